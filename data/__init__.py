@@ -1,0 +1,1 @@
+"""Rule sets, input layouts, the table dictionary and the sample study's settings."""

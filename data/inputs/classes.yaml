@@ -1,0 +1,8 @@
+row: an age or band in a year
+wide: {across: year, values: exposure}
+columns:
+  age: {type: age, required: true, about: "Age last birthday, or a band"}
+  year: {type: integer, required: true, about: Calendar year}
+  exposure: {type: number, required: true, about: Years of cover}
+  sex: {type: code, about: Sex, codes: {male: [M], female: [F]}}
+  segment: {type: text, about: Product or portfolio}

@@ -1,0 +1,1 @@
+"""The DAG, and the Prefect flow that runs it."""

@@ -1,0 +1,17 @@
+"""The whole DAG."""
+
+from orsaflow.engine.stage import Dag
+from orsaflow.flows import curve, experience, medical, pmi, quality, report, solvency, trend, valuation
+from orsaflow.inputs.layouts import layouts
+from orsaflow.tasks.ingest import ingest
+from orsaflow.tasks.validate import validate
+
+
+def quarterly_dag() -> Dag:
+    """Every stage, after those that it reads."""
+    dag = Dag()
+    for name in layouts():
+        dag.add(validate(name), dag.add(ingest(name)))
+    for subject in (quality, curve, experience, valuation, trend, medical, pmi, solvency, report):
+        subject.wire(dag)
+    return dag

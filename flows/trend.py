@@ -1,0 +1,7 @@
+"""The trend stages of the DAG."""
+
+from orsaflow.engine.stage import Dag
+
+
+def wire(dag: Dag) -> None:
+    """Add the stages."""

@@ -1,0 +1,1 @@
+"""The quarterly ORSA of a health or disability insurer."""

@@ -1,0 +1,1 @@
+"""Exposure, incidence, mortality and continuance."""

@@ -1,0 +1,1 @@
+"""Lifelong medical cover: index risk and premium indexing."""

@@ -1,0 +1,1 @@
+"""Markov reserves, and the capital for trend risk."""

@@ -1,0 +1,1 @@
+"""Private medical insurance: regulatory measures and risk-based capital."""

@@ -1,0 +1,1 @@
+"""Process error, credibility and the insurer's own shocks."""

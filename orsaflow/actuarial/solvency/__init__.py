@@ -1,0 +1,1 @@
+"""The standard formula, own funds, projection and stresses."""

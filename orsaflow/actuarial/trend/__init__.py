@@ -1,0 +1,1 @@
+"""Lee-Carter models of the transition rates, and their dynamics."""

@@ -1,0 +1,1 @@
+"""Best estimates of contracts and claims, before and after shocks."""

@@ -1,0 +1,1 @@
+"""What all stages share: fingerprints, reuse, persistence and scheduling."""

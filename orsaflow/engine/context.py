@@ -1,0 +1,82 @@
+"""What a stage is given: its settings, its upstream tables, and the means to write its own."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, Literal, TypeVar, cast
+
+import duckdb
+
+from orsaflow.store.tables import Tables, write_table
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from orsaflow.study.model import Study
+
+OUTPUT = "output"
+Level = Literal["fallback", "warning", "info"]
+Mapper = Callable[[Callable[[Any], Any], Iterable[Any]], Iterable[Any]]
+Chunk = TypeVar("Chunk")
+Part = TypeVar("Part")
+
+
+class _Declared:
+    """A view of the study that shows only the declared settings."""
+
+    def __init__(self, block: Any, declared: Sequence[str], prefix: str = "") -> None:
+        self._block, self._declared, self._prefix = block, declared, prefix
+
+    def __getattr__(self, name: str) -> Any:
+        key = self._prefix + name
+        value = self._block.get(name) if isinstance(self._block, dict) else getattr(self._block, name)
+        if key in self._declared:
+            return value
+        if any(declared.startswith(f"{key}.") for declared in self._declared):
+            return None if value is None else _Declared(value, self._declared, f"{key}.")
+        raise LookupError(f"the stage reads the setting {key} without declaring it")
+
+    __getitem__ = __getattr__
+
+
+class Context(Tables):
+    """A stage's own connection, with its direct upstream stages' tables as views and its draft attached as `output`.
+
+    `files` are the files that the stage declared. `scratch` is a private folder, deleted when the stage ends.
+    """
+
+    def __init__(
+        self,
+        db: duckdb.DuckDBPyConnection,
+        upstream: Iterable[tuple[Path, Iterable[str]]],
+        study: Study,
+        settings: Sequence[str],
+        files: list[Path],
+        scratch: Path,
+        mapper: Mapper,
+    ) -> None:
+        super().__init__(db, upstream)
+        self.study = cast("Study", _Declared(study, settings))
+        self.files = files
+        self.scratch = scratch
+        self.written: dict[str, int] = {}
+        self.notes: list[tuple[Level, str]] = []
+        self.refusal: str | None = None
+        self._mapper = mapper
+
+    def write(self, table: str, source: pd.DataFrame | str) -> None:
+        """Store a frame or a query's result. The stage can then read it as `output.<table>`."""
+        self.written[table] = write_table(self.db, OUTPUT, table, source)
+
+    def note(self, level: Level, *messages: str) -> None:
+        """Tell the report's reader of a fallback, a warning or a remark. Never quote a row about a person."""
+        self.notes.extend((level, message) for message in messages if (level, message) not in self.notes)
+
+    def refuse(self, message: str) -> None:
+        """Fail the run as bad input, but keep this stage's tables, so that the user can see what was wrong."""
+        self.refusal = message
+
+    def map(self, function: Callable[[Chunk], Part], chunks: Iterable[Chunk]) -> list[Part]:
+        """Apply a picklable function to each chunk, on the cluster if there is one. Results keep their order."""
+        return list(self._mapper(function, chunks))

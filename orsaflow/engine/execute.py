@@ -1,0 +1,119 @@
+"""Run one stage, or reuse its stored result."""
+
+import shutil
+import tempfile
+import time
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+from orsaflow.engine.context import OUTPUT, Context, Mapper
+from orsaflow.engine.fingerprint import code_in_use, fingerprint, settings_read
+from orsaflow.engine.stage import Stage
+from orsaflow.errors import InputError, NotEnoughDataError
+from orsaflow.sql import connect, literal
+from orsaflow.store import stage_files
+from orsaflow.store.differences import differences
+from orsaflow.store.files import sha256
+from orsaflow.store.home import FORMAT, Store
+from orsaflow.store.runs import StageRecord
+from orsaflow.study.model import Study
+
+
+def execute(
+    stage: Stage,
+    study: Study,
+    store: Store,
+    upstream: Sequence[StageRecord],
+    recompute: bool = False,
+    mapper: Mapper = map,
+) -> StageRecord:
+    """The stage's result for this study. With `recompute`, a stored result is computed again and compared."""
+    started = time.perf_counter()
+    files = stage.files(study) if stage.files else []
+    before = _signatures(files)
+    hashes = {str(path): _hash_input(path) for path in files}
+    recipe = {
+        "format": FORMAT,
+        "stage": stage.name,
+        "settings": settings_read(study, stage.settings),
+        "files": [[Path(path).name, digest] for path, digest in hashes.items()],
+        "upstream": {parent.name: parent.fingerprint for parent in upstream},
+        "code": code_in_use(),
+    }
+    path = store.stage_file(fingerprint(recipe))
+    stored = stage_files.is_whole(path)
+    changes = None
+    if recompute or not stored:
+        scratch = Path(tempfile.mkdtemp(prefix=f"{stage.name}-", dir=store.scratch))
+        try:
+            draft = _compute(stage, study, store, upstream, files, recipe, scratch, mapper)
+            if _signatures(files) != before:
+                names = ", ".join(map(str, files))
+                raise InputError(f"{names} changed while it was read. Run again once it is completely written.")
+            if stored:
+                changes = differences(path, draft)
+            else:
+                stage_files.install(draft, path)
+        finally:
+            shutil.rmtree(scratch, ignore_errors=True)
+    manifest = stage_files.read_manifest(path)
+    record = StageRecord(
+        name=stage.name,
+        state="reused" if stored and not recompute else "computed",
+        fingerprint=path.stem,
+        seconds=round(time.perf_counter() - started, 3),
+        upstream=[parent.name for parent in upstream],
+        settings=manifest["settings"],
+        files=hashes,
+        tables=manifest["tables"],
+        differences=changes,
+    )
+    if manifest["refusal"]:
+        record.state, record.message, record.bad_input = "failed", manifest["refusal"], True
+    elif manifest["skipped"]:
+        record.state, record.message = "skipped", manifest["skipped"]
+    return record
+
+
+def _compute(
+    stage: Stage,
+    study: Study,
+    store: Store,
+    upstream: Sequence[StageRecord],
+    files: list[Path],
+    recipe: dict[str, Any],
+    scratch: Path,
+    mapper: Mapper,
+) -> Path:
+    import pandas as pd
+
+    draft = scratch / "draft.duckdb"
+    with connect(study.resources.memory_limit, study.resources.threads, scratch / "spill") as db:
+        db.execute(f"ATTACH {literal(draft)} AS {OUTPUT}")
+        sources = [(store.stage_file(parent.fingerprint), parent.tables) for parent in upstream]
+        context = Context(db, sources, study, stage.settings, files, scratch, mapper)
+        skipped = None
+        try:
+            stage.compute(context)
+        except NotEnoughDataError as reason:
+            skipped = str(reason)
+        if context.notes:
+            context.write("notes", pd.DataFrame(context.notes, columns=["level", "message"]).assign(stage=stage.name))
+        outcome = {"tables": context.written, "refusal": context.refusal, "skipped": skipped}
+        stage_files.write_manifest(db, OUTPUT, recipe | outcome)
+        db.execute(f"CHECKPOINT {OUTPUT}")
+        db.execute(f"DETACH {OUTPUT}")
+    return draft
+
+
+def _hash_input(path: Path) -> str:
+    try:
+        return sha256(path)
+    except PermissionError:
+        raise InputError(f"{path} may not be read. Close any program that holds it, or change its rights.") from None
+
+
+def _signatures(files: list[Path]) -> list[tuple[int, ...]]:
+    """What changes whenever a file is written or replaced."""
+    return [(s.st_ino, s.st_size, s.st_mtime_ns, s.st_ctime_ns) for s in (path.stat() for path in files)]

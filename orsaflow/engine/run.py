@@ -1,0 +1,161 @@
+"""Take a DAG through to the end, keeping the run's record. A failure blocks only what depends on it."""
+
+import getpass
+import platform
+import secrets
+import traceback
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager, suppress
+from datetime import UTC, datetime
+from importlib.metadata import version
+from typing import Protocol
+
+from orsaflow.engine.execute import execute
+from orsaflow.engine.fingerprint import code_in_use
+from orsaflow.engine.stage import Dag, Node
+from orsaflow.errors import InputError, OrsaflowError
+from orsaflow.store.home import Store
+from orsaflow.store.runs import RunRecord, StageRecord, run_lock, save_run
+from orsaflow.study.model import Study
+
+NEEDS = "needs "
+
+
+class Runner(Protocol):
+    """Where stages run. At most `width` of them are started and not yet collected."""
+
+    width: int
+
+    def start(self, node: Node, upstream: Sequence[StageRecord], recompute: bool) -> None:
+        """Start a stage whose upstream stages are done."""
+
+    def collect(self) -> StageRecord:
+        """Wait for a started stage to end."""
+
+
+class DirectRunner:
+    """Runs each stage in this thread, without Prefect. An unexpected exception passes through."""
+
+    width = 1
+
+    def __init__(self, study: Study, store: Store) -> None:
+        self._study, self._store = study, store
+
+    def start(self, node: Node, upstream: Sequence[StageRecord], recompute: bool) -> None:
+        """Run the stage."""
+        try:
+            self._ended = execute(node.stage, self._study, self._store, upstream, recompute)
+        except OrsaflowError as error:
+            self._ended = failure(node.name, upstream, error)
+
+    def collect(self) -> StageRecord:
+        """The stage just run."""
+        return self._ended
+
+
+def failure(name: str, upstream: Sequence[StageRecord], error: BaseException) -> StageRecord:
+    """The record of a stage that raised."""
+    parents = [parent.name for parent in upstream]
+    return StageRecord(
+        name, "failed", upstream=parents, message=explain(error), bad_input=isinstance(error, InputError)
+    )
+
+
+def explain(error: BaseException) -> str:
+    """An error as the user reads it."""
+    return str(error) if isinstance(error, OrsaflowError) else traceback.format_exception_only(error)[0].strip()
+
+
+@contextmanager
+def recorded_run(study: Study, store: Store) -> Iterator[RunRecord]:
+    """A new run, whose record is closed however the block ends."""
+    now = datetime.now(UTC)
+    run = RunRecord(
+        id=f"{now:%Y%m%d-%H%M%S}-{now.microsecond // 1000:03d}{secrets.token_hex(2)}",
+        state="running",
+        started=now.isoformat(timespec="seconds"),
+        user=_user(),
+        study=str(study.path),
+        valuation_date=study.valuation_date.isoformat(),
+        settings=study.model_dump(mode="json"),
+        versions=code_in_use() | {"prefect": version("prefect"), "python": platform.python_version()},
+    )
+    folder = store.create().runs / run.id
+    folder.mkdir(mode=0o700)
+    with run_lock(folder):
+        save_run(store, run)
+        try:
+            yield run
+            run.state = "failed" if run.error else "completed"
+        except BaseException as error:
+            run.state = "failed" if isinstance(error, Exception) else "interrupted"
+            run.error, run.bad_input = explain(error), isinstance(error, InputError)
+            raise
+        finally:
+            run.finished = datetime.now(UTC).isoformat(timespec="seconds")
+            save_run(store, run)
+
+
+def _user() -> str:
+    with suppress(KeyError, OSError):
+        return getpass.getuser()
+    return "unknown"
+
+
+def drive(
+    dag: Dag,
+    study: Study,
+    store: Store,
+    run: RunRecord,
+    runner: Runner,
+    recompute_from: str | None = None,
+    progress: Callable[[StageRecord], None] = lambda record: None,
+) -> None:
+    """Run every stage that can run, and put what happened into `run`."""
+    recompute = dag.onward_from(recompute_from) if recompute_from else set()
+    waiting, started = list(dag.nodes.values()), 0
+    while waiting or started:
+        ready = (node for node in waiting if all(parent.name in run.stages for parent in node.upstream))
+        node = next(ready, None) if started < runner.width else None
+        if node is None:
+            record, started = runner.collect(), started - 1
+        else:
+            waiting.remove(node)
+            obstacle = _obstacle(node, study, run)
+            if obstacle is None:
+                upstream = [run.stages[parent.name] for parent in node.upstream if run.stages[parent.name].done]
+                runner.start(node, upstream, node.name in recompute)
+                started += 1
+                continue
+            record = obstacle
+        run.stages[record.name] = record
+        save_run(store, run)
+        progress(record)
+    run.stages = {name: run.stages[name] for name in dag.nodes}
+    failed = [record for record in run.stages.values() if record.state == "failed"]
+    run.error = "\n".join(f"{record.name}: {record.message}" for record in failed)
+    run.bad_input = any(record.bad_input for record in failed)
+
+
+def _obstacle(node: Node, study: Study, run: RunRecord) -> StageRecord | None:
+    """The record of a stage that cannot start; None if it can."""
+    required = [run.stages[parent.name] for parent in node.required]
+    choices = [run.stages[parent.name] for parent in node.any_of]
+    wants = [_wanted(parent) for parent in required if parent.state == "skipped"]
+    if choices and all(parent.state == "skipped" for parent in choices):
+        wants.append(" or ".join(dict.fromkeys(part for parent in choices for part in _wanted(parent).split(" or "))))
+    if node.stage.lacks and (lacking := node.stage.lacks(study)):
+        wants.append(lacking)
+    if wants:
+        parts = dict.fromkeys(part for want in wants for part in want.split(", and "))
+        return StageRecord(node.name, "skipped", message=NEEDS + ", and ".join(parts))
+    for parent in (run.stages[parent.name] for parent in node.upstream):
+        if parent.state in ("failed", "blocked"):
+            cause = parent.message if parent.state == "blocked" else f"waits for {parent.name}"
+            return StageRecord(node.name, "blocked", message=cause)
+    return None
+
+
+def _wanted(skipped: StageRecord) -> str:
+    """What would let a skipped stage run."""
+    return f"enough data for {skipped.name}" if skipped.fingerprint else skipped.message.removeprefix(NEEDS)

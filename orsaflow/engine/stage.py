@@ -1,0 +1,96 @@
+"""How a stage is declared, and how stages are joined into a DAG."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from orsaflow.engine.context import Context
+    from orsaflow.study.model import Study
+
+
+@dataclass(frozen=True)
+class Stage:
+    """One step of the run.
+
+    `settings` are the dotted keys of the study that it reads; reading any other fails, so its fingerprint cannot miss
+    one. `files` lists the files that it reads. `lacks` names what the study must add for it to run, or gives None.
+    """
+
+    name: str
+    about: str
+    compute: Callable[[Context], None]
+    settings: Sequence[str] = ()
+    files: Callable[[Study], list[Path]] | None = None
+    lacks: Callable[[Study], str | None] | None = None
+
+
+def stage(
+    *settings: str,
+    files: Callable[[Study], list[Path]] | None = None,
+    lacks: Callable[[Study], str | None] | None = None,
+) -> Callable[[Callable[[Context], None]], Stage]:
+    """Declare a function as a stage that reads these settings. Its docstring's first line describes it to users."""
+
+    def declare(compute: Callable[[Context], None]) -> Stage:
+        return Stage(compute.__name__, (compute.__doc__ or "").split("\n")[0], compute, settings, files, lacks)
+
+    return declare
+
+
+@dataclass(frozen=True, eq=False)
+class Node:
+    """A stage with its upstream stages: it needs all of `required` and one of `any_of`, and can use `optional`."""
+
+    stage: Stage
+    required: Sequence[Node]
+    any_of: Sequence[Node]
+    optional: Sequence[Node]
+
+    @property
+    def name(self) -> str:
+        """The stage's name."""
+        return self.stage.name
+
+    @property
+    def upstream(self) -> list[Node]:
+        """The stages whose tables it may read."""
+        return list(dict.fromkeys([*self.required, *self.any_of, *self.optional]))
+
+
+class Dag:
+    """Stages in an order in which they can run."""
+
+    def __init__(self) -> None:
+        self.nodes: dict[str, Node] = {}
+
+    def add(self, stage: Stage, *required: Node, any_of: Sequence[Node] = (), optional: Sequence[Node] = ()) -> Node:
+        """Add a stage after its upstream stages."""
+        if stage.name in self.nodes:
+            raise ValueError(f"two stages are named {stage.name}")
+        self.nodes[stage.name] = Node(stage, required, any_of, optional)
+        return self.nodes[stage.name]
+
+    def __getitem__(self, name: str) -> Node:
+        return self.nodes[name]
+
+    def up_to(self, *names: str) -> Dag:
+        """These stages and all that they depend on."""
+        wanted = set(names)
+        for node in reversed(self.nodes.values()):
+            if node.name in wanted:
+                wanted.update(parent.name for parent in node.upstream)
+        part = Dag()
+        part.nodes = {name: node for name, node in self.nodes.items() if name in wanted}
+        return part
+
+    def onward_from(self, name: str) -> set[str]:
+        """A stage and all that depend on it."""
+        reached = {name}
+        for node in self.nodes.values():
+            if any(parent.name in reached for parent in node.upstream):
+                reached.add(node.name)
+        return reached

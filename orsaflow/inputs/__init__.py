@@ -1,0 +1,1 @@
+"""Users' files, read into typed tables and validated."""

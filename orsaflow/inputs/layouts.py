@@ -1,0 +1,47 @@
+"""The columns of each input, as data/inputs/*.yaml declares them."""
+
+from dataclasses import dataclass, field
+from functools import cache
+from typing import Literal
+
+from orsaflow.resources import documents
+
+Kind = Literal["date", "number", "integer", "text", "code", "age"]
+
+
+@dataclass(frozen=True)
+class Column:
+    """One column of an input.
+
+    A `code` holds one of `codes`, each listed with its usual other spellings. An `age` is a whole age or a band, and
+    is read into two columns: `<name>`, its first age, and `<name>_to`, its last, which is empty for an open band.
+    """
+
+    type: Kind
+    about: str
+    required: bool = False
+    aliases: list[str] = field(default_factory=list)
+    codes: dict[str, list[str]] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Layout:
+    """One input: what a row is, whether it is about a person, and its columns.
+
+    `wide`, as `{across: year, values: exposure}`, says that a file may instead have one column for each year.
+    """
+
+    name: str
+    row: str
+    columns: dict[str, Column]
+    personal: bool = False
+    wide: dict[str, str] = field(default_factory=dict)
+
+
+@cache
+def layouts() -> dict[str, Layout]:
+    """Every input that a study may name."""
+    return {
+        name: Layout(name=name, **{**entry, "columns": {key: Column(**c) for key, c in entry["columns"].items()}})
+        for name, entry in documents("data", "inputs").items()
+    }

@@ -1,0 +1,8 @@
+"""The sample's medical inputs."""
+
+from pathlib import Path
+
+
+def write_inputs(folder: Path, seed: int, scale: float) -> dict[str, str]:
+    """Write the files, and give each input's file name."""
+    return {}

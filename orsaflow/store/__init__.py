@@ -1,0 +1,1 @@
+"""The store: stage files, run records and the table dictionary."""

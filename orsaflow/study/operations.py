@@ -1,0 +1,36 @@
+"""Settings that decide where and when a study runs. None of them changes a figure."""
+
+from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
+
+from pydantic import Field, field_validator
+
+from orsaflow.study.base import Settings
+
+
+class Resources(Settings):
+    """The `resources` block."""
+
+    memory_limit: str = Field("2GB", pattern=r"^\d+(\.\d+)? ?[KMGT]i?B$")
+    """Memory that DuckDB may use in one stage; beyond it, work spills to disk."""
+    threads: int | None = Field(None, ge=1)
+    """Threads that DuckDB may use; all cores if empty."""
+    dask: int | str | None = None
+    """Run on Dask: a number of local workers, or a scheduler's address."""
+
+
+class Schedule(Settings):
+    """The `schedule` block."""
+
+    cron: str = "0 6 15 1,4,7,10 *"
+    """When `orsaflow serve` runs the study."""
+    timezone: str = "Europe/Brussels"
+    """The zone of `cron`, in which the last quarter-end is also taken."""
+
+    @field_validator("timezone")
+    @classmethod
+    def _known_zone(cls, name: str) -> str:
+        try:
+            ZoneInfo(name)
+        except (ZoneInfoNotFoundError, ValueError, OSError):
+            raise ValueError("not a time zone; use a name such as Europe/Paris") from None
+        return name

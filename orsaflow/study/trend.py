@@ -1,0 +1,7 @@
+"""Settings of the trend models."""
+
+from orsaflow.study.base import Settings
+
+
+class Trend(Settings):
+    """The `trend` block."""

@@ -1,0 +1,7 @@
+"""Settings of the valuation."""
+
+from orsaflow.study.base import Settings
+
+
+class Valuation(Settings):
+    """The `valuation` block."""

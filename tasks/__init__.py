@@ -1,0 +1,1 @@
+"""One thin task for each stage: read upstream tables, call the library, write tables."""
