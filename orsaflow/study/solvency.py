@@ -1,10 +1,15 @@
 """Settings of the solvency position and its outlook."""
 
+from typing import Literal
+
 from orsaflow.study.base import Settings
 
 
 class Rules(Settings):
-    """The `rules` block."""
+    """The choice of rule set."""
+
+    set: Literal["by_date", "current", "2027"] = "by_date"
+    """The rule set: that in force on each date, or one for all dates."""
 
 
 class Position(Settings):

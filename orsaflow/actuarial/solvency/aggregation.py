@@ -1,0 +1,38 @@
+"""The square-root formula, and its allocation by Euler's rule."""
+
+import math
+from collections.abc import Mapping
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from orsaflow.rules import Correlation
+
+
+def square_root(charges: ArrayLike, matrix: ArrayLike) -> float:
+    """sqrt(sum_ij C_ij x_i x_j).
+
+    >>> square_root([3, 4], [[1, 0], [0, 1]])
+    5.0
+    """
+    x = np.asarray(charges, dtype=float)
+    return math.sqrt(max(float(x @ np.asarray(matrix, dtype=float) @ x), 0.0))
+
+
+def aggregate(charges: Mapping[str, float], correlation: Correlation) -> float:
+    """The square-root formula over named charges. A risk that is not named counts as zero."""
+    return square_root(_in_order(charges, correlation), correlation.matrix)
+
+
+def euler_shares(charges: Mapping[str, float], correlation: Correlation) -> dict[str, float]:
+    """Each risk's share of the aggregate, x_i (C x)_i / (x' C x). They add up to 1, or are all 0."""
+    x = _in_order(charges, correlation)
+    parts = x * (np.asarray(correlation.matrix) @ x)
+    shares = parts / parts.sum() if parts.sum() > 0 else np.zeros_like(parts)
+    return dict(zip(correlation.names, shares.tolist(), strict=True))
+
+
+def _in_order(charges: Mapping[str, float], correlation: Correlation) -> NDArray[np.float64]:
+    if unknown := charges.keys() - correlation.rows.keys():
+        raise ValueError(f"{correlation.article} has no risk {sorted(unknown)}")
+    return np.array([charges.get(name, 0.0) for name in correlation.rows], dtype=float)

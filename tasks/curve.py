@@ -1,0 +1,12 @@
+"""The risk-free curve."""
+
+from orsaflow.actuarial.solvency.curve import Curve
+from orsaflow.engine.context import Context
+from orsaflow.engine.stage import stage
+
+
+@stage("curve", lacks=lambda study: "curve" if study.curve is None else None)
+def curve(ctx: Context) -> None:
+    """Read the risk-free curve."""
+    assert isinstance(ctx.study.curve, float)
+    ctx.write("curve", Curve.flat(ctx.study.curve).to_frame())
