@@ -1,0 +1,175 @@
+"""What a section of the report is made of. All text is plain: it is escaped when the page is written.
+
+A section is a function of the run's tables, in any module of `orsaflow.report.sections`:
+
+    @section("Incidence", needs=["incidence"], terms={"AR(1)": "First-order autoregression"})
+    def incidence(tables: Tables) -> Iterator[Block]:
+        rates = tables.frame("incidence")
+        yield Text(f"The bases hold {counted(rates.claims.sum(), 'claim')}.")
+        ax = axes("Age", "Claims for a year of exposure", y_format=per_mille)
+        ax.plot(rates.age, rates.rate, label="Observed")
+        yield chart(ax, "incidence", "Incidence by age.")
+        yield table(rates, "Incidence by age.", {"age": "Age", "rate": ("Rate", per_mille, 1)})
+
+It is left out where a table that it needs is absent or empty, or where it yields nothing.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any, Literal
+
+from orsaflow.report.formats import plain
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from orsaflow.store.tables import Tables
+
+Tone = Literal["", "good", "warning", "bad"]
+Format = Callable[..., str]
+ColumnSpec = str | tuple[str, Format] | tuple[str, Format, int]
+
+
+@dataclass(frozen=True)
+class Text:
+    """A paragraph, which may open with a few words in bold."""
+
+    text: str
+    lead: str = ""
+
+
+@dataclass(frozen=True)
+class Finding(Text):
+    """A subject's main result, in a sentence or two that stand alone. A partial study repeats it on its first page."""
+
+
+@dataclass(frozen=True)
+class Limit(Text):
+    """An assumption or limit that a signatory should know. It is moved to the chapter that gathers them."""
+
+
+@dataclass(frozen=True)
+class Remark:
+    """A sentence that the reader must not miss, set apart."""
+
+    text: str
+    tone: Tone = "warning"
+
+
+@dataclass(frozen=True)
+class Heading:
+    """A heading within a section."""
+
+    text: str
+
+
+@dataclass(frozen=True)
+class Items:
+    """A list of short sentences."""
+
+    items: Sequence[str | Text]
+
+
+@dataclass(frozen=True)
+class KeyFigure:
+    """A headline figure, with what it is and a line beneath."""
+
+    label: str
+    value: str
+    detail: str = ""
+    tone: Tone = ""
+
+
+@dataclass(frozen=True)
+class KeyFigures:
+    """Up to four headline figures in a row."""
+
+    figures: Sequence[KeyFigure]
+
+
+@dataclass(frozen=True)
+class Table:
+    """A table of formatted cells; `table` makes one from a frame. One without rows is left out.
+
+    `styles` has a string for each row, of any of: total, indent, indent2, muted, good, warning, bad.
+    """
+
+    caption: str
+    headings: Sequence[str]
+    rows: Sequence[Sequence[str]]
+    numeric: Sequence[bool] = ()
+    styles: Sequence[str] = ()
+    note: str = ""
+
+
+@dataclass(frozen=True)
+class Chart:
+    """A drawn chart, from `orsaflow.report.charts.chart`. Its name is unique in the report."""
+
+    name: str
+    caption: str
+    svg: str = field(repr=False)
+
+
+Block = Text | Remark | Heading | Items | KeyFigures | Table | Chart
+
+
+def table(
+    source: pd.DataFrame | Iterable[Mapping[str, Any]],
+    caption: str,
+    columns: Mapping[str, ColumnSpec],
+    styles: Iterable[str] = (),
+    note: str = "",
+) -> Table:
+    """Format some columns of a frame, or of a list of dicts. About eight columns fit on a printed page.
+
+    A column is `heading` (text, on the left), `(heading, format)` or `(heading, format, decimals)` (on the right).
+    """
+    records = source.to_dict("records") if hasattr(source, "to_dict") else list(source)
+    specs = {key: (spec, plain) if isinstance(spec, str) else spec for key, spec in columns.items()}
+    rows = [[spec[1](record[key], *spec[2:]) for key, spec in specs.items()] for record in records]
+    numeric = [not isinstance(spec, str) for spec in columns.values()]
+    return Table(caption, [spec[0] for spec in specs.values()], rows, numeric, list(styles), note)
+
+
+Writer = Callable[["Tables"], Iterable[Block | None] | None]
+
+
+@dataclass(frozen=True)
+class Section:
+    """A titled part of the report. `terms` explains the abbreviations that it uses, for the glossary."""
+
+    title: str
+    write: Writer
+    needs: Sequence[str]
+    terms: Mapping[str, str]
+
+    @property
+    def name(self) -> str:
+        """Its module and function, as `experience.incidence`."""
+        return f"{self.write.__module__.rpartition('.')[2]}.{self.write.__name__}"
+
+    def blocks(self, tables: Tables) -> list[Block]:
+        """What it has to say about these tables."""
+        if not all(has_rows(tables, name) for name in self.needs):
+            return []
+        written = self.write(tables) or ()
+        return [block for block in written if block is not None and not _is_blank(block)]
+
+
+def section(
+    title: str, needs: Sequence[str] = (), terms: Mapping[str, str] | None = None
+) -> Callable[[Writer], Section]:
+    """Declare a function as a section that needs rows in all these tables."""
+    return lambda write: Section(title, write, needs, terms or {})
+
+
+def has_rows(tables: Tables, name: str) -> bool:
+    """Whether the table is present and not empty."""
+    return tables.has(name) and tables.value(f'SELECT 1 FROM "{name}" LIMIT 1') is not None
+
+
+def _is_blank(block: Block) -> bool:
+    return (isinstance(block, Table) and not block.rows) or (isinstance(block, Items) and not block.items)
