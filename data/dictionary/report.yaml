@@ -1,0 +1,16 @@
+report_blocks:
+  about: The paragraphs, tables and charts of the report that depend only on the results, in order
+  private: true
+  columns:
+    section: text | The section's module and function
+    title: text | The section's title
+    kind: text | The kind of block, such as Text, Table or Chart
+    content: text | The block, as JSON
+
+report_terms:
+  about: The abbreviations that the report's sections explain
+  private: true
+  keys: [term]
+  columns:
+    term: text | The abbreviation
+    meaning: text | What it stands for

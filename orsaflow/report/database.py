@@ -1,0 +1,30 @@
+"""results.duckdb: every result table, and no row about a person."""
+
+from pathlib import Path
+
+from orsaflow.sql import identifier, literal
+from orsaflow.store import dictionary
+from orsaflow.store.home import FORMAT
+from orsaflow.store.runs import RunRecord
+from orsaflow.store.tables import Tables, describe_table
+
+
+def public_tables(run: RunRecord) -> list[str]:
+    """The run's tables that may be published, in the order in which they were computed."""
+    written = dict.fromkeys(name for stage in run.stages.values() for name in stage.tables)
+    return [name for name in written if not dictionary.tables()[name].private]
+
+
+def write_database(tables: Tables, run: RunRecord, path: Path) -> None:
+    """Copy the public tables with their descriptions. `_run` says which run they are from, and in which format."""
+    db = tables.db
+    db.execute(f"ATTACH {literal(path)} AS results (BLOCK_SIZE 16384); BEGIN")
+    for name in public_tables(run):
+        db.execute(f"CREATE TABLE results.{identifier(name)} AS FROM {identifier(name)}")
+        describe_table(db, "results", name)
+    db.execute(
+        f"CREATE TABLE results._run AS SELECT {FORMAT} AS format, {literal(run.id)} AS run, "
+        f"DATE {literal(run.valuation_date)} AS valuation_date, {literal(run.versions['orsaflow'])} AS orsaflow"
+    )
+    db.execute("COMMENT ON TABLE results._run IS 'The run that these tables are from, and the format of its store'")
+    db.execute("COMMIT; CHECKPOINT results; DETACH results")

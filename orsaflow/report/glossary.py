@@ -1,0 +1,32 @@
+"""The abbreviations that the report explains. A section adds its own with `terms`."""
+
+import re
+from collections.abc import Mapping
+
+TERMS = {
+    "BSCR": "Basic solvency capital requirement: the SCR before operational risk and loss absorption",
+    "EIOPA": "European Insurance and Occupational Pensions Authority",
+    "MCR": "Minimum capital requirement: the level below which the supervisor may withdraw the authorisation",
+    "NSLT": "Health insurance run on a technical basis not similar to life techniques, such as yearly medical cover",
+    "ORSA": "Own risk and solvency assessment",
+    "PMI": "Private medical insurance",
+    "SCR": "Solvency capital requirement: the loss of own funds within a year that is exceeded once in 200 years",
+    "SHA-256": "A digest of a file's content; any change to the file changes it",
+    "SLT": "Health insurance run on a basis similar to life techniques, such as long-term disability cover",
+    "USP": "Undertaking-specific parameters; here, disability shocks calibrated on the insurer's own experience",
+    "UTC": "Coordinated Universal Time",
+    "VaR": "Value at risk: the loss that is exceeded only with a stated, small probability",
+    "‰": "Per thousand",
+}
+
+
+def used_terms(html: str, extra: Mapping[str, str]) -> list[tuple[str, str]]:
+    """The terms that occur in the page's text or in each other's meanings, in alphabetical order."""
+    known = {**extra, **TERMS}
+
+    def within(text: str) -> set[str]:
+        return {t for t in known if t in text and re.search(rf"(?<![^\W\d]){re.escape(t)}s?(?![^\W\d])", text)}
+
+    used = within(re.sub(r"<[^>]*>", " ", html))
+    used |= within(" ".join(known[term] for term in used))
+    return [(term, known[term]) for term in sorted(used, key=str.casefold)]
