@@ -8,5 +8,5 @@ from orsaflow.engine.stage import stage
 @stage("curve", lacks=lambda study: "curve" if study.curve is None else None)
 def curve(ctx: Context) -> None:
     """Read the risk-free curve."""
-    assert isinstance(ctx.study.curve, float)
-    ctx.write("curve", Curve.flat(ctx.study.curve).to_frame())
+    assert ctx.study.curve and ctx.study.curve.rate is not None
+    ctx.write("curve", Curve.flat(ctx.study.curve.rate).to_frame())

@@ -2,11 +2,14 @@
 
 import math
 from collections.abc import Mapping
+from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from orsaflow.rules import Correlation
+
+Amounts: TypeAlias = Any  # one amount, or an array with one for each year
 
 
 def square_root(charges: ArrayLike, matrix: ArrayLike) -> float:
@@ -19,9 +22,11 @@ def square_root(charges: ArrayLike, matrix: ArrayLike) -> float:
     return math.sqrt(max(float(x @ np.asarray(matrix, dtype=float) @ x), 0.0))
 
 
-def aggregate(charges: Mapping[str, float], correlation: Correlation) -> float:
+def aggregate(charges: Mapping[str, Amounts], correlation: Correlation) -> Amounts:
     """The square-root formula over named charges. A risk that is not named counts as zero."""
-    return square_root(_in_order(charges, correlation), correlation.matrix)
+    x = _in_order(charges, correlation)
+    total = np.sqrt(np.maximum((x * (np.asarray(correlation.matrix) @ x)).sum(axis=0), 0.0))
+    return total if total.ndim else float(total)
 
 
 def euler_shares(charges: Mapping[str, float], correlation: Correlation) -> dict[str, float]:
@@ -32,7 +37,7 @@ def euler_shares(charges: Mapping[str, float], correlation: Correlation) -> dict
     return dict(zip(correlation.names, shares.tolist(), strict=True))
 
 
-def _in_order(charges: Mapping[str, float], correlation: Correlation) -> NDArray[np.float64]:
+def _in_order(charges: Mapping[str, Amounts], correlation: Correlation) -> NDArray[np.float64]:
     if unknown := charges.keys() - correlation.rows.keys():
         raise ValueError(f"{correlation.article} has no risk {sorted(unknown)}")
-    return np.array([charges.get(name, 0.0) for name in correlation.rows], dtype=float)
+    return np.array(np.broadcast_arrays(*(charges.get(name, 0.0) for name in correlation.rows)), dtype=float)
