@@ -65,6 +65,12 @@ def parts(parent: str) -> list[str]:
     return [name for name, module in MODULES.items() if module.parent == parent and not module.scenario]
 
 
+def ancestors(name: str) -> list[str]:
+    """A module's parent, its parent's parent, and so on up to the SCR."""
+    parent = MODULES[name].parent
+    return [parent, *ancestors(parent)] if parent else []
+
+
 MAIN_MODULES = [*parts("bscr"), "operational", "adjustment"]
 SUB_MODULES = [name for name, module in MODULES.items() if not module.scenario and not parts(name)]
 

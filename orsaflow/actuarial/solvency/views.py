@@ -1,0 +1,112 @@
+"""The SCR in three views, what each total lacks, and the comparison of the standard formula with the models."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from orsaflow.actuarial.solvency.business import Business, added
+from orsaflow.actuarial.solvency.modules import INCOME, MEDICAL, MODULES, PREMIUM_RESERVE, ancestors
+from orsaflow.actuarial.solvency.position import operational_volumes
+from orsaflow.actuarial.solvency.standard_formula import Supplied, mortality_with_disability, solvency_capital
+from orsaflow.rules import RuleSet
+
+UNDERWRITING = ("life", "health.slt", "health.nslt", "health.cat")
+
+
+class Adoption(NamedTuple):
+    """A model's figure for one module of the own view."""
+
+    model: str
+    module: str
+    amount: float
+
+
+ADOPTIONS = {
+    "medical_index": (MEDICAL, "Medical index model for the medical expense charge"),
+    "pmi": (PREMIUM_RESERVE, "PMI model for NSLT premium and reserve risk"),
+    "dependence": ("dependence", "Trend model's correlation of mortality and disability (an approximation)"),
+}
+
+
+def dependence(parts: Iterable[Business], correlation: float, rules: RuleSet) -> tuple[float, float]:
+    """Mortality and disability together, at the prescribed correlation of life with health and at a model's.
+
+    The disability charge d, and the larger m of the mortality and longevity charges, are those of the disability
+    business: its contracts and its claims, in life and SLT health alike.
+    """
+    losses = added(part.losses for part in parts if part.name in ("contracts", "claims"))
+
+    def charge(*names: str) -> float:
+        return sum(max(losses.get(name, 0.0), 0.0) for name in names)
+
+    m = max(charge(f"life.{risk}", f"health.slt.{risk}") for risk in ("mortality", "longevity"))
+    d = charge("life.disability", INCOME)
+    prescribed = rules.correlations.bscr.between("life", "health")
+    return mortality_with_disability(m, d, prescribed), mortality_with_disability(m, d, correlation)
+
+
+@dataclass(frozen=True)
+class Views:
+    """What the three views are computed from. `volumes` are those for operational risk."""
+
+    standard: Sequence[Business]
+    usp: Sequence[Business]
+    volumes: Mapping[str, float]
+    supplied: Supplied
+    rules: RuleSet
+
+    def capital(self, parts: Sequence[Business], adopted: Iterable[Adoption] = ()) -> dict[str, float]:
+        """Every module of the SCR of some businesses, with some models' figures in place of the formula's."""
+        losses = added(part.losses for part in parts) | {adoption.module: adoption.amount for adoption in adopted}
+        amounts = solvency_capital(losses, self.supplied, operational_volumes(self.volumes), self.rules)
+        return {name: float(amounts[name]) for name in MODULES}
+
+
+def sources(computed: Iterable[str], supplied: Mapping[str, bool], not_written: Iterable[str]) -> dict[str, str]:
+    """Where each module comes from, given the shocks that were computed and whether each outside figure was given."""
+    found = dict.fromkeys(MODULES, "none")
+    for name in ("operational", *computed):
+        found |= dict.fromkeys([name, *ancestors(name)], "computed")
+    for module in set(UNDERWRITING).difference(not_written):
+        if found[module] == "none":
+            found |= {name: "missing" for name in MODULES if module in (name, *ancestors(name))}
+    if found["health"] == "none" and any(found[name] == "missing" for name in UNDERWRITING[1:]):
+        found["health"] = "missing"
+    return found | {name: "supplied" if given else "missing" for name, given in supplied.items()}
+
+
+def lacking(source: Mapping[str, str], unvalued: Sequence[str] = ()) -> dict[str, str]:
+    """What each total leaves out, in words. `unvalued` names life or SLT health business that has no charges."""
+    gaps: dict[str, list[str]] = {}
+    for name, module in MODULES.items():
+        if source[name] == "missing" and source[module.parent or "scr"] != "missing":
+            words = module.label if module.label[:2].isupper() else module.label.lower()
+            for total in ancestors(name):
+                gaps.setdefault(total, []).append(words)
+    found = {total: [f"{listed(words)} risk"] for total, words in gaps.items()}
+    for total in ("health.slt", *ancestors("health.slt")) if unvalued else ():
+        found.setdefault(total, []).append(listed(unvalued))
+    return {total: "; and ".join(phrases) for total, phrases in found.items()}
+
+
+def listed(words: Sequence[str]) -> str:
+    """'a', 'a and b', or 'a, b and c'."""
+    return " and ".join(filter(None, [", ".join(words[:-1]), words[-1]]))
+
+
+class Gap(NamedTuple):
+    """A model's figure against the standard formula's."""
+
+    gap: float | None
+    relative_gap: float | None
+    exceeds: bool | None
+
+    @classmethod
+    def between(cls, standard: float, model: float | None, threshold: float) -> Gap:
+        """Any figure for a risk to which the formula gives nothing is a significant gap."""
+        if model is None:
+            return cls(None, None, None)
+        gap = model - standard
+        return cls(gap, gap / standard if standard else None, abs(gap) > threshold * abs(standard))
