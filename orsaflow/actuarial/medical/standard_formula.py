@@ -1,0 +1,204 @@
+"""The best estimate of a book of lifelong medical policies, and its SLT health charges (Art. 152 to 159).
+
+Each policy is taken at its anniversary: premium and expenses fall at the start of a year, and claims at its end.
+The best estimate holds expected inflation and indexing, so that without expenses it is option 2's BE0.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import asdict, dataclass, replace
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from orsaflow.actuarial.medical.basis import Array, TechnicalBasis
+from orsaflow.actuarial.solvency.aggregation import aggregate
+from orsaflow.actuarial.solvency.curve import Curve
+from orsaflow.rules import RuleSet
+
+_CHARGES = {
+    "medical_up": ("disability", "medical_up"),
+    "medical_down": ("disability", "medical_down"),
+    "mortality": ("mortality", "shock"),
+    "longevity": ("longevity", "shock"),
+    "expense": ("expense", "shock"),
+    "lapse_up": ("lapse", "up"),
+    "lapse_down": ("lapse", "down"),
+    "lapse_mass": ("lapse", "mass"),
+}
+
+
+@dataclass(frozen=True)
+class Terms:
+    """Expenses, and the points that premium growth gains from each point of a shock to medical inflation."""
+
+    expense_per_policy: float = 0.0
+    expense_share: float = 0.0
+    expense_inflation: float = 0.0
+    pass_through: float = 0.0
+
+
+@dataclass(frozen=True)
+class Book:
+    """Groups of like policies, with all that their valuation needs but the curve.
+
+    Each group has a row of the basis, and sums of `policies`, `cover` (multiples of the basis's cost) and `premium`.
+    `cost_index` and `premium_index` are expected levels at t = 0 .. basis.years.
+    """
+
+    rows: NDArray[np.int64]
+    policies: Array
+    cover: Array
+    premium: Array
+    basis: TechnicalBasis
+    cost_index: Array
+    premium_index: Array
+    terms: Terms
+
+    @classmethod
+    def of(cls, groups: pd.DataFrame, basis: TechnicalBasis, outlook: pd.DataFrame, terms: Terms) -> Book:
+        """From frames shaped as the tables `medical_book` and `medical_outlook`."""
+        policies, cover, premium = (groups[name].to_numpy(float) for name in ("policies", "cover", "premium"))
+        costs, premiums = (outlook[name].to_numpy(float) for name in ("cost_index", "premium_index"))
+        return cls(basis.rows(groups["age"]), policies, cover, premium, basis, costs, premiums, terms)
+
+    @classmethod
+    def stored(cls, frame: Callable[[str], pd.DataFrame], new_only: bool = False) -> Book:
+        """From the stage `medical_standard`'s tables; with `new_only`, the policies of the last twelve months."""
+        groups, basis = frame("medical_book"), TechnicalBasis.from_frame(frame("medical_book_basis"))
+        terms = Terms(**frame("medical_terms")[list(asdict(Terms()))].iloc[0])
+        return cls.of(groups[groups["new"]] if new_only else groups, basis, frame("medical_outlook"), terms)
+
+    def with_costs(self, factor: float, inflation: float) -> Book:
+        """Costs times a factor, and an addition to every year's medical inflation."""
+        return replace(
+            self,
+            cost_index=factor * _faster(self.cost_index, inflation),
+            premium_index=_faster(self.premium_index, self.terms.pass_through * inflation),
+        )
+
+    def with_expenses(self, factor: float, inflation: float) -> Book:
+        """Expenses times a factor, and an addition to their inflation."""
+        old = self.terms
+        per_policy, share = factor * old.expense_per_policy, factor * old.expense_share
+        return replace(self, terms=Terms(per_policy, share, old.expense_inflation + inflation, old.pass_through))
+
+    def with_exits(self, death_rate: Array | None = None, lapse_rate: Array | None = None) -> Book:
+        """Other chances of death or lapse, held within 0 and 1."""
+        death = self.basis.death_rate if death_rate is None else np.clip(death_rate, 0, 1)
+        lapse = self.basis.lapse_rate if lapse_rate is None else np.clip(lapse_rate, 0, 1)
+        return replace(self, basis=replace(self.basis, death_rate=death, lapse_rate=lapse))
+
+    def provisions(self, discount: Array) -> Array:
+        """Each group's best estimate; `discount` is v(0, t) for t = 0 .. basis.years."""
+        in_force = self.basis.persistency()
+        claims = (in_force * self.basis.future_cost()) @ (self.cost_index * discount)[1:]
+        premiums = in_force @ (self.premium_index * discount)[:-1] * (1 - self.terms.expense_share)
+        expenses = in_force @ (self._expense_per_policy() * discount[:-1])
+        return self.cover * claims[self.rows] + self.policies * expenses[self.rows] - self.premium * premiums[self.rows]
+
+    def cash_flows(self) -> dict[str, Array]:
+        """Expected payments of each kind at t = 0 .. basis.years; premiums are negative."""
+        in_force = self.basis.persistency()
+        policies, cover, premium = (
+            np.bincount(self.rows, sums, self.basis.years) for sums in (self.policies, self.cover, self.premium)
+        )
+        premiums = premium @ in_force * self.premium_index[:-1]
+        expenses = policies @ in_force * self._expense_per_policy() + self.terms.expense_share * premiums
+        claims = cover @ (in_force * self.basis.future_cost()) * self.cost_index[1:]
+        return {"premium": np.append(-premiums, 0), "expense": np.append(expenses, 0), "medical": np.append(0, claims)}
+
+    def _expense_per_policy(self) -> Array:
+        return self.terms.expense_per_policy * (1 + self.terms.expense_inflation) ** np.arange(self.basis.years)
+
+
+def _faster(index: Array, addition: float) -> Array:
+    """The index with an addition to each year's rate of growth."""
+    growth = np.divide(index[1:], index[:-1], out=np.zeros(len(index) - 1), where=index[:-1] > 0)
+    return np.cumprod(np.append(index[0], np.maximum(growth + addition, 0)))
+
+
+@dataclass(frozen=True)
+class Valued:
+    """A book's signed loss under each shock, its cash flows and their values, and its size."""
+
+    losses: dict[str, float]
+    flows: dict[str, Array]
+    values: dict[str, float]
+    sizes: dict[str, float]
+
+    def slt_health(self, rules: RuleSet) -> float:
+        """The SLT health charge of this book alone: each sub-module's worst scenario, under the square root."""
+        worst: dict[str, float] = {}
+        for shock, (module, _) in _CHARGES.items():
+            worst[module] = max(worst.get(module, 0.0), self.losses[shock])
+        return aggregate(worst, rules.correlations.health_slt)
+
+    def summary(self, rules: RuleSet) -> dict[str, float]:
+        """The best estimate, the losses and their aggregate."""
+        return {"best_estimate": sum(self.values.values()), **self.losses, "slt_health": self.slt_health(rules)}
+
+    def charges(self) -> pd.DataFrame:
+        """Rows of the table `charges`."""
+        rows = [
+            ("standard", f"health.slt.{module}", scenario, "medical", self.losses[shock])
+            for shock, (module, scenario) in _CHARGES.items()
+        ]
+        return pd.DataFrame(rows, columns=["view", "module", "scenario", "business", "amount"])
+
+    def cash_flows(self) -> pd.DataFrame:
+        """Rows of the table `cash_flows`."""
+        times = np.arange(len(self.flows["premium"]), dtype=float)
+        kinds, amounts = np.repeat(list(self.flows), len(times)), np.concatenate(list(self.flows.values()))
+        keys = {"business": "medical", "module": "health", "kind": kinds, "time": np.tile(times, len(self.flows))}
+        return pd.DataFrame(keys | {"amount": amounts})
+
+    def best_estimate(self) -> pd.DataFrame:
+        """Rows of the table `best_estimate`."""
+        rows = [("medical", "health", *pair) for pair in self.values.items()]
+        return pd.DataFrame(rows, columns=["business", "module", "kind", "amount"])
+
+    def volumes(self) -> pd.DataFrame:
+        """Rows of the table `volumes`."""
+        rows = [("medical", *pair) for pair in self.sizes.items()]
+        return pd.DataFrame(rows, columns=["business", "measure", "amount"])
+
+
+def value_book(
+    book: Book, curve: Curve, rules: RuleSet, inflation: float = 0.0, mortality: float = 0.0, lapse: float = 0.0
+) -> Valued:
+    """Value a book and apply each shock, after any stress.
+
+    `inflation` is added to every year's medical inflation. `mortality` and `lapse` are relative changes to their rates.
+    The mortality, longevity and lapse shocks fall only on the groups whose provisions they raise.
+    """
+    book = book.with_costs(1.0, inflation)
+    book = book.with_exits(book.basis.death_rate * (1 + mortality), book.basis.lapse_rate * (1 + lapse))
+    shocks, q, w = rules.health_slt, book.basis.death_rate, book.basis.lapse_rate
+    discount = curve.discount(np.arange(book.basis.years + 1))
+    base = book.provisions(discount)
+
+    def loss(shocked: Book) -> float:
+        return float((shocked.provisions(discount) - base).sum())
+
+    def loss_where_worse(shocked: Book) -> float:
+        return float(np.maximum(shocked.provisions(discount) - base, 0).sum())
+
+    fewer_lapses = w - np.minimum(shocks.lapse_down * w, shocks.lapse_down_limit)
+    future_profit = float(np.maximum(-base, 0).sum())
+    losses = {
+        "medical_up": loss(book.with_costs(1 + shocks.medical, shocks.medical_inflation)),
+        "medical_down": loss(book.with_costs(1 - shocks.medical, -shocks.medical_inflation)),
+        "mortality": loss_where_worse(book.with_exits(death_rate=q * (1 + shocks.mortality))),
+        "longevity": loss_where_worse(book.with_exits(death_rate=q * (1 - shocks.longevity))),
+        "expense": loss(book.with_expenses(1 + shocks.expense, shocks.expense_inflation)),
+        "lapse_up": loss_where_worse(book.with_exits(lapse_rate=w * (1 + shocks.lapse_up))),
+        "lapse_down": loss_where_worse(book.with_exits(lapse_rate=fewer_lapses)),
+        "lapse_mass": shocks.mass_lapse * future_profit,
+    }
+    flows = book.cash_flows()
+    # Nothing is paid on death, so the capital at risk of Art. 251 is the negative best estimates.
+    sizes = {"count": book.policies.sum(), "annual_premium": book.premium.sum(), "capital_at_risk": future_profit}
+    return Valued(losses, flows, {kind: float(flow @ discount) for kind, flow in flows.items()}, sizes)
