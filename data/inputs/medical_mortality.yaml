@@ -1,0 +1,5 @@
+row: an age of the mortality table of lifelong medical cover
+columns:
+  age: {type: integer, required: true, about: Age}
+  death_rate: {type: number, aliases: [qx], about: Chance of death within the year}
+  survivors: {type: number, aliases: [lx], about: "Number alive at the age, in place of the death rate"}
