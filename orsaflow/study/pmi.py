@@ -70,7 +70,7 @@ class Building(Settings):
     """Their average benefit on accidental death."""
     permanent_disability: Amount = 0
     """Their average benefit on permanent disability, at present value."""
-    one_year_disability: Amount = 0
+    disability_12_months: Amount = 0
     """Their average benefit for 12 months of disability."""
     medical_treatment: Amount = 0
     """Their average benefit for medical treatment."""

@@ -1,0 +1,160 @@
+# Private medical insurance (PMI), NSLT health and health catastrophe.
+pmi_book:
+  about: The PMI accounts and plan in periods of 12 months
+  keys: [year, business]
+  columns:
+    year: integer | 0 ends on the valuation date; earlier years are negative
+    business: text | group or individual
+    premium: money | Gross earned premiums
+    written_premium: money | Gross written premiums
+    new_premium: money | Planned premiums from the year's sales
+    claims: money | Gross incurred claims
+    expenses: money | Expenses, as given
+    ceded_premium: money | Reinsurers' share of premiums
+    ceded_claims: money | Reinsurers' share of claims
+    lives: number | People covered
+
+pmi_volatility:
+  about: The yearly volatility of PMI claims; one row
+  columns:
+    changes: integer | Yearly changes in claims per life that the accounts give
+    observed: rate? | Standard deviation of their logarithms; empty with fewer than four
+    lower: rate? | Lower end of its 95% interval
+    upper: rate? | Upper end of that interval
+    credibility: rate | Weight of the observed volatility against the paper's
+    used: rate | The standard deviation in the model
+    source: text | accounts, paper or study
+    p_value: rate? | Chance of at least as many back-tested years outside their band; empty if none was tested
+
+pmi_backtest:
+  about: Each year's growth in PMI claims per life, against the forecast from the years before it
+  keys: [year]
+  columns:
+    year: integer | Calendar year
+    actual: rate | Growth, at a constant mix of business
+    expected: rate | The forecast
+    lower: rate | Lower end of its 90% band
+    upper: rate | Upper end of that band
+    outside: boolean | Whether growth fell outside the band
+    beyond_995: boolean | Whether it passed the forecast's 99.5% point
+
+pmi_capital:
+  about: Three measures of the capital that the PMI book needs
+  keys: [measure]
+  columns:
+    measure: text | mcr (Solvency I's minimum, not Solvency II's), ecr (enhanced) or ica (individual assessment)
+    amount: money | The capital
+    lower: money? | Lower end of the ICA's 95% interval for simulation error
+    upper: money? | Upper end of that interval
+
+pmi_capital_parts:
+  about: The parts of each measure. The MCR is the greatest of its parts; the ECR and the ICA are the sums of theirs
+  keys: [measure, part]
+  columns:
+    measure: text | As in pmi_capital
+    part: text | floor, premiums, claims; premiums, provisions, investments, debtors; insurance, market, credit, operational
+    amount: money | The part
+
+pmi_ruin:
+  about: The PMI book's chance of ruin and its one-year losses; one row
+  columns:
+    horizon: integer | Years projected
+    target: rate | The ruin probability for which the ICA is set
+    paths: integer | Paths simulated
+    capital_held: money | Opening surplus
+    ruin_probability: rate | Chance that the simulated risks make the surplus negative at some year-end
+    ruin_lower: rate | Lower end of its 95% interval
+    ruin_upper: rate | Upper end of that interval
+    ruin_after_margins: rate | The same chance, once the market, credit and operational margins are set aside
+    one_year_loss: money | One-year 99.5% loss from all simulated risks, measured from the mean
+    premium_reserve_loss: money | The same from claims, pricing and reserving alone; the own view adopts it
+
+pmi_contributions:
+  about: The ICA's insurance capital by cause; the amounts add up to it
+  keys: [risk]
+  columns:
+    risk: text | A key of pmi.risks; plan for the planned result; floor for what lifts a negative total to zero
+    amount: money? | Mean cost in the paths that just exhaust the capital; empty for a risk that is off
+
+pmi_surplus:
+  about: The distribution of the PMI surplus at each year-end, from the capital held
+  keys: [year]
+  columns:
+    year: integer | Years from the valuation date
+    mean: money | Mean
+    p005: money | 0.5% point
+    p05: money | 5% point
+    p25: money | Lower quartile
+    median: money | Median
+    p75: money | Upper quartile
+    p95: money | 95% point
+    p995: money | 99.5% point
+    ruined: rate | Chance of a negative surplus at this year-end or an earlier one
+
+pmi_cash_flow:
+  about: The deterministic cash-flow model of the PMI book
+  keys: [year]
+  columns:
+    year: integer | Year of the projection, from 1
+    premium: money | Gross earned premiums
+    claims: money | Gross incurred claims
+    reinsurance: money | Ceded premiums less recoveries
+    expenses: money | Running expenses
+    strain: money | First-year cost of new business
+    investment_income: money | Return on the opening surplus and net provisions
+    profit: money | Profit before the payout
+    payout: money | Tax and dividends
+    cash_flow: money | Net cash received, which is the retained profit plus the rise in provisions
+    provisions: money | Closing net provisions
+    surplus: money | Closing surplus
+
+pmi_outlook:
+  about: The PMI plan, with its standard NSLT charges at each year-end
+  keys: [year]
+  columns:
+    year: integer | 0 ends on the valuation date
+    premium: money | Gross earned premiums
+    net_premium: money | The same after reinsurance
+    claims: money | Gross incurred claims
+    net_claims: money | The same after reinsurance
+    provisions: money | Closing gross provisions, for claims and unearned premiums
+    net_provisions: money | The same after reinsurance
+    profit: money | Net underwriting profit after new-business strain, before investment income and tax
+    lives: number | People covered
+    premium_reserve: money | Premium and reserve charge
+    lapse: money | Lapse charge
+
+health_nslt:
+  about: The premium and reserve risk of the medical expense segment; one row
+  columns:
+    premium_volume: money | Volume measure for premium risk
+    reserve_volume: money | Volume measure for reserve risk
+    premium_sigma: rate | Standard deviation for premium risk
+    reserve_sigma: rate | Standard deviation for reserve risk
+    sigma: rate | The two combined
+    usp: boolean | Whether premium_sigma is the insurer's own
+
+health_nslt_usp:
+  about: The law's premium-risk method on the PMI accounts, whether or not it is used; one row, given five years
+  columns:
+    years: integer | Consecutive years fitted
+    delta: number | Mixing parameter
+    gamma: number | Logarithmic variation coefficient
+    criterion: number | The amount minimised
+    fitted: rate | Fitted standard deviation
+    credibility: rate | Its weight
+    standard: rate | The standard formula's standard deviation
+    sigma: rate | The undertaking-specific parameter
+
+health_cat:
+  about: Health catastrophe exposures, and losses before reinsurance; one row
+  columns:
+    lives: number | People with medical cover
+    death: money | Total benefits on accidental death
+    permanent_disability: money | Total benefits on permanent disability
+    disability_12_months: money | Total benefits for 12 months of disability
+    medical_treatment: money | Total benefits for treatment after an accident
+    mass_accident: money | Loss from a mass accident
+    concentration: money | Loss from an accident in one building
+    pandemic: money | Loss from a pandemic
+    ceded: rate | Reinsurers' share of these losses

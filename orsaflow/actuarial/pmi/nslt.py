@@ -1,0 +1,96 @@
+"""Solvency II's NSLT health charge: premium and reserve risk, lapse, and the premium-risk USP.
+
+Articles are those of Delegated Regulation (EU) 2015/35.
+"""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from orsaflow.actuarial.solvency.aggregation import square_root
+from orsaflow.rules import HealthNslt, Sigmas
+
+
+def _uniform(size: int, correlation: float) -> ArrayLike:
+    return np.where(np.eye(size), 1, correlation)
+
+
+@dataclass(frozen=True)
+class Segment:
+    """A segment's net volumes, Vp and Vr of Article 147. No credit is taken for geographical diversification."""
+
+    premium: float
+    reserve: float
+    sigmas: Sigmas
+
+    @property
+    def volume(self) -> float:
+        """Vp + Vr."""
+        return self.premium + self.reserve
+
+    def sigma(self, rules: HealthNslt) -> float:
+        """Article 148(2): √((σp Vp)² + σp Vp σr Vr + (σr Vr)²) / (Vp + Vr)."""
+        sizes = [self.sigmas.premium * self.premium, self.sigmas.reserve * self.reserve]
+        return square_root(sizes, _uniform(2, rules.premium_reserve_correlation)) / self.volume if self.volume else 0.0
+
+
+def premium_volume(last_year: float, next_year: float, future: float = 0, capped: bool = False) -> float:
+    """Article 147(3) and (4): the greater of two years' net earned premiums, plus those expected later."""
+    return (next_year if capped else max(last_year, next_year)) + future
+
+
+def premium_reserve_charge(segments: Sequence[Segment], rules: HealthNslt) -> float:
+    """Articles 146 and 148(1): 3 σ V."""
+    sizes = [segment.sigma(rules) * segment.volume for segment in segments]
+    return rules.multiple * square_root(sizes, _uniform(len(sizes), rules.segment_correlation))
+
+
+def lapse_charge(future_profits: ArrayLike, rules: HealthNslt) -> float:
+    """Article 150: 40% of the bound contracts leave, in those groups of them that would have made a profit."""
+    return rules.mass_lapse * float(np.maximum(future_profits, 0).sum())
+
+
+@dataclass(frozen=True)
+class PremiumRiskFit:
+    """The fitted mixing parameter δ and log variation coefficient γ, the criterion there, and σ(δ, γ)."""
+
+    delta: float
+    gamma: float
+    criterion: float
+    sigma: float
+
+
+def premium_risk_at(premiums: ArrayLike, losses: ArrayLike, delta: float, gamma: float) -> PremiumRiskFit:
+    """Annex XVII, section B: log-normal losses with a mean proportional to premiums, and a variance quadratic in them."""
+    x = np.asarray(premiums, float)
+    log_ratio = np.log(np.asarray(losses, float) / x)
+    precision = 1 / np.log1p(((1 - delta) * x.mean() / x + delta) * math.exp(2 * gamma))
+    log_mean = (len(x) / 2 + precision @ log_ratio) / precision.sum()
+    criterion = precision @ (log_ratio + 1 / (2 * precision) - log_mean) ** 2 - np.log(precision).sum()
+    return PremiumRiskFit(float(delta), float(gamma), float(criterion), math.exp(gamma + log_mean))
+
+
+def fit_premium_risk(premiums: ArrayLike, losses: ArrayLike) -> PremiumRiskFit:
+    """Minimise the criterion. It can have a minimum at each end of δ's range, so a grid comes first."""
+    from scipy.optimize import minimize_scalar
+
+    def best_at(delta: float) -> PremiumRiskFit:
+        found = minimize_scalar(
+            lambda gamma: premium_risk_at(premiums, losses, delta, gamma).criterion,
+            bounds=(-20, 5),
+            options={"xatol": 1e-9},
+        )
+        return premium_risk_at(premiums, losses, delta, found.x)
+
+    coarse = min(map(best_at, np.linspace(0, 1, 11).tolist()), key=lambda fit: fit.criterion)
+    around = (max(coarse.delta - 0.1, 0), min(coarse.delta + 0.1, 1))
+    fine = best_at(minimize_scalar(lambda delta: best_at(delta).criterion, bounds=around).x)
+    return min(coarse, fine, key=lambda fit: fit.criterion)
+
+
+def usp_sigma(fitted: float, years: int, credibility: float, standard: float) -> float:
+    """c × σ × √((T + 1) / (T − 1)) + (1 − c) × the standard σ."""
+    return credibility * fitted * math.sqrt((years + 1) / (years - 1)) + (1 - credibility) * standard
