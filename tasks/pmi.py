@@ -107,7 +107,7 @@ def _model(ctx: Context) -> Model:
     """The book under the study's risks, with the claims volatility that was settled upstream."""
     settings = Pmi(**{key: getattr(ctx.study.pmi, key) for key in MODEL_SETTINGS + CAPITAL_SETTINGS})
     model = Model(Book.from_frame(ctx.frame("pmi_book"), settings.horizon), balance_sheet(ctx), settings)
-    claims = settings.risks.claims.model_copy(update={"up_to": ctx.value("SELECT used FROM pmi_volatility") * Z_995})
+    claims = settings.risks.claims.model_copy(update={"up_to": ctx.frame("pmi_volatility").used[0] * Z_995})
     return model.with_risks(settings.risks.model_copy(update={"claims": claims}))
 
 

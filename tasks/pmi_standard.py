@@ -40,10 +40,16 @@ def health_nslt(ctx: Context) -> None:
         sigmas = Sigmas(premium=own_sigma, reserve=sigmas.reserve)
 
     expenses, strain = expenses_and_strain(book, ctx.study.pmi.risks.new_business)
-    margin, held, net = book.net_premium - book.net_claims - expenses, provisions(book, balance), book.net_premium.sum(1)
+    margin, held, net = (
+        book.net_premium - book.net_claims - expenses,
+        provisions(book, balance),
+        book.net_premium.sum(1),
+    )
     following = np.minimum(np.arange(book.years + 1) + 1, book.years)
     segments = [
-        nslt.Segment(nslt.premium_volume(last, ahead, settings.future_premiums, settings.premium_capped), reserve, sigmas)
+        nslt.Segment(
+            nslt.premium_volume(last, ahead, settings.future_premiums, settings.premium_capped), reserve, sigmas
+        )
         for last, ahead, reserve in zip(net, net[following], held.net_claims.clip(lower=0), strict=True)
     ]
     outlook = pd.DataFrame(
@@ -55,7 +61,7 @@ def health_nslt(ctx: Context) -> None:
             "net_claims": book.net_claims.sum(axis=1),
             "provisions": held.gross,
             "net_provisions": held.net,
-            "profit": (margin - strain * (np.arange(book.years + 1) > 0)[:, None]).sum(axis=1),
+            "profit": (margin - strain).sum(axis=1),
             "lives": book.lives.sum(axis=1),
             "premium_reserve": [nslt.premium_reserve_charge([segment], rules.health_nslt) for segment in segments],
             "lapse": [nslt.lapse_charge(settings.unexpired * margin[year], rules.health_nslt) for year in following],
@@ -156,17 +162,15 @@ def health_cat(ctx: Context) -> None:
 
 def _health_exposure(ctx: Context) -> tuple[float, float, float]:
     """Lives with medical cover, and income protection's benefits for a year and for good."""
-
-    def volume(measure: str, business: str) -> float | None:
-        query = "SELECT sum(amount) FROM volumes WHERE measure = ? AND business LIKE ?"
-        return ctx.value(query, [measure, business]) if ctx.has("volumes") else None
-
-    pmi = ctx.value("SELECT sum(lives) FROM pmi_book WHERE year = 0") if ctx.has("pmi_book") else None
-    lifelong, permanent = volume("count", "medical"), volume("disability_permanent", "%")
+    volumes = ctx.frame("volumes") if ctx.has("volumes") else pd.DataFrame(columns=["business", "measure", "amount"])
+    totals = volumes.groupby("measure").amount.sum()
+    pmi = ctx.frame("pmi_book").groupby("year").lives.sum()[0] if ctx.has("pmi_book") else None
+    lifelong = volumes.set_index(["business", "measure"]).amount.get(("medical", "count"))
+    permanent = totals.get("disability_permanent")
     books = {"annually renewable medical": pmi, "lifelong medical": lifelong, "income protection": permanent}
     if absent := [name for name, exposure in books.items() if exposure is None]:
         ctx.note("info", f"Health catastrophe covers no {' or '.join(absent)} business, as this run values none.")
-    return (pmi or 0.0) + (lifelong or 0.0), volume("disability_one_year", "%") or 0.0, permanent or 0.0
+    return (pmi or 0.0) + (lifelong or 0.0), totals.get("disability_one_year", 0.0), permanent or 0.0
 
 
 def _accident_ratios(ctx: Context, rules: HealthCat) -> list[tuple[float, float]]:

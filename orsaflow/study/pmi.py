@@ -1,6 +1,6 @@
 """Settings of private medical insurance, of the NSLT health charge and of health catastrophe."""
 
-from typing import Annotated, Self
+from typing import Annotated, Any, Self
 
 from pydantic import Field, field_validator, model_validator
 
@@ -80,7 +80,7 @@ class Catastrophe(Settings):
     """Solvency II's health catastrophe charge, for all the health business of the study."""
 
     countries: dict[str, Share] = Field(default_factory=dict)
-    """Share of the insured who live in each country, as `{BE: 1}`. If empty, the median country's ratio stands in."""
+    """Share of the insured in each country, as `{BE: 0.7, LU: 0.3}`, or just `BE`. If empty, the median ratio."""
     accident_cost: Amount | None = None
     """Average insured cost of treating one victim of an accident. If empty, the paper's 10,000 stands in."""
     hospital_cost: Amount | None = None
@@ -95,6 +95,15 @@ class Catastrophe(Settings):
     """For accident concentration, one building for each country; `[]` states that there is no such group cover."""
     ceded: Share = 0
     """Share of a catastrophe's cost that reinsurers bear."""
+
+    @field_validator("countries", mode="before")
+    @classmethod
+    def _codes(cls, given: Any) -> Any:
+        shares = {given: 1} if isinstance(given, str | bool) else given
+        if not isinstance(shares, dict):
+            return given
+        spellings = {"FALSE": "NO", "GB": "UK", "EL": "GR"}  # YAML reads Norway's code as false
+        return {spellings.get(str(code).upper(), str(code).upper()): share for code, share in shares.items()}
 
     @field_validator("countries")
     @classmethod
@@ -142,5 +151,7 @@ class Pmi(Settings):
                 f"give at least {FEWEST_RUINS / self.ruin_probability:,.0f}"
             )
         if self.fixed_expenses + self.risks.claims.handling > 1 + 1e-12:
-            raise ValueError("pmi.fixed_expenses and pmi.risks.claims.handling are shares of one total; keep their sum to 1")
+            raise ValueError(
+                "pmi.fixed_expenses and pmi.risks.claims.handling are shares of one total; keep their sum to 1"
+            )
         return self

@@ -123,7 +123,8 @@ def rolling_years(
     """The book in 12-month periods, where year 0 ends on the valuation date; and what had to stand in.
 
     Calendar years that have ended come from the accounts, and later ones from the plan. Within a year, a period takes
-    from the two calendar years that it straddles, in proportion to time.
+    from the two calendar years that it straddles, in proportion to time. There are at least `years`
+    periods ahead, and more if the plan has them.
     """
     last, elapsed = last_complete_year(valuation_date)
     known, notes = _calendar_years(accounts, plan, last)
@@ -139,7 +140,7 @@ def rolling_years(
             f"The valuation date is not a year-end, so each 12 months of PMI business take {1 - elapsed:.0%} of one "
             f"calendar year and {elapsed:.0%} of the next. The plan stands in for the part of {last + 1} that has run."
         )
-    periods = np.arange(start - last, years + 1)
+    periods = np.arange(start - last, max(years, known.index.max() - last - (elapsed > 0)) + 1)
     blended = known.apply(lambda column: np.interp(last + elapsed + periods, known.index, column))
     rows = blended.set_axis(pd.Index(periods, name="year")).stack("business").reset_index()
     return rows[["year", "business", *FIGURES]], notes

@@ -137,7 +137,9 @@ class Model:
             return planned[1:].sum(axis=1)[:, None]
 
         kept = 1 - ratio(book.ceded_premium, book.premium)
-        premium = actual(book.net_premium) * (1 + cycle(risks, draws) - risks.competition.discount * event["competition"])
+        premium = actual(book.net_premium) * (
+            1 + cycle(risks, draws) - risks.competition.discount * event["competition"]
+        )
         premium -= shock["pricing"] * actual(kept * book.claims)
 
         # A further claim costs what the reinsurer does not take, plus its handling.
