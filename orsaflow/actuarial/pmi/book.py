@@ -1,4 +1,4 @@
-"""The book of private medical insurance: its accounts and plan as years around the valuation date, and its balance sheet."""
+"""The PMI book: its accounts and plan as years around the valuation date, and its balance sheet."""
 
 from dataclasses import dataclass, fields
 from datetime import date

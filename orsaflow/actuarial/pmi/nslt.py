@@ -64,7 +64,7 @@ class PremiumRiskFit:
 
 
 def premium_risk_at(premiums: ArrayLike, losses: ArrayLike, delta: float, gamma: float) -> PremiumRiskFit:
-    """Annex XVII, section B: log-normal losses with a mean proportional to premiums, and a variance quadratic in them."""
+    """Annex XVII, section B: log-normal losses, with a mean linear and a variance quadratic in premiums."""
     x = np.asarray(premiums, float)
     log_ratio = np.log(np.asarray(losses, float) / x)
     precision = 1 / np.log1p(((1 - delta) * x.mean() / x + delta) * math.exp(2 * gamma))
