@@ -1,7 +1,36 @@
 """Settings of the valuation."""
 
-from orsaflow.study.base import Settings
+from pydantic import Field
+
+from orsaflow.study.base import Age, Amount, Probability, Settings
+
+
+class ExpenseSettings(Settings):
+    """The `valuation.expenses` block."""
+
+    per_contract: Amount = 0.0
+    """Yearly expense of a contract in force."""
+    inflation: float = Field(default=0.02, gt=-0.5, le=0.5)
+    """Yearly growth of `per_contract`."""
+    of_premiums: Probability = 0.0
+    """Share of premiums."""
+    of_benefits: Probability = 0.0
+    """Share of disability benefits, for handling claims."""
 
 
 class Valuation(Settings):
     """The `valuation` block."""
+
+    cover_end_age: Age = 65
+    """Age at which cover ends, where a row has no `maturity_date` or `cover_end_date`."""
+    lapse_rate: float | None = Field(default=None, ge=0, lt=1)
+    """Yearly probability that an active contract lapses; measured on the individual base if empty."""
+    expenses: ExpenseSettings = ExpenseSettings()
+    premium_waiver: bool = True
+    """Whether a contract with disability cover stops paying premiums in claim."""
+    transfers_reserved_elsewhere: bool = False
+    """Whether to leave out the claims already transferred to permanent disability."""
+    shock_deferred_period: bool = True
+    """Whether the recovery shock also raises the number of claims that outlast their deferred period."""
+    revisable: bool = False
+    """Whether disability benefits can be revised, and so bear the revision shock."""

@@ -1,0 +1,191 @@
+"""Best estimates and standard-formula charges of contracts in force and of claims in payment."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from functools import cache
+
+import numpy as np
+import pandas as pd
+
+from orsaflow.actuarial.solvency.curve import Curve
+from orsaflow.actuarial.valuation.basis import Basis, Expenses, chance, force
+from orsaflow.actuarial.valuation.continuance import Array
+from orsaflow.actuarial.valuation.policies import Flows, Policies, payment_times
+from orsaflow.actuarial.valuation.projection import (
+    Projection,
+    at_age,
+    project_claims,
+    project_contracts,
+    project_new_claims,
+    project_transferred,
+)
+from orsaflow.actuarial.valuation.scenarios import PREFIX, Scenarios
+
+CHARGE_KEYS = ["view", "module", "scenario", "business"]
+FLOW_KEYS = ["business", "module", "kind", "time"]
+CLAIM_STATE = ["age", "onset_age", "days", "waiting"]
+
+
+@dataclass(frozen=True, eq=False)
+class Valued:
+    """The tables `charges` and `cash_flows` of some policies. Those of the parts of a book add up to the book's."""
+
+    charges: pd.DataFrame
+    cash_flows: pd.DataFrame
+
+    @classmethod
+    def total(cls, parts: Iterable[Valued]) -> Valued:
+        """The sum of some parts."""
+        parts = list(parts)
+        charges = _summed([part.charges for part in parts], CHARGE_KEYS)
+        return cls(charges, _summed([part.cash_flows for part in parts], FLOW_KEYS))
+
+    def times(self, factor: float) -> Valued:
+        """Every amount multiplied."""
+        return Valued(*(frame.assign(amount=frame["amount"] * factor) for frame in (self.charges, self.cash_flows)))
+
+    def best_estimate(self, curve: Curve) -> pd.DataFrame:
+        """The table `best_estimate`."""
+        flows = self.cash_flows
+        return _summed([flows.assign(amount=flows["amount"] * curve.discount(flows["time"]))], FLOW_KEYS[:-1])
+
+
+def _summed(frames: list[pd.DataFrame], keys: list[str]) -> pd.DataFrame:
+    if not frames:
+        return pd.DataFrame(columns=[*keys, "amount"])
+    return pd.concat(frames).groupby(keys, as_index=False)["amount"].sum()
+
+
+@dataclass(frozen=True, eq=False)
+class Valuer:
+    """Values policies under the base and every shock. With `revisable`, disability benefits bear the revision shock."""
+
+    scenarios: Scenarios
+    curve: Curve
+    expenses: Expenses
+    revisable: bool = False
+
+    def contracts(self, frame: pd.DataFrame) -> tuple[Valued, pd.DataFrame]:
+        """The totals, and each contract's best estimate in `life` and `health`, its `life_share` and its `response`.
+
+        The frame is that of `Policies`, with each `age` in months. Life's share of premiums and expenses is its share
+        of the benefits' value, unless the frame has `life_share`; no shock changes it. Two contracts have the same
+        `response` if the same shocks raise their provisions.
+        """
+        ages, column = np.unique(frame["age"].to_numpy(np.int64), return_inverse=True)
+        policies = Policies(frame, column, self.curve, self.expenses)
+        project = cache(lambda basis: project_contracts(basis, ages, policies.months))
+        basis, rules = self.scenarios.basis, self.scenarios.rules
+        values = policies.values(project(basis))
+        if "life_share" in frame:
+            share = frame["life_share"].to_numpy(float)
+        else:
+            benefits = values.life_benefits + values.health_benefits / (1 + self.expenses.of_benefits)
+            life_only = 1.0 * (policies.amounts.get("disability", np.zeros(len(frame))) == 0)
+            share = np.divide(values.life_benefits, benefits, out=life_only, where=benefits > 0)
+        base = values.by_module(share)
+
+        rises = self._rises(policies, project, share, base, ("life", "health"), ("mortality", "longevity", "lapse"))
+        mortality = at_age(basis.mortality, ages)
+        catastrophe = project(basis).with_extra_mortality(force(chance(mortality) + rules.life.cat) - mortality)
+        rises["life.cat", "shock"] = policies.values(catastrophe).by_module(share)["life"] - base["life"]
+        for module, shocks in self.scenarios.shocks.items():
+            rises[f"{PREFIX[module]}.lapse", "mass"] = -shocks.mass_lapse * base[module]
+        response = sum((rise > 0) << bit for bit, rise in enumerate(rises.values()))
+        each = pd.DataFrame(base | {"life_share": share, "response": response}, index=frame.index)
+        return self._valued("contracts", policies, project, share, rises, ("life", "health")), each
+
+    def claims(self, frame: pd.DataFrame) -> tuple[Valued, Array]:
+        """The totals, and each claim's best estimate.
+
+        The frame has the CLAIM_STATE columns as `project_claims` takes them, `months` and `disability`.
+        """
+        states, column = np.unique(frame[CLAIM_STATE].to_numpy(np.int64), axis=0, return_inverse=True)
+        policies = Policies(frame[["months", "disability"]], column, self.curve, self.expenses)
+        ages, onset_ages, days, waiting = states.T
+        project = cache(lambda basis: project_claims(basis, ages, onset_ages, days, waiting, policies.months))
+        share = np.zeros(len(frame))
+        base = policies.values(project(self.scenarios.basis)).by_module(share)
+        rises = self._rises(policies, project, share, base, ("health",), ("mortality", "longevity"))
+        return self._valued("claims", policies, project, share, rises, ("health",)), base["health"]
+
+    def sums_at_risk(self, frame: pd.DataFrame, best_estimates: Array) -> dict[str, float]:
+        """Of some contracts: the capital at risk (Article 251), and the benefits if all were disabled for good."""
+        ages, column = np.unique(frame["age"].to_numpy(np.int64), return_inverse=True)
+        policies, basis = Policies(frame, column, self.curve, self.expenses), self.scenarios.basis
+        new_claim = policies.value("disability", project_new_claims(basis, ages, policies.months).paid)
+        for_good = project_transferred(basis, ages, policies.months)
+        return {
+            "capital_at_risk": np.maximum(np.maximum(policies.due_on_death(), new_claim) - best_estimates, 0).sum(),
+            "disability_permanent": policies.value("disability", for_good.paid).sum(),
+        }
+
+    def _rises(
+        self,
+        policies: Policies,
+        project: Callable[[Basis], Projection],
+        share: Array,
+        base: dict[str, Array],
+        modules: tuple[str, ...],
+        risks: tuple[str, ...],
+    ) -> dict[tuple[str, str], Array]:
+        """The rise in each policy's provisions under each selective shock."""
+        shocked = cache(lambda basis: policies.values(project(basis)).by_module(share))
+        return {
+            (f"{PREFIX[module]}.{risk}", scenario): shocked(basis)[module] - base[module]
+            for (module, risk, scenario), basis in self.scenarios.selective.items()
+            if module in modules and risk in risks
+        }
+
+    def _valued(
+        self,
+        business: str,
+        policies: Policies,
+        project: Callable[[Basis], Projection],
+        share: Array,
+        rises: dict[tuple[str, str], Array],
+        modules: tuple[str, ...],
+    ) -> Valued:
+        """Add the shocks that apply to all policies alike, which follow from the cash flows."""
+        totals = policies.totals(share)
+        flows = totals.cash_flows(project(self.scenarios.basis))
+        charges = {("standard", *key): np.maximum(rise, 0).sum() for key, rise in rises.items()}
+        for (view, module), basis in self.scenarios.disability.items():
+            if module in modules:
+                loss = self._value(totals.cash_flows(project(basis)), module) - self._value(flows, module)
+                charges[view, f"{PREFIX[module]}.disability", "income" if module == "health" else "shock"] = loss
+        for module in modules:
+            shocks, expenses = self.scenarios.shocks[module], flows[module, "expense"]
+            faster = 1 + shocks.expense_inflation / (1 + self.expenses.inflation)
+            rise = expenses * ((1 + shocks.expense) * faster ** payment_times("expense", len(expenses)) - 1)
+            charges["standard", f"{PREFIX[module]}.expense", "shock"] = self._value({(module, "expense"): rise}, module)
+        if self.revisable:
+            benefits = self._value({("health", "disability"): flows["health", "disability"]}, "health")
+            revision = self.scenarios.rules.health_slt.revision * (1 + self.expenses.of_benefits)
+            charges["standard", "health.slt.revision", "shock"] = revision * benefits
+        rows = [(*key, business, amount) for key, amount in charges.items()]
+        return Valued(pd.DataFrame(rows, columns=[*CHARGE_KEYS, "amount"]), _flow_frame(business, flows))
+
+    def _value(self, flows: Flows, module: str) -> float:
+        return sum(
+            float(amounts @ self.curve.discount(payment_times(kind, len(amounts))))
+            for (of, kind), amounts in flows.items()
+            if of == module
+        )
+
+
+def _flow_frame(business: str, flows: Flows) -> pd.DataFrame:
+    counts = [len(amounts) for amounts in flows.values()]
+    modules, kinds = zip(*flows, strict=True)
+    frame = pd.DataFrame(
+        {
+            "business": business,
+            "module": np.repeat(modules, counts),
+            "kind": np.repeat(kinds, counts),
+            "time": np.concatenate([payment_times(kind, count) for kind, count in zip(kinds, counts, strict=True)]),
+            "amount": np.concatenate(list(flows.values())),
+        }
+    )
+    return frame[frame["amount"] != 0]

@@ -1,0 +1,172 @@
+"""How claims end, day by day, and what the shocks do to that.
+
+A claim is open on its day 1, the day of onset, and ends at the close of its last day. S(d) is the chance that it is
+still open after day d, so day d is paid with chance S(d - 1).
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Literal
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from orsaflow.actuarial.experience.day_count import DAYS_IN_MONTH, DAYS_IN_YEAR, OLDEST_AGE
+
+Array = NDArray[np.float64]
+Integers = NDArray[np.int64]
+Step = Literal["month", "year"]
+
+AGES = OLDEST_AGE + 1
+# A certain exit is held just short of certainty, so that a claim open beyond it still has a value.
+NEARLY_CERTAIN = 1 - 1e-12
+_LEAST_SURVIVAL = 1e-200
+
+
+def month_ends(months: int) -> Integers:
+    """The last day of each month from 0 to `months`."""
+    return np.rint(np.arange(months + 1) * DAYS_IN_MONTH).astype(np.int64)
+
+
+@dataclass(frozen=True, eq=False)
+class ClaimFlows:
+    """What becomes of one claim in each month (rows): years of benefit, and its chances of each exit."""
+
+    paid: Array
+    recovered: Array
+    died: Array
+    transferred: Array
+
+
+@dataclass(frozen=True, eq=False)
+class Continuance:
+    """Daily chances of each exit, by band (rows) and day (columns), for a whole number of years.
+
+    `deferred` holds, for each band, the weight of each period in `deferred_days`. The weights add up to 1, until a
+    shock changes the number of claims that outlast the period.
+    """
+
+    band_of_age: Integers
+    recovered: Array
+    died: Array
+    transferred: Array
+    deferred_days: Integers
+    deferred: Array
+
+    @classmethod
+    def from_frames(cls, chances: pd.DataFrame, deferred: pd.DataFrame, years: int) -> Continuance:
+        """From the tables `continuance_basis` and `deferred_basis`, for claims that last up to `years`."""
+        years += 1 + int(deferred["days"].max() / DAYS_IN_YEAR)
+        days = np.arange(1, month_ends(12 * years)[-1] + 1)
+        band_of_age, bands = np.full(AGES, -1), []
+        for number, ((first, last), rows) in enumerate(chances.groupby(["first_age", "last_age"])):
+            rows = rows.sort_values("day")
+            table = np.vstack([np.zeros(3), rows[["recovered", "died", "transferred"]].to_numpy(float)])
+            bands.append(table[np.searchsorted(rows["day"].to_numpy(), days, side="right")])
+            band_of_age[first : last + 1] = number
+        if (band_of_age < 0).any():
+            raise ValueError("the bands of continuance must cover every age")
+        recovered, died, transferred = np.ascontiguousarray(np.transpose(bands, (2, 0, 1)))
+        shares = np.tile(deferred["share"].to_numpy(float), (len(bands), 1))
+        return cls(band_of_age, recovered, died, transferred, deferred["days"].to_numpy(np.int64), shares)
+
+    @classmethod
+    def without_exits(cls, years: int) -> Continuance:
+        """For a book with no disability cover and no claim."""
+        none = np.zeros((1, month_ends(12 * years)[-1]))
+        return cls(np.zeros(AGES, np.int64), none, none, none, np.zeros(1, np.int64), np.ones((1, 1)))
+
+    @property
+    def months(self) -> int:
+        """The months of claim that it covers."""
+        return round(self.recovered.shape[1] / DAYS_IN_MONTH)
+
+    def with_recovery_shock(
+        self, sizes: Array, step: Step, threshold: float | None, in_deferred_period: bool = True
+    ) -> Continuance:
+        """The recovery shock of Articles 139 and 156, with a size for each age at onset and year of claim.
+
+        In each step, p is the chance of not recovering. Where p is at most `threshold` it rises by the size, and
+        otherwise 1 - p falls by it. Within a step the force of recovery keeps its shape. The last column of `sizes`
+        holds for all later years.
+        """
+        kinds, band_of_age = np.unique(np.column_stack([self.band_of_age, sizes]), axis=0, return_inverse=True)
+        band, sizes = kinds[:, 0].astype(int), kinds[:, 1:]
+        months_in_step = 1 if step == "month" else 12
+        ends = month_ends(self.months)[::months_in_step]
+        force = -np.log1p(-np.minimum(self.recovered[band], NEARLY_CERTAIN))
+        total = np.add.reduceat(force, ends[:-1], axis=1)
+        size = sizes[:, np.minimum(np.arange(total.shape[1]) * months_in_step // 12, sizes.shape[1] - 1)]
+        shocked = -np.log1p(np.maximum(np.expm1(-total) * np.maximum(1 - size, 0), -NEARLY_CERTAIN))
+        if threshold is not None:
+            shocked = np.where(np.exp(-total) <= threshold, np.maximum(total - np.log1p(size), 0), shocked)
+        scale = np.divide(shocked, total, out=np.ones_like(total), where=total > 0)
+        recovered = -np.expm1(-force * np.repeat(scale, np.diff(ends), axis=1))
+        after = Continuance(
+            band_of_age, recovered, self.died[band], self.transferred[band], self.deferred_days, self.deferred[band]
+        )
+        if not in_deferred_period:
+            return after
+        log_gain = after._log_survival[:, self.deferred_days] - self._log_survival[:, self.deferred_days][band]
+        return replace(after, deferred=after.deferred * np.exp(log_gain))
+
+    def with_mortality(self, factor: float) -> Continuance:
+        """Deaths in claim, multiplied."""
+        return replace(self, died=self.died * factor)
+
+    @property
+    def outlasting(self) -> Array:
+        """For each age at onset, claims that outlast the deferred period for each one that did before any shock."""
+        return self.deferred.sum(axis=1)[self.band_of_age]
+
+    @cached_property
+    def _exits(self) -> Array:
+        exits = np.stack([self.recovered, self.died, self.transferred])
+        return exits * (NEARLY_CERTAIN / np.maximum(exits.sum(axis=0), NEARLY_CERTAIN))
+
+    @cached_property
+    def _log_survival(self) -> Array:
+        """ln S(d), from d = 0."""
+        return np.pad(np.log1p(-self._exits.sum(axis=0)).cumsum(axis=1), ((0, 0), (1, 0)))
+
+    @cached_property
+    def _daily(self) -> Array:
+        """Years paid and the three exits on each day, for a claim followed from its onset."""
+        open_ = np.exp(self._log_survival[:, :-1])
+        return np.concatenate([[open_ / DAYS_IN_YEAR], open_ * self._exits])
+
+    @cached_property
+    def new_claim(self) -> ClaimFlows:
+        """By calendar month (rows) and band, a claim that starts at a random moment of month 0.
+
+        Incidence counts only claims that outlast their deferred period e, so such a claim continues as S(d) / S(e).
+        """
+        days = self.recovered.shape[1]
+        survival = np.maximum(np.exp(self._log_survival[:, self.deferred_days]), _LEAST_SURVIVAL)
+        entering = np.zeros_like(self.recovered)
+        entering[:, self.deferred_days] = self.deferred / self.deferred.sum(axis=1, keepdims=True) / survival
+        by_day = np.pad((self._daily * entering.cumsum(axis=1)).cumsum(axis=2), ((0, 0), (0, 0), (1, 0)))
+        # Benefit accrues through a day and exits fall at its close. The mean of a running total over the moment of
+        # onset is a difference of its integral.
+        during = by_day[:, :, :-1].copy()
+        during[0] = (by_day[0, :, :-1] + by_day[0, :, 1:]) / 2
+        integral = np.pad(during.cumsum(axis=2), ((0, 0), (0, 0), (1, 0)))
+        edges = np.arange(self.months + 1) * DAYS_IN_MONTH
+        whole = np.minimum(edges.astype(int), days - 1)
+        by_month_end = np.diff(integral[:, :, whole] + (edges - whole) * during[:, :, whole]) / DAYS_IN_MONTH
+        return ClaimFlows(*np.diff(by_month_end, prepend=0).transpose(0, 2, 1))
+
+    @cached_property
+    def _still_to_come(self) -> Array:
+        """`_daily` summed from each day on. Summing from the far end keeps its precision where S is tiny."""
+        return np.pad(self._daily[:, :, ::-1].cumsum(axis=2)[:, :, ::-1], ((0, 0), (0, 0), (0, 1)))
+
+    def open_claims(self, onset_ages: Integers, days: Integers, waiting: Integers, months: int) -> ClaimFlows:
+        """By month (rows), each claim that is open after so many days, and is paid after `waiting` more."""
+        band = self.band_of_age[np.minimum(onset_ages, AGES - 1)]
+        days = np.minimum(days + waiting, (self._log_survival > np.log(_LEAST_SURVIVAL)).sum(axis=1)[band] - 1)
+        to_come = self._still_to_come[:, band, days + np.maximum(month_ends(months)[:, None] - waiting, 0)]
+        return ClaimFlows(*(to_come[:, :-1] - to_come[:, 1:]) / np.exp(self._log_survival[band, days]))

@@ -1,0 +1,159 @@
+"""The semi-Markov projection: where a life will be in each month, if its cover lasts that long.
+
+    active --> in claim --> transferred
+      |  ^-------'  |            |
+      |             v            v
+      +-> lapsed   dead <--------+        (an active life may also die)
+
+Cover's end does not change these chances, so one projection from each starting age serves every term. All arrays have a
+row for each month and a column for each starting state. Ages are in whole months.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+from numpy.typing import ArrayLike
+
+from orsaflow.actuarial.valuation.basis import Basis
+from orsaflow.actuarial.valuation.continuance import AGES, Array, ClaimFlows, Integers
+
+MONTH = 1 / 12
+
+
+@dataclass(frozen=True, eq=False)
+class Projection:
+    """Years spent `active` and being `paid`, and `deaths`, in each month. `in_force` is at each month's start, and has
+    one more row."""
+
+    active: Array
+    paid: Array
+    deaths: Array
+    in_force: Array
+
+    @property
+    def covered(self) -> Array:
+        """Years in force in each month, in any state."""
+        return (self.in_force[:-1] + self.in_force[1:]) * (MONTH / 2)
+
+    def with_extra_mortality(self, extra: Array, months: int = 12) -> Projection:
+        """A further force of mortality, the same in every state, in the first months. No new projection is needed."""
+        elapsed = np.minimum(np.arange(len(self.in_force)), months)[:, None] * MONTH
+        spared = np.exp(-extra * elapsed)
+        midway = (spared[:-1] + spared[1:]) / 2
+        deaths = self.deaths * midway - np.diff(spared, axis=0) * self.covered / MONTH
+        return Projection(self.active * midway, self.paid * midway, deaths, self.in_force * spared)
+
+
+def at_age(rates: Array, ages: Integers) -> Array:
+    """Rates by age last birthday, at ages in months."""
+    return rates[np.minimum(ages // 12, AGES - 1)]
+
+
+def _time_spent(force: ArrayLike) -> tuple[Array, Array]:
+    """Years of a month spent in a state left at this force: by a life there at the start, and by one that arrives."""
+    x = np.maximum(np.asarray(force) * MONTH, 1e-7)
+    stayer = -np.expm1(-x) / x
+    return stayer * MONTH, (1 - stayer) / x * MONTH
+
+
+def project_contracts(basis: Basis, ages: Integers, months: int) -> Projection:
+    """Lives that are active now, at distinct ascending ages.
+
+    The work is done along attained age, where one matrix gives, for all lives at once, what a claim that starts at one
+    age does at each later one.
+    """
+    attained = np.arange(ages[0], ages[-1] + months)
+    start = ages - ages[0]
+    claim = _claim_matrices(basis, attained, months)
+    outlasting = at_age(basis.continuance.outlasting, attained)
+    incidence = np.stack([at_age(basis.incidence, attained), at_age(basis.first_year_incidence, attained)]) * outlasting
+    mortality = at_age(basis.mortality, attained)
+    # A claim that ends by recovery in its first month never leaves the active state, as far as month ends can tell.
+    leaving = incidence * (1 - claim.recovered.diagonal()) + mortality + basis.lapse
+    stayer, arrival = _time_spent(leaving)
+
+    active, onsets = np.zeros((2, len(attained), len(ages)))
+    share = np.ones(len(ages))
+    index = np.arange(len(attained))
+    first_live, first_new, last = (np.searchsorted(start, index - lag, side="right") for lag in (months, 12, 0))
+    for now, low, new, high in zip(index.tolist(), first_live, np.maximum(first_new, first_live), last, strict=True):
+        since = max(now - months + 1, 0)
+        for first_year, lives in enumerate((slice(low, new), slice(new, high))):
+            if lives.start < lives.stop:
+                back = claim.recovered[now, since:now] @ onsets[since:now, lives]
+                years = active[now, lives] = share[lives] * stayer[first_year, now] + back * arrival[first_year, now]
+                onsets[now, lives] = years * incidence[first_year, now]
+                share[lives] += back - years * leaving[first_year, now]
+
+    month = start + np.arange(months)[:, None], np.arange(len(ages))
+    paid, died, transferred = ((flow @ onsets)[month] for flow in (claim.paid, claim.died, claim.transferred))
+    active = active[month]
+    years_disabled, died_disabled = _permanent_disability(basis, ages, transferred, 0.0)
+    deaths = active * mortality[month[0]] + died + died_disabled
+    return _projection(active, paid + years_disabled, deaths, lapses=active * basis.lapse)
+
+
+def _claim_matrices(basis: Basis, attained: Integers, months: int) -> ClaimFlows:
+    """For each flow of a new claim, its amount by attained age (rows) and age at onset (columns)."""
+    size, bands = len(attained), at_age(basis.continuance.band_of_age, attained)
+    changes = np.flatnonzero(np.diff(bands, prepend=-1, append=-1))
+    matrices = []
+    for flow in vars(basis.continuance.new_claim).values():
+        matrix = np.empty((size, size))
+        for low, high in zip(changes[:-1], changes[1:], strict=True):
+            padded = np.concatenate([np.zeros(size - 1), flow[:months, bands[low]], np.zeros(size - months)])
+            matrix[:, low:high] = sliding_window_view(padded[::-1], size)[::-1, low:high]
+        matrices.append(matrix)
+    return ClaimFlows(*matrices)
+
+
+def project_claims(
+    basis: Basis, ages: Integers, onset_ages: Integers, days: Integers, waiting: Integers, months: int
+) -> Projection:
+    """Claims in payment: open after so many days or, where `days` is negative, already transferred.
+
+    `onset_ages` are in years, and `waiting` is the days of deferred period left. A claim that recovers leaves.
+    """
+    is_open = days >= 0
+    claim = basis.continuance.open_claims(onset_ages, np.maximum(days, 0), waiting, months)
+    return _follow_claim(basis, ages, ClaimFlows(*(flow * is_open for flow in vars(claim).values())), 1.0 - is_open)
+
+
+def project_transferred(basis: Basis, ages: Integers, months: int) -> Projection:
+    """Lives that are disabled for good."""
+    return _follow_claim(basis, ages, ClaimFlows(*np.zeros((4, months, len(ages)))), 1.0)
+
+
+def project_new_claims(basis: Basis, ages: Integers, months: int) -> Projection:
+    """Claims that start in the coming month, and outlast their deferred period."""
+    bands = at_age(basis.continuance.band_of_age, ages)
+    claim = ClaimFlows(*(flow[:months, bands] for flow in vars(basis.continuance.new_claim).values()))
+    return _follow_claim(basis, ages, claim, 0.0)
+
+
+def _follow_claim(basis: Basis, ages: Integers, claim: ClaimFlows, already_transferred: Array | float) -> Projection:
+    years, died = _permanent_disability(basis, ages, claim.transferred, already_transferred)
+    return _projection(np.zeros_like(years), claim.paid + years, claim.died + died, lapses=claim.recovered)
+
+
+def _permanent_disability(basis: Basis, ages: Integers, arrivals: Array, opening: Array | float) -> tuple[Array, Array]:
+    """Years spent, and deaths, among transferred lives."""
+    age = np.minimum((ages + np.arange(len(arrivals))[:, None]) // 12, AGES - 1)
+    stayer, arrival = _time_spent(basis.disabled_mortality)
+    kept = (1 - stayer * basis.disabled_mortality)[age]
+    joining = arrivals * (1 - arrival * basis.disabled_mortality)[age]
+    share = np.empty_like(arrivals)
+    share[:1] = opening
+    for month in range(len(arrivals) - 1):
+        share[month + 1] = share[month] * kept[month] + joining[month]
+    years = share * stayer[age] + arrivals * arrival[age]
+    return years, years * basis.disabled_mortality[age]
+
+
+def _projection(active: Array, paid: Array, deaths: Array, lapses: Array) -> Projection:
+    return Projection(
+        active, paid, deaths, np.pad(1 - (deaths + lapses).cumsum(axis=0), ((1, 0), (0, 0)), constant_values=1)
+    )
