@@ -2,25 +2,18 @@
 
 from dataclasses import replace
 
-import numpy as np
 import pandas as pd
 
-from orsaflow.actuarial.solvency.curve import Curve
 from orsaflow.actuarial.valuation import in_force
-from orsaflow.actuarial.valuation.basis import Basis, Expenses, force
 from orsaflow.actuarial.valuation.book import Valued, Valuer
-from orsaflow.actuarial.valuation.continuance import AGES, Continuance
-from orsaflow.actuarial.valuation.grouped import GroupedBook, group_claims, group_contracts
+from orsaflow.actuarial.valuation.grouped import group_claims, group_contracts
 from orsaflow.actuarial.valuation.portfolio import Portfolio, survival_since_transfer
-from orsaflow.actuarial.valuation.scenarios import Scenarios
 from orsaflow.engine.context import Context
 from orsaflow.engine.stage import stage
 from orsaflow.errors import NotEnoughDataError
-from orsaflow.rules import rule_set
 from orsaflow.store import dictionary
+from orsaflow.tasks.book import BOOK_SETTINGS, grouped_book, load_valuer, years_of_claim
 
-BOOK_SETTINGS = ("valuation_date", "valuation", "shocks.step", "rules")
-BOOK_STAGES = ("curve", "incidence", "mortality", "continuance", "lapses", "usp", "valuation")
 _VECTORS_IN_CHUNK = 200  # of 2,048 rows each
 
 
@@ -31,7 +24,7 @@ def valuation(ctx: Context) -> None:
     claims = _claims_in_payment(ctx)
     if longest_term is None and claims.empty:
         raise NotEnoughDataError("no contract in force and no claim in payment has a premium or a benefit")
-    portfolio = Portfolio(_valuer(ctx, _claim_years(longest_term or 0, claims)))
+    portfolio = Portfolio(load_valuer(ctx, years_of_claim(longest_term or 0, claims)))
     _note_assumptions(ctx, portfolio.valuer, has_contracts=longest_term is not None)
     points = _value_contracts(ctx, portfolio) if longest_term is not None else pd.DataFrame()
     if not claims.empty:
@@ -58,55 +51,8 @@ def recovery_step(ctx: Context) -> None:
     ctx.write("recovery_step", pd.DataFrame(rows, columns=["step", "adopted", "amount"]))
 
 
-def grouped_book(ctx: Context) -> GroupedBook:
-    """The book, for a stage that declares BOOK_SETTINGS and has BOOK_STAGES upstream."""
-    points, claims = ctx.frame("model_points"), ctx.frame("claim_points")
-    ours = "WHERE business IN ('contracts', 'claims')"
-    return GroupedBook(
-        _valuer(ctx, _claim_years(max(points["months"], default=0), claims)),
-        Valued(ctx.query(f"FROM charges {ours}"), ctx.query(f"FROM cash_flows {ours}")),
-        contracts=points[points["business"] == "contracts"],
-        claims=claims,
-        new_contracts=points[points["business"] == "new"],
-    )
-
-
-def _claim_years(longest_term: float, claims: pd.DataFrame) -> int:
-    """How far continuance must reach."""
-    if claims.empty:
-        return int(longest_term / 12) + 1
-    return (
-        int(max(longest_term / 12, claims["months"].max() / 12 + (claims["days"] + claims["waiting"]).max() / 365)) + 1
-    )
-
-
-def _valuer(ctx: Context, claim_years: int) -> Valuer:
-    settings, mortality = ctx.study.valuation, ctx.query("FROM mortality_basis ORDER BY age")
-    incidence = np.zeros(AGES)
-    if ctx.has("incidence_basis"):
-        incidence = ctx.query("FROM incidence_basis ORDER BY age")["rate"].to_numpy()
-    continuance = Continuance.without_exits(claim_years)
-    if ctx.has("continuance_basis"):
-        continuance = Continuance.from_frames(ctx.frame("continuance_basis"), ctx.frame("deferred_basis"), claim_years)
-    lapse = (ctx.value("SELECT rate FROM lapse_basis") if ctx.has("lapse_basis") else None) or 0.0
-    if settings.lapse_rate is not None:
-        lapse = float(force(settings.lapse_rate))
-    basis = Basis(
-        incidence, incidence, mortality["active"].to_numpy(), mortality["disabled"].to_numpy(), lapse, continuance
-    )
-    scenarios = Scenarios(
-        basis,
-        rule_set(ctx.study.valuation_date, ctx.study.rules),
-        ctx.study.shocks.step,
-        settings.shock_deferred_period,
-        ctx.frame("adopted_shocks") if ctx.has("adopted_shocks") else None,
-    )
-    curve = Curve.from_frame(ctx.frame("curve"))
-    return Valuer(scenarios, curve, Expenses(**settings.expenses.model_dump()), settings.revisable)
-
-
 def _stage_contracts(ctx: Context) -> int | None:
-    """Make the views `in_force` and `written`. Give the longest term in months, or None if there is nothing to value."""
+    """Make the views `in_force` and `written`. Give the longest term in months, or None if there is none to value."""
     if not ctx.has("individuals"):
         ctx.note("warning", "There is no individual base, so the claims in payment are valued and no contract is.")
         return None
@@ -116,7 +62,8 @@ def _stage_contracts(ctx: Context) -> int | None:
         ctx.db.execute(f"CREATE VIEW {view} AS {rows}")
     benefits, premiums = "disability + death + instalment + survival", "premium + waived_premium"
     ((count, over, without_benefit, without_premium, with_amounts, disability, longest),) = ctx.db.execute(
-        f"""SELECT count(*), count_if(over), count_if(NOT over AND {benefits} = 0), count_if(NOT over AND {premiums} = 0),
+        f"""SELECT count(*), count_if(over),
+            count_if(NOT over AND {benefits} = 0), count_if(NOT over AND {premiums} = 0),
             count_if(NOT over AND {benefits} + {premiums} > 0), sum(disability) FILTER (NOT over), max(months)
         FROM in_force"""
     ).fetchall()
@@ -171,8 +118,8 @@ def _claims_in_payment(ctx: Context) -> pd.DataFrame:
         claims["disability"] = claims["disability"].fillna(claims["disability"].mean())
         ctx.note(
             "fallback",
-            f"{len(unknown):,} claims in payment have no annual_benefit (the first is on line {unknown['line'].iloc[0]} "
-            f"of {unknown['file'].iloc[0]}). They are valued at the mean benefit of the others.",
+            f"{len(unknown):,} claims in payment have no annual_benefit (the first is on line "
+            f"{unknown['line'].iloc[0]} of {unknown['file'].iloc[0]}). They are valued at the others' mean benefit.",
         )
     return claims
 

@@ -104,7 +104,8 @@ class Policies:
         def by_term(amounts: Array | None, share: Array | float = 1.0) -> Array:
             if amounts is None:
                 return np.zeros((self.months + 1, self.columns))
-            return np.bincount(self.cell, amounts * share, (self.months + 1) * self.columns).reshape(-1, self.columns)
+            sums = np.bincount(self.cell, amounts * share, (self.months + 1) * self.columns)
+            return np.asarray(sums, dtype=float).reshape(-1, self.columns)
 
         def covered(name: str, share: Array | float = 1.0) -> Array:
             return by_term(self.amounts.get(name), share)[:0:-1].cumsum(axis=0)[::-1]

@@ -12,10 +12,12 @@ row for each month and a column for each starting state. Ages are in whole month
 from __future__ import annotations
 
 from dataclasses import dataclass
+from itertools import pairwise
+from typing import Any
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from orsaflow.actuarial.valuation.basis import Basis
 from orsaflow.actuarial.valuation.continuance import AGES, Array, ClaimFlows, Integers
@@ -47,7 +49,7 @@ class Projection:
         return Projection(self.active * midway, self.paid * midway, deaths, self.in_force * spared)
 
 
-def at_age(rates: Array, ages: Integers) -> Array:
+def at_age(rates: NDArray[Any], ages: Integers) -> NDArray[Any]:
     """Rates by age last birthday, at ages in months."""
     return rates[np.minimum(ages // 12, AGES - 1)]
 
@@ -103,7 +105,7 @@ def _claim_matrices(basis: Basis, attained: Integers, months: int) -> ClaimFlows
     matrices = []
     for flow in vars(basis.continuance.new_claim).values():
         matrix = np.empty((size, size))
-        for low, high in zip(changes[:-1], changes[1:], strict=True):
+        for low, high in pairwise(changes):
             padded = np.concatenate([np.zeros(size - 1), flow[:months, bands[low]], np.zeros(size - months)])
             matrix[:, low:high] = sliding_window_view(padded[::-1], size)[::-1, low:high]
         matrices.append(matrix)
@@ -119,7 +121,8 @@ def project_claims(
     """
     is_open = days >= 0
     claim = basis.continuance.open_claims(onset_ages, np.maximum(days, 0), waiting, months)
-    return _follow_claim(basis, ages, ClaimFlows(*(flow * is_open for flow in vars(claim).values())), 1.0 - is_open)
+    flows = ClaimFlows(*(flow * is_open for flow in vars(claim).values()))
+    return _follow_claim(basis, ages, flows, np.where(is_open, 0.0, 1.0))
 
 
 def project_transferred(basis: Basis, ages: Integers, months: int) -> Projection:

@@ -1,0 +1,74 @@
+import numpy as np
+import pandas as pd
+import pytest
+
+from orsaflow.actuarial.valuation.continuance import month_ends
+from orsaflow.actuarial.valuation.scenarios import DisabilityShocks
+
+from harness import outside
+from valuation_cases import RULES, charge, continuance, contracts, rich_basis, valuer
+
+STANDARD = np.full((121, 1), 0.2)
+
+
+def monthly(recovery):
+    """Continuance with these chances of recovery in successive months."""
+    ends = month_ends(len(recovery))
+    daily = 1 - (1 - np.array(recovery)) ** (1 / np.diff(ends))
+    return [(0, 120, day + 1, chance, 0, 0) for day, chance in zip(ends, daily, strict=False)]
+
+
+def recovery_by_month(claims, months, band=0):
+    return 1 - np.multiply.reduceat(1 - claims.recovered[band], month_ends(months))[:-1]
+
+
+@pytest.mark.parametrize(("threshold", "expected"), [(0.5, [0.24, 0.40, 0.64, 0]), (None, [0.24, 0.40, 0.56, 0])])
+def test_article_156_has_two_limbs_and_article_139_one(threshold, expected):
+    shocked = continuance(monthly([0.3, 0.5, 0.7, 0])).with_recovery_shock(STANDARD, "month", threshold)
+    assert recovery_by_month(shocked, 4) == pytest.approx(expected)
+
+
+def test_a_shock_too_large_is_clipped_to_no_recovery():
+    shocked = continuance(monthly([0.3, 0.7])).with_recovery_shock(STANDARD * 20, "month", 0.5)
+    assert recovery_by_month(shocked, 2).tolist() == [0, 0]
+
+
+def test_the_shock_compounds_through_the_deferred_period():
+    claims = continuance(monthly([0.3, 0.3, 0.3]), deferred={61: 1.0})
+    assert claims.with_recovery_shock(STANDARD, "month", 0.5).outlasting == pytest.approx((0.76 / 0.7) ** 2)
+    assert claims.with_recovery_shock(STANDARD, "month", 0.5, False).outlasting == pytest.approx(1)
+
+
+def adopted(*rows):
+    return pd.DataFrame(rows, columns=["risk", "first_age", "last_age", "claim_year", "shock"])
+
+
+def test_own_shocks_apply_by_age_and_year_of_claim_and_the_standard_one_elsewhere():
+    table = adopted(
+        ("recovery", 30, 49, 2, 0.05), ("recovery", 40, 49, None, 0.1), ("incidence_later", 0, 29, None, 0.6)
+    )
+    sizes = DisabilityShocks.own(RULES.health_slt, table)
+    assert (sizes.later[[29, 30]].tolist(), set(sizes.first_year)) == ([0.6, 0.25], {0.35})
+    shocked = continuance(monthly([0.1] * 48)).with_recovery_shock(sizes.recovery, "month", 0.5)
+    for age, expected in {25: [0.08] * 4, 35: [0.08, 0.095, 0.08, 0.08], 45: [0.09, 0.095, 0.09, 0.09]}.items():
+        assert recovery_by_month(shocked, 48, shocked.band_of_age[age]) == pytest.approx(np.repeat(expected, 12))
+
+
+@pytest.mark.parametrize("step", ["month", "year"])
+def test_own_shocks_equal_to_the_standard_give_the_standard_charge(step):
+    same = adopted(("recovery", 20, 39, 1, 0.2), ("incidence_first_year", 0, 120, None, 0.35))
+    book = contracts({"age": 400, "months": 200, "disability": 5000, "death": 9000, "waived_premium": 900})
+    valued = valuer(rich_basis(), step=step, adopted=same).contracts(book)[0]
+    for module in ("health.slt.disability", "life.disability"):
+        assert charge(valued, module, view="usp") == pytest.approx(charge(valued, module), rel=1e-12)
+        assert charge(valued, module) > 0
+
+
+@pytest.mark.real
+@pytest.mark.parametrize(("step", "months"), [("month", 1), ("year", 12)])
+def test_the_shock_on_the_french_market_table_matches_a_calculation_on_the_table_itself(step, months):
+    survivors = pd.read_csv(outside("real/bcac_T2T_2013.csv"), index_col=0).loc[45].to_numpy() / 10_000
+    p = survivors[months::months] / survivors[:-1:months]
+    expected = np.cumprod(np.where(p <= 0.5, 1.2 * p, 1 - 0.8 * (1 - p)))
+    shocked = continuance(monthly(1 - survivors[1:] / survivors[:-1])).with_recovery_shock(STANDARD, step, 0.5)
+    assert np.cumprod(1 - recovery_by_month(shocked, 36))[months - 1 :: months] == pytest.approx(expected)
