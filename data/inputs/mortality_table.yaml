@@ -1,0 +1,6 @@
+row: an age
+columns:
+  age: {type: integer, required: true, about: Age last birthday}
+  death_rate: {type: number, aliases: [q, qx], about: "Chance of dying within the year of age, as a fraction; or give survivors"}
+  survivors: {type: number, aliases: [lx], about: Lives that reach the age; used where there is no death rate}
+  disabled_death_rate: {type: number, about: The death rate of lives transferred to permanent disability}

@@ -1,0 +1,57 @@
+"""Whittaker-Henderson graduation of grouped Poisson counts, on the logarithm of the rate."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from orsaflow.actuarial.experience.bands import COCHRAN, group_starts
+
+Floats = NDArray[np.float64]
+_PENALTIES = 10.0 ** np.arange(8, 0.9, -0.5)
+
+
+def graduate(events: Floats, exposure: Floats) -> Floats:
+    """Smooth rates at every age, from each class of age's `events` and its `exposure` by age (a row for each class).
+
+    Classes are merged by Cochran's rule. The rates θ maximise the Poisson log-likelihood less λ/2 Σ (Δ² ln θ)², and λ
+    maximises the marginal likelihood (Laplace's approximation). They give back the total of the events. Nothing is
+    extrapolated: the rate is flat beyond the mean ages of the first and the last class.
+    """
+    ages = np.arange(exposure.shape[1])
+    starts = group_starts(events, COCHRAN)
+    events, exposure = np.maximum(np.add.reduceat(events, starts), 0), np.add.reduceat(exposure, starts)
+    overall = events.sum() / exposure.sum()
+    youngest, oldest = (round(np.average(ages, weights=exposure[end])) for end in (0, -1))
+    if youngest == oldest or not overall:
+        return np.full(len(ages), overall)
+
+    position = np.clip(ages, youngest, oldest) - youngest
+    identity = np.eye(oldest - youngest + 1)
+    exposure = exposure @ identity[position]
+    differences = np.diff(identity, 2, axis=0)
+    log_rates, fits = np.full(len(identity), np.log(overall)), []
+    for penalty in _PENALTIES:
+        log_rates, likelihood = _fit(events, exposure, penalty * differences.T @ differences, log_rates)
+        fits.append((likelihood + len(differences) / 2 * np.log(penalty), log_rates))
+    rates = np.exp(max(fits, key=lambda fit: fit[0])[1])
+    return (rates * events.sum() / (exposure @ rates).sum())[position]
+
+
+def _fit(events: Floats, exposure: Floats, roughness: Floats, log_rates: Floats) -> tuple[Floats, float]:
+    """Fisher scoring with halved steps. Gives the log rates, and the marginal log-likelihood but for λ's own term."""
+
+    def objective(trial: Floats) -> float:
+        expected = exposure @ np.exp(trial)
+        return float(events @ np.log(expected) - expected.sum() - trial @ roughness @ trial / 2)
+
+    for _ in range(100):
+        parts = exposure * np.exp(log_rates)
+        expected = parts.sum(axis=1)
+        information = parts.T @ (parts / expected[:, None]) + roughness
+        step = np.linalg.solve(information, parts.T @ (events / expected - 1) - roughness @ log_rates)
+        step /= max(1.0, np.abs(step).max())
+        while np.abs(step).max() > 1e-7 and objective(log_rates + step) < objective(log_rates):
+            step /= 2
+        log_rates = log_rates + step
+        if np.abs(step).max() <= 1e-7:
+            break
+    return log_rates, objective(log_rates) - np.linalg.slogdet(information)[1] / 2

@@ -1,0 +1,17 @@
+"""How a calculation tells its reader of a fallback."""
+
+from collections.abc import Callable, Iterable
+from typing import Literal
+
+Notify = Callable[[Literal["fallback", "warning", "info"], str], None]
+
+
+def span(years: range) -> str:
+    """Years as `2021-2025`, or `2025`."""
+    return f"{years[0]}-{years[-1]}" if len(years) > 1 else str(years[0])
+
+
+def listed(items: Iterable[object]) -> str:
+    """Distinct items as `a, b and c`."""
+    *others, last = map(str, dict.fromkeys(items))
+    return f"{', '.join(others)} and {last}" if others else last

@@ -1,0 +1,91 @@
+"""Continuance in claim, the deferred period, and non-recovery rates."""
+
+import pandas as pd
+
+from orsaflow.actuarial.experience import periods, spells
+from orsaflow.actuarial.experience.bands import ALL, COCHRAN, Bands
+from orsaflow.actuarial.experience.continuance import continuance_basis, continuance_curves
+from orsaflow.actuarial.experience.deferred import deferred_distribution
+from orsaflow.actuarial.experience.kaplan_meier import RiskSets
+from orsaflow.actuarial.experience.non_recovery import days_of, non_recovery_rates
+from orsaflow.actuarial.experience.remarks import listed, span
+from orsaflow.engine.context import Context
+from orsaflow.engine.stage import stage
+from orsaflow.errors import NotEnoughDataError
+from orsaflow.tasks.experience import CLAIM_YEARS, LEVEL, complete_claims, extract_opening, level_years
+
+_BANDS = ("claim_ages", "experience.bands")
+
+
+@stage(*CLAIM_YEARS, *LEVEL, *_BANDS, "experience.deferred_days", "experience.min_at_risk")
+def continuance(ctx: Context) -> None:
+    """Estimate how long claims last, by Kaplan-Meier, and how long they are deferred."""
+    today, bands = ctx.study.valuation_date, Bands.cut(ctx.study.claim_ages, ctx.study.experience.bands)
+    if opened := extract_opening(ctx):
+        ctx.note(
+            "fallback",
+            f"The claims base holds claims that were open before {opened.year} but next to none that ended before "
+            f"then. Continuance counts them as observed from 1 January {opened.year} only.",
+        )
+    sets = _risk_sets(ctx.query(spells.durations(spells.disability_spells(today, opened))), bands)
+    curves, by_cause = continuance_curves(sets, bands, ctx.note)
+    ctx.write("continuance", curves)
+    ctx.write("continuance_by_cause", by_cause)
+    ctx.write("continuance_basis", continuance_basis(sets, bands, ctx.study.experience.min_at_risk, ctx.note))
+    ctx.write("deferred_basis", _deferred(ctx).rename_axis("days").rename("share").reset_index())
+
+
+def _risk_sets(rows: pd.DataFrame, bands: Bands) -> RiskSets:
+    return RiskSets.count(bands.index(rows.age), rows.entry, rows["last"], rows.cause, len(bands), rows.claims)
+
+
+def _deferred(ctx: Context) -> pd.Series:
+    today, stated = ctx.study.valuation_date, ctx.study.experience.deferred_days
+    complete, _ = complete_claims(ctx)
+    years = level_years(ctx, complete, "claims") or complete
+    claims = ctx.query(
+        spells.deferred_periods(spells.outlasting(spells.disability_spells(today), stated), years, today)
+    )
+    shares = deferred_distribution(claims)
+    if stated is None:
+        if len(claims):
+            ctx.note(
+                "info",
+                f"The study states no deferred period, so it is taken from the claims that began in {span(years)}: "
+                f"{shares @ shares.index:.0f} days on average from onset to entry.",
+            )
+        return shares
+    if (later := shares[shares.index > stated].sum()) > 0.05:
+        ctx.note(
+            "warning",
+            f"{later:.0%} of claims enter the base after the stated deferred period of {stated} days. Claims that "
+            "ended in between are unseen, so the cost of new claims may be understated. Check "
+            "experience.deferred_days.",
+        )
+    return pd.Series({stated: 1.0})
+
+
+@stage(*CLAIM_YEARS, *_BANDS, "experience.reporting_lag_months", "shocks.claim_years")
+def recovery(ctx: Context) -> None:
+    """Estimate non-recovery rates by band and year of claim, and build their history."""
+    study, bands = ctx.study, Bands.cut(ctx.study.claim_ages, ctx.study.experience.bands)
+    known = spells.disability_spells(study.valuation_date, extract_opening(ctx))
+    overall = _risk_sets(ctx.query(spells.durations(known)), bands)
+    if not overall.at_risk.any():
+        raise NotEnoughDataError("The claims base has no day of disability on which a recovery could be observed.")
+    years = periods.series_years(complete_claims(ctx)[0], study.valuation_date, study.experience.reporting_lag_months)
+    rows = ctx.query(spells.durations_by_year(known, years, days_of(study.shocks.claim_years).stop))
+    group = bands.index(rows.age) * len(years) + rows.year - years.start
+    yearly = RiskSets.count(group, rows.entry, rows["last"], rows.cause, len(bands) * len(years), rows.claims)
+
+    claim_years = range(1, study.shocks.claim_years + 1)
+    levels, histories = zip(*(non_recovery_rates(overall, yearly, bands, years, k) for k in claim_years), strict=True)
+    ctx.write("band_rates", pd.concat(levels))
+    ctx.write("rate_history", pd.concat(histories))
+    used = {k: list(level.band[level.band != ALL].unique()) for k, level in zip(claim_years, levels, strict=True)}
+    if merged := [f"year {k}: {listed(labels)}" for k, labels in used.items() if labels and labels != bands.labels]:
+        ctx.note(
+            "fallback",
+            f"For the recovery shocks, bands with under {COCHRAN} recoveries a year were merged (Cochran's rule). "
+            f"The bands by year of claim are {'; '.join(merged)}.",
+        )

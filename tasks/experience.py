@@ -1,0 +1,173 @@
+"""Exposure and lapses, and the years that each base covers."""
+
+from datetime import date
+
+import pandas as pd
+
+from orsaflow.actuarial.experience import periods, spells
+from orsaflow.actuarial.experience.day_count import (
+    DAYS_IN_YEAR,
+    age_last_birthday,
+    exposure_by_age_and_year,
+    sql_date,
+)
+from orsaflow.actuarial.experience.remarks import span
+from orsaflow.engine.context import Context
+from orsaflow.engine.stage import stage
+
+CLAIM_YEARS = ("valuation_date", "first_year", "experience.complete_from.claims")
+LEVEL = ("valuation_date", "experience.level_years", "experience.reporting_lag_months")
+_TELLING_EXPOSURE = 500
+"""Years of cover in which some contract would have ended."""
+
+
+@stage("valuation_date", "first_year")
+def exposure(ctx: Context) -> None:
+    """Count the individuals' days of cover, and their exits, by age and year."""
+    today, first_year, last = ctx.study.valuation_date, ctx.study.first_year, spells.LAST_DAY_OF_COVER
+    since = date(first_year, 1, 1) if first_year else None
+    ctx.write("exposure", exposure_by_age_and_year("individuals", "start_date", last, since, today))
+    ctx.write(
+        "exits",
+        f"""SELECT {age_last_birthday("birth_date", last)} AS age, year({last}) AS year,
+            if(exit_date IS NULL, 'matured', coalesce(exit_reason, 'other')) AS reason, count(*) AS contracts,
+            min(dayofyear({last})) AS first_day
+        FROM individuals WHERE {last} BETWEEN {sql_date(since or date.min)} AND {sql_date(today)}
+        GROUP BY ALL ORDER BY ALL""",
+    )
+
+
+@stage("valuation_date", "first_year", "experience.complete_from")
+def observed_years(ctx: Context) -> None:
+    """Decide for which years each base is complete."""
+    found = {}
+    if ctx.has("claims"):
+        found["claims"] = complete_claims(ctx)
+    if ctx.has("classes"):
+        found["classes"] = _complete_classes(ctx)
+    if ctx.has("exposure"):
+        found["individuals"] = _complete_individuals(ctx)
+    rows = [(name, years[0], years[-1], why) for name, (years, why) in found.items() if years]
+    ctx.write("observed_years", pd.DataFrame(rows, columns=["input", "first_year", "last_year", "reason"]))
+    for name, (years, why) in found.items():
+        if not years:
+            ctx.note("warning", f"The {name} base has no complete year, so no rate is counted against it.")
+        elif why != _STATED:
+            ctx.note(
+                "info",
+                f"The {name} base is taken as complete for {span(years)}: {why}. If it is complete from another "
+                f"year, set experience.complete_from.{name}.",
+            )
+        if years and years[-1] < periods.last_whole_year(ctx.study.valuation_date):
+            ctx.note("warning", f"The {name} base stops in {years[-1]}, before the valuation date. Check the extract.")
+
+
+_STATED = "the study says so"
+
+
+def complete_claims(ctx: Context) -> tuple[range, str]:
+    """The years for which the claims base is complete, and why. The stage must declare CLAIM_YEARS."""
+    study, today = ctx.study, ctx.study.valuation_date
+    if stated := study.experience.complete_from.claims:
+        return range(max(stated, study.first_year or 0), today.year + 1), _STATED
+    # An extract by date of onset has its first entries a deferred period into its first year, and is still whole.
+    usual = ctx.value("SELECT quantile_disc(greatest(entry_date, start_date) - start_date, 0.5) FROM claims") or 0
+    day = "greatest(entry_date, start_date)"
+    entries = ctx.query(spells.events_by_year("claims", day, f"{day} <= {sql_date(today)}")).set_index("year")
+    entries["first_day"] = (entries.first_day - usual).clip(lower=1)
+    if entries.empty:
+        return range(study.first_year or 1900, today.year + 1), "it holds no claim"
+    since = study.first_year or int(entries.index[0])
+    if since > today.year:
+        return range(0), _STATED
+    years = periods.years_of_claims(entries, since, bool(study.first_year), today)
+    opened = extract_opening(ctx)
+    if opened and opened.year > years.start:
+        return range(opened.year, years.stop), "next to none of its claims ended earlier"
+    if years.start > since:
+        return years, "it holds few of the claims of earlier years"
+    return years, _STATED if study.first_year else "its first claim is of then"
+
+
+def extract_opening(ctx: Context) -> date | None:
+    """The day from which the claims base records ends, if it has claims open before then but next to no ends."""
+    today = ctx.study.valuation_date
+    rows = spells.disability_spells(today)
+    days = ctx.query(exposure_by_age_and_year(rows, "entry_date", "last_date", None, today))
+    ends = ctx.query(spells.events_by_year(rows, "last_date", f"last_date < {sql_date(today)}")).set_index("year")
+    year = periods.first_recorded_year(ends, days.groupby("year").days.sum())
+    return date(year, 1, 1) if year else None
+
+
+def _complete_classes(ctx: Context) -> tuple[range, str]:
+    first, last = ctx.db.execute("SELECT min(year), max(year) FROM classes WHERE exposure > 0").fetchall()[0]
+    if first is None:
+        return range(0), _STATED
+    stated = max(ctx.study.experience.complete_from.classes or 0, ctx.study.first_year or 0)
+    years = range(max(first, stated), min(last, ctx.study.valuation_date.year) + 1)
+    return years, _STATED if stated >= first else "it has no earlier year"
+
+
+def _complete_individuals(ctx: Context) -> tuple[range, str]:
+    study, today = ctx.study, ctx.study.valuation_date
+    cover = ctx.query("SELECT year, sum(days) AS days FROM exposure GROUP BY year ORDER BY year").set_index("year").days
+    if cover.empty:
+        return range(0), _STATED
+    first, stop = int(cover.index[0]), int(cover.index[-1]) + 1
+    if stated := study.experience.complete_from.individuals:
+        return range(max(first, stated), stop), _STATED
+    exits = ctx.query("SELECT year, sum(contracts) AS count, min(first_day) AS first_day FROM exits GROUP BY year")
+    latest = max(first, periods.last_whole_year(today))
+    if exits.empty and cover.loc[: latest - 1].sum() / DAYS_IN_YEAR > _TELLING_EXPOSURE:
+        trusted = study.first_year and not ctx.has("classes")
+        ctx.note(
+            "warning",
+            "No contract of the individual base has ended. If it holds only those still in force, it understates past "
+            "exposure, and rates counted against it are too high, the more so the earlier the year.",
+        )
+        if not trusted:
+            return range(latest, stop), "it holds only contracts still in force"
+    if recorded := periods.first_recorded_year(exits.set_index("year"), cover):
+        return range(recorded, stop), "next to none of its contracts ended earlier"
+    return range(first, stop), _STATED if study.first_year == first else "its first contract is of then"
+
+
+def complete_years(ctx: Context) -> dict[str, range]:
+    """The table `observed_years`, by base."""
+    rows = ctx.frame("observed_years").itertuples()
+    return {row.input: range(row.first_year, row.last_year + 1) for row in rows}
+
+
+def level_years(ctx: Context, complete: range, base: str) -> range:
+    """The years that set a level. The classes cannot be cut at the valuation date, so they give whole years only."""
+    settings = ctx.study.experience
+    today, lag = ctx.study.valuation_date, settings.reporting_lag_months
+    return periods.level_years(complete, today, lag, settings.level_years, to_date=base != "classes")
+
+
+def level_base(ctx: Context) -> tuple[str, range] | None:
+    """The base against whose exposure claims are counted, and the years; None if no base shares a year with them.
+
+    It is the individuals, unless they hold no ended contract and so understate the past.
+    """
+    complete = complete_years(ctx)
+    whole = "individuals" in complete and ctx.value("SELECT count(*) FROM exits")
+    for base in ("individuals", "classes") if whole else ("classes", "individuals"):
+        shared = periods.common(complete.get(base, range(0)), complete.get("claims", range(0)))
+        if years := level_years(ctx, shared, base):
+            return base, years
+    return None
+
+
+@stage(*LEVEL)
+def lapses(ctx: Context) -> None:
+    """Estimate the force of lapse from the individuals' exits."""
+    years = level_years(ctx, complete_years(ctx).get("individuals", range(0)), "individuals")
+    within = f"year BETWEEN {years.start} AND {years.stop - 1}"
+    ctx.write(
+        "lapse_basis",
+        f"""SELECT lapses, exposure, lapses / exposure AS rate
+        FROM (SELECT sum(contracts) AS lapses FROM exits WHERE reason = 'lapsed' AND {within}),
+            (SELECT sum(days) / {DAYS_IN_YEAR} AS exposure FROM exposure WHERE {within})
+        WHERE lapses > 0""",
+    )
