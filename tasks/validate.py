@@ -2,12 +2,29 @@
 
 from orsaflow.engine.context import Context
 from orsaflow.engine.stage import Stage
+from orsaflow.inputs.validation import findings
+from orsaflow.inputs.validation.screening import Screening
+from orsaflow.inputs.validation.suites import suite
+from orsaflow.sql import literal
 
 
 def validate(name: str) -> Stage:
-    """The stage that keeps an input's readable rows in `<name>`."""
+    """The stage that runs an input's suite, and writes the rows that pass to `<name>`."""
 
-    def keep(ctx: Context) -> None:
-        ctx.write(name, f"SELECT * EXCLUDE (unreadable) FROM {name}_read WHERE unreadable IS NULL")
+    def screen(ctx: Context) -> None:
+        screening = Screening(ctx.db, f"{name}_read", suite(name), ctx.study, ctx.scratch)
+        ctx.write(name, screening.kept())
+        ctx.write("quality", findings.quality_table(screening))
+        ctx.write("quarantine", screening.quarantine())
+        ctx.write(
+            "input_rows",
+            f"""SELECT {literal(name)} AS input, {screening.rows_read} AS rows_read, {ctx.written[name]} AS rows_kept,
+                {screening.rows_quarantined} AS rows_quarantined, {screening.rows_out_of_period} AS rows_out_of_period""",
+        )
+        for level, message in findings.row_notes(screening) + findings.rule_notes(screening):
+            ctx.note(level, message)
+        if reason := findings.refusal(screening, 0 if suite(name).is_strict else ctx.study.quality.tolerance):
+            ctx.refuse(reason)
 
-    return Stage(f"validate_{name}", f"Validate the {name} input.", keep)
+    settings = suite(name).settings + ([] if suite(name).is_strict else ["quality.tolerance"])
+    return Stage(f"validate_{name}", f"Validate the {name} input.", screen, settings)

@@ -23,3 +23,7 @@ inputs:
 {% for name, file in inputs.items() %}
   {{ name }}: {{ file }}
 {% endfor %}
+
+# A few bad rows are planted at the end of the claims and the individuals. `orsaflow export quarantine` lists them.
+quality:
+  tolerance: 0.01             # the run stops if more than this share of an input is quarantined

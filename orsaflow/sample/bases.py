@@ -11,6 +11,7 @@ import pandas as pd
 from orsaflow.sample import truth
 from orsaflow.sample.contracts import LAST_AGE, SEGMENTS, sell
 from orsaflow.sample.days import anniversary, new_year, year_of
+from orsaflow.sample.faults import plant, planted
 from orsaflow.sample.histories import EXIT_REASONS, IN_FORCE, OUTCOMES, live
 from orsaflow.sql import connect, literal
 
@@ -54,7 +55,7 @@ def write_bases(folder: Path, contracts: int, seed: int) -> dict[str, str]:
         db.execute(_MACROS)
         claims = _Csv(db, folder / files["claims"], _CLAIMS)
         individuals = _Csv(db, folder / files["individuals"], _INDIVIDUALS)
-        for population, spells in _population(contracts, seed):
+        for population, spells in _population(contracts - len(planted("individuals", contracts)), seed):
             individuals.append(population[_is_recent(population)])
             claims.append(_claims(population, spells))
             days += _days_of_cover(population)
@@ -62,6 +63,8 @@ def write_bases(folder: Path, contracts: int, seed: int) -> dict[str, str]:
         classes = {"year": year + _CLASS_YEARS[0], "age": age, "female": female, "segment": segment}
         exposure = days[cells] / truth.DAYS_A_YEAR
         _Csv(db, folder / files["classes"], _CLASSES).append(pd.DataFrame(classes).assign(exposure=exposure))
+    for name in ("claims", "individuals"):
+        plant(folder / files[name], name, contracts)
     return files
 
 

@@ -1,0 +1,130 @@
+# The checks of the claims base. Unreadable cells and empty required cells are checked for every input.
+# Only the impossible is quarantined, with claims outside the ages of cover. The implausible is kept, with a warning.
+
+read_as:
+  cover: coalesce(cover, 'disability')
+  # A death has one date, and no spell.
+  entry_date: if(cover = 'death', start_date, coalesce(entry_date, start_date))
+  end_date: if(cover = 'death', NULL, coalesce(end_date, if(outcome = 'expired', cover_end_date, NULL)))
+  outcome: if(cover = 'death', NULL, coalesce(outcome, if(end_date IS NULL, 'ongoing', NULL)))
+
+relevance:
+  starts_by_valuation_date:
+    expect: A claim starts on or before the valuation date.
+    column: start_date
+    holds: start_date <= $valuation_date
+    severity: out_of_period
+    effect: Later claims are left out.
+  ends_by_valuation_date:
+    expect: A spell's end is known at the valuation date.
+    column: end_date
+    holds: end_date <= $valuation_date
+    severity: info
+    then:
+      end_date: if(cover_end_date < $valuation_date, cover_end_date, NULL)
+      outcome: if(cover_end_date < $valuation_date, 'expired', 'ongoing')
+      cover_end_date: coalesce(cover_end_date, if(outcome = 'expired', end_date, NULL))
+    effect: A spell that ends later is taken as ongoing, unless its cover has ended.
+  onset_within_claim_ages:
+    expect: The age at onset of disability is within the study's claim ages.
+    column: birth_date
+    where: cover = 'disability' AND start_date >= birth_date
+    # Age last birthday, from the dates written as yyyymmdd. It puts a 29 February birthday on 1 March.
+    holds: >-
+      (10000 * (year(start_date) - year(birth_date)) + 100 * (month(start_date) - month(birth_date))
+      + day(start_date) - day(birth_date)) // 10000 BETWEEN $claim_ages[1] AND $claim_ages[2]
+    remedy: Correct the date of birth, or widen claim_ages.
+
+accuracy:
+  starts_after_birth:
+    expect: A claim does not start before the birth.
+    column: start_date
+    holds: start_date >= birth_date
+    remedy: Correct the dates; a two-digit year may have been put in the wrong century.
+  ends_after_start:
+    expect: A spell does not end before it starts.
+    column: end_date
+    holds: end_date >= start_date
+    remedy: Correct the dates, and leave the end empty for a spell that goes on.
+  enters_after_start:
+    expect: A spell is not observed before it starts.
+    column: entry_date
+    holds: entry_date >= start_date
+    remedy: Correct the dates, or leave the entry empty for a spell observed from its start.
+  enters_before_end:
+    expect: A spell does not end before its first day observed.
+    column: entry_date
+    where: end_date >= start_date AND outcome IS DISTINCT FROM 'ongoing'
+    holds: entry_date <= end_date
+    remedy: Correct the dates, or remove the spells that ended within their deferred period.
+  starts_under_cover:
+    expect: A claim does not start after the end of its cover.
+    column: cover_end_date
+    holds: cover_end_date >= start_date
+    remedy: Correct the dates, or leave the end of cover empty.
+  benefit_not_negative:
+    expect: The annual benefit is not negative.
+    column: annual_benefit
+    between: [0, null]
+    remedy: Give the benefit as a positive amount, and remove reversals with the rows that they cancel.
+  identifier_not_repeated:
+    expect: A claim's identifier appears once for each cover.
+    column: claim_id
+    where: claim_id IS NOT NULL
+    unique: [claim_id, cover]
+    remedy: The first row is kept. Remove the repeats, or give each spell its own identifier.
+  rows_not_identical:
+    expect: Rows without an identifier differ from each other.
+    where: claim_id IS NULL
+    unique: [birth_date, start_date, entry_date, end_date, outcome, cover, annual_benefit, cover_end_date, sex, segment]
+    severity: warning
+    effect: Each counts as a claim.
+    remedy: Remove them if they are repeats.
+  age_at_death_plausible:
+    expect: A death is at an age of 110 at most.
+    column: birth_date
+    where: cover = 'death'
+    holds: year(start_date) - year(birth_date) <= 110
+    severity: warning
+  end_plausible:
+    expect: A spell ends by the age of 120.
+    column: end_date
+    holds: year(end_date) - year(birth_date) <= 120
+    severity: warning
+  ends_under_cover:
+    expect: A spell does not outlast its cover.
+    column: end_date
+    holds: end_date <= cover_end_date
+    severity: warning
+
+exhaustiveness:
+  closed_spell_has_end:
+    expect: A spell that has ended has an end date.
+    column: end_date
+    where: outcome <> 'ongoing'
+    filled: true
+    remedy: Give the spell's last day, or mark it as ongoing.
+  ended_spell_has_outcome:
+    expect: A spell with an end date says how it ended.
+    column: outcome
+    where: end_date <= $valuation_date
+    filled: true
+    severity: warning
+    then: {outcome: "'recovered'"}
+    effect: Such a spell is taken as a recovery, which overstates recoveries if it ended otherwise.
+  open_spell_has_cover:
+    expect: A spell without an end date is still under cover.
+    column: cover_end_date
+    where: outcome = 'ongoing' AND end_date IS NULL
+    holds: cover_end_date >= $valuation_date
+    severity: warning
+    then: {end_date: cover_end_date, outcome: "'expired'"}
+    effect: Such a spell is taken to have expired with its cover.
+  ongoing_spell_followed_to_date:
+    expect: An ongoing spell is followed up to the valuation date.
+    column: end_date
+    where: outcome = 'ongoing'
+    holds: end_date >= $valuation_date
+    severity: warning
+    effect: One last seen earlier is censored there, and is not valued as in payment.
+    remedy: Empty the end date of a claim that is still in payment.

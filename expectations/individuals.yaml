@@ -1,0 +1,143 @@
+# The checks of the individual base. Unreadable cells and empty required cells are checked for every input.
+# Only the impossible is quarantined. The implausible is kept, with a warning.
+
+read_as:
+  exit_date: coalesce(exit_date, if(exit_reason = 'matured', maturity_date, NULL))
+
+relevance:
+  starts_by_valuation_date:
+    expect: A contract starts on or before the valuation date.
+    column: start_date
+    holds: start_date <= $valuation_date
+    severity: out_of_period
+    effect: Later contracts are left out.
+  exits_by_valuation_date:
+    expect: A contract's exit is known at the valuation date.
+    column: exit_date
+    holds: exit_date <= $valuation_date
+    severity: info
+    then:
+      exit_date: if(maturity_date < $valuation_date, maturity_date, NULL)
+      exit_reason: if(maturity_date < $valuation_date, 'matured', NULL)
+      maturity_date: coalesce(maturity_date, if(exit_reason = 'matured', exit_date, NULL))
+    effect: A contract that exits later is taken as in force, unless it has matured.
+  insured_is_not_a_child:
+    expect: The insured is at least 16 when cover starts.
+    column: birth_date
+    holds: (start_date - birth_date) >= 16 * 365.25
+    severity: warning
+
+accuracy:
+  starts_after_birth:
+    expect: A contract does not start before the birth.
+    column: start_date
+    holds: start_date >= birth_date
+    remedy: Correct the dates; a two-digit year may have been put in the wrong century.
+  exits_after_start:
+    expect: A contract does not exit before it starts.
+    column: exit_date
+    holds: exit_date >= start_date
+    remedy: Correct the dates, and leave the exit empty for a contract in force.
+  matures_after_start:
+    expect: A contract does not mature before it starts.
+    column: maturity_date
+    holds: maturity_date >= start_date
+    remedy: Correct the dates, or leave the maturity empty.
+  premium_not_negative:
+    expect: The annual premium is not negative.
+    column: annual_premium
+    between: [0, null]
+    remedy: &amounts Give the amount as a positive figure, and remove reversals with the rows that they cancel.
+  disability_benefit_not_negative:
+    expect: The disability benefit is not negative.
+    column: disability_benefit
+    between: [0, null]
+    remedy: *amounts
+  death_benefit_not_negative:
+    expect: The death benefit is not negative.
+    column: death_benefit
+    between: [0, null]
+    remedy: *amounts
+  survival_benefit_not_negative:
+    expect: The survival benefit is not negative.
+    column: survival_benefit
+    between: [0, null]
+    remedy: *amounts
+  loan_rate_is_a_fraction:
+    expect: A loan's rate is between -5% and 100%.
+    column: loan_rate
+    between: [-0.05, 1]
+    remedy: Write 3.5% as 0.035.
+  identifier_not_repeated:
+    expect: A contract's identifier appears once.
+    column: contract_id
+    unique: [contract_id]
+    remedy: The first row is kept. Remove the repeats, or give each life and each period of cover its own identifier.
+  rows_not_identical:
+    expect: Rows without an identifier differ from each other.
+    where: contract_id IS NULL
+    unique: [birth_date, start_date, exit_date, exit_reason, maturity_date, annual_premium, disability_benefit,
+             death_benefit, survival_benefit, loan_rate, sex, segment]
+    severity: warning
+    effect: Each counts as a contract.
+    remedy: Remove them if they are repeats.
+  loan_rate_plausible:
+    expect: A loan's rate is at most 25%.
+    column: loan_rate
+    between: [null, 0.25]
+    severity: warning
+    remedy: Write 0.9% as 0.009.
+  age_plausible:
+    expect: Nobody is covered beyond the age of 100.
+    column: birth_date
+    holds: year(least(exit_date, maturity_date, $valuation_date)) - year(birth_date) <= 100
+    severity: warning
+    remedy: Look for a date such as 1 January 1900 that stands for an unknown birth.
+  end_plausible:
+    expect: A contract exits and matures by the age of 120.
+    column: exit_date
+    holds: year(greatest(exit_date, maturity_date)) - year(birth_date) <= 120
+    severity: warning
+    remedy: Leave a date empty where it stands for no end.
+  exits_by_maturity:
+    expect: A contract does not exit after its maturity.
+    column: exit_date
+    holds: exit_date <= maturity_date
+    severity: warning
+
+exhaustiveness:
+  ended_contract_has_exit:
+    expect: A contract that ended by death, lapse or maturity has an exit date.
+    column: exit_date
+    where: exit_reason IN ('died', 'lapsed', 'matured')
+    filled: true
+    remedy: Give the last day of cover, or empty the reason if the contract is in force.
+  matured_contract_has_exit:
+    expect: A contract past its maturity has an exit date.
+    column: exit_date
+    where: maturity_date < $valuation_date
+    filled: true
+    severity: warning
+    then: {exit_date: maturity_date, exit_reason: "'matured'"}
+    effect: Such a contract is taken to have ended at maturity.
+  other_exit_has_date:
+    expect: A contract that ended for another reason has an exit date.
+    column: exit_date
+    where: exit_reason = 'other' AND coalesce(maturity_date >= $valuation_date, true)
+    filled: true
+    severity: warning
+    then: {exit_reason: null}
+    effect: Such a contract is taken as in force.
+  exit_has_reason:
+    expect: A contract that has exited says why.
+    column: exit_reason
+    where: exit_date <= $valuation_date
+    filled: true
+    severity: warning
+    effect: Such an exit counts as neither a death nor a lapse.
+  loan_has_maturity:
+    expect: A loan has a maturity date.
+    column: maturity_date
+    where: loan_rate IS NOT NULL AND exit_date IS NULL
+    filled: true
+    severity: warning

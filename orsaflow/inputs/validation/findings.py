@@ -1,0 +1,99 @@
+"""What a screening found, as the `quality` table, notes and the message that stops a run. No cell is ever quoted."""
+
+from __future__ import annotations
+
+from itertools import groupby
+from typing import TYPE_CHECKING, Literal
+
+from orsaflow.inputs.validation.screening import Result, Screening
+from orsaflow.inputs.validation.suites import READABLE, REJECTING
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+Note = tuple[Literal["fallback", "warning", "info"], str]
+
+
+def quality_table(screening: Screening) -> pd.DataFrame:
+    """A row for each rule."""
+    import pandas as pd
+
+    return pd.DataFrame(
+        {
+            "input": screening.suite.name,
+            "expectation": result.rule.name,
+            "dimension": result.rule.dimension,
+            "rule": result.rule.expect,
+            "severity": result.rule.severity,
+            "rows_failed": result.rows_failed,
+            "first_lines": _places(result) or None,
+        }
+        for result in screening.results
+    )
+
+
+def rule_notes(screening: Screening, noun: str = "row") -> list[Note]:
+    """A note for each failed rule whose rows were not quarantined."""
+    notes: list[Note] = []
+    for result in screening.results:
+        rule = result.rule
+        if result.rows_failed and rule.severity not in REJECTING:
+            parts = [f"{screening.suite.name}: {_failure(result, noun)}", rule.effect, rule.remedy]
+            message = " ".join(filter(None, parts))
+            notes.append(("info" if rule.severity != "warning" else "fallback" if rule.then else "warning", message))
+    return notes
+
+
+def row_notes(screening: Screening) -> list[Note]:
+    """Notes on the rows that were quarantined, and on an input that is left without any."""
+    name, notes = screening.suite.name, list[Note]()
+    if screening.rows_quarantined:
+        notes.append(("warning", f"{name}: {_share(screening)} were quarantined; the quarantine table lists them."))
+    if _is_emptied(screening):
+        notes.append(("warning", f"{name}: no row is left to use, of {screening.rows_read:,} read."))
+    return notes
+
+
+def refusal(screening: Screening, tolerance: float) -> str | None:
+    """Why the run must stop, or None."""
+    name = screening.suite.name
+    failed = [result for result in screening.results if result.rows_failed and result.rule.severity in REJECTING]
+    if any(result.rule.severity == "stop" for result in failed):
+        opening = f"{name}: {_share(screening)} fail a check, and this input cannot be used until they are mended."
+        closing = ""
+    elif screening.rows_quarantined and screening.rows_quarantined / screening.rows_read > tolerance:
+        opening = f"{name}: {_share(screening)} fail a check, more than the tolerance of {100 * tolerance:g}%."
+        closing = " To go on without them, raise quality.tolerance."
+    elif screening.suite.is_strict and _is_emptied(screening):
+        return f"{name}: the input has no row to use. Add its rows, or remove inputs.{name} from the study."
+    else:
+        return None
+    lines = [opening]
+    for result in sorted(failed, key=lambda result: -result.rows_failed):
+        causes = screening.commonest_unreadable() if result.rule.name == READABLE else []
+        lines.append(" ".join([f"- {_failure(result)}", *(f"{c.rstrip('.')}." for c in causes), result.rule.remedy]))
+    return "\n".join([*lines, f"`orsaflow export quarantine` lists every such row.{closing}"])
+
+
+def _is_emptied(screening: Screening) -> bool:
+    return bool(screening.rows_read == screening.rows_quarantined + screening.rows_out_of_period)
+
+
+def _share(screening: Screening) -> str:
+    share = 100 * screening.rows_quarantined / screening.rows_read
+    return f"{screening.rows_quarantined:,} of {screening.rows_read:,} rows ({f'{share:.3g}' if share >= 0.01 else 'under 0.01'}%)"
+
+
+def _failure(result: Result, noun: str = "row") -> str:
+    subject = f"1 {noun} fails" if result.rows_failed == 1 else f"{result.rows_failed:,} {noun}s fail"
+    column = f"; column {result.rule.column}" if result.rule.column else ""
+    return f'{subject} the check "{result.rule.expect.rstrip(".")}" ({_places(result)}{column}).'
+
+
+def _places(result: Result) -> str:
+    """As `a.csv, lines 3, 9; b.csv, line 2 and others`. Rows that come from no file are named by their number alone."""
+    parts = []
+    for file, places in groupby(result.first, key=lambda place: place[0]):
+        lines = [str(line) for _, line in places]
+        parts.append((f"{file}, line{'s' * (len(lines) > 1)} " if file else "") + ", ".join(lines))
+    return "; ".join(parts) + " and others" * (result.rows_failed > len(result.first))

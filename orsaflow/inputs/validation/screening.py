@@ -1,0 +1,151 @@
+"""Apply a suite to a table: find the rows that fail, have them counted, and give those that are kept.
+
+One scan evaluates every rule and keeps only the rows that fail one, with a flag for each rule. Great Expectations'
+counts, the quarantine and the kept rows all come from those flags, so they cannot disagree.
+"""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import duckdb
+
+from orsaflow.inputs.validation import gx
+from orsaflow.inputs.validation.suites import READABLE, REJECTING, Rule, Suite, bind
+from orsaflow.sql import identifier, literal
+
+LINES_SHOWN = 5
+
+
+@dataclass(frozen=True)
+class Result:
+    """How a rule fared: the number of rows that fail it, and the file and line of the first few."""
+
+    rule: Rule
+    rows_failed: int
+    first: list[tuple[str, int]]
+
+
+class Screening:
+    """A suite applied to `table`, which has `row`, `file`, `line` and `unreadable`.
+
+    A row is quarantined if it fails a rule of severity stop or quarantine, and otherwise out of period if it fails one
+    of that severity. Warnings and repeats are sought among the remaining rows. It makes the view `input` and the table
+    `failing` in `db`, so a connection serves one screening.
+    """
+
+    def __init__(self, db: duckdb.DuckDBPyConnection, table: str, suite: Suite, study: Any, scratch: Path) -> None:
+        self._db, self._study, self.suite = db, study, suite
+        self._run(f"CREATE VIEW input AS SELECT * {_replacing(suite.read_as)} FROM {identifier(table)}")
+        self._rejected = _any([rule for rule in suite.rules if rule.severity in REJECTING])
+        self._set_aside = _any([rule for rule in suite.rules if rule.sets_aside])
+        self._flag_rows()
+        for rule in sorted((rule for rule in suite.rules if rule.unique), key=lambda rule: not rule.sets_aside):
+            self._flag_repeats(rule)
+        self._merge_flags()
+        counts = gx.count_failures(suite, self._export_flags(scratch / "flags.duckdb"))
+        self.results = [Result(r, counts[r.name], self._first(r) if counts[r.name] else []) for r in suite.rules]
+        ((self.rows_read,),) = db.execute("SELECT count(*) FROM input").fetchall()
+        ((self.rows_quarantined, self.rows_out_of_period),) = db.execute(
+            f"SELECT count(*) FILTER ({self._rejected}), count(*) FILTER ({self._set_aside} AND NOT {self._rejected}) "
+            "FROM failing"
+        ).fetchall()
+
+    def kept(self) -> str:
+        """A query for the rows that go on to the models, in their order, as the rules' `then` amend them."""
+        cases: dict[str, str] = {}
+        for rule in self.suite.rules:
+            for column, value in rule.then.items():
+                cases[column] = cases.get(column, "") + f"WHEN {rule.fails} THEN {value or 'NULL'} "
+        amended = {column: f"CASE {when} ELSE {identifier(column)} END" for column, when in cases.items()}
+        return bind(
+            f"SELECT * EXCLUDE (unreadable) {_replacing(amended)} FROM input WHERE {self._remains()}", self._study
+        )
+
+    def quarantine(self) -> str:
+        """A query with a row for each row quarantined: its place, the first rule that it fails, and all the reasons."""
+        rules = [rule for rule in self.suite.rules if rule.severity in REJECTING]
+        names = ", ".join(f"if({identifier(rule.name)}, {literal(rule.name)}, NULL)" for rule in rules)
+        texts = ["unreadable" if rule.name == READABLE else literal(f"Expected: {rule.expect}") for rule in rules]
+        reasons = ", ".join(f"if({identifier(r.name)}, {text}, NULL)" for r, text in zip(rules, texts, strict=True))
+        return f"""
+            SELECT {literal(self.suite.name)} AS input, file, line, coalesce({names}) AS expectation,
+                concat_ws(' ', {reasons}) AS reason
+            FROM failing WHERE {self._rejected} ORDER BY row"""
+
+    def commonest_unreadable(self, most: int = 3) -> list[str]:
+        """The reader's most frequent reasons for giving up on a row."""
+        reasons = "SELECT unreadable FROM failing WHERE unreadable IS NOT NULL GROUP BY 1 ORDER BY count(*) DESC, 1"
+        return [reason for (reason,) in self._db.execute(f"{reasons} LIMIT {most}").fetchall()]
+
+    def _run(self, sql: str) -> None:
+        self._db.execute(bind(sql, self._study))
+
+    def _flag_rows(self) -> None:
+        # A cell that could not be read is empty, and would fail other rules for a reason that is not the true one.
+        flags = {
+            rule.name: "false" if rule.unique else rule.fails + " AND unreadable IS NULL" * (rule.name != READABLE)
+            for rule in self.suite.rules
+        }
+        columns = ", ".join(f"{flag} AS {identifier(name)}" for name, flag in flags.items())
+        self._run(f"""
+            CREATE TABLE failing AS
+            FROM (SELECT row, file, line, unreadable, {columns} FROM input) WHERE {_any(self.suite.rules)}""")
+
+    def _flag_repeats(self, rule: Rule) -> None:
+        """Flag each row that repeats an earlier one. Hashes find the few candidates, whose values are then compared."""
+        keys = ", ".join(map(identifier, rule.unique))
+        some_key = " OR ".join(f"{identifier(key)} IS NOT NULL" for key in rule.unique)
+        rows = f"input WHERE ({rule.where}) AND ({some_key}) AND {self._remains()}"
+        flags = ", ".join(str(other is rule) for other in self.suite.rules)
+        self._run(f"""
+            INSERT INTO failing SELECT row, file, line, NULL, {flags}
+            FROM {rows} AND hash({keys}) IN (SELECT hash({keys}) FROM {rows} GROUP BY 1 HAVING count(*) > 1)
+            QUALIFY row_number() OVER (PARTITION BY {keys} ORDER BY row) > 1""")
+
+    def _merge_flags(self) -> None:
+        """Leave one row of flags for each failing row, and on a row set aside only the flags that say why."""
+        merged = ", ".join(f"bool_or({identifier(r.name)}) AS {identifier(r.name)}" for r in self.suite.rules)
+        moot = {
+            rule.name: f"{identifier(rule.name)} AND NOT {self._rejected if rule.sets_aside else self._set_aside}"
+            for rule in self.suite.rules
+            if rule.severity not in REJECTING
+        }
+        self._db.execute(f"""
+            CREATE OR REPLACE TABLE failing AS SELECT * {_replacing(moot)}
+            FROM (SELECT row, file, line, unreadable, {merged} FROM failing GROUP BY ALL)""")
+
+    def _remains(self) -> str:
+        """A condition on `row` that leaves out the rows set aside so far.
+
+        It looks the row up in a bit mask. A join would lose the rows' order, and sorting a large base again costs more
+        than all its checks.
+        """
+        rows = f"FROM failing WHERE {self._set_aside}"
+        ((last,),) = self._db.execute(f"SELECT max(row) {rows}").fetchall()
+        if last is None:
+            return "true"
+        self._db.execute(f"SET VARIABLE set_aside = (SELECT bitstring_agg(row, 0, {last + 1}) {rows})")
+        return f"get_bit(getvariable('set_aside'), least(row, {last + 1})::INTEGER) = 0"
+
+    def _export_flags(self, path: Path) -> Path:
+        """Store the flags alone, with a row that stands for those that pass, so that no sum is over nothing."""
+        flags = ", ".join(f"{identifier(rule.name)}::INTEGER AS {identifier(rule.name)}" for rule in self.suite.rules)
+        self._db.execute(f"""
+            ATTACH {literal(path)} AS checked;
+            CREATE TABLE checked.{gx.FLAGS} AS
+                SELECT {flags} FROM failing UNION ALL SELECT {", ".join("0" * len(self.suite.rules))};
+            DETACH checked""")
+        return path
+
+    def _first(self, rule: Rule) -> list[tuple[str, int]]:
+        places = f"SELECT file, line FROM failing WHERE {identifier(rule.name)} ORDER BY row LIMIT {LINES_SHOWN}"
+        return self._db.execute(places).fetchall()
+
+
+def _any(rules: list[Rule]) -> str:
+    return f"({' OR '.join(identifier(rule.name) for rule in rules) or 'false'})"
+
+
+def _replacing(columns: dict[str, str]) -> str:
+    return f"REPLACE ({', '.join(f'{sql} AS {identifier(key)}' for key, sql in columns.items())})" if columns else ""
