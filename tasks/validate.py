@@ -5,7 +5,6 @@ from orsaflow.engine.stage import Stage
 from orsaflow.inputs.validation import findings
 from orsaflow.inputs.validation.screening import Screening
 from orsaflow.inputs.validation.suites import suite
-from orsaflow.sql import literal
 
 
 def validate(name: str) -> Stage:
@@ -16,11 +15,7 @@ def validate(name: str) -> Stage:
         ctx.write(name, screening.kept())
         ctx.write("quality", findings.quality_table(screening))
         ctx.write("quarantine", screening.quarantine())
-        ctx.write(
-            "input_rows",
-            f"""SELECT {literal(name)} AS input, {screening.rows_read} AS rows_read, {ctx.written[name]} AS rows_kept,
-                {screening.rows_quarantined} AS rows_quarantined, {screening.rows_out_of_period} AS rows_out_of_period""",
-        )
+        ctx.write("input_rows", findings.row_accounts(screening, kept=ctx.written[name]))
         for level, message in findings.row_notes(screening) + findings.rule_notes(screening):
             ctx.note(level, message)
         if reason := findings.refusal(screening, 0 if suite(name).is_strict else ctx.study.quality.tolerance):

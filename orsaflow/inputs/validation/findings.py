@@ -32,6 +32,17 @@ def quality_table(screening: Screening) -> pd.DataFrame:
     )
 
 
+def row_accounts(screening: Screening, kept: int) -> pd.DataFrame:
+    """What became of the rows read, given the number that were written as kept."""
+    import pandas as pd
+
+    fates = {"kept": kept, "quarantined": screening.rows_quarantined, "out_of_period": screening.rows_out_of_period}
+    if sum(fates.values()) != screening.rows_read:
+        raise RuntimeError(f"{screening.suite.name}: {screening.rows_read} rows were read, but {fates} accounted for")
+    counts = {f"rows_{fate}": rows for fate, rows in fates.items()}
+    return pd.DataFrame([{"input": screening.suite.name, "rows_read": screening.rows_read, **counts}])
+
+
 def rule_notes(screening: Screening, noun: str = "row") -> list[Note]:
     """A note for each failed rule whose rows were not quarantined."""
     notes: list[Note] = []
@@ -81,7 +92,8 @@ def _is_emptied(screening: Screening) -> bool:
 
 def _share(screening: Screening) -> str:
     share = 100 * screening.rows_quarantined / screening.rows_read
-    return f"{screening.rows_quarantined:,} of {screening.rows_read:,} rows ({f'{share:.3g}' if share >= 0.01 else 'under 0.01'}%)"
+    percent = f"{share:.3g}" if share >= 0.01 else "under 0.01"
+    return f"{screening.rows_quarantined:,} of {screening.rows_read:,} rows ({percent}%)"
 
 
 def _failure(result: Result, noun: str = "row") -> str:
