@@ -1,7 +1,18 @@
 """The solvency stages of the DAG."""
 
 from orsaflow.engine.stage import Dag
+from orsaflow.tasks.outlook import projection, stresses
+from orsaflow.tasks.position import position, rate_sensitivity
+from orsaflow.tasks.solvency import formula_fit, scr
 
 
 def wire(dag: Dag) -> None:
     """Add the stages."""
+    books = [dag[name] for name in ("valuation", "medical_standard", "health_nslt", "health_cat") if name in dag.nodes]
+    models = [dag[name] for name in ("medical_scr", "pmi_capital", "trend_capital") if name in dag.nodes]
+    capital, curve = dag.add(scr, any_of=books, optional=models), dag["curve"]
+    dag.add(formula_fit, capital)
+    dag.add(rate_sensitivity, curve, any_of=books)
+    dag.add(position, capital, curve, any_of=books)
+    dag.add(projection, capital, curve, any_of=books)
+    dag.add(stresses, capital, curve, any_of=books)

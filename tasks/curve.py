@@ -9,4 +9,5 @@ from orsaflow.engine.stage import stage
 def curve(ctx: Context) -> None:
     """Read the risk-free curve."""
     assert ctx.study.curve and ctx.study.curve.rate is not None
-    ctx.write("curve", Curve.flat(ctx.study.curve.rate).to_frame())
+    for table in ("curve", "basic_curve"):
+        ctx.write(table, Curve.flat(ctx.study.curve.rate).to_frame())

@@ -55,7 +55,7 @@ own_adoptions:
 
 formula_fit:
   about: The standard formula against the insurer's models, risk by risk
-  keys: [risk]
+  keys: [risk, method]
   columns:
     risk: text | The risk
     label: text | Its name in words
@@ -179,4 +179,4 @@ reverse_stresses:
     multiple: number? | Where reached, the multiple of the stress that does it
     size: rate? | Where reached by a stress of one risk, the value of its setting
     description: text | The changes in words
-    ratio: rate | The ratio under those changes
+    ratio: rate? | The ratio under those changes

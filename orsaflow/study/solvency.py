@@ -177,8 +177,6 @@ class Plan(Settings):
     """Contracts written in each year, as a multiple of those written in the last 12 months; 0 closes the book."""
     acquisition_cost: float = Field(0, ge=0, le=10)
     """Cost of writing a contract, as a multiple of its annual premium."""
-    growth: float = Field(0, gt=-1, le=1)
-    """Yearly growth of PMI business, and of the supplied default and non-life charges."""
     excess_return: Rate = 0
     """Yearly return on assets above the curve's forward rate."""
     other_profit: ByYear = (0,)

@@ -11,12 +11,14 @@ import numpy as np
 
 from orsaflow.actuarial.solvency.aggregation import Amounts
 from orsaflow.actuarial.solvency.curve import Array, Curve
+from orsaflow.actuarial.solvency.modules import PREMIUM_RESERVE
 from orsaflow.actuarial.solvency.standard_formula import charge_name
 
 if TYPE_CHECKING:
     import pandas as pd
 
 PMI = "pmi"
+CATASTROPHE = "catastrophe"  # health catastrophe risk, which is computed over all health business at once
 BENEFITS = ("disability", "death", "survival", "medical")
 
 # The kinds of cash flow whose remaining value a charge follows, by the start of the charge's name within its module.
@@ -34,28 +36,43 @@ DRIVERS = {
 class Business:
     """The signed loss under each shock, the cash flows by kind as (times, amounts), and the volumes of one business.
 
-    PMI is renewed yearly, and has no cash flows: its provisions are among its volumes.
+    PMI is renewed yearly, and has no cash flows: its provisions are among its volumes, and `later` holds the business
+    as planned at each later year-end.
     """
 
     name: str
     losses: Mapping[str, float] = field(default_factory=dict)
     flows: Mapping[str, tuple[Array, Array]] = field(default_factory=dict)
     volumes: Mapping[str, float] = field(default_factory=dict)
+    later: tuple[Business, ...] = ()
+
+    @property
+    def is_long_term(self) -> bool:
+        """Whether it is life or SLT health business."""
+        return self.name not in (PMI, CATASTROPHE)
+
+    def in_year(self, year: int) -> Business:
+        """As planned for a year; the last year planned holds for ever."""
+        return (self, *self.later)[min(year, len(self.later))]
 
     def best_estimate(self, curve: Curve) -> float:
         """The present value of its cash flows."""
         return sum(float(amounts @ curve.discount(times)) for times, amounts in self.flows.values())
 
     def inflated(self, points: float) -> Business:
-        """PMI after a rise in medical inflation that its prices meet a year late.
+        """PMI after a lasting rise in medical inflation, which its prices meet a year late.
 
-        Claims outstanding and next year's claims cost that much more, and its charges rise with them.
+        Claims outstanding and next year's claims cost that much more, once. Its charges rise with its claims.
         """
-        volumes = dict(self.volumes)
-        unpriced = points * volumes.get("expected_claims", 0.0)
-        for measure in ("provisions", "net_provisions"):
-            volumes[measure] = volumes.get(measure, 0.0) * (1 + points) + unpriced
-        return replace(self, losses={name: loss * (1 + points) for name, loss in self.losses.items()}, volumes=volumes)
+        cost = points * (self.volumes.get("expected_claims", 0.0) + self.volumes.get("net_provisions", 0.0))
+
+        def dearer(year: int) -> Business:
+            planned = self.in_year(year)
+            losses = {name: loss * (1 + points) ** (year + 1) for name, loss in planned.losses.items()}
+            unpriced = {} if year else {"provisions": cost, "net_provisions": cost}
+            return Business(self.name, losses, {}, added([planned.volumes, unpriced]))
+
+        return replace(dearer(0), later=tuple(dearer(year + 1) for year in range(len(self.later))))
 
     def ceded(self, share: float, margin: float, priced: Business) -> Business:
         """Under a quota share that was priced on the figures `priced`: fairly, but for `margin` of the ceded premiums.
@@ -74,7 +91,8 @@ class Business:
             volumes["expected_profit"] = volumes.get("expected_profit", 0.0) * (1 - share) - cost
             now, then = (side.volumes.get("net_provisions", 0.0) for side in (self, priced))
             volumes["net_provisions"] = now - share * (now - then)
-        return replace(self, losses=losses, flows=flows, volumes=volumes)
+        later = tuple(mine.ceded(share, margin, theirs) for mine, theirs in zip(self.later, priced.later, strict=True))
+        return replace(self, losses=losses, flows=flows, volumes=volumes, later=later)
 
 
 def businesses(charges: pd.DataFrame, flows: pd.DataFrame | None, volumes: pd.DataFrame | None) -> list[Business]:
@@ -83,7 +101,9 @@ def businesses(charges: pd.DataFrame, flows: pd.DataFrame | None, volumes: pd.Da
     paid: dict[str, dict[str, tuple[Array, Array]]] = defaultdict(dict)
     sizes: dict[str, dict[str, float]] = defaultdict(dict)
     for row in charges.itertuples():
-        losses[row.business][charge_name(row.module, row.scenario)] = row.amount
+        name = CATASTROPHE if row.module.startswith("health.cat.") else row.business
+        shock = charge_name(row.module, row.scenario)
+        losses[name][shock] = losses[name].get(shock, 0.0) + row.amount
     for (name, kind), rows in flows.groupby(["business", "kind"]) if flows is not None else ():
         paid[name][kind] = (rows["time"].to_numpy(float), rows["amount"].to_numpy(float))
     for row in volumes.itertuples() if volumes is not None else ():
@@ -112,13 +132,15 @@ def run_off(business: Business, curve: Curve, years: int, written: float = 0.0) 
     value, value_today, next_year, first_year = {}, {}, {}, {}
     figures = {"outgo": np.zeros(years + 1)}
     for kind, (times, amounts) in business.flows.items():
-        year = np.minimum(times + written, years).astype(int)
+        # On the day that ends one year and starts the next, benefits belong to the first and all else to the second.
+        due = np.maximum(times - 1e-9, 0) if kind in BENEFITS else times + 1e-9
+        year = np.minimum(due + written, years).astype(int)
         present = np.bincount(year, amounts * curve.discount(times + written), years + 1)
         figures["outgo"] += present / curve.discount(dates + 1)
         value[kind] = np.cumsum(present[::-1])[::-1] / discount * alive
         value_today[kind] = float(amounts @ curve.discount(times))
         next_year[kind] = np.bincount(year, amounts, years + 1) * alive
-        first_year[kind] = float(amounts[times < 1].sum())
+        first_year[kind] = float(amounts[due < 1].sum())
 
     def following(kinds: Iterable[str], then: Mapping[str, Array], today: Mapping[str, float]) -> Array:
         """The driver as a share of today's; all that remains to be paid drives a figure that has no driver."""
@@ -144,11 +166,24 @@ def run_off(business: Business, curve: Curve, years: int, written: float = 0.0) 
     return figures
 
 
-def pmi_figures(pmi: Business, year: int = 0, growth: float = 0.0) -> dict[str, float]:
-    """PMI's losses under each shock, and its volumes named `pmi_<measure>`, after some years of growth."""
-    size = (1 + growth) ** year
-    figures = {**pmi.losses, **{f"pmi_{measure}": amount for measure, amount in pmi.volumes.items()}}
-    figures = {name: amount if name == "pmi_ceded" else size * amount for name, amount in figures.items()}
-    if year or "pmi_prior_premium" not in figures:
-        figures["pmi_prior_premium"] = figures.get("pmi_annual_premium", 0.0) / ((1 + growth) if year else 1)
-    return figures
+def with_pmi_plan(pmi: Business, outlook: pd.DataFrame) -> Business:
+    """PMI with its later years, from the table `pmi_outlook`. Its last year is repeated once, without growth."""
+    rows = list(outlook.sort_values("year").itertuples())
+    written = pmi.volumes["net_premium"] / rows[0].net_premium if rows[0].net_premium else 1.0
+    later = []
+    for before, row, after in zip(rows, [*rows[1:], rows[-1]], [*rows[2:], rows[-1], rows[-1]], strict=False):
+        volumes = {
+            "annual_premium": row.premium,
+            "prior_premium": before.premium,
+            "net_premium": written * row.net_premium,
+            "provisions": row.provisions,
+            "net_provisions": row.net_provisions,
+            "expected_profit": after.profit,
+        }
+        later.append(Business(PMI, {PREMIUM_RESERVE: row.premium_reserve, "health.nslt.lapse": row.lapse}, {}, volumes))
+    return replace(pmi, later=tuple(later))
+
+
+def pmi_volumes(pmi: Business) -> dict[str, float]:
+    """PMI's volumes, each named `pmi_<measure>`."""
+    return {f"pmi_{measure}": amount for measure, amount in pmi.volumes.items()}

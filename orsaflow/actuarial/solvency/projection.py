@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from orsaflow.actuarial.solvency.business import PMI, Business, added, pmi_figures, run_off
+from orsaflow.actuarial.solvency.business import CATASTROPHE, PMI, Business, added, pmi_volumes, run_off
 from orsaflow.actuarial.solvency.capital import kind_of_insurer
 from orsaflow.actuarial.solvency.curve import Array, Curve
 from orsaflow.actuarial.solvency.position import Figures, Liabilities, Solvency, supplied_figures
@@ -50,7 +50,7 @@ class Insurer:
     def long_term(self) -> dict[str, Array]:
         """The run-off of the life and SLT health business in force."""
         nothing = run_off(Business("none"), self.curve, HORIZON)
-        return added([nothing, *(run_off(part, self.curve, HORIZON) for part in self.in_force if part.name != PMI)])
+        return added([nothing, *(run_off(part, self.curve, HORIZON) for part in self.in_force if part.is_long_term)])
 
     @cached_property
     def supplied(self) -> Supplied:
@@ -65,62 +65,68 @@ class Insurer:
         """Life, non-life or composite, for the MCR's absolute floor."""
         if self.unstressed:
             return self.unstressed.kind
-        life = float(self.long_term["premium"][0]) if any(part.name != PMI for part in self.in_force) else None
+        life = float(self.long_term["premium"][0]) if any(part.is_long_term for part in self.in_force) else None
         return kind_of_insurer(life, self.pmi.volumes.get("annual_premium", 0.0) if self.pmi else None)
 
-    def date(self, year: int) -> date:
+    def anniversary(self, year: int) -> date:
         """An anniversary of the valuation date."""
         leap_day = (self.day.month, self.day.day) == (2, 29) and year > 0
         return self.day.replace(year=self.day.year + year, day=self.day.day - leap_day)
 
     def rules(self, year: int) -> RuleSet:
         """The rules that apply on that anniversary."""
-        return rule_set(self.date(year), self.rule_choice)
+        return rule_set(self.anniversary(year), self.rule_choice)
 
     def absolute_mcr(self, rules: RuleSet) -> float:
         """The study's floor, or else the Directive's."""
         chosen = self.rule_choice.absolute_mcr
         return rules.mcr.absolute_floors[self.kind] if chosen is None else chosen
 
-    def figures(self, year: int, long_term: Figures, growth: float = 0.0) -> Figures:
-        """The run-off from a year on of the long-term business written by then, with that year's PMI."""
-        premium = long_term["premium"]
-        in_force = float(self.long_term["premium"][0])
+    def figures(self, year: int, long_term: Figures) -> Figures:
+        """The run-off from a year on of the long-term business written by then, with that year's PMI.
+
+        `size` is premiums as a share of today's. Health catastrophe risk follows it.
+        """
+        premium, in_force = long_term["premium"], float(self.long_term["premium"][0])
         last, before = self.settings.earned_premiums or (in_force, in_force)
         earned = np.concatenate([[last], premium[1:] * (last / in_force if in_force else 1.0)])
-        figures = {**long_term, "earned_premium": earned, "prior_earned_premium": np.append(before, earned[:-1])}
-        this_year = np.arange(HORIZON + 1 - year) == 0
-        pmi = pmi_figures(self.pmi, year, growth) if self.pmi else {}
-        return added(
-            [{name: path[year:] for name, path in figures.items()}, {name: pmi[name] * this_year for name in pmi}]
+        paths = {**long_term, "earned_premium": earned, "prior_earned_premium": np.append(before, earned[:-1])}
+        parts = [{name: path[year:] for name, path in paths.items()}]
+        this_year = 1.0 * (np.arange(HORIZON + 1 - year) == 0)
+        if self.pmi:
+            pmi = self.pmi.in_year(year)
+            parts.append({name: amount * this_year for name, amount in {**pmi.losses, **pmi_volumes(pmi)}.items()})
+            in_force += self.pmi.volumes.get("annual_premium", 0.0)
+        figures = added(parts)
+        size = (figures["premium"] + figures.get("pmi_annual_premium", 0.0)) / in_force if in_force else this_year
+        catastrophe = added(part.losses for part in self.in_force if part.name == CATASTROPHE)
+        return figures | {"size": size} | {name: loss * size for name, loss in catastrophe.items()}
+
+    def liabilities(self, year: int, figures: Figures, rules: RuleSet) -> Liabilities:
+        """The technical provisions of a year, on the curve that today's implies for it."""
+        return Liabilities.of(
+            figures, self.supplied.default * figures["size"][0], self.basic_curve.forward(year), rules
         )
 
-    def liabilities(self, year: int, figures: Figures, rules: RuleSet, growth: float = 0.0) -> Liabilities:
-        """The technical provisions of a year, on the curve that today's implies for it."""
-        default = self.supplied.default * (1 + growth) ** year
-        return Liabilities.of(figures, default, self.basic_curve.forward(year), rules)
-
-    def solvency(
-        self, year: int, assets: float, liabilities: Liabilities, rules: RuleSet, growth: float = 0.0
-    ) -> Solvency:
-        """The position in a year. The market charge follows assets, and default and non-life follow `growth`."""
-        today, grown = self.supplied, (1 + growth) ** year
+    def solvency(self, assets: float, liabilities: Liabilities, rules: RuleSet) -> Solvency:
+        """The position with these assets. The market charge follows them, and the default charge follows premiums."""
         invested = max(assets, 0) / self.settings.assets if self.settings.assets else 1.0
-        market = {name: charge * invested for name, charge in today.market.items()}
-        supplied = replace(today, market=market, default=today.default * grown, non_life=today.non_life * grown)
+        market = {name: charge * invested for name, charge in self.supplied.market.items()}
+        supplied = replace(self.supplied, market=market, default=self.supplied.default * liabilities.figures["size"])
         return Solvency.of(assets, liabilities, supplied, self.settings, self.absolute_mcr(rules), rules)
 
     @cached_property
     def today(self) -> Solvency:
         """The position on the valuation date."""
         rules = self.rules(0)
-        return self.solvency(0, self.assets, self.liabilities(0, self.figures(0, self.long_term), rules), rules)
+        return self.solvency(self.assets, self.liabilities(0, self.figures(0, self.long_term), rules), rules)
 
 
 class PlanYear(NamedTuple):
     """The position at the end of a year, after its dividend, and the run-off from then on."""
 
     year: int
+    day: date
     solvency: Solvency
     figures: Figures
     profit: float = 0.0
@@ -133,15 +139,15 @@ def project(insurer: Insurer, plan: Plan) -> Iterator[PlanYear]:
     Cash flows turn out as expected, and rates as today's curve implies. New contracts are written in mid-year. No
     dividend is paid that would leave the SCR uncovered.
     """
-    long_term, last = insurer.long_term, PlanYear(0, insurer.today, insurer.figures(0, insurer.long_term))
+    long_term, last = insurer.long_term, PlanYear(0, insurer.day, insurer.today, insurer.figures(0, insurer.long_term))
     yield last
     cohort = [_with_acquisition_cost(business, plan.acquisition_cost) for business in insurer.new_business]
     for year in range(1, plan.years + 1):
         volume, rules = _in_year(plan.new_business, year), insurer.rules(year)
         written = added(run_off(business, insurer.curve, HORIZON, year - 0.5) for business in cohort)
         long_term = added([long_term, {name: volume * path for name, path in written.items()}])
-        figures = insurer.figures(year, long_term, plan.growth)
-        liabilities = insurer.liabilities(year, figures, rules, plan.growth)
+        figures = insurer.figures(year, long_term)
+        liabilities = insurer.liabilities(year, figures, rules)
 
         opening, closing = last.solvency.liabilities.figures, liabilities.figures
         assets = last.solvency.assets
@@ -149,23 +155,24 @@ def project(insurer: Insurer, plan: Plan) -> Iterator[PlanYear]:
         assets += max(last.solvency.assets, 0) * plan.excess_return
         assets += _in_year(plan.other_profit, year) - long_term["outgo"][year - 1]
         assets += opening.get("pmi_expected_profit", 0.0)
+        # PMI's provisions are funded as they grow and paid as they fall, so only its profit moves own funds.
         assets += closing.get("pmi_net_provisions", 0.0) - opening.get("pmi_net_provisions", 0.0)
 
-        before_tax = insurer.solvency(year, assets, liabilities, rules, plan.growth)
+        before_tax = insurer.solvency(assets, liabilities, rules)
         gain = before_tax.basic_own_funds - last.solvency.basic_own_funds
         tax = plan.tax_rate * max(gain, 0)
         dividend = _in_year(plan.dividends, year) + plan.payout * max(gain - tax, 0)
-        solvency = insurer.solvency(year, assets - tax - dividend, liabilities, rules, plan.growth)
+        solvency = insurer.solvency(assets - tax - dividend, liabilities, rules)
         if dividend and solvency.own_funds < solvency.scr:
-            dividend, solvency = 0.0, insurer.solvency(year, assets - tax, liabilities, rules, plan.growth)
-        last = PlanYear(year, solvency, figures, gain - tax, dividend)
+            dividend, solvency = 0.0, insurer.solvency(assets - tax, liabilities, rules)
+        last = PlanYear(year, insurer.anniversary(year), solvency, figures, gain - tax, dividend)
         yield last
 
 
 def under_rules(insurer: Insurer, plan: Plan, year: PlanYear, rules: RuleSet) -> Solvency:
     """A year of the plan with the same assets and business, under some rule set."""
-    liabilities = insurer.liabilities(year.year, year.figures, rules, plan.growth)
-    return insurer.solvency(year.year, year.solvency.assets, liabilities, rules, plan.growth)
+    liabilities = insurer.liabilities(year.year, year.figures, rules)
+    return insurer.solvency(year.solvency.assets, liabilities, rules)
 
 
 def _in_year(figures: Sequence[float], year: int) -> float:

@@ -15,11 +15,10 @@ from orsaflow.rules import RuleSet
 UNDERWRITING = ("life", "health.slt", "health.nslt", "health.cat")
 
 
-class Adoption(NamedTuple):
-    """A model's figure for one module of the own view."""
+class ModelFigure(NamedTuple):
+    """A figure of the usp view, and a model's for the same risk."""
 
-    model: str
-    module: str
+    replaced: float
     amount: float
 
 
@@ -30,7 +29,7 @@ ADOPTIONS = {
 }
 
 
-def dependence(parts: Iterable[Business], correlation: float, rules: RuleSet) -> tuple[float, float]:
+def dependence(parts: Iterable[Business], correlation: float, rules: RuleSet) -> ModelFigure:
     """Mortality and disability together, at the prescribed correlation of life with health and at a model's.
 
     The disability charge d, and the larger m of the mortality and longevity charges, are those of the disability
@@ -44,22 +43,20 @@ def dependence(parts: Iterable[Business], correlation: float, rules: RuleSet) ->
     m = max(charge(f"life.{risk}", f"health.slt.{risk}") for risk in ("mortality", "longevity"))
     d = charge("life.disability", INCOME)
     prescribed = rules.correlations.bscr.between("life", "health")
-    return mortality_with_disability(m, d, prescribed), mortality_with_disability(m, d, correlation)
+    return ModelFigure(mortality_with_disability(m, d, prescribed), mortality_with_disability(m, d, correlation))
 
 
 @dataclass(frozen=True)
 class Views:
-    """What the three views are computed from. `volumes` are those for operational risk."""
+    """What the three views have in common. `volumes` are those for operational risk."""
 
-    standard: Sequence[Business]
-    usp: Sequence[Business]
     volumes: Mapping[str, float]
     supplied: Supplied
     rules: RuleSet
 
-    def capital(self, parts: Sequence[Business], adopted: Iterable[Adoption] = ()) -> dict[str, float]:
+    def capital(self, parts: Sequence[Business], adopted: Mapping[str, float] | None = None) -> dict[str, float]:
         """Every module of the SCR of some businesses, with some models' figures in place of the formula's."""
-        losses = added(part.losses for part in parts) | {adoption.module: adoption.amount for adoption in adopted}
+        losses = added(part.losses for part in parts) | dict(adopted or {})
         amounts = solvency_capital(losses, self.supplied, operational_volumes(self.volumes), self.rules)
         return {name: float(amounts[name]) for name in MODULES}
 
