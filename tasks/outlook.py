@@ -84,7 +84,7 @@ def _lowest(years: Iterable[PlanYear]) -> PlanYear | None:
 
 
 def _caveat(ctx: Context) -> str | None:
-    lacks = ctx.value("SELECT lacks FROM scr WHERE view = 'standard' AND module = 'scr'")
+    ((lacks,),) = ctx.db.sql("SELECT lacks FROM scr WHERE view = 'standard' AND module = 'scr'").fetchall()
     return f"the SCR {caveat(lacks)}" if lacks else None
 
 
@@ -108,10 +108,10 @@ def stresses(ctx: Context) -> None:
     write_rows(ctx, "projection", (row for result in tested for row in result.projection))
     write_rows(ctx, "stresses", (result.summary for result in (base, *tested)))
     write_rows(ctx, "reverse_stresses", (row for result in tested for row in result.reverse))
-    worst = ctx.db.sql("SELECT scenario, lowest_ratio FROM output.stresses ORDER BY lowest_ratio, scenario").fetchone()
-    if tested and worst and worst[1] is not None:
-        line = (310, f"Lowest SCR ratio under stress ({worst[0]})", "standard", worst[1], "ratio", _caveat(ctx))
-        write_rows(ctx, "headline", [line])
+    worst = ctx.query("FROM output.stresses WHERE lowest_ratio NOT NULL ORDER BY lowest_ratio, scenario LIMIT 1")
+    for row in worst.itertuples() if tested else ():
+        line = (310, f"Lowest SCR ratio under stress ({row.scenario})", "standard", row.lowest_ratio, "ratio")
+        write_rows(ctx, "headline", [(*line, _caveat(ctx))])
 
     for name, stress in settings.scenarios.items():
         for risk in sorted(changes(stress).keys() - tester.risks):

@@ -113,8 +113,8 @@ def _operational_volumes(ctx: Context, valued: list[Business]) -> dict[str, floa
             "Operational risk takes the annual premiums in force as those earned in each of the last two years. "
             "Give the accounts' figures in position.earned_premiums.",
         )
-    provisions = ctx.value("SELECT fsum(amount) FROM best_estimate") if ctx.has("best_estimate") else None
-    life = {"earned_premium": last, "prior_earned_premium": before, "best_estimate": provisions or 0.0}
+    provisions = ctx.frame("best_estimate")["amount"].sum() if ctx.has("best_estimate") else 0.0
+    life = {"earned_premium": last, "prior_earned_premium": before, "best_estimate": provisions}
     return life | added(pmi_volumes(part) for part in valued if part.name == PMI)
 
 
@@ -124,8 +124,10 @@ def _model_figures(
     """The figure of each model that ran, beside the usp view's."""
     figures = {}
     for model, (table, query) in _MODEL_QUERIES.items():
-        if not ctx.has(table) or (value := ctx.value(query)) is None:
+        values = ctx.query(query).iloc[:, 0].dropna() if ctx.has(table) else []
+        if not len(values):
             continue
+        (value,) = values
         if model != "dependence":
             figures[model] = ModelFigure(amounts[ADOPTIONS[model][0]], max(value, 0.0))
         elif any(part.name == "contracts" for part in usp):
