@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field
 from functools import cache
-from typing import Literal
+from typing import Any, Literal
 
 from orsaflow.resources import documents
 
@@ -13,15 +13,19 @@ Kind = Literal["date", "number", "integer", "text", "code", "age"]
 class Column:
     """One column of an input.
 
-    A `code` holds one of `codes`, each listed with its usual other spellings. An `age` is a whole age or a band, and
-    is read into two columns: `<name>`, its first age, and `<name>_to`, its last, which is empty for an open band.
+    A header that is the column's name or one of its `aliases` feeds it; one that resembles them, or one of its
+    `hints`, makes the reader ask. A `code` holds one of `codes`, each listed with its usual other spellings, or one of
+    the words that mean `empty`. An `age` is a whole age or a band, and is read into two columns: `<name>`, its first
+    age, and `<name>_to`, its last, which is empty for an open band.
     """
 
     type: Kind
     about: str
     required: bool = False
     aliases: list[str] = field(default_factory=list)
+    hints: list[str] = field(default_factory=list)
     codes: dict[str, list[str]] = field(default_factory=dict)
+    empty: list[str] = field(default_factory=list)
 
 
 @dataclass(frozen=True)
@@ -38,10 +42,20 @@ class Layout:
     wide: dict[str, str] = field(default_factory=dict)
 
 
+def _column(name: str, entry: dict[str, Any]) -> Column:
+    """A column, with the spellings that every column of that name and type shares."""
+    shared = documents("data")["spellings"]["columns"].get(name, {})
+    if shared.get("type") != entry["type"]:
+        return Column(**entry)
+    lists = {key: [*entry.get(key, []), *shared.get(key, [])] for key in ("aliases", "hints", "empty")}
+    codes = {code: [*own, *shared.get("codes", {}).get(code, [])] for code, own in entry.get("codes", {}).items()}
+    return Column(**{**entry, **lists, "codes": codes})
+
+
 @cache
 def layouts() -> dict[str, Layout]:
     """Every input that a study may name."""
     return {
-        name: Layout(name=name, **{**entry, "columns": {key: Column(**c) for key, c in entry["columns"].items()}})
+        name: Layout(name=name, **{**entry, "columns": {key: _column(key, c) for key, c in entry["columns"].items()}})
         for name, entry in documents("data", "inputs").items()
     }

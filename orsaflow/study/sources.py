@@ -1,9 +1,9 @@
 """Where an input is, and how its columns and codes map onto ours."""
 
 from datetime import date
-from typing import Any
+from typing import Any, Literal
 
-from pydantic import ConfigDict, model_validator
+from pydantic import ConfigDict, PositiveFloat, field_validator, model_validator
 
 from orsaflow.study.base import Settings
 
@@ -15,14 +15,33 @@ class Source(Settings):
 
     file: str
     """Path, relative to the study file. It may hold `*`, `{year}`, `{quarter}` and `{valuation_date}`."""
-    columns: dict[str, str] = {}
-    """Our column name to the file's."""
-    values: dict[str, dict[str, str]] = {}
-    """For a column, the file's codes to ours."""
+    sheet: str | None = None
+    """The sheet of a workbook; if empty, the one that has the input's columns."""
+    columns: dict[str, str | None] = {}
+    """Our column name to the file's, or to `null` if none of the file's columns is to feed it."""
+    values: dict[str, dict[str, str | None]] = {}
+    """For a column, the file's codes to ours, or to `null` for an empty cell."""
     defaults: dict[str, int | float | date | str] = {}
     """Values for columns that the file lacks."""
+    scale: dict[str, PositiveFloat] = {}
+    """For a column of numbers, a factor: 1000 for thousands, 0.01 for percentages, 12 for monthly amounts."""
+    dates: Literal["day_first", "month_first", "year_first", "excel", "sas"] | None = None
+    """The order of a date such as 01/02/03, or whose day numbers the file holds; found from the file if empty."""
+    decimal: Literal["point", "comma"] | None = None
+    """The decimal mark; found from the file if empty."""
+    encoding: str | None = None
+    """The encoding of a text file that is neither Unicode nor Windows-1252, such as `cp850`."""
 
     @model_validator(mode="before")
     @classmethod
     def _path_alone(cls, value: Any) -> Any:
         return {"file": value} if isinstance(value, str) else value
+
+    @field_validator("encoding")
+    @classmethod
+    def _known_encoding(cls, name: str | None) -> str | None:
+        try:
+            "a".encode(name or "utf-8")
+        except (LookupError, ValueError):
+            raise ValueError("not an encoding; use a name such as cp850, mac_roman or iso-8859-15") from None
+        return name

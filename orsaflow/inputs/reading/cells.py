@@ -1,0 +1,62 @@
+"""What the quick and the careful reading share: how typed cells become the rows of an input's table."""
+
+from dataclasses import dataclass
+
+from orsaflow.inputs.layouts import Column, Layout
+from orsaflow.inputs.reading.codes import read_age
+from orsaflow.inputs.reading.sheet import Reading
+from orsaflow.sql import identifier, literal
+
+SQL_TYPES = {
+    "date": "DATE",
+    "number": "DOUBLE",
+    "integer": "BIGINT",
+    "age": "BIGINT",
+    "text": "VARCHAR",
+    "code": "VARCHAR",
+}
+# Text that means an empty cell. NA does so only in an identifier, as it could name a segment.
+_NO_TEXT = ["NULL", "null", "(null)", "\\N", "#N/A", "N/A", "n/a", "<NA>", "nan", "NaN", "None"]
+
+
+@dataclass(frozen=True)
+class Typed:
+    """SQL for a column's value (two for an age), and for whether its cell could not be read."""
+
+    values: list[str]
+    failed: str = "false"
+
+
+def outputs(key: str, column: Column) -> list[str]:
+    """The table's columns for one column of a layout."""
+    return [key, f"{key}_to"] if column.type == "age" else [key]
+
+
+def table_columns(layout: Layout) -> dict[str, str]:
+    """The SQL type of each typed column, by quoted name."""
+    return {identifier(n): SQL_TYPES[c.type] for key, c in layout.columns.items() for n in outputs(key, c)}
+
+
+def no_text(key: str) -> str:
+    """SQL for the list of texts that mean an empty cell in this column of text."""
+    return "(" + ", ".join(map(literal, [*_NO_TEXT, *(["NA", "-", "."] if key.endswith("_id") else [])])) + ")"
+
+
+def quoted(value: object) -> str:
+    """A value as SQL text, or NULL."""
+    return "NULL" if value is None else literal(value)
+
+
+def scaled(value: str, key: str, reading: Reading) -> str:
+    """SQL for a number times the study's factor. Dividing by 100 rounds as a typed percentage does more often."""
+    factor = reading.source.scale.get(key)
+    if factor is None:
+        return value
+    return f"{value} / {1 / factor!r}::DOUBLE" if (1 / factor).is_integer() else f"{value} * {factor!r}::DOUBLE"
+
+
+def default(key: str, reading: Reading) -> Typed:
+    """The study's value for a column that the file lacks, or NULL."""
+    column, value = reading.layout.columns[key], reading.source.defaults.get(key)
+    values = (read_age(str(value)) or (None, None)) if column.type == "age" else (value,)
+    return Typed([f"CAST({quoted(each)} AS {SQL_TYPES[column.type]})" for each in values])

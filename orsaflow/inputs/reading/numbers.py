@@ -1,0 +1,74 @@
+"""Read numbers by their shape: the text with every digit turned into 9, such as `9 999,99 €`."""
+
+import re
+from dataclasses import dataclass
+
+from orsaflow.inputs.reading.words import SPACES, is_empty, unaccented
+
+MARKS = {"point": ".", "comma": ","}
+_CURRENCY = re.compile(r"[€£$]|euros?|eur|gbp|chf|usd")
+_FRAME = re.compile(r"([-+(]?) ?([.,]?9(?:[9., '’]*9)?)(?:[.,]-{0,2})?(e[-+]?9{1,3})? ?([%‰]?) ?([-)]?)")
+
+
+@dataclass(frozen=True)
+class Shape:
+    """How to read the numbers of one shape.
+
+    `marks` are the decimal marks under which it is a number: both for `999` and for `9,999`, which is then `ambiguous`.
+    `exponent` is appended to its digits, and is `e-2` for a percentage.
+    """
+
+    marks: frozenset[str] = frozenset()
+    ambiguous: bool = False
+    negative: bool = False
+    exponent: str = ""
+    scientific: bool = False
+    empty: bool = False
+
+    @property
+    def proves(self) -> str | None:
+        """The decimal mark that this shape shows its file to use."""
+        return min(self.marks) if len(self.marks) == 1 and not self.scientific else None
+
+
+def shape_sql(cell: str) -> str:
+    """SQL for a cell's shape. It starts with 0 if the number does, as 0,125 cannot be a number of thousands."""
+    zero = f"CASE WHEN prefix(ltrim({cell}, '+-(€£$ '), '0') THEN '0' ELSE '' END"
+    return f"{zero} || translate({cell}, '012345678', '999999999')"
+
+
+def read_shape(shape: str) -> Shape:
+    """What a shape means."""
+    leading_zero, text = shape.startswith("0"), shape.removeprefix("0").removeprefix("'")
+    text = re.sub(f"[{SPACES}]+", " ", _CURRENCY.sub("", unaccented(text), count=1)).strip()
+    if is_empty(text):
+        return Shape(empty=True)
+    found = _FRAME.fullmatch(text)
+    if not found:
+        return Shape()
+    before, digits, power, per, after = found.groups()
+    if (before == "(") != (after == ")") or (before and after == "-") or (power and per):
+        return Shape()
+    marks = {mark for mark in ".," if _fits(digits, mark, grouped=not (leading_zero or power))}
+    return Shape(
+        frozenset(marks),
+        ambiguous=len(marks) == 2 and any(mark in digits for mark in marks),
+        negative=before in ("-", "(") or after == "-",
+        exponent={"%": "e-2", "‰": "e-3", "": ""}[per],
+        scientific=bool(power),
+    )
+
+
+def _fits(digits: str, mark: str, grouped: bool) -> bool:
+    whole, _, fraction = digits.partition(mark)
+    groups = r"9{1,3}([., '’])999(\1(?:999))*" if grouped else "9*"
+    return bool(re.fullmatch(f"9*|{groups}", whole) and re.fullmatch("9*", fraction))
+
+
+def number_sql(cell: str, shape: Shape, mark: str) -> str:
+    """SQL for the value of a cell of this shape."""
+    if shape.scientific:
+        digits = f"regexp_extract({cell}, '[0-9.,]+[eE][-+]?[0-9]+')"
+    else:
+        digits = f"regexp_replace(regexp_extract({cell}, '[.,]?[0-9](.*[0-9])?'), '[^0-9{mark}]', '', 'g')"
+    return f"{'-' * shape.negative}TRY_CAST(replace({digits}, ',', '.') || '{shape.exponent}' AS DOUBLE)"

@@ -1,0 +1,143 @@
+"""Read a text file of ISO dates and plain numbers in one parallel pass.
+
+A row with any other cell is set aside whole, as a JSON list in `unreadable`, for the careful reading.
+"""
+
+import re
+
+import duckdb
+
+from orsaflow.inputs.reading.cells import Typed, default, no_text, quoted, scaled
+from orsaflow.inputs.reading.codes import OLDEST, changed_codes, read_codes
+from orsaflow.inputs.reading.headers import Match, states_a_size
+from orsaflow.inputs.reading.numbers import read_shape
+from orsaflow.inputs.reading.sheet import Reading, Sheet
+from orsaflow.inputs.reading.words import SPACES
+from orsaflow.sql import literal
+
+_BLANKS = ("NA", "NULL", "null", "N/A", "\\N", ".", "-", "nan", "NaN", "NaT", "None")
+_NO_DATE = (*_BLANKS, "9999-12-31", "0000-00-00")
+_PLAIN = {
+    "date": re.compile(r"\d{4}-\d\d-\d\d"),
+    "number": re.compile(r"-?\d+(\.\d+)?([eE][-+]?\d+)?"),
+    "integer": re.compile(r"-?\d+"),
+    "age": re.compile(r"\d+"),
+}
+_ODD_SHARE = 0.02
+
+
+def suits(sheet: Sheet, match: Match, reading: Reading) -> bool:
+    """Whether the first lines are plain, but for a few."""
+    if sheet.format != "text" or match.across or reading.problems or reading.source.decimal == "comma":
+        return False
+    shapes = set()
+    for key, position in match.positions.items():
+        kind, cells = reading.layout.columns[key].type, _head(sheet, position)
+        if kind == "text":
+            odd = [cell for cell in cells if cell != cell.strip(SPACES) or cell.startswith("=")]
+        elif kind == "code":
+            odd = cells if len(set(cells)) > 50 else []
+        else:
+            odd = [cell for cell in cells if not (_PLAIN[kind].fullmatch(cell) or cell in _BLANKS)]
+        if len(odd) > _ODD_SHARE * len(sheet.head) or (kind != "code" and key in reading.source.values):
+            return False
+        if kind == "number":
+            if states_a_size(sheet.header[position]):
+                return False
+            shapes |= {re.sub(r"(?<=.)0|[1-8]", "9", cell).replace("0", "09") for cell in cells}
+    # Without commas between the cells, 1.234 may be a thousand and more, until some other number shows the point.
+    stated = sheet.separator == "," or reading.source.decimal == "point"
+    return stated or any(read_shape(shape).proves == "." for shape in shapes)
+
+
+def _head(sheet: Sheet, position: int) -> list[str]:
+    return [row[position] for row in sheet.head if position < len(row) and row[position]]
+
+
+def _typed(key: str, position: int, sheet: Sheet, reading: Reading) -> Typed:
+    """`failed` is NULL, and not false, for an empty cell."""
+    cell, kind = f"c{position}", reading.layout.columns[key].type
+    if kind == "text":
+        edges = f"{cell} < '!' OR prefix({cell}, '=') OR suffix({cell}, ' ') OR strlen({cell}) > length({cell})"
+        return Typed([cell], f"CASE WHEN {edges} THEN {cell} != trim({cell}, {literal(SPACES + '=')}) "
+                             f"WHEN strlen({cell}) < 7 THEN {cell} IN {no_text(key)} END")  # fmt: skip
+    if kind == "code":
+        found = list(dict.fromkeys(_head(sheet, position)))
+        usual = [*reading.source.values.get(key, {}), *reading.layout.columns[key].codes, "M", "F"]
+        known = read_codes(key, [*found, *usual], reading)
+        cases = " ".join(f"WHEN {literal(text)} THEN {quoted(code)}" for text, code in known.items())
+        blanks = ", ".join(literal(text) for text in ["", *(text for text, code in known.items() if code is None)])
+        return Typed([f"CASE {cell} {cases} END"], f"CASE WHEN v_{position} IS NULL THEN {cell} NOT IN ({blanks}) END")
+    value = f"v_{position}"
+    cast, good = {
+        "date": ("DATE", f"strlen({cell}) = 10 AND {value} BETWEEN '1900-01-02' AND '2900-01-01'"),
+        "number": ("DOUBLE", f"isfinite({value}) AND NOT contains({cell}, '_')"),
+        "integer": ("BIGINT", f"{value}::VARCHAR = {cell}"),
+        "age": ("BIGINT", f"{value}::VARCHAR = {cell} AND {value} BETWEEN 0 AND {OLDEST}"),
+    }[kind]
+    blanks = ", ".join(map(literal, _NO_DATE if kind == "date" else _BLANKS))
+    return Typed(
+        [f"TRY_CAST({cell} AS {cast})"],
+        f"CASE WHEN {cell} IS NULL OR ({good}) THEN NULL ELSE {cell} NOT IN ({blanks}) END",
+    )
+
+
+def load(db: duckdb.DuckDBPyConnection, target: str, sheet: Sheet, match: Match, reading: Reading, base: int) -> int:
+    """Append one row for each line to `target`, with `row` counted on from `base`, and return their number."""
+    casts, values, odd = [], [], ["flaw IS NOT NULL"]
+    for key, column in reading.layout.columns.items():
+        if key not in match.positions:
+            values += default(key, reading).values
+            continue
+        position = match.positions[key]
+        typed, value = _typed(key, position, sheet, reading), f"v_{position}"
+        casts.append(f"{typed.values[0]} AS {value}")
+        odd.append(typed.failed)
+        if column.required:
+            odd.append(f"c{position} IS NULL")
+        if column.type == "date":
+            value = f"CASE WHEN {value} < '2900-01-02' THEN {value} END"
+        elif column.type == "number":
+            value = scaled(f"CASE WHEN isfinite({value}) THEN {value} END", key, reading)
+        values += [value] * (2 if column.type == "age" else 1)
+    cells = ", ".join(f"c{position}" for position in range(len(sheet.header)))
+    aside = f"CASE WHEN {' OR '.join(odd)} THEN to_json([flaw, {cells}])::VARCHAR END"
+    rows = f"SELECT *, {', '.join(casts)} FROM ({sheet.scan})"
+    ((count,),) = db.execute(
+        f"INSERT INTO {target} SELECT NULL, {literal(reading.name)}, NULL, {', '.join(values)}, {aside} FROM ({rows})"
+    ).fetchall()
+    _number(db, target, sheet.header_line, base)
+    return int(count)
+
+
+def _number(db: duckdb.DuckDBPyConnection, target: str, header_line: int, base: int) -> None:
+    """Give the new rows their `row` and `line`, from the order in which they are stored.
+
+    Numbering them as they are read would confine the scan to one thread. Rewriting a column from a sequence costs a
+    fifth of an UPDATE and no memory; as it promises no order, an UPDATE then corrects any row that it got wrong.
+    """
+    db.execute(f"CREATE OR REPLACE TEMP SEQUENCE next_row START {base + 1}")
+    db.execute(f"ALTER TABLE {target} ALTER row TYPE BIGINT USING coalesce(row, nextval('next_row'))")
+    ((first,),) = db.execute(f"SELECT coalesce(min(rowid), 0) FROM {target} WHERE line IS NULL").fetchall()
+    place = f"rowid + {base + 1 - first}"
+    db.execute(f"UPDATE {target} SET row = {place} WHERE line IS NULL AND row != {place}")
+    db.execute(f"ALTER TABLE {target} ALTER line TYPE BIGINT USING coalesce(line, row + {header_line - base})")
+
+
+def set_aside(target: str, sheet: Sheet, base: int) -> str:
+    """SQL for the rows that `load` set aside, as numbered lines."""
+    cells = ", ".join(f"cells[{position + 2}] AS c{position}" for position in range(len(sheet.header)))
+    rows = f"SELECT line, from_json(unreadable, '[\"VARCHAR\"]') AS cells FROM {target}"
+    return f"SELECT line, cells[1] AS flaw, {cells} FROM ({rows} WHERE row > {base} AND unreadable IS NOT NULL)"
+
+
+def facts(sheet: Sheet, match: Match, reading: Reading) -> dict[str, str]:
+    """How the plain rows were read."""
+    kinds = {key: reading.layout.columns[key].type for key in match.positions}
+    found = {"decimal mark": "point"} if "number" in kinds.values() else {}
+    if "date" in kinds.values() and "dates" not in reading.facts:
+        found["dates"] = "ISO"
+    for key in (key for key, kind in kinds.items() if kind == "code"):
+        if changed := changed_codes(read_codes(key, set(_head(sheet, match.positions[key])), reading)):
+            found[f"codes of {key}"] = changed
+    return found

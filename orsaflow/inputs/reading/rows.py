@@ -1,0 +1,167 @@
+"""Gather a sheet's cells under our column names, without the lines that are not data."""
+
+import re
+from dataclasses import dataclass
+
+import duckdb
+
+from orsaflow.inputs.reading.headers import Match
+from orsaflow.inputs.reading.sheet import CONTINUED, Reading, Sheet
+from orsaflow.inputs.reading.words import SPACES, SPELLINGS, listed
+from orsaflow.sql import identifier, literal
+
+TOTAL = "(?i)^(" + "|".join(SPELLINGS["totals"]) + r")\b"
+_NUMERIC = re.compile(r"U?(TINY|SMALL|BIG|HUGE)?INT(EGER)?|FLOAT|DOUBLE|DECIMAL[^\[]*")
+
+
+@dataclass
+class Cells:
+    """A table of `row`, `line`, `flaw` and a column for each of `keys`.
+
+    A column is trimmed text, unless it is `stored` as a date or number already. `headers` has the file's name for each.
+    """
+
+    table: str
+    keys: list[str]
+    stored: set[str]
+    headers: dict[str, str]
+
+
+def numbered(sheet: Sheet) -> str:
+    """SQL for a sheet's rows with their lines."""
+    return f"SELECT row_number() OVER () + {sheet.header_line} AS line, * FROM ({sheet.scan})"
+
+
+def _trimmed(cell: str) -> str:
+    """SQL for a cell without the spaces around it, nor the ="..." with which exports protect leading zeros."""
+    bare = f"""regexp_replace(trim({cell}, {literal(SPACES)}), '^="(.*)"$', '\\1')"""
+    edges = f"{cell} < '!' OR prefix({cell}, '=') OR suffix({cell}, ' ') OR strlen({cell}) > length({cell})"
+    return f"CASE WHEN {edges} OR suffix({cell}, '\t') THEN nullif({bare}, '') ELSE {cell} END"
+
+
+def _stored(position: int, kind: str, sheet: Sheet, reading: Reading) -> tuple[str, bool]:
+    """SQL for a cell of a typed format, and whether it has our type already."""
+    cell, stored = f"c{position}", sheet.types[position]
+    if stored == "FLOAT":
+        cell = f"{cell}::VARCHAR::DOUBLE"
+    if kind == "date" and re.fullmatch(r"DATE|TIMESTAMP[^\[]*", stored):
+        if "ZONE" in stored:
+            reading.warn(f"{sheet.header[position]} has a time zone: its dates are those of UTC.")
+            cell = f"timezone('UTC', {cell})"
+        return f"{cell}::DATE", True
+    if _NUMERIC.fullmatch(stored):
+        if kind in ("number", "integer"):
+            return f"nullif({cell}::DOUBLE, 'nan'::DOUBLE)", True
+        return f"regexp_replace(nullif({cell}::VARCHAR, 'nan'), '\\.0+$', '')", False
+    return _trimmed(f"{cell}::VARCHAR"), False
+
+
+def _skip_reason(sheet: Sheet, match: Match, reading: Reading) -> str:
+    """SQL for why a line is not data: it is empty, a row of totals, the header again, or a remark."""
+    columns = reading.layout.columns
+    keys = [f"c{p}" for key, p in match.positions.items() if columns[key].type in ("date", "age", "integer")]
+    codes = {f"c{p}": key for key, p in match.positions.items() if columns[key].type == "code"}
+    cells = "[" + ", ".join(f"c{position}" for position in range(len(sheet.header))) + "]"
+    filled = f"list_filter({cells}, lambda cell: trim(cell, {literal(SPACES)}) != '')"
+    again = " AND ".join(
+        f"trim(c{p}, {literal(SPACES)}) = {literal(sheet.header[p])}" for p in match.positions.values()
+    )
+    # A row of data has a number in its first date, age or year. Only the others need a closer look.
+    required = [f"c{p}" for key, p in match.positions.items() if columns[key].required and f"c{p}" in keys]
+    usual = " AND ".join(f"{cell} >= '0' AND {cell} < ':'" for cell in required) or "false"
+    labelled = [f"regexp_matches(trim({cell}), {literal(TOTAL)})" for cell in keys]
+    labelled.append(
+        f"(NOT regexp_matches(concat('', {', '.join(required or keys or ['1'])}), '[0-9]') AND "
+        f"len(list_filter({filled}, lambda cell: regexp_matches(trim(cell), {literal(TOTAL)}))) > 0)"
+    )
+    # A code column may say "Total" for both sexes together, unless the study gives that word a meaning.
+    whole = literal(TOTAL.removesuffix(r"\b") + "$")
+    summed = [f"regexp_matches({c}, {whole})" for c, key in codes.items() if key not in reading.source.values]
+    return f"""CASE
+        WHEN flaw = '{CONTINUED}' THEN flaw
+        WHEN {" OR ".join(summed if not reading.layout.personal and summed else ["false"])} THEN 'rows of totals'
+        WHEN {usual} THEN NULL
+        WHEN len({filled}) = 0 THEN 'empty rows'
+        WHEN {" OR ".join(labelled)} THEN 'rows of totals'
+        WHEN {again or "false"} THEN 'repeated headers'
+        WHEN regexp_matches(array_to_string({filled}, ''), '^[-=_+ ]+$') THEN 'empty rows'
+        WHEN regexp_matches({filled}[1], '^#( |$)') THEN 'remarks'
+        WHEN len({filled}) <= 2 AND regexp_matches({filled}[1], '^[^;,|\t]*\\pL[.:]? |^\\pL+:') THEN 'maybe remarks'
+    END"""
+
+
+def gather(db: duckdb.DuckDBPyConnection, lines: str, sheet: Sheet, match: Match, reading: Reading, base: int) -> Cells:
+    """Keep the cells of some numbered lines in a temporary table. A wide table gives a row for each filled cell."""
+    name = f"cells_{reading.scratch.name}"
+    cells = Cells(identifier(name), [*match.positions], set(), {k: sheet.header[p] for k, p in match.positions.items()})
+
+    def select(key: str, position: int) -> str:
+        if not sheet.types:
+            return _trimmed(f"c{position}")
+        sql, stored = _stored(position, reading.layout.columns[key].type, sheet, reading)
+        if stored and not match.across and key not in reading.source.values:
+            cells.stored.add(key)
+        elif stored:
+            sql = f"regexp_replace({sql}::VARCHAR, '^(-?[0-9]+\\.[0-9]+)$', '\\1e0')"
+        return sql
+
+    columns = [f"{select(key, position)} AS {identifier(key)}" for key, position in match.positions.items()]
+    if match.across:
+        values = reading.layout.wide["values"]
+        columns.append(f"[{', '.join(select(values, position) for position in match.spread)}] AS spread")
+    skip = "NULL::VARCHAR" if sheet.types else _skip_reason(sheet, match, reading)
+    db.execute(
+        f"CREATE OR REPLACE TEMP TABLE {cells.table} AS "
+        f"SELECT {', '.join([f'line + {base - sheet.header_line} AS row', 'line', 'flaw', *columns])}, {skip} AS skip "
+        f"FROM ({lines})"
+    )
+    _drop_skipped(db, cells.table, sheet, reading)
+    if match.across:
+        _lengthen(db, cells, match, reading, base)
+    return cells
+
+
+def _drop_skipped(db: duckdb.DuckDBPyConnection, table: str, sheet: Sheet, reading: Reading) -> None:
+    """A lone text is a remark only below the last row of data; above, it may be a broken row."""
+    skipped = db.execute(
+        f"""
+        WITH skipped AS (
+            SELECT line, skip, {sheet.header_line + sheet.lines} - line + 1
+                = row_number() OVER (ORDER BY line DESC) AS below
+            FROM {table} WHERE skip IS NOT NULL
+        )
+        SELECT skip, count(*), min(line, 5), min(line) FROM skipped WHERE skip != 'maybe remarks' OR below
+        GROUP BY ALL ORDER BY min(line)
+        """
+    ).fetchall()
+    footer = sheet.header_line + sheet.lines + 1
+    for reason, count, lines, first in skipped:
+        if reason == "maybe remarks":
+            reason, footer = "footnotes", first
+        if reason != CONTINUED:
+            where = f"line{'s' * (count > 1)} {listed(lines)}" + (f" and {count - 5:,} more" if count > 5 else "")
+            reading.facts[f"{reason} skipped"] = where
+            if reason != "empty rows":
+                reading.notes.append(("info", f"{reading.name}: {reason} are skipped on {where}."))
+    if skipped:
+        db.execute(f"DELETE FROM {table} WHERE skip != 'maybe remarks' OR line >= {footer}")
+
+
+def _lengthen(db: duckdb.DuckDBPyConnection, cells: Cells, match: Match, reading: Reading, base: int) -> None:
+    across, values = str(match.across), reading.layout.wide["values"]
+    labels = ", ".join(map(literal, match.spread.values()))
+    long = f"""
+        SELECT * EXCLUDE (row, spread), unnest(range({len(match.spread)})) AS place,
+            unnest([{labels}]) AS {identifier(across)}, unnest(spread) AS {identifier(values)}
+        FROM {cells.table}"""
+    filled = f"{identifier(values)} IS NOT NULL OR flaw IS NOT NULL"
+    ((empty,),) = db.execute(f"SELECT count(*) FROM ({long}) WHERE NOT ({filled})").fetchall()
+    db.execute(
+        f"CREATE OR REPLACE TEMP TABLE {cells.table} AS "
+        f"SELECT row_number() OVER (ORDER BY line, place) + {base} AS row, * "
+        f"FROM ({long}) WHERE {filled} ORDER BY row"
+    )
+    if empty:
+        reading.facts["empty cells of the wide table"] = f"{empty:,}, which give no row"
+    cells.keys += [across, values]
+    cells.headers |= {across: across, values: values}
