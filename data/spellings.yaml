@@ -1,14 +1,12 @@
 # How English, French, Dutch and German files spell things. Case, accents, spaces and punctuation never count, nor do
 # words such as "de", "of" and "van" in a header.
 
-# Added to the column of this name and type in every input.
+# Added to the column of this name in every input.
 columns:
   birth_date:
-    type: date
     aliases: [date of birth, dob, born, birthday, birth dt, date de naissance, naissance, date naiss, dt naiss,
               dt naissance, date nais, ddn, né le, né(e) le, geboortedatum, geb datum, geboren, Geburtsdatum, Geburtstag]
   sex:
-    type: code
     aliases: [gender, sexe, genre, geslacht, Geschlecht]
     codes:
       male: [M, H, "1", man, men, males, homme, hommes, masculin, mannen, mannelijk, Mann, Männer, männlich]
@@ -16,19 +14,41 @@ columns:
                weiblich]
     empty: [U, X, D, unknown, inconnu, onbekend, unbekannt, divers]
   segment:
-    type: text
     aliases: [product, portfolio, produit, portefeuille, Produkt, Teilbestand]
   age:
-    type: age
     aliases: [ages, x, age band, age group, age class, age last birthday, attained age, âge atteint, tranche d'âge,
               classe d'âge, leeftijd, leeftijdsklasse, leeftijdsgroep, Alter, Altersgruppe, Altersklasse]
   year:
-    type: integer
     aliases: [calendar year, année, année civile, exercice, jaar, kalenderjaar, boekjaar, Jahr, Kalenderjahr]
   exposure:
-    type: number
     aliases: [exposures, exposed to risk, exposure years, person years, years of cover, exposition,
               années d'exposition, blootstelling, verzekerdenjaren, risicojaren, Risikojahre, Versichertenjahre]
+  annual_premium:
+    aliases: [yearly premium, premium pa, prime annuelle, cotisation annuelle, jaarpremie, Jahresprämie, Jahresbeitrag]
+    hints: [premium, prime, cotisation, premie, maandpremie, Prämie, Beitrag, Monatsbeitrag]
+  policy_id:
+    aliases: [policy number, policy no, contract id, numéro de police, n° police, n° contrat, polisnummer,
+              Vertragsnummer, Policennummer]
+  death_rate:
+    aliases: [taux de décès, quotient de mortalité, sterftekans, Sterbewahrscheinlichkeit]
+    hints: [mortality, mortalité, sterfte, Sterblichkeit]
+  survivors:
+    aliases: [survivants, overlevenden, Überlebende]
+  lapse_rate:
+    aliases: [taux de chute, taux de résiliation, royementskans, Stornoquote, Stornowahrscheinlichkeit]
+    hints: [lapse, lapses, chute, royement, Storno]
+  cost:
+    aliases: [coût, coût moyen, kosten, Kopfschaden]
+  premium:
+    aliases: [premiums, primes, primes acquises, premies, verdiende premie, Beiträge, verdiente Beiträge]
+  claims:
+    aliases: [sinistres, charge de sinistres, schadelast, Schadenaufwand]
+  expenses:
+    aliases: [frais, kosten, bedrijfskosten, Betriebskosten]
+  lives:
+    aliases: [assurés, verzekerden, Versicherte]
+  amount:
+    aliases: [montant, bedrag, Betrag]
 
 months:
   - [january, janvier, januari, Januar, Jänner]

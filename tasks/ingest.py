@@ -8,8 +8,9 @@ from orsaflow.inputs.layouts import layouts
 def ingest(name: str) -> Stage:
     """The stage that reads an input into `<name>_read`."""
     layout, table = layouts()[name], f"{name}_read"
-    # A two-digit year of birth is placed before the row's start or, where rows have none, before the valuation date.
-    dated = "birth_date" in layout.columns and "start_date" not in layout.columns
+    # A two-digit year of birth is placed before the row's start or, where it may have none, the valuation date.
+    start = layout.columns.get("start_date")
+    dated = "birth_date" in layout.columns and not (start and start.required)
 
     def read(ctx: Context) -> None:
         import pandas as pd

@@ -35,11 +35,7 @@ columns:
     aliases: [maturity, expiry date, date de terme, date d'échéance finale, expiratiedatum, afloopdatum, Ablauf,
               Ablaufdatum, Vertragsablauf]
     hints: [end, fin, échéance, einddatum, vervaldatum, Ende, Enddatum, Vertragsende]
-  annual_premium:
-    type: number
-    about: Premium for a year
-    aliases: [yearly premium, premium pa, prime annuelle, cotisation annuelle, jaarpremie, Jahresprämie, Jahresbeitrag]
-    hints: [premium, prime, cotisation, premie, maandpremie, Prämie, Beitrag, Monatsbeitrag]
+  annual_premium: {type: number, about: Premium for a year}
   disability_benefit:
     type: number
     about: Benefit paid for a year in claim

@@ -43,10 +43,8 @@ class Layout:
 
 
 def _column(name: str, entry: dict[str, Any]) -> Column:
-    """A column, with the spellings that every column of that name and type shares."""
+    """A column, with the spellings that every column of that name shares."""
     shared = documents("data")["spellings"]["columns"].get(name, {})
-    if shared.get("type") != entry["type"]:
-        return Column(**entry)
     lists = {key: [*entry.get(key, []), *shared.get(key, [])] for key in ("aliases", "hints", "empty")}
     codes = {code: [*own, *shared.get("codes", {}).get(code, [])] for code, own in entry.get("codes", {}).items()}
     return Column(**{**entry, **lists, "codes": codes})

@@ -140,8 +140,10 @@ class Typing:
             self.reading.facts["dates"] = listed(forms)
         typed: dict[str, Typed] = {}
         for key in sorted((key for key in self.cells.keys if self._kind(key) == "date"), key="start_date".__ne__):
-            start = typed["start_date"].values[0] if "start_date" in typed else quoted(self.reading.today)
-            typed[key] = self._date(key, order, zeros.get(key), f"CAST({start} AS DATE)")
+            start = typed["start_date"].values[0] if "start_date" in typed else "NULL::DATE"
+            if key == "birth_date":
+                start = f"least({start}, {quoted(self.reading.today)}::DATE)"
+            typed[key] = self._date(key, order, zeros.get(key), start)
         return typed
 
     def _date(self, key: str, order: str | None, zero: date | None, start: str) -> Typed:

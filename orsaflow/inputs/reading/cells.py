@@ -15,6 +15,8 @@ SQL_TYPES = {
     "text": "VARCHAR",
     "code": "VARCHAR",
 }
+# A row of data has a value in some column of these types, and a row of totals has none.
+KEY_TYPES = ("date", "age", "integer")
 # Text that means an empty cell. NA does so only in an identifier, as it could name a segment.
 _NO_TEXT = ["NULL", "null", "(null)", "\\N", "#N/A", "N/A", "n/a", "<NA>", "nan", "NaN", "None"]
 

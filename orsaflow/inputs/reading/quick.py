@@ -7,7 +7,7 @@ import re
 
 import duckdb
 
-from orsaflow.inputs.reading.cells import Typed, default, no_text, quoted, scaled
+from orsaflow.inputs.reading.cells import KEY_TYPES, Typed, default, no_text, quoted, scaled
 from orsaflow.inputs.reading.codes import OLDEST, changed_codes, read_codes
 from orsaflow.inputs.reading.headers import Match, states_a_size
 from orsaflow.inputs.reading.numbers import read_shape
@@ -100,6 +100,8 @@ def load(db: duckdb.DuckDBPyConnection, target: str, sheet: Sheet, match: Match,
         elif column.type == "number":
             value = scaled(f"CASE WHEN isfinite({value}) THEN {value} END", key, reading)
         values += [value] * (2 if column.type == "age" else 1)
+    if keys := [p for key, p in match.positions.items() if reading.layout.columns[key].type in KEY_TYPES]:
+        odd.append(f"({' AND '.join(f'c{position} IS NULL' for position in keys)})")
     cells = ", ".join(f"c{position}" for position in range(len(sheet.header)))
     aside = f"CASE WHEN {' OR '.join(odd)} THEN to_json([flaw, {cells}])::VARCHAR END"
     rows = f"SELECT *, {', '.join(casts)} FROM ({sheet.scan})"

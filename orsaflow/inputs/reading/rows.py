@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import duckdb
 
+from orsaflow.inputs.reading.cells import KEY_TYPES
 from orsaflow.inputs.reading.headers import Match
 from orsaflow.inputs.reading.sheet import CONTINUED, Reading, Sheet
 from orsaflow.inputs.reading.words import SPACES, SPELLINGS, listed
@@ -59,7 +60,7 @@ def _stored(position: int, kind: str, sheet: Sheet, reading: Reading) -> tuple[s
 def _skip_reason(sheet: Sheet, match: Match, reading: Reading) -> str:
     """SQL for why a line is not data: it is empty, a row of totals, the header again, or a remark."""
     columns = reading.layout.columns
-    keys = [f"c{p}" for key, p in match.positions.items() if columns[key].type in ("date", "age", "integer")]
+    keys = [f"c{p}" for key, p in match.positions.items() if columns[key].type in KEY_TYPES]
     codes = {f"c{p}": key for key, p in match.positions.items() if columns[key].type == "code"}
     cells = "[" + ", ".join(f"c{position}" for position in range(len(sheet.header))) + "]"
     filled = f"list_filter({cells}, lambda cell: trim(cell, {literal(SPACES)}) != '')"
@@ -68,15 +69,17 @@ def _skip_reason(sheet: Sheet, match: Match, reading: Reading) -> str:
     )
     # A row of data has a number in its first date, age or year. Only the others need a closer look.
     required = [f"c{p}" for key, p in match.positions.items() if columns[key].required and f"c{p}" in keys]
-    usual = " AND ".join(f"{cell} >= '0' AND {cell} < ':'" for cell in required) or "false"
+    usual = (" AND " if required else " OR ").join(f"({c} >= '0' AND {c} < ':')" for c in required or keys) or "false"
     labelled = [f"regexp_matches(trim({cell}), {literal(TOTAL)})" for cell in keys]
     labelled.append(
         f"(NOT regexp_matches(concat('', {', '.join(required or keys or ['1'])}), '[0-9]') AND "
         f"len(list_filter({filled}, lambda cell: regexp_matches(trim(cell), {literal(TOTAL)}))) > 0)"
     )
     # A code column may say "Total" for both sexes together, unless the study gives that word a meaning.
-    whole = literal(TOTAL.removesuffix(r"\b") + "$")
-    summed = [f"regexp_matches({c}, {whole})" for c, key in codes.items() if key not in reading.source.values]
+    summed = [
+        f"(regexp_matches({cell}, {literal(TOTAL)}) AND NOT list_contains([{', '.join(map(literal, mapped))}], {cell}))"
+        for cell, mapped in ((cell, ["", *reading.source.values.get(key, {})]) for cell, key in codes.items())
+    ]
     return f"""CASE
         WHEN flaw = '{CONTINUED}' THEN flaw
         WHEN {" OR ".join(summed if not reading.layout.personal and summed else ["false"])} THEN 'rows of totals'

@@ -39,7 +39,7 @@ class Sheet:
 class Reading:
     """One file being read: what is wanted from it, and the facts, notes and problems found so far.
 
-    `setting` is the study key that names the file. No birth is later than `today`, where rows have no start date.
+    `setting` is the study key that names the file. No birth is later than `today`, if that is given.
     """
 
     path: Path
