@@ -2,14 +2,17 @@
 
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import AfterValidator, BeforeValidator, Field, field_validator, model_validator
+from pydantic import AfterValidator, BeforeValidator, Field, PositiveFloat, field_validator, model_validator
 
 from orsaflow.study.base import Amount, Probability, Settings
+from orsaflow.study.sources import Source
+
+LARGEST_RATE = 0.25
 
 
 def _a_fraction(rate: float) -> float:
-    if abs(rate) > 0.25:
-        raise ValueError("write the rate as a fraction between -0.25 and 0.25, such as 0.02 for 2%")
+    if abs(rate) > LARGEST_RATE:
+        raise ValueError(f"write the rate as a fraction of at most {LARGEST_RATE}, such as 0.02 for 2%")
     return rate
 
 
@@ -29,14 +32,22 @@ class RiskFreeCurve(Settings):
     """A flat annual rate."""
     file: str | None = None
     """A table of maturities and annual spot rates, or EIOPA's term structures workbook as published."""
-    columns: dict[str, str] = {}
-    """In a table, `maturity` and `rate` to the file's names for them."""
-    country: str = "Euro"
-    """In EIOPA's workbook, the country's name or code."""
+    country: str | None = None
+    """In EIOPA's workbook, the country's name or code; the euro's curve if empty."""
     volatility_adjustment: bool = False
     """In EIOPA's workbook, whether the best estimate uses the curve with the volatility adjustment."""
     allow_other_date: bool = False
     """Whether to go on, with a warning, where EIOPA's workbook is not of the valuation date."""
+    sheet: str | None = None
+    """For a table, as for an input."""
+    columns: dict[Literal["maturity", "rate"], str] = {}
+    """For a table, as for an input."""
+    scale: dict[Literal["maturity", "rate"], PositiveFloat] = {}
+    """For a table, as for an input: `{rate: 0.01}` reads percentages that have no % sign."""
+    decimal: Literal["point", "comma"] | None = None
+    """For a table, as for an input."""
+    encoding: str | None = None
+    """For a table, as for an input."""
 
     @model_validator(mode="before")
     @classmethod
@@ -50,12 +61,19 @@ class RiskFreeCurve(Settings):
                 return {"file": value}
         return {"rate": value} if isinstance(value, int | float) else value
 
+    @field_validator("country", mode="before")
+    @classmethod
+    def _norway(cls, value: Any) -> Any:
+        return "NO" if value is False else value  # YAML reads that code as false
+
     @model_validator(mode="after")
     def _one_source(self) -> Self:
         if (self.rate is None) == (self.file is None):
             raise ValueError("give either a flat rate or a file")
-        if self.rate is not None and self.volatility_adjustment:
-            raise ValueError("the volatility adjustment comes from EIOPA's workbook: give its file instead of a rate")
+        if self.rate is not None and (self.volatility_adjustment or self.country):
+            raise ValueError("a country and the volatility adjustment need EIOPA's workbook as the file, and no rate")
+        if self.encoding:
+            Source(file="", encoding=self.encoding)  # refuses an unknown one
         return self
 
 

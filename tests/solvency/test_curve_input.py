@@ -1,0 +1,139 @@
+import pytest
+import xlsxwriter
+
+from orsaflow.errors import InputError
+
+from harness import outside, run_stages, write_study
+
+EIOPA = "real/EIOPA_RFR_20251231_Term_Structures.xlsx"
+
+
+def run(folder, curve, **settings):
+    return run_stages(write_study(folder, curve=curve, **settings), folder / "home", "curve", may_fail=True)
+
+
+def rates(ran, table="curve"):
+    assert not ran.run.error, ran.run.error
+    return dict(ran.table(table).to_numpy())
+
+
+def refusal(folder, curve, **settings):
+    """The message of the InputError, whether the study or the stage raises it."""
+    try:
+        stage = run(folder, curve, **settings).run.stages["curve"]
+    except InputError as error:
+        return str(error)
+    assert stage.bad_input, stage
+    return stage.message
+
+
+def workbook(folder, **cells):
+    """A workbook laid out as EIOPA's, with two countries and three maturities. `cells` overwrites the basic sheet."""
+    with xlsxwriter.Workbook(folder / "rfr.xlsx") as book:
+        for name, adjustment in {"RFR_spot_no_VA": 0, "RFR_spot_with_VA": 0.001, "Spot_NO_VA_shock_UP": 0.5}.items():
+            sheet = book.add_worksheet(name)
+            sheet.write_row("B2", ["Main menu", "Euro", "Norway"])
+            sheet.write_row("C3", ["EUR_31_12_2025_SWP_LLP_20", "NO_31_12_2025_SWP_LLP_10"])
+            sheet.write_row("B7", ["UFR", 3.3, 3.3])
+            for maturity in (1, 2, 3):
+                sheet.write_row(
+                    9 + maturity, 1, [maturity, adjustment - 0.001 * maturity, adjustment + 0.01 * maturity]
+                )
+            for cell, value in cells.items() if not adjustment else ():
+                sheet.write(cell, value)
+    return "rfr.xlsx"
+
+
+@pytest.mark.real
+def test_eiopas_workbook_gives_its_published_rates(tmp_path):
+    ran = run(tmp_path, {"file": str(outside(EIOPA)), "volatility_adjustment": True})
+    basic, adjusted = rates(ran, "basic_curve"), rates(ran)
+    assert len(basic) == 150
+    assert [basic[1], basic[10], basic[20]] == pytest.approx([0.02076, 0.02863, 0.03209], abs=1e-12)
+    assert adjusted[10] - basic[10] == pytest.approx(0.0014)
+
+
+@pytest.mark.parametrize("written", [-0.005, "-0.5%", {"rate": -0.005}])
+def test_a_flat_rate_may_be_negative(tmp_path, written):
+    assert set(rates(run(tmp_path, written)).values()) == {-0.005}
+
+
+@pytest.mark.parametrize("country", ["norway", "NO", False])
+def test_a_country_is_found_by_name_or_code(tmp_path, country):
+    ran = run(tmp_path, {"file": workbook(tmp_path), "country": country, "volatility_adjustment": True})
+    assert rates(ran) == pytest.approx({1: 0.011, 2: 0.021, 3: 0.031})
+    assert rates(ran, "basic_curve") == pytest.approx({1: 0.01, 2: 0.02, 3: 0.03})
+
+
+def test_a_workbook_of_another_date_stops_the_run_unless_allowed(tmp_path):
+    file = workbook(tmp_path)
+    assert "2025-12-31, and the valuation date is 2026-03-31" in refusal(tmp_path, file, valuation_date="2026-03-31")
+    ran = run(tmp_path, {"file": file, "allow_other_date": True}, valuation_date="2026-03-31")
+    assert rates(ran)[2] == -0.002
+    assert "The study allows that" in ran.notes()
+
+
+@pytest.mark.parametrize(
+    ("cells", "options", "message"),
+    [
+        ({}, {"country": "Norwy"}, "Try: Norway."),
+        ({"C12": "n/a"}, {}, "row 12, column Euro: the cell is not a rate"),
+        ({"C12": 2.5}, {}, "row 12, column Euro: the cell is not a rate"),
+        ({"B12": 5}, {}, "does not hold the maturities"),
+        ({"C3": "x", "D3": "x"}, {}, "no row has identifiers"),
+        ({"C3": "EUR_31_13_2025_SWP"}, {}, "no valid date"),
+    ],
+)
+def test_a_changed_workbook_is_refused(tmp_path, cells, options, message):
+    assert message in refusal(tmp_path, {"file": workbook(tmp_path, **cells), **options})
+
+
+@pytest.mark.parametrize(
+    ("text", "options"),
+    [
+        ("maturity,rate\n10,0.025\n0.5,-0.001\n", {}),
+        ("Maturité;Taux\n0,5;-0,1 %\n10;2,5 %\n", {}),
+        ("t,r\n0.5,-0.1\n10,2.5\n", {"columns": {"maturity": "t", "rate": "r"}, "scale": {"rate": 0.01}}),
+    ],
+)
+def test_a_table_is_read_as_people_write_it(tmp_path, text, options):
+    (tmp_path / "curve.csv").write_text(text, encoding="utf-8")
+    ran = run(tmp_path, {"file": "curve.csv", **options})
+    assert rates(ran) == pytest.approx({0.5: -0.001, 10: 0.025})
+    assert "The curve ends at 10 years" in ran.notes()
+
+
+@pytest.mark.parametrize(
+    ("rows", "message"),
+    [
+        ("", "no rows"),
+        ("1,0.02\n2,\n", "line 3, column rate: it is empty"),
+        ("1,0.02\n,0.02\n", "line 3, column maturity: it is empty"),
+        ("0,0\n1,0.02\n", "line 2, column maturity: it must be above 0"),
+        ("12,0.02\n360,0.03\n", "line 3, column maturity: it is over 200 years"),
+        ("1,0.02\n1,0.03\n", "line 3, column maturity: an earlier line"),
+        ("1,2.1\n2,2.2\n", "line 2 and 1 more, column rate: it is beyond 25%"),
+        ("1,0.02\n2,0.02\n3,high\n", "line 4"),
+    ],
+)
+def test_a_bad_table_is_refused_with_its_line(tmp_path, rows, message):
+    (tmp_path / "curve.csv").write_text("maturity,rate\n" + rows)
+    assert message in refusal(tmp_path, "curve.csv")
+
+
+@pytest.mark.parametrize(
+    ("curve", "message"),
+    [
+        (2.25, "fraction"),
+        (True, "flat rate"),
+        ({"rate": 0.02, "file": "a.csv"}, "either"),
+        ({"rate": 0.02, "volatility_adjustment": True}, "EIOPA"),
+        ({"file": "a.csv", "volatility_adjustment": True}, "not EIOPA's workbook"),
+        ("*.csv", "2 files match"),
+        ("absent.csv", "there is no file"),
+    ],
+)
+def test_a_bad_setting_is_refused(tmp_path, curve, message):
+    for name in ("a.csv", "b.csv"):
+        (tmp_path / name).write_text("maturity,rate\n1,0.02\n")
+    assert message in refusal(tmp_path, curve)
