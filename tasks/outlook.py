@@ -49,7 +49,7 @@ def projection(ctx: Context) -> None:
     rows = []
     for year in years:
         for rules in rule_sets().values():
-            then, applied = under_rules(insurer, plan, year, rules), rules is year.solvency.rules
+            then, applied = under_rules(insurer, year, rules), rules is year.solvency.rules
             figures = (then.liabilities.risk_margin, then.own_funds, then.scr, then.mcr, then.ratio)
             rows.append((year.year, rules.name, applied, *figures))
     write_rows(ctx, "rule_change", rows)

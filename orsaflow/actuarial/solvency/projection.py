@@ -169,7 +169,7 @@ def project(insurer: Insurer, plan: Plan) -> Iterator[PlanYear]:
         yield last
 
 
-def under_rules(insurer: Insurer, plan: Plan, year: PlanYear, rules: RuleSet) -> Solvency:
+def under_rules(insurer: Insurer, year: PlanYear, rules: RuleSet) -> Solvency:
     """A year of the plan with the same assets and business, under some rule set."""
     liabilities = insurer.liabilities(year.year, year.figures, rules)
     return insurer.solvency(year.solvency.assets, liabilities, rules)
