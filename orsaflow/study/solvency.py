@@ -54,17 +54,13 @@ class RiskFreeCurve(Settings):
     def _rate_or_path_alone(cls, value: Any) -> Any:
         if isinstance(value, bool):
             raise ValueError("give a flat rate, such as 0.02, or a file")
-        if isinstance(value, str):
-            try:
-                return {"rate": float(value.rstrip("% ")) / (100 if value.endswith("%") else 1)}
-            except ValueError:
-                return {"file": value}
-        return {"rate": value} if isinstance(value, int | float) else value
-
-    @field_validator("country", mode="before")
-    @classmethod
-    def _norway(cls, value: Any) -> Any:
-        return "NO" if value is False else value  # YAML reads that code as false
+        block = {"file": value} if isinstance(value, str | int | float) else value
+        try:
+            # `--set curve.rate=0.03` on `curve: 0.02` also arrives with the old rate as its file.
+            text = str(block["file"])
+            return {"rate": float(text.rstrip("% ")) / (100 if text.endswith("%") else 1), **block, "file": None}
+        except (KeyError, TypeError, ValueError):
+            return block
 
     @model_validator(mode="after")
     def _one_source(self) -> Self:

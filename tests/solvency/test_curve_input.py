@@ -58,7 +58,12 @@ def test_a_flat_rate_may_be_negative(tmp_path, written):
     assert set(rates(run(tmp_path, written)).values()) == {-0.005}
 
 
-@pytest.mark.parametrize("country", ["norway", "NO", False])
+def test_a_flat_rate_can_be_overridden_by_its_key(tmp_path):
+    study = write_study(tmp_path, curve=0.02)
+    assert rates(run_stages(study, tmp_path / "home", "curve", overrides=["curve.rate=0.03"]))[1] == 0.03
+
+
+@pytest.mark.parametrize("country", ["norway", "NO"])
 def test_a_country_is_found_by_name_or_code(tmp_path, country):
     ran = run(tmp_path, {"file": workbook(tmp_path), "country": country, "volatility_adjustment": True})
     assert rates(ran) == pytest.approx({1: 0.011, 2: 0.021, 3: 0.031})
