@@ -12,6 +12,6 @@ def quarterly_dag() -> Dag:
     dag = Dag()
     for name in layouts():
         dag.add(validate(name), dag.add(ingest(name)))
-    for subject in (quality, curve, experience, valuation, trend, medical, pmi, solvency, report):
+    for subject in (curve, experience, quality, valuation, trend, medical, pmi, solvency, report):
         subject.wire(dag)
     return dag

@@ -30,3 +30,21 @@ quarantine:
     line: integer | The row's line in that file
     expectation: text | The first check that it fails
     reason: text | Every check that it fails, in words
+
+reconciliation:
+  about: The three bases side by side, after validation. A base that the study lacks leaves its columns empty
+  keys: [year]
+  columns:
+    year: integer | Calendar year; that of the valuation counts up to the valuation date
+    claims: integer? | Spells of disability that began in the year
+    death_claims: integer? | Death claims
+    claims_in_other_segments: integer? | Claims in a segment that neither the classes nor the individuals have
+    class_exposure: number? | Years of cover in the classes
+    class_mean_age: number? | Their mean age last birthday; empty where the classes are bands
+    individual_exposure: number? | Years of cover in the individuals, from the study's first year
+    individual_mean_age: number? | Their mean age last birthday
+    exits: integer? | Contracts that ended
+    death_exits: integer? | Those that ended by death
+    claims_complete: boolean | Whether the claims are taken as complete for the year
+    classes_complete: boolean | The same for the classes
+    individuals_complete: boolean | The same for the individuals

@@ -1,0 +1,141 @@
+"""Data quality: what became of the rows, the checks that they failed, and the bases against each other."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import TYPE_CHECKING
+
+from orsaflow.report.blocks import Block, Finding, Limit, Text, section, table
+from orsaflow.report.charts import NAVY, ORANGE, chart, panels
+from orsaflow.report.formats import capital, count, counted, listing, percent, words
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from orsaflow.store.tables import Tables
+
+_TREATMENTS = {
+    "stop": "Run stopped",
+    "quarantine": "Quarantined",
+    "out_of_period": "Left out",
+    "warning": "Kept; warning",
+    "info": "Kept",
+}
+_NAMES = {"pmi": "PMI"}
+
+
+def _label(name: str) -> str:
+    return capital(" ".join(_NAMES.get(word, word) for word in name.split("_")))
+
+
+@section("Checks of the inputs", needs=["input_rows", "quality"])
+def inputs(tables: Tables) -> Iterator[Block]:
+    rows = tables.frame("input_rows")
+    checks = tables.query("FROM quality WHERE input <> 'reconciliation'")
+    yield Finding(_verdict(rows, checks), lead="Data quality.")
+    yield Text(
+        "Each row was checked for relevance (it belongs to the study), accuracy (its values are possible) and "
+        "exhaustiveness (nothing needed is missing). An impossible row is quarantined: no figure uses it. One that is "
+        "only implausible is kept, with a warning. One that begins after the valuation date is left out."
+    )
+    rows = rows.assign(label=rows.input.map(_label), checks=rows.input.map(checks.input.value_counts()))
+    yield table(
+        rows,
+        "What became of the rows of each input.",
+        {
+            "label": "Input",
+            "checks": ("Checks", count),
+            "rows_read": ("Read", count),
+            "rows_kept": ("Kept", count),
+            "rows_quarantined": ("Quarantined", count),
+            "rows_out_of_period": ("After the valuation date", count),
+        },
+    )
+    failed = checks[checks.rows_failed > 0]
+    failed = failed.iloc[failed.severity.map(list(_TREATMENTS).index).argsort(kind="stable")]
+    yield table(
+        failed.assign(
+            input=failed.input.map(_label),
+            dimension=failed.dimension.map(words),
+            treatment=failed.severity.map(_TREATMENTS),
+        ),
+        "The checks that some rows failed.",
+        {
+            "input": "Input",
+            "dimension": "Criterion",
+            "rule": "Expected",
+            "rows_failed": ("Rows", count),
+            "treatment": "Treatment",
+        },
+        note="A row may fail several checks. The workbook lists every check, with the first lines that fail it.",
+    )
+    if rows.rows_quarantined.any():
+        yield Limit(
+            "No allowance is made for quarantined rows. Where they stand for real claims or contracts, the figures "
+            "lack them.",
+            lead="Data quality.",
+        )
+
+
+def _verdict(rows: pd.DataFrame, checks: pd.DataFrame) -> str:
+    read, quarantined = rows.rows_read.sum(), rows.rows_quarantined.sum()
+    text = f"Of {counted(read, 'row')} put through {counted(len(checks), 'check')}, "
+    if quarantined:
+        shares = (rows.rows_quarantined / rows.rows_read).fillna(0)
+        worst = "under 0.01%" if shares.max() < 0.0001 else percent(shares.max(), 2)
+        text += f"{count(quarantined)} {'was' if quarantined == 1 else 'were'} quarantined. "
+        text += f"The input that lost most is the {rows.input[shares.idxmax()].replace('_', ' ')}, with {worst}."
+    else:
+        text += "none was quarantined."
+    if warnings := int(((checks.severity == "warning") & (checks.rows_failed > 0)).sum()):
+        text += f" {counted(warnings, 'check')} gave a warning on rows that were kept."
+    if empty := [name.replace("_", " ") for name in rows.input[rows.rows_kept == 0]]:
+        text += f" No row is left in the {listing(empty)}."
+    return text
+
+
+@section("The bases against each other", needs=["reconciliation", "quality"])
+def reconciliation(tables: Tables) -> Iterator[Block | None]:
+    checks = tables.query("FROM quality WHERE input = 'reconciliation'")
+    if checks.empty:
+        return
+    warned = checks[(checks.rows_failed > 0) & (checks.severity == "warning")]
+    if len(warned):
+        yield Finding(
+            f"The bases do not fully agree: {count(len(warned))} of {counted(len(checks), 'check')} across bases and "
+            "years gave a warning. Rates that divide one base by another may be biased.",
+            lead="Reconciliation.",
+        )
+    else:
+        yield Text(f"No warning came from the {counted(len(checks), 'check')} across bases and years.")
+    outcomes = [
+        "Met" if not row.rows_failed else f"{'Warning' if row.severity == 'warning' else 'Not'} in {row.first_lines}"
+        for row in checks.itertuples()
+    ]
+    yield table(
+        checks.assign(outcome=outcomes),
+        "Checks across the bases.",
+        {"rule": "Expected", "outcome": "Result"},
+        styles=["warning" if index in warned.index else "" for index in checks.index],
+    )
+    yield _by_year(tables.frame("reconciliation"))
+
+
+def _by_year(years: pd.DataFrame) -> Block | None:
+    """Each quantity that two bases measure, over the years for which either is complete."""
+    pairs = [
+        ("Years of cover", ("class_exposure", "classes"), "individual_exposure"),
+        ("Deaths", ("death_claims", "claims"), "death_exits"),
+    ]
+    pairs = [pair for pair in pairs if years[pair[1][0]].sum() and years[pair[2]].sum()]
+    if not pairs:
+        return None
+    plots = panels([title for title, _, _ in pairs], "Year", y_format=count)
+    for ax, (_, (column, base), ours) in zip(plots, pairs, strict=True):
+        shown = years[years[f"{base}_complete"] | years.individuals_complete]
+        complete = shown[shown.individuals_complete]
+        ax.plot(shown.year, shown[column].astype(float), color=NAVY, label="Classes, or death claims")
+        ax.plot(shown.year, shown[ours].astype(float), ":", color=ORANGE, label="Individuals")
+        ax.plot(complete.year, complete[ours].astype(float), "o", color=ORANGE, label="Individuals, complete years")
+        ax.set_ylim(bottom=0)
+    return chart(plots, "reconciliation", "The same quantity from two bases. They should meet where both are complete.")
