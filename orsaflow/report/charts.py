@@ -115,7 +115,13 @@ def panels(
     return made
 
 
-def bars(labels: Sequence[str], series: Mapping[str, ArrayLike], x: str = "", x_format: Format = money) -> Axes:
+def bars(
+    labels: Sequence[str],
+    series: Mapping[str, ArrayLike],
+    x: str = "",
+    x_format: Format = money,
+    colours: Sequence[str] = PALETTE,
+) -> Axes:
     """Horizontal bars, a group for each label and a colour for each series. NaN leaves a gap."""
     from matplotlib.collections import PolyCollection
 
@@ -129,7 +135,7 @@ def bars(labels: Sequence[str], series: Mapping[str, ArrayLike], x: str = "", x_
             if np.isfinite(value)
         ]
         label = name if len(series) > 1 else None
-        drawn = PolyCollection(shapes, facecolors=PALETTE[place % len(PALETTE)], linewidths=0, label=label)
+        drawn = PolyCollection(shapes, facecolors=colours[place % len(colours)], linewidths=0, label=label)
         drawn.sticky_edges.x.append(0)
         ax.add_collection(drawn)
     ax.autoscale_view()

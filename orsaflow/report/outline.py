@@ -21,7 +21,7 @@ class Chapter:
 
 # Key: title, purpose, and its sections, as modules or `module.function`. A module also stands for `<module>_*`.
 _CHAPTERS = {
-    "conclusions": ("Conclusions", "", ["conclusions"]),
+    "conclusions": ("Conclusions", "", ["conclusions.solvency", "conclusions.movement", "conclusions"]),
     "solvency_needs": (
         "Overall solvency needs",
         "How much capital the risks need, and what covers it: Article 45(1)(a) of Directive 2009/138/EC.",
@@ -45,7 +45,7 @@ _CHAPTERS = {
     "data_quality": (
         "Data quality",
         "Whether the data are appropriate, accurate and complete: Article 19 of Delegated Regulation 2015/35.",
-        ["quality"],
+        ["quality", "reading"],
     ),
     "limits": ("Assumptions and limits", "What the reader should weigh before relying on the figures.", ["limits"]),
     "record": ("Record of the run", "What is needed to trace these figures, and to produce them again.", ["record"]),

@@ -1,7 +1,5 @@
 """Put report.html together from the stored sections and the run's record."""
 
-from datetime import date
-
 from orsaflow.report import record
 from orsaflow.report.formats import plain
 from orsaflow.report.glossary import used_terms
@@ -16,13 +14,13 @@ from orsaflow.study.model import Study
 def page(tables: Tables, run: RunRecord, study: Study, movement: list[Written]) -> str:
     """The whole report."""
     notes = record.read_notes(tables, run)
-    defaults = Study(valuation_date=date.min).model_dump(mode="json")
     sections = [
         *stored_sections(tables),
         *movement,
+        record.reading_section(tables),
         record.notes_section(notes),
         record.skipped_section(run),
-        *record.record_sections(run, defaults),
+        *record.record_sections(run, study),
     ]
     chapters = arrange(sections, study.report.commentary, closing=record.cautions(notes))
     bodies = {section.name: as_html(section.blocks) for chapter in chapters for section in chapter.sections}

@@ -4,6 +4,7 @@ import tempfile
 from pathlib import Path
 
 from orsaflow.report.database import public_tables, write_database
+from orsaflow.report.movement import movement
 from orsaflow.report.page import page
 from orsaflow.report.workbook import workbook
 from orsaflow.store.files import write_whole
@@ -19,7 +20,7 @@ def publish(store: Store, run: RunRecord, study: Study) -> Path:
         tempfile.TemporaryDirectory(prefix="publish-", dir=store.scratch) as scratch,
         open_tables(store, run, "report_blocks", "report_terms", *public_tables(run)) as tables,
     ):
-        html = page(tables, run, study, [])
+        html = page(tables, run, study, movement(store, run, study))
         draft = Path(scratch) / "results.duckdb"
         write_database(tables, run, draft)
         write_whole(folder / "results.duckdb", draft.read_bytes())

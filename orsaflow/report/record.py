@@ -2,7 +2,7 @@
 
 import json
 from collections import Counter
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from datetime import datetime
 from pathlib import Path
 from typing import Any
@@ -12,6 +12,7 @@ from orsaflow.report.formats import capital, count, counted, listing, plain
 from orsaflow.report.stored import Written
 from orsaflow.store.runs import RunRecord, StageRecord
 from orsaflow.store.tables import Tables
+from orsaflow.study.model import Study
 
 _LEVELS = {
     "fallback": ("Fallbacks", "Where something was missing, what stood in for it."),
@@ -55,12 +56,23 @@ def skipped_section(run: RunRecord) -> Written:
     for stage in run.stages.values():
         if stage.state == "skipped" and (stage.fingerprint or not stage.name.startswith(_INPUT_STAGES)):
             reasons.setdefault(capital(stage.message), []).append(stage.name)
-    rows = [[capital(", ".join(map(_spoken, names))), reason] for reason, names in reasons.items()]
+    rows = [[capital(", ".join(map(spoken, names))), reason] for reason, names in reasons.items()]
     skipped = Table("Stages that did not run, and what would enable them.", ["Stages", "Reason"], rows)
     return Written("limits.skipped", "What was not assessed", [skipped] if rows else [])
 
 
-def record_sections(run: RunRecord, defaults: Mapping[str, Any]) -> list[Written]:
+def reading_section(tables: Tables) -> Written:
+    """What the reader took each file to be."""
+    found: dict[str, list[str]] = {}
+    if tables.has("detected"):
+        for file, what, value in tables.db.execute("SELECT file, what, value FROM detected").fetchall():
+            found.setdefault(file, []).append(f"{capital(what)}: {value.rstrip('.')}.")
+    rows = [[file, " ".join(facts)] for file, facts in found.items()]
+    read = Table("What was detected in each file, and how it was read.", ["File", "Reading"], rows)
+    return Written("reading.detected", "How the files were read", [read] if rows else [])
+
+
+def record_sections(run: RunRecord, study: Study) -> list[Written]:
     """Who ran what, on which files, with which settings and code."""
     started = datetime.fromisoformat(run.started)
     versions = ", ".join(f"{name} {number}" for name, number in run.versions.items() if name != "code")
@@ -81,42 +93,34 @@ def record_sections(run: RunRecord, defaults: Mapping[str, Any]) -> list[Written
         for stage in run.stages.values()
         if stage.differences
     ]
-    blocks += [Heading("Settings"), *_settings(run, defaults), Heading("Stages"), *_stages(run)]
+    blocks += [Heading("Settings"), *_settings(study), Heading("Stages"), *_stages(run)]
     return [Written("record.run", "", blocks)]
 
 
-def _settings(run: RunRecord, defaults: Mapping[str, Any]) -> Iterator[Block]:
+def _settings(study: Study) -> Iterator[Block]:
     yield Text("The workbook, results.xlsx, lists every setting in force, defaults included.")
-    rows = []
-    for key, value in run.settings.items():
-        chosen = _departures(value, defaults.get(key))
-        if key not in ("report", "inputs", "resources", "schedule") and chosen not in (None, {}):
-            rows.append([key, show_setting(chosen).removeprefix("{").removesuffix("}")])
+    chosen = study.model_dump(mode="json", exclude_defaults=True, exclude={"report", "resources", "schedule"})
+    sources = {f"inputs.{name}": source for name, source in chosen.pop("inputs", {}).items() if len(source) > 1}
+    rows = [[key, show_setting(value, outermost=True)] for key, value in (chosen | sources).items()]
     yield Table("Settings that differ from the defaults, as the study file names them.", ["Setting", "Value"], rows)
 
 
-def _departures(value: Any, default: Any) -> Any:
-    if not (isinstance(value, dict) and isinstance(default, dict)):
-        return None if value == default else value
-    parts = {key: _departures(part, default.get(key)) for key, part in value.items()}
-    return {key: part for key, part in parts.items() if part not in (None, {})}
-
-
-def show_setting(value: Any) -> str:
+def show_setting(value: Any, outermost: bool = False) -> str:
     """A setting's value on one line, much as a study file would have it."""
     if isinstance(value, dict):
-        return "{" + ", ".join(f"{key}: {show_setting(part)}" for key, part in value.items() if part is not None) + "}"
+        pairs = ", ".join(f"{key}: {show_setting(part)}" for key, part in value.items() if part is not None)
+        return pairs if outermost else f"{{{pairs}}}"
     if isinstance(value, list):
         return "[" + ", ".join(map(show_setting, value)) + "]"
-    return value if isinstance(value, str) else json.dumps(value)
+    return value if isinstance(value, str) else json.dumps(value).removesuffix(".0")
 
 
 def _stages(run: RunRecord) -> Iterator[Block]:
     done = [stage for stage in run.stages.values() if stage.done]
     reused = sum(stage.state == "reused" for stage in done)
     yield Text(
-        f"Of {counted(len(done), 'stage')}, {count(reused)} reused a stored result, as nothing on which it depends had "
-        "changed. A stage's fingerprint is a digest of its inputs, settings and code."
+        f"The run computed {counted(len(done) - reused, 'stage')}, and reused {count(reused) if reused else 'none'}. A "
+        "stage's fingerprint is a digest of its inputs, settings and code; a result is reused only where that is equal."
     )
     cells = [_stage_cells(stage) for stage in done] + [["", "", ""]] * (len(done) % 2)
     half = len(cells) // 2
@@ -130,10 +134,11 @@ def _stage_cells(stage: StageRecord) -> list[str]:
 
 def stage_label(name: str) -> str:
     """A stage's name in words."""
-    return capital(_spoken(name))
+    return capital(spoken(name))
 
 
-def _spoken(name: str) -> str:
+def spoken(name: str) -> str:
+    """A stage's or an input's name, within a sentence."""
     spelt = {"scr": "SCR", "mcr": "MCR", "usp": "USP", "pmi": "PMI", "var": "VaR", "nslt": "NSLT"}
     return " ".join(spelt.get(word, word) for word in name.split("_"))
 

@@ -9,6 +9,7 @@ from xlsxwriter import Workbook
 
 from orsaflow.report.database import public_tables
 from orsaflow.report.record import show_setting
+from orsaflow.report.reporting_rows import TITLES, reporting_rows
 from orsaflow.sql import identifier
 from orsaflow.store import dictionary
 from orsaflow.store.compare import flatten
@@ -28,6 +29,8 @@ _NUMBER_FORMATS = {
     "boolean": "General",
 }
 _HEADING_ROW = 3
+_TEMPLATE_COLUMNS = {"Row": "text", "Columns": "text", "Item": "text", "Value": "money", "Source": "text"}
+_NOT_A_FILING = "Standard view; net equals gross. A source for the filing, not the filing itself."
 
 
 class _Book:
@@ -83,12 +86,16 @@ def workbook(tables: Tables, run: RunRecord, settings: Report) -> bytes:
     about = (
         f"At {run.valuation_date}; run {run.id}. Amounts are in {settings.currency or 'the currency of the inputs'}."
     )
+    templates = reporting_rows(tables)
     listed = [
+        *([name, len(lines), TITLES[name]] for name, lines in templates.items()),
         ["Settings", None, "Every setting in force"],
         ["Columns", None, "What each column of each table means"],
         *([t.name, sizes[t.name], t.about if t in shown else f"Only in results.duckdb: {t.about}"] for t in described),
     ]
     contents = book.sheet("Contents", title, about, {"Sheet": "text", "Rows": "integer", "Holds": "text"}, listed)
+    for name, lines in templates.items():
+        book.sheet(name, f"{name} {TITLES[name]}", f"{about} {_NOT_A_FILING}", _TEMPLATE_COLUMNS, lines)
     in_force = [[key, _setting(value)] for key, value in flatten(run.settings).items()]
     book.sheet("Settings", "Settings", "Defaults included.", {"Setting": "text", "Value": "number"}, in_force)
     meanings = [[t.name, key, column.about] for t in described for key, column in t.columns.items()]

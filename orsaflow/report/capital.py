@@ -1,0 +1,88 @@
+"""What the sections on capital share: the views' names, the SCR as a dictionary, and ratios against their limits."""
+
+from itertools import pairwise
+from typing import Any
+
+from orsaflow.report.blocks import Remark, Tone, has_rows
+from orsaflow.report.formats import amount, is_empty, percent
+from orsaflow.store.tables import Tables
+
+VIEWS = {"standard": "Standard formula", "usp": "Own shocks", "own": "Own view"}
+Row = dict[str, Any]
+
+
+def records(tables: Tables, name: str, rest: str = "") -> list[Row]:
+    """A table's rows, with None for an empty cell; none where the table is absent. `rest` is SQL, as `WHERE ...`."""
+    if not tables.has(name):
+        return []
+    result = tables.db.execute(f'FROM "{name}" {rest}')
+    columns = [column[0] for column in result.description]
+    return [dict(zip(columns, row, strict=True)) for row in result.fetchall()]
+
+
+def keyed(tables: Tables, name: str, key: str, rest: str = "") -> dict[Any, Row]:
+    """The same rows, by the value of one column."""
+    return {row[key]: row for row in records(tables, name, rest)}
+
+
+def scr_by_view(tables: Tables) -> dict[str, dict[str, float]]:
+    """The amount of each module in each view."""
+    found: dict[str, dict[str, float]] = {}
+    for row in records(tables, "scr"):
+        found.setdefault(row["view"], {})[row["module"]] = row["amount"]
+    return found
+
+
+def distinct_views(scr: dict[str, dict[str, float]]) -> list[str]:
+    """The standard view, and each other that differs from the one before it."""
+    return ["standard", *(view for last, view in pairwise(VIEWS) if scr[view] != scr[last])]
+
+
+def is_funded(tables: Tables) -> bool:
+    """Whether the run has own funds and a ratio."""
+    return has_rows(tables, "position") and tables.value("SELECT count(ratio) = count(*) FROM position")
+
+
+def incomplete(tables: Tables) -> Remark | None:
+    """The remark that goes beside an SCR that lacks a module."""
+    lacks = tables.value("SELECT lacks FROM scr WHERE view = 'standard' AND module = 'scr'")
+    ratios = ", and the ratios may be overstated" if is_funded(tables) else ""
+    return Remark(f"The SCR is incomplete{ratios}: it lacks {lacks}.") if lacks else None
+
+
+def ratio(value: float | None, appetite: float = 1.0) -> str:
+    """A solvency ratio in whole percent, or with the decimals that show it to be just under a limit."""
+    digits = 0
+    if value is not None and not is_empty(value):
+        missed = [limit for limit in (1.0, appetite) if value < limit - 1e-6]
+        while digits < 4 and any(round(100 * value, digits) >= round(100 * limit, 6) for limit in missed):
+            digits += 1
+    return percent(value, digits)
+
+
+def limit(value: float) -> str:
+    """A limit that the board set, without needless decimals."""
+    return f"{100 * value:.6g}%"
+
+
+def tone(value: float | None, appetite: float) -> Tone:
+    """Good within the risk appetite, a warning below it, bad below 100%."""
+    if value is None:
+        return ""
+    return "good" if value >= appetite else "warning" if value >= 1 else "bad"
+
+
+def breach(value: float | None, appetite: float) -> Tone:
+    """The same, for a table's row: only a breach is coloured."""
+    return "" if tone(value, appetite) == "good" else tone(value, appetite)
+
+
+def against(value: float, base: float) -> str:
+    """An amount beside another: `1.20 million (8.0%) more`."""
+    share = f" ({percent(abs(value / base - 1))})" if base > 0 else ""
+    return f"{amount(abs(value - base))}{share} {'more' if value > base else 'less'}"
+
+
+def within_sentence(label: str) -> str:
+    """A label with a small first letter, unless it opens with an abbreviation."""
+    return label if label[:2].isupper() else label[:1].lower() + label[1:]

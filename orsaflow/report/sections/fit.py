@@ -1,0 +1,51 @@
+"""The standard formula against the insurer's models."""
+
+from collections.abc import Iterator
+
+from orsaflow.report.blocks import Block, Text, section, table
+from orsaflow.report.capital import Row, limit, records, within_sentence
+from orsaflow.report.formats import amount, listing, money, percent, signed
+from orsaflow.report.sections.conclusions import fit_sentence
+from orsaflow.store.tables import Tables
+
+
+@section("", needs=["formula_fit"])
+def deviations(tables: Tables) -> Iterator[Block]:
+    rows = records(tables, "formula_fit")
+    compared = [row for row in rows if row["model"] is not None]
+    yield Text(fit_sentence(tables))
+    yield table(
+        [row | {"exceeds": _significance(row)} for row in compared],
+        "The standard formula against the models.",
+        {
+            "label": "Risk",
+            "method": "Model",
+            "standard": ("Standard formula", money),
+            "model": ("Model's figure", money),
+            "gap": ("Gap", lambda gap: signed(money(gap))),
+            "relative_gap": ("Relative gap", lambda gap: signed(percent(gap))),
+            "exceeds": "Significant",
+        },
+        [_style(row) for row in compared],
+        f"A gap is significant where it exceeds {limit(rows[0]['threshold'])} of the standard figure, in either "
+        "direction. That threshold is the insurer's; the law sets none.",
+    )
+    untested = sorted((row for row in rows if row["model"] is None and row["risk"] != "scr"), key=_largest_first)
+    if untested:
+        risks = listing(f"{within_sentence(row['label'])} ({amount(row['standard'])})" for row in untested)
+        yield Text(
+            f"No model measures these underwriting charges, so their fit is a matter of judgement: {risks}.",
+            "Not tested.",
+        )
+
+
+def _largest_first(row: Row) -> float:
+    return -row["standard"]
+
+
+def _significance(row: Row) -> str:
+    return "No" if not row["exceeds"] else "Yes, above" if row["gap"] > 0 else "Yes, below"
+
+
+def _style(row: Row) -> str:
+    return ("total " if row["risk"] == "scr" else "") + ("warning" if row["exceeds"] and row["gap"] > 0 else "")

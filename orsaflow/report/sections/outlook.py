@@ -1,0 +1,183 @@
+"""Continuous compliance: the plan, the change of rules, the stresses and the reverse stresses."""
+
+from collections.abc import Iterator
+from functools import partial
+
+from orsaflow.report.blocks import Block, Limit, Table, Text, section, table
+from orsaflow.report.capital import Row, breach, incomplete, keyed, limit, ratio, records
+from orsaflow.report.charts import GREY, NAVY, ORANGE, RED, SKY, axes, bars, chart
+from orsaflow.report.formats import MINUS, amount, capital, counted, money, number, percent, plain, signed
+from orsaflow.report.sections.conclusions import plan_sentence, stress_sentence
+from orsaflow.store.tables import Tables
+
+_STATUS = {
+    "within_appetite": "Within appetite",
+    "below_appetite": "Below appetite",
+    "below_scr": "SCR not covered",
+    "below_mcr": "MCR not covered",
+}
+_MOST_YEARS = 6  # columns of a table
+
+
+def _appetite(tables: Tables) -> float:
+    return tables.value("SELECT appetite FROM position")
+
+
+@section("Solvency over the plan", needs=["projection", "position"])
+def plan(tables: Tables) -> Iterator[Block | None]:
+    appetite, years = _appetite(tables), records(tables, "projection", "WHERE scenario = 'base' ORDER BY year")
+    first, last, later = years[0], years[-1], [year for year in years[1:] if year["ratio"] is not None]
+    profit, dividends = (sum(year[key] for year in years) for key in ("profit", "dividend"))
+    paid = f"{amount(dividends)} is paid in dividends" if dividends else "no dividend is paid"
+    yield Text(
+        f"Over {counted(last['year'], 'year')} own funds {'gain' if profit >= 0 else 'lose'} {amount(abs(profit))} "
+        f"after tax, and {paid}. The SCR goes from {amount(first['scr'])} to {amount(last['scr'])}. "
+        + (plan_sentence(later, appetite) if later else "")
+    )
+    yield incomplete(tables)
+    ax, across = axes("Years from the valuation date", y_format=money), [year["year"] for year in years]
+    ax.bar(across, [year["own_funds"] for year in years], 0.55, color=SKY, alpha=0.5, label="Eligible own funds")
+    ax.plot(across, [appetite * year["scr"] for year in years], "--", color=ORANGE, label="Risk appetite")
+    ax.plot(across, [year["scr"] for year in years], marker="o", color=NAVY, label="SCR")
+    ax.plot(across, [year["mcr"] for year in years], marker="o", color=RED, label="MCR")
+    yield chart(ax, "own_funds_over_plan", "Own funds against the capital requirements.")
+    for start in range(0, len(years), _MOST_YEARS):
+        yield _plan_table(years[start : start + _MOST_YEARS], appetite, continued=start > 0)
+    yield Limit(
+        "Cash flows turn out as expected, and interest rates as today's curve implies. Each charge follows the value "
+        "of the cash flows that drive it; it is not computed again on the projected policies. The market charge "
+        "follows assets. Solvency is tested once a year, in the standard formula only, and the lower tiers of own "
+        "funds stay as they are.",
+        "The projection.",
+    )
+
+
+def _plan_table(years: list[Row], appetite: float, continued: bool) -> Table:
+    lines = {
+        "assets": "Assets",
+        "best_estimate": "Best estimate",
+        "risk_margin": "Risk margin",
+        "profit": "Gain after tax",
+        "dividend": "Dividend",
+        "own_funds": "Eligible own funds",
+        "scr": "SCR",
+        "mcr": "MCR",
+    }
+    size, unit = (1e6, ", in millions") if max(abs(year["assets"]) for year in years) >= 1e7 else (1, "")
+
+    def cell(year: Row, key: str) -> str:
+        before_plan = key in ("profit", "dividend") and not year["year"]
+        return number(None if before_plan else year[key] / size, 1 if unit else 0)
+
+    rows = [[label, *(cell(year, key) for year in years)] for key, label in lines.items()]
+    rows.append(["Solvency ratio", *(ratio(year["ratio"], appetite) for year in years)])
+    rows.append(["Cover of the MCR", *(ratio(year["mcr_ratio"]) for year in years)])
+    return Table(
+        f"The plan{unit}{', continued' if continued else ''}.",
+        ["", *(f"{year['date']:%b %Y}" for year in years)],
+        rows,
+        [False, *(True for _ in years)],
+        ["total" if row[0] == "Solvency ratio" else "" for row in rows],
+        "" if continued else "The gain is that in basic own funds, with the effect of any change of rules.",
+    )
+
+
+@section("The change of rules in 2027", needs=["rule_change", "projection", "position"])
+def rule_change(tables: Tables) -> Iterator[Block]:
+    old, new = (keyed(tables, "rule_change", "year", f"WHERE rules = '{name}'") for name in ("current", "2027"))
+    if new[0]["applied"] and tables.value("SELECT min(date) >= DATE '2027-01-30' FROM projection"):
+        return
+    appetite, dates = _appetite(tables), keyed(tables, "projection", "year", "WHERE scenario = 'base'")
+    year = min((year for year in new if new[year]["applied"]), default=max(new))
+    day = plain(dates[year]["date"])
+    applied = f"The plan applies them from {day}." if new[year]["applied"] else "The plan does not apply them."
+    yield Text(
+        f"New rules take effect on 30 January 2027. {applied} With the same assets and business, the ratio at {day} is "
+        f"{ratio(new[year]['ratio'], appetite)} under the new rules, and {ratio(old[year]['ratio'], appetite)} under "
+        "the old. Only the parts that are computed here change: a supplied charge does not."
+    )
+    lines = {"risk_margin": "Risk margin", "own_funds": "Eligible own funds", "scr": "SCR", "mcr": "MCR"}
+    rows = [
+        [label, money(old[year][key]), money(new[year][key]), signed(money(new[year][key] - old[year][key]))]
+        for key, label in lines.items()
+    ]
+    yield Table(
+        f"The two sets of rules at {day}.", ["", "Old rules", "New rules", "Change"], rows, [False, *[True] * 3]
+    )
+
+
+def _stress_name(name: str) -> str:
+    return capital(name.replace("_", " "))
+
+
+def _changes(row: Row) -> str:
+    return row["description"].replace(" -", f" {MINUS}")
+
+
+@section("Stresses", needs=["stresses", "position"])
+def stresses(tables: Tables) -> Iterator[Block | None]:
+    appetite = _appetite(tables)
+    rows = records(tables, "stresses", "ORDER BY scenario <> 'base', lowest_ratio, scenario")
+    if not (summary := stress_sentence(tables, appetite)):
+        return
+    yield Text(f"Each stress strikes on the valuation date, and lasts. {summary}")
+    names = ["No stress" if row["scenario"] == "base" else _stress_name(row["scenario"]) for row in rows]
+    series = {"At once": [row["ratio"] for row in rows], "Lowest over the plan": [row["lowest_ratio"] for row in rows]}
+    ax = bars(names, series, x_format=percent, colours=[NAVY, GREY])
+    ax.axvline(appetite, color=ORANGE, linestyle="--", linewidth=1, label="Risk appetite")
+    ax.axvline(1, color=RED, linestyle=":", linewidth=1, label="SCR just covered")
+    yield chart(ax, "stresses", "The solvency ratio under each stress.")
+    as_ratio = partial(ratio, appetite=appetite)
+    yield table(
+        [
+            row | {"scenario": name, "description": _changes(row), "status": _STATUS[row["status"]]}
+            for name, row in zip(names, rows, strict=True)
+        ],
+        "The stresses, from the most severe. Own funds, SCR and ratio are those just after the stress.",
+        {
+            "scenario": "Stress",
+            "description": "Changes",
+            "own_funds": ("Own funds", money),
+            "scr": ("SCR", money),
+            "ratio": ("Ratio", as_ratio),
+            "lowest_ratio": ("Lowest ratio", as_ratio),
+            "lowest_year": ("In year", plain),
+            "status": "At its worst",
+        },
+        ["bad" if row["status"] == "below_mcr" else breach(row["lowest_ratio"], appetite) for row in rows],
+    )
+    yield Limit(
+        "Management does not react to a stress, except that it pays no dividend that would leave the SCR uncovered. A "
+        "stress is a chosen size, and has no probability attached.",
+        "The stresses.",
+    )
+
+
+@section("What would break the limits", needs=["reverse_stresses", "position"])
+def reverse(tables: Tables) -> Iterator[Block]:
+    appetite = _appetite(tables)
+    found: dict[str, dict[str, Row]] = {}
+    for row in records(tables, "reverse_stresses"):
+        found.setdefault(row["scenario"], {})[row["target"]] = row
+    today = tables.value("SELECT ratio FROM position WHERE view = 'standard'")
+    text = "A reverse stress scales each stress until the ratio, just after it strikes, comes to a limit."
+    if today is not None and today < appetite:
+        text += " The ratio is already below the risk appetite, so a size shown for a limit that is broken restores it."
+    yield Text(text)
+    rows = [
+        [_stress_name(name), *(_reversed(targets[target]) for target in ("appetite", "scr"))]
+        for name, targets in sorted(found.items(), key=lambda entry: entry[1]["appetite"]["multiple"] or float("inf"))
+    ]
+    yield Table(
+        "The size at which each stress brings the ratio to a limit.",
+        ["Stress", f"To the risk appetite of {limit(appetite)}", "To 100%"],
+        rows,
+    )
+
+
+def _reversed(row: Row) -> str:
+    if row["outcome"] == "already_below":
+        return "Already below"
+    if row["outcome"] == "not_reached":
+        return f"Not reached. {_changes(row)} leaves {ratio(row['ratio'], row['target_ratio'])}"
+    return _changes(row)

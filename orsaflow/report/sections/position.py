@@ -1,0 +1,228 @@
+"""Overall solvency needs: the SCR in its views, what drives it, and the own funds that cover it."""
+
+import math
+from collections.abc import Iterator
+from functools import partial
+
+from orsaflow.actuarial.solvency.modules import MODULES, SUB_MODULES, parts
+from orsaflow.report.blocks import Block, Items, Limit, Text, section, table
+from orsaflow.report.capital import (
+    VIEWS,
+    Row,
+    breach,
+    distinct_views,
+    incomplete,
+    is_funded,
+    keyed,
+    limit,
+    ratio,
+    records,
+    scr_by_view,
+    within_sentence,
+)
+from orsaflow.report.charts import VIEW_COLOURS, bars, chart
+from orsaflow.report.formats import amount, listing, money, percent, signed
+from orsaflow.store.tables import Tables
+
+_SOURCES = {"computed": "", "none": "", "supplied": "Supplied", "missing": "Missing", "model": "Model in own view"}
+
+
+@section("The capital requirement", needs=["scr"])
+def requirement(tables: Tables) -> Iterator[Block | None]:
+    scr, modules = scr_by_view(tables), keyed(tables, "scr", "module", "WHERE view = 'own'")
+    views = distinct_views(scr)
+    yield Text("The SCR is the loss of own funds within a year that is exceeded once in 200 years. It has three views.")
+    same = {view: "" if view in views else " In this run it equals the view above." for view in VIEWS}
+    yield Items(
+        [
+            Text("The law's shocks and correlations. This alone is the regulatory figure.", "Standard formula."),
+            Text(f"The same, with shocks calibrated on the insurer's experience (USP).{same['usp']}", "Own shocks."),
+            Text(
+                "Those shocks, and the other models that the insurer adopts: its measure of its overall solvency "
+                f"needs.{same['own']}",
+                "Own view.",
+            ),
+        ]
+    )
+    if is_funded(tables):
+        yield _cover(tables, views)
+    yield incomplete(tables)
+
+    risks = [name for name in SUB_MODULES if name != "adjustment" and any(scr[view].get(name) for view in views)]
+    risks.sort(key=lambda name: -scr["standard"].get(name, 0))
+    if risks:
+        labels = [MODULES[name].label.split(" (")[0] + " (supplied)" * _is_supplied(modules[name]) for name in risks]
+        series = {VIEWS[view]: [scr[view].get(name, math.nan) for name in risks] for view in views}
+        drawn = bars(labels, series, colours=[VIEW_COLOURS[view] for view in views])
+        yield chart(drawn, "scr_by_module", "The charge for each risk, before diversification.")
+
+    rows = list(_tree(scr, modules))
+    yield table(
+        rows,
+        "The SCR by module.",
+        {"label": "Module", **{view: (VIEWS[view], money) for view in views}, "source": "Source"},
+        [row["style"] for row in rows],
+        "A module is less than the sum of its indented parts, as they diversify; parts without a charge are left out. "
+        "Supplied: taken from the study, not computed or checked here. Missing: counted as zero.",
+    )
+    if supplied := [within_sentence(row["label"]) for row in modules.values() if _is_supplied(row)]:
+        yield Limit(
+            f"These modules come from the study, and are neither computed nor checked here: {listing(supplied)}.",
+            "Supplied figures.",
+        )
+    yield Limit(
+        "Liquidity, strategic, reputational and climate risks are not quantified. Operational risk is the standard "
+        "formula's in every view. Future discretionary benefits, transitional measures and capital add-ons are not "
+        "modelled.",
+        "Outside the figures.",
+    )
+
+
+def _is_supplied(module: Row) -> bool:
+    return module["source"] == "supplied"
+
+
+def _cover(tables: Tables, views: list[str]) -> Block:
+    position = keyed(tables, "position", "view")
+    appetite = position["standard"]["appetite"]
+    return table(
+        [position[view] | {"view": VIEWS[view]} for view in views],
+        f"Solvency on the valuation date, against a risk appetite of {limit(appetite)}.",
+        {
+            "view": "View",
+            "own_funds": ("Eligible own funds", money),
+            "scr": ("SCR", money),
+            "ratio": ("Ratio", partial(ratio, appetite=appetite)),
+            "surplus": ("Surplus over the appetite", money),
+        },
+        [breach(position[view]["ratio"], appetite) for view in views],
+        f"Rules: {position['standard']['rules']}.",
+    )
+
+
+def _tree(scr: dict[str, dict[str, float]], modules: dict[str, Row]) -> Iterator[Row]:
+    def line(name: str, style: str = "") -> Row:
+        source, lacks = modules[name]["source"], modules[name]["lacks"]
+        amounts = {view: None if source == "missing" else scr[view].get(name) for view in VIEWS}
+        said = "Incomplete" if lacks and source != "missing" else _SOURCES[source]
+        if any(part["source"] == "model" and MODULES[key].scenario for key, part in _children(name)):
+            said = _SOURCES["model"]
+        return {"label": MODULES[name].label, "source": said, "style": style, **amounts}
+
+    def _children(parent: str) -> list[tuple[str, Row]]:
+        return [(name, row) for name, row in modules.items() if row["parent"] == parent]
+
+    def below(parent: str, depth: int) -> Iterator[Row]:
+        for name in parts(parent):
+            missing = name in modules and modules[name]["source"] == "missing"
+            if missing or any(amounts.get(name) for amounts in scr.values()):
+                yield line(name, ("", "indent", "indent2")[depth])
+                yield from () if missing else below(name, depth + 1)
+
+    yield from below("bscr", 0)
+    gain = {view: scr[view]["bscr"] - sum(scr[view].get(name, 0) for name in parts("bscr")) for view in VIEWS}
+    yield {"label": "Diversification", "source": "", "style": "", **gain}
+    yield from (line("bscr", "total"), line("operational"), line("adjustment"), line("scr", "total"))
+
+
+@section("From the standard formula to the own view", needs=["scr", "own_adoptions"])
+def own_view(tables: Tables) -> Iterator[Block]:
+    totals = {view: modules["scr"] for view, modules in scr_by_view(tables).items()}
+    blank = {"replaced": None, "amount": None}
+    steps = [{"label": "Shocks calibrated on own experience", "effect": totals["usp"] - totals["standard"]} | blank]
+    for model in records(tables, "own_adoptions"):
+        steps.append(model if model["adopted"] else model | {"label": f"Not adopted: {model['label']}", "effect": None})
+    largest = max(steps, key=lambda step: abs(step["effect"] or 0))
+    if effect := largest["effect"]:
+        yield Text(
+            f"The largest step {'adds' if effect > 0 else 'removes'} {amount(abs(effect))}: "
+            f"{within_sentence(largest['label'])}. Each effect is measured after those above it, and after "
+            "diversification and tax, so it is not the difference between the two charges."
+        )
+    rows = [
+        {"label": "SCR, standard formula", "effect": money(totals["standard"])} | blank,
+        *(step | {"effect": signed(money(step["effect"]))} for step in steps),
+        {"label": "SCR, own view", "effect": money(totals["own"])} | blank,
+    ]
+    yield table(
+        rows,
+        "What the own view adopts, one step at a time.",
+        {
+            "label": "Step",
+            "replaced": ("Charge replaced", money),
+            "amount": ("Model's charge", money),
+            "effect": ("SCR", str),
+        },
+        ["total", *("" for _ in steps), "total"],
+    )
+
+
+@section("What drives the capital", needs=["scr_allocation"])
+def allocation(tables: Tables) -> Iterator[Block]:
+    scr = scr_by_view(tables)
+    standard, own = (
+        keyed(tables, "scr_allocation", "module", f"WHERE view = '{view}' AND NOT divided ORDER BY allocated DESC")
+        for view in ("standard", "own")
+    )
+    yield Text(
+        "Euler's rule gives each risk its share of the SCR after diversification: what a little more of that risk "
+        "would add. A risk that offsets others can have a negative share."
+    )
+    nothing = dict.fromkeys(["standalone", "allocated", "share"])
+    rows = [
+        standard.get(name, nothing) | {"label": MODULES[name].label, "own": own.get(name, nothing)["share"]}
+        for name in standard | own
+    ]
+    total = {"standalone": sum(row["standalone"] for row in standard.values()), "allocated": scr["standard"]["scr"]}
+    columns = {"standalone": ("Alone", money), "allocated": ("Allocated", money), "share": ("Share", percent)}
+    yield table(
+        [*rows, total | {"label": "Total", "share": 1, "own": 1}],
+        "The standard formula's SCR, allocated to risks.",
+        {
+            "label": "Risk",
+            **columns,
+            **({"own": ("Share in own view", percent)} if scr["own"] != scr["standard"] else {}),
+        },
+        [*("" for _ in rows), "total"],
+    )
+
+
+@section("Own funds and the minimum requirement", needs=["position", "balance_sheet"])
+def own_funds(tables: Tables) -> Iterator[Block]:
+    today = keyed(tables, "position", "view")["standard"]
+    items = [row | {"source": _SOURCES[row["source"]]} for row in records(tables, "balance_sheet")]
+    if tiers := [row for row in items if row["eligible_scr"] is not None and row["amount"]]:
+        sheet = [row for row in items if row["eligible_scr"] is None]
+        owed = ("best_estimate", "risk_margin", "other_liabilities")
+        yield table(
+            [row | {"label": f"Less {row['label'].lower()}"} if row["item"] in owed else row for row in sheet],
+            "The balance sheet. The best estimate and the risk margin are the technical provisions.",
+            {"label": "Item", "amount": ("Amount", money), "source": "Source"},
+            ["total" if row["item"] == "own_funds" else "" for row in sheet],
+        )
+        columns = {
+            "amount": "Available",
+            "eligible_scr": "Eligible for the SCR",
+            "eligible_mcr": "Eligible for the MCR",
+        }
+        total = {key: sum(row[key] for row in tiers) for key in columns} | {"label": "Total", "source": ""}
+        yield table(
+            [*tiers, total],
+            "Own funds by quality, and the amounts that the law's limits let count.",
+            {"label": "Tier", **{key: (heading, money) for key, heading in columns.items()}, "source": "Source"},
+            [*("" for _ in tiers), "total"],
+        )
+    yield Text(_minimum(today))
+
+
+def _minimum(today: Row) -> str:
+    mcr, linear = today["mcr"], today["linear_mcr"]
+    if mcr == linear:
+        why = "the result of its linear formula"
+    elif mcr == today["absolute_mcr"]:
+        why = f"its absolute floor; its linear formula gives {amount(linear)}"
+    else:
+        bound = f"its {'floor' if mcr > linear else 'cap'} of {percent(mcr / today['scr'], 0)} of the SCR"
+        why = f"{bound}; its linear formula gives {amount(linear)}"
+    cover = f" Eligible own funds are {ratio(today['mcr_ratio'])} of it." if today["mcr_ratio"] is not None else ""
+    return f"The MCR is {amount(mcr)}, which is {why}.{cover}"

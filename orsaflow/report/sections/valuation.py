@@ -1,0 +1,161 @@
+"""Technical provisions: the best estimate, its cash flows, its sensitivities, and the losses under each shock."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from orsaflow.actuarial.solvency.modules import MODULES
+from orsaflow.actuarial.solvency.standard_formula import charge_name
+from orsaflow.report.blocks import Block, ColumnSpec, Finding, Limit, Text, has_rows, section, table
+from orsaflow.report.capital import Row, against, keyed, records, within_sentence
+from orsaflow.report.charts import GREY, NAVY, ORANGE, axes, chart
+from orsaflow.report.formats import amount, counted, listing, money, percent, signed
+from orsaflow.store.tables import Tables
+
+_BUSINESSES = {
+    "contracts": "Contracts in force",
+    "claims": "Claims in payment",
+    "medical": "Lifelong medical",
+    "pmi": "PMI",
+}
+_KINDS = {
+    "disability": "Disability benefits",
+    "death": "Death benefits",
+    "survival": "Survival benefits",
+    "medical": "Medical benefits",
+    "expense": "Expenses",
+    "premium": "Premiums",
+}
+
+
+def _across(rows: list[Row], key: str, labels: dict[str, str]) -> tuple[list[Row], dict[str, ColumnSpec]]:
+    """Sum amounts into a line for each label and a column for each business, with a total where there are several."""
+    present = [name for name in _BUSINESSES if any(row["business"] == name for row in rows)]
+    lines: list[Row] = []
+    for name, label in labels.items():
+        if its := [row for row in rows if row[key] == name]:
+            cells = {b: [row["amount"] for row in its if row["business"] == b] for b in present}
+            sums = {business: sum(cell) if cell else None for business, cell in cells.items()}
+            lines.append({"label": label, "total": sum(row["amount"] for row in its), **sums})
+    columns: dict[str, ColumnSpec] = {"label": "", **{name: (_BUSINESSES[name], money) for name in present}}
+    return lines, columns | ({"total": ("Total", money)} if present[1:] else {})
+
+
+@section("Technical provisions", needs=["best_estimate"])
+def provisions(tables: Tables) -> Iterator[Block | None]:
+    rows = [row for row in records(tables, "best_estimate") if row["amount"]]
+    if not rows:
+        return
+    total = sum(row["amount"] for row in rows)
+    volumes = {(row["business"], row["measure"]): row["amount"] for row in records(tables, "volumes")}
+    nouns = {
+        "contracts": ("contract in force", "contracts in force"),
+        "claims": ("claim in payment", "claims in payment"),
+        "medical": ("lifelong medical policy", "lifelong medical policies"),
+    }
+    sizes = [counted(volumes[name, "count"], *noun) for name, noun in nouns.items() if (name, "count") in volumes]
+    negative = " It is negative as future premiums are worth more than benefits and expenses." if total < 0 else ""
+    yield Finding(
+        f"The best estimate of {listing(sizes) or 'the business'} is {amount(total)}.{negative}", "Valuation."
+    )
+    lines, columns = _across(rows, "kind", _KINDS)
+    lines += _across([row | {"kind": "all"} for row in rows], "kind", {"all": "Best estimate"})[0]
+    yield table(
+        lines,
+        "The best estimate: the present value of expected payments, less that of premiums.",
+        columns,
+        [*("" for _ in lines[1:]), "total"],
+    )
+    sheet = keyed(tables, "balance_sheet", "item")
+    if sheet:
+        pmi, margin = volumes.get(("pmi", "net_provisions")), sheet["risk_margin"]["amount"]
+        with_pmi = f"The provisions of PMI, taken from its accounts net of reinsurance, add {amount(pmi)}. " * bool(pmi)
+        yield Text(
+            f"{with_pmi}The risk margin, the cost of holding capital until the business has run off, is "
+            f"{amount(margin)}. Technical provisions come to {amount(sheet['best_estimate']['amount'] + margin)}."
+        )
+    if has_rows(tables, "cash_flows"):
+        yield _cash_flows(tables)
+    if any(row["business"] != "medical" for row in rows):
+        yield Limit(
+            "Contracts and claims are projected month by month on the insurer's own rates, before reinsurance. Claims "
+            "that are not in the claims base at the valuation date have no provision of their own. A contract's "
+            "premium and expenses are split between life and health in proportion to the values of its benefits.",
+            "The valuation.",
+        )
+
+
+def _cash_flows(tables: Tables) -> Block | None:
+    flows = tables.query(
+        """SELECT if(kind IN ('premium', 'expense'), floor(time) + 1, greatest(ceil(time), 1)) AS year,
+            -coalesce(sum(amount) FILTER (kind = 'premium'), 0) AS premiums,
+            coalesce(sum(amount) FILTER (kind NOT IN ('premium', 'expense')), 0) AS benefits,
+            coalesce(sum(amount) FILTER (kind = 'expense'), 0) AS expenses
+        FROM cash_flows GROUP BY ALL ORDER BY year"""
+    ).set_index("year")
+    size = flows.abs().sum(axis=1).cumsum()
+    flows = flows.iloc[: int(np.searchsorted(size, 0.999 * size.iloc[-1])) + 1]
+    ax = axes("Year from the valuation date", y_format=money, height=1.7)
+    for name, colour in (("premiums", NAVY), ("benefits", ORANGE), ("expenses", GREY)):
+        if flows[name].any():
+            marker = "o" if len(flows) < 20 else ""
+            ax.plot(flows.index, flows[name], color=colour, marker=marker, label=name.capitalize())
+    ax.set_ylim(bottom=min(flows.min().min(), 0))
+    return chart(ax, "cash_flows", "Expected yearly cash flows of the business in force, undiscounted.")
+
+
+@section("Sensitivities of the valuation")
+def sensitivities(tables: Tables) -> Iterator[Block | None]:
+    if curves := records(tables, "rate_sensitivity"):
+        worst = max(curves, key=lambda row: row["change"])
+        text = _curve(tables)
+        if worst["change"] > 0:
+            text += (
+                f" The best estimate rises most, by {amount(worst['change'])}, in this case: "
+                f"{within_sentence(worst['label'])}. That is before any change in the assets."
+            )
+        yield Text(text, "Interest rates.")
+        yield table(
+            curves,
+            "The best estimate under other risk-free curves.",
+            {
+                "label": "Curve",
+                "best_estimate": ("Best estimate", money),
+                "change": ("Change", lambda change: signed(money(change))),
+            },
+        )
+    steps = keyed(tables, "recovery_step", "adopted")
+    if len(steps) == 2 and (used := steps[True])["amount"] != (other := steps[False])["amount"]:
+        yield Text(
+            "The law shocks the model's own recovery rates, whatever their unit of time, and the unit matters. On the "
+            f"{used['step']}ly rates used here, the standard shocks cost income protection {amount(used['amount'])}. "
+            f"On {other['step']}ly rates they would cost {amount(other['amount'])}, "
+            f"{against(other['amount'], used['amount'])}.",
+            "The step of the recovery shock.",
+        )
+    if has_rows(tables, "charges"):
+        yield _losses(tables)
+
+
+def _curve(tables: Tables) -> str:
+    curve = tables.frame("curve")
+    if np.ptp(curve.rate) < 1e-12:
+        return f"Cash flows are discounted at a flat {percent(curve.rate.iloc[0], 2)}."
+    terms = [term for term in (1, 10, 30) if term in set(curve.maturity)] or [curve.maturity.iloc[0]]
+    rates = curve.set_index("maturity").rate
+    points = listing(f"{percent(rates[term], 2)} at {counted(term, 'year')}" for term in terms)
+    return f"The risk-free rate is {points}."
+
+
+def _losses(tables: Tables) -> Block | None:
+    charges = records(tables, "charges", "WHERE view = 'standard' AND amount <> 0")
+    rows = [row | {"name": charge_name(row["module"], row["scenario"])} for row in charges]
+    if not rows:
+        return None
+    lines, columns = _across(rows, "name", {name: module.label for name, module in MODULES.items()})
+    return table(
+        lines,
+        "The loss of own funds under each standard shock, by business. A gain is negative.",
+        columns | {"label": "Shock"},
+        note="In the SCR a total gain counts as zero, and only the worst lapse and medical expense scenarios count.",
+    )
