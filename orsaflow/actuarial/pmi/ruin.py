@@ -13,7 +13,7 @@ from orsaflow.actuarial.pmi.book import Array
 from orsaflow.actuarial.pmi.model import Draws, Model
 
 CHUNK = 50_000
-BLOCK = 5_000  # paths worked at once, so that their arrays stay in the processor's cache
+BLOCK = 10_000  # paths worked at once, so that their arrays stay in the processor's cache
 Z_INTERVAL = NormalDist().inv_cdf(0.975)
 FAN = {"p005": 0.005, "p05": 0.05, "p25": 0.25, "median": 0.5, "p75": 0.75, "p95": 0.95, "p995": 0.995}
 
@@ -84,11 +84,11 @@ class Simulation:
     def fan(self, capital: float) -> pd.DataFrame:
         """The surplus at each year-end from year 0: its mean and percentiles, and the chance of ruin so far."""
         rows = [{"year": 0, "mean": capital, **dict.fromkeys(FAN, capital), "ruined": 0.0}]
-        ruined = np.zeros(self.paths, bool)
+        ruined, ranks = np.zeros(self.paths, bool), [round(level * (self.paths - 1)) for level in FAN.values()]
         for year, (shortfall, growth) in enumerate(zip(self.shortfalls, self.model.accumulation(), strict=True), 1):
-            surplus = np.sort((capital - shortfall) * growth)
+            surplus = np.partition((capital - shortfall) * growth, ranks)
             ruined |= shortfall > capital
-            points = {name: surplus[round(level * (self.paths - 1))] for name, level in FAN.items()}
+            points = dict(zip(FAN, surplus[ranks], strict=True))
             rows.append({"year": year, "mean": surplus.mean(), **points, "ruined": ruined.mean()})
         return pd.DataFrame(rows)
 

@@ -1,0 +1,241 @@
+"""Private medical insurance, NSLT health and health catastrophe."""
+
+from collections.abc import Iterator
+
+from orsaflow.report.blocks import (
+    Block,
+    ColumnSpec,
+    Finding,
+    Heading,
+    KeyFigure,
+    KeyFigures,
+    Limit,
+    Remark,
+    Text,
+    has_rows,
+    section,
+    table,
+)
+from orsaflow.report.charts import GREY, NAVY, ORANGE, RED, axes, band, bars, chart
+from orsaflow.report.formats import amount, count, counted, listing, money, percent, words
+from orsaflow.store.tables import Tables
+
+Blocks = Iterator[Block | None]
+RISKS = {
+    "plan": "Planned profit, before strain",
+    "new_business": "New-business strain",
+    "claims": "Volatility of claims",
+    "pricing": "Pricing errors",
+    "reserving": "Reserving errors",
+    "expenses": "Expense variance",
+    "sales": "Variability of sales",
+    "reaction": "Sales and lapses reacting to price",
+    "cycle": "Insurance cycle",
+    "competition": "Competitive pricing",
+    "non_performance": "Reinsurer's non-performance",
+    "single_event": "Single-event catastrophe",
+    "drug_list": "Change in the drug list",
+    "strike": "Doctors' strike",
+    "recovery": "Recovery through later premiums",
+    "floor": "Floor at zero",
+}
+PARTS = {
+    "mcr": {"floor": "Fixed amount", "premiums": "Premium basis", "claims": "Claims basis"},
+    "ecr": {
+        "premiums": "Net written premiums",
+        "provisions": "Net provisions",
+        "investments": "Investments",
+        "debtors": "Debtors and reinsurers",
+    },
+    "ica": {
+        "insurance": "Insurance risks, simulated",
+        "market": "Market margin",
+        "credit": "Credit margin",
+        "operational": "Operational loading",
+    },
+}
+MEASURES = {
+    "mcr": ("Solvency I MCR: the greatest of", ""),
+    "ecr": ("ECR: the sum of", "60% to 70%"),
+    "ica": ("ICA: the sum of", "50% to 65%"),
+}
+TERMS = {
+    "ECR": "Enhanced capital requirement: a former UK measure, made of factors on premiums, provisions and assets",
+    "ICA": "Individual capital assessment: the capital that keeps the chance of ruin under a chosen level",
+}
+
+
+def _chance(value: float) -> str:
+    return "under 0.01%" if value < 0.0001 else percent(value, 2 if value < 0.1 else 0)
+
+
+@section("Private medical insurance: risk-based capital", needs=["pmi_capital"], terms=TERMS)
+def capital(tables: Tables) -> Blocks:
+    """The three measures, the ruin probability, and what causes ruin."""
+    measures, ruin = tables.frame("pmi_capital").set_index("measure"), tables.frame("pmi_ruin").iloc[0]
+    ica, held, span = measures.loc["ica"], ruin.capital_held, counted(ruin.horizon, "year")
+    target, enough = percent(ruin.target, 2).rstrip("%0").rstrip(".") + "%", held >= ica.amount
+    yield Finding(
+        f"The book needs {amount(ica.amount)} to keep its chance of ruin within {span} under {target}. It holds "
+        f"{amount(held)}, which is {amount(abs(held - ica.amount))} {'more' if enough else 'too little'}.",
+        lead="Private medical insurance.",
+    )
+    yield KeyFigures(
+        [
+            KeyFigure("ICA", amount(ica.amount), f"95% interval {amount(ica.lower)} to {amount(ica.upper)}"),
+            KeyFigure("Capital held", amount(held), "at the valuation date", "good" if enough else "bad"),
+            KeyFigure("Chance of ruin", _chance(ruin.ruin_probability), f"within {span}, at that capital"),
+            KeyFigure("One-year 99.5% loss", amount(ruin.one_year_loss), "against the mean result"),
+        ]
+    )
+    yield Text(
+        f"Ruin is a negative surplus at any year-end, counted over {count(ruin.paths)} simulated paths. Once the "
+        f"market, credit and operational margins are set aside, its chance is {_chance(ruin.ruin_after_margins)}. "
+        f"Claims, pricing and reserving alone give a one-year 99.5% loss of {amount(ruin.premium_reserve_loss)}."
+    )
+    yield _measures(tables, measures.amount.to_dict())
+    yield _fan(tables, held)
+    yield from _causes(tables)
+    yield _plan(tables)
+    yield Limit(
+        "The model follows a 2004 working party's framework for discussion, which was drawn up for the UK. Its sizes "
+        "of risk are judgements, as are our readings of them, the correlations and the reactions to price. The ICA's "
+        "interval covers simulation error only. Apart from recovering market-wide losses, management does not react.",
+        lead="Private medical insurance.",
+    )
+
+
+def _measures(tables: Tables, totals: dict[str, float]) -> Block:
+    parts, rows = tables.frame("pmi_capital_parts").set_index(["measure", "part"]).amount.to_dict(), []
+    for measure, (label, typical) in MEASURES.items():
+        share = percent(totals[measure] / totals["mcr"], 0) if totals["mcr"] else ""
+        rows.append((label, totals[measure], share, typical))
+        rows += [(name, parts[measure, part], "", "") for part, name in PARTS[measure].items()]
+    columns: dict[str, ColumnSpec] = {"label": "Measure", "amount": ("Amount", money), "share": ("Of the MCR", str), "usual": ("Typical", str)}
+    return table(
+        [dict(zip(columns, row, strict=True)) for row in rows],
+        "The ICA beside the working party's two regulatory measures.",
+        columns,
+        styles=["indent" if row[0] not in dict(MEASURES.values()) else "total" for row in rows],
+        note="This MCR is Solvency I's, not Solvency II's. The typical ratios are the working party's, for comparison.",
+    )
+
+
+def _fan(tables: Tables, held: float) -> Block | None:
+    fan, plan = tables.frame("pmi_surplus"), tables.frame("pmi_cash_flow")
+    ax = axes("Years from the valuation date", "Surplus", y_format=money)
+    for low, high in (("p005", "p995"), ("p05", "p95"), ("p25", "p75")):
+        band(ax, fan.year, fan[low], fan[high])
+    ax.plot(fan.year, fan["median"], color=NAVY, label="Median")
+    ax.plot(fan.year, [held, *plan.surplus], color=ORANGE, linestyle="--", label="Plan")
+    ax.plot(fan.year, 0 * fan.year, color=RED, linewidth=0.8, label="Ruin")
+    return chart(ax, "pmi_surplus", "The surplus of the book. The bands hold 50%, 90% and 99% of the paths.")
+
+
+def _causes(tables: Tables) -> Blocks:
+    rows = tables.frame("pmi_contributions")
+    rows["label"] = [RISKS.get(risk, words(risk)) for risk in rows.risk]
+    shown = rows.dropna().sort_values("amount", ascending=False, kind="stable")
+    chief = shown[(shown.amount > 0) & ~shown.risk.isin(["plan", "floor"])].label.str.lower().head(3)
+    yield Heading("What would cause ruin")
+    if len(chief):
+        yield Text(f"In the paths that just exhaust the capital, the largest costs are {listing(chief)}.")
+    if off := list(rows.label[rows.amount.isna()].str.lower()):
+        yield Remark(f"The study turns off {listing(off)}.")
+    caption = "The simulated part of the ICA by cause, up to each path's worst year-end. The bars add up to it."
+    yield chart(bars(list(shown.label), {"Contribution": shown.amount}), "pmi_contributions", caption)
+
+
+def _plan(tables: Tables) -> Block:
+    years = tables.query("SELECT *, expenses + strain AS costs FROM pmi_cash_flow ORDER BY year")
+    headings = {
+        "premium": "Premiums",
+        "claims": "Claims",
+        "reinsurance": "Cost of reinsurance",
+        "costs": "Expenses and strain",
+        "investment_income": "Investment income",
+        "profit": "Profit",
+        "surplus": "Closing surplus",
+    }
+    columns = {key: (heading, money) for key, heading in headings.items()}
+    note = "The surplus is after tax and dividends." if years.payout.any() else ""
+    return table(years, "The plan, if no risk occurs.", {"year": "Year", **columns}, note=note)
+
+
+@section("Private medical insurance: volatility of claims", needs=["pmi_volatility"])
+def volatility(tables: Tables) -> Blocks:
+    """The calibration and its back-test."""
+    found, tested = tables.frame("pmi_volatility").iloc[0], tables.frame("pmi_backtest")
+    history = "The accounts are too short to measure how claims vary."
+    if found.credibility:
+        history = (
+            f"Over {found.changes} yearly changes, the growth of claims per life had a standard deviation of "
+            f"{percent(found.observed)} (95% interval {percent(found.lower)} to {percent(found.upper)})."
+        )
+    source = {
+        "study": "as the study sets",
+        "paper": "which is the working party's figure",
+        "accounts": f"giving that history a weight of {percent(found.credibility, 0)} against the working party's figure",
+    }
+    yield Text(f"{history} The model uses {percent(found.used)}, {source[found.source]}.")
+    if tested.empty:
+        yield Text("A back-test needs six years of accounts.")
+        return
+    verdict = "more than chance explains" if found.p_value < 0.05 else "no evidence that the volatility is too low"
+    yield Text(
+        f"Of {counted(len(tested), 'year')} forecast from the years before, {tested.outside.sum() or 'none'} fell "
+        f"outside the 90% band, against {len(tested) / 10:g} expected: {verdict}. "
+        f"{words(str(tested.beyond_995.sum() or 'none'))} passed the 99.5% point. So few years cannot confirm that point.",
+        lead="Back-test.",
+    )
+    ax = axes("Year", "Growth of claims per life", y_format=percent, height=1.5)
+    ax.vlines(tested.year, tested.lower, tested.upper, color=GREY, alpha=0.35, linewidth=9, label="90% band")
+    ax.plot(tested.year, tested.expected, "_", color=NAVY, markersize=9, label="Forecast")
+    ax.plot(tested.year, tested.actual, "o", color=ORANGE, markersize=4.5, label="Actual")
+    ax.set_xticks(tested.year[:: len(tested) // 12 + 1])
+    yield chart(ax, "pmi_backtest", "Each year's claims against what the years before would have forecast.")
+
+
+@section("NSLT health: the standard charge", needs=["health_nslt"])
+def nslt(tables: Tables) -> Blocks:
+    """Premium, reserve and lapse risk, and the legal USP."""
+    risk, today = tables.frame("health_nslt").iloc[0], tables.frame("pmi_outlook").iloc[0]
+    yield Text(
+        f"Premium and reserve risk costs {amount(today.premium_reserve)}: three standard deviations of "
+        f"{percent(risk.sigma, 2)} on net premiums of {amount(risk.premium_volume)} and a net claims provision of "
+        f"{amount(risk.reserve_volume)}. A mass lapse would cost {amount(today.lapse)} of future profit."
+    )
+    if has_rows(tables, "health_nslt_usp"):
+        usp = tables.frame("health_nslt_usp").iloc[0]
+        use = "The study uses it, which needs" if risk.usp else "The study does not use it; that would need"
+        yield Text(
+            f"On {usp.years:.0f} years of accounts, with a credibility of {percent(usp.credibility, 0)}, the law's "
+            f"method gives a standard deviation for premium risk of {percent(usp.sigma, 2)}, against the standard "
+            f"{percent(usp.standard, 2)}. {use} the supervisor's approval.",
+            lead="Own parameter.",
+        )
+    yield Limit(
+        "All annually renewable business is taken as medical expense insurance, with no credit for geographical "
+        "spread. The lapse charge tests group and individual business as two wholes, not contract by contract.",
+        lead="NSLT health.",
+    )
+
+
+@section("Health catastrophe", needs=["health_cat"])
+def catastrophe(tables: Tables) -> Blocks:
+    """The three scenarios."""
+    found = tables.frame("health_cat").iloc[0]
+    exposed = {
+        f"{count(found.lives)} people with medical cover": found.lives,
+        f"income protection worth {amount(found.permanent_disability)} if all were disabled for good": (
+            found.permanent_disability
+        ),
+        f"accidental death benefits of {amount(found.death)}": found.death,
+    }
+    names = {"mass_accident": "Mass accident", "concentration": "Accident concentration", "pandemic": "Pandemic"}
+    if any(exposed.values()):
+        yield Text(f"The scenarios strike {listing(text for text, size in exposed.items() if size)}.")
+    if found[list(names)].any():
+        rows = [{"name": name, "gross": found[key], "net": found[key] * (1 - found.ceded)} for key, name in names.items()]
+        columns = {"gross": ("Before reinsurance", money), "net": ("Charge", money)}
+        yield table(rows, "The loss in each catastrophe scenario.", {"name": "Scenario", **columns})
