@@ -11,6 +11,8 @@ from orsaflow.actuarial.pmi.book import FIGURES, rolling_years
 from orsaflow.errors import InputError, NotEnoughDataError
 from orsaflow.rules import rule_sets
 
+from harness import outside
+
 USP = rule_sets()["current"].usp
 YEAR_END = date(2025, 12, 31)
 
@@ -85,7 +87,9 @@ def test_an_excluded_year_takes_out_the_changes_into_and_out_of_it():
 def test_a_short_history_is_blended_with_the_papers_volatility():
     growth = pd.Series([0.01, 0.07, 0.01, 0.07])
     assert calibration.claims_volatility(growth[:3], USP).used == pytest.approx(0.05 / 2.5758293)
-    assert calibration.claims_volatility(growth, USP).used == pytest.approx(0.34 * 0.0012**0.5 + 0.66 * 0.05 / 2.5758293)
+    assert calibration.claims_volatility(growth, USP).used == pytest.approx(
+        0.34 * 0.0012**0.5 + 0.66 * 0.05 / 2.5758293
+    )
 
 
 def test_the_interval_covers_a_known_volatility_95_times_in_100():
@@ -107,3 +111,10 @@ def test_the_back_test_never_sees_the_year_that_it_forecasts():
     before, after = (calibration.back_test(growth, USP) for growth in (calm, calm.where(calm.index < 4, 0.5)))
     assert before.upper[0] == after.upper[0]
     assert (before.beyond_995[0], after.beyond_995[0]) == (False, True)
+
+
+@pytest.mark.real
+def test_us_hospital_prices_never_rose_above_the_band():
+    index = pd.read_csv(outside("real/us_medical_indices.csv")).set_index("Year").CPI_HospitalServices
+    tested = calibration.back_test(calibration.cost_growth(years(index.to_dict())), USP)
+    assert (len(tested), (tested.actual < tested.lower).sum(), (tested.actual > tested.upper).sum()) == (43, 8, 0)

@@ -111,7 +111,12 @@ def _measures(tables: Tables, totals: dict[str, float]) -> Block:
         share = percent(totals[measure] / totals["mcr"], 0) if totals["mcr"] else ""
         rows.append((label, totals[measure], share, typical))
         rows += [(name, parts[measure, part], "", "") for part, name in PARTS[measure].items()]
-    columns: dict[str, ColumnSpec] = {"label": "Measure", "amount": ("Amount", money), "share": ("Of the MCR", str), "usual": ("Typical", str)}
+    columns: dict[str, ColumnSpec] = {
+        "label": "Measure",
+        "amount": ("Amount", money),
+        "share": ("Of the MCR", str),
+        "usual": ("Typical", str),
+    }
     return table(
         [dict(zip(columns, row, strict=True)) for row in rows],
         "The ICA beside the working party's two regulatory measures.",
@@ -236,6 +241,8 @@ def catastrophe(tables: Tables) -> Blocks:
     if any(exposed.values()):
         yield Text(f"The scenarios strike {listing(text for text, size in exposed.items() if size)}.")
     if found[list(names)].any():
-        rows = [{"name": name, "gross": found[key], "net": found[key] * (1 - found.ceded)} for key, name in names.items()]
+        rows = [
+            {"name": name, "gross": found[key], "net": found[key] * (1 - found.ceded)} for key, name in names.items()
+        ]
         columns = {"gross": ("Before reinsurance", money), "net": ("Charge", money)}
         yield table(rows, "The loss in each catastrophe scenario.", {"name": "Scenario", **columns})
