@@ -180,7 +180,7 @@ def volatility(tables: Tables) -> Blocks:
     source = {
         "study": "as the study sets",
         "paper": "which is the working party's figure",
-        "accounts": f"giving that history a weight of {percent(found.credibility, 0)} against the working party's figure",
+        "accounts": f"giving that history a weight of {percent(found.credibility, 0)} against the working party's",
     }
     yield Text(f"{history} The model uses {percent(found.used)}, {source[found.source]}.")
     if tested.empty:
@@ -190,7 +190,7 @@ def volatility(tables: Tables) -> Blocks:
     yield Text(
         f"Of {counted(len(tested), 'year')} forecast from the years before, {tested.outside.sum() or 'none'} fell "
         f"outside the 90% band, against {len(tested) / 10:g} expected: {verdict}. "
-        f"{words(str(tested.beyond_995.sum() or 'none'))} passed the 99.5% point. So few years cannot confirm that point.",
+        f"{tested.beyond_995.sum() or 'None'} passed the 99.5% point, which so few years cannot confirm.",
         lead="Back-test.",
     )
     ax = axes("Year", "Growth of claims per life", y_format=percent, height=1.5)
