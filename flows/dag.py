@@ -15,3 +15,9 @@ def quarterly_dag() -> Dag:
     for subject in (curve, experience, quality, valuation, trend, medical, pmi, solvency, report):
         subject.wire(dag)
     return dag
+
+
+def checking_dag() -> Dag:
+    """The stages that read and validate."""
+    dag = quarterly_dag()
+    return dag.up_to("curve", "reconcile", *(f"validate_{name}" for name in layouts()))

@@ -1,1 +1,57 @@
-"""The command line."""
+"""The command line. Exit status: 0 done, 2 the input is at fault, 1 anything else."""
+
+import os
+import signal
+import sys
+from typing import Annotated
+
+import typer
+
+from orsaflow.cli import reading, running, serve, upkeep
+from orsaflow.cli.common import Home, say
+from orsaflow.errors import InputError, OrsaflowError
+
+app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
+for _command in (
+    running.run,
+    running.init,
+    running.check,
+    reading.runs,
+    reading.show,
+    reading.export,
+    reading.lineage,
+    serve.serve,
+    running.backfill,
+    upkeep.verify,
+    upkeep.prune,
+):
+    app.command()(_command)
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        from importlib.metadata import version
+
+        print(f"orsaflow {version('orsaflow')}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    home: Home = None,
+    version: Annotated[bool, typer.Option("--version", callback=_print_version, help="Print the version.")] = False,
+) -> None:
+    """The quarterly own risk and solvency assessment of a health or disability insurer."""
+    if home:
+        os.environ["ORSAFLOW_HOME"] = str(home)
+
+
+def main() -> None:
+    """Run a command."""
+    os.umask(0o077)
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    try:
+        app()
+    except (OrsaflowError, OSError) as error:
+        say(f"Error: {error}")
+        sys.exit(2 if isinstance(error, InputError) else 1)

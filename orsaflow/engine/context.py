@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal, TypeVar, cast
@@ -16,6 +17,7 @@ if TYPE_CHECKING:
     from orsaflow.study.model import Study
 
 OUTPUT = "output"
+_TABLE_NAME = re.compile(r'\b(?:FROM|JOIN|PIVOT)\s+"?(\w+)', re.IGNORECASE)
 Level = Literal["fallback", "warning", "info"]
 Mapper = Callable[[Callable[[Any], Any], Iterable[Any]], Iterable[Any]]
 Chunk = TypeVar("Chunk")
@@ -64,6 +66,7 @@ class Context(Tables):
         self.notes: list[tuple[Level, str]] = []
         self.refusal: str | None = None
         self._mapper = mapper
+        self._opened: set[str] = set()
 
     def write(self, table: str, source: pd.DataFrame | str) -> None:
         """Store a frame or a query's result. The stage can then read it as `output.<table>`."""
@@ -76,6 +79,16 @@ class Context(Tables):
     def refuse(self, message: str) -> None:
         """Fail the run as bad input, but keep this stage's tables, so that the user can see what was wrong."""
         self.refusal = message
+
+    def file_of(self, table: str) -> Path:
+        """The one stage file that holds the table."""
+        self._opened.add(table)
+        return super().file_of(table)
+
+    def tables_read(self) -> set[str]:
+        """The tables that the stage's queries have named, from DuckDB's log of them. This is for lineage alone."""
+        queries = self.db.execute("SELECT message FROM duckdb_logs WHERE type = 'QueryLog'").fetchall()
+        return self._opened.union(*(_TABLE_NAME.findall(query) for (query,) in queries))
 
     def map(self, function: Callable[[Chunk], Part], chunks: Iterable[Chunk]) -> list[Part]:
         """Apply a picklable function to each chunk, on the cluster if there is one. Results keep their order."""

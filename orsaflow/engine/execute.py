@@ -64,6 +64,7 @@ def execute(
         fingerprint=path.stem,
         seconds=round(time.perf_counter() - started, 3),
         upstream=[parent.name for parent in upstream],
+        reads=manifest["reads"],
         settings=manifest["settings"],
         files=hashes,
         tables=manifest["tables"],
@@ -93,6 +94,7 @@ def _compute(
         db.execute(f"ATTACH {literal(draft)} AS {OUTPUT}")
         sources = [(store.stage_file(parent.fingerprint), parent.tables) for parent in upstream]
         context = Context(db, sources, study, stage.settings, files, scratch, mapper)
+        db.execute("CALL enable_logging('QueryLog', storage = 'memory')")
         skipped = None
         try:
             stage.compute(context)
@@ -100,7 +102,9 @@ def _compute(
             skipped = str(reason)
         if context.notes:
             context.write("notes", pd.DataFrame(context.notes, columns=["level", "message"]).assign(stage=stage.name))
-        outcome = {"tables": context.written, "refusal": context.refusal, "skipped": skipped}
+        read = context.tables_read()
+        reads = {parent.name: [name for name in parent.tables if name in read] for parent in upstream}
+        outcome = {"reads": reads, "tables": context.written, "refusal": context.refusal, "skipped": skipped}
         stage_files.write_manifest(db, OUTPUT, recipe | outcome)
         db.execute(f"CHECKPOINT {OUTPUT}")
         db.execute(f"DETACH {OUTPUT}")

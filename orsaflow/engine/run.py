@@ -2,23 +2,27 @@
 
 import getpass
 import platform
+import re
 import secrets
-import traceback
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from datetime import UTC, datetime
 from importlib.metadata import version
-from typing import Protocol
+from typing import Literal, Protocol
+
+import duckdb
 
 from orsaflow.engine.execute import execute
 from orsaflow.engine.fingerprint import code_in_use
 from orsaflow.engine.stage import Dag, Node
 from orsaflow.errors import InputError, OrsaflowError
+from orsaflow.store.files import sha256
 from orsaflow.store.home import Store
-from orsaflow.store.runs import RunRecord, StageRecord, run_lock, save_run
+from orsaflow.store.runs import RunRecord, StageRecord, previous_quarter_run, run_lock, save_run, starting_lock
 from orsaflow.study.model import Study
 
 NEEDS = "needs "
+BASES = ("claims", "classes", "individuals")
 
 
 class Runner(Protocol):
@@ -62,18 +66,26 @@ def failure(name: str, upstream: Sequence[StageRecord], error: BaseException) ->
 
 
 def explain(error: BaseException) -> str:
-    """An error as the user reads it."""
-    return str(error) if isinstance(error, OrsaflowError) else traceback.format_exception_only(error)[0].strip()
+    """An error as the user reads it. A library's message may quote a cell, so what it quotes is taken out."""
+    if isinstance(error, OrsaflowError):
+        return str(error)
+    text = f"{type(error).__name__}: {error}".split("\n")[0]
+    if isinstance(error, OSError | duckdb.IOException):
+        return f"{text}. Check that the disk can be reached and has room, and run again."
+    if isinstance(error, duckdb.OutOfMemoryException):
+        return f"{text}. Raise resources.memory_limit, and run again."
+    return re.sub(r"'[^']*'|\"[^\"]*\"|\d{4}-\d\d-\d\d", "...", text)
 
 
 @contextmanager
-def recorded_run(study: Study, store: Store) -> Iterator[RunRecord]:
+def recorded_run(study: Study, store: Store, kind: Literal["run", "check"] = "run") -> Iterator[RunRecord]:
     """A new run, whose record is closed however the block ends."""
     now = datetime.now(UTC)
     run = RunRecord(
         id=f"{now:%Y%m%d-%H%M%S}-{now.microsecond // 1000:03d}{secrets.token_hex(2)}",
         state="running",
-        started=now.isoformat(timespec="seconds"),
+        kind=kind,
+        started=now.isoformat(),
         user=_user(),
         study=str(study.path),
         valuation_date=study.valuation_date.isoformat(),
@@ -83,7 +95,8 @@ def recorded_run(study: Study, store: Store) -> Iterator[RunRecord]:
     folder = store.create().runs / run.id
     folder.mkdir(mode=0o700)
     with run_lock(folder):
-        save_run(store, run)
+        with starting_lock(store):
+            save_run(store, run)
         try:
             yield run
             run.state = "failed" if run.error else "completed"
@@ -92,7 +105,7 @@ def recorded_run(study: Study, store: Store) -> Iterator[RunRecord]:
             run.error, run.bad_input = explain(error), isinstance(error, InputError)
             raise
         finally:
-            run.finished = datetime.now(UTC).isoformat(timespec="seconds")
+            run.finished = datetime.now(UTC).isoformat()
             save_run(store, run)
 
 
@@ -135,6 +148,24 @@ def drive(
     failed = [record for record in run.stages.values() if record.state == "failed"]
     run.error = "\n".join(f"{record.name}: {record.message}" for record in failed)
     run.bad_input = any(record.bad_input for record in failed)
+
+
+def finish(store: Store, run: RunRecord, study: Study) -> None:
+    """Publish a run whose stages have all ended, unless one failed."""
+    from orsaflow.report.publish import publish
+
+    if run.error:
+        return
+    if previous := previous_quarter_run(store, run):
+        for name in BASES:
+            now, then = (list(r.stages[f"ingest_{name}"].files.values()) for r in (run, previous))
+            if now and now == then:
+                run.warnings.append(
+                    f"The {name} base is unchanged since the run valued at {previous.valuation_date}. "
+                    "Check that this quarter's extract is in place."
+                )
+    folder = publish(store, run, study).parent
+    run.published = {name: sha256(folder / name) for name in ("report.html", "results.xlsx", "results.duckdb")}
 
 
 def _obstacle(node: Node, study: Study, run: RunRecord) -> StageRecord | None:

@@ -4,8 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from difflib import get_close_matches
 from pathlib import Path
 from typing import TYPE_CHECKING
+
+from orsaflow.errors import InputError
 
 if TYPE_CHECKING:
     from orsaflow.engine.context import Context
@@ -76,6 +79,12 @@ class Dag:
 
     def __getitem__(self, name: str) -> Node:
         return self.nodes[name]
+
+    def require(self, name: str | None) -> None:
+        """Refuse a name, typed by the user, that no stage has."""
+        if name is not None and name not in self.nodes:
+            hint = "".join(f" Did you mean {near}?" for near in get_close_matches(name, self.nodes, 1))
+            raise InputError(f"There is no stage {name!r}.{hint} The stages are: {', '.join(self.nodes)}.")
 
     def up_to(self, *names: str) -> Dag:
         """These stages and all that they depend on."""

@@ -40,7 +40,7 @@ class Store:
 
     def create(self) -> "Store":
         """Make the folders, for their owner alone."""
-        for folder in (self.home, self.stages, self.runs, self.scratch):
+        for folder in (self.home, self.stages, self.runs, self.scratch, self.prefect):
             folder.mkdir(mode=0o700, parents=True, exist_ok=True)
         if not (self.home / "store.json").exists():
             write_whole(self.home / "store.json", json.dumps({"format": FORMAT}))
@@ -60,6 +60,11 @@ class Store:
     def scratch(self) -> Path:
         """Unfinished stage files, and what DuckDB spills."""
         return self.home / "scratch"
+
+    @property
+    def prefect(self) -> Path:
+        """Prefect's own database and logs. No figure depends on them."""
+        return self.home / "prefect"
 
     def stage_file(self, fingerprint: str) -> Path:
         """Where the result with this fingerprint is, or would be."""

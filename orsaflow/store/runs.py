@@ -3,30 +3,38 @@
 from __future__ import annotations
 
 import json
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import asdict, dataclass, field
+from datetime import date, datetime
 from pathlib import Path
 from typing import Any, Literal
 
 from filelock import FileLock, Timeout
 
 from orsaflow.errors import InputError, StoreError
+from orsaflow.quarters import previous_quarter_end
 from orsaflow.sql import connect
+from orsaflow.store import dictionary
 from orsaflow.store.files import write_whole
 from orsaflow.store.home import FORMAT, Store, require_known_format
+from orsaflow.store.stage_files import is_whole
 from orsaflow.store.tables import Tables
 
 
 @dataclass
 class StageRecord:
-    """One stage of a run. A `blocked` stage did not start, because one before it failed."""
+    """One stage of a run. A `blocked` stage did not start, because one before it failed.
+
+    `reads` gives the tables that it read from each upstream stage, and `tables` the rows of each that it wrote.
+    """
 
     name: str
     state: Literal["computed", "reused", "skipped", "failed", "blocked"]
     fingerprint: str = ""
     seconds: float = 0.0
     upstream: list[str] = field(default_factory=list)
+    reads: dict[str, list[str]] = field(default_factory=dict)
     settings: dict[str, Any] = field(default_factory=dict)
     files: dict[str, str] = field(default_factory=dict)
     tables: dict[str, int] = field(default_factory=dict)
@@ -42,7 +50,10 @@ class StageRecord:
 
 @dataclass
 class RunRecord:
-    """One run. It is `interrupted` when its process ended without closing the record."""
+    """One run. It is `interrupted` when its process ended without closing the record.
+
+    `published` has the hash of each file in its folder. A `pruned` run has those files, and no longer its stage files.
+    """
 
     id: str
     state: Literal["running", "completed", "failed", "interrupted"]
@@ -52,13 +63,21 @@ class RunRecord:
     valuation_date: str
     settings: dict[str, Any]
     versions: dict[str, str]
+    kind: Literal["run", "check"] = "run"
     finished: str | None = None
     error: str = ""
     bad_input: bool = False
     flow_run: str | None = None
     warnings: list[str] = field(default_factory=list)
     stages: dict[str, StageRecord] = field(default_factory=dict)
+    published: dict[str, str] = field(default_factory=dict)
+    pruned: bool = False
     format: int = FORMAT
+
+    @property
+    def start_time(self) -> datetime:
+        """When it started."""
+        return datetime.fromisoformat(self.started)
 
 
 def save_run(store: Store, run: RunRecord) -> None:
@@ -69,6 +88,11 @@ def save_run(store: Store, run: RunRecord) -> None:
 def run_lock(folder: Path) -> FileLock:
     """The lock that a run holds while it lives. The system frees it however the process ends."""
     return FileLock(folder / ".lock", mode=0o600, thread_local=False)
+
+
+def starting_lock(store: Store) -> FileLock:
+    """The lock that keeps a run from starting while the store is pruned."""
+    return FileLock(store.home / ".lock", mode=0o600)
 
 
 def _is_alive(folder: Path) -> bool:
@@ -104,12 +128,29 @@ def run_ids(store: Store) -> list[str]:
     return sorted(path.parent.name for path in store.runs.glob("*/run.json"))
 
 
-def find_run(store: Store, name: str | None = None) -> RunRecord:
-    """The run with this identifier, or a start or end of it that only one run has; by default the latest."""
+def all_runs(store: Store, on_damage: Callable[[str], None] = lambda message: None) -> list[RunRecord]:
+    """Every record that can be read, oldest first. One that cannot must not hide the others."""
+    found = []
+    for run_id in run_ids(store):
+        try:
+            found.append(load_run(store, run_id))
+        except StoreError as error:
+            on_damage(str(error))
+    return found
+
+
+def find_run(store: Store, name: str | None = None, with_table: str | None = None) -> RunRecord:
+    """The run with this identifier, or with a start or end of it that no other has; by default the latest.
+
+    A check counts as the latest only if it has `with_table`, or there is no run.
+    """
     ids = run_ids(store)
     if not ids:
         raise InputError(f"There is no run in {store.home}. Run `orsaflow run`, or give the store with --home.")
     if name is None or name == "latest":
+        for run in (load_run(store, run_id) for run_id in reversed(ids)):
+            if run.kind == "run" or any(with_table in stage.tables for stage in run.stages.values()):
+                return run
         return load_run(store, ids[-1])
     matches = [run_id for run_id in ids if run_id.startswith(name) or run_id.endswith(name)]
     if len(matches) != 1:
@@ -117,13 +158,32 @@ def find_run(store: Store, name: str | None = None) -> RunRecord:
     return load_run(store, matches[0])
 
 
+def previous_quarter_run(store: Store, run: RunRecord) -> RunRecord | None:
+    """The latest completed run valued at the quarter-end before this one's date, preferring the same study file."""
+    day = previous_quarter_end(date.fromisoformat(run.valuation_date)).isoformat()
+    found = [r for r in all_runs(store) if (r.kind, r.state, r.valuation_date) == ("run", "completed", day)]
+    return max(found, key=lambda other: (other.study == run.study, other.id), default=None)
+
+
 @contextmanager
-def open_tables(store: Store, run: RunRecord, *only: str) -> Iterator[Tables]:
-    """A run's tables, whether it finished or not. Naming the ones wanted saves opening the other stage files."""
+def open_tables(store: Store, run: RunRecord, *only: str, insist: bool = False) -> Iterator[Tables]:
+    """A run's tables, whether it finished or not. Naming the ones wanted saves opening the other stage files.
+
+    Where a stage file is gone or damaged, what the run published stands in. A pruned run's other tables are then
+    absent, which is an error with `insist`.
+    """
     files = [
         (store.stage_file(stage.fingerprint), names)
         for stage in run.stages.values()
         if (names := [name for name in stage.tables if not only or name in only])
     ]
+    if not all(is_whole(path) if insist else path.exists() for path, _ in files):
+        wanted, described = {name for _, names in files for name in names}, dictionary.tables()
+        public = {name for name in wanted if run.published and not (name in described and described[name].private)}
+        if public != wanted and (insist or not run.pruned):
+            raise StoreError(
+                f"A stage file of run {run.id} is missing, damaged or pruned. Run the study to rebuild it."
+            )
+        files = [(store.runs / run.id / "results.duckdb", sorted(public))] if public else []
     with connect() as db:
         yield Tables(db, files)

@@ -58,8 +58,8 @@ class Tables:
 
     def value(self, sql: str, parameters: Sequence[Any] | dict[str, Any] | None = None) -> Any:
         """The first value of a query's result; None if it has no row."""
-        row = self.db.execute(sql, parameters).fetchone()
-        return row[0] if row else None
+        rows = self.db.execute(sql, parameters).fetchall()
+        return rows[0][0] if rows else None
 
 
 def write_table(db: duckdb.DuckDBPyConnection, catalog: str, name: str, source: pd.DataFrame | str) -> int:

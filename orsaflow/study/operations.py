@@ -1,8 +1,10 @@
 """Settings that decide where and when a study runs. None of them changes a figure."""
 
+from datetime import datetime
 from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
-from pydantic import Field, field_validator
+from cronsim import CronSim, CronSimError
+from pydantic import Field, PositiveInt, field_validator
 
 from orsaflow.study.base import Settings
 
@@ -14,7 +16,7 @@ class Resources(Settings):
     """Memory that DuckDB may use in one stage; beyond it, work spills to disk."""
     threads: int | None = Field(None, ge=1)
     """Threads that DuckDB may use; all cores if empty."""
-    dask: int | str | None = None
+    dask: PositiveInt | str | None = None
     """Run on Dask: a number of local workers, or a scheduler's address."""
 
 
@@ -25,6 +27,16 @@ class Schedule(Settings):
     """When `orsaflow serve` runs the study."""
     timezone: str = "Europe/Brussels"
     """The zone of `cron`, in which the last quarter-end is also taken."""
+
+    @field_validator("cron")
+    @classmethod
+    def _fires(cls, cron: str) -> str:
+        try:
+            if len(cron.split()) == 5 and next(CronSim(cron, datetime(2000, 1, 1))):
+                return cron
+        except (CronSimError, StopIteration):
+            pass
+        raise ValueError("give minute, hour, day, month and weekday, such as 0 6 15 1,4,7,10 *")
 
     @field_validator("timezone")
     @classmethod

@@ -1,0 +1,76 @@
+"""The Prefect flow that runs the DAG."""
+
+from collections.abc import Callable
+from contextvars import ContextVar
+from datetime import date
+from typing import Any
+
+from prefect import flow, get_run_logger
+from prefect.client.orchestration import get_client
+from prefect.runtime import flow_run
+from prefect.states import Completed, Failed
+
+from orsaflow.engine.run import drive, finish, recorded_run
+from orsaflow.errors import OrsaflowError
+from orsaflow.flows.dag import quarterly_dag
+from orsaflow.operations.artifacts import publish_run
+from orsaflow.operations.cluster import task_runner
+from orsaflow.operations.records import close_killed_runs, wait_for_task_records
+from orsaflow.operations.schedule import scheduled_valuation_date
+from orsaflow.store.home import Store
+from orsaflow.store.runs import RunRecord, StageRecord, save_run
+from orsaflow.study.load import load_study
+from orsaflow.tasks.runner import PrefectRunner
+
+# Whoever calls the flow in its own process may listen to each stage's end.
+listener: ContextVar[Callable[[RunRecord, StageRecord], None] | None] = ContextVar("listener", default=None)
+
+
+@flow(name="orsaflow", persist_result=False)
+def quarterly(
+    study: str,
+    home: str | None = None,
+    valuation_date: date | None = None,
+    overrides: list[str] | None = None,
+    recompute_from: str | None = None,
+) -> Any:
+    """Take a study's inputs to its SCR and its report, reusing every stage that is already in the store.
+
+    Args:
+        study: Path of the study file.
+        home: Folder of the store.
+        valuation_date: If empty, a deployment's run values the last quarter-end before its scheduled time.
+        overrides: Settings, each as key.path=value.
+        recompute_from: A stage to compute again, with all that follow it, and compare with the stored result.
+    """
+    try:
+        store = Store.at(home)
+        settings = load_study(study, valuation_date or scheduled_valuation_date(study), overrides or ())
+        dag = quarterly_dag()
+        dag.require(recompute_from)
+    except OrsaflowError as error:
+        return Failed(message=str(error))
+
+    def progress(stage: StageRecord) -> None:
+        get_run_logger().info("%s: %s %s", stage.name, stage.state, stage.message)
+        if listen := listener.get():
+            listen(run, stage)
+
+    with recorded_run(settings, store) as run:
+        run.flow_run = flow_run.id
+        save_run(store, run)
+        with get_client(sync_client=True) as client:
+            client.set_flow_run_name(flow_run.id, f"{settings.path.stem} at {run.valuation_date}")
+        close_killed_runs(store)
+        with task_runner(settings.resources, store):
+            runner = PrefectRunner(settings, store, on_cluster=settings.resources.dask is not None)
+            drive(dag, settings, store, run, runner, recompute_from, progress)
+            finish(store, run, settings)
+            publish_run(store, run)
+            if not wait_for_task_records(flow_run.id, runner.task_runs):
+                run.warnings.append("The Prefect server did not record every stage. The store's record is complete.")
+    for warning in run.warnings:
+        get_run_logger().warning(warning)
+    if run.error:
+        return Failed(message=run.error)
+    return Completed(message=f"Report: {store.runs / run.id / 'report.html'}", data=run.id)

@@ -1,0 +1,1 @@
+"""Running under Prefect: its settings, its server, the schedule, and what the UI shows."""
