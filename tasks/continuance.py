@@ -7,7 +7,7 @@ from orsaflow.actuarial.experience.bands import ALL, COCHRAN, Bands
 from orsaflow.actuarial.experience.continuance import continuance_basis, continuance_curves
 from orsaflow.actuarial.experience.deferred import deferred_distribution
 from orsaflow.actuarial.experience.kaplan_meier import RiskSets
-from orsaflow.actuarial.experience.non_recovery import days_of, non_recovery_rates
+from orsaflow.actuarial.experience.non_recovery import RECENT_YEARS, days_of, non_recovery_rates, recent_drift
 from orsaflow.actuarial.experience.remarks import listed, span
 from orsaflow.engine.context import Context
 from orsaflow.engine.stage import stage
@@ -82,6 +82,13 @@ def recovery(ctx: Context) -> None:
     levels, histories = zip(*(non_recovery_rates(overall, yearly, bands, years, k) for k in claim_years), strict=True)
     ctx.write("band_rates", pd.concat(levels))
     ctx.write("rate_history", pd.concat(histories))
+    if drift := recent_drift(levels[0], histories[0]):
+        ctx.note(
+            "warning",
+            f"In the last {RECENT_YEARS} years, recoveries in the first year of claim were {abs(drift):.0%} "
+            f"{'more' if drift > 0 else 'less'} frequent than over the whole claims base, on which the valuation's "
+            "continuance rests. If that lasts, claims cost " + ("less." if drift > 0 else "more than is reserved."),
+        )
     used = {k: list(level.band[level.band != ALL].unique()) for k, level in zip(claim_years, levels, strict=True)}
     if merged := [f"year {k}: {listed(labels)}" for k, labels in used.items() if labels and labels != bands.labels]:
         ctx.note(

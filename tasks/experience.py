@@ -1,6 +1,7 @@
 """Exposure and lapses, and the years that each base covers."""
 
 from datetime import date
+from typing import Literal
 
 import pandas as pd
 
@@ -19,6 +20,7 @@ CLAIM_YEARS = ("valuation_date", "first_year", "experience.complete_from.claims"
 LEVEL = ("valuation_date", "experience.level_years", "experience.reporting_lag_months")
 _TELLING_EXPOSURE = 500
 """Years of cover in which some contract would have ended."""
+_STATED, _NO_CLAIM = "the study says so", "it holds no claim"
 
 
 @stage("valuation_date", "first_year")
@@ -26,7 +28,9 @@ def exposure(ctx: Context) -> None:
     """Count the individuals' days of cover, and their exits, by age and year."""
     today, first_year, last = ctx.study.valuation_date, ctx.study.first_year, spells.LAST_DAY_OF_COVER
     since = date(first_year, 1, 1) if first_year else None
-    ctx.write("exposure", exposure_by_age_and_year("individuals", "start_date", last, since, today))
+    days = exposure_by_age_and_year(spells.CONTRACTS, "start_date", last, since, today, by=("disability", "death"))
+    ctx.write("exposure_by_cover", days)
+    ctx.write("exposure", "SELECT age, year, sum(days) AS days FROM output.exposure_by_cover GROUP BY ALL ORDER BY ALL")
     ctx.write(
         "exits",
         f"""SELECT {age_last_birthday("birth_date", last)} AS age, year({last}) AS year,
@@ -47,6 +51,10 @@ def observed_years(ctx: Context) -> None:
         found["classes"] = _complete_classes(ctx)
     if ctx.has("exposure"):
         found["individuals"] = _complete_individuals(ctx)
+    if "claims" in found and found["claims"][1] == _NO_CLAIM:
+        others = [years.start for name, (years, _) in found.items() if years and name != "claims"]
+        year = ctx.study.valuation_date.year
+        found["claims"] = range(min(others, default=year), year + 1), _NO_CLAIM
     rows = [(name, years[0], years[-1], why) for name, (years, why) in found.items() if years]
     ctx.write("observed_years", pd.DataFrame(rows, columns=["input", "first_year", "last_year", "reason"]))
     for name, (years, why) in found.items():
@@ -62,9 +70,6 @@ def observed_years(ctx: Context) -> None:
             ctx.note("warning", f"The {name} base stops in {years[-1]}, before the valuation date. Check the extract.")
 
 
-_STATED = "the study says so"
-
-
 def complete_claims(ctx: Context) -> tuple[range, str]:
     """The years for which the claims base is complete, and why. The stage must declare CLAIM_YEARS."""
     study, today = ctx.study, ctx.study.valuation_date
@@ -76,7 +81,7 @@ def complete_claims(ctx: Context) -> tuple[range, str]:
     entries = ctx.query(spells.events_by_year("claims", day, f"{day} <= {sql_date(today)}")).set_index("year")
     entries["first_day"] = (entries.first_day - usual).clip(lower=1)
     if entries.empty:
-        return range(study.first_year or 1900, today.year + 1), "it holds no claim"
+        return range(0), _NO_CLAIM
     since = study.first_year or int(entries.index[0])
     if since > today.year:
         return range(0), _STATED
@@ -96,7 +101,11 @@ def extract_opening(ctx: Context) -> date | None:
     days = ctx.query(exposure_by_age_and_year(rows, "entry_date", "last_date", None, today))
     ends = ctx.query(spells.events_by_year(rows, "last_date", f"last_date < {sql_date(today)}")).set_index("year")
     year = periods.first_recorded_year(ends, days.groupby("year").days.sum())
-    return date(year, 1, 1) if year else None
+    if not year:
+        return None
+    entries = ctx.query(spells.events_by_year(rows, "entry_date")).set_index("year")["count"]
+    strays = entries.loc[: year - 1].sum() < 0.01 * entries.get(year, 0)
+    return None if strays else date(year, 1, 1)
 
 
 def _complete_classes(ctx: Context) -> tuple[range, str]:
@@ -157,6 +166,22 @@ def level_base(ctx: Context) -> tuple[str, range] | None:
         if years := level_years(ctx, shared, base):
             return base, years
     return None
+
+
+def years_of_cover(ctx: Context, base: str, cover: Literal["disability", "death"] | None = None) -> pd.DataFrame:
+    """A base's exposure by class of age and year. Given a `cover`, contracts known to lack it are left out."""
+    if base == "classes":
+        return ctx.query(spells.CLASS_EXPOSURE)
+    held = 1.0
+    if cover:
+        held = ctx.value(f"SELECT coalesce(sum(days) FILTER ({cover}), 0) / sum(days) FROM exposure_by_cover")
+    if 0 < held < 1:
+        ctx.note(
+            "info",
+            f"Contracts that state other benefits but none on {cover} make up {1 - held:.1%} of the individuals' "
+            f"exposure. The {cover} claims are counted against the rest.",
+        )
+    return ctx.query(spells.individual_exposure(cover if cover and held else "true"))
 
 
 @stage(*LEVEL)

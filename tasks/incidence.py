@@ -12,7 +12,7 @@ from orsaflow.actuarial.experience.remarks import listed, span
 from orsaflow.engine.context import Context
 from orsaflow.engine.stage import stage
 from orsaflow.errors import NotEnoughDataError
-from orsaflow.tasks.experience import LEVEL, complete_years, level_base
+from orsaflow.tasks.experience import LEVEL, complete_years, level_base, years_of_cover
 
 
 @stage(*LEVEL, "claim_ages", "experience.bands", "experience.estimator", "experience.deferred_days")
@@ -32,7 +32,7 @@ def incidence(ctx: Context) -> None:
     deferred = deferred_distribution(ctx.query(spells.deferred_periods(counted, years, today)))
 
     def cells_of(base: str, years: range) -> pd.DataFrame:
-        cells, unmatched = active_cells(ctx.query(spells.years_of_cover(base)), in_claim, onsets, years, ages)
+        cells, unmatched = active_cells(years_of_cover(ctx, base, "disability"), in_claim, onsets, years, ages)
         if unmatched:
             ctx.note(
                 "warning",

@@ -15,7 +15,7 @@ from orsaflow.actuarial.experience.remarks import span
 from orsaflow.engine.context import Context, Level
 from orsaflow.engine.stage import stage
 from orsaflow.errors import InputError
-from orsaflow.tasks.experience import LEVEL, complete_years, level_base, level_years
+from orsaflow.tasks.experience import LEVEL, complete_years, level_base, level_years, years_of_cover
 
 _EVERY_AGE = (0, OLDEST_AGE)
 _NONE = pd.DataFrame({column: np.array([], dtype=int) for column in ("age", "year", "days", "events")})
@@ -79,18 +79,17 @@ def _active_deaths(ctx: Context) -> _Deaths | None:
     """Deaths out of claim in the individuals' exits or in the death claims: the higher rate, as each can only miss."""
     complete, found = complete_years(ctx), []
     days, died_in_claim = _in_claim(ctx, "start_date")
-    if ctx.has("claims") and (chosen := level_base(ctx)):
+    death_claims = ctx.query(spells.active_death_claims()) if ctx.has("claims") else _NONE
+    if len(death_claims) and (chosen := level_base(ctx)):
         base, years = chosen
-        cover, deaths = ctx.query(spells.years_of_cover(base)), ctx.query(spells.active_death_claims())
-        found.append(
-            _Deaths(f"the death claims of {span(years)}", *active_cells(cover, days, deaths, years, _EVERY_AGE))
-        )
+        cells = active_cells(years_of_cover(ctx, base, "death"), days, death_claims, years, _EVERY_AGE)
+        found.append(_Deaths(f"the death claims of {span(years)}", *cells))
     if "individuals" in complete:
         shared = periods.common(complete["individuals"], complete.get("claims", complete["individuals"]))
         if years := level_years(ctx, shared or complete["individuals"], "individuals"):
             exits = ctx.query("SELECT age, year, contracts AS events FROM exits WHERE reason = 'died'")
             deaths = pd.concat([exits, died_in_claim.assign(events=-died_in_claim.events)], ignore_index=True)
-            cells = active_cells(ctx.query(spells.years_of_cover("individuals")), days, deaths, years, _EVERY_AGE)
+            cells = active_cells(years_of_cover(ctx, "individuals"), days, deaths, years, _EVERY_AGE)
             found.append(_Deaths(f"the individuals' deaths of {span(years)}", *cells))
     found = [deaths for deaths in found if deaths.count]
     least = ctx.study.experience.min_deaths

@@ -77,13 +77,17 @@ def _subject(risk: str, claim_year: float) -> str:
     return f"recovery in year {claim_year:.0f} of claim" if risk == "recovery" else "incidence"
 
 
-def _where(shocks: pd.DataFrame) -> str:
+def _where(rows: pd.DataFrame) -> str:
     """The series of some rows, in words."""
-    subjects = pd.Series(map(_subject, shocks.risk, shocks.claim_year), shocks.index)
-    return "; ".join(f"{subject} at ages {listed(bands)}" for subject, bands in shocks.band.groupby(subjects))
+    return "; ".join(
+        f"{subject} at " + ("all ages" if part.band.nunique() == part.bands.iloc[0] else f"ages {listed(part.band)}")
+        for subject, part in rows.groupby("subject")
+    )
 
 
 def _note_shocks(ctx: Context, shocks: pd.DataFrame) -> None:
+    shocks = shocks.assign(subject=list(map(_subject, shocks.risk, shocks.claim_year)))
+    shocks["bands"] = shocks.groupby("subject").band.transform("nunique")
     for (model, failure, source), rows in shocks.groupby(["model", "failure", "source"]):
         instead = "The standard shock" if source == "standard" else f"The {MODEL_NAMES[source]} model"
         ctx.note(

@@ -6,6 +6,17 @@ exposure:
     year: integer | Calendar year
     days: integer | Days of cover; a year of exposure is 365.25
 
+exposure_by_cover:
+  about: The same days, by the covers that the contracts hold
+  private: true
+  keys: [disability, death, age, year]
+  columns:
+    disability: boolean | Whether they have a disability benefit, or state no benefit at all
+    death: boolean | Whether they have a death benefit, or state no benefit at all
+    age: integer | Age last birthday
+    year: integer | Calendar year
+    days: integer | Days of cover
+
 exits:
   about: Contracts of the individual base that have ended
   private: true

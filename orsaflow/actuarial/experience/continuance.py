@@ -116,7 +116,8 @@ def continuance_basis(sets: RiskSets, bands: Bands, min_at_risk: int, note: Noti
     at_risk = sets.at_risk.sum(axis=0)
     enough = at_risk >= min_at_risk
     tail = int(np.flatnonzero(enough).max(initial=-1)) + 1
-    pooled = _pooled(sets.exits.sum(axis=1), at_risk, tail)
+    ordinary = ~(enough & _is_limit(sets.exits.sum(axis=(0, 1)), at_risk))
+    pooled = _pooled(sets.exits.sum(axis=1) * ordinary, at_risk * ordinary, tail)
     chances = np.where(enough, hazard(used.exits, used.at_risk), pooled[:, None, :])[..., :tail]
     chances = np.concatenate([chances, np.broadcast_to(pooled[:, None, -1:], (len(CAUSES), len(bands), 1))], axis=-1)
     _note_basis(sets, bands, min_at_risk, tail, pooled[:, -1].sum(), note)
@@ -126,6 +127,11 @@ def continuance_basis(sets: RiskSets, bands: Bands, min_at_risk: int, note: Noti
     ages[0, 0], ages[-1, 1] = 0, OLDEST_AGE
     rows = {"band": np.array(bands.labels)[band], "first_age": ages[band, 0], "last_age": ages[band, 1], "day": day + 1}
     return pd.DataFrame(rows | {cause: chance[changes] for cause, chance in zip(CAUSES, chances, strict=True)})
+
+
+def _is_limit(exits: NDArray[np.float64], at_risk: NDArray[np.float64]) -> NDArray[np.bool_]:
+    """The days on which claims end together by rule, as at three years. They say nothing of the days around them."""
+    return hazard(exits, at_risk) > max(0.25, 10 * exits.sum() / max(at_risk.sum(), 1))
 
 
 def _pooled(exits: NDArray[np.float64], at_risk: NDArray[np.float64], tail: int) -> NDArray[np.float64]:

@@ -9,6 +9,7 @@ from orsaflow.actuarial.experience.day_count import DAYS_IN_YEAR
 from orsaflow.actuarial.experience.kaplan_meier import RiskSets, greenwood_terms, hazard
 
 STEPS_IN_YEAR = {"month": 12, "year": 1}
+RECENT_YEARS = 5
 Floats = NDArray[np.float64]
 
 
@@ -66,3 +67,13 @@ def non_recovery_rates(
         table(level[:, seen], band=labels[seen], first_age=ages[seen, 0], last_age=ages[seen, 1]),
         table(history[:, band, year], band=labels[band], year=years.start + year),
     )
+
+
+def recent_drift(level: pd.DataFrame, history: pd.DataFrame) -> float:
+    """How far the last years' force of recovery is from the level's, if by over 5% and 3 standard errors; else 0."""
+    level, history = (rates[(rates.band == ALL) & (rates.step == "month")] for rates in (level, history))
+    recent = history.nlargest(RECENT_YEARS, "year")
+    if not recent.events.sum():
+        return 0.0
+    drift = np.average(np.log(recent.rate), weights=recent.exposure) / np.log(level.rate.iloc[0]) - 1
+    return float(drift) if abs(drift) > max(0.05, 3 / np.sqrt(recent.events.sum())) else 0.0

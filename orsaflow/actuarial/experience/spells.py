@@ -1,14 +1,24 @@
 """What the experience analysis asks of the validated `claims`, `classes` and `individuals`, as SQL text.
 
-Every query but `disability_spells` returns counts, never a row about a person.
+Those in brackets are relations of rows about people, and stay in the database. The others return counts.
 """
 
 from datetime import date
 
-from orsaflow.actuarial.experience.day_count import OLDEST_AGE, age_last_birthday, sql_date
+from orsaflow.actuarial.experience.day_count import DAYS_IN_YEAR, OLDEST_AGE, age_last_birthday, sql_date
 from orsaflow.actuarial.experience.kaplan_meier import CAUSES, CENSORED
 
 LAST_DAY_OF_COVER = "coalesce(exit_date, maturity_date)"
+CONTRACTS = """(
+    SELECT *, coalesce(greatest(disability_benefit, death_benefit, survival_benefit), 0) = 0 AS unstated,
+        unstated OR coalesce(disability_benefit, 0) > 0 AS disability,
+        unstated OR coalesce(death_benefit, 0) > 0 AS death
+    FROM individuals
+)"""
+"""The contracts, with whether each may claim on `disability` and on `death`. One that states no benefit may do both."""
+CLASS_EXPOSURE = f"""
+    SELECT age AS first_age, least(age_to, {OLDEST_AGE}) AS last_age, year, sum(exposure ORDER BY exposure) AS exposure
+    FROM classes GROUP BY ALL ORDER BY ALL"""
 
 
 def disability_spells(valuation_date: date, observed_from: date | None = None) -> str:
@@ -82,11 +92,8 @@ def active_death_claims() -> str:
     return events_by_age(rows, "start_date")
 
 
-def years_of_cover(base: str) -> str:
-    """`exposure` by class of age and `year`, from the classes or from the individuals' table `exposure`."""
-    if base == "individuals":
-        return "SELECT age AS first_age, age AS last_age, year, days / 365.25 AS exposure FROM exposure"
+def individual_exposure(where: str) -> str:
+    """The individuals' `exposure` in years, by class of age and `year`."""
     return f"""
-        SELECT age AS first_age, least(age_to, {OLDEST_AGE}) AS last_age, year,
-            sum(exposure ORDER BY exposure) AS exposure
-        FROM classes GROUP BY ALL ORDER BY ALL"""
+        SELECT age AS first_age, age AS last_age, year, sum(days) / {DAYS_IN_YEAR} AS exposure
+        FROM exposure_by_cover WHERE {where} GROUP BY ALL ORDER BY ALL"""
