@@ -5,7 +5,7 @@ import os
 from dataclasses import dataclass
 from pathlib import Path
 
-from orsaflow.errors import StoreError
+from orsaflow.errors import InputError, StoreError
 from orsaflow.store.files import write_whole
 
 FORMAT = 1
@@ -40,6 +40,8 @@ class Store:
 
     def create(self) -> "Store":
         """Make the folders, for their owner alone."""
+        if "?" in str(self.home):
+            raise InputError(f"DuckDB cannot write under a path with a question mark: {self.home}. Use another --home.")
         for folder in (self.home, self.stages, self.runs, self.scratch, self.prefect):
             folder.mkdir(mode=0o700, parents=True, exist_ok=True)
         if not (self.home / "store.json").exists():

@@ -1,0 +1,42 @@
+PYTHON ?= $(shell command -v python3.11 || command -v python3)
+BIN = .venv/bin
+# uv installs the pinned versions in seconds; it is itself installed by pip.
+INSTALL = $(BIN)/uv pip install --quiet --compile-bytecode --python $(BIN)/python --constraint constraints.txt
+
+.PHONY: run test integration lint benchmarks docs constraints
+
+run: .venv/.product
+	$(BIN)/orsaflow run $(STUDY)
+
+test: .venv/.tests
+	$(BIN)/python -m pytest -n 2 --dist loadgroup -m "not integration"
+
+integration: .venv/.tests
+	$(BIN)/python -m pytest -m integration
+
+lint: .venv/.tests
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	bash .ci/typecheck
+
+benchmarks: .venv/.tests
+	$(BIN)/python benchmarks/run.py
+
+docs: .venv/.product
+	$(BIN)/python docs/generate.py
+
+constraints: $(BIN)/uv
+	$(BIN)/uv pip compile pyproject.toml --all-extras --universal --python-version 3.11 --no-header --no-annotate \
+		--quiet -o constraints.txt
+
+$(BIN)/uv:
+	$(PYTHON) -m venv .venv
+	$(BIN)/python -m pip install --quiet uv
+
+.venv/.product: pyproject.toml constraints.txt | $(BIN)/uv
+	$(INSTALL) --editable .
+	@touch $@
+
+.venv/.tests: pyproject.toml constraints.txt | $(BIN)/uv
+	$(INSTALL) --editable ".[test,lint]"
+	@touch $@ .venv/.product
