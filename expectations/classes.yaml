@@ -45,8 +45,9 @@ accuracy:
 
 exhaustiveness:
   no_year_missing:
-    expect: Each year but the first follows a year that is in the base.
+    expect: Each year but the last is followed by the next.
     column: year
-    holds: year = (SELECT min(year) FROM input WHERE year >= 1900) OR year - 1 IN (SELECT year FROM input WHERE year > 0)
+    where: year < (SELECT max(year) FROM input WHERE year <= year($valuation_date))
+    holds: year + 1 IN (SELECT year FROM input WHERE year IS NOT NULL)
     severity: warning
     remedy: Add the missing years.

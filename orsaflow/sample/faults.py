@@ -29,7 +29,7 @@ _FAULTS = {
         "ends_after_start": {"end_date": "2021-09-30"},
         "onset_within_claim_ages": {"birth_date": "1900-01-01"},
         "identifier_not_repeated": {},  # the first row again
-        # "cells_are_readable": {"end_date": "2022-09-31"},
+        "cells_are_readable": {"end_date": "2022-09-31"},
     },
     "individuals": {
         "identifier_not_repeated": {},

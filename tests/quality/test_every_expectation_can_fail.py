@@ -37,7 +37,7 @@ def layout_cases(name):
         csv.writer(text).writerow(cell if key == column else old for key, old in zip(header, first, strict=True))
         return text.getvalue()
 
-    typed = next(key for key in header if key in columns and columns[key].type != "text")
+    typed = next(key for key in header if key in columns and columns[key].type not in ("text", "code"))
     emptied = {f"{key}_is_filled": first_row_with(key, "") for key, column in columns.items() if column.required}
     return {READABLE: first_row_with(typed, "gibberish")} | emptied
 

@@ -53,13 +53,23 @@ def _expectation(rule: Rule) -> dict[str, Any]:
     }
 
 
+def _context() -> Any:
+    """A data context that writes nothing: no project folder, Data Docs or progress bar."""
+    gx = load()
+    from great_expectations.data_context.types.base import DataContextConfig, InMemoryStoreBackendDefaults
+
+    config = DataContextConfig(
+        store_backend_defaults=InMemoryStoreBackendDefaults(init_temp_docs_sites=False),
+        progress_bars={"globally": False},
+        analytics_enabled=False,
+    )
+    return gx.get_context(project_config=config, mode="ephemeral")
+
+
 def count_failures(suite: Suite, database: Path) -> dict[str, int]:
     """The number of rows that fail each rule, from the table of flags in a DuckDB file."""
     with _ONE_AT_A_TIME:
-        gx = load()
-        context = gx.get_context(mode="ephemeral")
-        context.variables.progress_bars = {"globally": False}
-        source = context.data_sources.add_sql(
+        source = _context().data_sources.add_sql(
             suite.name,
             connection_string="duckdb:///:memory:",
             kwargs={"connect_args": {"database": str(database), "read_only": True, "config": dict(OFFLINE)}},
