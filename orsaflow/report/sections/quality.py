@@ -84,7 +84,7 @@ def _verdict(rows: pd.DataFrame, checks: pd.DataFrame) -> str:
         shares = (rows.rows_quarantined / rows.rows_read).fillna(0)
         worst = "under 0.01%" if shares.max() < 0.0001 else percent(shares.max(), 2)
         text += f"{count(quarantined)} {'was' if quarantined == 1 else 'were'} quarantined. "
-        text += f"The input that lost most is the {rows.input[shares.idxmax()].replace('_', ' ')}, with {worst}."
+        text += f"The largest share of any input was {worst} ({_label(rows.input[shares.idxmax()])})."
     else:
         text += "none was quarantined."
     if warnings := int(((checks.severity == "warning") & (checks.rows_failed > 0)).sum()):
@@ -108,10 +108,7 @@ def reconciliation(tables: Tables) -> Iterator[Block | None]:
         )
     else:
         yield Text(f"No warning came from the {counted(len(checks), 'check')} across bases and years.")
-    outcomes = [
-        "Met" if not row.rows_failed else f"{'Warning' if row.severity == 'warning' else 'Not'} in {row.first_lines}"
-        for row in checks.itertuples()
-    ]
+    outcomes = [_outcome(row.severity, row.rows_failed, row.first_lines) for row in checks.itertuples()]
     yield table(
         checks.assign(outcome=outcomes),
         "Checks across the bases.",
@@ -119,6 +116,12 @@ def reconciliation(tables: Tables) -> Iterator[Block | None]:
         styles=["warning" if index in warned.index else "" for index in checks.index],
     )
     yield _by_year(tables.frame("reconciliation"))
+
+
+def _outcome(severity: str, years: int, first_years: str) -> str:
+    if not years:
+        return "Met"
+    return f"Warning for {first_years}" if severity == "warning" else f"Not in {counted(years, 'year')}; allowed for"
 
 
 def _by_year(years: pd.DataFrame) -> Block | None:
