@@ -99,10 +99,10 @@ class Catastrophe(Settings):
     @field_validator("countries", mode="before")
     @classmethod
     def _codes(cls, given: Any) -> Any:
-        shares = {given: 1} if isinstance(given, str | bool) else given
+        shares = {given: 1} if isinstance(given, str) else given
         if not isinstance(shares, dict):
             return given
-        spellings = {"FALSE": "NO", "GB": "UK", "EL": "GR"}  # YAML reads Norway's code as false
+        spellings = {"GB": "UK", "EL": "GR"}
         return {spellings.get(str(code).upper(), str(code).upper()): share for code, share in shares.items()}
 
     @field_validator("countries")

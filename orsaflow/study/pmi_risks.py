@@ -29,7 +29,8 @@ class Risk(Settings):
     @model_validator(mode="before")
     @classmethod
     def _switch(cls, value: Any) -> Any:
-        return {"enabled": value} if isinstance(value, bool) else value
+        switch = str(value).lower() in ("on", "off", "true", "false", "yes", "no")
+        return {"enabled": value} if switch else value
 
 
 class Claims(Risk):
