@@ -8,11 +8,12 @@ from orsaflow.tasks.solvency import formula_fit, scr
 
 def wire(dag: Dag) -> None:
     """Add the stages."""
-    books = [dag[name] for name in ("valuation", "medical_standard", "health_nslt", "health_cat") if name in dag.nodes]
+    books = [dag[name] for name in ("valuation", "medical_standard", "health_nslt", "health_cat")]
     models = [dag[name] for name in ("medical_scr", "pmi_capital", "trend_capital") if name in dag.nodes]
     capital, curve = dag.add(scr, any_of=books, optional=models), dag["curve"]
     dag.add(formula_fit, capital)
     dag.add(rate_sensitivity, curve, any_of=books)
     dag.add(position, capital, curve, any_of=books)
-    dag.add(projection, capital, curve, any_of=books)
-    dag.add(stresses, capital, curve, any_of=books)
+    basis = [dag[name] for name in ("incidence", "mortality", "continuance", "lapses")]
+    dag.add(projection, capital, curve, any_of=books, optional=basis)
+    dag.add(stresses, capital, curve, any_of=books, optional=basis)

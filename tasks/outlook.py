@@ -10,17 +10,27 @@ from typing import Any, NamedTuple
 from orsaflow.actuarial.medical.standard_formula import Book
 from orsaflow.actuarial.solvency.modules import MAIN_MODULES
 from orsaflow.actuarial.solvency.projection import PlanYear, project, under_rules
-from orsaflow.actuarial.solvency.revaluation import MedicalModel
-from orsaflow.actuarial.solvency.stress import DEFAULT_SIZES, Model, StressTester, changes, describe, multiplied
+from orsaflow.actuarial.solvency.revaluation import DisabilityModel, MedicalModel
+from orsaflow.actuarial.solvency.stress import (
+    DEFAULT_SIZES,
+    Model,
+    StressTester,
+    changes,
+    describe,
+    multiplied,
+    scalable,
+)
 from orsaflow.engine.context import Context
 from orsaflow.engine.stage import stage
 from orsaflow.rules import rule_sets
 from orsaflow.study.model import Study
 from orsaflow.study.solvency import Plan, Stress
+from orsaflow.tasks.book import BOOK_SETTINGS, grouped_book
 from orsaflow.tasks.position import INSURER_SETTINGS, read_insurer
 from orsaflow.tasks.solvency import caveat, write_rows
 
 Row = tuple[Any, ...]
+_SETTINGS = tuple(dict.fromkeys([*INSURER_SETTINGS, *BOOK_SETTINGS]))
 
 
 def _needs_assets(study: Study) -> str | None:
@@ -30,6 +40,8 @@ def _needs_assets(study: Study) -> str | None:
 def _tester(ctx: Context, reinsurance_margin: float = 0.0) -> StressTester:
     insurer = read_insurer(ctx)
     models: list[Model] = []
+    if ctx.has("model_points"):
+        models.append(DisabilityModel(grouped_book(ctx), {part.name: part.volumes for part in insurer.in_force}))
     if ctx.has("medical_book"):
         models.append(MedicalModel(Book.stored(ctx.frame), Book.stored(ctx.frame, new_only=True), insurer.rules(0)))
     if any(ctx.study.plan.new_business):
@@ -38,7 +50,7 @@ def _tester(ctx: Context, reinsurance_margin: float = 0.0) -> StressTester:
     return StressTester(insurer, models, reinsurance_margin)
 
 
-@stage(*INSURER_SETTINGS, "plan", lacks=_needs_assets)
+@stage(*_SETTINGS, "plan", lacks=_needs_assets)
 def projection(ctx: Context) -> None:
     """Project own funds, the SCR and the MCR over the plan."""
     insurer, plan = _tester(ctx).insurer, ctx.study.plan
@@ -96,7 +108,7 @@ class _Tested(NamedTuple):
     reverse: list[Row]
 
 
-@stage(*INSURER_SETTINGS, "plan", "stresses", "appetite.ratio", lacks=_needs_assets)
+@stage(*_SETTINGS, "plan", "stresses", "appetite.ratio", lacks=_needs_assets)
 def stresses(ctx: Context) -> None:
     """Project the plan under each stress, and find the size of each that breaks a limit."""
     settings, appetite = ctx.study.stresses, ctx.study.appetite.ratio
@@ -132,10 +144,10 @@ def _test(
     lowest = (worst.solvency.ratio, worst.year) if worst else (None, None)
     summary = (name, describe(stress), now.own_funds, now.scr, now.ratio, change, *lowest, _status(years, appetite))
     reverse = []
-    for target, ratio in targets.items() if changes(stress) else ():
-        outcome, multiple, solvency = tester.reverse(stress, ratio)
+    outcomes = tester.reverse(stress, *targets.values()) if changes(stress) else []
+    for (target, ratio), (outcome, multiple, solvency) in zip(targets.items(), outcomes, strict=False):
         found = multiplied(stress, multiple)
-        sizes = [getattr(found, risk) for risk in changes(stress)]
+        sizes = [getattr(found, risk) for risk in scalable(stress)]
         size = (multiple, sizes[0] if len(sizes) == 1 else None) if outcome == "reached" else (None, None)
         reverse.append((name, target, ratio, outcome, *size, describe(found), solvency.ratio))
     return _Tested(_projection_rows(name, years), summary, reverse)

@@ -9,11 +9,13 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from orsaflow.actuarial.solvency.business import CATASTROPHE, PMI, Business, run_off, with_pmi_plan
+from orsaflow.actuarial.solvency.business import CATASTROPHE, PMI, Business, with_pmi_plan
 from orsaflow.actuarial.solvency.curve import Curve
 from orsaflow.actuarial.solvency.modules import INCOME, PREMIUM_RESERVE
 from orsaflow.actuarial.solvency.projection import Insurer, project, under_rules
-from orsaflow.actuarial.solvency.stress import StressTester, first_crossing, multiplied
+from orsaflow.actuarial.solvency.run_off import run_off
+from orsaflow.actuarial.solvency.search import first_crossing
+from orsaflow.actuarial.solvency.stress import StressTester, multiplied
 from orsaflow.errors import InputError
 from orsaflow.rules import rule_sets
 from orsaflow.study.solvency import Plan, Position, Rules, Stress
@@ -82,9 +84,32 @@ def test_the_risk_margin_ignores_market_risk_tax_and_the_volatility_adjustment()
 
 
 def test_a_charge_follows_the_value_of_its_driver():
-    path = run_off(contracts(SLOPED), SLOPED, 12)[INCOME]
+    path = run_off(contracts(SLOPED), SLOPED, rule_sets()["current"])[INCOME][:13]
     left = [0.3 * 100 * SLOPED.forward(t).discount(np.arange(1, 11 - t)).sum() for t in range(13)]
     assert path == pytest.approx(left)
+
+
+def test_the_medical_charge_falls_faster_than_the_claims_as_inflation_has_less_time_to_act():
+    def loss(left):
+        years = np.arange(1, left + 1)
+        return (100 * (1.05 * 1.01**years - 1)) @ FLAT.discount(years)
+
+    name = "health.slt.disability.medical_up"
+    policy = Business("medical", {name: loss(40)}, {"medical": (np.arange(1.0, 41), np.full(40, 100.0))})
+    assert run_off(policy, FLAT, rule_sets()["current"])[name][:41] == pytest.approx([loss(40 - t) for t in range(41)])
+
+
+def test_claims_that_begin_later_bear_the_charge_of_claims_in_payment():
+    """Claims begin at a steady rate for 20 years. Half end quickly and half slowly, so old claims are worth more."""
+    months = np.arange(1, 1201) / 12
+    open_after = 0.5 * np.exp(-months) + 0.5 * np.exp(-months / 4)
+    running_off = np.cumsum(open_after[::-1])[::-1] - open_after
+    benefits = np.convolve(months <= 20, open_after)[:1200]
+    claims = Business("claims", {INCOME: 0.2 * running_off.sum()}, {"disability": (months, running_off)})
+    cover = Business("contracts", {INCOME: 0.5 * benefits.sum()}, {"disability": (months, benefits)})
+    charge = insurer(ZERO, [claims, cover]).long_term[INCOME]
+    exact = [0.2 * running_off.sum() + 0.5 * benefits.sum() * (20 - t) / 20 for t in range(20)]
+    assert charge[:20] == pytest.approx(exact, rel=0.03)
 
 
 @pytest.mark.parametrize("curve", [FLAT, SLOPED, Curve.flat(-0.01)], ids=["flat", "sloped", "negative"])
@@ -187,7 +212,7 @@ def test_a_default_stress_takes_the_adverse_direction():
 
 def test_the_reverse_stress_of_assets_has_a_closed_form():
     company = insurer()
-    found = stressed(company).reverse(Stress(assets=-0.1), 1.5)
+    (found,) = stressed(company).reverse(Stress(assets=-0.1), 1.5)
     assert found.multiple == pytest.approx((company.today.own_funds - 1.5 * company.today.scr) / 60)
 
 
@@ -195,19 +220,30 @@ def test_the_reverse_stress_of_assets_has_a_closed_form():
 @given(st.floats(0.01, 2), st.floats(-0.2, 0), st.floats(1, 2))
 def test_a_reverse_stress_run_forwards_lands_on_its_target(incidence, assets, target):
     stress, company = Stress(incidence=incidence, assets=assets), insurer(tier2=50, market=40)
-    found = stressed(company).reverse(stress, target)
+    (found,) = stressed(company).reverse(stress, target)
     assert found.outcome == "reached"
-    assert stressed(company).struck(multiplied(stress, found.multiple)).today.ratio == pytest.approx(target, abs=1e-6)
+    assert stressed(company).struck(multiplied(stress, found.multiple)).today.ratio == pytest.approx(target, abs=1e-5)
 
 
 def test_a_reverse_stress_says_when_there_is_no_answer():
     rich, poor = stressed(insurer(assets=1e6)), stressed(insurer(assets=200))
-    assert rich.reverse(Stress(incidence=0.25), 1)[:2] == ("not_reached", 40)
-    assert poor.reverse(Stress(incidence=0.25), 1.5).outcome == "already_below"
-    rescue = poor.reverse(Stress(quota_share=0.3), 1.5)
-    assert (rescue.outcome, rescue.solvency.ratio) == ("reached", pytest.approx(1.5))
+    assert rich.reverse(Stress(incidence=0.25), 1)[0][:2] == ("not_reached", 40)
+    assert poor.reverse(Stress(incidence=0.25), 1.5)[0].outcome == "already_below"
+    (rescue,) = poor.reverse(Stress(quota_share=0.3), 1.5)
+    assert (rescue.outcome, rescue.solvency.ratio) == ("reached", pytest.approx(1.5, abs=1e-5))
+
+
+def test_a_reverse_stress_keeps_a_quota_share_that_comes_with_other_changes():
+    assert multiplied(Stress(incidence=0.1, quota_share=0.3), 2) == Stress(incidence=0.2, quota_share=0.3)
+    assert multiplied(Stress(quota_share=0.3), 4) == Stress(quota_share=1)
 
 
 def test_the_search_takes_the_first_crossing():
-    assert first_crossing(lambda x: (x - 2) * (x - 20), 40) == pytest.approx(2)
-    assert first_crossing(lambda x: x - 50, 40) is None
+    assert first_crossing(lambda x: (x - 2) * (x - 20), 40, 1e-9) == pytest.approx(2)
+    assert first_crossing(lambda x: x - 50, 40, 1e-9) is None
+    assert first_crossing(lambda x: 1 if x < 3 else -1, 40, 1e-9) == pytest.approx(3)
+
+
+@given(st.floats(0.01, 90), st.floats(0.2, 5))
+def test_the_search_finds_the_root_of_a_curved_function(root, power):
+    assert first_crossing(lambda x: 1 - (x / root) ** power, 100, 1e-9) == pytest.approx(root, rel=1e-7)

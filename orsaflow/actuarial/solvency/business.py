@@ -1,4 +1,4 @@
-"""A business's figures on the day it is valued, and how they run off."""
+"""A business's figures on the day it is valued."""
 
 from __future__ import annotations
 
@@ -19,17 +19,6 @@ if TYPE_CHECKING:
 
 PMI = "pmi"
 CATASTROPHE = "catastrophe"  # health catastrophe risk, which is computed over all health business at once
-BENEFITS = ("disability", "death", "survival", "medical")
-
-# The kinds of cash flow whose remaining value a charge follows, by the start of the charge's name within its module.
-DRIVERS = {
-    "mortality": ("death",),
-    "longevity": ("survival", "disability", "medical"),
-    "disability": ("disability", "medical"),
-    "revision": ("disability",),
-    "expense": ("expense",),
-    "lapse": ("premium",),
-}
 
 
 @dataclass(frozen=True)
@@ -118,52 +107,6 @@ def added(parts: Iterable[Mapping[str, Amounts]]) -> dict[str, Amounts]:
         for name, amount in part.items():
             total[name] = total.get(name, 0.0) + amount
     return total
-
-
-def run_off(business: Business, curve: Curve, years: int, written: float = 0.0) -> dict[str, Array]:
-    """A business's figures at each year from 0 to `years`, if it was as valued at the time `written`.
-
-    `best_estimate`, `net_best_estimate` and `outgo` (the coming year's net payments, with interest to its end) follow
-    from the cash flows. Each loss under a shock, `premium` and `capital_at_risk` is today's figure, times its driver
-    then over its driver today. Before it is written, a business has nothing but outgo.
-    """
-    dates = np.arange(years + 1.0)
-    alive, discount = dates >= written, curve.discount(dates)
-    value, value_today, next_year, first_year = {}, {}, {}, {}
-    figures = {"outgo": np.zeros(years + 1)}
-    for kind, (times, amounts) in business.flows.items():
-        # On the day that ends one year and starts the next, benefits belong to the first and all else to the second.
-        due = np.maximum(times - 1e-9, 0) if kind in BENEFITS else times + 1e-9
-        year = np.minimum(due + written, years).astype(int)
-        present = np.bincount(year, amounts * curve.discount(times + written), years + 1)
-        figures["outgo"] += present / curve.discount(dates + 1)
-        value[kind] = np.cumsum(present[::-1])[::-1] / discount * alive
-        value_today[kind] = float(amounts @ curve.discount(times))
-        next_year[kind] = np.bincount(year, amounts, years + 1) * alive
-        first_year[kind] = float(amounts[due < 1].sum())
-
-    def following(kinds: Iterable[str], then: Mapping[str, Array], today: Mapping[str, float]) -> Array:
-        """The driver as a share of today's; all that remains to be paid drives a figure that has no driver."""
-        chosen = [kind for kind in kinds if today.get(kind)]
-        if not chosen:
-            chosen, then, today = [kind for kind in value if value_today[kind]], value, value_today
-        if not chosen:
-            return (dates == np.ceil(written)).astype(float)
-        return np.sum([abs(then[kind]) for kind in chosen], axis=0) / sum(abs(today[kind]) for kind in chosen)
-
-    for name, loss in business.losses.items():
-        if name == "life.cat":
-            figures[name] = loss * following(["death"], next_year, first_year)
-        else:
-            risk = name.removeprefix("life.").removeprefix("health.slt.").split(".")[0]
-            figures[name] = loss * following(DRIVERS.get(risk, ()), value, value_today)
-    retained = 1 - business.volumes.get("ceded", 0.0)
-    figures["best_estimate"] = sum(value.values(), np.zeros(years + 1))
-    figures["net_best_estimate"] = retained * figures["best_estimate"]
-    figures["premium"] = business.volumes.get("annual_premium", 0.0) * following(["premium"], next_year, first_year)
-    at_risk = retained * business.volumes.get("capital_at_risk", 0.0)
-    figures["capital_at_risk"] = at_risk * following(BENEFITS, value, value_today)
-    return figures
 
 
 def with_pmi_plan(pmi: Business, outlook: pd.DataFrame) -> Business:

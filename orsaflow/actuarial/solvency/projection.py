@@ -10,17 +10,16 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from orsaflow.actuarial.solvency.business import CATASTROPHE, PMI, Business, added, pmi_volumes, run_off
+from orsaflow.actuarial.solvency.business import CATASTROPHE, PMI, Business, added, pmi_volumes
 from orsaflow.actuarial.solvency.capital import kind_of_insurer
 from orsaflow.actuarial.solvency.curve import Array, Curve
 from orsaflow.actuarial.solvency.position import Figures, Liabilities, Solvency, supplied_figures
+from orsaflow.actuarial.solvency.run_off import HORIZON, run_off
 from orsaflow.actuarial.solvency.standard_formula import Supplied
 from orsaflow.rules import RuleSet, rule_set
 
 if TYPE_CHECKING:
     from orsaflow.study.solvency import Plan, Position, Rules
-
-HORIZON = 160  # years: a whole life, written in the last year of the longest plan
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,8 +48,12 @@ class Insurer:
     @cached_property
     def long_term(self) -> dict[str, Array]:
         """The run-off of the life and SLT health business in force."""
-        nothing = run_off(Business("none"), self.curve, HORIZON)
-        return added([nothing, *(run_off(part, self.curve, HORIZON) for part in self.in_force if part.is_long_term)])
+        return self.run_off([part for part in self.in_force if part.is_long_term])
+
+    def run_off(self, parts: Sequence[Business], written: float = 0.0) -> dict[str, Array]:
+        """The run-off of some businesses together."""
+        claims = next((part for part in self.in_force if part.name == "claims"), None)
+        return added(run_off(part, self.curve, self.rules(0), written, claims) for part in parts or [Business("none")])
 
     @cached_property
     def supplied(self) -> Supplied:
@@ -144,7 +147,7 @@ def project(insurer: Insurer, plan: Plan) -> Iterator[PlanYear]:
     cohort = [_with_acquisition_cost(business, plan.acquisition_cost) for business in insurer.new_business]
     for year in range(1, plan.years + 1):
         volume, rules = _in_year(plan.new_business, year), insurer.rules(year)
-        written = added(run_off(business, insurer.curve, HORIZON, year - 0.5) for business in cohort)
+        written = insurer.run_off(cohort, written=year - 0.5)
         long_term = added([long_term, {name: volume * path for name, path in written.items()}])
         figures = insurer.figures(year, long_term)
         liabilities = insurer.liabilities(year, figures, rules)

@@ -2,15 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
-from functools import cache
+from functools import partial
 from typing import Literal, NamedTuple, Protocol
 
 from orsaflow.actuarial.solvency.business import PMI, Business
 from orsaflow.actuarial.solvency.curve import Curve
 from orsaflow.actuarial.solvency.position import Solvency
 from orsaflow.actuarial.solvency.projection import Insurer
+from orsaflow.actuarial.solvency.search import first_crossing
 from orsaflow.study.solvency import Stress
 
 # Our sizes. Where there are two, the one that lowers the insurer's ratio more is taken.
@@ -24,6 +25,7 @@ DEFAULT_SIZES = {
     "assets": (-0.10,),
     "quota_share": (0.30,),
 }
+RATIO_TOLERANCE = 1e-5  # a reverse stress ends when the ratio is this near its target
 _BOUNDS = Stress.model_json_schema()["properties"]
 _WORDS = {
     "incidence": "incidence {:+.1f}%",
@@ -66,10 +68,15 @@ def describe(stress: Stress) -> str:
     return words[0].upper() + words[1:]
 
 
+def scalable(stress: Stress) -> dict[str, float]:
+    """The changes that a reverse stress scales. Beside other changes, a quota share stays as it is."""
+    return {risk: size for risk, size in changes(stress).items() if risk != "quota_share"} or changes(stress)
+
+
 def multiplied(stress: Stress, multiple: float) -> Stress:
-    """Every change of a stress times a multiple, and no larger than its setting allows."""
-    sizes = {risk: min(abs(size * multiple), abs(_limit(risk, size))) for risk, size in changes(stress).items()}
-    return Stress(**{risk: size if getattr(stress, risk) > 0 else -size for risk, size in sizes.items()})
+    """A stress times a multiple, with no change larger than its setting allows."""
+    sizes = {risk: min(size * multiple, _limit(risk, size), key=abs) for risk, size in scalable(stress).items()}
+    return Stress(**changes(stress) | sizes)
 
 
 def _limit(risk: str, size: float) -> float:
@@ -136,25 +143,32 @@ class StressTester:
         candidates = [Stress(**{risk: size}) for size in DEFAULT_SIZES[risk]]
         return min(candidates, key=lambda stress: self.struck(stress).today.ratio or 0.0)
 
-    def reverse(self, stress: Stress, target: float) -> Reversed:
-        """The multiple of a stress at which the ratio, just after it strikes, comes to a target."""
+    def reverse(self, stress: Stress, *targets: float) -> list[Reversed]:
+        """For each target, the multiple of a stress at which the ratio comes to it just after the stress strikes.
 
-        @cache
-        def solvency(multiple: float) -> Solvency:
-            return self.struck(multiplied(stress, multiple)).today if multiple else self.insurer.today
+        An insurer that is already below a target can reach it only by a change that helps, such as a quota share.
+        """
+        tried: dict[float, Solvency] = {}
+        largest = min((_limit(risk, size) / size for risk, size in scalable(stress).items()), default=0.0)
 
-        def surplus(multiple: float) -> float:
-            return solvency(multiple).own_funds - target * solvency(multiple).scr
+        def surplus(target: float, multiple: float) -> float:
+            """Own funds above the target: unlike the ratio, it is nearly linear in the multiple."""
+            if multiple not in tried:
+                tried[multiple] = self.struck(multiplied(stress, multiple)).today
+            above = tried[multiple].own_funds - target * tried[multiple].scr
+            return 0.0 if abs(above) <= RATIO_TOLERANCE * tried[multiple].scr else above
 
-        if surplus(0) < 0 and surplus(1) <= surplus(0):
-            return Reversed("already_below", 0.0, solvency(0))
-        largest = min((_limit(risk, size) / size for risk, size in changes(stress).items()), default=0.0)
-        multiple = first_crossing(surplus, largest)
-        if multiple is not None:
-            return Reversed("reached", multiple, solvency(multiple))
-        if surplus(0) < 0:
-            return Reversed("already_below", 0.0, solvency(0))
-        return Reversed("not_reached", largest, solvency(largest))
+        found = []
+        for target in targets:
+            gap = partial(surplus, target)
+            multiple = None if gap(1.0) <= gap(0.0) < 0 else first_crossing(gap, largest, tried=list(tried))
+            if multiple is not None:
+                found.append(Reversed("reached", multiple, tried[multiple]))
+            elif gap(0.0) < 0:
+                found.append(Reversed("already_below", 0.0, tried[0.0]))
+            else:
+                found.append(Reversed("not_reached", max(tried), tried[max(tried)]))
+        return found
 
     def _responding(self, stress: Stress) -> list[Model]:
         return [model for model in self.models if model.risks & changes(stress).keys()]
@@ -163,16 +177,3 @@ class StressTester:
         if not stress.quota_share:
             return list(struck.values())
         return [struck[part.name].ceded(stress.quota_share, self.reinsurance_margin, part) for part in priced]
-
-
-def first_crossing(function: Callable[[float], float], largest: float) -> float | None:
-    """The root in the first of the steps 0, 1, 3, 9, ... `largest` over which a function changes sign."""
-    from scipy.optimize import brentq
-
-    low = 0.0
-    while low < largest:
-        high = min(max(3 * low, 1.0), largest)
-        if function(low) * function(high) <= 0:
-            return float(brentq(function, low, high, xtol=1e-9, rtol=1e-7))
-        low = high
-    return None
