@@ -1,0 +1,99 @@
+"""Capital for trend risk without simulation: the square-root formula, Algorithm 5.1 and the design point.
+
+The loss is `V(μ) - V(best estimate)`. Sensitivities `G` are `(years, indices)`; cut to their first year, they give the
+one-year figures. Equation numbers are those of Christiansen, Denuit and Lazar (2010).
+"""
+
+from dataclasses import dataclass
+from statistics import NormalDist
+
+import numpy as np
+
+from orsaflow.actuarial.multistate.chain import Array
+from orsaflow.actuarial.multistate.products import TRANSITIONS
+from orsaflow.actuarial.trend.book import Book
+
+LEVEL = 0.995
+QUANTILE = NormalDist().inv_cdf(LEVEL)
+DEATH = np.array([name.endswith("_dead") for name in TRANSITIONS])
+_MODULES = np.array([DEATH, ~DEATH], dtype=float)
+
+
+@dataclass(frozen=True)
+class LinearLoss:
+    """The first-order loss (5.2), which is normal: its sensitivities, and the covariance Σ of a year's surprises."""
+
+    sensitivities: Array
+    covariance: Array
+
+    @property
+    def _by_transition(self) -> Array:
+        """Covariances of the four terms of (4.2), by (4.4) and (4.5)."""
+        return self.sensitivities.T @ self.sensitivities * self.covariance
+
+    @property
+    def asymptotic_var(self) -> float:
+        """`u sqrt(Σ_n G(n) Σ G(n)')`, formula (5.3)."""
+        return QUANTILE * float(np.sqrt(max(self._by_transition.sum(), 0)))
+
+    @property
+    def transition_scrs(self) -> Array:
+        """`SCR_(j,k)` of (4.3)."""
+        return QUANTILE * np.sqrt(np.diag(self._by_transition))
+
+    @property
+    def transition_correlations(self) -> Array:
+        """`Corr_(j,k),(l,m)` of (4.3)."""
+        return correlations(self._by_transition)
+
+    @property
+    def module_scrs(self) -> Array:
+        """The SCRs for death, in either state, and for disability with recovery."""
+        return QUANTILE * np.sqrt(np.diag(_MODULES @ self._by_transition @ _MODULES.T).clip(min=0))
+
+    @property
+    def implied_correlation(self) -> float:
+        """The correlation between the two modules' losses, with which the square-root formula gives (5.3)."""
+        return float(correlations(_MODULES @ self._by_transition @ _MODULES.T)[0, 1])
+
+    @property
+    def design_point(self) -> Array:
+        """The likeliest surprises whose first-order loss is the VaR: `u Σ G(n)' / sqrt(Σ_n G Σ G')`."""
+        var = self.asymptotic_var
+        return self.sensitivities @ self.covariance * (QUANTILE**2 / var if var else 0)
+
+
+def correlations(covariance: Array) -> Array:
+    """The correlation matrix; NaN beside a term that does not vary."""
+    deviations = np.sqrt(np.diag(covariance).clip(min=0))
+    scale = np.outer(deviations, deviations)
+    return np.divide(covariance, scale, out=np.full_like(scale, np.nan), where=scale > 0).clip(-1, 1)
+
+
+def exact_loss(book: Book, surprises: Array) -> float:
+    """The loss on a book of one product after these surprises."""
+    after, before = book.values(np.stack([surprises, np.zeros_like(surprises)]))[:, 0]
+    return float(after - before)
+
+
+def gradient_ascent(book: Book, linear: LinearLoss, steps: int = 4) -> float:
+    """Algorithm 5.1 on a book of one product: climb along `G` to the edge of the scenario set (5.8); the loss there.
+
+    The paper takes many steps of a small size K. Their limit is a curve, followed here by the midpoint rule, with each
+    step covering an equal share of the way, so that the last ends on the edge. The result is NaN if the slope turns
+    away from the edge before it is reached.
+    """
+    start = linear.sensitivities
+    surprises, stride = np.zeros((book.years, len(TRANSITIONS))), linear.asymptotic_var / steps
+    if not stride:
+        return 0.0
+    years = len(start)
+    for step in range(steps):
+        probe = surprises.copy()
+        for share in (0.5, 1):
+            slope = start if step == 0 and share < 1 else book.sensitivities(probe)[0, :years]
+            if (progress := np.vdot(start, slope)) <= 0:
+                return np.nan
+            probe[:years] = surprises[:years] + share * stride * slope / progress
+        surprises = probe
+    return exact_loss(book, surprises)

@@ -1,0 +1,88 @@
+"""A fitted trend, `ln μ(x, t) = m(x) + φ(x) β(t)`, whichever method made it."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+from numpy.typing import NDArray
+
+from orsaflow.actuarial.multistate.chain import Array
+from orsaflow.actuarial.trend.panel import Panel
+
+COMPONENTS = 3
+_REPLICATES = 40
+
+
+@dataclass(frozen=True)
+class Fit:
+    """The `level` m and `loading` φ by age group, and the `index` β by year.
+
+    `explained` is the share of variance in the first one, two and three components, where the method has any. `noise`
+    is the volatility that the method would find in sampling noise alone. The random walk steps over the years that
+    are not `regular`. `fallbacks` say what stood in for data.
+    """
+
+    panel: Panel
+    level: Array
+    loading: Array
+    index: Array
+    regular: NDArray[np.bool_]
+    explained: Array | None = None
+    noise: float = np.nan
+    fallbacks: tuple[str, ...] = ()
+
+    @property
+    def log_rates(self) -> Array:
+        """The fitted `ln μ`, `(age groups, years)`."""
+        return self.level[:, None] + np.outer(self.loading, self.index)
+
+    @property
+    def deviance(self) -> float:
+        """The Poisson deviance of the fitted rates."""
+        return self.panel.deviance(self.log_rates)
+
+    @property
+    def log_rate_errors(self) -> Array:
+        """The standard error of each crude log rate, `1 / sqrt(expected events)`; the half event keeps it below 1."""
+        return self.panel.observed / np.sqrt(np.maximum(self.panel.exposure * np.exp(self.log_rates), 1))
+
+    def summing_to_one(self) -> Fit:
+        """The same rates, with loadings that sum to 1 over the data's ages, unless their signs cancel."""
+        total = self.loading @ self.panel.rows
+        return self._rescaled(total) if abs(total) > 1e-6 * np.abs(self.loading).sum() else self.of_unit_length()
+
+    def of_unit_length(self) -> Fit:
+        """The same rates, with loadings whose squares sum to 1 over the data's ages and whose sum is positive."""
+        return self._rescaled(np.copysign(np.sqrt(self.loading**2 @ self.panel.rows), self.loading @ self.panel.rows))
+
+    def _rescaled(self, scale: float) -> Fit:
+        return replace(self, loading=self.loading / scale, index=self.index * scale, noise=self.noise * abs(scale))
+
+    def with_noise(self, response: Array, weights: Array | float = 1.0) -> Fit:
+        """Measure `noise`: straighten the index, add sampling noise to the log rates, and extract the index again.
+
+        `response` turns independent standard normals into the noise of the log rates. It is `(groups, years)`, or
+        `(years, groups, groups)` after smoothing. `weights` are those that the method gives to the age groups.
+        Extracting the component again matters: it leans towards the noise, and so finds several times more of it than
+        fixed loadings would.
+        """
+        years, loading = self.panel.years, self.loading * weights
+        line = np.polyval(np.polyfit(years - years[0], self.index, 1), years - years[0])
+        draws = np.random.default_rng(0).standard_normal((_REPLICATES, len(years), len(loading)))
+        errors = draws * response.T if response.ndim == 2 else np.matvec(response, draws)
+        curves = np.outer(line, loading) + errors * weights
+        curves -= curves.mean(axis=1, keepdims=True)
+        variances, scores = np.linalg.eigh(curves @ curves.mT)
+        steps = np.diff(scores[..., -1], axis=1) / np.sqrt(np.diff(years))
+        variance = (steps.var(axis=1, ddof=1) * variances[:, -1]).mean()
+        return replace(self, noise=float(np.sqrt(variance) / np.linalg.norm(loading)))
+
+
+def principal_component(curves: Array) -> tuple[Array, Array, Array]:
+    """Of curves `(groups, years)`: the mean, the first component, and the cumulative shares of variance explained."""
+    mean = curves.mean(axis=1)
+    components, singular, _ = np.linalg.svd(curves - mean[:, None], full_matrices=False)
+    variances = np.pad(singular**2, (0, COMPONENTS)).cumsum()
+    shares = variances[:COMPONENTS] / variances[-1] if variances[-1] > 1e-20 else np.ones(COMPONENTS)
+    return mean, components[:, 0], shares

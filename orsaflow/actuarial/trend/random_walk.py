@@ -1,0 +1,85 @@
+"""The indices as a multivariate random walk with drift, and the tests of that model."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from orsaflow.actuarial.multistate.chain import Array
+from orsaflow.errors import NotEnoughDataError
+
+PORTMANTEAU_LAGS = 4
+
+
+@dataclass(frozen=True)
+class RandomWalk:
+    """`β(t) - β(t - 1) ~ N(drift, covariance)`, independently. `residuals` are `(steps, indices)`."""
+
+    drift: Array
+    covariance: Array
+    residuals: Array
+
+    @property
+    def volatility(self) -> Array:
+        """The standard deviation of each index's yearly step."""
+        return np.sqrt(np.diag(self.covariance))
+
+
+def random_walk(years: np.ndarray, indices: Array) -> RandomWalk:
+    """Estimate the walk from indices `(years, indices)`, with the unbiased covariance.
+
+    A step over a gap of k years has k times the mean and k times the variance.
+    """
+    if len(years) < 3:
+        raise NotEnoughDataError(f"a random walk needs 3 years, and there are {len(years)}")
+    gaps = np.diff(years)[:, None]
+    drift = (indices[-1] - indices[0]) / gaps.sum()
+    residuals = (np.diff(indices, axis=0) - gaps * drift) / np.sqrt(gaps)
+    return RandomWalk(drift, residuals.T @ residuals / (len(residuals) - 1), residuals)
+
+
+class Diagnostic(NamedTuple):
+    """A chi-squared test; a small `p_value` speaks against the random walk."""
+
+    test: str
+    statistic: float
+    degrees_of_freedom: int
+    p_value: float
+
+
+def diagnostics(residuals: Array) -> list[Diagnostic]:
+    """Ljung and Box's portmanteau test to 4 lags, Breusch and Godfrey's LM test at lag 1, and Jarque and Bera's."""
+    from scipy.stats import chi2
+    from statsmodels.regression.linear_model import OLS
+
+    steps, size = residuals.shape
+    spread = residuals.std(axis=0)
+    if steps <= max(PORTMANTEAU_LAGS, size + 1):
+        raise NotEnoughDataError(f"{steps} yearly steps are too few")
+    if spread.min() < 1e-10 or np.linalg.matrix_rank(residuals / spread, tol=1e-6) < size:
+        raise NotEnoughDataError("an index does not vary, or follows exactly from the others")
+    errors = (residuals - residuals.mean(axis=0)) / spread
+    lagged = np.column_stack([np.ones(steps), np.pad(errors[:-1], ((1, 0), (0, 0)))])
+    left = np.column_stack([OLS(column, lagged).fit().resid for column in errors.T])
+    multiplier = steps * (size - np.trace(np.linalg.solve(errors.T @ errors, left.T @ left)))
+    portmanteau, normality = _whiteness_and_normality(errors)
+    found = (
+        ("portmanteau", portmanteau, PORTMANTEAU_LAGS * size**2),
+        ("lm", multiplier, size**2),
+        ("jarque_bera", normality, 2 * size),
+    )
+    return [Diagnostic(test, float(value), df, float(chi2.sf(value, df))) for test, value, df in found]
+
+
+def _whiteness_and_normality(errors: Array) -> tuple[float, float]:
+    if errors.shape[1] == 1:  # statsmodels' VAR takes two series or more
+        from statsmodels.stats.diagnostic import acorr_ljungbox
+        from statsmodels.stats.stattools import jarque_bera
+
+        box: pd.DataFrame = acorr_ljungbox(errors[:, 0], lags=[PORTMANTEAU_LAGS])
+        return box.lb_stat.iloc[0], jarque_bera(errors[:, 0])[0]
+    from statsmodels.tsa.vector_ar.var_model import VAR
+
+    walk = VAR(errors).fit(0)
+    return walk.test_whiteness(PORTMANTEAU_LAGS, adjusted=True).test_statistic, walk.test_normality().test_statistic
