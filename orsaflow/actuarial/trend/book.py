@@ -115,7 +115,9 @@ class Outlook:
 
     def book(self, products: tuple[str, ...], interest: Array, payments: Payments) -> Book:
         """The book of these payments, which are on `chain`."""
-        follows = dict(zip(DISABILITY.transitions, TRANSITIONS, strict=True)) | {("transferred", "dead"): "disabled_dead"}
+        follows = dict(zip(DISABILITY.transitions, TRANSITIONS, strict=True)) | {
+            ("transferred", "dead"): "disabled_dead"
+        }
         indices = tuple(follows.get(transition) for transition in self.chain.transitions)
         forces, loadings = np.zeros((2, *self.forces.shape[:-1], len(indices)))
         for number, (index, (_, target)) in enumerate(zip(indices, self.chain.transitions, strict=True)):

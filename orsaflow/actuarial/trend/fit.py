@@ -43,6 +43,13 @@ class Fit:
         return self.panel.deviance(self.log_rates)
 
     @property
+    def overall_rates(self) -> tuple[Array, Array]:
+        """Each year's fitted and observed rate over all ages, standardised to the last year's exposure."""
+        panel, rates = self.panel, np.exp(self.log_rates)
+        fitted = np.average(rates, axis=0, weights=panel.exposure[:, -1])
+        return fitted, fitted * panel.events.sum(axis=0) / (panel.exposure * rates).sum(axis=0)
+
+    @property
     def log_rate_errors(self) -> Array:
         """The standard error of each crude log rate, `1 / sqrt(expected events)`; the half event keeps it below 1."""
         return self.panel.observed / np.sqrt(np.maximum(self.panel.exposure * np.exp(self.log_rates), 1))

@@ -41,7 +41,9 @@ def hyndman_ullah(panel: Panel) -> Fit:
         smoothed = smooth_log_rates(replace(panel, events=panel.events + empty * 0.5 * expected / expected.sum(axis=0)))
         curves, response = smoothed.log_rates, smoothed.response
         if empty.any():
-            fallbacks.append(f"years with no event were given half of one: {listed(list(map(str, panel.years[empty])))}")
+            fallbacks.append(
+                f"years with no event were given half of one: {listed(list(map(str, panel.years[empty])))}"
+            )
     noise = (response**2).sum(axis=0 if response.ndim == 2 else (1, 2))
     typical = _typical_years(curves, noise)
     level, loading, explained = principal_component(curves[:, typical])

@@ -81,9 +81,8 @@ def maximise_likelihood(panel: Panel) -> tuple[Array, Array, Array]:
             return level + loading * index.mean(), loading, index - index.mean()
         if np.ptp(index) * np.abs(loading).max() > _RUNAWAY:
             break
-    raise NotEnoughDataError(
-        f"the likelihood reaches no maximum, as the rates at {panel.name_cells(change > change.max() / 2)} do not settle"
-    )
+    unsettled = panel.name_cells(change > change.max() / 2)
+    raise NotEnoughDataError(f"the likelihood reaches no maximum, as the rates do not settle at {unsettled}")
 
 
 def _require_events(panel: Panel) -> None:

@@ -33,20 +33,16 @@ class Panel:
 
     @classmethod
     def from_cells(cls, cells: pd.DataFrame) -> Panel:
-        """Arrange rows of `age`, `age_to`, `year`, `events` and `exposure`.
-
-        Where years are banded differently, bands that overlap are joined, so that every year has the same groups.
-        """
-        cells = cells[cells.exposure > 0].sort_values("age", kind="stable")
+        """Arrange rows of `age`, `age_to`, `year`, `events` and `exposure`."""
+        cells = on_common_bands(cells[cells.exposure > 0])
         if (count := cells.year.nunique()) < MIN_YEARS:
-            raise NotEnoughDataError(f"it has exposure in {count} years, and a trend needs {MIN_YEARS}")
-        reach = cells.age_to.astype(float).fillna(np.inf).cummax()
-        group = (cells.age > reach.shift(fill_value=-1)).cumsum()
-        first, last = cells.age.groupby(group).min().to_numpy(float), reach.groupby(group).max().to_numpy(float)
+            raise NotEnoughDataError(f"a trend needs {MIN_YEARS} years of exposure, and it has {count}")
+        bands = cells.drop_duplicates("age")
+        first, last = bands.age.to_numpy(float), bands.age_to.to_numpy(float)
         widths = last - first
-        if np.isinf(last[-1]):  # an open band is centred as if it were as wide as the one below
-            widths[-1], last[-1] = widths[-2] if len(widths) > 1 else 0, np.nan
-        table = cells.groupby([group, "year"])[["events", "exposure"]].sum().unstack(fill_value=0)
+        if np.isnan(last[-1]):  # an open band is centred as if it were as wide as the one below
+            widths[-1] = widths[-2] if len(widths) > 1 else 0
+        table = cells.groupby(["age", "year"])[["events", "exposure"]].sum().unstack(fill_value=0)
         events, exposure = table["events"].to_numpy(float), table["exposure"].to_numpy(float)
         years = table["events"].columns.to_numpy(np.int64)
         return cls(first, last, first + widths / 2, np.ones_like(first), years, events, exposure)
@@ -102,6 +98,15 @@ class Panel:
     def name_cells(self, marked: NDArray[np.bool_]) -> str:
         """The marked cells, for a message."""
         return listed([f"age {self.label(group)} in {self.years[year]}" for group, year in np.argwhere(marked)])
+
+
+def on_common_bands(cells: pd.DataFrame) -> pd.DataFrame:
+    """The rows in order of age, with bands that overlap widened to their union, so that all years share their bands."""
+    cells = cells.sort_values("age", kind="stable")
+    reach = cells.age_to.astype(float).fillna(np.inf).cummax()
+    band = (cells.age > reach.shift(fill_value=-1)).cumsum()
+    last = reach.groupby(band).transform("max").replace(np.inf, np.nan)
+    return cells.assign(age=cells.age.groupby(band).transform("min"), age_to=last)
 
 
 def listed(items: list[str]) -> str:
