@@ -50,6 +50,11 @@ class Fit:
         return fitted, fitted * panel.events.sum(axis=0) / (panel.exposure * rates).sum(axis=0)
 
     @property
+    def mean_loading(self) -> float:
+        """The derivative of the last year's overall log rate in the index."""
+        return float(np.average(self.loading, weights=self.panel.exposure[:, -1] * np.exp(self.log_rates[:, -1])))
+
+    @property
     def log_rate_errors(self) -> Array:
         """The standard error of each crude log rate, `1 / sqrt(expected events)`; the half event keeps it below 1."""
         return self.panel.observed / np.sqrt(np.maximum(self.panel.exposure * np.exp(self.log_rates), 1))
@@ -84,6 +89,11 @@ class Fit:
         steps = np.diff(scores[..., -1], axis=1) / np.sqrt(np.diff(years))
         variance = (steps.var(axis=1, ddof=1) * variances[:, -1]).mean()
         return replace(self, noise=float(np.sqrt(variance) / np.linalg.norm(loading)))
+
+
+def noise_dominates(noise: float, volatility: float) -> bool:
+    """Whether sampling noise alone would give more than half of the fitted variance."""
+    return noise**2 > volatility**2 / 2
 
 
 def principal_component(curves: Array) -> tuple[Array, Array, Array]:

@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from orsaflow.actuarial.multistate.chain import Array
 from orsaflow.actuarial.trend.fit import Fit, principal_component
 from orsaflow.actuarial.trend.lee_carter import lee_carter
-from orsaflow.actuarial.trend.panel import MIN_YEARS, Panel, listed
+from orsaflow.actuarial.trend.panel import MIN_YEARS, Panel, first_few
 from orsaflow.actuarial.trend.smoothing import MIN_GROUPS, smooth_log_rates
 
 SHAPE_LIMIT = 3.0
@@ -42,7 +42,7 @@ def hyndman_ullah(panel: Panel) -> Fit:
         curves, response = smoothed.log_rates, smoothed.response
         if empty.any():
             fallbacks.append(
-                f"years with no event were given half of one: {listed(list(map(str, panel.years[empty])))}"
+                f"years with no event were given half of one: {first_few(list(map(str, panel.years[empty])))}"
             )
     noise = (response**2).sum(axis=0 if response.ndim == 2 else (1, 2))
     typical = _typical_years(curves, noise)

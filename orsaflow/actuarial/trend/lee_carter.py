@@ -4,7 +4,7 @@ import numpy as np
 
 from orsaflow.actuarial.multistate.chain import Array
 from orsaflow.actuarial.trend.fit import Fit, principal_component
-from orsaflow.actuarial.trend.panel import Panel, listed
+from orsaflow.actuarial.trend.panel import Panel, first_few
 from orsaflow.errors import NotEnoughDataError
 
 _ITERATIONS = 3000
@@ -89,6 +89,6 @@ def _require_events(panel: Panel) -> None:
     ages = [f"age {panel.label(group)}" for group in np.flatnonzero(panel.events.sum(axis=1) == 0)]
     years = [f"year {year}" for year in panel.years[panel.events.sum(axis=0) == 0]]
     if ages or years:
-        raise NotEnoughDataError(f"the likelihood has no maximum, as there is no event at {listed(ages + years)}")
+        raise NotEnoughDataError(f"the likelihood has no maximum, as there is no event at {first_few(ages + years)}")
     if lone := [f"age {panel.label(group)}" for group in np.flatnonzero(panel.observed.sum(axis=1) < 2)]:
-        raise NotEnoughDataError(f"one year alone gives no loading at {listed(lone)}")
+        raise NotEnoughDataError(f"one year alone gives no loading at {first_few(lone)}")

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from orsaflow.actuarial.experience.bands import group_starts
 from orsaflow.actuarial.multistate.chain import Array
 from orsaflow.errors import NotEnoughDataError
 
@@ -34,7 +35,7 @@ class Panel:
     @classmethod
     def from_cells(cls, cells: pd.DataFrame) -> Panel:
         """Arrange rows of `age`, `age_to`, `year`, `events` and `exposure`."""
-        cells = on_common_bands(cells[cells.exposure > 0])
+        cells = _on_common_bands(cells[cells.exposure > 0])
         if (count := cells.year.nunique()) < MIN_YEARS:
             raise NotEnoughDataError(f"a trend needs {MIN_YEARS} years of exposure, and it has {count}")
         bands = cells.drop_duplicates("age")
@@ -60,13 +61,7 @@ class Panel:
 
     def pooled(self, min_events: float) -> Panel:
         """Join neighbouring groups, from the youngest, until each averages `min_events` a year."""
-        starts, running = [0], 0.0
-        for number, events in enumerate(self.events.mean(axis=1), start=1):
-            running += events
-            if running >= min_events:
-                starts.append(number)
-                running = 0.0
-        starts = starts[:-1] or [0]  # what is left at the top joins the last full group
+        starts = group_starts(self.events.mean(axis=1), min_events)
         if len(starts) == len(self.ages):
             return self
         weights = self.exposure.sum(axis=1)
@@ -97,10 +92,10 @@ class Panel:
 
     def name_cells(self, marked: NDArray[np.bool_]) -> str:
         """The marked cells, for a message."""
-        return listed([f"age {self.label(group)} in {self.years[year]}" for group, year in np.argwhere(marked)])
+        return first_few([f"age {self.label(group)} in {self.years[year]}" for group, year in np.argwhere(marked)])
 
 
-def on_common_bands(cells: pd.DataFrame) -> pd.DataFrame:
+def _on_common_bands(cells: pd.DataFrame) -> pd.DataFrame:
     """The rows in order of age, with bands that overlap widened to their union, so that all years share their bands."""
     cells = cells.sort_values("age", kind="stable")
     reach = cells.age_to.astype(float).fillna(np.inf).cummax()
@@ -109,6 +104,6 @@ def on_common_bands(cells: pd.DataFrame) -> pd.DataFrame:
     return cells.assign(age=cells.age.groupby(band).transform("min"), age_to=last)
 
 
-def listed(items: list[str]) -> str:
+def first_few(items: list[str]) -> str:
     """The first few items, and how many more there are."""
     return ", ".join(items[:_NAMED]) + (f" and {len(items) - _NAMED} more" if len(items) > _NAMED else "")

@@ -1,6 +1,8 @@
 """The indices as a multivariate random walk with drift, and the tests of that model."""
 
 from dataclasses import dataclass
+from itertools import product
+from statistics import NormalDist
 from typing import NamedTuple
 
 import numpy as np
@@ -10,6 +12,7 @@ from orsaflow.actuarial.multistate.chain import Array
 from orsaflow.errors import NotEnoughDataError
 
 PORTMANTEAU_LAGS = 4
+FAN = (0.005, 0.05, 0.25, 0.5, 0.75, 0.95, 0.995)
 
 
 @dataclass(frozen=True)
@@ -37,6 +40,18 @@ def random_walk(years: np.ndarray, indices: Array) -> RandomWalk:
     drift = (indices[-1] - indices[0]) / gaps.sum()
     residuals = (np.diff(indices, axis=0) - gaps * drift) / np.sqrt(gaps)
     return RandomWalk(drift, residuals.T @ residuals / (len(residuals) - 1), residuals)
+
+
+def fan(latest: pd.Series, drift: float, volatility: float, mean_loading: float, years: int) -> pd.DataFrame:
+    """Quantiles of an index, and of its overall rate, from their `latest` year, index and fitted_rate."""
+    rows = pd.DataFrame(product(range(years + 1), FAN), columns=["year", "probability"])
+    centre = drift * rows.year
+    spread = volatility * np.sqrt(rows.year) * rows.probability.map(NormalDist().inv_cdf)
+    return rows.assign(
+        year=latest["year"] + rows.year,
+        index=latest["index"] + centre + spread,
+        rate=latest["fitted_rate"] * np.exp(mean_loading * centre + abs(mean_loading) * spread),
+    )
 
 
 class Diagnostic(NamedTuple):

@@ -1,0 +1,68 @@
+"""The contracts in force as one product, held by a cohort for each year of age.
+
+Reserves are linear in the amounts, and lives of one age share their probabilities. So amounts are summed by age and
+future year once, and nothing after that depends on the number of contracts.
+"""
+
+from collections.abc import Callable
+
+import numpy as np
+import pandas as pd
+
+from orsaflow.actuarial.multistate.chain import Array, Payments
+from orsaflow.actuarial.multistate.products import living
+from orsaflow.actuarial.solvency.curve import Curve
+from orsaflow.actuarial.trend.book import Book, Outlook
+from orsaflow.actuarial.valuation.basis import Expenses
+from orsaflow.actuarial.valuation.policies import AMOUNTS, Policies
+
+
+def grouped_query(contracts: str) -> str:
+    """A query's contracts summed by year of age and month of term. Decimal sums do not depend on the rows' order."""
+    sums = ", ".join(f"sum({name}::DECIMAL(38, 8))::DOUBLE AS {name}" for name in AMOUNTS)
+    return f"""
+        SELECT * EXCLUDE (interest), if(instalment = 0, 0, interest / instalment) AS loan_force FROM (
+            SELECT age // 12 * 12 + 6 AS age, months, {sums},
+                sum((instalment * loan_force)::DECIMAL(38, 8))::DOUBLE AS interest
+            FROM ({contracts}) WHERE NOT over GROUP BY ALL
+        ) ORDER BY age, months"""
+
+
+def yearly_cover(points: pd.DataFrame, curve: Curve, expenses: Expenses, lapse: float) -> pd.DataFrame:
+    """The table `trend_cover`, from the main valuation's model points and by its rules for premiums and expenses.
+
+    A year's monthly amounts are averaged. A sum due on survival is shared between the year ends on either side of it.
+    """
+    ages, column = np.unique(points["age"].to_numpy(), return_inverse=True)
+    policies = Policies(points, column, curve, expenses)
+    totals, years = policies.totals(np.ones(len(points))), np.arange(-(-policies.months // 12) + 1)
+    waived, premium, overhead = totals.shared["life"]
+    kept = 1 - expenses.of_premiums
+    in_year = (np.arange(policies.months) // 12 == years[:, None]) / 12
+    nearness = (1 - np.abs(np.arange(policies.months + 1) / 12 - years[:, None])).clip(min=0)
+    amounts = {
+        "active": in_year @ (overhead - kept * (waived + premium)),
+        "disabled": in_year @ (overhead - kept * premium + totals.disability * (1 + expenses.of_benefits)),
+        "death": in_year @ totals.death,
+        "survival": nearness @ totals.survival,
+    }
+    cover = pd.MultiIndex.from_product([ages / 12, years], names=["age", "year"]).to_frame(index=False)
+    interest = np.log(curve.discount(cover.year) / curve.discount(cover.year + 1))
+    return cover.assign(**{name: part.T.ravel() for name, part in amounts.items()}, lapse=lapse, interest=interest)
+
+
+def portfolio_book(cover: pd.DataFrame, outlook_of: Callable[[Array, int, float], Outlook]) -> Book:
+    """The book of `yearly_cover`. `outlook_of` takes the cohorts' ages, the years to run-off and the force of lapse."""
+    table = cover.pivot(index="age", columns="year")
+    running = (table[["active", "disabled", "death", "survival"]] != 0).T.groupby("year").any().T.to_numpy()
+    table = table.iloc[np.argsort(-(running * np.arange(running.shape[1])).max(axis=1), kind="stable")]  # longest first
+    years = running.shape[1] - 1
+    outlook = outlook_of(table.index.to_numpy(), years, float(cover.lapse.iloc[0]))
+    chain, alive = outlook.chain, living(outlook.chain)
+    payments = Payments.stack([Payments.of(chain, years)] * len(table))
+    for state in alive:
+        number = chain.states.index(state)
+        payments.due[..., number] = table["survival"]
+        payments.continuous[..., number] = table["active" if state == "active" else "disabled"].iloc[:, :-1]
+        payments.on_transition[..., chain.transitions.index((state, "dead"))] = table["death"].iloc[:, :-1]
+    return outlook.book(("portfolio",), table["interest"].to_numpy()[0, :-1], payments[None])

@@ -1,0 +1,120 @@
+"""Events and exposure of the four transitions, from the bases or from a file."""
+
+import pandas as pd
+
+from orsaflow.actuarial.experience import periods, spells
+from orsaflow.actuarial.experience.cells import active_cells
+from orsaflow.actuarial.experience.day_count import DAYS_IN_YEAR, OLDEST_AGE, exposure_by_age_and_year, sql_date
+from orsaflow.actuarial.experience.deferred import deferred_distribution, share_seen
+from orsaflow.actuarial.experience.kaplan_meier import CAUSES
+from orsaflow.actuarial.experience.remarks import listed, span
+from orsaflow.engine.context import Context
+from orsaflow.engine.stage import stage
+from orsaflow.errors import NotEnoughDataError
+from orsaflow.tasks.experience import complete_years
+
+TRANSFER = "disabled_transferred"
+_EXITS = {"recovered": "disabled_active", "died": "disabled_dead", "transferred": TRANSFER}
+_EVERY_AGE = (0, OLDEST_AGE)
+
+
+@stage(
+    "valuation_date",
+    "first_year",
+    "claim_ages",
+    "experience.reporting_lag_months",
+    "experience.deferred_days",
+    "trend.min_years",
+)
+def transition_panels(ctx: Context) -> None:
+    """Count each transition's events and exposure by age and year."""
+    given = _from_file(ctx) if ctx.has("transitions") else {}
+    wanted = {"active_disabled", "active_dead", *_EXITS.values()} - given.keys()
+    if "disabled_active" in given:  # the file's disabled lives include the permanently disabled
+        wanted.remove(TRANSFER)
+    derived = _from_bases(ctx, wanted) if ctx.has("claims") and ctx.has("observed_years") else {}
+    panels = [
+        cells.assign(transition=name, source=source)
+        for source, found in (("file", given), ("bases", derived))
+        for name, cells in found.items()
+        if len(cells)
+    ]
+    if not panels:
+        raise NotEnoughDataError("no transition has exposure in a whole calendar year up to the valuation date")
+    ctx.write("transition_panels", pd.concat(panels).sort_values(["transition", "age", "year"]))
+    if given and derived:
+        ctx.note("info", f"The transitions file replaces the bases for {listed(given)}.")
+
+
+def _from_file(ctx: Context) -> dict[str, pd.DataFrame]:
+    rows = ctx.query("SELECT transition, age, age_to::DOUBLE AS age_to, year, events, exposure FROM transitions")
+    last = periods.last_whole_year(ctx.study.valuation_date)
+    used = rows.year.between(ctx.study.first_year or 0, last)
+    if not used.all():
+        ctx.note(
+            "info",
+            f"{(~used).sum():,} rows of the transitions file are before first_year, or after {last}, the last whole "
+            "year. The trends leave them out.",
+        )
+    if lost := sorted(set(rows.transition) - set(rows.transition[used])):
+        ctx.note("warning", f"The transitions file has no usable year for {listed(lost)}, and does not replace it.")
+    return {str(name): cells for name, cells in rows[used].groupby("transition")}
+
+
+def _from_bases(ctx: Context, wanted: set[str]) -> dict[str, pd.DataFrame]:
+    today, settings = ctx.study.valuation_date, ctx.study.experience
+    complete = complete_years(ctx)
+    years = periods.series_years(complete.get("claims", range(0)), today, settings.reporting_lag_months)
+    known = spells.disability_spells(today)
+    counted = spells.outlasting(known, settings.deferred_days)
+    found = {}
+
+    def tabulate(name: str, cover: pd.DataFrame, absent: pd.DataFrame, events: str, years: range) -> None:
+        if name not in wanted:
+            return
+        ages = ctx.study.claim_ages if name == "active_disabled" else _EVERY_AGE
+        cells, unmatched = active_cells(cover, absent, ctx.query(events), years, ages)
+        if unmatched:
+            ctx.note("warning", f"The trend of {name} leaves out events at ages without exposure: {unmatched:,}.")
+        last_ages = cells.pop("last_age")
+        found[name] = cells.rename(columns={"first_age": "age"}).assign(age_to=last_ages.where(last_ages < OLDEST_AGE))
+
+    if ctx.has("classes") and (shared := periods.common(years, complete.get("classes", range(0)))):
+        cover = ctx.query(spells.years_of_cover("classes"))
+        in_claim = ctx.query(exposure_by_age_and_year(known, "start_date", "last_date", None, today))
+        tabulate("active_disabled", cover, in_claim, spells.events_by_age(counted, "start_date"), shared)
+        tabulate("active_dead", cover, in_claim, spells.active_death_claims(), shared)
+        if (onsets := found.get("active_disabled")) is not None:  # the latest claims may still be deferred
+            deferred = deferred_distribution(ctx.query(spells.deferred_periods(counted, shared, today)))
+            onsets["exposure"] *= share_seen(deferred, onsets.year, today)
+    if years and wanted & set(_EXITS.values()):
+        days = ctx.query(exposure_by_age_and_year(counted, "(start_date + deferred::INTEGER)", "last_date", None, today))
+        cover = days.assign(first_age=days.age, last_age=days.age, exposure=days.days / DAYS_IN_YEAR)
+        settled = _settled_years(ctx, counted, years)
+        for cause, name in _EXITS.items():
+            exits = spells.events_by_age(counted, "last_date", f"cause = {CAUSES.index(cause)}")
+            tabulate(name, cover, days.iloc[:0], exits, settled)
+    return found
+
+
+def _settled_years(ctx: Context, counted: str, years: range) -> range:
+    """The years in which the base can hold claims as old as nine in ten of those open at its end.
+
+    A base that starts empty holds young claims alone at first. They recover fastest, so recovery would seem to fall.
+    """
+    today = sql_date(ctx.study.valuation_date)
+    settled = ctx.value(
+        f"""SELECT year(quantile_disc(start_date, 0.001))
+            + round(quantile_cont({today} - start_date, 0.9) FILTER (last_date = {today}) / {DAYS_IN_YEAR})
+        FROM {counted}"""
+    )
+    if settled is None or settled <= years.start:
+        return years
+    first = max(years.start, min(int(settled), years.stop - ctx.study.trend.min_years))
+    why = "the base then holds few long claims, so recovery looks too high"
+    if first > years.start:
+        ctx.note("info", f"The trends in recovery and death in claim leave out {span(range(years.start, first))}: {why}.")
+    if first < settled:
+        early = span(range(first, min(int(settled), years.stop)))
+        ctx.note("warning", f"The trend in recovery needs {early}, though {why}. It may show a fall that is not real.")
+    return range(first, years.stop)
