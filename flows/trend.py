@@ -13,6 +13,6 @@ def wire(dag: Dag) -> None:
     panels = dag.add(transition_panels, any_of=sources, optional=bases)
     fit = dag.add(trend_fit, panels)
     walk = dag.add(trend_dynamics, fit)
-    contracts = [dag[name] for name in ("validate_individuals", "lapses", "curve", "valuation")]
+    contracts = [dag[name] for name in ("validate_individuals", "lapses", "curve", "valuation") if name in dag.nodes]
     reserves = dag.add(trend_reserves, panels, fit, walk, optional=contracts)
     dag.add(trend_capital, panels, fit, walk, reserves)

@@ -92,7 +92,7 @@ class Book:
 
 
 def _moved(forces: Array, log_changes: Array | float) -> Array:
-    return np.minimum(forces * np.exp(log_changes), MAX_FORCE)
+    return np.minimum(forces * np.exp(np.minimum(log_changes, 100)), MAX_FORCE)
 
 
 @dataclass(frozen=True)

@@ -17,6 +17,7 @@ LEVEL = 0.995
 QUANTILE = NormalDist().inv_cdf(LEVEL)
 DEATH = np.array([name.endswith("_dead") for name in TRANSITIONS])
 _MODULES = np.array([DEATH, ~DEATH], dtype=float)
+_MAX_GRADIENTS = 60
 
 
 @dataclass(frozen=True)
@@ -76,24 +77,26 @@ def exact_loss(book: Book, surprises: Array) -> float:
     return float(after - before)
 
 
-def gradient_ascent(book: Book, linear: LinearLoss, steps: int = 4) -> float:
+def gradient_ascent(book: Book, linear: LinearLoss) -> float:
     """Algorithm 5.1 on a book of one product: climb along `G` to the edge of the scenario set (5.8); the loss there.
 
-    The paper takes many steps of a small size K. Their limit is a curve, followed here by the midpoint rule, with each
-    step covering an equal share of the way, so that the last ends on the edge. The result is NaN if the slope turns
-    away from the edge before it is reached.
+    The paper takes many steps of a small size K. Their limit is a curve, which an adaptive Runge-Kutta method follows
+    here by the share of the way covered, so that it ends on the edge. The result is NaN if the slope turns away from
+    the edge before it is reached.
     """
-    start = linear.sensitivities
-    surprises, stride = np.zeros((book.years, len(TRANSITIONS))), linear.asymptotic_var / steps
-    if not stride:
+    from scipy.integrate import RK23
+
+    start, distance = linear.sensitivities, linear.asymptotic_var
+    if not distance:
         return 0.0
-    years = len(start)
-    for step in range(steps):
-        probe = surprises.copy()
-        for share in (0.5, 1):
-            slope = start if step == 0 and share < 1 else book.sensitivities(probe)[0, :years]
-            if (progress := np.vdot(start, slope)) <= 0:
-                return np.nan
-            probe[:years] = surprises[:years] + share * stride * slope / progress
-        surprises = probe
-    return exact_loss(book, surprises)
+    later = ((0, book.years - len(start)), (0, 0))
+
+    def direction(_: float, point: Array) -> Array:
+        slope = book.sensitivities(np.pad(point.reshape(start.shape), later))[0, : len(start)] if point.any() else start
+        return (distance * slope / max(np.vdot(start, slope), 1e-9 * np.vdot(start, start))).ravel()
+
+    accuracy = 1e-3 * np.abs(direction(0, np.zeros(start.size))).max()
+    ascent = RK23(direction, 0, np.zeros(start.size), 1, first_step=1, atol=accuracy, rtol=1e-3)
+    while ascent.status == "running" and ascent.nfev < _MAX_GRADIENTS:
+        ascent.step()
+    return exact_loss(book, ascent.y.reshape(start.shape)) if ascent.status == "finished" else np.nan
