@@ -1,5 +1,5 @@
-# Trends in the rates of disability, recovery and death, from the claims and the classes. An input named `transitions`
-# (transition, age, year, events, exposure) replaces any of the four, for example by national statistics.
+# Trends in the rates of disability, recovery and death. They come from the claims and the classes, except for those in
+# inputs.transitions: here the two death rates, from a simulated market pool, as the insurer's own deaths are too few.
 trend:
   method: hyndman_ullah         # or lee_carter, poisson
   ages: [21, 64]

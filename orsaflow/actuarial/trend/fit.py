@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -91,7 +92,7 @@ class Fit:
         return replace(self, noise=float(np.sqrt(variance) / np.linalg.norm(loading)))
 
 
-def noise_dominates(noise: float, volatility: float) -> bool:
+def noise_dominates(noise: Any, volatility: Any) -> Any:
     """Whether sampling noise alone would give more than half of the fitted variance."""
     return noise**2 > volatility**2 / 2
 
