@@ -1,5 +1,11 @@
 # Events and exposure by transition, age and year.
 relevance:
+  year_by_valuation_date:
+    expect: A row's year has begun by the valuation date.
+    column: year
+    holds: year <= year($valuation_date)
+    severity: out_of_period
+    effect: Later years are left out.
   age_possible:
     expect: Ages run from 0 to 130.
     column: age
