@@ -213,7 +213,7 @@ def test_the_diagnostics_are_the_textbook_statistics():
     found = diagnostics(errors)
     assert [found[0].statistic, found[2].statistic] == pytest.approx([box, bera])
     assert [test.degrees_of_freedom for test in found] == [64, 16, 8]
-    alone = acorr_breusch_godfrey(OLS(errors[:, 0], np.ones(15)).fit(), nlags=1)
+    alone = acorr_breusch_godfrey(OLS(errors[:, 0], np.ones(15)).fit(), nlags=1, result_object=False)
     assert diagnostics(errors[:, :1])[1].statistic == pytest.approx(alone[0])
 
 

@@ -29,23 +29,20 @@ Years = NDArray[np.bool_]
 
 def hyndman_ullah(panel: Panel) -> Fit:
     """The robust fit. Outlying years have an index, but no say in the level or the loadings."""
-    fallbacks = []
     if len(panel.ages) < MIN_GROUPS:
         crude = lee_carter(panel)
-        curves = np.where(panel.observed, panel.crude_log_rates(), crude.log_rates)
-        response = crude.log_rate_errors
-        fallbacks += [f"rates were not smoothed, as that takes {MIN_GROUPS} age groups", *crude.fallbacks]
+        curves, response = np.where(panel.observed, panel.crude_log_rates(), crude.log_rates), crude.log_rate_errors
+        typical = _typical_years(curves, (response**2).sum(axis=0))
+        fallbacks = [f"rates were not smoothed, as that takes {MIN_GROUPS} age groups", *crude.fallbacks]
     else:
-        empty = panel.events.sum(axis=0) == 0
-        expected = panel.exposure * (panel.events.sum(axis=1) / panel.exposure.sum(axis=1))[:, None] + 1e-300
-        smoothed = smooth_log_rates(replace(panel, events=panel.events + empty * 0.5 * expected / expected.sum(axis=0)))
-        curves, response = smoothed.log_rates, smoothed.response
-        if empty.any():
-            fallbacks.append(
-                f"years with no event were given half of one: {first_few(list(map(str, panel.years[empty])))}"
-            )
-    noise = (response**2).sum(axis=0 if response.ndim == 2 else (1, 2))
-    typical = _typical_years(curves, noise)
+        empty, expected = panel.events.sum(axis=0) == 0, panel.exposure * panel.rates_by_age[:, None]
+        filled = replace(panel, events=panel.events + empty * 0.5 * expected / expected.sum(axis=0))
+        curves, response = smooth_log_rates(filled)
+        typical = _typical_years(curves, (response**2).sum(axis=(1, 2)))
+        if not typical.all():
+            curves, response = smooth_log_rates(filled, typical)
+        years = first_few([str(year) for year in panel.years[empty]])
+        fallbacks = [f"years with no event were given half of one: {years}"] if years else []
     level, loading, explained = principal_component(curves[:, typical])
     index = loading @ (curves - level[:, None])
     fit = Fit(panel, level, loading, index, ~_passing(~typical), explained, fallbacks=tuple(fallbacks))

@@ -52,7 +52,7 @@ def maximise_likelihood(panel: Panel) -> tuple[Array, Array, Array]:
     """
     _require_events(panel)
     events, exposure = panel.events, panel.exposure
-    level = np.log(events.sum(axis=1) / exposure.sum(axis=1))
+    level = np.log(panel.rates_by_age)
     # Start from the first component of the departures from the level, weighted by their precision.
     weights = np.sqrt(events.mean(axis=1))
     departures = np.log((events + 0.5) / (exposure * np.exp(level)[:, None] + 0.5)) * weights[:, None]

@@ -59,6 +59,12 @@ class Panel:
         """The cells that have exposure."""
         return self.exposure > 0
 
+    @property
+    def rates_by_age(self) -> Array:
+        """Each group's rate over all years; one with no event at all is given half of one."""
+        events = self.events.sum(axis=1)
+        return np.where(events > 0, events, 0.5) / self.exposure.sum(axis=1)
+
     def pooled(self, min_events: float) -> Panel:
         """Join neighbouring groups, from the youngest, until each averages `min_events` a year."""
         starts = group_starts(self.events.mean(axis=1), min_events)
@@ -75,8 +81,7 @@ class Panel:
 
         A cell with no event is given half of one, or half of what its age's overall rate would bring if that is less.
         """
-        overall = np.maximum(self.events.sum(axis=1), 0.5) / self.exposure.sum(axis=1)
-        events = np.where(self.events > 0, self.events, np.minimum(overall[:, None] * self.exposure, 1) / 2)
+        events = np.where(self.events > 0, self.events, np.minimum(self.rates_by_age[:, None] * self.exposure, 1) / 2)
         return np.log(np.divide(events, self.exposure, out=np.full(events.shape, np.nan), where=self.observed))
 
     def deviance(self, log_rates: Array) -> float:

@@ -5,7 +5,7 @@ variance, as Hyndman and Ullah do, and takes a cell with no event as it is. Each
 the curve of all years together, so that heavy smoothing of a thin year does not flatten the age pattern.
 """
 
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -19,19 +19,20 @@ _PENALTIES = 10.0 ** np.arange(-4, 5.1, 0.5)  # relative to the information in t
 _STEEPEST = 15.0  # a year whose log rates depart this far from the overall curve is running off to infinity
 
 
-@dataclass(frozen=True)
-class Smoothed:
+class Smoothed(NamedTuple):
     """Smooth `log_rates` `(groups, years)`, and their `response` `(years, groups, groups)` to standardised counts."""
 
     log_rates: Array
     response: Array
 
 
-def smooth_log_rates(panel: Panel) -> Smoothed:
-    """Smooth every year of a panel that has events in every year."""
+def smooth_log_rates(panel: Panel, typical: np.ndarray | slice = slice(None)) -> Smoothed:
+    """Smooth every year of a panel that has events in every year. The `typical` years make the overall curve."""
     spline = _Spline(np.sqrt(panel.ages + 0.5))  # the root spreads out infancy, where rates change fastest
-    events, exposure = panel.events.sum(axis=1), panel.exposure.sum(axis=1)
-    overall, _ = spline.fit(events, exposure, "all years together")
+    events, exposure = panel.events[:, typical], panel.exposure[:, typical]
+    # Weighting each year by its level keeps a trend out of the curve where ages are seen in different years.
+    levels = events.sum(axis=0) / (panel.rates_by_age @ exposure)
+    overall, _ = spline.fit(events.sum(axis=1), exposure @ levels, "all years together")
     expected = panel.exposure * np.exp(overall)[:, None]
     fits = [spline.fit(panel.events[:, t], expected[:, t], str(year)) for t, year in enumerate(panel.years)]
     return Smoothed(overall[:, None] + np.column_stack([fit[0] for fit in fits]), np.stack([fit[1] for fit in fits]))
