@@ -88,7 +88,9 @@ def _from_bases(ctx: Context, wanted: set[str]) -> dict[str, pd.DataFrame]:
             deferred = deferred_distribution(ctx.query(spells.deferred_periods(counted, shared, today)))
             onsets["exposure"] *= share_seen(deferred, onsets.year, today)
     if years and wanted & set(_EXITS.values()):
-        days = ctx.query(exposure_by_age_and_year(counted, "(start_date + deferred::INTEGER)", "last_date", None, today))
+        days = ctx.query(
+            exposure_by_age_and_year(counted, "(start_date + deferred::INTEGER)", "last_date", None, today)
+        )
         cover = days.assign(first_age=days.age, last_age=days.age, exposure=days.days / DAYS_IN_YEAR)
         settled = _settled_years(ctx, counted, years)
         for cause, name in _EXITS.items():
@@ -113,7 +115,9 @@ def _settled_years(ctx: Context, counted: str, years: range) -> range:
     first = max(years.start, min(int(settled), years.stop - ctx.study.trend.min_years))
     why = "the base then holds few long claims, so recovery looks too high"
     if first > years.start:
-        ctx.note("info", f"The trends in recovery and death in claim leave out {span(range(years.start, first))}: {why}.")
+        ctx.note(
+            "info", f"The trends in recovery and death in claim leave out {span(range(years.start, first))}: {why}."
+        )
     if first < settled:
         early = span(range(first, min(int(settled), years.stop)))
         ctx.note("warning", f"The trend in recovery needs {early}, though {why}. It may show a fall that is not real.")

@@ -14,7 +14,7 @@ from orsaflow.actuarial.trend.hyndman_ullah import hyndman_ullah
 from orsaflow.actuarial.trend.lee_carter import lee_carter, poisson_lee_carter
 from orsaflow.actuarial.trend.panel import Panel
 from orsaflow.actuarial.trend.random_walk import diagnostics, fan, random_walk
-from orsaflow.engine.context import Context
+from orsaflow.engine.context import Context, Level
 from orsaflow.engine.stage import stage
 from orsaflow.errors import NotEnoughDataError
 
@@ -53,8 +53,10 @@ def trend_fit(ctx: Context) -> None:
             try:
                 fits[transition, method] = fit(panel)
             except NotEnoughDataError as reason:
-                gaps.append((transition, method, f"{reason}; raise trend.min_events, or change trend.ages or the method"))
-                level = "warning" if method == ctx.study.trend.method else "info"
+                gaps.append(
+                    (transition, method, f"{reason}; raise trend.min_events, or change trend.ages or the method")
+                )
+                level: Level = "warning" if method == ctx.study.trend.method else "info"
                 ctx.note(level, f"There is no {method} fit of {transition}: {gaps[-1][2]}.")
     ctx.write("trend_gaps", pd.DataFrame(gaps, columns=["transition", "method", "reason"]))
     if not fits:
@@ -145,7 +147,9 @@ def trend_dynamics(ctx: Context) -> None:
     """Estimate the indices' random walk with drift, test it, and forecast it."""
     fits = ctx.query("FROM trend_fit WHERE adopted").set_index("transition")
     if fits.empty:
-        raise NotEnoughDataError(gaps_text(ctx.query("FROM trend_gaps WHERE method = ?", [ctx.study.trend.method]).values))
+        raise NotEnoughDataError(
+            gaps_text(ctx.query("FROM trend_gaps WHERE method = ?", [ctx.study.trend.method]).values)
+        )
     history = ctx.query(f"FROM trend_index {ADOPTED} ORDER BY year")
     names = list(fits.index)
     shared = history.pivot(index="year", columns="transition", values="index")[names].dropna()
@@ -172,7 +176,9 @@ def trend_dynamics(ctx: Context) -> None:
     )
     latest = history.groupby("transition").last()
     fans = [
-        fan(latest.loc[name], row.drift, row.volatility, fits.mean_loading[name], _FORECAST_YEARS).assign(transition=name)
+        fan(latest.loc[name], row.drift, row.volatility, fits.mean_loading[name], _FORECAST_YEARS).assign(
+            transition=name
+        )
         for name, row in summary.iterrows()
     ]
     ctx.write("trend_forecast", pd.concat(fans))

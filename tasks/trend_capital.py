@@ -70,7 +70,9 @@ def _write_parts(ctx: Context, linear: dict[tuple[str, str], LinearLoss]) -> Non
     keys = ["product", "horizon"]
     ctx.write("trend_scr", pd.DataFrame(scrs, columns=[*keys, "risk", "amount"]))
     ctx.write("trend_correlations", pd.DataFrame(correlations, columns=[*keys, "transition", "other", "correlation"]))
-    ctx.write("trend_sensitivities", pd.DataFrame(sensitivities, columns=["product", "year", "transition", "sensitivity"]))
+    ctx.write(
+        "trend_sensitivities", pd.DataFrame(sensitivities, columns=["product", "year", "transition", "sensitivity"])
+    )
 
 
 def _qis5(book: Book, linear: dict[tuple[str, str], LinearLoss]) -> pd.DataFrame:

@@ -1,5 +1,7 @@
 """The seven model products and the individual base, valued on the projected rates."""
 
+from functools import partial
+
 import numpy as np
 import pandas as pd
 
@@ -19,7 +21,7 @@ from orsaflow.tasks.transition_panels import TRANSFER
 from orsaflow.tasks.trend import ADOPTED, cells_of, gaps_text
 
 BOOK_SETTINGS = ("valuation_date", "trend.ages", "trend.entry_age", "trend.term", "trend.technical_rate")
-_TRANSFERS_A_YEAR = 5  # ages are pooled until they average this many
+_TRANSFERS_A_YEAR = 20  # ages are pooled until they average this many
 
 
 @stage(*BOOK_SETTINGS, "trend.method", "valuation")
@@ -30,17 +32,26 @@ def trend_reserves(ctx: Context) -> None:
     book, premiums = model_products(ctx)
     products = pd.DataFrame({"product": list(PRODUCTS), "title": [product.title for product in PRODUCTS.values()]})
     products = products.assign(entry_age=settings.entry_age, term=settings.term, technical_rate=settings.technical_rate)
-    products = products.assign(premium=premiums, reserve=book.value().round(6))
+    products = products.assign(premium=premiums, reserve=book.value().round(6) + 0.0)
     _write_reserves(ctx, book)
     _note_ages(ctx, "model products", settings.entry_age, settings.entry_age + settings.term - 1)
     if len(points := _contracts(ctx)):
         cover = _cover(ctx, points)
         ctx.write("trend_cover", cover)
-        whole = portfolio(ctx, cover)
-        premium, rate = (points.premium + points.waived_premium).sum(), None if ctx.has("curve") else settings.technical_rate
-        products.loc[len(products)] = ["portfolio", "Contracts in force", None, whole.years, rate, premium, whole.value()[0]]
+        products = pd.concat([products, pd.DataFrame([_portfolio_row(ctx, points, portfolio(ctx, cover))])])
         _note_ages(ctx, "contracts", points.age.min() // 12, (points.age + points.months - 1).max() // 12)
     ctx.write("trend_products", products)
+
+
+def _portfolio_row(ctx: Context, points: pd.DataFrame, book: Book) -> dict[str, object]:
+    return {
+        "product": "portfolio",
+        "title": "Contracts in force",
+        "term": book.years,
+        "technical_rate": np.nan if ctx.has("curve") else ctx.study.trend.technical_rate,
+        "premium": (points.premium + points.waived_premium).sum(),
+        "reserve": book.value()[0],
+    }
 
 
 def model_products(ctx: Context) -> tuple[Book, Array]:
@@ -51,20 +62,21 @@ def model_products(ctx: Context) -> tuple[Book, Array]:
 
 def portfolio(ctx: Context, cover: pd.DataFrame) -> Book:
     """The contracts in force, from the table `trend_cover`."""
-    return portfolio_book(cover, lambda ages, years, lapse: _outlook(ctx, ages, years, lapse))
+    return portfolio_book(cover, partial(_outlook, ctx))
 
 
 def _outlook(ctx: Context, opening_ages: Array, years: int, lapse: float = 0.0) -> Outlook:
     ages = opening_ages[:, None] + np.arange(years, dtype=float)
     forces, loadings = np.zeros((2, *ages.shape, len(TRANSITIONS)))
     fitted = ctx.query(
-        f"""SELECT transition, age, level + loading * index AS log_rate, loading, drift, year
+        """SELECT transition, age, level + loading * index AS log_rate, loading, drift, year
         FROM trend_ages JOIN trend_index USING (transition, method) JOIN trend_fit USING (transition, method)
         WHERE adopted AND year = last_year ORDER BY age"""
     )
     for name, rows in fitted.groupby("transition"):
-        by_age = rows[["age", "log_rate", "loading"]].to_numpy().T
-        trend, number = Projection(*by_age, rows.drift.iloc[0], int(rows.year.iloc[0])), TRANSITIONS.index(name)
+        fitted_ages, log_rates, loading = rows[["age", "log_rate", "loading"]].to_numpy().T
+        trend = Projection(fitted_ages, log_rates, loading, rows.drift.iloc[0], int(rows.year.iloc[0]))
+        number = TRANSITIONS.index(name)
         forces[..., number], loadings[..., number] = trend.along(ages, ctx.study.valuation_date)
     transfer: Array | float = 0.0
     if (cells := cells_of(ctx, TRANSFER)).events.sum():
@@ -97,7 +109,9 @@ def _write_reserves(ctx: Context, book: Book) -> None:
     reserves = model.reserves(book.payments)[:, 0]
     probabilities = np.broadcast_to(model.probabilities()[0, :, 0], reserves.shape)
     keys = pd.MultiIndex.from_product([book.products, years, chain.states], names=["product", "year", "state"])
-    ctx.write("trend_states", keys.to_frame(index=False).assign(probability=probabilities.ravel(), reserve=reserves.ravel()))
+    ctx.write(
+        "trend_states", keys.to_frame(index=False).assign(probability=probabilities.ravel(), reserve=reserves.ravel())
+    )
     transitions = ["_".join(transition) for transition in chain.transitions]
     keys = pd.MultiIndex.from_product([book.products, years[1:], transitions], names=["product", "year", "transition"])
     ctx.write("trend_sums_at_risk", keys.to_frame(index=False).assign(amount=model.sums_at_risk(book.payments).ravel()))
@@ -112,11 +126,15 @@ def _contracts(ctx: Context) -> pd.DataFrame:
         rows = in_force.contracts(ctx.study.valuation_date, settings.cover_end_age, settings.premium_waiver)
         points = ctx.query(grouped_query(rows))
     else:
-        ctx.note("info", "Trend risk is measured for the model products alone. Add inputs.individuals for the portfolio.")
+        ctx.note(
+            "info", "Trend risk is measured for the model products alone. Add inputs.individuals for the portfolio."
+        )
         return pd.DataFrame()
     points = points[points.months > 0]
     if not points[["disability", "death", "instalment", "survival"]].to_numpy().any():
-        ctx.note("warning", "No contract in force has a benefit, so trend risk is measured for the model products alone.")
+        ctx.note(
+            "warning", "No contract in force has a benefit, so trend risk is measured for the model products alone."
+        )
         return pd.DataFrame()
     return points
 

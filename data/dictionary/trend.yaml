@@ -111,7 +111,7 @@ trend_products:
     term: integer | Years to run-off
     technical_rate: rate? | Yearly interest rate; empty where the curve discounts
     premium: money | The yearly equivalence premium; for the portfolio, a year's premiums in force
-    reserve: money | Present value of benefits and expenses, less premiums
+    reserve: money | Present value of benefits and expenses, less premiums; zero at an equivalence premium
 
 trend_states:
   about: Kolmogorov's probabilities and Thiele's reserves of the seven products

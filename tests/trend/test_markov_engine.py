@@ -21,7 +21,9 @@ SEEDS = st.integers(0, 10**6)
 
 def random_policy(chain, seed, steps=4, scale=1.0):
     rng, states, transitions = np.random.default_rng(seed), len(chain.states), len(chain.transitions)
-    payments = Payments(*(rng.normal(0, 100, shape) for shape in [(steps + 1, states), (steps, states), (steps, transitions)]))
+    payments = Payments(
+        *(rng.normal(0, 100, shape) for shape in [(steps + 1, states), (steps, states), (steps, transitions)])
+    )
     return rng.exponential(scale, (steps, transitions)), rng.uniform(-0.02, 0.08, steps), payments
 
 
@@ -29,7 +31,9 @@ def test_the_continuous_sickness_model_of_dickson_hardy_and_waters():
     per_year = 365
     age = 60 + (np.arange(10 * per_year) + 0.5) / per_year
     sickness, death = 4e-4 + 3.4674e-6 * np.exp(0.138155 * age), 5e-4 + 7.5858e-5 * np.exp(0.087498 * age)
-    model = MarkovModel(DISABILITY, np.column_stack([sickness, death, 0.1 * sickness, death]), np.log(1.05), 1 / per_year)
+    model = MarkovModel(
+        DISABILITY, np.column_stack([sickness, death, 0.1 * sickness, death]), np.log(1.05), 1 / per_year
+    )
     assert model.probabilities()[-1, 0, :2] == pytest.approx([0.5868735, 0.2028445], abs=5e-8)
     deaths = {("active", "dead"): 50_000, ("disabled", "dead"): 50_000}
     benefits = Payments.of(DISABILITY, len(age), continuous={"disabled": 20_000}, on_transition=deaths)

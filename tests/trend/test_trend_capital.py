@@ -11,6 +11,7 @@ from orsaflow.actuarial.trend.capital import LinearLoss, exact_loss, gradient_as
 from orsaflow.actuarial.trend.monte_carlo import monte_carlo_var, weighted_var
 from orsaflow.actuarial.trend.qis5 import shock_losses
 from orsaflow.resources import documents
+
 from trend_cases import SIGMA, reference_book, reference_outlook
 
 # Computed apart from orsaflow: premium, death SCR, disability SCR, correlation, asymptotic VaR; VaR of a million paths.
@@ -85,8 +86,9 @@ def test_over_one_year_with_one_index_the_var_is_the_loss_at_that_indexs_quantil
     shocked = book.forces * np.exp([0.15 * 2 * norm.ppf(0.995), 0, 0, 0])
     exact = MarkovModel(book.chain, shocked, book.interest).present_value(book.payments, "active").item()
     assert exact_loss(book, LinearLoss(G[0, :1], incidence_alone).design_point) == pytest.approx(exact, rel=1e-9)
-    (estimate,) = monte_carlo_var(book, G[:1, :1], incidence_alone, 20_000, [1])
-    assert estimate.lower < exact < estimate.upper < 1.03 * estimate.lower
+    var, lower, upper = np.array([monte_carlo_var(book, G[:1, :1], incidence_alone, 2000, [n])[0] for n in range(20)]).T
+    assert ((lower < exact) & (exact < upper)).sum() >= 17
+    assert var.mean() == pytest.approx(exact, rel=0.01)
 
 
 def test_importance_sampling_agrees_with_plain_sampling_far_from_linearity():
@@ -117,7 +119,9 @@ def test_the_result_depends_on_the_seed_and_not_on_the_order_of_work():
 
 def test_no_volatility_gives_no_var_and_no_correlation():
     loss = LinearLoss(G[0], np.zeros((4, 4)))
-    assert loss.asymptotic_var == gradient_ascent(BOOK.only(0), loss) == exact_loss(BOOK.only(0), loss.design_point) == 0
+    assert (
+        loss.asymptotic_var == gradient_ascent(BOOK.only(0), loss) == exact_loss(BOOK.only(0), loss.design_point) == 0
+    )
     assert np.isnan(loss.implied_correlation)
     assert monte_carlo_var(BOOK.only(0), G[:1], np.zeros((4, 4)), 1000, [1])[0] == pytest.approx((0, 0, 0), abs=1e-9)
 

@@ -53,7 +53,7 @@ def present_values(
 
 def _cohorts_running(payments: Payments) -> list[int]:
     """For each year, how many cohorts lead up to the last that has a payment then or later."""
-    due, continuous, on_transition = (part.any(axis=(0, 3)) for part in payments.parts)
+    due, continuous, on_transition = (np.count_nonzero(part, axis=(0, 3)) > 0 for part in payments.parts)
     last = ((due[:, 1:] | continuous | on_transition) * np.arange(1, len(due) + 1)[:, None]).max(axis=0)
     return np.maximum.accumulate(last[::-1])[::-1].clip(min=1).tolist()
 

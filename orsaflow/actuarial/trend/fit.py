@@ -62,12 +62,13 @@ class Fit:
 
     def summing_to_one(self) -> Fit:
         """The same rates, with loadings that sum to 1 over the data's ages, unless their signs cancel."""
-        total = self.loading @ self.panel.rows
+        total = float(self.loading @ self.panel.rows)
         return self._rescaled(total) if abs(total) > 1e-6 * np.abs(self.loading).sum() else self.of_unit_length()
 
     def of_unit_length(self) -> Fit:
         """The same rates, with loadings whose squares sum to 1 over the data's ages and whose sum is positive."""
-        return self._rescaled(np.copysign(np.sqrt(self.loading**2 @ self.panel.rows), self.loading @ self.panel.rows))
+        length = np.sqrt(self.loading**2 @ self.panel.rows)
+        return self._rescaled(float(np.copysign(length, self.loading @ self.panel.rows)))
 
     def _rescaled(self, scale: float) -> Fit:
         return replace(self, loading=self.loading / scale, index=self.index * scale, noise=self.noise * abs(scale))

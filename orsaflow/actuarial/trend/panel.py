@@ -90,7 +90,7 @@ class Panel:
         some = events > 0
         return float(2 * (events[some] @ np.log(events[some] / fitted[some]) - (events - fitted).sum()))
 
-    def label(self, group: int) -> str:
+    def label(self, group: int | np.integer) -> str:
         """An age group as the user would write it."""
         first, last = self.first_ages[group], self.last_ages[group]
         return f"{first:.0f}+" if np.isnan(last) else f"{first:.0f}" if first == last else f"{first:.0f}-{last:.0f}"

@@ -9,7 +9,7 @@ import numpy as np
 
 from orsaflow.actuarial.multistate.products import TRANSITIONS
 from orsaflow.actuarial.trend.fit import noise_dominates
-from orsaflow.report.blocks import Block, Finding, Limit, Remark, Text, has_rows, section, table
+from orsaflow.report.blocks import Block, ColumnSpec, Finding, Limit, Remark, Text, has_rows, section, table
 from orsaflow.report.charts import GREY, NAVY, ORANGE, RED, band, bars, chart, panels
 from orsaflow.report.formats import amount, count, listing, money, number, per_mille, percent, plain, signed
 
@@ -50,7 +50,7 @@ def fits(tables: Tables) -> Iterator[Block | None]:
         if (names := [name for name in titles if sources[name] == source])
     ]
     yield Text(
-        f"Each rate is modelled as an age pattern that moves with one index of time. The data give {'; and '.join(data)}."
+        f"Each rate is an age pattern that moves with one index of time. The data give {'; and '.join(data)}."
         + (f" The projection uses the {METHODS[adopted.method.iloc[0]]} fit." if len(adopted) else "")
     )
     if len(adopted):
@@ -130,11 +130,17 @@ def dynamics(tables: Tables) -> Iterator[Block | None]:
             ax.plot(past.year[past.outlying], past.observed_rate[past.outlying], "o", color=RED, label="Passing shock")
     yield chart(plots, "trend_fans", "The rates' past, and the range of their future.")
     matrix = tables.frame("trend_covariance").pivot(index="transition", columns="other", values="correlation")
+    columns: dict[str, ColumnSpec] = {
+        "rate": "Rate",
+        "rate_drift": ("Mean", _change),
+        "rate_volatility": ("Standard deviation", percent),
+    }
+    if len(walk) > 1:
+        columns |= {name: (title, number) for name, title in titles.items()}
     yield table(
         walk.join(matrix, on="transition").assign(rate=walk.transition.map(titles)),
         "The yearly step in each rate" + (", and the correlations between the steps." if len(walk) > 1 else "."),
-        {"rate": "Rate", "rate_drift": ("Mean", _change), "rate_volatility": ("Standard deviation", percent)}
-        | ({name: (title, number) for name, title in titles.items()} if len(walk) > 1 else {}),
+        columns,
     )
     if has_rows(tables, "trend_tests"):
         tests = tables.frame("trend_tests")
@@ -146,7 +152,9 @@ def dynamics(tables: Tables) -> Iterator[Block | None]:
 def _products(tables: Tables, name: str) -> pd.DataFrame:
     """A table by product, with each one's label."""
     rows = tables.frame(name).merge(tables.query("SELECT product, title FROM trend_products"), on="product")
-    return rows.assign(label=("(" + rows["product"] + ") " + rows.title).mask(rows["product"] == "portfolio", "Portfolio"))
+    return rows.assign(
+        label=("(" + rows["product"] + ") " + rows.title).mask(rows["product"] == "portfolio", "Portfolio")
+    )
 
 
 @section("Seven model products", needs=["trend_states"])
@@ -160,13 +168,22 @@ def reserves(tables: Tables) -> Iterator[Block | None]:
         "year while disabled with 10,000 on death or on survival, and their premium stops during disability. The "
         f"premiums are {listing(f'({name}) {money(premium, 2)}' for name, premium in models.premium.items())}."
     )
-    states, shown = tables.frame("trend_states"), ("a", "f", "g")
-    plots = panels([f"({name}) {products.title[name]}" for name in shown], "Years since purchase", "Reserve", y_format=money)
+    states, shown = tables.frame("trend_states"), {"a": "Disability", "f": "Temporary life", "g": "Endowment"}
+    plots = panels(
+        [f"({name}) {title}" for name, title in shown.items()], "Years since purchase", "Reserve", y_format=money
+    )
     for ax, name in zip(plots, shown, strict=True):
         for state in ("active", "disabled"):
             rows = states[(states["product"] == name) & (states.state == state)]
             ax.plot(rows.year, rows.reserve, label=f"While {state}")
     yield chart(plots, "trend_reserves", "Reserves of three of the products.")
+    if "portfolio" in products.index and has_rows(tables, "best_estimate"):
+        best = tables.value("SELECT sum(amount) FROM best_estimate WHERE business = 'contracts'")
+        yield Text(
+            f"The same model values the contracts in force at {amount(products.reserve['portfolio'])}, against a best "
+            f"estimate of {amount(best)}. It projects the trends and ignores time in claim, and the best estimate does "
+            "the opposite. Only its changes are used."
+        )
 
 
 @section(
@@ -200,9 +217,13 @@ def capital(tables: Tables) -> Iterator[Block | None]:
         "Correlation between the losses from death rates and from disability. QIS5 prescribes 0.25 where higher "
         "mortality is the risk, and 0 where lower mortality is.",
     )
-    scrs = tables.query("FROM trend_scr WHERE horizon = 'run_off'").pivot(index="product", columns="risk", values="amount")
+    scrs = tables.query("FROM trend_scr WHERE horizon = 'run_off'").pivot(
+        index="product", columns="risk", values="amount"
+    )
     yield table(
-        qis5[["product", "label", "var_at_prescribed", "total"]].join(scrs, on="product").assign(implied=var.asymptotic),
+        qis5[["product", "label", "var_at_prescribed", "total"]]
+        .join(scrs, on="product")
+        .assign(implied=var.asymptotic),
         "The square-root formula on the model's two modules, to run-off, and on the QIS5 shocks.",
         {
             "label": "Product",
@@ -213,10 +234,10 @@ def capital(tables: Tables) -> Iterator[Block | None]:
             "total": ("QIS5 shocks", money),
         },
         styles=np.where(var["product"] == "portfolio", "total", ""),
-        note="The QIS5 shocks are a draft's, applied to each product as a whole. They are not today's standard formula.",
+        note="The QIS5 shocks are a draft's, applied to each product as a whole. They are not today's law.",
     )
     yield Limit(
-        "The trend model has one rate of recovery for each age, whatever the time in claim. It takes the fitted trends "
+        "The trend model has one rate of recovery for each age, whatever the time in claim. It takes the trends "
         "and their volatility as known, and leaves out catastrophes."
         + (" Its portfolio is the contracts in force, without the claims in payment." if len(whole) else ""),
         lead="Trend risk.",
@@ -235,6 +256,7 @@ def _finding(var: pd.DataFrame, qis5: pd.DataFrame, noisy: bool) -> str:
         f"against the {number(qis5.prescribed.iloc[-1])} prescribed."
     )
     return (
-        f"With a chance of 1 in 200, trends in disability, recovery and death cost the portfolio {amount(last.one_year)} "
-        f"over one year, and {amount(last.monte_carlo)} to run-off.{implied if np.isfinite(last.correlation) else ''}{doubt}"
+        "There is a chance of 1 in 200 that trends in disability, recovery and death cost the portfolio more than "
+        f"{amount(last.one_year)} over one year, and the same chance of {amount(last.monte_carlo)} to run-off."
+        f"{implied if np.isfinite(last.correlation) else ''}{doubt}"
     )
