@@ -80,7 +80,7 @@ def _from_bases(ctx: Context, wanted: set[str]) -> dict[str, pd.DataFrame]:
         found[name] = cells.rename(columns={"first_age": "age"}).assign(age_to=last_ages.where(last_ages < OLDEST_AGE))
 
     if ctx.has("classes") and (shared := periods.common(years, complete.get("classes", range(0)))):
-        cover = ctx.query(spells.years_of_cover("classes"))
+        cover = ctx.query(spells.CLASS_EXPOSURE)
         in_claim = ctx.query(exposure_by_age_and_year(known, "start_date", "last_date", None, today))
         tabulate("active_disabled", cover, in_claim, spells.events_by_age(counted, "start_date"), shared)
         tabulate("active_dead", cover, in_claim, spells.active_death_claims(), shared)

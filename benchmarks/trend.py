@@ -1,0 +1,138 @@
+"""The trend models against SciPy and pystmomo. Times are CPU seconds on one thread, the best of a few runs.
+
+pystmomo needs an older pandas, so it is installed in build/pystmomo on first use. It also brings the data: deaths of
+men in England and Wales, 101 ages by 51 years.
+"""
+
+import subprocess
+import sys
+import tempfile
+import time
+import tracemalloc
+import venv
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy.linalg import expm
+
+from orsaflow.actuarial.multistate.chain import Array
+from orsaflow.actuarial.solvency.curve import Curve
+from orsaflow.actuarial.trend.book import Book, Outlook, product_book
+from orsaflow.actuarial.trend.lee_carter import poisson_lee_carter
+from orsaflow.actuarial.trend.monte_carlo import monte_carlo_var
+from orsaflow.actuarial.trend.panel import Panel
+from orsaflow.actuarial.trend.portfolio import portfolio_book, yearly_cover
+from orsaflow.actuarial.valuation.basis import Expenses
+from orsaflow.sample import truth
+
+PATHS, LOOPED, PORTFOLIO_PATHS = 100_000, 300, 10_000
+COVARIANCE = 0.03**2 * (0.3 + 0.7 * np.eye(4))
+PEER = Path(__file__).parents[1] / "build" / "pystmomo"
+PEER_FIT = """
+import sys, time, numpy as np, pystmomo
+data, seconds = pystmomo.load_ew_male(), []
+for _ in range(5):
+    started = time.process_time()
+    fit = pystmomo.lc().fit(data.deaths, data.exposures, ages=data.ages, years=data.years)
+    seconds.append(time.process_time() - started)
+np.savez(sys.argv[1], events=data.deaths, exposure=data.exposures, rates=fit.fitted_rates, seconds=min(seconds))
+"""
+
+
+def timed(work: Callable[[], Any], repeats: int = 3) -> tuple[float, Any]:
+    """The least time that some work takes, and its result."""
+    seconds = []
+    for _ in range(repeats):
+        started = time.process_time()
+        result = work()
+        seconds.append(time.process_time() - started)
+    return min(seconds), result
+
+
+def outlook(ages: Array, years: int, lapse: float = 0.0, transfer: float = 0.0) -> Outlook:
+    """The sample's true rates, each with a loading of 1."""
+    age = np.add.outer(ages, np.arange(years))
+    laws = truth.incidence, truth.active_mortality, lambda x, t: truth.recovery(x, 365, t), truth.disabled_mortality
+    forces = np.stack([law(age, 2025) for law in laws], axis=-1)
+    return Outlook(forces, np.ones_like(forces), transfer, lapse)
+
+
+def values_by_expm(book: Book, surprises: Array) -> Array:
+    """One path's reserves, with one call of `expm` a year for all seven products. A fourth state sums the deaths."""
+    chances, value = np.array([1.0, 0, 0, 0]), np.zeros(7)
+    due, on_death, delta = book.payments.due[:, 0], book.payments.on_transition[:, 0, 0, 1], book.interest[0]
+    for year, (ai, ad, ia, di) in enumerate(book.forces[0] * np.exp(surprises.cumsum(axis=0))):
+        value += due[:, year] @ chances[:3]
+        matrix = [[-ai - ad - delta, ai, ad, ad], [ia, -ia - di - delta, di, di], [0, 0, -delta, 0], [0, 0, 0, 0]]
+        chances = chances @ expm(np.array(matrix))
+    return value + due[:, -1] @ chances[:3] + on_death * chances[3]
+
+
+def seven_products() -> None:
+    """The whole simulation, with its draws and quantiles, against a loop that only values its paths."""
+    book, _ = product_book(outlook(np.array([30]), 30), 0.0225)
+    slopes = book.sensitivities()
+    surprises = np.random.default_rng(0).multivariate_normal(np.zeros(4), COVARIANCE, (LOOPED, 30))
+    loop, expected = timed(lambda: np.array([values_by_expm(book, path) for path in surprises]))
+    np.testing.assert_allclose(book.values(surprises), expected, atol=1e-7)
+    ours, _ = timed(lambda: monte_carlo_var(book, slopes, COVARIANCE, PATHS, [0]))
+    print(
+        f"Seven products, {PATHS:,} paths: {1e6 * ours / PATHS:.1f} µs a path; expm loop {1e6 * loop / LOOPED:.0f} µs"
+    )
+    print(f"  {loop / LOOPED / (ours / PATHS):.0f} times faster (target 20)")
+    for paths in (PATHS // 10, PATHS):
+        tracemalloc.start()
+        monte_carlo_var(book, slopes, COVARIANCE, paths, [0])
+        print(f"  peak memory with {paths:,} paths: {tracemalloc.get_traced_memory()[1] / 1e6:.0f} MB")
+        tracemalloc.stop()
+
+
+def portfolio_seconds(contracts: int) -> float:
+    """The time of the simulation on a book of random contracts."""
+    rng = np.random.default_rng(0)
+    age = 12 * rng.integers(20, 60, contracts) + 6
+    frame = pd.DataFrame({"age": age, "months": rng.integers(1, np.minimum(12 * 65 - age, 300), endpoint=True)})
+    frame = frame.assign(contracts=1.0, waived_premium=400.0, disability=6000.0, death=50_000.0, loan_force=0.0)
+    cover = yearly_cover(frame, Curve.flat(0.02), Expenses(), lapse=0.05)
+    book = portfolio_book(cover, lambda ages, years, lapse: outlook(ages, years, lapse, transfer=0.15))
+    slopes = book.sensitivities()
+    return timed(lambda: monte_carlo_var(book, slopes, COVARIANCE, PORTFOLIO_PATHS, [0]))[0]
+
+
+def portfolio() -> None:
+    """The portfolio's simulation at two sizes."""
+    small, large = portfolio_seconds(10_000), portfolio_seconds(1_000_000)
+    print(f"Portfolio, {PORTFOLIO_PATHS:,} paths: {small:.2f} s for 10,000 contracts, {large:.2f} s for a million")
+    print(f"  {large / small:.2f} times the time (target: no growth)")
+
+
+def poisson_fit() -> None:
+    """Poisson Lee-Carter against pystmomo, with both deviances computed alike."""
+    python = PEER / ("Scripts" if sys.platform == "win32" else "bin") / "python"
+    if not any(PEER.glob("**/site-packages/pystmomo")):
+        venv.create(PEER, with_pip=True)
+        subprocess.run([python, "-m", "pip", "install", "--quiet", "pystmomo==0.1.1"], check=True)
+    with tempfile.TemporaryDirectory() as folder:
+        subprocess.run([python, "-c", PEER_FIT, Path(folder, "fit.npz")], check=True)
+        with np.load(Path(folder, "fit.npz")) as stored:
+            peer = dict(stored)
+    panel = Panel.of(0, 1961, peer["events"].astype(float), peer["exposure"].astype(float))
+    ours, fit = timed(lambda: poisson_lee_carter(panel), repeats=5)
+    theirs = panel.deviance(np.log(peer["rates"]))
+    assert fit.deviance <= theirs * (1 + 1e-12), "our deviance is the higher"
+    print(f"Poisson Lee-Carter, {panel.events.shape}: {1e3 * ours:.1f} ms; pystmomo {1e3 * peer['seconds']:.1f} ms")
+    print(f"  {peer['seconds'] / ours:.1f} times faster (target 2); deviance {fit.deviance:.5f} against {theirs:.5f}")
+
+
+def main() -> None:
+    """Print the ratios."""
+    seven_products()
+    portfolio()
+    poisson_fit()
+
+
+if __name__ == "__main__":
+    main()
