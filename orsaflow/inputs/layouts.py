@@ -32,7 +32,8 @@ class Column:
 class Layout:
     """One input: what a row is, whether it is about a person, and its columns.
 
-    `wide`, as `{across: year, values: exposure}`, says that a file may instead have one column for each year.
+    `wide`, as `{across: year, values: exposure}`, says that a file may instead have one column for each year. An
+    input with a `year` may do so without it, for all its numbers.
     """
 
     name: str
@@ -40,6 +41,14 @@ class Layout:
     columns: dict[str, Column]
     personal: bool = False
     wide: dict[str, str] = field(default_factory=dict)
+
+    @property
+    def wide_values(self) -> list[str]:
+        """The columns that a wide file spreads across its header."""
+        if self.wide:
+            return [self.wide["values"]]
+        by_year = "year" in self.columns and not self.personal
+        return [key for key, column in self.columns.items() if by_year and column.type == "number"]
 
 
 def _column(name: str, entry: dict[str, Any]) -> Column:

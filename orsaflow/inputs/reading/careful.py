@@ -41,6 +41,7 @@ class Typing:
     def __init__(self, db: duckdb.DuckDBPyConnection, cells: Cells, sheet: Sheet, reading: Reading) -> None:
         self.db, self.cells, self.sheet, self.reading = db, cells, sheet, reading
         self._lookups: list[str] = []
+        self._numbers: list[str] = []
         for key, changes in reading.source.values.items():
             if key in cells.keys and changes and self._kind(key) != "code":
                 cases = " ".join(f"WHEN {literal(theirs)} THEN {quoted(ours)}" for theirs, ours in changes.items())
@@ -121,7 +122,8 @@ class Typing:
         return (
             f"SELECT row, {literal(self.reading.name)} AS file, line, {', '.join(columns)}, "
             f"coalesce(flaw, nullif(concat_ws('. ', {faults or 'NULL'}), '')) AS unreadable "
-            f"FROM (SELECT {', '.join(['*', *self._lookups])} FROM {self.cells.table})"
+            f"FROM (SELECT {', '.join(['*', *self._numbers])} "
+            f"FROM (SELECT {', '.join(['*', *self._lookups])} FROM {self.cells.table}))"
         )
 
     def _fault(self, key: str) -> str:
@@ -191,7 +193,7 @@ class Typing:
             empties = [each.meaning.empty for each in seen]
             way, empty = self._lookup(key, [each.text for each in seen], ("INTEGER", numbers), ("BOOLEAN", empties))
             cases = " ".join(f"WHEN {number} THEN {sql}" for number, sql in enumerate(distinct))
-            self._lookups.append(
+            self._numbers.append(
                 f"{f'CASE {way} {cases} END' if cases else 'NULL::DOUBLE'} AS {identifier(f'{key} value')}"
             )
             value, filled = identifier(f"{key} value"), f"{filled} AND NOT coalesce({empty}, false)"

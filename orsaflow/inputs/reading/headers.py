@@ -1,15 +1,14 @@
 """Find a file's header, and decide which of its columns feeds each of ours."""
 
 import re
-from collections import Counter
 from dataclasses import dataclass, field
 from difflib import SequenceMatcher
 from functools import lru_cache
 
 from orsaflow.inputs.layouts import Column
 from orsaflow.inputs.reading import limits
-from orsaflow.inputs.reading.codes import read_age
 from orsaflow.inputs.reading.sheet import Reading, Sheet
+from orsaflow.inputs.reading.spread import find_spread
 from orsaflow.inputs.reading.words import SPACES, fold, listed, unaccented, with_umlauts_spelt_out, words
 
 _LINKS = {"de", "du", "d", "l", "la", "of", "the", "van", "der", "des"}
@@ -36,15 +35,10 @@ class Header:
 
 @dataclass
 class Match:
-    """The position of the file's column for each of ours.
-
-    In a wide table, the columns `spread` hold the layout's values, each for one value of the column `across`.
-    """
+    """The position of the file's column for each of ours, and all its positions where several could be meant."""
 
     positions: dict[str, int] = field(default_factory=dict)
     rivals: dict[str, list[int]] = field(default_factory=dict)
-    across: str | None = None
-    spread: dict[int, str] = field(default_factory=dict)
 
 
 @lru_cache(maxsize=10_000)
@@ -89,59 +83,12 @@ def _match(cells: list[str], known: dict[str, list[tuple[int, str]]], reading: R
         match.positions[key] = best[0]
         if len(best) > 1:
             match.rivals[key] = best
-    if reading.layout.wide and reading.layout.wide["values"] not in match.positions:
-        _match_wide(cells, match, reading)
     return match
 
 
-def _match_wide(cells: list[str], match: Match, reading: Reading) -> None:
-    """See whether years, durations, ages or codes run across the header."""
-    layout = reading.layout
-    if reading.source.columns.get(layout.wide["values"]):
-        return
-    axes = [key for key, column in layout.columns.items() if column.required and column.type in ("age", "integer")]
-    axes = [key for key in dict.fromkeys([layout.wide["across"], *axes]) if key != layout.wide["values"]]
-    for across in (key for key in axes if key not in match.positions):
-        free = {position: cell for position, cell in enumerate(cells) if position not in match.positions.values()}
-        labels = _labels(free, across, layout.columns[across])
-        lacking = [key for key in axes if key != across and key not in match.positions]
-        if not labels or len(lacking) > 1:
-            continue
-        if lacking:
-            # The corner cell is empty or names both axes, as in "age \ year".
-            corner = min(labels) - 1
-            if corner not in free or len(labels) < 2 or re.search(r"\d", cells[corner]):
-                continue
-            if cells[corner] and not re.search(r"[/\\|]", cells[corner]):
-                continue
-            match.positions[lacking[0]] = corner
-        match.across, match.spread = across, labels
-        return
-
-
-def _labels(cells: dict[int, str], key: str, column: Column) -> dict[int, str]:
-    """The value of `key` that each header stands for: 2020 for `2020` and `X2020`, and 3 for `month 3`."""
-    if column.type == "code":
-        spellings = {fold(word) for code, others in column.codes.items() for word in [code, *map(str, others)]}
-        return {position: cell for position, cell in cells.items() if fold(cell) in spellings}
-    if column.type == "age" and (ages := {position: cell for position, cell in cells.items() if read_age(cell)}):
-        return ages
-    numbered = {p: m for p, cell in cells.items() if (m := re.fullmatch(r"(\D*?)(\d{1,4})(?:[.,]0+)?(\D*)", cell))}
-    if key == "year":
-        numbered = {position: m for position, m in numbered.items() if 1800 <= int(m[2]) <= 2200}
-    elif column.type == "age":
-        numbered = {position: m for position, m in numbered.items() if int(m[2]) <= 130}
-    stems = Counter(fold(m[1]) for m in numbered.values())
-    if len(stems) != 1 or (len(numbered) < 2 and key != "year"):
-        return {}
-    return {position: m[2] for position, m in numbered.items()}
-
-
-def _lacking(match: Match, reading: Reading) -> list[str]:
-    given = {*match.positions, *reading.source.defaults}
-    if match.across:
-        given |= {match.across, reading.layout.wide["values"]}
-    return [key for key in reading.layout.columns if key not in given]
+def name_columns(cells: list[str], reading: Reading) -> Match:
+    """Which of our columns these headers name."""
+    return _match(cells, _known_headers(reading), reading)
 
 
 def find_header(rows: list[list[str]], reading: Reading) -> Header:
@@ -155,8 +102,11 @@ def find_header(rows: list[list[str]], reading: Reading) -> Header:
         if len(cells) > limits.COLUMNS:
             return Header(cells, position, (limits.COLUMNS, filled), False)
         match = _match(cells, known, reading)
-        named = len(match.positions) + bool(match.across)
-        complete = not any(reading.layout.columns[key].required for key in _lacking(match, reading))
+        given = {*match.positions, *reading.source.defaults}
+        if spread := find_spread(cells, match.positions, reading):
+            given |= {spread.across, *reading.layout.wide_values, *(spread.corner[1:] if spread.corner else ())}
+        named = len(match.positions) + bool(spread) + bool(spread and spread.corner)
+        complete = all(key in given for key, column in reading.layout.columns.items() if column.required)
         # One familiar word does not make a title into a header.
         rank = (named if named > 1 or complete else 0, filled)
         if rank[0] > best.rank[0] or (rank[0] == best.rank[0] == 0 and filled > 1.5 * best.rank[1]):
@@ -180,9 +130,9 @@ def _resemblance(header: str, key: str, column: Column) -> float:
 def match_columns(sheet: Sheet, reading: Reading) -> Match:
     """Match the header, and record as problems the columns that are missing, doubled or evidently ours."""
     header, columns = sheet.header, reading.layout.columns
-    match = _match(header, _known_headers(reading), reading)
-    lacking = _lacking(match, reading)
-    used = {*match.positions.values(), *match.spread, *(p for rivals in match.rivals.values() for p in rivals)}
+    match = name_columns(header, reading)
+    lacking = [key for key in columns if key not in match.positions and key not in reading.source.defaults]
+    used = {*match.positions.values(), *(p for rivals in match.rivals.values() for p in rivals)}
     spare = {position: cell for position, cell in enumerate(header) if cell and position not in used}
     required = [key for key in lacking if columns[key].required]
     if required and not match.positions and any(_DATE.search(c) or re.fullmatch(r"[\d., ]+", c) for c in header):
@@ -197,8 +147,6 @@ def match_columns(sheet: Sheet, reading: Reading) -> Match:
             reading.ask(f"{cause} Rename or delete all but one.")
         else:
             reading.ask(f"{cause} Choose one.", columns={key: header[rivals[0]]})
-    if len(set(match.spread.values())) < len(match.spread):
-        reading.ask(f"line {sheet.header_line} has the same {match.across} twice. Keep one column for each.")
     _ask_for_columns(sheet, match, spare, required, reading)
     _record(sheet, match, spare, lacking, reading)
     return match
@@ -207,8 +155,7 @@ def match_columns(sheet: Sheet, reading: Reading) -> Match:
 def _ask_for_columns(sheet: Sheet, match: Match, spare: dict[int, str], required: list[str], reading: Reading) -> None:
     columns, mapped = reading.layout.columns, reading.source.columns
     misnamed = [key for key, theirs in mapped.items() if theirs and key not in match.positions]
-    fed = {*match.positions, *([match.across, reading.layout.wide["values"]] if match.across else [])}
-    open_keys = [key for key in columns if key not in fed and (key not in mapped or key in misnamed)]
+    open_keys = [key for key in columns if key not in match.positions and (key not in mapped or key in misnamed)]
     scores = [
         (_resemblance(cell, mapped.get(key) or key, columns[key]), key, cell)
         for key in open_keys
@@ -253,7 +200,6 @@ def _record(sheet: Sheet, match: Match, spare: dict[int, str], lacking: list[str
     facts = {
         "header": f"line {sheet.header_line}; the lines above are skipped" if sheet.header_line > 1 else "",
         "columns": listed((key if theirs == key else f"{theirs} as {key}" for theirs, key in fed), 100),
-        "wide table": f"{len(match.spread)} columns, one for each {match.across}" if match.across else "",
         "ignored columns": listed(spare.values()),
         "absent columns": listed(lacking),
         "defaults": listed(f"{key} = {value}" for key, value in defaults.items()),

@@ -33,8 +33,11 @@ class Shape:
 
 def shape_sql(cell: str) -> str:
     """SQL for a cell's shape. It starts with 0 if the number does, as 0,125 cannot be a number of thousands."""
-    zero = f"CASE WHEN prefix(ltrim({cell}, '+-(€£$ '), '0') THEN '0' ELSE '' END"
-    return f"{zero} || translate({cell}, '012345678', '999999999')"
+    zero = f"CASE WHEN regexp_matches({cell}, '^[^0-9]*0') THEN '0' ELSE '' END"
+    # Translating is slow, so the commonest numbers that cannot be ambiguous share three shapes.
+    common = {"9,9": "-?[0-9]+,([0-9]{1,2}|[0-9]{4,})", "9": "-?[0-9]+", "9.9": "-?[0-9]+[.]([0-9]{1,2}|[0-9]{4,})"}
+    cases = " ".join(f"WHEN regexp_full_match({cell}, '{form}') THEN '{shape}'" for shape, form in common.items())
+    return f"CASE {cases} ELSE {zero} || translate({cell}, '012345678', '999999999') END"
 
 
 def read_shape(shape: str) -> Shape:

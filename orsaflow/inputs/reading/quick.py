@@ -28,7 +28,7 @@ _ODD_SHARE = 0.02
 
 def suits(sheet: Sheet, match: Match, reading: Reading) -> bool:
     """Whether the first lines are plain, but for a few."""
-    if sheet.format != "text" or match.across or reading.problems or reading.source.decimal == "comma":
+    if sheet.format != "text" or sheet.lengthened or reading.problems or reading.source.decimal == "comma":
         return False
     shapes = set()
     for key, position in match.positions.items():

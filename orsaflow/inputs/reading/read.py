@@ -21,6 +21,7 @@ from orsaflow.inputs.reading.headers import Match, match_columns
 from orsaflow.inputs.reading.rows import gather, numbered
 from orsaflow.inputs.reading.sheet import Reading, Sheet
 from orsaflow.inputs.reading.typed_formats import DAMAGED
+from orsaflow.inputs.reading.wide import lengthened
 from orsaflow.sql import connect
 from orsaflow.study.sources import Source
 
@@ -83,7 +84,7 @@ def _read_file(db: duckdb.DuckDBPyConnection, target: str, reading: Reading, sib
     for rewrite in (False, True):
         reading.facts, reading.notes, reading.problems = {}, [], []
         try:
-            sheet = open_sheet(db, reading, rewrite)
+            sheet = lengthened(db, open_sheet(db, reading, rewrite), reading)
             orders = _read_sheet(db, target, sheet, reading, base, sibling_orders)
         except InputError as error:
             reading.problems.append(str(error))

@@ -9,6 +9,7 @@ from orsaflow.inputs.reading.cells import KEY_TYPES
 from orsaflow.inputs.reading.headers import Match
 from orsaflow.inputs.reading.sheet import CONTINUED, Reading, Sheet
 from orsaflow.inputs.reading.words import SPACES, SPELLINGS, listed
+from orsaflow.inputs.reading.workbooks import STORED_NUMBER
 from orsaflow.sql import identifier, literal
 
 TOTAL = "(?i)^(" + "|".join(SPELLINGS["totals"]) + r")\b"
@@ -30,6 +31,8 @@ class Cells:
 
 def numbered(sheet: Sheet) -> str:
     """SQL for a sheet's rows with their lines."""
+    if sheet.numbered:
+        return sheet.scan
     return f"SELECT row_number() OVER () + {sheet.header_line} AS line, * FROM ({sheet.scan})"
 
 
@@ -38,6 +41,14 @@ def _trimmed(cell: str) -> str:
     bare = f"""regexp_replace(trim({cell}, {literal(SPACES)}), '^="(.*)"$', '\\1')"""
     edges = f"{cell} < '!' OR prefix({cell}, '=') OR suffix({cell}, ' ') OR strlen({cell}) > length({cell})"
     return f"CASE WHEN {edges} OR suffix({cell}, '\t') THEN nullif({bare}, '') ELSE {cell} END"
+
+
+def stored_as_text(cell: str, stored: str) -> str:
+    """SQL for a cell of a typed format as a workbook would give it."""
+    if not _NUMERIC.fullmatch(stored):
+        return f"{cell}::VARCHAR"
+    whole = f"regexp_replace({cell}::VARCHAR, '\\.0+$', '')"
+    return f"regexp_replace({whole}, '^(-?[0-9]+\\.[0-9]+)$', '\\1{STORED_NUMBER}')"
 
 
 def _stored(position: int, kind: str, sheet: Sheet, reading: Reading) -> tuple[str, bool]:
@@ -94,7 +105,7 @@ def _skip_reason(sheet: Sheet, match: Match, reading: Reading) -> str:
 
 
 def gather(db: duckdb.DuckDBPyConnection, lines: str, sheet: Sheet, match: Match, reading: Reading, base: int) -> Cells:
-    """Keep the cells of some numbered lines in a temporary table. A wide table gives a row for each filled cell."""
+    """Keep the cells of some numbered lines in a temporary table."""
     name = f"cells_{reading.scratch.name}"
     cells = Cells(identifier(name), [*match.positions], set(), {k: sheet.header[p] for k, p in match.positions.items()})
 
@@ -102,25 +113,19 @@ def gather(db: duckdb.DuckDBPyConnection, lines: str, sheet: Sheet, match: Match
         if not sheet.types:
             return _trimmed(f"c{position}")
         sql, stored = _stored(position, reading.layout.columns[key].type, sheet, reading)
-        if stored and not match.across and key not in reading.source.values:
-            cells.stored.add(key)
-        elif stored:
-            sql = f"regexp_replace({sql}::VARCHAR, '^(-?[0-9]+\\.[0-9]+)$', '\\1e0')"
+        if stored and key in reading.source.values:
+            return stored_as_text(f"c{position}", sheet.types[position])
+        cells.stored |= {key} if stored else set()
         return sql
 
     columns = [f"{select(key, position)} AS {identifier(key)}" for key, position in match.positions.items()]
-    if match.across:
-        values = reading.layout.wide["values"]
-        columns.append(f"[{', '.join(select(values, position) for position in match.spread)}] AS spread")
+    row = f"row_number() OVER () + {base}" if sheet.lengthened else f"line + {base - sheet.header_line}"
     skip = "NULL::VARCHAR" if sheet.types else _skip_reason(sheet, match, reading)
     db.execute(
         f"CREATE OR REPLACE TEMP TABLE {cells.table} AS "
-        f"SELECT {', '.join([f'line + {base - sheet.header_line} AS row', 'line', 'flaw', *columns])}, {skip} AS skip "
-        f"FROM ({lines})"
+        f"SELECT {row} AS row, line, flaw, {', '.join(columns)}, {skip} AS skip FROM ({lines})"
     )
     _drop_skipped(db, cells.table, sheet, reading)
-    if match.across:
-        _lengthen(db, cells, match, reading, base)
     return cells
 
 
@@ -131,7 +136,7 @@ def _drop_skipped(db: duckdb.DuckDBPyConnection, table: str, sheet: Sheet, readi
         WITH skipped AS (
             SELECT line, skip, {sheet.header_line + sheet.lines} - line + 1
                 = row_number() OVER (ORDER BY line DESC) AS below
-            FROM {table} WHERE skip IS NOT NULL
+            FROM (SELECT DISTINCT line, skip FROM {table} WHERE skip IS NOT NULL)
         )
         SELECT skip, count(*), min(line, 5), min(line) FROM skipped WHERE skip != 'maybe remarks' OR below
         GROUP BY ALL ORDER BY min(line)
@@ -148,23 +153,3 @@ def _drop_skipped(db: duckdb.DuckDBPyConnection, table: str, sheet: Sheet, readi
                 reading.notes.append(("info", f"{reading.name}: {reason} are skipped on {where}."))
     if skipped:
         db.execute(f"DELETE FROM {table} WHERE skip != 'maybe remarks' OR line >= {footer}")
-
-
-def _lengthen(db: duckdb.DuckDBPyConnection, cells: Cells, match: Match, reading: Reading, base: int) -> None:
-    across, values = str(match.across), reading.layout.wide["values"]
-    labels = ", ".join(map(literal, match.spread.values()))
-    long = f"""
-        SELECT * EXCLUDE (row, spread), unnest(range({len(match.spread)})) AS place,
-            unnest([{labels}]) AS {identifier(across)}, unnest(spread) AS {identifier(values)}
-        FROM {cells.table}"""
-    filled = f"{identifier(values)} IS NOT NULL OR flaw IS NOT NULL"
-    ((empty,),) = db.execute(f"SELECT count(*) FROM ({long}) WHERE NOT ({filled})").fetchall()
-    db.execute(
-        f"CREATE OR REPLACE TEMP TABLE {cells.table} AS "
-        f"SELECT row_number() OVER (ORDER BY line, place) + {base} AS row, * "
-        f"FROM ({long}) WHERE {filled} ORDER BY row"
-    )
-    if empty:
-        reading.facts["empty cells of the wide table"] = f"{empty:,}, which give no row"
-    cells.keys += [across, values]
-    cells.headers |= {across: across, values: values}

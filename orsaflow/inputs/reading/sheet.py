@@ -20,8 +20,10 @@ class Sheet:
     """The lines below a header.
 
     `scan` is SQL for one row a line, in order: the cells `c0`, `c1`..., and `flaw`, which says why the line could not
-    be split. `lines` counts these rows. `types` has each column's SQL type where the format stores one, and `head` the
-    first rows where it does not.
+    be split; also `line`, if it is `numbered`. `lines` counts these rows.
+    `types` has each column's SQL type where the format stores one, and `head` the
+    first rows where it does not. A wide table is
+    `lengthened` to several rows a line.
     """
 
     format: Literal["text", "workbook", "Parquet", "SAS"]
@@ -32,6 +34,8 @@ class Sheet:
     head: list[list[str]] = field(default_factory=list)
     types: list[str] = field(default_factory=list)
     separator: str = ""
+    numbered: bool = False
+    lengthened: bool = False
     day_zero: date | None = None
 
 

@@ -26,7 +26,10 @@ def open_parquet(db: duckdb.DuckDBPyConnection, path: Path, reading: Reading) ->
     except duckdb.Error:
         raise reading.refusal(DAMAGED) from None
     reading.facts["format"] = "Parquet"
-    return Sheet("Parquet", header, 0, count, scan, types=types)
+    numbered = "file_row_number" not in header
+    if numbered:
+        scan = scan.replace("SELECT *", "SELECT *, file_row_number + 1 AS line", 1)
+    return Sheet("Parquet", header, 0, count, scan, types=types, numbered=numbered)
 
 
 def open_sas(db: duckdb.DuckDBPyConnection, path: Path, reading: Reading, transport: bool) -> Sheet:
