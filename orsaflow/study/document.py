@@ -82,7 +82,7 @@ def _check_events(text: str, name: str) -> None:
     depth = 0
     for count, event in enumerate(yaml.parse(text, Loader=_Loader)):
         depth += isinstance(event, yaml.CollectionStartEvent) - isinstance(event, yaml.CollectionEndEvent)
-        _check_size(depth, count // 3, f"{name}, line {event.start_mark.line + 1}")
+        _check_size(depth, count // 3, f"{name}, line {event.start_mark.line + 1}" if event.start_mark else name)
 
 
 def _check_size(depth: int, values: int, where: str) -> None:

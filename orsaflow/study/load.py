@@ -52,7 +52,7 @@ def _override(document: Document, override: str) -> None:
     kinds: list[Any] = [Study]
     key: Key = ()
     for depth, name in enumerate(parts, 1):
-        part: str | int = name
+        part: Any = name
         if isinstance(block, list):
             if not name.isdecimal() or int(name) >= len(block):
                 raise InputError(f"{place}: {_dotted(key)} is a list of {len(block)}. Count from 0, or set it whole.")
@@ -67,7 +67,8 @@ def _override(document: Document, override: str) -> None:
         if isinstance(child, Scalar):
             if not child.is_null and "file" not in keys_of(kinds):
                 raise InputError(f"{place}: {_dotted(key)} is a single value in the study. Set it whole.")
-            block[part] = {} if child.is_null else {"file": child}
+            is_rate = "rate" in keys_of(kinds) and re.fullmatch(r"[-+\d.,eE %]+", child.text)
+            block[part] = {} if child.is_null else {"rate" if is_rate else "file": child}
             document.places.setdefault(key, "--set")
         block = block[part]
 

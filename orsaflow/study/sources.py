@@ -37,6 +37,11 @@ class Source(Settings):
     def _path_alone(cls, value: Any) -> Any:
         return {"file": value} if isinstance(value, str) else value
 
+    @field_validator("file")
+    @classmethod
+    def _windows_path(cls, path: str) -> str:
+        return path.replace("\\", "/")
+
     @field_validator("encoding")
     @classmethod
     def _known_encoding(cls, name: str | None) -> str | None:

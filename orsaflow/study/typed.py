@@ -69,7 +69,7 @@ def keys_of(kinds: Iterable[Any]) -> dict[str, Any]:
 
 def inner(kinds: list[Any], part: str | int) -> list[Any]:
     """The types that may stand under a key or at a place in a list."""
-    found = [keys[part] for kind in kinds if part in (keys := keys_of([kind]))]  # type: ignore[index]
+    found = [keys[part] for kind in kinds if part in (keys := keys_of([kind]))]
     for kind, arguments in ((kind, get_args(kind)) for kind in kinds if get_args(kind)):
         if isinstance(part, str) and _is_a(kind, Mapping):
             found.append(arguments[1])

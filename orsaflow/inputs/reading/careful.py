@@ -18,7 +18,7 @@ from orsaflow.inputs.reading.conventions import Seen
 from orsaflow.inputs.reading.dates import TIME, Spelling, from_day_number, is_no_date, read_date
 from orsaflow.inputs.reading.headers import states_a_size
 from orsaflow.inputs.reading.numbers import MARKS, Shape, number_sql, read_shape, shape_sql
-from orsaflow.inputs.reading.rows import TOTAL, Cells
+from orsaflow.inputs.reading.rows import Cells
 from orsaflow.inputs.reading.sheet import Reading, Sheet
 from orsaflow.inputs.reading.words import fold, is_empty, listed
 from orsaflow.inputs.reading.workbooks import STORED_NUMBER
@@ -151,19 +151,7 @@ class Typing:
     def _date(self, key: str, order: str | None, zero: date | None, start: str) -> Typed:
         cell, is_end = identifier(key), key not in ("birth_date", "start_date")
         if key in self.cells.stored:
-            days = self.db.execute(
-                f"SELECT DISTINCT {cell}::VARCHAR FROM {self.cells.table} "
-                f"WHERE {cell} NOT BETWEEN '{'1900-01-02' if is_end else '1900-01-01'}' AND '2900-01-01'"
-            ).fetchall()
-            none = [day for (day,) in days if read_date(day).empty or (is_end and day == "1900-01-01")]
-            none_sql, far = (
-                f"{cell}::VARCHAR IN ({', '.join(map(literal, ['', *none]))})",
-                f"year({cell}) NOT BETWEEN 1 AND 9999",
-            )
-            return Typed(
-                [f"CASE WHEN {none_sql} OR {far} THEN NULL ELSE {cell} END" if days else cell],
-                f"{far} AND NOT {none_sql}" if days else "false",
-            )
+            return self._stored_date(cell, is_end)
         seen = [each for each in self.dates if each.key == key]
         days, failed = [], []
         for spelling in (each.meaning for each in seen):
@@ -181,6 +169,16 @@ class Typing:
             moved = f"({value} {'+' if is_end else '-'} INTERVAL 100 YEAR)::DATE"
             value = f"CASE WHEN {is_short} AND {wrong} THEN {moved} ELSE {value} END"
         return Typed([value], f"coalesce({is_failed}, {cell} IS NOT NULL)")
+
+    def _stored_date(self, cell: str, is_end: bool) -> Typed:
+        unusual = f"{cell} NOT BETWEEN '1900-01-02' AND '2900-01-01'"
+        days = self.db.execute(f"SELECT DISTINCT {cell}::VARCHAR FROM {self.cells.table} WHERE {unusual}").fetchall()
+        if not days:
+            return Typed([cell])
+        blanks = [day for (day,) in days if read_date(day).empty or (is_end and day == "1900-01-01")]
+        blank = f"{cell}::VARCHAR IN ({', '.join(map(literal, ['', *blanks]))})"
+        impossible = f"{cell} NOT BETWEEN '0001-01-01' AND '9999-12-31'"
+        return Typed([f"CASE WHEN {blank} OR {impossible} THEN NULL ELSE {cell} END"], f"{impossible} AND NOT {blank}")
 
     def _number(self, key: str) -> Typed:
         cell, seen = identifier(key), [each for each in self.shapes if each.key == key]
@@ -272,15 +270,6 @@ class Typing:
 
     def _text(self, key: str) -> Typed:
         cell = identifier(key)
-        if not self.reading.layout.personal:
-            ((totals, others),) = self.db.execute(
-                f"SELECT count_if(total), count_if(NOT total) FROM "
-                f"(SELECT regexp_matches({cell}, {literal(TOTAL)}) AS total FROM {self.cells.table})"
-            ).fetchall()
-            if totals and others:
-                self.reading.warn(
-                    f"{totals:,} rows have a {key} named like a total. If they add up the others, delete them."
-                )
         if self.sheet.format == "workbook":
             cell = f"regexp_replace({cell}, '^(-?[0-9]+\\.[0-9]+){STORED_NUMBER}$', '\\1')"
         return Typed([f"CASE WHEN {cell} NOT IN {no_text(key)} THEN {cell} END"])

@@ -44,6 +44,12 @@ def no_text(key: str) -> str:
     return "(" + ", ".join(map(literal, [*_NO_TEXT, *(["NA", "-", "."] if key.endswith("_id") else [])])) + ")"
 
 
+def may_need_trimming(cell: str) -> str:
+    """SQL for a cheap test that every cell with a space at either end passes, and few others."""
+    last = " OR ".join(f"suffix({cell}, {literal(space)})" for space in " \t\n")
+    return f"{cell} < '!' OR prefix({cell}, '=') OR {last} OR strlen({cell}) > length({cell})"
+
+
 def quoted(value: object) -> str:
     """A value as SQL text, or NULL."""
     return "NULL" if value is None else literal(value)

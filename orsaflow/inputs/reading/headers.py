@@ -7,6 +7,7 @@ from functools import lru_cache
 
 from orsaflow.inputs.layouts import Column
 from orsaflow.inputs.reading import limits
+from orsaflow.inputs.reading.dates import read_date
 from orsaflow.inputs.reading.sheet import Reading, Sheet
 from orsaflow.inputs.reading.spread import find_spread
 from orsaflow.inputs.reading.words import SPACES, fold, listed, unaccented, with_umlauts_spelt_out, words
@@ -127,6 +128,13 @@ def _resemblance(header: str, key: str, column: Column) -> float:
     return max(scores)
 
 
+def _is_data(cells: list[str], familiar: bool) -> bool:
+    """Whether a supposed header is a row of data, which no message may quote."""
+    if any(read_date(cell[:100]).readings for cell in cells):
+        return True
+    return not familiar and any(_DATE.search(cell) or re.fullmatch(r"[\d., ]+", cell) for cell in cells)
+
+
 def match_columns(sheet: Sheet, reading: Reading) -> Match:
     """Match the header, and record as problems the columns that are missing, doubled or evidently ours."""
     header, columns = sheet.header, reading.layout.columns
@@ -135,7 +143,7 @@ def match_columns(sheet: Sheet, reading: Reading) -> Match:
     used = {*match.positions.values(), *(p for rivals in match.rivals.values() for p in rivals)}
     spare = {position: cell for position, cell in enumerate(header) if cell and position not in used}
     required = [key for key in lacking if columns[key].required]
-    if required and not match.positions and any(_DATE.search(c) or re.fullmatch(r"[\d., ]+", c) for c in header):
+    if required and _is_data(header, bool(match.positions)):
         raise reading.refusal(
             f"there is no header in its first {limits.HEADER_LINE} lines. Add a line that names the columns: "
             f"{listed(required)}, and any of {listed(key for key in columns if key not in required)}."

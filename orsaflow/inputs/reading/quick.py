@@ -7,7 +7,7 @@ import re
 
 import duckdb
 
-from orsaflow.inputs.reading.cells import KEY_TYPES, Typed, default, no_text, quoted, scaled
+from orsaflow.inputs.reading.cells import KEY_TYPES, Typed, default, may_need_trimming, no_text, quoted, scaled
 from orsaflow.inputs.reading.codes import OLDEST, changed_codes, read_codes
 from orsaflow.inputs.reading.headers import Match, states_a_size
 from orsaflow.inputs.reading.numbers import read_shape
@@ -58,9 +58,8 @@ def _typed(key: str, position: int, sheet: Sheet, reading: Reading) -> Typed:
     """`failed` is NULL, and not false, for an empty cell."""
     cell, kind = f"c{position}", reading.layout.columns[key].type
     if kind == "text":
-        edges = f"{cell} < '!' OR prefix({cell}, '=') OR suffix({cell}, ' ') OR strlen({cell}) > length({cell})"
-        return Typed([cell], f"CASE WHEN {edges} THEN {cell} != trim({cell}, {literal(SPACES + '=')}) "
-                             f"WHEN strlen({cell}) < 7 THEN {cell} IN {no_text(key)} END")  # fmt: skip
+        padded = f"{cell} != trim({cell}, {literal(SPACES + '=')})"
+        return Typed([cell], f"CASE WHEN {may_need_trimming(cell)} THEN {padded} ELSE {cell} IN {no_text(key)} END")
     if kind == "code":
         found = list(dict.fromkeys(_head(sheet, position)))
         usual = [*reading.source.values.get(key, {}), *reading.layout.columns[key].codes, "M", "F"]

@@ -18,11 +18,11 @@ from orsaflow.inputs.reading.cells import table_columns
 from orsaflow.inputs.reading.conventions import fitting_orders
 from orsaflow.inputs.reading.files import open_sheet
 from orsaflow.inputs.reading.headers import Match, match_columns
-from orsaflow.inputs.reading.rows import gather, numbered
+from orsaflow.inputs.reading.rows import TOTAL, gather, numbered
 from orsaflow.inputs.reading.sheet import Reading, Sheet
 from orsaflow.inputs.reading.typed_formats import DAMAGED
 from orsaflow.inputs.reading.wide import lengthened
-from orsaflow.sql import connect
+from orsaflow.sql import connect, identifier, literal
 from orsaflow.study.sources import Source
 
 if TYPE_CHECKING:
@@ -157,6 +157,12 @@ def _count(db: duckdb.DuckDBPyConnection, target: str, reading: Reading, base: i
         reading.warn(
             f"its last row, on line {last:,}, has the wrong number of cells. The file may have been cut short."
         )
+    for key, column in reading.layout.columns.items():
+        if column.type == "text" and not reading.layout.personal:
+            total = f"regexp_matches({identifier(key)}, {literal(TOTAL)})"
+            ((totals,),) = db.execute(f"SELECT count_if({total}) FROM {target} WHERE row > {base}").fetchall()
+            if totals and totals < rows:
+                reading.warn(f"{totals:,} rows have a {key} named like a total. Delete them if they add up the others.")
 
 
 def read_frame(path: Path, layout: Layout, source: Source | None = None, setting: str | None = None) -> "pd.DataFrame":

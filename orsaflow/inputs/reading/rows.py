@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import duckdb
 
-from orsaflow.inputs.reading.cells import KEY_TYPES
+from orsaflow.inputs.reading.cells import KEY_TYPES, may_need_trimming
 from orsaflow.inputs.reading.headers import Match
 from orsaflow.inputs.reading.sheet import CONTINUED, Reading, Sheet
 from orsaflow.inputs.reading.words import SPACES, SPELLINGS, listed
@@ -39,8 +39,7 @@ def numbered(sheet: Sheet) -> str:
 def _trimmed(cell: str) -> str:
     """SQL for a cell without the spaces around it, nor the ="..." with which exports protect leading zeros."""
     bare = f"""regexp_replace(trim({cell}, {literal(SPACES)}), '^="(.*)"$', '\\1')"""
-    edges = f"{cell} < '!' OR prefix({cell}, '=') OR suffix({cell}, ' ') OR strlen({cell}) > length({cell})"
-    return f"CASE WHEN {edges} OR suffix({cell}, '\t') THEN nullif({bare}, '') ELSE {cell} END"
+    return f"CASE WHEN {may_need_trimming(cell)} THEN nullif({bare}, '') ELSE {cell} END"
 
 
 def stored_as_text(cell: str, stored: str) -> str:
@@ -82,9 +81,10 @@ def _skip_reason(sheet: Sheet, match: Match, reading: Reading) -> str:
     required = [f"c{p}" for key, p in match.positions.items() if columns[key].required and f"c{p}" in keys]
     usual = (" AND " if required else " OR ").join(f"({c} >= '0' AND {c} < ':')" for c in required or keys) or "false"
     labelled = [f"regexp_matches(trim({cell}), {literal(TOTAL)})" for cell in keys]
+    blank = [f"NOT regexp_matches(coalesce({cell}, ''), '[0-9]')" for cell in required or keys]
+    no_key = " AND ".join(blank or [f"{cell} IS NULL" for cell in codes] or ["true"])
     labelled.append(
-        f"(NOT regexp_matches(concat('', {', '.join(required or keys or ['1'])}), '[0-9]') AND "
-        f"len(list_filter({filled}, lambda cell: regexp_matches(trim(cell), {literal(TOTAL)}))) > 0)"
+        f"({no_key} AND len(list_filter({filled}, lambda c: regexp_matches(trim(c), {literal(TOTAL)}))) > 0)"
     )
     # A code column may say "Total" for both sexes together, unless the study gives that word a meaning.
     summed = [
@@ -99,8 +99,10 @@ def _skip_reason(sheet: Sheet, match: Match, reading: Reading) -> str:
         WHEN {" OR ".join(labelled)} THEN 'rows of totals'
         WHEN {again or "false"} THEN 'repeated headers'
         WHEN regexp_matches(array_to_string({filled}, ''), '^[-=_+ ]+$') THEN 'empty rows'
-        WHEN regexp_matches({filled}[1], '^#( |$)') THEN 'remarks'
-        WHEN len({filled}) <= 2 AND regexp_matches({filled}[1], '^[^;,|\t]*\\pL[.:]? |^\\pL+:') THEN 'maybe remarks'
+        WHEN (len({filled}) = 1 OR flaw IS NOT NULL) AND regexp_matches({filled}[1], '^#( |$)')
+            THEN 'remarks'
+        WHEN len({filled}) = 1 AND regexp_matches({filled}[1], '^[^;,|\t]*\\pL[.:]? ') THEN 'maybe remarks'
+        WHEN (len({filled}) <= 2 OR flaw IS NOT NULL) AND regexp_matches({filled}[1], '^[\\pL ]+:') THEN 'maybe remarks'
     END"""
 
 

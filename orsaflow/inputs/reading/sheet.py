@@ -71,7 +71,7 @@ class Reading:
 
     def ask(self, cause: str, **settings: object) -> None:
         """Record a problem, with the settings that would mend it."""
-        if settings and self.setting.startswith("inputs."):
+        if settings:
             pasted = yaml.safe_dump(settings, default_flow_style=None, allow_unicode=True, sort_keys=False, width=999)
             if not any(isinstance(value, dict) for value in settings.values()):
                 pasted = yaml.safe_dump(settings)

@@ -1,0 +1,63 @@
+"""Ingest against DuckDB's own typed load of the same file: `python benchmarks/reading.py [CONTRACTS]`."""
+
+import sys
+import tempfile
+import time
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+
+from orsaflow.inputs.layouts import layouts
+from orsaflow.inputs.reading.read import no_rows, read_into
+from orsaflow.sample.write import write_sample
+from orsaflow.sql import connect, identifier, literal
+from orsaflow.study.sources import Source
+
+LAYOUT = layouts()["individuals"]
+NUMBERS = [key for key, column in LAYOUT.columns.items() if column.type == "number"]
+
+
+def _load(path: Path, peer: str | None) -> tuple[int, int]:
+    """Store a file with orsaflow, or else by the peer's query, and return its rows and a checksum."""
+    with tempfile.TemporaryDirectory() as folder, connect("2GB", spill=Path(folder) / "spill") as db:
+        db.execute(f"ATTACH {literal(Path(folder) / 'a.duckdb')} AS a; CREATE TABLE a.t AS {peer or no_rows(LAYOUT)}")
+        if not peer:
+            read_into(db, "a.t", [path], LAYOUT, Source(file=path.name), Path(folder))
+        db.execute("CHECKPOINT a")
+        return db.execute("SELECT count(*), sum(hash(birth_date, annual_premium::DOUBLE)) FROM a.t").fetchall()[0]
+
+
+def _cpu_seconds(work: Callable[[], tuple[int, int]]) -> tuple[float, tuple[int, int]]:
+    started = time.process_time()
+    answer = work()
+    return time.process_time() - started, answer
+
+
+def main(contracts: int = 1_000_000) -> None:
+    """Print, for each form of the individual base, orsaflow's CPU time over DuckDB's."""
+    with tempfile.TemporaryDirectory() as name:
+        folder = Path(name)
+        write_sample(folder, contracts=contracts)
+        plain, french, parquet = folder / "individuals.csv", folder / "french.csv", folder / "base.parquet"
+        with connect() as db:
+            db.execute(f"CREATE TABLE base AS FROM {literal(plain)}")
+            commas = ", ".join(f"replace({key}::VARCHAR, '.', ',') AS {key}" for key in map(identifier, NUMBERS))
+            db.execute(
+                f"COPY (SELECT * REPLACE ({commas}) FROM base) TO {literal(french)} (SEP ';', DATEFORMAT '%d/%m/%Y')"
+            )
+            db.execute(f"COPY base TO {literal(parquet)}")
+        told = "sep = ';', decimal_separator = ',', dateformat = '%d/%m/%Y'"
+        _load(parquet, None)  # so that neither side pays for imports
+        for form, path, peer in (
+            ("CSV, ISO dates and decimal points", plain, f"FROM {literal(plain)}"),
+            ("CSV, day first and decimal commas", french, f"FROM read_csv({literal(french)}, {told})"),
+            ("Parquet", parquet, f"FROM {literal(parquet)}"),
+        ):
+            (ours, answer), (theirs, expected) = (_cpu_seconds(partial(_load, path, way)) for way in (None, peer))
+            if answer != expected:
+                raise SystemExit(f"{form}: the two tables differ")
+            print(f"{form}: {ours:.1f} s against {theirs:.1f} s of CPU, {ours / theirs:.2f} times")
+
+
+if __name__ == "__main__":
+    main(*map(int, sys.argv[1:]))
