@@ -11,4 +11,4 @@ def wire(dag: Dag) -> None:
     book = dag.add(pmi_book, accounts, optional=[dag["validate_pmi_plan"]])
     dag.add(pmi_capital, book, balance, dag.add(pmi_volatility, accounts))
     dag.add(health_nslt, book, balance, accounts)
-    dag.add(health_cat, any_of=[book, *(dag[name] for name in ("valuation", "medical_standard") if name in dag.nodes)])
+    dag.add(health_cat, any_of=[book, dag["valuation"], dag["medical_standard"]])

@@ -169,7 +169,7 @@ def _health_exposure(ctx: Context) -> tuple[float, float, float]:
     permanent = totals.get("disability_permanent")
     books = {"annually renewable medical": pmi, "lifelong medical": lifelong, "income protection": permanent}
     if absent := [name for name, exposure in books.items() if exposure is None]:
-        ctx.note("info", f"Health catastrophe covers no {' or '.join(absent)} business, as this run values none.")
+        ctx.note("info", f"Health catastrophe covers no {' or '.join(absent)} contracts, as this run values none.")
     return (pmi or 0.0) + (lifelong or 0.0), totals.get("disability_one_year", 0.0), permanent or 0.0
 
 

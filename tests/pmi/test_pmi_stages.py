@@ -155,3 +155,14 @@ def test_the_sample_recovers_its_volatility_and_fills_every_section(run_sample):
     assert ran.table("pmi_contributions").amount.sum() == pytest.approx(parts["insurance"])
     for text, expected in zip(written(ran), ("pmi_surplus", "pmi_backtest", "Own parameter", "Pandemic"), strict=True):
         assert expected in text
+
+
+def test_health_catastrophe_covers_all_three_books_of_the_sample(run_sample):
+    ran = run_sample(*STAGES)
+    volumes, found = by(ran, "volumes", ["business", "measure"]), ran.table("health_cat").iloc[0]
+    lives = volumes["pmi", "count"] + volumes["medical", "count"]
+    permanent, one_year = (volumes["contracts", f"disability_{span}"] for span in ("permanent", "one_year"))
+    assert permanent > one_year > 0
+    assert found.pandemic == pytest.approx(0.000075 * permanent + 0.4 * lives * (40 + 16))
+    accident = 0.035 * permanent + 0.165 * one_year + 0.3 * 8000 * lives
+    assert found.mass_accident == pytest.approx(accident * ((0.6 * 0.0005) ** 2 + (0.4 * 0.0025) ** 2) ** 0.5)
