@@ -59,8 +59,8 @@ def medical_calibration(ctx: Context) -> None:
         ctx.note("warning", f"The medical indices are calibrated on only {len(growth)} years of growth.")
     tests = calibration.diagnose(growth)
     for series, failed in tests[tests.rejected].groupby("series"):
-        doubts = " and ".join(_DOUBTS[test] for test in failed.test)
-        ctx.note("warning", f"Growth of the {series} medical index {doubts}, which the index model does not allow for.")
+        doubts = ", and ".join(_DOUBTS[test] for test in failed.test)
+        ctx.note("warning", f"Growth of the {series} medical index {doubts}. The index model assumes otherwise.")
     ctx.write("medical_index_growth", growth)
     ctx.write("medical_index_fit", calibration.calibrate(growth.company.to_numpy(), growth.market.to_numpy()))
     ctx.write("medical_index_tests", tests)

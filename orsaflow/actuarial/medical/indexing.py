@@ -93,7 +93,7 @@ class Contracts:
         return lambda alpha: float(benefits @ rises(inflation) - premiums @ rises((1 + alpha) * inflation))
 
     def fair_alpha(self, entrants: Mapping[int, float]) -> float | None:
-        """The α nearest zero at which APV(α) = 0; None if there is none, or if α changes nothing."""
+        """The first α, going out from zero, at which APV(α) = 0; None if there is none, or if α changes nothing."""
         from scipy.optimize import brentq
 
         value = self.reserve_increase_value(entrants)
