@@ -127,7 +127,7 @@ medical_terms:
     pass_through: number | Points that premium growth gains from each point of a shock to medical inflation
 
 medical_book:
-  about: The medical policies in force, in groups of one age whose premiums for a unit of cover lie within 1%
+  about: The medical policies in force, in groups of one age with nearly the same cover and premium
   private: true
   columns:
     age: integer | Age last birthday

@@ -76,7 +76,7 @@ def _single_ages(bands: pd.DataFrame, file: str, note: Note) -> pd.DataFrame:
     first, last = bands.index.to_numpy(int), bands["last"].fillna(_OLDEST).to_numpy(int, copy=True)
     if np.any(first[1:] > last[:-1] + 1):
         last[-1] = _OLDEST
-        note("info", f"{file} skips ages: each row is read as the first age of a band, and the last band as open.")
+        note("fallback", f"{file} skips ages: each row is read as the first age of a band, and the last band as open.")
     return bands.reindex(range(first[0], last[-1] + 1), method="ffill")
 
 

@@ -15,8 +15,10 @@ if TYPE_CHECKING:
     from orsaflow.inputs.medical_basis import Note
     from orsaflow.store.tables import Tables
 
-_BAND = 0.01
+_PREMIUM_BAND = 0.005
 """Width of a group, in the logarithm of the premium for a unit of cover."""
+_COVER_BAND = 0.05
+"""And in the logarithm of the cost factor, which sets how much the expenses of each policy weigh."""
 
 
 def _total(amount: str) -> str:
@@ -44,14 +46,15 @@ def groups_in_force(tables: Tables, day: date, basis: TechnicalBasis, note: Note
         note("fallback", f"Medical policies older than the basis's last age are valued at that age (rows: {old:,}).")
     groups = tables.query(f"""
         SELECT least(age, {basis.last_age}) AS age, new,
-            floor(ln(greatest(annual_premium / cost_factor, 1e-12)) / {_BAND}) AS band,
+            floor(ln(greatest(annual_premium / cost_factor, 1e-12)) / {_PREMIUM_BAND}) AS premium_band,
+            floor(ln(cost_factor) / {_COVER_BAND}) AS cover_band,
             {_total("policies")} AS policies, {_total("policies * cost_factor")} AS cover,
             {_total("policies * annual_premium")} AS premium
-        FROM {in_force} GROUP BY 1, 2, 3 HAVING cover > 0 ORDER BY 1, 2, 3
+        FROM {in_force} GROUP BY 1, 2, 3, 4 HAVING cover > 0 ORDER BY 1, 2, 3, 4
     """)
     if groups.empty:
         raise NotEnoughDataError("no medical policy is in force at the valuation date")
-    return groups.drop(columns="band")
+    return groups.drop(columns=["premium_band", "cover_band"])
 
 
 def recent_entrants(tables: Tables, day: date, years: int) -> dict[int, float]:
