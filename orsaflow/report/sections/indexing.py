@@ -52,7 +52,8 @@ def premium_indexing(tables: Tables) -> Iterator[Block | None]:
         "A level premium builds a reserve for old age. Inflation raises all future claims, the part that the reserve "
         "was to pay included, so either the insurer adds to the reserve or premiums rise faster than inflation. The "
         "fair α is the one at which the insurer's additions are worth nothing in all. Here medical inflation is "
-        f"{low if low == high else f'between {low} and {high}'} a year, and interest {percent(whole.technical_rate, 2)}."
+        f"{low if low == high else f'between {low} and {high}'} a year, "
+        f"and interest {percent(whole.technical_rate, 2)}."
     )
     cents = decimals(by_age.premium.min())
     yield table(
@@ -65,7 +66,7 @@ def premium_indexing(tables: Tables) -> Iterator[Block | None]:
             "alpha": ("Fair α", number, 3),
         },
         styles=[""] * len(by_age) + ["total"],
-        note="Claims are taken at the start of the year here, and at its end for the index SCR, so the premiums differ.",
+        note="Claims fall at the start of the year here, and at its end for the index SCR, so the premiums differ.",
     )
     yield _basis(tables)
     yield _contract(tables, int(by_age.entry_age.iloc[0]), whole.reserve_increase)
@@ -108,7 +109,8 @@ def _contract(tables: Tables, age: int, reserve_increase: float) -> Chart | None
         plots,
         "medical-reserves",
         f"A contract issued at age {age}, under each way of sharing inflation. The fixed reserve increase is "
-        f"{percent(reserve_increase)} a year. A reserve's increase is shown where it is a tenth or more of future claims.",
+        f"{percent(reserve_increase)} a year. A reserve's increase is shown where the reserve is a tenth or more "
+        "of future claims.",
     )
 
 

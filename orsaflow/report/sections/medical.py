@@ -54,9 +54,10 @@ def index_scr(tables: Tables) -> Iterator[Block | None]:
         yield from _portfolio_finding(tables, whole.set_index("option").loc[2])
     else:
         policy = by_age[by_age.option == 2].set_index("entry_age").loc[_some(by_age.entry_age, 1)[0]]
+        premium, scr = (money(max(figure, 0), decimals(policy.premium)) for figure in (policy.premium, policy.scr))
         yield Finding(
-            f"A new policy at age {policy.name}, with a yearly premium of {money(policy.premium, decimals(policy.premium))}, needs capital of "
-            f"{money(max(policy.scr, 0), decimals(policy.premium))} against a mismatch of the company's and the market's medical indices.",
+            f"A new policy at age {policy.name}, with a yearly premium of {premium}, needs capital of "
+            f"{scr} against a mismatch of the company's and the market's medical indices.",
             lead="Medical indices.",
         )
     yield Text(
@@ -87,8 +88,8 @@ def index_scr(tables: Tables) -> Iterator[Block | None]:
         pooled = whole.set_index("option").loc[2]
         yield Text(
             f"The index SCR adds up each policy's own. Taking the loss of all policies together gives "
-            f"{amount(pooled.scr_pooled)}, or {amount(pooled.scr_pooled_with_exits)} once the reserves of those who are "
-            "expected to die or lapse in the year are released."
+            f"{amount(pooled.scr_pooled)}, or {amount(pooled.scr_pooled_with_exits)} once the reserves of those "
+            "who are expected to die or lapse in the year are released."
         )
     if (chance := by_age.floor_chance.max()) >= 0.0005:
         yield Text(
