@@ -57,6 +57,7 @@ def small_dag(*more):
 
 def run_small(folder, rate=None, *overrides, dag=None, recompute_from=None):
     """Run the small DAG in `folder`, after writing its one input."""
+    folder = Path(folder)
     if rate is not None:
         (folder / "rate.txt").write_text(str(rate))
     if not (folder / "study.yaml").exists():
@@ -66,7 +67,3 @@ def run_small(folder, rate=None, *overrides, dag=None, recompute_from=None):
     with recorded_run(study, store) as run:
         drive(dag or small_dag(), study, store, run, DirectRunner(study, store), recompute_from)
     return Ran(store, run)
-
-
-if __name__ == "__main__":
-    sys.exit(bool(run_small(Path(sys.argv[1])).run.error))

@@ -49,7 +49,7 @@ def settings_read(study: Study, keys: Sequence[str]) -> dict[str, Any]:
     for key in keys:
         value: Any = everything
         for part in key.split("."):
-            value = None if value is None else value[part]
+            value = None if value is None else value.get(part)
         values[key] = value
     return values
 

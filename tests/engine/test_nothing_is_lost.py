@@ -27,7 +27,7 @@ def stage_file(ran, name):
 
 def elsewhere(folder, before=""):
     """Start the small run in another process, after some lines of Python."""
-    code = f"import sys, runpy\n{before}\nsys.argv[1:] = [{str(folder)!r}]\nrunpy.run_module('engine_cases', run_name='__main__')"
+    code = f"import engine_cases\n{before}\nexit(bool(engine_cases.run_small({str(folder)!r}).run.error))"
     return subprocess.Popen([sys.executable, "-c", code], cwd=ROOT / "tests", stderr=subprocess.DEVNULL)
 
 
@@ -77,10 +77,9 @@ def test_a_run_killed_as_it_writes_is_not_running_and_loses_nothing(tmp_path, ca
     store = run_small(tmp_path, 0.4).store
     (tmp_path / "rate.txt").write_text("0.5")
     die = f"""
-import os, shutil, engine_cases
+import os, shutil
 real = {call}
-{call} = lambda *a, **k: os.kill(os.getpid(), 9) if engine_cases.COMPUTED else real(*a, **k)
-engine_cases.run_small(engine_cases.Path({str(tmp_path)!r}))"""
+{call} = lambda *a, **k: os.kill(os.getpid(), 9) if engine_cases.COMPUTED else real(*a, **k)"""
     assert elsewhere(tmp_path, die).wait() == -9
     assert find_run(store).state == "interrupted"
     assert run_small(tmp_path).table("volumes").amount.tolist() == [1, 1.5]

@@ -112,18 +112,21 @@ def test_the_policies_values_add_up_to_the_best_estimate(sample):
 
 
 def test_the_expected_days_of_benefit_are_those_observed_in_the_sample(sample):
-    """Over each claim's first three years, among claims old enough, and covered long enough, to show them all."""
-    basis = Continuance.from_frames(sample.table("continuance_basis"), sample.table("deferred_basis"), 4)
+    """Each claim is compared over the days that it could have shown: up to its end of cover or the valuation date."""
+    basis = Continuance.from_frames(sample.table("continuance_basis"), sample.table("deferred_basis"), 24)
     assert basis.deferred_days.tolist() == [truth.DEFERRED_DAYS]
-    # On average the 37th calendar month ends 36.5 months after an onset in the first.
-    expected_by_band, horizon = basis.new_claim.paid[:37].sum(axis=0) * 365.25, 1111
     with open_tables(sample.store, sample.run, "claims") as tables:
         seen = tables.query(
-            f"""SELECT date_sub('year', birth_date, start_date) AS age,
-                least(end_date, start_date + {horizon - 1}) - entry_date + 1 AS days
-            FROM claims WHERE cover = 'disability' AND least(cover_end_date, DATE '2025-12-31') > start_date + {horizon}"""
+            """SELECT date_sub('year', birth_date, start_date) AS age, least(end_date, last) - entry_date + 1 AS days,
+                last - start_date + 1 AS horizon
+            FROM (SELECT *, least(cover_end_date, DATE '2025-12-31') AS last FROM claims)
+            WHERE cover = 'disability' AND entry_date <= last"""
         )
-    gap = seen.days - expected_by_band[basis.band_of_age[seen.age]]
+    # On average, calendar month m ends m + 1/2 months after an onset in month 0.
+    expected = basis.new_claim.paid.cumsum(axis=0) * 365.25
+    ends = (np.arange(len(expected)) + 0.5) * 365.25 / 12
+    bands = seen.groupby(basis.band_of_age[seen.age])
+    gap = pd.concat(rows.days - np.interp(rows.horizon, ends, expected[:, band]) for band, rows in bands)
     assert gap.sem() < 0.015 * seen.days.mean()
     assert gap.mean() == pytest.approx(0, abs=3 * gap.sem())
 
@@ -150,12 +153,17 @@ def test_a_death_book_is_valued_without_claims_and_says_what_it_assumed(tmp_path
 
 def test_disability_cover_is_never_valued_at_zero_for_want_of_a_claims_base(tmp_path):
     inputs = {"individuals": LIVES + "1980-01-01,2020-01-01,2035-12-31,150,,6000\n"}
-    stage = run_stages(write_study(tmp_path, inputs, curve=0.02), tmp_path / "orsa", "valuation").run.stages["valuation"]
+    stage = run_stages(write_study(tmp_path, inputs, curve=0.02), tmp_path / "orsa", "valuation").run.stages[
+        "valuation"
+    ]
     assert (stage.state, "no claims experience" in stage.message) == ("skipped", True)
 
 
 def test_a_claims_base_with_no_claim_gives_no_disability_charge(tmp_path):
-    inputs = {"individuals": LIVES + "1980-01-01,2020-01-01,2035-12-31,150,,6000\n", "claims": "birth_date,start_date\n"}
+    inputs = {
+        "individuals": LIVES + "1980-01-01,2020-01-01,2035-12-31,150,,6000\n",
+        "claims": "birth_date,start_date\n",
+    }
     ran = run_stages(write_study(tmp_path, inputs, curve=0.02), tmp_path / "orsa", "scr")
     scr = ran.table("scr").query("view == 'standard'").set_index("module").amount
     assert scr["health.slt.disability"] == 0
