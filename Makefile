@@ -3,7 +3,7 @@ BIN = .venv/bin
 # uv installs the pinned versions in seconds; it is itself installed by pip.
 INSTALL = $(BIN)/uv pip install --quiet --compile-bytecode --python $(BIN)/python --constraint constraints.txt
 
-.PHONY: run test integration lint benchmarks docs constraints
+.PHONY: run test integration drill lint benchmarks docs constraints
 
 run: .venv/.product
 	$(BIN)/orsaflow run $(STUDY)
@@ -13,6 +13,9 @@ test: .venv/.tests
 
 integration: .venv/.tests
 	$(BIN)/python -m pytest -m integration
+
+drill: .venv/.tests
+	DRILL_KILLS=50 $(BIN)/python -m pytest tests/integration/test_crash_drill.py
 
 lint: .venv/.tests
 	$(BIN)/ruff check .

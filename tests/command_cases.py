@@ -8,7 +8,9 @@ import subprocess
 import sys
 import time
 
+from orsaflow.report.database import public_tables
 from orsaflow.sample.write import write_sample
+from orsaflow.store.runs import find_run, open_tables
 
 STUDY = """
 valuation_date: 2025-12-31
@@ -60,3 +62,11 @@ def eventually(probe, seconds=300):
         assert time.monotonic() < deadline, "timed out"
         time.sleep(0.5)
     return result
+
+
+def results(store, run=None):
+    """Every table of a run that would be published, row by row."""
+    record = find_run(store, run)
+    names = public_tables(record)
+    with open_tables(store, record, *names) as tables:
+        return {name: tables.db.execute(f'FROM "{name}"').fetchall() for name in names}

@@ -1,6 +1,5 @@
 """A small DAG on the real engine, whose stages are cheap and can be made to fail."""
 
-import sys
 from pathlib import Path
 
 import pandas as pd

@@ -60,7 +60,9 @@ class Served:
 def serving(study, home, *more, python=sys.executable, **variables):
     port = free_port()
     command = [python, "-P", "-m", "orsaflow", "serve", study, "--home", home, "--port", str(port), *more]
-    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True, env=environment(**variables), cwd=study.parent) as process:
+    with subprocess.Popen(
+        command, stdout=subprocess.PIPE, text=True, env=environment(**variables), cwd=study.parent
+    ) as process:
         try:
             printed = process.stdout.readline() + process.stdout.readline()
             assert printed, "serve did not start"
