@@ -1,4 +1,5 @@
 import os
+import shutil
 
 import pytest
 from filelock import FileLock
@@ -37,3 +38,17 @@ def run_sample(sample_study, session_folder):
         return run_stages(sample_study, session_folder / "sample-store", *stages, **options)
 
     return run
+
+
+@pytest.fixture(scope="module")
+def browser():
+    """Headless Chromium."""
+    from playwright.sync_api import sync_playwright
+
+    from orsaflow.report.preview import BROWSER_FLAGS
+
+    executable = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
+    if executable is None:
+        pytest.skip("Chromium is not on PATH")
+    with sync_playwright() as driver:
+        yield driver.chromium.launch(executable_path=executable, args=BROWSER_FLAGS)

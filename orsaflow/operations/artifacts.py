@@ -3,6 +3,7 @@
 import json
 import re
 from collections.abc import Iterable, Sequence
+from itertools import chain
 
 from prefect.artifacts import create_markdown_artifact
 
@@ -18,7 +19,7 @@ _QUALITY = """SELECT input, dimension, rule, severity, rows_failed FROM quality 
 
 def _text(value: object) -> str:
     """Text that Markdown and HTML both leave alone."""
-    return re.sub(r"[^\w .,:/-]|_", lambda match: f"&#{ord(match[0])};", " ".join(str(value).split()))
+    return re.sub(r"[\\`*<>\[\]|&$~#!]|\b_|_\b", r"\\\g<0>", " ".join(str(value).split()))
 
 
 def _table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
@@ -49,12 +50,19 @@ def publish_stage(stage: StageRecord, upstream: Sequence[StageRecord]) -> None:
 
 def publish_run(store: Store, run: RunRecord) -> None:
     """The run's diagram, data quality, SCR and key charts; a failed run publishes those that it has."""
+    passed = [
+        (stage.name, ", ".join(dict.fromkeys(chain(*stage.reads.values(), stage.files))), ", ".join(stage.tables))
+        for stage in run.stages.values()
+        if stage.fingerprint
+    ]
     idle = [(stage.name, stage.state, stage.message) for stage in run.stages.values() if not stage.done]
     _publish(
         "lineage",
         "Which tables each stage reads and writes",
         f"Run `{run.id}`, valued at {run.valuation_date}.",
         f"```mermaid\n{diagram(run)}\n```",
+        "### Tables",
+        _table(["Stage", "Reads", "Writes"], passed),
         "### Stages without a result",
         _table(["Stage", "State", "Why"], idle),
     )
