@@ -7,7 +7,7 @@ from typing import Annotated
 
 import typer
 
-from orsaflow.cli import reading, running, serve, upkeep
+from orsaflow.cli import compare, reading, running, serve, upkeep
 from orsaflow.cli.common import Home, say
 from orsaflow.errors import InputError, OrsaflowError
 
@@ -20,6 +20,7 @@ for _command in (
     reading.show,
     reading.export,
     reading.lineage,
+    compare.compare,
     serve.serve,
     running.backfill,
     upkeep.verify,

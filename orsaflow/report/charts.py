@@ -125,7 +125,7 @@ def bars(
     """Horizontal bars, a group for each label and a colour for each series. NaN leaves a gap."""
     from matplotlib.collections import PolyCollection
 
-    ax = axes(x, x_format=x_format, height=len(labels) * (0.13 + 0.1 * len(series)) + 0.1)
+    ax = axes(x, x_format=x_format, height=len(labels) * (0.14 + 0.055 * len(series)) + 0.1)
     thickness = 0.74 / len(series)
     for place, (name, values) in enumerate(series.items()):
         tops = np.arange(len(labels)) - 0.37 + place * thickness

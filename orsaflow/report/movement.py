@@ -9,10 +9,11 @@ from orsaflow.report.capital import ratio, within_sentence
 from orsaflow.report.formats import EMPTY, amount, listing, money, percent, plain, signed
 from orsaflow.report.record import show_setting, spoken
 from orsaflow.report.stored import Written
-from orsaflow.store.compare import Comparison, compare, previous_quarter
+from orsaflow.store.compare import Comparison, compare
 from orsaflow.store.home import Store
-from orsaflow.store.runs import RunRecord, find_run
+from orsaflow.store.runs import RunRecord, find_run, previous_quarter_run
 from orsaflow.study.model import Study
+from orsaflow.study.report import Report
 
 _NO_FIGURE = ("valuation_date", "report", "resources", "schedule")
 _MOST_SETTINGS = 20
@@ -20,7 +21,7 @@ _MOST_SETTINGS = 20
 
 def movement(store: Store, run: RunRecord, study: Study) -> list[Written]:
     """A sentence for the first page, and a section, where this run has an SCR."""
-    earlier = _earlier_run(store, run, study.report.compare_with)
+    earlier = _earlier_run(store, run, study.report)
     if not any("scr" in stage.tables for stage in run.stages.values()):
         return []
     if earlier is None:
@@ -43,15 +44,16 @@ def movement(store: Store, run: RunRecord, study: Study) -> list[Written]:
     ]
 
 
-def _earlier_run(store: Store, run: RunRecord, chosen: str | None) -> RunRecord | None:
-    if chosen is None:
-        return previous_quarter(store, run)
+def _earlier_run(store: Store, run: RunRecord, settings: Report) -> RunRecord | None:
+    if settings.compare_with is None:
+        earlier = previous_quarter_run(store, run)
+        return earlier if earlier and earlier.settings["report"]["insurer"] == settings.insurer else None
     try:
-        earlier = find_run(store, chosen)
+        earlier = find_run(store, settings.compare_with)
     except InputError as error:
         raise InputError(f"report.compare_with: {error}") from None
-    if earlier.state != "completed":
-        raise InputError(f"report.compare_with: run {earlier.id} is not completed. `orsaflow runs` lists the others.")
+    if (earlier.kind, earlier.state) != ("run", "completed"):
+        raise InputError(f"report.compare_with: {earlier.id} is not a completed run. `orsaflow runs` lists the others.")
     return earlier
 
 

@@ -11,7 +11,7 @@ from orsaflow.store.home import Store
 from orsaflow.store.runs import RunRecord, open_tables
 from orsaflow.store.tables import Tables
 
-_KEY_CHARTS = ("scr_by_module", "projection", "own_shocks")
+_KEY_CHARTS = ("scr_by_module", "projection", "stresses")
 
 
 @dataclass

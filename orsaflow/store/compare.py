@@ -2,16 +2,15 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from datetime import date
 from pathlib import Path
 from typing import Any, Literal
 
 from orsaflow.actuarial.solvency.modules import Movement, bridge
-from orsaflow.errors import StoreError
-from orsaflow.sql import connect
 from orsaflow.store.home import Store
-from orsaflow.store.runs import RunRecord, load_run, open_tables, run_ids
+from orsaflow.store.runs import RunRecord, open_tables
 from orsaflow.store.tables import Tables
+
+_TABLES = ("scr", "position")
 
 
 @dataclass(frozen=True)
@@ -59,7 +58,8 @@ class Comparison:
 
 def compare(store: Store, run_a: RunRecord, run_b: RunRecord, detailed: bool = False) -> Comparison:
     """From `run_a` to `run_b`. The bridges are by main module, or by sub-module if `detailed`."""
-    before, after = _figures(store, run_a), _figures(store, run_b)
+    with open_tables(store, run_a, *_TABLES) as old, open_tables(store, run_b, *_TABLES) as new:
+        before, after = _figures(old, run_a), _figures(new, run_b)
     return Comparison(
         before,
         after,
@@ -68,28 +68,6 @@ def compare(store: Store, run_a: RunRecord, run_b: RunRecord, detailed: bool = F
         _changes(run_a.versions, run_b.versions),
         {view: bridge(before.scr[view], after.scr[view], detailed) for view in after.scr if view in before.scr},
     )
-
-
-def previous_quarter(store: Store, run: RunRecord) -> RunRecord | None:
-    """Of the same insurer's completed runs, the latest at the last valuation date in the quarter before."""
-    found = []
-    for run_id in run_ids(store):
-        try:
-            other = load_run(store, run_id)
-        except StoreError:  # a damaged record of another run must not stop this one's report
-            continue
-        if other.state == "completed" and _insurer(other) == _insurer(run) and _quarter(other) == _quarter(run) - 1:
-            found.append(other)
-    return max(found, key=lambda other: (other.valuation_date, other.id), default=None)
-
-
-def _insurer(run: RunRecord) -> str:
-    return run.settings.get("report", {}).get("insurer", "")
-
-
-def _quarter(run: RunRecord) -> int:
-    day = date.fromisoformat(run.valuation_date)
-    return 4 * day.year + (day.month - 1) // 3
 
 
 def flatten(settings: Mapping[str, Any], prefix: str = "") -> dict[str, Any]:
@@ -119,21 +97,7 @@ def _input_changes(run_a: RunRecord, run_b: RunRecord) -> list[InputChange]:
     return changes
 
 
-def _figures(store: Store, run: RunRecord) -> Figures:
-    """From the run's stage files or, once those are gone, from what it published."""
-    wanted = [name for stage in run.stages.values() for name in stage.tables if name in ("scr", "position")]
-    try:
-        with open_tables(store, run, "scr", "position") as tables:
-            return _read_figures(tables, run)
-    except StoreError:
-        published = store.runs / run.id / "results.duckdb"
-        if not published.is_file():
-            raise
-        with connect() as db:
-            return _read_figures(Tables(db, [(published, wanted)]), run)
-
-
-def _read_figures(tables: Tables, run: RunRecord) -> Figures:
+def _figures(tables: Tables, run: RunRecord) -> Figures:
     if not tables.has("scr"):
         return Figures(run.id, run.valuation_date)
     lacks = tables.value("SELECT lacks FROM scr WHERE view = 'standard' AND module = 'scr'")

@@ -24,6 +24,7 @@ from orsaflow.report.charts import VIEW_COLOURS, bars, chart
 from orsaflow.report.formats import amount, listing, money, percent, signed
 from orsaflow.store.tables import Tables
 
+_MOST_BARS = 12
 _SOURCES = {"computed": "", "none": "", "supplied": "Supplied", "missing": "Missing", "model": "Model in own view"}
 
 
@@ -49,12 +50,13 @@ def requirement(tables: Tables) -> Iterator[Block | None]:
     yield incomplete(tables)
 
     risks = [name for name in SUB_MODULES if name != "adjustment" and any(scr[view].get(name) for view in views)]
-    risks.sort(key=lambda name: -scr["standard"].get(name, 0))
-    if risks:
+    risks.sort(key=lambda name: -max(abs(scr[view].get(name, 0)) for view in views))
+    which = f"the {_MOST_BARS} largest risks" if len(risks) > _MOST_BARS else "each risk"
+    if risks := risks[:_MOST_BARS]:
         labels = [MODULES[name].label.split(" (")[0] + " (supplied)" * _is_supplied(modules[name]) for name in risks]
         series = {VIEWS[view]: [scr[view].get(name, math.nan) for name in risks] for view in views}
         drawn = bars(labels, series, colours=[VIEW_COLOURS[view] for view in views])
-        yield chart(drawn, "scr_by_module", "The charge for each risk, before diversification.")
+        yield chart(drawn, "scr_by_module", f"The charge for {which}, before diversification.")
 
     rows = list(_tree(scr, modules))
     yield table(

@@ -1,5 +1,6 @@
 """Technical provisions: the best estimate, its cash flows, its sensitivities, and the losses under each shock."""
 
+from collections import Counter
 from collections.abc import Iterator
 
 import numpy as np
@@ -18,6 +19,7 @@ _BUSINESSES = {
     "medical": "Lifelong medical",
     "pmi": "PMI",
 }
+_MOST_SEGMENTS = 15
 _KINDS = {
     "disability": "Disability benefits",
     "death": "Death benefits",
@@ -76,6 +78,7 @@ def provisions(tables: Tables) -> Iterator[Block | None]:
         )
     if has_rows(tables, "cash_flows"):
         yield _cash_flows(tables)
+    yield _by_segment(tables)
     if any(row["business"] != "medical" for row in rows):
         yield Limit(
             "Contracts and claims are projected month by month on the insurer's own rates, before reinsurance. Claims "
@@ -83,6 +86,19 @@ def provisions(tables: Tables) -> Iterator[Block | None]:
             "premium and expenses are split between life and health in proportion to the values of its benefits.",
             "The valuation.",
         )
+
+
+def _by_segment(tables: Tables) -> Block | None:
+    rows = records(tables, "segments")
+    sizes = Counter[str]()
+    for row in rows:
+        sizes.update({row["segment"]: row["count"]} if row["segment"] is not None else {})
+    if not sizes:
+        return None
+    named = {name: name for name, _ in sizes.most_common(_MOST_SEGMENTS)}
+    rows = [row | {"amount": row["best_estimate"], "segment": named.get(row["segment"], "")} for row in rows]
+    lines, columns = _across(rows, "segment", named | {"": "Others, or none given"})
+    return table(lines, "The best estimate by segment.", columns | {"label": "Segment"})
 
 
 def _cash_flows(tables: Tables) -> Block | None:

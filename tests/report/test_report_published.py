@@ -1,0 +1,160 @@
+"""What a run publishes: the sample's folder, and the reports of partial studies."""
+
+import os
+import re
+import subprocess
+import sys
+from xml.etree import ElementTree
+
+import duckdb
+import pandas as pd
+import pytest
+
+from orsaflow.report.stored import data_uri, key_charts, stored_charts
+from orsaflow.store import dictionary
+from orsaflow.store.home import FORMAT
+
+from harness import write_study
+
+CHAPTERS = ["conclusions", "solvency_needs", "compliance", "standard_formula", "models", "data_quality", "limits"]
+# Capitals that are no abbreviation of ours: a currency, the law's reference and the reporting templates.
+UNDERSTOOD = {"EUR", "EC", "II"}
+
+
+def assert_readable(report):
+    """No gap in a sentence, no empty chart, no repeated anchor and no unexplained abbreviation."""
+    text = report.text().replace(report.text("record"), "")
+    assert not re.findall(r"\b(?:nan|None|inf|NaT)\b|<NA>|\(\)|\s[,.](?:\s|$)", text)
+    for svg in re.findall(r"<svg.*?</svg>", report.html, re.DOTALL):
+        assert ElementTree.fromstring(svg).findall(".//*[@clip-path]")
+    anchors = re.findall(r'<(?:section|figure|h3) id="([^"]*)"', report.html)
+    assert len(anchors) == len(set(anchors))
+    assert set(re.findall(r'<a href="#([^"]*)"', report.html)) <= set(anchors)
+    explained = " ".join(re.findall(r"<div><dt>(.*?)</dt>", report.html.partition('id="abbreviations"')[2]))
+    capitals = r"\b[A-Z][a-z]?[A-Z]+(?=s?\b)"
+    assert set(re.findall(capitals, text)) - set(re.findall(capitals, explained)) - UNDERSTOOD == set()
+
+
+def test_the_sample_has_every_chapter_in_order_and_is_readable(sample_report):
+    assert [key for key in re.findall(r'<section id="(\w+)"', sample_report.html) if key in CHAPTERS] == CHAPTERS
+    assert_readable(sample_report)
+
+
+def test_the_first_page_has_the_runs_own_figures(sample_report):
+    first, position = sample_report.text("conclusions"), sample_report.ran.table("position").set_index("view")
+    assert f"Solvency ratio {position.ratio['standard']:.0%}" in first
+    assert f"on that view is {position.ratio['own']:.0%}" in first
+    assert f"SCR {position.scr['standard']:,.0f} {position.scr['usp']:,.0f}" in first
+    assert "Shock to first-year incidence 35.0%" in first
+    assert "simulated" in first
+
+
+def test_supplied_charges_are_marked(sample_report):
+    market = sample_report.ran.table("scr").query("module == 'market'").amount
+    assert "Market " + "".join(f"{charge:,.0f} " for charge in market) + "Supplied" in sample_report.text()
+
+
+def test_every_note_is_listed(sample_report):
+    notes, listed = sample_report.ran.table("notes"), sample_report.text("limits")
+    assert (notes.level == "fallback").any()
+    assert [message for message in notes.message if " ".join(message.split()) not in listed] == []
+
+
+@pytest.mark.skipif(os.name == "nt", reason="Windows has no file modes")
+def test_the_folder_is_for_its_owner_alone_and_no_draft_is_left(sample_report):
+    modes = {path.name: path.stat().st_mode & 0o777 for path in sample_report.folder.iterdir()}
+    assert modes == dict.fromkeys([".lock", "run.json", "report.html", "results.xlsx", "results.duckdb"], 0o600)
+
+
+def test_the_database_has_every_public_table_described_and_no_other(sample_report):
+    written = {name for stage in sample_report.ran.run.stages.values() for name in stage.tables}
+    public = {name for name in written if not dictionary.tables()[name].private}
+    with duckdb.connect(sample_report.folder / "results.duckdb", read_only=True) as db:
+        comments = dict(db.sql("SELECT table_name, comment FROM duckdb_tables()").fetchall())
+        columns = db.sql(
+            "SELECT column_name, comment FROM duckdb_columns() WHERE NOT internal AND table_name <> '_run'"
+        )
+        columns = columns.df()
+        assert db.sql("SELECT format, run FROM _run").fetchall() == [(FORMAT, sample_report.ran.run.id)]
+        pd.testing.assert_frame_equal(db.sql("FROM scr").df(), sample_report.ran.table("scr"))
+    assert comments.keys() == public | {"_run"}
+    assert {"claims", "quarantine", "contract_values"} <= written - comments.keys()
+    assert comments["scr"] == dictionary.tables()["scr"].about
+    assert columns.comment.notna().all()
+    assert not {"birth_date", "claim_id", "contract_id", "line"} & set(columns.column_name)
+
+
+def test_segments_add_up_to_the_best_estimate(sample_report):
+    by_segment = sample_report.ran.table("segments")
+    whole = sample_report.ran.table("best_estimate").groupby("business").amount.sum()
+    assert by_segment.segment.nunique() > 1
+    assert by_segment.groupby("business").best_estimate.sum().to_dict() == pytest.approx(
+        whole[["claims", "contracts"]].to_dict(), rel=1e-9
+    )
+
+
+def test_charts_can_be_had_by_name(sample_report):
+    store, run = sample_report.ran.store, sample_report.ran.run
+    assert len(stored_charts(store, run)) == sample_report.html.count("<svg")
+    chosen = key_charts(store, run)
+    assert [chart.name for chart in chosen] == ["scr_by_module", "projection", "stresses"]
+    assert data_uri(chosen[0]).startswith("data:image/svg+xml;base64,")
+
+
+def test_new_words_recompute_nothing(sample_report, part_of_sample):
+    report = part_of_sample("", report={"title": "Fourth quarter", "commentary": {"compliance": "One.\n\nTwo\nlines."}})
+    assert "computed" not in report.ran.states().values()
+    assert "<h1>Fourth quarter</h1>" in report.html
+    assert "Commentary. One. Two lines." in report.text("compliance")
+    assert "<p>Two lines.</p>" in report.html
+
+
+def test_publishing_loads_no_heavy_library(sample_report, sample_study):
+    code = """if True:
+        import sys
+        from pathlib import Path
+        from orsaflow.report.publish import publish
+        from orsaflow.store.home import Store
+        from orsaflow.store.runs import load_run
+        from orsaflow.study.load import load_study
+        store = Store.at(sys.argv[1])
+        publish(store, load_run(store, sys.argv[2]), load_study(Path(sys.argv[3])))
+        print(*sorted({"matplotlib", "pandas", "prefect", "scipy"} & sys.modules.keys()))"""
+    arguments = [sample_report.ran.store.home, sample_report.ran.run.id, sample_study]
+    assert subprocess.check_output([sys.executable, "-c", code, *arguments], text=True).split() == []
+
+
+def test_without_a_balance_sheet_the_report_leads_with_the_shocks(part_of_sample):
+    report = part_of_sample("", position=None)
+    first = report.text("conclusions")
+    assert "Conclusions Standard against own shocks." in first
+    assert "The SCR is incomplete: it lacks market" in first
+    assert "does not say whether the insurer is solvent" in first
+    assert "Needs position.assets" in report.text("limits")
+    assert_readable(report)
+
+
+@pytest.mark.parametrize(
+    ("inputs", "said"),
+    [
+        (["claims"], "Conclusions Standard against own shocks."),
+        (["transitions"], "give no SCR"),
+        (["medical"], "SCR: standard formula"),
+        (["pmi"], "SCR: standard formula"),
+    ],
+)
+def test_a_study_of_one_subject_has_a_sensible_report(part_of_sample, inputs, said):
+    report = part_of_sample(*inputs, position=None, stresses=None)
+    assert said in report.text("conclusions")
+    assert "<li><strong>" in report.html.partition('id="contents"')[0]  # its findings
+    assert "<svg" in report.html
+    assert "What was not assessed" in report.text("limits")
+    assert_readable(report)
+
+
+def test_a_study_without_inputs_says_what_it_needs(tmp_path, report_of):
+    report = report_of(write_study(tmp_path), tmp_path / "store")
+    assert "give no SCR" in report.text("conclusions")
+    assert "inputs.claims" in report.text("limits")
+    assert report.workbook().sheetnames == ["Contents", "Settings", "Columns"]
+    assert_readable(report)
