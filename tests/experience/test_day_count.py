@@ -47,6 +47,10 @@ def test_a_same_day_spell_lasts_one_day():
     assert exposure([(day("1980-12-31"), day("2024-12-31"), day("2024-12-31"))]) == {(44, 2024): 1}
 
 
+def test_a_start_on_the_valuation_date_counts_that_day():
+    assert exposure([(day("1980-06-01"), day("2025-12-31"), None)]) == {(45, 2025): 1}
+
+
 def test_nothing_counts_outside_the_period():
     spells = [(day("1980-01-01"), day("2010-05-05"), day("5009-01-01")), (day("1980-01-01"), day("2025-04-01"), None)]
     assert exposure(spells, day("2025-01-01"), day("2025-03-31")) == {(45, 2025): 90}
@@ -56,10 +60,11 @@ BIRTHS = st.dates(day("1896-01-01"), day("1990-12-31")) | st.sampled_from(
     [day(text) for text in ("1980-02-29", "1900-03-01", "1981-02-28", "1981-03-01", "1980-01-01", "1980-12-31")]
 )
 DAYS = st.dates(day("1998-01-01"), day("2005-12-31"))
+UNTIL = DAYS | st.just(day("2004-12-31"))
 
 
 @settings(max_examples=25)
-@given(st.lists(st.tuples(BIRTHS, DAYS, st.none() | DAYS), min_size=1, max_size=6), st.none() | DAYS, DAYS)
+@given(st.lists(st.tuples(BIRTHS, DAYS, st.none() | DAYS), min_size=1, max_size=6), st.none() | DAYS, UNTIL)
 def test_exposure_equals_a_count_of_the_days_one_by_one(spells, since, until):
     counted = Counter()
     for birth, opens, closes in spells:

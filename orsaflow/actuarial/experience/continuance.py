@@ -56,7 +56,7 @@ def continuance_curves(sets: RiskSets, bands: Bands, note: Notify) -> tuple[pd.D
 def _awaiting(sets: RiskSets) -> NDArray[np.bool_]:
     """The days from a group's first claim at risk to the eve of its last day with one."""
     observed = sets.at_risk > 0
-    later = np.cumsum(observed[:, ::-1], axis=1)[:, ::-1] - observed
+    later: NDArray[np.int_] = np.cumsum(observed[:, ::-1], axis=1)[:, ::-1] - observed
     return (np.cumsum(observed, axis=1) > 0) & (later > 0)
 
 

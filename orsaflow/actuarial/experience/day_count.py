@@ -36,10 +36,11 @@ def exposure_by_age_and_year(
     step, and those few thousand sums are accumulated over the years.
     """
     keys = "".join(f"{key}, " for key in by)
-    opens = f"greatest({first}, {sql_date(since)})" if since else first
-    closes = f"least({last}, {sql_date(until)})"  # DuckDB's least() passes over an empty value
+    opens = f"if({first} > {sql_date(since)}, {first}, {sql_date(since)})" if since else first
+    closes = f"if({last} < {sql_date(until)}, {last}, {sql_date(until)})"
+    year_end = sql_date(date(until.year, 12, 31))  # a step down after it would take nothing off
 
-    def steps(day: str, sign: int, spent: str) -> str:
+    def steps(day: str, sign: int, spent: str, where: str = "true") -> str:
         # `birthday` and `spent` count the days of the year before the birthday, and before the step takes effect.
         return f"""
             SELECT {keys} born, year, {sign} * count(*) AS lives, {sign} * sum(birthday) AS birthdays,
@@ -49,12 +50,13 @@ def exposure_by_age_and_year(
                 SELECT {keys} year(birth_date) AS born, year({day}) AS year, {spent} AS spent,
                     (month(birth_date) > 2)::INTEGER AS after_leap_day,
                     dayofyear(birth_date) - 1 - after_leap_day * {_leap("born")} AS birthday
-                FROM {spells} WHERE {opens} <= {closes}
+                FROM {spells} WHERE {opens} <= {closes} AND {where}
             ) GROUP BY ALL"""
 
     return f"""
         WITH steps AS MATERIALIZED (
-            {steps(opens, 1, f"dayofyear({opens}) - 1")} UNION ALL {steps(closes, -1, f"dayofyear({closes})")}
+            {steps(opens, 1, f"dayofyear({opens}) - 1")}
+            UNION ALL {steps(closes, -1, f"dayofyear({closes})", f"{closes} < {year_end}")}
         ), years AS (
             SELECT {keys} born, later AS year,
                 sum(lives * (365 + {_leap("later")}) - if(later = steps.year, spent, 0)) AS lived,
@@ -70,4 +72,6 @@ def exposure_by_age_and_year(
 
 
 def _leap(year: str) -> str:
-    return f"({year} % 4 = 0 AND ({year} % 100 != 0 OR {year} % 400 = 0))::INTEGER"
+    """1 in a leap year. The divisions are slow, so they are left to years that need them."""
+    in_full = f"{year} % 4 = 0 AND ({year} % 100 != 0 OR {year} % 400 = 0)"
+    return f"if({year} BETWEEN 1901 AND 2099, {year} & 3 = 0, {in_full})::INTEGER"

@@ -14,16 +14,17 @@ def graduate(events: Floats, exposure: Floats) -> Floats:
 
     Classes are merged by Cochran's rule. The rates θ maximise the Poisson log-likelihood less λ/2 Σ (Δ² ln θ)², and λ
     maximises the marginal likelihood (Laplace's approximation). They give back the total of the events. Nothing is
-    extrapolated: the rate is flat beyond the mean ages of the first and the last class.
+    extrapolated: the rate is flat over the outer tenth of the first and last classes' exposure, and beyond.
     """
     ages = np.arange(exposure.shape[1])
     starts = group_starts(events, COCHRAN)
     events, exposure = np.maximum(np.add.reduceat(events, starts), 0), np.add.reduceat(exposure, starts)
     overall = events.sum() / exposure.sum()
-    youngest, oldest = (round(np.average(ages, weights=exposure[end])) for end in (0, -1))
-    if youngest == oldest or not overall:
+    if len(events) == 1 or not overall:
         return np.full(len(ages), overall)
 
+    youngest = int(np.quantile(ages, 0.1, weights=exposure[0], method="inverted_cdf"))
+    oldest = int(np.quantile(ages, 0.9, weights=exposure[-1], method="inverted_cdf"))
     position = np.clip(ages, youngest, oldest) - youngest
     identity = np.eye(oldest - youngest + 1)
     exposure = exposure @ identity[position]

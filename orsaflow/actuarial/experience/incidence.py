@@ -2,7 +2,7 @@
 
 import numpy as np
 import pandas as pd
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import NDArray
 
 from orsaflow.actuarial.experience.bands import ALL, COCHRAN, Bands, group_starts
 from orsaflow.actuarial.experience.cells import by_class, exposure_by_age
@@ -11,14 +11,14 @@ from orsaflow.actuarial.experience.graduation import graduate
 Floats = NDArray[np.float64]
 
 
-def hoem(claims: ArrayLike, exposure: ArrayLike) -> tuple[Floats, Floats]:
+def hoem(claims: Floats, exposure: Floats) -> tuple[Floats, Floats]:
     """The force n / E, and its Poisson standard error."""
-    return np.divide(claims, exposure), np.sqrt(claims) / exposure
+    return claims / exposure, np.sqrt(claims) / exposure
 
 
-def actuarial(claims: ArrayLike, exposure: ArrayLike) -> tuple[Floats, Floats]:
+def actuarial(claims: Floats, exposure: Floats) -> tuple[Floats, Floats]:
     """The probability q = n / (E + n/2), and its binomial standard error; Poisson's where q reaches 1."""
-    lives = np.add(exposure, np.divide(claims, 2))
+    lives = exposure + claims / 2
     rate = claims / lives
     return rate, np.sqrt(rate * np.where(rate < 1, 1 - rate, 1) / lives)
 

@@ -76,5 +76,5 @@ def greenwood_terms(exits: Floats, at_risk: Floats) -> Floats:
 
 def kaplan_meier(exits: Floats, at_risk: Floats) -> tuple[Floats, Floats]:
     """S(t) = Π (1 - d/n) at the close of each day, and its standard error S(t) sqrt(Σ d / (n (n - d)))."""
-    survival = np.cumprod(1 - hazard(exits, at_risk), axis=-1)
+    survival = np.cumprod(1 - hazard(exits, at_risk), axis=-1, dtype=np.float64)
     return survival, survival * np.sqrt(np.cumsum(greenwood_terms(exits, at_risk), axis=-1))

@@ -64,7 +64,7 @@ def shocked_series(levels: pd.DataFrame, history: pd.DataFrame, threshold: float
 def calibrate(series: Series, model: str, confidence: float) -> tuple[Row, list[Row]]:
     """A series' row of the table `process_error` under a model, and its rows of `backtest`."""
     key, rates = series.key | {"model": model}, series.rates.to_numpy()
-    row = key | dict.fromkeys(_FIGURES)
+    row: Row = key | dict.fromkeys(_FIGURES)
     row |= {"shocked": series.shocked, "years": series.rates.count(), "rate": series.rate}
     row |= {"sigma_estimation": series.std_error}
     try:

@@ -1,0 +1,153 @@
+"""Exposure against actxps, and Kaplan-Meier against lifelines and statsmodels, each with the answers compared.
+
+    python benchmarks/experience.py [PYTHON_WITH_ACTXPS]
+
+Without the argument, actxps is installed in build/actxps. Every contender starts from data in its own memory, and its
+best of three is taken, in processor seconds over all its threads.
+"""
+
+import json
+import subprocess
+import sys
+import tempfile
+import time
+import venv
+from collections.abc import Callable
+from datetime import date
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from orsaflow.actuarial.experience.bands import Bands
+from orsaflow.actuarial.experience.continuance import continuance_curves
+from orsaflow.actuarial.experience.day_count import exposure_by_age_and_year, sql_date
+from orsaflow.actuarial.experience.kaplan_meier import CENSORED, RiskSets
+from orsaflow.sample.write import write_sample
+from orsaflow.sql import connect, literal
+
+SIZE, REPEATS = 1_000_000, 3
+SINCE, UNTIL = date(2021, 1, 1), date(2025, 12, 31)
+PEER = "actxps==1.1.0"
+
+ACTXPS = """
+import json, sys, time
+import polars as pl
+from actxps import ExposedDF
+
+census, times = pl.read_parquet(sys.argv[1]), []
+for _ in range(int(sys.argv[4])):
+    started = time.process_time()
+    rows = ExposedDF.expose_cy(census, sys.argv[3], start_date=sys.argv[2], default_status="active").data
+    cells = rows.group_by(year=pl.col("cal_yr").dt.year(), born=pl.col("birth_date").dt.year()).agg(pl.sum("exposure"))
+    times.append(time.process_time() - started)
+print(json.dumps([min(times), dict(cells.group_by("year").agg(pl.sum("exposure")).rows())]))
+"""
+
+
+def timed(work: Callable[[], Any], repeats: int = REPEATS) -> tuple[float, Any]:
+    """The least processor time of some calls, and the result."""
+    times = []
+    for _ in range(repeats):
+        started = time.process_time()
+        result = work()
+        times.append(time.process_time() - started)
+    return min(times), result
+
+
+def actxps_python() -> Path:
+    """The Python of an environment with actxps, made on first use."""
+    folder = Path(__file__).parents[1] / "build" / "actxps"
+    python = folder / ("Scripts" if sys.platform == "win32" else "bin") / "python"
+    if not folder.exists():
+        venv.create(folder, with_pip=True)
+    subprocess.run([python, "-m", "pip", "install", "-qq", PEER], check=True)
+    return python
+
+
+def exposure(peer: Path) -> None:
+    """The sample's contracts. actxps drops those that start on the last day or end on the first, so we do too."""
+    with tempfile.TemporaryDirectory() as folder, connect() as db:
+        individuals, census = write_sample(folder, SIZE).with_name("individuals.csv"), Path(folder, "census.parquet")
+        db.execute(
+            f"""CREATE TABLE census AS
+            SELECT row_number() OVER () AS pol_num, if(term_date IS NULL, 'active', 'ended') AS status, *
+            FROM (
+                SELECT try_cast(birth_date AS DATE) AS birth_date, try_cast(start_date AS DATE) AS issue_date,
+                    try_cast(exit_date AS DATE) AS term_date
+                FROM read_csv({literal(individuals)}, all_varchar = true)
+            ) WHERE birth_date < issue_date AND issue_date < {sql_date(UNTIL)}
+                AND coalesce(term_date >= issue_date AND term_date > {sql_date(SINCE)}, true)"""
+        )
+        db.execute(f"COPY census TO {literal(census)}")
+        query = exposure_by_age_and_year("census", "issue_date", "term_date", SINCE, UNTIL)
+        ours, cells = timed(lambda: db.execute(query).df())
+        arguments = [str(value) for value in (peer, "-W", "ignore", "-c", ACTXPS, census, SINCE, UNTIL, REPEATS)]
+        theirs, years = json.loads(subprocess.run(arguments, check=True, stdout=subprocess.PIPE).stdout)
+        db.execute("CREATE OR REPLACE TABLE census AS SELECT census.* FROM census, range(12)")
+        large, _ = timed(lambda: db.execute(query).df(), repeats=1)
+    gap = max(
+        abs(years[str(year)] * date(year, 12, 31).timetuple().tm_yday / days - 1)
+        for year, days in cells.groupby("year").days.sum().items()
+    )
+    if not gap < 1e-9:
+        raise SystemExit(f"actxps and orsaflow differ by {gap:.1e} in a year's exposure")
+    print(f"Exposure, {SIZE:,} contracts: {ours:.3f} s; actxps {theirs:.2f} s; {theirs / ours:.1f} times faster")
+    print(f"  (target 15; yearly totals agree to {gap:.0e}). Twelve times as many contracts take {large:.2f} s.")
+
+
+def simulated_claims() -> pd.DataFrame:
+    """Claims at risk on day d when entry < d <= last. A third enter late, and about a fifth are censored."""
+    rng = np.random.default_rng(1)
+    age = rng.integers(20, 60, SIZE)
+    entry = np.where(rng.random(SIZE) < 1 / 3, rng.integers(1, 730, SIZE), 0)
+    lasts, watched = np.ceil(5 * age * rng.weibull(0.8, SIZE)).astype(int), rng.integers(1, 1096, SIZE)
+    cause = np.where(lasts <= watched, rng.choice(CENSORED, SIZE, p=[0.85, 0.03, 0.12]), CENSORED)
+    return pd.DataFrame({"age": age, "entry": entry, "last": entry + np.minimum(lasts, watched), "cause": cause})
+
+
+def kaplan_meier() -> None:
+    """Eight bands. Ours also gives the curves of all ages and of each cause; the peers do the bands alone."""
+    from lifelines import KaplanMeierFitter
+    from statsmodels.duration.survfunc import SurvfuncRight
+
+    claims, bands = simulated_claims(), Bands.cut((20, 59), range(25, 60, 5))
+    claims["band"], claims["ended"] = bands.index(claims.age), claims.cause != CENSORED
+
+    def orsaflow() -> pd.DataFrame:
+        sets = RiskSets.count(claims.band, claims.entry, claims["last"], claims.cause, len(bands))
+        return continuance_curves(sets, bands, lambda level, message: None)[0]
+
+    def lifelines(rows: pd.DataFrame) -> pd.DataFrame:
+        fit = KaplanMeierFitter().fit(rows["last"], rows.ended, entry=rows.entry + 0.5)
+        survival = fit.survival_function_.iloc[:, 0]
+        return pd.DataFrame({"survival": survival, "std_error": survival * np.sqrt(fit._cumulative_sq_)})
+
+    def statsmodels(rows: pd.DataFrame) -> pd.DataFrame:
+        fit = SurvfuncRight(rows["last"].to_numpy(), rows.ended.to_numpy(), entry=rows.entry.to_numpy() + 0.5)
+        return pd.DataFrame({"survival": fit.surv_prob, "std_error": fit.surv_prob_se}, fit.surv_times)
+
+    ours, curves = timed(orsaflow)
+    print(f"Kaplan-Meier, {SIZE:,} claims in {len(bands)} bands: {ours:.3f} s")
+    for peer, target in ((lifelines, 4), (statsmodels, 2)):
+        theirs, fits = timed(lambda peer=peer: [peer(rows) for _, rows in claims.groupby("band")])
+        gaps = []
+        for label, fit in zip(bands.labels, fits, strict=True):
+            own = curves[(curves.band == label) & (curves.survival > 0)].set_index("day")[list(fit.columns)]
+            gaps.append(np.abs(fit.loc[own.index].to_numpy() - own.to_numpy()).max())
+        if not (gap := np.max(gaps)) < 1e-9:
+            raise SystemExit(f"{peer.__name__} and orsaflow differ by {gap:.1e}")
+        print(
+            f"  {peer.__name__} {theirs:.3f} s; {theirs / ours:.1f} times faster (target {target}; agree to {gap:.0e})"
+        )
+
+
+def main(peer: Path | None = None) -> None:
+    """Print the ratios."""
+    kaplan_meier()
+    exposure(peer or actxps_python())
+
+
+if __name__ == "__main__":
+    main(Path(sys.argv[1]) if len(sys.argv) > 1 else None)
