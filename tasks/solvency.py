@@ -10,7 +10,16 @@ from orsaflow.actuarial.solvency.business import PMI, Business, added, businesse
 from orsaflow.actuarial.solvency.modules import INCOME, MAIN_MODULES, MEDICAL, MODULES, SUB_MODULES, ancestors, parts
 from orsaflow.actuarial.solvency.position import supplied_figures
 from orsaflow.actuarial.solvency.standard_formula import euler_allocation
-from orsaflow.actuarial.solvency.views import ADOPTIONS, Gap, ModelFigure, Views, dependence, lacking, sources
+from orsaflow.actuarial.solvency.views import (
+    ADOPTIONS,
+    Gap,
+    ModelFigure,
+    Views,
+    biometric_charge,
+    dependence,
+    lacking,
+    sources,
+)
 from orsaflow.engine.context import Context
 from orsaflow.engine.stage import stage
 from orsaflow.rules import RuleSet, rule_set
@@ -144,7 +153,7 @@ def _allocation(view: str, amounts: Mapping[str, float], rules: RuleSet) -> Iter
             yield view, name, module.label, depth, bool(parts(name)), amounts[name], allocated[name], share
 
 
-@stage("appetite.deviation")
+@stage("valuation_date", "rules.set", "appetite.deviation")
 def formula_fit(ctx: Context) -> None:
     """Compare the standard formula with the insurer's models, risk by risk."""
     amounts = ctx.frame("scr").pivot(index="module", columns="view", values="amount")
@@ -163,6 +172,13 @@ def formula_fit(ctx: Context) -> None:
             lines.append((risk, label, None, standard, None))
     if pair := models.get("dependence"):
         lines.append(("dependence", "Mortality and disability together", pair.label, pair.replaced, pair.amount))
+    if ctx.has("trend_var_one_year") and ctx.has("charges"):
+        contracts = [part for part in read_businesses(ctx) if part.name == "contracts"]
+        standard = biometric_charge(contracts, rule_set(ctx.study.valuation_date, ctx.study.rules))
+        label = "Mortality, longevity and disability of the contracts in force"
+        method = "Trend model's one-year 99.5% loss (trend risk alone)"
+        for row in ctx.query("FROM trend_var_one_year WHERE product = 'portfolio'").itertuples() if contracts else ():
+            lines.append(("trend", label, method, standard, row.monte_carlo))
     modelled = any(method for _, _, method, _, _ in lines)
     own = amounts.at["scr", "own"] if modelled else None
     lines.append(

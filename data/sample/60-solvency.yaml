@@ -40,4 +40,3 @@ plan:
 stresses:
   scenarios:
     recession: {incidence: 0.15, recovery: -0.1, assets: -0.08, rates: -0.005}
-    recession_reinsured: {incidence: 0.15, recovery: -0.1, assets: -0.08, rates: -0.005, quota_share: 0.3}

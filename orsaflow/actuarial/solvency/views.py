@@ -46,6 +46,15 @@ def dependence(parts: Iterable[Business], correlation: float, rules: RuleSet) ->
     return ModelFigure(mortality_with_disability(m, d, prescribed), mortality_with_disability(m, d, correlation))
 
 
+def biometric_charge(parts: Iterable[Business], rules: RuleSet) -> float:
+    """The basic SCR of some businesses if they bore only mortality, longevity and disability risk."""
+    losses = added(part.losses for part in parts)
+    kept = {
+        name: loss for name, loss in losses.items() if name.endswith(("mortality", "longevity", "disability", "income"))
+    }
+    return float(solvency_capital(kept, Supplied(), operational_volumes({}), rules)["bscr"])
+
+
 @dataclass(frozen=True)
 class Views:
     """What the three views have in common. `volumes` are those for operational risk."""

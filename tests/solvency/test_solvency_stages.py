@@ -1,0 +1,173 @@
+"""The stages from the SCR to the stresses, on the sample and on parts of it."""
+
+import math
+
+import pytest
+import yaml
+
+from orsaflow.actuarial.solvency.modules import INCOME, MEDICAL, PREMIUM_RESERVE
+from orsaflow.errors import InputError
+
+from harness import run_stages
+
+STAGES = ("scr", "formula_fit", "rate_sensitivity", "position", "projection", "stresses")
+FIGURES = ["assets", "best_estimate", "risk_margin", "own_funds", "scr", "mcr", "ratio"]
+
+
+@pytest.fixture(scope="module")
+def sample(run_sample):
+    return run_sample(*STAGES)
+
+
+@pytest.fixture
+def part_of_sample(sample_study, session_folder, request):
+    """Run a study that has only some of the sample's inputs, and none of its settings."""
+
+    def run(inputs, **settings):
+        whole = yaml.safe_load(sample_study.read_text())
+        study = {"valuation_date": whole["valuation_date"], "inputs": {name: whole["inputs"][name] for name in inputs}}
+        for source in study["inputs"].items():
+            name, entry = source[0], source[1] if isinstance(source[1], dict) else {"file": source[1]}
+            study["inputs"][name] = entry | {"file": str(sample_study.parent / entry["file"])}
+        path = request.getfixturevalue("tmp_path") / "study.yaml"
+        path.write_text(yaml.safe_dump(study | settings))
+        return run_stages(path, session_folder / "sample-store", *STAGES)
+
+    return run
+
+
+def views(ran):
+    return ran.table("scr").pivot(index="module", columns="view", values="amount")
+
+
+def paths(ran):
+    return {name: rows[FIGURES].to_numpy() for name, rows in ran.table("projection").groupby("scenario")}
+
+
+def test_charges_are_summed_over_businesses_and_own_shocks_override_only_their_rows(sample):
+    charges, amounts = sample.table("charges"), views(sample)
+    income = charges[charges.scenario == "income"].groupby("view").amount.sum()
+    assert amounts.loc[INCOME, ["standard", "usp"]].tolist() == pytest.approx(income[["standard", "usp"]].tolist())
+    lapse = charges[charges.module == "health.slt.lapse"].groupby("scenario").amount.sum().max()
+    assert amounts.loc["health.slt.lapse"].tolist() == pytest.approx([lapse] * 3)
+    assert sample.table("scr").lacks.isna().all()
+
+
+def test_the_own_view_adopts_each_model_on_a_line_of_its_own(sample):
+    amounts, steps = views(sample), sample.table("own_adoptions").set_index("model")
+    assert steps.index.tolist() == ["medical_index", "pmi", "dependence"]
+    assert amounts.own[MEDICAL] == sample.table("medical_scr_portfolio").set_index("option").scr[2]
+    assert amounts.own[PREMIUM_RESERVE] == sample.table("pmi_ruin").premium_reserve_loss[0]
+    assert steps.effect.sum() == pytest.approx(amounts.own["scr"] - amounts.usp["scr"])
+
+    ours = sample.table("charges").query("business in ('contracts', 'claims')")
+    m = max(ours[ours.module.str.endswith(risk)].amount.sum() for risk in ("mortality", "longevity"))
+    d = ours.query("view == 'usp'").amount.sum()
+    rho = sample.table("trend_var").set_index("product").correlation["portfolio"]
+    added = math.sqrt(m**2 + d**2 + 2 * rho * m * d) - math.sqrt(m**2 + d**2 + 0.5 * m * d)
+    assert amounts.own["dependence"] == pytest.approx(added)
+
+
+def test_with_no_model_adopted_the_own_view_is_the_usp_view(run_sample):
+    amounts = views(run_sample("scr", overrides=["own={medical_index: false, pmi: false, dependence: false}"]))
+    assert amounts.own.equals(amounts.usp)
+
+
+def test_the_allocation_sums_to_the_scr_at_every_depth(sample):
+    for view, rows in sample.table("scr_allocation").groupby("view"):
+        for depth in (1, 2, 3):
+            cut = rows[(rows.depth == depth) | ((rows.depth < depth) & ~rows.divided)]
+            assert cut.allocated.sum() == pytest.approx(views(sample)[view]["scr"], rel=1e-12)
+
+
+def test_the_fit_table_flags_the_gaps_beyond_the_threshold(sample):
+    fit = sample.table("formula_fit").dropna(subset="model").set_index("risk")
+    assert {INCOME, MEDICAL, PREMIUM_RESERVE, "dependence", "trend", "scr"} <= set(fit.index)
+    assert fit.exceeds.tolist() == (abs(fit.model / fit.standard - 1) > 0.1).tolist()
+    assert fit.model[INCOME] == views(sample).usp[INCOME]
+
+
+def test_year_0_is_todays_position(sample):
+    today = sample.table("position").set_index("view").loc["standard"]
+    start = sample.table("projection").query("scenario == 'base' and year == 0").iloc[0]
+    keys = ["own_funds", "scr", "mcr", "ratio", "mcr_ratio"]
+    assert start[keys].tolist() == pytest.approx(today[keys].tolist(), rel=1e-12)
+    assert start.scr == pytest.approx(views(sample).standard["scr"], rel=1e-12)
+    pmi = sample.table("volumes").set_index(["business", "measure"]).amount["pmi", "net_provisions"]
+    assert start.best_estimate == pytest.approx(sample.table("best_estimate").amount.sum() + pmi)
+    assert start.risk_margin == pytest.approx(sample.table("risk_margin").cost.sum())
+
+
+def test_the_default_stress_of_each_risk_is_adverse(sample):
+    change = sample.table("stresses").set_index("scenario").change
+    risks = ["incidence", "recovery", "mortality", "lapse", "medical_inflation", "rates", "assets"]
+    assert (change[risks] < 0).all()
+    assert change["quota_share"] > 0
+
+
+def test_a_null_stress_is_the_base_and_each_reverse_stress_lands_on_its_target(sample, run_sample):
+    reached = sample.table("reverse_stresses").dropna(subset="size").drop_duplicates("scenario", keep="last")
+    assert len(reached) >= 6
+    scenarios = {row.scenario: {row.scenario: row.size} for row in reached.itertuples()}
+    scenarios |= {"nothing": {}, "next_to_nothing": {"mortality": 1e-12}}
+    block = yaml.safe_dump({"defaults": False, "reverse": False, "scenarios": scenarios}, default_flow_style=True)
+    ran = run_sample("projection", "stresses", overrides=[f"stresses={block}"])
+    ratios = ran.table("stresses").set_index("scenario").ratio
+    assert ratios[reached.scenario].tolist() == pytest.approx(reached.target_ratio.tolist(), abs=1e-5)
+    assert (paths(ran)["nothing"] == paths(ran)["base"]).all()
+    assert paths(ran)["next_to_nothing"] == pytest.approx(paths(ran)["base"], rel=1e-9)
+    assert [name for name, state in ran.states().items() if state == "computed"] in ([], ["stresses"])
+
+
+def test_the_rule_change_shows_in_the_year_after_2026(sample):
+    both = sample.table("rule_change").set_index(["year", "rules"])
+    base = sample.table("projection").query("scenario == 'base'")
+    assert base.rules.tolist() == ["current"] * 2 + ["2027"] * 4
+    assert both[both.applied].ratio.tolist() == base.ratio.tolist()
+    assert 0.5 < both.risk_margin[2, "2027"] / both.risk_margin[2, "current"] / (4.75 / 6) < 1
+
+
+def test_rate_sensitivity_discounts_the_stored_cash_flows(sample):
+    flows, change = sample.table("cash_flows"), sample.table("rate_sensitivity").set_index("scenario").change
+    assert change["plus_100bp"] == pytest.approx((flows.amount * (1.0325**-flows.time - 1.0225**-flows.time)).sum())
+
+
+def test_a_tax_adjustment_in_the_wrong_unit_is_bad_input(run_sample):
+    stage = run_sample("scr", overrides=["position.adjustment=-8e9"], may_fail=True).run.stages["scr"]
+    assert stage.bad_input
+    assert "position.adjustment" in stage.message
+
+
+@pytest.mark.parametrize(
+    "override",
+    ["position.adjustment=5", "position.market.total=5", "stresses.scenarios.base={}", "appetite.ratio=150"],
+)
+def test_a_senseless_setting_is_refused(run_sample, override):
+    with pytest.raises(InputError, match=override.split(".")[0]):
+        run_sample("scr", overrides=[override])
+
+
+def test_a_study_without_a_balance_sheet_has_an_scr_that_says_what_it_lacks(part_of_sample):
+    ran = part_of_sample(["medical_basis", "medical_policies", "medical_indices"], curve=0.0225)
+    lacks = "market, counterparty default, life underwriting, NSLT health and non-life underwriting risk"
+    assert ran.table("scr").query("module == 'scr'").lacks.tolist() == [lacks] * 3
+    assert ran.table("headline").query("label == 'SCR'").caveat.tolist() == [f"lacks {lacks}"] * 3
+    assert ran.table("position").ratio.isna().all()
+    assert "position.assets" in ran.run.stages["projection"].message
+
+
+def test_a_pmi_insurer_is_stressed_only_for_its_own_risks(part_of_sample):
+    position = {"assets": 15e6, "market": 1e6, "default": 0, "non_life": 0, "not_written": ["life", "health.slt"]}
+    stresses = {"scenarios": {"flu": {"incidence": 0.5}}}
+    ran = part_of_sample(["pmi_accounts", "pmi_balance"], curve=0.02, position=position, stresses=stresses)
+    assert ran.table("scr").lacks.isna().all()
+    assert ran.table("position").absolute_mcr[0] == 2_700_000
+    assert ran.table("stresses").scenario.tolist() == [
+        "base",
+        "medical_inflation",
+        "rates",
+        "assets",
+        "quota_share",
+        "flu",
+    ]
+    assert "In the stress flu, incidence has no effect" in ran.notes()
