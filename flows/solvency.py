@@ -9,9 +9,9 @@ from orsaflow.tasks.solvency import formula_fit, scr
 def wire(dag: Dag) -> None:
     """Add the stages."""
     books = [dag[name] for name in ("valuation", "medical_standard", "health_nslt", "health_cat")]
-    models = [dag[name] for name in ("medical_scr", "pmi_capital", "trend_capital") if name in dag.nodes]
+    models = [dag[name] for name in ("medical_scr", "pmi_capital", "trend_capital")]
     capital, curve = dag.add(scr, any_of=books, optional=models), dag["curve"]
-    dag.add(formula_fit, capital, optional=[dag[name] for name in ("valuation", "trend_capital") if name in dag.nodes])
+    dag.add(formula_fit, capital, optional=[dag["valuation"], dag["trend_capital"]])
     dag.add(rate_sensitivity, curve, any_of=books)
     dag.add(position, capital, curve, any_of=books)
     basis = [dag[name] for name in ("incidence", "mortality", "continuance", "lapses")]

@@ -26,11 +26,6 @@ from orsaflow.rules import RuleSet, rule_set
 from orsaflow.store import dictionary
 
 _SUPPLIED = ("market", "default", "non_life", "not_written", "adjustment", "intangible_assets", "earned_premiums")
-_VALUED_FROM = {
-    "contracts": ("individuals", "the contracts in force"),
-    "claims": ("claims", "the claims in payment"),
-    "medical": ("medical_basis", "the medical policies"),
-}
 _MODEL_QUERIES = {
     "medical_index": ("medical_scr_portfolio", "SELECT scr FROM medical_scr_portfolio WHERE option = 2"),
     "pmi": ("pmi_ruin", "SELECT premium_reserve_loss FROM pmi_ruin"),
@@ -55,13 +50,7 @@ def read_businesses(ctx: Context, view: str = "standard") -> list[Business]:
     return [with_pmi_plan(part, ctx.frame("pmi_outlook")) if part.name == PMI else part for part in found]
 
 
-@stage(
-    "valuation_date",
-    "rules.set",
-    "own",
-    *(f"position.{key}" for key in _SUPPLIED),
-    *(f"inputs.{name}" for name, _ in _VALUED_FROM.values()),
-)
+@stage("valuation_date", "inputs", "rules.set", "own", *(f"position.{key}" for key in _SUPPLIED))
 def scr(ctx: Context) -> None:
     """Aggregate the charges to the SCR in each view, and allocate it."""
     rules, settings = rule_set(ctx.study.valuation_date, ctx.study.rules), ctx.study.position
@@ -84,9 +73,7 @@ def scr(ctx: Context) -> None:
     given = {name: getattr(settings, name) is not None for name in ("market", "default", "non_life")}
     given |= {name: True for name in ("adjustment", "intangibles") if amounts["standard"][name]}
     source = sources(losses, given, settings.not_written)
-    valued = {part.name for part in standard if part.losses}
-    unvalued = [words for key, (name, words) in _VALUED_FROM.items() if key not in valued and ctx.study.inputs[name]]
-    lacks = lacking(source, unvalued)
+    lacks = lacking(source, _unvalued(ctx, standard))
     rows = []
     for view, modules in amounts.items():
         origin = source | dict.fromkeys(adopted if view == "own" else (), "model")
@@ -111,6 +98,17 @@ def scr(ctx: Context) -> None:
 def caveat(lacks: str | None) -> str | None:
     """What is printed beside an incomplete total."""
     return f"lacks {lacks}" if lacks else None
+
+
+def _unvalued(ctx: Context, valued: list[Business]) -> list[str]:
+    """The business that the study has an input for, and that could not be valued."""
+    names = {part.name for part in valued if part.losses}
+    done = {
+        "individuals": ("the contracts in force", "contracts" in names),
+        "claims": ("the claims in payment", ctx.has("claim_points")),
+        "medical_policies": ("the medical policies", "medical" in names),
+    }
+    return [words for name, (words, valued) in done.items() if name in ctx.study.inputs and not valued]
 
 
 def _operational_volumes(ctx: Context, valued: list[Business]) -> dict[str, float]:

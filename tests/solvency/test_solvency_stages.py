@@ -20,16 +20,16 @@ def sample(run_sample):
 
 
 @pytest.fixture
-def part_of_sample(sample_study, session_folder, request):
+def part_of_sample(sample_study, session_folder, tmp_path):
     """Run a study that has only some of the sample's inputs, and none of its settings."""
 
     def run(inputs, **settings):
         whole = yaml.safe_load(sample_study.read_text())
         study = {"valuation_date": whole["valuation_date"], "inputs": {name: whole["inputs"][name] for name in inputs}}
-        for source in study["inputs"].items():
-            name, entry = source[0], source[1] if isinstance(source[1], dict) else {"file": source[1]}
+        for name, source in study["inputs"].items():
+            entry = source if isinstance(source, dict) else {"file": source}
             study["inputs"][name] = entry | {"file": str(sample_study.parent / entry["file"])}
-        path = request.getfixturevalue("tmp_path") / "study.yaml"
+        path = tmp_path / "study.yaml"
         path.write_text(yaml.safe_dump(study | settings))
         return run_stages(path, session_folder / "sample-store", *STAGES)
 
