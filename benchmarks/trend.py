@@ -1,7 +1,7 @@
 """The trend models against SciPy and pystmomo. Times are CPU seconds on one thread, the best of a few runs.
 
-pystmomo needs an older pandas, so it is installed in build/pystmomo on first use. It also brings the data: deaths of
-men in England and Wales, 101 ages by 51 years.
+pystmomo needs an older pandas, so it is installed in build/pystmomo on first use. The two fit a simulated
+population, or a `transitions` file of one transition and single ages, if its path is given.
 """
 
 import subprocess
@@ -33,12 +33,13 @@ COVARIANCE = 0.03**2 * (0.3 + 0.7 * np.eye(4))
 PEER = Path(__file__).parents[1] / "build" / "pystmomo"
 PEER_FIT = """
 import sys, time, numpy as np, pystmomo
-data, seconds = pystmomo.load_ew_male(), []
-for _ in range(5):
+events, exposure = np.load(sys.argv[1]).values()
+ages, years, seconds = np.arange(len(events)), np.arange(events.shape[1]), []
+for _ in range(20):
     started = time.process_time()
-    fit = pystmomo.lc().fit(data.deaths, data.exposures, ages=data.ages, years=data.years)
+    fit = pystmomo.lc().fit(events, exposure, ages=ages, years=years, wxt=np.ones_like(events))
     seconds.append(time.process_time() - started)
-np.savez(sys.argv[1], events=data.deaths, exposure=data.exposures, rates=fit.fitted_rates, seconds=min(seconds))
+np.savez(sys.argv[1], rates=fit.fitted_rates, seconds=min(seconds))
 """
 
 
@@ -109,30 +110,39 @@ def portfolio() -> None:
     print(f"  {large / small:.2f} times the time (target: no growth)")
 
 
-def poisson_fit() -> None:
+def population() -> Panel:
+    """Deaths at 101 ages in 51 years, with a cohort effect that Lee-Carter cannot fit, as real ones have."""
+    rng, age, year = np.random.default_rng(0), np.arange(101)[:, None], np.arange(51)
+    index, cohort = rng.normal(-0.02, 0.02, 51).cumsum(), 0.05 * np.sin((year - age) / 6)
+    rates = (0.01 * np.exp(-2.0 * age) + 4e-4 + 4e-5 * 1.1**age) * np.exp((1.5 - age / 80) * index + cohort)
+    exposure = np.tile(350_000 * np.exp(-((age / 78) ** 6)), 51)
+    return Panel.of(0, 1961, rng.poisson(rates * exposure).astype(float), exposure)
+
+
+def poisson_fit(panel: Panel) -> None:
     """Poisson Lee-Carter against pystmomo, with both deviances computed alike."""
     python = PEER / ("Scripts" if sys.platform == "win32" else "bin") / "python"
     if not any(PEER.glob("**/site-packages/pystmomo")):
         venv.create(PEER, with_pip=True)
         subprocess.run([python, "-m", "pip", "install", "--quiet", "pystmomo==0.1.1"], check=True)
     with tempfile.TemporaryDirectory() as folder:
+        np.savez(Path(folder, "fit.npz"), panel.events, panel.exposure)
         subprocess.run([python, "-c", PEER_FIT, Path(folder, "fit.npz")], check=True)
         with np.load(Path(folder, "fit.npz")) as stored:
             peer = dict(stored)
-    panel = Panel.of(0, 1961, peer["events"].astype(float), peer["exposure"].astype(float))
-    ours, fit = timed(lambda: poisson_lee_carter(panel), repeats=5)
+    ours, fit = timed(lambda: poisson_lee_carter(panel), repeats=20)
     theirs = panel.deviance(np.log(peer["rates"]))
-    assert fit.deviance <= theirs * (1 + 1e-12), "our deviance is the higher"
+    assert fit.deviance <= theirs * (1 + 1e-12) < np.inf, "our deviance is the higher"
     print(f"Poisson Lee-Carter, {panel.events.shape}: {1e3 * ours:.1f} ms; pystmomo {1e3 * peer['seconds']:.1f} ms")
     print(f"  {peer['seconds'] / ours:.1f} times faster (target 2); deviance {fit.deviance:.5f} against {theirs:.5f}")
 
 
-def main() -> None:
+def main(transitions: str | None = None) -> None:
     """Print the ratios."""
     seven_products()
     portfolio()
-    poisson_fit()
+    poisson_fit(Panel.from_cells(pd.read_csv(transitions).eval("age_to = age")) if transitions else population())
 
 
 if __name__ == "__main__":
-    main()
+    main(*sys.argv[1:])

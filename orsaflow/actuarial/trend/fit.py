@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -19,9 +20,9 @@ _REPLICATES = 40
 class Fit:
     """The `level` m and `loading` φ by age group, and the `index` β by year.
 
-    `explained` is the share of variance in the first one, two and three components, where the method has any. `noise`
-    is the volatility that the method would find in sampling noise alone. The random walk steps over the years that
-    are not `regular`. `fallbacks` say what stood in for data.
+    `explained` is the share of variance in the first one, two and three components, where the method has any. The
+    random walk steps over the years that are not `regular`. `fallbacks` say what stood in for data. `weights` are those
+    that the method gives to the age groups, and `response` is that of its smoother, if it has one.
     """
 
     panel: Panel
@@ -30,8 +31,9 @@ class Fit:
     index: Array
     regular: NDArray[np.bool_]
     explained: Array | None = None
-    noise: float = np.nan
     fallbacks: tuple[str, ...] = ()
+    weights: Array | float = 1.0
+    response: Array | None = None
 
     @property
     def log_rates(self) -> Array:
@@ -71,26 +73,25 @@ class Fit:
         return self._rescaled(float(np.copysign(length, self.loading @ self.panel.rows)))
 
     def _rescaled(self, scale: float) -> Fit:
-        return replace(self, loading=self.loading / scale, index=self.index * scale, noise=self.noise * abs(scale))
+        return replace(self, loading=self.loading / scale, index=self.index * scale)
 
-    def with_noise(self, response: Array, weights: Array | float = 1.0) -> Fit:
-        """Measure `noise`: straighten the index, add sampling noise to the log rates, and extract the index again.
+    @cached_property
+    def noise(self) -> float:
+        """The volatility that the method would find in sampling noise alone.
 
-        `response` turns independent standard normals into the noise of the log rates. It is `(groups, years)`, or
-        `(years, groups, groups)` after smoothing. `weights` are those that the method gives to the age groups.
-        Extracting the component again matters: it leans towards the noise, and so finds several times more of it than
-        fixed loadings would.
+        The index is straightened, noise is added to the log rates, and the index is extracted again. Extracting the
+        component again matters: it leans towards the noise, and so finds several times more than fixed loadings would.
         """
-        years, loading = self.panel.years, self.loading * weights
+        years, weights, loading = self.panel.years, self.weights, self.loading * self.weights
         line = np.polyval(np.polyfit(years - years[0], self.index, 1), years - years[0])
         draws = np.random.default_rng(0).standard_normal((_REPLICATES, len(years), len(loading)))
-        errors = draws * response.T if response.ndim == 2 else np.matvec(response, draws)
+        errors = draws * self.log_rate_errors.T if self.response is None else np.matvec(self.response, draws)
         curves = np.outer(line, loading) + errors * weights
         curves -= curves.mean(axis=1, keepdims=True)
         variances, scores = np.linalg.eigh(curves @ curves.mT)
         steps = np.diff(scores[..., -1], axis=1) / np.sqrt(np.diff(years))
         variance = (steps.var(axis=1, ddof=1) * variances[:, -1]).mean()
-        return replace(self, noise=float(np.sqrt(variance) / np.linalg.norm(loading)))
+        return float(np.sqrt(variance) / np.linalg.norm(loading))
 
 
 def noise_dominates(noise: Any, volatility: Any) -> Any:

@@ -31,8 +31,8 @@ def hyndman_ullah(panel: Panel) -> Fit:
     """The robust fit. Outlying years have an index, but no say in the level or the loadings."""
     if len(panel.ages) < MIN_GROUPS:
         crude = lee_carter(panel)
-        curves, response = np.where(panel.observed, panel.crude_log_rates(), crude.log_rates), crude.log_rate_errors
-        typical = _typical_years(curves, (response**2).sum(axis=0))
+        curves, response = np.where(panel.observed, panel.crude_log_rates(), crude.log_rates), None
+        typical = _typical_years(curves, (crude.log_rate_errors**2).sum(axis=0))
         fallbacks = [f"rates were not smoothed, as that takes {MIN_GROUPS} age groups", *crude.fallbacks]
     else:
         empty, expected = panel.events.sum(axis=0) == 0, panel.exposure * panel.rates_by_age[:, None]
@@ -45,8 +45,8 @@ def hyndman_ullah(panel: Panel) -> Fit:
         fallbacks = [f"years with no event were given half of one: {years}"] if years else []
     level, loading, explained = principal_component(curves[:, typical])
     index = loading @ (curves - level[:, None])
-    fit = Fit(panel, level, loading, index, ~_passing(~typical), explained, fallbacks=tuple(fallbacks))
-    return fit.with_noise(response).of_unit_length()
+    fit = Fit(panel, level, loading, index, ~_passing(~typical), explained, tuple(fallbacks), response=response)
+    return fit.of_unit_length()
 
 
 def _typical_years(curves: Array, noise: Array) -> Years:

@@ -33,15 +33,14 @@ def lee_carter(panel: Panel) -> Fit:
     if (empty := panel.observed & (panel.events == 0)).any():
         fallbacks.append(f"cells with no event were given at most half of one: {panel.name_cells(empty)}")
     fit = Fit(panel, level, loading, index, np.ones(len(index), dtype=bool), explained, fallbacks=tuple(fallbacks))
-    return fit.with_noise(fit.log_rate_errors).summing_to_one()
+    return fit.summing_to_one()
 
 
 def poisson_lee_carter(panel: Panel) -> Fit:
     """The fit with the least Poisson deviance. Zero cells count as they are, and missing cells not at all."""
     level, loading, index = maximise_likelihood(panel)
-    fit = Fit(panel, level, loading, index, np.ones(len(index), dtype=bool))
     weights = np.sqrt(panel.events.mean(axis=1))
-    return fit.with_noise(fit.log_rate_errors, weights).summing_to_one()
+    return Fit(panel, level, loading, index, np.ones(len(index), dtype=bool), weights=weights).summing_to_one()
 
 
 def maximise_likelihood(panel: Panel) -> tuple[Array, Array, Array]:
