@@ -79,6 +79,11 @@ def _panel(ctx: Context, transition: str) -> Panel:
             raise NotEnoughDataError(f"it has no event at ages {youngest} to {oldest}; change trend.ages")
         raise NotEnoughDataError(f"it has no events, which need {_NO_DATA[transition]}, or rows in inputs.transitions")
     panel = Panel.from_cells(cells)
+    if (yearly := panel.events.sum(axis=0).mean()) < ctx.study.trend.min_events:
+        raise NotEnoughDataError(
+            f"ages {youngest} to {oldest} together have {yearly:.2g} events a year from {panel.years[0]} to "
+            f"{panel.years[-1]}, fewer than trend.min_events; give a larger population's in inputs.transitions"
+        )
     pooled = panel.pooled(ctx.study.trend.min_events)
     if len(pooled.ages) < len(panel.ages):
         ctx.note(

@@ -3,4 +3,4 @@
 trend:
   method: hyndman_ullah         # or lee_carter, poisson
   ages: [21, 64]
-  paths: 2000                   # Monte Carlo paths for each product; four times as many halve the interval
+  paths: 1000                   # Monte Carlo paths for each product; four times as many halve the interval

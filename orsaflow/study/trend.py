@@ -15,7 +15,7 @@ class Trend(Settings):
     ages: AgeRange = (21, 64)
     """Ages to fit. A band counts if any of its ages does."""
     min_events: float = Field(default=5, ge=0)
-    """Neighbouring ages are pooled until they average this many events a year; 0 pools none. Our choice."""
+    """Ages are pooled until they average this many events a year, and a transition with fewer is not fitted. Ours."""
     min_years: int = Field(default=10, ge=6)
     """Years that all transitions must share for their covariance to be estimated. Our choice."""
     entry_age: int = Field(default=30, ge=0, le=100)

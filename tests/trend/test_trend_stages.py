@@ -112,6 +112,12 @@ def test_a_fit_that_does_not_converge_is_never_used(tmp_path):
     assert "no event at age 33" in ran.run.stages["trend_reserves"].message
 
 
+def test_a_panel_with_next_to_no_events_is_refused(tmp_path):
+    rows = PANELS[PANELS.transition == "disabled_dead"].assign(events=0.05, exposure=2)
+    reason = run(tmp_path, {"transitions": rows}, "trend_fit", trend={}).run.stages["trend_fit"].message
+    assert "ages 21 to 64 together have 2.2 events a year from 2014 to 2025" in reason
+
+
 def test_bands_with_an_open_top_unequal_years_and_no_recovery_reach_the_capital(tmp_path):
     rows = transitions_frame(exact_walk(16), last_year=2024, exposure=1e7, seed=1, ages=range(20, 70))
     band = (rows.age // 5 * 5).clip(upper=60).map(lambda age: f"{age}-{age + 4}" if age < 60 else "60+")

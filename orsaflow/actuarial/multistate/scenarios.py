@@ -13,7 +13,7 @@ from orsaflow.actuarial.multistate.chain import Array, Chain, Payments
 from orsaflow.actuarial.multistate.exponential import convolution, largest_norm
 
 Entries = dict[tuple[int, int], Array]
-_APART = 1e-5  # eigenvalues any closer would cost the closed form more than five digits
+_APART = 1e-7  # eigenvalues any closer would leave the closed form fewer than nine digits
 
 
 def present_values(
