@@ -1,5 +1,7 @@
 """The seven products' premiums, SCRs, correlations and VaRs."""
 
+import pickle
+
 import numpy as np
 import pytest
 from scipy.stats import norm
@@ -110,6 +112,7 @@ def test_the_interval_holds_the_true_quantile_19_times_in_20():
 
 def test_the_result_depends_on_the_seed_and_not_on_the_order_of_work():
     def backwards(function, chunks):
+        function = pickle.loads(pickle.dumps(function))
         return [function(chunk) for chunk in chunks[::-1]][::-1]
 
     arguments = BOOK.only(0), G[:1], SIGMA, 6000

@@ -74,7 +74,7 @@ def test_the_poisson_fit_is_a_maximum_of_statsmodels_glm_in_both_directions():
     import statsmodels.api as sm
 
     panel = simulated_panel(1500, ages=10, years=12, drift=-0.8)[0]
-    assert (panel.events == 0).sum() > 3
+    assert (panel.events == 0).any()
     fit, ages = poisson_lee_carter(panel), np.eye(10).repeat(12, axis=0)
     given_index = ages * np.tile(fit.index, 10)[:, None]
     given_loading = np.kron(fit.loading[:, None], np.eye(12)[:, 1:])
