@@ -59,6 +59,7 @@ def main(contracts: int = 1_200_000) -> None:
     """Print each step's cost, without the import of Great Expectations, and the ratio."""
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
+        Store.at(folder / "store").create()
         _step("Write the sample", write_sample, folder, contracts)
         read, _ = _step("Read the individuals", _ingest, folder)
         _, copying = _step("Copy their table", _copy, folder, read)
