@@ -6,7 +6,7 @@ import jinja2
 
 from orsaflow import resources
 from orsaflow.errors import InputError
-from orsaflow.sample import medical, pmi, truth
+from orsaflow.sample import medical, pmi, trend, truth
 from orsaflow.sample.bases import write_bases
 
 DEFAULT_CONTRACTS = 150_000
@@ -26,7 +26,7 @@ def write_sample(folder: Path | str, contracts: int = DEFAULT_CONTRACTS, seed: i
     study = folder / "study.yaml"
     study.unlink(missing_ok=True)
     inputs = write_bases(folder, contracts, seed)
-    for subject in (medical, pmi):
+    for subject in (trend, medical, pmi):
         inputs |= subject.write_inputs(folder, seed, scale)
 
     templates = jinja2.Environment(undefined=jinja2.StrictUndefined, trim_blocks=True, lstrip_blocks=True)
