@@ -18,6 +18,7 @@ from orsaflow.resources import documents
 
 from harness import run_stages, write_study
 
+BASES = ["claims", "classes", "individuals"]
 CASES = {path.stem: yaml.safe_load(path.read_text()) for path in (Path(__file__).parent / "cases").glob("*.yaml")}
 
 
@@ -74,7 +75,7 @@ def test_the_good_rows_pass_every_expectation(name, tmp_path):
     assert len(ran.table(name)) == len(ran.table(f"{name}_read")) > 0
 
 
-@pytest.mark.parametrize("name", sorted(CASES))
+@pytest.mark.parametrize("name", sorted(set(CASES) - set(BASES)))
 def test_each_expectation_fails_on_its_case(name, tmp_path):
     """The cases are tried together, for speed. One that another hides, or that is a whole file, is tried alone."""
     text, places = all_at_once(name)
@@ -87,7 +88,7 @@ def test_each_expectation_fails_on_its_case(name, tmp_path):
             assert checked(tmp_path / rule, name, alone)[1].rows_failed[rule] > 0, f"{rule} passes its failing case"
 
 
-@pytest.mark.parametrize("name", ["claims", "classes", "individuals"])
+@pytest.mark.parametrize("name", BASES)
 def test_an_expectation_of_a_base_fails_its_own_case_and_no_other(name, tmp_path):
     text, places = all_at_once(name)
     ran, quality = checked(tmp_path, name, text)

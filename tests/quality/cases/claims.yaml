@@ -17,7 +17,7 @@ fails:
   identifier_not_repeated: A,,1981-05-05,2022-01-01,,,,,
   rows_not_identical: ",,1970-01-01,2025-12-31,,,,,"
   age_at_death_plausible: B10,death,1900-01-01,2020-01-01,,,,,
-  end_plausible: B11,,1980-05-05,2020-01-01,,2999-12-31,ongoing,,
+  end_plausible: B11,,1980-05-05,2020-01-01,,2209-05-06,ongoing,,
   ends_under_cover: B12,,1980-05-05,2020-01-01,,2020-03-01,recovered,,2020-02-29
   closed_spell_has_end: B13,,1980-05-05,2020-01-01,,,transferred,,
   ended_spell_has_outcome: B14,,1980-05-05,2020-01-01,,2020-03-01,,,
