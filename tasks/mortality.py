@@ -132,7 +132,14 @@ def _active(ctx: Context, deaths: _Deaths | None, table: pd.Series) -> tuple[Flo
                 "warning",
                 f"Mortality leaves out deaths at ages and in years without active exposure: {deaths.unmatched:,}.",
             )
-        return laws.graduated_mortality(deaths.cells, reference), deaths.source
+        forces = laws.graduated_mortality(deaths.cells, reference)
+        if peak := laws.age_of_decline(forces):
+            ctx.note(
+                "warning",
+                f"The observed mortality falls after age {peak}, which suggests that deaths or exits are missing at "
+                "older ages. Check the bases, or set experience.mortality: table.",
+            )
+        return forces, deaths.source
     if table.empty:
         ctx.note(
             "fallback",

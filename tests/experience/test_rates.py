@@ -131,6 +131,11 @@ def test_survivors_and_death_rates_give_the_same_forces():
     assert mortality.forces_from_rates(pd.Series({40: 0.01, 41: 0.5, 42: 1.0})).to_dict() == pytest.approx(expected)
 
 
+def test_mortality_that_falls_with_age_is_noticed():
+    assert mortality.age_of_decline(mortality.makeham()) is None
+    assert mortality.age_of_decline(mortality.makeham() * np.where(AGES > 55, 0.5, 1)) == 55
+
+
 @pytest.mark.real
 def test_the_built_in_law_is_near_the_mean_of_the_french_tables_at_working_ages():
     tables = pd.read_csv(outside("real/fr_life_tables.csv"), index_col="age")

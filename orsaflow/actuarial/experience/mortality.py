@@ -52,6 +52,13 @@ def graduated_mortality(cells: pd.DataFrame, reference: Floats) -> Floats:
     return np.minimum(ratio * reference, GREATEST_FORCE)
 
 
+def age_of_decline(forces: Floats) -> int | None:
+    """The age, from 30 on, after which mortality falls by over 30%. Lives do not do that; missing deaths do."""
+    adult = forces[30:]
+    fallen = np.flatnonzero(adult < 0.7 * np.maximum.accumulate(adult))
+    return 30 + int(adult[: fallen[0]].argmax()) if fallen.size else None
+
+
 def deaths_by_age(cells: pd.DataFrame, forces: Floats) -> pd.DataFrame:
     """Each class's deaths and exposure, beside the deaths that the forces expect."""
     classes = by_class(cells).rename(columns={"events": "deaths"})
