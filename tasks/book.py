@@ -12,7 +12,7 @@ from orsaflow.actuarial.valuation.scenarios import Scenarios
 from orsaflow.engine.context import Context
 from orsaflow.rules import rule_set
 
-BOOK_SETTINGS = ("valuation_date", "valuation", "shocks.step", "rules")
+BOOK_SETTINGS = ("valuation_date", "valuation", "shocks.step", "rules.set")
 BOOK_STAGES = ("curve", "incidence", "mortality", "continuance", "lapses", "usp", "valuation")
 
 

@@ -12,7 +12,7 @@ import typer
 from orsaflow.cli.common import AsJson, Home, WhichRun, print_json, print_table, printable, say
 from orsaflow.sql import identifier
 from orsaflow.store.home import Store
-from orsaflow.store.lineage import ancestry, writers
+from orsaflow.store.lineage import ancestry, open_table
 from orsaflow.store.runs import RunRecord, all_runs, find_run, open_tables
 from orsaflow.store.summary import headline
 
@@ -94,12 +94,9 @@ def print_outcome(store: Store, run: RunRecord) -> None:
 
 def export(table: Table, run: WhichRun = None, home: Home = None) -> None:
     """Print a table of a run, failed or not, as CSV at full precision."""
-    store = Store.at(home)
-    record = find_run(store, run, with_table=table)
-    writers(record, table)
     sys.stdout.reconfigure(encoding="utf-8", newline="")  # type: ignore[union-attr]
     out = csv.writer(sys.stdout, lineterminator="\n")
-    with open_tables(store, record, table, insist=True) as tables:
+    with open_table(Store.at(home), table, run) as tables:
         result = tables.db.execute(f"FROM {identifier(table)}")
         out.writerow(column[0] for column in result.description)
         while rows := result.fetchmany(10_000):

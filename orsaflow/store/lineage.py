@@ -1,10 +1,13 @@
 """Where a run's tables came from."""
 
+from contextlib import AbstractContextManager
 from difflib import get_close_matches
 
 from orsaflow.errors import InputError
 from orsaflow.store import dictionary
-from orsaflow.store.runs import RunRecord, StageRecord
+from orsaflow.store.home import Store
+from orsaflow.store.runs import RunRecord, StageRecord, find_run, open_tables
+from orsaflow.store.tables import Tables
 
 
 def writers(run: RunRecord, table: str) -> list[StageRecord]:
@@ -18,6 +21,13 @@ def writers(run: RunRecord, table: str) -> list[StageRecord]:
         why = f"There is no table {table!r}."
         why += "".join(f" Did you mean {name}?" for name in get_close_matches(table, dictionary.tables(), 1))
     raise InputError(f"{why} The run has: {', '.join(present) or 'none'}.")
+
+
+def open_table(store: Store, table: str, run: str | None) -> AbstractContextManager[Tables]:
+    """One table that a user has asked for, checked against its hash."""
+    record = find_run(store, run, with_table=table)
+    writers(record, table)
+    return open_tables(store, record, table, insist=True)
 
 
 def ancestry(run: RunRecord, table: str) -> list[StageRecord]:
