@@ -20,7 +20,9 @@ NOTICE = "<!-- Written by `make docs`. Edit its source, not this page. -->"
 
 
 def table(header: list[str], rows: Iterable[Iterable[str]]) -> str:
-    lines = ["| " + " | ".join(" ".join(cell.split()).replace("|", "\\|") for cell in row) + " |" for row in (header, *rows)]
+    lines = [
+        "| " + " | ".join(" ".join(cell.split()).replace("|", "\\|") for cell in row) + " |" for row in (header, *rows)
+    ]
     return "\n".join([lines[0], "|" + "---|" * len(header), *lines[1:]])
 
 
@@ -59,7 +61,9 @@ def settings(model: type[BaseModel] = Study, prefix: str = "", values: Any = Non
 def study_page() -> list[str]:
     groups: dict[str, list[tuple[str, str, str]]] = {}
     for key, default, about in settings():
-        groups.setdefault(f"`{key.partition('.')[0]}`" if "." in key else "General", []).append((f"`{key}`", default, about))
+        groups.setdefault(f"`{key.partition('.')[0]}`" if "." in key else "General", []).append(
+            (f"`{key}`", default, about)
+        )
     return [
         "# The study file",
         "The study is a YAML file. Paths are relative to it, and an unknown key is an error that suggests the nearest "
@@ -86,7 +90,7 @@ def inputs_page() -> list[str]:
 def tables_page() -> list[str]:
     page = [
         "# Tables",
-        "`orsaflow export TABLE` prints any of these. Keys are in bold, rates are fractions, and a kind that ends in `?` "
+        "`orsaflow export TABLE` prints any of these. Keys are in bold, rates are fractions, and a kind with `?` "
         "may be empty. A private table is not published in `results.duckdb` or `results.xlsx`: its rows are about "
         "people, or are working material whose columns may change. Each input also has two private tables, "
         "`<input>_read` and `<input>`, with its rows as read and as kept.",
@@ -110,7 +114,8 @@ def commands() -> Iterator[tuple[str, str, list[tuple[str, str]]]]:
     """Each command, with its purpose and its arguments and options."""
     for name, command in typer.main.get_command(app).commands.items():
         parameters = [
-            (p.opts[0] if p.opts[0].startswith("-") else p.metavar or p.name.upper(), p.help or "") for p in command.params
+            (p.opts[0] if p.opts[0].startswith("-") else p.metavar or p.name.upper(), p.help or "")
+            for p in command.params
         ]
         yield name, command.help, parameters
 
@@ -139,7 +144,12 @@ def commands_page() -> list[str]:
 
 def pages() -> dict[str, str]:
     """Each page's text, by file name."""
-    parts = {"study.md": study_page(), "inputs.md": inputs_page(), "tables.md": tables_page(), "commands.md": commands_page()}
+    parts = {
+        "study.md": study_page(),
+        "inputs.md": inputs_page(),
+        "tables.md": tables_page(),
+        "commands.md": commands_page(),
+    }
     return {name: "\n\n".join([NOTICE, *page]) + "\n" for name, page in parts.items()}
 
 

@@ -1,0 +1,88 @@
+"""What the benchmarks share: timing, peers in environments of their own, and the rows of the table."""
+
+import os
+import subprocess
+import sys
+import time
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import psutil
+
+BUILD = Path(__file__).parents[1] / "build"
+
+
+@dataclass
+class Row:
+    """One comparison. `value` must be at least `target`, or with `at_most` no more than it."""
+
+    work: str
+    against: str
+    value: float
+    unit: str
+    target: float
+    at_most: bool = False
+    detail: str = ""
+
+    def __str__(self) -> str:
+        met = self.value <= self.target if self.at_most else self.value >= self.target
+        value = f"{self.value:,.0f}" if self.value >= 100 else f"{self.value:.3g}"
+        target = f"{'at most' if self.at_most else 'at least'} {self.target:,g}{'' if met else ': **missed**'}"
+        return f"| {self.work} | {self.against} | {value} {self.unit} | {target} | {self.detail} |"
+
+
+def faster(work: str, peer: str, ours: float, theirs: float, target: float, remark: str = "") -> Row:
+    """How many times faster we are."""
+    return Row(work, peer, theirs / ours, "times faster", target, False, _detail(ours, theirs, remark))
+
+
+def slower(work: str, floor: str, ours: float, theirs: float, target: float, remark: str = "") -> Row:
+    """How many times a baseline's time we take."""
+    return Row(work, floor, ours / theirs, "times as long", target, True, _detail(ours, theirs, remark))
+
+
+def _detail(ours: float, theirs: float, remark: str) -> str:
+    def seconds(value: float) -> str:
+        return f"{value * 1e6:.3g} µs" if value < 1e-3 else f"{value * 1e3:.3g} ms" if value < 1 else f"{value:.3g} s"
+
+    return f"{seconds(ours)} against {seconds(theirs)}" + (f"; {remark}" if remark else "")
+
+
+def timed(work: Callable[[], Any], repeats: int = 3) -> tuple[float, Any]:
+    """The least processor time of some calls, over all threads, and the result."""
+    times = []
+    for _ in range(repeats):
+        started = time.process_time()
+        result = work()
+        times.append(time.process_time() - started)
+    return min(times), result
+
+
+def python_command(*arguments: object, watch_memory: bool = False) -> tuple[float, float]:
+    """Run Python. Give the seconds elapsed and, if asked, the peak resident GB of it and all its children."""
+    variables = {name: value for name, value in os.environ.items() if not name.startswith(("PREFECT_", "ORSAFLOW_"))}
+    started, peak = time.perf_counter(), 0
+    command = [sys.executable, "-P", *map(str, arguments)]
+    with subprocess.Popen(command, env=variables, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL) as process:
+        while watch_memory and process.poll() is None:
+            try:
+                parent = psutil.Process(process.pid)
+                peak = max(peak, sum(p.memory_info().rss for p in [parent, *parent.children(recursive=True)]))
+            except psutil.NoSuchProcess:
+                continue
+            time.sleep(0.1)
+    if process.returncode:
+        raise SystemExit(f"{' '.join(command)} failed")
+    return time.perf_counter() - started, peak / 1e9
+
+
+def peer_python(*requirements: str) -> Path:
+    """The Python of an environment that has these packages, made on first use."""
+    folder = BUILD / "peers" / requirements[0].partition("=")[0]
+    python, uv = folder / ("Scripts" if os.name == "nt" else "bin") / "python", [sys.executable, "-m", "uv", "--quiet"]
+    if not folder.exists():
+        subprocess.run([*uv, "venv", "--python", sys.executable, folder], check=True)
+    subprocess.run([*uv, "pip", "install", "--python", python, *requirements], check=True)
+    return python

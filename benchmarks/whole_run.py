@@ -1,0 +1,79 @@
+"""Whole commands, in elapsed seconds: the sample, twelve million contracts, a repeat, a what-if and the readers."""
+
+import shutil
+import tempfile
+from collections.abc import Iterator
+from pathlib import Path
+
+from measure import BUILD, Row, python_command, slower
+
+LARGE = 12_000_000
+
+EMPTY_FLOW = """
+import sys
+from orsaflow.cli import leave
+from orsaflow.operations.server import any_server
+from orsaflow.store.home import Store
+
+with any_server(Store.at(sys.argv[1]).create()) as wait_for_server:
+    from prefect import flow
+
+    wait_for_server()
+    flow(lambda: None, name="empty")()
+leave(0)
+"""
+# The planted bad rows are passed over, as DuckDB would otherwise stop at them or read their columns as text.
+LOAD = """
+import sys, duckdb, pathlib
+with duckdb.connect(sys.argv[2]) as db:
+    for path in pathlib.Path(sys.argv[1]).glob("*.csv"):
+        db.execute(f"CREATE TABLE {path.stem} AS FROM read_csv(?, ignore_errors = true)", [str(path)])
+"""
+
+
+def orsaflow(*arguments: object, watch_memory: bool = False) -> tuple[float, float]:
+    return python_command("-m", "orsaflow", *arguments, watch_memory=watch_memory)
+
+
+def small(folder: Path) -> Iterator[Row]:
+    """Each side is the best of a few turns, taken alternately."""
+    turns = [
+        (orsaflow("run", "--home", folder / f"sample{n}")[0], python_command("-c", EMPTY_FLOW, folder / f"empty{n}")[0])
+        for n in range(3)
+    ]
+    yield slower("The sample run, empty store", "an empty Prefect flow", *map(min, zip(*turns, strict=True)), 2.5)
+    for command in (["--help"], ["runs"], ["show"], ["export", "scr"]):
+        turns = [
+            (orsaflow("--home", folder / "sample0", *command)[0], python_command("-c", "import duckdb, pandas")[0])
+            for _ in range(5)
+        ]
+        yield slower(f"`{' '.join(command)}`", "importing DuckDB and pandas", *map(min, zip(*turns, strict=True)), 1.5)
+
+
+def large(folder: Path) -> Iterator[Row]:
+    tenth, whole, home = folder / "tenth", folder / "whole", folder / "store"
+    orsaflow("init", tenth, "--contracts", LARGE // 10)
+    orsaflow("init", whole, "--contracts", LARGE)
+    load = min(python_command("-c", LOAD, whole, folder / f"loaded{n}.duckdb")[0] for n in range(2))
+    run = ["run", whole / "study.yaml", "--home", home]
+    first, memory = orsaflow(*run, watch_memory=True)
+    work = "The whole run, 12 million contracts, empty store"
+    yield slower(work, "DuckDB loading the same files", first, load, 6)
+    yield Row(work, "memory of all its processes", memory, "GB", 4, at_most=True)
+    smaller, _ = orsaflow("run", tenth / "study.yaml", "--home", folder / "tenth-store", watch_memory=True)
+    yield slower(work, "the same at 1.2 million", first, smaller, 10)
+    turns = [(orsaflow(*run)[0], python_command("-c", EMPTY_FLOW, home)[0]) for _ in range(3)]
+    again, empty = map(min, zip(*turns, strict=True))
+    yield slower("A repeated run, 12 million", "an empty Prefect flow", again, empty, 1.5)
+    what_if, _ = orsaflow(*run, "--set", "appetite.ratio=1.6")
+    yield slower("A what-if on the risk appetite, 12 million", "the whole run", what_if, first, 1)
+    shutil.rmtree(home)
+    tight, memory = orsaflow(*run, "--set", "resources.memory_limit=500MB", watch_memory=True)
+    yield slower("The whole run with DuckDB held to 500 MB", "the default", tight, first, 2, f"{memory:.1f} GB in all")
+
+
+def rows() -> Iterator[Row]:
+    BUILD.mkdir(exist_ok=True)
+    with tempfile.TemporaryDirectory(dir=BUILD) as folder:
+        yield from small(Path(folder))
+        yield from large(Path(folder))
