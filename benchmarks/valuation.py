@@ -1,6 +1,6 @@
 """The valuation stage against lifelib's `solvency2` model, in processor seconds for each policy.
 
-The two value other products (loan cover with disability here; term, whole life and endowment there, in yearly steps), so
+The two value other products (loans with disability cover here; term, whole life and endowment there, by year), so
 their answers cannot be compared. Both give a best estimate and the life shocks, policy by policy.
 """
 

@@ -5,10 +5,11 @@ import pandas as pd
 
 from orsaflow.actuarial.solvency.curve import Curve
 from orsaflow.actuarial.valuation.basis import Basis, Expenses, force
-from orsaflow.actuarial.valuation.book import Valued, Valuer
+from orsaflow.actuarial.valuation.book import Valuer
 from orsaflow.actuarial.valuation.continuance import AGES, Continuance
 from orsaflow.actuarial.valuation.grouped import GroupedBook
 from orsaflow.actuarial.valuation.scenarios import Scenarios
+from orsaflow.actuarial.valuation.valued import Valued
 from orsaflow.engine.context import Context
 from orsaflow.rules import rule_set
 
@@ -22,7 +23,7 @@ def grouped_book(ctx: Context) -> GroupedBook:
     ours = "WHERE business IN ('contracts', 'claims')"
     return GroupedBook(
         load_valuer(ctx, years_of_claim(max(points["months"], default=0), claims)),
-        Valued(ctx.query(f"FROM charges {ours}"), ctx.query(f"FROM cash_flows {ours}")),
+        Valued.from_frames(ctx.query(f"FROM charges {ours}"), ctx.query(f"FROM cash_flows {ours}")),
         contracts=points[points["business"] == "contracts"],
         claims=claims,
         new_contracts=points[points["business"] == "new"],

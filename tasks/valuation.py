@@ -5,9 +5,10 @@ from dataclasses import replace
 import pandas as pd
 
 from orsaflow.actuarial.valuation import in_force
-from orsaflow.actuarial.valuation.book import Valued, Valuer
+from orsaflow.actuarial.valuation.book import Valuer
 from orsaflow.actuarial.valuation.grouped import group_claims, group_contracts
 from orsaflow.actuarial.valuation.portfolio import Portfolio, survival_since_transfer
+from orsaflow.actuarial.valuation.valued import Valued
 from orsaflow.engine.context import Context
 from orsaflow.engine.stage import stage
 from orsaflow.errors import NotEnoughDataError

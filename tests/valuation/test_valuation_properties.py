@@ -6,9 +6,9 @@ from hypothesis import strategies as st
 
 from orsaflow.actuarial.solvency.curve import Curve
 from orsaflow.actuarial.valuation.basis import Expenses, Stress
-from orsaflow.actuarial.valuation.book import CHARGE_KEYS, Valued
 from orsaflow.actuarial.valuation.grouped import GroupedBook, group_claims, group_contracts
 from orsaflow.actuarial.valuation.projection import project_contracts
+from orsaflow.actuarial.valuation.valued import CHARGE_KEYS, Valued
 
 from valuation_cases import contracts, rich_basis, valuer
 

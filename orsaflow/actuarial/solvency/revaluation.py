@@ -9,8 +9,8 @@ from orsaflow.actuarial.medical import standard_formula as medical
 from orsaflow.actuarial.solvency.business import Business, businesses
 from orsaflow.actuarial.solvency.curve import Curve
 from orsaflow.actuarial.valuation import basis
-from orsaflow.actuarial.valuation.book import Valued
 from orsaflow.actuarial.valuation.grouped import GroupedBook
+from orsaflow.actuarial.valuation.valued import Valued
 from orsaflow.rules import RuleSet
 from orsaflow.study.solvency import Stress
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cache
 
@@ -22,40 +22,9 @@ from orsaflow.actuarial.valuation.projection import (
     project_transferred,
 )
 from orsaflow.actuarial.valuation.scenarios import PREFIX, Scenarios
+from orsaflow.actuarial.valuation.valued import Valued
 
-CHARGE_KEYS = ["view", "module", "scenario", "business"]
-FLOW_KEYS = ["business", "module", "kind", "time"]
 CLAIM_STATE = ["age", "onset_age", "days", "waiting"]
-
-
-@dataclass(frozen=True, eq=False)
-class Valued:
-    """The tables `charges` and `cash_flows` of some policies. Those of the parts of a book add up to the book's."""
-
-    charges: pd.DataFrame
-    cash_flows: pd.DataFrame
-
-    @classmethod
-    def total(cls, parts: Iterable[Valued]) -> Valued:
-        """The sum of some parts."""
-        parts = list(parts)
-        charges = _summed([part.charges for part in parts], CHARGE_KEYS)
-        return cls(charges, _summed([part.cash_flows for part in parts], FLOW_KEYS))
-
-    def times(self, factor: float) -> Valued:
-        """Every amount multiplied."""
-        return Valued(*(frame.assign(amount=frame["amount"] * factor) for frame in (self.charges, self.cash_flows)))
-
-    def best_estimate(self, curve: Curve) -> pd.DataFrame:
-        """The table `best_estimate`."""
-        flows = self.cash_flows
-        return _summed([flows.assign(amount=flows["amount"] * curve.discount(flows["time"]))], FLOW_KEYS[:-1])
-
-
-def _summed(frames: list[pd.DataFrame], keys: list[str]) -> pd.DataFrame:
-    if not frames:
-        return pd.DataFrame(columns=[*keys, "amount"])
-    return pd.concat(frames).groupby(keys, as_index=False)["amount"].sum()
 
 
 @dataclass(frozen=True, eq=False)
@@ -76,7 +45,8 @@ class Valuer:
         """
         ages, column = np.unique(frame["age"].to_numpy(np.int64), return_inverse=True)
         policies = Policies(frame, column, self.curve, self.expenses)
-        project = cache(lambda basis: project_contracts(basis, ages, policies.months))
+        oldest = int((frame["age"] + frame["months"]).max()) + 1
+        project = cache(lambda basis: project_contracts(basis, ages, policies.months, oldest))
         basis, rules = self.scenarios.basis, self.scenarios.rules
         values = policies.values(project(basis))
         if "life_share" in frame:
@@ -165,8 +135,10 @@ class Valuer:
             benefits = self._value({("health", "disability"): flows["health", "disability"]}, "health")
             revision = self.scenarios.rules.health_slt.revision * (1 + self.expenses.of_benefits)
             charges["standard", "health.slt.revision", "shock"] = revision * benefits
-        rows = [(*key, business, amount) for key, amount in charges.items()]
-        return Valued(pd.DataFrame(rows, columns=[*CHARGE_KEYS, "amount"]), _flow_frame(business, flows))
+        return Valued(
+            {(*key, business): amount for key, amount in charges.items()},
+            {(business, *key): amounts for key, amounts in flows.items()},
+        )
 
     def _value(self, flows: Flows, module: str) -> float:
         return sum(
@@ -174,18 +146,3 @@ class Valuer:
             for (of, kind), amounts in flows.items()
             if of == module
         )
-
-
-def _flow_frame(business: str, flows: Flows) -> pd.DataFrame:
-    counts = [len(amounts) for amounts in flows.values()]
-    modules, kinds = zip(*flows, strict=True)
-    frame = pd.DataFrame(
-        {
-            "business": business,
-            "module": np.repeat(modules, counts),
-            "kind": np.repeat(kinds, counts),
-            "time": np.concatenate([payment_times(kind, count) for kind, count in zip(kinds, counts, strict=True)]),
-            "amount": np.concatenate(list(flows.values())),
-        }
-    )
-    return frame[frame["amount"] != 0]

@@ -10,8 +10,9 @@ import pandas as pd
 
 from orsaflow.actuarial.solvency.curve import Curve
 from orsaflow.actuarial.valuation.basis import Stress
-from orsaflow.actuarial.valuation.book import CLAIM_STATE, Valued, Valuer
+from orsaflow.actuarial.valuation.book import CLAIM_STATE, Valuer
 from orsaflow.actuarial.valuation.policies import AMOUNTS
+from orsaflow.actuarial.valuation.valued import Valued
 
 
 def _weights(frame: pd.DataFrame) -> dict[str, pd.Series]:

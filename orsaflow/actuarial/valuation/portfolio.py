@@ -8,9 +8,10 @@ from dataclasses import dataclass, field
 import numpy as np
 import pandas as pd
 
-from orsaflow.actuarial.valuation.book import Valued, Valuer
+from orsaflow.actuarial.valuation.book import Valuer
 from orsaflow.actuarial.valuation.continuance import AGES, Array
 from orsaflow.actuarial.valuation.grouped import group_contracts
+from orsaflow.actuarial.valuation.valued import Valued
 
 # A claim has a projection of its own, so fewer fit in a chunk than contracts do.
 CLAIMS_IN_CHUNK = 2_000

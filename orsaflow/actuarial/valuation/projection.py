@@ -11,6 +11,7 @@ row for each month and a column for each starting state. Ages are in whole month
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import pairwise
 from typing import Any
@@ -61,55 +62,55 @@ def _time_spent(force: ArrayLike) -> tuple[Array, Array]:
     return stayer * MONTH, (1 - stayer) / x * MONTH
 
 
-def project_contracts(basis: Basis, ages: Integers, months: int) -> Projection:
-    """Lives that are active now, at distinct ascending ages.
+def project_contracts(basis: Basis, ages: Integers, months: int, oldest: int | None = None) -> Projection:
+    """Lives that are active now, at distinct ascending ages. Months beyond the age `oldest` are not to be used.
 
     The work is done along attained age, where one matrix gives, for all lives at once, what a claim that starts at one
     age does at each later one.
     """
-    attained = np.arange(ages[0], ages[-1] + months)
-    start = ages - ages[0]
-    claim = _claim_matrices(basis, attained, months)
-    outlasting = at_age(basis.continuance.outlasting, attained)
-    incidence = np.stack([at_age(basis.incidence, attained), at_age(basis.first_year_incidence, attained)]) * outlasting
+    attained = np.arange(ages[0], max(oldest or ages[-1] + months, ages[-1] + 1))
+    start, index = ages - ages[0], np.arange(len(attained))
+    claim, bands = basis.continuance.new_claim, at_age(basis.continuance.band_of_age, attained)
+    recovered = np.zeros((len(attained), len(attained)))
+    for later, onset, block in _by_attained_age(claim.recovered[:months], bands):
+        recovered[later, onset] = block
+    incidence = at_age(np.column_stack([basis.incidence, basis.first_year_incidence]), attained)
+    incidence = incidence * at_age(basis.continuance.outlasting, attained)[:, None]
     mortality = at_age(basis.mortality, attained)
     # A claim that ends by recovery in its first month never leaves the active state, as far as month ends can tell.
-    leaving = incidence * (1 - claim.recovered.diagonal()) + mortality + basis.lapse
-    stayer, arrival = _time_spent(leaving)
+    leaving = incidence * (1 - claim.recovered[0, bands, None]) + mortality[:, None] + basis.lapse
+    in_first_year = index[:, None] < start + 12
+    incidence, leaving, stayer, arrival = (
+        np.where(in_first_year, rates[:, 1:], rates[:, :1]) for rates in (incidence, leaving, *_time_spent(leaving))
+    )
 
     active, onsets = np.zeros((2, len(attained), len(ages)))
     share = np.ones(len(ages))
-    index = np.arange(len(attained))
-    first_live, first_new, last = (np.searchsorted(start, index - lag, side="right") for lag in (months, 12, 0))
-    for now, low, new, high in zip(index.tolist(), first_live, np.maximum(first_new, first_live), last, strict=True):
-        since = max(now - months + 1, 0)
-        for first_year, lives in enumerate((slice(low, new), slice(new, high))):
-            if lives.start < lives.stop:
-                back = claim.recovered[now, since:now] @ onsets[since:now, lives]
-                years = active[now, lives] = share[lives] * stayer[first_year, now] + back * arrival[first_year, now]
-                onsets[now, lives] = years * incidence[first_year, now]
-                share[lives] += back - years * leaving[first_year, now]
+    first, last = (np.searchsorted(start, index - lag, side="right").tolist() for lag in (months, 0))
+    for now, lives in enumerate(map(slice, first, last)):
+        earlier = slice(max(now - months + 1, 0), now)
+        back = recovered[now, earlier] @ onsets[earlier, lives]
+        years = active[now, lives] = share[lives] * stayer[now, lives] + back * arrival[now, lives]
+        onsets[now, lives] = years * incidence[now, lives]
+        share[lives] += back - years * leaving[now, lives]
 
-    month = start + np.arange(months)[:, None], np.arange(len(ages))
-    paid, died, transferred = ((flow @ onsets)[month] for flow in (claim.paid, claim.died, claim.transferred))
-    active = active[month]
-    years_disabled, died_disabled = _permanent_disability(basis, ages, transferred, 0.0)
-    deaths = active * mortality[month[0]] + died + died_disabled
-    return _projection(active, paid + years_disabled, deaths, lapses=active * basis.lapse)
+    month = np.minimum(start + np.arange(months)[:, None], index[-1]), np.arange(len(ages))
+    paid, died, transferred = flows = np.zeros((3, len(attained), len(ages)))
+    for total, flow in zip(flows, (claim.paid, claim.died, claim.transferred), strict=True):
+        for later, onset, block in _by_attained_age(flow[:months], bands):
+            lives = slice(first[onset.start], last[onset.stop - 1])
+            total[later, lives] += np.ascontiguousarray(block) @ onsets[onset, lives]
+    years_disabled, died_disabled = _permanent_disability(basis, ages, transferred[month], 0.0)
+    deaths = (active * mortality[:, None] + died)[month] + died_disabled
+    return _projection(active[month], paid[month] + years_disabled, deaths, lapses=active[month] * basis.lapse)
 
 
-def _claim_matrices(basis: Basis, attained: Integers, months: int) -> ClaimFlows:
-    """For each flow of a new claim, its amount by attained age (rows) and age at onset (columns)."""
-    size, bands = len(attained), at_age(basis.continuance.band_of_age, attained)
-    changes = np.flatnonzero(np.diff(bands, prepend=-1, append=-1))
-    matrices = []
-    for flow in vars(basis.continuance.new_claim).values():
-        matrix = np.empty((size, size))
-        for low, high in pairwise(changes):
-            padded = np.concatenate([np.zeros(size - 1), flow[:months, bands[low]], np.zeros(size - months)])
-            matrix[:, low:high] = sliding_window_view(padded[::-1], size)[::-1, low:high]
-        matrices.append(matrix)
-    return ClaimFlows(*matrices)
+def _by_attained_age(flow: Array, bands: Integers) -> Iterator[tuple[slice, slice, Array]]:
+    """A new claim's flow as a matrix by attained age (rows) and age at onset (columns): one block for each band."""
+    for low, high in pairwise(np.flatnonzero(np.diff(bands, prepend=-1, append=-1)).tolist()):
+        end, margin = min(high + len(flow) - 1, len(bands)), np.zeros(high - low - 1)
+        windows = sliding_window_view(np.concatenate([margin, flow[::-1, bands[low]], margin]), high - low)
+        yield slice(low, end), slice(low, high), windows[::-1][: end - low]
 
 
 def project_claims(
