@@ -74,7 +74,9 @@ def _run_flow(
 
             say("No study given: running the sample, a simulated insurer")
             study = stored_sample(store)
-            load_study(study, days[0], overrides or ())
+        from orsaflow.engine.head_start import head_start
+
+        head_start(quarterly_dag(), load_study(study, days[0], overrides or ()), store)
         from orsaflow.flows.quarterly import listener, quarterly
 
         def listen(run: RunRecord, stage: StageRecord) -> None:

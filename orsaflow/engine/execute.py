@@ -14,7 +14,7 @@ from orsaflow.errors import InputError, NotEnoughDataError
 from orsaflow.sql import connect, literal
 from orsaflow.store import stage_files
 from orsaflow.store.differences import differences
-from orsaflow.store.files import sha256
+from orsaflow.store.files import sha256, signature
 from orsaflow.store.home import FORMAT, Store
 from orsaflow.store.runs import StageRecord
 from orsaflow.study.model import Study
@@ -27,11 +27,16 @@ def execute(
     upstream: Sequence[StageRecord],
     recompute: bool = False,
     mapper: Mapper = map,
+    stored_only: bool = False,
 ) -> StageRecord:
-    """The stage's result for this study. With `recompute`, a stored result is computed again and compared."""
+    """The stage's result for this study.
+
+    With `recompute`, a stored result is computed again and compared. With `stored_only`, a stage that would have to be
+    computed is given as blocked.
+    """
     started = time.perf_counter()
     files = stage.files(study) if stage.files else []
-    before = _signatures(files)
+    before = list(map(signature, files))
     hashes = {str(path): _hash_input(path) for path in files}
     recipe = {
         "format": FORMAT,
@@ -43,12 +48,14 @@ def execute(
     }
     path = store.stage_file(fingerprint(recipe))
     stored = stage_files.is_whole(path)
+    if stored_only and not stored:
+        return StageRecord(stage.name, "blocked")
     changes = None
     if recompute or not stored:
         scratch = Path(tempfile.mkdtemp(prefix=f"{stage.name}-", dir=store.scratch))
         try:
             draft = _compute(stage, study, store, upstream, files, recipe, scratch, mapper)
-            if _signatures(files) != before:
+            if list(map(signature, files)) != before:
                 names = ", ".join(map(str, files))
                 raise InputError(f"{names} changed while it was read. Run again once it is completely written.")
             if stored:
@@ -116,8 +123,3 @@ def _hash_input(path: Path) -> str:
         return sha256(path)
     except PermissionError:
         raise InputError(f"{path} may not be read. Close any program that holds it, or change its rights.") from None
-
-
-def _signatures(files: list[Path]) -> list[tuple[int, ...]]:
-    """What changes whenever a file is written or replaced."""
-    return [(s.st_ino, s.st_size, s.st_mtime_ns, s.st_ctime_ns) for s in (path.stat() for path in files)]

@@ -134,13 +134,12 @@ def drive(
             record, started = runner.collect(), started - 1
         else:
             waiting.remove(node)
-            obstacle = _obstacle(node, study, run)
-            if obstacle is None:
-                upstream = [run.stages[parent.name] for parent in node.upstream if run.stages[parent.name].done]
-                runner.start(node, upstream, node.name in recompute)
+            hindered = obstacle(node, study, run.stages)
+            if hindered is None:
+                runner.start(node, usable_upstream(node, run.stages), node.name in recompute)
                 started += 1
                 continue
-            record = obstacle
+            record = hindered
         run.stages[record.name] = record
         save_run(store, run)
         progress(record)
@@ -168,10 +167,15 @@ def finish(store: Store, run: RunRecord, study: Study) -> None:
     run.published = {name: sha256(folder / name) for name in ("report.html", "results.xlsx", "results.duckdb")}
 
 
-def _obstacle(node: Node, study: Study, run: RunRecord) -> StageRecord | None:
+def usable_upstream(node: Node, ended: dict[str, StageRecord]) -> list[StageRecord]:
+    """The upstream stages that have a result."""
+    return [ended[parent.name] for parent in node.upstream if ended[parent.name].done]
+
+
+def obstacle(node: Node, study: Study, ended: dict[str, StageRecord]) -> StageRecord | None:
     """The record of a stage that cannot start; None if it can."""
-    required = [run.stages[parent.name] for parent in node.required]
-    choices = [run.stages[parent.name] for parent in node.any_of]
+    required = [ended[parent.name] for parent in node.required]
+    choices = [ended[parent.name] for parent in node.any_of]
     wants = [_wanted(parent) for parent in required if parent.state == "skipped"]
     if choices and all(parent.state == "skipped" for parent in choices):
         wants.append(" or ".join(dict.fromkeys(part for parent in choices for part in _wanted(parent).split(" or "))))
@@ -180,7 +184,7 @@ def _obstacle(node: Node, study: Study, run: RunRecord) -> StageRecord | None:
     if wants:
         parts = dict.fromkeys(part for want in wants for part in want.split(", and "))
         return StageRecord(node.name, "skipped", message=NEEDS + ", and ".join(parts))
-    for parent in (run.stages[parent.name] for parent in node.upstream):
+    for parent in (ended[parent.name] for parent in node.upstream):
         if parent.state in ("failed", "blocked"):
             cause = parent.message if parent.state == "blocked" else f"waits for {parent.name}"
             return StageRecord(node.name, "blocked", message=cause)

@@ -21,6 +21,7 @@ class Stage:
 
     `settings` are the dotted keys of the study that it reads; reading any other fails, so its fingerprint cannot miss
     one. `files` lists the files that it reads. `lacks` names what the study must add for it to run, or gives None.
+    `imports` are the slow modules that it imports when it computes, which a run may load while Prefect starts.
     """
 
     name: str
@@ -29,17 +30,19 @@ class Stage:
     settings: Sequence[str] = ()
     files: Callable[[Study], list[Path]] | None = None
     lacks: Callable[[Study], str | None] | None = None
+    imports: Sequence[str] = ()
 
 
 def stage(
     *settings: str,
     files: Callable[[Study], list[Path]] | None = None,
     lacks: Callable[[Study], str | None] | None = None,
+    imports: Sequence[str] = (),
 ) -> Callable[[Callable[[Context], None]], Stage]:
     """Declare a function as a stage that reads these settings. Its docstring's first line describes it to users."""
 
     def declare(compute: Callable[[Context], None]) -> Stage:
-        return Stage(compute.__name__, (compute.__doc__ or "").split("\n")[0], compute, settings, files, lacks)
+        return Stage(compute.__name__, (compute.__doc__ or "").split("\n")[0], compute, settings, files, lacks, imports)
 
     return declare
 

@@ -1,5 +1,6 @@
 """The environment in which Prefect must be imported. This module must not import it."""
 
+import gc
 import os
 
 from orsaflow.store.home import Store
@@ -15,11 +16,17 @@ NOTHING_LEAVES = {
 _QUIET = {"PREFECT_LOGGING_HANDLERS_CONSOLE_LEVEL": "CRITICAL", "PREFECT_LOGGING_INTERNAL_LEVEL": "CRITICAL"}
 
 
+def collect_seldom() -> None:
+    """Python's garbage collector would walk the growing heap again and again while the large libraries load."""
+    gc.set_threshold(200_000)
+
+
 def prepare(store: Store, api_url: str | None) -> None:
     """Point this process and its children at one of the store's own servers or, with None, leave the user's in place.
 
     With a home of its own, Prefect does not see the user's profile, which might name a server elsewhere.
     """
+    collect_seldom()
     os.environ.update(NOTHING_LEAVES | _QUIET)
     if api_url is not None:
         os.environ.update(PREFECT_HOME=str(store.prefect), PREFECT_API_URL=api_url)

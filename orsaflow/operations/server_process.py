@@ -9,12 +9,14 @@ from typing import Any
 from filelock import FileLock
 
 from orsaflow.operations.children import follow_parent
+from orsaflow.operations.environment import collect_seldom
 
 
 def main(port: int, temporary: bool) -> None:
     """Serve until the parent lets go. A temporary server has no UI and no scheduler."""
     servers: list[Any] = []
     ready = follow_parent(lambda: setattr(servers[0], "should_exit", True) if servers else os._exit(1))
+    collect_seldom()
     os.umask(0o077)
     os.environ.update(
         PREFECT_LOGGING_HANDLERS_CONSOLE_LEVEL="WARNING",

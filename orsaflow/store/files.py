@@ -2,12 +2,34 @@
 
 import hashlib
 import os
+import time
 import uuid
+from functools import cache
 from pathlib import Path
+
+_SETTLED_NANOSECONDS = 2 * 10**9
+
+
+def signature(path: Path) -> tuple[int, ...]:
+    """What changes whenever a file is written or replaced."""
+    found = path.stat()
+    return found.st_ino, found.st_size, found.st_mtime_ns, found.st_ctime_ns
 
 
 def sha256(path: Path) -> str:
-    """The hash of a file's bytes."""
+    """The hash of a file's bytes. A large file is read once in a process, unless it changes."""
+    state = signature(path)
+    # Times are coarse: a file written a moment ago could change again without changing its signature.
+    settled = time.time_ns() - state[-1] > _SETTLED_NANOSECONDS
+    return _remembered(path, state) if settled else _read_hash(path)
+
+
+@cache
+def _remembered(path: Path, state: tuple[int, ...]) -> str:
+    return _read_hash(path)
+
+
+def _read_hash(path: Path) -> str:
     with path.open("rb") as file:
         return hashlib.file_digest(file, "sha256").hexdigest()
 

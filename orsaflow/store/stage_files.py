@@ -6,6 +6,8 @@ file gets its name. A file is therefore whole exactly when a seal has its hash, 
 
 import json
 import os
+import threading
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -14,6 +16,10 @@ import duckdb
 from orsaflow.sql import connect, literal
 from orsaflow.store.files import flush, sha256
 from orsaflow.store.home import require_known_format
+
+# Opening a connection costs more than reading a manifest, so one is kept, and used by one thread at a time.
+_ONE_READER = threading.Lock()
+_reader = cache(connect)
 
 
 def _seal(path: Path, digest: str) -> Path:
@@ -46,8 +52,12 @@ def write_manifest(db: duckdb.DuckDBPyConnection, catalog: str, manifest: dict[s
 
 def read_manifest(path: Path) -> dict[str, Any]:
     """What a stage file holds, and what it was made from."""
-    with connect() as db:
+    with _ONE_READER:
+        db = _reader()
         db.execute(f"ATTACH {literal(path)} AS stage (READ_ONLY)")
-        manifest: dict[str, Any] = json.loads(db.execute("FROM stage._manifest").fetchall()[0][0])
+        try:
+            manifest: dict[str, Any] = json.loads(db.execute("FROM stage._manifest").fetchall()[0][0])
+        finally:
+            db.execute("DETACH stage")
     require_known_format(manifest["format"], path)
     return manifest

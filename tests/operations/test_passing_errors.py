@@ -39,16 +39,14 @@ install, failures = stage_files.install, [OSError(116, "Stale file handle")]
 
 def flaky(*paths):
     if failures:
+        print("failing once")
         raise failures.pop()
     install(*paths)
 
 stage_files.install = flaky
-try:
-    main()
-finally:
-    print("failures left:", len(failures))
+main()
 """
     study = write_study(tmp_path, curve=0.02)
     command = [sys.executable, "-P", "-c", code, "run", study, "--home", tmp_path / "orsa"]
     done = subprocess.run(command, env=environment(), capture_output=True, text=True)
-    assert (done.returncode, done.stdout.splitlines()[-1]) == (0, "failures left: 0")
+    assert (done.returncode, done.stdout.splitlines()[0]) == (0, "failing once")
