@@ -42,7 +42,10 @@ class Text:
 
 @dataclass(frozen=True)
 class Finding(Text):
-    """A subject's main result, in a sentence or two that stand alone. A partial study repeats it on its first page."""
+    """A subject's main result, in a sentence or two that stand alone.
+
+    A partial study repeats it on its first page, and only there is its lead shown.
+    """
 
 
 @dataclass(frozen=True)
@@ -93,7 +96,7 @@ class KeyFigures:
 class Table:
     """A table of formatted cells; `table` makes one from a frame. One without rows is left out.
 
-    `styles` has a string for each row, of any of: total, indent, indent2, muted, good, warning, bad.
+    `styles` has a string for each row, of any of: total, major, indent, indent2, indent3, muted, good, warning, bad.
     """
 
     caption: str

@@ -4,7 +4,7 @@ from itertools import pairwise
 from typing import Any
 
 from orsaflow.report.blocks import Remark, Tone, has_rows
-from orsaflow.report.formats import amount, is_empty, percent
+from orsaflow.report.formats import MINUS, amount, is_empty, percent, words
 from orsaflow.store.tables import Tables
 
 VIEWS = {"standard": "Standard formula", "usp": "Own shocks", "own": "Own view"}
@@ -81,6 +81,16 @@ def against(value: float, base: float) -> str:
     """An amount beside another: `1.20 million (8.0%) more`."""
     share = f" ({percent(abs(value / base - 1))})" if base > 0 else ""
     return f"{amount(abs(value - base))}{share} {'more' if value > base else 'less'}"
+
+
+def stress_name(row: Row) -> str:
+    """A stress's name as a label."""
+    return "No stress" if row["scenario"] == "base" else words(row["scenario"])
+
+
+def stress_changes(row: Row) -> str:
+    """What a stress changes, with the report's minus sign."""
+    return row["description"].replace(" -", f" {MINUS}")
 
 
 def within_sentence(label: str) -> str:

@@ -32,7 +32,7 @@ PALETTE = (NAVY, ORANGE, TEAL, PURPLE, GOLD, SKY, RED, GREY)
 VIEW_COLOURS = {"standard": NAVY, "usp": ORANGE, "own": TEAL}
 
 WIDTH = 7.2  # inches, the width of the printed text
-_LETTER = 0.066  # inches, a generous mean width of a letter
+_EM = 8.5 / 72 * 1.06  # inches, with some room for a browser's other fonts
 _LINE = 0.19
 _STYLE: dict[Any, Any] = {
     "svg.fonttype": "none",
@@ -176,15 +176,15 @@ def _lay_out(figure: Figure) -> None:
     plots = figure.axes
     columns = min(columns, len(plots))
     rows = math.ceil(len(plots) / columns)
-    widest = max(max(map(len, _fix_ticks(ax.yaxis, y_format)), default=0) for ax in plots)
+    widest = max(max(map(_width, _fix_ticks(ax.yaxis, y_format)), default=0) for ax in plots)
     across = [label for ax in plots for label in _fix_ticks(ax.xaxis, x_format)]
-    left = widest * _LETTER + 0.16
+    left = widest + 0.14
     inner = 0.28 if share_y else left + 0.16
-    right = max(map(len, across), default=0) * _LETTER / 2 + 0.04
+    right = max(map(_width, across), default=0) / 2 + 0.04
     labels = [(ax.get_xlabel() or x, ax.get_ylabel() or y) for ax in plots]
     one_label = len({label for _, label in labels}) == 1
     below = _LINE * (1.3 + max((label.count("\n") for label in across), default=0) + any(a for a, _ in labels))
-    above = 0.1 + _LINE * (any(ax.get_title("left") for ax in plots) + (not one_label))
+    above = 0.1 + 0.06 * (rows > 1) + _LINE * (any(ax.get_title("left") for ax in plots) + (not one_label))
     entries = {text: mark for ax in plots for mark, text in zip(*ax.get_legend_handles_labels(), strict=True)}
     legend_columns = _legend_columns(list(entries))
     legend_height = _LINE * math.ceil(len(entries) / legend_columns) + 0.04 * bool(entries)
@@ -210,7 +210,8 @@ def _lay_out(figure: Figure) -> None:
             ax.tick_params(labelleft=False)
         write(x_label, start + width / 2, foot - below + 0.05, "center")
         if not one_label:
-            write(y_label, start, foot + height + above - 0.18)
+            write(y_label, start, foot + height + 0.09)
+            ax.set_title(ax.get_title("left"), pad=72 * (_LINE + 0.06))
     if one_label:
         write(labels[0][1], 0.02, total - head + 0.04)
     if entries:
@@ -227,10 +228,21 @@ def _lay_out(figure: Figure) -> None:
         )
 
 
+def _width(text: str) -> float:
+    """About how many inches the text's longest line takes in Arial."""
+
+    def ems(letter: str) -> float:
+        if letter in "mwMW%‰…@" or ord(letter) > 0x2E7F:
+            return 0.95
+        return 0.3 if letter in " fijlrtI.,:;'()-/" else 0.7 if letter.isupper() else 0.56
+
+    return _EM * max(sum(map(ems, line)) for line in text.split("\n"))
+
+
 def _legend_columns(labels: list[str]) -> int:
     for columns in range(len(labels), 1, -1):
-        parts = np.array_split([len(label) for label in labels], columns)
-        if sum(part.max() * _LETTER + 0.42 for part in parts) <= WIDTH:
+        parts = np.array_split([1.15 * _width(label) for label in labels], columns)  # spaced as DejaVu Sans
+        if sum(part.max() + 0.42 for part in parts) <= WIDTH:
             return columns
     return 1
 
@@ -253,7 +265,7 @@ def _fix_ticks(axis: Axis, form: Format | None) -> list[str]:
         ticks = ticks[inside]
     axis.set_major_locator(ticker.FixedLocator(list(ticks)))
     axis.set_major_formatter(ticker.FixedFormatter(list(labels)))
-    return [max(str(label).split("\n"), key=len) + "\n" * str(label).count("\n") for label in labels]
+    return [str(label) for label in labels]
 
 
 def _log_ticks(low: float, high: float) -> np.ndarray:

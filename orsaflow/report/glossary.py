@@ -1,10 +1,18 @@
-"""The abbreviations that the report explains. A section adds its own with `terms`."""
+"""The terms and abbreviations that the report explains. A section adds its own with `terms`."""
 
 import re
 from collections.abc import Mapping
 
 TERMS = {
     "BSCR": "Basic solvency capital requirement: the SCR before operational risk and loss absorption",
+    "Best estimate": "The present value of expected benefits and expenses, less that of expected premiums",
+    "Eligible own funds": "Assets less liabilities, as far as the law's limits on their quality let them count",
+    "Risk appetite": "The lowest ratio of eligible own funds to the SCR that the board accepts",
+    "Risk margin": "The cost of holding the SCR until the business has run off",
+    "Technical provisions": "The best estimate and the risk margin together",
+    "ISO": "International Organization for Standardization; its dates are written as 2025-12-31",
+    "UK": "United Kingdom",
+    "UTF": "Unicode Transformation Format, a way of storing text in a file",
     "EIOPA": "European Insurance and Occupational Pensions Authority",
     "MCR": "Minimum capital requirement: the level below which the supervisor may withdraw the authorisation",
     "NSLT": "Health insurance run on a technical basis not similar to life techniques, such as yearly medical cover",

@@ -69,14 +69,16 @@ def arrange(sections: Iterable[Written], commentary: Commentary, closing: Writte
     ordered = sorted(sections, key=_place)
     chapters = {key: Chapter(key, title, purpose) for key, (title, purpose, _) in _CHAPTERS.items()}
     limits = [block for section in ordered for block in section.blocks if isinstance(block, Limit)]
-    findings = [block for section in ordered for block in section.blocks if isinstance(block, Finding)]
+    names = {section.name for section in ordered}
+    said = "shocks." if "conclusions.own_shocks" in names else "conclusions."  # already on the first page
+    findings = [b for s in ordered if not s.name.startswith(said) for b in s.blocks if isinstance(b, Finding)]
     if limits:
         chapters["limits"].sections.append(Written("limits.methods", "Methods", [Items(list(dict.fromkeys(limits)))]))
     for section in ordered:
         kept: list[Block] = [block for block in section.blocks if not isinstance(block, Limit)]
         if kept:
             chapters[_PLACES[_place(section)][0]].sections.append(Written(section.name, section.title, kept))
-    if findings and not any(section.name == "conclusions.solvency" for section in ordered):
+    if findings and "conclusions.solvency" not in names:
         chapters["conclusions"].sections.append(Written("conclusions.findings", "", [Items(findings)]))
     chapters["conclusions"].sections.append(closing)
     for key, text in commentary:

@@ -1,14 +1,12 @@
 """The report in Chromium: it asks for nothing, nothing overflows, and users' text stays text."""
 
 import re
-import shutil
 import zipfile
 
 import pandas as pd
 import pytest
 import yaml
 
-from orsaflow.report.preview import BROWSER_FLAGS
 from orsaflow.sample.write import write_sample
 
 MARKUP = '<img src="x.png" onerror="window.ran=1"><script>window.ran=1</script>'
@@ -32,16 +30,6 @@ OVERFLOWS = """() => {
     }
     return found;
 }"""
-
-
-@pytest.fixture(scope="module")
-def browser():
-    playwright = pytest.importorskip("playwright.sync_api")
-    executable = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
-    if executable is None:
-        pytest.skip("Chromium is not on PATH")
-    with playwright.sync_playwright() as driver:
-        yield driver.chromium.launch(executable_path=executable, args=BROWSER_FLAGS)
 
 
 @pytest.fixture

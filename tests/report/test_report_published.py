@@ -24,7 +24,7 @@ UNDERSTOOD = {"EUR", "EC", "II"}
 def assert_readable(report):
     """No gap in a sentence, no empty chart, no repeated anchor and no unexplained abbreviation."""
     text = report.text().replace(report.text("record"), "")
-    assert not re.findall(r"\b(?:nan|None|inf|NaT)\b|<NA>|\(\)|\s[,.](?:\s|$)", text)
+    assert not re.findall(r"\b(?:nan|inf|NaT)\b|(?<!\. )\bNone\b|<NA>|\(\)|\s[,.](?:\s|$)", text)
     for svg in re.findall(r"<svg.*?</svg>", report.html, re.DOTALL):
         assert ElementTree.fromstring(svg).findall(".//*[@clip-path]")
     anchors = re.findall(r'<(?:section|figure|h3) id="([^"]*)"', report.html)

@@ -18,6 +18,8 @@ from orsaflow.report.capital import (
     ratio,
     records,
     scr_by_view,
+    stress_changes,
+    stress_name,
     tone,
     within_sentence,
 )
@@ -64,6 +66,10 @@ def solvency(tables: Tables) -> Iterator[Block | None]:
         yield Text(plan_sentence(plan, appetite), "The plan.")
     if stressed := stress_sentence(tables, appetite):
         yield Text(stressed, "Stresses.")
+    nearest = "WHERE target = 'scr' AND outcome = 'reached' AND size IS NOT NULL ORDER BY multiple LIMIT 3"
+    if today["ratio"] > 1 and (breaking := records(tables, "reverse_stresses", nearest)):
+        sizes = listing((within_sentence(stress_changes(row)) for row in breaking), "or")
+        yield Text(f"The ratio would fall at once to 100% with {sizes}.", "What would break it.")
     if has_rows(tables, "formula_fit"):
         yield Text(fit_sentence(tables), "Fit to the models.")
 
@@ -111,7 +117,11 @@ def _needs(tables: Tables, today: Row, own: Row) -> str:
             f"than the standard formula asks. Its ratio on that view is {ratio(own['ratio'], own['appetite'])}."
         )
     largest = records(tables, "scr_allocation", "WHERE view = 'own' AND NOT divided AND share > 0 ORDER BY share DESC")
-    risks = [f"{within_sentence(row['label'])} ({percent(row['share'], 0)})" for row in largest[:3]]
+    supplied = keyed(tables, "scr", "module", "WHERE source = 'supplied'")
+    risks = [
+        f"{within_sentence(row['label'])} ({percent(row['share'], 0)}{', supplied' * (row['module'] in supplied)})"
+        for row in largest[:3]
+    ]
     return f"{text} The largest {'shares are' if risks[1:] else 'share is'} {listing(risks)}." if risks else text
 
 
@@ -142,9 +152,11 @@ def stress_sentence(tables: Tables, appetite: float) -> str:
     parts = [f"{size or 'none'} {'leave' if size > 1 else 'leaves'} {what}" for what, size in breaches.items()]
     shown = 3 if any(list(breaches.values())[1:]) else 2 if any(breaches.values()) else 1
     when = f"in year {worst['lowest_year']}" if worst["lowest_year"] else "at once"
+    changes = within_sentence(stress_changes(worst))
+    what = f"{within_sentence(stress_name(worst))}: {changes}" if ", " in changes else changes
     return (
         f"Of {counted(len(tested), 'stress', 'stresses')} followed over the plan, {listing(parts[:shown])}. The worst "
-        f"({within_sentence(worst['description'])}) gives {ratio(worst['lowest_ratio'], appetite)} {when}."
+        f"({what}) gives {ratio(worst['lowest_ratio'], appetite)} {when}."
     )
 
 

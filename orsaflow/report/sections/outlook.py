@@ -4,17 +4,17 @@ from collections.abc import Iterator
 from functools import partial
 
 from orsaflow.report.blocks import Block, Limit, Table, Text, section, table
-from orsaflow.report.capital import Row, breach, incomplete, keyed, limit, ratio, records
+from orsaflow.report.capital import Row, breach, incomplete, keyed, limit, ratio, records, stress_changes, stress_name
 from orsaflow.report.charts import GREY, NAVY, ORANGE, RED, SKY, axes, bars, chart
-from orsaflow.report.formats import MINUS, amount, capital, counted, money, number, percent, plain, signed
+from orsaflow.report.formats import EMPTY, amount, counted, money, number, percent, plain, signed
 from orsaflow.report.sections.conclusions import plan_sentence, stress_sentence
 from orsaflow.store.tables import Tables
 
 _STATUS = {
-    "within_appetite": "Within appetite",
-    "below_appetite": "Below appetite",
-    "below_scr": "SCR not covered",
-    "below_mcr": "MCR not covered",
+    "within_appetite": EMPTY,
+    "below_appetite": "Appetite",
+    "below_scr": "SCR",
+    "below_mcr": "MCR",
 }
 _MOST_YEARS = 6  # columns of a table
 
@@ -106,14 +106,6 @@ def rule_change(tables: Tables) -> Iterator[Block]:
     )
 
 
-def _stress_name(name: str) -> str:
-    return capital(name.replace("_", " "))
-
-
-def _changes(row: Row) -> str:
-    return row["description"].replace(" -", f" {MINUS}")
-
-
 @section("Stresses", needs=["stresses", "position"])
 def stresses(tables: Tables) -> Iterator[Block | None]:
     appetite = _appetite(tables)
@@ -121,7 +113,7 @@ def stresses(tables: Tables) -> Iterator[Block | None]:
     if not (summary := stress_sentence(tables, appetite)):
         return
     yield Text(f"Each stress strikes on the valuation date, and lasts. {summary}")
-    names = ["No stress" if row["scenario"] == "base" else _stress_name(row["scenario"]) for row in rows]
+    names = [stress_name(row) for row in rows]
     series = {"At once": [row["ratio"] for row in rows], "Lowest over the plan": [row["lowest_ratio"] for row in rows]}
     ax = bars(names, series, x_format=percent, colours=[NAVY, GREY])
     ax.axvline(appetite, color=ORANGE, linestyle="--", linewidth=1, label="Risk appetite")
@@ -130,7 +122,7 @@ def stresses(tables: Tables) -> Iterator[Block | None]:
     as_ratio = partial(ratio, appetite=appetite)
     yield table(
         [
-            row | {"scenario": name, "description": _changes(row), "status": _STATUS[row["status"]]}
+            row | {"scenario": name, "description": stress_changes(row), "status": _STATUS[row["status"]]}
             for name, row in zip(names, rows, strict=True)
         ],
         "The stresses, from the most severe. Own funds, SCR and ratio are those just after the stress.",
@@ -142,7 +134,7 @@ def stresses(tables: Tables) -> Iterator[Block | None]:
             "ratio": ("Ratio", as_ratio),
             "lowest_ratio": ("Lowest ratio", as_ratio),
             "lowest_year": ("In year", plain),
-            "status": "At its worst",
+            "status": "Limit broken",
         },
         ["bad" if row["status"] == "below_mcr" else breach(row["lowest_ratio"], appetite) for row in rows],
     )
@@ -165,8 +157,8 @@ def reverse(tables: Tables) -> Iterator[Block]:
         text += " The ratio is already below the risk appetite, so a size shown for a limit that is broken restores it."
     yield Text(text)
     rows = [
-        [_stress_name(name), *(_reversed(targets[target]) for target in ("appetite", "scr"))]
-        for name, targets in sorted(found.items(), key=lambda entry: entry[1]["appetite"]["multiple"] or float("inf"))
+        [stress_name(targets["scr"]), *(_reversed(targets[target]) for target in ("appetite", "scr"))]
+        for targets in sorted(found.values(), key=lambda targets: targets["appetite"]["multiple"] or float("inf"))
     ]
     yield Table(
         "The size at which each stress brings the ratio to a limit.",
@@ -179,5 +171,5 @@ def _reversed(row: Row) -> str:
     if row["outcome"] == "already_below":
         return "Already below"
     if row["outcome"] == "not_reached":
-        return f"Not reached. {_changes(row)} leaves {ratio(row['ratio'], row['target_ratio'])}"
-    return _changes(row)
+        return f"Not reached. {stress_changes(row)} leaves {ratio(row['ratio'], row['target_ratio'])}"
+    return stress_changes(row)

@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator
 from functools import partial
 
-from orsaflow.actuarial.solvency.modules import MODULES, SUB_MODULES, parts
+from orsaflow.actuarial.solvency.modules import INCOME, MEDICAL, MODULES, SUB_MODULES, parts
 from orsaflow.report.blocks import Block, Items, Limit, Text, section, table
 from orsaflow.report.capital import (
     VIEWS,
@@ -49,7 +49,8 @@ def requirement(tables: Tables) -> Iterator[Block | None]:
         yield _cover(tables, views)
     yield incomplete(tables)
 
-    risks = [name for name in SUB_MODULES if name != "adjustment" and any(scr[view].get(name) for view in views)]
+    undivided = [part for name in SUB_MODULES for part in _parts(name) or [name]]
+    risks = [name for name in undivided if name != "adjustment" and any(scr[view].get(name) for view in views)]
     risks.sort(key=lambda name: -max(abs(scr[view].get(name, 0)) for view in views))
     which = f"the {_MOST_BARS} largest risks" if len(risks) > _MOST_BARS else "each risk"
     if risks := risks[:_MOST_BARS]:
@@ -64,7 +65,7 @@ def requirement(tables: Tables) -> Iterator[Block | None]:
         "The SCR by module.",
         {"label": "Module", **{view: (VIEWS[view], money) for view in views}, "source": "Source"},
         [row["style"] for row in rows],
-        "A module is less than the sum of its indented parts, as they diversify; parts without a charge are left out. "
+        "A module is at most the sum of its indented parts, as they diversify; parts without a charge are left out. "
         "Supplied: taken from the study, not computed or checked here. Missing: counted as zero.",
     )
     if supplied := [within_sentence(row["label"]) for row in modules.values() if _is_supplied(row)]:
@@ -78,6 +79,10 @@ def requirement(tables: Tables) -> Iterator[Block | None]:
         "modelled.",
         "Outside the figures.",
     )
+
+
+def _parts(module: str) -> list[str]:
+    return [INCOME, MEDICAL] if module == MODULES[INCOME].parent else parts(module)
 
 
 def _is_supplied(module: Row) -> bool:
@@ -107,18 +112,13 @@ def _tree(scr: dict[str, dict[str, float]], modules: dict[str, Row]) -> Iterator
         source, lacks = modules[name]["source"], modules[name]["lacks"]
         amounts = {view: None if source == "missing" else scr[view].get(name) for view in VIEWS}
         said = "Incomplete" if lacks and source != "missing" else _SOURCES[source]
-        if any(part["source"] == "model" and MODULES[key].scenario for key, part in _children(name)):
-            said = _SOURCES["model"]
         return {"label": MODULES[name].label, "source": said, "style": style, **amounts}
 
-    def _children(parent: str) -> list[tuple[str, Row]]:
-        return [(name, row) for name, row in modules.items() if row["parent"] == parent]
-
     def below(parent: str, depth: int) -> Iterator[Row]:
-        for name in parts(parent):
+        for name in _parts(parent):
             missing = name in modules and modules[name]["source"] == "missing"
             if missing or any(amounts.get(name) for amounts in scr.values()):
-                yield line(name, ("", "indent", "indent2")[depth])
+                yield line(name, ("major", "indent", "indent2", "indent3")[depth])
                 yield from () if missing else below(name, depth + 1)
 
     yield from below("bscr", 0)

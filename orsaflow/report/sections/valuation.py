@@ -56,10 +56,7 @@ def provisions(tables: Tables) -> Iterator[Block | None]:
         "medical": ("lifelong medical policy", "lifelong medical policies"),
     }
     sizes = [counted(volumes[name, "count"], *noun) for name, noun in nouns.items() if (name, "count") in volumes]
-    negative = " It is negative as future premiums are worth more than benefits and expenses." if total < 0 else ""
-    yield Finding(
-        f"The best estimate of {listing(sizes) or 'the business'} is {amount(total)}.{negative}", "Valuation."
-    )
+    yield Finding(f"The best estimate of {listing(sizes) or 'the business'} is {amount(total)}.", "Valuation.")
     lines, columns = _across(rows, "kind", _KINDS)
     lines += _across([row | {"kind": "all"} for row in rows], "kind", {"all": "Best estimate"})[0]
     yield table(
@@ -68,6 +65,11 @@ def provisions(tables: Tables) -> Iterator[Block | None]:
         columns,
         [*("" for _ in lines[1:]), "total"],
     )
+    if (contracts := sum(row["amount"] for row in rows if row["business"] == "contracts")) < 0:
+        yield Text(
+            f"The contracts in force are expected to bring in {amount(-contracts)} more than they cost. Own funds "
+            "count that gain today, although it depends on premiums that are still to be paid."
+        )
     sheet = keyed(tables, "balance_sheet", "item")
     if sheet:
         pmi, margin = volumes.get(("pmi", "net_provisions")), sheet["risk_margin"]["amount"]
