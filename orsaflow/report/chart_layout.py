@@ -118,6 +118,8 @@ def _fix_ticks(axis: Axis, form: Format | None) -> list[str]:
     axis.set_minor_locator(ticker.NullLocator())
     ticks = np.asarray(axis.get_majorticklocs(), dtype=float)
     formatter = axis.get_major_formatter()
+    if form is None and max(-low, high) >= 1000 and not 1800 < low < high < 2300:  # years have no comma
+        form = number
     if axis.get_scale() == "log" and isinstance(formatter, ticker.LogFormatter):
         ticks = _log_ticks(low, high)
         labels = [_tick_labels(np.array([tick]), form)[0] for tick in ticks]
@@ -133,7 +135,7 @@ def _fix_ticks(axis: Axis, form: Format | None) -> list[str]:
 
 def _log_ticks(low: float, high: float) -> np.ndarray:
     powers = 10.0 ** np.arange(math.floor(math.log10(low)), math.ceil(math.log10(high)) + 1)
-    for multiples in ([1], [1, 3], [1, 2, 5], range(1, 10), np.arange(1, 10, 0.1)):
+    for multiples in ([1], [1, 3], [1, 2, 5], [1, 1.5, 2, 3, 5, 7], range(1, 10), np.arange(1, 10, 0.1)):
         ticks = np.outer(powers, multiples).ravel()
         ticks = ticks[(ticks >= low) & (ticks <= high)]
         if len(ticks) >= 3:
@@ -144,7 +146,7 @@ def _log_ticks(low: float, high: float) -> np.ndarray:
 def _tick_labels(ticks: np.ndarray, form: Format | None) -> Any:
     """Labels with the fewest decimals that lose nothing."""
     if form is None:
-        return [f"{tick:z.10g}".replace("-", MINUS) if abs(tick) < 1e4 else number(tick, 0) for tick in ticks.round(12)]
+        return [f"{tick:z.10g}".replace("-", MINUS) for tick in ticks.round(12)]
     if form in (money, amount):
         if np.abs(ticks).max(initial=0) >= 1e6:
             return [f"{label}m" if label.strip("0.") else "0" for label in _tick_labels(ticks / 1e6, number)]

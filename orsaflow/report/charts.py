@@ -30,6 +30,7 @@ GREY, LIGHT, INK, RED, GREEN = "#8a939c", "#e2e6ea", "#1c2530", "#b3382c", "#2e7
 PALETTE = (NAVY, ORANGE, TEAL, PURPLE, GOLD, SKY, RED, GREY)
 VIEW_COLOURS = {"standard": NAVY, "usp": ORANGE, "own": TEAL}
 
+_STEPS = (1, 2, 5, 10)
 _STYLE: dict[Any, Any] = {
     "svg.fonttype": "none",
     "svg.hashsalt": "orsaflow",
@@ -103,8 +104,8 @@ def panels(
     made: list[Axes] = []
     for title in titles:
         ax = figure.add_axes((0, 0, 1, 1), sharey=made[0] if share_y and made else None)
-        ax.xaxis.set_major_locator(MaxNLocator(max(8 // columns, 4), steps=[1, 2, 5, 10], integer=x_format is None))
-        ax.yaxis.set_major_locator(MaxNLocator(5 if height > 1.6 else 4, steps=[1, 2, 5, 10]))
+        ax.xaxis.set_major_locator(MaxNLocator(max(10 // columns, 4), steps=_STEPS, integer=x_format is None))
+        ax.yaxis.set_major_locator(MaxNLocator(5 if height > 1.6 else 4, steps=_STEPS, min_n_ticks=3))
         if title:
             ax.set_title(textwrap.shorten(title, 84 // columns, placeholder="…") or title[: 84 // columns])
         made.append(ax)

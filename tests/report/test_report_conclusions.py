@@ -53,13 +53,15 @@ def test_stresses_are_counted_by_the_limit_that_they_break_and_the_base_is_not_o
     )
 
 
-def test_a_model_above_the_formula_means_that_the_formula_understates(tables_of):
+def test_only_significant_gaps_are_named_each_on_its_side(tables_of):
     rows = [("a", "Pandemic", 30, True), ("b", "NSLT lapse", -30, True), ("c", "Expense", 5, False)]
     fit = [
         {"risk": risk, "label": label, "model": 100 + gap, "gap": gap, "exceeds": exceeds, "threshold": 0.1}
         for risk, label, gap, exceeds in [*rows, ("scr", "Total", 30, True)]
     ]
-    assert fit_sentence(tables_of(formula_fit=fit)).endswith("understates pandemic; it overstates NSLT lapse.")
+    assert fit_sentence(tables_of(formula_fit=fit)).endswith(
+        "the models ask more for pandemic; and less for NSLT lapse."
+    )
 
 
 def test_the_own_shock_is_the_adopted_models_mean_weighted_by_claims(tables_of):

@@ -7,6 +7,7 @@ import sys
 from xml.etree import ElementTree
 
 import duckdb
+import numpy as np
 import pandas as pd
 import pytest
 
@@ -138,7 +139,6 @@ def test_without_a_balance_sheet_the_report_leads_with_the_shocks(part_of_sample
     ("inputs", "said"),
     [
         (["claims"], "Conclusions Standard against own shocks."),
-        (["transitions"], "give no SCR"),
         (["medical"], "SCR: standard formula"),
         (["pmi"], "SCR: standard formula"),
     ],
@@ -149,6 +149,17 @@ def test_a_study_of_one_subject_has_a_sensible_report(part_of_sample, inputs, sa
     assert "<li><strong>" in report.html.partition('id="contents"')[0]  # its findings
     assert "<svg" in report.html
     assert "What was not assessed" in report.text("limits")
+    assert_readable(report)
+
+
+def test_a_study_of_transitions_alone_reports_its_trend(tmp_path, report_of):
+    cells = pd.MultiIndex.from_product([range(30, 66), range(2005, 2026)], names=["age", "year"]).to_frame(index=False)
+    expected = 100 * np.exp(0.09 * (cells.age - 30) - 0.02 * (cells.year - 2005))
+    deaths = cells.assign(transition="active_dead", exposure=1e5, events=np.random.default_rng(1).poisson(expected))
+    report = report_of(write_study(tmp_path, {"transitions": deaths}), tmp_path / "store")
+    assert "give no SCR" in report.text("conclusions")
+    assert "mortality" in report.text("conclusions")
+    assert "<svg" in report.html
     assert_readable(report)
 
 

@@ -61,7 +61,7 @@ def solvency(tables: Tables) -> Iterator[Block | None]:
             ),
         ]
     )
-    yield Text(_needs(tables, today, views["own"]), "Solvency needs.")
+    yield Text(_needs(tables, *(views[view] for view in VIEWS)), "Solvency needs.")
     if plan:
         yield Text(plan_sentence(plan, appetite), "The plan.")
     if stressed := stress_sentence(tables, appetite):
@@ -71,7 +71,7 @@ def solvency(tables: Tables) -> Iterator[Block | None]:
         sizes = listing((within_sentence(stress_changes(row)) for row in breaking), "or")
         yield Text(f"The ratio would fall at once to 100% with {sizes}.", "What would break it.")
     if has_rows(tables, "formula_fit"):
-        yield Text(fit_sentence(tables), "Fit to the models.")
+        yield Text(fit_sentence(tables), "Fit of the formula.")
 
 
 def _misses_mcr(year: Row) -> bool:
@@ -108,7 +108,7 @@ def _surplus(view: Row) -> str:
     return f"{amount(abs(view['surplus']))} {'above' if view['surplus'] >= 0 else 'short of'} the appetite"
 
 
-def _needs(tables: Tables, today: Row, own: Row) -> str:
+def _needs(tables: Tables, today: Row, usp: Row, own: Row) -> str:
     if own["scr"] == today["scr"]:
         text = "The insurer's own view of its needs equals the standard formula's."
     else:
@@ -116,13 +116,18 @@ def _needs(tables: Tables, today: Row, own: Row) -> str:
             f"On its own view, the insurer needs {amount(own['scr'])}: {against(own['scr'], today['scr'])} "
             f"than the standard formula asks. Its ratio on that view is {ratio(own['ratio'], own['appetite'])}."
         )
+    if usp["scr"] > max(own["scr"], today["scr"]):
+        text += (
+            f" That relies on a credit of {amount(usp['scr'] - own['scr'])} from its other models: on its own shocks alone "
+            f"the ratio is {ratio(usp['ratio'], usp['appetite'])}."
+        )
     largest = records(tables, "scr_allocation", "WHERE view = 'own' AND NOT divided AND share > 0 ORDER BY share DESC")
     supplied = keyed(tables, "scr", "module", "WHERE source = 'supplied'")
     risks = [
         f"{within_sentence(row['label'])} ({percent(row['share'], 0)}{', supplied' * (row['module'] in supplied)})"
         for row in largest[:3]
     ]
-    return f"{text} The largest {'shares are' if risks[1:] else 'share is'} {listing(risks)}." if risks else text
+    return f"{text} The largest {'risks are' if risks[1:] else 'risk is'} {listing(risks)}." if risks else text
 
 
 def plan_sentence(plan: list[Row], appetite: float) -> str:
@@ -167,13 +172,13 @@ def fit_sentence(tables: Tables) -> str:
         return "No model of this run measures a risk of the standard formula, so its fit is not tested."
     threshold = limit(compared[0]["threshold"])
     sides = {
-        verb: dict.fromkeys(within_sentence(r["label"]) for r in compared if r["exceeds"] and (r["gap"] > 0) == under)
-        for verb, under in (("understates", True), ("overstates", False))
+        side: dict.fromkeys(within_sentence(r["label"]) for r in compared if r["exceeds"] and (r["gap"] > 0) == above)
+        for side, above in (("more", True), ("less", False))
     }
-    found = [f"{verb} {listing(risks)}" for verb, risks in sides.items() if risks]
+    found = [f"{side} for {listing(risks)}" for side, risks in sides.items() if risks]
     if not found:
         return f"In {counted(len(compared), 'comparison')}, no model departs from the formula by more than {threshold}."
-    return f"By more than the insurer's threshold of {threshold}, the formula {'; it '.join(found)}."
+    return f"Beside the standard formula, and by over {threshold}, the models ask {'; and '.join(found)}."
 
 
 @section("", needs=["projection"])
@@ -263,4 +268,4 @@ def capital(tables: Tables) -> Iterator[Block | None]:
         "The study gives no balance sheet, so this report does not say whether the insurer is solvent.", "Solvency."
     )
     if has_rows(tables, "formula_fit") and tables.value("SELECT count(model) FROM formula_fit"):
-        yield Text(fit_sentence(tables), "Fit to the models.")
+        yield Text(fit_sentence(tables), "Fit of the formula.")

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from orsaflow.report.blocks import Block, Text, section, table
+from orsaflow.report.blocks import Block, Remark, Text, section, table
 from orsaflow.report.capital import Row, limit, records, within_sentence
 from orsaflow.report.formats import amount, listing, money, percent, signed
 from orsaflow.report.sections.conclusions import fit_sentence
@@ -30,6 +30,11 @@ def deviations(tables: Tables) -> Iterator[Block]:
         f"A gap is significant where it exceeds {limit(rows[0]['threshold'])} of the standard figure, in either "
         "direction. That threshold is the insurer's; the law sets none.",
     )
+    if any(row["exceeds"] and row["gap"] < 0 for row in compared):
+        yield Remark(
+            "A model that asks less does not by itself show that the formula is too prudent. It may measure a narrower "
+            "event, and its history may hold no severe year. Read its section, and its limits, before taking the credit."
+        )
     untested = sorted((row for row in rows if row["model"] is None and row["risk"] != "scr"), key=_largest_first)
     if untested:
         risks = listing(f"{within_sentence(row['label'])} ({amount(row['standard'])})" for row in untested)
