@@ -148,8 +148,9 @@ def _tick_labels(ticks: np.ndarray, form: Format | None) -> Any:
     if form is None:
         return [f"{tick:z.10g}".replace("-", MINUS) for tick in ticks.round(12)]
     if form in (money, amount):
-        if np.abs(ticks).max(initial=0) >= 1e6:
-            return [f"{label}m" if label.strip("0.") else "0" for label in _tick_labels(ticks / 1e6, number)]
+        for size, unit in ((1e9, "bn"), (1e6, "m")):
+            if np.abs(ticks).max(initial=0) >= size:
+                return [label + unit if label.strip("0.") else "0" for label in _tick_labels(ticks / size, number)]
         form = number
     tails = (re.search(r"\.(\d*?)0*(?!\d)", form(tick, 8)) for tick in ticks)
     digits = max((len(tail[1]) for tail in tails if tail), default=0)

@@ -118,8 +118,8 @@ def _needs(tables: Tables, today: Row, usp: Row, own: Row) -> str:
         )
     if usp["scr"] > max(own["scr"], today["scr"]):
         text += (
-            f" That relies on a credit of {amount(usp['scr'] - own['scr'])} from its other models: on its own shocks alone "
-            f"the ratio is {ratio(usp['ratio'], usp['appetite'])}."
+            f" That relies on a credit of {amount(usp['scr'] - own['scr'])} from its other models: on its own "
+            f"shocks alone the ratio is {ratio(usp['ratio'], usp['appetite'])}."
         )
     largest = records(tables, "scr_allocation", "WHERE view = 'own' AND NOT divided AND share > 0 ORDER BY share DESC")
     supplied = keyed(tables, "scr", "module", "WHERE source = 'supplied'")
@@ -236,7 +236,11 @@ def own_shocks(tables: Tables) -> Iterator[Block | None]:
         [False, True, True, True, True],
         ["total" if row[0] == "SCR" else "" for row in rows],
         "An own shock is the mean over the age bands and years of claim that were calibrated, weighted by their claims "
-        "or recoveries. Own shocks inform the ORSA: the law does not let them replace the standard ones.",
+        "or recoveries. Own shocks inform the ORSA: the law does not let them replace the standard ones."
+        + "".join(
+            f" On {other['step']}ly recovery rates, the standard charge would be {amount(other['amount'])}."
+            for other in records(tables, "recovery_step", "WHERE NOT adopted AND amount > 0")
+        ),
     )
 
 

@@ -28,12 +28,13 @@ def deviations(tables: Tables) -> Iterator[Block]:
         },
         [_style(row) for row in compared],
         f"A gap is significant where it exceeds {limit(rows[0]['threshold'])} of the standard figure, in either "
-        "direction. That threshold is the insurer's; the law sets none.",
+        "direction. That threshold is the insurer's; the law sets none. Own shocks are blended with the standard "
+        "ones by credibility, so a small gap can also mean little experience.",
     )
     if any(row["exceeds"] and row["gap"] < 0 for row in compared):
         yield Remark(
             "A model that asks less does not by itself show that the formula is too prudent. It may measure a narrower "
-            "event, and its history may hold no severe year. Read its section, and its limits, before taking the credit."
+            "event, and its history may hold no severe year. Read its section and its limits before taking the credit."
         )
     untested = sorted((row for row in rows if row["model"] is None and row["risk"] != "scr"), key=_largest_first)
     if untested:

@@ -227,4 +227,5 @@ def _minimum(today: Row) -> str:
         bound = f"its {'floor' if mcr > linear else 'cap'} of {percent(mcr / today['scr'], 0)} of the SCR"
         why = f"{bound}; its linear formula gives {amount(linear)}"
     cover = f" Eligible own funds are {ratio(today['mcr_ratio'])} of it." if today["mcr_ratio"] is not None else ""
-    return f"The MCR is {amount(mcr)}, which is {why}.{cover}"
+    caveat = " Its floor and cap rest on an SCR that is incomplete." if today["lacks"] else ""
+    return f"The MCR is {amount(mcr)}, which is {why}.{cover}{caveat}"

@@ -40,7 +40,9 @@ def _across(rows: list[Row], key: str, labels: dict[str, str]) -> tuple[list[Row
             sums = {business: sum(cell) if cell else None for business, cell in cells.items()}
             lines.append({"label": label, "total": sum(row["amount"] for row in its), **sums})
     columns: dict[str, ColumnSpec] = {"label": "", **{name: (_BUSINESSES[name], money) for name in present}}
-    return lines, columns | ({"total": ("Total", money)} if present[1:] else {})
+    return lines, columns | (
+        {"total": ("Total", money)} if len({row["business"] for row in rows}) > 1 or not present else {}
+    )
 
 
 @section("Technical provisions", needs=["best_estimate"])
@@ -170,10 +172,12 @@ def _losses(tables: Tables) -> Block | None:
     rows = [row | {"name": charge_name(row["module"], row["scenario"])} for row in charges]
     if not rows:
         return None
+    rows = [row | {"business": "all"} if row["module"].startswith("health.cat.") else row for row in rows]
     lines, columns = _across(rows, "name", {name: module.label for name, module in MODULES.items()})
     return table(
         lines,
         "The loss of own funds under each standard shock, by business. A gain is negative.",
         columns | {"label": "Shock"},
-        note="In the SCR a total gain counts as zero, and only the worst lapse and medical expense scenarios count.",
+        note="In the SCR a total gain counts as zero, and only the worst lapse and medical expense scenarios count. "
+        "A health catastrophe strikes all health business together.",
     )
