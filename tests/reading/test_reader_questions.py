@@ -96,6 +96,11 @@ def test_a_header_that_states_a_unit(header, factor):
     assert read_text("individuals", text, **settings)[key] == [pytest.approx(3.5 * factor)]
 
 
+def test_a_row_of_units_is_skipped_and_heeded():
+    assert read_text("mortality_table", "age,qx\n(years),-\n30,0.5\n")["line"] == [3]
+    assert "not in plain units" in refusal("mortality_table", "age,qx\nyears,%\n" + "30,0.5\n" * 100)
+
+
 def test_all_problems_come_at_once_with_the_mapping_to_paste():
     text = "DT_NAISSANC;Survenance;Statut;Rente mensuelle\n01/02/1980;03/04/2020;recoverd;500\n"
     message = refusal("claims", text)

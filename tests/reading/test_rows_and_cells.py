@@ -23,7 +23,7 @@ ODD = [
     *(f"1980-01-01,2020-01-01,,M,{amount},C\n" for amount in ["1_0", "inf", "NaN", "5%", "1e999", "0x10", " 7", "€3"]),
     *(f"1980-01-01,2020-01-01,,{sex},1,C\n" for sex in ["femme", "?", "Q", " F"]),
     *(f"1980-01-01,2020-01-01,,M,1,{name}\n"
-      for name in ["NULL", " C ", '"=""007"""', '"a\nb"', "é\u00a0", "C\t", 'a"b']),
+      for name in ["NULL", " C ", '"=""007"""', '"a\nb"', "é\u00a0", "e\u0301", "C\t", 'a"b']),
     "\n", ",,,,,\n", HEADER, "1980-01-01,2020-01-01\n", ",2020-01-01,,M,1,C\n", "Total,,,,99,\n", "(12 rows affected)",
 ]  # fmt: skip
 
@@ -97,6 +97,10 @@ def test_a_last_row_of_words_is_no_footnote():
         2,
     ]
     assert read_text("claims", "birth_date;start_date\nMarch 3, 1980;May 4, 2020\n")["line"] == [2]
+
+
+def test_a_segment_is_the_same_however_its_accents_and_spaces_are_stored():
+    assert read_text("classes", "age,year,exposure,segment\n30,2020,1,pre\u0302t\u00a0A\n")["segment"] == ["prêt A"]
 
 
 def test_two_digit_years_put_births_before_the_start_and_ends_after_it():

@@ -201,7 +201,7 @@ class Typing:
             self.reading.ask(
                 f"the header {header} says that {key} is not in plain units. Give the factor by which to multiply it: "
                 "0.01 if 3 means 3%, 1000 for thousands, 1 if the cells are right as they are.",
-                scale={key: 0.01 if "%" in header else 1000},
+                scale={key: 0.01 if "%" in header else 0.001 if "‰" in header else 1000},
             )
         elif self.reading.source.scale.get(key, 1) != 1 and any(each.meaning.exponent for each in seen):
             self.reading.ask(

@@ -50,6 +50,11 @@ def may_need_trimming(cell: str) -> str:
     return f"{cell} < '!' OR prefix({cell}, '=') OR {last} OR strlen({cell}) > length({cell})"
 
 
+def normalised(cell: str) -> str:
+    """SQL for a text with each accent joined to its letter, and ordinary spaces for no-break ones."""
+    return f"nfc_normalize(replace({cell}, chr(160), ' '))"
+
+
 def quoted(value: object) -> str:
     """A value as SQL text, or NULL."""
     return "NULL" if value is None else literal(value)

@@ -10,9 +10,10 @@ from orsaflow.inputs.reading import limits
 from orsaflow.inputs.reading.dates import read_date
 from orsaflow.inputs.reading.sheet import Reading, Sheet
 from orsaflow.inputs.reading.spread import find_spread
-from orsaflow.inputs.reading.words import SPACES, fold, listed, unaccented, with_umlauts_spelt_out, words
+from orsaflow.inputs.reading.words import SPACES, fold, is_empty, listed, unaccented, with_umlauts_spelt_out, words
 
 _LINKS = {"de", "du", "d", "l", "la", "of", "the", "van", "der", "des"}
+_UNIT_WORDS = {"in", "en", "year", "years", "ans", "annees", "jaar", "jaren", "jahre", "date", "days", "unit", "units"}
 _SIZED = re.compile(
     r"%|‰|\b(pct|percent|per cent|per mille|thousands?|milliers?|millions?|mio|tsd|[kmt]eur)\b|\b[kmt] ?[€£$]|"
     r"[€£$] ?[km]\b|\b000s?\b|\b1[ ,.]?000\b"
@@ -219,6 +220,20 @@ def _record(sheet: Sheet, match: Match, spare: dict[int, str], lacking: list[str
     for key in reading.source.defaults:
         if key not in defaults:
             reading.warn(f"the default for {key} is not used, as the file has that column.")
+
+
+def units(sheet: Sheet) -> list[str]:
+    """The row below the header, if it holds only units, such as `(years)`, `EUR` and `%`."""
+    row = [cell.strip(SPACES) for cell in sheet.head[0]] if sheet.head else []
+    filled = [unaccented(cell[:100]) for cell in row if not is_empty(cell)]
+    rests = [re.sub(r"\([^)\d]*\)|\[[^]\d]*\]", "", _UNIT.sub("", _SIZED.sub("", cell))) for cell in filled]
+    only_units = all(set(words(rest)) <= _UNIT_WORDS for rest in rests)
+    return row if filled and only_units and not any(re.search("[1-9]|^0$", cell) for cell in filled) else []
+
+
+def heading(sheet: Sheet, position: int) -> str:
+    """A column's header, with its unit from the row below."""
+    return " ".join([sheet.header[position], *units(sheet)[position : position + 1]]).strip()
 
 
 def states_a_size(header: str) -> bool:

@@ -7,9 +7,18 @@ import re
 
 import duckdb
 
-from orsaflow.inputs.reading.cells import KEY_TYPES, Typed, default, may_need_trimming, no_text, quoted, scaled
+from orsaflow.inputs.reading.cells import (
+    KEY_TYPES,
+    Typed,
+    default,
+    may_need_trimming,
+    no_text,
+    normalised,
+    quoted,
+    scaled,
+)
 from orsaflow.inputs.reading.codes import OLDEST, changed_codes, read_codes
-from orsaflow.inputs.reading.headers import Match, states_a_size
+from orsaflow.inputs.reading.headers import Match, heading, states_a_size
 from orsaflow.inputs.reading.numbers import read_shape
 from orsaflow.inputs.reading.sheet import Reading, Sheet
 from orsaflow.inputs.reading.words import SPACES
@@ -42,7 +51,7 @@ def suits(sheet: Sheet, match: Match, reading: Reading) -> bool:
         if len(odd) > _ODD_SHARE * len(sheet.head) or (kind != "code" and key in reading.source.values):
             return False
         if kind == "number":
-            if states_a_size(sheet.header[position]):
+            if states_a_size(heading(sheet, position)):
                 return False
             shapes |= {re.sub(r"(?<=.)0|[1-8]", "9", cell).replace("0", "09") for cell in cells}
     # Without commas between the cells, 1.234 may be a thousand and more, until some other number shows the point.
@@ -58,7 +67,7 @@ def _typed(key: str, position: int, sheet: Sheet, reading: Reading) -> Typed:
     """`failed` is NULL, and not false, for an empty cell."""
     cell, kind = f"c{position}", reading.layout.columns[key].type
     if kind == "text":
-        padded = f"{cell} != trim({cell}, {literal(SPACES + '=')})"
+        padded = f"{cell} != trim({normalised(cell)}, {literal(SPACES + '=')})"
         return Typed([cell], f"CASE WHEN {may_need_trimming(cell)} THEN {padded} ELSE {cell} IN {no_text(key)} END")
     if kind == "code":
         found = list(dict.fromkeys(_head(sheet, position)))
@@ -93,14 +102,14 @@ def load(db: duckdb.DuckDBPyConnection, target: str, sheet: Sheet, match: Match,
         casts.append(f"{typed.values[0]} AS {value}")
         odd.append(typed.failed)
         if column.required:
-            odd.append(f"c{position} IS NULL")
+            odd.append(f"v_{position} IS NULL")
         if column.type == "date":
             value = f"CASE WHEN {value} < '2900-01-02' THEN {value} END"
         elif column.type == "number":
             value = scaled(f"CASE WHEN isfinite({value}) THEN {value} END", key, reading)
         values += [value] * (2 if column.type == "age" else 1)
     if keys := [p for key, p in match.positions.items() if reading.layout.columns[key].type in KEY_TYPES]:
-        odd.append(f"({' AND '.join(f'c{position} IS NULL' for position in keys)})")
+        odd.append(f"({' AND '.join(f'v_{position} IS NULL' for position in keys)})")
     cells = ", ".join(f"c{position}" for position in range(len(sheet.header)))
     aside = f"CASE WHEN {' OR '.join(odd)} THEN to_json([flaw, {cells}])::VARCHAR END"
     rows = f"SELECT *, {', '.join(casts)} FROM ({sheet.scan})"

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import duckdb
 
-from orsaflow.inputs.reading.cells import KEY_TYPES, may_need_trimming
-from orsaflow.inputs.reading.headers import Match
+from orsaflow.inputs.reading.cells import KEY_TYPES, may_need_trimming, normalised
+from orsaflow.inputs.reading.headers import Match, heading, units
 from orsaflow.inputs.reading.sheet import CONTINUED, Reading, Sheet
 from orsaflow.inputs.reading.words import SPACES, SPELLINGS, listed
 from orsaflow.inputs.reading.workbooks import STORED_NUMBER
@@ -38,7 +38,7 @@ def numbered(sheet: Sheet) -> str:
 
 def _trimmed(cell: str) -> str:
     """SQL for a cell without the spaces around it, nor the ="..." with which exports protect leading zeros."""
-    bare = f"""regexp_replace(trim({cell}, {literal(SPACES)}), '^="(.*)"$', '\\1')"""
+    bare = f"""regexp_replace(trim({normalised(cell)}, {literal(SPACES)}), '^="(.*)"$', '\\1')"""
     return f"CASE WHEN {may_need_trimming(cell)} THEN nullif({bare}, '') ELSE {cell} END"
 
 
@@ -93,12 +93,13 @@ def _skip_reason(sheet: Sheet, match: Match, reading: Reading) -> str:
     ]
     return f"""CASE
         WHEN flaw = '{CONTINUED}' THEN flaw
+        WHEN line = {sheet.header_line + 1 if units(sheet) else 0} THEN 'units'
         WHEN {" OR ".join(summed if not reading.layout.personal and summed else ["false"])} THEN 'rows of totals'
         WHEN {usual} THEN NULL
         WHEN len({filled}) = 0 THEN 'empty rows'
         WHEN {" OR ".join(labelled)} THEN 'rows of totals'
         WHEN {again or "false"} THEN 'repeated headers'
-        WHEN regexp_matches(array_to_string({filled}, ''), '^[-=_+ ]+$') THEN 'empty rows'
+        WHEN regexp_matches(array_to_string({filled}, ''), '^[-=_+` ]+$') THEN 'empty rows'
         WHEN (len({filled}) = 1 OR flaw IS NOT NULL) AND regexp_matches({filled}[1], '^#( |$)')
             THEN 'remarks'
         WHEN len({filled}) = 1 AND regexp_matches({filled}[1], '^[^;,|\t]*\\pL[.:]? ') THEN 'maybe remarks'
@@ -109,7 +110,9 @@ def _skip_reason(sheet: Sheet, match: Match, reading: Reading) -> str:
 def gather(db: duckdb.DuckDBPyConnection, lines: str, sheet: Sheet, match: Match, reading: Reading, base: int) -> Cells:
     """Keep the cells of some numbered lines in a temporary table."""
     name = f"cells_{reading.scratch.name}"
-    cells = Cells(identifier(name), [*match.positions], set(), {k: sheet.header[p] for k, p in match.positions.items()})
+    cells = Cells(
+        identifier(name), [*match.positions], set(), {k: heading(sheet, p) for k, p in match.positions.items()}
+    )
 
     def select(key: str, position: int) -> str:
         if not sheet.types:
