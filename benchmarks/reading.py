@@ -53,7 +53,8 @@ def main(contracts: int = 1_000_000) -> None:
             ("CSV, day first and decimal commas", french, f"FROM read_csv({literal(french)}, {told})"),
             ("Parquet", parquet, f"FROM {literal(parquet)}"),
         ):
-            (ours, answer), (theirs, expected) = (_cpu_seconds(partial(_load, path, way)) for way in (None, peer))
+            best = (min(_cpu_seconds(partial(_load, path, way)) for _ in range(2)) for way in (None, peer))
+            (ours, answer), (theirs, expected) = best
             if answer != expected:
                 raise SystemExit(f"{form}: the two tables differ")
             print(f"{form}: {ours:.1f} s against {theirs:.1f} s of CPU, {ours / theirs:.2f} times")

@@ -39,6 +39,9 @@ columns:
     hints: [lapse, lapses, chute, royement, Storno]
   cost:
     aliases: [coût, coût moyen, kosten, Kopfschaden]
+  events:
+    aliases: [événements, gebeurtenissen, Ereignisse]
+    hints: [deaths, décès, sterfgevallen, Todesfälle]
   premium:
     aliases: [premiums, primes, primes acquises, premies, verdiende premie, Beiträge, verdiente Beiträge]
   claims:

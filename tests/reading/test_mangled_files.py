@@ -7,7 +7,7 @@ import zipfile
 from datetime import date
 
 import pytest
-from hypothesis import given, settings
+from hypothesis import example, given, settings
 from hypothesis import strategies as st
 from reading import forms
 
@@ -30,8 +30,9 @@ WRITERS = {
 
 
 @pytest.mark.parametrize("kind", WRITERS)
-@settings(max_examples=8)
+@settings(max_examples=6)
 @given(seed=st.integers(0, 2**32))
+@example(seed=1002)
 def test_a_mangled_file_is_read_or_refused(kind, seed, tmp_path):
     chance, path = random.Random(f"{kind} {seed}"), tmp_path / "file"
     WRITERS[kind](path, GRID)

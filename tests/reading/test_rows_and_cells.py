@@ -195,6 +195,19 @@ def test_the_stage_says_what_it_detected(tmp_path):
 
 
 @pytest.mark.real
+def test_the_french_market_table_reads_wide():
+    columns = {
+        key: Column(kind, key, True) for key, kind in {"age": "age", "month": "integer", "left": "number"}.items()
+    }
+    layout = Layout("market", "a cell", columns, wide={"across": "month", "values": "left"})
+    rows = read(layout, outside("real/bcac_T2T_2013.csv"), columns={"age": "EntryAge"})
+    theirs = duckdb.execute(f"FROM '{outside('real/bcac_T2T_2013.csv')}'").fetchall()
+    assert [(row["age"], row["month"], row["left"]) for row in rows.rows] == [
+        (age, month, left) for age, *cells in theirs for month, left in enumerate(cells)
+    ]
+
+
+@pytest.mark.real
 def test_the_french_claims_read_as_duckdb_reads_them(tmp_path):
     ran = run_stages(outside("real/fr_claims.yaml"), tmp_path, "ingest_claims")
     ours = ran.table("claims_read")

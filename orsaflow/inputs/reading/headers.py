@@ -228,7 +228,7 @@ def units(sheet: Sheet) -> list[str]:
     filled = [unaccented(cell[:100]) for cell in row if not is_empty(cell)]
     rests = [re.sub(r"\([^)\d]*\)|\[[^]\d]*\]", "", _UNIT.sub("", _SIZED.sub("", cell))) for cell in filled]
     only_units = all(set(words(rest)) <= _UNIT_WORDS for rest in rests)
-    return row if filled and only_units and not any(re.search("[1-9]|^0$", cell) for cell in filled) else []
+    return row if any(row) and only_units and not any(re.search("[1-9]|^0$", cell) for cell in filled) else []
 
 
 def heading(sheet: Sheet, position: int) -> str:

@@ -16,6 +16,7 @@ from orsaflow.inputs.reading.cells import (
     normalised,
     quoted,
     scaled,
+    table_columns,
 )
 from orsaflow.inputs.reading.codes import OLDEST, changed_codes, read_codes
 from orsaflow.inputs.reading.headers import Match, heading, states_a_size
@@ -24,7 +25,7 @@ from orsaflow.inputs.reading.sheet import Reading, Sheet
 from orsaflow.inputs.reading.words import SPACES
 from orsaflow.sql import literal
 
-_BLANKS = ("NA", "NULL", "null", "N/A", "\\N", ".", "-", "nan", "NaN", "NaT", "None")
+_BLANKS = ("NA", "NULL", "null", "N/A", "\\N", ".", "-", "NaT", "None")
 _NO_DATE = (*_BLANKS, "9999-12-31", "0000-00-00")
 _PLAIN = {
     "date": re.compile(r"\d{4}-\d\d-\d\d"),
@@ -92,6 +93,8 @@ def _typed(key: str, position: int, sheet: Sheet, reading: Reading) -> Typed:
 
 def load(db: duckdb.DuckDBPyConnection, target: str, sheet: Sheet, match: Match, reading: Reading, base: int) -> int:
     """Append one row for each line to `target`, with `row` counted on from `base`, and return their number."""
+    # A parallel load leaves some row groups half full. Merging them at the checkpoint would write most rows twice.
+    db.execute("SET max_vacuum_tasks = 0")
     casts, values, odd = [], [], ["flaw IS NOT NULL"]
     for key, column in reading.layout.columns.items():
         if key not in match.positions:
@@ -106,7 +109,7 @@ def load(db: duckdb.DuckDBPyConnection, target: str, sheet: Sheet, match: Match,
         if column.type == "date":
             value = f"CASE WHEN {value} < '2900-01-02' THEN {value} END"
         elif column.type == "number":
-            value = scaled(f"CASE WHEN isfinite({value}) THEN {value} END", key, reading)
+            value = scaled(value, key, reading)
         values += [value] * (2 if column.type == "age" else 1)
     if keys := [p for key, p in match.positions.items() if reading.layout.columns[key].type in KEY_TYPES]:
         odd.append(f"({' AND '.join(f'v_{position} IS NULL' for position in keys)})")
@@ -139,6 +142,19 @@ def set_aside(target: str, sheet: Sheet, base: int) -> str:
     cells = ", ".join(f"cells[{position + 2}] AS c{position}" for position in range(len(sheet.header)))
     rows = f"SELECT line, from_json(unreadable, '[\"VARCHAR\"]') AS cells FROM {target}"
     return f"SELECT line, cells[1] AS flaw, {cells} FROM ({rows} WHERE row > {base} AND unreadable IS NOT NULL)"
+
+
+def mend(db: duckdb.DuckDBPyConnection, target: str, rows: str, reading: Reading, base: int) -> None:
+    """Replace the rows set aside by `rows`, their careful reading. Only columns that change are stored again."""
+    db.execute(f"CREATE OR REPLACE TEMP TABLE mended AS {rows}")
+    db.execute(
+        f"DELETE FROM {target} WHERE row > {base} AND unreadable IS NOT NULL AND row NOT IN (SELECT row FROM mended)"
+    )
+    names = [*table_columns(reading.layout), "unreadable"]
+    differing = ", ".join(f"bool_or(loaded.{name} IS DISTINCT FROM mended.{name})" for name in names)
+    (differs,) = db.execute(f"SELECT {differing} FROM {target} AS loaded JOIN mended USING (row)").fetchall()
+    if changes := ", ".join(f"{name} = mended.{name}" for name, changed in zip(names, differs, strict=True) if changed):
+        db.execute(f"UPDATE {target} AS loaded SET {changes} FROM mended WHERE loaded.row = mended.row")
 
 
 def facts(sheet: Sheet, match: Match, reading: Reading) -> dict[str, str]:

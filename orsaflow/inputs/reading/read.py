@@ -28,6 +28,9 @@ from orsaflow.study.sources import Source
 if TYPE_CHECKING:
     import pandas as pd
 
+# What DuckDB raises on a damaged file; the bare Error comes from Parquet's decoder.
+_DAMAGE = (duckdb.Error, duckdb.InvalidInputException, duckdb.IOException, duckdb.ConversionException)
+
 
 def no_rows(layout: Layout) -> str:
     """SQL for an input's table, empty."""
@@ -89,9 +92,9 @@ def _read_file(db: duckdb.DuckDBPyConnection, target: str, reading: Reading, sib
         except InputError as error:
             reading.problems.append(str(error))
             return set()
-        except (duckdb.InvalidInputException, duckdb.IOException, duckdb.ConversionException) as error:
-            # DuckDB's own message may quote a row, so it is never passed on.
-            if "No space left" in str(error):
+        except duckdb.Error as error:
+            # DuckDB's own message may quote a row, so it is never passed on where the file is at fault.
+            if type(error) not in _DAMAGE or "No space left" in str(error):
                 raise
             db.execute(f"DELETE FROM {target} WHERE row > {base} OR row IS NULL")
             continue
@@ -112,7 +115,7 @@ def _read_sheet(
     if quick.suits(sheet, match, reading):
         if _read_quickly(db, target, sheet, match, reading, base):
             return set()
-        db.execute(f"DELETE FROM {target} WHERE row > {base}")
+        db.execute(f"RESET max_vacuum_tasks; DELETE FROM {target} WHERE row > {base}")
     typing = Typing(db, gather(db, numbered(sheet), sheet, match, reading, base), sheet, reading)
     rows = typing.select(sibling_orders)
     if not reading.problems:
@@ -139,9 +142,7 @@ def _read_quickly(
         rows = typing.select(set())
         if trial.problems or any(seen.meaning.proves == "," or "," in seen.text for seen in typing.shapes):
             return False
-        changes = ", ".join(f"{name} = mended.{name}" for name in [*table_columns(reading.layout), "unreadable"])
-        db.execute(f"DELETE FROM {target} WHERE {mine} AND row NOT IN (SELECT row FROM {typing.cells.table})")
-        db.execute(f"UPDATE {target} AS loaded SET {changes} FROM ({rows}) AS mended WHERE loaded.row = mended.row")
+        quick.mend(db, target, rows, reading, base)
     reading.facts, reading.notes = trial.facts | quick.facts(sheet, match, trial), trial.notes
     return True
 
