@@ -17,7 +17,7 @@ from orsaflow.store.dictionary import tables
 SHORT_HISTORY = 10
 
 
-@stage("valuation_date", "rules.set", "shocks.confidence")
+@stage("valuation_date", "rules.set", "shocks.confidence", imports=["statsmodels.stats.diagnostic"])
 def process_error(ctx: Context) -> None:
     """Fit the AR(1) and log-normal models to each band's history, and back-test them."""
     threshold = rule_set(ctx.study.valuation_date, ctx.study.rules).health_slt.recovery_threshold

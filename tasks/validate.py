@@ -22,4 +22,4 @@ def validate(name: str) -> Stage:
             ctx.refuse(reason)
 
     settings = suite(name).settings + ([] if suite(name).is_strict else ["quality.tolerance"])
-    return Stage(f"validate_{name}", f"Validate the {name} input.", screen, settings)
+    return Stage(f"validate_{name}", f"Validate the {name} input.", screen, settings, imports=["great_expectations"])
