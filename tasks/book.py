@@ -14,11 +14,10 @@ from orsaflow.engine.context import Context
 from orsaflow.rules import rule_set
 
 BOOK_SETTINGS = ("valuation_date", "valuation", "shocks.step", "rules.set")
-BOOK_STAGES = ("curve", "incidence", "mortality", "continuance", "lapses", "usp", "valuation")
 
 
 def grouped_book(ctx: Context) -> GroupedBook:
-    """The book, for a stage that declares BOOK_SETTINGS and has BOOK_STAGES upstream."""
+    """The book, for a stage that declares BOOK_SETTINGS and comes after the valuation and the stages of its basis."""
     points, claims = ctx.frame("model_points"), ctx.frame("claim_points")
     ours = "WHERE business IN ('contracts', 'claims')"
     return GroupedBook(

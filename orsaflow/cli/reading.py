@@ -69,7 +69,7 @@ def print_outcome(store: Store, run: RunRecord) -> None:
     """Print what a run left out, its headline figures and its report's path."""
     wants: dict[str, list[str]] = {}
     for stage in run.stages.values():
-        if stage.state == "skipped" and not stage.fingerprint and not stage.name.startswith("validate_"):
+        if stage.state == "skipped" and not stage.fingerprint and not stage.name.startswith(("ingest_", "validate_")):
             wants.setdefault(stage.message, []).append(stage.name)
     for want, names in wants.items():
         say(f"Skipped, {want}: {', '.join(names)}")

@@ -37,8 +37,8 @@ def history(tmp_path_factory):
 
 
 def test_bad_input_exits_with_2_and_names_the_cause(history):
-    assert re.search(r"Error: validate_claims: .*claims\.csv", history.failed.stderr)
-    assert "birth" in history.failed.stderr
+    assert re.search(r"Error: validate_claims: .*more than the tolerance", history.failed.stderr)
+    assert 'before the birth" (claims.csv, lines 2, 12,' in history.failed.stderr
     assert "Report:" not in history.failed.stdout
     assert {"input": "claims", "line": "2"}.items() <= history.quarantine[0].items()
 
