@@ -98,7 +98,7 @@ def test_a_header_that_states_a_unit(header, factor):
 
 def test_a_row_of_units_is_skipped_and_heeded():
     assert read_text("mortality_table", "age,qx\n(years),-\n30,0.5\n")["line"] == [3]
-    assert "not in plain units" in refusal("mortality_table", "age,qx\nyears,%\n" + "30,0.5\n" * 100)
+    assert "not in our units" in refusal("mortality_table", "age,qx\nyears,%\n" + "30,0.5\n" * 100)
 
 
 def test_all_problems_come_at_once_with_the_mapping_to_paste():
@@ -109,7 +109,8 @@ def test_all_problems_come_at_once_with_the_mapping_to_paste():
         "values": {"outcome": {"recoverd": "recovered"}},
         "dates": "day_first",
     }
-    assert read_text("claims", text, scale={"annual_benefit": 12}, **pasted(message))["annual_benefit"] == [6000]
+    monthly = pasted(refusal("claims", text, **pasted(message)))
+    assert read_text("claims", text, **monthly, **pasted(message))["annual_benefit"] == [6000]
 
 
 def test_a_column_that_is_evidently_ours_is_not_ignored_until_the_study_says_so():
@@ -148,7 +149,7 @@ def test_a_sex_coded_0_and_1_needs_both_codes():
 def test_a_stray_code_is_unreadable_but_a_rare_one_in_steady_use_is_refused():
     text = f"{CLAIMS},outcome\n" + f"{ROW},recovered\n" * 2000
     assert "outcome has an unknown code" in read_text("claims", text + f"{ROW},ZZ\n")["unreadable"][-1]
-    assert "in 6 rows, first on line 2,002" in refusal("claims", text + f"{ROW},ZZ\n" * 6)
+    assert "in 6 of its rows, first on line 2,002" in refusal("claims", text + f"{ROW},ZZ\n" * 6)
 
 
 def test_no_message_quotes_a_person():

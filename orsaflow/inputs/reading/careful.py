@@ -16,7 +16,7 @@ from orsaflow.inputs.reading.cells import SQL_TYPES, Typed, default, no_text, qu
 from orsaflow.inputs.reading.codes import changed_codes, read_age, read_codes
 from orsaflow.inputs.reading.conventions import Seen
 from orsaflow.inputs.reading.dates import TIME, Spelling, from_day_number, is_no_date, read_date
-from orsaflow.inputs.reading.headers import states_a_size
+from orsaflow.inputs.reading.headers import stated_factor
 from orsaflow.inputs.reading.numbers import MARKS, Shape, number_sql, read_shape, shape_sql
 from orsaflow.inputs.reading.rows import Cells
 from orsaflow.inputs.reading.sheet import Reading, Sheet
@@ -196,12 +196,12 @@ class Typing:
             )
             value, filled = identifier(f"{key} value"), f"{filled} AND NOT coalesce({empty}, false)"
         signed = seen and all(each.meaning.exponent or not each.meaning.marks for each in seen)
-        if states_a_size(self.cells.headers[key]) and key not in self.reading.source.scale and not signed:
-            header = self.cells.headers[key]
+        header = self.cells.headers[key]
+        if (factor := stated_factor(header)) and key not in self.reading.source.scale and not signed:
             self.reading.ask(
-                f"the header {header} says that {key} is not in plain units. Give the factor by which to multiply it: "
-                "0.01 if 3 means 3%, 1000 for thousands, 1 if the cells are right as they are.",
-                scale={key: 0.01 if "%" in header else 0.001 if "‰" in header else 1000},
+                f"the header {header} says that {key} is not in our units. Give the factor by which to multiply it: "
+                "0.01 if 3 means 3%, 1000 for thousands, 12 for monthly amounts, 1 if the cells are right as they are.",
+                scale={key: factor},
             )
         elif self.reading.source.scale.get(key, 1) != 1 and any(each.meaning.exponent for each in seen):
             self.reading.ask(
@@ -256,7 +256,8 @@ class Typing:
         if sum(counts) <= lines / 100 and max(counts) <= max(5, lines / 10_000):
             return
         ours, header = list(reading.layout.columns[key].codes), self.cells.headers[key]
-        where = f"column {header} has unknown codes for {key} in {sum(counts):,} rows, first on line {unknown[0][2]:,}."
+        where = f"column {header} has unknown codes for {key} in {sum(counts):,} of its rows, "
+        where += f"first on line {unknown[0][2]:,}."
         if len(unknown) > _MOST_CODES or any(
             len(text) > 40 or re.search(r"\d{4}|\d[-/.]\d", text) for text, _, _ in unknown
         ):

@@ -18,6 +18,16 @@ _SIZED = re.compile(
     r"%|‰|\b(pct|percent|per cent|per mille|thousands?|milliers?|millions?|mio|tsd|[kmt]eur)\b|\b[kmt] ?[€£$]|"
     r"[€£$] ?[km]\b|\b000s?\b|\b1[ ,.]?000\b"
 )
+_FACTORS = {
+    r"%|\b(pct|per ?cent)\b": 0.01,
+    "‰|per mille": 0.001,
+    r"\b(millions?|mio|meur)\b|\bm ?[€£$]|[€£$] ?m\b": 1_000_000,
+    _SIZED.pattern: 1000,
+    "quarterly|trimestriel|kwartaal|quartals": 4,
+    "monthly|(per|a) month|mensu[ae]l|par mois|maand|monat": 12,
+    "weekly|(per|a) week|hebdo": 52,
+    "daily|(per|a) day|journalier|par jour|per dag|tagegeld": 365.25,
+}
 _UNIT = re.compile(
     r"(\b(in|en)\b)?\s*(\b[kmt]?(eur|euros?|gbp|chf|usd)\b|\b[kmt] ?€|[€£$%‰*])|"
     r"[(\[]\s*(in |en )?(years|ans|annees|jaren|jahren?|[dmyjat]{2,4}([-/. ]?[dmyjat]{2,4}){2}|[mhf1]/[fvwm2])\s*[)\]]"
@@ -236,6 +246,7 @@ def heading(sheet: Sheet, position: int) -> str:
     return " ".join([sheet.header[position], *units(sheet)[position : position + 1]]).strip()
 
 
-def states_a_size(header: str) -> bool:
-    """Whether a header says that its numbers are in per cent, thousands or the like."""
-    return bool(_SIZED.search(unaccented(header).replace("_", " ")))
+def stated_factor(header: str) -> float | None:
+    """The likely factor, if a header says that its numbers are in per cent or thousands, or for less than a year."""
+    text = unaccented(header).replace("_", " ")
+    return next((factor for unit, factor in _FACTORS.items() if re.search(unit, text)), None)

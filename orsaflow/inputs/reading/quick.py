@@ -19,7 +19,7 @@ from orsaflow.inputs.reading.cells import (
     table_columns,
 )
 from orsaflow.inputs.reading.codes import OLDEST, changed_codes, read_codes
-from orsaflow.inputs.reading.headers import Match, heading, states_a_size
+from orsaflow.inputs.reading.headers import Match, heading, stated_factor
 from orsaflow.inputs.reading.numbers import read_shape
 from orsaflow.inputs.reading.sheet import Reading, Sheet
 from orsaflow.inputs.reading.words import SPACES
@@ -52,7 +52,7 @@ def suits(sheet: Sheet, match: Match, reading: Reading) -> bool:
         if len(odd) > _ODD_SHARE * len(sheet.head) or (kind != "code" and key in reading.source.values):
             return False
         if kind == "number":
-            if states_a_size(heading(sheet, position)):
+            if stated_factor(heading(sheet, position)):
                 return False
             shapes |= {re.sub(r"(?<=.)0|[1-8]", "9", cell).replace("0", "09") for cell in cells}
     # Without commas between the cells, 1.234 may be a thousand and more, until some other number shows the point.
