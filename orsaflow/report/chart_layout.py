@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import math
 import re
-from typing import TYPE_CHECKING, Any, NamedTuple
+from itertools import compress
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
@@ -125,8 +126,10 @@ def _fix_ticks(axis: Axis, form: Format | None) -> list[str]:
         labels = [_tick_labels(np.array([tick]), form)[0] for tick in ticks]
     else:
         inside = (ticks >= low - 1e-9 * (high - low)) & (ticks <= high + 1e-9 * (high - low))
-        own = isinstance(formatter, ticker.ScalarFormatter)
-        labels = _tick_labels(ticks[inside], form) if own else np.array(formatter.format_ticks(list(ticks)))[inside]
+        if isinstance(formatter, ticker.ScalarFormatter):
+            labels = _tick_labels(ticks[inside], form)
+        else:
+            labels = list(compress(formatter.format_ticks(list(ticks)), inside))
         ticks = ticks[inside]
     axis.set_major_locator(ticker.FixedLocator(list(ticks)))
     axis.set_major_formatter(ticker.FixedFormatter(list(labels)))
@@ -143,7 +146,7 @@ def _log_ticks(low: float, high: float) -> np.ndarray:
     return ticks[:: math.ceil(len(ticks) / 6) or 1]
 
 
-def _tick_labels(ticks: np.ndarray, form: Format | None) -> Any:
+def _tick_labels(ticks: np.ndarray, form: Format | None) -> list[str]:
     """Labels with the fewest decimals that lose nothing."""
     if form is None:
         return [f"{tick:z.10g}".replace("-", MINUS) for tick in ticks.round(12)]

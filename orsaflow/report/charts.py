@@ -49,6 +49,7 @@ _STYLE: dict[Any, Any] = {
     "axes.spines.top": False,
     "axes.spines.right": False,
     "axes.spines.left": False,
+    "axes.prop_cycle": f"cycler(color={list(PALETTE)})",
     "axes.axisbelow": True,
     "axes.xmargin": 0.02,
     "axes.grid": True,
@@ -73,7 +74,7 @@ def house_style() -> Iterator[None]:
     import matplotlib as mpl
 
     defaults: dict[Any, Any] = {key: value for key, value in mpl.rcParamsDefault.items() if "backend" not in key}
-    with mpl.rc_context(defaults | _STYLE | {"axes.prop_cycle": mpl.rcsetup.cycler(color=PALETTE)}):
+    with mpl.rc_context(defaults | _STYLE):
         yield
 
 

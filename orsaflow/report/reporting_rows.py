@@ -85,7 +85,8 @@ def reporting_rows(tables: Tables) -> dict[str, list[Line]]:
     for template, columns, rows in _ROWS:
         for row, entry in rows.items():
             name = entry.removeprefix(_LESS)
-            label, value, source, lacks = MODULES[name].label, *map(modules[name].get, ("amount", "source", "lacks"))
+            label = MODULES[name].label
+            value, source, lacks = (modules[name][key] for key in ("amount", "source", "lacks"))
             if entry != name:
                 label = "Diversification"
                 value -= sum(modules[part]["amount"] for part in parts(name) if part in modules)

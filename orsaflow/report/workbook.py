@@ -87,7 +87,7 @@ def workbook(tables: Tables, run: RunRecord, settings: Report) -> bytes:
         f"At {run.valuation_date}; run {run.id}. Amounts are in {settings.currency or 'the currency of the inputs'}."
     )
     templates = reporting_rows(tables)
-    listed = [
+    listed: list[list[Any]] = [
         *([name, len(lines), TITLES[name]] for name, lines in templates.items()),
         ["Settings", None, "Every setting in force"],
         ["Columns", None, "What each column of each table means"],

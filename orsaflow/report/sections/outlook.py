@@ -44,8 +44,8 @@ def plan(tables: Tables) -> Iterator[Block | None]:
     for start in range(0, len(years), _MOST_YEARS):
         yield _plan_table(years[start : start + _MOST_YEARS], appetite, continued=start > 0)
     yield Limit(
-        "Cash flows turn out as expected, and interest rates as today's curve implies. Each charge follows the value "
-        "of the cash flows that drive it; it is not computed again on the projected policies. The market charge "
+        "Cash flows turn out as expected, and interest rates as today's curve implies. A long-term charge follows "
+        "the cash flows that drive it, and is not computed again on the projected policies. The market charge "
         "follows assets. Solvency is tested once a year, in the standard formula only, and the lower tiers of own "
         "funds stay as they are.",
         "The projection.",
@@ -139,8 +139,8 @@ def stresses(tables: Tables) -> Iterator[Block | None]:
         ["bad" if row["status"] == "below_mcr" else breach(row["lowest_ratio"], appetite) for row in rows],
     )
     yield Limit(
-        "Management does not react to a stress, except that it pays no dividend that would leave the SCR uncovered. A "
-        "stress is a chosen size, and has no probability attached.",
+        "Management does not react to a stress, except that it pays no dividend that would leave the SCR uncovered, "
+        "and no tax relief softens the loss. A stress is a chosen size, and has no probability attached.",
         "The stresses.",
     )
 

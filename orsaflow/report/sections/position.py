@@ -131,7 +131,9 @@ def _tree(scr: dict[str, dict[str, float]], modules: dict[str, Row]) -> Iterator
 def own_view(tables: Tables) -> Iterator[Block]:
     totals = {view: modules["scr"] for view, modules in scr_by_view(tables).items()}
     blank = {"replaced": None, "amount": None}
-    steps = [{"label": "Shocks calibrated on own experience", "effect": totals["usp"] - totals["standard"]} | blank]
+    steps: list[Row] = [
+        {"label": "Shocks calibrated on own experience", "effect": totals["usp"] - totals["standard"], **blank}
+    ]
     for model in records(tables, "own_adoptions"):
         steps.append(model if model["adopted"] else model | {"label": f"Not adopted: {model['label']}", "effect": None})
     largest = max(steps, key=lambda step: abs(step["effect"] or 0))
@@ -207,9 +209,9 @@ def own_funds(tables: Tables) -> Iterator[Block]:
             "eligible_scr": "Eligible for the SCR",
             "eligible_mcr": "Eligible for the MCR",
         }
-        total = {key: sum(row[key] for row in tiers) for key in columns} | {"label": "Total", "source": ""}
+        total: Row = {key: sum(row[key] for row in tiers) for key in columns}
         yield table(
-            [*tiers, total],
+            [*tiers, total | {"label": "Total", "source": ""}],
             "Own funds by quality, and the amounts that the law's limits let count.",
             {"label": "Tier", **{key: (heading, money) for key, heading in columns.items()}, "source": "Source"},
             [*("" for _ in tiers), "total"],
