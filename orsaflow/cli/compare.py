@@ -73,8 +73,8 @@ def _print_bridge(found: comparing.Comparison, view: str) -> None:
     amounts += [("Eligible own funds", before.own_funds[view], after.own_funds[view])] if funded else []
     rows = [(label, f"{old:z,.0f}", f"{new:z,.0f}", f"{new - old:+z,.0f}") for label, old, new in amounts]
     if funded:
-        old, new = before.ratio[view], after.ratio[view]
-        rows.append(("SCR ratio", f"{old:.1%}", f"{new:.1%}", f"{new - old:+z.1%}"))
+        old, new = 100 * before.ratio[view], 100 * after.ratio[view]
+        rows.append(("SCR ratio, %", f"{old:.1f}", f"{new:.1f}", f"{new - old:+z.1f}"))
     print_table([f"{view} view", "before", "after", "change"], rows)
     for side in (before, after):
         if side.lacks:

@@ -109,3 +109,12 @@ def test_a_formula_in_a_name_stays_text_in_the_workbook(awkward_report):
     with zipfile.ZipFile(awkward_report.folder / "results.xlsx") as archive:
         parts = [archive.read(name) for name in archive.namelist()]
     assert not any(b"<f>" in part or b'TargetMode="External"' in part for part in parts)
+
+
+def test_a_planted_request_and_a_planted_overflow_are_seen(opened, sample_report):
+    tab, events = opened(sample_report)
+    with tab.expect_console_message():
+        tab.evaluate("document.body.insertAdjacentHTML('beforeend', '<img src=\"planted.png\">')")
+    assert any("planted.png" in event for event in events)
+    tab.evaluate("document.querySelector('svg text').textContent = 'wide '.repeat(60)")
+    assert any("wide" in found for found in tab.evaluate(OVERFLOWS))

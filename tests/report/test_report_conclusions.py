@@ -59,8 +59,8 @@ def test_only_significant_gaps_are_named_each_on_its_side(tables_of):
         {"risk": risk, "label": label, "model": 100 + gap, "gap": gap, "exceeds": exceeds, "threshold": 0.1}
         for risk, label, gap, exceeds in [*rows, ("scr", "Total", 30, True)]
     ]
-    assert fit_sentence(tables_of(formula_fit=fit)).endswith(
-        "the models ask more for pandemic; and less for NSLT lapse."
+    assert fit_sentence(tables_of(formula_fit=fit)) == (
+        "The models ask over 10% more than the standard formula for pandemic. They ask over 10% less for NSLT lapse."
     )
 
 

@@ -27,6 +27,7 @@ from orsaflow.report.charts import GREY, NAVY, ORANGE, RED, axes, chart
 from orsaflow.report.formats import amount, count, counted, listing, money, number, percent, plain, signed
 from orsaflow.store.tables import Tables
 
+_SHORT_NAMES = {"trend": "trend risk taken alone"}
 _RISKS = {
     "incidence_first_year": "first-year incidence",
     "incidence_later": "later incidence",
@@ -171,14 +172,17 @@ def fit_sentence(tables: Tables) -> str:
     if not compared:
         return "No model of this run measures a risk of the standard formula, so its fit is not tested."
     threshold = limit(compared[0]["threshold"])
-    sides = {
-        side: dict.fromkeys(within_sentence(r["label"]) for r in compared if r["exceeds"] and (r["gap"] > 0) == above)
-        for side, above in (("more", True), ("less", False))
-    }
-    found = [f"{side} for {listing(risks)}" for side, risks in sides.items() if risks]
-    if not found:
-        return f"In {counted(len(compared), 'comparison')}, no model departs from the formula by more than {threshold}."
-    return f"Beside the standard formula, and by over {threshold}, the models ask {'; and '.join(found)}."
+    sentences: list[str] = []
+    for side, above in (("more", True), ("less", False)):
+        found = (row for row in compared if row["exceeds"] and (row["gap"] > 0) == above)
+        risks = list(dict.fromkeys(_SHORT_NAMES.get(row["risk"], within_sentence(row["label"])) for row in found))
+        if risks:
+            start = f"They ask over {threshold} {side}"
+            if not sentences:
+                start = f"The models ask over {threshold} {side} than the standard formula"
+            sentences.append(f"{start} {listing(f'for {risk}' for risk in risks)}.")
+    none = f"In {counted(len(compared), 'comparison')}, no model departs from the formula by more than {threshold}."
+    return " ".join(sentences) or none
 
 
 @section("", needs=["projection"])
@@ -268,8 +272,7 @@ def capital(tables: Tables) -> Iterator[Block | None]:
     views = distinct_views(scr)
     yield KeyFigures([KeyFigure(f"SCR: {within_sentence(VIEWS[view])}", amount(scr[view]["scr"])) for view in views])
     yield incomplete(tables)
-    yield Text(
-        "The study gives no balance sheet, so this report does not say whether the insurer is solvent.", "Solvency."
-    )
+    why = "There is no ratio to an SCR of zero" if not scr["standard"]["scr"] else "The run has no balance sheet"
+    yield Text(f"{why}, so this report does not say whether the insurer is solvent.", "Solvency.")
     if has_rows(tables, "formula_fit") and tables.value("SELECT count(model) FROM formula_fit"):
         yield Text(fit_sentence(tables), "Fit of the formula.")

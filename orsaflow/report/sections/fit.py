@@ -40,7 +40,7 @@ def deviations(tables: Tables) -> Iterator[Block]:
     if untested:
         risks = listing(f"{within_sentence(row['label'])} ({amount(row['standard'])})" for row in untested)
         yield Text(
-            f"No model measures these underwriting charges, so their fit is a matter of judgement: {risks}.",
+            f"No model measures these charges on their own, so their fit is a matter of judgement: {risks}.",
             "Not tested.",
         )
 
