@@ -124,10 +124,12 @@ def _needs(tables: Tables, today: Row, usp: Row, own: Row) -> str:
         )
     largest = records(tables, "scr_allocation", "WHERE view = 'own' AND NOT divided AND share > 0 ORDER BY share DESC")
     supplied = keyed(tables, "scr", "module", "WHERE source = 'supplied'")
-    risks = [
-        f"{within_sentence(row['label'])} ({percent(row['share'], 0)}{', supplied' * (row['module'] in supplied)})"
-        for row in largest[:3]
-    ]
+    # Beside a large tax adjustment a share can exceed 100%, which needs more words than this page has.
+    with_shares = all(row["share"] <= 1 for row in largest)
+    risks = []
+    for row in largest[:3]:
+        facts = [percent(row["share"], 0)] * with_shares + ["supplied"] * (row["module"] in supplied)
+        risks.append(within_sentence(row["label"]) + (f" ({', '.join(facts)})" if facts else ""))
     return f"{text} The largest {'risks are' if risks[1:] else 'risk is'} {listing(risks)}." if risks else text
 
 
