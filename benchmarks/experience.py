@@ -1,24 +1,18 @@
 """Exposure against actxps, and Kaplan-Meier against lifelines and statsmodels, each with the answers compared.
 
-    python benchmarks/experience.py [PYTHON_WITH_ACTXPS]
-
-Without the argument, actxps is installed in build/actxps. Every contender starts from data in its own memory, and its
-best of three is taken, in processor seconds over all its threads.
+Every contender starts from data in its own memory, and its best of three is taken, in processor seconds.
 """
 
 import json
 import subprocess
-import sys
 import tempfile
-import time
-import venv
-from collections.abc import Callable
+from collections.abc import Iterator
 from datetime import date
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 import pandas as pd
+from measure import Row, faster, peer_python, timed
 
 from orsaflow.actuarial.experience.bands import Bands
 from orsaflow.actuarial.experience.continuance import continuance_curves
@@ -46,28 +40,9 @@ print(json.dumps([min(times), dict(cells.group_by("year").agg(pl.sum("exposure")
 """
 
 
-def timed(work: Callable[[], Any], repeats: int = REPEATS) -> tuple[float, Any]:
-    """The least processor time of some calls, and the result."""
-    times = []
-    for _ in range(repeats):
-        started = time.process_time()
-        result = work()
-        times.append(time.process_time() - started)
-    return min(times), result
-
-
-def actxps_python() -> Path:
-    """The Python of an environment with actxps, made on first use."""
-    folder = Path(__file__).parents[1] / "build" / "actxps"
-    python = folder / ("Scripts" if sys.platform == "win32" else "bin") / "python"
-    if not folder.exists():
-        venv.create(folder, with_pip=True)
-    subprocess.run([python, "-m", "pip", "install", "-qq", PEER], check=True)
-    return python
-
-
-def exposure(peer: Path) -> None:
+def exposure() -> Row:
     """The sample's contracts. actxps drops those that start on the last day or end on the first, so we do too."""
+    peer = peer_python(PEER)
     with tempfile.TemporaryDirectory() as folder, connect() as db:
         individuals, census = write_sample(folder, SIZE).with_name("individuals.csv"), Path(folder, "census.parquet")
         db.execute(
@@ -82,19 +57,17 @@ def exposure(peer: Path) -> None:
         )
         db.execute(f"COPY census TO {literal(census)}")
         query = exposure_by_age_and_year("census", "issue_date", "term_date", SINCE, UNTIL)
-        ours, cells = timed(lambda: db.execute(query).df())
+        ours, cells = timed(lambda: db.execute(query).df(), REPEATS)
         arguments = [str(value) for value in (peer, "-W", "ignore", "-c", ACTXPS, census, SINCE, UNTIL, REPEATS)]
         theirs, years = json.loads(subprocess.run(arguments, check=True, stdout=subprocess.PIPE).stdout)
-        db.execute("CREATE OR REPLACE TABLE census AS SELECT census.* FROM census, range(12)")
-        large, _ = timed(lambda: db.execute(query).df(), repeats=1)
     gap = max(
         abs(years[str(year)] * date(year, 12, 31).timetuple().tm_yday / days - 1)
         for year, days in cells.groupby("year").days.sum().items()
     )
     if not gap < 1e-9:
         raise SystemExit(f"actxps and orsaflow differ by {gap:.1e} in a year's exposure")
-    print(f"Exposure, {SIZE:,} contracts: {ours:.3f} s; actxps {theirs:.2f} s; {theirs / ours:.1f} times faster")
-    print(f"  (target 15; yearly totals agree to {gap:.0e}). Twelve times as many contracts take {large:.2f} s.")
+    work = "Exposure by age and year, 1 million contracts"
+    return faster(work, "actxps `expose_cy`, then summed", ours, theirs, 15, f"yearly totals agree to {gap:.0e}")
 
 
 def simulated_claims() -> pd.DataFrame:
@@ -107,7 +80,7 @@ def simulated_claims() -> pd.DataFrame:
     return pd.DataFrame({"age": age, "entry": entry, "last": entry + np.minimum(lasts, watched), "cause": cause})
 
 
-def kaplan_meier() -> None:
+def kaplan_meier() -> Iterator[Row]:
     """Eight bands. Ours also gives the curves of all ages and of each cause; the peers do the bands alone."""
     from lifelines import KaplanMeierFitter
     from statsmodels.duration.survfunc import SurvfuncRight
@@ -129,7 +102,7 @@ def kaplan_meier() -> None:
         return pd.DataFrame({"survival": fit.surv_prob, "std_error": fit.surv_prob_se}, fit.surv_times)
 
     ours, curves = timed(orsaflow)
-    print(f"Kaplan-Meier, {SIZE:,} claims in {len(bands)} bands: {ours:.3f} s")
+    work = f"Kaplan-Meier with Greenwood, 1 million claims, {len(bands)} bands, late entry"
     for peer, target in ((lifelines, 4), (statsmodels, 2)):
         theirs, fits = timed(lambda peer=peer: [peer(rows) for _, rows in claims.groupby("band")])
         gaps = []
@@ -138,16 +111,9 @@ def kaplan_meier() -> None:
             gaps.append(np.abs(fit.loc[own.index].to_numpy() - own.to_numpy()).max())
         if not (gap := np.max(gaps)) < 1e-9:
             raise SystemExit(f"{peer.__name__} and orsaflow differ by {gap:.1e}")
-        print(
-            f"  {peer.__name__} {theirs:.3f} s; {theirs / ours:.1f} times faster (target {target}; agree to {gap:.0e})"
-        )
+        yield faster(work, peer.__name__, ours, theirs, target, f"curves agree to {gap:.0e}")
 
 
-def main(peer: Path | None = None) -> None:
-    """Print the ratios."""
-    kaplan_meier()
-    exposure(peer or actxps_python())
-
-
-if __name__ == "__main__":
-    main(Path(sys.argv[1]) if len(sys.argv) > 1 else None)
+def rows() -> Iterator[Row]:
+    yield exposure()
+    yield from kaplan_meier()

@@ -1,8 +1,9 @@
 """The whole grid of medical index SCRs, against one of its cells by nested simulation."""
 
-import time
+from collections.abc import Iterator
 
 import numpy as np
+from measure import Row, faster, timed
 
 from orsaflow.actuarial.medical.basis import Array, TechnicalBasis, heligman_pollard
 from orsaflow.actuarial.medical.index_scr import scenario_grid, scr_by_entry_age
@@ -11,6 +12,7 @@ from orsaflow.actuarial.medical.indices import IndexModel
 OUTER, INNER = 10_000, 1_000
 MODEL = IndexModel(delta_c=0.02, sigma_c=0.04, delta_m=0.02, sigma_m=0.04, rho=0.5)
 AGES, TECHNICAL_RATE = (30, 50, 70), 0.01
+NOISE = 0.06  # three standard errors of the 99.5% point of OUTER normal losses, as a share of it
 
 
 def nested_scr(basis: TechnicalBasis, discount: Array, age: int, premium: float) -> float:
@@ -37,24 +39,18 @@ def nested_scr(basis: TechnicalBasis, discount: Array, age: int, premium: float)
     return float(np.quantile(claims - premiums + first_year - be0, 0.995))
 
 
-def main() -> None:
-    """Print the CPU time of each, and their ratio. The cell is the cheapest to simulate: the oldest entry age."""
+def rows() -> Iterator[Row]:
+    """The cell is the cheapest to simulate: the oldest entry age."""
     ages = np.arange(20, 114)
     death_rate = heligman_pollard(ages, 0.00054, 0.017, 0.101, 0.00013, 10.72, 18.67, 1.464e-5, 1.11)
     basis = TechnicalBasis(20, 100 * np.exp(0.02 * (ages - 30)), death_rate, np.zeros(len(ages)))
     discount = 1.005 ** -np.arange(basis.years + 1.0)
     cell = scr_by_entry_age(basis, discount, MODEL, TECHNICAL_RATE, AGES[-1:]).iloc[-1]
 
-    started = time.process_time()
-    grid = scenario_grid(basis, discount, MODEL, TECHNICAL_RATE, AGES)
-    between = time.process_time()
-    simulated = nested_scr(basis, discount, AGES[-1], cell.premium)
-    whole, nested = between - started, time.process_time() - between
-    print(f"{len(grid)} cells by quadrature and recursion: {whole:.2f} CPU seconds")
-    print(f"1 cell (age {AGES[-1]}) by {OUTER:,} x {INNER:,} nested paths: {nested:.2f} CPU seconds")
-    print(f"the cell takes {nested / whole:.0f} times as long as the grid")
-    print(f"its SCR: {cell.scr:.2f} by recursion, {simulated:.2f} by simulation")
-
-
-if __name__ == "__main__":
-    main()
+    whole, grid = timed(lambda: scenario_grid(basis, discount, MODEL, TECHNICAL_RATE, AGES))
+    nested, simulated = timed(lambda: nested_scr(basis, discount, AGES[-1], cell.premium), repeats=1)
+    answers = f"that cell's SCR is {cell.scr:.2f}, and {simulated:.2f} by simulation"
+    if not abs(simulated / cell.scr - 1) < NOISE:
+        raise SystemExit(f"The two methods differ: {answers}")
+    against = f"one cell by {OUTER:,} by {INNER:,} nested paths"
+    yield faster(f"Medical index SCR, all {len(grid)} cells", against, whole, nested, 1, answers)

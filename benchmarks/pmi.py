@@ -1,14 +1,12 @@
 """A million five-year paths of the PMI model, against the time that NumPy needs to draw their random numbers."""
 
-import resource
-import sys
 import tempfile
-import time
-from collections.abc import Callable
+from collections.abc import Iterator
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
+from measure import Row, python_command, slower, timed
 
 from orsaflow.actuarial.pmi.book import BalanceSheet, Book, rolling_years
 from orsaflow.actuarial.pmi.model import Draws, Model
@@ -17,7 +15,8 @@ from orsaflow.sample.pmi import write_inputs
 from orsaflow.sample.truth import VALUATION_DATE
 from orsaflow.study.pmi import Pmi
 
-PATHS, YEARS, REPEATS = 1_000_000, 5, 3
+PATHS, YEARS = 1_000_000, 5
+ALONE = "import sys; sys.path.insert(0, sys.argv[1]); import pmi; pmi.assess(pmi.sample_model())"
 
 
 def sample_model() -> Model:
@@ -46,21 +45,10 @@ def assess(model: Model) -> None:
     simulation.contributions()
 
 
-def cpu_seconds(work: Callable[[], None]) -> float:
-    """The processor time of one call."""
-    started = time.process_time()
-    work()
-    return time.process_time() - started
-
-
-def main() -> None:
-    """Print the ratio and the peak memory."""
-    model = sample_model()
-    drawing, whole = np.min([(cpu_seconds(draw_only), cpu_seconds(lambda: assess(model))) for _ in range(REPEATS)], 0)
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (1e6 if sys.platform == "darwin" else 1e6 / 1024)
-    print(f"PMI, {PATHS:,} paths of {YEARS} years: {whole:.2f} CPU seconds; their random numbers alone, {drawing:.2f}")
-    print(f"ratio {whole / drawing:.1f} (target: at most 5); peak memory {peak:.0f} MB (target: under 1,000)")
-
-
-if __name__ == "__main__":
-    main()
+def rows() -> Iterator[Row]:
+    """Memory is measured in a process that does nothing else."""
+    model, work = sample_model(), "The PMI model, 1 million five-year paths"
+    drawing, whole = timed(draw_only)[0], timed(lambda: assess(model))[0]
+    yield slower(work, "NumPy drawing their random numbers", whole, drawing, 5)
+    _, memory = python_command("-c", ALONE, Path(__file__).parent, watch_memory=True)
+    yield Row(work, "memory of its process", memory, "GB", 1, at_most=True)

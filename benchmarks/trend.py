@@ -1,21 +1,14 @@
-"""The trend models against SciPy and pystmomo. Times are CPU seconds on one thread, the best of a few runs.
-
-pystmomo needs an older pandas, so it is installed in build/pystmomo on first use. The two fit a simulated
-population, or a `transitions` file of one transition and single ages, if its path is given.
-"""
+"""The trend models against SciPy and pystmomo, in processor seconds, with their answers compared."""
 
 import subprocess
-import sys
 import tempfile
-import time
 import tracemalloc
-import venv
-from collections.abc import Callable
+from collections.abc import Iterator
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 import pandas as pd
+from measure import Row, faster, peer_python, slower, timed
 from scipy.linalg import expm
 
 from orsaflow.actuarial.multistate.chain import Array
@@ -30,7 +23,7 @@ from orsaflow.sample import truth
 
 PATHS, LOOPED, PORTFOLIO_PATHS = 100_000, 300, 10_000
 COVARIANCE = 0.03**2 * (0.3 + 0.7 * np.eye(4))
-PEER = Path(__file__).parents[1] / "build" / "pystmomo"
+PEER = "pystmomo==0.1.1"
 PEER_FIT = """
 import sys, time, numpy as np, pystmomo
 events, exposure = np.load(sys.argv[1]).values()
@@ -41,16 +34,6 @@ for _ in range(20):
     seconds.append(time.process_time() - started)
 np.savez(sys.argv[1], rates=fit.fitted_rates, seconds=min(seconds))
 """
-
-
-def timed(work: Callable[[], Any], repeats: int = 3) -> tuple[float, Any]:
-    """The least time that some work takes, and its result."""
-    seconds = []
-    for _ in range(repeats):
-        started = time.process_time()
-        result = work()
-        seconds.append(time.process_time() - started)
-    return min(seconds), result
 
 
 def outlook(ages: Array, years: int, lapse: float = 0.0, transfer: float = 0.0) -> Outlook:
@@ -72,7 +55,7 @@ def values_by_expm(book: Book, surprises: Array) -> Array:
     return value + due[:, -1] @ chances[:3] + on_death * chances[3]
 
 
-def seven_products() -> None:
+def seven_products() -> Iterator[Row]:
     """The whole simulation, with its draws and quantiles, against a loop that only values its paths."""
     book, _ = product_book(outlook(np.array([30]), 30), 0.0225)
     slopes = book.sensitivities()
@@ -80,15 +63,16 @@ def seven_products() -> None:
     loop, expected = timed(lambda: np.array([values_by_expm(book, path) for path in surprises]))
     np.testing.assert_allclose(book.values(surprises), expected, atol=1e-7)
     ours, _ = timed(lambda: monte_carlo_var(book, slopes, COVARIANCE, PATHS, [0]))
-    print(
-        f"Seven products, {PATHS:,} paths: {1e6 * ours / PATHS:.1f} µs a path; expm loop {1e6 * loop / LOOPED:.0f} µs"
-    )
-    print(f"  {loop / LOOPED / (ours / PATHS):.0f} times faster (target 20)")
-    for paths in (PATHS // 10, PATHS):
+    work = f"Trend Monte Carlo, seven products, {PATHS:,} paths"
+    yield faster(work, "a loop over `scipy.linalg.expm`", ours / PATHS, loop / LOOPED, 20, "per path")
+    peaks = []
+    for paths in (PATHS, PATHS // 10):
         tracemalloc.start()
         monte_carlo_var(book, slopes, COVARIANCE, paths, [0])
-        print(f"  peak memory with {paths:,} paths: {tracemalloc.get_traced_memory()[1] / 1e6:.0f} MB")
+        peaks.append(tracemalloc.get_traced_memory()[1] / 1e6)
         tracemalloc.stop()
+    detail = "{:.0f} MB against {:.0f} MB".format(*peaks)
+    yield Row(work, "a tenth of the paths", peaks[0] / peaks[1], "times the memory", 2, at_most=True, detail=detail)
 
 
 def portfolio_seconds(contracts: int) -> float:
@@ -103,11 +87,11 @@ def portfolio_seconds(contracts: int) -> float:
     return timed(lambda: monte_carlo_var(book, slopes, COVARIANCE, PORTFOLIO_PATHS, [0]))[0]
 
 
-def portfolio() -> None:
-    """The portfolio's simulation at two sizes."""
+def portfolio() -> Row:
+    """The time should not grow with the contracts. The target leaves a fifth for the noise of timing."""
     small, large = portfolio_seconds(10_000), portfolio_seconds(1_000_000)
-    print(f"Portfolio, {PORTFOLIO_PATHS:,} paths: {small:.2f} s for 10,000 contracts, {large:.2f} s for a million")
-    print(f"  {large / small:.2f} times the time (target: no growth)")
+    work = f"Trend Monte Carlo, 1 million contracts, {PORTFOLIO_PATHS:,} paths"
+    return slower(work, "the same at 10,000 contracts", large, small, 1.2)
 
 
 def population() -> Panel:
@@ -119,12 +103,9 @@ def population() -> Panel:
     return Panel.of(0, 1961, rng.poisson(rates * exposure).astype(float), exposure)
 
 
-def poisson_fit(panel: Panel) -> None:
+def poisson_fit() -> Row:
     """Poisson Lee-Carter against pystmomo, with both deviances computed alike."""
-    python = PEER / ("Scripts" if sys.platform == "win32" else "bin") / "python"
-    if not any(PEER.glob("**/site-packages/pystmomo")):
-        venv.create(PEER, with_pip=True)
-        subprocess.run([python, "-m", "pip", "install", "--quiet", "pystmomo==0.1.1"], check=True)
+    python, panel = peer_python(PEER), population()
     with tempfile.TemporaryDirectory() as folder:
         np.savez(Path(folder, "fit.npz"), panel.events, panel.exposure)
         subprocess.run([python, "-c", PEER_FIT, Path(folder, "fit.npz")], check=True)
@@ -132,17 +113,14 @@ def poisson_fit(panel: Panel) -> None:
             peer = dict(stored)
     ours, fit = timed(lambda: poisson_lee_carter(panel), repeats=20)
     theirs = panel.deviance(np.log(peer["rates"]))
-    assert fit.deviance <= theirs * (1 + 1e-12) < np.inf, "our deviance is the higher"
-    print(f"Poisson Lee-Carter, {panel.events.shape}: {1e3 * ours:.1f} ms; pystmomo {1e3 * peer['seconds']:.1f} ms")
-    print(f"  {peer['seconds'] / ours:.1f} times faster (target 2); deviance {fit.deviance:.5f} against {theirs:.5f}")
+    deviances = f"deviance {fit.deviance:.5f} against {theirs:.5f}"
+    if not fit.deviance <= theirs * (1 + 1e-12) < np.inf:
+        raise SystemExit(f"pystmomo's fit is better than orsaflow's, or has failed: {deviances}")
+    work = "Poisson Lee-Carter, {} ages by {} years".format(*panel.events.shape)
+    return faster(work, "pystmomo", ours, float(peer["seconds"]), 2, deviances)
 
 
-def main(transitions: str | None = None) -> None:
-    """Print the ratios."""
-    seven_products()
-    portfolio()
-    poisson_fit(Panel.from_cells(pd.read_csv(transitions).eval("age_to = age")) if transitions else population())
-
-
-if __name__ == "__main__":
-    main(*sys.argv[1:])
+def rows() -> Iterator[Row]:
+    yield poisson_fit()
+    yield from seven_products()
+    yield portfolio()
