@@ -12,9 +12,10 @@ from numpy.typing import NDArray
 
 from orsaflow.actuarial.multistate.chain import Array
 from orsaflow.actuarial.trend.fit import Fit, principal_component
-from orsaflow.actuarial.trend.lee_carter import lee_carter
+from orsaflow.actuarial.trend.lee_carter import completed, lee_carter
 from orsaflow.actuarial.trend.panel import MIN_YEARS, Panel, first_few
 from orsaflow.actuarial.trend.smoothing import MIN_GROUPS, smooth_log_rates
+from orsaflow.errors import NotEnoughDataError
 
 SHAPE_LIMIT = 3.0
 """λ: a year is outlying if its squared error passes `s + λ sqrt(s)`, where s is the median year's."""
@@ -43,10 +44,25 @@ def hyndman_ullah(panel: Panel) -> Fit:
             curves, response = smooth_log_rates(filled, typical)
         years = first_few([str(year) for year in panel.years[empty]])
         fallbacks = [f"years with no event were given half of one: {years}"] if years else []
+        if not panel.observed.all():
+            try:
+                curves, response = _across_missing_cells(filled, curves, typical)
+            except NotEnoughDataError as reason:
+                fallbacks.append(f"each year's own smooth curve stands in, as {reason}")
     level, loading, explained = principal_component(curves[:, typical])
     index = loading @ (curves - level[:, None])
     fit = Fit(panel, level, loading, index, ~_passing(~typical), explained, tuple(fallbacks), response=response)
     return fit.of_unit_length()
+
+
+def _across_missing_cells(panel: Panel, curves: Array, typical: Years) -> tuple[Array, Array]:
+    """The curves smoothed again, and their response, with missing cells at the component's values.
+
+    Otherwise a spline's guess beyond a year's ages would count as data, and the curve of all years would have a kink
+    where the years seen change from one age to the next.
+    """
+    curves, response = smooth_log_rates(panel, typical, completed(panel, curves, typical))
+    return completed(panel, curves, typical), response
 
 
 def _typical_years(curves: Array, noise: Array) -> Years:

@@ -13,27 +13,32 @@ _RUNAWAY = 30.0  # a log rate that ranges this widely over the years is on its w
 
 
 def lee_carter(panel: Panel) -> Fit:
-    """The classic fit: the singular value decomposition alone, with no refit of the index to total events.
-
-    Missing cells take their own fitted values, again and again until these settle.
-    """
-    crude, missing = panel.crude_log_rates(), ~panel.observed
-    curves = np.where(missing, np.nanmean(crude, axis=1, keepdims=True), crude)
-    for _ in range(_ITERATIONS):
-        level, loading, explained = principal_component(curves)
-        index = loading @ (curves - level[:, None])
-        fitted = level[:, None] + np.outer(loading, index)
-        moving = missing & (np.abs(fitted - curves) > _TOLERANCE)
-        if not moving.any():
-            break
-        curves[missing] = fitted[missing]
-    else:
-        raise NotEnoughDataError(f"the other cells do not determine the missing ones: {panel.name_cells(moving)}")
+    """The classic fit: the singular value decomposition alone, with no refit of the index to total events."""
+    crude = panel.crude_log_rates()
+    curves = completed(panel, np.where(panel.observed, crude, np.nanmean(crude, axis=1, keepdims=True)))
+    level, loading, explained = principal_component(curves)
+    index = loading @ (curves - level[:, None])
     fallbacks = []
     if (empty := panel.observed & (panel.events == 0)).any():
         fallbacks.append(f"cells with no event were given at most half of one: {panel.name_cells(empty)}")
     fit = Fit(panel, level, loading, index, np.ones(len(index), dtype=bool), explained, fallbacks=tuple(fallbacks))
     return fit.summing_to_one()
+
+
+def completed(panel: Panel, curves: Array, years: np.ndarray | slice = slice(None)) -> Array:
+    """The curves with missing cells at their own fitted values, taken again and again until these settle.
+
+    The level and the component are those of `years`.
+    """
+    missing = ~panel.observed
+    for _ in range(_ITERATIONS):
+        level, loading, _ = principal_component(curves[:, years])
+        fitted = level[:, None] + np.outer(loading, loading @ (curves - level[:, None]))
+        moving = missing & (np.abs(fitted - curves) > _TOLERANCE)
+        if not moving.any():
+            return curves
+        curves = np.where(missing, fitted, curves)
+    raise NotEnoughDataError(f"the other cells do not determine the missing ones: {panel.name_cells(moving)}")
 
 
 def poisson_lee_carter(panel: Panel) -> Fit:

@@ -26,10 +26,17 @@ class Smoothed(NamedTuple):
     response: Array
 
 
-def smooth_log_rates(panel: Panel, typical: np.ndarray | slice = slice(None)) -> Smoothed:
-    """Smooth every year of a panel that has events in every year. The `typical` years make the overall curve."""
+def smooth_log_rates(panel: Panel, typical: np.ndarray | slice = slice(None), guess: Array | None = None) -> Smoothed:
+    """Smooth every year of a panel that has events in every year.
+
+    The `typical` years make the overall curve. In it, missing cells count at the log rates `guess`, if there is one.
+    """
     spline = _Spline(np.sqrt(panel.ages + 0.5))  # the root spreads out infancy, where rates change fastest
-    events, exposure = panel.events[:, typical], panel.exposure[:, typical]
+    events, exposure = panel.events, panel.exposure
+    if guess is not None:
+        added = ~panel.observed * (exposure.sum(axis=1) / panel.observed.sum(axis=1))[:, None]
+        events, exposure = events + added * np.exp(guess), exposure + added
+    events, exposure = events[:, typical], exposure[:, typical]
     # Weighting each year by its level keeps a trend out of the curve where ages are seen in different years.
     levels = events.sum(axis=0) / (panel.rates_by_age @ exposure)
     overall, _ = spline.fit(events.sum(axis=1), exposure @ levels, "all years together")
