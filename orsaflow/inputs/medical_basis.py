@@ -42,6 +42,9 @@ def assemble_basis(
         source = "medical.mortality" if law else "inputs.medical_mortality"
         note("info", f"The medical basis takes its mortality from {source}, and not from {file}.")
 
+    if not apart and rows["death_rate"].isna().all():
+        _require_one_life_table(rows)
+
     by_age = _single_ages(_merged(rows), file, note)
     if law:
         death_rate = _from_law(law, int(by_age.index[0]))
@@ -61,6 +64,16 @@ def assemble_basis(
         note("info", "The medical basis has no lapse rates: every policy stays in force until death.")
     cost, lapse_rate = by_age["cost"].to_numpy(float), by_age["lapse_rate"].fillna(0).to_numpy(float)
     return TechnicalBasis(int(death_rate.index[0]), cost, death_rate.to_numpy(float), lapse_rate)
+
+
+def _require_one_life_table(rows: pd.DataFrame) -> None:
+    """In an average of two tables' survivors, a change in the mix from one age to the next would pass for deaths."""
+    others = rows[rows["survivors"] != rows.groupby("age")["survivors"].transform("first")]
+    if len(others):
+        raise InputError(
+            f"{others['file'].iloc[0]}, line {others['line'].iloc[0]}, column survivors: rows of the same age have "
+            "different survivors, which cannot be averaged. Give death_rate instead, or one table for all rows."
+        )
 
 
 def _merged(rows: pd.DataFrame) -> pd.DataFrame:

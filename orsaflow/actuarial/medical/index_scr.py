@@ -38,9 +38,13 @@ class OneYearLoss:
 
     def scr(self, model: IndexModel) -> Array:
         """The 99.5% quantile. Given the market's shock z, ε_C is normal with mean ρ σ z and variance (1 - ρ²) σ²."""
-        spread = self.exposure * model.sigma_c
-        mean = self.given_market + np.outer(spread * model.rho, self.z)
-        return value_at_risk(self.z, mean, spread * np.sqrt(1 - model.rho**2))
+        return self.scr_at(model.sigma_c, [model.rho])
+
+    def scr_at(self, sigma_c: float, correlations: Sequence[float]) -> Array:
+        """The same for every row at the first correlation, then at the second, and so on."""
+        spread, rho = self.exposure * sigma_c, np.array(correlations, dtype=float)
+        mean = np.tile(self.given_market, (len(rho), 1)) + np.outer(np.outer(rho, spread), self.z)
+        return value_at_risk(self.z, mean, np.outer(np.sqrt(1 - rho**2), spread).ravel())
 
 
 @dataclass(frozen=True)
@@ -113,25 +117,34 @@ def unit_values(
 
 
 def scr_by_entry_age(
+    basis: TechnicalBasis, discount: Array, model: IndexModel, technical_rate: float, entry_ages: Sequence[int]
+) -> pd.DataFrame:
+    """The paper's figures for a new policy at its level premium, under both options."""
+    cells = _at_correlations(basis, discount, model, technical_rate, entry_ages, [model.rho])
+    return cells.drop(columns="rho").sort_values(["entry_age", "option"], ignore_index=True)
+
+
+def _at_correlations(
     basis: TechnicalBasis,
     discount: Array,
     model: IndexModel,
     technical_rate: float,
     entry_ages: Sequence[int],
-    outlook: PremiumOutlook | None = None,
+    correlations: Sequence[float],
 ) -> pd.DataFrame:
-    """The paper's figures for a new policy at its level premium, under both options."""
-    outlook = outlook or premium_outlook(model, basis.years)
-    rows = basis.rows(entry_ages)
+    """Only the quantile depends on the correlation, so all else is worked out once."""
+    outlook, rows = premium_outlook(model, basis.years), basis.rows(entry_ages)
     premium = basis.level_premium(technical_rate, paid_at=1)[rows]
     parts = []
     for option in OPTIONS:
         loss = unit_values(basis, discount, model, outlook, option).policies(rows, premium)
         figures = {"premium": premium, "be0": loss.be0, "be1": loss.be1, "be1_over_premium": loss.be1 / premium}
         floor_chance = outlook.floor_chance[np.minimum(basis.years - 1 - rows, 1 if option == 1 else basis.years)]
-        keys = {"entry_age": entry_ages, "option": option}
-        parts.append(pd.DataFrame(keys | figures | {"scr": loss.scr(model), "floor_chance": floor_chance}))
-    return pd.concat(parts).sort_values(["entry_age", "option"], ignore_index=True)
+        by_age = {"entry_age": np.array(entry_ages), **figures, "floor_chance": floor_chance}
+        cells = {name: np.tile(column, len(correlations)) for name, column in by_age.items()}
+        scr, rho = loss.scr_at(model.sigma_c, correlations), np.repeat(correlations, len(rows))
+        parts.append(pd.DataFrame({**cells, "option": option, "rho": rho, "scr": scr}))
+    return pd.concat(parts)
 
 
 def scenario_grid(
@@ -150,10 +163,8 @@ def scenario_grid(
     parts = []
     for scenario, (delta, sigma) in enumerate(product(drifts, volatilities), start=1):
         market = replace(model, delta_m=delta, sigma_m=sigma)
-        outlook = premium_outlook(market, basis.years)
-        for rho in correlations:
-            cells = scr_by_entry_age(basis, discount, replace(market, rho=rho), technical_rate, entry_ages, outlook)
-            parts.append(cells.assign(scenario=scenario, delta_m=delta, sigma_m=sigma, rho=rho))
+        cells = _at_correlations(basis, discount, market, technical_rate, entry_ages, correlations)
+        parts.append(cells.assign(scenario=scenario, delta_m=delta, sigma_m=sigma))
     return pd.concat(parts).sort_values(["entry_age", "option", "rho", "scenario"], ignore_index=True)
 
 
