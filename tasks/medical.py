@@ -55,6 +55,8 @@ def medical_calibration(ctx: Context) -> None:
         ctx.note(
             "info", f"The medical indices are calibrated on {span}; the file's other years ({unused}) are not used."
         )
+    if years[1] - (last := growth.year.iloc[-1]) > 1:
+        ctx.note("warning", f"The medical indices share no year after {last}: their calibration misses those since.")
     if len(growth) < 10:
         ctx.note("warning", f"The medical indices are calibrated on only {len(growth)} years of growth.")
     tests = calibration.diagnose(growth)
@@ -121,6 +123,8 @@ def medical_scr(ctx: Context) -> None:
     ctx.write("medical_index_model", described.assign(stated=stated, technical_rate=technical_rate))
     if ctx.has("medical_book"):
         ctx.write("medical_scr_portfolio", index_scr.portfolio_scr(basis, discount, model, ctx.frame("medical_book")))
+        doubt = "which leaves out a lasting change in medical inflation"
+        ctx.write("model_doubts", pd.DataFrame([{"model": "medical_index", "doubt": doubt}]))
 
 
 @stage(*_INDEX, *_NEW_POLICY, "medical.grid", lacks=_lacks_index)

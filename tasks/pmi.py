@@ -4,8 +4,9 @@ from dataclasses import asdict
 
 import pandas as pd
 
+from orsaflow.actuarial.experience.remarks import listed
 from orsaflow.actuarial.pmi import calibration, requirements
-from orsaflow.actuarial.pmi.book import BalanceSheet, Book, last_complete_year, rolling_years
+from orsaflow.actuarial.pmi.book import BalanceSheet, Book, doubts_about_years, last_complete_year, rolling_years
 from orsaflow.actuarial.pmi.cash_flow import cash_flow_model
 from orsaflow.actuarial.pmi.model import Z_995, Model
 from orsaflow.actuarial.pmi.ruin import Simulation
@@ -39,6 +40,7 @@ def pmi_book(ctx: Context) -> None:
     plan = ctx.frame("pmi_plan") if ctx.has("pmi_plan") else None
     rows, notes = rolling_years(ctx.frame("pmi_accounts"), plan, ctx.study.valuation_date, ctx.study.pmi.horizon)
     ctx.note("fallback", *notes)
+    ctx.note("warning", *doubts_about_years(ctx.frame("pmi_accounts"), plan, ctx.study.valuation_date))
     ctx.write("pmi_book", rows)
 
 
@@ -46,7 +48,10 @@ def pmi_book(ctx: Context) -> None:
 def pmi_volatility(ctx: Context) -> None:
     """Calibrate the volatility of PMI claims on the accounts, and back-test it."""
     usp, chosen = rule_set(ctx.study.valuation_date, ctx.study.rules).usp, ctx.study.pmi.risks.claims.up_to
-    growth = calibration.cost_growth(closed_accounts(ctx), ctx.study.pmi.exclude_years)
+    accounts, excluded = closed_accounts(ctx), ctx.study.pmi.exclude_years
+    if absent := sorted(set(excluded) - set(accounts.year)):
+        ctx.note("warning", f"pmi.exclude_years names {listed(absent)}, for which there are no closed PMI accounts.")
+    growth = calibration.cost_growth(accounts, excluded)
     found, fixed = calibration.claims_volatility(growth, usp), None if chosen is None else chosen / Z_995
     source = "study" if fixed is not None else "accounts" if found.credibility else "paper"
     if source == "paper":
@@ -79,8 +84,8 @@ def pmi_capital(ctx: Context) -> None:
         ("ica", margins.ica(insurance), *map(margins.ica, interval)),
     ]
     ctx.write("pmi_capital", pd.DataFrame(measures, columns=["measure", "amount", "lower", "upper"]))
-    listed = [(measure, *part) for measure, amounts in parts.items() for part in amounts.items()]
-    ctx.write("pmi_capital_parts", pd.DataFrame(listed, columns=["measure", "part", "amount"]))
+    amounts = [(measure, *part) for measure, named in parts.items() for part in named.items()]
+    ctx.write("pmi_capital_parts", pd.DataFrame(amounts, columns=["measure", "part", "amount"]))
     ruin, ruin_lower, ruin_upper = simulation.ruin_probability(held)
     summary = {
         "horizon": settings.horizon,
@@ -100,7 +105,12 @@ def pmi_capital(ctx: Context) -> None:
     ctx.write("pmi_surplus", simulation.fan(held))
     ctx.write("pmi_cash_flow", cash_flow_model(model.book, balance, settings, held))
     if unmodelled := [name for name in ("claims", "pricing", "reserving") if name in off]:
-        ctx.note("warning", f"The PMI model's premium and reserve loss leaves out {' and '.join(unmodelled)} risk.")
+        ctx.note("warning", f"The PMI model's premium and reserve loss leaves out {listed(unmodelled)} risk.")
+        doubt = f"in which the study turns off {listed(unmodelled)} risk"
+        ctx.write("model_doubts", pd.DataFrame([{"model": "pmi", "doubt": doubt}]))
+    competition = settings.risks.competition
+    if competition.enabled and (competition.start_year or 0) > settings.horizon:
+        ctx.note("warning", "pmi.risks.competition.start_year is beyond pmi.horizon, so the ICA holds no price cut.")
 
 
 def _model(ctx: Context) -> Model:

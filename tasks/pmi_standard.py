@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from orsaflow.actuarial.pmi import catastrophe, nslt
-from orsaflow.actuarial.pmi.book import Book
+from orsaflow.actuarial.pmi.book import Book, doubts_about_size
 from orsaflow.actuarial.pmi.cash_flow import expenses_and_strain, provisions
 from orsaflow.engine.context import Context
 from orsaflow.engine.stage import stage
@@ -29,6 +29,7 @@ def health_nslt(ctx: Context) -> None:
     rules, settings = rule_set(ctx.study.valuation_date, ctx.study.rules), ctx.study.pmi.nslt
     rows, balance = ctx.frame("pmi_book"), balance_sheet(ctx)
     book, years = Book.from_frame(rows, rows.year.max()), rows.groupby("year").sum(numeric_only=True)
+    ctx.note("warning", *doubts_about_size(years, balance))
     sigmas = rules.health_nslt.segments["medical_expense"]
     own_sigma = _premium_usp(ctx, rules, sigmas.premium)
     if settings.usp:

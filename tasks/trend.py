@@ -127,14 +127,30 @@ def _note_fit(ctx: Context, transition: str, fit: Fit, volatility: float) -> Non
             f"The robust fit of {transition} takes {listed(fit.panel.years[~fit.regular])} for a passing shock, which "
             "adds nothing to its volatility or to the VaR. The other two methods keep every year.",
         )
-    if noise_dominates(fit.noise, volatility):
+    if leaps := fit.leaps:
+        moves = listed(f"{change:+.0%} in {year}" for year, change in leaps.items())
+        last = (
+            " The projection starts from that last year. If its events are not all reported yet, set "
+            "experience.reporting_lag_months, or take the year out of inputs.transitions."
+        )
         ctx.note(
             "warning",
-            f"Sampling noise is likely to dominate the volatility of {transition}: the fit finds {volatility:.3g}, and "
-            f"would find {fit.noise:.3g} in noise alone, with {fit.panel.events.sum(axis=0).mean():,.0f} events a "
-            "year. Its VaR is then overstated, and its correlations are unreliable. Give a larger population's "
-            "figures in inputs.transitions.",
+            f"The rate of {transition} moves by {moves}, far more than in other years. The trend takes this for real, "
+            f"in its drift and its volatility.{last * (int(fit.panel.years[-1]) in leaps)}",
         )
+    if noise_dominates(fit.noise, volatility):
+        _note_noise(
+            ctx, transition, volatility, fit.noise, f"with {fit.panel.events.sum(axis=0).mean():,.0f} events a year"
+        )
+
+
+def _note_noise(ctx: Context, transition: str, volatility: float, noise: float, setting: str) -> None:
+    ctx.note(
+        "warning",
+        f"Sampling noise is likely to dominate the volatility of {transition}: {setting}, the fit finds "
+        f"{volatility:.3g}, and would find {noise:.3g} in noise alone. Its VaR and its correlations are then "
+        "unreliable. Give a larger population's figures in inputs.transitions.",
+    )
 
 
 def _ages(fit: Fit) -> pd.DataFrame:
@@ -172,11 +188,15 @@ def trend_dynamics(ctx: Context) -> None:
         pairs.assign(covariance=walk.covariance.ravel(), correlation=correlations(walk.covariance).ravel()),
     )
     summary = pd.DataFrame({"drift": fits.drift, "volatility": walk.volatility})
+    noisy = noise_dominates(fits.noise, fits.volatility)
+    for name in fits.index[noise_dominates(fits.noise, summary.volatility) & ~noisy]:
+        noisy[name] = True
+        _note_noise(ctx, name, summary.volatility[name], fits.noise[name], "in the years that the transitions share")
     ctx.write(
         "trend_walk",
         summary.join(summary.mul(fits.mean_loading, axis=0).add_prefix("rate_"))
         .assign(rate_volatility=lambda rows: rows.rate_volatility.abs())
-        .assign(first_year=shared.index[0], last_year=shared.index[-1])
+        .assign(first_year=shared.index[0], last_year=shared.index[-1], noisy=noisy)
         .reset_index(),
     )
     latest = history.groupby("transition").last()

@@ -11,7 +11,7 @@ from orsaflow.actuarial.multistate.chain import Array
 from orsaflow.actuarial.multistate.products import PRODUCTS, TRANSITIONS
 from orsaflow.actuarial.solvency.aggregation import aggregate, square_root
 from orsaflow.actuarial.trend.book import Book
-from orsaflow.actuarial.trend.capital import LinearLoss, exact_loss, gradient_ascent
+from orsaflow.actuarial.trend.capital import LinearLoss, losses_without_simulation
 from orsaflow.actuarial.trend.monte_carlo import monte_carlo_var
 from orsaflow.actuarial.trend.qis5 import shock_losses
 from orsaflow.engine.context import Context
@@ -21,6 +21,7 @@ from orsaflow.rules import Correlation
 from orsaflow.tasks.trend_reserves import BOOK_SETTINGS, model_products, portfolio
 
 _TABLES = {"run_off": "trend_var", "one_year": "trend_var_one_year"}
+_COLUMNS = ["product", "asymptotic", "gradient_ascent", "design_point", "monte_carlo", "lower", "upper", "correlation"]
 _NONLINEAR = 0.25
 
 
@@ -38,24 +39,27 @@ def trend_capital(ctx: Context) -> None:
             slope = slope[:, :1] if horizon == "one_year" else slope
             paths, seed = ctx.study.trend.paths * (len(book.products) + 1), [ctx.study.seed, number, slope.shape[1]]
             simulated = monte_carlo_var(book, slope, covariance, paths, seed, ctx.map)
-            for place, name in enumerate(book.products):
-                loss = linear[name, horizon] = LinearLoss(slope[place], covariance)
-                estimate = dict(zip(("monte_carlo", "lower", "upper"), simulated[place], strict=True))
-                rows.append({"product": name} | _without_simulation(book.only(place), loss) | estimate)
-        ctx.write(table, pd.DataFrame(rows))
+            losses = [LinearLoss(part, covariance) for part in slope]
+            exact = losses_without_simulation(book, losses)
+            for name, loss, pair, estimate in zip(book.products, losses, exact, simulated, strict=True):
+                linear[name, horizon] = loss
+                rows.append((name, loss.asymptotic_var, *pair, *estimate, loss.implied_correlation))
+        var = pd.DataFrame(rows, columns=_COLUMNS)
+        ctx.write(table, var)
         if horizon == "run_off":
-            _note_nonlinearity(ctx, pd.DataFrame(rows))
+            _write_doubt(ctx, "portfolio" in _nonlinear(ctx, var))
     _write_parts(ctx, linear)
     ctx.write("trend_qis5", pd.concat(_qis5(book, linear) for book in books))
 
 
-def _without_simulation(book: Book, loss: LinearLoss) -> dict[str, float]:
-    return {
-        "asymptotic": loss.asymptotic_var,
-        "gradient_ascent": gradient_ascent(book, loss),
-        "design_point": exact_loss(book, loss.design_point),
-        "correlation": loss.implied_correlation,
-    }
+def _write_doubt(ctx: Context, nonlinear: bool) -> None:
+    if ctx.value("SELECT bool_or(noisy) FROM trend_walk"):
+        doubt = "which sampling noise makes unreliable"
+    elif nonlinear:
+        doubt = "which is of first order, while the portfolio's loss is far from linear"
+    else:
+        return
+    ctx.write("model_doubts", pd.DataFrame([{"model": "dependence", "doubt": doubt}]))
 
 
 def _write_parts(ctx: Context, linear: dict[tuple[str, str], LinearLoss]) -> None:
@@ -97,7 +101,8 @@ def _qis5(book: Book, linear: dict[tuple[str, str], LinearLoss]) -> pd.DataFrame
     return pd.DataFrame(rows)
 
 
-def _note_nonlinearity(ctx: Context, var: pd.DataFrame) -> None:
+def _nonlinear(ctx: Context, var: pd.DataFrame) -> list[str]:
+    """The products whose first-order VaR is far from the simulated one, of which the reader is warned."""
     apart = (var.asymptotic - var.monte_carlo).abs() > _NONLINEAR * var.monte_carlo.abs()
     if apart.any():
         names = listed(f"product {name}" if name in PRODUCTS else "the portfolio" for name in var["product"][apart])
@@ -106,3 +111,4 @@ def _note_nonlinearity(ctx: Context, var: pd.DataFrame) -> None:
             f"For {names}, the first-order VaR of trend risk is more than {_NONLINEAR:.0%} from the simulated one. "
             "Rely on the simulation. The implied correlation is of first order too, and is a rough guide there.",
         )
+    return list(var["product"][apart])

@@ -72,6 +72,7 @@ trend_walk:
     rate_volatility: rate | The same for the volatility
     first_year: integer | First shared year
     last_year: integer | Last shared year
+    noisy: boolean | Whether sampling noise is likely to dominate the volatility, over all years or the shared ones
 
 trend_covariance:
   about: Σ, the covariance of the indices' yearly steps
@@ -205,3 +206,10 @@ trend_qis5:
     prescribed: rate | The matrix's correlation between that risk and disability
     implied: rate? | The model's, to run-off
     var_at_prescribed: money | The model's two modules to run-off, aggregated with the prescribed correlation
+
+model_doubts:
+  about: What must be read with a figure that the own view can adopt; a model with nothing to add has no row
+  keys: [model]
+  columns:
+    model: text | medical_index, pmi or dependence
+    doubt: text | The doubt, as a clause that follows the model's name

@@ -118,11 +118,12 @@ def test_the_sample_reconciles_and_recovers_its_true_indices(run_sample):
     for fit in ran.table("medical_index_fit").itertuples():
         assert fit.lower < getattr(TRUE_INDICES, fit.parameter) < fit.upper
     assert ran.table("indexing_portfolio").entrants[0] == "policies"
+    assert ran.table("model_doubts").model.tolist() == ["medical_index"]
     assert sum(isinstance(block, Chart) for block in report_blocks(ran)) == 5
 
 
 def test_grouping_the_samples_policies_costs_no_accuracy(run_sample, sample_study):
-    ran = run_sample(*STAGES)
+    ran = run_sample("medical_standard")
     rows = pd.read_csv(sample_study.parent / "medical_policies.csv", parse_dates=["birth_date"])
     each = pd.DataFrame(
         {"age": 2025 - rows.birth_date.dt.year, "cover": rows.cost_factor, "premium": rows.annual_premium}
@@ -196,6 +197,10 @@ def test_stated_parameters_replace_estimates_and_only_whole_common_years_count(t
     ran = run(tmp_path, inputs, "medical_scr", **settings)
     assert ran.table("medical_index_model")[list(INDEX)].iloc[0].tolist() == pytest.approx([0.03, 0.05, 0, 0, 0])
     assert "calibrated on 2018 to 2024" in ran.notes()
+    assert "share no year after" not in ran.notes()
+    assert (
+        "share no year after 2025" in run(tmp_path, inputs, "medical_calibration", valuation_date="2027-12-31").notes()
+    )
 
 
 def test_a_short_series_skips_the_index_scr_and_not_the_standard_formula(tmp_path):
@@ -210,6 +215,7 @@ def test_a_short_series_skips_the_index_scr_and_not_the_standard_formula(tmp_pat
         ({"medical_basis": "age,cost\n60,1\n"}, {}, "medical_basis.csv: the column death_rate is missing"),
         ({"medical_basis": "age,cost,death_rate\n60,1,0.5\n62,1,1\n"}, {}, "Add the missing ages"),
         ({"medical_basis": "age,cost,death_rate\n60,1,0.5\n61,0,1\n"}, {}, "zero at the last age"),
+        ({"medical_basis": "age,cost,lx,exposure\n60,1,90,1\n60,1,80,1\n"}, {}, "line 3, column survivors"),
         ({"medical_mortality": "age,death_rate\n10,1\n"}, {}, "none in common"),
         ({"medical_policies": POLICY + "1990-01-01,50\n"}, {}, "medical_policies.csv, line 3: the insured is younger"),
         ({}, {"medical": {"index": {"rho": 1}}}, "medical.index lacks delta_c, sigma_c, delta_m, sigma_m"),

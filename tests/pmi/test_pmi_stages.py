@@ -1,8 +1,11 @@
 """The PMI stages, from files to tables."""
 
+from datetime import date
+
 import pandas as pd
 import pytest
 
+from orsaflow.actuarial.pmi.book import BalanceSheet, doubts_about_size, doubts_about_years
 from orsaflow.errors import InputError
 from orsaflow.report.charts import house_style
 from orsaflow.report.sections import pmi as sections
@@ -36,9 +39,8 @@ def by(ran, table, key):
     return ran.table(table).set_index(key).amount.to_dict()
 
 
-def written(ran):
+def written(ran, parts=(sections.capital, sections.volatility, sections.nslt, sections.catastrophe)):
     with open_tables(ran.store, ran.run) as tables, house_style():
-        parts = (sections.capital, sections.volatility, sections.nslt, sections.catastrophe)
         return [repr(part.blocks(tables)) for part in parts]
 
 
@@ -82,7 +84,31 @@ def test_with_every_risk_off_the_ica_is_its_margins_and_the_report_says_so(run):
     ran = run(risks=dict.fromkeys(Risks.model_fields, False))
     assert by(ran, "pmi_capital", "measure")["ica"] == pytest.approx(1.12 * 8.55e6)
     assert list(ran.table("pmi_surplus").p005[1:]) == pytest.approx(list(ran.table("pmi_cash_flow").surplus))
-    assert "The study turns off" in written(ran)[0]
+    assert "The study turns off" in written(ran, [sections.capital])[0]
+    assert "turns off claims, pricing and reserving risk" in ran.table("model_doubts").doubt.item()
+
+
+def test_settings_that_have_no_effect_are_warned_of(run):
+    notes = run("pmi_capital", exclude_years=[2002, 2024], risks={"competition": {"start_year": 6}}).notes()
+    assert "pmi.exclude_years names 2002, for" in notes
+    assert "start_year is beyond pmi.horizon" in notes
+
+
+@pytest.mark.parametrize(
+    ("provision", "doubt"), [(30e6, ""), (30e3, "same unit"), (30e9, "same unit"), (0, "no reserve risk")]
+)
+def test_a_balance_sheet_that_does_not_fit_the_book_is_doubted(provision, doubt):
+    found = doubts_about_size(pd.DataFrame({"claims": [160e6, 170e6]}), BalanceSheet(claims_provision=provision))
+    assert [doubt in text for text in found] == [True] * bool(doubt)
+
+
+@pytest.mark.parametrize(
+    ("year", "planned", "doubt"), [(2025, 4e8, ""), (2025, 0, ""), (2025, 2e5, "same unit"), (2023, 2e8, "end in 2023")]
+)
+def test_old_accounts_and_a_plan_in_another_unit_are_doubted(year, planned, doubt):
+    accounts, plan = (pd.DataFrame([row], columns=["year", "premium"]) for row in ((year, 2e8), (2026, planned)))
+    found = doubts_about_years(accounts, plan, date(2026, 6, 30))
+    assert [doubt in text for text in found] == [True] * bool(doubt)
 
 
 def test_holding_the_ica_gives_the_target_ruin_probability(run):
@@ -102,6 +128,7 @@ def test_the_usp_uses_the_latest_unbroken_years_and_replaces_the_standard_sigma(
     ).assign(business="individual", claims=80, expenses=10, lives=1)
     inputs = {"pmi_accounts": accounts, "pmi_balance": "item,amount\nclaims_provision,0\n"}
     ran = run("health_nslt", inputs=inputs, nslt={"usp": True})
+    assert "holds no reserve risk" in ran.notes()
     sigma = 0.068106 + 0.33 * (0.05 - 0.085)
     assert by(ran, "charges", "module")["health.nslt.premium_reserve"] == pytest.approx(3 * sigma * 280, rel=1e-5)
 
@@ -158,7 +185,7 @@ def test_the_sample_recovers_its_volatility_and_fills_every_section(run_sample):
 
 
 def test_health_catastrophe_covers_all_three_books_of_the_sample(run_sample):
-    ran = run_sample(*STAGES)
+    ran = run_sample("health_nslt", "health_cat")
     volumes, found = by(ran, "volumes", ["business", "measure"]), ran.table("health_cat").iloc[0]
     lives = volumes["pmi", "count"] + volumes["medical", "count"]
     permanent, one_year = (volumes["contracts", f"disability_{span}"] for span in ("permanent", "one_year"))

@@ -9,7 +9,7 @@ from scipy.stats import norm
 from orsaflow.actuarial.multistate.markov import MarkovModel
 from orsaflow.actuarial.solvency.aggregation import square_root
 from orsaflow.actuarial.trend.book import product_book
-from orsaflow.actuarial.trend.capital import LinearLoss, exact_loss, gradient_ascent
+from orsaflow.actuarial.trend.capital import LinearLoss, losses_without_simulation
 from orsaflow.actuarial.trend.monte_carlo import monte_carlo_var, weighted_var
 from orsaflow.actuarial.trend.qis5 import shock_losses
 from orsaflow.resources import documents
@@ -31,6 +31,23 @@ REFERENCE = np.array(
 BOOK, PREMIUMS = reference_book()
 G = BOOK.sensitivities()
 PRODUCTS = pytest.mark.parametrize("product", range(7), ids=BOOK.products)
+
+
+def exact_loss(book, surprises):
+    return (book.values(surprises[None]) - book.value()).item()
+
+
+def gradient_ascent(book, loss):
+    return losses_without_simulation(book, [loss])[0, 0]
+
+
+def test_products_valued_together_have_the_losses_of_each_alone():
+    losses = [LinearLoss(slope[:1], SIGMA) for slope in G]
+    alone = [
+        (gradient_ascent(BOOK.only(n), loss), exact_loss(BOOK.only(n), loss.design_point))
+        for n, loss in enumerate(losses)
+    ]
+    assert losses_without_simulation(BOOK, losses) == pytest.approx(np.array(alone), rel=1e-9)
 
 
 @PRODUCTS

@@ -147,7 +147,24 @@ def test_exact_rates_are_recovered_across_missing_cells(method):
     exposure[:3, :4] = exposure[17, 9] = 0
     errors = method(replace(panel, events=exposure * np.exp(truth), exposure=exposure)).log_rates - truth
     # A smoother gives up exactness, but by less than the sampling error that it expects in a cell.
-    assert (np.abs(errors) < (2 / np.sqrt(panel.events) if method is hyndman_ullah else 1e-6)).all()
+    assert (np.abs(errors) < (1 / np.sqrt(panel.events) if method is hyndman_ullah else 1e-6)).all()
+
+
+def test_the_smoothers_error_across_missing_cells_vanishes_as_the_population_grows():
+    panel, loading, index = simulated_panel(1e10)
+    truth = -6.5 + 0.08 * np.arange(30)[:, None] + np.outer(loading, index)
+    exposure = panel.exposure.copy()
+    exposure[:3, :4] = exposure[17, 9] = 0
+    fit = hyndman_ullah(replace(panel, events=exposure * np.exp(truth), exposure=exposure))
+    assert np.abs(fit.log_rates - truth).max() < 0.001
+
+
+@pytest.mark.parametrize(("years", "found"), [([], []), ([19], [2019]), ([7, 8], [2007, 2009])])
+def test_leaps_of_the_overall_rate_are_found_and_noise_is_none(years, found):
+    for exposure in (3000, 1e6):
+        panel = simulated_panel(exposure)[0]
+        panel.events[:, years] *= 0.5
+        assert list(lee_carter(panel).leaps) == found
 
 
 @METHODS

@@ -1,12 +1,16 @@
 """The trend stages as a user meets them: from files to tables, notes and reasons for skipping."""
 
+import re
+
 import numpy as np
 import pandas as pd
 import pytest
 
 from orsaflow.actuarial.trend.capital import LinearLoss
 from orsaflow.report.charts import house_style
+from orsaflow.report.formats import amount
 from orsaflow.report.sections import trend as sections
+from orsaflow.report.sections.conclusions_doubts import own_view
 from orsaflow.sample import truth
 from orsaflow.store.runs import open_tables
 
@@ -21,14 +25,9 @@ def run(folder, inputs, stage="trend_capital", trend=QUICK, **settings):
     return run_stages(write_study(folder, inputs, trend=trend, **settings), folder / "store", stage)
 
 
-def blocks(ran):
+def text(ran, parts=(sections.fits, sections.dynamics, sections.reserves, sections.capital)):
     with open_tables(ran.store, ran.run) as tables, house_style():
-        parts = (sections.fits, sections.dynamics, sections.reserves, sections.capital)
-        return [block for part in parts for block in part.blocks(tables)]
-
-
-def text(ran):
-    return " ".join(getattr(block, "text", "") for block in blocks(ran))
+        return " ".join(getattr(block, "text", "") for part in parts for block in part.blocks(tables))
 
 
 @pytest.fixture(scope="module")
@@ -76,7 +75,7 @@ def test_contracts_are_valued_without_claims_or_a_curve_and_the_fallbacks_are_no
     assert cover.disabled[40.5, 10] == 0
     assert cover.death[50.5, 0] == pytest.approx(50_000 * (1 - 1.03**-4.5) / (1 - 1.03**-10), rel=1e-3)
     assert "discounted at 2.25%" in reference.notes()
-    assert "cost the portfolio" in text(reference)
+    assert "cost the portfolio" in text(reference, [sections.reserves, sections.capital])
 
 
 def test_the_fan_is_the_random_walks_normal_law(reference):
@@ -101,6 +100,17 @@ def test_too_few_shared_years_keep_the_fits_and_say_so(tmp_path):
     assert len(ran.table("trend_fit")) == 12
     assert "share 9 years" in ran.run.stages["trend_dynamics"].message
     assert ran.states()["trend_capital"] == "skipped"
+
+
+def test_a_half_reported_last_year_and_noise_in_the_shared_years_alone_are_warned_of(tmp_path):
+    rows = transitions_frame(exact_walk(24) * [0, 1, 1, 1], ages=range(40, 44))
+    rows = rows.query("transition == 'active_disabled' or (transition == 'disabled_dead' and year > 2013)")
+    onsets = rows.transition == "active_disabled"
+    factor = np.where(onsets, 1 + 0.1 * (rows.year < 2012) * (rows.year % 2), 1 - 0.5 * (rows.year == 2025))
+    ran = run(tmp_path, {"transitions": rows.assign(events=rows.events * factor)}, "trend_dynamics")
+    assert re.search(r"disabled_dead moves by -49% in 2025, .* not all reported", ran.notes())
+    assert "volatility of active_disabled: in the years that the transitions share" in ran.notes()
+    assert ran.table("trend_walk").noisy.tolist() == [True, False]
 
 
 def test_a_fit_that_does_not_converge_is_never_used(tmp_path):
@@ -187,4 +197,15 @@ def test_the_sample_has_a_portfolio_var_and_warns_of_noise_in_its_own_rates_alon
     assert portfolio.design_point == pytest.approx(portfolio.monte_carlo, rel=0.05)
     assert "dominate the volatility of active_disabled" in ran.notes()
     assert "dominate the volatility of active_dead" not in ran.notes()
+    assert "sampling noise" in ran.table("model_doubts").doubt.item()
+    assert "far more than in other years" not in ran.notes()
     assert "leave out 2003-2005" in ran.notes()
+
+
+def test_the_first_page_says_what_the_own_view_owes_to_doubted_models(run_sample):
+    ran = run_sample("scr")
+    effects = ran.table("own_adoptions").set_index("model").effect
+    said = text(ran, [own_view])
+    assert f"is {amount(-effects.medical_index)} lower for the medical index model, which leaves out" in said
+    assert f"and {amount(-effects.dependence)} lower for the trends' correlation, which sampling noise" in said
+    assert "PMI" not in said

@@ -13,6 +13,8 @@ Array = NDArray[np.float64]
 BUSINESSES = ("group", "individual")
 FIGURES = ["premium", "written_premium", "new_premium", "claims", "expenses", "ceded_premium", "ceded_claims", "lives"]
 YEARS_BACK = 2
+_LEAP = 10  # premiums that change by this multiple in a year are more likely in another unit
+_LEAST_YEARS_OF_CLAIMS, _MOST_YEARS_OF_CLAIMS = 0.005, 5.0  # the range of a plausible claims provision
 
 
 def ratio(part: Array, whole: Array) -> Array:
@@ -186,6 +188,36 @@ def _require_every_business(rows: pd.DataFrame) -> None:
                 "Add one, with zeros if the business has closed."
             )
         seen.update(part.business)
+
+
+def doubts_about_size(years: pd.DataFrame, balance: BalanceSheet) -> list[str]:
+    """Where the balance sheet does not fit the book. `years` has the totals of `rolling_years`."""
+    claims, provision = years.claims[0], balance.claims_provision
+    if claims and provision and not _LEAST_YEARS_OF_CLAIMS < provision / claims < _MOST_YEARS_OF_CLAIMS:
+        return [
+            f"The PMI claims provision is {provision:,.0f}, against claims of {claims:,.0f} a year. Check that "
+            "inputs.pmi_balance and inputs.pmi_accounts are in the same unit."
+        ]
+    if not provision and years.claims.any():
+        return ["The PMI claims provision is 0, and stays so over the plan: the NSLT charge holds no reserve risk."]
+    return []
+
+
+def doubts_about_years(accounts: pd.DataFrame, plan: pd.DataFrame | None, valuation_date: date) -> list[str]:
+    """Where the accounts are out of date, or the plan does not follow on from them."""
+    last, _ = last_complete_year(valuation_date)
+    earned = accounts[accounts.year <= last].groupby("year").premium.sum()
+    latest, doubts = earned.index[-1], []
+    if latest < last:
+        doubts.append(f"The PMI accounts end in {latest}, though {last} has ended. Add the later years' accounts.")
+    if plan is not None and len(planned := plan[plan.year > latest].groupby("year").premium.sum()):
+        before, after = earned.iloc[-1], planned.iloc[0]
+        if max(before, after) > _LEAP * min(before, after) > 0:
+            doubts.append(
+                f"PMI premiums go from {before:,.0f} in the accounts of {latest} to {after:,.0f} in the plan for "
+                f"{planned.index[0]}. Check that inputs.pmi_plan and inputs.pmi_accounts are in the same unit."
+            )
+    return doubts
 
 
 def _listed(years: list[int]) -> str:

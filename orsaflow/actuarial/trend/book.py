@@ -69,6 +69,10 @@ class Book:
 
     def value(self) -> Array:
         """Each product's best estimate."""
+        return self._best_estimate
+
+    @cached_property
+    def _best_estimate(self) -> Array:
         return self.values(np.zeros((1, 1, len(TRANSITIONS))))[0]
 
     def values(self, surprises: Array) -> Array:

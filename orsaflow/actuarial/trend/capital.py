@@ -4,6 +4,7 @@ The loss is `V(μ) - V(best estimate)`. Sensitivities `G` are `(years, indices)`
 one-year figures. Equation numbers are those of Christiansen, Denuit and Lazar (2010).
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from statistics import NormalDist
 
@@ -71,14 +72,16 @@ def correlations(covariance: Array) -> Array:
     return np.divide(covariance, scale, out=np.full_like(scale, np.nan), where=scale > 0).clip(-1, 1)
 
 
-def exact_loss(book: Book, surprises: Array) -> float:
-    """The loss on a book of one product after these surprises."""
-    after, before = book.values(np.stack([surprises, np.zeros_like(surprises)]))[:, 0]
-    return float(after - before)
+def losses_without_simulation(book: Book, linears: Sequence[LinearLoss]) -> Array:
+    """For each product, the exact loss where Algorithm 5.1 ends and at the design point: `(products, 2)`."""
+    points = np.array([(gradient_ascent(book.only(n), loss), loss.design_point) for n, loss in enumerate(linears)])
+    values = book.values(np.nan_to_num(points).reshape(-1, *points.shape[2:])) - book.value()
+    own = np.einsum("pmp->pm", values.reshape(len(points), 2, -1))
+    return np.where(np.isnan(points).any(axis=(2, 3)), np.nan, np.where(points.any(axis=(2, 3)), own, 0.0))
 
 
-def gradient_ascent(book: Book, linear: LinearLoss) -> float:
-    """Algorithm 5.1 on a book of one product: climb along `G` to the edge of the scenario set (5.8); the loss there.
+def gradient_ascent(book: Book, linear: LinearLoss) -> Array:
+    """Algorithm 5.1 on a book of one product: climb along `G` to the edge of the scenario set (5.8); the end point.
 
     The paper takes many steps of a small size K. Their limit is a curve, which an adaptive Runge-Kutta method follows
     here by the share of the way covered, so that it ends on the edge. The result is NaN if the slope turns away from
@@ -88,7 +91,7 @@ def gradient_ascent(book: Book, linear: LinearLoss) -> float:
 
     start, distance = linear.sensitivities, linear.asymptotic_var
     if not distance:
-        return 0.0
+        return np.zeros_like(start)
     later = ((0, book.years - len(start)), (0, 0))
 
     def direction(_: float, point: Array) -> Array:
@@ -99,4 +102,4 @@ def gradient_ascent(book: Book, linear: LinearLoss) -> float:
     ascent = RK23(direction, 0, np.zeros(start.size), 1, first_step=1, atol=accuracy, rtol=1e-3)
     while ascent.status == "running" and ascent.nfev < _MAX_GRADIENTS:
         ascent.step()
-    return exact_loss(book, ascent.y.reshape(start.shape)) if ascent.status == "finished" else np.nan
+    return ascent.y.reshape(start.shape) if ascent.status == "finished" else np.full_like(start, np.nan)

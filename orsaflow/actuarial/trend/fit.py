@@ -14,6 +14,9 @@ from orsaflow.actuarial.trend.panel import Panel
 
 COMPONENTS = 3
 _REPLICATES = 40
+_LEAP_DEVIATIONS = 4.0
+_LEAST_LEAP = 0.15
+_MAD = 1.4826  # turns the median absolute deviation into a normal standard deviation
 
 
 @dataclass(frozen=True)
@@ -56,6 +59,21 @@ class Fit:
     def mean_loading(self) -> float:
         """The derivative of the last year's overall log rate in the index."""
         return float(np.average(self.loading, weights=self.panel.exposure[:, -1] * np.exp(self.log_rates[:, -1])))
+
+    @property
+    def leaps(self) -> dict[int, float]:
+        """The years of the walk in which the observed overall rate leaps, with its relative change.
+
+        A leap departs from the median step by 0.15 in the logarithm, and by four standard deviations, both of the
+        steps (robustly) and of sampling error. A year with no event is given half of one.
+        """
+        panel, years = self.panel, self.panel.years[self.regular]
+        events = np.maximum(panel.events.sum(axis=0), 0.5)[self.regular]
+        steps = np.diff(np.log(events / (panel.rates_by_age @ panel.exposure)[self.regular]))
+        gaps, errors = np.diff(years), np.sqrt(2 / np.maximum(events[1:], events[:-1]))
+        surprises = np.abs(steps - gaps * np.median(steps / gaps)) / np.sqrt(gaps)
+        limit = np.maximum(_LEAP_DEVIATIONS * np.maximum(_MAD * np.median(surprises), errors), _LEAST_LEAP)
+        return dict(zip(years[1:][surprises > limit].tolist(), np.expm1(steps[surprises > limit]), strict=True))
 
     @property
     def log_rate_errors(self) -> Array:

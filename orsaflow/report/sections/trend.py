@@ -33,6 +33,8 @@ def _change(value: float) -> str:
 
 
 def _noisy(tables: Tables) -> list[str]:
+    if has_rows(tables, "trend_walk"):
+        return [RATES[name] for name in tables.query("FROM trend_walk WHERE noisy").transition]
     fits = tables.query("FROM trend_fit WHERE adopted")
     return [RATES[name] for name in fits.transition[noise_dominates(fits.noise, fits.volatility)]]
 
@@ -84,8 +86,8 @@ def fits(tables: Tables) -> Iterator[Block | None]:
     if noisy := _noisy(tables):
         yield Remark(
             f"The yearly moves in {listing(noisy)} are not much larger than chance would give with so few events. The "
-            "model takes them for lasting changes, so it probably overstates the risk, and its correlations are "
-            "uncertain."
+            "model takes them for lasting changes, which tends to overstate the risk. It may also follow the noise and "
+            "miss a real trend, which understates it. Its correlations are unreliable."
         )
 
 
@@ -245,7 +247,7 @@ def capital(tables: Tables) -> Iterator[Block | None]:
 
 
 def _finding(var: pd.DataFrame, qis5: pd.DataFrame, noisy: bool) -> str:
-    last, doubt = var.iloc[-1], " Sampling noise weighs on these estimates." * noisy
+    last, doubt = var.iloc[-1], " Sampling noise makes these estimates unreliable." * noisy
     if last["product"] != "portfolio":
         return (
             "Across seven model products, the correlation between death and disability risk runs from "
