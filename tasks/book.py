@@ -38,6 +38,13 @@ def years_of_claim(longest_term: float, claims: pd.DataFrame) -> int:
     )
 
 
+def lapse_force(ctx: Context) -> float | None:
+    """The force of lapse that the study states, else the one observed; None if there is neither."""
+    if (stated := ctx.study.valuation.lapse_rate) is not None:
+        return float(force(stated))
+    return ctx.value("SELECT rate FROM lapse_basis") if ctx.has("lapse_basis") else None
+
+
 def load_valuer(ctx: Context, claim_years: int) -> Valuer:
     """The basis, shocks, curve and expenses of the study."""
     settings, mortality = ctx.study.valuation, ctx.query("FROM mortality_basis ORDER BY age")
@@ -47,9 +54,7 @@ def load_valuer(ctx: Context, claim_years: int) -> Valuer:
     continuance = Continuance.without_exits(claim_years)
     if ctx.has("continuance_basis"):
         continuance = Continuance.from_frames(ctx.frame("continuance_basis"), ctx.frame("deferred_basis"), claim_years)
-    lapse = (ctx.value("SELECT rate FROM lapse_basis") if ctx.has("lapse_basis") else None) or 0.0
-    if settings.lapse_rate is not None:
-        lapse = float(force(settings.lapse_rate))
+    lapse = lapse_force(ctx) or 0.0
     basis = Basis(
         incidence, incidence, mortality["active"].to_numpy(), mortality["disabled"].to_numpy(), lapse, continuance
     )

@@ -13,10 +13,11 @@ from orsaflow.actuarial.trend.panel import Panel
 from orsaflow.actuarial.trend.portfolio import grouped_query, portfolio_book, yearly_cover
 from orsaflow.actuarial.trend.projection import Projection, years_since
 from orsaflow.actuarial.valuation import in_force
-from orsaflow.actuarial.valuation.basis import Expenses, force
+from orsaflow.actuarial.valuation.basis import Expenses
 from orsaflow.engine.context import Context
 from orsaflow.engine.stage import stage
 from orsaflow.errors import NotEnoughDataError
+from orsaflow.tasks.book import lapse_force
 from orsaflow.tasks.transition_panels import TRANSFER
 from orsaflow.tasks.trend import ADOPTED, cells_of, gaps_text
 
@@ -143,10 +144,7 @@ def _cover(ctx: Context, points: pd.DataFrame) -> pd.DataFrame:
     settings, rate = ctx.study.valuation, ctx.study.trend.technical_rate
     if not ctx.has("curve"):
         ctx.note("fallback", f"There is no curve, so the portfolio's trend risk is discounted at {rate:.2%}.")
-    lapse = ctx.value("SELECT rate FROM lapse_basis") if ctx.has("lapse_basis") else None
-    if settings.lapse_rate is not None:
-        lapse = float(force(settings.lapse_rate))
-    if lapse is None:
+    if (lapse := lapse_force(ctx)) is None:
         ctx.note("fallback", "No lapse is recorded and valuation.lapse_rate is not set, so trend risk assumes none.")
     curve = Curve.from_frame(ctx.frame("curve")) if ctx.has("curve") else Curve.flat(rate)
     return yearly_cover(points, curve, Expenses(**settings.expenses.model_dump()), lapse or 0.0)
