@@ -72,3 +72,18 @@ def test_the_shock_on_the_french_market_table_matches_a_calculation_on_the_table
     expected = np.cumprod(np.where(p <= 0.5, 1.2 * p, 1 - 0.8 * (1 - p)))
     shocked = continuance(monthly(1 - survivors[1:] / survivors[:-1])).with_recovery_shock(STANDARD, step, 0.5)
     assert np.cumprod(1 - recovery_by_month(shocked, 36))[months - 1 :: months] == pytest.approx(expected)
+
+
+@pytest.mark.real
+@pytest.mark.parametrize(("step", "by_month", "by_day"), [("month", 0.43, 0.50), ("year", 0.13, 0.15)])
+def test_what_the_shock_adds_to_a_new_claim_at_40_on_the_french_market_table(step, by_month, by_day):
+    survivors = pd.read_csv(outside("real/bcac_T2T_2013.csv"), index_col=0).loc[40].to_numpy() / 10_000
+    base = continuance(monthly(1 - survivors[1:] / survivors[:-1]))
+
+    def costs(claims):
+        """Paying in full each month that a claim opens, and paying by the day."""
+        paid = claims.open_claims(np.array([40]), np.array([0]), np.array([0]), 36).paid
+        return np.array([1 + np.cumprod(1 - recovery_by_month(claims, 36)).sum(), paid.sum()])
+
+    added = costs(base.with_recovery_shock(STANDARD, step, 0.5)) / costs(base) - 1
+    assert added == pytest.approx([by_month, by_day], abs=0.005)
