@@ -1,5 +1,7 @@
 """Continuance in claim, the deferred period, and non-recovery rates."""
 
+from datetime import date
+
 import pandas as pd
 
 from orsaflow.actuarial.experience import periods, spells
@@ -11,28 +13,40 @@ from orsaflow.actuarial.experience.non_recovery import RECENT_YEARS, days_of, no
 from orsaflow.actuarial.experience.remarks import listed, span
 from orsaflow.engine.context import Context
 from orsaflow.engine.stage import stage
-from orsaflow.errors import NotEnoughDataError
+from orsaflow.errors import InputError, NotEnoughDataError
 from orsaflow.tasks.experience import CLAIM_YEARS, LEVEL, complete_claims, extract_opening, level_years
 
-_BANDS = ("claim_ages", "experience.bands")
+_RISK_SETS = ("claim_ages", "experience.bands", "experience.continuance_from")
+_LONG_DEFERRAL = 366
 
 
-@stage(*CLAIM_YEARS, *LEVEL, *_BANDS, "experience.deferred_days", "experience.min_at_risk")
+@stage(*CLAIM_YEARS, *LEVEL, *_RISK_SETS, "experience.deferred_days", "experience.min_at_risk")
 def continuance(ctx: Context) -> None:
     """Estimate how long claims last, by Kaplan-Meier, and how long they are deferred."""
-    today, bands = ctx.study.valuation_date, Bands.cut(ctx.study.claim_ages, ctx.study.experience.bands)
+    bands = Bands.cut(ctx.study.claim_ages, ctx.study.experience.bands)
     if opened := extract_opening(ctx):
         ctx.note(
             "fallback",
             f"The claims base holds claims that were open before {opened.year} but next to none that ended before "
             f"then. Continuance counts them as observed from 1 January {opened.year} only.",
         )
-    sets = _risk_sets(ctx.query(spells.durations(spells.disability_spells(today, opened))), bands)
+    if year := ctx.study.experience.continuance_from:
+        ctx.note("info", f"Continuance rests on the days in claim from 1 January {year} on.")
+    sets = _level_risk_sets(ctx, opened, bands)
     curves, by_cause = continuance_curves(sets, bands, ctx.note)
     ctx.write("continuance", curves)
     ctx.write("continuance_by_cause", by_cause)
     ctx.write("continuance_basis", continuance_basis(sets, bands, ctx.study.experience.min_at_risk, ctx.note))
     ctx.write("deferred_basis", _deferred(ctx).rename_axis("days").rename("share").reset_index())
+
+
+def _level_risk_sets(ctx: Context, opened: date | None, bands: Bands) -> RiskSets:
+    """The days in claim that set the level. A claim open on the first of them is a late entrant."""
+    today, year = ctx.study.valuation_date, ctx.study.experience.continuance_from
+    if year and year > today.year:
+        raise InputError(f"experience.continuance_from is {year}, after the valuation date. Give an earlier year.")
+    since = max(opened or date.min, date(year or 1, 1, 1))
+    return _risk_sets(ctx.query(spells.durations(spells.disability_spells(today, since))), bands)
 
 
 def _risk_sets(rows: pd.DataFrame, bands: Bands) -> RiskSets:
@@ -54,6 +68,13 @@ def _deferred(ctx: Context) -> pd.Series:
                 f"The study states no deferred period, so it is taken from the claims that began in {span(years)}: "
                 f"{shares @ shares.index:.0f} days on average from onset to entry.",
             )
+        if (late := shares[shares.index > _LONG_DEFERRAL].sum()) > 0.01:
+            ctx.note(
+                "warning",
+                f"{late:.0%} of claims enter the base over a year after onset, and are taken to be deferred that long. "
+                "The recovery shock compounds over a deferred period, so these few can multiply the disability charge. "
+                "If they are late reports or claims taken over, set valuation.shock_deferred_period to false.",
+            )
         return shares
     if (later := shares[shares.index > stated].sum()) > 0.05:
         ctx.note(
@@ -65,12 +86,12 @@ def _deferred(ctx: Context) -> pd.Series:
     return pd.Series({stated: 1.0})
 
 
-@stage(*CLAIM_YEARS, *_BANDS, "experience.reporting_lag_months", "shocks.claim_years")
+@stage(*CLAIM_YEARS, *_RISK_SETS, "experience.reporting_lag_months", "shocks.claim_years")
 def recovery(ctx: Context) -> None:
     """Estimate non-recovery rates by band and year of claim, and build their history."""
     study, bands = ctx.study, Bands.cut(ctx.study.claim_ages, ctx.study.experience.bands)
-    known = spells.disability_spells(study.valuation_date, extract_opening(ctx))
-    overall = _risk_sets(ctx.query(spells.durations(known)), bands)
+    opened = extract_opening(ctx)
+    known, overall = spells.disability_spells(study.valuation_date, opened), _level_risk_sets(ctx, opened, bands)
     if not overall.at_risk.any():
         raise NotEnoughDataError("The claims base has no day of disability on which a recovery could be observed.")
     years = periods.series_years(complete_claims(ctx)[0], study.valuation_date, study.experience.reporting_lag_months)
@@ -86,8 +107,9 @@ def recovery(ctx: Context) -> None:
         ctx.note(
             "warning",
             f"In the last {RECENT_YEARS} years, recoveries in the first year of claim were {abs(drift):.0%} "
-            f"{'more' if drift > 0 else 'less'} frequent than over the whole claims base, on which the valuation's "
-            "continuance rests. If that lasts, claims cost " + ("less." if drift > 0 else "more than is reserved."),
+            f"{'more' if drift > 0 else 'less'} frequent than over the years on which the valuation's continuance "
+            f"rests. If that lasts, claims cost {'less' if drift > 0 else 'more'} than is reserved. To value them on "
+            "recent years, set experience.continuance_from.",
         )
     used = {k: list(level.band[level.band != ALL].unique()) for k, level in zip(claim_years, levels, strict=True)}
     if merged := [f"year {k}: {listed(labels)}" for k, labels in used.items() if labels and labels != bands.labels]:

@@ -33,6 +33,8 @@ class Experience(Settings):
     reporting_lag_months: int = Field(0, ge=0, le=120)
     """Months that claims take to be reported. Years that ended less long ago set no level and enter no time series."""
     complete_from: CompleteFrom = CompleteFrom()
+    continuance_from: Year | None = None
+    """First year whose days in claim set continuance and the level of recovery; all years if empty."""
     deferred_days: int | None = Field(None, ge=0, le=3653)
     """Days of claim before the first day of benefit; taken from `entry_date - start_date` if empty."""
     min_at_risk: int = Field(30, ge=1)

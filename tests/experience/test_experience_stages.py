@@ -258,3 +258,20 @@ def test_the_french_contracts_give_the_exposure_of_r_survival(tmp_path):
     days = ran.table("exposure").groupby("year").days.sum().to_dict()
     expected = [175889599, 188686691, 189609046, 201143871, 219959817, 230508126]
     assert days == pytest.approx(dict(enumerate(expected, 2003)), rel=1e-5)
+
+
+def test_continuance_from_a_year_takes_the_claims_open_then_as_late_entrants(tmp_path):
+    spells = [("2023-05-01", "2023-05-02"), ("2023-12-29", "2024-01-02"), ("2024-03-01", "2024-03-04")]
+    claims = HEADER + "".join(f"1980-01-01,{start},,{end},recovered\n" for start, end in spells)
+    ran = run(tmp_path, {"claims": claims}, "continuance", "recovery", experience={"continuance_from": 2024})
+    curve = ran.table("continuance").query("band == 'all'")
+    assert curve[["day", "at_risk", "survival"]].to_numpy().tolist() == [[4, 2, 0.5], [5, 1, 0]]
+    assert set(ran.table("band_rates").events) == {2}
+    late = run(tmp_path, {"claims": claims}, "continuance", may_fail=True, experience={"continuance_from": 2026})
+    assert late.run.bad_input
+
+
+def test_an_entry_years_after_onset_is_not_taken_for_a_deferred_period_in_silence(tmp_path):
+    claims = HEADER + "1980-01-01,2022-01-01,2024-01-01,2024-02-01,recovered\n"
+    ran = run(tmp_path, {"claims": claims}, "continuance", first_year=2022)
+    assert "100% of claims enter the base over a year after onset" in ran.notes()
