@@ -78,7 +78,7 @@ def quarterly_dag() -> Dag:
         add(health_nslt, pmi, balance, accounts),
         add(health_cat, any_of=[pmi, valued, policies]),
     ]
-    capital = add(scr, any_of=books, optional=[index_risk, pmi_risk, trend])
+    capital = add(scr, any_of=books, optional=[index_risk, pmi_risk, trend, shocks, individuals, claims])
     add(formula_fit, capital, optional=[valued, trend])
     add(rate_sensitivity, rates, any_of=books)
     add(position, capital, rates, any_of=books)

@@ -17,7 +17,11 @@ def _file(study: Study) -> list[Path]:
     return paths
 
 
-@stage("curve", "valuation_date", files=_file, lacks=lambda study: None if study.curve else "curve")
+def _lacks(study: Study) -> str | None:
+    return None if study.curve else "curve (such as curve: 0.025 for a flat rate)"
+
+
+@stage("curve", "valuation_date", files=_file, lacks=_lacks)
 def curve(ctx: Context) -> None:
     """Read the risk-free curve."""
     setting = ctx.study.curve

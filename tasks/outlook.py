@@ -26,8 +26,8 @@ from orsaflow.rules import rule_sets
 from orsaflow.study.model import Study
 from orsaflow.study.solvency import Plan, Stress
 from orsaflow.tasks.book import BOOK_SETTINGS, grouped_book
-from orsaflow.tasks.position import INSURER_SETTINGS, read_insurer
-from orsaflow.tasks.solvency import caveat, write_rows
+from orsaflow.tasks.position import INSURER_SETTINGS, ratio_caveat, read_insurer
+from orsaflow.tasks.solvency import write_rows
 
 Row = tuple[Any, ...]
 _SETTINGS = tuple(dict.fromkeys([*INSURER_SETTINGS, *BOOK_SETTINGS]))
@@ -67,7 +67,7 @@ def projection(ctx: Context) -> None:
     write_rows(ctx, "rule_change", rows)
     if worst := _lowest(years):
         line = (300, f"Lowest SCR ratio over the plan (year {worst.year})", "standard", worst.solvency.ratio, "ratio")
-        write_rows(ctx, "headline", [(*line, _caveat(ctx))])
+        write_rows(ctx, "headline", [(*line, ratio_caveat(ctx))])
 
     written = {business.name for business in insurer.new_business}
     closed = [
@@ -95,11 +95,6 @@ def _lowest(years: Iterable[PlanYear]) -> PlanYear | None:
     return min(covered, key=lambda year: year.solvency.ratio or 0.0, default=None)
 
 
-def _caveat(ctx: Context) -> str | None:
-    ((lacks,),) = ctx.db.sql("SELECT lacks FROM scr WHERE view = 'standard' AND module = 'scr'").fetchall()
-    return f"the SCR {caveat(lacks)}" if lacks else None
-
-
 class _Tested(NamedTuple):
     """One stress's rows of three tables."""
 
@@ -123,7 +118,7 @@ def stresses(ctx: Context) -> None:
     worst = ctx.query("FROM output.stresses WHERE lowest_ratio NOT NULL ORDER BY lowest_ratio, scenario LIMIT 1")
     for row in worst.itertuples() if tested else ():
         line = (310, f"Lowest SCR ratio under stress ({row.scenario})", "standard", row.lowest_ratio, "ratio")
-        write_rows(ctx, "headline", [(*line, _caveat(ctx))])
+        write_rows(ctx, "headline", [(*line, ratio_caveat(ctx))])
 
     for name, stress in settings.scenarios.items():
         for risk in sorted(changes(stress).keys() - tester.risks):

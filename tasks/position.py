@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
+from orsaflow.actuarial.experience.remarks import listed
 from orsaflow.actuarial.solvency.business import PMI
 from orsaflow.actuarial.solvency.capital import eligible_for_mcr, eligible_for_scr
 from orsaflow.actuarial.solvency.curve import Curve
@@ -37,6 +38,18 @@ def _curves(ctx: Context) -> tuple[Curve, Curve]:
     return Curve.from_frame(ctx.frame("curve")), Curve.from_frame(ctx.frame("basic_curve"))
 
 
+def unvalued_caveat(ctx: Context) -> str | None:
+    """What is printed beside provisions and own funds that leave out a business."""
+    labels = ctx.frame("unvalued")["label"]
+    return f"the provisions, and so own funds, leave out {listed(labels)}" if len(labels) else None
+
+
+def ratio_caveat(ctx: Context) -> str | None:
+    """What is printed beside a ratio to an incomplete SCR."""
+    lacks = ctx.value("SELECT lacks FROM scr WHERE view = 'standard' AND module = 'scr'")
+    return f"the SCR {caveat(lacks)}" if lacks else None
+
+
 @stage(*INSURER_SETTINGS, "appetite.ratio")
 def position(ctx: Context) -> None:
     """Compute the risk margin, the MCR, own funds and the ratios."""
@@ -50,20 +63,21 @@ def position(ctx: Context) -> None:
     floor = insurer.absolute_mcr(rules)
     mcr = (liabilities.linear_mcr(rules), floor, today.mcr)
     mcr_cover = (today.mcr_own_funds, today.mcr_ratio) if funded else (None, None)
-    rows, ratios, lacks = [], [], None
+    rows, ratios, incomplete = [], [], ratio_caveat(ctx)
     for view, scr, lacks in ctx.db.execute("SELECT view, amount, lacks FROM scr WHERE module = 'scr'").fetchall():
         funds = sum(eligible_for_scr(today.funds, scr, rules))
         own_funds, ratio, surplus = (funds, cover(funds, scr), funds - appetite * scr) if funded else (None,) * 3
         rows.append((view, rules.title, scr, own_funds, ratio, appetite, surplus, *mcr, *mcr_cover, lacks))
-        ratios.append(("SCR ratio", view, ratio, "ratio", f"the SCR {caveat(lacks)}" if lacks else None))
+        ratios.append(("SCR ratio", view, ratio, "ratio", incomplete))
     write_rows(ctx, "position", rows)
+    left_out = unvalued_caveat(ctx)
     lines = [
-        ("Best estimate", None, liabilities.best_estimate, "money", None),
-        ("Risk margin", None, liabilities.risk_margin, "money", None),
-        ("MCR", None, today.mcr, "money", "its absolute floor" if today.mcr == floor else ratios[0][-1]),
-        ("Eligible own funds", "standard", today.own_funds if funded else None, "money", None),
+        ("Best estimate", None, liabilities.best_estimate, "money", left_out),
+        ("Risk margin", None, liabilities.risk_margin, "money", left_out),
+        ("MCR", None, today.mcr, "money", "its absolute floor" if today.mcr == floor else incomplete),
+        ("Eligible own funds", "standard", today.own_funds if funded else None, "money", left_out),
         *ratios,
-        ("MCR ratio", None, mcr_cover[1], "ratio", None),
+        ("MCR ratio", None, mcr_cover[1], "ratio", incomplete),
     ]
     write_rows(ctx, "headline", ((200 + rank, *line) for rank, line in enumerate(lines) if line[2] is not None))
 

@@ -24,6 +24,7 @@ from orsaflow.engine.context import Context
 from orsaflow.engine.stage import stage
 from orsaflow.rules import RuleSet, rule_set
 from orsaflow.store import dictionary
+from orsaflow.tasks.unvalued import UNVALUED_SETTINGS, unvalued_business
 
 _SUPPLIED = ("market", "default", "non_life", "not_written", "adjustment", "intangible_assets", "earned_premiums")
 _MODEL_QUERIES = {
@@ -50,7 +51,7 @@ def read_businesses(ctx: Context, view: str = "standard") -> list[Business]:
     return [with_pmi_plan(part, ctx.frame("pmi_outlook")) if part.name == PMI else part for part in found]
 
 
-@stage("valuation_date", "inputs", "rules.set", "own", *(f"position.{key}" for key in _SUPPLIED))
+@stage(*UNVALUED_SETTINGS, "rules.set", "own", *(f"position.{key}" for key in _SUPPLIED))
 def scr(ctx: Context) -> None:
     """Aggregate the charges to the SCR in each view, and allocate it."""
     rules, settings = rule_set(ctx.study.valuation_date, ctx.study.rules), ctx.study.position
@@ -73,7 +74,9 @@ def scr(ctx: Context) -> None:
     given = {name: getattr(settings, name) is not None for name in ("market", "default", "non_life")}
     given |= {name: True for name in ("adjustment", "intangibles") if amounts["standard"][name]}
     source = sources(losses, given, settings.not_written)
-    lacks = lacking(source, _unvalued(ctx, standard))
+    unvalued = unvalued_business(ctx, standard)
+    write_rows(ctx, "unvalued", ((part.label,) for part in unvalued))
+    lacks = lacking(source, unvalued)
     rows = []
     for view, modules in amounts.items():
         origin = source | dict.fromkeys(adopted if view == "own" else (), "model")
@@ -84,31 +87,31 @@ def scr(ctx: Context) -> None:
         ]
     write_rows(ctx, "scr", rows)
     write_rows(ctx, "scr_allocation", (row for view in amounts for row in _allocation(view, amounts[view], rules)))
-    totals = [(name, label, view) for name, label in (("bscr", "Basic SCR"), ("scr", "SCR")) for view in amounts]
-    lines = [(label, view, amounts[view][name], "money", caveat(lacks.get(name))) for name, label, view in totals]
-    write_rows(ctx, "headline", ((100 + rank, *line) for rank, line in enumerate(lines)))
-    if "scr" in lacks:
+    _write_headline(ctx, amounts, lacks)
+    if missing := lacking(source).get("scr"):
         ctx.note(
             "warning",
-            f"The SCR lacks {lacks['scr']}. Supply position.market, position.default and position.non_life, add the "
+            f"The SCR lacks {missing}. Supply position.market, position.default and position.non_life, add the "
             "inputs of other business, and list modules without business in position.not_written.",
         )
+
+
+def _write_headline(ctx: Context, amounts: Mapping[str, Mapping[str, float]], lacks: Mapping[str, str]) -> None:
+    uncalibrated = None
+    if amounts["standard"][INCOME] and not (ctx.has("adopted_shocks") and len(ctx.frame("adopted_shocks"))):
+        uncalibrated = "the usp view has the standard shocks, as experience gives no credible shock of its own"
+        ctx.note("fallback", "Experience gives no credible disability shock, so every view has the standard ones.")
+    lines = []
+    for name, label in (("bscr", "Basic SCR"), ("scr", "SCR")):
+        for view, modules in amounts.items():
+            caveats = filter(None, [caveat(lacks.get(name)), uncalibrated if view == "usp" else None])
+            lines.append((label, view, modules[name], "money", "; ".join(caveats) or None))
+    write_rows(ctx, "headline", ((100 + rank, *line) for rank, line in enumerate(lines)))
 
 
 def caveat(lacks: str | None) -> str | None:
     """What is printed beside an incomplete total."""
     return f"lacks {lacks}" if lacks else None
-
-
-def _unvalued(ctx: Context, valued: list[Business]) -> list[str]:
-    """The business that the study has an input for, and that could not be valued."""
-    names = {part.name for part in valued if part.losses}
-    done = {
-        "individuals": ("the contracts in force", "contracts" in names),
-        "claims": ("the claims in payment", ctx.has("claim_points")),
-        "medical_policies": ("the medical policies", "medical" in names),
-    }
-    return [words for name, (words, valued) in done.items() if name in ctx.study.inputs and not valued]
 
 
 def _operational_volumes(ctx: Context, valued: list[Business]) -> dict[str, float]:

@@ -29,6 +29,13 @@ scr:
     source: text | computed, supplied (by the study), model (adopted), none (no such exposure) or missing (counted as 0)
     lacks: text? | What the figure leaves out, in words
 
+unvalued:
+  about: Business that the study shows to exist and that could not be valued
+  private: true
+  keys: [label]
+  columns:
+    label: text | The business, in words
+
 scr_allocation:
   about: The SCR allocated by Euler's rule; the rows of one depth, with the undivided rows above it, add up to the SCR
   keys: [view, module]

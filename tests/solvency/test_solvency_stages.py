@@ -156,6 +156,13 @@ def test_a_study_without_a_balance_sheet_has_an_scr_that_says_what_it_lacks(part
     assert "position.assets" in ran.run.stages["projection"].message
 
 
+def test_business_that_could_not_be_valued_is_named_beside_the_business_that_was(part_of_sample):
+    position = {"market": 0, "default": 0, "non_life": 0, "not_written": ["life", "health.nslt"]}
+    ran = part_of_sample(["medical_basis", "medical_policies", "pmi_accounts"], curve=0.0225, position=position)
+    lacks = ran.table("scr").query("view == 'standard'").set_index("module").lacks.dropna()
+    assert lacks.to_dict() == dict.fromkeys(["scr", "bscr", "health", "health.nslt"], "the PMI business")
+
+
 def test_a_pmi_insurer_is_stressed_only_for_its_own_risks(part_of_sample):
     position = {"assets": 15e6, "market": 1e6, "default": 0, "non_life": 0, "not_written": ["life", "health.slt"]}
     stresses = {"scenarios": {"flu": {"incidence": 0.5}}}

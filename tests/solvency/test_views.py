@@ -4,7 +4,7 @@ import pytest
 
 from orsaflow.actuarial.solvency.business import Business
 from orsaflow.actuarial.solvency.modules import INCOME, MEDICAL
-from orsaflow.actuarial.solvency.views import Gap, dependence, lacking, sources
+from orsaflow.actuarial.solvency.views import Gap, Unvalued, dependence, lacking, sources
 from orsaflow.rules import rule_sets
 
 RULES = rule_sets()["current"]
@@ -32,7 +32,8 @@ def test_each_total_names_what_it_lacks():
 def test_a_complete_total_lacks_nothing():
     source = sources([INCOME], ALL_GIVEN, ["life", "health.nslt", "health.cat"])
     assert lacking(source) == {}
-    assert lacking(source, ["the medical policies"])["scr"] == "the medical policies"
+    lacks = lacking(source, [Unvalued("the medical policies", ("health.slt", "health.cat"))])
+    assert lacks == dict.fromkeys(["scr", "bscr", "health", "health.slt", "health.cat"], "the medical policies")
 
 
 def test_a_gap_is_significant_in_either_direction():

@@ -6,6 +6,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from orsaflow.actuarial.experience.remarks import listed
 from orsaflow.actuarial.solvency.business import Business, added
 from orsaflow.actuarial.solvency.modules import INCOME, MEDICAL, MODULES, PREMIUM_RESERVE, ancestors
 from orsaflow.actuarial.solvency.position import operational_volumes
@@ -13,6 +14,13 @@ from orsaflow.actuarial.solvency.standard_formula import Supplied, mortality_wit
 from orsaflow.rules import RuleSet
 
 UNDERWRITING = ("life", "health.slt", "health.nslt", "health.cat")
+
+
+class Unvalued(NamedTuple):
+    """Business that the study shows to exist and that has no value, with the modules that would hold its charges."""
+
+    label: str
+    modules: tuple[str, ...]
 
 
 class ModelFigure(NamedTuple):
@@ -83,8 +91,8 @@ def sources(computed: Iterable[str], supplied: Mapping[str, bool], not_written: 
     return found | {name: "supplied" if given else "missing" for name, given in supplied.items()}
 
 
-def lacking(source: Mapping[str, str], unvalued: Sequence[str] = ()) -> dict[str, str]:
-    """What each total leaves out, in words. `unvalued` names life or SLT health business that has no charges."""
+def lacking(source: Mapping[str, str], unvalued: Sequence[Unvalued] = ()) -> dict[str, str]:
+    """What each total leaves out, in words."""
     gaps: dict[str, list[str]] = {}
     for name, module in MODULES.items():
         if source[name] == "missing" and source[module.parent or "scr"] != "missing":
@@ -92,14 +100,11 @@ def lacking(source: Mapping[str, str], unvalued: Sequence[str] = ()) -> dict[str
             for total in ancestors(name):
                 gaps.setdefault(total, []).append(words)
     found = {total: [f"{listed(words)} risk"] for total, words in gaps.items()}
-    for total in ("health.slt", *ancestors("health.slt")) if unvalued else ():
-        found.setdefault(total, []).append(listed(unvalued))
+    for total in MODULES:
+        labels = [label for label, modules in unvalued if any(total in (name, *ancestors(name)) for name in modules)]
+        if labels:
+            found.setdefault(total, []).append(listed(labels))
     return {total: "; and ".join(phrases) for total, phrases in found.items()}
-
-
-def listed(words: Sequence[str]) -> str:
-    """'a', 'a and b', or 'a, b and c'."""
-    return " and ".join(filter(None, [", ".join(words[:-1]), words[-1]]))
 
 
 class Gap(NamedTuple):
