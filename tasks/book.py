@@ -62,7 +62,7 @@ def load_valuer(ctx: Context, claim_years: int) -> Valuer:
         basis,
         rule_set(ctx.study.valuation_date, ctx.study.rules),
         ctx.study.shocks.step,
-        settings.shock_deferred_period,
+        settings.shock_deferred_months,
         ctx.frame("adopted_shocks") if ctx.has("adopted_shocks") else None,
     )
     curve = Curve.from_frame(ctx.frame("curve"))

@@ -24,7 +24,7 @@ def segments(ctx: Context) -> None:
     ctx.write("segments", pd.DataFrame(rows, columns=["business", "segment", "count", "best_estimate"]))
 
 
-@stage()
+@stage(imports=["matplotlib.backends.backend_svg"])
 def report(ctx: Context) -> None:
     """Write the report's sections and draw its charts."""
     from orsaflow.report.render import render_sections

@@ -12,7 +12,7 @@ def validate(name: str) -> Stage:
 
     def screen(ctx: Context) -> None:
         screening = Screening(ctx.db, f"{name}_read", suite(name), ctx.study, ctx.scratch)
-        ctx.write(name, screening.kept())
+        ctx.write_view(name, screening.kept, over=f"{name}_read")
         ctx.write("quality", findings.quality_table(screening))
         ctx.write("quarantine", screening.quarantine())
         ctx.write("input_rows", findings.row_accounts(screening, kept=ctx.written[name]))

@@ -6,6 +6,7 @@ import pandas as pd
 
 from orsaflow.actuarial.valuation import in_force
 from orsaflow.actuarial.valuation.book import Valuer
+from orsaflow.actuarial.valuation.continuance import month_ends
 from orsaflow.actuarial.valuation.grouped import group_claims, group_contracts
 from orsaflow.actuarial.valuation.portfolio import Portfolio, survival_since_transfer
 from orsaflow.actuarial.valuation.valued import Valued
@@ -138,7 +139,16 @@ def _note_assumptions(ctx: Context, valuer: Valuer, has_contracts: bool) -> None
     outlasting = valuer.scenarios.disability["standard", "health"].continuance.outlasting.max()
     if has_contracts and outlasting > 1.005:
         ctx.note(
-            "info",
+            "warning",
             f"The standard recovery shock also applies in the deferred period, so up to {outlasting - 1:.0%} more "
-            "claims outlast it (valuation.shock_deferred_period).",
+            "claims outlast it. If entry_date shows late notification and not a deferred period, set "
+            "valuation.shock_deferred_months to 0.",
+        )
+    months, claims = valuer.scenarios.shock_deferred_months, basis.continuance
+    longer = claims.deferred[0, claims.deferred_days > month_ends(months)[-1]].sum()
+    if has_contracts and months and longer:
+        ctx.note(
+            "warning",
+            f"{longer:.1%} of claims have a deferred period of over {months} months. The recovery shock applies to its "
+            f"first {months} only (valuation.shock_deferred_months).",
         )

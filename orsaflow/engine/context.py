@@ -9,7 +9,8 @@ from typing import TYPE_CHECKING, Any, Literal, TypeVar, cast
 
 import duckdb
 
-from orsaflow.store.tables import Tables, write_table
+from orsaflow.sql import identifier
+from orsaflow.store.tables import Tables, catalog_of, write_table
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -63,14 +64,25 @@ class Context(Tables):
         self.files = files
         self.scratch = scratch
         self.written: dict[str, int] = {}
+        self.borrows: dict[str, str] = {}
         self.notes: list[tuple[Level, str]] = []
         self.refusal: str | None = None
         self._mapper = mapper
-        self._opened: set[str] = set()
 
     def write(self, table: str, source: pd.DataFrame | str) -> None:
         """Store a frame or a query's result. The stage can then read it as `output.<table>`."""
         self.written[table] = write_table(self.db, OUTPUT, table, source)
+
+    def write_view(self, name: str, select: Callable[[str], str], over: str) -> None:
+        """Store a query of an upstream table, and not its result, where a copy would be large.
+
+        `select` is given the table's full name. The view stays valid, as the upstream file never changes.
+        """
+        (path,) = self._files[over]
+        view = f"{OUTPUT}.{identifier(name)}"
+        self.db.execute(f"CREATE VIEW {view} AS {select(f'{catalog_of(path)}.main.{identifier(over)}')}")
+        self.written[name] = self.value(f"SELECT count(*) FROM {view}")
+        self.borrows[name] = path.stem
 
     def note(self, level: Level, *messages: str) -> None:
         """Tell the report's reader of a fallback, a warning or a remark. Never quote a row about a person."""
@@ -80,15 +92,10 @@ class Context(Tables):
         """Fail the run as bad input, but keep this stage's tables, so that the user can see what was wrong."""
         self.refusal = message
 
-    def file_of(self, table: str) -> Path:
-        """The one stage file that holds the table."""
-        self._opened.add(table)
-        return super().file_of(table)
-
     def tables_read(self) -> set[str]:
         """The tables that the stage's queries have named, from DuckDB's log of them. This is for lineage alone."""
         queries = self.db.execute("SELECT message FROM duckdb_logs WHERE type = 'QueryLog'").fetchall()
-        return self._opened.union(*(_TABLE_NAME.findall(query) for (query,) in queries))
+        return set[str]().union(*(_TABLE_NAME.findall(query) for (query,) in queries))
 
     def map(self, function: Callable[[Chunk], Part], chunks: Iterable[Chunk]) -> list[Part]:
         """Apply a picklable function to each chunk, on the cluster if there is one. Results keep their order."""

@@ -75,6 +75,7 @@ def execute(
         settings=manifest["settings"],
         files=hashes,
         tables=manifest["tables"],
+        borrows=manifest["borrows"],
         differences=changes,
     )
     if manifest["refusal"]:
@@ -99,7 +100,7 @@ def _compute(
     draft = scratch / "draft.duckdb"
     with connect(study.resources.memory_limit, study.resources.threads, scratch / "spill") as db:
         db.execute(f"ATTACH {literal(draft)} AS {OUTPUT}")
-        sources = [(store.stage_file(parent.fingerprint), parent.tables) for parent in upstream]
+        sources = [source for parent in upstream for source in parent.sources(store)]
         context = Context(db, sources, study, stage.settings, files, scratch, mapper)
         db.execute("CALL enable_logging('QueryLog', storage = 'memory')")
         skipped = None
@@ -111,7 +112,13 @@ def _compute(
             context.write("notes", pd.DataFrame(context.notes, columns=["level", "message"]).assign(stage=stage.name))
         read = context.tables_read()
         reads = {parent.name: [name for name in parent.tables if name in read] for parent in upstream}
-        outcome = {"reads": reads, "tables": context.written, "refusal": context.refusal, "skipped": skipped}
+        outcome = {
+            "reads": reads,
+            "tables": context.written,
+            "borrows": context.borrows,
+            "refusal": context.refusal,
+            "skipped": skipped,
+        }
         stage_files.write_manifest(db, OUTPUT, recipe | outcome)
         db.execute(f"CHECKPOINT {OUTPUT}")
         db.execute(f"DETACH {OUTPUT}")

@@ -4,7 +4,7 @@ from contextlib import suppress
 from importlib import import_module
 
 from orsaflow.engine.execute import execute
-from orsaflow.engine.run import obstacle, usable_upstream
+from orsaflow.engine.readiness import obstacle, usable_upstream
 from orsaflow.engine.stage import Dag
 from orsaflow.errors import OrsaflowError
 from orsaflow.store.home import Store

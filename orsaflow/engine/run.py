@@ -14,6 +14,7 @@ import duckdb
 
 from orsaflow.engine.execute import execute
 from orsaflow.engine.fingerprint import code_in_use
+from orsaflow.engine.readiness import obstacle, usable_upstream
 from orsaflow.engine.stage import Dag, Node
 from orsaflow.errors import InputError, OrsaflowError
 from orsaflow.store.files import sha256
@@ -21,7 +22,6 @@ from orsaflow.store.home import Store
 from orsaflow.store.runs import RunRecord, StageRecord, previous_quarter_run, run_lock, save_run, starting_lock
 from orsaflow.study.model import Study
 
-NEEDS = "needs "
 BASES = ("claims", "classes", "individuals")
 
 
@@ -165,32 +165,3 @@ def finish(store: Store, run: RunRecord, study: Study) -> None:
                 )
     folder = publish(store, run, study).parent
     run.published = {name: sha256(folder / name) for name in ("report.html", "results.xlsx", "results.duckdb")}
-
-
-def usable_upstream(node: Node, ended: dict[str, StageRecord]) -> list[StageRecord]:
-    """The upstream stages that have a result."""
-    return [ended[parent.name] for parent in node.upstream if ended[parent.name].done]
-
-
-def obstacle(node: Node, study: Study, ended: dict[str, StageRecord]) -> StageRecord | None:
-    """The record of a stage that cannot start; None if it can."""
-    required = [ended[parent.name] for parent in node.required]
-    choices = [ended[parent.name] for parent in node.any_of]
-    wants = [_wanted(parent) for parent in required if parent.state == "skipped"]
-    if choices and all(parent.state == "skipped" for parent in choices):
-        wants.append(" or ".join(dict.fromkeys(part for parent in choices for part in _wanted(parent).split(" or "))))
-    if node.stage.lacks and (lacking := node.stage.lacks(study)):
-        wants.append(lacking)
-    if wants:
-        parts = dict.fromkeys(part for want in wants for part in want.split(", and "))
-        return StageRecord(node.name, "skipped", message=NEEDS + ", and ".join(parts))
-    for parent in (ended[parent.name] for parent in node.upstream):
-        if parent.state in ("failed", "blocked"):
-            cause = parent.message if parent.state == "blocked" else f"waits for {parent.name}"
-            return StageRecord(node.name, "blocked", message=cause)
-    return None
-
-
-def _wanted(skipped: StageRecord) -> str:
-    """What would let a skipped stage run."""
-    return f"enough data for {skipped.name}" if skipped.fingerprint else skipped.message.removeprefix(NEEDS)

@@ -4,6 +4,7 @@ from pathlib import Path
 
 from orsaflow.sql import connect, identifier, literal
 from orsaflow.store.stage_files import read_manifest
+from orsaflow.store.tables import Tables
 
 # A sum taken by several threads can differ in its last bits.
 RELATIVE_TOLERANCE = 1e-9
@@ -15,6 +16,8 @@ def differences(stored: Path, fresh: Path) -> list[str]:
     found = []
     with connect() as db:
         db.execute(f"ATTACH {literal(stored)} AS stored (READ_ONLY); ATTACH {literal(fresh)} AS fresh (READ_ONLY)")
+        for key in set(read_manifest(stored)["borrows"].values()):
+            Tables(db, [(stored.with_stem(key), [])])
         for name in old | new:
             if old.get(name) != new.get(name):
                 found.append(f"{name}: {old.get(name, 'no')} rows stored, {new.get(name, 'no')} now")

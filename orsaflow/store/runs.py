@@ -27,6 +27,7 @@ class StageRecord:
     """One stage of a run. A `blocked` stage did not start, because one before it failed.
 
     `reads` gives the tables that it read from each upstream stage, and `tables` the rows of each that it wrote.
+    `borrows` gives, for a table that is a view, the fingerprint of the stage file that it reads.
     """
 
     name: str
@@ -38,6 +39,7 @@ class StageRecord:
     settings: dict[str, Any] = field(default_factory=dict)
     files: dict[str, str] = field(default_factory=dict)
     tables: dict[str, int] = field(default_factory=dict)
+    borrows: dict[str, str] = field(default_factory=dict)
     message: str = ""
     bad_input: bool = False
     differences: list[str] | None = None
@@ -46,6 +48,12 @@ class StageRecord:
     def done(self) -> bool:
         """Whether later stages can use its tables."""
         return self.state in ("computed", "reused")
+
+    def sources(self, store: Store, *only: str) -> list[tuple[Path, list[str]]]:
+        """The files to open for its tables, or for those of them named, with the tables that each gives."""
+        names = [name for name in self.tables if not only or name in only]
+        files = [(store.stage_file(self.borrows[name]), list[str]()) for name in names if name in self.borrows]
+        return [*files, (store.stage_file(self.fingerprint), names)] if names else []
 
 
 @dataclass
@@ -172,11 +180,7 @@ def open_tables(store: Store, run: RunRecord, *only: str, insist: bool = False) 
     Where a stage file is gone or damaged, what the run published stands in. A pruned run's other tables are then
     absent, which is an error with `insist`.
     """
-    files = [
-        (store.stage_file(stage.fingerprint), names)
-        for stage in run.stages.values()
-        if (names := [name for name in stage.tables if not only or name in only])
-    ]
+    files = [source for stage in run.stages.values() for source in stage.sources(store, *only)]
     if not all(is_whole(path) if insist else path.exists() for path, _ in files):
         wanted, described = {name for _, names in files for name in names}, dictionary.tables()
         public = {name for name in wanted if run.published and not (name in described and described[name].private)}

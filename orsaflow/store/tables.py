@@ -16,6 +16,11 @@ if TYPE_CHECKING:
     import pandas as pd
 
 
+def catalog_of(path: Path) -> str:
+    """The name under which a stage file is attached. A view in one file refers to another by it."""
+    return identifier(f"stage_{path.stem}")
+
+
 class Tables:
     """The tables of some stage files, as views in `db`. Tables of the same name are stacked."""
 
@@ -23,14 +28,14 @@ class Tables:
         self.db = db
         self._files: dict[str, list[Path]] = {}
         selects: dict[str, list[str]] = {}
-        for number, (path, names) in enumerate(files):
+        for path, names in files:
             try:
-                db.execute(f"ATTACH {literal(path)} AS stage_{number} (READ_ONLY)")
+                db.execute(f"ATTACH IF NOT EXISTS {literal(path)} AS {catalog_of(path)} (READ_ONLY)")
             except duckdb.Error as error:
                 raise StoreError(f"{path} is missing or damaged. Run the study again to rebuild it.") from error
             for name in names:
                 self._files.setdefault(name, []).append(path)
-                selects.setdefault(name, []).append(f"SELECT * FROM stage_{number}.{identifier(name)}")
+                selects.setdefault(name, []).append(f"SELECT * FROM {catalog_of(path)}.{identifier(name)}")
         for name, parts in selects.items():
             db.execute(f"CREATE VIEW {identifier(name)} AS {' UNION ALL BY NAME '.join(parts)}")
 
@@ -42,11 +47,6 @@ class Tables:
     def has(self, table: str) -> bool:
         """Whether some stage wrote the table."""
         return table in self._files
-
-    def file_of(self, table: str) -> Path:
-        """The one stage file that holds the table."""
-        (path,) = self._files[table]
-        return path
 
     def frame(self, table: str) -> pd.DataFrame:
         """A whole table, in its stored order."""

@@ -30,7 +30,7 @@ class Valuation(Settings):
     """Whether a contract with disability cover stops paying premiums in claim."""
     transfers_reserved_elsewhere: bool = False
     """Whether to leave out the claims already transferred to permanent disability."""
-    shock_deferred_period: bool = True
-    """Whether the recovery shock also raises the number of claims that outlast their deferred period."""
+    shock_deferred_months: int = Field(default=12, ge=0, le=120)
+    """Months of a deferred period over which the recovery shock lets more claims outlast it. The default is ours."""
     revisable: bool = False
     """Whether disability benefits can be revised, and so bear the revision shock."""

@@ -73,7 +73,7 @@ def test_every_row_meets_the_fate_that_a_plain_loop_gives_it(rows):
 
     with tempfile.TemporaryDirectory() as folder:
         db, screening = screened(folder, rows)
-    assert db.sql(f"SELECT line, size FROM ({screening.kept()})").fetchall() == kept
+    assert db.sql(f"SELECT line, size FROM ({screening.kept('toy')})").fetchall() == kept
     assert db.sql(f"SELECT line, expectation FROM ({screening.quarantine()})").fetchall() == quarantined
     assert counts(screening) == {rule: failures.count(rule) for rule in failures}
     assert (screening.rows_read, screening.rows_out_of_period) == (len(rows), late)
@@ -83,7 +83,7 @@ def test_every_row_meets_the_fate_that_a_plain_loop_gives_it(rows):
 def test_a_table_that_is_read_in_parallel_keeps_its_order(tmp_path):
     rows = "SELECT range AS row, range AS key, sign(range % 1000) AS size, NULL AS unreadable FROM range(400000)"
     db, screening = screened(tmp_path, rows)
-    db.execute(f"CREATE TABLE kept AS {screening.kept()}")
+    db.execute(f"CREATE TABLE kept AS {screening.kept('toy')}")
     assert db.sql("SELECT row FROM kept").fetchnumpy()["row"].tolist() == [n for n in range(400_000) if n % 1000]
 
 

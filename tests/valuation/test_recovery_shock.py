@@ -36,7 +36,8 @@ def test_a_shock_too_large_is_clipped_to_no_recovery():
 def test_the_shock_compounds_through_the_deferred_period():
     claims = continuance(monthly([0.3, 0.3, 0.3]), deferred={61: 1.0})
     assert claims.with_recovery_shock(STANDARD, "month", 0.5).outlasting == pytest.approx((0.76 / 0.7) ** 2)
-    assert claims.with_recovery_shock(STANDARD, "month", 0.5, False).outlasting == pytest.approx(1)
+    assert claims.with_recovery_shock(STANDARD, "month", 0.5, 1).outlasting == pytest.approx(0.76 / 0.7)
+    assert claims.with_recovery_shock(STANDARD, "month", 0.5, 0).outlasting == pytest.approx(1)
 
 
 def adopted(*rows):

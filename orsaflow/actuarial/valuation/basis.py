@@ -77,7 +77,7 @@ class Stress:
             basis = basis.with_incidence(max(1 + self.incidence, 0), max(1 + self.incidence, 0))
         if self.recovery:
             sizes = np.full((AGES, 1), -self.recovery)
-            basis = replace(basis, continuance=basis.continuance.with_recovery_shock(sizes, "month", None, False))
+            basis = replace(basis, continuance=basis.continuance.with_recovery_shock(sizes, "month", None, 0))
         if self.mortality:
             basis = basis.with_mortality(max(1 + self.mortality, 0))
         return basis.with_lapse_rate(basis.lapse_rate * (1 + self.lapse)) if self.lapse else basis

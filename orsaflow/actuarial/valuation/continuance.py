@@ -85,13 +85,14 @@ class Continuance:
         return round(self.recovered.shape[1] / DAYS_IN_MONTH)
 
     def with_recovery_shock(
-        self, sizes: Array, step: Step, threshold: float | None, in_deferred_period: bool = True
+        self, sizes: Array, step: Step, threshold: float | None, deferred_months: int = 12
     ) -> Continuance:
         """The recovery shock of Articles 139 and 156, with a size for each age at onset and year of claim.
 
         In each step, p is the chance of not recovering. Where p is at most `threshold` it rises by the size, and
         otherwise 1 - p falls by it. Within a step the force of recovery keeps its shape. The last column of `sizes`
-        holds for all later years.
+        holds for all later years. Over the first `deferred_months`, the shock also lets more claims outlast their
+        deferred period.
         """
         kinds, band_of_age = np.unique(np.column_stack([self.band_of_age, sizes]), axis=0, return_inverse=True)
         band, sizes = kinds[:, 0].astype(int), kinds[:, 1:]
@@ -108,9 +109,8 @@ class Continuance:
         after = Continuance(
             band_of_age, recovered, self.died[band], self.transferred[band], self.deferred_days, self.deferred[band]
         )
-        if not in_deferred_period:
-            return after
-        log_gain = after._log_survival[:, self.deferred_days] - self._log_survival[:, self.deferred_days][band]
+        days = np.minimum(self.deferred_days, month_ends(deferred_months)[-1])
+        log_gain = after._log_survival[:, days] - self._log_survival[:, days][band]
         return replace(after, deferred=after.deferred * np.exp(log_gain))
 
     def with_mortality(self, factor: float) -> Continuance:

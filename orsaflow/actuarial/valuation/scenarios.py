@@ -53,7 +53,7 @@ class Scenarios:
     basis: Basis
     rules: RuleSet
     step: Step = "month"
-    shock_deferred_period: bool = True
+    shock_deferred_months: int = 12
     adopted: pd.DataFrame | None = None
 
     @property
@@ -88,7 +88,7 @@ class Scenarios:
     def disabled(self, sizes: DisabilityShocks, module: str, step: Step) -> Basis:
         """The disability shock. Only health's has the test on the size of the rate."""
         threshold = 1 - self.rules.health_slt.recovery_threshold if module == "health" else None
-        claims = self.basis.continuance.with_recovery_shock(sizes.recovery, step, threshold, self.shock_deferred_period)
+        claims = self.basis.continuance.with_recovery_shock(sizes.recovery, step, threshold, self.shock_deferred_months)
         return replace(self.basis.with_incidence(1 + sizes.first_year, 1 + sizes.later), continuance=claims)
 
 

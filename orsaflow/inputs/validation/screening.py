@@ -51,16 +51,19 @@ class Screening:
             "FROM failing"
         ).fetchall()
 
-    def kept(self) -> str:
-        """A query for the rows that go on to the models, in their order, as the rules' `then` amend them."""
+    def kept(self, table: str) -> str:
+        """A query for the rows that go on to the models, in their order, as the rules' `then` amend them.
+
+        It reads nothing but `table`, another name of the one screened, and so can be stored as a view.
+        """
         cases: dict[str, str] = {}
         for rule in self.suite.rules:
             for column, value in rule.then.items():
                 cases[column] = cases.get(column, "") + f"WHEN {rule.fails} THEN {value or 'NULL'} "
         amended = {column: f"CASE {when} ELSE {identifier(column)} END" for column, when in cases.items()}
-        return bind(
-            f"SELECT * EXCLUDE (unreadable) {_replacing(amended)} FROM input WHERE {self._remains()}", self._study
-        )
+        rows = f"(SELECT * {_replacing(self.suite.read_as)} FROM {table}) AS input"
+        query = bind(f"SELECT * EXCLUDE (unreadable) {_replacing(amended)} FROM {rows}", self._study)
+        return f"{query} WHERE {self._remains()}"
 
     def quarantine(self) -> str:
         """A query with a row for each row quarantined: its place, the first rule that it fails, and all the reasons."""
@@ -125,8 +128,8 @@ class Screening:
         ((last,),) = self._db.execute(f"SELECT max(row) {rows}").fetchall()
         if last is None:
             return "true"
-        self._db.execute(f"SET VARIABLE set_aside = (SELECT bitstring_agg(row, 0, {last + 1}) {rows})")
-        return f"get_bit(getvariable('set_aside'), least(row, {last + 1})::INTEGER) = 0"
+        ((mask,),) = self._db.execute(f"SELECT base64(bitstring_agg(row, 0, {last + 1 | 7})::BLOB) {rows}").fetchall()
+        return f"get_bit(from_base64('{mask}')::BIT, least(row, {last + 1})::INTEGER) = 0"
 
     def _export_flags(self, path: Path) -> Path:
         """Store the flags alone, with a row that stands for those that pass, so that no sum is over nothing."""
