@@ -7,7 +7,7 @@ from scipy.integrate import quad
 from scipy.linalg import expm
 
 from orsaflow.actuarial.valuation.basis import Expenses
-from orsaflow.actuarial.valuation.projection import project_contracts, project_new_claims
+from orsaflow.actuarial.valuation.projection import benefit_of_new_claims, project_contracts
 
 from valuation_cases import YEAR, charge, continuance, contracts, flat_basis, valuer
 
@@ -60,7 +60,7 @@ def test_recovery_that_ignores_time_in_claim_gives_the_markov_chain():
 def test_a_new_claim_is_conditional_on_outlasting_its_deferred_period(deferred):
     basis = flat_basis()
     basis = type(basis)(**vars(basis) | {"continuance": continuance([(0, 120, 1, 0.05, 0, 0)], {deferred: 1.0})})
-    assert project_new_claims(basis, np.array([480]), 60).paid.sum() * YEAR == pytest.approx(20, rel=1e-9)
+    assert benefit_of_new_claims(basis, np.array([480]), 60).sum() * YEAR == pytest.approx(20, rel=1e-9)
 
 
 def claim(**row):

@@ -14,12 +14,11 @@ from orsaflow.actuarial.valuation.basis import Basis, Expenses, chance, force
 from orsaflow.actuarial.valuation.continuance import Array
 from orsaflow.actuarial.valuation.policies import Flows, Policies, payment_times
 from orsaflow.actuarial.valuation.projection import (
-    Projection,
     at_age,
-    project_claims,
+    benefit_for_good,
+    benefit_of_claims,
+    benefit_of_new_claims,
     project_contracts,
-    project_new_claims,
-    project_transferred,
 )
 from orsaflow.actuarial.valuation.scenarios import PREFIX, Scenarios
 from orsaflow.actuarial.valuation.valued import Valued
@@ -57,7 +56,11 @@ class Valuer:
             share = np.divide(values.life_benefits, benefits, out=life_only, where=benefits > 0)
         base = values.by_module(share)
 
-        rises = self._rises(policies, project, share, base, ("life", "health"), ("mortality", "longevity", "lapse"))
+        shocked = cache(lambda basis: policies.values(project(basis)).by_module(share))
+        rises = {
+            (f"{PREFIX[module]}.{risk}", scenario): shocked(changed)[module] - base[module]
+            for (module, risk, scenario), changed in self.scenarios.selective.items()
+        }
         mortality = at_age(basis.mortality, ages)
         catastrophe = project(basis).with_extra_mortality(force(chance(mortality) + rules.life.cat) - mortality)
         rises["life.cat", "shock"] = policies.values(catastrophe).by_module(share)["life"] - base["life"]
@@ -65,66 +68,54 @@ class Valuer:
             rises[f"{PREFIX[module]}.lapse", "mass"] = -shocks.mass_lapse * base[module]
         response = sum((rise > 0) << bit for bit, rise in enumerate(rises.values()))
         each = pd.DataFrame(base | {"life_share": share, "response": response}, index=frame.index)
-        return self._valued("contracts", policies, project, share, rises, ("life", "health")), each
+        totals = policies.totals(share)
+        return self._valued("contracts", lambda basis: totals.cash_flows(project(basis)), rises), each
 
     def claims(self, frame: pd.DataFrame) -> tuple[Valued, Array]:
         """The totals, and each claim's best estimate.
 
-        The frame has the CLAIM_STATE columns as `project_claims` takes them, `months` and `disability`.
+        The frame has the CLAIM_STATE columns as `benefit_of_claims` takes them, `months` and `disability`.
         """
         states, column = np.unique(frame[CLAIM_STATE].to_numpy(np.int64), axis=0, return_inverse=True)
         policies = Policies(frame[["months", "disability"]], column, self.curve, self.expenses)
         ages, onset_ages, days, waiting = states.T
-        project = cache(lambda basis: project_claims(basis, ages, onset_ages, days, waiting, policies.months))
-        share = np.zeros(len(frame))
-        base = policies.values(project(self.scenarios.basis)).by_module(share)
-        rises = self._rises(policies, project, share, base, ("health",), ("mortality", "longevity"))
-        return self._valued("claims", policies, project, share, rises, ("health",)), base["health"]
+        paid = cache(lambda basis: benefit_of_claims(basis, ages, onset_ages, days, waiting, policies.months))
+        covered, handling = policies.covered("disability"), self.expenses.of_benefits
+
+        def values(basis: Basis) -> Array:
+            return policies.value("disability", paid(basis)) * (1 + handling)
+
+        def cash_flows(basis: Basis) -> Flows:
+            benefits = (covered * paid(basis)).sum(axis=1)
+            return {("health", "disability"): benefits, ("health", "expense"): handling * benefits}
+
+        base = values(self.scenarios.basis)
+        rises = {
+            (f"health.slt.{risk}", "shock"): values(self.scenarios.selective["health", risk, "shock"]) - base
+            for risk in ("mortality", "longevity")
+        }
+        return self._valued("claims", cash_flows, rises), base
 
     def sums_at_risk(self, frame: pd.DataFrame, best_estimates: Array) -> dict[str, float]:
         """Of some contracts: the capital at risk (Article 251), and the benefits if all were disabled for good."""
         ages, column = np.unique(frame["age"].to_numpy(np.int64), return_inverse=True)
         policies, basis = Policies(frame, column, self.curve, self.expenses), self.scenarios.basis
-        new_claim = policies.value("disability", project_new_claims(basis, ages, policies.months).paid)
-        for_good = project_transferred(basis, ages, policies.months)
+        new_claim = policies.value("disability", benefit_of_new_claims(basis, ages, policies.months))
         return {
             "capital_at_risk": np.maximum(np.maximum(policies.due_on_death(), new_claim) - best_estimates, 0).sum(),
-            "disability_permanent": policies.value("disability", for_good.paid).sum(),
-        }
-
-    def _rises(
-        self,
-        policies: Policies,
-        project: Callable[[Basis], Projection],
-        share: Array,
-        base: dict[str, Array],
-        modules: tuple[str, ...],
-        risks: tuple[str, ...],
-    ) -> dict[tuple[str, str], Array]:
-        """The rise in each policy's provisions under each selective shock."""
-        shocked = cache(lambda basis: policies.values(project(basis)).by_module(share))
-        return {
-            (f"{PREFIX[module]}.{risk}", scenario): shocked(basis)[module] - base[module]
-            for (module, risk, scenario), basis in self.scenarios.selective.items()
-            if module in modules and risk in risks
+            "disability_permanent": policies.value("disability", benefit_for_good(basis, ages, policies.months)).sum(),
         }
 
     def _valued(
-        self,
-        business: str,
-        policies: Policies,
-        project: Callable[[Basis], Projection],
-        share: Array,
-        rises: dict[tuple[str, str], Array],
-        modules: tuple[str, ...],
+        self, business: str, cash_flows: Callable[[Basis], Flows], rises: dict[tuple[str, str], Array]
     ) -> Valued:
-        """Add the shocks that apply to all policies alike, which follow from the cash flows."""
-        totals = policies.totals(share)
-        flows = totals.cash_flows(project(self.scenarios.basis))
+        """Sum each policy's rises, and add the shocks that apply to all alike, which follow from the cash flows."""
+        flows = cash_flows(self.scenarios.basis)
+        modules = sorted({module for module, _ in flows})
         charges = {("standard", *key): np.maximum(rise, 0).sum() for key, rise in rises.items()}
         for (view, module), basis in self.scenarios.disability.items():
             if module in modules:
-                loss = self._value(totals.cash_flows(project(basis)), module) - self._value(flows, module)
+                loss = self._value(cash_flows(basis), module) - self._value(flows, module)
                 charges[view, f"{PREFIX[module]}.disability", "income" if module == "health" else "shock"] = loss
         for module in modules:
             shocks, expenses = self.scenarios.shocks[module], flows[module, "expense"]

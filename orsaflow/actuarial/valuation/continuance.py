@@ -161,12 +161,17 @@ class Continuance:
 
     @cached_property
     def _still_to_come(self) -> Array:
-        """`_daily` summed from each day on. Summing from the far end keeps its precision where S is tiny."""
-        return np.pad(self._daily[:, :, ::-1].cumsum(axis=2)[:, :, ::-1], ((0, 0), (0, 0), (0, 1)))
+        """Years paid and transfers, from each day on. Summing from the far end keeps precision where S is tiny."""
+        return np.pad(self._daily[::3, :, ::-1].cumsum(axis=2)[:, :, ::-1], ((0, 0), (0, 0), (0, 1)))
 
-    def open_claims(self, onset_ages: Integers, days: Integers, waiting: Integers, months: int) -> ClaimFlows:
-        """By month (rows), each claim that is open after so many days, and is paid after `waiting` more."""
+    @cached_property
+    def _last_possible_day(self) -> Integers:
+        return (self._log_survival > np.log(_LEAST_SURVIVAL)).sum(axis=1) - 1
+
+    def open_claims(self, onset_ages: Integers, days: Integers, waiting: Integers, months: int) -> Array:
+        """Years paid and transfers by month and claim. Each is open after `days`, and paid after `waiting` more."""
         band = self.band_of_age[np.minimum(onset_ages, AGES - 1)]
-        days = np.minimum(days + waiting, (self._log_survival > np.log(_LEAST_SURVIVAL)).sum(axis=1)[band] - 1)
-        to_come = self._still_to_come[:, band, days + np.maximum(month_ends(months)[:, None] - waiting, 0)]
-        return ClaimFlows(*(to_come[:, :-1] - to_come[:, 1:]) / np.exp(self._log_survival[band, days]))
+        days = np.minimum(days + waiting, self._last_possible_day[band])
+        ends = band * self._still_to_come.shape[2] + days + np.maximum(month_ends(months)[:, None] - waiting, 0)
+        to_come = self._still_to_come.reshape(2, -1).take(ends, axis=1)
+        return (to_come[:, :-1] - to_come[:, 1:]) / np.exp(self._log_survival[band, days])

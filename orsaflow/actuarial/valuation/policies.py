@@ -98,18 +98,18 @@ class Policies:
             due = due + self.amounts["instalment"] * loans.annuity_certain(years, self._frame["loan_force"])
         return due
 
+    def covered(self, amount: str, share: Array | float = 1.0) -> Array:
+        """An amount summed over the policies still covered, by month and starting state."""
+        return self._by_term(self.amounts.get(amount, 0.0) * share)[:0:-1].cumsum(axis=0)[::-1]
+
+    def _by_term(self, amounts: Array | float) -> Array:
+        weights = np.broadcast_to(amounts, self.cell.shape)
+        sums = np.bincount(self.cell, weights, (self.months + 1) * self.columns)
+        return np.asarray(sums, dtype=float).reshape(-1, self.columns)
+
     def totals(self, life_share: Array) -> Totals:
         """The amounts summed over policies, from which any projection's cash flows follow at no cost per policy."""
-
-        def by_term(amounts: Array | None, share: Array | float = 1.0) -> Array:
-            if amounts is None:
-                return np.zeros((self.months + 1, self.columns))
-            sums = np.bincount(self.cell, amounts * share, (self.months + 1) * self.columns)
-            return np.asarray(sums, dtype=float).reshape(-1, self.columns)
-
-        def covered(name: str, share: Array | float = 1.0) -> Array:
-            return by_term(self.amounts.get(name), share)[:0:-1].cumsum(axis=0)[::-1]
-
+        covered, by_term = self.covered, self._by_term
         shares = {"life": life_share, "health": 1 - life_share}
         return Totals(
             shared={
@@ -122,7 +122,7 @@ class Policies:
             },
             disability=covered("disability"),
             death=covered("death") + sum(balances.T @ by_term(instalment) for balances, instalment in self._loans),
-            survival=by_term(self.amounts.get("survival")),
+            survival=by_term(self.amounts.get("survival", 0.0)),
             expenses=self.expenses,
         )
 

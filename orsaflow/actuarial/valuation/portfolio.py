@@ -14,7 +14,7 @@ from orsaflow.actuarial.valuation.grouped import group_contracts
 from orsaflow.actuarial.valuation.valued import Valued
 
 # A claim has a projection of its own, so fewer fit in a chunk than contracts do.
-CLAIMS_IN_CHUNK = 2_000
+CLAIMS_IN_CHUNK = 1_000
 
 
 def survival_since_transfer(claims: pd.DataFrame, disabled_mortality: Array) -> Array:
@@ -53,17 +53,18 @@ class Portfolio:
 
     def add_claims(self, frame: pd.DataFrame) -> Array:
         """Value some claims, and give each one's best estimate."""
-        by_state = frame.reset_index(drop=True).sort_values(["days", "age"], kind="stable")
-        # Transferred claims share one projection for each age, so they make a single chunk.
+        # Transferred claims share one projection for each age, so they make a single chunk. The others go in order of
+        # term, so that a chunk is projected no further than it needs.
+        by_state = frame.iloc[np.lexsort([frame["months"], frame["days"] >= 0])]
         chunk = np.maximum(np.arange(len(frame)) - (frame["days"] < 0).sum(), -1) // CLAIMS_IN_CHUNK
-        values = np.empty(len(frame))
+        values = pd.Series(0.0, frame.index)
         for _, claims in by_state.groupby(chunk):
-            valued, values[claims.index] = self.valuer.claims(claims)
+            valued, values.loc[claims.index] = self.valuer.claims(claims)
             self.parts.append(valued)
         self.volumes.setdefault("claims", Counter()).update(
             {"count": len(frame), "annual_benefit": frame["disability"].sum()}
         )
-        return values
+        return values.to_numpy()
 
     def volume_table(self) -> pd.DataFrame:
         """The table `volumes`."""

@@ -13,6 +13,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import pairwise
 from typing import Any
 
@@ -21,7 +22,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import ArrayLike, NDArray
 
 from orsaflow.actuarial.valuation.basis import Basis
-from orsaflow.actuarial.valuation.continuance import AGES, Array, ClaimFlows, Integers
+from orsaflow.actuarial.valuation.continuance import AGES, Array, Integers
 
 MONTH = 1 / 12
 
@@ -36,7 +37,7 @@ class Projection:
     deaths: Array
     in_force: Array
 
-    @property
+    @cached_property
     def covered(self) -> Array:
         """Years in force in each month, in any state."""
         return (self.in_force[:-1] + self.in_force[1:]) * (MONTH / 2)
@@ -100,9 +101,12 @@ def project_contracts(basis: Basis, ages: Integers, months: int, oldest: int | N
         for later, onset, block in _by_attained_age(flow[:months], bands):
             lives = slice(first[onset.start], last[onset.stop - 1])
             total[later, lives] += np.ascontiguousarray(block) @ onsets[onset, lives]
-    years_disabled, died_disabled = _permanent_disability(basis, ages, transferred[month], 0.0)
-    deaths = (active * mortality[:, None] + died)[month] + died_disabled
-    return _projection(active[month], paid[month] + years_disabled, deaths, lapses=active[month] * basis.lapse)
+    disabled = _years_disabled(basis, ages, transferred[month], 0.0)
+    deaths = (active * mortality[:, None] + died)[month] + disabled * at_age(basis.disabled_mortality, attained)[
+        month[0]
+    ]
+    gone = np.pad(deaths + active[month] * basis.lapse, ((1, 0), (0, 0))).cumsum(axis=0)
+    return Projection(active[month], paid[month] + disabled, deaths, 1 - gone)
 
 
 def _by_attained_age(flow: Array, bands: Integers) -> Iterator[tuple[slice, slice, Array]]:
@@ -113,51 +117,36 @@ def _by_attained_age(flow: Array, bands: Integers) -> Iterator[tuple[slice, slic
         yield slice(low, end), slice(low, high), windows[::-1][: end - low]
 
 
-def project_claims(
+def benefit_of_claims(
     basis: Basis, ages: Integers, onset_ages: Integers, days: Integers, waiting: Integers, months: int
-) -> Projection:
-    """Claims in payment: open after so many days or, where `days` is negative, already transferred.
+) -> Array:
+    """Years paid on claims that are open after so many days or, where `days` is negative, already transferred.
 
-    `onset_ages` are in years, and `waiting` is the days of deferred period left. A claim that recovers leaves.
+    `onset_ages` are in years, and `waiting` is the days of deferred period left.
     """
-    is_open = days >= 0
-    claim = basis.continuance.open_claims(onset_ages, np.maximum(days, 0), waiting, months)
-    flows = ClaimFlows(*(flow * is_open for flow in vars(claim).values()))
-    return _follow_claim(basis, ages, flows, np.where(is_open, 0.0, 1.0))
+    paid, transferred = basis.continuance.open_claims(onset_ages, np.maximum(days, 0), waiting, months) * (days >= 0)
+    return paid + _years_disabled(basis, ages, transferred, np.where(days < 0, 1.0, 0.0))
 
 
-def project_transferred(basis: Basis, ages: Integers, months: int) -> Projection:
-    """Lives that are disabled for good."""
-    return _follow_claim(basis, ages, ClaimFlows(*np.zeros((4, months, len(ages)))), 1.0)
+def benefit_of_new_claims(basis: Basis, ages: Integers, months: int) -> Array:
+    """Years paid on claims that start in the coming month, and outlast their deferred period."""
+    claim, bands = basis.continuance.new_claim, at_age(basis.continuance.band_of_age, ages)
+    return claim.paid[:months, bands] + _years_disabled(basis, ages, claim.transferred[:months, bands], 0.0)
 
 
-def project_new_claims(basis: Basis, ages: Integers, months: int) -> Projection:
-    """Claims that start in the coming month, and outlast their deferred period."""
-    bands = at_age(basis.continuance.band_of_age, ages)
-    claim = ClaimFlows(*(flow[:months, bands] for flow in vars(basis.continuance.new_claim).values()))
-    return _follow_claim(basis, ages, claim, 0.0)
+def benefit_for_good(basis: Basis, ages: Integers, months: int) -> Array:
+    """Years paid to lives that are permanently disabled."""
+    return _years_disabled(basis, ages, np.zeros((months, len(ages))), 1.0)
 
 
-def _follow_claim(basis: Basis, ages: Integers, claim: ClaimFlows, already_transferred: Array | float) -> Projection:
-    years, died = _permanent_disability(basis, ages, claim.transferred, already_transferred)
-    return _projection(np.zeros_like(years), claim.paid + years, claim.died + died, lapses=claim.recovered)
-
-
-def _permanent_disability(basis: Basis, ages: Integers, arrivals: Array, opening: Array | float) -> tuple[Array, Array]:
-    """Years spent, and deaths, among transferred lives."""
-    age = np.minimum((ages + np.arange(len(arrivals))[:, None]) // 12, AGES - 1)
-    stayer, arrival = _time_spent(basis.disabled_mortality)
-    kept = (1 - stayer * basis.disabled_mortality)[age]
-    joining = arrivals * (1 - arrival * basis.disabled_mortality)[age]
+def _years_disabled(basis: Basis, ages: Integers, arrivals: Array, opening: Array | float) -> Array:
+    """Years spent by transferred lives."""
+    age = ages + np.arange(len(arrivals))[:, None]
+    force = at_age(basis.disabled_mortality, np.arange(ages.max() + len(arrivals)))
+    stayer, arrival = _time_spent(force)
+    kept, joining = (1 - stayer * force)[age], arrivals * (1 - arrival * force)[age]
     share = np.empty_like(arrivals)
-    share[:1] = opening
+    share[0] = opening
     for month in range(len(arrivals) - 1):
         share[month + 1] = share[month] * kept[month] + joining[month]
-    years = share * stayer[age] + arrivals * arrival[age]
-    return years, years * basis.disabled_mortality[age]
-
-
-def _projection(active: Array, paid: Array, deaths: Array, lapses: Array) -> Projection:
-    return Projection(
-        active, paid, deaths, np.pad(1 - (deaths + lapses).cumsum(axis=0), ((1, 0), (0, 0)), constant_values=1)
-    )
+    return share * stayer[age] + arrivals * arrival[age]
