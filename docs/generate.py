@@ -1,5 +1,6 @@
 """Write the reference pages from the code and data that they describe. `make docs` runs this; a test checks them."""
 
+import inspect
 import json
 import typing
 from collections.abc import Iterable, Iterator
@@ -11,12 +12,14 @@ from pydantic import BaseModel
 from pydantic_core import to_jsonable_python
 
 from orsaflow.cli import app
+from orsaflow.engine.stage import Node
 from orsaflow.flows.dag import quarterly_dag
 from orsaflow.inputs.layouts import layouts
 from orsaflow.store import dictionary
 from orsaflow.study.model import Study
 
 NOTICE = "<!-- Written by `make docs`. Edit its source, not this page. -->"
+SUBJECTS = {"basis": "Valuation basis", "common": "Common", "pmi": "PMI"}
 
 
 def table(header: list[str], rows: Iterable[Iterable[str]]) -> str:
@@ -37,7 +40,8 @@ def _block(annotation: Any, key: str) -> tuple[type[BaseModel], str] | None:
 def _choices(annotation: Any) -> list[str]:
     if typing.get_origin(annotation) is typing.Literal:
         return [f"`{choice}`" for choice in typing.get_args(annotation)]
-    return [choice for argument in typing.get_args(annotation) for choice in _choices(argument)]
+    arguments = typing.get_args(annotation)[typing.get_origin(annotation) is dict :]  # a mapping's keys are no values
+    return [choice for argument in arguments for choice in _choices(argument)]
 
 
 def settings(model: type[BaseModel] = Study, prefix: str = "", values: Any = None) -> Iterator[tuple[str, str, str]]:
@@ -52,7 +56,7 @@ def settings(model: type[BaseModel] = Study, prefix: str = "", values: Any = Non
             about += f" Values: {', '.join(choices)}."
         if about or not nested:
             text = json.dumps(to_jsonable_python(default)).replace('"', "")
-            shown = "" if nested or default in (None, {}, [], ()) else f"`{text}`" if len(text) < 90 else "see below"
+            shown = "" if nested or default in (None, "", {}, [], ()) else f"`{text}`"
             yield key, "required" if required else shown, about
         if block:
             yield from settings(block[0], f"{block[1]}.", default if nested else None)
@@ -61,15 +65,19 @@ def settings(model: type[BaseModel] = Study, prefix: str = "", values: Any = Non
 def study_page() -> list[str]:
     groups: dict[str, list[tuple[str, str, str]]] = {}
     for key, default, about in settings():
-        groups.setdefault(f"`{key.partition('.')[0]}`" if "." in key else "General", []).append(
-            (f"`{key}`", default, about)
-        )
-    return [
+        groups.setdefault(key.partition(".")[0] if "." in key else "", []).append((f"`{key}`", default, about))
+    header, general = ["Key", "Default", "Meaning"], groups.pop("")
+    page = [
         "# The study file",
-        "The study is a YAML file. Paths are relative to it, and an unknown key is an error that suggests the nearest "
-        "one. `--set key.path=value` overrides a key for one run. Rates are fractions.",
-        *(f"## {name}\n\n{table(['Key', 'Default', 'Meaning'], rows)}" for name, rows in groups.items()),
+        "The study is a YAML file, in which `shocks.step` is the key `step` of the block `shocks`. Paths are relative "
+        "to it, and rates are fractions. A required key of a block is needed only if the block is given. "
+        "`--set key.path=value` overrides a key for one run. [Your own data](your-data.md) has examples.",
+        table(header, general),
     ]
+    for name, rows in groups.items():
+        block, _ = _block(Study.model_fields[name].annotation, name)
+        page += [f"## `{name}`", inspect.getdoc(block), table(header, rows)]
+    return page
 
 
 def inputs_page() -> list[str]:
@@ -95,18 +103,21 @@ def tables_page() -> list[str]:
         "people, or are working material whose columns may change. Each input also has two private tables, "
         "`<input>_read` and `<input>`, with its rows as read and as kept.",
     ]
-    subject = "inputs"
-    for name, entry in dictionary.tables().items():
-        if entry.subject != subject:
-            subject = entry.subject
-            page.append(f"## {subject.capitalize()}")
+    subjects: dict[str, list[dictionary.Table]] = {}
+    for entry in dictionary.tables().values():
         if entry.columns:
+            subjects.setdefault(SUBJECTS.get(entry.subject, entry.subject.capitalize()), []).append(entry)
+    links = [(title, ", ".join(f"[{t.name}](#{t.name})" for t in entries)) for title, entries in subjects.items()]
+    page.append(table(["Subject", "Tables"], links))
+    for title, entries in subjects.items():
+        page.append(f"## {title} tables")
+        for entry in entries:
             rows = [
                 (f"**`{key}`**" if key in entry.keys else f"`{key}`", c.kind + "?" * c.nullable, c.about)
                 for key, c in entry.columns.items()
             ]
             about = entry.about.rstrip(".") + (". Private." if entry.private else ".")
-            page += [f"### `{name}`", about, table(["Column", "Kind", "Meaning"], rows)]
+            page += [f"### `{entry.name}`", about, table(["Column", "Kind", "Meaning"], rows)]
     return page
 
 
@@ -120,25 +131,37 @@ def commands() -> Iterator[tuple[str, str, list[tuple[str, str]]]]:
         yield name, command.help, parameters
 
 
+def _names(nodes: Iterable[Node], separator: str = ", ") -> str:
+    return separator.join(node.name for node in nodes)
+
+
+def _needs(node: Node) -> str:
+    return "; ".join(filter(None, [_names(node.required), _names(node.any_of, " or ")]))
+
+
 def commands_page() -> list[str]:
     page = [
         "# Commands",
         "Exit status is 0 when done, 2 when the input is at fault, and 1 otherwise. Results go to standard output and "
         "progress to standard error. A run is named by its identifier, or by any start or end of it that is unique. "
         "`export` puts an apostrophe before text that a spreadsheet would run as a formula.",
+        "Every command but `init` takes `--home`, the folder of [the store](operations.md#the-store). Its default is "
+        "the variable `ORSAFLOW_HOME`, else `./orsa`.",
     ]
     for name, about, parameters in commands():
-        page += [f"## `orsaflow {name}`", about, table(["Argument", "Meaning"], [(f"`{p}`", h) for p, h in parameters])]
+        rows = [(f"`{parameter}`", meaning) for parameter, meaning in parameters if parameter != "--home"]
+        page += [f"## `orsaflow {name}`", about, *([table(["Argument", "Meaning"], rows)] if rows else [])]
     stages = [
-        (f"`{name}`", node.stage.about, "every stage" if name == "report" else ", ".join(p.name for p in node.upstream))
+        (f"`{name}`", node.stage.about, _needs(node), "every stage" if name == "report" else _names(node.optional))
         for name, node in quarterly_dag().nodes.items()
         if not name.startswith(("ingest_", "validate_"))
     ]
     return [
         *page,
         "## Stages",
-        "`--from` takes these names, and `ingest_<input>` and `validate_<input>` for each input.",
-        table(["Stage", "Does", "After"], stages),
+        "`--from` takes these names, and `ingest_<input>` and `validate_<input>` for each input. "
+        "A stage that lacks a need, or a setting, is skipped with the reason.",
+        table(["Stage", "Does", "Needs", "Also uses"], stages),
     ]
 
 

@@ -10,7 +10,7 @@ from orsaflow.study.base import Settings
 
 
 class Resources(Settings):
-    """The `resources` block."""
+    """What a run may use of the machine, or of a cluster."""
 
     memory_limit: str = Field("2GB", pattern=r"^\d+(\.\d+)? ?[KMGT]i?B$")
     """Memory that DuckDB may use in one stage; beyond it, work spills to disk."""
@@ -21,7 +21,7 @@ class Resources(Settings):
 
 
 class Schedule(Settings):
-    """The `schedule` block."""
+    """When the study runs by itself."""
 
     cron: str = "0 6 15 1,4,7,10 *"
     """When `orsaflow serve` runs the study."""

@@ -114,7 +114,7 @@ class Catastrophe(Settings):
 
 
 class Pmi(Settings):
-    """The `pmi` block: annually renewable medical insurance."""
+    """Annually renewable medical insurance, and the catastrophe risk of all health business."""
 
     ruin_probability: Annotated[Probability, Field(gt=0, le=0.5)] = 0.02
     """The ICA keeps the chance of a negative surplus, at any year-end of the horizon, under this."""

@@ -4,7 +4,7 @@ from orsaflow.study.base import Probability, Settings
 
 
 class Quality(Settings):
-    """The `quality` block."""
+    """When the checks of the inputs stop a run, or warn."""
 
     tolerance: Probability = 0.01
     """Share of an input's rows that may be quarantined; above it the run stops. The default is ours."""

@@ -25,7 +25,7 @@ class Commentary(Settings):
 
 
 class Report(Settings):
-    """The `report` block. Changing it recomputes nothing."""
+    """The report's wording. Changing it recomputes nothing."""
 
     title: str = Field("Own risk and solvency assessment", min_length=1, max_length=120)
     """The report's title."""

@@ -26,7 +26,7 @@ AmountsByYear = Annotated[tuple[Amount, ...], BeforeValidator(_listed), Field(mi
 
 
 class RiskFreeCurve(Settings):
-    """The `curve` block. A number alone is its `rate`, and a path alone its `file`."""
+    """The risk-free curve. A number alone is its `rate`, and a path alone its `file`."""
 
     rate: Rate | None = None
     """A flat annual rate."""

@@ -9,7 +9,7 @@ from orsaflow.study.base import Settings
 
 
 class Source(Settings):
-    """One entry of `inputs`: a path, or a block."""
+    """Where an input is, and how to read it. A path alone is its `file`."""
 
     model_config = ConfigDict(coerce_numbers_to_str=True)
 

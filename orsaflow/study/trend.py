@@ -8,7 +8,7 @@ from orsaflow.study.base import AgeRange, Settings
 
 
 class Trend(Settings):
-    """The `trend` block."""
+    """Trends in the rates of disability, recovery and death, and their risk."""
 
     method: Literal["hyndman_ullah", "lee_carter", "poisson"] = "hyndman_ullah"
     """The fit that is projected and feeds the capital figures. All three are reported."""

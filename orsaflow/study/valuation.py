@@ -19,7 +19,7 @@ class ExpenseSettings(Settings):
 
 
 class Valuation(Settings):
-    """The `valuation` block."""
+    """How the contracts in force and the claims in payment are valued."""
 
     cover_end_age: Age = 65
     """Age at which cover ends, where a row has no `maturity_date` or `cover_end_date`."""
