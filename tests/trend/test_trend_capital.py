@@ -80,6 +80,12 @@ def test_the_design_point_lies_on_the_edge_and_within_three_percent_of_monte_car
     assert exact_loss(BOOK.only(product), point) == pytest.approx(REFERENCE[product, 5], rel=0.03)
 
 
+@PRODUCTS
+def test_the_ascent_is_within_five_percent_of_monte_carlo(product):
+    found = gradient_ascent(BOOK.only(product), LinearLoss(G[product], SIGMA))
+    assert found == pytest.approx(REFERENCE[product, 5], rel=0.05)
+
+
 @pytest.mark.parametrize(("product", "scale"), [(0, 1), (5, 1), (2, 100)])
 def test_the_ascent_is_the_limit_of_algorithm_5_1_as_printed(product, scale):
     book, loss = BOOK.only(product), LinearLoss(G[product], SIGMA * scale)
