@@ -68,7 +68,8 @@ def position(ctx: Context) -> None:
         funds = sum(eligible_for_scr(today.funds, scr, rules))
         own_funds, ratio, surplus = (funds, cover(funds, scr), funds - appetite * scr) if funded else (None,) * 3
         rows.append((view, rules.title, scr, own_funds, ratio, appetite, surplus, *mcr, *mcr_cover, lacks))
-        ratios.append(("SCR ratio", view, ratio, "ratio", incomplete))
+        doubts = ctx.value("SELECT caveat FROM headline WHERE label = 'SCR' AND view = ?", [view])
+        ratios.append(("SCR ratio", view, ratio, "ratio", incomplete or doubts))
     write_rows(ctx, "position", rows)
     left_out = unvalued_caveat(ctx)
     lines = [

@@ -22,6 +22,7 @@ from orsaflow.actuarial.solvency.views import (
 )
 from orsaflow.engine.context import Context
 from orsaflow.engine.stage import stage
+from orsaflow.report.sections.conclusions_doubts import own_view_doubts
 from orsaflow.rules import RuleSet, rule_set
 from orsaflow.store import dictionary
 from orsaflow.tasks.unvalued import UNVALUED_SETTINGS, unvalued_business
@@ -101,10 +102,10 @@ def _write_headline(ctx: Context, amounts: Mapping[str, Mapping[str, float]], la
     if amounts["standard"][INCOME] and not (ctx.has("adopted_shocks") and len(ctx.frame("adopted_shocks"))):
         uncalibrated = "the usp view has the standard shocks, as experience gives no credible shock of its own"
         ctx.note("fallback", "Experience gives no credible disability shock, so every view has the standard ones.")
-    lines = []
+    doubts, lines = {"usp": uncalibrated, "own": own_view_doubts(ctx, "output.own_adoptions")}, []
     for name, label in (("bscr", "Basic SCR"), ("scr", "SCR")):
         for view, modules in amounts.items():
-            caveats = filter(None, [caveat(lacks.get(name)), uncalibrated if view == "usp" else None])
+            caveats = filter(None, [caveat(lacks.get(name)), doubts.get(view) if name == "scr" else None])
             lines.append((label, view, modules[name], "money", "; ".join(caveats) or None))
     write_rows(ctx, "headline", ((100 + rank, *line) for rank, line in enumerate(lines)))
 

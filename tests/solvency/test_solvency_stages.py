@@ -151,7 +151,10 @@ def test_a_study_without_a_balance_sheet_has_an_scr_that_says_what_it_lacks(part
     ran = part_of_sample(["medical_basis", "medical_policies", "medical_indices"], curve=0.0225)
     lacks = "market, counterparty default, life underwriting, NSLT health and non-life underwriting risk"
     assert ran.table("scr").query("module == 'scr'").lacks.tolist() == [lacks] * 3
-    assert ran.table("headline").query("label == 'SCR'").caveat.tolist() == [f"lacks {lacks}"] * 3
+    standard, usp, own = ran.table("headline").query("label == 'SCR'").caveat
+    assert standard == usp == f"lacks {lacks}"
+    assert own.startswith(f"lacks {lacks}; ")
+    assert "medical index model" in own
     assert ran.table("position").ratio.isna().all()
     assert "position.assets" in ran.run.stages["projection"].message
 

@@ -44,3 +44,4 @@ def test_a_book_whose_contracts_have_ended_is_complete_and_its_usp_view_says_tha
     assert set(figures.caveat["standard"]) == {"", "its absolute floor"}
     assert figures.value["usp", "SCR"] == figures.value["standard", "SCR"] > 0
     assert "has the standard shocks" in figures.caveat["usp", "SCR"]
+    assert figures.caveat["usp", "SCR ratio"] == figures.caveat["usp", "SCR"]
