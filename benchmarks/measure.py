@@ -11,6 +11,7 @@ from typing import Any
 
 import psutil
 
+_NOT_PASSED_ON = ("PREFECT_", "ORSAFLOW_", "PYTHONDONTWRITEBYTECODE", "OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS")
 BUILD = Path(__file__).parents[1] / "build"
 
 
@@ -62,7 +63,7 @@ def timed(work: Callable[[], Any], repeats: int = 3) -> tuple[float, Any]:
 
 def python_command(*arguments: object, watch_memory: bool = False) -> tuple[float, float]:
     """Run Python. Give the seconds elapsed and, if asked, the peak resident GB of it and all its children."""
-    variables = {name: value for name, value in os.environ.items() if not name.startswith(("PREFECT_", "ORSAFLOW_"))}
+    variables = {name: value for name, value in os.environ.items() if not name.startswith(_NOT_PASSED_ON)}
     started, peak = time.perf_counter(), 0
     command = [sys.executable, "-P", *map(str, arguments)]
     with subprocess.Popen(command, env=variables, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL) as process:

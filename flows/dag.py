@@ -1,5 +1,7 @@
 """The whole DAG. A stage needs its positional stages and one of `any_of`, and can use the `optional` ones."""
 
+from functools import cache
+
 from orsaflow.engine.stage import Dag
 from orsaflow.inputs.layouts import layouts
 from orsaflow.tasks import medical
@@ -26,6 +28,7 @@ from orsaflow.tasks.validate import validate
 from orsaflow.tasks.valuation import recovery_step, valuation
 
 
+@cache
 def quarterly_dag() -> Dag:
     """Every stage, after those that it reads."""
     dag = Dag()

@@ -1,7 +1,5 @@
 """The Prefect flow that runs the DAG."""
 
-from collections.abc import Callable
-from contextvars import ContextVar
 from datetime import date
 from typing import Any
 
@@ -15,15 +13,13 @@ from orsaflow.errors import OrsaflowError
 from orsaflow.flows.dag import quarterly_dag
 from orsaflow.operations.artifacts import publish_run
 from orsaflow.operations.cluster import task_runner
+from orsaflow.operations.progress import tell_listener
 from orsaflow.operations.records import close_killed_runs, wait_for_task_records
 from orsaflow.operations.schedule import scheduled_valuation_date
 from orsaflow.store.home import Store
-from orsaflow.store.runs import RunRecord, StageRecord, save_run
+from orsaflow.store.runs import StageRecord, save_run
 from orsaflow.study.load import load_study
 from orsaflow.tasks.runner import PrefectRunner
-
-# Whoever calls the flow in its own process may listen to each stage's end.
-listener: ContextVar[Callable[[RunRecord, StageRecord], None] | None] = ContextVar("listener", default=None)
 
 
 @flow(name="orsaflow", persist_result=False)
@@ -53,8 +49,7 @@ def quarterly(
 
     def progress(stage: StageRecord) -> None:
         get_run_logger().info("%s: %s %s", stage.name, stage.state, stage.message)
-        if listen := listener.get():
-            listen(run, stage)
+        tell_listener(run, stage)
 
     with recorded_run(settings, store) as run:
         run.flow_run = flow_run.id
@@ -63,7 +58,7 @@ def quarterly(
             client.set_flow_run_name(flow_run.id, f"{settings.path.stem} at {run.valuation_date}")
         close_killed_runs(store)
         with task_runner(settings.resources, store):
-            runner = PrefectRunner(settings, store, on_cluster=settings.resources.dask is not None)
+            runner = PrefectRunner(quarterly_dag, settings, store, on_cluster=settings.resources.dask is not None)
             drive(dag, settings, store, run, runner, recompute_from, progress)
             finish(store, run, settings)
             publish_run(store, run)

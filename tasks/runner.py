@@ -16,7 +16,7 @@ from prefect.states import Completed
 from orsaflow.engine.context import Mapper
 from orsaflow.engine.execute import execute
 from orsaflow.engine.run import failure
-from orsaflow.engine.stage import Node, Stage
+from orsaflow.engine.stage import Dag, Node
 from orsaflow.errors import OrsaflowError
 from orsaflow.operations.artifacts import publish_stage
 from orsaflow.store.home import Store
@@ -36,10 +36,10 @@ class Handle:
 
 
 class Job:
-    """What a task needs besides its upstream results; a plain class too."""
+    """What a task needs besides its upstream results; a plain class too. A worker builds the DAG for itself."""
 
-    def __init__(self, stage: Stage, study: Study, store: Store, recompute: bool, mapper: Mapper) -> None:
-        self.stage, self.study, self.store, self.recompute, self.mapper = stage, study, store, recompute, mapper
+    def __init__(self, dag: Callable[[], Dag], study: Study, store: Store, mapper: Mapper) -> None:
+        self.dag, self.study, self.store, self.mapper = dag, study, store, mapper
 
 
 class StageFailedError(Exception):
@@ -71,14 +71,14 @@ def _should_retry(task: object, task_run: object, state: State[Any]) -> bool:
     retry_delay_seconds=RETRY_DELAYS,
     retry_condition_fn=_should_retry,
 )
-def _run_stage(job: Job, upstream: list[Handle]) -> Any:
+def _run_stage(job: Job, name: str, recompute: bool, upstream: list[Handle]) -> Any:
     parents = [handle.record for handle in upstream]
     try:
-        record = execute(job.stage, job.study, job.store, parents, job.recompute, job.mapper)
+        record = execute(job.dag()[name].stage, job.study, job.store, parents, recompute, job.mapper)
     except Exception as error:
         if not isinstance(error, OrsaflowError):
             get_run_logger().error("Unexpected error at:\n%s", "".join(traceback.format_tb(error.__traceback__)))
-        raise StageFailedError(failure(job.stage.name, parents, error), may_pass(error)) from None
+        raise StageFailedError(failure(name, parents, error), may_pass(error)) from None
     publish_stage(record, parents)
     if record.state == "failed":
         raise StageFailedError(record)
@@ -98,10 +98,9 @@ class PrefectRunner:
     On one machine stages run one at a time: DuckDB already uses every core, and memory stays that of one stage.
     """
 
-    def __init__(self, study: Study, store: Store, on_cluster: bool) -> None:
+    def __init__(self, dag: Callable[[], Dag], study: Study, store: Store, on_cluster: bool) -> None:
         self.width = 64 if on_cluster else 1
-        self._study, self._store = study, store
-        self._mapper: Mapper = _map_on_cluster if on_cluster else map
+        self._job = Job(dag, study, store, _map_on_cluster if on_cluster else map)
         self._futures: dict[str, PrefectFuture[Any]] = {}
         self._ended: queue.Queue[tuple[str, Sequence[StageRecord]]] = queue.Queue()
         self.task_runs: set[UUID] = set()
@@ -109,9 +108,8 @@ class PrefectRunner:
     def start(self, node: Node, upstream: Sequence[StageRecord], recompute: bool) -> None:
         """Submit the stage."""
         named = _run_stage.with_options(name=node.name, task_run_name=node.name, description=node.stage.about)
-        job = Job(node.stage, self._study, self._store, recompute, self._mapper)
         parents: Any = [self._futures[parent.name] for parent in upstream]
-        self._futures[node.name] = named.submit(job, parents)
+        self._futures[node.name] = named.submit(self._job, node.name, recompute, parents)
         self._futures[node.name].add_done_callback(lambda _: self._ended.put((node.name, upstream)))
 
     def collect(self) -> StageRecord:

@@ -26,7 +26,13 @@ class Served:
 
     def api(self, path, body=None, method=None):
         method = method or ("GET" if body is None else "POST")
-        answer = httpx.request(method, f"{self.url}/api/{path}", json=body, timeout=60, trust_env=False)
+
+        def ask():
+            """The server answers 503 while its SQLite file is busy, and Prefect's own client asks again too."""
+            answer = httpx.request(method, f"{self.url}/api/{path}", json=body, timeout=90, trust_env=False)
+            return answer.status_code != 503 and answer
+
+        answer = eventually(ask)
         return answer.raise_for_status().json() if answer.content else None
 
     @property

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import contextvars
 from collections.abc import Sequence
 from datetime import date
 from pathlib import Path
@@ -77,7 +76,8 @@ def _run_flow(
         from orsaflow.engine.head_start import head_start
 
         head_start(quarterly_dag(), load_study(study, days[0], overrides or ()), store)
-        from orsaflow.flows.quarterly import listener, quarterly
+        from orsaflow.flows.quarterly import quarterly
+        from orsaflow.operations.progress import listener
 
         def listen(run: RunRecord, stage: StageRecord) -> None:
             if not runs or runs[-1] is not run:
@@ -86,11 +86,9 @@ def _run_flow(
             _say_progress(stage)
 
         wait_for_server()
-        context = contextvars.copy_context()
-        context.run(listener.set, listen)
+        listener.set(listen)
         for number, day in enumerate(days):
-            arguments = str(study.absolute()), str(store.home), day, overrides, recompute_from
-            state = context.run(lambda given: quarterly(*given, return_state=True), arguments)
+            state = quarterly(str(study.absolute()), str(store.home), day, overrides, recompute_from, return_state=True)
             if len(runs) == number or (not state.is_completed() and not runs[-1].error):
                 error = state.data
                 raise error if isinstance(error, OrsaflowError) else OrsaflowError(state.message)
