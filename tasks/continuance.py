@@ -73,7 +73,7 @@ def _deferred(ctx: Context) -> pd.Series:
                 "warning",
                 f"{late:.0%} of claims enter the base over a year after onset, and are taken to be deferred that long. "
                 "The recovery shock compounds over a deferred period, so these few can multiply the disability charge. "
-                "If they are late reports or claims taken over, set valuation.shock_deferred_period to false.",
+                "If they are late reports or claims taken over, lower valuation.shock_deferred_months.",
             )
         return shares
     if (later := shares[shares.index > stated].sum()) > 0.05:

@@ -180,5 +180,5 @@ def _note_basis(sets: RiskSets, bands: Bands, least: int, tail: int, tail_chance
             "fallback",
             f"On {early:,} earlier days of claim, such as those of a deferred period, under {least} claims are at risk "
             "at all ages together. Their rates are pooled with those of the days next to them. Within a deferred "
-            "period the recovery shock then acts on rates that were not observed (valuation.shock_deferred_period).",
+            "period the recovery shock then acts on rates that were not observed (valuation.shock_deferred_months).",
         )
