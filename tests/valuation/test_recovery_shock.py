@@ -83,7 +83,7 @@ def test_what_the_shock_adds_to_a_new_claim_at_40_on_the_french_market_table(ste
 
     def costs(claims):
         """Paying in full each month that a claim opens, and paying by the day."""
-        paid = claims.open_claims(np.array([40]), np.array([0]), np.array([0]), 36).paid
+        paid = claims.open_claims(np.array([40]), np.array([0]), np.array([0]), 36)[0]
         return np.array([1 + np.cumprod(1 - recovery_by_month(claims, 36)).sum(), paid.sum()])
 
     added = costs(base.with_recovery_shock(STANDARD, step, 0.5)) / costs(base) - 1
