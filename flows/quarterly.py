@@ -11,7 +11,7 @@ from prefect.states import Completed, Failed
 from orsaflow.engine.run import drive, finish, recorded_run
 from orsaflow.errors import OrsaflowError
 from orsaflow.flows.dag import quarterly_dag
-from orsaflow.operations.artifacts import publish_run
+from orsaflow.operations.artifacts import Publisher, publish_run, publish_stage
 from orsaflow.operations.cluster import task_runner
 from orsaflow.operations.progress import tell_listener
 from orsaflow.operations.records import close_killed_runs, wait_for_task_records
@@ -48,21 +48,23 @@ def quarterly(
         return Failed(message=str(error))
 
     def progress(stage: StageRecord) -> None:
-        get_run_logger().info("%s: %s %s", stage.name, stage.state, stage.message)
         tell_listener(run, stage)
+        if stage.fingerprint:
+            upstream = [run.stages[name] for name in stage.upstream]
+            publish_stage(artifacts, stage, upstream, runner.task_runs[stage.name])
 
-    with recorded_run(settings, store) as run:
+    with recorded_run(settings, store) as run, get_client(sync_client=True) as client:
         run.flow_run = flow_run.id
         save_run(store, run)
-        with get_client(sync_client=True) as client:
-            client.set_flow_run_name(flow_run.id, f"{settings.path.stem} at {run.valuation_date}")
-        close_killed_runs(store)
+        client.set_flow_run_name(flow_run.id, f"{settings.path.stem} at {run.valuation_date}")
+        close_killed_runs(client, store)
+        artifacts = Publisher(client, flow_run.id)
         with task_runner(settings.resources, store):
             runner = PrefectRunner(quarterly_dag, settings, store, on_cluster=settings.resources.dask is not None)
             drive(dag, settings, store, run, runner, recompute_from, progress)
+            publish_run(artifacts, store, run)
             finish(store, run, settings)
-            publish_run(store, run)
-            if not wait_for_task_records(flow_run.id, runner.task_runs):
+            if not (artifacts.close() and wait_for_task_records(client, flow_run.id, set(runner.task_runs.values()))):
                 run.warnings.append("The Prefect server did not record every stage. The store's record is complete.")
     for warning in run.warnings:
         get_run_logger().warning(warning)

@@ -18,7 +18,6 @@ from orsaflow.engine.execute import execute
 from orsaflow.engine.run import failure
 from orsaflow.engine.stage import Dag, Node
 from orsaflow.errors import OrsaflowError
-from orsaflow.operations.artifacts import publish_stage
 from orsaflow.store.home import Store
 from orsaflow.store.runs import StageRecord
 from orsaflow.study.model import Study
@@ -79,7 +78,6 @@ def _run_stage(job: Job, name: str, recompute: bool, upstream: list[Handle]) -> 
         if not isinstance(error, OrsaflowError):
             get_run_logger().error("Unexpected error at:\n%s", "".join(traceback.format_tb(error.__traceback__)))
         raise StageFailedError(failure(name, parents, error), may_pass(error)) from None
-    publish_stage(record, parents)
     if record.state == "failed":
         raise StageFailedError(record)
     return Completed(name=_STATE_NAMES[record.state], message=record.message or None, data=Handle(record))
@@ -103,7 +101,7 @@ class PrefectRunner:
         self._job = Job(dag, study, store, _map_on_cluster if on_cluster else map)
         self._futures: dict[str, PrefectFuture[Any]] = {}
         self._ended: queue.Queue[tuple[str, Sequence[StageRecord]]] = queue.Queue()
-        self.task_runs: set[UUID] = set()
+        self.task_runs: dict[str, UUID] = {}
 
     def start(self, node: Node, upstream: Sequence[StageRecord], recompute: bool) -> None:
         """Submit the stage."""
@@ -122,6 +120,6 @@ class PrefectRunner:
         except Exception as error:  # the worker died
             result = error
         if isinstance(result, Handle | StageFailedError):
-            self.task_runs.add(future.task_run_id)
+            self.task_runs[name] = future.task_run_id
             return result.record
         return failure(name, upstream, result)

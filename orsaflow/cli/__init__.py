@@ -50,6 +50,9 @@ def _options(
 def main() -> None:
     """Run a command."""
     os.umask(0o077)
+    # The matrices are small: more threads cost time, and would make the last digits depend on the machine.
+    for name in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"):
+        os.environ.setdefault(name, "1")
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:
         app()

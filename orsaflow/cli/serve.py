@@ -42,12 +42,15 @@ def serve(
         api = server.start_server(store, server.free_port(port), temporary=False)
         running.callback(api.stop)
 
+        from prefect.client.orchestration import get_client
+
         from orsaflow.flows.quarterly import quarterly
         from orsaflow.operations import records, schedule
 
         api.wait_until_ready("Prefect's server")
         schedule.deploy(quarterly, settings, store, overrides or [])
-        running.callback(records.close_killed_runs, store)
+        client = running.enter_context(get_client(sync_client=True))
+        running.callback(records.close_killed_runs, client, store)
         worker = Child("orsaflow.operations.worker_process", [], store.prefect / "worker.log")
         running.callback(worker.stop)
         worker.wait_until_ready("Prefect's worker")
@@ -59,7 +62,7 @@ def serve(
         print(f"Next run: {when:%Y-%m-%d %H:%M} {zone}, valuing {quarter_valued(when, zone)}", flush=True)
         say("Press Ctrl-C to stop")
         while api.alive and worker.alive:
-            records.close_killed_runs(store)
+            records.close_killed_runs(client, store)
             time.sleep(5)
         raise OrsaflowError(f"Prefect has stopped. The reason is in {(worker if api.alive else api).log}.")
     say("Stopped")

@@ -5,7 +5,7 @@ from __future__ import annotations
 import json
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from dataclasses import asdict, dataclass, field
+from dataclasses import dataclass, field
 from datetime import date, datetime
 from pathlib import Path
 from typing import Any, Literal
@@ -90,7 +90,7 @@ class RunRecord:
 
 def save_run(store: Store, run: RunRecord) -> None:
     """Write the record as it stands."""
-    write_whole(store.runs / run.id / "run.json", json.dumps(asdict(run), indent=1))
+    write_whole(store.runs / run.id / "run.json", json.dumps(run, default=vars))
 
 
 def run_lock(folder: Path) -> FileLock:
