@@ -23,14 +23,16 @@ class Row:
     against: str
     value: float
     unit: str
-    target: float
+    target: float | None
     at_most: bool = False
     detail: str = ""
 
     def __str__(self) -> str:
-        met = self.value <= self.target if self.at_most else self.value >= self.target
         value = f"{self.value:,.0f}" if self.value >= 100 else f"{self.value:.3g}"
-        target = f"{'at most' if self.at_most else 'at least'} {self.target:,g}{'' if met else ': **missed**'}"
+        target = "none"
+        if self.target is not None:
+            met = self.value <= self.target if self.at_most else self.value >= self.target
+            target = f"{'at most' if self.at_most else 'at least'} {self.target:,g}{'' if met else ': **missed**'}"
         return f"| {self.work} | {self.against} | {value} {self.unit} | {target} | {self.detail} |"
 
 
@@ -39,7 +41,7 @@ def faster(work: str, peer: str, ours: float, theirs: float, target: float, rema
     return Row(work, peer, theirs / ours, "times faster", target, False, _detail(ours, theirs, remark))
 
 
-def slower(work: str, floor: str, ours: float, theirs: float, target: float, remark: str = "") -> Row:
+def slower(work: str, floor: str, ours: float, theirs: float, target: float | None, remark: str = "") -> Row:
     """How many times a baseline's time we take."""
     return Row(work, floor, ours / theirs, "times as long", target, True, _detail(ours, theirs, remark))
 

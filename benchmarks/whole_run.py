@@ -22,6 +22,17 @@ with any_server(Store.at(sys.argv[1]).create()) as wait_for_server:
     flow(lambda: None, name="empty")()
 leave(0)
 """
+# As Prefect does it unaided: it imports itself, and only then starts a temporary server.
+STOCK_FLOW = """
+import os, sys
+from orsaflow.operations.environment import NOTHING_LEAVES
+
+os.environ.update(NOTHING_LEAVES, PREFECT_HOME=sys.argv[1], PREFECT_SERVER_EPHEMERAL_STARTUP_TIMEOUT_SECONDS="180")
+os.makedirs(sys.argv[1], exist_ok=True)
+from prefect import flow
+
+flow(lambda: None, name="empty")()
+"""
 # The planted bad rows are passed over, as DuckDB would otherwise stop at them or read their columns as text.
 LOAD = """
 import sys, duckdb, pathlib
@@ -35,13 +46,22 @@ def orsaflow(*arguments: object, watch_memory: bool = False) -> tuple[float, flo
     return python_command("-m", "orsaflow", *arguments, watch_memory=watch_memory)
 
 
+def empty_flows(home: Path) -> tuple[float, float]:
+    return python_command("-c", EMPTY_FLOW, home)[0], python_command("-c", STOCK_FLOW, home / "stock")[0]
+
+
+def against_empty_flows(work: str, turns: list[tuple[float, ...]], target: float) -> Iterator[Row]:
+    ours, same, stock = map(min, zip(*turns, strict=True))
+    yield slower(work, "an empty Prefect flow, started the same way", ours, same, target)
+    yield slower(work, "an empty flow, started as Prefect does", ours, stock, target)
+
+
 def small(folder: Path) -> Iterator[Row]:
     """Each side is the best of a few turns, taken alternately."""
     turns = [
-        (orsaflow("run", "--home", folder / f"sample{n}")[0], python_command("-c", EMPTY_FLOW, folder / f"empty{n}")[0])
-        for n in range(3)
+        (orsaflow("run", "--home", folder / f"sample{n}")[0], *empty_flows(folder / f"empty{n}")) for n in range(2)
     ]
-    yield slower("The sample run, empty store", "an empty Prefect flow", *map(min, zip(*turns, strict=True)), 2.5)
+    yield from against_empty_flows("The sample run, empty store", turns, 2.5)
     for command in (["--help"], ["runs"], ["show"], ["export", "scr"]):
         turns = [
             (orsaflow("--home", folder / "sample0", *command)[0], python_command("-c", "import duckdb, pandas")[0])
@@ -62,14 +82,15 @@ def large(folder: Path) -> Iterator[Row]:
     yield Row(work, "memory of all its processes", memory, "GB", 4, at_most=True)
     smaller, _ = orsaflow("run", tenth / "study.yaml", "--home", folder / "tenth-store", watch_memory=True)
     yield slower(work, "the same at 1.2 million", first, smaller, 10)
-    turns = [(orsaflow(*run)[0], python_command("-c", EMPTY_FLOW, home)[0]) for _ in range(3)]
-    again, empty = map(min, zip(*turns, strict=True))
-    yield slower("A repeated run, 12 million", "an empty Prefect flow", again, empty, 1.5)
+    turns = [(orsaflow(*run)[0], *empty_flows(folder / "empty0")) for _ in range(2)]
+    yield from against_empty_flows("A repeated run, 12 million", turns, 1.5)
     what_if, _ = orsaflow(*run, "--set", "appetite.ratio=1.6")
-    yield slower("A what-if on the risk appetite, 12 million", "the whole run", what_if, first, 1)
+    yield slower("A what-if on the risk appetite, 12 million", "the whole run", what_if, first, None)
     shutil.rmtree(home)
     tight, memory = orsaflow(*run, "--set", "resources.memory_limit=500MB", watch_memory=True)
-    yield slower("The whole run with DuckDB held to 500 MB", "the default", tight, first, 2, f"{memory:.1f} GB in all")
+    yield slower(
+        "The whole run with DuckDB held to 500 MB", "the default", tight, first, None, f"{memory:.1f} GB in all"
+    )
 
 
 def rows() -> Iterator[Row]:

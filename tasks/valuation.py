@@ -1,5 +1,6 @@
 """Value the contracts in force and the claims in payment, under the base and every shock."""
 
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 
 import pandas as pd
@@ -8,7 +9,7 @@ from orsaflow.actuarial.valuation import in_force
 from orsaflow.actuarial.valuation.book import Valuer
 from orsaflow.actuarial.valuation.continuance import month_ends
 from orsaflow.actuarial.valuation.grouped import group_claims, group_contracts
-from orsaflow.actuarial.valuation.portfolio import Portfolio, survival_since_transfer
+from orsaflow.actuarial.valuation.portfolio import Portfolio, survival_since_transfer, volume_table
 from orsaflow.actuarial.valuation.valued import Valued
 from orsaflow.engine.context import Context
 from orsaflow.engine.stage import stage
@@ -26,19 +27,22 @@ def valuation(ctx: Context) -> None:
     claims = _claims_in_payment(ctx)
     if longest_term is None and claims.empty:
         raise NotEnoughDataError("no contract in force and no claim in payment has a premium or a benefit")
-    portfolio = Portfolio(load_valuer(ctx, years_of_claim(longest_term or 0, claims)))
-    _note_assumptions(ctx, portfolio.valuer, has_contracts=longest_term is not None)
-    points = _value_contracts(ctx, portfolio) if longest_term is not None else pd.DataFrame()
-    if not claims.empty:
-        claims["disability"] *= survival_since_transfer(claims, portfolio.valuer.scenarios.basis.disabled_mortality)
-        ctx.write("claim_values", claims[["row", "line"]].assign(health=portfolio.add_claims(claims)))
-    ctx.write("model_points", points)
+    valuer = load_valuer(ctx, years_of_claim(longest_term or 0, claims))
+    _note_assumptions(ctx, valuer, has_contracts=longest_term is not None)
+    contracts, in_payment = Portfolio(valuer), Portfolio(valuer)
+    with ThreadPoolExecutor(1) as other_core:
+        if not claims.empty:
+            claims["disability"] *= survival_since_transfer(claims, valuer.scenarios.basis.disabled_mortality)
+            claim_values = other_core.submit(in_payment.add_claims, claims)
+        ctx.write("model_points", pd.DataFrame() if longest_term is None else _value_contracts(ctx, contracts))
+        if not claims.empty:
+            ctx.write("claim_values", claims[["row", "line"]].assign(health=claim_values.result()))
     ctx.write("claim_points", pd.DataFrame() if claims.empty else group_claims(claims))
-    valued = Valued.total(portfolio.parts)
-    ctx.write("best_estimate", valued.best_estimate(portfolio.valuer.curve))
+    valued = Valued.total(contracts.parts + in_payment.parts)
+    ctx.write("best_estimate", valued.best_estimate(valuer.curve))
     ctx.write("cash_flows", valued.cash_flows)
     ctx.write("charges", valued.charges)
-    ctx.write("volumes", portfolio.volume_table())
+    ctx.write("volumes", volume_table(contracts.volumes | in_payment.volumes))
 
 
 @stage(*BOOK_SETTINGS)

@@ -1,5 +1,6 @@
 """Run a study's stages without Prefect, and read their tables."""
 
+import os
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -16,8 +17,8 @@ ROOT = Path(__file__).parents[1]
 
 
 def outside(name):
-    """A file of public data or reference figures that is kept beside the checkout; the test skips without it."""
-    path = ROOT.parent / "shared" / name
+    """A file of public data in ORSAFLOW_PUBLIC_DATA, or else beside the checkout; the test skips without it."""
+    path = Path(os.environ.get("ORSAFLOW_PUBLIC_DATA", ROOT.parent / "shared")) / name
     if not path.exists():
         pytest.skip(f"{name} is not distributed with the project")
     return path

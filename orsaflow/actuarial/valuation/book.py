@@ -14,6 +14,7 @@ from orsaflow.actuarial.valuation.basis import Basis, Expenses, chance, force
 from orsaflow.actuarial.valuation.continuance import Array
 from orsaflow.actuarial.valuation.policies import Flows, Policies, payment_times
 from orsaflow.actuarial.valuation.projection import (
+    Projection,
     at_age,
     benefit_for_good,
     benefit_of_claims,
@@ -35,17 +36,25 @@ class Valuer:
     expenses: Expenses
     revisable: bool = False
 
-    def contracts(self, frame: pd.DataFrame) -> tuple[Valued, pd.DataFrame]:
+    def contracts(
+        self, frame: pd.DataFrame, known: dict[Basis, Projection] | None = None
+    ) -> tuple[Valued, pd.DataFrame]:
         """The totals, and each contract's best estimate in `life` and `health`, its `life_share` and its `response`.
 
         The frame is that of `Policies`, with each `age` in months. Life's share of premiums and expenses is its share
         of the benefits' value, unless the frame has `life_share`; no shock changes it. Two contracts have the same
-        `response` if the same shocks raise their provisions.
+        `response` if the same shocks raise their provisions. `known` keeps this frame's projections for a later call.
         """
         ages, column = np.unique(frame["age"].to_numpy(np.int64), return_inverse=True)
         policies = Policies(frame, column, self.curve, self.expenses)
         oldest = int((frame["age"] + frame["months"]).max()) + 1
-        project = cache(lambda basis: project_contracts(basis, ages, policies.months, oldest))
+        projections = {} if known is None else known
+
+        def project(basis: Basis) -> Projection:
+            if basis not in projections:
+                projections[basis] = project_contracts(basis, ages, policies.months, oldest)
+            return projections[basis]
+
         basis, rules = self.scenarios.basis, self.scenarios.rules
         values = policies.values(project(basis))
         if "life_share" in frame:

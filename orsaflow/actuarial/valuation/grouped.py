@@ -2,16 +2,17 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
 from orsaflow.actuarial.solvency.curve import Curve
-from orsaflow.actuarial.valuation.basis import Stress
+from orsaflow.actuarial.valuation.basis import Basis, Stress
 from orsaflow.actuarial.valuation.book import CLAIM_STATE, Valuer
 from orsaflow.actuarial.valuation.policies import AMOUNTS
+from orsaflow.actuarial.valuation.projection import Projection
 from orsaflow.actuarial.valuation.valued import Valued
 
 
@@ -54,6 +55,8 @@ class GroupedBook:
     contracts: pd.DataFrame
     claims: pd.DataFrame
     new_contracts: pd.DataFrame
+    # Another curve needs no new projection.
+    _projections: dict[Basis, Projection] = field(default_factory=dict, init=False, repr=False)
 
     def revalue(self, stress: Stress | None = None, curve: Curve | None = None) -> Valued:
         """The book in force under a stress or another curve: the exact figures, plus the model points' change."""
@@ -82,5 +85,6 @@ class GroupedBook:
         return replace(self.valuer, scenarios=scenarios, curve=curve or self.valuer.curve)
 
     def _value(self, valuer: Valuer) -> Valued:
-        parts = [valuer.contracts(self.contracts)[0]] if len(self.contracts) else []
+        known = self._projections if valuer.scenarios is self.valuer.scenarios else None
+        parts = [valuer.contracts(self.contracts, known)[0]] if len(self.contracts) else []
         return Valued.total(parts + ([valuer.claims(self.claims)[0]] if len(self.claims) else []))

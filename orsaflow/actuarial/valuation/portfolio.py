@@ -66,7 +66,8 @@ class Portfolio:
         )
         return values.to_numpy()
 
-    def volume_table(self) -> pd.DataFrame:
-        """The table `volumes`."""
-        rows = [(business, *entry) for business, measures in self.volumes.items() for entry in measures.items()]
-        return pd.DataFrame(rows, columns=["business", "measure", "amount"])
+
+def volume_table(volumes: dict[str, Counter[str]]) -> pd.DataFrame:
+    """The table `volumes`."""
+    rows = [(business, *entry) for business, measures in volumes.items() for entry in measures.items()]
+    return pd.DataFrame(rows, columns=["business", "measure", "amount"])
