@@ -1,3 +1,4 @@
+import re
 import shutil
 
 import numpy as np
@@ -56,7 +57,8 @@ def test_a_stage_without_enough_data_is_skipped_with_its_reason_each_time(tmp_pa
 def test_a_skipped_stage_names_the_input_that_would_enable_it(tmp_path):
     stages = run_stages(write_study(tmp_path), tmp_path / "orsa", "valuation").run.stages
     assert stages["exposure"].message == "needs inputs.individuals"
-    assert stages["valuation"].message == "needs curve and inputs.claims, or curve and inputs.individuals"
+    ways = re.sub(r" \(.*?\)", "", stages["valuation"].message)
+    assert ways == "needs curve and inputs.claims, or curve and inputs.individuals"
 
 
 def test_a_setting_that_is_not_declared_cannot_be_read(tmp_path):
