@@ -50,7 +50,7 @@ def quarterly_dag() -> Dag:
 
     # Contracts in force and claims in payment
     valued = add(valuation, rates, deaths, any_of=[individuals, claims], optional=[*basis, shocks])
-    add(recovery_step, valued, rates, deaths, optional=basis)
+    add(recovery_step, valued, rates, deaths, optional=[*basis, shocks])
     add(segments, valued, optional=[individuals, claims])
 
     # Trend risk

@@ -48,13 +48,15 @@ def valuation(ctx: Context) -> None:
 @stage(*BOOK_SETTINGS)
 def recovery_step(ctx: Context) -> None:
     """Measure how much the income protection charge depends on the step of the recovery shock."""
-    book, adopted = grouped_book(ctx), ctx.study.shocks.step
-    rows = []
+    book, rows = grouped_book(ctx), []
+    own = ctx.frame("other_step_shocks") if ctx.has("other_step_shocks") else None
     for step in ("month", "year"):
-        scenarios = replace(book.valuer.scenarios, step=step)
-        charges = (book.exact if step == adopted else book.under(replace(book.valuer, scenarios=scenarios))).charges
-        rows.append((step, step == adopted, charges.query("view == 'standard' and scenario == 'income'").amount.sum()))
-    ctx.write("recovery_step", pd.DataFrame(rows, columns=["step", "adopted", "amount"]))
+        adopted = step == ctx.study.shocks.step
+        other = replace(book.valuer, scenarios=replace(book.valuer.scenarios, step=step, adopted=own))
+        charges = (book.exact if adopted else book.under(other)).charges
+        income = charges[charges["scenario"] == "income"].groupby("view")["amount"].sum()
+        rows.append((step, adopted, income["standard"], income.get("usp")))
+    ctx.write("recovery_step", pd.DataFrame(rows, columns=["step", "adopted", "amount", "usp"]))
 
 
 def _stage_contracts(ctx: Context) -> int | None:

@@ -45,9 +45,10 @@ claim_points:
     disability: money | A year's benefits
 
 recovery_step:
-  about: The standard income protection charge when the recovery shock applies to monthly or to yearly rates
+  about: The income protection charge when the recovery shock applies to monthly or to yearly rates
   keys: [step]
   columns:
     step: text | month or year
     adopted: boolean | Whether the study uses this step
-    amount: money | The charge
+    amount: money | The charge under the standard shocks
+    usp: money? | The charge under the insurer's own shocks, calibrated on this step

@@ -5,6 +5,7 @@ import signal
 import sys
 from typing import Annotated, NoReturn
 
+import duckdb
 import typer
 
 from orsaflow.cli import compare, reading, running, serve, upkeep
@@ -58,9 +59,14 @@ def main() -> None:
         app()
     except SystemExit as end:
         leave(int(end.code or 0))
-    except (OrsaflowError, OSError) as error:
+    except OrsaflowError as error:
         say(f"Error: {error}")
         leave(2 if isinstance(error, InputError) else 1)
+    except (OSError, duckdb.OperationalError) as error:
+        from orsaflow.engine.run import explain
+
+        say(f"Error: {explain(error)}")
+        leave(1)
 
 
 def leave(status: int) -> NoReturn:

@@ -181,7 +181,7 @@ def open_tables(store: Store, run: RunRecord, *only: str, insist: bool = False) 
     absent, which is an error with `insist`.
     """
     files = [source for stage in run.stages.values() for source in stage.sources(store, *only)]
-    if not all(is_whole(path) if insist else path.exists() for path, _ in files):
+    if not all(is_whole(path) for path, _ in files):
         wanted, described = {name for _, names in files for name in names}, dictionary.tables()
         public = {name for name in wanted if run.published and not (name in described and described[name].private)}
         if public != wanted and (insist or not run.pruned):

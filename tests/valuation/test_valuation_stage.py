@@ -137,6 +137,13 @@ def test_the_monthly_step_costs_more_than_the_yearly_and_is_the_one_charged(samp
     assert steps.amount["month"] > steps.amount["year"] > 0
 
 
+def test_the_other_steps_figures_are_those_of_a_study_on_that_step(sample, run_sample):
+    charges = run_sample("valuation", overrides=["shocks.step=year"]).table("charges")
+    exact = charges.query("scenario == 'income'").groupby("view").amount.sum()
+    shown = sample.table("recovery_step").set_index("step").loc["year"]
+    assert [shown.amount, shown.usp] == pytest.approx([exact["standard"], exact["usp"]], rel=0.005)
+
+
 LIVES = "birth_date,start_date,maturity_date,annual_premium,death_benefit,disability_benefit\n"
 TABLE = pd.DataFrame({"age": range(121), "q": 0.01})
 

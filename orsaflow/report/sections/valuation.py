@@ -10,7 +10,7 @@ from orsaflow.actuarial.solvency.standard_formula import charge_name
 from orsaflow.report.blocks import Block, ColumnSpec, Finding, Limit, Text, has_rows, section, table
 from orsaflow.report.capital import Row, against, keyed, records, within_sentence
 from orsaflow.report.charts import GREY, NAVY, ORANGE, axes, chart
-from orsaflow.report.formats import amount, counted, listing, money, percent, signed
+from orsaflow.report.formats import amount, counted, is_empty, listing, money, percent, signed
 from orsaflow.store.tables import Tables
 
 _BUSINESSES = {
@@ -146,11 +146,14 @@ def sensitivities(tables: Tables) -> Iterator[Block | None]:
         )
     steps = keyed(tables, "recovery_step", "adopted")
     if len(steps) == 2 and (used := steps[True])["amount"] != (other := steps[False])["amount"]:
+        own = ""
+        if not is_empty(used["usp"]):
+            own = f" The insurer's own shocks cost {amount(used['usp'])}, and would cost {amount(other['usp'])}."
         yield Text(
             "The law shocks the model's own recovery rates, whatever their unit of time, and the unit matters. On the "
             f"{used['step']}ly rates used here, the standard shocks cost income protection {amount(used['amount'])}. "
             f"On {other['step']}ly rates they would cost {amount(other['amount'])}, "
-            f"{against(other['amount'], used['amount'])}.",
+            f"{against(other['amount'], used['amount'])}.{own}",
             "The step of the recovery shock.",
         )
     if has_rows(tables, "charges"):
