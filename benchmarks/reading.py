@@ -1,11 +1,11 @@
-"""Ingest against DuckDB's own typed load of the same file: `python benchmarks/reading.py [CONTRACTS]`."""
+"""Ingest against DuckDB's own typed load of the same file, in processor seconds."""
 
-import sys
 import tempfile
-import time
-from collections.abc import Callable
+from collections.abc import Iterator
 from functools import partial
 from pathlib import Path
+
+from measure import Row, slower, timed
 
 from orsaflow.inputs.layouts import layouts
 from orsaflow.inputs.reading.read import no_rows, read_into
@@ -27,17 +27,11 @@ def _load(path: Path, peer: str | None) -> tuple[int, int]:
         return db.execute("SELECT count(*), sum(hash(birth_date, annual_premium::DOUBLE)) FROM a.t").fetchall()[0]
 
 
-def _cpu_seconds(work: Callable[[], tuple[int, int]]) -> tuple[float, tuple[int, int]]:
-    started = time.process_time()
-    answer = work()
-    return time.process_time() - started, answer
-
-
-def main(contracts: int = 1_000_000) -> None:
-    """Print, for each form of the individual base, orsaflow's CPU time over DuckDB's."""
+def rows() -> Iterator[Row]:
+    """One for each form of the individual base."""
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
-        write_sample(folder, contracts=contracts)
+        write_sample(folder, contracts=1_000_000)
         plain, french, parquet = folder / "individuals.csv", folder / "french.csv", folder / "base.parquet"
         with connect() as db:
             db.execute(f"CREATE TABLE base AS FROM {literal(plain)}")
@@ -53,12 +47,7 @@ def main(contracts: int = 1_000_000) -> None:
             ("CSV, day first and decimal commas", french, f"FROM read_csv({literal(french)}, {told})"),
             ("Parquet", parquet, f"FROM {literal(parquet)}"),
         ):
-            best = (min(_cpu_seconds(partial(_load, path, way)) for _ in range(2)) for way in (None, peer))
-            (ours, answer), (theirs, expected) = best
+            (ours, answer), (theirs, expected) = (timed(partial(_load, path, way), 2) for way in (None, peer))
             if answer != expected:
                 raise SystemExit(f"{form}: the two tables differ")
-            print(f"{form}: {ours:.1f} s against {theirs:.1f} s of CPU, {ours / theirs:.2f} times")
-
-
-if __name__ == "__main__":
-    main(*map(int, sys.argv[1:]))
+            yield slower(f"Reading a million contracts: {form}", "DuckDB, told the formats", ours, theirs, None)

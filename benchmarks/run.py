@@ -4,7 +4,7 @@ import importlib
 import os
 import sys
 
-SUBJECTS = ("whole_run", "experience", "trend", "valuation", "medical", "pmi")
+SUBJECTS = ("whole_run", "experience", "trend", "valuation", "medical", "pmi", "reading")
 
 if __name__ == "__main__":
     # Idle threads of the linear algebra would count as processor time. Whole commands run without this.

@@ -142,7 +142,8 @@ def _needs(node: Node) -> str:
 def commands_page() -> list[str]:
     page = [
         "# Commands",
-        "Exit status is 0 when done, 2 when the input is at fault, and 1 otherwise. Results go to standard output and "
+        "Exit status is 0 when done, 2 when the input is at fault, 130 after Ctrl-C, and 1 otherwise. "
+        "Results go to standard output and "
         "progress to standard error. A run is named by its identifier, or by any start or end of it that is unique. "
         "`export` puts an apostrophe before text that a spreadsheet would run as a formula.",
         "Every command but `init` takes `--home`, the folder of [the store](operations.md#the-store). Its default is "
