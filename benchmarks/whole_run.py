@@ -1,11 +1,17 @@
 """Whole commands, in elapsed seconds: the sample, twelve million contracts, a repeat, a what-if and the readers."""
 
 import shutil
+import sys
 import tempfile
+from collections import Counter
 from collections.abc import Iterator
+from datetime import datetime
 from pathlib import Path
 
 from measure import BUILD, Row, python_command, slower
+
+from orsaflow.store.home import Store
+from orsaflow.store.runs import find_run
 
 LARGE = 12_000_000
 
@@ -46,6 +52,19 @@ def orsaflow(*arguments: object, watch_memory: bool = False) -> tuple[float, flo
     return python_command("-m", "orsaflow", *arguments, watch_memory=watch_memory)
 
 
+def profile(title: str, home: Path, elapsed: float) -> None:
+    """Say on standard error where the latest run's time went."""
+    run = find_run(Store.at(home))
+    inside = (datetime.fromisoformat(run.finished) - run.start_time).total_seconds()
+    seconds = Counter({stage.name: stage.seconds for stage in run.stages.values()})
+    slowest = ", ".join(f"{name} {time:.1f}" for name, time in seconds.most_common(12))
+    print(
+        f"{title}: {elapsed:.1f} s. Starting and stopping {elapsed - inside:.1f}; tasks' overhead and publishing "
+        f"{inside - seconds.total():.1f}; stages {seconds.total():.1f} ({slowest})",
+        file=sys.stderr,
+    )
+
+
 def empty_flows(home: Path) -> tuple[float, float]:
     return python_command("-c", EMPTY_FLOW, home)[0], python_command("-c", STOCK_FLOW, home / "stock")[0]
 
@@ -61,6 +80,7 @@ def small(folder: Path) -> Iterator[Row]:
     turns = [
         (orsaflow("run", "--home", folder / f"sample{n}")[0], *empty_flows(folder / f"empty{n}")) for n in range(2)
     ]
+    profile("Sample", folder / "sample1", turns[-1][0])
     yield from against_empty_flows("The sample run, empty store", turns, 2.5)
     for command in (["--help"], ["runs"], ["show"], ["export", "scr"]):
         turns = [
@@ -77,12 +97,14 @@ def large(folder: Path) -> Iterator[Row]:
     load = min(python_command("-c", LOAD, whole, folder / f"loaded{n}.duckdb")[0] for n in range(2))
     run = ["run", whole / "study.yaml", "--home", home]
     first, memory = orsaflow(*run, watch_memory=True)
+    profile("12 million", home, first)
     work = "The whole run, 12 million contracts, empty store"
     yield slower(work, "DuckDB loading the same files", first, load, 6)
     yield Row(work, "memory of all its processes", memory, "GB", 4, at_most=True)
     smaller, _ = orsaflow("run", tenth / "study.yaml", "--home", folder / "tenth-store", watch_memory=True)
     yield slower(work, "the same at 1.2 million", first, smaller, 10)
     turns = [(orsaflow(*run)[0], *empty_flows(folder / "empty0")) for _ in range(2)]
+    profile("Repeated", home, turns[-1][0])
     yield from against_empty_flows("A repeated run, 12 million", turns, 1.5)
     what_if, _ = orsaflow(*run, "--set", "appetite.ratio=1.6")
     yield slower("A what-if on the risk appetite, 12 million", "the whole run", what_if, first, None)

@@ -10,6 +10,7 @@ from filelock import FileLock
 
 from orsaflow.operations.children import follow_parent
 from orsaflow.operations.environment import collect_seldom
+from orsaflow.operations.graph_edges import without_repeated_edges
 
 
 def main(port: int, temporary: bool) -> None:
@@ -31,7 +32,7 @@ def main(port: int, temporary: bool) -> None:
     import uvicorn
     from prefect.server.api.server import create_app
 
-    app = create_app(ephemeral=temporary, final=True)
+    app = without_repeated_edges(create_app(ephemeral=temporary, final=True))
     server = uvicorn.Server(uvicorn.Config(app, "127.0.0.1", port, log_level="warning", timeout_graceful_shutdown=3))
     servers.append(server)
 

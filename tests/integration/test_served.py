@@ -73,8 +73,8 @@ def by_hand(served, retried):
 
 def test_the_graph_of_a_run_made_by_hand_is_the_stores_lineage(served, by_hand):
     nodes = dict(served.api(f"flow_runs/{by_hand.flow_run}/graph-v2")["nodes"])
-    drawn = {node["label"]: {nodes[parent["id"]]["label"] for parent in node["parents"]} for node in nodes.values()}
-    assert drawn == {name: set(stage.upstream) for name, stage in by_hand.stages.items() if stage.fingerprint}
+    drawn = {node["label"]: sorted(nodes[edge["id"]]["label"] for edge in node["parents"]) for node in nodes.values()}
+    assert drawn == {name: sorted(stage.upstream) for name, stage in by_hand.stages.items() if stage.fingerprint}
     states = {task["name"]: task["state_name"] for task in served.of_run("task_runs", by_hand.flow_run)}
     assert (states["continuance"], states["valuation"]) == ("Cached", "Completed")
 
