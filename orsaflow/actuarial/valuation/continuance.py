@@ -31,6 +31,27 @@ def month_ends(months: int) -> Integers:
     return np.rint(np.arange(months + 1) * DAYS_IN_MONTH).astype(np.int64)
 
 
+def _by_calendar_month(daily: Array, accrues: bool = False) -> Array:
+    """A flow by band and day of claim, as one by calendar month (rows) and band, if onset is uniform over month 0.
+
+    What happens t days before the end of a month of claim stays in that calendar month with chance t / DAYS_IN_MONTH,
+    and otherwise falls in the next. A flow comes at the close of its day, unless it `accrues` through it.
+    """
+    days = daily.shape[1]
+    edges = np.arange(round(days / DAYS_IN_MONTH) + 1) * DAYS_IN_MONTH
+    first = np.minimum(edges.astype(int), days - 1)
+    to_run = np.repeat(edges[1:], np.diff(first)) - np.arange(1, first[-1] + 1)
+    total, staying = (
+        np.add.reduceat(part, first[:-1], axis=1) for part in (daily[:, : first[-1]], daily[:, : first[-1]] * to_run)
+    )
+    by_month = staying / DAYS_IN_MONTH
+    by_month[:, 1:] += (total - by_month)[:, :-1]
+    if accrues:  # half a day sooner on average; a day that straddles two months is shared between them
+        sooner = (total + np.diff((edges - first) * daily[:, first])) / (2 * DAYS_IN_MONTH)
+        by_month += np.diff(sooner, prepend=0)
+    return by_month.T
+
+
 @dataclass(frozen=True, eq=False)
 class ClaimFlows:
     """What becomes of one claim in each month (rows): years of benefit, and its chances of each exit."""
@@ -123,20 +144,22 @@ class Continuance:
         return self.deferred.sum(axis=1)[self.band_of_age]
 
     @cached_property
-    def _exits(self) -> Array:
-        exits = np.stack([self.recovered, self.died, self.transferred])
-        return exits * (NEARLY_CERTAIN / np.maximum(exits.sum(axis=0), NEARLY_CERTAIN))
+    def _leaving(self) -> Array:
+        return self.recovered + self.died + self.transferred
 
     @cached_property
     def _log_survival(self) -> Array:
         """ln S(d), from d = 0."""
-        return np.pad(np.log1p(-self._exits.sum(axis=0)).cumsum(axis=1), ((0, 0), (1, 0)))
+        logs = np.zeros((len(self.recovered), self.recovered.shape[1] + 1))
+        np.log1p(-np.minimum(self._leaving, NEARLY_CERTAIN)).cumsum(axis=1, out=logs[:, 1:])
+        return logs
 
     @cached_property
-    def _daily(self) -> Array:
+    def _daily(self) -> tuple[Array, ...]:
         """Years paid and the three exits on each day, for a claim followed from its onset."""
         open_ = np.exp(self._log_survival[:, :-1])
-        return np.concatenate([[open_ / DAYS_IN_YEAR], open_ * self._exits])
+        exposed = open_ * (NEARLY_CERTAIN / np.maximum(self._leaving, NEARLY_CERTAIN))
+        return open_ / DAYS_IN_YEAR, exposed * self.recovered, exposed * self.died, exposed * self.transferred
 
     @cached_property
     def new_claim(self) -> ClaimFlows:
@@ -144,25 +167,20 @@ class Continuance:
 
         Incidence counts only claims that outlast their deferred period e, so such a claim continues as S(d) / S(e).
         """
-        days = self.recovered.shape[1]
         survival = np.maximum(np.exp(self._log_survival[:, self.deferred_days]), _LEAST_SURVIVAL)
-        entering = np.zeros_like(self.recovered)
-        entering[:, self.deferred_days] = self.deferred / self.deferred.sum(axis=1, keepdims=True) / survival
-        by_day = np.pad((self._daily * entering.cumsum(axis=1)).cumsum(axis=2), ((0, 0), (0, 0), (1, 0)))
-        # Benefit accrues through a day and exits fall at its close. The mean of a running total over the moment of
-        # onset is a difference of its integral.
-        during = by_day[:, :, :-1].copy()
-        during[0] = (by_day[0, :, :-1] + by_day[0, :, 1:]) / 2
-        integral = np.pad(during.cumsum(axis=2), ((0, 0), (0, 0), (1, 0)))
-        edges = np.arange(self.months + 1) * DAYS_IN_MONTH
-        whole = np.minimum(edges.astype(int), days - 1)
-        by_month_end = np.diff(integral[:, :, whole] + (edges - whole) * during[:, :, whole]) / DAYS_IN_MONTH
-        return ClaimFlows(*np.diff(by_month_end, prepend=0).transpose(0, 2, 1))
+        entered = np.zeros_like(self.recovered)
+        entered[:, self.deferred_days] = self.deferred / self.deferred.sum(axis=1, keepdims=True) / survival
+        entered.cumsum(axis=1, out=entered)
+        paid, *exits = (daily * entered for daily in self._daily)
+        return ClaimFlows(_by_calendar_month(paid, accrues=True), *map(_by_calendar_month, exits))
 
     @cached_property
     def _still_to_come(self) -> Array:
         """Years paid and transfers, from each day on. Summing from the far end keeps precision where S is tiny."""
-        return np.pad(self._daily[::3, :, ::-1].cumsum(axis=2)[:, :, ::-1], ((0, 0), (0, 0), (0, 1)))
+        to_come = np.zeros((2, *self._log_survival.shape))
+        for total, daily in zip(to_come, self._daily[::3], strict=True):
+            daily[:, ::-1].cumsum(axis=1, out=total[:, -2::-1])
+        return to_come
 
     @cached_property
     def _last_possible_day(self) -> Integers:

@@ -21,10 +21,29 @@ def annuity_certain(years: ArrayLike, force: ArrayLike) -> Array:
     return term * np.divide(-np.expm1(-x), x, out=np.ones_like(x), where=x != 0)
 
 
-def balances(force: float, months: int) -> Array:
-    """The balance for each 1 of yearly instalment: by term in months (rows), in the middle of each month (columns)."""
-    balance = np.concatenate([[0.0], annuity_certain((np.arange(months) + 0.5) / 12, force)])
-    return balance[np.maximum(np.arange(months + 1)[:, None] - np.arange(months), 0)]
+class Balances:
+    """The balance for each 1 of yearly instalment, at each of some forces (first axis of the results).
+
+    At time t of a loan of term T it is ā(T) - exp(-δT) s̄(t). Its sum over months therefore needs running totals alone.
+    """
+
+    def __init__(self, forces: Array, months: int) -> None:
+        force, years = forces[:, None, None], np.arange(1, months + 1)[:, None] / 12
+        self._lent = annuity_certain(years, force)
+        self._discount = np.exp(-force * years)
+        self._repaid = annuity_certain(years - 1 / 24, -force)
+
+    def due(self, deaths: Array) -> Array:
+        """What deaths by month (rows), each in the middle of its month, cost for each term in months from 0 (rows)."""
+        due = np.zeros((len(self._lent), len(deaths) + 1, deaths.shape[1]))
+        due[:, 1:] = self._lent * deaths.cumsum(axis=0) - self._discount * (self._repaid * deaths).cumsum(axis=1)
+        return due
+
+    def outstanding(self, instalments: Array) -> Array:
+        """The total balance in the middle of each month (rows), of instalments by force and term in months from 0."""
+        running = instalments[:, :0:-1]
+        lent = (self._lent[:, ::-1] * running).sum(axis=0).cumsum(axis=0)[::-1]
+        return lent - (self._repaid * (self._discount[:, ::-1] * running).cumsum(axis=1)[:, ::-1]).sum(axis=0)
 
 
 def interpolation(forces: Array, years: float) -> tuple[Array, Array]:

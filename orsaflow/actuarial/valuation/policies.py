@@ -57,15 +57,13 @@ class Policies:
         self._overhead = expenses.per_contract * (1 + expenses.inflation) ** ((np.arange(self.months) + 0.5) * MONTH)
 
     @cached_property
-    def _loans(self) -> list[tuple[Array, Array]]:
-        """For each interpolation node, its balances and each policy's instalment on it."""
-        if "instalment" not in self.amounts:
-            return []
+    def _loans(self) -> tuple[loans.Balances, Array]:
+        """The balances at the interpolation's nodes, and each policy's (columns) instalment on each node."""
         instalment, forces = self.amounts["instalment"], self._frame["loan_force"].to_numpy(float)
         nodes, weights = loans.interpolation(
             np.where(instalment != 0, forces, forces[instalment != 0][0]), self.months / 12
         )
-        return [(loans.balances(node, self.months), w * instalment) for node, w in zip(nodes, weights, strict=True)]
+        return loans.Balances(nodes, self.months), weights * instalment
 
     def value(self, amount: str, flow: Array) -> Array:
         """Each policy's present value of one of its amounts times a monthly flow."""
@@ -79,8 +77,10 @@ class Policies:
         """Each policy's present values."""
         covered = projection.covered
         life = self.value("death", projection.deaths)
-        for balances, instalment in self._loans:
-            life += instalment * (balances @ (projection.deaths * self._discount)).take(self.cell)
+        if "instalment" in self.amounts:
+            balances, instalments = self._loans
+            for instalment, due in zip(instalments, balances.due(projection.deaths * self._discount), strict=True):
+                life += instalment * due.take(self.cell)
         if "survival" in self.amounts:
             life += self.amounts["survival"] * (projection.in_force * self._discount_at_ends).take(self.cell)
         premiums = self.value("waived_premium", projection.active) + self.value("premium", covered)
@@ -111,6 +111,10 @@ class Policies:
         """The amounts summed over policies, from which any projection's cash flows follow at no cost per policy."""
         covered, by_term = self.covered, self._by_term
         shares = {"life": life_share, "health": 1 - life_share}
+        death = covered("death")
+        if "instalment" in self.amounts:
+            balances, instalments = self._loans
+            death += balances.outstanding(np.stack([by_term(instalment) for instalment in instalments]))
         return Totals(
             shared={
                 module: (
@@ -121,7 +125,7 @@ class Policies:
                 for module, s in shares.items()
             },
             disability=covered("disability"),
-            death=covered("death") + sum(balances.T @ by_term(instalment) for balances, instalment in self._loans),
+            death=death,
             survival=by_term(self.amounts.get("survival", 0.0)),
             expenses=self.expenses,
         )
