@@ -5,6 +5,7 @@ from functools import cache
 from orsaflow.engine.stage import Dag
 from orsaflow.inputs.layouts import layouts
 from orsaflow.tasks import medical
+from orsaflow.tasks.claim_exposure import claim_exposure
 from orsaflow.tasks.continuance import continuance, recovery
 from orsaflow.tasks.curve import curve
 from orsaflow.tasks.experience import exposure, lapses, observed_years
@@ -39,13 +40,14 @@ def quarterly_dag() -> Dag:
 
     # Experience, and the insurer's own shocks
     cover = add(exposure, individuals)
-    years = add(observed_years, any_of=[claims, classes, cover])
+    in_claim = add(claim_exposure, claims)
+    years = add(observed_years, any_of=[in_claim, classes, cover])
     add(reconcile, years, optional=[claims, classes, individuals, cover])
     lapsed = add(lapses, cover, years)
-    deaths = add(mortality, years, any_of=[claims, cover], optional=[classes, valid["mortality_table"]])
-    onsets = add(incidence, claims, years, any_of=[cover, classes])
-    basis = [onsets, add(continuance, claims), lapsed]
-    series = [onsets, add(recovery, claims)]
+    deaths = add(mortality, years, any_of=[claims, cover], optional=[in_claim, classes, valid["mortality_table"]])
+    onsets = add(incidence, claims, in_claim, years, any_of=[cover, classes])
+    basis = [onsets, add(continuance, claims, in_claim), lapsed]
+    series = [onsets, add(recovery, claims, in_claim)]
     shocks = add(usp, add(process_error, any_of=series), add(credibility, any_of=series), any_of=series)
 
     # Contracts in force and claims in payment
@@ -54,7 +56,7 @@ def quarterly_dag() -> Dag:
     add(segments, valued, optional=[individuals, claims])
 
     # Trend risk
-    panels = add(transition_panels, any_of=[claims, valid["transitions"]], optional=[classes, years])
+    panels = add(transition_panels, any_of=[claims, valid["transitions"]], optional=[in_claim, classes, years])
     fit = add(trend_fit, panels)
     walk = add(trend_dynamics, fit)
     reserves = add(trend_reserves, panels, fit, walk, optional=[individuals, lapsed, rates, valued])

@@ -14,13 +14,14 @@ from orsaflow.actuarial.experience.remarks import listed, span
 from orsaflow.engine.context import Context
 from orsaflow.engine.stage import stage
 from orsaflow.errors import InputError, NotEnoughDataError
-from orsaflow.tasks.experience import CLAIM_YEARS, LEVEL, complete_claims, extract_opening, level_years
+from orsaflow.tasks.claim_exposure import complete_claims, extract_opening
+from orsaflow.tasks.experience import LEVEL, level_years
 
 _RISK_SETS = ("claim_ages", "experience.bands", "experience.continuance_from")
 _LONG_DEFERRAL = 366
 
 
-@stage(*CLAIM_YEARS, *LEVEL, *_RISK_SETS, "experience.deferred_days", "experience.min_at_risk")
+@stage(*LEVEL, *_RISK_SETS, "experience.deferred_days", "experience.min_at_risk")
 def continuance(ctx: Context) -> None:
     """Estimate how long claims last, by Kaplan-Meier, and how long they are deferred."""
     bands = Bands.cut(ctx.study.claim_ages, ctx.study.experience.bands)
@@ -86,7 +87,7 @@ def _deferred(ctx: Context) -> pd.Series:
     return pd.Series({stated: 1.0})
 
 
-@stage(*CLAIM_YEARS, *_RISK_SETS, "experience.reporting_lag_months", "shocks.claim_years")
+@stage("valuation_date", *_RISK_SETS, "experience.reporting_lag_months", "shocks.claim_years")
 def recovery(ctx: Context) -> None:
     """Estimate non-recovery rates by band and year of claim, and build their history."""
     study, bands = ctx.study, Bands.cut(ctx.study.claim_ages, ctx.study.experience.bands)

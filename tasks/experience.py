@@ -15,12 +15,11 @@ from orsaflow.actuarial.experience.day_count import (
 from orsaflow.actuarial.experience.remarks import span
 from orsaflow.engine.context import Context
 from orsaflow.engine.stage import stage
+from orsaflow.tasks.claim_exposure import NO_CLAIM, STATED, complete_claims
 
-CLAIM_YEARS = ("valuation_date", "first_year", "experience.complete_from.claims")
 LEVEL = ("valuation_date", "experience.level_years", "experience.reporting_lag_months")
 _TELLING_EXPOSURE = 500
 """Years of cover in which some contract would have ended."""
-_STATED, _NO_CLAIM = "the study says so", "it holds no claim"
 
 
 @stage("valuation_date", "first_year")
@@ -45,22 +44,22 @@ def exposure(ctx: Context) -> None:
 def observed_years(ctx: Context) -> None:
     """Decide for which years each base is complete."""
     found = {}
-    if ctx.has("claims"):
+    if ctx.has("claim_years"):
         found["claims"] = complete_claims(ctx)
     if ctx.has("classes"):
         found["classes"] = _complete_classes(ctx)
     if ctx.has("exposure"):
         found["individuals"] = _complete_individuals(ctx)
-    if "claims" in found and found["claims"][1] == _NO_CLAIM:
+    if "claims" in found and found["claims"][1] == NO_CLAIM:
         others = [years.start for name, (years, _) in found.items() if years and name != "claims"]
         year = ctx.study.valuation_date.year
-        found["claims"] = range(min(others, default=year), year + 1), _NO_CLAIM
+        found["claims"] = range(min(others, default=year), year + 1), NO_CLAIM
     rows = [(name, years[0], years[-1], why) for name, (years, why) in found.items() if years]
     ctx.write("observed_years", pd.DataFrame(rows, columns=["input", "first_year", "last_year", "reason"]))
     for name, (years, why) in found.items():
         if not years:
             ctx.note("warning", f"The {name} base has no complete year, so no rate is counted against it.")
-        elif why != _STATED:
+        elif why != STATED:
             ctx.note(
                 "info",
                 f"The {name} base is taken as complete for {span(years)}: {why}. If it is complete from another "
@@ -70,61 +69,23 @@ def observed_years(ctx: Context) -> None:
             ctx.note("warning", f"The {name} base stops in {years[-1]}, before the valuation date. Check the extract.")
 
 
-def complete_claims(ctx: Context) -> tuple[range, str]:
-    """The years for which the claims base is complete, and why. The stage must declare CLAIM_YEARS."""
-    study, today = ctx.study, ctx.study.valuation_date
-    if stated := study.experience.complete_from.claims:
-        return range(max(stated, study.first_year or 0), today.year + 1), _STATED
-    # An extract by date of onset has its first entries a deferred period into its first year, and is still whole.
-    usual = ctx.value("SELECT quantile_disc(greatest(entry_date, start_date) - start_date, 0.5) FROM claims") or 0
-    day = "greatest(entry_date, start_date)"
-    entries = ctx.query(spells.events_by_year("claims", day, f"{day} <= {sql_date(today)}")).set_index("year")
-    entries["first_day"] = (entries.first_day - usual).clip(lower=1)
-    if entries.empty:
-        return range(0), _NO_CLAIM
-    since = study.first_year or int(entries.index[0])
-    if since > today.year:
-        return range(0), _STATED
-    years = periods.years_of_claims(entries, since, bool(study.first_year), today)
-    opened = extract_opening(ctx)
-    if opened and opened.year > years.start:
-        return range(opened.year, years.stop), "next to none of its claims ended earlier"
-    if years.start > since:
-        return years, "it holds few of the claims of earlier years"
-    return years, _STATED if study.first_year else "its first claim is of then"
-
-
-def extract_opening(ctx: Context) -> date | None:
-    """The day from which the claims base records ends, if it has claims open before then but next to no ends."""
-    today = ctx.study.valuation_date
-    rows = spells.disability_spells(today)
-    days = ctx.query(exposure_by_age_and_year(rows, "entry_date", "last_date", None, today))
-    ends = ctx.query(spells.events_by_year(rows, "last_date", f"last_date < {sql_date(today)}")).set_index("year")
-    year = periods.first_recorded_year(ends, days.groupby("year").days.sum())
-    if not year:
-        return None
-    entries = ctx.query(spells.events_by_year(rows, "entry_date")).set_index("year")["count"]
-    strays = entries.loc[: year - 1].sum() < 0.01 * entries.get(year, 0)
-    return None if strays else date(year, 1, 1)
-
-
 def _complete_classes(ctx: Context) -> tuple[range, str]:
     first, last = ctx.db.execute("SELECT min(year), max(year) FROM classes WHERE exposure > 0").fetchall()[0]
     if first is None:
-        return range(0), _STATED
+        return range(0), STATED
     stated = max(ctx.study.experience.complete_from.classes or 0, ctx.study.first_year or 0)
     years = range(max(first, stated), min(last, ctx.study.valuation_date.year) + 1)
-    return years, _STATED if stated >= first else "it has no earlier year"
+    return years, STATED if stated >= first else "it has no earlier year"
 
 
 def _complete_individuals(ctx: Context) -> tuple[range, str]:
     study, today = ctx.study, ctx.study.valuation_date
     cover = ctx.query("SELECT year, sum(days) AS days FROM exposure GROUP BY year ORDER BY year").set_index("year").days
     if cover.empty:
-        return range(0), _STATED
+        return range(0), STATED
     first, stop = int(cover.index[0]), int(cover.index[-1]) + 1
     if stated := study.experience.complete_from.individuals:
-        return range(max(first, stated), stop), _STATED
+        return range(max(first, stated), stop), STATED
     exits = ctx.query("SELECT year, sum(contracts) AS count, min(first_day) AS first_day FROM exits GROUP BY year")
     latest = max(first, periods.last_whole_year(today))
     if exits.empty and cover.loc[: latest - 1].sum() / DAYS_IN_YEAR > _TELLING_EXPOSURE:
@@ -138,7 +99,7 @@ def _complete_individuals(ctx: Context) -> tuple[range, str]:
             return range(latest, stop), "it holds only contracts still in force"
     if recorded := periods.first_recorded_year(exits.set_index("year"), cover):
         return range(recorded, stop), "next to none of its contracts ended earlier"
-    return range(first, stop), _STATED if study.first_year == first else "its first contract is of then"
+    return range(first, stop), STATED if study.first_year == first else "its first contract is of then"
 
 
 def complete_years(ctx: Context) -> dict[str, range]:

@@ -5,13 +5,13 @@ import pandas as pd
 from orsaflow.actuarial.experience import periods, spells
 from orsaflow.actuarial.experience.bands import COCHRAN, Bands
 from orsaflow.actuarial.experience.cells import AGES, active_cells
-from orsaflow.actuarial.experience.day_count import exposure_by_age_and_year
 from orsaflow.actuarial.experience.deferred import deferred_distribution, share_seen
 from orsaflow.actuarial.experience.incidence import band_rates, incidence_by_age, series_bands
 from orsaflow.actuarial.experience.remarks import listed, span
 from orsaflow.engine.context import Context
 from orsaflow.engine.stage import stage
 from orsaflow.errors import NotEnoughDataError
+from orsaflow.tasks.claim_exposure import days_in_claim
 from orsaflow.tasks.experience import LEVEL, complete_years, level_base, years_of_cover
 
 
@@ -25,10 +25,9 @@ def incidence(ctx: Context) -> None:
             "Check first_year, experience.complete_from and experience.reporting_lag_months."
         )
     base, years = chosen
-    known = spells.disability_spells(today)
-    counted = spells.outlasting(known, settings.deferred_days)
+    counted = spells.outlasting(spells.disability_spells(today), settings.deferred_days)
     onsets = ctx.query(spells.events_by_age(counted, "start_date"))
-    in_claim = ctx.query(exposure_by_age_and_year(known, "start_date", "last_date", None, today))
+    in_claim = days_in_claim(ctx, "start_date")
     deferred = deferred_distribution(ctx.query(spells.deferred_periods(counted, years, today)))
 
     def cells_of(base: str, years: range) -> pd.DataFrame:

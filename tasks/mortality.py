@@ -1,6 +1,7 @@
 """Mortality of active and of disabled lives."""
 
 from dataclasses import dataclass
+from typing import Literal
 
 import numpy as np
 import pandas as pd
@@ -8,13 +9,14 @@ import pandas as pd
 from orsaflow.actuarial.experience import mortality as laws
 from orsaflow.actuarial.experience import periods, spells
 from orsaflow.actuarial.experience.cells import AGES, active_cells
-from orsaflow.actuarial.experience.day_count import DAYS_IN_YEAR, OLDEST_AGE, exposure_by_age_and_year
+from orsaflow.actuarial.experience.day_count import DAYS_IN_YEAR, OLDEST_AGE
 from orsaflow.actuarial.experience.kaplan_meier import CAUSES
 from orsaflow.actuarial.experience.mortality import Floats
 from orsaflow.actuarial.experience.remarks import span
 from orsaflow.engine.context import Context, Level
 from orsaflow.engine.stage import stage
 from orsaflow.errors import InputError
+from orsaflow.tasks.claim_exposure import days_in_claim
 from orsaflow.tasks.experience import LEVEL, complete_years, level_base, level_years, years_of_cover
 
 _EVERY_AGE = (0, OLDEST_AGE)
@@ -64,15 +66,13 @@ def _table(ctx: Context) -> tuple[pd.Series, pd.Series]:
     return active, laws.forces_from_rates(table.disabled_death_rate)
 
 
-def _in_claim(ctx: Context, since: str) -> tuple[pd.DataFrame, pd.DataFrame]:
+def _in_claim(ctx: Context, since: Literal["start_date", "entry_date"]) -> tuple[pd.DataFrame, pd.DataFrame]:
     """The days in claim from the date `since`, and the deaths that ended a claim, by age and year."""
     if not ctx.has("claims"):
         return _NONE, _NONE
-    today = ctx.study.valuation_date
-    known = spells.disability_spells(today)
+    known = spells.disability_spells(ctx.study.valuation_date)
     died = f"cause = {CAUSES.index('died')} AND {since} <= last_date"
-    days = ctx.query(exposure_by_age_and_year(known, since, "last_date", None, today))
-    return days, ctx.query(spells.events_by_age(known, "last_date", died))
+    return days_in_claim(ctx, since), ctx.query(spells.events_by_age(known, "last_date", died))
 
 
 def _active_deaths(ctx: Context) -> _Deaths | None:

@@ -11,6 +11,7 @@ from orsaflow.actuarial.experience.remarks import listed, span
 from orsaflow.engine.context import Context
 from orsaflow.engine.stage import stage
 from orsaflow.errors import NotEnoughDataError
+from orsaflow.tasks.claim_exposure import days_in_claim
 from orsaflow.tasks.experience import complete_years
 
 TRANSFER = "disabled_transferred"
@@ -65,8 +66,7 @@ def _from_bases(ctx: Context, wanted: set[str]) -> dict[str, pd.DataFrame]:
     today, settings = ctx.study.valuation_date, ctx.study.experience
     complete = complete_years(ctx)
     years = periods.series_years(complete.get("claims", range(0)), today, settings.reporting_lag_months)
-    known = spells.disability_spells(today)
-    counted = spells.outlasting(known, settings.deferred_days)
+    counted = spells.outlasting(spells.disability_spells(today), settings.deferred_days)
     found = {}
 
     def tabulate(name: str, cover: pd.DataFrame, absent: pd.DataFrame, events: str, years: range) -> None:
@@ -81,7 +81,7 @@ def _from_bases(ctx: Context, wanted: set[str]) -> dict[str, pd.DataFrame]:
 
     if ctx.has("classes") and (shared := periods.common(years, complete.get("classes", range(0)))):
         cover = ctx.query(spells.CLASS_EXPOSURE)
-        in_claim = ctx.query(exposure_by_age_and_year(known, "start_date", "last_date", None, today))
+        in_claim = days_in_claim(ctx, "start_date")
         tabulate("active_disabled", cover, in_claim, spells.events_by_age(counted, "start_date"), shared)
         tabulate("active_dead", cover, in_claim, spells.active_death_claims(), shared)
         if (onsets := found.get("active_disabled")) is not None:  # the latest claims may still be deferred

@@ -28,6 +28,25 @@ exits:
     contracts: integer | Number of contracts
     first_day: integer | Day of the year of the first of these exits
 
+claim_days:
+  about: Days spent in a disability claim
+  private: true
+  keys: [since, age, year]
+  columns:
+    since: text | start_date, where they count from each claim's onset, or entry_date
+    age: integer | Age last birthday
+    year: integer | Calendar year
+    days: integer | Days in claim
+
+claim_years:
+  about: The years for which the claims base, seen alone, is complete. There are none if the last is before the first.
+  private: true
+  columns:
+    first_year: integer | First complete year
+    last_year: integer | Last year
+    reason: text | Why it begins then
+    opened: integer? | Year from which the base records ends, if it holds claims that were open before then
+
 observed_years:
   about: The years for which each base is taken as complete
   keys: [input]
