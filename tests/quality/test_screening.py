@@ -87,6 +87,13 @@ def test_a_table_that_is_read_in_parallel_keeps_its_order(tmp_path):
     assert db.sql("SELECT row FROM kept").fetchnumpy()["row"].tolist() == [n for n in range(400_000) if n % 1000]
 
 
+def test_repeats_are_all_found_when_the_hashes_are_sorted_in_parts(tmp_path, monkeypatch):
+    monkeypatch.setattr("orsaflow.inputs.validation.screening._HASHES_AT_ONCE", 100)
+    rows = "SELECT range AS row, range % 700 AS key, 1 AS size, NULL AS unreadable FROM range(1000)"
+    db, screening = screened(tmp_path, rows)
+    assert db.sql(screening.kept("toy")).fetchnumpy()["row"].tolist() == list(range(700))
+
+
 def test_one_bad_row_stops_a_strict_input_whatever_the_tolerance_but_a_warning_does_not(tmp_path_factory):
     def refusal(rows):
         _, screening = screened(tmp_path_factory.mktemp("strict"), rows, RULES | {"any_failure_stops": True})

@@ -9,12 +9,15 @@ from pathlib import Path
 from typing import Any
 
 import duckdb
+import numpy as np
+from numpy.typing import NDArray
 
 from orsaflow.inputs.validation import gx
 from orsaflow.inputs.validation.suites import READABLE, REJECTING, Rule, Suite, bind
 from orsaflow.sql import identifier, literal
 
 LINES_SHOWN = 5
+_HASHES_AT_ONCE = 16_000_000
 
 
 @dataclass(frozen=True)
@@ -37,6 +40,7 @@ class Screening:
     def __init__(self, db: duckdb.DuckDBPyConnection, table: str, suite: Suite, study: Any, scratch: Path) -> None:
         self._db, self._study, self.suite = db, study, suite
         self._run(f"CREATE VIEW input AS SELECT * {_replacing(suite.read_as)} FROM {identifier(table)}")
+        ((self.rows_read,),) = db.execute("SELECT count(*) FROM input").fetchall()
         self._rejected = _any([rule for rule in suite.rules if rule.severity in REJECTING])
         self._set_aside = _any([rule for rule in suite.rules if rule.sets_aside])
         self._flag_rows()
@@ -45,7 +49,6 @@ class Screening:
         self._merge_flags()
         counts = gx.count_failures(suite, self._export_flags(scratch / "flags.duckdb"))
         self.results = [Result(r, counts[r.name], self._first(r) if counts[r.name] else []) for r in suite.rules]
-        ((self.rows_read,),) = db.execute("SELECT count(*) FROM input").fetchall()
         ((self.rows_quarantined, self.rows_out_of_period),) = db.execute(
             f"SELECT count(*) FILTER ({self._rejected}), count(*) FILTER ({self._set_aside} AND NOT {self._rejected}) "
             "FROM failing"
@@ -100,11 +103,25 @@ class Screening:
         keys = ", ".join(map(identifier, rule.unique))
         some_key = " OR ".join(f"{identifier(key)} IS NOT NULL" for key in rule.unique)
         rows = f"input WHERE ({rule.where}) AND ({some_key}) AND {self._remains()}"
+        candidates = self._repeated(f"SELECT hash({keys}) AS hashed FROM {rows}")
+        if not candidates.size:
+            return
         flags = ", ".join(str(other is rule) for other in self.suite.rules)
+        self._db.register("candidates", {"hashed": candidates})
         self._run(f"""
             INSERT INTO failing SELECT row, file, line, NULL, {flags}
-            FROM {rows} AND hash({keys}) IN (SELECT hash({keys}) FROM {rows} GROUP BY 1 HAVING count(*) > 1)
+            FROM {rows} AND hash({keys}) IN (FROM candidates)
             QUALIFY row_number() OVER (PARTITION BY {keys} ORDER BY row) > 1""")
+
+    def _repeated(self, hashes: str) -> NDArray[np.uint64]:
+        """The hashes that a query gives more than once. NumPy sorts them in a third of the time that grouping takes."""
+        parts, found = self.rows_read // _HASHES_AT_ONCE + 1, []
+        for part in range(parts):
+            query = bind(f"FROM ({hashes}) WHERE hashed % {parts} = {part}", self._study)
+            hashed = self._db.execute(query).fetchnumpy()["hashed"]
+            hashed.sort()
+            found.append(hashed[1:][hashed[1:] == hashed[:-1]])
+        return np.concatenate(found)
 
     def _merge_flags(self) -> None:
         """Leave one row of flags for each failing row, and on a row set aside only the flags that say why."""
