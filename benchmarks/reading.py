@@ -10,7 +10,7 @@ from measure import Row, slower, timed
 from orsaflow.inputs.layouts import layouts
 from orsaflow.inputs.reading.read import no_rows, read_into
 from orsaflow.sample.write import write_sample
-from orsaflow.sql import connect, identifier, literal
+from orsaflow.sql import connect, connect_within, identifier, literal
 from orsaflow.study.sources import Source
 
 LAYOUT = layouts()["individuals"]
@@ -19,7 +19,7 @@ NUMBERS = [key for key, column in LAYOUT.columns.items() if column.type == "numb
 
 def _load(path: Path, peer: str | None) -> tuple[int, int]:
     """Store a file with orsaflow, or else by the peer's query, and return its rows and a checksum."""
-    with tempfile.TemporaryDirectory() as folder, connect("2GB", spill=Path(folder) / "spill") as db:
+    with tempfile.TemporaryDirectory() as folder, connect_within("2GB", None, Path(folder) / "spill") as db:
         db.execute(f"ATTACH {literal(Path(folder) / 'a.duckdb')} AS a; CREATE TABLE a.t AS {peer or no_rows(LAYOUT)}")
         if not peer:
             read_into(db, "a.t", [path], LAYOUT, Source(file=path.name), Path(folder))

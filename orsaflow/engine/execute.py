@@ -11,7 +11,7 @@ from orsaflow.engine.context import OUTPUT, Context, Mapper
 from orsaflow.engine.fingerprint import code_in_use, fingerprint, settings_read
 from orsaflow.engine.stage import Stage
 from orsaflow.errors import InputError, NotEnoughDataError
-from orsaflow.sql import connect, literal
+from orsaflow.sql import connect_within, literal
 from orsaflow.store import stage_files
 from orsaflow.store.differences import differences
 from orsaflow.store.files import sha256, signature
@@ -98,7 +98,7 @@ def _compute(
     import pandas as pd
 
     draft = scratch / "draft.duckdb"
-    with connect(study.resources.memory_limit, study.resources.threads, scratch / "spill") as db:
+    with connect_within(study.resources.memory_limit, study.resources.threads, scratch / "spill") as db:
         db.execute(f"ATTACH {literal(draft)} AS {OUTPUT}")
         sources = [source for parent in upstream for source in parent.sources(store)]
         context = Context(db, sources, study, stage.settings, files, scratch, mapper)

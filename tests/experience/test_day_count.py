@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from orsaflow.actuarial.experience.day_count import age_last_birthday, exposure_by_age_and_year
 from orsaflow.sql import connect
 
-DB = connect(threads=1)
+DB = connect().execute("SET threads = 1")
 day = date.fromisoformat
 
 
