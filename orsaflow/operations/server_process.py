@@ -28,6 +28,9 @@ def main(port: int, temporary: bool) -> None:
         PREFECT_SERVER_REGISTER_BLOCKS_ON_START="false",
         PREFECT_SERVER_DATABASE_TIMEOUT="60",
         PREFECT_SERVER_SERVICES_SCHEDULER_LOOP_SECONDS="15",
+        # With a transaction for each change of a task's state, the server would fall seconds behind a run.
+        PREFECT_SERVER_SERVICES_TASK_RUN_RECORDER_BATCH_SIZE="100",
+        PREFECT_SERVER_SERVICES_TASK_RUN_RECORDER_FLUSH_INTERVAL="0.25",
     )
     import uvicorn
     from prefect.server.api.server import create_app
