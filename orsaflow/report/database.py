@@ -2,11 +2,13 @@
 
 from pathlib import Path
 
+import duckdb
+
 from orsaflow.sql import identifier, literal
 from orsaflow.store import dictionary
 from orsaflow.store.home import FORMAT
 from orsaflow.store.runs import RunRecord
-from orsaflow.store.tables import Tables, describe_table
+from orsaflow.store.tables import describe_table
 
 
 def public_tables(run: RunRecord) -> list[str]:
@@ -15,9 +17,8 @@ def public_tables(run: RunRecord) -> list[str]:
     return [name for name in written if not dictionary.tables()[name].private]
 
 
-def write_database(tables: Tables, run: RunRecord, path: Path) -> None:
+def write_database(db: duckdb.DuckDBPyConnection, run: RunRecord, path: Path) -> None:
     """Copy the public tables with their descriptions. `_run` says which run they are from, and in which format."""
-    db = tables.db
     db.execute(f"ATTACH {literal(path)} AS results (BLOCK_SIZE 16384); BEGIN")
     for name in public_tables(run):
         db.execute(f"CREATE TABLE results.{identifier(name)} AS FROM {identifier(name)}")

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import json
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
 from datetime import date, datetime
 from pathlib import Path
@@ -147,6 +147,15 @@ def all_runs(store: Store, on_damage: Callable[[str], None] = lambda message: No
     return found
 
 
+def completed_runs(store: Store) -> list[RunRecord]:
+    """The runs that published, oldest first. Unlike `all_runs`, this does not wait on a live run's lock."""
+    found = []
+    for run_id in run_ids(store):
+        with suppress(StoreError):
+            found.append(_parse(store.runs / run_id / "run.json"))
+    return [run for run in found if (run.kind, run.state) == ("run", "completed")]
+
+
 def find_run(store: Store, name: str | None = None, with_table: str | None = None) -> RunRecord:
     """The run with this identifier, or with a start or end of it that no other has; by default the latest.
 
@@ -169,7 +178,7 @@ def find_run(store: Store, name: str | None = None, with_table: str | None = Non
 def previous_quarter_run(store: Store, run: RunRecord) -> RunRecord | None:
     """The latest completed run valued at the quarter-end before this one's date, preferring the same study file."""
     day = previous_quarter_end(date.fromisoformat(run.valuation_date)).isoformat()
-    found = [r for r in all_runs(store) if (r.kind, r.state, r.valuation_date) == ("run", "completed", day)]
+    found = [other for other in completed_runs(store) if other.valuation_date == day]
     return max(found, key=lambda other: (other.study == run.study, other.id), default=None)
 
 

@@ -1,0 +1,61 @@
+"""A repeated run publishes what a first one would, under its own identifier."""
+
+import duckdb
+import openpyxl
+import pytest
+
+from orsaflow.engine.run import DirectRunner, drive, finish, recorded_run
+from orsaflow.flows.dag import quarterly_dag
+from orsaflow.report.reissue import same_results
+from orsaflow.store.home import Store
+from orsaflow.study.load import load_study
+
+from harness import write_study
+
+CLASSES = "age,year,exposure\n40,2024,100\n41,2025,{}\n"
+
+
+@pytest.fixture
+def run(tmp_path):
+    """Give a run's folder, the folder that it copied if any, and all that it published but the page."""
+
+    def run(exposure=100, **settings):
+        study = load_study(write_study(tmp_path, {"classes": CLASSES.format(exposure)}, **settings))
+        store = Store.at(tmp_path / "orsa")
+        with recorded_run(study, store) as record:
+            drive(quarterly_dag(), study, store, record, DirectRunner(study, store))
+            copied = same_results(store, record)
+            finish(store, record, study)
+        folder = store.runs / record.id
+        cells = {sheet.title: list(sheet.values) for sheet in openpyxl.load_workbook(folder / "results.xlsx")}
+        with duckdb.connect(folder / "results.duckdb", read_only=True) as db:
+            described = db.sql("SELECT table_name, comment FROM duckdb_tables() ORDER BY ALL").fetchall()
+            tables = {(name, about): db.table(name).fetchall() for name, about in described}
+        assert record.id in str(cells) and record.id in str(tables)
+        return folder, copied, str([cells, tables]).replace(record.id, "this run")
+
+    return run
+
+
+def test_a_repeated_run_publishes_the_same_under_its_own_identifier(run):
+    first, copied, published = run()
+    assert copied is None
+    second, *again = run()
+    assert again == [first, published]
+    assert run()[1:] == (second, published)
+
+
+def test_nothing_is_copied_after_a_change_of_input_or_of_a_setting_that_no_stage_reads(run):
+    run()
+    assert run(exposure=200)[1] is None
+    _, copied, published = run(report={"title": "Second draft"})
+    assert copied is None
+    assert "Second draft" in published
+
+
+@pytest.mark.parametrize("name", ["results.xlsx", "results.duckdb"])
+def test_a_file_that_was_edited_since_is_not_copied(run, name):
+    first, _, published = run()
+    with (first / name).open("ab") as file:
+        file.write(b" ")
+    assert run()[1:] == (None, published)
