@@ -30,7 +30,8 @@ def main(port: int, temporary: bool) -> None:
         PREFECT_SERVER_SERVICES_SCHEDULER_LOOP_SECONDS="15",
         # With a transaction for each change of a task's state, the server would fall seconds behind a run.
         PREFECT_SERVER_SERVICES_TASK_RUN_RECORDER_BATCH_SIZE="100",
-        PREFECT_SERVER_SERVICES_TASK_RUN_RECORDER_FLUSH_INTERVAL="0.25",
+        # Prefect cuts this to whole seconds, and with zero its loop takes a whole core.
+        PREFECT_SERVER_SERVICES_TASK_RUN_RECORDER_FLUSH_INTERVAL="1",
     )
     import uvicorn
     from prefect.server.api.server import create_app
