@@ -67,7 +67,14 @@ def exposure() -> Row:
     if not gap < 1e-9:
         raise SystemExit(f"actxps and orsaflow differ by {gap:.1e} in a year's exposure")
     work = "Exposure by age and year, 1 million contracts"
-    return faster(work, "actxps `expose_cy`, then summed", ours, theirs, 15, f"yearly totals agree to {gap:.0e}")
+    return faster(
+        work,
+        "actxps `expose_cy`, then summed",
+        ours,
+        theirs,
+        15,
+        f"yearly totals agree to {gap:.0e}" if gap else "equal yearly totals",
+    )
 
 
 def simulated_claims() -> pd.DataFrame:
