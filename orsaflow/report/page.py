@@ -10,6 +10,8 @@ from orsaflow.store.runs import RunRecord
 from orsaflow.store.tables import Tables
 from orsaflow.study.model import Study
 
+PAGE_TABLES = ("report_blocks", "report_terms", "notes", "detected")
+
 
 def page(tables: Tables, run: RunRecord, study: Study, movement: list[Written]) -> str:
     """The whole report."""

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from orsaflow.report.database import public_tables, write_database
 from orsaflow.report.movement import movement
-from orsaflow.report.page import page
+from orsaflow.report.page import PAGE_TABLES, page
 from orsaflow.report.reissue import reissue_database, reissued_workbook, same_results
 from orsaflow.report.workbook import workbook
 from orsaflow.store.files import write_whole
@@ -20,7 +20,7 @@ def publish(store: Store, run: RunRecord, study: Study) -> Path:
     folder, earlier = store.runs / run.id, same_results(store, run)
     with (
         tempfile.TemporaryDirectory(prefix="publish-", dir=store.scratch) as scratch,
-        open_tables(store, run, "report_blocks", "report_terms", *public_tables(run)) as tables,
+        open_tables(store, run, *PAGE_TABLES, *([] if earlier else public_tables(run))) as tables,
         ThreadPoolExecutor(1) as other_core,
     ):
         draft = Path(scratch) / "results.duckdb"

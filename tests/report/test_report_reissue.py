@@ -17,7 +17,7 @@ CLASSES = "age,year,exposure\n40,2024,100\n41,2025,{}\n"
 
 @pytest.fixture
 def run(tmp_path):
-    """Give a run's folder, the folder that it copied if any, and all that it published but the page."""
+    """Give a run's folder, the folder that it copied if any, and what it published."""
 
     def run(exposure=100, **settings):
         study = load_study(write_study(tmp_path, {"classes": CLASSES.format(exposure)}, **settings))
@@ -32,7 +32,10 @@ def run(tmp_path):
             described = db.sql("SELECT table_name, comment FROM duckdb_tables() ORDER BY ALL").fetchall()
             tables = {(name, about): db.table(name).fetchall() for name, about in described}
         assert record.id in str(cells) and record.id in str(tables)
-        return folder, copied, str([cells, tables]).replace(record.id, "this run")
+        page = (folder / "report.html").read_text(encoding="utf-8").partition("<main>")[2]
+        chapters, record_of_run, _ = page.partition('<section id="record">')
+        assert record_of_run
+        return folder, copied, str([cells, tables, chapters]).replace(record.id, "this run")
 
     return run
 
