@@ -4,7 +4,7 @@ import os
 import subprocess
 import sys
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -44,6 +44,13 @@ def faster(work: str, peer: str, ours: float, theirs: float, target: float, rema
 def slower(work: str, floor: str, ours: float, theirs: float, target: float | None, remark: str = "") -> Row:
     """How many times a baseline's time we take."""
     return Row(work, floor, ours / theirs, "times as long", target, True, _detail(ours, theirs, remark))
+
+
+def middle_turn(work: str, floor: str, ours: Sequence[float], theirs: Sequence[float], target: float | None) -> Row:
+    """The turn with the median ratio. The least time of each side would pair times taken under different loads."""
+    turns = sorted(zip(ours, theirs, strict=True), key=lambda turn: turn[0] / turn[1])
+    least, most = (a / b for a, b in (turns[0], turns[-1]))
+    return slower(work, floor, *turns[len(turns) // 2], target, f"{least:.3g} to {most:.3g} in {len(turns)} turns")
 
 
 def _detail(ours: float, theirs: float, remark: str) -> str:

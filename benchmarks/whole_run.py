@@ -6,15 +6,17 @@ import tempfile
 from collections import Counter
 from collections.abc import Iterator
 from datetime import datetime
+from itertools import pairwise
 from pathlib import Path
+from statistics import mean, median
 
-from measure import BUILD, Row, python_command, slower
+from measure import BUILD, Row, middle_turn, python_command, slower
 
 from orsaflow.store.home import Store
 from orsaflow.store.runs import find_run
 
 LARGE = 12_000_000
-TURNS = 3  # each side's time is the least of these, taken alternately
+TURNS = 3
 
 EMPTY_FLOW = """
 import sys
@@ -73,9 +75,9 @@ def empty_flows(home: Path) -> tuple[float, float]:
 
 
 def against_empty_flows(work: str, turns: list[tuple[float, ...]], target: float) -> Iterator[Row]:
-    ours, same, stock = map(min, zip(*turns, strict=True))
-    yield slower(work, "an empty Prefect flow, started the same way", ours, same, target)
-    yield slower(work, "an empty flow, started as Prefect does", ours, stock, None)
+    ours, same, stock = zip(*turns, strict=True)
+    yield middle_turn(work, "an empty Prefect flow, started the same way", ours, same, target)
+    yield middle_turn(work, "an empty flow, started as Prefect does", ours, stock, None)
 
 
 def small(folder: Path) -> Iterator[Row]:
@@ -88,7 +90,7 @@ def small(folder: Path) -> Iterator[Row]:
             (orsaflow("--home", folder / "sample0", *command)[0], python_command("-c", "import duckdb, pandas")[0])
             for _ in range(5)
         ]
-        yield slower(f"`{' '.join(command)}`", "importing DuckDB and pandas", *map(min, zip(*turns, strict=True)), 1.5)
+        yield middle_turn(f"`{' '.join(command)}`", "importing DuckDB and pandas", *zip(*turns, strict=True), 1.5)
 
 
 def large(folder: Path) -> Iterator[Row]:
@@ -96,13 +98,14 @@ def large(folder: Path) -> Iterator[Row]:
     orsaflow("init", tenth, "--contracts", LARGE // 10)
     orsaflow("init", whole, "--contracts", LARGE)
     study, turns = whole / "study.yaml", []
+    loads = [python_command("-c", LOAD, whole, folder / "loaded.duckdb")[0]]
     for n in range(TURNS):
         shutil.rmtree(home, ignore_errors=True)
-        load, _ = python_command("-c", LOAD, whole, folder / f"loaded{n}.duckdb")
-        turns.append((load, *profiled_run("12 million", home, study, watch_memory=True)))
-    loads, firsts, memories = zip(*turns, strict=True)
-    first, work = min(firsts), "The whole run, 12 million contracts, empty store"
-    yield slower(work, "DuckDB loading the same files", first, min(loads), 6)
+        turns.append(profiled_run("12 million", home, study, watch_memory=True))
+        loads.append(python_command("-c", LOAD, whole, folder / f"loaded{n}.duckdb")[0])
+    firsts, memories = zip(*turns, strict=True)
+    first, work = median(firsts), "The whole run, 12 million contracts, empty store"
+    yield middle_turn(work, "DuckDB loading the same files", firsts, list(map(mean, pairwise(loads))), 6)
     yield Row(work, "memory of all its processes", max(memories), "GB", 4, at_most=True)
     smaller, _ = orsaflow("run", tenth / "study.yaml", "--home", folder / "tenth-store", watch_memory=True)
     yield slower(work, "the same at 1.2 million", first, smaller, 10)
