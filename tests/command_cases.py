@@ -20,8 +20,9 @@ inputs: {claims: claims.csv, individuals: individuals.csv}
 
 
 def environment(**more):
-    """This process's environment, without anything that would name another store or server."""
-    return {k: v for k, v in os.environ.items() if not k.startswith(("PREFECT_", "ORSAFLOW_"))} | more
+    """This process's environment, without anything that would name another store or server, or limit threads."""
+    ours = ("PREFECT_", "ORSAFLOW_", "OMP_", "OPENBLAS_", "MKL_")
+    return {k: v for k, v in os.environ.items() if not k.startswith(ours)} | more
 
 
 def orsaflow(*arguments, status=0, python=sys.executable, cwd=None, **variables):
