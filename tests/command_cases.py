@@ -21,7 +21,7 @@ inputs: {claims: claims.csv, individuals: individuals.csv}
 
 def environment(**more):
     """This process's environment, without anything that would name another store or server, or limit threads."""
-    ours = ("PREFECT_", "ORSAFLOW_", "OMP_", "OPENBLAS_", "MKL_")
+    ours = ("PREFECT_", "ORSAFLOW_", "OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS")
     return {k: v for k, v in os.environ.items() if not k.startswith(ours)} | more
 
 
