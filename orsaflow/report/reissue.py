@@ -6,9 +6,8 @@ from pathlib import Path
 from zipfile import ZIP_DEFLATED, ZipFile
 
 from orsaflow.sql import connect, literal
-from orsaflow.store.files import sha256
 from orsaflow.store.home import Store
-from orsaflow.store.runs import RunRecord, completed_runs
+from orsaflow.store.runs import RunRecord, altered_files, completed_runs
 
 _TEXTS = "xl/sharedStrings.xml"
 
@@ -20,10 +19,8 @@ def same_results(store: Store, run: RunRecord) -> Path | None:
         return record.settings, [(stage.name, stage.fingerprint) for stage in record.stages.values()]
 
     for earlier in reversed(completed_runs(store)):
-        if earlier.published and made_of(earlier) == made_of(run):
-            files = {store.runs / earlier.id / name: digest for name, digest in earlier.published.items()}
-            if all(path.is_file() and sha256(path) == digest for path, digest in files.items()):
-                return store.runs / earlier.id
+        if earlier.published and made_of(earlier) == made_of(run) and not altered_files(store, earlier):
+            return store.runs / earlier.id
     return None
 
 

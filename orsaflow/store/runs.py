@@ -16,7 +16,7 @@ from orsaflow.errors import InputError, StoreError
 from orsaflow.quarters import previous_quarter_end
 from orsaflow.sql import connect
 from orsaflow.store import dictionary
-from orsaflow.store.files import write_whole
+from orsaflow.store.files import sha256, write_whole
 from orsaflow.store.home import FORMAT, Store, require_known_format
 from orsaflow.store.stage_files import is_whole
 from orsaflow.store.tables import Tables
@@ -154,6 +154,12 @@ def completed_runs(store: Store) -> list[RunRecord]:
         with suppress(StoreError):
             found.append(_parse(store.runs / run_id / "run.json"))
     return [run for run in found if (run.kind, run.state) == ("run", "completed")]
+
+
+def altered_files(store: Store, run: RunRecord) -> list[Path]:
+    """The files that a run published and that are missing, or have changed since."""
+    files = {store.runs / run.id / name: digest for name, digest in run.published.items()}
+    return [path for path, digest in files.items() if not path.is_file() or sha256(path) != digest]
 
 
 def find_run(store: Store, name: str | None = None, with_table: str | None = None) -> RunRecord:

@@ -6,9 +6,8 @@ from pathlib import Path
 
 from orsaflow.errors import StoreError
 from orsaflow.store import stage_files
-from orsaflow.store.files import sha256
 from orsaflow.store.home import Store
-from orsaflow.store.runs import RunRecord, load_run, run_ids, save_run, starting_lock
+from orsaflow.store.runs import RunRecord, altered_files, load_run, run_ids, save_run, starting_lock
 
 
 @dataclass
@@ -33,11 +32,9 @@ def verify(store: Store) -> Verdict:
             verdict.problems.append(str(error))
             continue
         needed |= {key: f"stage {name} of run {run.id}" for key, name in _needs(run).items()}
-        for name, digest in run.published.items():
-            path = store.runs / run.id / name
-            verdict.checked += 1
-            if not path.is_file() or sha256(path) != digest:
-                verdict.problems.append(f"{path} is missing, or has changed since it was published.")
+        verdict.checked += len(run.published)
+        for path in altered_files(store, run):
+            verdict.problems.append(f"{path} is missing, or has changed since it was published.")
     for key in sorted(needed.keys() | {path.stem for path in store.stages.glob("*.duckdb")}):
         path = store.stage_file(key)
         verdict.checked += 1
