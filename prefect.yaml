@@ -29,7 +29,6 @@ deployments:
         env:
           DO_NOT_TRACK: "1"
           GX_ANALYTICS_ENABLED: "false"
-          OMP_NUM_THREADS: "1"
           PREFECT_CLOUD_ENABLE_ORCHESTRATION_TELEMETRY: "false"
           PREFECT_SERVER_ANALYTICS_ENABLED: "false"
           PREFECT_SERVER_UI_SHOW_PROMOTIONAL_CONTENT: "false"

@@ -8,38 +8,56 @@ columns:
               dt naissance, date nais, ddn, né le, né(e) le, geboortedatum, geb datum, geboren, Geburtsdatum, Geburtstag]
   sex:
     aliases: [gender, sexe, genre, geslacht, Geschlecht]
+    hints: [civilité, title, Anrede]
     codes:
-      male: [M, H, "1", man, men, males, homme, hommes, masculin, mannen, mannelijk, Mann, Männer, männlich]
+      male: [M, H, "1", man, men, males, homme, hommes, masculin, mannen, mannelijk, Mann, Männer, männlich, Mr,
+             Monsieur, Herr, Dhr]
       female: [F, V, W, "2", woman, women, females, femme, femmes, féminin, vrouw, vrouwen, vrouwelijk, Frau, Frauen,
-               weiblich]
+               weiblich, Mme, Mlle, Madame, Mrs, Ms, Miss, Mevr]
     empty: [U, X, D, unknown, inconnu, onbekend, unbekannt, divers]
   segment:
     aliases: [product, portfolio, produit, portefeuille, Produkt, Teilbestand]
   age:
-    aliases: [ages, x, age band, age group, age class, age last birthday, attained age, âge atteint, tranche d'âge,
+    unit: years
+    aliases: [ages, x, age x, exact age, Row\Column, age band, age group, age class, age last birthday, attained age, âge atteint, tranche d'âge,
               classe d'âge, leeftijd, leeftijdsklasse, leeftijdsgroep, Alter, Altersgruppe, Altersklasse]
   year:
-    aliases: [calendar year, année, année civile, exercice, jaar, kalenderjaar, boekjaar, Jahr, Kalenderjahr]
+    aliases: [time period, calendar year, année, année civile, exercice, jaar, kalenderjaar, boekjaar, Jahr, Kalenderjahr]
   exposure:
+    unit: years
+    hints: [expo, person days, days of cover, member months]
     aliases: [exposures, exposed to risk, exposure years, person years, years of cover, exposition,
               années d'exposition, blootstelling, verzekerdenjaren, risicojaren, Risikojahre, Versichertenjahre]
+  annual_benefit: {unit: a year, hints: [indemnité journalière, daily allowance]}
+  disability_benefit: {unit: a year, hints: [benefit, indemnité, garantie incapacité, daily allowance]}
+  loan_rate: {unit: fraction}
+  disabled_death_rate: {unit: fraction}
+  cost_factor: {unit: count}
+  policies: {unit: count, aliases: [count, policy count, number of policies]}
   annual_premium:
+    unit: a year
     aliases: [yearly premium, premium pa, prime annuelle, cotisation annuelle, jaarpremie, Jahresprämie, Jahresbeitrag]
     hints: [premium, prime, cotisation, premie, maandpremie, Prämie, Beitrag, Monatsbeitrag]
   policy_id:
     aliases: [policy number, policy no, contract id, numéro de police, n° police, n° contrat, polisnummer,
               Vertragsnummer, Policennummer]
   death_rate:
-    aliases: [taux de décès, quotient de mortalité, sterftekans, Sterbewahrscheinlichkeit]
+    unit: fraction
+    aliases: [nqx, probability of dying, probability of death, death probability, mortality rate, probabilité de décès,
+              taux de décès, quotient de mortalité, sterftekans, Sterbewahrscheinlichkeit]
     hints: [mortality, mortalité, sterfte, Sterblichkeit]
   survivors:
-    aliases: [survivants, overlevenden, Überlebende]
+    unit: count
+    aliases: [number of lives, number surviving, number alive, survie, survivants, overlevenden, Überlebende]
   lapse_rate:
+    unit: fraction
     aliases: [taux de chute, taux de résiliation, royementskans, Stornoquote, Stornowahrscheinlichkeit]
     hints: [lapse, lapses, chute, royement, Storno]
   cost:
+    unit: a year
     aliases: [coût, coût moyen, kosten, Kopfschaden]
   events:
+    unit: count
     aliases: [événements, gebeurtenissen, Ereignisse]
     hints: [deaths, décès, sterfgevallen, Todesfälle]
   premium:
@@ -49,6 +67,7 @@ columns:
   expenses:
     aliases: [frais, kosten, bedrijfskosten, Betriebskosten]
   lives:
+    unit: count
     aliases: [assurés, verzekerden, Versicherte]
   amount:
     aliases: [montant, bedrag, Betrag]
@@ -72,13 +91,51 @@ weekdays: [monday, tuesday, wednesday, thursday, friday, saturday, sunday, lundi
            Mittwoch, Donnerstag, Freitag, Samstag, Sonntag]
 
 # An empty date, number, age or code. Here punctuation counts.
-empty: ["-", "--", "–", "—", ".", "?", "\\n", na, n/a, n.a., "#n/a", "#na", <na>, nan, nat, "null", (null), none, nil,
+empty: [":", "..", "...", "-", "--", "–", "—", ".", "?", "\\n", na, n/a, n.a., "#n/a", "#na", <na>, nan, nat, "null", (null), none, nil,
         missing, blank, (blank), empty, nd, n.d., n/d, nc, néant, vide, (vide), nvt, n.v.t., "#n/b", leeg, (leeg), k.a.,
         "#nv", leer, (leer)]
 
 # An end that has not come.
 no_end: [open, ongoing, infinity, en cours, ouvert, lopend, offen, laufend, unbefristet]
 
-# The first word of a row of totals.
+# The first or last word of a row of totals.
 totals: [total, totals, totaux, grand total, subtotal, sub-total, sous-total, sum, somme, ensemble, totaal, subtotaal,
          eindtotaal, som, Summe, Zwischensumme, Gesamtsumme, gesamt, insgesamt, Gesamtergebnis]
+
+# The whole label of such a row.
+wholes: [all, all ages, all years, all persons, persons, both, both sexes, T, tous, toutes, tous âges, alle,
+         alle leeftijden, zusammen]
+
+# Units of time, as nouns and as adjectives. These are patterns, without accents.
+spans:
+  years: ["years?|yrs?|ans|annees?|jaar|jaren|jahren?|jahr", 'yearly|annual\w*|annuel\w*|jaarlijks\w*|jahrlich\w*']
+  quarters: ["quarters?|trimestres?|kwarta+l(en)?|quartale?", 'quarterly|trimestriel\w*|kwartaal\w+|quartals\w+']
+  months: ["months?|mois|maand(en)?|monat(en?)?", 'monthly|mensu[ae]l\w*|maand\w+|monat\w+']
+  weeks: ["weeks?|semaines?|weken|wochen?", 'weekly|hebdo\w*|weke?lijks\w*|wochentlich\w*']
+  days: ["days?|jours?|dag(en)?|tag(en?)?", 'daily|journalier\w*|dag(geld|bedrag|uitkering)|\w*tagegeld|taglich\w*']
+
+# What a word of a header may stand for, where it is not simply the beginning of one of the spellings above.
+abbreviations:
+  {dt: date, dte: date, dat: date, mt: montant, mnt: montant, mtt: montant, amt: amount, cd: code, lib: libellé,
+   nb: nombre, nbr: nombre, nbre: nombre, cnt: count, num: numéro, "no": numéro, tx: taux, pct: percent, ann: annuelle,
+   annu: annuelle, mens: mensuelle, trim: trimestrielle, mth: month, mths: months, mthly: monthly, mnd: maand,
+   mtl: monatlich, wk: week, wkly: weekly, jrs: jours, ij: indemnité journalière, cot: cotisation, dc: décès,
+   crd: capital, ctr: contrat, ctrt: contrat, cntr: contrat, rte: rente, sx: sexe, mtf: motif,
+   prm: prime, bnft: benefit, sa: sum assured, at: arrêt, itt: incapacité, geb: geboortedatum, ths: thousands}
+
+# Words of a header that do not tell one column from another.
+generic: [date, datum, montant, amount, bedrag, betrag, code, libellé, ttc, ht, annuelle, annual, yearly]
+
+# A header made of these words, and of those that they count, says how many contracts or claims a row stands for.
+counts: [count, n, nombre, number, "no", numéro, aantal, anzahl, effectif, weight, poids, gewicht, freq, frequency, qty]
+counted: [policies, contracts, contrats, polices, claims, sinistres, lives, têtes, assurés, members, adhérents,
+          polissen, verzekerden, Verträge, Personen]
+
+# Words in the name of a file or sheet that suggest its input, besides the input's own name.
+files:
+  claims: [claim, sinistres, arrêts, prestations, schaden, schades, Leistungen, spells]
+  individuals: [contracts, policies, contrats, polices, adhérents, assurés, portefeuille, portfolio, polissen, Bestand,
+                Verträge, inforce]
+  classes: [exposure, exposition, effectifs]
+  mortality_table: [mortality, mortalité, life, sterftetafel, Sterbetafel]
+  assets: [holdings, actifs, placements]

@@ -15,6 +15,12 @@ relevance:
     holds: start_date <= $valuation_date
     severity: out_of_period
     effect: Later claims are left out.
+  reported_by_valuation_date:
+    expect: A claim is reported on or before the valuation date.
+    column: report_date
+    holds: report_date <= $valuation_date
+    severity: out_of_period
+    effect: Later reports are left out, and are valued among the claims not yet on file.
   ends_by_valuation_date:
     expect: A spell's end is known at the valuation date.
     column: end_date
@@ -51,6 +57,13 @@ accuracy:
     column: entry_date
     holds: entry_date >= start_date
     remedy: Correct the dates, or leave the entry empty for a spell observed from its start.
+  reported_after_start:
+    expect: A claim is not reported before it starts.
+    column: report_date
+    holds: report_date >= start_date
+    severity: warning
+    then: {report_date: start_date}
+    effect: Such a claim is taken as reported on its first day.
   enters_before_end:
     expect: A spell does not end before its first day observed.
     column: entry_date
@@ -76,7 +89,8 @@ accuracy:
   rows_not_identical:
     expect: Rows without an identifier differ from each other.
     where: claim_id IS NULL
-    unique: [birth_date, start_date, entry_date, end_date, outcome, cover, annual_benefit, cover_end_date, sex, segment]
+    unique: [birth_date, start_date, entry_date, end_date, outcome, cover, annual_benefit, cover_end_date, sex, segment,
+             contract_id]
     severity: warning
     effect: Each counts as a claim.
     remedy: Remove them if they are repeats.

@@ -3,6 +3,7 @@
 
 read_as:
   exit_date: coalesce(exit_date, if(exit_reason = 'matured', maturity_date, NULL))
+  exit_reason: if(exit_reason = 'active' AND exit_date IS NULL, NULL, exit_reason)
 
 relevance:
   starts_by_valuation_date:
@@ -21,6 +22,16 @@ relevance:
       exit_reason: if(maturity_date < $valuation_date, 'matured', NULL)
       maturity_date: coalesce(maturity_date, if(exit_reason = 'matured', exit_date, NULL))
     effect: A contract that exits later is taken as in force, unless it has matured.
+  active_contract_has_no_exit:
+    expect: A contract whose status is active has no exit date.
+    column: exit_date
+    where: exit_reason = 'active'
+    holds: exit_date > $valuation_date
+    severity: warning
+    then:
+      exit_date: if(maturity_date < $valuation_date, maturity_date, NULL)
+      exit_reason: if(maturity_date < $valuation_date, 'matured', NULL)
+    effect: The date is taken as that of the extract, and the contract as in force, unless it has matured.
   insured_is_not_a_child:
     expect: The insured is at least 16 when cover starts.
     column: birth_date
@@ -38,6 +49,23 @@ accuracy:
     column: exit_date
     holds: exit_date >= start_date
     remedy: Correct the dates, and leave the exit empty for a contract in force.
+  active_contract_has_not_left:
+    expect: A contract whose status is active did not exit more than a quarter before the valuation date.
+    column: exit_date
+    where: exit_reason = 'active'
+    holds: exit_date >= $valuation_date - 92 OR exit_date IS NOT DISTINCT FROM maturity_date
+    remedy: The status contradicts the date. Correct one of them.
+  exit_is_not_the_extract:
+    expect: A quarter of the contracts do not exit without a reason on the last day that the base shows.
+    column: exit_date
+    where: exit_reason IS NULL AND exit_date BETWEEN $valuation_date - 92 AND $valuation_date
+    holds: >-
+      exit_date IS DISTINCT FROM (SELECT any_value(exit_date) FROM input
+      WHERE exit_reason IS NULL AND exit_date = (SELECT max(exit_date) FROM input WHERE exit_date <= $valuation_date)
+      HAVING count(*) > greatest(1, (SELECT count(*) FROM input) / 4))
+    severity: stop
+    remedy: >-
+      If that is the day of the extract, map it to null under `values.exit_date`. If they did exit, give the reason.
   matures_after_start:
     expect: A contract does not mature before it starts.
     column: maturity_date
@@ -63,6 +91,16 @@ accuracy:
     column: survival_benefit
     between: [0, null]
     remedy: *amounts
+  surrender_value_not_negative:
+    expect: The surrender value is not negative.
+    column: surrender_value
+    between: [0, null]
+    remedy: *amounts
+  count_is_positive:
+    expect: A row stands for more than zero contracts.
+    column: count
+    holds: '"count" > 0'
+    remedy: Leave the count empty for a single contract, and remove a row that stands for none.
   loan_rate_is_a_fraction:
     expect: A loan's rate is between -5% and 100%.
     column: loan_rate

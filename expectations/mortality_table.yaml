@@ -15,9 +15,9 @@ accuracy:
     between: [0, null]
     remedy: Give the age last birthday.
   age_not_repeated:
-    expect: An age appears once.
-    unique: [age]
-    remedy: Give one table, for both sexes together.
+    expect: An age appears once for each sex and segment.
+    unique: [age, sex, segment]
+    remedy: Give one table for each, or choose the rows of one with `where`.
   death_rate_possible:
     expect: A death rate is from 0 to 1.
     column: death_rate
@@ -36,7 +36,9 @@ accuracy:
   survivors_do_not_rise:
     expect: No age has more survivors than a younger one.
     column: survivors
-    holds: NOT EXISTS (FROM input AS younger WHERE younger.age < input.age AND younger.survivors BETWEEN 0 AND input.survivors - 1e-9)
+    holds: >-
+      NOT EXISTS (FROM input AS younger WHERE (younger.sex, younger.segment) IS NOT DISTINCT FROM (input.sex, input.segment)
+      AND younger.age < input.age AND younger.survivors BETWEEN 0 AND input.survivors - 1e-9)
     remedy: Check that the column holds survivors, and not deaths.
 
 exhaustiveness:

@@ -4,96 +4,115 @@ from functools import cache
 
 from orsaflow.engine.stage import Dag
 from orsaflow.inputs.layouts import layouts
-from orsaflow.tasks import medical
-from orsaflow.tasks.claim_exposure import claim_exposure
-from orsaflow.tasks.continuance import continuance, recovery
-from orsaflow.tasks.curve import curve
-from orsaflow.tasks.experience import exposure, lapses, observed_years
-from orsaflow.tasks.incidence import incidence
-from orsaflow.tasks.indexing import indexing
-from orsaflow.tasks.ingest import ingest
-from orsaflow.tasks.mortality import mortality
-from orsaflow.tasks.outlook import projection, stresses
-from orsaflow.tasks.pmi import pmi_book, pmi_capital, pmi_volatility
-from orsaflow.tasks.pmi_standard import health_cat, health_nslt
-from orsaflow.tasks.position import position, rate_sensitivity
-from orsaflow.tasks.reconcile import reconcile
-from orsaflow.tasks.report import report, segments
-from orsaflow.tasks.shocks import credibility, process_error, usp
-from orsaflow.tasks.solvency import formula_fit, scr
-from orsaflow.tasks.transition_panels import transition_panels
-from orsaflow.tasks.trend import trend_dynamics, trend_fit
-from orsaflow.tasks.trend_capital import trend_capital
-from orsaflow.tasks.trend_reserves import trend_reserves
-from orsaflow.tasks.validate import validate
-from orsaflow.tasks.valuation import recovery_step, valuation
+from orsaflow.tasks import (
+    assets,
+    experience,
+    inputs,
+    medical,
+    outlook,
+    pmi,
+    quality,
+    report,
+    shocks,
+    solvency,
+    trend,
+    valuation,
+)
 
 
 @cache
 def quarterly_dag() -> Dag:
     """Every stage, after those that it reads."""
     dag = Dag()
-    add = dag.add
-    valid = {name: add(validate(name), add(ingest(name))) for name in layouts()}
+    add, named = dag.add, dag.named
+    valid = {name: add(inputs.validate(name), add(inputs.ingest(name, assets.OPENERS.get(name)))) for name in layouts()}
     claims, classes, individuals = valid["claims"], valid["classes"], valid["individuals"]
-    rates = add(curve)
+    rates = add(inputs.curve)
 
-    # Experience, and the insurer's own shocks
-    cover = add(exposure, individuals)
-    in_claim = add(claim_exposure, claims)
-    years = add(observed_years, any_of=[in_claim, classes, cover])
-    add(reconcile, years, optional=[claims, classes, individuals, cover])
-    lapsed = add(lapses, cover, years)
-    deaths = add(mortality, years, any_of=[claims, cover], optional=[in_claim, classes, valid["mortality_table"]])
-    onsets = add(incidence, claims, in_claim, years, any_of=[cover, classes])
-    basis = [onsets, add(continuance, claims, in_claim), lapsed]
-    series = [onsets, add(recovery, claims, in_claim)]
-    shocks = add(usp, add(process_error, any_of=series), add(credibility, any_of=series), any_of=series)
+    cover, in_claim = add(experience.exposure, individuals), add(experience.claim_exposure, claims)
+    years = add(experience.observed_years, any_of=[in_claim, classes, cover])
+    onsets, exits = valid["incidence_table"], valid["continuance_table"]
+    chosen = add(experience.own_tables, any_of=[claims, individuals, onsets, exits])
+    waits = add(experience.delays, any_of=[claims, onsets, exits], optional=[in_claim])
+    add(experience.lapses, cover, years, optional=[in_claim])
+    add(experience.mortality, years, any_of=[claims, cover], optional=[in_claim, classes, valid["mortality_table"]])
+    add(experience.incidence, chosen, waits, any_of=[cover, classes, onsets], optional=[claims, in_claim, years])
+    add(experience.continuance, chosen, waits, any_of=[claims, exits], optional=[in_claim, dag["mortality"]])
+    add(experience.recovery, claims, in_claim)
 
-    # Contracts in force and claims in payment
-    valued = add(valuation, rates, deaths, any_of=[individuals, claims], optional=[*basis, shocks])
-    add(recovery_step, valued, rates, deaths, optional=[*basis, shocks])
-    add(segments, valued, optional=[individuals, claims])
+    add(quality.reconcile, years, optional=[claims, classes, individuals, cover])
+    fresh = add(quality.freshness, any_of=named("ingest_claims ingest_individuals ingest_medical_policies"))
+    add(quality.ledger, optional=[valid[name] for name in quality.LEDGER_INPUTS])
 
-    # Trend risk
-    panels = add(transition_panels, any_of=[claims, valid["transitions"]], optional=[in_claim, classes, years])
-    fit = add(trend_fit, panels)
-    walk = add(trend_dynamics, fit)
-    reserves = add(trend_reserves, panels, fit, walk, optional=[individuals, lapsed, rates, valued])
-    trend = add(trend_capital, panels, fit, walk, reserves)
+    series = named("incidence recovery")
+    add(shocks.usp, add(shocks.process_error, any_of=series), add(shocks.credibility, any_of=series), any_of=series)
+    add(shocks.shock_coverage, add(shocks.predictive_shocks, any_of=named("incidence continuance")))
 
-    # Lifelong medical cover
+    add(valuation.terms, any_of=[individuals, claims])
+    basis, lives = named("incidence continuance delays lapses usp predictive_shocks"), [individuals, claims]
+    valued = add(valuation.valuation, rates, dag["mortality"], any_of=lives, optional=basis)
+    add(valuation.cessions, rates, dag["mortality"], any_of=lives, optional=basis)
+    add(valuation.recovery_step, valued, rates, dag["mortality"], optional=basis)
+    add(valuation.segments, valued)
+
+    panels = add(
+        trend.transition_panels, any_of=[claims, valid["transitions"]], optional=[in_claim, classes, years, waits]
+    )
+    fit = add(trend.trend_fit, panels)
+    walk = add(trend.trend_dynamics, fit)
+    reserves = add(trend.trend_reserves, panels, fit, walk, optional=[individuals, dag["lapses"], rates, valued])
+    add(trend.trend_capital, panels, fit, walk, reserves)
+
     costs = add(medical.medical_technical_basis, valid["medical_basis"], optional=[valid["medical_mortality"]])
     index = add(medical.medical_calibration, valid["medical_indices"])
     policies = add(medical.medical_standard, costs, valid["medical_policies"], rates, optional=[index])
-    index_risk = add(medical.medical_scr, costs, rates, optional=[index, policies])
+    add(medical.medical_scr, costs, rates, optional=[index, policies])
     add(medical.medical_standard_by_age, costs, rates, optional=[index])
     add(medical.medical_scr_grid, costs, rates, optional=[index])
-    add(indexing, costs, optional=[valid["medical_policies"]])
+    add(medical.indexing, costs, optional=[valid["medical_policies"]])
 
-    # Private medical insurance
+    yearly = add(pmi.pmi_book, valid["pmi_accounts"], optional=[valid["pmi_plan"]])
     accounts, balance = valid["pmi_accounts"], valid["pmi_balance"]
-    pmi = add(pmi_book, accounts, optional=[valid["pmi_plan"]])
-    pmi_risk = add(pmi_capital, pmi, balance, add(pmi_volatility, accounts))
+    reserve = add(pmi.pmi_reserve, valid["pmi_triangle"], optional=[accounts, balance])
+    add(pmi.pmi_capital, yearly, balance, add(pmi.pmi_volatility, accounts), optional=[reserve])
+    add(pmi.health_nslt, yearly, balance, accounts, optional=[reserve])
+    add(pmi.health_cat, any_of=[yearly, valued, policies])
 
-    # The SCR, the position and the outlook
-    books = [
-        valued,
-        policies,
-        add(health_nslt, pmi, balance, accounts),
-        add(health_cat, any_of=[pmi, valued, policies]),
-    ]
-    capital = add(scr, any_of=books, optional=[index_risk, pmi_risk, trend, shocks, individuals, claims])
-    add(formula_fit, capital, optional=[valued, trend])
-    add(rate_sensitivity, rates, any_of=books)
-    add(position, capital, rates, any_of=books)
-    add(projection, capital, rates, any_of=books, optional=[deaths, *basis])
-    add(stresses, capital, rates, any_of=books, optional=[deaths, *basis])
-    add(report, optional=[node for name, node in dag.nodes.items() if not name.startswith("ingest_")])
+    foreign = add(assets.ingest_foreign_curves, valid["assets"], rates, optional=[valid["funds"]])
+    held = add(assets.holdings, valid["assets"], rates, foreign, optional=[valid["funds"]])
+
+    books = named("valuation medical_standard health_nslt health_cat")
+    models = named("medical_scr pmi_capital trend_capital usp predictive_shocks validate_individuals validate_claims")
+    terms = add(solvency.treaties_and_adjustments, optional=[individuals, claims])
+    sides = [*books, held, dag["cessions"]]
+    capital = add(solvency.scr, terms, any_of=sides, optional=[*models, rates, fresh])
+    add(solvency.formula_fit, capital, optional=named("valuation trend_capital"))
+    add(solvency.rate_sensitivity, rates, any_of=books)
+    add(assets.asset_charges, capital, rates, any_of=sides)
+    add(solvency.position, capital, rates, any_of=sides)
+    add(solvency.key_judgements, capital, rates, any_of=sides, optional=named("pmi_reserve recovery_step"))
+
+    basis = [*books, *named("cessions mortality incidence continuance delays lapses")]
+    new, revalued = (add(stage, rates, optional=basis) for stage in (outlook.new_business, outlook.revaluations))
+    spelt = add(outlook.scenario_names, optional=[individuals, claims, held])
+    plan = add(outlook.projection, capital, rates, new, any_of=sides)
+    stressed = add(outlook.stressed_plans, capital, rates, new, revalued, spelt, any_of=sides)
+    add(outlook.stresses, capital, rates, revalued, new, plan, stressed, any_of=sides)
+    add(outlook.climate_exposure, held)
+    add(outlook.climate, capital, rates, new, spelt, any_of=sides, optional=basis)
+
+    add(report.risks, valid["risk_register"])
+    add(report.wording)
+    report.add_sections(dag)
     return dag
 
 
-def checking_dag() -> Dag:
-    """The stages that read and validate."""
-    checks = ("curve", "reconcile", "medical_technical_basis", "pmi_book")
-    return quarterly_dag().up_to(*checks, *(f"validate_{name}" for name in layouts()))
+def checking_dag(quick: bool = False) -> Dag:
+    """Every stage that could refuse the input: all but the report's drawing or, if `quick`, those that only check."""
+    stages = [node.stage for node in quarterly_dag().nodes.values()]
+    wanted = [
+        each.name
+        for each in stages
+        if each.checks or each.subject == "inputs" or not (quick or each.subject == "report")
+    ]
+    return quarterly_dag().up_to(*wanted)

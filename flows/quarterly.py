@@ -4,22 +4,20 @@ from datetime import date
 from typing import Any
 
 from prefect import flow, get_run_logger
-from prefect.client.orchestration import get_client
-from prefect.runtime import flow_run
+from prefect.context import FlowRunContext
+from prefect.logging.handlers import APILogHandler
 from prefect.states import Completed, Failed
 
-from orsaflow.engine.run import drive, finish, recorded_run
-from orsaflow.errors import OrsaflowError
+from orsaflow.engine.run import explain
+from orsaflow.flows.conduct import PATIENCE, caller, conduct
 from orsaflow.flows.dag import quarterly_dag
-from orsaflow.operations.artifacts import Publisher, publish_run, publish_stage
-from orsaflow.operations.cluster import task_runner
-from orsaflow.operations.progress import tell_listener
-from orsaflow.operations.records import close_killed_runs, wait_for_task_records
+from orsaflow.flows.runner import log_unexpected, prefect_runner
+from orsaflow.operations import artifacts
+from orsaflow.operations.records import Reporter, close_killed_runs, wait_for_task_records
 from orsaflow.operations.schedule import scheduled_valuation_date
 from orsaflow.store.home import Store
-from orsaflow.store.runs import StageRecord, save_run
+from orsaflow.store.runs import RunRecord, StageRecord
 from orsaflow.study.load import load_study
-from orsaflow.tasks.runner import PrefectRunner
 
 
 @flow(name="orsaflow", persist_result=False)
@@ -39,35 +37,37 @@ def quarterly(
         overrides: Settings, each as key.path=value.
         recompute_from: A stage to compute again, with all that follow it, and compare with the stored result.
     """
+    context: Any = FlowRunContext.get()
+    client, flow_run, reporter, dag = context.client, context.flow_run.id, Reporter(), quarterly_dag()
+    cards = artifacts.Cards(client, flow_run, dag, reporter.later)
+
+    def ended(run: RunRecord, stage: StageRecord) -> None:
+        if stage.fingerprint:
+            reporter.later(cards.of_stage, run, stage, runner.task_runs[stage.name])
+
+    caller().begin()
     try:
         store = Store.at(home)
         settings = load_study(study, valuation_date or scheduled_valuation_date(study), overrides or ())
-        dag = quarterly_dag()
         dag.require(recompute_from)
-    except OrsaflowError as error:
-        return Failed(message=str(error))
-
-    def progress(stage: StageRecord) -> None:
-        tell_listener(run, stage)
-        if stage.fingerprint:
-            upstream = [run.stages[name] for name in stage.upstream]
-            publish_stage(artifacts, stage, upstream, runner.task_runs[stage.name])
-
-    with recorded_run(settings, store) as run, get_client(sync_client=True) as client:
-        run.flow_run = flow_run.id
-        save_run(store, run)
-        client.set_flow_run_name(flow_run.id, f"{settings.path.stem} at {run.valuation_date}")
-        close_killed_runs(client, store)
-        artifacts = Publisher(client, flow_run.id)
-        with task_runner(settings.resources, store):
-            runner = PrefectRunner(quarterly_dag, settings, store, on_cluster=settings.resources.dask is not None)
-            drive(dag, settings, store, run, runner, recompute_from, progress)
-            publish_run(artifacts, store, run)
-            finish(store, run, settings)
-            if not (artifacts.close() and wait_for_task_records(client, flow_run.id, set(runner.task_runs.values()))):
-                run.warnings.append("The Prefect server did not record every stage. The store's record is complete.")
-    for warning in run.warnings:
-        get_run_logger().warning(warning)
+        reporter.later(client.set_flow_run_name, flow_run, f"{settings.path.stem} at {settings.valuation_date}")
+        reporter.later(close_killed_runs, client, store)
+        with prefect_runner(settings, store) as runner:
+            run = conduct(settings, store, runner, recompute_from, str(flow_run), ended)
+            caller().closed(None)
+            for warning in run.warnings:
+                get_run_logger().warning(warning)
+            cards.of_run(store, run)
+            reporter.later(APILogHandler().flush)
+            reporter.later(wait_for_task_records, client, set(runner.task_runs.values()), reporter.given_up)
+            if reporter.close(PATIENCE):  # a cluster must outlive the records that its workers are sending
+                caller().reported()
+    except Exception as error:
+        caller().closed(error)
+        log_unexpected(error)
+        reporter.later(APILogHandler().flush)
+        reporter.close(PATIENCE)
+        return Failed(message=explain(error))
     if run.error:
         return Failed(message=run.error)
     return Completed(message=f"Report: {store.runs / run.id / 'report.html'}", data=run.id)

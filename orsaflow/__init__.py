@@ -8,7 +8,7 @@ from __future__ import annotations
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from orsaflow.errors import InputError, OrsaflowError
+from orsaflow.core.errors import InputError, OrsaflowError
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -1,34 +1,89 @@
 """The report's stages."""
 
-from orsaflow.engine.context import Context
-from orsaflow.engine.stage import stage
-from orsaflow.report.pooling import pooled
+from __future__ import annotations
 
-# Each business's table of values, the base that it values, and a row's best estimate.
-_VALUES = {
-    "contracts": ("contract_values", "individuals", "life + health"),
-    "claims": ("claim_values", "claims", "health"),
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from orsaflow.core.errors import InputError
+from orsaflow.core.sql import identifier
+from orsaflow.engine.context import Context
+from orsaflow.engine.stage import Dag, Stage, stage
+from orsaflow.inputs.layouts import layouts
+from orsaflow.study.figures import unknown_figure
+
+if TYPE_CHECKING:
+    from orsaflow.study.model import Study
+
+# The subjects of the annex. Each reads its own stages, those whose names start thus, and all upstream of them.
+_ANNEX: dict[str, tuple[str, ...]] = {
+    "quality": ("validate_",),
+    "experience": (),
+    "shocks": (),
+    "valuation": ("rate_sensitivity",),
+    "trend": (),
+    "medical": (),
+    "pmi": (),
+    "assets": (),
+    "solvency": (),
+    "outlook": ("position",),
 }
 
 
-@stage()
-def segments(ctx: Context) -> None:
-    """Sum the best estimate by segment."""
+def sections(subject: str) -> Stage:
+    """The stage that writes a subject's part of the annex or, for `report`, the board's chapters."""
+
+    def write(ctx: Context) -> None:
+        import pandas as pd
+
+        from orsaflow.report.figures import figures
+        from orsaflow.report.render import render_sections
+
+        blocks, terms = render_sections(ctx, subject)
+        ctx.write("report_blocks", blocks)
+        ctx.write("report_terms", terms)
+        if subject == "report":
+            ctx.write("report_figures", pd.DataFrame(figures(ctx).values()))
+
+    if subject == "report":
+        return Stage("report", "Write the board's chapters.", write, code=["orsaflow.report.sections"])
+    about = f"Write the annex on {subject}, and draw its charts."
+    return Stage(f"report_{subject}", about, write, code=[f"orsaflow.subjects.{subject}.sections"])
+
+
+def add_sections(dag: Dag) -> None:
+    """Add the board's stage, and one for each subject, so that a chart is drawn again only if its subject changed."""
+    done = [node for name, node in dag.nodes.items() if not name.startswith(("ingest_", "wording"))]
+    dag.add(sections("report"), optional=done)
+    for subject, others in _ANNEX.items():
+        if own := [node for node in done if node.stage.subject == subject or node.name.startswith(others)]:
+            above = dag.up_to(*(node.name for node in own)).nodes
+            dag.add(sections(subject), any_of=own, optional=[node for node in done if node.name in above])
+
+
+@stage(checks=True)
+def risks(ctx: Context) -> None:
+    """Check the figures that the risk register's limits name."""
+    for line, name in ctx.db.execute("SELECT line, figure FROM risk_register WHERE figure IS NOT NULL").fetchall():
+        if remedy := unknown_figure(name, words=()):
+            raise InputError(f"inputs.risk_register, line {line}, column figure: the run has no such figure. {remedy}")
+    columns = ", ".join(map(identifier, layouts()["risk_register"].columns))
+    ctx.write("risks", f'SELECT "row" AS place, {columns} FROM risk_register ORDER BY place')
+
+
+def _wording_files(study: Study) -> list[Path]:
+    return [study.locate(path, setting)[0] for setting, path in study.report.files().items()]
+
+
+@stage(
+    files=_wording_files,
+    lacks=lambda study: None if study.report.files() else "a Markdown file or report.logo",
+    checks=True,
+)
+def wording(ctx: Context) -> None:
+    """Read the insurer's Markdown files and its logo."""
     import pandas as pd
 
-    rows = []
-    for business, (values, base, value) in _VALUES.items():
-        if ctx.has(values):
-            totals = f"SELECT segment, count(*), fsum({value}) FROM {values} JOIN {base} USING (row) GROUP BY segment"
-            rows += [(business, *group) for group in pooled(ctx.db.execute(totals).fetchall())]
-    ctx.write("segments", pd.DataFrame(rows, columns=["business", "segment", "count", "best_estimate"]))
+    from orsaflow.report.wording import read_file
 
-
-@stage(imports=["matplotlib.backends.backend_svg"])
-def report(ctx: Context) -> None:
-    """Write the report's sections and draw its charts."""
-    from orsaflow.report.render import render_sections
-
-    blocks, terms = render_sections(ctx)
-    ctx.write("report_blocks", blocks)
-    ctx.write("report_terms", terms)
+    ctx.write("report_files", pd.DataFrame(enumerate(map(read_file, ctx.files)), columns=["place", "content"]))

@@ -20,9 +20,8 @@ inputs: {claims: claims.csv, individuals: individuals.csv}
 
 
 def environment(**more):
-    """This process's environment, without anything that would name another store or server, or limit threads."""
-    ours = ("PREFECT_", "ORSAFLOW_", "OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS")
-    return {k: v for k, v in os.environ.items() if not k.startswith(ours)} | more
+    """This process's environment, without anything that would name another store or server."""
+    return {k: v for k, v in os.environ.items() if not k.startswith(("PREFECT_", "ORSAFLOW_"))} | more
 
 
 def orsaflow(*arguments, status=0, python=sys.executable, cwd=None, **variables):

@@ -1,9 +1,6 @@
 import os
 import shutil
 
-# As the command line does, before NumPy loads: tests compare its figures with this process's to the last digit.
-os.environ.update(OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1", MKL_NUM_THREADS="1")
-
 import pytest
 from filelock import FileLock
 from hypothesis import HealthCheck, settings

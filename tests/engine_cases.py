@@ -4,9 +4,9 @@ from pathlib import Path
 
 import pandas as pd
 
+from orsaflow.core.errors import InputError, NotEnoughDataError
 from orsaflow.engine.run import DirectRunner, drive, recorded_run
 from orsaflow.engine.stage import Dag, stage
-from orsaflow.errors import InputError, NotEnoughDataError
 from orsaflow.store.home import Store
 from orsaflow.study.load import load_study
 

@@ -5,16 +5,21 @@ import gzip
 import io
 import struct
 import tempfile
+import textwrap
 import zipfile
 from dataclasses import dataclass
 from datetime import date, datetime
 from pathlib import Path
 
 import duckdb
+import pytest
+import yaml
 
+from orsaflow.core.errors import InputError
 from orsaflow.inputs.layouts import layouts
 from orsaflow.inputs.reading.read import no_rows, read_into
-from orsaflow.study.sources import Source
+from orsaflow.inputs.reading.review import review
+from orsaflow.inputs.sources import Source
 
 TODAY = date(2025, 12, 31)
 FRENCH = "janvier février mars avril mai juin juillet août septembre octobre novembre décembre".split()  # noqa: SIM905
@@ -61,12 +66,14 @@ class Read:
         return [row[column] for row in self.rows]
 
 
-def read(name, *paths, **settings):
-    """Read files as the ingest stage does. `name` is an input's, or a layout."""
+def read(name, *paths, reviewed=False, **settings):
+    """Read files as the ingest stage does. `name` is an input's, or a layout. Made-up rows are not `reviewed`."""
     layout = layouts()[name] if isinstance(name, str) else name
     with duckdb.connect(config={"threads": 2}) as db, tempfile.TemporaryDirectory() as scratch:
         db.execute(f"CREATE TABLE t AS {no_rows(layout)}")
         found = read_into(db, "t", paths, layout, Source(file="x", **settings), Path(scratch), TODAY)
+        if reviewed:
+            review(db, "t", found)
         columns = db.sql("FROM t").columns
         rows = [dict(zip(columns, row, strict=True)) for row in db.execute("FROM t").fetchall()]
     numbers = [row["row"] for row in rows]
@@ -79,6 +86,16 @@ def read_text(name, content, **settings):
         path = Path(folder) / "file.csv"
         path.write_bytes(content if isinstance(content, bytes) else content.encode())
         return read(name, path, **settings)
+
+
+def refusal(name, text, **settings):
+    with pytest.raises(InputError) as caught:
+        read_text(name, text, **settings)
+    return f"{caught.value}\n{caught.value.aside}"
+
+
+def pasted(message):
+    return yaml.safe_load(textwrap.dedent("\n".join(line for line in message.split("\n") if line.startswith("    "))))
 
 
 def write_text(path, grid, separator=",", end="\n", encoding="utf-8", quote_all=False, packed=False, first=""):
@@ -129,7 +146,9 @@ def write_xlsb(path, grid):
         for place, cell in enumerate(row):
             where = struct.pack("<2I", place, 0)
             value = (cell - date(1899, 12, 30)).days if isinstance(cell, date) else cell
-            if value != "":
+            if isinstance(value, bytes):  # the code of an error
+                sheet += record(3, where + value)
+            elif value != "":
                 sheet += (
                     record(6, where + string(value))
                     if isinstance(value, str)

@@ -59,7 +59,11 @@ class Served:
         return next((run for run in reversed(all_runs(Store.at(self.home))) if run.flow_run == flow_run), None)
 
     def of_run(self, kind, flow_run):
-        return self.api(f"{kind}/filter", {"flow_runs": {"id": {"any_": [flow_run]}}})
+        """In the order that the UI asks for."""
+        return self.api(f"{kind}/filter", {"flow_runs": {"id": {"any_": [flow_run]}}, "sort": "ID_DESC"})
+
+    def of_logs(self, flow_run):
+        return self.api("logs/filter", {"logs": {"flow_run_id": {"any_": [flow_run]}}})
 
 
 @contextmanager

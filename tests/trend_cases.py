@@ -3,9 +3,9 @@
 import numpy as np
 import pandas as pd
 
-from orsaflow.actuarial.multistate.products import TRANSITIONS
-from orsaflow.actuarial.trend.book import Outlook, product_book
-from orsaflow.actuarial.trend.panel import Panel
+from orsaflow.subjects.trend.book import Outlook, product_book
+from orsaflow.subjects.trend.multistate.chain import TRANSITIONS
+from orsaflow.subjects.trend.panel import Panel
 
 DRIFT = np.array([-0.072526, -0.037238, 0.012203, -0.039883])
 SIGMA = np.array(

@@ -1,13 +1,13 @@
 # What the experience analysis hands to the valuation.
 incidence_basis:
-  about: Graduated incidence used for valuation, at every age from 0 to 120
+  about: Graduated incidence of the whole book, at every age from 0 to 120
   keys: [age]
   columns:
     age: integer | Age last birthday
     rate: rate | Claims that outlast their deferred period, for a year of active exposure (a force)
 
 mortality_basis:
-  about: Forces of mortality used for valuation, at every age from 0 to 120
+  about: Forces of mortality of the whole book, at every age from 0 to 120
   keys: [age]
   columns:
     age: integer | Age last birthday
@@ -16,7 +16,7 @@ mortality_basis:
 
 continuance_basis:
   about: >-
-    Daily chances of leaving a claim, used for valuation, with every fallback applied. Each row holds from its day until
+    Daily chances of leaving a claim, for the whole book, graduated or from a table. Each row holds from its day until
     the band's next row, and a band's last row holds for ever. The bands cover every age from 0 to 120.
   keys: [band, day]
   columns:
@@ -39,5 +39,109 @@ lapse_basis:
   about: Lapses observed in the individual base; one row, or none where it records no lapse
   columns:
     lapses: integer | Contracts that lapsed
-    exposure: number | Years of cover
+    exposure: number | Years of cover out of claim
     rate: rate | Yearly force of lapse
+
+# The same for each segment and sex. A life takes the rows of its own segment and sex, else those of its segment, else
+# those of its sex, else those of the whole book.
+incidence_bases:
+  about: Incidence of each segment and sex that has its own. Exported, it is an incidence_table.
+  keys: [segment, sex, age]
+  columns:
+    segment: &segment text? | Segment; empty for any that has no rows of its own
+    sex: &sex text? | Sex; empty for any that has no rows of its own
+    age: integer | Age last birthday
+    rate: rate | As in incidence_basis
+
+continuance_bases:
+  about: Daily chances of exit of each segment and sex that has its own. Exported, it is a continuance_table.
+  keys: [segment, sex, age, day]
+  columns: &exits
+    segment: *segment
+    sex: *sex
+    age: text | Band of age at onset
+    day: integer | Day of claim from which the row holds, until the band's next
+    recovery_rate: rate | Chance that a claim open on such a day ends with it by recovery
+    death_rate: rate | The same, by death
+    transfer_rate: rate | The same, by transfer to permanent disability
+
+all_years_continuance:
+  about: The chances of exit that all years together would give, where the recent years' differ
+  private: true
+  keys: [segment, sex, age, day]
+  columns: *exits
+
+mortality_bases:
+  about: Mortality of each segment and sex that has its own. Exported, it is a mortality_table.
+  keys: [segment, sex, age]
+  columns:
+    segment: *segment
+    sex: *sex
+    age: integer | Age last birthday
+    death_rate: rate | Chance that a life not in claim dies within the year of age
+    disabled_death_rate: rate | The same for a life transferred to permanent disability
+
+lapse_bases:
+  about: Force of lapse of each segment and sex that has its own
+  keys: [segment, sex]
+  columns:
+    segment: *segment
+    sex: *sex
+    rate: rate | Yearly force of lapse, out of claim
+
+deferred_bases:
+  about: Distribution of the days from onset to benefit, for each segment and sex that has its own
+  keys: [segment, sex, days]
+  columns:
+    segment: *segment
+    sex: *sex
+    days: integer | Days of claim before the first day of benefit
+    share: rate | Share of claims
+    period_days: integer | Those of the days that are a deferred period, and not a late entry
+
+reporting_delay:
+  about: Distribution of the days from the first day of benefit to the report, for each segment that has its own
+  keys: [segment, sex, days]
+  columns:
+    segment: *segment
+    sex: *sex
+    days: integer | The delay; negative where the base lists claims inside their deferred period
+    share: rate | Share of claims
+
+continuance_level:
+  about: How far the recent years' rates of exit, which the valuation takes, are from those of all years together
+  keys: [cause]
+  columns:
+    cause: text | recovered, died or transferred
+    first_year: integer | First of the recent years
+    last_year: integer | Last of them
+    actual: integer | Exits in those years, but for ends by rule
+    expected: number | Exits that the rates of all years expect in them
+    factor: number | The adopted rates over those of all years, after credibility
+
+actual_expected:
+  about: Claims and exits of the years that set the level, against those expected
+  keys: [risk, against, dimension, label]
+  columns:
+    risk: text | incidence, or termination (every exit but those by rule)
+    against: text | basis (as valued), or table (the study's own, where the basis is another)
+    dimension: text | all, segment, sex, age or duration
+    label: text | The segment, sex, band of age at onset or time in claim
+    first_year: integer | First year compared
+    last_year: integer | Last year compared
+    actual: number | Events observed; one without a label is shared between the labels
+    expected: number | Events expected to be on file by now
+    ratio: number | Actual over expected
+    low: number | Lower end of its exact 95% Poisson interval
+    high: number | Upper end
+
+yearly_experience:
+  about: Each whole year's claims and recoveries, against those that the valuation's basis expects
+  keys: [risk, claim_year, year]
+  columns:
+    risk: text | incidence or recovery
+    claim_year: integer? | Year of claim, for recovery
+    year: integer | Calendar year
+    actual: number | Events observed, but for ends by rule
+    expected: number | Events expected to be on file by now, by age, sex, segment and day of claim
+    exposure: number | Years at risk

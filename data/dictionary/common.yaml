@@ -5,6 +5,7 @@ notes:
     stage: text | The stage that made the note
     level: text | fallback (something stood in for what was missing), warning or info
     message: text | The note
+    cost: money? | The amount at stake, where it can be told
 
 charges:
   about: Loss of own funds under each shock of the standard formula, by business, before aggregation
@@ -13,16 +14,16 @@ charges:
     view: text | standard, or usp where the insurer's own shocks give another figure
     module: text | The sub-module, such as life.lapse or health.slt.disability
     scenario: text | up, down or mass for lapse; income, medical_up or medical_down for health disability; otherwise shock
-    business: text | contracts, claims, medical or pmi
+    business: text | contracts, claims, unreported, medical or pmi
     amount: money | The loss; a gain is negative
 
 best_estimate:
   about: Present value of each kind of cash flow; the amounts add up to the best estimate
   keys: [business, module, kind]
   columns:
-    business: text | contracts (in force), claims (in payment) or medical
+    business: text | contracts (in force), claims (in payment), unreported (claims not yet on file) or medical
     module: text | life or health
-    kind: text | premium, expense, disability, death, survival or medical
+    kind: text | premium, expense, disability, death, survival, surrender or medical
     amount: money | Present value; what the insurer pays is positive, and premiums are negative
 
 cash_flows:
@@ -39,7 +40,7 @@ volumes:
   about: Measures of each business's size, for operational risk, the MCR and the plan
   keys: [business, measure]
   columns:
-    business: text | contracts, claims, medical or pmi
+    business: text | contracts, claims, unreported, medical or pmi
     measure: text | count, annual_premium, capital_at_risk, or another that the business names
     amount: number | The measure's value
 

@@ -7,10 +7,12 @@ exposure:
     days: integer | Days of cover; a year of exposure is 365.25
 
 exposure_by_cover:
-  about: The same days, by the covers that the contracts hold
+  about: The same days, by segment, sex and the covers that the contracts hold
   private: true
-  keys: [disability, death, age, year]
+  keys: [segment, sex, disability, death, age, year]
   columns:
+    segment: &segment text | Segment, or (none)
+    sex: &sex text | Sex, or * where it is not known
     disability: boolean | Whether they have a disability benefit, or state no benefit at all
     death: boolean | Whether they have a death benefit, or state no benefit at all
     age: integer | Age last birthday
@@ -20,19 +22,34 @@ exposure_by_cover:
 exits:
   about: Contracts of the individual base that have ended
   private: true
-  keys: [age, year, reason]
+  keys: [segment, sex, age, year, reason]
   columns:
+    segment: *segment
+    sex: *sex
     age: integer | Age last birthday on the last day of cover
     year: integer | Calendar year of that day
     reason: text | died, lapsed, matured or other
     contracts: integer | Number of contracts
     first_day: integer | Day of the year of the first of these exits
 
+insured_benefits:
+  about: Disability benefits of the contracts in force
+  private: true
+  keys: [segment, sex, age]
+  columns:
+    segment: *segment
+    sex: *sex
+    age: integer | Age last birthday
+    contracts: number | Contracts that state a disability benefit
+    benefits: money | The sum of their yearly benefits
+
 claim_days:
   about: Days spent in a disability claim
   private: true
-  keys: [since, age, year]
+  keys: [since, segment, sex, age, year]
   columns:
+    segment: *segment
+    sex: *sex
     since: text | start_date, where they count from each claim's onset, or entry_date
     age: integer | Age last birthday
     year: integer | Calendar year

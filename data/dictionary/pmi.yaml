@@ -14,6 +14,36 @@ pmi_book:
     ceded_claims: money | Reinsurers' share of claims
     lives: number | People covered
 
+pmi_chain_ladder:
+  about: The chain ladder on the PMI claims triangle, gross, by period of treatment
+  keys: [origin]
+  columns:
+    origin: date | First day of the period
+    paid: money | Claims paid so far
+    ultimate: money | Claims expected in the end
+    reserve: money | Those still to pay, reported or not
+    error: money | Mack's standard error of that
+
+pmi_development:
+  about: The development of PMI claims from each period to the next
+  keys: [period]
+  columns:
+    period: integer | Periods since that of treatment, from 0
+    factor: number | Cumulative claims at the end of the next period, over those at the end of this
+    sigma: number | Mack's σ
+    share_paid: rate | Share of the ultimate that is paid by the end of this period
+
+pmi_reserve:
+  about: The PMI claims provision by the chain ladder, gross and undiscounted; one row
+  columns:
+    months: integer | Length of a period of the triangle
+    closed: date | Last day of its latest diagonal
+    reserve: money | Claims still to pay
+    error: money | Mack's standard error of that, to run-off
+    provision: money | The reserve with the cost of handling it
+    booked: money? | The balance sheet's claims provision
+    used: boolean | Whether the provision replaces the booked one
+
 pmi_volatility:
   about: The yearly volatility of PMI claims; one row
   columns:
@@ -120,6 +150,7 @@ pmi_outlook:
     provisions: money | Closing gross provisions, for claims and unearned premiums
     net_provisions: money | The same after reinsurance
     profit: money | Net underwriting profit after new-business strain, before investment income and tax
+    fixed_expenses: money | The expenses that would remain if the policies left
     lives: number | People covered
     premium_reserve: money | Premium and reserve charge
     lapse: money | Lapse charge

@@ -48,3 +48,25 @@ reconciliation:
     claims_complete: boolean | Whether the claims are taken as complete for the year
     classes_complete: boolean | The same for the classes
     individuals_complete: boolean | The same for the individuals
+
+stale_bases:
+  about: The bases whose events stop well before the valuation date. It is empty if none does
+  keys: [input]
+  columns:
+    input: text | The input
+    latest_event: date | Its latest start, report, end or exit up to the valuation date
+    days: integer | Days from then to the valuation date
+    expected: number | Events that its own pace would have put in those days, beyond the reporting lag
+    allowed: boolean | Whether the run goes on all the same
+
+ledger_reconciliation:
+  about: The ledger's totals beside what the inputs imply
+  keys: [item, part]
+  columns:
+    item: text | premiums, claims_paid or assets
+    part: text | total, or a part of it
+    label: text | The part in words
+    ledger: money? | The ledger's amount, where the study gives it
+    inputs: money? | The amount from the rows that passed validation; empty where no input gives it
+    gap: money? | The inputs less the ledger
+    agrees: boolean? | Whether the gap is within the tolerance

@@ -1,4 +1,4 @@
-# The solvency position and its outlook.
+# The solvency position.
 basic_curve:
   about: The risk-free curve without the volatility adjustment, for the risk margin and the shocks to rates
   keys: [maturity]
@@ -22,7 +22,7 @@ scr:
   keys: [view, module]
   columns:
     view: text | standard (the law), usp (with the insurer's own shocks) or own (with the models adopted as well)
-    module: text | The module; lapse and health disability also have a row for each scenario, as in life.lapse.mass
+    module: text | The module; interest, lapse and health disability also have a row for each scenario, as in life.lapse.mass
     parent: text? | The module of which it is a part
     label: text | Its name in words
     amount: money | The charge; the adjustment is not positive
@@ -53,12 +53,15 @@ own_adoptions:
   about: From the usp view to the own view, one model at a time; the effects add up to the difference in the SCR
   keys: [model]
   columns:
-    model: text | medical_index, pmi or dependence
+    model: text | predictive_shocks, medical_index, pmi, dependence or whole_contracts
     label: text | What is adopted, in words
     adopted: boolean | Whether the study adopts it
-    replaced: money | The figure in the usp view
-    amount: money | The model's figure
-    effect: money | Change in the SCR, after the adoptions above; 0 if not adopted
+    replaced: money | The figure before this step; for whole_contracts, the basic SCR
+    amount: money | The model's figure, net of treaties
+    effect: money | Change in the SCR that was taken, after the adoptions above
+    indicated: money | The change that the model asks for, taken or not
+    taken: boolean | Whether the view holds it - it is adopted, and is no credit from a model in doubt
+    doubt: text? | Why the model is in doubt, as a clause that follows its name
 
 formula_fit:
   about: The standard formula against the insurer's models, risk by risk
@@ -78,9 +81,9 @@ balance_sheet:
   about: The balance sheet and own funds by tier; only the technical provisions where the study gives no assets
   keys: [item]
   columns:
-    item: text | assets, best_estimate, risk_margin, other_liabilities, own_funds, or a tier of own funds
+    item: text | assets, recoverables, best_estimate, risk_margin, other_liabilities, adjustments, own_funds, or a tier of own funds
     label: text | Its name in words
-    amount: money | Its value; a liability is positive
+    amount: money | Its value; a liability is positive, and so are recoverables that are an asset
     source: text | computed or supplied
     eligible_scr: money? | For a tier, the amount that may cover the standard SCR
     eligible_mcr: money? | For a tier, the amount that may cover the MCR
@@ -112,7 +115,7 @@ risk_margin:
     cost: money | Present value of the cost of holding that SCR for the year
 
 rate_sensitivity:
-  about: The best estimate under other curves
+  about: The gross best estimate, before adjustments, under other curves
   keys: [scenario]
   columns:
     scenario: text | base, up, down (the standard formula's shocks), plus_100bp, minus_100bp or no_volatility_adjustment
@@ -120,70 +123,101 @@ rate_sensitivity:
     best_estimate: money | The best estimate
     change: money | Change from the base; a rise is a loss, before any change in assets
 
-projection:
-  about: Solvency over the plan in the standard view, without a stress and under each
-  keys: [scenario, year]
+judgement_effects:
+  about: What each subject's choices do, as the change if the alternative were taken
+  private: true
+  keys: [judgement, module]
   columns:
-    scenario: text | base, or the stress's name
-    year: integer | Years from the valuation date; under a stress, year 0 is just after it strikes
-    date: date | The date
-    rules: text | The rule set applied, current or 2027
-    assets: money | Total assets
-    best_estimate: money | Best estimate
-    risk_margin: money | Risk margin
-    basic_own_funds: money | Assets less technical provisions and other liabilities
-    profit: money | The year's gain in basic own funds, after tax and before the dividend
-    dividend: money | Dividend paid at the year's end
-    own_funds: money | Own funds eligible to cover the SCR
-    scr: money | Solvency capital requirement
-    mcr: money | Minimum capital requirement
-    ratio: rate? | Eligible own funds over the SCR; empty where the SCR is 0
-    mcr_ratio: rate? | Own funds eligible to cover the MCR, over the MCR
+    judgement: text | The choice's name
+    label: text | The choice made, in words
+    alternative: text | The other choice, in words
+    best_estimate: money? | Change in the best estimate
+    scr: money? | Change in the SCR, where no module is given
+    view: text? | own, if only the own view changes; otherwise standard
+    module: text? | A shock, as in scr
+    charge: money? | Change in the gross loss under that shock
 
-projection_modules:
-  about: The main modules of the SCR over the plan, without a stress
-  keys: [year, module]
+key_judgements:
+  about: The choices that move the ratio, each with the position under its alternative
+  keys: [judgement]
   columns:
-    year: integer | As in projection
+    judgement: text | The choice's name
+    rank: integer | 1 for the choice that moves the ratio most
+    label: text | The choice made, in words
+    alternative: text | The other choice, in words
+    view: text | standard, or own where only the own view changes
+    own_funds: money | Eligible own funds under the alternative
+    scr: money | The SCR under the alternative
+    ratio: rate | The ratio under the alternative
+    change: rate | That ratio less today's in the same view
+
+supplied_charges:
+  about: Each charge that the study supplies, beside the computed one; both are before adjustments
+  keys: [module]
+  columns:
     module: text | As in scr
-    amount: money | The charge
+    label: text | Its name in words
+    supplied: money | The study's figure, which stands
+    computed: money? | The computed one, where the study has the data; without holdings, interest is by the assets' duration
 
-rule_change:
-  about: Each year of the plan under both rule sets, with the same assets and business
-  keys: [year, rules]
+deferred_tax:
+  about: The adjustment for the loss-absorbing capacity of deferred taxes, in the standard view
   columns:
-    year: integer | As in projection
-    rules: text | current or 2027
-    applied: boolean | Whether the projection uses this set in this year
-    risk_margin: money | Risk margin
-    own_funds: money | Own funds eligible to cover the SCR
-    scr: money | Solvency capital requirement
-    mcr: money | Minimum capital requirement
-    ratio: rate? | Eligible own funds over the SCR
+    loss: money | The basic SCR plus operational risk
+    tax_rate: rate | The rate at which a loss saves tax
+    cap: money | The tax on the whole loss
+    capacity: money | The net deferred tax liability, plus the tax on demonstrated future profits
+    adjustment: money | The lesser of those two, negated, or the supplied figure
 
-stresses:
-  about: Each stress, with its effect at once and at its worst over the plan
-  keys: [scenario]
+provisions:
+  about: The best estimate by business, with the totals that tie the valuation to the balance sheet
+  keys: [item]
   columns:
-    scenario: text | base, or the stress's name
-    description: text | Its changes in words
-    own_funds: money | Eligible own funds just after it strikes
-    scr: money | The SCR then
-    ratio: rate? | The ratio then
-    change: rate? | That ratio less today's
-    lowest_ratio: rate? | The lowest ratio over the plan
-    lowest_year: integer? | The year of that ratio
-    status: text | At the lowest ratio, within_appetite, below_appetite or below_scr; below_mcr if the MCR is ever breached
+    item: text | A business, adjustments or recoverables; or the total disability, long_term, gross or net
+    label: text | Its name in words
+    amount: money | Its value; a liability is positive
+    total: boolean | Whether it is the sum of the other rows above it
 
-reverse_stresses:
-  about: The size at which each stress takes the ratio, just after it strikes, to a target
-  keys: [scenario, target]
+treaties:
+  about: Each reinsurance treaty on the valuation date
+  keys: [treaty]
   columns:
-    scenario: text | The stress's name
-    target: text | appetite, or scr for 100%
-    target_ratio: rate | The target
-    outcome: text | reached, not_reached (even at the largest size tried, which the row describes) or already_below
-    multiple: number? | Where reached, the multiple of the stress that does it
-    size: rate? | Where reached by a stress of one risk, the value of its setting
-    description: text | The changes in words
-    ratio: rate? | The ratio under those changes
+    treaty: text | Its name
+    kind: text | quota_share, surplus or excess
+    description: text | Its terms in words
+    credit_step: integer? | The reinsurer's credit quality step; empty if unrated
+    recoverables: money | Ceded benefits and commission less ceded premiums, after expected default
+    expected_default: money | The loss expected from the reinsurer's default
+    mitigation: money | Underwriting capital without the treaty, less that with it
+    loss_given_default: money | As the default module takes it
+    probability: rate | The reinsurer's probability of default within a year
+
+recoverables:
+  about: Each treaty's recoverables by business, after expected default
+  keys: [treaty, business]
+  columns:
+    treaty: text | As in treaties
+    business: text | As in volumes
+    amount: money | Positive when an asset
+
+adjustments:
+  about: The amounts booked by judgement
+  keys: [adjustment]
+  columns:
+    adjustment: text | Its name
+    target: text | own_funds, a provision or a module of the SCR
+    label: text | The target in words
+    amount: money | What is added to the target
+    reason: text | Why
+    owner: text | Who answers for it
+    expires: date | The last valuation date on which it may be used
+
+adjustment_effects:
+  about: The main figures of the standard view, without and with the adjustments
+  keys: [figure]
+  columns:
+    figure: text | best_estimate, risk_margin, scr, mcr, own_funds or ratio
+    label: text | Its name in words
+    unit: text | money, or ratio (1.5 is 150%)
+    without: number? | Its value without any adjustment
+    with_adjustments: number? | Its value as reported

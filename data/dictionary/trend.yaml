@@ -62,7 +62,7 @@ trend_index:
     observed_rate: rate | That rate, times the year's events over its fitted events
 
 trend_walk:
-  about: The random walk of the adopted indices
+  about: The paper's random walk of the adopted indices, which takes sampling noise for lasting change
   keys: [transition]
   columns:
     transition: text | The transition
@@ -75,13 +75,51 @@ trend_walk:
     noisy: boolean | Whether sampling noise is likely to dominate the volatility, over all years or the shared ones
 
 trend_covariance:
-  about: Σ, the covariance of the indices' yearly steps
+  about: The paper's Σ, the covariance of the indices' yearly steps with their sampling noise
   keys: [transition, other]
-  columns:
+  columns: &covariance
     transition: text | One transition
     other: text | Another, or the same
     covariance: number | Covariance of their steps
     correlation: rate? | Their correlation; empty where an index does not vary
+
+trend_measured_index:
+  about: What the state-space walk observes - the adopted index, or the overall rate's where the loadings are mostly noise
+  keys: [transition, year]
+  columns:
+    transition: text | The transition
+    year: integer | Calendar year
+    index: number | The index as measured
+    variance: number | Its sampling variance
+    events: number | The year's events at the ages fitted
+
+trend_measured_loadings:
+  about: How a step of that index moves each age
+  keys: [transition, age]
+  columns:
+    transition: text | The transition
+    age: number | As in trend_ages
+    loading: number | The log rate's change for a unit of the index
+    mean_loading: number | The same for the overall rate
+    by_age: &by_age boolean | Whether the loadings are the fit's own; otherwise they are level
+
+trend_state_space:
+  about: The random walk without sampling noise, beside the paper's
+  keys: [transition]
+  columns:
+    transition: text | The transition
+    volatility: number | Standard deviation of the true index's yearly step
+    rate_volatility: rate | Its effect on the logarithm of the overall rate
+    paper_rate_volatility: rate | The same with the noise, as in trend_walk
+    by_age: *by_age
+    yearly_events: number | Mean events a year, in the years that the transitions share
+    thin: boolean | Whether a quarter of the years have 1,000 events or fewer, too few to show a correlation
+    adopted: boolean | Whether the capital figures and the forecast use this walk
+
+trend_state_space_covariance:
+  about: Σ without sampling noise, of the indices in trend_measured_index
+  keys: [transition, other]
+  columns: *covariance
 
 trend_tests:
   about: Tests that the indices' steps are independent and normal
@@ -211,5 +249,12 @@ model_doubts:
   about: What must be read with a figure that the own view can adopt; a model with nothing to add has no row
   keys: [model]
   columns:
-    model: text | medical_index, pmi or dependence
+    model: text | predictive_shocks, medical_index, pmi or dependence
     doubt: text | The doubt, as a clause that follows the model's name
+
+trend_dependence:
+  about: The correlation of mortality with disability that the trends offer the own view; one row, given a portfolio
+  columns:
+    implied: rate | The correlation of the portfolio's two losses, to run-off
+    recoverable: boolean | Whether every transition has enough events to show a correlation
+    correlation: rate | The implied one if so, and else the prescribed

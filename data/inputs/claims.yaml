@@ -16,6 +16,12 @@ columns:
     aliases: [first day observed, observation start, benefit start date, date d'entrée, début d'indemnisation,
               date de début d'indemnisation, ingangsdatum uitkering, Leistungsbeginn]
     hints: [entry, entrée, ingangsdatum, Eintritt, Eintrittsdatum, first payment]
+  report_date:
+    type: date
+    about: Day on which the claim came on file; the entry if empty
+    aliases: [reported, date reported, reporting date, notification date, date notified, date de déclaration,
+              dt déclaration, déclaration, meldingsdatum, melddatum, datum melding, Meldedatum, Meldetag]
+    hints: [notified, registration date, date d'ouverture, date d'enregistrement, registratiedatum, Eingangsdatum]
   end_date:
     type: date
     about: Last day of the spell
@@ -33,7 +39,8 @@ columns:
                   hersteld, herstel, werkhervatting, genesen, Genesung, reaktiviert, Reaktivierung]
       died: [death, dead, deceased, décès, décédé, décédée, DC, mort, overleden, overlijden, Tod, tot, verstorben,
              gestorben]
-      transferred: [transfer, transfert, transféré, passage en invalidité, overgedragen, overdracht, übertragen,
+      transferred: [transfer, transfert, transféré, passage en invalidité, mise en invalidité, invalide,
+                    overgedragen, overdracht, übertragen,
                     Übergang]
       ongoing: [open, active, in payment, en cours, ouvert, lopend, laufend, offen]
       expired: [expiry, end of cover, expiré, expiration, fin de garantie, fin de droits, verlopen, einde dekking,
@@ -63,5 +70,11 @@ columns:
     about: Identifier of the claim
     aliases: [claim number, claim no, claim ref, numéro de sinistre, n° sinistre, num sinistre, id sinistre,
               schadenummer, Schadennummer, Schaden-Nr]
+  contract_id:
+    type: text
+    about: Identifier of the contract claimed on, as in the individuals
+    aliases: [contract number, contract no, policy id, policy number, policy no, numéro de contrat, n° contrat,
+              num contrat, id contrat, numéro de police, n° police, polisnummer, contractnummer, Vertragsnummer,
+              Policennummer, Versicherungsnummer]
   sex: {type: code, about: Sex, codes: {male: [], female: []}}
   segment: {type: text, about: Product or portfolio}

@@ -28,14 +28,14 @@ columns:
                royement, afkoop, opzegging, opgezegd, Storno, storniert, Kündigung, gekündigt, Rückkauf]
       matured: [maturity, expired, expiry, terme, échéance, échu, expiratie, afloop, Ablauf, abgelaufen]
       other: [autre, autres, overig, overige, andere, sonstige, sonstiges]
-    empty: [active, in force, ongoing, en cours, actif, en vigueur, lopend, actief, aktiv, laufend]
+      active: [in force, ongoing, en cours, actif, en vigueur, lopend, actief, aktiv, laufend]
   maturity_date:
     type: date
     about: Last day of cover under the contract's terms
     aliases: [maturity, expiry date, date de terme, date d'échéance finale, expiratiedatum, afloopdatum, Ablauf,
               Ablaufdatum, Vertragsablauf]
     hints: [end, fin, échéance, einddatum, vervaldatum, Ende, Enddatum, Vertragsende]
-  annual_premium: {type: number, about: Premium for a year}
+  annual_premium: {type: number, unit: a year, about: Premium for a year}
   disability_benefit:
     type: number
     about: Benefit paid for a year in claim
@@ -66,3 +66,16 @@ columns:
               Policennummer, Versicherungsnummer]
   sex: {type: code, about: Sex, codes: {male: [], female: []}}
   segment: {type: text, about: Product or portfolio}
+  count:
+    type: number
+    unit: count
+    about: Contracts that the row stands for, each with its amounts; 1 if empty
+    aliases: [policy count, contract count, policies, contracts, number of policies, number of contracts,
+              no of policies, nombre de contrats, nb contrats, nombre de polices, nb polices, aantal polissen,
+              aantal contracten, Anzahl Verträge, Anzahl Policen, Vertragsanzahl]
+    hints: [lives, number, nombre, effectif, aantal, Anzahl]
+  surrender_value:
+    type: number
+    about: Sum paid if the contract lapses today
+    aliases: [cash value, cash surrender value, valeur de rachat, afkoopwaarde, Rückkaufswert]
+    hints: [surrender, rachat, afkoop, Rückkauf]

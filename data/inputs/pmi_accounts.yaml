@@ -5,7 +5,7 @@ columns:
   premium: {type: number, required: true, about: Gross earned premiums, aliases: [earned_premium]}
   claims: {type: number, required: true, about: Gross incurred claims, aliases: [incurred_claims]}
   expenses: {type: number, required: true, about: "All expenses, less reinsurance commission"}
-  lives: {type: number, required: true, about: Average number of people covered}
+  lives: {type: number, unit: count, required: true, about: Average number of people covered}
   written_premium: {type: number, about: Gross written premiums; the earned if empty}
   ceded_premium: {type: number, about: Reinsurers' share of premiums; none if empty}
   ceded_claims: {type: number, about: Reinsurers' share of claims; none if empty}

@@ -9,6 +9,6 @@ columns:
     required: true
     about: Expenses less reinsurance commission; without new-business strain, unless pmi.risks.new_business.in_plan
   new_premium: {type: number, about: Part of the premiums that comes from the year's sales; none if empty}
-  lives: {type: number, about: Average number of people covered; the year before's if empty}
+  lives: {type: number, unit: count, about: Average number of people covered; the year before's if empty}
   ceded_premium: {type: number, about: Reinsurers' share of premiums; none if empty}
   ceded_claims: {type: number, about: Reinsurers' share of claims; none if empty}

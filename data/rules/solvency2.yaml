@@ -190,3 +190,76 @@ interest:
   down:
     relative: {1: 0.75, 2: 0.65, 3: 0.56, 4: 0.50, 5: 0.46, 6: 0.42, 7: 0.39, 8: 0.36, 9: 0.33, 10: 0.31, 11: 0.30,
                12: 0.29, 13: 0.28, 14: 0.28, 15: 0.27, 16: 0.28, 17: 0.28, 18: 0.28, 19: 0.29, 20: 0.29, 90: 0.20}
+
+# Each kind of holding's fall, and its share of the symmetric adjustment.
+equity:
+  article: Art. 168 to 172
+  type_1:
+    equity_type_1:          [0.39, 1]
+    long_term_equity:       [0.22, 0]
+  type_2:
+    equity_type_2:          [0.49, 1]
+    other:                  [0.49, 1]     # Art. 168(3)
+    strategic_equity:       [0.22, 0]
+    infrastructure_project: [0.30, 0.77]  # unconfirmed
+    infrastructure_company: [0.36, 0.92]  # unconfirmed
+  correlation: 0.75
+  adjustment_limit: 0.10
+
+property:
+  article: Art. 174
+  fall: 0.25
+
+# A row for each credit quality step, with [a, b] for each band of duration.
+spread:
+  article: Art. 176 and 180
+  starts: [0, 5, 10, 15, 20]
+  bonds:
+    - [[0, 0.009], [0.045, 0.005], [0.070, 0.005], [0.095, 0.005], [0.120, 0.005]]
+    - [[0, 0.011], [0.055, 0.006], [0.085, 0.005], [0.110, 0.005], [0.135, 0.005]]
+    - [[0, 0.014], [0.070, 0.007], [0.105, 0.005], [0.130, 0.005], [0.155, 0.005]]
+    - [[0, 0.025], [0.125, 0.015], [0.200, 0.010], [0.250, 0.010], [0.300, 0.005]]
+    - [[0, 0.045], [0.225, 0.025], [0.350, 0.018], [0.440, 0.005], [0.466, 0.005]]
+    - [[0, 0.075], [0.375, 0.042], [0.585, 0.005], [0.610, 0.005], [0.635, 0.005]]
+    - [[0, 0.075], [0.375, 0.042], [0.585, 0.005], [0.610, 0.005], [0.635, 0.005]]
+    - [[0, 0.030], [0.150, 0.017], [0.235, 0.012], [0.295, 0.012], [0.355, 0.005]]  # unrated
+  covered:
+    - [[0, 0.007], [0.035, 0.005], [0.060, 0.005], [0.085, 0.005], [0.110, 0.005]]
+    - [[0, 0.009], [0.045, 0.005], [0.070, 0.005], [0.095, 0.005], [0.120, 0.005]]
+  other_states:  # not amended as the rows above were, hence 0.084 and 0.465
+    - [[0, 0], [0, 0], [0, 0], [0, 0], [0, 0]]
+    - [[0, 0], [0, 0], [0, 0], [0, 0], [0, 0]]
+    - [[0, 0.011], [0.055, 0.006], [0.084, 0.005], [0.109, 0.005], [0.134, 0.005]]
+    - [[0, 0.014], [0.070, 0.007], [0.105, 0.005], [0.130, 0.005], [0.155, 0.005]]
+    - [[0, 0.025], [0.125, 0.015], [0.200, 0.010], [0.250, 0.010], [0.300, 0.005]]
+    - [[0, 0.045], [0.225, 0.025], [0.350, 0.018], [0.440, 0.005], [0.465, 0.005]]
+    - [[0, 0.045], [0.225, 0.025], [0.350, 0.018], [0.440, 0.005], [0.465, 0.005]]
+  unrated_bank_step: 3.814814814814815  # 22/27 of the way from step 3 to step 4: Art. 180(4) and (8)
+
+concentration:
+  article: Art. 182 to 187
+  thresholds:          [0.03, 0.03, 0.03, 0.015, 0.015, 0.015, 0.015]
+  factors:             [0.12, 0.12, 0.21, 0.27, 0.73, 0.73, 0.73]
+  covered_thresholds:  [0.15, 0.15, 0.03, 0.015, 0.015, 0.015, 0.015]
+  other_state_factors: [0, 0, 0.12, 0.21, 0.27, 0.73, 0.73]
+  property_threshold: 0.10
+  property_factor: 0.12
+  unrated_step: 5
+  unrated_bank_step: 3.82
+
+currency:
+  article: Art. 188, and Implementing Regulation (EU) 2015/2017
+  shock: 0.25
+  pegged_to_euro: {DKK: 0.0039, BGN: 0.0181, XOF: 0.0218, XAF: 0.0196, KMF: 0.02}  # later changes are unconfirmed
+
+default:
+  article: Art. 189 to 202
+  probabilities: [0.00002, 0.0001, 0.0005, 0.0024, 0.012, 0.042, 0.042]  # Art. 199
+  unrated: 0.042
+  unrated_bank: 0.005
+  deviations: {0.07: 3, 0.20: 5}                                         # Art. 200
+  type_2: {receivable: 0.15, overdue_receivable: 0.90}                   # Art. 202
+  correlation: 0.75                                                      # Art. 189
+  reinsurance_loss: 0.5                                                  # Art. 192(2)
+  mitigation_share: 0.5
+  collateral_share: 0.5                                                  # Art. 197(7); unconfirmed

@@ -24,6 +24,15 @@ risk_margin:
   decay: 0.96
   least_weight: 0.5
 
+equity:
+  article: Art. 168 to 172 as amended
+  adjustment_limit: 0.13
+
+# Defaulted loans leave spread risk. Their factor is unconfirmed, and allows for no recovery.
+default:
+  article: Art. 189 to 202 as amended
+  type_2: {defaulted_loan: 1}
+
 # The form of the rise, r (1 + relative) + absolute, is unconfirmed: see the setting rules.interest_rise_2027.
 interest:
   article: Art. 43a, 46, 166 and 167 as amended

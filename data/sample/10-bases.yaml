@@ -1,10 +1,10 @@
-# SIMULATED DATA. This study describes an invented loan insurer ({{ "{:,}".format(contracts) }} contracts, seed {{ seed }}).
+# SIMULATED DATA. This study describes an invented insurer ({{ "{:,}".format(contracts) }} contracts, seed {{ seed }}).
 # No row is about a real person, and no figure says anything about a real portfolio.
 #
 # To make it yours, point `inputs` at your files and delete what you do not have: only valuation_date is required.
 
 # The day whose close is valued. Nothing after it is known.
-valuation_date: {{ truth.VALUATION_DATE }}
+valuation_date: {{ valuation_date }}
 
 # The first year for which the bases are complete. A base that begins later is used from its own beginning: here the
 # claims begin in {{ truth.FIRST_YEAR.claims }}, the classes in {{ truth.FIRST_YEAR.classes }}, and the individuals are the contracts in force at some time since {{ truth.FIRST_YEAR.individuals }}.

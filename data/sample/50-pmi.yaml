@@ -10,6 +10,8 @@ pmi:
     single_event: {probability: 0.10, lives: 20, cost: 10000}
     epidemic: {probability: 0.02, share: 0.02, cost: 500}
   correlation: {claims_pricing: 0.5}
+  triangle:
+    provision: chain_ladder       # the claims provision comes from pmi_triangle; booked keeps the balance sheet's
   nslt:
     usp: false                    # true uses the book's own premium volatility, which the supervisor must approve
   # Health catastrophe covers all the health business: this book, lifelong medical cover and income protection.

@@ -1,6 +1,26 @@
 report:
   insurer: Sample insurer (simulated data)
-  currency: EUR                 # a label; nothing is converted
-  commentary:                   # your own words, by chapter; docs/report.md lists the chapters
+  currency: EUR                 # nothing is converted
+  # logo: logo.png
+  commentary:                   # Markdown, or the path of a .md file; docs/report.md lists chapters and placeholders
     conclusions: >-
       This insurer does not exist. Its policies and claims are simulated, and its balance sheet and plan are invented.
+    business: |
+      The insurer covers borrowers against death and disability, and also writes medical cover. It earns {premiums} of
+      premiums a year. Its plan has three aims:
+
+      1. **Keep the loan business at its present size**, through the same lenders.
+      2. Pay a dividend only while the ratio, {ratio} today, stays above {appetite}.
+      3. Review the price of disability cover each year.
+    risks: >-
+      Disability is the risk that the insurer is paid to take, and health risks need {charge.health} of capital before
+      diversification. Cyber attack and the loss of a lender are in no figure of this report; the register has them.
+    climate: >-
+      The insurer judges climate risk to reach it through its investments, more than through claims. The sizes of the
+      scenarios below are illustrations.
+    economy: >-
+      Claims rise and last longer when unemployment rises, which is also when investments fall. The insurer therefore
+      takes a recession as its main scenario. It leaves a ratio of {stress.recession} at its lowest.
+    standard_formula: >-
+      The insurer relies on its own view, which needs {own_scr}, beside the formula's {scr}.
+    # decisions: is left out, to show how the report marks a part that only the insurer can write.

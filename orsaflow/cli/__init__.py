@@ -1,27 +1,30 @@
-"""The command line. Exit status: 0 done, 2 the input is at fault, 1 anything else."""
+"""The command line. Exit status: 0 done, 2 the input is at fault, 130 interrupted, 1 anything else."""
 
 import os
-import signal
 import sys
 from typing import Annotated, NoReturn
 
 import duckdb
 import typer
 
-from orsaflow.cli import compare, reading, running, serve, upkeep
-from orsaflow.cli.common import Home, say
-from orsaflow.errors import InputError, OrsaflowError
+from orsaflow.cli import closing, compare, lineage, reading, running, serve, starting, upkeep
+from orsaflow.cli.common import Home, print_any_text, say
+from orsaflow.core.errors import InputError, OrsaflowError
+from orsaflow.operations import interruption
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
 for _command in (
     running.run,
-    running.init,
-    running.check,
+    starting.init,
+    starting.check,
     reading.runs,
     reading.show,
     reading.export,
-    reading.lineage,
+    lineage.lineage,
     compare.compare,
+    closing.what_if,
+    closing.explain,
+    closing.approve,
     serve.serve,
     running.backfill,
     upkeep.verify,
@@ -51,22 +54,24 @@ def _options(
 def main() -> None:
     """Run a command."""
     os.umask(0o077)
-    # The matrices are small: more threads cost time, and would make the last digits depend on the machine.
-    for name in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"):
-        os.environ.setdefault(name, "1")
-    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    interruption.stop_on_signals()
+    print_any_text()
     try:
         app()
     except SystemExit as end:
         leave(int(end.code or 0))
     except OrsaflowError as error:
-        say(f"Error: {error}")
+        say(f"Error: {error}\n{error.aside}".rstrip())
         leave(2 if isinstance(error, InputError) else 1)
     except (OSError, duckdb.OperationalError) as error:
         from orsaflow.engine.run import explain
 
         say(f"Error: {explain(error)}")
         leave(1)
+    except (KeyboardInterrupt, Exception):
+        if not interruption.requested.is_set():
+            raise
+        leave(interruption.STATUS)
 
 
 def leave(status: int) -> NoReturn:

@@ -1,5 +1,7 @@
 """Options and output that the commands share. Results go to standard output, and progress to standard error."""
 
+import codecs
+import io
 import json
 import re
 import sys
@@ -14,6 +16,7 @@ Home = Annotated[
     Path | None, typer.Option("--home", metavar="DIR", help="The store; by default ORSAFLOW_HOME, else ./orsa.")
 ]
 StudyFile = Annotated[Path, typer.Argument(metavar="STUDY", help="The study file.")]
+StudyOrSample = Annotated[Path | None, typer.Argument(metavar="[STUDY]", help="The study file; by default the sample.")]
 Overrides = Annotated[
     list[str] | None, typer.Option("--set", metavar="KEY.PATH=VALUE", help="Override a setting; may be repeated.")
 ]
@@ -27,7 +30,21 @@ WhichRun = Annotated[
 ]
 
 _NUMBER = re.compile(r"[-+−]?[\d,.]+( ?[%s])?|[-–]?")
+_PLAIN = str.maketrans({"−": "-", "–": "-", "’": "'", "×": "x", "≤": "<=", "≥": ">=", "‰": " per mille"})
 _CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
+
+
+def print_any_text() -> None:
+    """Let a stream that is not Unicode, such as a redirected one on Windows, spell out what it cannot encode."""
+
+    def spell(error: Any) -> tuple[str, int]:
+        plain = error.object[error.start : error.end].translate(_PLAIN)
+        return plain.encode("ascii", "backslashreplace").decode(), error.end
+
+    codecs.register_error("spell", spell)
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="spell")
 
 
 def printable(text: object) -> str:

@@ -7,8 +7,8 @@ from typing import Annotated, Any
 import typer
 
 from orsaflow.cli.common import AsJson, Home, print_json, print_table, printable, say
-from orsaflow.errors import InputError
-from orsaflow.store import compare as comparing
+from orsaflow.core.errors import InputError
+from orsaflow.report import compare as comparing
 from orsaflow.store.home import Store
 from orsaflow.store.runs import find_run
 

@@ -5,21 +5,14 @@ from typing import Annotated
 import typer
 
 from orsaflow.cli.common import Home
-from orsaflow.errors import InputError, StoreError
+from orsaflow.core.errors import StoreError
 from orsaflow.store import upkeep
 from orsaflow.store.home import Store
 
 
-def _existing(home: Home) -> Store:
-    store = Store.at(home)
-    if not store.stages.is_dir():
-        raise InputError(f"There is no store in {store.home}. Give its folder with --home.")
-    return store
-
-
 def verify(home: Home = None) -> None:
     """Check every stored and published file against its hash."""
-    verdict = upkeep.verify(_existing(home))
+    verdict = upkeep.verify(Store.at(home))
     if verdict.problems:
         raise StoreError("\n".join([f"{len(verdict.problems)} of {verdict.checked} files fail:", *verdict.problems]))
     print(f"All {verdict.checked} files are whole.")
@@ -33,5 +26,5 @@ def prune(
     home: Home = None,
 ) -> None:
     """Free the stage files that no kept run needs. Records and published results always stay."""
-    files, size = upkeep.prune(_existing(home), keep, dry_run)
+    files, size = upkeep.prune(Store.at(home), keep, dry_run)
     print(f"{'Would free' if dry_run else 'Freed'} {size / 1e6:,.1f} MB in {files} files.")

@@ -7,7 +7,7 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from orsaflow.rules import Correlation
+from orsaflow.core.rules import Correlation
 
 Amounts: TypeAlias = Any  # one amount, or an array with one for each year
 

@@ -24,12 +24,13 @@ def age_last_birthday(birth: str, day: str) -> str:
 
 
 def exposure_by_age_and_year(
-    spells: str, first: str, last: str, since: date | None, until: date, by: Sequence[str] = ()
+    spells: str, first: str, last: str, since: date | None, until: date, by: Sequence[str] = (), weight: str = "1"
 ) -> str:
     """A query for the exact `days` that spells cover from `since` to `until`, by the `by` columns, `age` and `year`.
 
     `spells` is a table, or a query in brackets, with a `birth_date`. `first` and `last` give a spell's first and last
-    days; `last` is empty while the spell is open. Cells without a day are left out.
+    days; `last` is empty while the spell is open. A row stands for `weight` spells. Cells without a day
+    are left out.
 
     No spell is cut into years. Each is a step up on its first day and a step down after its last, and the days that
     a step adds to later years depend on the birthday alone. So the steps are summed by year of birth and year of
@@ -43,12 +44,12 @@ def exposure_by_age_and_year(
     def steps(day: str, sign: int, spent: str, where: str = "true") -> str:
         # `birthday` and `spent` count the days of the year before the birthday, and before the step takes effect.
         return f"""
-            SELECT {keys} born, year, {sign} * count(*) AS lives, {sign} * sum(birthday) AS birthdays,
-                {sign} * sum(after_leap_day) AS after_leap_day, {sign} * sum(spent) AS spent,
-                {sign} * sum(least(spent, birthday + after_leap_day * {_leap("year")})) AS spent_younger
+            SELECT {keys} born, year, sum(lives) AS lives, sum(lives * birthday) AS birthdays,
+                sum(lives * after_leap_day) AS after_leap_day, sum(lives * spent) AS spent,
+                sum(lives * least(spent, birthday + after_leap_day * {_leap("year")})) AS spent_younger
             FROM (
                 SELECT {keys} year(birth_date) AS born, year({day}) AS year, {spent} AS spent,
-                    (month(birth_date) > 2)::INTEGER AS after_leap_day,
+                    {sign} * {weight} AS lives, (month(birth_date) > 2)::INTEGER AS after_leap_day,
                     dayofyear(birth_date) - 1 - after_leap_day * {_leap("born")} AS birthday
                 FROM {spells} WHERE {opens} <= {closes} AND {where}
             ) GROUP BY ALL"""
@@ -68,7 +69,7 @@ def exposure_by_age_and_year(
         FROM (
             SELECT {keys} year - born - 1 AS age, year, younger AS days FROM years
             UNION ALL SELECT {keys} year - born, year, lived - younger FROM years
-        ) WHERE days > 0 GROUP BY ALL ORDER BY ALL"""
+        ) WHERE days > 1e-3 GROUP BY ALL ORDER BY ALL"""
 
 
 def _leap(year: str) -> str:

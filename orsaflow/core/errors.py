@@ -2,7 +2,14 @@
 
 
 class OrsaflowError(Exception):
-    """A failure whose message tells the user all there is to know. The command exits with 1."""
+    """A failure whose message tells the user all there is to know. The command exits with 1.
+
+    `aside` is for the terminal alone, and is never stored or logged: it may show an unknown code from a file.
+    """
+
+    def __init__(self, *message: object, aside: str = "") -> None:
+        super().__init__(*message)
+        self.aside = aside
 
 
 class InputError(OrsaflowError, ValueError):

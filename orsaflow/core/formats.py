@@ -87,3 +87,14 @@ def listing(items: Iterable[object], joint: str = "and") -> str:
 def counted(size: float, noun: str, plural: str = "") -> str:
     """1 claim; 1,200 claims."""
     return f"{count(size)} {noun if size == 1 else plural or noun + 's'}"
+
+
+def against(value: float, base: float) -> str:
+    """An amount beside another: `1.20 million (8.0%) more`."""
+    share = f" ({percent(abs(value / base - 1))})" if base > 0 else ""
+    return f"{amount(abs(value - base))}{share} {'more' if value > base else 'less'}"
+
+
+def within_sentence(label: str) -> str:
+    """A label with a small first letter, unless it opens with an abbreviation."""
+    return label if label[:2].isupper() else label[:1].lower() + label[1:]

@@ -4,7 +4,7 @@ import re
 from datetime import date, datetime, timedelta
 from zoneinfo import ZoneInfo
 
-from orsaflow.errors import InputError
+from orsaflow.core.errors import InputError
 
 
 def previous_quarter_end(day: date) -> date:

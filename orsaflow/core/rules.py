@@ -6,23 +6,24 @@ from datetime import date
 from functools import cache
 from typing import TYPE_CHECKING, Any
 
-from pydantic import BaseModel, ConfigDict
-
-from orsaflow.resources import documents
+from orsaflow.core.market_rules import (
+    Cited,
+    Concentration,
+    Currency,
+    Default,
+    Equity,
+    Frozen,
+    Interest,
+    Property,
+    Spread,
+)
+from orsaflow.core.resources import documents
 
 if TYPE_CHECKING:
-    from orsaflow.study.solvency import Rules
+    from orsaflow.core.settings import Rules
 
 
-class _Frozen(BaseModel):
-    model_config = ConfigDict(extra="forbid", frozen=True)
-
-
-class _Cited(_Frozen):
-    article: str
-
-
-class Correlation(_Cited):
+class Correlation(Cited):
     """A correlation matrix: each risk's row, with columns in the order of the rows."""
 
     rows: dict[str, tuple[float, ...]]
@@ -42,7 +43,7 @@ class Correlation(_Cited):
         return self.rows[first][self.names.index(second)]
 
 
-class Correlations(_Frozen):
+class Correlations(Frozen):
     """The matrices of the standard formula."""
 
     bscr: Correlation
@@ -55,7 +56,7 @@ class Correlations(_Frozen):
     market_down: Correlation
 
 
-class LifeTechniqueShocks(_Cited):
+class LifeTechniqueShocks(Cited):
     """The shocks that life and SLT health have in common, each as a positive size.
 
     A lapse rate falls by `lapse_down` of itself, but by no more than `lapse_down_limit`.
@@ -91,14 +92,14 @@ class HealthSltShocks(LifeTechniqueShocks):
     recovery_threshold: float
 
 
-class Sigmas(_Frozen):
+class Sigmas(Frozen):
     """A segment's standard deviations."""
 
     premium: float
     reserve: float
 
 
-class HealthNslt(_Cited):
+class HealthNslt(Cited):
     """NSLT health."""
 
     multiple: float
@@ -110,7 +111,7 @@ class HealthNslt(_Cited):
     segments: dict[str, Sigmas]
 
 
-class HealthCat(_Cited):
+class HealthCat(Cited):
     """Health catastrophe. `mass_accident_ratios` is by two-letter country code."""
 
     event_shares: dict[str, float]
@@ -120,7 +121,7 @@ class HealthCat(_Cited):
     mass_accident_ratios: dict[str, float]
 
 
-class Usp(_Cited):
+class Usp(Cited):
     """Credibility by years of data: `credibility` for health, `credibility_long` for non-life segments 1, 5 and 6."""
 
     credibility: dict[int, float]
@@ -132,13 +133,13 @@ class Usp(_Cited):
         return table.get(min(years, max(table)), 0.0)
 
 
-class Intangibles(_Cited):
+class Intangibles(Cited):
     """The charge on intangible assets."""
 
     factor: float
 
 
-class Operational(_Cited):
+class Operational(Cited):
     """Operational risk."""
 
     cap: float
@@ -150,14 +151,14 @@ class Operational(_Cited):
     unit_linked_expenses: float
 
 
-class McrFactors(_Frozen):
+class McrFactors(Frozen):
     """A segment's alpha and beta."""
 
     provisions: float
     premiums: float
 
 
-class Mcr(_Cited):
+class Mcr(Cited):
     """The minimum capital requirement. `floor` and `cap` are shares of the SCR."""
 
     floor: float
@@ -171,7 +172,7 @@ class Mcr(_Cited):
     absolute_floors: dict[str, float]
 
 
-class TierLimits(_Cited):
+class TierLimits(Cited):
     """The limits on lower-quality own funds."""
 
     restricted_of_tier1: float
@@ -180,7 +181,7 @@ class TierLimits(_Cited):
     tier2_of_mcr: float
 
 
-class RiskMargin(_Cited):
+class RiskMargin(Cited):
     """The cost of capital; year t's SCR has the weight max(decay ** t, least_weight)."""
 
     cost_of_capital: float
@@ -188,33 +189,7 @@ class RiskMargin(_Cited):
     least_weight: float
 
 
-class RateShock(_Frozen):
-    """One direction's shock by maturity: linear between those given, and flat outside them."""
-
-    relative: dict[int, float]
-    absolute: dict[int, float] = {1: 0.0}
-
-
-class Extrapolation(_Frozen):
-    """The curve beyond its first smoothing point; the figures are the euro's."""
-
-    first_smoothing_point: int
-    convergence: float
-    ultimate_rate_shock: float
-
-
-class Interest(_Cited):
-    """The shocks to the risk-free curve."""
-
-    least_rise: float
-    shocks_negative_rates: bool
-    up: RateShock
-    down: RateShock
-    floor: dict[int, float] | None = None
-    extrapolation: Extrapolation | None = None
-
-
-class RuleSet(_Frozen):
+class RuleSet(Frozen):
     """Every parameter of one version of the standard formula."""
 
     name: str
@@ -232,6 +207,12 @@ class RuleSet(_Frozen):
     tiers: TierLimits
     risk_margin: RiskMargin
     interest: Interest
+    equity: Equity
+    property: Property
+    spread: Spread
+    concentration: Concentration
+    currency: Currency
+    default: Default
 
 
 def _amended(base: dict[str, Any], changes: dict[str, Any]) -> dict[str, Any]:

@@ -1,6 +1,6 @@
 """What a section of the report is made of. All text is plain: it is escaped when the page is written.
 
-A section is a function of the run's tables, in any module of `orsaflow.report.sections`:
+A section is a function of the run's tables, in a subject's `sections`:
 
     @section("Incidence", needs=["incidence"], terms={"AR(1)": "First-order autoregression"})
     def incidence(tables: Tables) -> Iterator[Block]:
@@ -11,23 +11,25 @@ A section is a function of the run's tables, in any module of `orsaflow.report.s
         yield chart(ax, "incidence", "Incidence by age.")
         yield table(rates, "Incidence by age.", {"age": "Age", "rate": ("Rate", per_mille, 1)})
 
-It is left out where a table that it needs is absent or empty, or where it yields nothing.
+It is left out where a table that it needs is absent or empty, or where it yields nothing. It goes to its subject's
+chapter of the annex, unless it names a `chapter`.
 """
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, Literal
 
-from orsaflow.report.formats import plain
+from orsaflow.core.formats import plain
+from orsaflow.document.emphasis import BOLD
 
 if TYPE_CHECKING:
     import pandas as pd
 
     from orsaflow.store.tables import Tables
 
-Tone = Literal["", "good", "warning", "bad"]
+Tone = Literal["", "good", "warning", "bad", "missing"]
 Format = Callable[..., str]
 ColumnSpec = str | tuple[str, Format] | tuple[str, Format, int]
 
@@ -38,6 +40,9 @@ class Text:
 
     text: str
     lead: str = ""
+
+    def __str__(self) -> str:
+        return f"{BOLD}{self.lead}{BOLD} {self.text}" if self.lead else self.text
 
 
 @dataclass(frozen=True)
@@ -63,16 +68,26 @@ class Remark:
 
 @dataclass(frozen=True)
 class Heading:
-    """A heading within a section."""
+    """A heading within a section. The outline makes those of chapters (level 2) and sections (level 3)."""
 
     text: str
+    level: int = 4
+    anchor: str = ""
+    number: str = ""
+    new_page: bool = False
 
 
 @dataclass(frozen=True)
 class Items:
-    """A list of short sentences."""
+    """A list of short sentences, numbered from `start` if that is given. A list in it belongs to the item before."""
 
-    items: Sequence[str | Text]
+    items: Sequence[str | Text | Items]
+    start: int | None = None
+
+    def entries(self, depth: int = 0) -> Iterator[tuple[int, Items, str]]:
+        """Each item with its depth and its own list."""
+        for item in self.items:
+            yield from item.entries(depth + 1) if isinstance(item, Items) else [(depth, self, str(item))]
 
 
 @dataclass(frozen=True)
@@ -96,7 +111,8 @@ class KeyFigures:
 class Table:
     """A table of formatted cells; `table` makes one from a frame. One without rows is left out.
 
-    `styles` has a string for each row, of any of: total, major, indent, indent2, indent3, muted, good, warning, bad.
+    `styles` has a string for each row, of any of: total, major, indent, indent2, indent3, muted, good, warning, bad,
+    and sign, which leaves room for a signature.
     """
 
     caption: str
@@ -109,14 +125,43 @@ class Table:
 
 @dataclass(frozen=True)
 class Chart:
-    """A drawn chart, from `orsaflow.report.charts.chart`. Its name is unique in the report."""
+    """A drawn chart, from `orsaflow.document.charts.chart`. Its name is unique in the report.
+
+    One of the board's part also has a `png`, in base 64, for Word.
+    """
 
     name: str
     caption: str
     svg: str = field(repr=False)
+    png: str = field(default="", repr=False)
 
 
-Block = Text | Remark | Heading | Items | KeyFigures | Table | Chart
+@dataclass(frozen=True)
+class Masthead:
+    """The head of the first page. `logo` is an image as a data address."""
+
+    insurer: str
+    title: str
+    dateline: str
+    logo: str = field(default="", repr=False)
+    status: str = ""
+
+
+@dataclass(frozen=True)
+class Contents:
+    """The headings that a table of contents lists."""
+
+    headings: Sequence[Heading]
+
+
+@dataclass(frozen=True)
+class Terms:
+    """Terms, each with its meaning."""
+
+    terms: Sequence[Sequence[str]]
+
+
+Block = Text | Remark | Heading | Items | KeyFigures | Table | Chart | Masthead | Contents | Terms
 
 
 def table(
@@ -148,11 +193,12 @@ class Section:
     write: Writer
     needs: Sequence[str]
     terms: Mapping[str, str]
+    chapter: str = ""
 
     @property
     def name(self) -> str:
-        """Its module and function, as `experience.incidence`."""
-        return f"{self.write.__module__.rpartition('.')[2]}.{self.write.__name__}"
+        """Its subject or module, and its function, as `experience.incidence`."""
+        return f"{self.write.__module__.removesuffix('.sections').rpartition('.')[2]}.{self.write.__name__}"
 
     def blocks(self, tables: Tables) -> list[Block]:
         """What it has to say about these tables."""
@@ -163,10 +209,10 @@ class Section:
 
 
 def section(
-    title: str, needs: Sequence[str] = (), terms: Mapping[str, str] | None = None
+    title: str, needs: Sequence[str] = (), terms: Mapping[str, str] | None = None, chapter: str = ""
 ) -> Callable[[Writer], Section]:
     """Declare a function as a section that needs rows in all these tables."""
-    return lambda write: Section(title, write, needs, terms or {})
+    return lambda write: Section(title, write, needs, terms or {}, chapter)
 
 
 def has_rows(tables: Tables, name: str) -> bool:

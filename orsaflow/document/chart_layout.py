@@ -9,8 +9,8 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from orsaflow.report.blocks import Format
-from orsaflow.report.formats import MINUS, amount, money, number
+from orsaflow.core.formats import MINUS, amount, money, number
+from orsaflow.document.blocks import Format
 
 if TYPE_CHECKING:
     from matplotlib.axis import Axis

@@ -6,19 +6,22 @@ The legend is made from the artists' labels, and the margins from the tick label
 
 from __future__ import annotations
 
+import base64
 import io
 import re
 import textwrap
+import threading
 import warnings
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from contextvars import ContextVar
 from typing import TYPE_CHECKING, Any, cast
 
 import numpy as np
 
-from orsaflow.report.blocks import Chart, Format
-from orsaflow.report.chart_layout import LABEL_COLOUR, Plan, lay_out
-from orsaflow.report.formats import money
+from orsaflow.core.formats import money
+from orsaflow.document.blocks import Chart, Format
+from orsaflow.document.chart_layout import LABEL_COLOUR, Plan, lay_out
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -68,14 +71,23 @@ _STYLE: dict[Any, Any] = {
 }
 
 
-@contextmanager
-def house_style() -> Iterator[None]:
-    """Matplotlib's settings while sections are written, whatever the user's own are."""
-    import matplotlib as mpl
+_DRAWING = threading.RLock()  # matplotlib's settings are global, and stages run side by side
+_FOR_WORD = ContextVar("for_word", default=False)
 
-    defaults: dict[Any, Any] = {key: value for key, value in mpl.rcParamsDefault.items() if "backend" not in key}
-    with mpl.rc_context(defaults | _STYLE):
-        yield
+
+@contextmanager
+def house_style(for_word: bool = False) -> Iterator[None]:
+    """Matplotlib's settings while sections are written, whatever the user's own are. Word needs a PNG of each chart."""
+    with _DRAWING:
+        import matplotlib as mpl
+
+        defaults: dict[Any, Any] = {key: value for key, value in mpl.rcParamsDefault.items() if "backend" not in key}
+        before = _FOR_WORD.set(for_word)
+        try:
+            with mpl.rc_context(defaults | _STYLE):
+                yield
+        finally:
+            _FOR_WORD.reset(before)
 
 
 def axes(
@@ -165,7 +177,19 @@ def chart(drawn: Axes | Sequence[Axes], name: str, caption: str) -> Chart | None
         warnings.filterwarnings("ignore", "Glyph .* missing")  # the browser draws the text, in its own fonts
         lay_out(figure, figure.plan)  # type: ignore[attr-defined]
         FigureCanvasSVG(figure).print_svg(text, metadata=dict.fromkeys(("Creator", "Date", "Format", "Type")))
-    return Chart(name, caption, _compact(text.getvalue()))
+        return Chart(name, caption, _compact(text.getvalue()), _png(figure) if _FOR_WORD.get() else "")
+
+
+def _png(figure: Figure) -> str:
+    from matplotlib.backends.backend_agg import FigureCanvasAgg
+    from matplotlib.text import Text
+
+    for text in set(figure.findobj(Text)):
+        text.set_fontsize(0.9 * float(text.get_fontsize()))  # the margins are for Arial, and this font is wider
+    figure.set_dpi(200)
+    file = io.BytesIO()
+    FigureCanvasAgg(figure).print_png(file, metadata={"Software": None})
+    return base64.b64encode(file.getvalue()).decode()
 
 
 def _compact(svg: str) -> str:

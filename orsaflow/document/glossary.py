@@ -3,9 +3,17 @@
 import re
 from collections.abc import Mapping
 
+from orsaflow.core.formats import within_sentence
+
 TERMS = {
     "BSCR": "Basic solvency capital requirement: the SCR before operational risk and loss absorption",
     "Best estimate": "The present value of expected benefits and expenses, less that of expected premiums",
+    "Diversification": "The capital that is saved because the risks are unlikely all to strike at once",
+    "Haircut": "The share of an investment's value that is taken to be lost in a quick sale",
+    "Incidence": "How often those insured become disabled and claim",
+    "Lapse": "A policyholder's ending of a contract before its term",
+    "Own view": "The capital that the insurer itself judges its risks to need; it sets no legal requirement",
+    "Quota share": "Reinsurance of a fixed share of every premium and claim",
     "Eligible own funds": "Assets less liabilities, as far as the law's limits on their quality let them count",
     "Risk appetite": "The lowest ratio of eligible own funds to the SCR that the board accepts",
     "Risk margin": "The cost of holding the SCR until the business has run off",
@@ -13,6 +21,7 @@ TERMS = {
     "ISO": "International Organization for Standardization; its dates are written as 2025-12-31",
     "UK": "United Kingdom",
     "UTF": "Unicode Transformation Format, a way of storing text in a file",
+    "EEA": "European Economic Area",
     "EIOPA": "European Insurance and Occupational Pensions Authority",
     "MCR": "Minimum capital requirement: the level below which the supervisor may withdraw the authorisation",
     "NSLT": "Health insurance run on a technical basis not similar to life techniques, such as yearly medical cover",
@@ -28,13 +37,14 @@ TERMS = {
 }
 
 
-def used_terms(html: str, extra: Mapping[str, str]) -> list[tuple[str, str]]:
-    """The terms that occur in the page's text or in each other's meanings, in alphabetical order."""
+def used_terms(words: str, extra: Mapping[str, str]) -> list[tuple[str, str]]:
+    """The terms that occur in some words or in each other's meanings, in alphabetical order."""
     known = {**extra, **TERMS}
 
     def within(text: str) -> set[str]:
-        return {t for t in known if t in text and re.search(rf"(?<![^\W\d]){re.escape(t)}s?(?![^\W\d])", text)}
+        forms = ((term, form) for term in known for form in (term, within_sentence(term)) if form in text)
+        return {term for term, form in forms if re.search(rf"(?<![^\W\d]){re.escape(form)}s?(?![^\W\d])", text)}
 
-    used = within(re.sub(r"<[^>]*>", " ", html))
+    used = within(words)
     used |= within(" ".join(known[term] for term in used))
     return [(term, known[term]) for term in sorted(used, key=str.casefold)]

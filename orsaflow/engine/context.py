@@ -4,12 +4,14 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable, Iterable, Sequence
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal, TypeVar, cast
 
 import duckdb
 
-from orsaflow.sql import identifier
+from orsaflow.core.sql import identifier
+from orsaflow.engine.threads import on_one_thread
 from orsaflow.store.tables import Tables, catalog_of, write_table
 
 if TYPE_CHECKING:
@@ -65,7 +67,7 @@ class Context(Tables):
         self.scratch = scratch
         self.written: dict[str, int] = {}
         self.borrows: dict[str, str] = {}
-        self.notes: list[tuple[Level, str]] = []
+        self.notes: dict[tuple[Level, str], float | None] = {}
         self.refusal: str | None = None
         self._mapper = mapper
 
@@ -84,19 +86,25 @@ class Context(Tables):
         self.written[name] = self.value(f"SELECT count(*) FROM {view}")
         self.borrows[name] = path.stem
 
-    def note(self, level: Level, *messages: str) -> None:
-        """Tell the report's reader of a fallback, a warning or a remark. Never quote a row about a person."""
-        self.notes.extend((level, message) for message in messages if (level, message) not in self.notes)
+    def note(self, level: Level, *messages: str, cost: float | None = None) -> None:
+        """Tell the report's reader of a fallback, a warning or a remark. Never quote a row about a person.
+
+        `cost` is the amount at stake, by which the report ranks its warnings.
+        """
+        self.notes |= {(level, message): None if cost is None else abs(float(cost)) for message in messages}
 
     def refuse(self, message: str) -> None:
         """Fail the run as bad input, but keep this stage's tables, so that the user can see what was wrong."""
         self.refusal = message
 
     def tables_read(self) -> set[str]:
-        """The tables that the stage's queries have named, from DuckDB's log of them. This is for lineage alone."""
+        """The tables that the stage's queries have named, from DuckDB's log of them. This is for lineage alone.
+
+        DuckDB's `get_table_names` cannot serve: it refuses a query with a parameter, a USING join or a PIVOT.
+        """
         queries = self.db.execute("SELECT message FROM duckdb_logs WHERE type = 'QueryLog'").fetchall()
         return set[str]().union(*(_TABLE_NAME.findall(query) for (query,) in queries))
 
     def map(self, function: Callable[[Chunk], Part], chunks: Iterable[Chunk]) -> list[Part]:
         """Apply a picklable function to each chunk, on the cluster if there is one. Results keep their order."""
-        return list(self._mapper(function, chunks))
+        return list(self._mapper(partial(on_one_thread, function), chunks))

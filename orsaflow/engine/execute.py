@@ -1,23 +1,26 @@
 """Run one stage, or reuse its stored result."""
 
-import shutil
-import tempfile
+from __future__ import annotations
+
 import time
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
+from orsaflow.core.errors import InputError, NotEnoughDataError
+from orsaflow.core.sql import connect_within, literal
 from orsaflow.engine.context import OUTPUT, Context, Mapper
-from orsaflow.engine.fingerprint import code_in_use, fingerprint, settings_read
+from orsaflow.engine.fingerprint import code_recipe, fingerprint, settings_read
 from orsaflow.engine.stage import Stage
-from orsaflow.errors import InputError, NotEnoughDataError
-from orsaflow.sql import connect_within, literal
+from orsaflow.engine.threads import on_one_thread
 from orsaflow.store import stage_files
 from orsaflow.store.differences import differences
 from orsaflow.store.files import sha256, signature
 from orsaflow.store.home import FORMAT, Store
 from orsaflow.store.runs import StageRecord
-from orsaflow.study.model import Study
+
+if TYPE_CHECKING:
+    from orsaflow.study.model import Study
 
 
 def execute(
@@ -42,9 +45,9 @@ def execute(
         "format": FORMAT,
         "stage": stage.name,
         "settings": settings_read(study, stage.settings),
-        "files": [[Path(path).name, digest] for path, digest in hashes.items()],
+        "files": [[_name(Path(path)), digest] for path, digest in hashes.items()],
         "upstream": {parent.name: parent.fingerprint for parent in upstream},
-        "code": code_in_use(),
+        "code": code_recipe(stage, study),
     }
     path = store.stage_file(fingerprint(recipe))
     stored = stage_files.is_whole(path)
@@ -52,8 +55,7 @@ def execute(
         return StageRecord(stage.name, "blocked")
     changes = None
     if recompute or not stored:
-        scratch = Path(tempfile.mkdtemp(prefix=f"{stage.name}-", dir=store.scratch))
-        try:
+        with store.workspace() as scratch:
             draft = _compute(stage, study, store, upstream, files, recipe, scratch, mapper)
             if list(map(signature, files)) != before:
                 names = ", ".join(map(str, files))
@@ -62,8 +64,6 @@ def execute(
                 changes = differences(path, draft)
             else:
                 stage_files.install(draft, path)
-        finally:
-            shutil.rmtree(scratch, ignore_errors=True)
     manifest = stage_files.read_manifest(path)
     record = StageRecord(
         name=stage.name,
@@ -99,17 +99,19 @@ def _compute(
 
     draft = scratch / "draft.duckdb"
     with connect_within(study.resources.memory_limit, study.resources.threads, scratch / "spill") as db:
-        db.execute(f"ATTACH {literal(draft)} AS {OUTPUT}")
+        db.execute(f"ATTACH {literal(draft)} AS {OUTPUT} (BLOCK_SIZE {_block_size(upstream, files)})")
         sources = [source for parent in upstream for source in parent.sources(store)]
         context = Context(db, sources, study, stage.settings, files, scratch, mapper)
         db.execute("CALL enable_logging('QueryLog', storage = 'memory')")
         skipped = None
         try:
-            stage.compute(context)
+            on_one_thread(stage.compute, context)
         except NotEnoughDataError as reason:
             skipped = str(reason)
         if context.notes:
-            context.write("notes", pd.DataFrame(context.notes, columns=["level", "message"]).assign(stage=stage.name))
+            rows = [(stage.name, *note, cost) for note, cost in context.notes.items()]
+            notes = pd.DataFrame(rows, columns=["stage", "level", "message", "cost"]).astype({"cost": float})
+            context.write("notes", notes)
         read = context.tables_read()
         reads = {parent.name: [name for name in parent.tables if name in read] for parent in upstream}
         outcome = {
@@ -123,6 +125,17 @@ def _compute(
         db.execute(f"CHECKPOINT {OUTPUT}")
         db.execute(f"DETACH {OUTPUT}")
     return draft
+
+
+def _block_size(upstream: Sequence[StageRecord], files: Sequence[Path]) -> int:
+    """A file takes several blocks however little it holds, so only a stage with much to read gets large ones."""
+    rows = max((count for parent in upstream for count in parent.tables.values()), default=0)
+    return 2**18 if rows > 10**6 or sum(path.stat().st_size for path in files) > 10**7 else 2**14
+
+
+def _name(path: Path) -> str:
+    """A file's name, after any folders such as segment=loans, which are read as columns."""
+    return "/".join([*(part for part in path.parent.parts if "=" in part), path.name])
 
 
 def _hash_input(path: Path) -> str:

@@ -1,14 +1,21 @@
 """A stage's fingerprint: the hash of everything on which its result depends."""
 
+from __future__ import annotations
+
 import hashlib
 import json
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from functools import cache
 from importlib.metadata import version
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-from orsaflow.resources import folder
-from orsaflow.study.model import Study
+from pydantic import BaseModel
+
+from orsaflow.engine import code
+from orsaflow.engine.stage import Stage
+
+if TYPE_CHECKING:
+    from orsaflow.study.model import Study
 
 LIBRARIES = (
     "duckdb",
@@ -20,31 +27,48 @@ LIBRARIES = (
     "python-calamine",
     "scipy",
     "statsmodels",
+    "xlrd",
 )
-_SOURCE_ENDINGS = {".py", ".yaml", ".sql", ".html", ".css"}
+
+
+@cache
+def _libraries() -> dict[str, str]:
+    return {name: version(name) for name in LIBRARIES}
 
 
 @cache
 def code_in_use() -> dict[str, str]:
-    """The hash of orsaflow's own code and data, and the versions of the libraries that can move a figure."""
-    library = folder("engine").parent
-    roots = {name: folder(name) for name in ("data", "expectations", "flows", "tasks")} | {"": library}
-    # An installed wheel nests the four folders in the library, and a checkout does not: both give the same names.
-    sources = {
-        f"{name}/{path.relative_to(root).as_posix()}".lstrip("/"): path
-        for name, root in roots.items()
-        for path in root.rglob("*")
-        if path.suffix in _SOURCE_ENDINGS
+    """The hash of all orsaflow's code and data, and the versions of the libraries that can move a figure."""
+    return {"orsaflow": version("orsaflow"), "code": code.digest(code.sources())} | _libraries()
+
+
+def code_of(stage: Stage, study: Study) -> frozenset[str]:
+    """The source and data files that can change a stage's result."""
+    classes = {module for key in stage.settings for module in _classes(study, key.split("."))} - {
+        type(study).__module__
     }
-    digest = hashlib.sha256()
-    for name in sorted(sources):
-        digest.update(name.encode() + b"\0" + sources[name].read_bytes() + b"\0")
-    return {"orsaflow": version("orsaflow"), "code": digest.hexdigest()} | {name: version(name) for name in LIBRARIES}
+    return code.covered(("orsaflow.engine.execute", stage.compute.__module__, *sorted(classes)), tuple(stage.code))
+
+
+def code_recipe(stage: Stage, study: Study) -> dict[str, str]:
+    """The hash of those files, and the libraries' versions."""
+    return {"code": code.digest(code_of(stage, study))} | _libraries()
+
+
+def _classes(value: Any, path: Sequence[str]) -> Iterator[str]:
+    """The modules of the blocks of settings along a path and under its end, as a stage may call their methods."""
+    if isinstance(value, BaseModel):
+        yield type(value).__module__
+        value = dict(value)
+    if isinstance(value, dict):
+        value = [value.get(path[0])] if path else list(value.values())
+    for part in value if isinstance(value, list | tuple) else ():
+        yield from _classes(part, path[1:])
 
 
 def settings_read(study: Study, keys: Sequence[str]) -> dict[str, Any]:
     """The values of some dotted keys, as JSON."""
-    everything = study.model_dump(mode="json")
+    everything = study.model_dump(mode="json", include={key.partition(".")[0] for key in keys})
     values = {}
     for key in keys:
         value: Any = everything

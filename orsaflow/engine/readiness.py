@@ -1,8 +1,14 @@
 """Whether a stage can start and, if not, what would let it."""
 
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
 from orsaflow.engine.stage import Node
 from orsaflow.store.runs import StageRecord
-from orsaflow.study.model import Study
+
+if TYPE_CHECKING:
+    from orsaflow.study.model import Study
 
 Ended = dict[str, StageRecord]
 # Each way is a list of things to add, and any one way is enough.

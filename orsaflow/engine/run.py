@@ -1,28 +1,28 @@
 """Take a DAG through to the end, keeping the run's record. A failure blocks only what depends on it."""
 
-import getpass
+from __future__ import annotations
+
 import platform
 import re
 import secrets
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from datetime import UTC, datetime
 from importlib.metadata import version
-from typing import Literal, Protocol
+from typing import TYPE_CHECKING, Protocol
 
 import duckdb
 
+from orsaflow.core.errors import InputError, OrsaflowError
 from orsaflow.engine.execute import execute
 from orsaflow.engine.fingerprint import code_in_use
 from orsaflow.engine.readiness import obstacle, usable_upstream
 from orsaflow.engine.stage import Dag, Node
-from orsaflow.errors import InputError, OrsaflowError
-from orsaflow.store.files import sha256
 from orsaflow.store.home import Store
-from orsaflow.store.runs import RunRecord, StageRecord, previous_quarter_run, run_lock, save_run, starting_lock
-from orsaflow.study.model import Study
+from orsaflow.store.runs import Kind, RunRecord, StageRecord, account, run_lock, save_run, starting_lock
 
-BASES = ("claims", "classes", "individuals")
+if TYPE_CHECKING:
+    from orsaflow.study.model import Study
 
 
 class Runner(Protocol):
@@ -43,12 +43,16 @@ class DirectRunner:
     width = 1
 
     def __init__(self, study: Study, store: Store) -> None:
-        self._study, self._store = study, store
+        self.study, self.store = study, store
+
+    def result(self, node: Node, upstream: Sequence[StageRecord], recompute: bool) -> StageRecord:
+        """Compute or reuse the stage."""
+        return execute(node.stage, self.study, self.store, upstream, recompute)
 
     def start(self, node: Node, upstream: Sequence[StageRecord], recompute: bool) -> None:
         """Run the stage."""
         try:
-            self._ended = execute(node.stage, self._study, self._store, upstream, recompute)
+            self._ended = self.result(node, upstream, recompute)
         except OrsaflowError as error:
             self._ended = failure(node.name, upstream, error)
 
@@ -60,9 +64,8 @@ class DirectRunner:
 def failure(name: str, upstream: Sequence[StageRecord], error: BaseException) -> StageRecord:
     """The record of a stage that raised."""
     parents = [parent.name for parent in upstream]
-    return StageRecord(
-        name, "failed", upstream=parents, message=explain(error), bad_input=isinstance(error, InputError)
-    )
+    bad_input, aside = isinstance(error, InputError), error.aside if isinstance(error, OrsaflowError) else ""
+    return StageRecord(name, "failed", upstream=parents, message=explain(error), bad_input=bad_input, aside=aside)
 
 
 def explain(error: BaseException) -> str:
@@ -78,7 +81,7 @@ def explain(error: BaseException) -> str:
 
 
 @contextmanager
-def recorded_run(study: Study, store: Store, kind: Literal["run", "check"] = "run") -> Iterator[RunRecord]:
+def recorded_run(study: Study, store: Store, kind: Kind = "run") -> Iterator[RunRecord]:
     """A new run, whose record is closed however the block ends."""
     now = datetime.now(UTC)
     run = RunRecord(
@@ -86,10 +89,11 @@ def recorded_run(study: Study, store: Store, kind: Literal["run", "check"] = "ru
         state="running",
         kind=kind,
         started=now.isoformat(),
-        user=_user(),
+        user=account(),
         study=str(study.path),
         valuation_date=study.valuation_date.isoformat(),
         settings=study.model_dump(mode="json"),
+        overrides=list(study.overrides),
         versions=code_in_use() | {"prefect": version("prefect"), "python": platform.python_version()},
     )
     folder = store.create().runs / run.id
@@ -107,12 +111,6 @@ def recorded_run(study: Study, store: Store, kind: Literal["run", "check"] = "ru
         finally:
             run.finished = datetime.now(UTC).isoformat()
             save_run(store, run)
-
-
-def _user() -> str:
-    with suppress(KeyError, OSError):
-        return getpass.getuser()
-    return "unknown"
 
 
 def drive(
@@ -140,6 +138,7 @@ def drive(
                 started += 1
                 continue
             record = hindered
+        record.subject = dag[record.name].stage.subject
         run.stages[record.name] = record
         save_run(store, run)
         progress(record)
@@ -147,21 +146,3 @@ def drive(
     failed = [record for record in run.stages.values() if record.state == "failed"]
     run.error = "\n".join(f"{record.name}: {record.message}" for record in failed)
     run.bad_input = any(record.bad_input for record in failed)
-
-
-def finish(store: Store, run: RunRecord, study: Study) -> None:
-    """Publish a run whose stages have all ended, unless one failed."""
-    from orsaflow.report.publish import publish
-
-    if run.error:
-        return
-    if previous := previous_quarter_run(store, run):
-        for name in BASES:
-            now, then = (list(r.stages[f"ingest_{name}"].files.values()) for r in (run, previous))
-            if now and now == then:
-                run.warnings.append(
-                    f"The {name} base is unchanged since the run valued at {previous.valuation_date}. "
-                    "Check that this quarter's extract is in place."
-                )
-    folder = publish(store, run, study).parent
-    run.published = {name: sha256(folder / name) for name in ("report.html", "results.xlsx", "results.duckdb")}

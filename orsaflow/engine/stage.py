@@ -8,7 +8,7 @@ from difflib import get_close_matches
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from orsaflow.errors import InputError
+from orsaflow.core.errors import InputError
 
 if TYPE_CHECKING:
     from orsaflow.engine.context import Context
@@ -21,7 +21,8 @@ class Stage:
 
     `settings` are the dotted keys of the study that it reads; reading any other fails, so its fingerprint cannot miss
     one. `files` lists the files that it reads. `lacks` names what the study must add for it to run, or gives None.
-    `imports` are the slow modules that it imports when it computes, which a run may load while Prefect starts.
+    `code` names the modules or packages that it loads by name, which its imports do not show. A stage that `checks`
+    can refuse the input, and does little else, so `orsaflow check --quick` runs it too.
     """
 
     name: str
@@ -30,19 +31,27 @@ class Stage:
     settings: Sequence[str] = ()
     files: Callable[[Study], list[Path]] | None = None
     lacks: Callable[[Study], str | None] | None = None
-    imports: Sequence[str] = ()
+    code: Sequence[str] = ()
+    checks: bool = False
+
+    @property
+    def subject(self) -> str:
+        """The name of the file that declares it."""
+        return self.compute.__module__.rpartition(".")[2]
 
 
 def stage(
     *settings: str,
     files: Callable[[Study], list[Path]] | None = None,
     lacks: Callable[[Study], str | None] | None = None,
-    imports: Sequence[str] = (),
+    code: Sequence[str] = (),
+    checks: bool = False,
 ) -> Callable[[Callable[[Context], None]], Stage]:
     """Declare a function as a stage that reads these settings. Its docstring's first line describes it to users."""
 
     def declare(compute: Callable[[Context], None]) -> Stage:
-        return Stage(compute.__name__, (compute.__doc__ or "").split("\n")[0], compute, settings, files, lacks, imports)
+        about = (compute.__doc__ or "").split("\n")[0]
+        return Stage(compute.__name__, about, compute, settings, files, lacks, code, checks)
 
     return declare
 
@@ -82,6 +91,10 @@ class Dag:
 
     def __getitem__(self, name: str) -> Node:
         return self.nodes[name]
+
+    def named(self, names: str) -> list[Node]:
+        """The stages with these names, which spaces separate."""
+        return [self.nodes[name] for name in names.split()]
 
     def require(self, name: str | None) -> None:
         """Refuse a name, typed by the user, that no stage has."""

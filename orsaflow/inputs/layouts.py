@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 from functools import cache
 from typing import Any, Literal
 
-from orsaflow.resources import documents
+from orsaflow.core.resources import documents
 
 Kind = Literal["date", "number", "integer", "text", "code", "age"]
 
@@ -17,6 +17,9 @@ class Column:
     `hints`, makes the reader ask. A `code` holds one of `codes`, each listed with its usual other spellings, or one of
     the words that mean `empty`. An `age` is a whole age or a band, and is read into two columns: `<name>`, its first
     age, and `<name>_to`, its last, which is empty for an open band.
+
+    `unit` is what our numbers are in: `fraction`, `count`, `years`, `months` or `days`, or money if empty. `a year`
+    or `a month`, alone or after `fraction`, gives the period of a flow or a rate.
     """
 
     type: Kind
@@ -26,6 +29,7 @@ class Column:
     hints: list[str] = field(default_factory=list)
     codes: dict[str, list[str]] = field(default_factory=dict)
     empty: list[str] = field(default_factory=list)
+    unit: str = ""
 
 
 @dataclass(frozen=True)
@@ -33,7 +37,8 @@ class Layout:
     """One input: what a row is, whether it is about a person, and its columns.
 
     `wide`, as `{across: year, values: exposure}`, says that a file may instead have one column for each year. An
-    input with a `year` may do so without it, for all its numbers.
+    input with a `year` may do so without it, for all its numbers. Each group of `one_of` needs one of its columns.
+    `ignore` has patterns of the headers that are known to be unused.
     """
 
     name: str
@@ -41,6 +46,8 @@ class Layout:
     columns: dict[str, Column]
     personal: bool = False
     wide: dict[str, str] = field(default_factory=dict)
+    one_of: list[list[str]] = field(default_factory=list)
+    ignore: list[str] = field(default_factory=list)
 
     @property
     def wide_values(self) -> list[str]:
@@ -56,7 +63,7 @@ def _column(name: str, entry: dict[str, Any]) -> Column:
     shared = documents("data")["spellings"]["columns"].get(name, {})
     lists = {key: [*entry.get(key, []), *shared.get(key, [])] for key in ("aliases", "hints", "empty")}
     codes = {code: [*own, *shared.get("codes", {}).get(code, [])] for code, own in entry.get("codes", {}).items()}
-    return Column(**{**entry, **lists, "codes": codes})
+    return Column(**{"unit": shared.get("unit", ""), **entry, **lists, "codes": codes})
 
 
 @cache

@@ -2,10 +2,11 @@
 
 from datetime import date
 from typing import Any, Literal
+from zoneinfo import available_timezones
 
 from pydantic import ConfigDict, PositiveFloat, field_validator, model_validator
 
-from orsaflow.study.base import Settings
+from orsaflow.core.settings import Settings
 
 
 class Source(Settings):
@@ -15,22 +16,30 @@ class Source(Settings):
 
     file: str
     """Path, relative to the study file. It may hold `*`, `{year}`, `{quarter}` and `{valuation_date}`."""
-    sheet: str | None = None
-    """The sheet of a workbook; if empty, the one that has the input's columns."""
+    sheet: str | list[str] | None = None
+    """A workbook's sheet, several, or a pattern such as `20*`; if empty, the one that has the input's columns."""
     columns: dict[str, str | None] = {}
-    """Our column name to the file's, or to `null` if none of the file's columns is to feed it."""
+    """Our column name to the file's, to its position as `"#3"`, or to `null` if none is to feed it."""
     values: dict[str, dict[str, str | None]] = {}
     """For a column, the file's codes to ours, or to `null` for an empty cell."""
     defaults: dict[str, int | float | date | str] = {}
     """Values for columns that the file lacks."""
     scale: dict[str, PositiveFloat] = {}
     """For a column of numbers, a factor: 1000 for thousands, 0.01 for percentages, 12 for monthly amounts."""
-    dates: Literal["day_first", "month_first", "year_first", "excel", "sas"] | None = None
+    dates: Literal["day_first", "month_first", "year_first", "excel", "sas", "unix"] | None = None
     """The order of a date such as 01/02/03, or whose day numbers the file holds; found from the file if empty."""
+    timezone: str | None = None
+    """The zone, such as `Europe/Paris`, whose dates are wanted from a file whose times are in UTC."""
     decimal: Literal["point", "comma"] | None = None
     """The decimal mark; found from the file if empty."""
     encoding: str | None = None
     """The encoding of a text file that is neither Unicode nor Windows-1252, such as `cp850`."""
+    where: dict[str, str] = {}
+    """One of the file's columns to a value: only the rows that have it are read."""
+    wide: str | None = None
+    """Which of our columns a wide table's cells hold, where its header does not say."""
+    ignore: list[str] = []
+    """The file's columns and sheets that are rightly unused, by name or pattern, so that no warning names them."""
 
     @model_validator(mode="before")
     @classmethod
@@ -41,6 +50,13 @@ class Source(Settings):
     @classmethod
     def _windows_path(cls, path: str) -> str:
         return path.replace("\\", "/")
+
+    @field_validator("timezone")
+    @classmethod
+    def _known_zone(cls, name: str | None) -> str | None:
+        if name is not None and name not in available_timezones():
+            raise ValueError("not a time zone; use a name such as Europe/Paris or UTC")
+        return name
 
     @field_validator("encoding")
     @classmethod

@@ -1,6 +1,11 @@
-"""Keep Prefect's records of runs true."""
+"""Report to Prefect without ever depending on it, and keep its records of runs true."""
 
+import queue
+import threading
 import time
+from collections.abc import Callable
+from contextvars import copy_context
+from functools import partial
 from uuid import UUID
 
 from prefect.client.orchestration import SyncPrefectClient
@@ -12,24 +17,52 @@ from prefect.states import Crashed
 from orsaflow.store.home import Store
 from orsaflow.store.runs import all_runs
 
-_PAGE = 200
+
+class Reporter:
+    """Makes calls to the server in order, from a thread of its own. None of them can hold up or fail the caller."""
+
+    def __init__(self) -> None:
+        self._calls: queue.SimpleQueue[Callable[[], object] | None] = queue.SimpleQueue()
+        self._failed = False
+        self.given_up = threading.Event()
+        self._thread = threading.Thread(target=copy_context().run, args=[self._work], daemon=True)
+        self._thread.start()
+
+    def later(self, call: Callable[..., object], *arguments: object) -> None:
+        """Queue a call."""
+        self._calls.put(partial(call, *arguments))
+
+    def close(self, patience: float) -> bool:
+        """Wait at most this long for all the calls, and say whether they all succeeded."""
+        self._calls.put(None)
+        self._thread.join(patience)
+        late = self._thread.is_alive()
+        self.given_up.set()
+        return not (late or self._failed)
+
+    def _work(self) -> None:
+        while (call := self._calls.get()) and not self.given_up.is_set():
+            try:
+                call()
+            except Exception:
+                self._failed = True
 
 
 def _task_runs(client: SyncPrefectClient, flow_run: UUID) -> list[TaskRun]:
+    """The server chooses the size of a page."""
     ours, found = FlowRunFilter(id=FlowRunFilterId(any_=[flow_run])), list[TaskRun]()
-    while len(page := client.read_task_runs(flow_run_filter=ours, limit=_PAGE, offset=len(found))) == _PAGE:
+    while page := client.read_task_runs(flow_run_filter=ours, offset=len(found)):
         found += page
-    return found + page
+    return found
 
 
-def wait_for_task_records(client: SyncPrefectClient, flow_run: UUID, tasks: set[UUID], patience: float = 60) -> bool:
+def wait_for_task_records(client: SyncPrefectClient, tasks: set[UUID], given_up: threading.Event) -> None:
     """Wait until the server has the end of each task. Their records travel apart, and are lost if we exit first."""
-    deadline = time.monotonic() + patience
-    while time.monotonic() < deadline:
-        if tasks <= {task.id for task in _task_runs(client, flow_run) if task.state and task.state.is_final()}:
-            return True
+    ended = {"id": {"any_": list(map(str, tasks))}, "state": {"type": {"any_": ["COMPLETED", "FAILED", "CRASHED"]}}}
+    while tasks and not given_up.is_set():
+        if client.request("POST", "/task_runs/count", json={"task_runs": ended}).json() == len(tasks):
+            return
         time.sleep(0.1)
-    return False
 
 
 def close_killed_runs(client: SyncPrefectClient, store: Store) -> None:

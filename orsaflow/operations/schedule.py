@@ -1,12 +1,11 @@
 """The quarterly deployment, and the date that one of its runs values."""
 
+import asyncio
 from contextlib import suppress
 from datetime import date, datetime
 from typing import Any
 from uuid import UUID
-from zoneinfo import ZoneInfo
 
-from cronsim import CronSim
 from prefect.client.orchestration import get_client
 from prefect.client.schemas.actions import DeploymentScheduleCreate, WorkPoolCreate
 from prefect.client.schemas.objects import ConcurrencyLimitStrategy, ConcurrencyOptions
@@ -15,7 +14,7 @@ from prefect.context import FlowRunContext
 from prefect.exceptions import ObjectAlreadyExists
 from prefect.utilities.callables import parameter_schema
 
-from orsaflow.quarters import quarter_valued
+from orsaflow.core.quarters import quarter_valued
 from orsaflow.store.home import Store
 from orsaflow.study.load import load_study
 from orsaflow.study.model import Study
@@ -68,5 +67,8 @@ def deploy(flow: Any, study: Study, store: Store, overrides: list[str]) -> UUID:
 
 
 def next_run(study: Study, now: datetime) -> datetime:
-    """When the study's schedule fires next."""
-    return next(CronSim(study.schedule.cron, now.astimezone(ZoneInfo(study.schedule.timezone))))
+    """When Prefect's scheduler will next run the study."""
+    from prefect.server.schemas.schedules import CronSchedule as Scheduler
+
+    schedule = Scheduler(cron=study.schedule.cron, timezone=study.schedule.timezone)
+    return asyncio.run(schedule.get_dates(1, now))[0]

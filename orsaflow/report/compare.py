@@ -5,12 +5,10 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, Literal
 
-from orsaflow.actuarial.solvency.modules import Movement, bridge
 from orsaflow.store.home import Store
 from orsaflow.store.runs import RunRecord, open_tables
 from orsaflow.store.tables import Tables
-
-_TABLES = ("scr", "position")
+from orsaflow.subjects.modules import Movement, bridge
 
 
 @dataclass(frozen=True)
@@ -58,16 +56,11 @@ class Comparison:
 
 def compare(store: Store, run_a: RunRecord, run_b: RunRecord, detailed: bool = False) -> Comparison:
     """From `run_a` to `run_b`. The bridges are by main module, or by sub-module if `detailed`."""
-    with open_tables(store, run_a, *_TABLES) as old, open_tables(store, run_b, *_TABLES) as new:
-        before, after = _figures(old, run_a), _figures(new, run_b)
-    return Comparison(
-        before,
-        after,
-        _input_changes(run_a, run_b),
-        _changes(flatten(run_a.settings), flatten(run_b.settings)),
-        _changes(run_a.versions, run_b.versions),
-        {view: bridge(before.scr[view], after.scr[view], detailed) for view in after.scr if view in before.scr},
-    )
+    before, after = figures_of(store, run_a), figures_of(store, run_b)
+    settings = _changes(flatten(run_a.settings), flatten(run_b.settings))
+    versions = _changes(run_a.versions, run_b.versions)
+    bridges = {view: bridge(before.scr[view], after.scr[view], detailed) for view in after.scr if view in before.scr}
+    return Comparison(before, after, _input_changes(run_a, run_b), settings, versions, bridges)
 
 
 def flatten(settings: Mapping[str, Any], prefix: str = "") -> dict[str, Any]:
@@ -95,6 +88,12 @@ def _input_changes(run_a: RunRecord, run_b: RunRecord) -> list[InputChange]:
         state: Any = "added" if not old else "removed" if not new else "unchanged" if same else "changed"
         changes.append(InputChange(name, state, [Path(path).name for path in old], [Path(path).name for path in new]))
     return changes
+
+
+def figures_of(store: Store, run: RunRecord) -> Figures:
+    """What a comparison needs of one run."""
+    with open_tables(store, run, "scr", "position") as tables:
+        return _figures(tables, run)
 
 
 def _figures(tables: Tables, run: RunRecord) -> Figures:

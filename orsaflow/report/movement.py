@@ -1,53 +1,80 @@
 """The movement since the previous quarter. It depends on the store's other runs, so it is not stored."""
 
 from collections.abc import Iterator
+from contextlib import suppress
 from datetime import date
+from itertools import groupby
+from typing import Any
 
-from orsaflow.errors import InputError, StoreError
-from orsaflow.report.blocks import Block, Remark, Table, Text
-from orsaflow.report.capital import ratio, within_sentence
-from orsaflow.report.formats import EMPTY, amount, listing, money, percent, plain, signed
+from orsaflow.core.errors import InputError, StoreError
+from orsaflow.core.formats import EMPTY, listing, money, percent, plain, signed, within_sentence
+from orsaflow.document.blocks import Block, ColumnSpec, Remark, Table, Text, table
+from orsaflow.report import movement_charts
+from orsaflow.report.compare import Comparison, Figures, compare, figures_of
+from orsaflow.report.plain import Unit, in_plain_words, points, rounded
 from orsaflow.report.record import show_setting, spoken
 from orsaflow.report.stored import Written
-from orsaflow.store.compare import Comparison, compare
+from orsaflow.store.approvals import is_approved
+from orsaflow.store.comparative import approved_history, comparative
+from orsaflow.store.explanation import FIGURES, Explanation, Step
 from orsaflow.store.home import Store
-from orsaflow.store.runs import RunRecord, find_run, previous_quarter_run
+from orsaflow.store.runs import RunRecord, find_run
 from orsaflow.study.model import Study
 from orsaflow.study.report import Report
+from orsaflow.subjects.modules import bridge
+from orsaflow.subjects.solvency.sections.capital import ratio
 
 _NO_FIGURE = ("valuation_date", "report", "resources", "schedule")
 _MOST_SETTINGS = 20
+_MOST_QUARTERS = 12
 
 
-def movement(store: Store, run: RunRecord, study: Study) -> list[Written]:
-    """A sentence for the first page, and a section, where this run has an SCR."""
-    earlier = _earlier_run(store, run, study.report)
+def movement(store: Store, run: RunRecord, study: Study, explanation: Explanation | None = None) -> list[Written]:
+    """A sentence for the first page, the board's chapter and the annex's detail, where this run has an SCR."""
+    earlier = earlier_run(store, run, study.report)
     if not any("scr" in stage.tables for stage in run.stages.values()):
         return []
+    history = Written("movement", "movement.history", "", list(_history(store, run, study.appetite.ratio)))
     if earlier is None:
-        text = "The store holds no completed run of this insurer for the previous quarter, so no movement is shown."
-        return [Written("movement.bridge", "Movement", [Text(text)])]
+        text = "There is no assessment of this insurer at the previous quarter's end, so no movement is shown."
+        return [Written("movement", "movement.bridge", "", [Text(text)]), history]
     try:
         comparison = compare(store, earlier, run, detailed=True)
     except StoreError:
         text = f"The results of run {earlier.id} are no longer in the store, so no movement is shown."
-        return [Written("movement.bridge", "Movement", [Remark(text)])]
-    then = plain(date.fromisoformat(earlier.valuation_date))
-    blocks: list[Block] = [Text(f"The comparison is with run {earlier.id}, valued at {then} from {earlier.study}.")]
-    if not comparison.bridges:
-        return [Written("movement.bridge", "Movement", [*blocks, Text("That run has no SCR."), *_causes(comparison)])]
-    summary = _summary(comparison, then, study.appetite.ratio)
-    blocks += [Text(summary), *_bridge(comparison, then, plain(study.valuation_date)), *_causes(comparison)]
+        return [Written("movement", "movement.bridge", "", [Remark(text)]), history]
+    then, approved = plain(date.fromisoformat(earlier.valuation_date)), is_approved(store, earlier)
+    basis = f"The comparison is with the {'approved' if approved else 'unapproved'} run {earlier.id}, valued at {then}."
+    board: list[Block] = [Text(basis) if approved else Remark(basis)]
+    detail: list[Block] = [Text(f"{basis} Its study is {earlier.study}.")]
+    first_page: list[Block] = []
+    if comparison.bridges:
+        summary, unit = (
+            _summary(comparison, then, study.appetite.ratio),
+            Unit.of(comparison.after.scr["standard"]["scr"]),
+        )
+        first_page.append(Text(summary + ("" if approved else " The earlier figures are unapproved."), "Movement."))
+        board += [Text(summary), *_scope(comparison)]
+        if explanation and explanation.run_a == earlier.id:
+            detail.append(_steps(explanation))
+            board += _explained(explanation, then, plain(study.valuation_date), unit, study.appetite.ratio)
+        else:
+            board.append(_by_module(comparison, then, plain(study.valuation_date), unit))
+        detail.append(_bridge(comparison, then, plain(study.valuation_date)))
+    else:
+        board.append(Text("That run has no SCR."))
     return [
-        Written("conclusions.movement", "", [Text(summary, "Movement.")]),
-        Written("movement.bridge", f"Movement since {then}", blocks),
+        Written("conclusions", "conclusions.movement", "", first_page),
+        Written("movement", "movement.bridge", "", board),
+        history,
+        Written("changes", "movement.detail", f"Movement since {then}", [*detail, *_causes(comparison)]),
     ]
 
 
-def _earlier_run(store: Store, run: RunRecord, settings: Report) -> RunRecord | None:
+def earlier_run(store: Store, run: RunRecord, settings: Report) -> RunRecord | None:
+    """The run with which the report compares this one."""
     if settings.compare_with is None:
-        earlier = previous_quarter_run(store, run)
-        return earlier if earlier and earlier.settings["report"]["insurer"] == settings.insurer else None
+        return comparative(store, run)
     try:
         earlier = find_run(store, settings.compare_with)
     except InputError as error:
@@ -62,12 +89,13 @@ def _summary(comparison: Comparison, then: str, appetite: float) -> str:
     if round(total.change):
         share = f" ({percent(abs(total.change) / total.before)})" if total.before else ""
         moved = "risen" if total.change > 0 else "fallen"
-        text = f"Since {then} the SCR has {moved} by {amount(abs(total.change))}{share}"
+        text = f"Since {then} the SCR has {moved} by {rounded(abs(total.change))}{share}"
     else:
         text = f"The SCR is as it was at {then}"
     largest = max(lines, key=lambda line: abs(line.change), default=None)
     if largest and round(largest.change):
-        text += f"; the charge that moved most is {within_sentence(largest.label)} ({signed(amount(largest.change))})"
+        label = within_sentence(in_plain_words(largest.label))
+        text += f"; the charge that moved most is {label} ({signed(rounded(largest.change))})"
     before, after = (side.ratio.get("standard") for side in (comparison.before, comparison.after))
     if before is not None and after is not None:
         text += f". The ratio was {ratio(before, appetite)}, and is {ratio(after, appetite)}"
@@ -76,7 +104,70 @@ def _summary(comparison: Comparison, then: str, appetite: float) -> str:
     return text + "."
 
 
-def _bridge(comparison: Comparison, then: str, now: str) -> Iterator[Block]:
+def _scope(comparison: Comparison) -> Iterator[Block]:
+    before, after = (in_plain_words(side.lacks or "nothing") for side in (comparison.before, comparison.after))
+    if before != after:
+        yield Remark(f"The scope has changed: the earlier SCR lacked {before}, and this one lacks {after}.")
+
+
+def _explained(explanation: Explanation, then: str, now: str, unit: Unit, appetite: float) -> Iterator[Block]:
+    keys = ("best_estimate", "own_funds", "scr")
+    steps = [step for step in _grouped(explanation.steps) if any(round(getattr(step, key) or 0) for key in keys)]
+    if drawn := movement_charts.waterfall(explanation, steps, then, now):
+        yield drawn
+    ends = [
+        [f"At {day}", *(unit(side[key]) for key in keys), ratio(side["ratio"], appetite)]
+        for day, side in ((then, explanation.before), (now, explanation.after))
+    ]
+    rows = [[step.label, *(unit.change(getattr(step, key)) for key in keys), points(step.ratio)] for step in steps]
+    yield Table(
+        f"Why the figures moved, in {unit.name}, and in points of the ratio.",
+        ["Cause", "Best estimate", "Eligible own funds", "SCR", "Ratio"],
+        [ends[0], *rows, ends[1]],
+        [False, *[True] * 4],
+        ["total", *[""] * len(rows), "total"],
+        " ".join(
+            ["The causes are taken one at a time, in this order; each effect depends on it.", *explanation.limits]
+        ),
+    )
+
+
+def _grouped(steps: list[Step]) -> Iterator[Step]:
+    """The changed settings as one cause, as the board's part names none."""
+    for settings, group in groupby(steps, lambda step: step.cause.startswith("setting ")):
+        found = list(group)
+        if settings:
+            changes = [[getattr(step, key) for step in found] for key in FIGURES]
+            totals: list[Any] = [None if None in parts else sum(parts) for parts in changes]
+            found = [Step("settings", "Changed assumptions and supplied figures", *totals)]
+        yield from found
+
+
+def _by_module(comparison: Comparison, then: str, now: str, unit: Unit) -> Table:
+    lines = bridge(comparison.before.scr["standard"], comparison.after.scr["standard"], False)
+    columns: dict[str, ColumnSpec] = {
+        "label": "Risk",
+        "before": (then, unit),
+        "after": (now, unit),
+        "change": ("Change", unit.change),
+    }
+    styles = [*[""] * len(lines[1:]), "total"]
+    return table([line._asdict() for line in lines], f"The SCR by risk, in {unit.name}.", columns, styles)
+
+
+def _history(store: Store, run: RunRecord, appetite: float) -> Iterator[Block]:
+    """The ratio of each approved quarter whose results are still at hand, and this one's."""
+    quarters: list[Figures] = []
+    earlier = approved_history(store, run)[-_MOST_QUARTERS:]
+    for other in [*earlier, run] if earlier else []:
+        with suppress(StoreError):
+            quarters.append(figures_of(store, other))
+    funded = [figures for figures in quarters if "standard" in figures.ratio]
+    if funded[1:] and funded[-1].run == run.id and (drawn := movement_charts.history(funded, appetite)):
+        yield drawn
+
+
+def _bridge(comparison: Comparison, then: str, now: str) -> Table:
     lines = comparison.bridges["standard"]
     rows = [[line.label, money(line.before), money(line.after), signed(money(line.change))] for line in lines]
     styles = [*("" for _ in lines[1:]), "total"]
@@ -85,18 +176,14 @@ def _bridge(comparison: Comparison, then: str, now: str) -> Iterator[Block]:
     if before.own_funds and after.own_funds:
         others["Eligible own funds"] = (before.own_funds["standard"], after.own_funds["standard"])
     rows += [[label, money(old), money(new), signed(money(new - old))] for label, (old, new) in others.items()]
-    yield Table(
-        "The standard formula's SCR, risk by risk. Diversification is that at every level.",
-        ["Risk", then, now, "Change"],
-        rows,
-        [False, True, True, True],
-        styles + ["muted"] * len(others),
-    )
-    if before.lacks != after.lacks:
-        yield Remark(
-            f"Part of the movement is a change of scope. The earlier SCR lacked {before.lacks or 'nothing'}; this one "
-            f"lacks {after.lacks or 'nothing'}."
-        )
+    caption = "The standard formula's SCR, risk by risk. Diversification is that at every level."
+    return Table(caption, ["Risk", then, now, "Change"], rows, [False, *[True] * 3], styles + ["muted"] * len(others))
+
+
+def _steps(explanation: Explanation) -> Table:
+    columns = {"best_estimate": "Best estimate", "own_funds": "Own funds", "scr": "SCR"}
+    amounts = {key: (heading, lambda change: signed(money(change))) for key, heading in columns.items()}
+    return table(map(vars, explanation.steps), "The change from each cause.", {"label": "Cause", **amounts})
 
 
 def _causes(comparison: Comparison) -> Iterator[Block]:
@@ -116,7 +203,5 @@ def _causes(comparison: Comparison) -> Iterator[Block]:
         [change.key, *(EMPTY if value is None else show_setting(value) for value in (change.before, change.after))]
         for change in settings[:_MOST_SETTINGS]
     ]
-    more = f"{len(settings) - len(rows)} more differ; the command orsaflow compare lists them." * (
-        len(settings) > len(rows)
-    )
+    more = f"{len(settings) - len(rows)} more differ; orsaflow compare lists them." if settings[len(rows) :] else ""
     yield Table("Settings that differ.", ["Setting", "Before", "Now"], rows, note=more)

@@ -1,86 +1,147 @@
-"""The report's chapters, and the place of each section in them."""
+"""The report's chapters, and the place of each section and of the insurer's words in them."""
 
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
+from typing import NamedTuple
 
-from orsaflow.report.blocks import Block, Finding, Items, Limit
+from orsaflow.document.blocks import Block, Chart, Contents, Finding, Heading, Items, Limit, Remark, Terms, Text
+from orsaflow.document.glossary import used_terms
+from orsaflow.document.whole import Chapter
+from orsaflow.report.plain import in_plain_words, is_technical, sentences
 from orsaflow.report.stored import Written
-from orsaflow.study.report import Commentary
+from orsaflow.report.wording import Wording
 
 
-@dataclass
-class Chapter:
-    """A chapter. `key` is its anchor in the page and its name under `report.commentary`."""
+class Entry(NamedTuple):
+    """A chapter's title, and what it holds in order.
 
-    key: str
-    title: str
-    purpose: str
-    sections: list[Written] = field(default_factory=list)
-    commentary: Sequence[str] = ()
-
-
-# Key: title, purpose, and its sections, as modules or `module.function`. A module also stands for `<module>_*`.
-_CHAPTERS = {
-    "conclusions": ("Conclusions", "", ["conclusions.solvency", "conclusions.movement", "conclusions"]),
-    "solvency_needs": (
-        "Overall solvency needs",
-        "How much capital the risks need, and what covers it: Article 45(1)(a) of Directive 2009/138/EC.",
-        ["position", "movement"],
-    ),
-    "compliance": (
-        "Continuous compliance",
-        "Whether the capital requirements and the rules on technical provisions stay met: Article 45(1)(b).",
-        ["outlook", "valuation"],
-    ),
-    "standard_formula": (
-        "Fit of the standard formula",
-        "How far the insurer's risks depart from the standard formula's assumptions: Article 45(1)(c).",
-        ["fit"],
-    ),
-    "models": (
-        "The models",
-        "The analyses on which the figures rest.",
-        ["experience", "shocks", "trend", "medical", "indexing", "pmi"],
-    ),
-    "data_quality": (
-        "Data quality",
-        "Whether the data are appropriate, accurate and complete: Article 19 of Delegated Regulation 2015/35.",
-        ["quality", "reading"],
-    ),
-    "limits": ("Assumptions and limits", "What the reader should weigh before relying on the figures.", ["limits"]),
-    "record": ("Record of the run", "What is needed to trace these figures, and to produce them again.", ["record"]),
-}
-_PLACES = [(key, pattern) for key, (_, _, patterns) in _CHAPTERS.items() for pattern in patterns]
-
-
-def _place(section: Written) -> int:
-    """A section's rank in the outline. One that the outline does not name ends the chapter on the models."""
-    module = section.name.partition(".")[0]
-    patterns = [pattern for _, pattern in _PLACES]
-    known = (name for name in (section.name, module, module.partition("_")[0]) if name in patterns)
-    return patterns.index(next(known, _CHAPTERS["models"][2][-1]))
-
-
-def arrange(sections: Iterable[Written], commentary: Commentary, closing: Written) -> list[Chapter]:
-    """The chapters that have something to say, with the sections' limits and findings gathered.
-
-    `closing` ends the first chapter, which is always there.
+    A name stands for the sections that give it as their chapter or subject. `+name` is the insurer's commentary.
     """
-    ordered = sorted(sections, key=_place)
-    chapters = {key: Chapter(key, title, purpose) for key, (title, purpose, _) in _CHAPTERS.items()}
-    limits = [block for section in ordered for block in section.blocks if isinstance(block, Limit)]
-    names = {section.name for section in ordered}
-    said = "shocks." if "conclusions.own_shocks" in names else "conclusions."  # already on the first page
-    findings = [b for s in ordered if not s.name.startswith(said) for b in s.blocks if isinstance(b, Finding)]
+
+    title: str
+    holds: str
+
+
+BOARD = {
+    "conclusions": Entry("Conclusions", "conclusions +conclusions reliance"),
+    "judgements": Entry("Key judgements", "+judgements judgements"),
+    "business": Entry("Business and plan", "+business business +compliance"),
+    "risks": Entry("Risk profile", "+risks risks"),
+    "solvency_needs": Entry("Solvency needs", "+solvency_needs solvency_needs"),
+    "movement": Entry("Movement", "movement +movement"),
+    "stresses": Entry("Stresses and management actions", "+stresses stresses"),
+    "climate": Entry("Climate", "+climate climate"),
+    "liquidity": Entry("Liquidity and the economy", "+liquidity liquidity economy +economy"),
+    "standard_formula": Entry("Fit of the standard formula", "+standard_formula standard_formula"),
+    "decisions": Entry("Decisions", "+decisions"),
+    "approval": Entry("Approval", "approval"),
+}
+ANNEX = {
+    "capital": Entry("Capital and own funds", "solvency calibration changes"),
+    "provisions": Entry("Valuation", "valuation rates"),
+    "investments": Entry("Assets", "assets"),
+    "compliance": Entry("The plan and the stresses", "outlook"),
+    "models": Entry("The models", "+models experience shocks trend medical pmi"),
+    "data_quality": Entry("Data quality", "+data_quality quality reading"),
+    "limits": Entry("Assumptions and limits", "+limits limits"),
+    "record": Entry("Record of the run", "record"),
+}
+# What only the insurer can write.
+OWED = {
+    "business": "its account of the business and its strategy",
+    "risks": "its account of its risks, among them those that no figure measures",
+    "climate": "its judgement of whether climate risk is material",
+    "economy": "its view of the economy",
+    "standard_formula": "its judgement of whether the standard formula fits",
+    "decisions": "the decisions that it takes on these results",
+}
+
+
+def missing_parts(sections: Sequence[Written], wording: Wording) -> list[str]:
+    """The titles of the board's chapters that lack a part that only the insurer can supply."""
+    return [entry.title for entry in BOARD.values() if any(map(_is_missing, _body(entry, sections, wording, "")))]
+
+
+def _is_missing(block: Block) -> bool:
+    return isinstance(block, Remark) and block.tone == "missing"
+
+
+def arrange(sections: Sequence[Written], wording: Wording, terms: Mapping[str, str]) -> list[Chapter]:
+    """The board's part, and then the chapters of the annex that have something to say."""
+    sections = _gathered(sorted(sections, key=lambda section: section.name != "conclusions.stale"))
+    known = {name for entry in (BOARD | ANNEX).values() for name in entry.holds.split()}
+    sections = [s if s.chapter in known else replace(s, chapter="pmi") for s in sections]  # ends the models
+    bodies: dict[str, tuple[str, list[Block]]] = {}
+    for key, entry in BOARD.items():
+        bodies[key] = (
+            entry.title,
+            list(_body(entry, sections, wording, "")) or [Text("This run has no figures for it.")],
+        )
+        bodies |= {f"own_{n}": (own.title, own.blocks) for n, own in enumerate(wording.chapters, 1) if own.after == key}
+    board = [
+        Chapter(key, [Heading(title, 2, key, str(number)), *body])
+        for number, (key, (title, body)) in enumerate(bodies.items(), 1)
+    ]
+    annex: list[Chapter] = []
+    for key, entry in ANNEX.items():
+        letter = chr(ord("A") + len(annex))
+        if body := list(_body(entry, sections, wording, letter)):
+            annex.append(Chapter(key, [Heading(entry.title, 2, key, letter), *body], True))
+    board.append(_glossary("terms", "Terms", board, terms))
+    annex.append(replace(_glossary("abbreviations", "Terms and abbreviations", [*board, *annex], terms), in_annex=True))
+    opening = Heading("Annex", 1, "annex", new_page=True)
+    annex.insert(0, Chapter("annex", [opening, Contents(_headings(annex, 3))], True))
+    contents: list[Block] = [
+        Heading("Contents", 2, "contents", new_page=True),
+        Contents(_headings([*board, *annex], 2)),
+    ]
+    return [board[0], Chapter("contents", contents), *board[1:], *annex]
+
+
+def _gathered(sections: Sequence[Written]) -> list[Written]:
+    """The methods' limits go to one place. The first page of a study without a verdict repeats each main finding."""
+    names = {section.name for section in sections}
+    said = {"conclusions", "shocks"} if "calibration.own_shocks" in names else {"conclusions"}
+    limits = [block for section in sections for block in section.blocks if isinstance(block, Limit)]
+    findings = [b for s in sections if s.chapter not in said for b in s.blocks if isinstance(b, Finding)]
+    kept = [replace(s, blocks=[block for block in s.blocks if not isinstance(block, Limit)]) for s in sections]
     if limits:
-        chapters["limits"].sections.append(Written("limits.methods", "Methods", [Items(list(dict.fromkeys(limits)))]))
-    for section in ordered:
-        kept: list[Block] = [block for block in section.blocks if not isinstance(block, Limit)]
-        if kept:
-            chapters[_PLACES[_place(section)][0]].sections.append(Written(section.name, section.title, kept))
+        kept.insert(0, Written("limits", "limits.methods", "Methods", [Items(list(dict.fromkeys(limits)))]))
     if findings and "conclusions.solvency" not in names:
-        chapters["conclusions"].sections.append(Written("conclusions.findings", "", [Items(findings)]))
-    chapters["conclusions"].sections.append(closing)
-    for key, text in commentary:
-        chapters[key].commentary = [" ".join(part.split()) for part in text.split("\n\n") if part.strip()]
-    return [chapter for chapter in chapters.values() if chapter.sections or chapter.commentary]
+        kept.append(Written("conclusions", "conclusions.findings", "", [Items(list(map(_for_the_board, findings)))]))
+    return [section for section in kept if section.blocks]
+
+
+def _for_the_board(finding: Finding) -> Text:
+    said = [sentence for sentence in sentences(finding.text) if not is_technical(sentence)]
+    return Text(" ".join(said) or "See the annex.", in_plain_words(finding.lead))
+
+
+def _body(entry: Entry, sections: Sequence[Written], wording: Wording, letter: str) -> Iterator[Block]:
+    """A chapter's blocks. In the annex, whose chapters have a `letter`, the sections are numbered."""
+    titled = 0
+    for name in entry.holds.split():
+        if own := wording.commentary.get(name.removeprefix("+")) if name.startswith("+") else None:
+            yield from own
+        elif name.startswith("+") and name[1:] in OWED:
+            yield Remark(f"Missing: the insurer has not given {OWED[name[1:]]}.", "missing")
+        for section in (section for section in sections if section.chapter == name):
+            if section.title:
+                titled += 1
+                yield Heading(section.title, 3, f"{name}-{section.name}", f"{letter}.{titled}" if letter else "")
+            yield from section.blocks
+
+
+def _headings(chapters: Sequence[Chapter], level: int) -> list[Heading]:
+    return [b for chapter in chapters for b in chapter.blocks if isinstance(b, Heading) and b.level <= level]
+
+
+def _glossary(key: str, title: str, chapters: Sequence[Chapter], terms: Mapping[str, str]) -> Chapter:
+    words = " ".join(_words(block) for chapter in chapters for block in chapter.blocks)
+    return Chapter(key, [Heading(title, 2, key), Terms(used_terms(f"{words} SCR", terms))])
+
+
+def _words(block: Block) -> str:
+    if isinstance(block, Chart):
+        return " ".join([block.caption, *(part.partition("<")[0] for part in block.svg.split(">"))])
+    return str(block)

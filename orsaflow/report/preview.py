@@ -7,9 +7,11 @@ from typing import Annotated
 
 import typer
 
-from orsaflow.report.charts import house_style
-from orsaflow.report.html import as_html, fill
-from orsaflow.report.sections import all_sections
+from orsaflow.document.blocks import Block, Heading
+from orsaflow.document.charts import house_style
+from orsaflow.document.html import as_html
+from orsaflow.document.whole import Chapter, Document
+from orsaflow.report.render import all_sections
 from orsaflow.store.home import Store
 from orsaflow.store.runs import RunRecord, find_run, open_tables
 
@@ -17,17 +19,17 @@ BROWSER_FLAGS = ["--disable-gpu", "--disable-quic", "--disable-background-networ
 
 
 def preview(store: Store, run: RunRecord, name: str, path: Path) -> Path:
-    """Write the sections of a module, or one as `module.function`, to a .html file, or to a .png with Chromium."""
-    written = []
+    """Write the sections of a subject, a module or a function to a .html file, or to a .png with Chromium."""
+    written: list[Block] = []
     with open_tables(store, run) as tables, house_style():
         for section in all_sections():
-            if f"{section.name}.".startswith(f"{name}."):
+            if f"{section.name}.".startswith(f"{name}.") or name in section.write.__module__.split(".")[1:]:
                 started = time.process_time()
                 blocks = section.blocks(tables)
                 print(f"{section.name}: {len(blocks)} blocks, {time.process_time() - started:.2f} CPU seconds")
-                written.append((section.title, as_html(blocks)))
+                written += [Heading(section.title, 3), *blocks] if blocks else []
     page = path.absolute().with_suffix(".html")
-    page.write_text(fill("preview.html", sections=[pair for pair in written if pair[1].strip()]), encoding="utf-8")
+    page.write_text(as_html(Document("Preview", "", "", [Chapter("preview", written)])), encoding="utf-8")
     if path.suffix == ".png":
         from playwright.sync_api import sync_playwright
 

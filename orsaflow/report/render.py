@@ -1,29 +1,64 @@
-"""Write every section that the tables allow, in the form in which the report's stage stores them."""
+"""Find the sections, and write those that the tables allow in the form in which the report's stages store them."""
 
-import json
-from dataclasses import asdict
+import importlib
+import pkgutil
+from dataclasses import replace
 
 import pandas as pd
 
-from orsaflow.report.charts import house_style
-from orsaflow.report.sections import all_sections
+from orsaflow import subjects
+from orsaflow.document.blocks import Remark, Section, Text
+from orsaflow.document.charts import house_style
+from orsaflow.document.whole import to_json
+from orsaflow.report.plain import in_plain_words
 from orsaflow.store.tables import Tables
 
+BOARD = "report"
+_FIRST = ("medical", "position")  # the modules that open their subject; the others follow by name
 
-def render_sections(tables: Tables) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """The tables `report_blocks` and `report_terms`."""
-    rows: list[tuple[str, str, str, str]] = []
+
+def package_of(subject: str) -> str:
+    """Where a subject's sections are, or the board's."""
+    return "orsaflow.report.sections" if subject == BOARD else f"orsaflow.subjects.{subject}.sections"
+
+
+def sections_of(subject: str) -> list[Section]:
+    """Its sections, in the order in which each module defines them."""
+    package = importlib.import_module(package_of(subject))
+    inner = [module.name for module in pkgutil.iter_modules(getattr(package, "__path__", []))]
+    inner.sort(key=lambda name: name not in _FIRST)
+    return [
+        value
+        for module in (package, *(importlib.import_module(f"{package.__name__}.{name}") for name in inner))
+        for value in vars(module).values()
+        if isinstance(value, Section) and value.write.__module__ == module.__name__
+    ]
+
+
+def all_sections() -> list[Section]:
+    """The board's sections, and every subject's."""
+    found = [module.name.split(".") for module in pkgutil.walk_packages(subjects.__path__, "orsaflow.subjects.")]
+    names = [BOARD, *(path[2] for path in found if path[3:] == ["sections"])]
+    return [section for name in names for section in sections_of(name)]
+
+
+def render_sections(tables: Tables, subject: str) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """A subject's rows of `report_blocks` and `report_terms`."""
+    rows: list[tuple[str, ...]] = []
     terms: dict[str, str] = {}
-    with house_style():
-        for section in all_sections():
-            try:
+    for section in sections_of(subject):
+        try:
+            with house_style(for_word=bool(section.chapter)):
                 blocks = section.blocks(tables)
-            except Exception as error:
-                error.add_note(f"while writing the report's section {section.name}")
-                raise
-            rows += [(section.name, section.title, type(b).__name__, json.dumps(asdict(b))) for b in blocks]
-            terms |= section.terms
+        except Exception as error:
+            error.add_note(f"while writing the report's section {section.name}")
+            raise
+        if section.chapter and subject != BOARD:  # a subject's words for the board
+            blocks = [replace(b, text=in_plain_words(b.text)) if isinstance(b, Text | Remark) else b for b in blocks]
+        place = (section.chapter or subject, section.name, section.title)
+        rows += [(*place, type(block).__name__, to_json(block)) for block in blocks]
+        terms |= section.terms
     return (
-        pd.DataFrame(rows, columns=["section", "title", "kind", "content"], dtype=object),
+        pd.DataFrame(rows, columns=["chapter", "section", "title", "kind", "content"], dtype=object),
         pd.DataFrame(sorted(terms.items()), columns=["term", "meaning"], dtype=object),
     )

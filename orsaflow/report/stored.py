@@ -1,12 +1,11 @@
-"""Read back what the report's stage stored. This needs neither matplotlib nor pandas."""
+"""Read back what the report's stages stored. This needs neither matplotlib nor pandas."""
 
 import base64
-import json
 from dataclasses import dataclass, field
-from typing import Any
 
-from orsaflow.report import blocks
-from orsaflow.report.blocks import Block, Chart
+from orsaflow.document.blocks import Block, Chart, KeyFigures, Remark
+from orsaflow.document.rows import records
+from orsaflow.document.whole import from_json
 from orsaflow.store.home import Store
 from orsaflow.store.runs import RunRecord, open_tables
 from orsaflow.store.tables import Tables
@@ -16,42 +15,41 @@ _KEY_CHARTS = ("scr_by_module", "projection", "stresses")
 
 @dataclass
 class Written:
-    """A section, with what it had to say."""
+    """A section, with what it had to say. `chapter` is a chapter's key, or a subject whose place the outline knows."""
 
+    chapter: str
     name: str
     title: str
     blocks: list[Block] = field(default_factory=list)
 
 
-def stored_sections(tables: Tables) -> list[Written]:
+def stored_sections(tables: Tables, rest: str = "") -> list[Written]:
     """The sections that had something to say."""
-    found: dict[str, Written] = {}
-    if tables.has("report_blocks"):
-        for name, title, kind, content in tables.db.execute("FROM report_blocks").fetchall():
-            found.setdefault(name, Written(name, title)).blocks.append(_block(kind, json.loads(content)))
+    found: dict[tuple[str, str], Written] = {}
+    for row in records(tables, "report_blocks", rest):
+        key = row["chapter"], row["section"]
+        found.setdefault(key, Written(*key, row["title"])).blocks.append(from_json(row["content"]))
     return list(found.values())
 
 
-def _block(kind: str, fields: dict[str, Any]) -> Block:
-    if kind == "Items":
-        return blocks.Items([item if isinstance(item, str) else blocks.Text(**item) for item in fields["items"]])
-    if kind == "KeyFigures":
-        return blocks.KeyFigures([blocks.KeyFigure(**figure) for figure in fields["figures"]])
-    return getattr(blocks, kind)(**fields)
+def verdict_blocks(tables: Tables) -> list[Block]:
+    """The first page's verdict, its caveats and its headline figures."""
+    sections = stored_sections(tables, "WHERE chapter = 'conclusions'")
+    return [block for section in sections for block in section.blocks if isinstance(block, Remark | KeyFigures)]
 
 
-def stored_charts(store: Store, run: RunRecord) -> dict[str, Chart]:
-    """A run's charts, by name."""
+def headline(store: Store, run: RunRecord) -> list[Block]:
+    """The same, for a run."""
     with open_tables(store, run, "report_blocks") as tables:
-        sections = stored_sections(tables)
-    return {block.name: block for section in sections for block in section.blocks if isinstance(block, Chart)}
+        return verdict_blocks(tables)
 
 
 def key_charts(store: Store, run: RunRecord) -> list[Chart]:
     """Up to three charts that sum a run up; a partial study gives its first ones."""
-    charts = stored_charts(store, run)
-    names = dict.fromkeys([*(name for name in _KEY_CHARTS if name in charts), *charts])
-    return [charts[name] for name in names][:3]
+    with open_tables(store, run, "report_blocks") as tables:
+        sections = stored_sections(tables, "WHERE kind = 'Chart'")
+    charts = {block.name: block for section in sections for block in section.blocks if isinstance(block, Chart)}
+    return [charts[name] for name in dict.fromkeys([*_KEY_CHARTS, *charts]) if name in charts][:3]
 
 
 def data_uri(chart: Chart) -> str:

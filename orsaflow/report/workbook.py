@@ -1,4 +1,4 @@
-"""results.xlsx: the reporting templates and the result tables, as real numbers. Text is never a formula or a link."""
+"""results.xlsx: a summary, the reporting templates and the result tables. Text is never a formula or a link."""
 
 import io
 from collections.abc import Iterable, Sequence
@@ -7,30 +7,26 @@ from typing import Any
 
 from xlsxwriter import Workbook
 
+from orsaflow.core.sql import identifier
+from orsaflow.document.blocks import Remark
+from orsaflow.document.rows import records
+from orsaflow.report.compare import flatten
 from orsaflow.report.database import public_tables
 from orsaflow.report.record import show_setting
 from orsaflow.report.reporting_rows import TITLES, reporting_rows
-from orsaflow.sql import identifier
+from orsaflow.report.stored import verdict_blocks
 from orsaflow.store import dictionary
-from orsaflow.store.compare import flatten
 from orsaflow.store.runs import RunRecord
 from orsaflow.store.tables import Tables
 from orsaflow.study.report import Report
 
 # Writing cells is most of the time that publishing takes.
 MOST_ROWS = 5000
-_NUMBER_FORMATS = {
-    "text": "@",
-    "integer": "0",
-    "number": "General",
-    "money": "#,##0",
-    "rate": "0.00##%",
-    "date": "yyyy-mm-dd",
-    "boolean": "General",
-}
+_NUMBER_FORMATS = {"text": "@", "integer": "0", "money": "#,##0", "rate": "0.00##%", "date": "yyyy-mm-dd"}
+_NUMBER_FORMATS["ratio"] = "0%"
 _HEADING_ROW = 3
 _TEMPLATE_COLUMNS = {"Row": "text", "Columns": "text", "Item": "text", "Value": "money", "Source": "text"}
-_NOT_A_FILING = "Standard view; net equals gross. A source for the filing, not the filing itself."
+_NOT_A_FILING = "Standard view. A source for the filing, not the filing itself."
 
 
 class _Book:
@@ -72,7 +68,7 @@ class _Book:
             elif isinstance(value, date):
                 sheet.write_datetime(row, place, value, self._cells["date"])
             elif value is not None:
-                sheet.write_number(row, place, value, self._cells[its_kind])
+                sheet.write_number(row, place, value, self._cells.get(its_kind))
 
 
 def workbook(tables: Tables, run: RunRecord, settings: Report) -> bytes:
@@ -83,20 +79,23 @@ def workbook(tables: Tables, run: RunRecord, settings: Report) -> bytes:
     sizes = {t.name: sum(stage.tables.get(t.name, 0) for stage in run.stages.values()) for t in described}
     shown = [table for table in described if sizes[table.name] <= MOST_ROWS]
     title = ", ".join(filter(None, [settings.title, settings.insurer]))
-    about = (
-        f"At {run.valuation_date}; run {run.id}. Amounts are in {settings.currency or 'the currency of the inputs'}."
-    )
+    unit = settings.currency or "the currency of the inputs"
+    about = f"At {run.valuation_date}. Amounts are in {unit}. First published by run {run.id}."
     templates = reporting_rows(tables)
     listed: list[list[Any]] = [
+        ["Summary", None, "The verdict and the main figures"],
         *([name, len(lines), TITLES[name]] for name, lines in templates.items()),
         ["Settings", None, "Every setting in force"],
         ["Columns", None, "What each column of each table means"],
         *([t.name, sizes[t.name], t.about if t in shown else f"Only in results.duckdb: {t.about}"] for t in described),
     ]
-    contents = book.sheet("Contents", title, about, {"Sheet": "text", "Rows": "integer", "Holds": "text"}, listed)
+    _summary(book, tables, title, about)
     for name, lines in templates.items():
         book.sheet(name, f"{name} {TITLES[name]}", f"{about} {_NOT_A_FILING}", _TEMPLATE_COLUMNS, lines)
-    in_force = [[key, _setting(value)] for key, value in flatten(run.settings).items()]
+    contents = book.sheet("Contents", "Contents", about, {"Sheet": "text", "Rows": "integer", "Holds": "text"}, listed)
+    in_force = [
+        [key, show_setting(value) if isinstance(value, list) else value] for key, value in flatten(run.settings).items()
+    ]
     book.sheet("Settings", "Settings", "Defaults included.", {"Setting": "text", "Value": "number"}, in_force)
     meanings = [[t.name, key, column.about] for t in described for key, column in t.columns.items()]
     headings = dict.fromkeys(["Table", "Column", "Meaning"], "text")
@@ -105,6 +104,7 @@ def workbook(tables: Tables, run: RunRecord, settings: Report) -> bytes:
         rows = tables.db.execute(f"SELECT {', '.join(map(identifier, table.columns))} FROM {identifier(table.name)}")
         kinds = {key: column.kind for key, column in table.columns.items()}
         sheet = book.sheet(table.name[:31], table.name, table.about, kinds, rows.fetchall())
+        sheet.set_tab_color("#d5dae0")
         sheet.autofilter(_HEADING_ROW, 0, _HEADING_ROW + sizes[table.name], len(kinds) - 1)
     for row, (name, *_) in enumerate(listed, _HEADING_ROW + 1):
         if book.book.get_worksheet_by_name(name[:31]):
@@ -113,5 +113,15 @@ def workbook(tables: Tables, run: RunRecord, settings: Report) -> bytes:
     return file.getvalue()
 
 
-def _setting(value: Any) -> Any:
-    return show_setting(value) if isinstance(value, list | dict) else value
+def _summary(book: _Book, tables: Tables, title: str, about: str) -> None:
+    """The first sheet: the main figures, and beneath them what the report's first page sets apart."""
+    rows = [
+        [row["label"], (row["value"], "money" if row["unit"] == "money" else "ratio")]
+        for row in records(tables, "report_figures", "WHERE main")
+    ]
+    sheet = book.sheet("Summary", title, about, {"Figure": "text", "Value": "money"}, rows)
+    sheet.set_column(0, 0, 48)
+    sheet.set_column(1, 1, 20)
+    remarks = [block.text for block in verdict_blocks(tables) if isinstance(block, Remark)]
+    for row, text in enumerate(remarks, _HEADING_ROW + len(rows) + 2):
+        sheet.write_string(row, 0, text)

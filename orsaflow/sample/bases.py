@@ -1,28 +1,31 @@
 """Write the three bases, as three views of one simulated population, a chunk at a time."""
 
 import shutil
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from datetime import date, timedelta
 from pathlib import Path
 
 import duckdb
 import numpy as np
 import pandas as pd
 
+from orsaflow.core.sql import connect, literal
 from orsaflow.sample import truth
-from orsaflow.sample.contracts import LAST_AGE, SEGMENTS, sell
-from orsaflow.sample.days import anniversary, new_year, year_of
+from orsaflow.sample.contracts import LAST_AGE, SAMPLE, Cover, sell
+from orsaflow.sample.days import anniversary, new_year, number, year_of
 from orsaflow.sample.faults import plant, planted
-from orsaflow.sample.histories import EXIT_REASONS, IN_FORCE, OUTCOMES, live
-from orsaflow.sql import connect, literal
+from orsaflow.sample.histories import EXIT_REASONS, IN_FORCE, OUTCOMES, known_on, live
 
 CHUNK = 200_000
-_CLASS_YEARS = range(truth.FIRST_YEAR["classes"], truth.VALUATION_DATE.year + 1)
-_CLASS_SHAPE = (len(_CLASS_YEARS), LAST_AGE + 2, 2, len(SEGMENTS))
+AGES = np.arange(18, 70)
+POOL = {"active_dead": (truth.active_mortality, 400_000), "disabled_dead": (truth.disabled_mortality, 25_000)}
+"""Each transition's true force, and the pool's yearly exposure at each age."""
+_CLASS_YEARS = range(truth.FIRST_YEAR["classes"], truth.LAST_DATE.year + 1)
 
-_MACROS = f"""
+_MACROS = """
     CREATE MACRO to_day(number) AS DATE '1970-01-01' + number::INTEGER;
     CREATE MACRO to_sex(female) AS if(female, 'female', 'male');
-    CREATE MACRO to_segment(position) AS {SEGMENTS.name.tolist()}[position + 1];
+    CREATE MACRO to_segment(position) AS {names}[position + 1];
     CREATE MACRO to_id(letter, number) AS letter || (100000000 + number);
 """
 _INDIVIDUALS = f"""
@@ -33,12 +36,13 @@ _INDIVIDUALS = f"""
     FROM chunk
 """
 _CLAIMS = f"""
-    SELECT to_id('C', id) AS claim_id, if(outcome IS NULL, 'death', 'disability') AS cover,
+    SELECT to_id('C', id) AS claim_id, to_id('P', contract_id) AS contract_id,
+        if(outcome IS NULL, 'death', 'disability') AS cover,
         to_day(birth) AS birth_date, to_sex(female) AS sex, to_segment(segment) AS segment, to_day(onset) AS start_date,
-        if(outcome IS NULL, NULL, to_day(onset + {truth.DEFERRED_DAYS})) AS entry_date,
+        to_day(entry) AS entry_date, to_day(report) AS report_date,
         if(outcome = {OUTCOMES.index("ongoing")}, NULL, to_day("end")) AS end_date,
         {OUTCOMES}[outcome::INTEGER + 1] AS outcome,
-        if(outcome IS NULL, NULL, disability_benefit) AS annual_benefit, to_day(cover_end) AS cover_end_date
+        annual_benefit, to_day(cover_end) AS cover_end_date
     FROM chunk
 """
 _CLASSES = """
@@ -47,76 +51,88 @@ _CLASSES = """
 """
 
 
-def write_bases(folder: Path, contracts: int, seed: int) -> dict[str, str]:
-    """Write the bases, with this many rows in the individual one, and give each input's file name."""
+def write_bases(
+    folder: Path, contracts: int, seed: int, day: date = truth.VALUATION_DATE, products: Sequence[Cover] = SAMPLE
+) -> dict[str, str]:
+    """Write the bases as they stood at the close of a day, and give each input's file name.
+
+    The individual base has this many rows at VALUATION_DATE. Every day cuts the same histories.
+    """
     files = {name: f"{name}.csv" for name in ("claims", "classes", "individuals")}
-    days = np.zeros(_CLASS_SHAPE)
+    days = np.zeros((len(_CLASS_YEARS), LAST_AGE + 2, 2, len(products)))
     with connect() as db:
-        db.execute(_MACROS)
+        db.execute(_MACROS.format(names=[product.name for product in products]))
         claims = _Csv(db, folder / files["claims"], _CLAIMS)
         individuals = _Csv(db, folder / files["individuals"], _INDIVIDUALS)
-        for population, spells in _population(contracts - len(planted("individuals", contracts)), seed):
-            individuals.append(population[_is_recent(population)])
-            claims.append(_claims(population, spells))
-            days += _days_of_cover(population)
+        sold = began = 0
+        for everyone, spells in population(products, contracts, seed):
+            everyone = everyone.assign(id=sold + 1 + everyone.index, death_id=began + 1 + len(spells) + everyone.index)
+            spells = spells.assign(id=began + 1 + np.arange(len(spells)))
+            sold, began = sold + len(everyone), began + len(spells) + len(everyone)
+            lives, spells = known_on(number(day), everyone, spells)
+            individuals.append(lives[_is_recent(lives)])
+            claims.append(_claims(lives, spells[spells.report <= number(day)], number(day)))
+            _add_days_of_cover(days, lives)
         year, age, female, segment = cells = np.nonzero(days)
         classes = {"year": year + _CLASS_YEARS[0], "age": age, "female": female, "segment": segment}
         exposure = days[cells] / truth.DAYS_A_YEAR
         _Csv(db, folder / files["classes"], _CLASSES).append(pd.DataFrame(classes).assign(exposure=exposure))
     for name in ("claims", "individuals"):
-        plant(folder / files[name], name, contracts)
+        plant(folder / files[name], name, contracts, products[0].name)
     return files
 
 
 class _Csv:
-    """A CSV file that grows by chunks. Its query reads `chunk`, whose rows are numbered in `id`."""
+    """A CSV file that grows by chunks. Its query reads `chunk`."""
 
     def __init__(self, db: duckdb.DuckDBPyConnection, path: Path, query: str) -> None:
-        self._db, self._path, self._query, self.rows = db, path, query, 0
+        self._db, self._path, self._query = db, path, query
         path.write_bytes(b"")
 
     def append(self, chunk: pd.DataFrame) -> None:
         part = self._path.with_suffix(".part")
-        self._db.register("chunk", chunk.assign(id=self.rows + 1 + np.arange(len(chunk))))
+        self._db.register("chunk", chunk)
         self._db.execute(
             f"COPY ({self._query}) TO {literal(part)} (FORMAT csv, HEADER {not self._path.stat().st_size})"
         )
         with part.open("rb") as rows, self._path.open("ab") as whole:
             shutil.copyfileobj(rows, whole)
         part.unlink()
-        self.rows += len(chunk)
 
 
-def _is_recent(population: pd.DataFrame) -> pd.Series:
-    return population["last"] >= new_year(truth.FIRST_YEAR["individuals"])
+def _is_recent(lives: pd.DataFrame) -> pd.Series:
+    return lives["last"] >= new_year(truth.FIRST_YEAR["individuals"])
 
 
-def _population(contracts: int, seed: int) -> Iterator[tuple[pd.DataFrame, pd.DataFrame]]:
-    """Chunks of contracts and their spells, until enough contracts are recent enough for the individual base."""
-    rng = np.random.default_rng(seed)
-    while contracts:
-        sold = sell(rng, min(CHUNK, 3 * contracts + 100))
-        sold = sold[sold.maturity >= new_year(truth.FIRST_YEAR["claims"])].reset_index(drop=True)
-        population, spells = live(rng, sold)
-        population = population[_is_recent(population).cumsum() <= contracts]
-        contracts -= int(_is_recent(population).sum())
-        yield population, spells[spells.contract < len(population)]
+def population(products: Sequence[Cover], contracts: int, seed: int) -> Iterator[tuple[pd.DataFrame, pd.DataFrame]]:
+    """Chunks of contracts and their spells, until the individual base, with its planted rows, has so many."""
+    rng, wanted = np.random.default_rng(seed), contracts - len(planted("individuals", contracts))
+    while wanted:
+        sold = sell(rng, min(CHUNK, 3 * wanted + 100), products)
+        lives, spells = live(rng, sold[sold.maturity >= new_year(truth.FIRST_YEAR["claims"])].reset_index(drop=True))
+        listed = _is_recent(lives) & (lives.start <= number(truth.VALUATION_DATE))
+        lives = lives[listed.cumsum() <= wanted]
+        wanted -= int(listed[: len(lives)].sum())
+        yield lives, spells[spells.contract < len(lives)]
 
 
-def _claims(population: pd.DataFrame, spells: pd.DataFrame) -> pd.DataFrame:
-    """The spells, and a claim for every death under cover, including those that ended a spell."""
-    died = population[population.reason == EXIT_REASONS.index("died")]
-    claims = pd.concat([spells, pd.DataFrame({"contract": died.index, "onset": died["last"]})], ignore_index=True)
+def _claims(lives: pd.DataFrame, spells: pd.DataFrame, today: int) -> pd.DataFrame:
+    """The spells, each with its latest benefit, and a claim for every death under cover, in a spell or not."""
+    insured = lives.loc[spells.contract]
+    paid_until = spells.end.mask(spells.outcome == OUTCOMES.index("transferred"), spells.limit.clip(upper=today))
+    rises = (1 + insured.indexation.to_numpy()) ** ((paid_until - spells.entry).clip(lower=0) // truth.DAYS_A_YEAR)
+    spells = spells.assign(annual_benefit=(insured.disability_benefit.to_numpy() * rises).round(2))
+    died = lives[lives.reason == EXIT_REASONS.index("died")]
+    deaths = pd.DataFrame({"contract": died.index, "onset": died["last"], "id": died.death_id})
+    claims = pd.concat([spells, deaths], ignore_index=True)
     claims = claims[claims.onset >= new_year(truth.FIRST_YEAR["claims"])].sort_values("onset", kind="stable")
-    return claims.join(population[["birth", "female", "segment", "disability_benefit"]], on="contract")
+    return claims.join(lives[["birth", "female", "segment"]].assign(contract_id=lives.id), on="contract")
 
 
-def _days_of_cover(population: pd.DataFrame) -> np.ndarray:
-    """Days by year, age, sex and segment, in claim or not."""
-    days = np.zeros(_CLASS_SHAPE)
-    birth, start, last = (population[column].to_numpy() for column in ("birth", "start", "last"))
-    group = (population.female * len(SEGMENTS) + population.segment).to_numpy()
-    groups = 2 * len(SEGMENTS)
+def _add_days_of_cover(days: np.ndarray, lives: pd.DataFrame) -> None:
+    """Add to the days by year, age, sex and segment, in claim or not."""
+    birth, start, last = (lives[column].to_numpy() for column in ("birth", "start", "last"))
+    group, groups = (lives.female * days.shape[-1] + lives.segment).to_numpy(), 2 * days.shape[-1]
     for cells, year in zip(days.reshape(len(days), -1), _CLASS_YEARS, strict=True):
         who = np.flatnonzero((start < new_year(year + 1)) & (last >= new_year(year)))
         first, end = np.maximum(start[who], new_year(year)), np.minimum(last[who] + 1, new_year(year + 1))
@@ -125,4 +141,18 @@ def _days_of_cover(population: pd.DataFrame) -> np.ndarray:
         cells += np.bincount(cell - groups, birthday - first, cells.size) + np.bincount(
             cell, end - birthday, cells.size
         )
-    return days
+
+
+def write_pool(folder: Path, seed: int, day: date = truth.VALUATION_DATE) -> dict[str, str]:
+    """Write the deaths of a large pool of insurers with the same rates, as the sample's own are too few for a trend."""
+    generator = np.random.default_rng([seed, 2010])
+    years = range(truth.FIRST_YEAR["claims"], truth.LAST_DATE.year + 1)
+    cells = pd.MultiIndex.from_product([AGES, years], names=["age", "year"]).to_frame(index=False)
+    panels = [
+        cells.assign(transition=name, events=generator.poisson(lives * force(cells.age, cells.year)), exposure=lives)
+        for name, (force, lives) in POOL.items()
+    ]
+    rows = pd.concat(panels)[["transition", "age", "year", "events", "exposure"]]
+    rows = rows[rows.year < (day + timedelta(1)).year]
+    rows.to_csv(folder / "transitions.csv", index=False, lineterminator="\n")
+    return {"transitions": "transitions.csv"}

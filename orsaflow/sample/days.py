@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike, NDArray
 
 Days = NDArray[np.int64]
 
-_FIRST_YEAR, _END_YEAR = 1900, 2061
+_FIRST_YEAR, _END_YEAR = 1900, 2081
 _MONTH_STARTS = np.arange(f"{_FIRST_YEAR}", f"{_END_YEAR}", dtype="datetime64[M]").astype("datetime64[D]").astype(int)
 _MONTH_OF_DAY = np.repeat(np.arange(len(_MONTH_STARTS) - 1), np.diff(_MONTH_STARTS))
 

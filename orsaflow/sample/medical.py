@@ -1,13 +1,14 @@
 """The sample's lifelong hospital cover. Every figure is invented, and every policy simulated."""
 
+from datetime import date, timedelta
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
-from orsaflow.actuarial.medical.basis import TechnicalBasis, heligman_pollard
-from orsaflow.actuarial.medical.indices import IndexModel
 from orsaflow.sample.truth import VALUATION_DATE
+from orsaflow.subjects.medical.basis import TechnicalBasis, heligman_pollard
+from orsaflow.subjects.medical.indices import IndexModel
 
 POLICIES = 6000
 """Policies sold at the default size, before deaths and lapses."""
@@ -18,10 +19,11 @@ _TECHNICAL_RATE, _LOADING = 0.01, 1.15
 _ROOMS = {1.0: 0.6, 1.6: 0.4}
 
 
-def write_inputs(folder: Path, seed: int, scale: float) -> dict[str, str]:
+def write_inputs(folder: Path, seed: int, scale: float, day: date = VALUATION_DATE) -> dict[str, str]:
     """Write the files, and give each input's file name."""
     basis, indices = _basis(), _indices()
-    policies = _policies(basis, indices, max(round(POLICIES * scale), 20), np.random.default_rng([seed, 4]))
+    policies = _policies(basis, indices, max(round(POLICIES * scale), 20), np.random.default_rng([seed, 4]), day)
+    indices = indices[indices.year < (day + timedelta(1)).year]
     frames = {"medical_basis": basis.to_frame(), "medical_indices": indices, "medical_policies": policies}
     for name, frame in frames.items():
         frame.to_csv(folder / f"{name}.csv", index=False, lineterminator="\n")
@@ -47,12 +49,14 @@ def _indices() -> pd.DataFrame:
     return pd.DataFrame({"year": _YEARS} | levels)
 
 
-def _policies(basis: TechnicalBasis, indices: pd.DataFrame, sold: int, random: np.random.Generator) -> pd.DataFrame:
-    """The policies still in force: each was priced at its entry age, and indexed on the market ever since."""
-    days_ago = random.integers(0, 25 * 365, sold)
+def _policies(
+    basis: TechnicalBasis, indices: pd.DataFrame, sold: int, random: np.random.Generator, day: date
+) -> pd.DataFrame:
+    """The policies in force on a day: each was priced at its entry age, and indexed on the market ever since."""
+    days_ago = random.integers(-365, 25 * 365, sold)  # before VALUATION_DATE
     entry_age = 18 + 47 * random.beta(1.8, 3.0, sold)
     cost_factor = random.choice(list(_ROOMS), sold, p=list(_ROOMS.values()))
-    row, years = basis.rows(entry_age), days_ago // 365
+    row, years = basis.rows(entry_age), np.maximum(days_ago, 0) // 365
 
     company, market = indices["company"].to_numpy(), indices["market"].to_numpy()
     indexed = np.cumprod(np.append(1, TRUE_INDICES.clause.revaluation(market[1:] / market[:-1] - 1)))
@@ -65,4 +69,7 @@ def _policies(basis: TechnicalBasis, indices: pd.DataFrame, sold: int, random: n
         {"birth_date": birth, "start_date": start, "annual_premium": premium.round(2), "cost_factor": cost_factor}
     )
     policies.insert(0, "policy_id", [f"SIM-M{number:07d}" for number in range(sold)])
-    return policies[(random.random(sold) < basis.persistency()[row, years]) | (policies.index == 0)]
+    lasted = (days_ago + (day - VALUATION_DATE).days) / 365
+    whole, staying = lasted.clip(min=0).astype(int), basis.persistency()
+    in_force = staying[row, whole] + (staying[row, whole + 1] - staying[row, whole]) * (lasted % 1)
+    return policies[(random.random(sold) < in_force) & (lasted >= 0)]

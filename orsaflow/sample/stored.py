@@ -4,6 +4,7 @@ from pathlib import Path
 
 from filelock import FileLock
 
+from orsaflow.core.errors import InputError
 from orsaflow.engine.fingerprint import code_in_use
 from orsaflow.store.files import write_whole
 from orsaflow.store.home import Store
@@ -12,6 +13,8 @@ from orsaflow.store.home import Store
 def stored_sample(store: Store) -> Path:
     """The sample's study file. It is written again when orsaflow has changed, or a file of it is gone."""
     folder = store.home / "sample"
+    if any(folder.glob("*")) and not (folder / ".lock").exists():
+        raise InputError(f"{folder} holds files that the sample would overwrite. Name a study, or use another --home.")
     folder.mkdir(mode=0o700, exist_ok=True)
     marker = folder / ".written"
 

@@ -1,8 +1,8 @@
 """The true rates of the simulated insurer, against which estimates can be tested.
 
 Every rate is a yearly force: the chance of the event on one day is the force over 365.25. Arguments broadcast. Ages are
-ages last birthday and years are calendar years. Rates are the same for both sexes, every segment and every seed. They
-are invented, and describe no real portfolio.
+ages last birthday and years are calendar years. Each sex and product has a multiple of these rates, the same for every
+seed. They are invented, and describe no real portfolio.
 
 Each transition has the Lee-Carter form, ln rate = a(age) + b(age) k(year), where k is a random walk with drift.
 """
@@ -16,13 +16,14 @@ from numpy.typing import ArrayLike, NDArray
 Floats = NDArray[np.float64]
 
 VALUATION_DATE = date(2025, 12, 31)
+FIRST_DATE, LAST_DATE = date(2025, 3, 31), date(2026, 12, 31)
+"""The same book can be written as it stood at any date between these."""
 FIRST_YEAR = {"claims": 2003, "classes": 2010, "individuals": 2021}
 """The first year for which each base is complete."""
 DAYS_A_YEAR = 365.25
-DEFERRED_DAYS = 90
-"""Days of claim before the first day paid."""
-LAPSE = 0.05
-"""Force of lapse of contracts that are not in claim."""
+WOMEN = 0.45
+BY_SEX = {"incidence": (0.865, 1.165), "mortality": (1.18, 0.78)}
+"""Men's and women's multiples of the rates of active lives. They average 1 over the contracts sold."""
 
 YEARS = np.arange(1975, 2027)
 WALKS = {

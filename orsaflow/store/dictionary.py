@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 from functools import cache
 
+from orsaflow.core.resources import documents
 from orsaflow.inputs.layouts import layouts
-from orsaflow.resources import documents
 
 SQL_TYPES = {
     "text": "VARCHAR",
@@ -14,6 +14,7 @@ SQL_TYPES = {
     "rate": "DOUBLE",
     "date": "DATE",
     "boolean": "BOOLEAN",
+    "numbers": "DOUBLE[]",
 }
 
 

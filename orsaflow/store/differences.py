@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from orsaflow.sql import connect, identifier, literal
+from orsaflow.core.sql import connect, identifier, literal
 from orsaflow.store.stage_files import read_manifest
 from orsaflow.store.tables import Tables
 

@@ -4,10 +4,14 @@ import hashlib
 import os
 import time
 import uuid
+from collections.abc import Callable
 from functools import cache
 from pathlib import Path
+from typing import TypeVar
 
 _SETTLED_NANOSECONDS = 2 * 10**9
+_WAITS = (0.01, 0.05, 0.2, 1.0, 2.0)
+Result = TypeVar("Result")
 
 
 def signature(path: Path) -> tuple[int, ...]:
@@ -45,13 +49,37 @@ def flush(path: Path) -> None:
         os.close(descriptor)
 
 
+def patiently(action: Callable[[], Result]) -> Result:
+    """Try for three seconds: Windows will not replace a file that is being read, nor read one being replaced."""
+    for wait in _WAITS:
+        try:
+            return action()
+        except PermissionError:
+            time.sleep(wait)
+    return action()
+
+
 def write_whole(path: Path, content: str | bytes) -> None:
     """Replace a file in one step, readable by its owner alone."""
-    draft = path.with_name(f".{path.name}.{uuid.uuid4().hex}")
+    draft = path.with_name(f".{path.name}.{uuid.uuid4().hex[:8]}")
     try:
         draft.touch(mode=0o600)
         draft.write_bytes(content.encode() if isinstance(content, str) else content)
         flush(draft)
-        draft.replace(path)
+        patiently(lambda: draft.replace(path))
     finally:
         draft.unlink(missing_ok=True)
+
+
+def remove(path: Path) -> None:
+    """Delete a file or a folder, without following links. Windows deletes nothing that is read-only."""
+    if path.is_dir() and not path.is_symlink():
+        for child in path.iterdir():
+            remove(child)
+        path.rmdir()
+        return
+    try:
+        path.unlink(missing_ok=True)
+    except PermissionError:
+        path.chmod(0o600)
+        path.unlink()

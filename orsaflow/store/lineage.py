@@ -1,9 +1,10 @@
 """Where a run's tables came from."""
 
+from collections.abc import Iterable
 from contextlib import AbstractContextManager
 from difflib import get_close_matches
 
-from orsaflow.errors import InputError
+from orsaflow.core.errors import InputError
 from orsaflow.store import dictionary
 from orsaflow.store.home import Store
 from orsaflow.store.runs import RunRecord, StageRecord, find_run, open_tables
@@ -14,13 +15,20 @@ def writers(run: RunRecord, table: str) -> list[StageRecord]:
     """The stages that wrote a table. If none did, the error says why."""
     if found := [stage for stage in run.stages.values() if table in stage.tables]:
         return found
-    present = sorted({name for stage in run.stages.values() for name in stage.tables})
-    if table in dictionary.tables():
-        why = f"Run {run.id} has no table {table}; `orsaflow show {run.id}` says which stages did not run, and why."
-    else:
-        why = f"There is no table {table!r}."
-        why += "".join(f" Did you mean {name}?" for name in get_close_matches(table, dictionary.tables(), 1))
-    raise InputError(f"{why} The run has: {', '.join(present) or 'none'}.")
+    if table not in dictionary.tables():
+        raise InputError(unknown(table, "table"))
+    raise InputError(
+        f"Run {run.id} has no table {table}; `orsaflow show {run.id}` says which stages did not run, and why."
+    )
+
+
+def unknown(name: str, what: str, others: Iterable[str] = ()) -> str:
+    """Say that there is no such name, and give the nearest few."""
+    names = list(dict.fromkeys([*dictionary.tables(), *others]))
+    holding = sorted((other for other in names if name.lower() in other), key=len)
+    nearest, *near = [*dict.fromkeys(get_close_matches(name.lower(), names, 2) + holding)][:4] or [""]
+    hint = f"Did you mean {nearest}?" if nearest else "The manual's page of tables lists them all."
+    return f"There is no {what} {name!r}. {hint}" + (f" Also near: {', '.join(near)}." if near else "")
 
 
 def open_table(store: Store, table: str, run: str | None) -> AbstractContextManager[Tables]:
@@ -30,26 +38,10 @@ def open_table(store: Store, table: str, run: str | None) -> AbstractContextMana
     return open_tables(store, record, table, insist=True)
 
 
-def ancestry(run: RunRecord, table: str) -> list[StageRecord]:
-    """The stages that wrote a table and all those before them, nearest first."""
-    found = {stage.name: stage for stage in writers(run, table)}
+def ancestry(run: RunRecord, stages: Iterable[StageRecord]) -> list[StageRecord]:
+    """These stages and all those before them, nearest first."""
+    found = {stage.name: stage for stage in stages}
     queue = list(found.values())
     for stage in queue:
         queue += [found.setdefault(name, run.stages[name]) for name in stage.upstream if name not in found]
     return queue
-
-
-def diagram(run: RunRecord) -> str:
-    """A Mermaid chart: a box for each stage with its tables, and on each arrow the tables that pass along it.
-
-    The report, which reads nearly every table, is left out. All names are ours, so none needs escaping.
-    """
-    stages = [stage for stage in run.stages.values() if stage.fingerprint and stage.name != "report"]
-    lines = ["flowchart LR"]
-    for stage in stages:
-        tables = "".join(f"<br/>{name}: {rows:,}" for name, rows in stage.tables.items() if name != "notes")
-        lines.append(f'  s_{stage.name}["<b>{stage.name}</b>{tables}"]')
-        for parent in stage.upstream:
-            label = "<br/>".join(stage.reads.get(parent, []))
-            lines.append(f"  s_{parent} -->" + (f'|"{label}"|' if label else "") + f" s_{stage.name}")
-    return "\n".join(lines)

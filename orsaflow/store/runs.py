@@ -2,24 +2,26 @@
 
 from __future__ import annotations
 
+import getpass
 import json
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
-from datetime import date, datetime
+from datetime import datetime
 from pathlib import Path
 from typing import Any, Literal
 
 from filelock import FileLock, Timeout
 
-from orsaflow.errors import InputError, StoreError
-from orsaflow.quarters import previous_quarter_end
-from orsaflow.sql import connect
+from orsaflow.core.errors import InputError, StoreError
+from orsaflow.core.sql import connect
 from orsaflow.store import dictionary
-from orsaflow.store.files import sha256, write_whole
+from orsaflow.store.files import patiently, sha256, write_whole
 from orsaflow.store.home import FORMAT, Store, require_known_format
 from orsaflow.store.stage_files import is_whole
 from orsaflow.store.tables import Tables
+
+Kind = Literal["run", "check", "what-if"]
 
 
 @dataclass
@@ -27,7 +29,8 @@ class StageRecord:
     """One stage of a run. A `blocked` stage did not start, because one before it failed.
 
     `reads` gives the tables that it read from each upstream stage, and `tables` the rows of each that it wrote.
-    `borrows` gives, for a table that is a view, the fingerprint of the stage file that it reads.
+    `borrows` gives, for a table that is a view, the fingerprint of the stage file that it reads. `aside` is that of its
+    error, and is never saved.
     """
 
     name: str
@@ -43,6 +46,8 @@ class StageRecord:
     message: str = ""
     bad_input: bool = False
     differences: list[str] | None = None
+    subject: str = ""
+    aside: str = field(default="", repr=False)
 
     @property
     def done(self) -> bool:
@@ -61,6 +66,8 @@ class RunRecord:
     """One run. It is `interrupted` when its process ended without closing the record.
 
     `published` has the hash of each file in its folder. A `pruned` run has those files, and no longer its stage files.
+    `overrides` are the settings that the command line changed; format 1 did not record them. `explanation` is why its
+    figures moved since its comparative.
     """
 
     id: str
@@ -71,7 +78,7 @@ class RunRecord:
     valuation_date: str
     settings: dict[str, Any]
     versions: dict[str, str]
-    kind: Literal["run", "check"] = "run"
+    kind: Kind = "run"
     finished: str | None = None
     error: str = ""
     bad_input: bool = False
@@ -80,7 +87,14 @@ class RunRecord:
     stages: dict[str, StageRecord] = field(default_factory=dict)
     published: dict[str, str] = field(default_factory=dict)
     pruned: bool = False
+    overrides: list[str] = field(default_factory=list)
+    explanation: dict[str, Any] | None = None
     format: int = FORMAT
+
+    @property
+    def aside(self) -> str:
+        """What the terminal alone may add to `error`."""
+        return "\n".join(stage.aside for stage in self.stages.values() if stage.aside)
 
     @property
     def start_time(self) -> datetime:
@@ -88,9 +102,17 @@ class RunRecord:
         return datetime.fromisoformat(self.started)
 
 
+def account() -> str:
+    """The account under which this process runs."""
+    with suppress(KeyError, OSError):
+        return getpass.getuser()
+    return "unknown"
+
+
 def save_run(store: Store, run: RunRecord) -> None:
     """Write the record as it stands."""
-    write_whole(store.runs / run.id / "run.json", json.dumps(run, default=vars))
+    text = json.dumps(run, default=lambda record: {key: value for key, value in vars(record).items() if key != "aside"})
+    write_whole(store.runs / run.id / "run.json", text)
 
 
 def run_lock(folder: Path) -> FileLock:
@@ -124,7 +146,7 @@ def load_run(store: Store, run_id: str) -> RunRecord:
 
 def _parse(path: Path) -> RunRecord:
     try:
-        fields = json.loads(path.read_text(encoding="utf-8"))
+        fields = json.loads(patiently(path.read_bytes))
         require_known_format(fields["format"], path)
         return RunRecord(**fields | {"stages": {name: StageRecord(**s) for name, s in fields["stages"].items()}})
     except (ValueError, KeyError, TypeError):
@@ -156,36 +178,35 @@ def completed_runs(store: Store) -> list[RunRecord]:
     return [run for run in found if (run.kind, run.state) == ("run", "completed")]
 
 
-def altered_files(store: Store, run: RunRecord) -> list[Path]:
-    """The files that a run published and that are missing, or have changed since."""
-    files = {store.runs / run.id / name: digest for name, digest in run.published.items()}
+def altered_files(store: Store, run: RunRecord, hashes: dict[str, str] | None = None) -> list[Path]:
+    """The files that a run published, or else those in `hashes`, that are missing or have changed since."""
+    files = {
+        store.runs / run.id / name: digest for name, digest in (run.published if hashes is None else hashes).items()
+    }
     return [path for path, digest in files.items() if not path.is_file() or sha256(path) != digest]
 
 
 def find_run(store: Store, name: str | None = None, with_table: str | None = None) -> RunRecord:
     """The run with this identifier, or with a start or end of it that no other has; by default the latest.
 
-    A check counts as the latest only if it has `with_table`, or there is no run.
+    A check counts as the latest only if it has `with_table`, or there is no run. A what-if never does.
     """
     ids = run_ids(store)
     if not ids:
         raise InputError(f"There is no run in {store.home}. Run `orsaflow run`, or give the store with --home.")
     if name is None or name == "latest":
+        check = None
         for run in (load_run(store, run_id) for run_id in reversed(ids)):
-            if run.kind == "run" or any(with_table in stage.tables for stage in run.stages.values()):
+            if run.kind == "run" or (run.kind == "check" and any(with_table in s.tables for s in run.stages.values())):
                 return run
-        return load_run(store, ids[-1])
+            check = check or (run if run.kind == "check" else None)
+        if check is None:
+            raise InputError(f"There are only what-ifs in {store.home}. Name one, or run `orsaflow run`.")
+        return check
     matches = [run_id for run_id in ids if run_id.startswith(name) or run_id.endswith(name)]
     if len(matches) != 1:
         raise InputError(f"{len(matches) or 'No'} runs match {name!r}. `orsaflow runs` lists them.")
     return load_run(store, matches[0])
-
-
-def previous_quarter_run(store: Store, run: RunRecord) -> RunRecord | None:
-    """The latest completed run valued at the quarter-end before this one's date, preferring the same study file."""
-    day = previous_quarter_end(date.fromisoformat(run.valuation_date)).isoformat()
-    found = [other for other in completed_runs(store) if other.valuation_date == day]
-    return max(found, key=lambda other: (other.study == run.study, other.id), default=None)
 
 
 @contextmanager

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 from typing import Any
 
-from orsaflow.report.formats import money, percent
+from orsaflow.core.formats import money, percent
 from orsaflow.store.home import Store
 from orsaflow.store.runs import RunRecord, open_tables
 

@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING, Any
 
 import duckdb
 
-from orsaflow.errors import StoreError
-from orsaflow.sql import identifier, literal
+from orsaflow.core.errors import StoreError
+from orsaflow.core.sql import identifier, literal
 from orsaflow.store import dictionary
 
 if TYPE_CHECKING:
@@ -28,14 +28,18 @@ class Tables:
         self.db = db
         self._files: dict[str, list[Path]] = {}
         selects: dict[str, list[str]] = {}
+        # DuckDB 2.0's ATTACH IF NOT EXISTS can spin for ever while another connection holds the file.
+        attached = {identifier(name) for (name,) in db.execute("SHOW DATABASES").fetchall()}
         for path, names in files:
             try:
-                db.execute(f"ATTACH IF NOT EXISTS {literal(path)} AS {catalog_of(path)} (READ_ONLY)")
+                if (catalog := catalog_of(path)) not in attached:
+                    db.execute(f"ATTACH {literal(path)} AS {catalog} (READ_ONLY)")
+                    attached.add(catalog)
             except duckdb.Error as error:
                 raise StoreError(f"{path} is missing or damaged. Run the study again to rebuild it.") from error
             for name in names:
                 self._files.setdefault(name, []).append(path)
-                selects.setdefault(name, []).append(f"SELECT * FROM {catalog_of(path)}.{identifier(name)}")
+                selects.setdefault(name, []).append(f"SELECT * FROM {catalog}.{identifier(name)}")
         for name, parts in selects.items():
             db.execute(f"CREATE VIEW {identifier(name)} AS {' UNION ALL BY NAME '.join(parts)}")
 

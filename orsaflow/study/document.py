@@ -8,7 +8,7 @@ from typing import Any
 
 import yaml
 
-from orsaflow.errors import InputError
+from orsaflow.core.errors import InputError
 from orsaflow.inputs.reading.encodings import decoded, find_encoding
 
 MOST_BYTES = 1_000_000

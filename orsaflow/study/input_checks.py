@@ -24,6 +24,10 @@ def check_inputs(inputs: Any, document: Document) -> None:
         if name not in layouts():
             document.problems.append((("inputs", name), f"unknown input; {nearest(name, layouts())}"))
         elif isinstance(source, dict):
+            numbers = [key for key, column in layouts()[name].columns.items() if column.type == "number"]
+            if isinstance(source.get("wide"), str) and source["wide"] not in numbers:
+                remedy = nearest(source["wide"], numbers)
+                document.problems.append((("inputs", name, "wide"), f"not a column of numbers; {remedy}"))
             for block in ("columns", "values", "defaults", "scale"):
                 if isinstance(source.get(block), dict):
                     _check_block(source[block], layouts()[name], ("inputs", name, block), document)

@@ -3,14 +3,16 @@
 import re
 from collections.abc import Iterable, Iterator
 from datetime import date
+from itertools import filterfalse
 from pathlib import Path
 from typing import Any
 
 from pydantic import ValidationError
 from pydantic_core import ErrorDetails
 
-from orsaflow.errors import InputError
+from orsaflow.core.errors import InputError
 from orsaflow.inputs.reading.words import listed
+from orsaflow.study.dated import include_dated_files, names_a_file
 from orsaflow.study.document import Document, Key, Scalar, parse, read_text
 from orsaflow.study.input_checks import check_inputs, nearest
 from orsaflow.study.model import Study
@@ -27,10 +29,14 @@ def load_study(path: str | Path, valuation_date: date | None = None, overrides: 
         document.tree = {}
     if not isinstance(document.tree, dict):
         raise InputError(f"{path} is not a study: that is a YAML file of lines such as `valuation_date: 2025-12-31`.")
-    for override in overrides:
+    overrides = tuple(overrides)
+    for override in filter(names_a_file, overrides):
         _override(document, override)
     if valuation_date:
         _override(document, f"valuation_date={valuation_date}")
+    include_dated_files(document, path.parent)
+    for override in filterfalse(names_a_file, overrides):
+        _override(document, override)
     settings = typed(document.tree, [Study], (), document)
     check_inputs(settings.get("inputs"), document)
     try:
@@ -39,7 +45,7 @@ def load_study(path: str | Path, valuation_date: date | None = None, overrides: 
         document.problems += _explained(error.errors(), settings, {key for key, _ in document.problems})
     if document.problems:
         raise InputError(_message(path, document))
-    study._path = path
+    study._path, study._overrides = path, overrides
     return study
 
 

@@ -1,23 +1,26 @@
 """The study: every setting of a run."""
 
-import glob
 from datetime import date
 from pathlib import Path
 
 from pydantic import Field
 
-from orsaflow.errors import InputError
-from orsaflow.study.base import AgeRange, Settings
-from orsaflow.study.experience import Experience, Shocks
-from orsaflow.study.medical import Indexing, Medical
+from orsaflow.core.settings import AgeRange, Rules, Settings
+from orsaflow.inputs.sources import Source
+from orsaflow.study.dated import locate
 from orsaflow.study.operations import Resources, Schedule
-from orsaflow.study.pmi import Pmi
-from orsaflow.study.quality import Quality
 from orsaflow.study.report import Report
-from orsaflow.study.solvency import Appetite, CurveSetting, Own, Plan, Position, Rules, Stresses
-from orsaflow.study.sources import Source
-from orsaflow.study.trend import Trend
-from orsaflow.study.valuation import Valuation
+from orsaflow.subjects.assets.settings import Assets
+from orsaflow.subjects.experience.settings import Experience
+from orsaflow.subjects.medical.settings import Indexing, Medical
+from orsaflow.subjects.outlook.settings import Action, Climate, Liquidity, Plan, Stresses
+from orsaflow.subjects.pmi.settings.book import Pmi
+from orsaflow.subjects.quality.settings import Ledger, Quality
+from orsaflow.subjects.rates.settings import CurveSetting
+from orsaflow.subjects.shocks.settings import Shocks
+from orsaflow.subjects.solvency.settings import Adjustment, Appetite, Own, Position, Treaty
+from orsaflow.subjects.trend.settings import Trend
+from orsaflow.subjects.valuation.settings import Product, Valuation
 
 
 class Study(Settings):
@@ -36,41 +39,55 @@ class Study(Settings):
     curve: CurveSetting = None
     """The risk-free curve: a flat annual rate, a maturity/rate file or EIOPA's workbook."""
     quality: Quality = Quality()
+    ledger: Ledger = Ledger()
     experience: Experience = Experience()
     shocks: Shocks = Shocks()
     valuation: Valuation = Valuation()
+    products: dict[str, Product] = {}
+    """The terms of each segment, where they differ from the `valuation` block."""
     trend: Trend = Trend()
     medical: Medical = Medical()
     indexing: Indexing = Indexing()
     pmi: Pmi = Pmi()
+    assets: Assets = Assets()
+    reinsurance: dict[str, Treaty] = {}
+    """The reinsurance treaties, by name."""
+    adjustments: dict[str, Adjustment] = {}
+    """Amounts booked by judgement, by name."""
     rules: Rules = Rules()
     position: Position = Position()
+    """The block, or the path of a YAML file of its keys, which may hold `{year}`, `{quarter}` and `{valuation_date}`.
+    As `position.file`, the path may stand beside other keys. The same goes for `ledger`."""
     own: Own = Own()
     appetite: Appetite = Appetite()
     plan: Plan = Plan()
     stresses: Stresses = Stresses()
+    actions: dict[str, Action] = {}
+    """Management actions, by name, in the order in which they are taken."""
+    climate: Climate = Climate()
+    liquidity: Liquidity = Liquidity()
     report: Report = Report()
     resources: Resources = Resources()
     schedule: Schedule = Schedule()
 
     _path: Path = Path("study.yaml")
+    _overrides: tuple[str, ...] = ()
+
+    @property
+    def has_assets(self) -> bool:
+        """Whether it lists its assets or gives their total, and so has own funds."""
+        return "assets" in self.inputs or self.position.assets is not None
 
     @property
     def path(self) -> Path:
         """The study file."""
         return self._path
 
+    @property
+    def overrides(self) -> tuple[str, ...]:
+        """The settings that the command line changed, each as key.path=value."""
+        return self._overrides
+
     def locate(self, pattern: str, setting: str) -> list[Path]:
         """The files that a path in the study names, in order of name."""
-        day = self.valuation_date
-        for key, value in {"year": day.year, "quarter": (day.month + 2) // 3, "valuation_date": day}.items():
-            pattern = pattern.replace(f"{{{key}}}", str(value))
-        folder = self._path.parent
-        path = folder / Path(pattern).expanduser()
-        if path.is_file():
-            return [path]
-        matches = glob.glob(str(Path(pattern).expanduser()), root_dir=folder)  # noqa: PTH207 (it may be absolute)
-        found = sorted(folder / match for match in matches if (folder / match).is_file())
-        if not found:
-            raise InputError(f"{setting}: there is no file {path}. Correct the path, which is relative to the study.")
-        return found
+        return locate(pattern, setting, self._path.parent, self.valuation_date)

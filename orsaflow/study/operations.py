@@ -1,18 +1,35 @@
 """Settings that decide where and when a study runs. None of them changes a figure."""
 
+import runpy
+from contextlib import suppress
 from datetime import datetime
+from importlib.metadata import distribution
 from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
-from cronsim import CronSim, CronSimError
 from pydantic import Field, PositiveInt, field_validator
 
-from orsaflow.study.base import Settings
+from orsaflow.core.settings import Settings
+
+QUARTERLY = "0 6 15 1,4,7,10 *"
+
+
+def _prefect_can_run(cron: str) -> bool:
+    """Ask Prefect's own parser, loaded by its path: importing Prefect would fix its settings before we set them."""
+    parser = distribution("prefect").locate_file("prefect/_vendor/croniter/croniter.py")
+    try:
+        croniter = runpy.run_path(str(parser))["croniter"]
+    except (OSError, ImportError):  # a later Prefect has moved it, and will judge the schedule when it is deployed
+        return True
+    with suppress(ValueError):
+        is_random = {"r", "h"} & set(cron.casefold().split())
+        return not is_random and bool(croniter(cron, datetime(2000, 1, 1)).get_next())
+    return False
 
 
 class Resources(Settings):
     """What a run may use of the machine, or of a cluster."""
 
-    memory_limit: str = Field("2GB", pattern=r"^\d+(\.\d+)? ?[KMGT]i?B$")
+    memory_limit: str = Field("1.5GB", pattern=r"^\d+(\.\d+)? ?[KMGT]i?B$")
     """Memory that DuckDB may use in one stage; beyond it, work spills to disk."""
     threads: int | None = Field(None, ge=1)
     """Threads that DuckDB may use; all cores if empty."""
@@ -23,7 +40,7 @@ class Resources(Settings):
 class Schedule(Settings):
     """When the study runs by itself."""
 
-    cron: str = "0 6 15 1,4,7,10 *"
+    cron: str = QUARTERLY
     """When `orsaflow serve` runs the study."""
     timezone: str = "Europe/Brussels"
     """The zone of `cron`, in which the last quarter-end is also taken."""
@@ -31,12 +48,9 @@ class Schedule(Settings):
     @field_validator("cron")
     @classmethod
     def _fires(cls, cron: str) -> str:
-        try:
-            if len(cron.split()) == 5 and next(CronSim(cron, datetime(2000, 1, 1))):
-                return cron
-        except (CronSimError, StopIteration):
-            pass
-        raise ValueError("give minute, hour, day, month and weekday, such as 0 6 15 1,4,7,10 *")
+        if cron == QUARTERLY or _prefect_can_run(cron):
+            return cron
+        raise ValueError(f"Prefect would never run this; give minute, hour, day, month and weekday, as in {QUARTERLY}")
 
     @field_validator("timezone")
     @classmethod

@@ -1,31 +1,91 @@
 """Settings of the report."""
 
-from pydantic import Field
+from typing import Annotated, Literal
 
-from orsaflow.study.base import Settings
+from pydantic import AfterValidator, Field
+
+from orsaflow.core.settings import Settings
+from orsaflow.study.figures import unknown_placeholder
+
+
+def names_file(text: str) -> bool:
+    """Whether the text is the path of a Markdown file, and not the words themselves."""
+    path = text.strip()
+    return path.lower().endswith((".md", ".markdown")) and "\n" not in path
+
+
+def _known_placeholders(text: str) -> str:
+    if not names_file(text) and (problem := unknown_placeholder(text)):
+        raise ValueError(f"in its {problem}")
+    return text
+
+
+Markdown = Annotated[str, AfterValidator(_known_placeholders)]
+BoardChapter = Literal[
+    "conclusions",
+    "judgements",
+    "business",
+    "risks",
+    "solvency_needs",
+    "movement",
+    "stresses",
+    "climate",
+    "liquidity",
+    "standard_formula",
+    "decisions",
+]
 
 
 class Commentary(Settings):
-    """Your own words, printed at the head of a chapter as plain text. An empty line starts a new paragraph."""
+    """Your own words for each chapter: Markdown, or the path of a .md file. `{ratio}` and its like are filled in."""
 
-    conclusions: str = ""
+    conclusions: Markdown = ""
     """On the first page, after the conclusions."""
-    solvency_needs: str = ""
+    judgements: Markdown = ""
+    """On the key judgements."""
+    business: Markdown = ""
+    """The business and its strategy. Shown as missing if empty."""
+    compliance: Markdown = ""
+    """On continuous compliance, after the plan."""
+    risks: Markdown = ""
+    """The risk profile, with the risks that no figure measures. Shown as missing if empty."""
+    solvency_needs: Markdown = ""
     """On overall solvency needs."""
-    compliance: str = ""
-    """On continuous compliance."""
-    standard_formula: str = ""
-    """On the fit of the standard formula."""
-    models: str = ""
-    """On the models."""
-    data_quality: str = ""
-    """On data quality."""
-    limits: str = ""
-    """On assumptions and limits, such as the risks that are not quantified."""
+    movement: Markdown = ""
+    """On the movement since the previous quarter."""
+    stresses: Markdown = ""
+    """On the stresses and the management actions."""
+    climate: Markdown = ""
+    """Whether climate risk is material, and why. Shown as missing if empty."""
+    liquidity: Markdown = ""
+    """On liquidity."""
+    economy: Markdown = ""
+    """The economic outlook, and what it means for the insurer. Shown as missing if empty."""
+    standard_formula: Markdown = ""
+    """Whether the standard formula fits. Shown as missing if empty."""
+    decisions: Markdown = ""
+    """What the board decides, and how it uses the results. Shown as missing if empty."""
+    models: Markdown = ""
+    """On the models, in the annex."""
+    data_quality: Markdown = ""
+    """On data quality, in the annex."""
+    limits: Markdown = ""
+    """On assumptions and limits, in the annex."""
+
+
+class OwnChapter(Settings):
+    """A chapter of your own in the board's part."""
+
+    title: str = Field(min_length=1, max_length=120)
+    """Its title."""
+    text: Markdown = Field(min_length=1)
+    """Markdown, or the path of a .md file."""
+    after: BoardChapter = "standard_formula"
+    """The chapter that it follows."""
 
 
 class Report(Settings):
-    """The report's wording. Changing it recomputes nothing."""
+    """The report's wording. Changing it recomputes no figure."""
 
     title: str = Field("Own risk and solvency assessment", min_length=1, max_length=120)
     """The report's title."""
@@ -33,8 +93,24 @@ class Report(Settings):
     """The insurer's name, on every printed page. Only runs with the same name are compared between quarters."""
     currency: str = Field("", max_length=20)
     """The currency of the inputs, such as EUR. It is a label: nothing is converted."""
+    logo: str | None = Field(None, pattern=r"(?i)\.(png|jpe?g)$")
+    """The path of a .png or .jpg file, for the first page."""
     commentary: Commentary = Commentary()
+    chapters: tuple[OwnChapter, ...] = ()
+    """Chapters of your own."""
     signatories: tuple[str, ...] = ("Actuarial function", "Risk management function", "For the board")
-    """Who signs; each gets a line for a name, a date and a signature."""
+    """The roles that approve the report. It is a draft until all have."""
     compare_with: str | None = None
-    """The run against which movement is shown; if empty, the latest completed run of the previous quarter."""
+    """The run against which movement is shown; if empty, the previous quarter's approved run, or else its latest."""
+    explain_movement: bool = True
+    """Whether to split the movement by cause. That values the book several more times, so a very large one may not."""
+
+    def texts(self) -> dict[str, str]:
+        """The insurer's texts, each under its setting."""
+        texts = {f"report.commentary.{key}": text for key, text in self.commentary}
+        return texts | {f"report.chapters.{place}.text": own.text for place, own in enumerate(self.chapters)}
+
+    def files(self) -> dict[str, str]:
+        """The paths that it names, each under its setting."""
+        paths = {key: text.strip() for key, text in self.texts().items() if names_file(text)}
+        return paths | ({"report.logo": self.logo} if self.logo else {})

@@ -38,6 +38,14 @@ MODULES: dict[str, Module] = {
     "scr": Module(None, "Solvency capital requirement"),
     "bscr": Module("scr", "Basic SCR"),
     "market": Module("bscr", "Market"),
+    "market.interest": Module("market", "Interest rates"),
+    "market.interest.up": Module("market.interest", "Rise in interest rates", scenario=True),
+    "market.interest.down": Module("market.interest", "Fall in interest rates", scenario=True),
+    "market.equity": Module("market", "Equity"),
+    "market.property": Module("market", "Property"),
+    "market.spread": Module("market", "Spread"),
+    "market.currency": Module("market", "Currency"),
+    "market.concentration": Module("market", "Concentration"),
     "default": Module("bscr", "Counterparty default"),
     "life": Module("bscr", "Life underwriting"),
     **_life_technique("life", "Life"),
@@ -71,8 +79,23 @@ def ancestors(name: str) -> list[str]:
     return [parent, *ancestors(parent)] if parent else []
 
 
+def charge_name(module: str, scenario: str) -> str:
+    """The name in the module tree of a shock's loss."""
+    name = module if scenario == "shock" or module == "health.nslt.lapse" else f"{module}.{scenario}"
+    if name not in MODULES or parts(name) or name in ("life.lapse", "health.slt.lapse", "health.slt.disability"):
+        raise ValueError(f"the standard formula has no scenario {scenario} in {module}")
+    return name
+
+
 MAIN_MODULES = [*parts("bscr"), "operational", "adjustment"]
 SUB_MODULES = [name for name, module in MODULES.items() if not module.scenario and not parts(name)]
+
+
+def undivided(*charges: Mapping[str, float]) -> list[str]:
+    """The sub-modules, with market risk in one piece if any of these sets of charges has it without its parts."""
+    if all(any(map(amounts.get, parts("market"))) or not amounts.get("market") for amounts in charges):
+        return SUB_MODULES
+    return ["market", *(name for name in SUB_MODULES if MODULES[name].parent != "market")]
 
 
 class Movement(NamedTuple):
@@ -101,7 +124,7 @@ def bridge(before: Mapping[str, float], after: Mapping[str, float], detailed: bo
 
     lines = [
         line(name, MODULES[name].label, before.get(name, 0), after.get(name, 0))
-        for name in (SUB_MODULES if detailed else MAIN_MODULES)
+        for name in (undivided(before, after) if detailed else MAIN_MODULES)
         if before.get(name) or after.get(name)
     ]
     old, new = before["scr"] - sum(row.before for row in lines), after["scr"] - sum(row.after for row in lines)

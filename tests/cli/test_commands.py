@@ -11,7 +11,10 @@ from types import SimpleNamespace
 import duckdb
 import pytest
 
+from orsaflow.store.approvals import Approval, add_record, signatories
 from orsaflow.store.files import sha256
+from orsaflow.store.home import Store
+from orsaflow.store.runs import find_run, save_run
 
 from command_cases import exported, orsaflow, small_study, spoil
 from engine_cases import run_small
@@ -59,6 +62,24 @@ def test_the_terminal_shows_progress_then_the_figures_and_the_report(history):
     assert Path(history.mended.stdout.splitlines()[-1].removeprefix("Report: ")).is_file()
 
 
+def test_the_terminal_counts_warnings_as_the_report_does(history):
+    (counted,) = re.findall(r"The report has (\d+ warnings)\.", history.mended.stdout)
+    assert counted in Path(history.mended.stdout.splitlines()[-1].removeprefix("Report: ")).read_text()
+
+
+def test_runs_gives_approvals_and_overrides(history):
+    home = shutil.copytree(history.home, history.folder / "approved")
+    store, run = Store.at(home), find_run(Store.at(home))
+    run.overrides = ["seed=1"]
+    save_run(store, run)
+    role, *others = signatories(run)
+    add_record(store, run, Approval("approve", run.id, "A. Name", role, run.finished, "account", run.published))
+    first, *_, last = json.loads(orsaflow("runs", "--json", "--home", home).stdout)
+    assert (first["approved"], first["overrides"], last["overrides"]) == ([], [], ["seed=1"])
+    assert [(approval["by"], approval["role"]) for approval in last["approved"]] == [("A. Name", role)]
+    assert re.search(rf"1 of {1 + len(others)} .* seed=1", orsaflow("runs", "--home", home).stdout)
+
+
 def test_runs_lists_both(history):
     listed = json.loads(orsaflow("--home", history.home, "runs", "--json").stdout)
     assert [run["state"] for run in listed[:2]] == ["failed", "completed"]
@@ -77,9 +98,9 @@ def test_export_is_at_full_precision_and_an_open_database_blocks_nothing(history
 
 
 def test_lineage_reaches_the_files_their_hashes_and_the_settings(history):
-    text = orsaflow("lineage", "continuance", "--home", history.home).stdout
+    text = orsaflow("lineage", "claim_days", "--home", history.home).stdout
     assert f"claims.csv  sha256 {sha256(history.study.parent / 'claims.csv')}" in text
-    assert 'valuation_date = "2025-12-31"' in text
+    assert "valuation_date: 2025-12-31" in text
     assert "individuals.csv" not in text
 
 
@@ -132,7 +153,7 @@ def test_text_that_looks_like_a_formula_is_exported_as_text(tmp_path):
 def test_init_writes_a_study_that_checks_and_never_overwrites_one(tmp_path):
     orsaflow("init", tmp_path / "new", "--contracts", 5000)
     assert "not an empty folder" in orsaflow("init", tmp_path / "new", status=2).stderr
-    checked = orsaflow("check", tmp_path / "new" / "study.yaml", "--home", tmp_path / "orsa").stdout
+    checked = orsaflow("check", "--quick", tmp_path / "new" / "study.yaml", "--home", tmp_path / "orsa").stdout
     assert "quarantined" in checked
     assert "The inputs can be run." in checked
     assert exported("quarantine", tmp_path / "orsa")

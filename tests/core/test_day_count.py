@@ -5,8 +5,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from orsaflow.actuarial.experience.day_count import age_last_birthday, exposure_by_age_and_year
-from orsaflow.sql import connect
+from orsaflow.core.day_count import age_last_birthday, exposure_by_age_and_year
+from orsaflow.core.sql import connect
 
 DB = connect().execute("SET threads = 1")
 day = date.fromisoformat

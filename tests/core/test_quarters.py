@@ -4,8 +4,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from orsaflow.errors import InputError
-from orsaflow.quarters import previous_quarter_end, quarter_ends, quarter_valued
+from orsaflow.core.errors import InputError
+from orsaflow.core.quarters import previous_quarter_end, quarter_ends, quarter_valued
 from orsaflow.study.load import load_study
 
 from harness import write_study
@@ -39,7 +39,10 @@ def test_a_path_follows_the_valuation_date(tmp_path):
         study.locate("Q{quarter}.csv", "inputs.claims")
 
 
-@pytest.mark.parametrize("setting", ["schedule.cron=quarterly", "schedule.cron=0 0 30 2 *", "schedule.timezone=Paris"])
+NOT_PREFECTS = ["quarterly", "0 0 30 2 *", "0 6 LW * *", "0 6 * * 5L", "R 6 * * *"]
+
+
+@pytest.mark.parametrize("setting", [*(f"schedule.cron={cron}" for cron in NOT_PREFECTS), "schedule.timezone=Paris"])
 def test_a_schedule_that_cannot_fire_is_refused(tmp_path, setting):
     with pytest.raises(InputError, match=setting.partition("=")[0]):
         load_study(write_study(tmp_path), overrides=[setting])

@@ -4,8 +4,8 @@ import matplotlib as mpl
 import numpy as np
 import pytest
 
-from orsaflow.report.charts import axes, bars, chart, house_style, panels
-from orsaflow.report.formats import money, per_mille, percent
+from orsaflow.core.formats import money, per_mille, percent
+from orsaflow.document.charts import axes, bars, chart, house_style, panels
 
 
 @pytest.fixture(autouse=True)

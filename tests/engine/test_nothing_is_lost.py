@@ -5,14 +5,17 @@ import subprocess
 import sys
 from pathlib import Path
 
+import duckdb
 import pytest
 
+from orsaflow.core.errors import StoreError
+from orsaflow.core.sql import connect
 from orsaflow.engine.run import recorded_run
 from orsaflow.engine.stage import Stage
-from orsaflow.errors import StoreError
 from orsaflow.store import upkeep
 from orsaflow.store.home import FORMAT, Store
 from orsaflow.store.runs import all_runs, find_run
+from orsaflow.store.tables import Tables
 from orsaflow.study.load import load_study
 
 from engine_cases import COMPUTED, rates, run_small, small_dag
@@ -72,12 +75,12 @@ def test_after_a_full_disk_the_next_run_is_right(tmp_path, limit):
     assert "running" not in {run.state for run in all_runs(ran.store)}
 
 
-@pytest.mark.parametrize("call", ["os.fsync", "os.link", "shutil.rmtree"])
+@pytest.mark.parametrize("call", ["os.fsync", "os.link", "os.rmdir"])
 def test_a_run_killed_as_it_writes_is_not_running_and_loses_nothing(tmp_path, call):
     store = run_small(tmp_path, 0.4).store
     (tmp_path / "rate.txt").write_text("0.5")
     die = f"""
-import os, shutil
+import os
 real = {call}
 {call} = lambda *a, **k: os.kill(os.getpid(), 9) if engine_cases.COMPUTED else real(*a, **k)"""
     assert elsewhere(tmp_path, die).wait() == -9
@@ -132,3 +135,13 @@ def test_the_store_is_its_owners_alone_and_stage_files_are_read_only(tmp_path):
     ran = run_small(tmp_path, 0.5)
     assert {stat.S_IMODE(path.stat().st_mode) & 0o077 for path in [ran.store.home, *ran.store.home.rglob("*")]} == {0}
     assert stat.S_IMODE(stage_file(ran, "rates").stat().st_mode) == 0o400
+
+
+def test_a_stage_file_is_attached_without_the_clause_that_can_hang(tmp_path):
+    """Whether DuckDB hangs depends on where it allocates an instance, so the test reads the statements."""
+    path, db = tmp_path / "a.duckdb", connect()
+    duckdb.connect(path).execute("CREATE TABLE t AS SELECT 7; CREATE TABLE u AS SELECT 8").close()
+    db.execute("CALL enable_logging('QueryLog')")
+    assert Tables(db, [(path, ["t"]), (path, ["u"])]).value("FROM t, u SELECT t.*") == 7
+    (statement,) = db.execute("SELECT message FROM duckdb_logs WHERE message LIKE 'ATTACH%'").fetchall()
+    assert "IF NOT EXISTS" not in statement[0]

@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 import orsaflow
-from orsaflow.store import upkeep
+from orsaflow.store import approvals, upkeep
 from orsaflow.store.home import FORMAT, Store
 from orsaflow.store.runs import find_run
 
@@ -22,3 +22,11 @@ def test_a_released_store_opens_whole(tmp_path, version):
         rows = sum(stage.tables.get(name, 0) for stage in run.stages.values())
         assert len(orsaflow.read_table(name, home=tmp_path)) == rows
     assert orsaflow.read_table("classes", home=tmp_path).exposure.tolist() == [10.5, 12]
+
+
+def test_an_approval_of_format_2_still_stands(tmp_path):
+    with tarfile.open(Path(__file__).parent / "stores" / "format-2.tar.xz") as archive:
+        archive.extractall(tmp_path, filter="data")
+    store = Store.at(tmp_path)
+    (record,) = approvals.approvals(store, find_run(store))
+    assert (record.by, record.role) == ("A name", "Actuary")

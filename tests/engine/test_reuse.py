@@ -5,9 +5,10 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from orsaflow.core.errors import InputError
+from orsaflow.core.sql import connect
 from orsaflow.engine.run import explain
 from orsaflow.engine.stage import Stage, stage
-from orsaflow.sql import connect
 from orsaflow.store.runs import find_run
 
 from engine_cases import COMPUTED, run_small, small_dag
@@ -104,3 +105,13 @@ def test_an_unexpected_error_does_not_quote_a_cell():
         db.execute("SELECT 'Dupont 1961-02-30'::DATE")
     assert "Dupont" not in explain(caught.value)
     assert "Conversion" in explain(caught.value)
+
+
+def test_an_aside_is_in_the_live_record_and_in_no_file(tmp_path):
+    def refuse(ctx):
+        raise InputError("rate.txt, line 1: an unknown code", aside="The code is XQZ7.")
+
+    ran = run_small(tmp_path, 0.5, dag=small_dag(Stage("refusing", "", refuse)))
+    assert ran.run.aside == "The code is XQZ7."
+    assert "XQZ7" not in repr(ran.run)
+    assert not [path for path in ran.store.home.rglob("*") if path.is_file() and b"XQZ7" in path.read_bytes()]

@@ -74,7 +74,8 @@ def by_hand(served, retried):
 def test_the_graph_of_a_run_made_by_hand_is_the_stores_lineage(served, by_hand):
     nodes = dict(served.api(f"flow_runs/{by_hand.flow_run}/graph-v2")["nodes"])
     drawn = {node["label"]: sorted(nodes[edge["id"]]["label"] for edge in node["parents"]) for node in nodes.values()}
-    assert drawn == {name: sorted(stage.upstream) for name, stage in by_hand.stages.items() if stage.fingerprint}
+    upstream = {name: sorted(stage.upstream) for name, stage in by_hand.stages.items() if stage.fingerprint}
+    assert drawn == upstream
     states = {task["name"]: task["state_name"] for task in served.of_run("task_runs", by_hand.flow_run)}
     assert (states["continuance"], states["valuation"]) == ("Cached", "Completed")
 
@@ -82,11 +83,15 @@ def test_the_graph_of_a_run_made_by_hand_is_the_stores_lineage(served, by_hand):
 def test_each_stage_and_the_run_publish_artifacts_with_no_row_about_a_person(served, by_hand):
     artifacts = {artifact["key"]: artifact["data"] for artifact in served.of_run("artifacts", by_hand.flow_run)}
     stages = {f"stage-{name}".replace("_", "-") for name, stage in by_hand.stages.items() if stage.fingerprint}
-    assert set(artifacts) == stages | {"lineage", "data-quality", "scr", "charts"}
+    assert list(artifacts)[:6] == ["00-summary", "01-lineage", "02-scr", "03-charts", "04-checks", "10-inputs"]
+    assert {key for key in artifacts if key.startswith("stage-")} == stages
+    assert all(text in artifacts["00-summary"] for text in ("Basic SCR", f"{by_hand.id}/report.html", "curve=0.03"))
+    assert 6 <= artifacts["01-lineage"].count(":::") <= 12
     exposure = by_hand.stages["exposure"]
     for expected in ("Reused", exposure.fingerprint, f"| exposure | {exposure.tables['exposure']:,} |"):
         assert expected in artifacts["stage-exposure"]
-    assert 's_validate_individuals -->|"individuals"| s_exposure' in artifacts["lineage"]
+    assert "| exposure | individuals |" in next(page for key, page in artifacts.items() if key.endswith("-experience"))
+    assert "valuation: Finished in state Completed()" in [line["message"] for line in served.of_logs(by_hand.flow_run)]
     header, *rows = (served.study.parent / "claims.csv").read_text().splitlines()
     births = {row.split(",")[header.split(",").index("birth_date")] for row in rows}
     shown = str(artifacts) + str(served.api("logs/filter", {}))
@@ -120,6 +125,11 @@ def test_a_plain_prefect_deploy_gives_a_deployment_that_runs(served, retried):
     assert served.deployment["schedules"][0]["schedule"]["timezone"] == "Europe/Brussels"
     state, record = served.ended(served.launch(scheduled="2026-01-15T05:00:00Z"))
     assert (state["type"], record.valuation_date) == ("COMPLETED", "2025-12-31")
+
+
+def test_a_deployments_overrides_are_on_its_record(served, retried):
+    _, record = served.ended(served.launch(valuation_date="2025-12-31", overrides=["report.title=Trial"]))
+    assert record.overrides == ["report.title=Trial"]
 
 
 def test_a_backfill_runs_each_quarter_and_warns_of_an_unchanged_base(served):

@@ -22,9 +22,9 @@ def test_the_ui_shows_the_graph_and_the_lineage_and_its_retry_resumes(browser, s
         lambda url: not url.startswith(served.url), lambda route: outside.append(route.request.url) or route.abort()
     )
 
-    lineage = next(artifact for artifact in served.of_run("artifacts", flow_run) if artifact["key"] == "lineage")
+    lineage = next(artifact for artifact in served.of_run("artifacts", flow_run) if artifact["key"] == "01-lineage")
     tab.goto(f"{served.url}/v2/artifacts/artifact/{lineage['id']}")
-    expect(tab.locator("svg .node", has_text="validate_individuals")).to_be_visible(timeout=90_000)
+    expect(tab.locator("svg .node", has_text="Experience")).to_be_visible(timeout=90_000)
 
     with tab.expect_response(re.compile("graph-v2")) as graph:
         tab.goto(f"{served.url}/v2/runs/flow-run/{flow_run}")

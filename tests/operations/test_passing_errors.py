@@ -7,8 +7,8 @@ import sys
 import duckdb
 import pytest
 
-from orsaflow.errors import InputError
-from orsaflow.tasks.runner import may_pass
+from orsaflow.core.errors import InputError
+from orsaflow.flows.conduct import may_pass
 
 from command_cases import environment
 from harness import write_study

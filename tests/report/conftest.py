@@ -4,13 +4,14 @@ from dataclasses import dataclass
 from html import unescape
 from pathlib import Path
 
+import docx
 import openpyxl
 import pandas as pd
 import pytest
 import yaml
 
+from orsaflow.core.sql import connect, literal
 from orsaflow.report.publish import publish
-from orsaflow.sql import connect, literal
 from orsaflow.store.tables import Tables
 from orsaflow.study.load import load_study
 
@@ -27,11 +28,16 @@ class Published:
         return (self.folder / "report.html").read_text(encoding="utf-8")
 
     def text(self, chapter=None):
-        """The words of the page, or of one chapter."""
+        """The words of the page, of the board's part, or of one chapter."""
         html = self.html.partition("<main>")[2]
-        if chapter:
-            html = re.search(rf'<section id="{chapter}">(.*?)</section>', html, re.DOTALL)[1]
-        return " ".join(unescape(re.sub(r"<[^>]*>", " ", html)).split())
+        if chapter == "board":
+            html = html.partition('<section id="annex"')[0]
+        elif chapter:
+            html = re.search(rf'<section id="{chapter}"[^>]*>(.*?)</section>', html, re.DOTALL)[1]
+        return " ".join(unescape(re.sub(r"<[^>]*>", " ", re.sub(r"</?(strong|em|code)>", "", html))).split())
+
+    def word(self):
+        return docx.Document(self.folder / "report.docx")
 
     def workbook(self):
         return openpyxl.load_workbook(self.folder / "results.xlsx", read_only=True)

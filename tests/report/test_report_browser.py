@@ -1,6 +1,8 @@
 """The report in Chromium: it asks for nothing, nothing overflows, and users' text stays text."""
 
 import re
+import shutil
+import subprocess
 import zipfile
 
 import pandas as pd
@@ -87,13 +89,30 @@ def test_the_conclusions_print_on_one_page(opened, sample_report):
     assert len(re.findall(rb"/Type /Page\b", tab.pdf(prefer_css_page_size=True))) == 1
 
 
+def test_each_page_number_in_the_printed_contents_is_that_of_its_heading(opened, sample_report, tmp_path):
+    if not shutil.which("pdftotext"):
+        pytest.skip("pdftotext is not on PATH")
+    tab, _ = opened(sample_report)
+    tab.pdf(path=tmp_path / "report.pdf", prefer_css_page_size=True)
+    text = subprocess.check_output(["pdftotext", "-layout", tmp_path / "report.pdf", "-"], encoding="utf-8")
+    pages = [[" ".join(line.split()) for line in page.splitlines()] for page in text.split("\f")[:-1]]
+    assert [page[-1].rpartition(sample_report.ran.run.id)[2] for page in pages] == [
+        f" {number} / {len(pages)}" for number in range(1, len(pages) + 1)
+    ]
+    entries = {line.rpartition(" ")[::2] for line in map(str.strip, tab.locator("nav a").all_text_contents())}
+    assert len(entries) > 40
+    assert [heading for heading, number in entries if heading not in pages[int(number) - 1]] == []
+    assert int(dict(entries)["Annex"]) <= 13
+    assert re.search(r"Key judgements \d", " ".join(pages[1]))
+
+
 def test_markup_in_a_name_stays_text_in_the_browser(opened, awkward_report):
     tab, events = opened(awkward_report)
     cells = tab.locator("td").all_text_contents()
     assert {MARKUP, FORMULA, STRESS} <= set(cells)
     assert STRESS in tab.locator("#chart-stresses text").all_text_contents()
     assert tab.locator(".insurer").text_content() == INSURER
-    assert MARKUP in tab.locator(".commentary").text_content()
+    assert MARKUP in tab.locator("#conclusions").text_content()
     assert tab.locator("img, script, b").count() == 0
     assert tab.evaluate("window.ran") is None
     assert events == []

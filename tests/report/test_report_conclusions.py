@@ -4,7 +4,10 @@ from datetime import date
 
 import pytest
 
-from orsaflow.report.sections.conclusions import fit_sentence, own_shocks, plan_sentence, stress_sentence, verdict
+from orsaflow.report.sections.calibration import own_shocks
+from orsaflow.report.sections.conclusions import plan_sentence, stale, verdict
+from orsaflow.report.sections.fit import fit_sentence
+from orsaflow.report.sections.stresses import break_sentence, stress_sentence
 
 
 def years(*ratios, mcr_ratio=4.0):
@@ -40,27 +43,50 @@ def test_the_plan_names_its_end_its_trough_and_its_years_in_breach():
     )
 
 
-def test_stresses_are_counted_by_the_limit_that_they_break_and_the_base_is_not_one(tables_of):
-    rows = [("base", 0.5, "below_scr"), ("a", 1.6, "within_appetite"), ("b", 1.2, "below_appetite")]
-    rows.append(("c", 0.9, "below_scr"))
-    stresses = [
-        {"scenario": name, "lowest_ratio": low, "status": status, "lowest_year": 2, "description": f"Shock {name}"}
-        for name, low, status in rows
-    ]
-    assert stress_sentence(tables_of(stresses=stresses), 1.5) == (
-        "Of 3 stresses followed over the plan, 2 leave the ratio below the risk appetite, 1 leaves it below 100% and "
-        "none leaves own funds below the MCR. The worst (shock c) gives 90% in year 2."
+def stress(name, low, status="within_appetite", kind="stress"):
+    return {"scenario": name, "lowest_ratio": low, "status": status, "lowest_year": 2, "kind": kind}
+
+
+def test_stresses_are_counted_by_the_limit_that_they_break_and_neither_the_base_nor_a_cession_is_one(tables_of):
+    rows = [stress("base", 0.5, "below_scr", "base"), stress("a", 1.6), stress("b", 1.2, "below_appetite")]
+    rows += [stress("c", 0.9, "below_scr"), stress("quota_share", 0.8, "below_scr", "mitigation")]
+    managed = [{"scenario": "c", "actions": "raise", "lowest_ratio": 1.1}]
+    assert stress_sentence(tables_of(stresses=rows, managed_stresses=managed), 1.5) == (
+        "Of 3 stresses followed over the plan, 2 take the ratio below the risk appetite, 1 takes it below 100% and "
+        "none takes own funds below the MCR. The worst, “C”, gives 90% in year 2; after management acts, the lowest "
+        "is 110%."
     )
+
+
+def test_the_nearest_break_is_named_first_though_it_has_several_changes(tables_of):
+    found = [("incidence", 2.8, 0.7, "Incidence +70%"), ("recession", 1.44, None, "Many"), ("quota_share", 1.1, 1, "")]
+    reverse = [
+        {"scenario": name, "target": "scr", "outcome": "reached", "multiple": times, "size": size, "description": text}
+        for name, times, size, text in found
+    ]
+    rows = [stress("incidence", 1.6), stress("recession", 1.3), stress("quota_share", 2, kind="mitigation")]
+    assert break_sentence(tables_of(stresses=rows, reverse_stresses=reverse)) == (
+        "The ratio would fall at once to 100% with 1.4 times the stress “Recession” or incidence +70%."
+    )
+
+
+def test_a_stale_file_that_was_allowed_is_said_in_red(tables_of):
+    rows = [{"input": "individuals", "latest_event": date(2025, 3, 31), "days": 183, "allowed": True}]
+    (said,) = stale.blocks(tables_of(stale_bases=rows))
+    assert said.tone == "bad"
+    assert "The file of contracts is stale: its latest event is on 31 March 2025, 183 days before" in said.text
 
 
 def test_only_significant_gaps_are_named_each_on_its_side(tables_of):
     rows = [("a", "Pandemic", 30, True), ("b", "NSLT lapse", -30, True), ("c", "Expense", 5, False)]
+    rows += [("d", "Income protection", 30, True), ("d", "Income protection", -30, True)]
     fit = [
         {"risk": risk, "label": label, "model": 100 + gap, "gap": gap, "exceeds": exceeds, "threshold": 0.1}
         for risk, label, gap, exceeds in [*rows, ("scr", "Total", 30, True)]
     ]
     assert fit_sentence(tables_of(formula_fit=fit)) == (
-        "The models ask over 10% more than the standard formula for pandemic. They ask over 10% less for NSLT lapse."
+        "The insurer's models ask over 10% more than the formula for pandemic. They ask over 10% less for yearly "
+        "medical cover lapse. For income protection, one method asks more than the formula and another less."
     )
 
 

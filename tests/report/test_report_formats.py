@@ -6,11 +6,11 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from orsaflow.report.blocks import Items, Table, Text, section, table
-from orsaflow.report.capital import against, ratio
-from orsaflow.report.formats import amount, counted, listing, money, per_mille, percent, plain, signed
-from orsaflow.report.glossary import used_terms
-from orsaflow.report.pooling import pooled
+from orsaflow.core.formats import against, amount, counted, listing, money, per_mille, percent, plain, signed
+from orsaflow.document.blocks import Items, Table, Text, section, table
+from orsaflow.document.glossary import used_terms
+from orsaflow.document.pooling import pooled
+from orsaflow.subjects.solvency.sections.capital import ratio
 
 
 @pytest.mark.parametrize(
@@ -75,7 +75,7 @@ def test_a_section_is_silent_without_its_rows_and_drops_blank_blocks(tables_of):
 
 
 def test_the_glossary_has_the_terms_in_the_text_and_those_in_their_meanings():
-    terms = used_terms('<p class="PMI">NSLT, two ICAs and the BSCR</p>', {"ICA": "An assessment", "ECR": "Unused"})
+    terms = used_terms("NSLT, two ICAs and the BSCR", {"ICA": "An assessment", "ECR": "Unused"})
     assert [term for term, _ in terms] == ["BSCR", "ICA", "NSLT", "SCR"]
 
 

@@ -5,14 +5,16 @@ import shutil
 import subprocess
 import sys
 from dataclasses import replace
+from unittest.mock import patch
 
 import pytest
 from typer.testing import CliRunner
 
 from orsaflow.cli import app
-from orsaflow.errors import InputError
+from orsaflow.core.errors import InputError
+from orsaflow.report.compare import Change, compare
 from orsaflow.report.movement import movement
-from orsaflow.store.compare import Change, compare
+from orsaflow.store.explanation import Explanation, Step
 from orsaflow.store.home import Store
 from orsaflow.study.load import load_study
 
@@ -85,14 +87,42 @@ def test_the_bridge_sums_to_the_movement_in_every_view(quarters, detailed):
 
 def test_the_report_shows_the_movement_since_the_previous_quarter(quarters, ids):
     third, fourth = quarters
-    assert "no completed run of this insurer for the previous quarter" in third.text("solvency_needs")
+    assert "no assessment of this insurer at the previous quarter's end" in third.text("movement")
     assert "Since 30 September 2025 the SCR has risen by" in fourth.text("conclusions")
-    assert "moved most is market (+50,000)" in fourth.text("conclusions")
-    section = fourth.text("solvency_needs")
-    assert ids[0] in section
-    assert "Market 100,000 150,000 +50,000" in section
-    assert "Changed: medical policies." in section
-    assert "position.market.total 100000 150000" in section
+    assert "moved most is market (+50.0 thousand)" in fourth.text("conclusions")
+    assert "The earlier figures are unapproved" in fourth.text("conclusions")
+    assert f"the unapproved run {ids[0]}" in fourth.text("movement")
+    assert "Market 100 150 +50" in fourth.text("movement")
+    assert "Market (supplied) 150 150" in fourth.text("solvency_needs")
+    detail = fourth.text("capital")
+    assert "Market 100,000 150,000 +50,000" in detail
+    assert "Changed: medical policies." in detail
+    assert "position.market.total 100000 150000" in detail
+
+
+def test_an_explanation_is_a_waterfall_in_which_the_settings_are_one_cause(quarters, ids, tmp_path):
+    steps = [Step("time", "Time", 0, 2e4, 0, 0.2), Step("curve", "Rates", 0, 0, 0, 0)]
+    steps += [Step(f"setting a.{key}", f"a.{key}", 0, 0, 25e3, -0.25) for key in "bc"]
+    before = {"best_estimate": 1e4, "own_funds": 2e5, "scr": 1e5, "ratio": 2.0}
+    explanation = Explanation(*ids, before, before | {"own_funds": 2.2e5, "scr": 1.5e5, "ratio": 1.7}, steps)
+    study = load_study(quarter(tmp_path, "2025-12-31", 0))
+    *_, drawn, causes = movement(quarters[1].ran.store, quarters[1].ran.run, study, explanation)[1].blocks
+    assert all(f">{text}<" in drawn.svg for text in ("200%", "+20", "−50", "170%"))
+    assert drawn.png
+    assert causes.rows == [
+        ["At 30 September 2025", "10", "200", "100", "200%"],
+        ["Time", "0", "+20", "0", "+20"],
+        ["Changed assumptions and supplied figures", "0", "0", "+50", "−50"],
+        ["At 31 December 2025", "10", "220", "150", "170%"],
+    ]
+
+
+def test_an_approved_quarter_is_called_so_and_is_drawn_in_the_history(quarters, ids, tmp_path):
+    with patch("orsaflow.store.approvals.awaited", return_value=[]):
+        _, board, history, _ = sections(quarters, tmp_path)
+    assert f"the approved run {ids[0]}" in board.blocks[0].text
+    assert all(month in history.blocks[0].svg for month in ("Sep 2025", "Dec 2025"))
+    assert sections(quarters, tmp_path)[2].blocks == []
 
 
 def sections(quarters, folder, store=None, **report):
@@ -101,7 +131,10 @@ def sections(quarters, folder, store=None, **report):
 
 
 def test_another_insurers_run_is_not_a_previous_quarter_unless_it_is_named(quarters, ids, tmp_path):
-    assert [section.title for section in sections(quarters, tmp_path, insurer="Another")] == ["Movement"]
+    store, run = quarters[1].ran.store, quarters[1].ran.run
+    renamed = replace(run, settings=run.settings | {"report": run.settings["report"] | {"insurer": "Another"}})
+    study = load_study(quarter(tmp_path, "2025-12-31", 0, insurer="Another"))
+    assert "no assessment of this insurer" in movement(store, renamed, study)[0].blocks[0].text
     named = sections(quarters, tmp_path, insurer="Another", compare_with=ids[0])
     assert named[-1].title == "Movement since 30 September 2025"
     with pytest.raises(InputError, match=r"report\.compare_with: No runs match"):

@@ -4,6 +4,7 @@ import os
 import re
 import subprocess
 import sys
+from unittest.mock import patch
 from xml.etree import ElementTree
 
 import duckdb
@@ -11,15 +12,22 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from orsaflow.report.stored import data_uri, key_charts, stored_charts
+from orsaflow.document.whole import to_json
+from orsaflow.flows.dag import quarterly_dag
+from orsaflow.report.publish import PUBLISHED
+from orsaflow.report.render import all_sections
+from orsaflow.report.stored import data_uri, key_charts, stored_sections
 from orsaflow.store import dictionary
 from orsaflow.store.home import FORMAT
+from orsaflow.store.runs import open_tables
 
 from harness import write_study
 
-CHAPTERS = ["conclusions", "solvency_needs", "compliance", "standard_formula", "models", "data_quality", "limits"]
-# Capitals that are no abbreviation of ours: a currency, the law's reference and the reporting templates.
-UNDERSTOOD = {"EUR", "EC", "II"}
+CHAPTERS = ["conclusions", "judgements", "business", "risks", "solvency_needs", "movement", "stresses", "climate"]
+CHAPTERS += ["liquidity", "standard_formula", "decisions", "approval", "annex", "models", "data_quality", "limits"]
+SVG = "matplotlib.backends.backend_svg.FigureCanvasSVG.print_svg"
+# Capitals that are no abbreviation of ours: currencies, the law's reference and the reporting templates.
+UNDERSTOOD = {"EUR", "USD", "EC", "II"}
 
 
 def assert_readable(report):
@@ -28,10 +36,10 @@ def assert_readable(report):
     assert not re.findall(r"\b(?:nan|inf|NaT)\b|(?<!\. )\bNone\b|<NA>|\(\)|\s[,.](?:\s|$)", text)
     for svg in re.findall(r"<svg.*?</svg>", report.html, re.DOTALL):
         assert ElementTree.fromstring(svg).findall(".//*[@clip-path]")
-    anchors = re.findall(r'<(?:section|figure|h3) id="([^"]*)"', report.html)
+    anchors = re.findall(r'<(?:section|figure|h\d)[^>]* id="([^"]*)"', report.html)
     assert len(anchors) == len(set(anchors))
     assert set(re.findall(r'<a href="#([^"]*)"', report.html)) <= set(anchors)
-    explained = " ".join(re.findall(r"<div><dt>(.*?)</dt>", report.html.partition('id="abbreviations"')[2]))
+    explained = " ".join(re.findall(r"<dt>(.*?)</dt>", report.html.partition('id="abbreviations"')[2]))
     capitals = r"\b[A-Z][a-z]?[A-Z]+(?=s?\b)"
     assert set(re.findall(capitals, text)) - set(re.findall(capitals, explained)) - UNDERSTOOD == set()
 
@@ -45,14 +53,8 @@ def test_the_first_page_has_the_runs_own_figures(sample_report):
     first, position = sample_report.text("conclusions"), sample_report.ran.table("position").set_index("view")
     assert f"Solvency ratio {position.ratio['standard']:.0%}" in first
     assert f"on that view is {position.ratio['own']:.0%}" in first
-    assert f"SCR {position.scr['standard']:,.0f} {position.scr['usp']:,.0f}" in first
-    assert "Shock to first-year incidence 35.0%" in first
     assert "simulated" in first
-
-
-def test_supplied_charges_are_marked(sample_report):
-    market = sample_report.ran.table("scr").query("module == 'market'").amount
-    assert "Market " + "".join(f"{charge:,.0f} " for charge in market) + "Supplied" in sample_report.text()
+    assert "Shock to first-year incidence 35.0%" in sample_report.text("capital")
 
 
 def test_every_note_is_listed(sample_report):
@@ -64,7 +66,7 @@ def test_every_note_is_listed(sample_report):
 @pytest.mark.skipif(os.name == "nt", reason="Windows has no file modes")
 def test_the_folder_is_for_its_owner_alone_and_no_draft_is_left(sample_report):
     modes = {path.name: path.stat().st_mode & 0o777 for path in sample_report.folder.iterdir()}
-    assert modes == dict.fromkeys([".lock", "run.json", "report.html", "results.xlsx", "results.duckdb"], 0o600)
+    assert modes == dict.fromkeys([".lock", "run.json", *PUBLISHED], 0o600)
 
 
 def test_the_database_has_every_public_table_described_and_no_other(sample_report):
@@ -90,24 +92,55 @@ def test_segments_add_up_to_the_best_estimate(sample_report):
     whole = sample_report.ran.table("best_estimate").groupby("business").amount.sum()
     assert by_segment.segment.nunique() > 1
     assert by_segment.groupby("business").best_estimate.sum().to_dict() == pytest.approx(
-        whole[["claims", "contracts"]].to_dict(), rel=1e-9
+        whole[["claims", "contracts", "unreported"]].to_dict(), rel=1e-9
     )
 
 
 def test_charts_can_be_had_by_name(sample_report):
     store, run = sample_report.ran.store, sample_report.ran.run
-    assert len(stored_charts(store, run)) == sample_report.html.count("<svg")
     chosen = key_charts(store, run)
     assert [chart.name for chart in chosen] == ["scr_by_module", "projection", "stresses"]
     assert data_uri(chosen[0]).startswith("data:image/svg+xml;base64,")
 
 
 def test_new_words_recompute_nothing(sample_report, part_of_sample):
-    report = part_of_sample("", report={"title": "Fourth quarter", "commentary": {"compliance": "One.\n\nTwo\nlines."}})
+    words = {"title": "Fourth quarter", "commentary": {"compliance": "One.\n\nTwo\nlines."}}
+    report = part_of_sample("", report=words | {"currency": "EUR"})
     assert "computed" not in report.ran.states().values()
     assert "<h1>Fourth quarter</h1>" in report.html
-    assert "Commentary. One. Two lines." in report.text("compliance")
-    assert "<p>Two lines.</p>" in report.html
+    assert "One. Two lines." in report.text("business")
+    assert ">Two lines.</p>" in report.html
+
+
+def test_each_subjects_stage_sees_every_table_that_its_sections_read(sample_report):
+    """The oracle is each section written from all of the run's tables. Charts are not drawn, to save time."""
+    store, run = sample_report.ran.store, sample_report.ran.run
+    with open_tables(store, run) as tables, patch("orsaflow.document.charts.lay_out"), patch(SVG):
+        stored = {(row.name, row.title): row.blocks for row in stored_sections(tables)}
+        with patch("orsaflow.document.charts._compact", return_value=""):
+            written = {(section.name, section.title): section.blocks(tables) for section in all_sections()}
+
+    def words(sections):
+        return {
+            key: [getattr(b, "name", None) or to_json(b) for b in blocks] for key, blocks in sections.items() if blocks
+        }
+
+    assert words(stored) == words(written)
+
+
+def test_a_change_of_appetite_draws_no_model_again():
+    dag = quarterly_dag()
+    reading = [
+        name for name, node in dag.nodes.items() if any(key.startswith("appetite") for key in node.stage.settings)
+    ]
+    redone = set().union(*map(dag.onward_from, reading))
+    assert "report" in redone
+    assert not redone & {f"report_{name}" for name in ("experience", "shocks", "trend", "medical", "pmi", "valuation")}
+
+
+def test_the_database_has_the_format_that_duckdb_1_opens(sample_report):
+    """Bytes 12 to 19 of the file hold its storage version. That of DuckDB 1.2 is 65."""
+    assert int.from_bytes((sample_report.folder / "results.duckdb").read_bytes()[12:20], "little") <= 65
 
 
 def test_publishing_loads_no_heavy_library(sample_report, sample_study):
@@ -126,12 +159,12 @@ def test_publishing_loads_no_heavy_library(sample_report, sample_study):
 
 
 def test_without_a_balance_sheet_the_report_leads_with_the_shocks(part_of_sample):
-    report = part_of_sample("", position=None)
+    report = part_of_sample("claims", "classes", "individuals", "medical", "pmi", "transitions", position=None)
     first = report.text("conclusions")
     assert "Conclusions Standard against own shocks." in first
     assert "The SCR is incomplete: it lacks market" in first
     assert "does not say whether the insurer is solvent" in first
-    assert "Needs position.assets" in report.text("limits")
+    assert "Needs inputs.assets or position.assets" in report.text("limits")
     assert_readable(report)
 
 
@@ -146,7 +179,7 @@ def test_without_a_balance_sheet_the_report_leads_with_the_shocks(part_of_sample
 def test_a_study_of_one_subject_has_a_sensible_report(part_of_sample, inputs, said):
     report = part_of_sample(*inputs, position=None, stresses=None)
     assert said in report.text("conclusions")
-    assert "<li><strong>" in report.html.partition('id="contents"')[0]  # its findings
+    assert "><strong>" in report.html.partition("<ul>")[2].partition('id="contents"')[0]  # its findings
     assert "<svg" in report.html
     assert "What was not assessed" in report.text("limits")
     assert_readable(report)
@@ -167,5 +200,5 @@ def test_a_study_without_inputs_says_what_it_needs(tmp_path, report_of):
     report = report_of(write_study(tmp_path), tmp_path / "store")
     assert "give no SCR" in report.text("conclusions")
     assert "inputs.claims" in report.text("limits")
-    assert report.workbook().sheetnames == ["Contents", "Settings", "Columns"]
+    assert report.workbook().sheetnames == ["Summary", "Contents", "Settings", "Columns", "report_figures"]
     assert_readable(report)

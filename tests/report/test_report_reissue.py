@@ -1,12 +1,15 @@
 """A repeated run publishes what a first one would, under its own identifier."""
 
+import re
+
 import duckdb
 import openpyxl
 import pytest
 
-from orsaflow.engine.run import DirectRunner, drive, finish, recorded_run
+from orsaflow.closing.finish import finish
+from orsaflow.engine.run import DirectRunner, drive, recorded_run
 from orsaflow.flows.dag import quarterly_dag
-from orsaflow.report.reissue import same_results
+from orsaflow.report.publish import same_results
 from orsaflow.store.home import Store
 from orsaflow.study.load import load_study
 
@@ -31,11 +34,12 @@ def run(tmp_path):
         with duckdb.connect(folder / "results.duckdb", read_only=True) as db:
             described = db.sql("SELECT table_name, comment FROM duckdb_tables() ORDER BY ALL").fetchall()
             tables = {(name, about): db.table(name).fetchall() for name, about in described}
-        assert record.id in str(cells) and record.id in str(tables)
+        assert record.id in str(tables)
+        assert not copied or (folder / "results.xlsx").read_bytes() == (copied / "results.xlsx").read_bytes()
         page = (folder / "report.html").read_text(encoding="utf-8").partition("<main>")[2]
-        chapters, record_of_run, _ = page.partition('<section id="record">')
+        chapters, record_of_run, _ = page.partition('<section id="record"')
         assert record_of_run
-        return folder, copied, str([cells, tables, chapters]).replace(record.id, "this run")
+        return folder, copied, re.sub(r"\d{8}[\w-]+", "a run", str([cells, tables, chapters]))
 
     return run
 

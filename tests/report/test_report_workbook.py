@@ -2,8 +2,8 @@ import math
 
 import pytest
 
-from orsaflow.actuarial.solvency.modules import MODULES
 from orsaflow.report.reporting_rows import reporting_rows
+from orsaflow.subjects.modules import MODULES
 
 
 @pytest.fixture(scope="module")
@@ -29,10 +29,21 @@ def test_tables_are_real_numbers_with_formats(book, sample_report):
     assert book["projection"].cell(5, 3).is_date
 
 
+def test_the_workbook_opens_on_a_summary_and_the_reporting_sheets(book, sample_report):
+    front = book.sheetnames[: book.sheetnames.index("Contents")]
+    assert front[0] == book.active.title == "Summary"
+    assert front[1:] == [name for name in book.sheetnames if name.startswith("S.")] != []
+    summary = {row[0]: row[1] for row in book["Summary"].iter_rows(min_row=5, values_only=True)}
+    assert summary["Solvency ratio"] == pytest.approx(sample_report.ran.table("position").ratio[0], rel=1e-15)
+    assert any("The insurer is solvent" in str(text) for text in summary)
+
+
 def test_each_table_has_a_sheet_or_is_said_to_be_elsewhere(book, sample_report):
     listed = {row[0]: row[2] for row in book["Contents"].iter_rows(min_row=5, values_only=True)}
     assert {"scr", "usp", "notes", "continuance"} <= listed.keys()
-    assert {name for name, about in listed.items() if "Only in results.duckdb" not in about} == set(book.sheetnames[1:])
+    assert {name for name, about in listed.items() if "Only in results.duckdb" not in about} == set(book.sheetnames) - {
+        "Contents"
+    }
     assert not {"claims", "individuals", "quarantine", "contract_values"} & listed.keys()
 
 

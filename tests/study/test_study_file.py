@@ -6,7 +6,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from orsaflow.errors import InputError
+from orsaflow.core.errors import InputError
 from orsaflow.study.load import load_study
 
 DAY = "valuation_date: 2025-12-31\n"

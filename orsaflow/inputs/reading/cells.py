@@ -2,23 +2,18 @@
 
 from dataclasses import dataclass
 
-from orsaflow.inputs.layouts import Column, Layout
+from orsaflow.core.sql import identifier, literal
+from orsaflow.inputs.layouts import Layout
 from orsaflow.inputs.reading.codes import read_age
 from orsaflow.inputs.reading.sheet import Reading
-from orsaflow.sql import identifier, literal
 
-SQL_TYPES = {
-    "date": "DATE",
-    "number": "DOUBLE",
-    "integer": "BIGINT",
-    "age": "BIGINT",
-    "text": "VARCHAR",
-    "code": "VARCHAR",
-}
+SQL_TYPES = {"date": "DATE", "number": "DOUBLE", "integer": "BIGINT", "age": "BIGINT"}
+SQL_TYPES |= {"text": "VARCHAR", "code": "VARCHAR"}
 # A row of data has a value in some column of these types, and a row of totals has none.
 KEY_TYPES = ("date", "age", "integer")
 # Text that means an empty cell. NA does so only in an identifier, as it could name a segment.
 _NO_TEXT = ["NULL", "null", "(null)", "\\N", "#N/A", "N/A", "n/a", "<NA>", "nan", "NaN", "None"]
+SPREADSHEET_ERRORS = "('#REF!', '#VALUE!', '#NAME?', '#DIV/0!', '#NUM!', '#NULL!')"
 
 
 @dataclass(frozen=True)
@@ -29,14 +24,15 @@ class Typed:
     failed: str = "false"
 
 
-def outputs(key: str, column: Column) -> list[str]:
-    """The table's columns for one column of a layout."""
-    return [key, f"{key}_to"] if column.type == "age" else [key]
-
-
 def table_columns(layout: Layout) -> dict[str, str]:
     """The SQL type of each typed column, by quoted name."""
-    return {identifier(n): SQL_TYPES[c.type] for key, c in layout.columns.items() for n in outputs(key, c)}
+    ends = {"age": ("", "_to")}
+    return {identifier(k + end): SQL_TYPES[c.type] for k, c in layout.columns.items() for end in ends.get(c.type, [""])}
+
+
+def read_as(key: str, layout: Layout) -> str:
+    """The type as which a column is read. A life table's whole ages may end in an open one, or be bands."""
+    return "age" if key == "age" and "survivors" in layout.columns else layout.columns[key].type
 
 
 def no_text(key: str) -> str:
@@ -65,11 +61,13 @@ def scaled(value: str, key: str, reading: Reading) -> str:
     factor = reading.source.scale.get(key)
     if factor is None:
         return value
-    return f"{value} / {1 / factor!r}::DOUBLE" if (1 / factor).is_integer() else f"{value} * {factor!r}::DOUBLE"
+    divisor = round(1 / factor, 6)
+    exact = divisor > 1 and (4 * divisor).is_integer()  # as 100 and 365.25 are
+    return f"{value} / {divisor!r}::DOUBLE" if exact else f"{value} * {factor!r}::DOUBLE"
 
 
 def default(key: str, reading: Reading) -> Typed:
     """The study's value for a column that the file lacks, or NULL."""
-    column, value = reading.layout.columns[key], reading.source.defaults.get(key)
+    column, value = reading.layout.columns[key], reading.defaults.get(key)
     values = (read_age(str(value)) or (None, None)) if column.type == "age" else (value,)
     return Typed([f"CAST({quoted(each)} AS {SQL_TYPES[column.type]})" for each in values])

@@ -1,33 +1,57 @@
 """Read codes, ages and bands."""
 
+import math
 import re
 from collections.abc import Collection
+from functools import lru_cache
 
 from orsaflow.inputs.reading.sheet import Reading
-from orsaflow.inputs.reading.words import SPACES, fold, is_empty, listed, unaccented, with_umlauts_spelt_out
+from orsaflow.inputs.reading.words import SPACES, fold, is_empty, listed, unaccented, unmarked, with_umlauts_spelt_out
 
 OLDEST = 150
-_AGE_WORDS = re.compile(r"\b(aged?|de|from|van|von|years?|yrs?|old|ans?|jaar|jahren?|jahre)\b|^[xy]_?(?=\d)|^'")
-_FROM = r"(\d+) ?(?:\+|-|plus|(?:and|or|et|ou|en|of|und|oder) (?:over|above|older|more|plus|\+|ouder|meer|alter|mehr))"
+_AGE_WORDS = re.compile(
+    r"\b(aged?|de|from|van|von|than|years?|yrs?|old|an(s|nees?)?|jaar|jahren?|jahre)\b|^[xy]_?(?=\d|[lg][te])|^'"
+)
+_OVER = "over|above|older|more|plus|up|\\+|ouder|meer|alter|mehr"
+_UP_TO = r"<=|≤|le|up to|jusqu'a|t/m|bis"
+_SHORT_OF = "bis unter|tot|(?:to|a|-) ?(?:under|less|moins|<)"
+_BOUND = r"-?inf|\d{1,3}(?:\.\d+)?|-0\.\d+"
 
 
+def _interval(opening: str, low: float, high: float, closing: str) -> tuple[int, int | None]:
+    """The whole ages in an interval. pandas writes a lowest bound that is included as 19.999."""
+    low = max(low, -0.5)
+    first = math.ceil(low) if opening == "[" else math.floor(low) + 1
+    return first, None if math.isinf(high) else math.floor(high) if closing == "]" else math.ceil(high) - 1
+
+
+@lru_cache(maxsize=10_000)
 def read_age(text: str) -> tuple[int, int | None] | None:
-    """The first and last age of `42`, `20-24`, `[20, 25)`, `65+` or `under 20`; None if it is none of these."""
-    text = " ".join(_AGE_WORDS.sub(" ", unaccented(text.strip(SPACES))).split())
+    """The first and last age of `42`, `20-24`, `[20, 25)`, `65+`, `Y_GE65` or `under 20`; None for any other text."""
+    text = " ".join(_AGE_WORDS.sub(" ", re.sub(r"(?<=\d)-[xy](?=\d)", "-", unaccented(unmarked(text)))).split())
     first: int
     last: int | None
     if found := re.fullmatch(r"\+?(\d{1,3})(?:[.,]0+)?", text):
         first = last = int(found[1])
-    elif found := re.fullmatch(r"(\d{1,3}) ?(?:-|\.\.|to|a|t/m|tot en met|(bis unter|tot)|bis) ?(\d{1,3})", text):
+    elif found := re.fullmatch(
+        rf"(\d{{1,3}}) ?(?:-|_|\.\.|to|a|t/m|tot en met|({_SHORT_OF})|bis) ?(\d{{1,3}})",
+        text,
+    ):
         first, last = int(found[1]), int(found[3]) - bool(found[2])
-    elif found := re.fullmatch(r"([\[\](]) ?(\d{1,3}) ?[,;-] ?(\d{1,3}) ?([\[\])])", text):
-        first, last = int(found[2]) + (found[1] != "["), int(found[3]) - (found[4] != "]")
-    elif len(text) < 30 and (found := re.fullmatch(_FROM, text)):
+    elif found := re.fullmatch(rf"([\[\](]) ?({_BOUND}) ?[,;-] ?\+?({_BOUND}) ?([\[\])])", text):
+        first, last = _interval(found[1], float(found[2].replace("inf", "999")), float(found[3]), found[4])
+    elif found := re.fullmatch(rf"(\d{{1,3}}) ?(?:\+|-|plus|(?:and|&|or|et|ou|en|of|und|oder) ?(?:{_OVER}))", text):
         first, last = int(found[1]), None
-    elif found := re.fullmatch(r"(>=|≥|ab|vanaf|>) ?(\d{1,3})", text):
-        first, last = int(found[2]) + (found[1] == ">"), None
-    elif found := re.fullmatch(r"(<=|≤|<|under|moins|unter|jonger dan) ?(\d{1,3})", text):
-        first, last = 0, int(found[2]) - (found[1] not in ("<=", "≤"))
+    elif found := re.fullmatch(
+        r"(?:>=|≥|ge|ab|vanaf|a partir|(>|gt|over|above|more|plus|uber|ouder dan)) ?(\d{1,3})", text
+    ):
+        first, last = int(found[2]) + bool(found[1]), None
+    elif found := re.fullmatch(
+        rf"(?:{_UP_TO}|(<|lt|under|below|less|moins|unter|jonger dan)) ?(?:d')?(\d{{1,3}})", text
+    ):
+        first, last = 0, int(found[2]) - bool(found[1])
+    elif found := re.fullmatch(r"(\d{1,3}) (?:and|or|et|ou) (?:under|below|less|younger|moins)", text):
+        first, last = 0, int(found[1])
     else:
         return None
     return (first, last) if first <= (OLDEST if last is None else last) <= OLDEST else None
@@ -47,7 +71,7 @@ def read_codes(key: str, found: Collection[str], reading: Reading) -> dict[str, 
         usual |= dict.fromkeys(map(_folded, with_umlauts_spelt_out([code, *others])), code)
     present = set(map(_folded, found))
     # In a file coded 0 and 1, the 1 does not mean what it does in one coded 1 and 2.
-    if "2" not in present and "0" in present | set(map(_folded, stated)):
+    if "0" not in column.codes and "2" not in present and "0" in present | set(map(_folded, stated)):
         usual = {word: code for word, code in usual.items() if not word.isdigit() or word in column.codes}
     usual |= {_folded(theirs): ours for theirs, ours in stated.items()}
     known: dict[str, str | None] = {}
@@ -56,6 +80,8 @@ def read_codes(key: str, found: Collection[str], reading: Reading) -> dict[str, 
             known[text] = stated[text]
         elif _folded(text) in usual:
             known[text] = usual[_folded(text)]
+        elif _folded(unmarked(text)) in usual:
+            known[text] = usual[_folded(unmarked(text))]
         elif is_empty(text):
             known[text] = None
     return known

@@ -1,20 +1,27 @@
 """Decide from all of a file's cells how it writes dates and numbers, or ask."""
 
-from dataclasses import dataclass
+import re
+from dataclasses import dataclass, replace
 from datetime import date
 from typing import Generic, TypeVar
 
-from orsaflow.inputs.reading.dates import ORDERS, Spelling, orders_that_fit
+from orsaflow.inputs.reading.dates import DAY_ZEROS, ORDERS, Spelling, from_day_number, read_date
 from orsaflow.inputs.reading.numbers import MARKS, Shape
 from orsaflow.inputs.reading.sheet import Reading, Sheet
-from orsaflow.inputs.reading.typed_formats import SAS_DAY_ZERO
-from orsaflow.inputs.reading.workbooks import EXCEL_DAY_ZERO
 
 Meaning = TypeVar("Meaning")
 # Cells that contradict their file are unreadable up to this share of those that prove it; beyond, the file is refused.
 STRAY_SHARE = 0.02
 # 1 January 1990 to Excel, and the year 2050 to SAS.
 _BEYOND_SAS = 32_874
+_STARTS = ("birth_date", "start_date")
+_YEAR, _MONTH = r"(19|20)\d\d", "(0[1-9]|1[0-2])"
+_PARTS_OF_DATES = {
+    "years": _YEAR,
+    "ages or durations": r"\d\d?|1[01]\d",
+    "years and months": _YEAR + _MONTH,
+    "months and years": f"({_MONTH}|[1-9]){_YEAR}",
+}
 
 
 @dataclass(frozen=True)
@@ -35,8 +42,8 @@ def _place(seen: list[Seen[Meaning]]) -> str:
 
 def fitting_orders(seen: list[Seen[Spelling]]) -> list[str]:
     """The orders that read the most cells, without those that read every cell as an earlier one does."""
-    fits = orders_that_fit([(each.meaning, each.cells) for each in seen])
-    best = [order for order in ORDERS if fits and fits[order] == max(fits.values())]
+    fits = {order: sum(each.cells for each in seen if order in each.meaning.readings) for order in ORDERS}
+    best = [order for order in ORDERS if fits[order] == max(fits.values()) > 0]
     if len(best) > 1 and "year_first" in best:
         best.remove("year_first")
     alike = all(each.meaning.under(best[0]) == each.meaning.under(best[-1]) for each in seen) if best else False
@@ -89,29 +96,63 @@ def check_half_converted(seen: list[Seen[Spelling]], reading: Reading) -> None:
             )
 
 
+def bare_numbers(column: list[Seen[Spelling]], reading: Reading) -> list[Seen[Spelling]]:
+    """A column's spellings, with its bare numbers judged together: as seconds, as parts of dates, or as strays."""
+    filled = [each for each in column if not each.meaning.empty]
+
+    def nearly_all(form: str, share: float = 1 - STRAY_SHARE) -> bool:
+        fitting = sum(each.cells for each in filled if re.fullmatch(form, each.meaning.digits))
+        return fitting > 0 and fitting >= share * sum(each.cells for each in filled)
+
+    def counted(each: Seen[Spelling], ticks: int) -> Seen[Spelling]:
+        days, rest = divmod(int(each.meaning.digits), ticks)
+        midnight = ticks > 1 and rest * 24 / ticks in (21, 22, 23)  # a European one, in UTC
+        return replace(each, meaning=Spelling({}, day_number=days + midnight))
+
+    if nearly_all(r"-?\d{9,13}", 0.5) and not all(each.meaning.readings for each in filled):
+        ticks = 86_400_000 if nearly_all(r"-?\d{11,13}", 0.5) else 86_400
+        return [counted(each, ticks) if each.meaning.digits else each for each in column]
+    unsettled = len(filled) > 2 or not any(each.meaning.readings or each.meaning.day_number for each in filled)
+    for what, form in _PARTS_OF_DATES.items():
+        if nearly_all(form) and (unsettled or (what != "months and years" and not reading.source.dates)):
+            reading.ask(f"{_place(filled)} and the cells below it hold {what}, not dates. Export the whole dates.")
+            return []
+    if nearly_all(r"\d{6}", 0.5):  # a spreadsheet has dropped the zero of 010225
+        return [replace(each, meaning=read_date(each.meaning.digits.zfill(6))) if each.meaning.day_number else each
+                for each in column]  # fmt: skip
+    if reading.source.dates in ("sas", "unix") and filled and filled[0].key in _STARTS:
+        return [counted(each, 1) if each.meaning.digits == "0" else each for each in column]
+    return column
+
+
 def day_zero(seen: list[Seen[Spelling]], sheet: Sheet, reading: Reading) -> dict[str, date]:
     """For each column whose day numbers are to be read as dates, the day from which they count."""
     numbers = [each for each in seen if each.meaning.day_number is not None]
-    stated = {"excel": EXCEL_DAY_ZERO, "sas": SAS_DAY_ZERO}.get(reading.source.dates or "")
-    if stated or sheet.day_zero:
-        zero = SAS_DAY_ZERO if stated == SAS_DAY_ZERO else sheet.day_zero or EXCEL_DAY_ZERO
-        return {each.key: zero for each in numbers}
-    # Among written dates, a few bare numbers are faults.
+    if stated := DAY_ZEROS.get(reading.source.dates or ""):
+        own = sheet.day_zero if sheet.format == "workbook" and reading.source.dates == "excel" else None
+        return {each.key: own or stated for each in numbers}
+    # Among written dates, a few bare numbers are faults, unless the format itself counts in days.
     balance: dict[str, int] = {}
     for each in seen:
         sign = 1 if each.meaning.day_number is not None else -bool(each.meaning.readings)
         balance[each.key] = balance.get(each.key, 0) + sign * each.cells
-    numbers = [each for each in numbers if balance[each.key] > 0]
+    judged = [each for each in numbers if balance[each.key] > 0]
     # Only an end can lie beyond 2050, so a start that does is Excel's.
-    starts = [each for each in numbers if each.key in ("birth_date", "start_date")]
+    starts = [each for each in judged if each.key in _STARTS]
     late = sum(each.cells for each in starts if (each.meaning.day_number or 0) > _BEYOND_SAS)
-    if numbers and late <= STRAY_SHARE * sum(each.cells for each in starts):
+    excel = late > STRAY_SHARE * sum(each.cells for each in starts)
+    excel = excel if starts else all((each.meaning.day_number or 0) > _BEYOND_SAS for each in judged)
+    doubtful = {"workbook": not excel and balance.get("start_date", 0) > 0, "SAS": excel}.get(sheet.format, not excel)
+    if judged and doubtful:
+        # The likeliest origin brings the starts closest to today, without passing it.
+        last, today = max(each.meaning.day_number or 0 for each in starts or judged), reading.today or date.today()
+        fitting = [name for name, zero in DAY_ZEROS.items() if (from_day_number(last, zero) or date.max) <= today]
         reading.ask(
-            f"{_place(numbers)} is a bare number. If it counts days, say whether as excel (from 1900) or as sas "
-            "(from 1960); if it is a year or an age, export the whole date.",
-            dates="excel",
+            f"{_place(judged)} is a bare number. If it counts days or seconds, say whether as excel (from 1900), as "
+            "sas (from 1960) or as unix (from 1970, as R does); if it is a year or an age, export the whole date.",
+            dates=fitting[-1] if fitting else "excel",
         )
-    return {each.key: EXCEL_DAY_ZERO for each in numbers}
+    return {each.key: sheet.day_zero or DAY_ZEROS["excel"] for each in (numbers if sheet.day_zero else judged)}
 
 
 def decimal_mark(key: str, seen: list[Seen[Shape]], sheet: Sheet, reading: Reading) -> str:

@@ -1,13 +1,17 @@
 """Read numbers by their shape: the text with every digit turned into 9, such as `9 999,99 €`."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
-from orsaflow.inputs.reading.words import SPACES, is_empty, unaccented
+from orsaflow.core.sql import literal
+from orsaflow.inputs.reading.sheet import STORED_SHARE
+from orsaflow.inputs.reading.units import YEARS_IN, span_named
+from orsaflow.inputs.reading.words import MARK, SPACES, is_empty, unaccented, unmarked
 
 MARKS = {"point": ".", "comma": ","}
 _CURRENCY = re.compile(r"[€£$]|euros?|eur|gbp|chf|usd")
-_FRAME = re.compile(r"([-+(]?) ?([.,]?9(?:[9., '’]*9)?)(?:[.,]-{0,2})?(e[-+]?9{1,3})? ?([%‰]?) ?([-)]?)")
+_FRAME = re.compile(r"([-+(]?) ?([.,]?9(?:[9., '’]*9)?)(?:[.,]-{0,2})?(e[-+]?9{1,3})? ?([%‰]|bps?|) ?([-)]?)")
+_TENORS = {"y": "years", "a": "years", "m": "months", "mo": "months", "w": "weeks", "d": "days", "j": "days"}
 
 
 @dataclass(frozen=True)
@@ -15,7 +19,8 @@ class Shape:
     """How to read the numbers of one shape.
 
     `marks` are the decimal marks under which it is a number: both for `999` and for `9,999`, which is then `ambiguous`.
-    `exponent` is appended to its digits, and is `e-2` for a percentage.
+    `exponent` is appended to its digits, and is `e-2` for a percentage. `span` is its unit of time, as in `9M`.
+    It has its `own_unit` with either, or where a workbook shows it as a percentage.
     """
 
     marks: frozenset[str] = frozenset()
@@ -24,6 +29,9 @@ class Shape:
     exponent: str = ""
     scientific: bool = False
     empty: bool = False
+    span: str | None = None
+    own_unit: bool = False
+    marked: bool = False
 
     @property
     def proves(self) -> str | None:
@@ -40,8 +48,18 @@ def shape_sql(cell: str) -> str:
     return f"CASE {cases} ELSE {zero} || translate({cell}, '012345678', '999999999') END"
 
 
-def read_shape(shape: str) -> Shape:
-    """What a shape means."""
+def read_shape(shape: str, timed: bool = False) -> Shape:
+    """What a shape means. It may end in a footnote's mark or, if it is `timed`, in a unit of time."""
+    if (plain := _read_bare(shape.removesuffix(STORED_SHARE))).marks or plain.empty:
+        return replace(plain, own_unit=bool(plain.exponent) or shape.endswith(STORED_SHARE))
+    tenor = re.fullmatch(r"(.*9) ?([a-z]+)", unaccented(shape)) if timed else None
+    if tenor and (span := _TENORS.get(tenor[2]) or span_named(tenor[2])) in YEARS_IN:
+        return replace(_read_bare(tenor[1]), span=span, own_unit=True)
+    bare = _read_bare(unmarked(shape))
+    return replace(bare, marked=True, own_unit=bool(bare.exponent))
+
+
+def _read_bare(shape: str) -> Shape:
     leading_zero, text = shape.startswith("0"), shape.removeprefix("0").removeprefix("'")
     text = re.sub(f"[{SPACES}]+", " ", _CURRENCY.sub("", unaccented(text), count=1)).strip()
     if is_empty(text):
@@ -57,7 +75,7 @@ def read_shape(shape: str) -> Shape:
         frozenset(marks),
         ambiguous=len(marks) == 2 and any(mark in digits for mark in marks),
         negative=before in ("-", "(") or after == "-",
-        exponent={"%": "e-2", "‰": "e-3", "": ""}[per],
+        exponent={"%": "e-2", "‰": "e-3", "": ""}.get(per, "e-4"),
         scientific=bool(power),
     )
 
@@ -70,6 +88,8 @@ def _fits(digits: str, mark: str, grouped: bool) -> bool:
 
 def number_sql(cell: str, shape: Shape, mark: str) -> str:
     """SQL for the value of a cell of this shape."""
+    if shape.marked:
+        cell = f"regexp_replace({cell}, {literal(MARK)}, '\\1')"
     if shape.scientific:
         digits = f"regexp_extract({cell}, '[0-9.,]+[eE][-+]?[0-9]+')"
     else:

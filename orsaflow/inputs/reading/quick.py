@@ -1,12 +1,14 @@
-"""Read a text file of ISO dates and plain numbers in one parallel pass.
+"""Read a text file of plain dates and numbers in one parallel pass.
 
 A row with any other cell is set aside whole, as a JSON list in `unreadable`, for the careful reading.
 """
 
 import re
+from dataclasses import dataclass
 
 import duckdb
 
+from orsaflow.core.sql import literal
 from orsaflow.inputs.reading.cells import (
     KEY_TYPES,
     Typed,
@@ -19,57 +21,100 @@ from orsaflow.inputs.reading.cells import (
     table_columns,
 )
 from orsaflow.inputs.reading.codes import OLDEST, changed_codes, read_codes
-from orsaflow.inputs.reading.headers import Match, heading, stated_factor
-from orsaflow.inputs.reading.numbers import read_shape
+from orsaflow.inputs.reading.headers import Match
+from orsaflow.inputs.reading.numbers import MARKS, read_shape
 from orsaflow.inputs.reading.sheet import Reading, Sheet
+from orsaflow.inputs.reading.units import stated_unit
 from orsaflow.inputs.reading.words import SPACES
-from orsaflow.sql import literal
 
 _BLANKS = ("NA", "NULL", "null", "N/A", "\\N", ".", "-", "NaT", "None")
-_NO_DATE = (*_BLANKS, "9999-12-31", "0000-00-00")
-_PLAIN = {
-    "date": re.compile(r"\d{4}-\d\d-\d\d"),
-    "number": re.compile(r"-?\d+(\.\d+)?([eE][-+]?\d+)?"),
-    "integer": re.compile(r"-?\d+"),
-    "age": re.compile(r"\d+"),
+_DATES = {"%Y-%m-%d": None} | {
+    f"%{first}{mark}%{second}{mark}%Y": order
+    for mark in "/.-"
+    for order, (first, second) in {"day_first": ("d", "m"), "month_first": ("m", "d")}.items()
 }
+_PLAIN = {"number": r"-?\d+({mark}\d+)?([eE][-+]?\d+)?", "integer": r"-?\d+", "age": r"\d+"}
 _ODD_SHARE = 0.02
 
 
-def suits(sheet: Sheet, match: Match, reading: Reading) -> bool:
-    """Whether the first lines are plain, but for a few."""
-    if sheet.format != "text" or sheet.lengthened or reading.problems or reading.source.decimal == "comma":
-        return False
-    shapes = set()
-    for key, position in match.positions.items():
-        kind, cells = reading.layout.columns[key].type, _head(sheet, position)
+@dataclass(frozen=True)
+class Style:
+    """How a file's plain cells are written: the form of its dates, and its decimal mark."""
+
+    dates: str
+    mark: str
+
+    @property
+    def order(self) -> str | None:
+        """The order of the dates, unless they are ISO's."""
+        return _DATES[self.dates]
+
+    def written(self, year: str, month: str, day: str) -> str:
+        """A date, or a pattern of one, in this style."""
+        return self.dates.replace("%Y", year).replace("%m", month).replace("%d", day)
+
+
+def style_of(sheet: Sheet, match: Match, reading: Reading) -> Style | None:
+    """The style that the first lines prove, if they are plain but for a few."""
+    if sheet.format != "text" or sheet.lengthened or reading.problems or match.where:
+        return None
+    kinds = {key: reading.layout.columns[key].type for key in match.positions}
+    heads = {key: _head(sheet, position) for key, position in match.positions.items()}
+    dates = _date_form([cell for key in kinds if kinds[key] == "date" for cell in heads[key]], reading)
+    mark = _decimal_mark([cell for key in kinds if kinds[key] == "number" for cell in heads[key]], sheet, reading)
+    if not (dates and mark):
+        return None
+    style = Style(dates, mark)
+    plain = _PLAIN | {"date": style.written(r"\d\d\d\d", r"\d\d", r"\d\d").replace(".", "[.]")}
+    for key, kind in kinds.items():
         if kind == "text":
-            odd = [cell for cell in cells if cell != cell.strip(SPACES) or cell.startswith("=")]
+            odd = [cell for cell in heads[key] if cell != cell.strip(SPACES) or cell.startswith("=")]
         elif kind == "code":
-            odd = cells if len(set(cells)) > 50 else []
+            odd = heads[key] if len(set(heads[key])) > 50 else []
         else:
-            odd = [cell for cell in cells if not (_PLAIN[kind].fullmatch(cell) or cell in _BLANKS)]
+            form = re.compile(plain[kind].format(mark=re.escape(mark)))
+            odd = [cell for cell in heads[key] if not (form.fullmatch(cell) or cell in _BLANKS)]
         if len(odd) > _ODD_SHARE * len(sheet.head) or (kind != "code" and key in reading.source.values):
-            return False
-        if kind == "number":
-            if stated_factor(heading(sheet, position)):
-                return False
-            shapes |= {re.sub(r"(?<=.)0|[1-8]", "9", cell).replace("0", "09") for cell in cells}
-    # Without commas between the cells, 1.234 may be a thousand and more, until some other number shows the point.
-    stated = sheet.separator == "," or reading.source.decimal == "point"
-    return stated or any(read_shape(shape).proves == "." for shape in shapes)
+            return None
+        if key not in reading.source.scale and stated_unit(key, match.positions[key], sheet, reading):
+            return None
+    return None if reading.eager and sheet.lines <= len(sheet.head) * 100 else style
+
+
+def _date_form(cells: list[str], reading: Reading) -> str | None:
+    """The form that reads the most cells. Between the day and the month first, the study or some date must decide."""
+    numbers = r"\d\d\d\d", "(0[1-9]|1[0-2])", "[0-3][0-9]"
+    forms = [form for form, order in _DATES.items() if reading.source.dates in (None, order) or not order]
+    fits = {
+        form: len(re.findall(f"(?m)^{Style(form, '').written(*numbers)}$".replace(".", "[.]"), "\n".join(cells)))
+        for form in forms
+    }
+    best, *others = sorted(forms, key=lambda form: -fits[form])
+    return best if not _DATES[best] or all(fits[form] < fits[best] for form in others) else None
+
+
+def _decimal_mark(cells: list[str], sheet: Sheet, reading: Reading) -> str | None:
+    """Without commas between the cells, 1.234 may be a thousand and more, until some other number shows the mark."""
+    if reading.source.decimal:
+        return MARKS[reading.source.decimal]
+    shapes = [read_shape(shape) for shape in {re.sub(r"(?<=.)0|[1-8]", "9", cell).replace("0", "09") for cell in cells}]
+    proved = {shape.proves for shape in shapes if shape.proves}
+    if len(proved) == 1:
+        return proved.pop()
+    return "." if sheet.separator == "," or not cells else None
 
 
 def _head(sheet: Sheet, position: int) -> list[str]:
     return [row[position] for row in sheet.head if position < len(row) and row[position]]
 
 
-def _typed(key: str, position: int, sheet: Sheet, reading: Reading) -> Typed:
+def _typed(key: str, position: int, style: Style, sheet: Sheet, reading: Reading) -> Typed:
     """`failed` is NULL, and not false, for an empty cell."""
     cell, kind = f"c{position}", reading.layout.columns[key].type
     if kind == "text":
         padded = f"{cell} != trim({normalised(cell)}, {literal(SPACES + '=')})"
-        return Typed([cell], f"CASE WHEN {may_need_trimming(cell)} THEN {padded} ELSE {cell} IN {no_text(key)} END")
+        odd = f"{cell} IN {no_text(key)} OR prefix({cell}, '#')"
+        return Typed([cell], f"CASE WHEN {may_need_trimming(cell)} THEN {padded} ELSE {odd} END")
     if kind == "code":
         found = list(dict.fromkeys(_head(sheet, position)))
         usual = [*reading.source.values.get(key, {}), *reading.layout.columns[key].codes, "M", "F"]
@@ -78,20 +123,24 @@ def _typed(key: str, position: int, sheet: Sheet, reading: Reading) -> Typed:
         blanks = ", ".join(literal(text) for text in ["", *(text for text, code in known.items() if code is None)])
         return Typed([f"CASE {cell} {cases} END"], f"CASE WHEN v_{position} IS NULL THEN {cell} NOT IN ({blanks}) END")
     value = f"v_{position}"
-    cast, good = {
-        "date": ("DATE", f"strlen({cell}) = 10 AND {value} BETWEEN '1900-01-02' AND '2900-01-01'"),
-        "number": ("DOUBLE", f"isfinite({value}) AND NOT contains({cell}, '_')"),
-        "integer": ("BIGINT", f"{value}::VARCHAR = {cell}"),
-        "age": ("BIGINT", f"{value}::VARCHAR = {cell} AND {value} BETWEEN 0 AND {OLDEST}"),
-    }[kind]
-    blanks = ", ".join(map(literal, _NO_DATE if kind == "date" else _BLANKS))
-    return Typed(
-        [f"TRY_CAST({cell} AS {cast})"],
-        f"CASE WHEN {cell} IS NULL OR ({good}) THEN NULL ELSE {cell} NOT IN ({blanks}) END",
+    day = f"try_strptime({cell}, '{style.dates}')::DATE" if style.order else f"TRY_CAST({cell} AS DATE)"
+    number, wrong = (
+        (cell, "") if style.mark == "." else (f"replace({cell}, ',', '.')", f" AND NOT contains({cell}, '.')")
     )
+    cast, good = {
+        "date": (day, f"strlen({cell}) = 10 AND {value} BETWEEN '1900-01-02' AND '2900-01-01'"),
+        "number": (f"TRY_CAST({number} AS DOUBLE)", f"isfinite({value}) AND NOT contains({cell}, '_'){wrong}"),
+        "integer": (f"TRY_CAST({cell} AS BIGINT)", f"{value}::VARCHAR = {cell}"),
+        "age": (f"TRY_CAST({cell} AS BIGINT)", f"{value}::VARCHAR = {cell} AND {value} BETWEEN 0 AND {OLDEST}"),
+    }[kind]
+    no_dates = [style.written("9999", "12", "31"), style.written("0000", "00", "00")] if kind == "date" else []
+    blanks = ", ".join(map(literal, [*_BLANKS, *no_dates]))
+    return Typed([cast], f"CASE WHEN {cell} IS NULL OR ({good}) THEN NULL ELSE {cell} NOT IN ({blanks}) END")
 
 
-def load(db: duckdb.DuckDBPyConnection, target: str, sheet: Sheet, match: Match, reading: Reading, base: int) -> int:
+def load(
+    db: duckdb.DuckDBPyConnection, target: str, style: Style, sheet: Sheet, match: Match, reading: Reading, base: int
+) -> int:
     """Append one row for each line to `target`, with `row` counted on from `base`, and return their number."""
     # A parallel load leaves some row groups half full. Merging them at the checkpoint would write most rows twice.
     db.execute("SET max_vacuum_tasks = 0")
@@ -101,7 +150,7 @@ def load(db: duckdb.DuckDBPyConnection, target: str, sheet: Sheet, match: Match,
             values += default(key, reading).values
             continue
         position = match.positions[key]
-        typed, value = _typed(key, position, sheet, reading), f"v_{position}"
+        typed, value = _typed(key, position, style, sheet, reading), f"v_{position}"
         casts.append(f"{typed.values[0]} AS {value}")
         odd.append(typed.failed)
         if column.required:
@@ -157,12 +206,12 @@ def mend(db: duckdb.DuckDBPyConnection, target: str, rows: str, reading: Reading
         db.execute(f"UPDATE {target} AS loaded SET {changes} FROM mended WHERE loaded.row = mended.row")
 
 
-def facts(sheet: Sheet, match: Match, reading: Reading) -> dict[str, str]:
+def facts(style: Style, sheet: Sheet, match: Match, reading: Reading) -> dict[str, str]:
     """How the plain rows were read."""
     kinds = {key: reading.layout.columns[key].type for key in match.positions}
-    found = {"decimal mark": "point"} if "number" in kinds.values() else {}
+    found = {"decimal mark": "point" if style.mark == "." else "comma"} if "number" in kinds.values() else {}
     if "date" in kinds.values() and "dates" not in reading.facts:
-        found["dates"] = "ISO"
+        found["dates"] = (style.order or "ISO").replace("_", " ")
     for key in (key for key, kind in kinds.items() if kind == "code"):
         if changed := changed_codes(read_codes(key, set(_head(sheet, match.positions[key])), reading)):
             found[f"codes of {key}"] = changed

@@ -1,35 +1,39 @@
 """Read an input's files into one typed table."""
 
+import errno
+import os
 import tempfile
-from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import replace
 from datetime import date
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 import duckdb
+import pandas as pd
 
-from orsaflow.errors import InputError
+from orsaflow.core.errors import InputError
+from orsaflow.core.sql import connect_within
 from orsaflow.inputs.layouts import Layout
 from orsaflow.inputs.reading import quick
 from orsaflow.inputs.reading.careful import Typing
 from orsaflow.inputs.reading.cells import table_columns
+from orsaflow.inputs.reading.columns import match_columns
 from orsaflow.inputs.reading.conventions import fitting_orders
+from orsaflow.inputs.reading.draft import Draft
 from orsaflow.inputs.reading.files import open_sheet
-from orsaflow.inputs.reading.headers import Match, match_columns
-from orsaflow.inputs.reading.rows import TOTAL, gather, numbered
-from orsaflow.inputs.reading.sheet import Reading, Sheet
-from orsaflow.inputs.reading.typed_formats import DAMAGED
+from orsaflow.inputs.reading.headers import Match
+from orsaflow.inputs.reading.rows import gather, numbered
+from orsaflow.inputs.reading.sheet import DamageError, Opener, Problem, Reading, Sheet
+from orsaflow.inputs.reading.units import stated_unit
 from orsaflow.inputs.reading.wide import lengthened
-from orsaflow.sql import connect, identifier, literal
-from orsaflow.study.sources import Source
-
-if TYPE_CHECKING:
-    import pandas as pd
+from orsaflow.inputs.reading.words import fold
+from orsaflow.inputs.sources import Source
 
 # What DuckDB raises on a damaged file; the bare Error comes from Parquet's decoder.
-_DAMAGE = (duckdb.Error, duckdb.InvalidInputException, duckdb.IOException, duckdb.ConversionException)
+_DAMAGE = (DamageError, duckdb.Error, duckdb.InvalidInputException, duckdb.IOException, duckdb.ConversionException)
+# Each trial of a draft settles a layer: the sheet, the columns, their cells.
+_TRIALS = 5
 
 
 def no_rows(layout: Layout) -> str:
@@ -47,62 +51,123 @@ def read_into(
     scratch: Path,
     today: date | None = None,
     setting: str | None = None,
+    opener: Opener | None = None,
 ) -> list[Reading]:
-    """Fill the empty table `target` from the files, and return what was found in each.
+    """Fill the empty table `target` from the files, and return what was found in each file or sheet.
 
-    Raises InputError with all the problems of all the files. A file whose dates could be in either order follows the
-    input's other files, if they agree.
+    Raises InputError with all the problems of all the files, and a draft of the settings that would mend them.
     """
-    paths = [path for path in paths if not path.name.startswith("~$")] or paths  # Excel's lock files
-    setting = setting or f"inputs.{layout.name}"
-    orders: set[str] = set()
-    for _ in range(2):
-        known, readings = set(orders), []
-        for path in paths:
-            with tempfile.TemporaryDirectory(dir=scratch) as folder:
-                readings.append(Reading(path, layout, source, Path(folder), setting, today))
-                orders |= _read_file(db, target, readings[-1], known)
-        problems = [problem for reading in readings for problem in reading.problems]
-        if len(paths) == 1 or not problems or len(orders) != 1 or known:
-            break
-        db.execute(f"DELETE FROM {target}")
-    if problems:
-        raise InputError("\n".join(dict.fromkeys(problems)))
-    _warn_of_uneven_files(readings)
+    wanted = Reading(paths[0], layout, source, scratch, setting or f"inputs.{layout.name}", today, opener, paths)
+    drafted = _draft(db, target, wanted)
+    if drafted.problems:
+        raise drafted.error()
+    readings = drafted.readings
+    if len({reading.facts.get("absent columns") for reading in readings}) > 1:
+        for reading in readings:
+            if absent := reading.facts.get("absent columns"):
+                reading.warn(f"the input's files differ in their columns. This one lacks {absent}.")
     return readings
 
 
-def _warn_of_uneven_files(readings: list[Reading]) -> None:
-    absent = Counter(reading.facts.get("absent columns") for reading in readings)
-    for reading in readings:
-        if len(absent) > 1 and "absent columns" in reading.facts:
-            reading.warn(
-                f"the input's files differ in their columns. This one lacks {reading.facts['absent columns']}."
+def draft(paths: Sequence[Path], layout: Layout, source: Source, scratch: Path, opener: Opener | None = None) -> Draft:
+    """Our guess at every setting that the files need, with what they then hold."""
+    with _empty_table(layout, scratch) as db:
+        setting = f"inputs.{layout.name}"
+        found = _draft(db, "rows", Reading(paths[0], layout, source, scratch, setting, None, opener, paths, eager=True))
+        if "start_date" in layout.columns:
+            latest = db.execute(
+                "SELECT quantile_disc(start_date, 0.999) FROM rows WHERE start_date <= ?", [date.today()]
             )
+            ((found.last_start,),) = latest.fetchall()
+        return found
+
+
+def read_frame(path: Path, layout: Layout, source: Source | None = None, setting: str | None = None) -> pd.DataFrame:
+    """A small file as a frame of `line` and the layout's columns, with the reader's notes in `attrs["notes"]`.
+
+    An unreadable cell is an InputError.
+    """
+    with tempfile.TemporaryDirectory() as scratch, _empty_table(layout, Path(scratch)) as db:
+        source = source or Source(file=str(path))
+        found = read_into(db, "rows", [path], layout, source, Path(scratch), setting=setting or layout.name)
+        faults = db.execute("SELECT line, unreadable FROM rows WHERE unreadable IS NOT NULL LIMIT 20").fetchall()
+        if faults:
+            raise InputError("\n".join(f"{path.name}, line {line}: {fault}." for line, fault in faults))
+        frame = db.execute("SELECT * EXCLUDE (row, file, unreadable) FROM rows").df()
+    frame.attrs["notes"] = [note for reading in found for note in reading.notes]
+    return frame
+
+
+@contextmanager
+def _empty_table(layout: Layout, scratch: Path) -> Iterator[duckdb.DuckDBPyConnection]:
+    with connect_within("2GB", None, scratch / "spill") as db:
+        db.execute(f"CREATE TABLE rows AS {no_rows(layout)}")
+        yield db
+
+
+def _draft(db: duckdb.DuckDBPyConnection, target: str, wanted: Reading) -> Draft:
+    """Read the files as the study says and, while that raises questions, again with our guesses at the answers."""
+    drafted = Draft(wanted.source, wanted.setting)
+    for _ in range(_TRIALS):
+        trial = replace(wanted, source=drafted.source, eager=wanted.eager or bool(drafted.guesses))
+        if not drafted.take(_read_files(db, target, trial)):
+            break
+        db.execute(f"DELETE FROM {target}")
+    return drafted
+
+
+def _read_files(db: duckdb.DuckDBPyConnection, target: str, wanted: Reading) -> list[Reading]:
+    """A file whose dates could be in either order follows the input's other files, if they agree."""
+    orders: set[str] = set()
+    for _ in range(2):
+        known, readings = set(orders), []
+        for path in wanted.siblings:
+            part, sheets = 0, list[str]()
+            while part < max(len(sheets), 1):
+                with tempfile.TemporaryDirectory(dir=wanted.scratch) as folder:
+                    readings.append(replace(wanted, path=path, scratch=Path(folder), sheets=sheets, part=part))
+                    orders |= _read_file(db, target, readings[-1], known)
+                part, sheets = part + 1, readings[-1].sheets
+        if len(readings) == 1 or not any(reading.problems for reading in readings) or len(orders) != 1 or known:
+            break
+        db.execute(f"DELETE FROM {target}")
+    return readings
 
 
 def _read_file(db: duckdb.DuckDBPyConnection, target: str, reading: Reading, sibling_orders: set[str]) -> set[str]:
     """Append one file's rows or record its problems, and return the date order that it proves."""
     ((base,),) = db.execute(f"SELECT coalesce(max(row), 0) FROM {target}").fetchall()
     for rewrite in (False, True):
-        reading.facts, reading.notes, reading.problems = {}, [], []
+        reading.facts, reading.notes, reading.problems, reading.bands = {}, [], [], {}
         try:
             sheet = lengthened(db, open_sheet(db, reading, rewrite), reading)
             orders = _read_sheet(db, target, sheet, reading, base, sibling_orders)
         except InputError as error:
-            reading.problems.append(str(error))
+            reading.problems.append(Problem(str(error)))
             return set()
-        except duckdb.Error as error:
+        except (duckdb.Error, DamageError) as error:
             # DuckDB's own message may quote a row, so it is never passed on where the file is at fault.
-            if type(error) not in _DAMAGE or "No space left" in str(error):
+            if type(error) not in _DAMAGE:
                 raise
+            _rule_out_the_drive(error, reading.path)
             db.execute(f"DELETE FROM {target} WHERE row > {base} OR row IS NULL")
             continue
         if not reading.problems:
             _count(db, target, reading, base)
         return orders
-    reading.problems = [f"{reading.name}: {DAMAGED}"]
+    reading.problems = [Problem(f"{reading.name}: it is damaged or cut short. Copy or export it again.")]
     return set()
+
+
+def _rule_out_the_drive(error: Exception, path: Path) -> None:
+    """Raise the drive's own error, if a library's message ends in one or the file's bytes cannot all be read."""
+    said = str(error).split("\n")[0].rstrip(". ")
+    for code in errno.errorcode if isinstance(error, duckdb.IOException) else ():
+        if said.endswith(os.strerror(code)) and code != errno.EINVAL:
+            raise OSError(code, os.strerror(code), str(path)) from None
+    with path.open("rb") as file:
+        while file.read(1 << 20):
+            pass
 
 
 def _read_sheet(
@@ -110,27 +175,46 @@ def _read_sheet(
 ) -> set[str]:
     match = match_columns(sheet, reading)
     if not match.positions:
-        reading.problems = reading.problems or [f"{reading.name}: it has none of the input's columns."]
+        if not reading.problems:
+            reading.ask("it has none of the input's columns.")
         return set()
-    if quick.suits(sheet, match, reading):
-        if _read_quickly(db, target, sheet, match, reading, base):
-            return set()
+    _ask_for_a_year(db, sheet, match, reading)
+    if style := quick.style_of(sheet, match, reading):
+        if _read_quickly(db, target, style, sheet, match, reading, base):
+            return {style.order} if style.order else set()
         db.execute(f"RESET max_vacuum_tasks; DELETE FROM {target} WHERE row > {base}")
     typing = Typing(db, gather(db, numbered(sheet), sheet, match, reading, base), sheet, reading)
     rows = typing.select(sibling_orders)
     if not reading.problems:
         db.execute(f"INSERT INTO {target} {rows}")
     db.execute(f"DROP TABLE {typing.cells.table}")
-    orders = fitting_orders(typing.dates)
+    orders = fitting_orders(typing.dating.seen)
     return set(orders) if len(orders) == 1 else set()
 
 
+def _ask_for_a_year(db: duckdb.DuckDBPyConnection, sheet: Sheet, match: Match, reading: Reading) -> None:
+    """A published life table may come with those of earlier years."""
+    years = [p for p, name in enumerate(sheet.header) if fold(name) in ("year", "timeperiod") and p not in match.where]
+    if years and "survivors" in reading.layout.columns and "age" in match.positions:
+        ages = sheet.column(match.positions["age"])
+        if len(set(sheet.column(years[0]))) > 1 and len(set(ages)) < len(ages):
+            cell = f"trim(c{years[0]}::VARCHAR)"
+            ((last,),) = db.execute(f"SELECT max({cell}) FROM ({sheet.scan}) WHERE {cell} GLOB '[12]*'").fetchall()
+            reading.ask("it has a table for each of several years. Choose one.", where={sheet.header[years[0]]: last})
+
+
 def _read_quickly(
-    db: duckdb.DuckDBPyConnection, target: str, sheet: Sheet, match: Match, reading: Reading, base: int
+    db: duckdb.DuckDBPyConnection,
+    target: str,
+    style: quick.Style,
+    sheet: Sheet,
+    match: Match,
+    reading: Reading,
+    base: int,
 ) -> bool:
     """Load the plain rows, and mend the few others. False if those others bear on how the plain ones are to be read."""
-    if quick.load(db, target, sheet, match, reading, base) != sheet.lines:
-        raise duckdb.InvalidInputException("the rows are not the file's lines")
+    if quick.load(db, target, style, sheet, match, reading, base) != sheet.lines:
+        raise DamageError("the rows are not the file's lines")
     mine = f"row > {base} AND unreadable IS NOT NULL"
     ((odd,),) = db.execute(f"SELECT count(*) FROM {target} WHERE {mine}").fetchall()
     if odd > max(20, sheet.lines / 20):
@@ -138,12 +222,18 @@ def _read_quickly(
     trial = replace(reading, facts=dict(reading.facts), notes=list(reading.notes), problems=[])
     if odd:
         typing = Typing(db, gather(db, quick.set_aside(target, sheet, base), sheet, match, trial, base), sheet, trial)
-        typing.dates = [replace(seen, meaning=replace(seen.meaning, day_number=None)) for seen in typing.dates]
-        rows = typing.select(set())
-        if trial.problems or any(seen.meaning.proves == "," or "," in seen.text for seen in typing.shapes):
+        dates = typing.dating.seen = [
+            replace(e, meaning=replace(e.meaning, day_number=None)) for e in typing.dating.seen
+        ]
+        rows = typing.select({style.order} if style.order else set())
+        other_mark = any({".": ",", ",": "."}[style.mark] in seen.text for seen in typing.shapes if seen.meaning.marks)
+        other_order = style.order and any(e.meaning.readings and not e.meaning.under(style.order) for e in dates)
+        # A footnote may state a unit.
+        units = any(stated_unit(k, p, sheet, trial) for k, p in match.positions.items() if k not in trial.source.scale)
+        if trial.problems or other_mark or other_order or units:
             return False
         quick.mend(db, target, rows, reading, base)
-    reading.facts, reading.notes = trial.facts | quick.facts(sheet, match, trial), trial.notes
+    reading.facts, reading.notes = trial.facts | quick.facts(style, sheet, match, trial), trial.notes
     return True
 
 
@@ -158,21 +248,3 @@ def _count(db: duckdb.DuckDBPyConnection, target: str, reading: Reading, base: i
         reading.warn(
             f"its last row, on line {last:,}, has the wrong number of cells. The file may have been cut short."
         )
-    for key, column in reading.layout.columns.items():
-        if column.type == "text" and not reading.layout.personal:
-            total = f"regexp_matches({identifier(key)}, {literal(TOTAL)})"
-            ((totals,),) = db.execute(f"SELECT count_if({total}) FROM {target} WHERE row > {base}").fetchall()
-            if totals and totals < rows:
-                reading.warn(f"{totals:,} rows have a {key} named like a total. Delete them if they add up the others.")
-
-
-def read_frame(path: Path, layout: Layout, source: Source | None = None, setting: str | None = None) -> "pd.DataFrame":
-    """A small file as a frame of `line` and the layout's columns. An unreadable cell is an InputError."""
-    with connect() as db, tempfile.TemporaryDirectory() as scratch:
-        db.execute(f"CREATE TABLE small AS {no_rows(layout)}")
-        source = source or Source(file=str(path))
-        read_into(db, "small", [path], layout, source, Path(scratch), setting=setting or layout.name)
-        faults = db.execute("SELECT line, unreadable FROM small WHERE unreadable IS NOT NULL LIMIT 20").fetchall()
-        if faults:
-            raise InputError("\n".join(f"{path.name}, line {line}: {fault}." for line, fault in faults))
-        return db.execute("SELECT * EXCLUDE (row, file, unreadable) FROM small").df()

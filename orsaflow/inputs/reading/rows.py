@@ -5,14 +5,14 @@ from dataclasses import dataclass
 
 import duckdb
 
-from orsaflow.inputs.reading.cells import KEY_TYPES, may_need_trimming, normalised
-from orsaflow.inputs.reading.headers import Match, heading, units
-from orsaflow.inputs.reading.sheet import CONTINUED, Reading, Sheet
-from orsaflow.inputs.reading.words import SPACES, SPELLINGS, listed
-from orsaflow.inputs.reading.workbooks import STORED_NUMBER
-from orsaflow.sql import identifier, literal
+from orsaflow.core.sql import identifier, literal
+from orsaflow.inputs.reading.cells import KEY_TYPES, may_need_trimming, normalised, read_as
+from orsaflow.inputs.reading.headers import Match
+from orsaflow.inputs.reading.sheet import CONTINUED, STORED_NUMBER, Reading, Sheet
+from orsaflow.inputs.reading.words import SPACES, TOTAL, listed
 
-TOTAL = "(?i)^(" + "|".join(SPELLINGS["totals"]) + r")\b"
+# What a query tool prints around its rows: `(12 rows)`, `12 rows selected.`, `SQL> spool off`.
+_TOOL = r"(?i)^\(?[0-9 ,.]+ (rows?|records?|lignes?|zeilen?|rijen|enregistrements?)\b|^(sql|mysql)>"
 _NUMERIC = re.compile(r"U?(TINY|SMALL|BIG|HUGE)?INT(EGER)?|FLOAT|DOUBLE|DECIMAL[^\[]*")
 
 
@@ -24,9 +24,14 @@ class Cells:
     """
 
     table: str
-    keys: list[str]
+    positions: dict[str, int]
     stored: set[str]
     headers: dict[str, str]
+
+    @property
+    def keys(self) -> list[str]:
+        """Our columns that the file feeds."""
+        return list(self.positions)
 
 
 def numbered(sheet: Sheet) -> str:
@@ -50,15 +55,14 @@ def stored_as_text(cell: str, stored: str) -> str:
     return f"regexp_replace({whole}, '^(-?[0-9]+\\.[0-9]+)$', '\\1{STORED_NUMBER}')"
 
 
-def _stored(position: int, kind: str, sheet: Sheet, reading: Reading) -> tuple[str, bool]:
+def _stored(position: int, kind: str, sheet: Sheet) -> tuple[str, bool]:
     """SQL for a cell of a typed format, and whether it has our type already."""
     cell, stored = f"c{position}", sheet.types[position]
     if stored == "FLOAT":
         cell = f"{cell}::VARCHAR::DOUBLE"
     if kind == "date" and re.fullmatch(r"DATE|TIMESTAMP[^\[]*", stored):
-        if "ZONE" in stored:
-            reading.warn(f"{sheet.header[position]} has a time zone: its dates are those of UTC.")
-            cell = f"timezone('UTC', {cell})"
+        if stored != "DATE" and any(re.search(" (?!00:00)", text) for text in sheet.column(position) or [" "]):
+            return f"{cell}::VARCHAR", False  # its times may show that they are in UTC
         return f"{cell}::DATE", True
     if _NUMERIC.fullmatch(stored):
         if kind in ("number", "integer"):
@@ -80,6 +84,8 @@ def _skip_reason(sheet: Sheet, match: Match, reading: Reading) -> str:
     # A row of data has a number in its first date, age or year. Only the others need a closer look.
     required = [f"c{p}" for key, p in match.positions.items() if columns[key].required and f"c{p}" in keys]
     usual = (" AND " if required else " OR ").join(f"({c} >= '0' AND {c} < ':')" for c in required or keys) or "false"
+    if not reading.layout.personal:
+        usual = " AND ".join(f"regexp_full_match({c}, '[0-9][-0-9./]*')" for c in required or keys) or "false"
     labelled = [f"regexp_matches(trim({cell}), {literal(TOTAL)})" for cell in keys]
     blank = [f"NOT regexp_matches(coalesce({cell}, ''), '[0-9]')" for cell in required or keys]
     no_key = " AND ".join(blank or [f"{cell} IS NULL" for cell in codes] or ["true"])
@@ -89,17 +95,20 @@ def _skip_reason(sheet: Sheet, match: Match, reading: Reading) -> str:
     # A code column may say "Total" for both sexes together, unless the study gives that word a meaning.
     summed = [
         f"(regexp_matches({cell}, {literal(TOTAL)}) AND NOT list_contains([{', '.join(map(literal, mapped))}], {cell}))"
-        for cell, mapped in ((cell, ["", *reading.source.values.get(key, {})]) for cell, key in codes.items())
+        for cell, mapped in (
+            (cell, ["", *reading.source.values.get(key, {}), *columns[key].codes]) for cell, key in codes.items()
+        )
     ]
     return f"""CASE
         WHEN flaw = '{CONTINUED}' THEN flaw
-        WHEN line = {sheet.header_line + 1 if units(sheet) else 0} THEN 'units'
+        WHEN line = {sheet.header_line + 1 if sheet.units and not sheet.lengthened else 0} THEN 'units'
         WHEN {" OR ".join(summed if not reading.layout.personal and summed else ["false"])} THEN 'rows of totals'
         WHEN {usual} THEN NULL
         WHEN len({filled}) = 0 THEN 'empty rows'
         WHEN {" OR ".join(labelled)} THEN 'rows of totals'
         WHEN {again or "false"} THEN 'repeated headers'
-        WHEN regexp_matches(array_to_string({filled}, ''), '^[-=_+` ]+$') THEN 'empty rows'
+        WHEN regexp_matches(array_to_string({filled}, ''), '^[-=_+`:| ]+$') THEN 'empty rows'
+        WHEN regexp_matches(trim({filled}[1]), '{_TOOL}') THEN 'remarks'
         WHEN (len({filled}) = 1 OR flaw IS NOT NULL) AND regexp_matches({filled}[1], '^#( |$)')
             THEN 'remarks'
         WHEN len({filled}) = 1 AND regexp_matches({filled}[1], '^[^;,|\t]*\\pL[.:]? ') THEN 'maybe remarks'
@@ -110,14 +119,13 @@ def _skip_reason(sheet: Sheet, match: Match, reading: Reading) -> str:
 def gather(db: duckdb.DuckDBPyConnection, lines: str, sheet: Sheet, match: Match, reading: Reading, base: int) -> Cells:
     """Keep the cells of some numbered lines in a temporary table."""
     name = f"cells_{reading.scratch.name}"
-    cells = Cells(
-        identifier(name), [*match.positions], set(), {k: heading(sheet, p) for k, p in match.positions.items()}
-    )
+    headers = {key: sheet.header[position] for key, position in match.positions.items()}
+    cells = Cells(identifier(name), match.positions, set(), headers)
 
     def select(key: str, position: int) -> str:
         if not sheet.types:
             return _trimmed(f"c{position}")
-        sql, stored = _stored(position, reading.layout.columns[key].type, sheet, reading)
+        sql, stored = _stored(position, read_as(key, reading.layout), sheet)
         if stored and key in reading.source.values:
             return stored_as_text(f"c{position}", sheet.types[position])
         cells.stored |= {key} if stored else set()
@@ -126,10 +134,16 @@ def gather(db: duckdb.DuckDBPyConnection, lines: str, sheet: Sheet, match: Match
     columns = [f"{select(key, position)} AS {identifier(key)}" for key, position in match.positions.items()]
     row = f"row_number() OVER () + {base}" if sheet.lengthened else f"line + {base - sheet.header_line}"
     skip = "NULL::VARCHAR" if sheet.types else _skip_reason(sheet, match, reading)
+    texts = [stored_as_text(f"c{p}", sheet.types[p]) if sheet.types else f"c{p}" for p in range(len(sheet.header))]
+    if others := [f"{_trimmed(texts[p])} IS DISTINCT FROM {literal(value)}" for p, value in match.where.items()]:
+        skip = f"coalesce({skip}, if(flaw IS NULL AND ({' OR '.join(others)}), 'rows that `where` leaves out', NULL))"
     db.execute(
-        f"CREATE OR REPLACE TEMP TABLE {cells.table} AS "
-        f"SELECT {row} AS row, line, flaw, {', '.join(columns)}, {skip} AS skip FROM ({lines})"
+        f"CREATE OR REPLACE TEMP TABLE {cells.table} AS SELECT {row} AS row, line, flaw, {', '.join(columns)}, skip, "
+        f"if(suffix(skip, 'remarks'), concat_ws(' ', {', '.join(texts)}), NULL) AS remark "
+        f"FROM (SELECT *, {skip} AS skip FROM ({lines}))"
     )
+    remarks = db.execute(f"SELECT remark FROM {cells.table} WHERE remark IS NOT NULL ORDER BY line DESC LIMIT 20")
+    sheet.titles += [remark for (remark,) in remarks.fetchall()]
     _drop_skipped(db, cells.table, sheet, reading)
     return cells
 
@@ -155,6 +169,6 @@ def _drop_skipped(db: duckdb.DuckDBPyConnection, table: str, sheet: Sheet, readi
             where = f"line{'s' * (count > 1)} {listed(lines)}" + (f" and {count - 5:,} more" if count > 5 else "")
             reading.facts[f"{reason} skipped"] = where
             if reason != "empty rows":
-                reading.notes.append(("info", f"{reading.name}: {reason} are skipped on {where}."))
+                reading.warn(f"{reason} are skipped on {where}.", "info")
     if skipped:
         db.execute(f"DELETE FROM {table} WHERE skip != 'maybe remarks' OR line >= {footer}")

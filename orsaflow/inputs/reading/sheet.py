@@ -1,18 +1,28 @@
 """A file as a grid of cells, whatever its format, and what is found out about it."""
 
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from datetime import date
+from itertools import takewhile
 from pathlib import Path
-from typing import Literal
+from typing import Any, Literal
 
-import yaml
-
-from orsaflow.errors import InputError
+from orsaflow.core.errors import InputError
 from orsaflow.inputs.layouts import Layout
-from orsaflow.study.sources import Source
+from orsaflow.inputs.reading import limits
+from orsaflow.inputs.reading.words import SPACES, fits, is_empty
+from orsaflow.inputs.sources import Source
 
 # The `flaw` of a line that holds only the rest of a quoted cell.
 CONTINUED = "continued"
+Format = Literal["text", "workbook", "Parquet", "SAS"]
+# Ends a fraction that is stored as a number, so that 1.234 is not taken for typed text; and one shown as a percentage.
+STORED_NUMBER, STORED_SHARE = "e0", "\u066a"
+UNCALCULATED = "#CALC!"
+# In a drafted setting, these stand for what the user must fill in.
+THEIR_COLUMN, OUR_CODE = "THEIR COLUMN", "OUR CODE"
+# Turns a file of a standard form into rows under a header, or gives None for any other file.
+Opener = Callable[[Path, "Reading"], list[list[str]] | None]
 
 
 @dataclass
@@ -21,12 +31,12 @@ class Sheet:
 
     `scan` is SQL for one row a line, in order: the cells `c0`, `c1`..., and `flaw`, which says why the line could not
     be split; also `line`, if it is `numbered`. `lines` counts these rows.
-    `types` has each column's SQL type where the format stores one, and `head` the
-    first rows where it does not. A wide table is
-    `lengthened` to several rows a line.
+    `head` has the first rows as text, and `types` each column's SQL type where the format stores one. A wide table is
+    `lengthened` to several rows a line. `titles` are the texts above and below the table, `units` what stands in a
+    column's row of units, and `merged` the first line on which a column has a number that spans several cells.
     """
 
-    format: Literal["text", "workbook", "Parquet", "SAS"]
+    format: Format
     header: list[str]
     header_line: int
     lines: int
@@ -37,6 +47,36 @@ class Sheet:
     numbered: bool = False
     lengthened: bool = False
     day_zero: date | None = None
+    titles: list[str] = field(default_factory=list)
+    units: dict[int, str] = field(default_factory=dict)
+    merged: dict[int, int] = field(default_factory=dict)
+
+    def column(self, position: int) -> list[str]:
+        """The filled cells of a column's first rows."""
+        cells = (row[position].strip(SPACES) for row in self.head if position < len(row))
+        return [cell for cell in cells if not is_empty(cell)]
+
+    def label(self, position: int) -> str:
+        """A column's header, or its position if it has none of its own."""
+        name = self.header[position]
+        return name if name and self.header.count(name) == 1 else f"#{position + 1}"
+
+
+@dataclass(frozen=True)
+class Problem:
+    """Why a file cannot be read as the study stands, and the settings that may mend it.
+
+    `private` says that the settings may quote a cell, and `instead` stands in for a cause that may.
+    """
+
+    cause: str
+    settings: dict[str, Any] = field(default_factory=dict)
+    private: bool = False
+    instead: str = ""
+
+
+class DamageError(Exception):
+    """A library could not read the file. It is tried again before it is blamed."""
 
 
 @dataclass
@@ -44,6 +84,10 @@ class Reading:
     """One file being read: what is wanted from it, and the facts, notes and problems found so far.
 
     `setting` is the study key that names the file. No birth is later than `today`, if that is given.
+    `siblings` are all the input's files. A workbook has one reading for each of its `sheets` that is wanted, of
+    which this is number `part`, and whose name may have `given` a year or sex.
+    `eager` is set while a mapping is drafted, when even a weak guess is worth making.
+    `bands` has the last age of each band or open age that a table of whole ages was found to hold.
     """
 
     path: Path
@@ -52,28 +96,56 @@ class Reading:
     scratch: Path
     setting: str
     today: date | None = None
+    opener: Opener | None = None
+    siblings: Sequence[Path] = ()
     facts: dict[str, str] = field(default_factory=dict)
     notes: list[tuple[Literal["fallback", "warning", "info"], str]] = field(default_factory=list)
-    problems: list[str] = field(default_factory=list)
+    problems: list[Problem] = field(default_factory=list)
+    sheets: list[str] = field(default_factory=list)
+    part: int = 0
+    given: dict[str, str | int] = field(default_factory=dict)
+    eager: bool = False
+    fed: set[str] = field(default_factory=set)
+    bands: dict[int, int | None] = field(default_factory=dict)
 
     @property
     def name(self) -> str:
-        """The file's name."""
-        return self.path.name
+        """The file's name, after any folders such as `year=2025`, and with its sheet where several are read."""
+        folders = [*takewhile(lambda name: "=" in name, reversed(self.path.parent.parts))][::-1]
+        return "/".join([*folders, self.path.name]) + (f"[{self.sheets[self.part]}]" if len(self.sheets) > 1 else "")
+
+    @property
+    def defaults(self) -> dict[str, Any]:
+        """The values of columns that the file lacks."""
+        return {**self.given, **self.source.defaults}
+
+    def ignores(self, name: str) -> bool:
+        """Whether the study or the layout says that a column or sheet is rightly unused."""
+        return fits(name, [*self.source.ignore, *self.layout.ignore])
+
+    @property
+    def stated_sheets(self) -> list[str]:
+        """The names or patterns of the sheets that the study asks for."""
+        return [self.source.sheet] if isinstance(self.source.sheet, str) else self.source.sheet or []
+
+    def allows(self, sheet: str) -> bool:
+        """Whether a sheet is among them, if it asks for any."""
+        return fits(sheet, self.stated_sheets or ["*"])
 
     def refusal(self, cause: str) -> InputError:
         """The error for a file that cannot be read any further."""
         return InputError(f"{self.name}: {cause}")
 
-    def warn(self, message: str) -> None:
-        """Leave a warning about this file for the report."""
-        self.notes.append(("warning", f"{self.name}: {message}"))
+    def check_width(self, width: int) -> None:
+        """Refuse a file with too many columns."""
+        if width > limits.COLUMNS:
+            raise self.refusal(f"it has {width:,} columns, and the limit is {limits.COLUMNS:,}. Export fewer.")
 
-    def ask(self, cause: str, **settings: object) -> None:
-        """Record a problem, with the settings that would mend it."""
-        if settings:
-            pasted = yaml.safe_dump(settings, default_flow_style=None, allow_unicode=True, sort_keys=False, width=999)
-            if not any(isinstance(value, dict) for value in settings.values()):
-                pasted = yaml.safe_dump(settings)
-            cause += f" Under {self.setting}, beside `file:`, put:" + "".join(f"\n    {x}" for x in pasted.splitlines())
-        self.problems.append(f"{self.name}: {cause}")
+    def warn(self, message: str, level: Literal["fallback", "warning", "info"] = "warning") -> None:
+        """Leave a note about this file for the report."""
+        self.notes.append((level, f"{self.name}: {message}"))
+
+    def ask(self, cause: str, *, private: bool = False, instead: str = "", **settings: Any) -> None:
+        """Record a problem, with our best guess at the settings that would mend it."""
+        instead = instead and f"{self.name}: {instead}"
+        self.problems.append(Problem(f"{self.name}: {cause}", settings, private or bool(instead), instead))

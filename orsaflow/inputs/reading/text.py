@@ -5,109 +5,46 @@ copied: its regular blocks as they are, and the others line by line through Pyth
 """
 
 import csv
+import glob
 import re
-from collections import Counter, deque
-from collections.abc import Iterator
-from dataclasses import dataclass
-from itertools import islice
+from collections import Counter
+from collections.abc import Iterable
+from dataclasses import replace
+from itertools import chain, islice
 from pathlib import Path
-from typing import TextIO
 
+from orsaflow.core.sql import literal
 from orsaflow.inputs.reading import limits
-from orsaflow.inputs.reading.encodings import UTF8, decoded, find_encoding, usual_name
-from orsaflow.inputs.reading.headers import find_header
-from orsaflow.inputs.reading.sheet import CONTINUED, Reading, Sheet
+from orsaflow.inputs.reading.aligned import better_split
+from orsaflow.inputs.reading.encodings import USUAL_NAMES, UTF8, decoded, find_encoding, looks_foreign
+from orsaflow.inputs.reading.headers import Header, find_header
+from orsaflow.inputs.reading.lines import BLOCK, Lines, Record
+from orsaflow.inputs.reading.sheet import CONTINUED, Format, Reading, Sheet
 from orsaflow.inputs.reading.words import SPACES
-from orsaflow.sql import literal
 
 SEPARATORS = {",": "comma", ";": "semicolon", "\t": "tab", "|": "bar"}
 HEAD_LINES = 1000
-_BLOCK = 1 << 17
-_OPEN_QUOTE = "a quotation mark is misplaced or never closed; mend or double it"
-
-csv.field_size_limit(max(csv.field_size_limit(), limits.LINE_LENGTH))
-
-
-@dataclass(frozen=True)
-class _Record:
-    """A row's cells, and the number of physical lines that it takes."""
-
-    cells: list[str]
-    lines: int = 1
-    flaw: str = ""
-
-
-class _Lines:
-    """The lines of a text, within the limit on their length. Those read too far can be put back in `waiting`."""
-
-    def __init__(self, text: TextIO, reading: Reading) -> None:
-        self.text, self.reading = text, reading
-        self.waiting: deque[str] = deque()
-        self.count = 0
-
-    def block(self, size: int = _BLOCK) -> str:
-        """Whole lines, each with its line feed; nothing at the end of the file."""
-        block = self.text.read(size) + self.text.readline(limits.LINE_LENGTH + 1)
-        if "\0" in block:
-            raise self.reading.refusal(
-                "it is binary or damaged: it is not CSV, Excel, Parquet or SAS. Export it again."
-            )
-        block = block.rstrip("\x1a")
-        self.count += block.count("\n")
-        if len(block) - block.rfind("\n", 0, -1) > limits.LINE_LENGTH:
-            line = self.count + (not block.endswith("\n"))
-            raise self.reading.refusal(
-                f"line {line:,} is longer than the limit of {limits.LINE_LENGTH:,} characters. Give each row a line."
-            )
-        return block if not block or block.endswith("\n") else block + "\n"
-
-    def _more(self) -> bool:
-        self.waiting.extend(self.block(0).split("\n")[:-1])
-        return bool(self.waiting)
-
-    def record(self, separator: str, width: int = 0) -> _Record | None:
-        """The next row. A quoted cell may span lines, but a stray quotation mark never swallows the rows below it."""
-        if not (self.waiting or self._more()):
-            return None
-        first = self.waiting.popleft()
-        if '"' not in first:
-            return _Record(first.split(separator))
-        taken = [first]
-
-        def feed() -> Iterator[str]:
-            yield re.sub(rf'" +(?={re.escape(separator)}|$)', '"', first) + "\n" if padded else first + "\n"
-            while len(taken) < limits.LINES_IN_A_CELL and (self.waiting or self._more()):
-                taken.append(self.waiting.popleft())
-                yield taken[-1] + "\n"
-
-        for padded in (False, True):  # noqa: B007 (feed reads it)
-            try:
-                cells = next(csv.reader(feed(), delimiter=separator, strict=True, skipinitialspace=True))
-                if len(taken) == 1 or not width or not all(line.count(separator) == width - 1 for line in taken):
-                    return _Record(cells, len(taken))
-            except csv.Error:
-                pass
-            self.waiting.extendleft(reversed(taken[1:]))
-            del taken[1:]
-        return _Record(first.split(separator), flaw=_OPEN_QUOTE)
 
 
 def open_text(path: Path, reading: Reading, rewrite: bool = False) -> Sheet:
     """The lines of a text file below its header."""
     encoding = find_encoding(path, reading.source.encoding)
-    reading.facts["encoding"] = usual_name(encoding)
+    name = reading.facts["encoding"] = USUAL_NAMES.get(encoding, encoding.upper())
+    if encoding == "cp1252" and not reading.source.encoding and looks_foreign(path):
+        reading.warn(
+            "it is not Unicode, and read as Windows-1252 it has words of accented letters or signs. If its text is "
+            f"garbled, give its code page in {reading.setting}.encoding, such as cp1250, cp1251, cp1253 or cp850."
+        )
     try:
         return _open(path, encoding, reading, rewrite)
     except UnicodeError:
-        raise reading.refusal(
-            f"it is cut short, or is not all {reading.facts['encoding']}. Save it as UTF-8."
-        ) from None
+        raise reading.refusal(f"it is cut short, or is not all {name}. Save it as UTF-8.") from None
 
 
-def _open(path: Path, encoding: str, reading: Reading, rewrite: bool) -> Sheet:
-    def top(separator: str, count: int) -> list[_Record]:
+def _open(path: Path, encoding: str, reading: Reading, rewrite: bool, split_anew: bool = True) -> Sheet:
+    def top(separator: str, count: int) -> list[Record]:
         with decoded(path, encoding) as text:
-            lines, records, size = _Lines(text, reading), [], 0
+            lines, records, size = Lines(text, reading), [], 0
             for record in islice(iter(lambda: lines.record(separator), None), count):
                 records.append(record)
                 size += sum(map(len, record.cells)) + len(record.cells)
@@ -122,13 +59,20 @@ def _open(path: Path, encoding: str, reading: Reading, rewrite: bool) -> Sheet:
     separator = max(found, key=lambda s: found[s].rank)
     if not found[separator].cells:
         raise reading.refusal("it is empty. Export it again, with a header line even if it has no rows.")
+    if split_anew and (
+        sheet := _split_anew(path, encoding, found[separator], top(separator, limits.HEADER_LINE), reading)
+    ):
+        return sheet
     header, position = found[separator].cells, found[separator].position
     records = top(separator, position + 1 + HEAD_LINES)
     above = sum(record.lines for record in records[: position + 1])
     head = [record.cells for record in records[position + 1 :]]
+    # R names the rows, and puts nothing above their names.
+    names = [row[0] for row in head if len(row) == len(header) + 1 and row[0].isdigit() and row[-1]]
+    if header[0] and len(set(names)) > 0.9 * len(head) and (names[0] == "1" or separator != ","):
+        header = ["row names", *header]
     least, width = _widths(header, head)
-    if width > limits.COLUMNS:
-        raise reading.refusal(f"it has {width:,} columns, and the limit is {limits.COLUMNS:,}. Export fewer.")
+    reading.check_width(width)
     reading.facts |= {"format": "text", "separator": SEPARATORS.get(separator, separator)}
 
     in_place = encoding == UTF8 and not rewrite and above == position + 1
@@ -137,12 +81,56 @@ def _open(path: Path, encoding: str, reading: Reading, rewrite: bool) -> Sheet:
         scan = scan_csv(path, separator, width, skip=above, flaws=False)
     else:
         with decoded(path, encoding) as text:
-            lines = _Lines(text, reading)
+            lines = Lines(text, reading)
             for _ in range(position + 1):
                 lines.record(separator)
             count = _copy(lines, reading.scratch / "copy.csv", separator, least, width, rewrite)
         scan = scan_csv(reading.scratch / "copy.csv", separator, width)
-    return Sheet("text", [*header, *[""] * width][:width], above, count, scan, head, separator=separator)
+    titles = [" ".join(record.cells) for record in records[:position]]
+    return Sheet("text", [*header, *[""] * width][:width], above, count, scan, head, separator=separator, titles=titles)
+
+
+def _split_anew(path: Path, encoding: str, header: Header, top: list[Record], reading: Reading) -> Sheet | None:
+    """The file's cells, if spaces part them or each line is quoted whole: it is written again, line for line."""
+    with decoded(path, encoding) as text:
+        lines = Lines(text, reading)
+        start = lines.block()
+        found = better_split(start.split("\n")[: limits.HEADER_LINE], header, [each.cells for each in top], reading)
+        if not found:
+            return None
+        with (reading.scratch / "split.csv").open("w", encoding="utf-8", newline="") as copy:
+            writer = csv.writer(copy, delimiter="\t", lineterminator="\n")
+            for block in chain([start], iter(lines.block, "")):
+                writer.writerows(map(found[1], block.split("\n")[:-1]))
+    sheet = _open(reading.scratch / "split.csv", UTF8, reading, rewrite=False, split_anew=False)
+    reading.facts["separator"] = found[0]
+    return replace(
+        sheet, separator="," if found[0] != "lines quoted whole" or start.count(",") > start.count(";") * 2 else ";"
+    )
+
+
+def text_cells(path: Path, reading: Reading) -> list[list[str]]:
+    """All the cells of a text file, split at the separator that its first lines use most."""
+    with decoded(path, find_encoding(path, reading.source.encoding)) as text:
+        try:
+            lines = Lines(text, reading)
+            lines.waiting.extend((start := lines.block()).split("\n")[:-1])
+            separator = max(SEPARATORS, key=re.sub('"[^"]*"', "", start).count)
+            return [record.cells for record in iter(lambda: lines.record(separator), None)]
+        except UnicodeError:
+            raise reading.refusal("it is cut short, or is not all in one encoding. Save it as UTF-8.") from None
+
+
+def grid_sheet(form: Format, header: list[str], line: int, rows: Iterable[list[str]], reading: Reading) -> Sheet:
+    """A sheet of rows that are split already. The first is on the line after `line`."""
+    target, width, count, rows = reading.scratch / "copy.csv", len(header), 0, iter(rows)
+    head = list(islice(rows, HEAD_LINES))
+    with target.open("w", encoding="utf-8", newline="") as copy:
+        writer = csv.writer(copy, lineterminator="\n")
+        for row in chain(head, rows):
+            writer.writerow([*row[:width], *[""] * (max(width - len(row), 0) + 1)])
+            count += 1
+    return Sheet(form, header, line, count, scan_csv(target, ",", width), head)
 
 
 def _widths(header: list[str], head: list[list[str]]) -> tuple[int, int]:
@@ -157,11 +145,10 @@ def _widths(header: list[str], head: list[list[str]]) -> tuple[int, int]:
 def scan_csv(path: Path, separator: str, width: int, skip: int = 0, flaws: bool = True) -> str:
     """SQL for the rows of a regular file. A copy has each line's flaw as its last cell."""
     columns = ", ".join(f"{name}: 'VARCHAR'" for name in [f"c{i}" for i in range(width)] + ["flaw"] * flaws)
-    pattern = re.sub(r"[*?\[]", r"[\g<0>]", str(path))
     return (
-        f"SELECT *{'' if flaws else ', NULL::VARCHAR AS flaw'} FROM read_csv({literal(pattern)}, auto_detect = false, "
-        f"header = false, skip = {skip}, delim = {literal(separator)}, quote = '\"', escape = '\"', "
-        f"compression = 'none', hive_partitioning = false, "
+        f"SELECT *{'' if flaws else ', NULL::VARCHAR AS flaw'} FROM read_csv({literal(glob.escape(str(path)))}, "
+        f"auto_detect = false, header = false, skip = {skip}, delim = {literal(separator)}, quote = '\"', "
+        f"escape = '\"', compression = 'none', hive_partitioning = false, "
         f"max_line_size = {4 * limits.LINE_LENGTH}, columns = {{{columns}}})"
     )
 
@@ -187,7 +174,7 @@ def _count_if_regular(path: Path, above: int, separator: str, width: int) -> int
         if any(not line.endswith(end) or b"\r" in line[: -len(end)] or not line.strip() for line in top):
             return None
         count = 0
-        while block := file.read(_BLOCK) + file.readline(limits.LINE_LENGTH):
+        while block := file.read(BLOCK) + file.readline(limits.LINE_LENGTH):
             if len(block) >= limits.LINE_LENGTH:
                 return None
             whole = block if block.endswith(b"\n") else block + end
@@ -198,7 +185,7 @@ def _count_if_regular(path: Path, above: int, separator: str, width: int) -> int
     return count
 
 
-def _copy(lines: _Lines, target: Path, separator: str, least: int, width: int, rewrite: bool) -> int:
+def _copy(lines: Lines, target: Path, separator: str, least: int, width: int, rewrite: bool) -> int:
     """Write one line for each line read, with `width` cells and then its flaw, and count them."""
     count, nothing = 0, [""] * width
     with target.open("w", encoding="utf-8", newline="") as copy:

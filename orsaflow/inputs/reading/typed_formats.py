@@ -1,35 +1,41 @@
 """Open Parquet and SAS files, whose columns have types. A row's line is its number, from 1."""
 
+import glob
 import re
-from datetime import date
+from dataclasses import replace
 from pathlib import Path
 
 import duckdb
 
-from orsaflow.inputs.reading import limits
-from orsaflow.inputs.reading.sheet import Reading, Sheet
-from orsaflow.sql import identifier, literal
+from orsaflow.core.sql import identifier, literal
+from orsaflow.inputs.reading.dates import DAY_ZEROS
+from orsaflow.inputs.reading.rows import stored_as_text
+from orsaflow.inputs.reading.sheet import DamageError, Format, Reading, Sheet
+from orsaflow.inputs.reading.text import HEAD_LINES
 
-SAS_DAY_ZERO = date(1960, 1, 1)
 SAS_MARK = bytes(12) + bytes.fromhex("c2ea8160b31411cf")
 SAS_TRANSPORT_MARK = b"HEADER RECORD*******LIB"
-DAMAGED = "it is damaged or cut short. Copy or export it again."
+# SAS stores days or seconds, and only a column's format says which.
+_SAS_SECONDS = re.compile(r"DATETIME|DATEAMPM|MDYAMPM|NLDATM|DT|[A-Z]{3}DFDT|(IS|[BE])8601(D[NTXZ]|LX)")
+_SAS_DAYS = re.compile(
+    r"DATE|DDMMYY|MMDDYY|YY|MMYY|MONYY|MONNAME|MONTH|WEEK|WORDDAT|JUL|PDJUL|DAY|DOWNAME|QTR|YEAR|NLDATE|NENGO|MINGUO|"
+    r"HDATE|HEBDATE|[A-Z]{3}DF|(IS|[BE])8601DA"
+)
 _SAS_CELLS_AT_ONCE = 5_000_000
 
 
 def open_parquet(db: duckdb.DuckDBPyConnection, path: Path, reading: Reading) -> Sheet:
-    """The rows of a Parquet file."""
-    pattern = re.sub(r"[*?\[]", r"[\g<0>]", str(path))
-    rows = f"read_parquet({literal(pattern)}, hive_partitioning = false)"
-    try:
-        header, types, count, scan = _describe(db, rows, reading)
-    except duckdb.Error:
-        raise reading.refusal(DAMAGED) from None
-    reading.facts["format"] = "Parquet"
-    numbered = "file_row_number" not in header
-    if numbered:
-        scan = scan.replace("SELECT *", "SELECT *, file_row_number + 1 AS line", 1)
-    return Sheet("Parquet", header, 0, count, scan, types=types, numbered=numbered)
+    """The rows of a Parquet file, with a column for each folder above it that is named like `year=2025`."""
+    db.execute("SET TimeZone = 'UTC'")
+    hive = f"hive_partitioning = {'=' in path.parent.name}" + ", hive_types_autocast = false" * (
+        "=" in path.parent.name
+    )
+    sheet = _describe(db, "Parquet", f"read_parquet({literal(glob.escape(str(path)))}, {hive})", reading)
+    if "file_row_number" in sheet.header:
+        return sheet
+    return replace(
+        sheet, scan=sheet.scan.replace("SELECT *", "SELECT *, file_row_number + 1 AS line", 1), numbered=True
+    )
 
 
 def open_sas(db: duckdb.DuckDBPyConnection, path: Path, reading: Reading, transport: bool) -> Sheet:
@@ -40,14 +46,14 @@ def open_sas(db: duckdb.DuckDBPyConnection, path: Path, reading: Reading, transp
     options = {"encoding": reading.source.encoding}
     table = identifier(f"sas_{reading.scratch.name}")
     if transport and path.stat().st_size % 80:
-        raise reading.refusal(DAMAGED)
+        raise DamageError
     try:
         _, about = read(str(path), metadataonly=True, **options)
-        _check_width(len(about.column_names), reading)
+        reading.check_width(len(about.column_names))
         size, done = _SAS_CELLS_AT_ONCE // len(about.column_names), 0
         while done % size == 0:
             try:
-                piece, _ = read(str(path), row_offset=done, row_limit=size, dates_as_pandas_datetime=False, **options)
+                piece, _ = read(str(path), row_offset=done, row_limit=size, disable_datetime_conversion=True, **options)
             except UnicodeDecodeError:
                 if options["encoding"]:
                     raise
@@ -55,7 +61,7 @@ def open_sas(db: duckdb.DuckDBPyConnection, path: Path, reading: Reading, transp
                 continue
             if not done:
                 kinds = about.readstat_variable_types
-                columns = (f"{identifier(n)} {_sas_type(kinds[n], piece[n].dtype.kind)}" for n in piece.columns)
+                columns = (f"{identifier(n)} {'VARCHAR' if kinds[n] == 'string' else 'DOUBLE'}" for n in piece.columns)
                 db.execute(f"CREATE OR REPLACE TEMP TABLE {table} ({', '.join(columns)})")
             if piece.empty:
                 break
@@ -64,26 +70,31 @@ def open_sas(db: duckdb.DuckDBPyConnection, path: Path, reading: Reading, transp
             db.unregister("sas_piece")
             done += len(piece)
     except (pyreadstat.ReadstatError, pyreadstat.PyreadstatError, UnicodeError, OverflowError, ZeroDivisionError):
-        raise reading.refusal(DAMAGED) from None
-    reading.facts["format"] = "SAS"
-    header, types, count, scan = _describe(db, table, reading)
-    return Sheet("SAS", header, 0, count, scan, types=types, day_zero=SAS_DAY_ZERO)
+        raise DamageError from None
+    formats = about.original_variable_types
+    cells = ", ".join(f"{_sas_cell(db, table, name, formats[name] or '')} AS {identifier(name)}" for name in formats)
+    return replace(_describe(db, "SAS", f"(SELECT {cells} FROM {table})", reading), day_zero=DAY_ZEROS["sas"])
 
 
-def _sas_type(stored: str, loaded: str) -> str:
-    """Dates arrive as objects, and pass on as ISO text."""
-    return "DOUBLE" if stored != "string" and loaded == "f" else "VARCHAR"
+def _sas_cell(db: duckdb.DuckDBPyConnection, table: str, name: str, form: str) -> str:
+    """SQL for a column, as a date or a time if its format is one. Seconds are sometimes given a format for days."""
+    cell, in_seconds = identifier(name), _SAS_SECONDS.match(form.upper())
+    if not (in_seconds or _SAS_DAYS.match(form.upper())):
+        return cell
+    ((usual,),) = db.execute(f"SELECT median(abs(TRY_CAST({cell} AS DOUBLE))) FROM {table}").fetchall()
+    seconds = f"TRY_CAST({cell} AS DOUBLE)" + " * 86400" * (not in_seconds and (usual or 0) < 3e6)
+    # SAS leaves out the leap days of 4000 and 8000, so its last day is not ours.
+    moment = f"TIMESTAMP '1960-01-01' + to_seconds(least(round({seconds}), 253717747200))"
+    return f"CASE WHEN {seconds} > -6e10 AND isfinite({seconds}) THEN {moment} END"
 
 
-def _describe(db: duckdb.DuckDBPyConnection, rows: str, reading: Reading) -> tuple[list[str], list[str], int, str]:
-    columns = db.execute(f"DESCRIBE FROM {rows}").fetchall()
-    _check_width(len(columns), reading)
+def _describe(db: duckdb.DuckDBPyConnection, form: Format, rows: str, reading: Reading) -> Sheet:
+    header, types, *_ = map(list, zip(*db.execute(f"DESCRIBE FROM {rows}").fetchall(), strict=True))
+    reading.check_width(len(header))
+    reading.facts["format"] = form
     ((count,),) = db.execute(f"SELECT count(*) FROM {rows}").fetchall()
-    names = ", ".join(f"c{number}" for number in range(len(columns)))
+    names = ", ".join(f"c{number}" for number in range(len(header)))
     scan = f"SELECT *, NULL::VARCHAR AS flaw FROM {rows} AS cells({names})"
-    return [column[0] for column in columns], [column[1] for column in columns], count, scan
-
-
-def _check_width(width: int, reading: Reading) -> None:
-    if width > limits.COLUMNS:
-        raise reading.refusal(f"it has {width:,} columns, and the limit is {limits.COLUMNS:,}. Export fewer.")
+    texts = ", ".join(f"coalesce({stored_as_text(f'c{number}', kind)}, '')" for number, kind in enumerate(types))
+    head = db.execute(f"SELECT {texts} FROM ({scan}) LIMIT {HEAD_LINES}").fetchall()
+    return Sheet(form, header, 0, count, scan, list(map(list, head)), types)

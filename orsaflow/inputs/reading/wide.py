@@ -1,18 +1,22 @@
 """Turn a wide table into a long one, which is then read like any other."""
 
 import csv
+import re
 from collections import Counter
 from dataclasses import replace
 
 import duckdb
 
 from orsaflow.inputs.reading import limits
+from orsaflow.inputs.reading.columns import holds_data, merged_number
+from orsaflow.inputs.reading.guesses import profile
 from orsaflow.inputs.reading.headers import name_columns
 from orsaflow.inputs.reading.rows import numbered, stored_as_text
 from orsaflow.inputs.reading.sheet import Reading, Sheet
 from orsaflow.inputs.reading.spread import Spread, find_spread
-from orsaflow.inputs.reading.text import scan_csv
-from orsaflow.inputs.reading.words import SPACES, is_empty
+from orsaflow.inputs.reading.text import HEAD_LINES, scan_csv
+from orsaflow.inputs.reading.units import YEARS_IN, span_named
+from orsaflow.inputs.reading.words import SPACES, is_empty, is_total, listed
 
 Line = tuple[int, str | None, list[str]]
 
@@ -27,29 +31,40 @@ def lengthened(db: duckdb.DuckDBPyConnection, sheet: Sheet, reading: Reading) ->
     spread = find_spread(sheet.header, positions, reading)
     if spread is None:
         return sheet
+    spread, values = _in_its_unit(spread, sheet, reading), spread.values
     lines = _lines(db, sheet, spread, reading)
     header = dict(enumerate(sheet.header)) | dict([spread.corner] if spread.corner else [])
     keys = {*positions.values(), *(spread.corner[:1] if spread.corner else ())}
-    values, names = reading.layout.wide_values, {name for _, name in spread.labels.values()}
+    names = {name for _, name in spread.labels.values()}
     others = [position for position in header if position not in spread.labels and position not in keys]
-    naming = _naming_column(lines, others, reading) if len(values) > 1 and len(names) == 1 else None
-    kept = [position for position in header if position not in spread.labels and position != naming]
+    by_sex, single = spread.across == "sex", len(values) == 1 and len(names) == 1
+    if by_sex and names == {""} and not single:
+        reading.ask(
+            f"it has a column for each sex, and does not say whether they hold {' or '.join(values[:2])}. Say which, "
+            f"or read one alone with `columns: {{{values[0]}: {header[min(spread.labels)]}}}`.",
+            wide=values[0],
+        )
+        single = True
+    naming = _naming_column(lines, others, reading) if not (single or by_sex) and len(names) == 1 else None
+    totals = [position for position in others if position != naming and is_total(header[position])]
+    kept = [position for position in header if position not in {*spread.labels, naming, *totals}]
+    if not by_sex:
+        _check_labels(sheet, spread, [position for position in others if position in kept], reading)
 
     rows: dict[object, tuple[Line, dict[str, str]]] = {}
     repeats: Counter[object] = Counter()
     for line, flaw, cells in lines:
         identity, filled = tuple(cells[position] for position in sorted(keys)), False
         for position, (label, name) in spread.labels.items():
-            if len(values) == 1:
+            if single:
                 name = reading.source.columns.get(values[0]) or values[0]
             elif naming is not None:
                 name = cells[naming]
             repeats[identity, label, name] += 1
             if not flaw and not is_empty(cells[position]):
                 first: Line = (line, flaw, [*(cells[p] for p in kept), label])
-                rows.setdefault((identity, label, repeats[identity, label, name]), (first, {}))[1][name] = cells[
-                    position
-                ]
+                _, found = rows.setdefault((identity, label, repeats[identity, label, name]), (first, {}))
+                found[name] = cells[position]
                 filled = True
         if not filled and (flaw or not any(cell[:1].isdigit() for cell in identity)):
             rows[line] = ((line, flaw, [*(cells[p] for p in kept), ""]), {})  # ragged, empty or a remark
@@ -57,6 +72,13 @@ def lengthened(db: duckdb.DuckDBPyConnection, sheet: Sheet, reading: Reading) ->
     measures = list(dict.fromkeys(name for _, found in rows.values() for name in found)) or values[:1]
     if len(measures) > limits.COLUMNS:
         raise reading.refusal(f"it is wide, but no column says which of {', '.join(values)} each line holds. Add one.")
+    stated = [sheet.units.get(position, "") for position in spread.labels]
+    stated += [
+        name
+        for name in names
+        if single and not (span_named(spread.across) and span_named(name) == span_named(spread.across))
+    ]
+    units = dict.fromkeys(range(len(kept) + 1, len(kept) + 1 + len(measures)), " ".join(dict.fromkeys(stated)))
     long = [
         [*cells, *(found.get(name, "") for name in measures), line, flaw]
         for (line, flaw, cells), found in rows.values()
@@ -65,18 +87,55 @@ def lengthened(db: duckdb.DuckDBPyConnection, sheet: Sheet, reading: Reading) ->
         csv.writer(file, lineterminator="\n").writerows(long)
     names_now = [*(header[p] for p in kept), reading.source.columns.get(spread.across) or spread.across, *measures]
     scan = scan_csv(reading.scratch / "long.csv", ",", len(names_now) + 1)
+    scan = f"SELECT *, c{len(names_now)}::BIGINT AS line FROM ({scan})"
     reading.facts["wide table"] = f"{len(spread.labels)} columns, by {spread.across}; an empty cell gives no row"
+    if totals:
+        reading.facts["columns of totals skipped"] = listed(header[position] for position in totals)
+    head = [list(map(str, row[:-2])) for row in long[:HEAD_LINES]]
     return replace(
-        sheet,
-        header=names_now,
-        scan=f"SELECT *, c{len(names_now)}::BIGINT AS line FROM ({scan})"
-        if long
-        else f"SELECT 0 AS line, * FROM ({scan})",
-        head=[],
-        types=[],
-        numbered=True,
-        lengthened=True,
+        sheet, header=names_now, scan=scan, head=head, types=[], units=units, merged={}, numbered=True, lengthened=True
     )
+
+
+def _in_its_unit(spread: Spread, sheet: Sheet, reading: Reading) -> Spread:
+    """Durations across the header feed our column in the unit that they, the corner or a title name."""
+    columns, first = reading.layout.columns, min(spread.labels)
+    if columns[spread.across].unit not in YEARS_IN:
+        return spread
+    corner = re.split(r"[/\\|]", sheet.header[max(first - 1, 0)])[1:]
+    titles = (
+        re.findall(r"(?i)\b(?:in|en|by|par) (\w+)(?! of age)", " ".join(sheet.titles)) if spread.across != "age" else []
+    )
+    named = map(span_named, [spread.labels[first][1], sheet.units.get(first, ""), *corner, *titles])
+    span = next(filter(None, named), columns[spread.across].unit)
+    if span == columns[spread.across].unit or spread.across in reading.source.scale:
+        return spread
+    if alike := [key for key, column in columns.items() if column.unit == span and column.type == "number"]:
+        return replace(spread, across=alike[0])
+    factor = round(YEARS_IN[span] / YEARS_IN[columns[spread.across].unit], 12)
+    cause = (
+        f"the header on line {sheet.header_line} is in {span}, and {spread.across} in {columns[spread.across].unit}."
+    )
+    if columns[spread.across].type != "number":
+        raise reading.refusal(f"{cause} Convert it.")
+    reading.ask(f"{cause} Give the factor.", scale={spread.across: factor})
+    return spread
+
+
+def _check_labels(sheet: Sheet, spread: Spread, others: list[int], reading: Reading) -> None:
+    """A column of numbers beside the table's own is more of it, under a label that was not understood."""
+    numbers = [p for p in others if holds_data(sheet, p) and profile(sheet, p).numeric]
+    if strays := [
+        sheet.label(p)
+        for p in numbers
+        if not reading.ignores(sheet.label(p)) and sheet.header[p] not in reading.source.where
+    ]:
+        example = {"age": "55-64", "year": "2025"}.get(spread.across, "12")
+        raise reading.refusal(
+            f"line {sheet.header_line} has columns of numbers whose labels cannot be read as {spread.across}: "
+            f"{listed(strays)}. Write each as {example}, or map it in {reading.setting}.values.{spread.across}; "
+            f"if it is no part of the table, name it in {reading.setting}.ignore."
+        )
 
 
 def _lines(db: duckdb.DuckDBPyConnection, sheet: Sheet, spread: Spread, reading: Reading) -> list[Line]:
@@ -86,8 +145,11 @@ def _lines(db: duckdb.DuckDBPyConnection, sheet: Sheet, spread: Spread, reading:
         )
     if len(set(spread.labels.values())) < len(spread.labels):
         raise reading.refusal(f"line {sheet.header_line} has the same {spread.across} twice. Keep one column for each.")
+    if merged := [position for position in spread.labels if position in sheet.merged]:
+        raise reading.refusal(merged_number(sheet, merged[0]))
     cells = [stored_as_text(f"c{p}", sheet.types[p]) if sheet.types else f"c{p}" for p in range(len(sheet.header))]
     found = db.execute(f"SELECT line, flaw, {', '.join(cells)} FROM ({numbered(sheet)})").fetchall()
+    found = found[1:] if sheet.units else found
     return [(line, flaw, [(cell or "").strip(SPACES) for cell in row]) for line, flaw, *row in found]
 
 

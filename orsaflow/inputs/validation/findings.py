@@ -1,23 +1,18 @@
 """What a screening found, as the `quality` table, notes and the message that stops a run. No cell is ever quoted."""
 
-from __future__ import annotations
-
 from itertools import groupby
-from typing import TYPE_CHECKING, Literal
+from typing import Literal
+
+import pandas as pd
 
 from orsaflow.inputs.validation.screening import Result, Screening
 from orsaflow.inputs.validation.suites import READABLE, REJECTING
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 Note = tuple[Literal["fallback", "warning", "info"], str]
 
 
 def quality_table(screening: Screening) -> pd.DataFrame:
     """A row for each rule."""
-    import pandas as pd
-
     return pd.DataFrame(
         {
             "input": screening.suite.name,
@@ -34,8 +29,6 @@ def quality_table(screening: Screening) -> pd.DataFrame:
 
 def row_accounts(screening: Screening, kept: int) -> pd.DataFrame:
     """What became of the rows read, given the number that were written as kept."""
-    import pandas as pd
-
     fates = {"kept": kept, "quarantined": screening.rows_quarantined, "out_of_period": screening.rows_out_of_period}
     if sum(fates.values()) != screening.rows_read:
         raise RuntimeError(f"{screening.suite.name}: {screening.rows_read} rows were read, but {fates} accounted for")

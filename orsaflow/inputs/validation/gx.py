@@ -10,8 +10,8 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
+from orsaflow.core.sql import OFFLINE
 from orsaflow.inputs.validation.suites import REJECTING, Rule, Suite
-from orsaflow.sql import OFFLINE
 
 FLAGS = "flags"
 
@@ -36,11 +36,6 @@ def _execute_buffered(engine: Any, query: Any) -> Any:
     """Fetch a result before its connection is released. The original fetches after, when DuckDB has dropped it."""
     with engine.get_connection() as connection:
         return engine._execute_query_with_recovery(connection, query).freeze()()
-
-
-def expectation_suite(suite: Suite) -> Any:
-    """The suite as a Great Expectations `ExpectationSuite` over the table of flags."""
-    return load().ExpectationSuite(name=suite.name, expectations=[_expectation(rule) for rule in suite.rules])
 
 
 def _expectation(rule: Rule) -> dict[str, Any]:
@@ -76,7 +71,8 @@ def count_failures(suite: Suite, database: Path) -> dict[str, int]:
         )
         try:
             whole = source.add_table_asset(FLAGS, table_name=FLAGS).add_batch_definition_whole_table(FLAGS)
-            results = whole.get_batch().validate(expectation_suite(suite)).results
+            wanted = load().ExpectationSuite(name=suite.name, expectations=list(map(_expectation, suite.rules)))
+            results = whole.get_batch().validate(wanted).results
         finally:
             source.get_execution_engine().close()
             source.get_engine().dispose()

@@ -12,9 +12,9 @@ import duckdb
 import numpy as np
 from numpy.typing import NDArray
 
+from orsaflow.core.sql import identifier, literal
 from orsaflow.inputs.validation import gx
 from orsaflow.inputs.validation.suites import READABLE, REJECTING, Rule, Suite, bind
-from orsaflow.sql import identifier, literal
 
 LINES_SHOWN = 5
 _HASHES_AT_ONCE = 16_000_000

@@ -4,18 +4,18 @@ import re
 from dataclasses import dataclass, field
 from datetime import date
 from functools import cache, reduce
-from typing import Any, Literal
+from typing import Any, Literal, get_args
 
 from pydantic import BaseModel, ConfigDict, model_validator
 
+from orsaflow.core.resources import documents
+from orsaflow.core.sql import identifier
 from orsaflow.inputs.layouts import Layout, layouts
-from orsaflow.resources import documents
-from orsaflow.sql import identifier
 
 Dimension = Literal["relevance", "accuracy", "exhaustiveness"]
 Severity = Literal["stop", "quarantine", "out_of_period", "warning", "info"]
 
-DIMENSIONS: tuple[Dimension, ...] = ("relevance", "accuracy", "exhaustiveness")
+DIMENSIONS: tuple[Dimension, ...] = get_args(Dimension)
 REJECTING: tuple[Severity, ...] = ("stop", "quarantine")
 READABLE = "cells_are_readable"
 

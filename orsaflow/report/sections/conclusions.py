@@ -1,41 +1,44 @@
 """The first page. Every sentence follows from the figures."""
 
 from collections.abc import Iterator
-from typing import Any
 
-from orsaflow.actuarial.solvency.modules import INCOME
-from orsaflow.report.blocks import Block, KeyFigure, KeyFigures, Remark, Table, Text, has_rows, section
-from orsaflow.report.capital import (
+from orsaflow.core.formats import count, counted, listing, percent, plain, within_sentence
+from orsaflow.document.blocks import Block, KeyFigure, KeyFigures, Remark, Text, has_rows, section
+from orsaflow.document.charts import GREY, NAVY, ORANGE, RED, axes, chart
+from orsaflow.document.rows import Row, keyed, records
+from orsaflow.report.plain import in_plain_words, points, rounded
+from orsaflow.report.sections.fit import fit_sentence
+from orsaflow.report.sections.risks import limits_sentence
+from orsaflow.report.sections.shared import appetite_of, named, tested
+from orsaflow.report.sections.stresses import break_sentence, stress_sentence
+from orsaflow.store.tables import Tables
+from orsaflow.subjects.solvency.sections.capital import (
     VIEWS,
-    Row,
-    against,
     breach,
     distinct_views,
     incomplete,
     is_funded,
-    keyed,
     limit,
     ratio,
-    records,
     scr_by_view,
-    stress_changes,
-    stress_name,
     tone,
-    within_sentence,
 )
-from orsaflow.report.charts import GREY, NAVY, ORANGE, RED, axes, chart
-from orsaflow.report.formats import amount, count, counted, listing, money, number, percent, plain, signed
-from orsaflow.store.tables import Tables
 
-_SHORT_NAMES = {"trend": "trend risk taken alone"}
-_RISKS = {
-    "incidence_first_year": "first-year incidence",
-    "incidence_later": "later incidence",
-    "recovery": "recovery",
-}
+_BASES = {"claims": "claims", "individuals": "contracts"}
 
 
-@section("", needs=["position"])
+@section("", needs=["stale_bases"], chapter="conclusions")
+def stale(tables: Tables) -> Iterator[Block]:
+    for row in records(tables, "stale_bases"):
+        yield Remark(
+            f"The file of {_BASES.get(row['input'], row['input'])} is stale: its latest event is on "
+            f"{plain(row['latest_event'])}, {counted(row['days'], 'day')} before the valuation date. The run was "
+            "allowed to go on, so every figure here may be wrong by what has happened since.",
+            "bad",
+        )
+
+
+@section("", needs=["position"], chapter="conclusions")
 def solvency(tables: Tables) -> Iterator[Block | None]:
     if not is_funded(tables):
         return
@@ -43,36 +46,32 @@ def solvency(tables: Tables) -> Iterator[Block | None]:
     today, appetite = views["standard"], views["standard"]["appetite"]
     plan = records(tables, "projection", "WHERE scenario = 'base' AND year > 0 AND ratio IS NOT NULL ORDER BY year")
     yield verdict(today, views["own"], plan)
-    yield incomplete(tables)
+    yield _incomplete(tables)
+    now, cover, wanted = today["ratio"], today["mcr_ratio"], f"Risk appetite: at least {limit(appetite)}"
+    surplus = f"{rounded(abs(today['surplus']))} {'above' if today['surplus'] >= 0 else 'short of'} the appetite"
     yield KeyFigures(
         [
-            KeyFigure(
-                "Solvency ratio",
-                ratio(today["ratio"], appetite),
-                f"Risk appetite: at least {limit(appetite)}",
-                tone(today["ratio"], appetite),
-            ),
-            KeyFigure("Eligible own funds", amount(today["own_funds"]), _surplus(today)),
-            KeyFigure("Capital requirement (SCR)", amount(today["scr"]), "Standard formula"),
-            KeyFigure(
-                "Cover of the minimum (MCR)",
-                ratio(today["mcr_ratio"]),
-                f"MCR: {amount(today['mcr'])}",
-                breach(today["mcr_ratio"], 1),
-            ),
+            KeyFigure("Solvency ratio", ratio(now, appetite), wanted, tone(now, appetite)),
+            KeyFigure("Eligible own funds", rounded(today["own_funds"]), surplus),
+            KeyFigure("Capital requirement (SCR)", rounded(today["scr"]), "Standard formula"),
+            KeyFigure("Cover of the minimum (MCR)", ratio(cover), f"MCR: {rounded(today['mcr'])}", breach(cover, 1)),
         ]
     )
-    yield Text(_needs(tables, *(views[view] for view in VIEWS)), "Solvency needs.")
-    if plan:
-        yield Text(plan_sentence(plan, appetite), "The plan.")
-    if stressed := stress_sentence(tables, appetite):
-        yield Text(stressed, "Stresses.")
-    nearest = "WHERE target = 'scr' AND outcome = 'reached' AND size IS NOT NULL ORDER BY multiple LIMIT 3"
-    if today["ratio"] > 1 and (breaking := records(tables, "reverse_stresses", nearest)):
-        sizes = listing((within_sentence(stress_changes(row)) for row in breaking), "or")
-        yield Text(f"The ratio would fall at once to 100% with {sizes}.", "What would break it.")
-    if has_rows(tables, "formula_fit"):
-        yield Text(fit_sentence(tables), "Fit of the formula.")
+    said = {
+        "Solvency needs.": _needs(tables, today, views["own"]),
+        "The plan.": plan_sentence(plan, appetite),
+        "Stresses.": stress_sentence(tables, appetite),
+        "What would break it.": break_sentence(tables) if now > 1 else "",
+        "Judgements.": _judgements(tables, appetite),
+        "Risk limits.": limits_sentence(tables),
+        "Fit of the formula.": fit_sentence(tables),
+    }
+    yield from (Text(text, lead) for lead, text in said.items() if text)
+
+
+def _incomplete(tables: Tables) -> Remark | None:
+    remark = incomplete(tables)
+    return remark and Remark(in_plain_words(remark.text), remark.tone)
 
 
 def _misses_mcr(year: Row) -> bool:
@@ -105,22 +104,13 @@ def verdict(today: Row, own: Row, plan: list[Row]) -> Remark:
     return Remark(f"{now}.", "warning" if today["lacks"] else "good")
 
 
-def _surplus(view: Row) -> str:
-    return f"{amount(abs(view['surplus']))} {'above' if view['surplus'] >= 0 else 'short of'} the appetite"
-
-
-def _needs(tables: Tables, today: Row, usp: Row, own: Row) -> str:
-    if own["scr"] == today["scr"]:
-        text = "The insurer's own view of its needs equals the standard formula's."
-    else:
+def _needs(tables: Tables, today: Row, own: Row) -> str:
+    text = "The insurer's own view of its needs equals the standard formula's."
+    if gap := own["scr"] - today["scr"]:
         text = (
-            f"On its own view, the insurer needs {amount(own['scr'])}: {against(own['scr'], today['scr'])} "
-            f"than the standard formula asks. Its ratio on that view is {ratio(own['ratio'], own['appetite'])}."
-        )
-    if usp["scr"] > max(own["scr"], today["scr"]):
-        text += (
-            f" That relies on a credit of {amount(usp['scr'] - own['scr'])} from its other models: on its own "
-            f"shocks alone the ratio is {ratio(usp['ratio'], usp['appetite'])}."
+            f"On its own view, the insurer needs {rounded(own['scr'])}: {rounded(abs(gap))} "
+            f"{'more' if gap > 0 else 'less'} than the standard formula asks. Its ratio on that view is "
+            f"{ratio(own['ratio'], own['appetite'])}."
         )
     largest = records(tables, "scr_allocation", "WHERE view = 'own' AND NOT divided AND share > 0 ORDER BY share DESC")
     supplied = keyed(tables, "scr", "module", "WHERE source = 'supplied'")
@@ -129,70 +119,43 @@ def _needs(tables: Tables, today: Row, usp: Row, own: Row) -> str:
     risks = []
     for row in largest[:3]:
         facts = [percent(row["share"], 0)] * with_shares + ["supplied"] * (row["module"] in supplied)
-        risks.append(within_sentence(row["label"]) + (f" ({', '.join(facts)})" if facts else ""))
+        risks.append(named(row["label"]) + (f" ({', '.join(facts)})" if facts else ""))
     return f"{text} The largest {'risks are' if risks[1:] else 'risk is'} {listing(risks)}." if risks else text
 
 
 def plan_sentence(plan: list[Row], appetite: float) -> str:
     """Where the ratio goes in the years after today."""
+    if not plan:
+        return ""
     worst, last = min(plan, key=lambda year: year["ratio"]), plan[-1]
-    text = f"The ratio ends the plan at {ratio(last['ratio'], appetite)}, in {last['date']:%B %Y}"
-    if worst is last:
-        text += ", its lowest at a year's end." if len(plan) > 1 else "."
-    else:
-        text += f". Its lowest at a year's end is {ratio(worst['ratio'], appetite)}, in {worst['date']:%B %Y}."
+    text = f"The ratio ends the plan at {ratio(last['ratio'], appetite)}, in {last['date']:%B %Y}."
+    if worst is not last:
+        text += f" Its lowest at a year's end is {ratio(worst['ratio'], appetite)}, in {worst['date']:%B %Y}."
     if below := sum(year["ratio"] < appetite for year in plan):
-        return f"{text} It is below the risk appetite in {count(below)} of {counted(len(plan), 'year')}."
+        text += f" It is below the risk appetite in {count(below)} of {counted(len(plan), 'year')}."
     return text
 
 
-def stress_sentence(tables: Tables, appetite: float) -> str:
-    """How many stresses break which limit, and the worst of them."""
-    tested = records(tables, "stresses", "WHERE scenario <> 'base' AND lowest_ratio IS NOT NULL ORDER BY lowest_ratio")
-    if not tested:
-        return ""
-    worst = tested[0]
-    breaches = {
-        "the ratio below the risk appetite": sum(row["lowest_ratio"] < appetite for row in tested),
-        "it below 100%": sum(row["lowest_ratio"] < 1 for row in tested),
-        "own funds below the MCR": sum(row["status"] == "below_mcr" for row in tested),
-    }
-    parts = [f"{size or 'none'} {'leave' if size > 1 else 'leaves'} {what}" for what, size in breaches.items()]
-    shown = 3 if any(list(breaches.values())[1:]) else 2 if any(breaches.values()) else 1
-    when = f"in year {worst['lowest_year']}" if worst["lowest_year"] else "at once"
-    changes = within_sentence(stress_changes(worst))
-    what = f"{within_sentence(stress_name(worst))}: {changes}" if ", " in changes else changes
-    return (
-        f"Of {counted(len(tested), 'stress', 'stresses')} followed over the plan, {listing(parts[:shown])}. The worst "
-        f"({what}) gives {ratio(worst['lowest_ratio'], appetite)} {when}."
-    )
+def _judgements(tables: Tables, appetite: float) -> str:
+    said = []
+    for row in records(tables, "key_judgements", "WHERE change IS NOT NULL ORDER BY rank LIMIT 1"):
+        view = " on the own view" if row["view"] == "own" else ""
+        size = points(abs(row["change"])).removeprefix("+")
+        said.append(f"The one that weighs most is worth {size} points of the ratio{view}: {named(row['label'])}.")
+    for row in records(tables, "adjustment_effects", "WHERE figure = 'ratio'"):
+        said.append(f"Without the adjustments booked by hand, the ratio is {ratio(row['without'], appetite)}.")
+    return " ".join(said)
 
 
-def fit_sentence(tables: Tables) -> str:
-    """The risks for which the models and the standard formula disagree."""
-    compared = records(tables, "formula_fit", "WHERE model IS NOT NULL AND risk NOT LIKE 'scr%'")
-    if not compared:
-        return "No model of this run measures a risk of the standard formula, so its fit is not tested."
-    threshold = limit(compared[0]["threshold"])
-    sentences: list[str] = []
-    for side, above in (("more", True), ("less", False)):
-        found = (row for row in compared if row["exceeds"] and (row["gap"] > 0) == above)
-        risks = list(dict.fromkeys(_SHORT_NAMES.get(row["risk"], within_sentence(row["label"])) for row in found))
-        if risks:
-            start = f"They ask over {threshold} {side}"
-            if not sentences:
-                start = f"The models ask over {threshold} {side} than the standard formula"
-            sentences.append(f"{start} {listing(f'for {risk}' for risk in risks)}.")
-    none = f"In {counted(len(compared), 'comparison')}, no model departs from the formula by more than {threshold}."
-    return " ".join(sentences) or none
-
-
-@section("", needs=["projection"])
+@section("", needs=["projection"], chapter="conclusions")
 def outlook(tables: Tables) -> Iterator[Block | None]:
     if not is_funded(tables):
         return
-    appetite, years = tables.value("SELECT appetite FROM position"), tables.frame("projection")
-    base, stressed = years[years.scenario == "base"], years[years.scenario != "base"]
+    appetite, years = appetite_of(tables), tables.frame("projection")
+    base, stressed = (
+        years[years.scenario == "base"],
+        years[years.scenario.isin([row["scenario"] for row in tested(tables)])],
+    )
     ax = axes(y_format=percent, height=1.15)
     ax.plot(base.year, base.ratio, marker="o", color=NAVY, label="On the plan")
     if len(stressed):
@@ -206,75 +169,18 @@ def outlook(tables: Tables) -> Iterator[Block | None]:
     yield chart(ax, "projection", "The solvency ratio over the plan, in the standard formula.")
 
 
-@section("", needs=["usp", "band_rates"])
-def own_shocks(tables: Tables) -> Iterator[Block | None]:
-    shocks = tables.db.execute(
-        """SELECT u.risk, max(standard), coalesce(sum(shock * events) / nullif(sum(events), 0), avg(shock)),
-            min(shock), max(shock)
-        FROM usp u JOIN band_rates b ON starts_with(u.risk, b.risk) AND (u.step, u.band) = (b.step, b.band)
-            AND u.claim_year IS NOT DISTINCT FROM b.claim_year
-        WHERE adopted AND u.band <> 'all' GROUP BY ALL ORDER BY ALL"""
-    ).fetchall()
-    if not shocks:
-        return
-    rows = [
-        [
-            f"Shock to {_RISKS[risk]}",
-            percent(standard),
-            percent(own),
-            f"{signed(number(100 * (own - standard), 1))} points",
-            " to ".join(dict.fromkeys([percent(low), percent(high)])),
-        ]
-        for risk, standard, own, low, high in shocks
-    ]
-    scr = scr_by_view(tables)
-    charge = (scr["standard"][INCOME], scr["usp"][INCOME]) if scr else (0.0, 0.0)
-    if charge[0]:
-        for module, label in ((INCOME, "Income protection charge"), ("scr", "SCR")):
-            standard, own = scr["standard"][module], scr["usp"][module]
-            rows.append([label, money(standard), money(own), signed(percent(own / standard - 1)), ""])
-    if not is_funded(tables):
-        yield Text(_shock_sentence(shocks, *charge), "Standard against own shocks.")
-    yield Table(
-        "Standard against own disability shocks.",
-        ["", VIEWS["standard"], VIEWS["usp"], "Change", "Range over bands"],
-        rows,
-        [False, True, True, True, True],
-        ["total" if row[0] == "SCR" else "" for row in rows],
-        "An own shock is the mean over the age bands and years of claim that were calibrated, weighted by their claims "
-        "or recoveries. Own shocks inform the ORSA: the law does not let them replace the standard ones."
-        + "".join(
-            f" On {other['step']}ly recovery rates, the standard charge would be {amount(other['amount'])}."
-            for other in records(tables, "recovery_step", "WHERE NOT adopted AND amount > 0")
-        ),
-    )
-
-
-def _shock_sentence(shocks: list[tuple[Any, ...]], standard_charge: float, own_charge: float) -> str:
-    if all(low == high == standard for _, standard, _, low, high in shocks):
-        return "The insurer's experience changes no shock: its own shocks are the standard ones."
-    found = [f"{_RISKS[risk]} by {percent(own)} (against {limit(standard)})" for risk, standard, own, _, _ in shocks]
-    text = f"On average, the insurer's own calibration shocks {listing(found)}."
-    if standard_charge != own_charge:
-        text += (
-            f" Its income protection charge is then {amount(own_charge)}: {against(own_charge, standard_charge)} than "
-            "under the standard shocks."
-        )
-    return text
-
-
-@section("")
+@section("", chapter="conclusions")
 def capital(tables: Tables) -> Iterator[Block | None]:
     if is_funded(tables):
         return
     if not has_rows(tables, "scr"):
-        yield Remark("This study's inputs give no SCR and no solvency ratio. “What was not assessed” says why.", "")
+        yield Remark("These inputs give no SCR and no solvency ratio. “What was not assessed” says why.", "")
         return
     scr = scr_by_view(tables)
     views = distinct_views(scr)
-    yield KeyFigures([KeyFigure(f"SCR: {within_sentence(VIEWS[view])}", amount(scr[view]["scr"])) for view in views])
-    yield incomplete(tables)
+    yield KeyFigures([KeyFigure(f"SCR: {within_sentence(VIEWS[view])}", rounded(scr[view]["scr"])) for view in views])
+    yield _incomplete(tables)
     why = "There is no ratio to an SCR of zero" if not scr["standard"]["scr"] else "The run has no balance sheet"
     yield Text(f"{why}, so this report does not say whether the insurer is solvent.", "Solvency.")
-    if has_rows(tables, "formula_fit") and tables.value("SELECT count(model) FROM formula_fit"):
-        yield Text(fit_sentence(tables), "Fit of the formula.")
+    if fit := fit_sentence(tables):
+        yield Text(fit, "Fit of the formula.")

@@ -1,11 +1,10 @@
 """Whittaker-Henderson graduation of grouped Poisson counts, on the logarithm of the rate."""
 
 import numpy as np
-from numpy.typing import NDArray
 
-from orsaflow.actuarial.experience.bands import COCHRAN, group_starts
+from orsaflow.core.bands import COCHRAN, group_starts
+from orsaflow.subjects.experience.bases import Floats
 
-Floats = NDArray[np.float64]
 _PENALTIES = 10.0 ** np.arange(8, 0.9, -0.5)
 
 

@@ -2,13 +2,10 @@
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
-from orsaflow.actuarial.experience.bands import ALL, COCHRAN, Bands, group_starts
-from orsaflow.actuarial.experience.cells import by_class, exposure_by_age
-from orsaflow.actuarial.experience.graduation import graduate
-
-Floats = NDArray[np.float64]
+from orsaflow.core.bands import ALL, COCHRAN, Bands, group_starts
+from orsaflow.subjects.experience.bases import Floats
+from orsaflow.subjects.experience.cells import by_class, exposure_by_age
 
 
 def hoem(claims: Floats, exposure: Floats) -> tuple[Floats, Floats]:
@@ -26,12 +23,10 @@ def actuarial(claims: Floats, exposure: Floats) -> tuple[Floats, Floats]:
 ESTIMATORS = {"actuarial": actuarial, "hoem": hoem}
 
 
-def incidence_by_age(cells: pd.DataFrame) -> tuple[pd.DataFrame, Floats]:
-    """Crude rates, with ages merged until each group expects five claims; and the graduated force at every age."""
+def incidence_by_age(cells: pd.DataFrame, force: Floats) -> pd.DataFrame:
+    """Crude rates beside the valuation's force, with ages merged until each group expects five claims."""
     classes = by_class(cells)
-    exposure = exposure_by_age(classes)
-    force = graduate(classes.events.to_numpy(float), exposure)
-    classes["expected"] = exposure @ force
+    classes["expected"] = exposure_by_age(classes) @ force
     group = np.searchsorted(group_starts(classes.expected, COCHRAN), classes.index, side="right")
     ages = classes.groupby(group).agg(
         first_age=("first_age", "min"),
@@ -42,7 +37,7 @@ def incidence_by_age(cells: pd.DataFrame) -> tuple[pd.DataFrame, Floats]:
     )
     for name, estimator in ESTIMATORS.items():
         ages[name], ages[f"{name}_std_error"] = estimator(ages.claims.to_numpy(), ages.exposure.to_numpy())
-    return ages.assign(graduated=ages.pop("expected") / ages.exposure), force
+    return ages.assign(graduated=ages.pop("expected") / ages.exposure)
 
 
 def series_bands(bands: Bands, level: pd.DataFrame, history: pd.DataFrame) -> Bands:

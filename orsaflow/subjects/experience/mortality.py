@@ -2,12 +2,9 @@
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
-from orsaflow.actuarial.experience.cells import AGES, by_class, exposure_by_age
-from orsaflow.actuarial.experience.graduation import graduate
-
-Floats = NDArray[np.float64]
+from orsaflow.subjects.experience.bases import Floats
+from orsaflow.subjects.experience.cells import AGES, by_class, exposure_by_age
 
 MAKEHAM = "0.0005 + 0.00003 exp(0.095 x)"
 GREATEST_FORCE = 10.0
@@ -43,13 +40,6 @@ def at_every_age(forces: pd.Series, shape: Floats) -> Floats:
     known = forces.index.to_numpy(int)
     shape = np.maximum(shape, _LEAST_FORCE)
     return np.minimum(shape * np.interp(AGES, known, forces.to_numpy() / shape[known]), GREATEST_FORCE)
-
-
-def graduated_mortality(cells: pd.DataFrame, reference: Floats) -> Floats:
-    """The reference times a smooth ratio of actual to expected deaths, which is flat beyond the data."""
-    classes, reference = by_class(cells), np.maximum(reference, _LEAST_FORCE)
-    ratio = graduate(classes.events.to_numpy(float), exposure_by_age(classes) * reference)
-    return np.minimum(ratio * reference, GREATEST_FORCE)
 
 
 def age_of_decline(forces: Floats) -> int | None:

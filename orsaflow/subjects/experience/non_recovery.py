@@ -2,15 +2,13 @@
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
-from orsaflow.actuarial.experience.bands import ALL, Bands
-from orsaflow.actuarial.experience.day_count import DAYS_IN_YEAR
-from orsaflow.actuarial.experience.kaplan_meier import RiskSets, greenwood_terms, hazard
+from orsaflow.core.bands import ALL, Bands
+from orsaflow.core.day_count import DAYS_IN_YEAR
+from orsaflow.subjects.experience.kaplan_meier import Floats, RiskSets, greenwood_terms, hazard
 
 STEPS_IN_YEAR = {"month": 12, "year": 1}
 RECENT_YEARS = 5
-Floats = NDArray[np.float64]
 
 
 def days_of(claim_year: int) -> range:

@@ -12,7 +12,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from orsaflow.actuarial.experience.day_count import DAYS_IN_YEAR
+from orsaflow.core.day_count import DAYS_IN_YEAR
 
 _TELLING = 20
 """Events expected before their absence is taken to mean that they were not recorded."""
@@ -73,9 +73,3 @@ def common(*periods: range) -> range:
 def series_years(complete: range, valuation_date: date, lag_months: int) -> range:
     """The whole years of a time series."""
     return common(complete, range(last_whole_year(valuation_date, lag_months) + 1))
-
-
-def level_years(complete: range, valuation_date: date, lag_months: int, count: int, to_date: bool) -> range:
-    """The latest `count` whole years, and the year to date if `to_date` and no lag hides its claims."""
-    whole = series_years(complete, valuation_date, lag_months)
-    return range(max(whole.start, whole.stop - count), complete.stop if to_date and not lag_months else whole.stop)

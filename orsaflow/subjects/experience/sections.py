@@ -5,15 +5,18 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from orsaflow.actuarial.experience.bands import ALL, group_starts
-from orsaflow.actuarial.experience.day_count import DAYS_IN_MONTH, DAYS_IN_YEAR
-from orsaflow.report.blocks import Block, Finding, Limit, Text, has_rows, section, table
-from orsaflow.report.charts import GREY, NAVY, ORANGE, axes, band, chart, panels
-from orsaflow.report.formats import count, counted, listing, per_mille, percent, plain, words
+from orsaflow.core.bands import ALL, group_starts
+from orsaflow.core.day_count import DAYS_IN_MONTH, DAYS_IN_YEAR
+from orsaflow.core.formats import count, counted, listing, number, per_mille, percent, plain, words
+from orsaflow.core.remarks import span
+from orsaflow.document.blocks import Block, ColumnSpec, Finding, Limit, Text, has_rows, section, table
+from orsaflow.document.charts import GREY, NAVY, ORANGE, axes, band, chart, panels
 from orsaflow.store.tables import Tables
+from orsaflow.subjects.experience.queries.summary import main_rates
 
 Blocks = Iterator[Block | None]
 Z_95 = 1.96
+_MOST_SEGMENTS = 12
 
 
 @section("Years of experience", needs=["observed_years"])
@@ -29,14 +32,10 @@ def years(tables: Tables) -> Blocks:
     if has_rows(tables, "exposure"):
         first = tables.value("SELECT max(first_year) FROM observed_years WHERE input = 'individuals'") or 0
         days = tables.value("SELECT sum(days) FROM exposure WHERE year >= ?", [first]) or 0
-        lapses = (
-            f" Contracts lapse at {percent(tables.value('SELECT rate FROM lapse_basis'))} a year."
-            if (has_rows(tables, "lapse_basis"))
-            else ""
-        )
-        yield Text(
-            f"In its complete years the individual base holds {count(days / DAYS_IN_YEAR)} years of cover.{lapses}"
-        )
+        text = f"In its complete years the individual base holds {count(days / DAYS_IN_YEAR)} years of cover."
+        if has_rows(tables, "lapse_basis"):
+            text += f" Contracts lapse at {percent(tables.value('SELECT rate FROM lapse_basis'))} a year."
+        yield Text(text)
 
 
 @section("Incidence of disability", needs=["incidence"])
@@ -59,12 +58,12 @@ def incidence(tables: Tables) -> Blocks:
     margin = Z_95 * ages.hoem_std_error
     ax.vlines(middle, (ages.hoem - margin).clip(lower=0), ages.hoem + margin, color=GREY, linewidth=0.8)
     ax.plot(middle, ages.hoem, "o", color=NAVY, label="Observed, with its 95% interval")
-    ax.plot(basis.age, basis.rate, color=ORANGE, label="Graduated, as valued")
+    ax.plot(basis.age, basis.rate, color=ORANGE, label="The whole book's basis")
     ax.set_ylim(bottom=0)
     yield chart(ax, "incidence", "Incidence by age. Ages with under five expected claims are merged.")
     yield Limit(
-        "Incidence and mortality are those of the latest years, for both sexes and all segments together. They are "
-        "held flat in the future, and carry no allowance for claims not yet reported.",
+        "Incidence, mortality and lapses are those of the latest years, and are held flat in the future. They differ "
+        "by segment and sex only where the bases give those and the data show a difference.",
         lead="Experience.",
     )
 
@@ -74,7 +73,7 @@ def continuance(tables: Tables) -> Blocks:
     """The Kaplan-Meier curves."""
     curves = dict(iter(tables.frame("continuance").groupby("band", sort=False)))
     causes = tables.frame("continuance_by_cause").query("band == @ALL").groupby("cause").share.last()
-    whole = curves[ALL]
+    whole, basis = curves[ALL], tables.frame("continuance_basis")
     endings = {"recovered": "recovery", "transferred": "transfer to permanent disability", "died": "death"}
     shares = [f"{percent(causes[cause], 0)} in {name}" for cause, name in endings.items() if cause in causes]
     halfway = f" Half have ended by day {count(day)}." if pd.notna(day := _median(whole)) else ""
@@ -110,10 +109,48 @@ def continuance(tables: Tables) -> Blocks:
         styles=["total" if label == ALL else "" for label in curves],
         note="A dash marks a time after the band's last observed exit.",
     )
+    yield _graduation(tables, basis)
+    yield from _level(tables)
     yield Limit(
-        "The curves pool every year of the claims base. Where few claims are at risk, the valuation takes the rates "
-        "of a wider band, and beyond the data a constant rate.",
+        "Beyond the longest claims observed, the rates of exit follow the trend of the graduation, or of the table. "
+        "They carry no trend in calendar time.",
         lead="Continuance.",
+    )
+
+
+def _graduation(tables: Tables, basis: pd.DataFrame) -> Block | None:
+    """The adopted rate of exit at three ages, beside that observed at all ages."""
+    curve = tables.frame("continuance").query("band == @ALL")
+    first, last = curve.day.min(), max(2 * curve.day.max(), 730)
+    days = np.unique(np.geomspace(first, last, 200).round())
+    ax = axes("Months since onset", "Claims that end in a month", number, percent)
+    edges = np.unique(np.geomspace(first, curve.day.max() + 1, 16).round())
+    place = np.searchsorted(edges, curve.day, side="right") - 1
+    force, exits = (np.bincount(place, part, len(edges) - 1) for part in (curve.exits / curve.at_risk, curve.exits))
+    middle, monthly = (
+        np.sqrt(edges[1:] * edges[:-1]) / DAYS_IN_MONTH,
+        -np.expm1(-force / np.diff(edges) * DAYS_IN_MONTH),
+    )
+    ax.plot(middle[exits >= 5], monthly[exits >= 5], "o", color=GREY, label="Observed, all ages and years")
+    for age, colour in ((32, "C2"), (47, NAVY), (57, ORANGE)):
+        rows = basis[(basis.first_age <= age) & (basis.last_age >= age)]
+        daily = (rows.recovered + rows.died + rows.transferred).to_numpy()[np.searchsorted(rows.day, days, "right") - 1]
+        monthly = np.where(daily > 0, 1 - (1 - daily.clip(max=1)) ** DAYS_IN_MONTH, np.nan)
+        ax.plot(days / DAYS_IN_MONTH, monthly, color=colour, linewidth=1.1, label=f"As valued, from age {age}")
+    ax.set(xscale="log", yscale="log")
+    return chart(ax, "exits", "The whole book's rate of exit from claim, on logarithmic scales.")
+
+
+def _level(tables: Tables) -> Blocks:
+    if not has_rows(tables, "continuance_level"):
+        return
+    rows = tables.frame("continuance_level")
+    yield table(
+        rows.assign(cause=rows.cause.map(words), ratio=rows.actual / rows.expected),
+        f"Exits of {rows.first_year[0]} to {rows.last_year[0]}, against the rates of all years together.",
+        {"cause": "Exit", "actual": ("Actual", count), "expected": ("Expected", count)}
+        | {"ratio": ("Ratio", percent), "factor": ("Adopted", percent)},  # type: ignore[arg-type]
+        note="The valuation takes the recent years' level, as far as the difference is credible.",
     )
 
 
@@ -151,6 +188,60 @@ def mortality(tables: Tables) -> Blocks:
         sums = sums[(sums.age_years / sums.exposure).between(20, 70) & (sums.deaths > 0)]
         ax.plot(sums.age_years / sums.exposure, sums.deaths / sums.exposure, "o", color=colour)
     ax.set_yscale("log")
-    yield chart(
-        ax, "mortality", "Mortality by age, on a logarithmic scale. Dots are observed, at 20 deaths or more each."
+    caption = "Mortality by age, on a logarithmic scale. Dots are observed, at 20 deaths or more each."
+    yield chart(ax, "mortality", caption)
+
+
+@section("The basis of each segment and sex", needs=["deferred_bases"])
+def groups(tables: Tables) -> Blocks:
+    """The main rates of the groups that have their own."""
+    rows, left_out = main_rates(tables, _MOST_SEGMENTS)
+    columns: dict[str, ColumnSpec] = {"segment": "Segment", "sex": "Sex", "incidence": ("Incidence", per_mille, 1)}
+    columns |= {"deferred": ("Deferred, days", count), "delay": ("Reported after, days", count)}
+    columns |= {"open": ("Open after a year's benefit", percent), "mortality": ("Mortality", per_mille)}
+    yield table(
+        rows,
+        "The rates adopted for a life aged 45.",
+        columns | {"lapse": ("Lapses observed", percent)},
+        note="Rates are yearly. A thin group leans on the others, and one that shows no difference takes the book's."
+        + f" The {count(left_out)} smaller segments are in the results' tables." * bool(left_out),
     )
+
+
+@section("Actual against expected", needs=["actual_expected"])
+def actual_expected(tables: Tables) -> Blocks:
+    """Recent claims and exits against the basis, and against the study's table."""
+    for risk, rows in tables.frame("actual_expected").groupby("risk"):
+        what = "Claims" if risk == "incidence" else "Exits from claim"
+        shown, given = (rows[rows.against == against] for against in ("basis", "table"))
+        if shown.empty:
+            continue
+        small = shown[shown.dimension == "segment"].sort_values("expected").index[:-_MOST_SEGMENTS]
+        outside = (shown.low > 1) | (shown.high < 1)
+        whole = shown.iloc[0]
+        yield Text(
+            f"{what} of {span(range(whole.first_year, whole.last_year + 1))} are {percent(whole.ratio)} of those that "
+            f"the basis expects. The 95% interval excludes 100% in {outside.sum()} of the "
+            f"{counted(len(shown), 'row')}, where chance alone would give up to one in twenty."
+        )
+        shown = shown.drop(small[~outside[small]]).head(4 * _MOST_SEGMENTS)
+        shown = shown.merge(given, "left", ["dimension", "label"], suffixes=("", "_table"))
+        for end in ("", "_table"):
+            ends = zip(shown[f"low{end}"], shown[f"high{end}"], strict=True)
+            shown[f"interval{end}"] = [f"{percent(a, 0)} to {percent(b, 0)}" if a == a else None for a, b in ends]
+        columns: dict[str, ColumnSpec] = {"dimension": "By", "label": "", "actual": ("Actual", count)}
+        columns |= {"expected": ("Expected", count)}
+        columns |= {"ratio": ("Ratio", percent, 0), "interval": ("95% interval", plain)}
+        if len(given):
+            columns |= {"ratio_table": ("To the table", percent, 0), "interval_table": ("Its interval", plain)}
+        yield table(
+            shown.assign(
+                dimension=shown.dimension.map(words).mask(shown.dimension.duplicated(), ""),
+                label=shown.label.mask(shown.dimension == "all", ""),
+            ),
+            f"{what}, actual against expected.",
+            columns,
+            styles=["total" if dimension == "all" else "" for dimension in shown.dimension],
+            note="Intervals are exact Poisson ones. A basis fitted to these events is close to them by construction."
+            + " Smaller segments that agree with the basis are in the table actual_expected." * bool(len(small)),
+        )

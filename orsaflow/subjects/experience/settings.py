@@ -5,9 +5,10 @@ from typing import Annotated, Literal
 
 from pydantic import Field, field_validator
 
-from orsaflow.study.base import Age, Settings
+from orsaflow.core.settings import Age, Settings
 
 Year = Annotated[int, Field(ge=1900, le=2200)]
+Source = Literal["experience", "table", "blend"]
 
 
 class CompleteFrom(Settings):
@@ -25,11 +26,11 @@ class Experience(Settings):
     """How rates are estimated from the bases."""
 
     bands: tuple[Age, ...] = (25, 30, 35, 40, 45, 50, 55)
-    """Ages at which a new band begins. The first band begins, and the last ends, with `claim_ages`."""
+    """Ages at which a new band of the curves and the shocks begins. The bands begin and end with `claim_ages`."""
     estimator: Literal["actuarial", "hoem"] = "actuarial"
     """The estimator of incidence on which the own shocks are calibrated."""
     level_years: int = Field(5, ge=1, le=100)
-    """Latest whole years that, with the year to date, set the level of incidence, mortality and lapses."""
+    """Latest whole years that, with the year to date, set the level of every rate."""
     reporting_lag_months: int = Field(0, ge=0, le=120)
     """Months that claims take to be reported. Years that ended less long ago set no level and enter no time series."""
     complete_from: CompleteFrom = CompleteFrom()
@@ -37,8 +38,23 @@ class Experience(Settings):
     """First year whose days in claim set continuance and the level of recovery; all years if empty."""
     deferred_days: int | None = Field(None, ge=0, le=3653)
     """Days of claim before the first day of benefit; taken from `entry_date - start_date` if empty."""
+    reporting_days: float | None = Field(None, ge=0, le=1826)
+    """Mean days from a claim's first day of benefit to its report; taken from `report_date` if empty."""
+    incidence: Source | None = None
+    """Where incidence comes from: the claims, `inputs.incidence_table`, or a `blend`, which is the table times actual
+    over expected, weighted by credibility. If empty, `blend` where there is a table."""
+    incidence_multiplier: float = Field(1.0, gt=0, le=100)
+    """Factor on that incidence."""
+    continuance: Source | None = None
+    """The same for the exits from claim, with `inputs.continuance_table`."""
+    continuance_multiplier: float = Field(1.0, gt=0, le=100)
+    """Factor on every force of exit from claim. Below 1, claims last longer."""
+    continuance_level: Literal["recent", "all_years"] = "recent"
+    """Whether the rates of exit are brought to the level of the last `level_years`, or pool all years."""
+    table_weight: float = Field(25.0, ge=0)
+    """Events that a table is worth in a blend: with E expected, the experience has the weight E / (E + this)."""
     min_at_risk: int = Field(30, ge=1)
-    """Fewest open claims from which the valuation takes a band's own rates for a day of claim."""
+    """Fewest open claims that count as enough. After the last day with so many, recovery and transfer cannot rise."""
     min_deaths: int = Field(50, ge=1)
     """Fewest deaths from which mortality is estimated. With fewer, the mortality table is used."""
     mortality: Literal["experience", "table"] = "experience"
@@ -52,24 +68,3 @@ class Experience(Settings):
         if any(first >= second for first, second in pairwise(ages)):
             raise ValueError("give each age once, in ascending order")
         return ages
-
-
-class Shocks(Settings):
-    """How the insurer's own disability shocks are calibrated."""
-
-    step: Literal["month", "year"] = "month"
-    """The period of the recovery rates that are shocked, in the standard view and the insurer's own alike."""
-    model: Literal["ar1", "lognormal"] = "ar1"
-    """The model of process error that feeds the SCR. Both are reported."""
-    quantile: Literal["normal", "student"] = "normal"
-    """The normal quantile, or Student's prediction interval, which allows for a short history."""
-    confidence: float = Field(0.995, gt=0.5, lt=1)
-    """Probability that a year's rate stays within the specific shock."""
-    claim_years: int = Field(3, ge=1, le=20)
-    """Years of claim whose recovery shock is calibrated. Later years take the standard shock."""
-    credibility: Literal["lower", "limited_fluctuation", "history", "buhlmann_straub"] = "lower"
-    """The weight of the specific shock; `lower` is the lower of limited fluctuation and the history table."""
-    full_credibility_probability: float = Field(0.99, gt=0, lt=1)
-    """Limited fluctuation: the probability p that a fully credible estimate is within the margin."""
-    full_credibility_margin: float = Field(0.03, gt=0, lt=1)
-    """Limited fluctuation: the relative margin of error r."""

@@ -1,7 +1,5 @@
 """The technical basis of lifelong medical cover: cost, mortality and lapse at each age."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable
 from dataclasses import dataclass
 
@@ -9,7 +7,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
-Array = NDArray[np.float64]
+from orsaflow.core.curve import Array
 
 
 @dataclass(frozen=True)
@@ -25,16 +23,15 @@ class TechnicalBasis:
     lapse_rate: Array
 
     @classmethod
-    def from_frame(cls, frame: pd.DataFrame) -> TechnicalBasis:
+    def from_frame(cls, frame: pd.DataFrame) -> "TechnicalBasis":
         """From a row for each consecutive age, with `age`, `cost`, `death_rate` and `lapse_rate`."""
         columns = (frame[name].to_numpy(float) for name in ("cost", "death_rate", "lapse_rate"))
         return cls(int(frame["age"].iloc[0]), *columns)
 
     def to_frame(self) -> pd.DataFrame:
         """A row for each age."""
-        return pd.DataFrame(
-            {"age": self.ages, "cost": self.cost, "death_rate": self.death_rate, "lapse_rate": self.lapse_rate}
-        )
+        rates = {"cost": self.cost, "death_rate": self.death_rate, "lapse_rate": self.lapse_rate}
+        return pd.DataFrame({"age": self.ages} | rates)
 
     @property
     def years(self) -> int:
@@ -62,10 +59,15 @@ class TechnicalBasis:
         """p(x) = (1 - q_death)(1 - q_lapse)."""
         return np.append(((1 - self.death_rate) * (1 - self.lapse_rate))[:-1], 0.0)
 
-    def persistency(self) -> Array:
-        """The matrix of k_p_x: the chance that a policy aged x is in force in k years."""
-        staying = np.cumprod(_ahead(self.non_exit())[:, :-1], axis=1)
-        return np.hstack([np.ones((self.years, 1)), staying])
+    def exits(self) -> tuple[Array, Array]:
+        """The matrices of the chances of death and of lapse at age x + k."""
+        return _ahead(self.death_rate), _ahead(self.lapse_rate)
+
+    def persistency(self, exits: tuple[Array, Array] | None = None) -> Array:
+        """The matrix of k_p_x: the chance that a policy aged x is in force in k years, on these `exits` if given."""
+        death, lapse = exits or self.exits()
+        staying = np.where(self.ages[:, None] + np.arange(self.years) < self.last_age, (1 - death) * (1 - lapse), 0)
+        return np.hstack([np.ones((self.years, 1)), np.cumprod(staying[:, :-1], axis=1)])
 
     def future_cost(self) -> Array:
         """The matrix of costs at age x + k, at today's prices."""

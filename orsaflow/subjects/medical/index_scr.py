@@ -5,26 +5,26 @@ Option 1's best estimates hold the inflation seen so far; option 2's also hold a
 Premiums fall at the start of the year and claims at its end.
 """
 
-from __future__ import annotations
-
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from itertools import product
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
+from scipy.special import ndtr, ndtri
 
-from orsaflow.actuarial.medical.basis import Array, TechnicalBasis
-from orsaflow.actuarial.medical.indices import IndexModel, PremiumOutlook, premium_outlook
-from orsaflow.actuarial.medical.value_at_risk import shock_grid, value_at_risk
+from orsaflow.subjects.medical.basis import Array, TechnicalBasis
+from orsaflow.subjects.medical.indices import IndexModel, PremiumOutlook, premium_outlook
 
 OPTIONS = (1, 2)
 _NODE_SPACING = 0.1
+LEVEL = 0.995
+_REACH = 6.0
 
 
-@dataclass(frozen=True)
-class OneYearLoss:
+class OneYearLoss(NamedTuple):
     """For each row: the loss is exposure × ε_C + `given_market`, which has a column for each market shock in `z`.
 
     `be1` is the mean of BE1.
@@ -36,19 +36,17 @@ class OneYearLoss:
     given_market: Array
     z: Array
 
-    def scr(self, model: IndexModel) -> Array:
-        """The 99.5% quantile. Given the market's shock z, ε_C is normal with mean ρ σ z and variance (1 - ρ²) σ²."""
-        return self.scr_at(model.sigma_c, [model.rho])
+    def scr(self, model: IndexModel, correlations: Sequence[float] = ()) -> Array:
+        """The 99.5% quantile: at the model's ρ, or for every row at each of some correlations in turn.
 
-    def scr_at(self, sigma_c: float, correlations: Sequence[float]) -> Array:
-        """The same for every row at the first correlation, then at the second, and so on."""
-        spread, rho = self.exposure * sigma_c, np.array(correlations, dtype=float)
+        Given the market's shock z, ε_C is normal with mean ρ σ z and variance (1 - ρ²) σ².
+        """
+        spread, rho = self.exposure * model.sigma_c, np.array(correlations or [model.rho], dtype=float)
         mean = np.tile(self.given_market, (len(rho), 1)) + np.outer(np.outer(rho, spread), self.z)
         return value_at_risk(self.z, mean, np.outer(np.sqrt(1 - rho**2), spread).ravel())
 
 
-@dataclass(frozen=True)
-class UnitValues:
+class UnitValues(NamedTuple):
     """At each age, the values of the basis's costs and of a premium of 1. Every policy's loss is linear in the two."""
 
     costs: OneYearLoss
@@ -56,25 +54,15 @@ class UnitValues:
 
     def policies(self, rows: NDArray[np.int64], premium: Array) -> OneYearLoss:
         """One policy at each of these rows of the basis, paying these premiums."""
-        costs, premiums = self.costs, self.premiums
-        return OneYearLoss(
-            costs.be0[rows] - premium * premiums.be0[rows],
-            costs.be1[rows] - premium * premiums.be1[rows],
-            costs.exposure[rows],
-            costs.given_market[rows] - premium[:, None] * premiums.given_market[rows],
-            costs.z,
-        )
+        parts = zip(self.costs[:-1], self.premiums[:-1], strict=True)
+        be0, be1, exposure, given = (cost[rows] - (premium * paid[rows].T).T for cost, paid in parts)
+        return OneYearLoss(be0, be1, exposure, given, self.costs.z)
 
     def summed(self, cover: Array, premium: Array) -> OneYearLoss:
         """One row for a whole portfolio, from its units of cover and its premiums at each age."""
-        costs, premiums = self.costs, self.premiums
-        return OneYearLoss(
-            np.array([cover @ costs.be0 - premium @ premiums.be0]),
-            np.array([cover @ costs.be1 - premium @ premiums.be1]),
-            np.array([cover @ costs.exposure]),
-            (cover @ costs.given_market - premium @ premiums.given_market)[None],
-            costs.z,
-        )
+        parts = zip(self.costs[:-1], self.premiums[:-1], strict=True)
+        be0, be1, exposure, given = (np.array([cover @ cost - premium @ paid]) for cost, paid in parts)
+        return OneYearLoss(be0, be1, exposure, given, self.costs.z)
 
 
 def unit_values(
@@ -117,22 +105,18 @@ def unit_values(
 
 
 def scr_by_entry_age(
-    basis: TechnicalBasis, discount: Array, model: IndexModel, technical_rate: float, entry_ages: Sequence[int]
-) -> pd.DataFrame:
-    """The paper's figures for a new policy at its level premium, under both options."""
-    cells = _at_correlations(basis, discount, model, technical_rate, entry_ages, [model.rho])
-    return cells.drop(columns="rho").sort_values(["entry_age", "option"], ignore_index=True)
-
-
-def _at_correlations(
     basis: TechnicalBasis,
     discount: Array,
     model: IndexModel,
     technical_rate: float,
     entry_ages: Sequence[int],
-    correlations: Sequence[float],
+    correlations: Sequence[float] = (),
 ) -> pd.DataFrame:
-    """Only the quantile depends on the correlation, so all else is worked out once."""
+    """The paper's figures for a new policy at its level premium, under both options, and at any other correlations.
+
+    Only the quantile depends on the correlation, so all else is worked out once.
+    """
+    correlations = correlations or [model.rho]
     outlook, rows = premium_outlook(model, basis.years), basis.rows(entry_ages)
     premium = basis.level_premium(technical_rate, paid_at=1)[rows]
     parts = []
@@ -142,9 +126,9 @@ def _at_correlations(
         floor_chance = outlook.floor_chance[np.minimum(basis.years - 1 - rows, 1 if option == 1 else basis.years)]
         by_age = {"entry_age": np.array(entry_ages), **figures, "floor_chance": floor_chance}
         cells = {name: np.tile(column, len(correlations)) for name, column in by_age.items()}
-        scr, rho = loss.scr_at(model.sigma_c, correlations), np.repeat(correlations, len(rows))
+        scr, rho = loss.scr(model, correlations), np.repeat(correlations, len(rows))
         parts.append(pd.DataFrame({**cells, "option": option, "rho": rho, "scr": scr}))
-    return pd.concat(parts)
+    return pd.concat(parts).sort_values(["entry_age", "option"], ignore_index=True)
 
 
 def scenario_grid(
@@ -163,7 +147,7 @@ def scenario_grid(
     parts = []
     for scenario, (delta, sigma) in enumerate(product(drifts, volatilities), start=1):
         market = replace(model, delta_m=delta, sigma_m=sigma)
-        cells = _at_correlations(basis, discount, market, technical_rate, entry_ages, correlations)
+        cells = scr_by_entry_age(basis, discount, market, technical_rate, entry_ages, correlations)
         parts.append(cells.assign(scenario=scenario, delta_m=delta, sigma_m=sigma))
     return pd.concat(parts).sort_values(["entry_age", "option", "rho", "scenario"], ignore_index=True)
 
@@ -211,3 +195,52 @@ def _scr_per_unit(units: UnitValues, model: IndexModel, rows: NDArray[np.int64],
     for (row, at), values in zip(nodes.items(), np.split(exact, np.cumsum(sizes)[:-1]), strict=True):
         scr[rows == row] = CubicSpline(at, values)(premium[rows == row]) if len(at) > 1 else values
     return scr
+
+
+def shock_grid(kinks: Array, step: float = 0.02) -> Array:
+    """Values of a standard normal shock, between which the loss is taken as linear."""
+    even = np.linspace(-_REACH, _REACH, round(2 * _REACH / step) + 1)
+    return np.unique(np.append(even, kinks[np.abs(kinks) < _REACH]).round(9))
+
+
+def value_at_risk(z: Array, conditional_mean: Array, residual: Array, level: float = LEVEL) -> Array:
+    """For each row, the quantile of m(Z) + s W, where Z and W are independent standard normals.
+
+    `conditional_mean` holds m at each `z`, and `residual` holds s. P(loss > x) = E[Φ((m(Z) - x) / s)], and Φ is
+    integrated in closed form across each step of z. So m need not be monotone, and s may be zero, as it is at
+    correlations of -1 and 1.
+    """
+    from scipy.optimize.elementwise import find_root
+
+    mass = np.diff(ndtr(z)) / (ndtr(z[-1]) - ndtr(z[0]))
+    mean = (conditional_mean[:, 1:] + conditional_mean[:, :-1]) / 2 @ mass
+    centred = conditional_mean - mean[:, None]
+    deviation = np.sqrt((centred[:, 1:] ** 2 + centred[:, :-1] ** 2) / 2 @ mass + residual**2)
+    risky = deviation > 1e-10 * np.abs(mean)
+    if not risky.any():
+        return mean
+    # In units of the loss's own deviation, with s raised just enough to divide by.
+    s = np.maximum(residual[risky] / deviation[risky], 1e-6)
+    m = centred[risky] / (deviation[risky] * s)[:, None]
+
+    def excess(x: Array, row: Array) -> Array:
+        rows = row.astype(np.int64)
+        chance = _mean_normal_cdf(m[rows] - (x / s[rows])[:, None]) @ mass
+        return ndtri(np.clip(chance, 1e-15, 1 - 1e-15)) - ndtri(1 - level)
+
+    # Cantelli's inequality brackets the quantile of any distribution.
+    bracket = -np.sqrt((1 - level) / level) - 0.1, np.sqrt(level / (1 - level)) + 0.1
+    found = find_root(
+        excess, bracket, args=(np.arange(len(s), dtype=float),), tolerances={"xatol": 1e-7, "fatol": 1e-7}
+    )
+    if not found.success.all():
+        raise ArithmeticError("the search for the loss's quantile did not converge")
+    mean[risky] += found.x * deviation[risky]
+    return mean
+
+
+def _mean_normal_cdf(u: Array) -> Array:
+    """The mean of Φ between neighbouring columns, from its integral u Φ(u) + φ(u)."""
+    cdf, width = ndtr(u), np.diff(u)
+    integral = u * cdf + np.exp(-(u**2) / 2) / np.sqrt(2 * np.pi)
+    return np.divide(np.diff(integral), width, out=(cdf[:, 1:] + cdf[:, :-1]) / 2, where=np.abs(width) > 1e-3)

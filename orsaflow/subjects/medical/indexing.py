@@ -6,8 +6,6 @@ year t, inflation jB is met by a reserve increase jV and a premium increase jP:
     jB B(x+t) = jV V(t) + jP π ä(x+t)
 """
 
-from __future__ import annotations
-
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import pairwise
@@ -15,7 +13,7 @@ from itertools import pairwise
 import numpy as np
 import pandas as pd
 
-from orsaflow.actuarial.medical.basis import Array, TechnicalBasis
+from orsaflow.subjects.medical.basis import Array, TechnicalBasis
 
 Rule = Callable[[float, float, float], float]
 """Gives jP from the year's inflation jB, and the values of the benefits and of the premiums before indexing."""
@@ -45,7 +43,7 @@ class Contracts:
     weight: Array
 
     @classmethod
-    def priced(cls, basis: TechnicalBasis, rate: float, inflation: float | Sequence[float]) -> Contracts:
+    def priced(cls, basis: TechnicalBasis, rate: float, inflation: float | Sequence[float]) -> "Contracts":
         """At a technical rate. The last rate of inflation holds for all later years."""
         path = np.atleast_1d(np.asarray(inflation, dtype=float))
         path = path[np.minimum(np.arange(basis.years), len(path) - 1)]

@@ -1,22 +1,23 @@
-"""The company's and the market's medical indices, and what the law lets premiums do with the market's.
+"""The company's and the market's medical indices, their calibration, and what the law lets premiums do.
 
 Mahirwe, Meganck, Denuit and Trufin (2020), section 2.1: I(t) = I(t-1) + δ + ε(t) from I(0) = 1, with normal ε.
 """
-
-from __future__ import annotations
 
 from dataclasses import dataclass
 from typing import Literal
 
 import numpy as np
-from scipy.special import ndtr
+import pandas as pd
+from scipy.special import chdtrc, chdtri, ndtr, ndtri, stdtrit
 
-from orsaflow.actuarial.medical.basis import Array
+from orsaflow.subjects.medical.basis import Array
 
 LEVELS = 240
 """Points of the grid of market index levels, even in their logarithm."""
 _TAIL = 7.0
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(12)
+FEWEST_YEARS = 5
+_STEADY = 1e-9
 
 
 @dataclass(frozen=True)
@@ -117,6 +118,12 @@ def premium_outlook(model: IndexModel, years: int, points: int = LEVELS) -> Prem
     return PremiumOutlook(levels, value.T, np.clip(chance @ from_one, 0, 1))
 
 
+def expected_levels(model: IndexModel, years: int) -> pd.DataFrame:
+    """The expected levels of costs and of premiums, for years 0 to `years`."""
+    premiums = premium_outlook(model, years).expected
+    return pd.DataFrame({"year": range(years + 1), "cost_index": model.cost_index(years), "premium_index": premiums})
+
+
 def _normal_quadrature(kinks: Array) -> tuple[Array, Array]:
     """Gauss-Legendre nodes and weights for a standard normal, in pieces that end at each row's kinks."""
     fixed = np.tile(np.linspace(-_TAIL, _TAIL, 5), (len(kinks), 1))
@@ -142,3 +149,58 @@ def _interpolation(levels: Array, reached: Array, weight: Array) -> Array:
     cell = (np.arange(rows)[:, None] * size + first).ravel()
     parts = [np.bincount(cell + n, (weight * share).ravel(), rows * size) for n, share in enumerate(lagrange)]
     return np.sum(parts, axis=0).reshape(rows, size)
+
+
+def growth_rates(levels: pd.DataFrame) -> pd.DataFrame:
+    """R(t) = I(t) / I(t-1) - 1, from `company` and `market` in consecutive values of `year`."""
+    growth = levels[["company", "market"]].astype(float).pct_change()
+    return growth.assign(year=levels["year"]).iloc[1:].reset_index(drop=True)
+
+
+def calibrate(company: Array, market: Array) -> pd.DataFrame:
+    """Each parameter's estimate, standard error and 95% interval, for independent normal years.
+
+    The intervals are Student's for a drift, the chi-square for a volatility and Fisher's for the correlation.
+    Where an index grows at one steady rate the correlation has no effect, and is given as 0 within -1 to 1.
+    """
+    n, rows = len(company), []
+    for suffix, growth in (("c", company), ("m", market)):
+        delta, sigma = growth.mean(), growth.std(ddof=1)
+        error = sigma / np.sqrt(n)
+        reach = stdtrit(n - 1, 0.975) * error
+        rows.append((f"delta_{suffix}", delta, error, delta - reach, delta + reach))
+        low, high = sigma * np.sqrt((n - 1) / chdtri(n - 1, [0.025, 0.975]))
+        rows.append((f"sigma_{suffix}", sigma, sigma / np.sqrt(2 * (n - 1)), low, high))
+    if is_steady(company) or is_steady(market):
+        rows.append(("rho", 0.0, np.nan, -1.0, 1.0))
+    else:
+        rho = np.corrcoef(company, market)[0, 1]
+        half = np.tanh(ndtri(0.975) / np.sqrt(n - 3))
+        low, high = (rho - half) / (1 - rho * half), (rho + half) / (1 + rho * half)
+        rows.append(("rho", rho, (1 - rho**2) / np.sqrt(n - 3), low, high))
+    return pd.DataFrame(rows, columns=["parameter", "estimate", "std_error", "lower", "upper"]).assign(years=n)
+
+
+def is_steady(growth: Array) -> bool:
+    """Whether the rate of growth is the same in every year."""
+    return bool(np.ptp(growth) < _STEADY)
+
+
+def diagnose(growth: pd.DataFrame) -> pd.DataFrame:
+    """Tests of what the model assumes of each index: independent years, normal shocks and a constant drift."""
+    from scipy.stats import linregress, shapiro
+
+    rows = []
+    for series in ("company", "market"):
+        rates = growth[series].to_numpy(float)
+        if is_steady(rates):
+            continue
+        n, centred = len(rates), rates - rates.mean()
+        lag_one = centred[1:] @ centred[:-1] / (centred @ centred)
+        ljung_box = n * (n + 2) * lag_one**2 / (n - 1)
+        line, normal = linregress(np.arange(n), rates), shapiro(rates)
+        rows.append((series, "independence", lag_one, chdtrc(1, ljung_box)))
+        rows.append((series, "normality", normal.statistic, normal.pvalue))
+        rows.append((series, "constant_drift", line.slope, line.pvalue))
+    tests = pd.DataFrame(rows, columns=["series", "test", "statistic", "p_value"])
+    return tests.assign(rejected=tests["p_value"] < 0.05)

@@ -4,11 +4,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
-from orsaflow.study.base import Age, AgeRange, Amount, Probability, Settings
-
-
-def _listed(value: Any) -> Any:
-    return value if isinstance(value, list | tuple) else [value]
+from orsaflow.core.settings import Age, AgeRange, Amount, Probability, Settings, as_list
 
 
 def _distinct(values: tuple[Any, ...]) -> tuple[Any, ...]:
@@ -20,7 +16,7 @@ Volatility = Annotated[float, Field(ge=0, le=0.5)]
 Correlation = Annotated[float, Field(ge=-1, le=1)]
 Interest = Annotated[float, Field(ge=-0.05, le=0.25)]
 Growth = Annotated[float, Field(ge=-0.5, le=0.5)]
-EntryAges = Annotated[tuple[Age, ...], BeforeValidator(_listed), Field(min_length=1), AfterValidator(_distinct)]
+EntryAges = Annotated[tuple[Age, ...], BeforeValidator(as_list), Field(min_length=1), AfterValidator(_distinct)]
 
 
 class HeligmanPollard(Settings):
@@ -62,7 +58,7 @@ class MortalityLaw(Settings):
 
     heligman_pollard: HeligmanPollard | None = None
     """The constants a to h."""
-    makeham: Annotated[tuple[Makeham, ...], BeforeValidator(_listed), Field(min_length=1)] | None = None
+    makeham: Annotated[tuple[Makeham, ...], BeforeValidator(as_list), Field(min_length=1)] | None = None
     """The constants k, s, g and c, or a list of such tables, whose survivors are averaged."""
     last_age: Age = 120
     """The age that nobody outlives."""
@@ -87,10 +83,16 @@ class Index(Settings):
     """Yearly volatility of the market's index."""
     rho: Correlation | None = None
     """Correlation of the two indices' yearly shocks."""
-    form: Literal["additive", "geometric"] = "additive"
-    """Whether each year's change is added to the index, as in the paper, or compounds."""
+    form: Literal["additive", "geometric"] | None = None
+    """Whether each year's change is added to the index, as in the paper, or compounds. If empty: additive where both
+    drifts are stated, and geometric where one is estimated, as an estimate is of compound growth."""
     floor: float = Field(0.25, ge=0.05, le=0.9)
     """The level below which the market's index cannot fall, from 1 today. The floor is ours."""
+
+    @property
+    def chosen_form(self) -> Literal["additive", "geometric"]:
+        """The stated form, or else the default."""
+        return self.form or ("geometric" if None in (self.delta_c, self.delta_m) else "additive")
 
     def stated(self) -> dict[str, float]:
         """The parameters that the study gives."""
@@ -155,7 +157,7 @@ class Indexing(Settings):
 
     technical_rate: Interest | None = None
     """Interest rate of premiums and reserves; `medical.technical_rate` if empty."""
-    inflation: Annotated[tuple[Growth, ...], BeforeValidator(_listed), Field(min_length=1)] = (0.025,)
+    inflation: Annotated[tuple[Growth, ...], BeforeValidator(as_list), Field(min_length=1)] = (0.025,)
     """Yearly medical inflation: a rate, or a list by year whose last rate then holds. The default is ours."""
     entry_ages: EntryAges | None = None
     """Ages at which a contract is followed; if empty, those of 25, 40, 55 and 70 that the basis covers."""

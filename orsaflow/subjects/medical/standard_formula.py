@@ -4,19 +4,19 @@ Each policy is taken at its anniversary: premium and expenses fall at the start 
 The best estimate holds expected inflation and indexing, so that without expenses it is option 2's BE0.
 """
 
-from __future__ import annotations
-
 from collections.abc import Callable
 from dataclasses import asdict, dataclass, replace
+from functools import partial
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from orsaflow.actuarial.medical.basis import Array, TechnicalBasis
-from orsaflow.actuarial.solvency.aggregation import aggregate
-from orsaflow.actuarial.solvency.curve import Curve
-from orsaflow.rules import RuleSet
+from orsaflow.core.aggregation import aggregate
+from orsaflow.core.curve import Curve
+from orsaflow.core.rules import RuleSet
+from orsaflow.subjects.business import Scenario
+from orsaflow.subjects.medical.basis import Array, TechnicalBasis
 
 _CHARGES = {
     "medical_up": ("disability", "medical_up"),
@@ -45,7 +45,8 @@ class Book:
     """Groups of like policies, with all that their valuation needs but the curve.
 
     Each group has a row of the basis, and sums of `policies`, `cover` (multiples of the basis's cost) and `premium`.
-    `cost_index` and `premium_index` are expected levels at t = 0 .. basis.years.
+    The three indices are expected levels at t = 0 .. basis.years, and `severity` multiplies the claims then. `exits`
+    are the chances of death and of lapse by age and year, and `staying` is what mass lapses leave of each year.
     """
 
     rows: NDArray[np.int64]
@@ -56,65 +57,76 @@ class Book:
     cost_index: Array
     premium_index: Array
     terms: Terms
+    expense_index: Array
+    exits: tuple[Array, Array]
+    severity: Array | float = 1.0
+    staying: Array | float = 1.0
 
     @classmethod
-    def of(cls, groups: pd.DataFrame, basis: TechnicalBasis, outlook: pd.DataFrame, terms: Terms) -> Book:
+    def of(cls, groups: pd.DataFrame, basis: TechnicalBasis, outlook: pd.DataFrame, terms: Terms) -> "Book":
         """From frames shaped as the tables `medical_book` and `medical_outlook`."""
         policies, cover, premium = (groups[name].to_numpy(float) for name in ("policies", "cover", "premium"))
         costs, premiums = (outlook[name].to_numpy(float) for name in ("cost_index", "premium_index"))
-        return cls(basis.rows(groups["age"]), policies, cover, premium, basis, costs, premiums, terms)
+        rows, expenses = basis.rows(groups["age"]), (1 + terms.expense_inflation) ** np.arange(basis.years + 1.0)
+        return cls(rows, policies, cover, premium, basis, costs, premiums, terms, expenses, basis.exits())
 
     @classmethod
-    def stored(cls, frame: Callable[[str], pd.DataFrame], new_only: bool = False) -> Book:
+    def stored(cls, frame: Callable[[str], pd.DataFrame], new_only: bool = False) -> "Book":
         """From the stage `medical_standard`'s tables; with `new_only`, the policies of the last twelve months."""
         groups, basis = frame("medical_book"), TechnicalBasis.from_frame(frame("medical_book_basis"))
         terms = Terms(**frame("medical_terms")[list(asdict(Terms()))].iloc[0])
         return cls.of(groups[groups["new"]] if new_only else groups, basis, frame("medical_outlook"), terms)
 
-    def with_costs(self, factor: float, inflation: float) -> Book:
-        """Costs times a factor, and an addition to every year's medical inflation."""
+    def under(self, scenario: Scenario) -> "Book":
+        """The book under a scenario. Its `inflation` is that of expenses, and prices do not follow its claims."""
+        path, (death, lapse) = partial(scenario.path, years=self.basis.years, segment="medical"), self.exits
+        book = self.with_costs(np.append(1, 1 + path("medical_claims")), path("medical_inflation"))
+        book = book.with_expenses(1.0, path("inflation"))
+        book = book.with_exits(death * (1 + path("mortality")), lapse * (1 + path("lapse")))
+        return replace(book, staying=np.cumprod(1 - path("mass_lapse"), dtype=float))
+
+    def with_costs(self, factor: Array | float, inflation: Array | float) -> "Book":
+        """Costs times a factor, and an addition to each year's medical inflation."""
         return replace(
             self,
-            cost_index=factor * _faster(self.cost_index, inflation),
+            cost_index=_faster(self.cost_index, inflation),
             premium_index=_faster(self.premium_index, self.terms.pass_through * inflation),
+            severity=self.severity * factor,
         )
 
-    def with_expenses(self, factor: float, inflation: float) -> Book:
-        """Expenses times a factor, and an addition to their inflation."""
-        old = self.terms
-        per_policy, share = factor * old.expense_per_policy, factor * old.expense_share
-        return replace(self, terms=Terms(per_policy, share, old.expense_inflation + inflation, old.pass_through))
+    def with_expenses(self, factor: float, inflation: Array | float) -> "Book":
+        """Expenses times a factor, and an addition to each year's inflation of the amount for each policy."""
+        terms = replace(self.terms, expense_share=factor * self.terms.expense_share)
+        return replace(self, terms=terms, expense_index=factor * _faster(self.expense_index, inflation))
 
-    def with_exits(self, death_rate: Array | None = None, lapse_rate: Array | None = None) -> Book:
-        """Other chances of death or lapse, held within 0 and 1."""
-        death = self.basis.death_rate if death_rate is None else np.clip(death_rate, 0, 1)
-        lapse = self.basis.lapse_rate if lapse_rate is None else np.clip(lapse_rate, 0, 1)
-        return replace(self, basis=replace(self.basis, death_rate=death, lapse_rate=lapse))
+    def with_exits(self, death: Array, lapse: Array) -> "Book":
+        """Other chances of death and lapse, held within 0 and 1."""
+        return replace(self, exits=(np.clip(death, 0, 1), np.clip(lapse, 0, 1)))
 
     def provisions(self, discount: Array) -> Array:
         """Each group's best estimate; `discount` is v(0, t) for t = 0 .. basis.years."""
-        in_force = self.basis.persistency()
-        claims = (in_force * self.basis.future_cost()) @ (self.cost_index * discount)[1:]
+        in_force = self.basis.persistency(self.exits) * self.staying
+        claims = (in_force * self.basis.future_cost()) @ (self.severity * self.cost_index * discount)[1:]
         premiums = in_force @ (self.premium_index * discount)[:-1] * (1 - self.terms.expense_share)
         expenses = in_force @ (self._expense_per_policy() * discount[:-1])
         return self.cover * claims[self.rows] + self.policies * expenses[self.rows] - self.premium * premiums[self.rows]
 
     def cash_flows(self) -> dict[str, Array]:
         """Expected payments of each kind at t = 0 .. basis.years; premiums are negative."""
-        in_force = self.basis.persistency()
+        in_force = self.basis.persistency(self.exits) * self.staying
         policies, cover, premium = (
             np.bincount(self.rows, sums, self.basis.years) for sums in (self.policies, self.cover, self.premium)
         )
         premiums = premium @ in_force * self.premium_index[:-1]
         expenses = policies @ in_force * self._expense_per_policy() + self.terms.expense_share * premiums
-        claims = cover @ (in_force * self.basis.future_cost()) * self.cost_index[1:]
+        claims = cover @ (in_force * self.basis.future_cost()) * (self.severity * self.cost_index)[1:]
         return {"premium": np.append(-premiums, 0), "expense": np.append(expenses, 0), "medical": np.append(0, claims)}
 
     def _expense_per_policy(self) -> Array:
-        return self.terms.expense_per_policy * (1 + self.terms.expense_inflation) ** np.arange(self.basis.years)
+        return self.terms.expense_per_policy * self.expense_index[:-1]
 
 
-def _faster(index: Array, addition: float) -> Array:
+def _faster(index: Array, addition: Array | float) -> Array:
     """The index with an addition to each year's rate of growth."""
     growth = np.divide(index[1:], index[:-1], out=np.zeros(len(index) - 1), where=index[:-1] > 0)
     return np.cumprod(np.append(index[0], np.maximum(growth + addition, 0)))
@@ -166,17 +178,9 @@ class Valued:
         return pd.DataFrame(rows, columns=["business", "measure", "amount"])
 
 
-def value_book(
-    book: Book, curve: Curve, rules: RuleSet, inflation: float = 0.0, mortality: float = 0.0, lapse: float = 0.0
-) -> Valued:
-    """Value a book and apply each shock, after any stress.
-
-    `inflation` is added to every year's medical inflation. `mortality` and `lapse` are relative changes to their rates.
-    The mortality, longevity and lapse shocks fall only on the groups whose provisions they raise.
-    """
-    book = book.with_costs(1.0, inflation)
-    book = book.with_exits(book.basis.death_rate * (1 + mortality), book.basis.lapse_rate * (1 + lapse))
-    shocks, q, w = rules.health_slt, book.basis.death_rate, book.basis.lapse_rate
+def value_book(book: Book, curve: Curve, rules: RuleSet) -> Valued:
+    """Value a book and apply each shock. Those to mortality and lapses fall only where they raise the provisions."""
+    shocks, (q, w) = rules.health_slt, book.exits
     discount = curve.discount(np.arange(book.basis.years + 1))
     base = book.provisions(discount)
 
@@ -191,11 +195,11 @@ def value_book(
     losses = {
         "medical_up": loss(book.with_costs(1 + shocks.medical, shocks.medical_inflation)),
         "medical_down": loss(book.with_costs(1 - shocks.medical, -shocks.medical_inflation)),
-        "mortality": loss_where_worse(book.with_exits(death_rate=q * (1 + shocks.mortality))),
-        "longevity": loss_where_worse(book.with_exits(death_rate=q * (1 - shocks.longevity))),
+        "mortality": loss_where_worse(book.with_exits(q * (1 + shocks.mortality), w)),
+        "longevity": loss_where_worse(book.with_exits(q * (1 - shocks.longevity), w)),
         "expense": loss(book.with_expenses(1 + shocks.expense, shocks.expense_inflation)),
-        "lapse_up": loss_where_worse(book.with_exits(lapse_rate=w * (1 + shocks.lapse_up))),
-        "lapse_down": loss_where_worse(book.with_exits(lapse_rate=fewer_lapses)),
+        "lapse_up": loss_where_worse(book.with_exits(q, w * (1 + shocks.lapse_up))),
+        "lapse_down": loss_where_worse(book.with_exits(q, fewer_lapses)),
         "lapse_mass": shocks.mass_lapse * future_profit,
     }
     flows = book.cash_flows()

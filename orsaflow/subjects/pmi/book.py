@@ -5,11 +5,10 @@ from datetime import date
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
-from orsaflow.errors import InputError, NotEnoughDataError
+from orsaflow.core.curve import Array
+from orsaflow.core.errors import InputError, NotEnoughDataError
 
-Array = NDArray[np.float64]
 BUSINESSES = ("group", "individual")
 FIGURES = ["premium", "written_premium", "new_premium", "claims", "expenses", "ceded_premium", "ceded_claims", "lives"]
 YEARS_BACK = 2

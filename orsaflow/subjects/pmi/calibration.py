@@ -12,8 +12,8 @@ from statistics import NormalDist
 import numpy as np
 import pandas as pd
 
-from orsaflow.actuarial.pmi.model import PAPER_CLAIMS_DEVIATION, Z_995
-from orsaflow.rules import Usp
+from orsaflow.core.rules import Usp
+from orsaflow.subjects.pmi.model import PAPER_CLAIMS_DEVIATION, Z_995
 
 PAPER_VOLATILITY = PAPER_CLAIMS_DEVIATION / Z_995
 BAND = 0.90

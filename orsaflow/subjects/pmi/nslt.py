@@ -1,17 +1,20 @@
-"""Solvency II's NSLT health charge: premium and reserve risk, lapse, and the premium-risk USP.
+"""Solvency II's NSLT health charge with its premium-risk USP, and the health catastrophe losses before reinsurance.
 
 Articles are those of Delegated Regulation (EU) 2015/35.
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from orsaflow.actuarial.solvency.aggregation import square_root
-from orsaflow.rules import HealthNslt, Sigmas
+from orsaflow.core.aggregation import square_root
+from orsaflow.core.rules import HealthCat, HealthNslt, Sigmas
+
+Benefits = Mapping[str, float]
+"""By event: death, permanent_disability, disability_12_months and medical_treatment."""
 
 
 def _uniform(size: int, correlation: float) -> ArrayLike:
@@ -94,3 +97,23 @@ def fit_premium_risk(premiums: ArrayLike, losses: ArrayLike) -> PremiumRiskFit:
 def usp_sigma(fitted: float, years: int, credibility: float, standard: float) -> float:
     """c × σ × √((T + 1) / (T − 1)) + (1 − c) × the standard σ."""
     return credibility * fitted * math.sqrt((years + 1) / (years - 1)) + (1 - credibility) * standard
+
+
+def _accident(benefits: Benefits, rules: HealthCat) -> float:
+    return sum(rules.event_shares[event] * amount for event, amount in benefits.items())
+
+
+def mass_accident(countries: Iterable[tuple[float, Benefits]], rules: HealthCat) -> float:
+    """Article 161: r × Σ x E for each country's ratio r and total benefits E, and the root of the sum of squares."""
+    return math.hypot(*(ratio * _accident(benefits, rules) for ratio, benefits in countries))
+
+
+def accident_concentration(buildings: Iterable[tuple[float, Benefits]], rules: HealthCat) -> float:
+    """Article 162: C × Σ x CE for the C people of each country's building, and the root of the sum of squares."""
+    return math.hypot(*(people * _accident(benefits, rules) for people, benefits in buildings))
+
+
+def pandemic(permanent_disability: float, lives: float, costs: Mapping[str, float], rules: HealthCat) -> float:
+    """Article 163: 0.000075 E + 0.4 N Σ H CH, with `costs` by kind of care."""
+    per_life = sum(rules.care_shares[care] * cost for care, cost in costs.items())
+    return rules.pandemic_income * permanent_disability + rules.pandemic_medical * lives * per_life

@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass
 
-from orsaflow.actuarial.pmi.book import BalanceSheet
-from orsaflow.study.pmi import Ecr, Mcr, Pmi
+from orsaflow.subjects.pmi.book import BalanceSheet
+from orsaflow.subjects.pmi.settings.book import Ecr, Mcr, Pmi
 
 
 def reinsurance_ratio(net_claims: float, gross_claims: float, rates: Mcr) -> float:
@@ -35,12 +35,8 @@ def ecr_parts(net_written_premium: float, balance: BalanceSheet, factors: Ecr) -
 
 
 def _investment_charge(balance: BalanceSheet, factors: Ecr) -> float:
-    return (
-        factors.equities * balance.equities
-        + factors.bonds * (balance.bonds + balance.corporate_bonds)
-        + factors.secured_loans * balance.secured_loans
-        + factors.property * balance.property_held
-    )
+    securities = factors.equities * balance.equities + factors.bonds * (balance.bonds + balance.corporate_bonds)
+    return securities + factors.secured_loans * balance.secured_loans + factors.property * balance.property_held
 
 
 def _debtor_charge(balance: BalanceSheet, factors: Ecr) -> float:

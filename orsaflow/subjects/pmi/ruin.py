@@ -2,15 +2,16 @@
 
 import math
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass
 from functools import partial
+from itertools import chain
 from statistics import NormalDist
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from orsaflow.actuarial.pmi.book import Array
-from orsaflow.actuarial.pmi.model import Draws, Model
+from orsaflow.subjects.pmi.book import Array
+from orsaflow.subjects.pmi.model import Draws, Model
 
 CHUNK = 50_000
 BLOCK = 10_000  # paths worked at once, so that their arrays stay in the processor's cache
@@ -18,43 +19,35 @@ Z_INTERVAL = NormalDist().inv_cdf(0.975)
 FAN = {"p005": 0.005, "p05": 0.05, "p25": 0.25, "median": 0.5, "p75": 0.75, "p95": 0.95, "p995": 0.995}
 
 
-@dataclass(frozen=True)
-class Paths:
-    """What a chunk of paths gave."""
+def simulate_chunk(model: Model, seed: int, chunk: tuple[int, int]) -> list[tuple[Array, Array, Draws]]:
+    """Simulate a chunk, given as its number and its count of paths.
 
-    shortfalls: Array
-    first_results: Array
-    marginal: list[Draws]
-    """The draws of the paths whose need for capital is close to the required amount."""
-
-
-def simulate_chunk(model: Model, seed: int, chunk: tuple[int, int]) -> Paths:
-    """Simulate a chunk, given as its number and its count of paths."""
+    Each block gives its shortfalls, its first year's results, and the draws of the paths that need about the capital.
+    """
     number, paths = chunk
     generator = np.random.default_rng(np.random.SeedSequence(seed, spawn_key=(number,)))
-    shortfalls, first, marginal = [], [], []
+    blocks = []
     for start in range(0, paths, BLOCK):
         size = min(BLOCK, paths - start)
         draws = Draws.of(generator, model.book.years, size)
         results = model.results(draws)
-        first.append(results[0].copy())
-        shortfalls.append(model.shortfalls(results))
+        shortfalls = model.shortfalls(results)
         tail = size * model.settings.ruin_probability
         low, high = size - math.ceil(1.25 * tail), size - 1 - math.floor(0.75 * tail)
-        marginal.append(draws.take(np.argsort(shortfalls[-1].max(axis=0))[low : high + 1]))
-    return Paths(np.hstack(shortfalls), np.hstack(first), marginal)
+        marginal = draws.take(np.argsort(shortfalls.max(axis=0))[low : high + 1])
+        blocks.append((shortfalls, results[0].copy(), marginal))
+    return blocks
 
 
 class Simulation:
     """The model's paths. They depend on the seed and their number, and not on who runs the chunks."""
 
-    def __init__(self, model: Model, seed: int, mapper: Callable[..., Iterable[Paths]] = map) -> None:
+    def __init__(self, model: Model, seed: int, mapper: Callable[..., Iterable[Any]] = map) -> None:
         self.model, self.paths = model, model.settings.paths
         chunks = list(enumerate(min(CHUNK, self.paths - start) for start in range(0, self.paths, CHUNK)))
-        parts = list(mapper(partial(simulate_chunk, model, seed), chunks))
-        self.shortfalls = np.hstack([part.shortfalls for part in parts])
-        self.first_results = np.hstack([part.first_results for part in parts])
-        self._marginal = [draws for part in parts for draws in part.marginal]
+        blocks = chain.from_iterable(mapper(partial(simulate_chunk, model, seed), chunks))
+        shortfalls, first_results, self._marginal = zip(*blocks, strict=True)
+        self.shortfalls, self.first_results = np.hstack(shortfalls), np.hstack(first_results)
         self.needs = np.sort(self.shortfalls.max(axis=0))
         """The least opening capital with which each path is never ruined, in ascending order."""
 

@@ -2,25 +2,13 @@
 
 from collections.abc import Iterator
 
-from orsaflow.report.blocks import (
-    Block,
-    ColumnSpec,
-    Finding,
-    Heading,
-    KeyFigure,
-    KeyFigures,
-    Limit,
-    Remark,
-    Text,
-    has_rows,
-    section,
-    table,
-)
-from orsaflow.report.charts import GREY, NAVY, ORANGE, RED, axes, band, bars, chart
-from orsaflow.report.formats import amount, count, counted, listing, money, percent, words
+from orsaflow.core.formats import amount, count, counted, is_empty, listing, money, percent, plain, words
+from orsaflow.document.blocks import Block, Finding, Heading, KeyFigure, KeyFigures, Limit, Remark, Text, section, table
+from orsaflow.document.charts import GREY, NAVY, ORANGE, RED, axes, band, bars, chart
 from orsaflow.store.tables import Tables
 
 Blocks = Iterator[Block | None]
+_ORIGINS = 6  # the latest, which have a row each
 RISKS = {
     "plan": "Planned profit, before strain",
     "new_business": "New-business strain",
@@ -111,16 +99,11 @@ def _measures(tables: Tables, totals: dict[str, float]) -> Block:
         share = percent(totals[measure] / totals["mcr"], 0) if totals["mcr"] else ""
         rows.append((label, totals[measure], share, typical))
         rows += [(name, parts[measure, part], "", "") for part, name in PARTS[measure].items()]
-    columns: dict[str, ColumnSpec] = {
-        "label": "Measure",
-        "amount": ("Amount", money),
-        "share": ("Of the MCR", str),
-        "usual": ("Typical", str),
-    }
+    columns = {"amount": ("Amount", money), "share": ("Of the MCR", plain), "usual": ("Typical", plain)}
     return table(
-        [dict(zip(columns, row, strict=True)) for row in rows],
+        [dict(zip(["label", *columns], row, strict=True)) for row in rows],
         "The ICA beside the working party's two regulatory measures.",
-        columns,
+        {"label": "Measure", **columns},
         styles=["indent" if row[0] not in dict(MEASURES.values()) else "total" for row in rows],
         note="This MCR is Solvency I's, not Solvency II's. The typical ratios are the working party's, for comparison.",
     )
@@ -167,6 +150,42 @@ def _plan(tables: Tables) -> Block:
     return table(years, "The plan, if no risk occurs.", {"year": "Year", **columns}, note=note)
 
 
+@section("Private medical insurance: claims outstanding", needs=["pmi_reserve"])
+def outstanding(tables: Tables) -> Blocks:
+    """The chain ladder, beside the booked provision."""
+    found, origins = tables.frame("pmi_reserve").iloc[0], tables.frame("pmi_chain_ladder")
+    period = {1: "month", 3: "quarter", 12: "year"}.get(found.months, f"period of {found.months} months")
+    handling = f", or {amount(found.provision)} with their handling" if found.provision > found.reserve else ""
+    booked = "" if is_empty(found.booked) else f" The booked provision is {amount(found.booked)}."
+    yield Finding(
+        f"On {plain(found.closed)}, claims still to pay, reported or not, were {amount(found.reserve)} by the chain "
+        f"ladder{handling}, with a standard error of {amount(found.error)}.{booked} The triangle's figure is "
+        f"{'the one used' if found.used else 'not used'}.",
+        lead="PMI claims outstanding.",
+    )
+    shown = origins.tail(_ORIGINS).assign(label=lambda rows: [f"{start:%B %Y}" for start in rows.origin])
+    amounts = ["paid", "ultimate", "reserve"]
+    earlier = [{"label": "Earlier", "error": None, **origins[:-_ORIGINS][amounts].sum()}] * (len(origins) > _ORIGINS)
+    rows = [*earlier, *shown.to_dict("records"), {"label": "All", "error": found.error, **origins[amounts].sum()}]
+    headings = {"paid": "Paid", "ultimate": "In the end", "reserve": "Still to pay", "error": "Standard error"}
+    yield table(
+        rows,
+        f"Claims by {period} of treatment, before reinsurance.",
+        {"label": "Starting in"} | {key: (heading, money) for key, heading in headings.items()},
+        styles=[""] * (len(rows) - 1) + ["total"],
+        note="The standard errors are Mack's, and do not add up.",
+    )
+    steps = tables.frame("pmi_development")
+    ax = axes(f"Months from the start of the {period}", "Share paid", y_format=percent, height=1.2)
+    ax.plot([0, *(steps.period + 1) * found.months], [0, *steps.share_paid], "o-", color=NAVY)
+    yield chart(ax, "pmi_development", "How fast claims are paid.")
+    yield Limit(
+        "The chain ladder takes claims to be paid at their past speed, so a backlog makes it too low. Its error leaves "
+        "out such a change, and the provision is not discounted.",
+        lead="PMI claims outstanding.",
+    )
+
+
 @section("Private medical insurance: volatility of claims", needs=["pmi_volatility"])
 def volatility(tables: Tables) -> Blocks:
     """The calibration and its back-test."""
@@ -210,7 +229,7 @@ def nslt(tables: Tables) -> Blocks:
         f"{percent(risk.sigma, 2)} on net premiums of {amount(risk.premium_volume)} and a net claims provision of "
         f"{amount(risk.reserve_volume)}. A mass lapse would cost {amount(today.lapse)} of future profit."
     )
-    if has_rows(tables, "health_nslt_usp"):
+    if tables.has("health_nslt_usp"):
         usp = tables.frame("health_nslt_usp").iloc[0]
         use = "The study uses it, which needs" if risk.usp else "The study does not use it; that would need"
         yield Text(

@@ -5,9 +5,9 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
-from orsaflow.report.blocks import Block, Finding, Limit, Text, section, table
-from orsaflow.report.charts import NAVY, ORANGE, chart, panels
-from orsaflow.report.formats import capital, count, counted, listing, percent, words
+from orsaflow.core.formats import capital, count, counted, listing, money, percent, words
+from orsaflow.document.blocks import Block, Finding, Limit, Text, section, table
+from orsaflow.document.charts import NAVY, ORANGE, chart, panels
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -142,3 +142,33 @@ def _by_year(years: pd.DataFrame) -> Block | None:
         ax.plot(complete.year, complete[ours].astype(float), "o", color=ORANGE, label="Individuals, complete years")
         ax.set_ylim(bottom=0)
     return chart(plots, "reconciliation", "The same quantity from two bases. They should meet where both are complete.")
+
+
+@section("The data against the ledger", needs=["ledger_reconciliation"])
+def ledger(tables: Tables) -> Iterator[Block]:
+    rows = tables.query("""SELECT *, gap / nullif(ledger, 0) AS share, CASE WHEN ledger IS NULL THEN ''
+        WHEN agrees THEN 'Agrees' WHEN NOT agrees THEN 'Differs' ELSE 'No data' END AS result
+        FROM ledger_reconciliation""")
+    stated, open_items = (rows.result != "").sum(), rows.result.isin(["Differs", "No data"])
+    if open_items.any():
+        text = f"The data do not support {count(open_items.sum())} of the ledger's {counted(stated, 'total')}."
+        yield Finding(text, lead="Ledger.")
+    else:
+        yield Text(f"The data agree with the ledger on {counted(stated, 'total')}, within the study's tolerance.")
+    amounts = {
+        "ledger": ("Ledger", money),
+        "inputs": ("Data", money),
+        "gap": ("Gap", money),
+        "share": ("Share", percent),
+    }
+    yield table(
+        rows,
+        "The ledger's totals, and what the data imply.",
+        {"label": "Item", **amounts, "result": "Result"},
+        styles=[
+            ("major" if part == "total" else "indent") + " warning" * is_open
+            for part, is_open in zip(rows.part, open_items, strict=True)
+        ],
+        note="Premiums and disability benefits accrue by the day at today's amounts, with no waiver or arrears. "
+        "Private medical insurance enters with its incurred claims, spread evenly over each year.",
+    )

@@ -4,8 +4,8 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from orsaflow.actuarial.solvency.curve import MATURITIES, Array, Curve
-from orsaflow.rules import Extrapolation, Interest
+from orsaflow.core.curve import MATURITIES, Array, Curve
+from orsaflow.core.market_rules import Extrapolation, Interest
 
 # The law's last liquid forward rate needs market quotes. The curve's forward rate over its last years stands for it.
 _LIQUID_YEARS = 5
@@ -27,7 +27,7 @@ def shocked_rates(basic: Curve, rules: Interest, up: bool, unsigned: bool = Fals
     if rules.extrapolation is None:
         return shocked
     # Only the change in the extrapolation is applied, so that a curve built in another way does not jump.
-    ultimate = float(basic.forward(MATURITIES[-2]).rates[0])
+    ultimate = _last_forward(basic)
     moved = ultimate + rules.extrapolation.ultimate_rate_shock * (1 if up else -1)
     return rates + extrapolate(shocked, moved, rules.extrapolation) - extrapolate(rates, ultimate, rules.extrapolation)
 
@@ -46,10 +46,22 @@ def extrapolate(rates: Array, ultimate_forward: float, rules: Extrapolation) -> 
     return np.concatenate([rates[:point], np.expm1((force[point] + h * forward) / (point + h))])
 
 
+def extrapolated(basic: Curve, rules: Interest, ultimate: float | None = None) -> Curve:
+    """A curve as these rules extrapolate it, towards its own last forward rate unless an `ultimate` one is given."""
+    if rules.extrapolation is None:
+        return basic
+    ultimate = _last_forward(basic) if ultimate is None else ultimate
+    return Curve(MATURITIES, extrapolate(basic.spot(MATURITIES), ultimate, rules.extrapolation))
+
+
 def shocked_curve(curve: Curve, basic: Curve, rules: Interest, up: bool, unsigned: bool = False) -> Curve:
     """The curve in use after a shock to the basic curve; any volatility adjustment stays as it is."""
     change = shocked_rates(basic, rules, up, unsigned) - basic.spot(MATURITIES)
     return Curve(MATURITIES, curve.spot(MATURITIES) + change)
+
+
+def _last_forward(curve: Curve) -> float:
+    return float(curve.forward(MATURITIES[-2]).rates[0])
 
 
 def _by_maturity(table: Mapping[int, float]) -> Array:

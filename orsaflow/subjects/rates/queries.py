@@ -11,23 +11,38 @@ from typing import Any
 
 import numpy as np
 
-from orsaflow.actuarial.solvency.curve import Curve
-from orsaflow.errors import InputError
+from orsaflow.core.curve import MATURITIES, Curve
+from orsaflow.core.errors import InputError
+from orsaflow.core.settings import LARGEST_RATE
+from orsaflow.engine.context import Context
 from orsaflow.inputs.layouts import Column, Layout
+from orsaflow.inputs.reading.files import unpacked
 from orsaflow.inputs.reading.read import read_frame
+from orsaflow.inputs.reading.sheet import Reading
 from orsaflow.inputs.reading.words import fold
-from orsaflow.inputs.reading.workbooks import is_workbook, sheet_cells, sheet_names
-from orsaflow.study.solvency import LARGEST_RATE, RiskFreeCurve
-from orsaflow.study.sources import Source
+from orsaflow.inputs.reading.workbooks import is_workbook, opened
+from orsaflow.inputs.sources import Source
+from orsaflow.subjects.rates.settings import RiskFreeCurve
 
 LAYOUT = Layout(
     "curve",
     "a maturity",
     {
         "maturity": Column(
-            "number", "Years", True, ["term", "tenor", "years", "maturity years", "maturité", "Laufzeit"]
+            "number",
+            "Years",
+            True,
+            ["term", "tenor", "years", "maturity years", "maturité", "Laufzeit", "looptijd"],
+            unit="years",
         ),
-        "rate": Column("number", "Annual spot rate", True, ["spot", "spot rate", "zero rate", "taux", "Zins"]),
+        "rate": Column(
+            "number",
+            "Annual spot rate",
+            True,
+            ["spot", "spot rate", "zero rate", "taux", "Zins", "rente"],
+            ["yield"],
+            unit="fraction",
+        ),
     },
 )
 LONGEST_MATURITY = 200
@@ -47,15 +62,57 @@ class Published:
     day: date
 
 
-def is_eiopa_workbook(path: Path) -> bool:
-    """Whether the file is EIOPA's workbook of term structures."""
-    return is_workbook(path) and fold(BASIC_SHEET) in map(fold, sheet_names(path))
+def read_curves(ctx: Context) -> tuple[Curve, Curve]:
+    """The curve to use, and the same without a volatility adjustment."""
+    setting = ctx.study.curve
+    assert setting is not None
+    if setting.rate is not None:
+        return Curve.flat(setting.rate), Curve.flat(setting.rate)
+    (path,), today = ctx.files, ctx.study.valuation_date
+    workbook = eiopa_workbook(path, ctx.scratch)
+    if workbook is None:
+        if setting.volatility_adjustment or setting.country:
+            raise InputError(
+                f"{path.name} is not EIOPA's workbook of term structures. Name that workbook in curve.file, or remove "
+                "curve.country and curve.volatility_adjustment."
+            )
+        table = read_table(ctx, path, setting)
+        if (last := table.maturities[-1]) < MATURITIES[-1]:
+            forward = table.forward(last).rates[0]
+            ctx.note(
+                "fallback", f"The curve ends at {last:g} years. Its last forward rate, {forward:.2%}, holds after."
+            )
+        return table, table
+
+    basic = read_eiopa(workbook, setting.country or "Euro")
+    used = read_eiopa(workbook, basic.country, volatility_adjustment=True) if setting.volatility_adjustment else basic
+    for day in sorted({basic.day, used.day} - {today}):
+        problem = f"{path.name} holds the curves of {day}, and the valuation date is {today}."
+        if not setting.allow_other_date:
+            raise InputError(f"{problem} Use that date's workbook, or set curve.allow_other_date to true.")
+        ctx.note("warning", f"{problem} The study allows that.")
+    adjustment = "with" if setting.volatility_adjustment else "without"
+    ctx.note(
+        "info", f"The curve is EIOPA's for {basic.country} at {basic.day}, {adjustment} the volatility adjustment."
+    )
+    return used.curve, basic.curve
+
+
+def eiopa_workbook(path: Path, scratch: Path) -> Path | None:
+    """EIOPA's workbook of term structures, if the file is that or a zip that holds it."""
+    for member in unpacked(Reading(path, LAYOUT, Source(file=str(path)), scratch, "curve"), several=True):
+        if is_workbook(member):
+            with opened(member, path.name) as book:
+                if fold(BASIC_SHEET) in map(fold, book.sheet_names):
+                    return path if member == path else member.replace(scratch / path.name)
+    return None
 
 
 def read_eiopa(path: Path, country: str, volatility_adjustment: bool = False) -> Published:
     """A country's spot rates. Its name stands above its identifier, and maturities are in column B."""
     sheet = ADJUSTED_SHEET if volatility_adjustment else BASIC_SHEET
-    cells, place = sheet_cells(path, sheet), f"{path.name}, sheet {sheet}"
+    with opened(path, path.name) as book:
+        cells, place = list(book.rows(book.named(sheet))), f"{path.name}, sheet {sheet}"
     top = next((n for n, row in enumerate(cells) if n and any(_IDENTIFIER.match(str(cell)) for cell in row)), None)
     if top is None:
         raise InputError(f"{place}: no row has identifiers such as EUR_31_12_2025_SWP. {_FRESH_COPY}")
@@ -84,10 +141,15 @@ def _is_number(cell: Any) -> bool:
     return isinstance(cell, int | float) and not isinstance(cell, bool)
 
 
-def read_table(path: Path, setting: RiskFreeCurve) -> Curve:
+def read_table(ctx: Context, path: Path, setting: RiskFreeCurve) -> Curve:
     """A curve from a table in any format that the inputs may have."""
-    options = setting.model_dump(include={"sheet", "columns", "scale", "decimal", "encoding"})
+    options = setting.model_dump(include={"sheet", "columns", "scale", "decimal", "encoding", "ignore"})
     rows = read_frame(path, LAYOUT, Source(file=str(path), **options), "curve")
+    for level, message in rows.attrs["notes"]:
+        ctx.note(level, message)
+    if (today := rows["maturity"] == 0).any() and not today.all():
+        ctx.note("info", f"{path.name}: line {rows['line'][today].iloc[0]} is skipped, as maturity 0 needs no rate.")
+        rows = rows[~today]
     if rows.empty:
         raise InputError(f"{path.name}: it has no rows. Give a maturity and a rate on each line.")
     faults = [

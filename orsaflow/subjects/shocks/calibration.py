@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from orsaflow.actuarial.shocks.process_error import MODELS, CannotFitError, Fit, diagnostics, specific_shock
+from orsaflow.subjects.shocks.process_error import MODELS, CannotFitError, Fit, diagnostics, specific_shock
 
 SERIES = ["risk", "step", "claim_year", "band"]
 """What identifies a series."""

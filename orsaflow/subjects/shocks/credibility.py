@@ -1,15 +1,19 @@
-"""Credibility: limited fluctuation, its standardised form, the history tables, and Bühlmann-Straub."""
+"""Credibility, by four methods, and the blend that it makes of each specific shock with the standard one."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 from scipy.special import ndtri
 
-from orsaflow.actuarial.experience.bands import ALL
+from orsaflow.core.bands import ALL
+from orsaflow.core.curve import Array
+from orsaflow.subjects.shocks.calibration import SERIES
+from orsaflow.subjects.shocks.process_error import Figure
 
-Floats = NDArray[np.float64]
+_RISKS = {"incidence": ["incidence_first_year", "incidence_later"], "recovery": ["recovery"]}
 
 
 def full_credibility(probability: float, margin: float) -> float:
@@ -17,18 +21,18 @@ def full_credibility(probability: float, margin: float) -> float:
     return float((ndtri((1 + probability) / 2) / margin) ** 2)
 
 
-def limited_fluctuation(claims: ArrayLike, full: float) -> Floats:
+def limited_fluctuation(claims: ArrayLike, full: float) -> Array:
     """The square-root rule, min(1, sqrt(n / full))."""
     return np.minimum(1.0, np.sqrt(np.divide(claims, full)))
 
 
-def standardised(factors: ArrayLike, exposure: ArrayLike) -> float:
+def standardised(factors: ArrayLike, exposure: ArrayLike) -> Figure:
     """The exposure-weighted mean of the bands' factors; 0 without exposure."""
     weights = np.asarray(exposure, dtype=float)
-    return float(np.asarray(factors) @ weights / weights.sum()) if weights.any() else 0.0
+    return np.asarray(factors) @ weights / weights.sum() if weights.any() else 0.0
 
 
-def history_factor(table: dict[int, float], years: int) -> float:
+def history_factor(table: Mapping[int, float], years: int) -> float:
     """A history table's factor: 0 before its first row, and that of its last row ever after."""
     return table.get(min(years, max(table)), 0.0)
 
@@ -40,12 +44,12 @@ class BuhlmannStraub:
     collective: float
     between: float
     within: float
-    means: Floats
-    factors: Floats
-    premiums: Floats
+    means: Array
+    factors: Array
+    premiums: Array
 
 
-def buhlmann_straub(ratios: Floats, weights: Floats) -> BuhlmannStraub | None:
+def buhlmann_straub(ratios: Array, weights: Array) -> BuhlmannStraub | None:
     """The unbiased estimators, for a row per group and a column per period; a period not observed has weight 0.
 
     None without two groups and a group with two periods. A negative variance between groups counts as 0.
@@ -99,3 +103,38 @@ def chosen_factor(factors: pd.DataFrame, method: str) -> pd.Series:
         "history": factors.history,
         "buhlmann_straub": factors.buhlmann_straub.fillna(lower),
     }[method]
+
+
+def blend(specific: Figure, standard: Figure, credibility: Figure) -> Figure:
+    """Z × specific + (1 - Z) × standard."""
+    return credibility * specific + (1 - credibility) * standard
+
+
+def blended_shocks(fits: pd.DataFrame, standard: Mapping[str, float], student: bool) -> pd.DataFrame:
+    """The shocks of every series and model, from the rows of `process_error` with their `credibility`.
+
+    `standard` has the sizes for incidence_first_year, incidence_later, recovery and non_recovery. A model that could
+    not be fitted takes the other's specific shock, or else the standard one with no credibility; `source` says which.
+    """
+    fits = fits.assign(specific=(fits.specific_student if student else fits.specific).astype(float))
+    fits["source"] = fits.model.where(fits.specific.notna())
+    series = fits.groupby(SERIES, dropna=False)
+    for column in ("specific", "source"):
+        fits[column] = fits[column].fillna(series[column].transform("first"))
+    shocks = fits.assign(risk=fits.risk.map(_RISKS)).explode("risk", ignore_index=True)
+    shocks["standard"] = shocks.risk.where(shocks.risk != "recovery", shocks.shocked).map(standard)
+    shocks["credibility"] = shocks.credibility.where(shocks.source.notna(), 0.0)
+    shocks = shocks.fillna({"specific": shocks.standard, "source": "standard"})
+    shocks["shock"] = blend(shocks.specific, shocks.standard, shocks.credibility)
+    return shocks.sort_values("risk", kind="stable")
+
+
+def shocked_probability(shocks: pd.DataFrame) -> pd.Series:
+    """Each rate after its shock, before it is clipped to [0, 1]."""
+    return shocks.rate * (1 + np.where(shocks.shocked == "recovery", -shocks.shock, shocks.shock))
+
+
+def adopted_shocks(shocks: pd.DataFrame, model: str) -> pd.DataFrame:
+    """One model's shocks by range of age, where the data had a say."""
+    rows = shocks[(shocks.model == model) & (shocks.band != ALL) & (shocks.credibility > 0)]
+    return rows[["risk", "first_age", "last_age", "claim_year", "shock"]]

@@ -8,8 +8,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from orsaflow.actuarial.solvency.curve import Array, Curve
-from orsaflow.rules import RiskMargin, RuleSet
+from orsaflow.core.curve import Array, Curve
+from orsaflow.core.rules import RiskMargin, RuleSet
 
 # Art. 253: a side with no more than this share of premiums does not add its floor to the other's.
 ANCILLARY_SHARE = 0.10

@@ -6,52 +6,13 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from orsaflow.actuarial.experience.remarks import listed
-from orsaflow.actuarial.solvency.business import Business, added
-from orsaflow.actuarial.solvency.modules import INCOME, MEDICAL, MODULES, PREMIUM_RESERVE, ancestors
-from orsaflow.actuarial.solvency.position import operational_volumes
-from orsaflow.actuarial.solvency.standard_formula import Supplied, mortality_with_disability, solvency_capital
-from orsaflow.rules import RuleSet
+from orsaflow.core.remarks import listed
+from orsaflow.core.rules import RuleSet
+from orsaflow.subjects.business import Business, Unvalued, added
+from orsaflow.subjects.modules import MODULES, ancestors
+from orsaflow.subjects.solvency.standard_formula import Supplied, solvency_capital
 
 UNDERWRITING = ("life", "health.slt", "health.nslt", "health.cat")
-
-
-class Unvalued(NamedTuple):
-    """Business that the study shows to exist and that has no value, with the modules that would hold its charges."""
-
-    label: str
-    modules: tuple[str, ...]
-
-
-class ModelFigure(NamedTuple):
-    """A figure of the usp view, and a model's for the same risk."""
-
-    replaced: float
-    amount: float
-
-
-ADOPTIONS = {
-    "medical_index": (MEDICAL, "Medical index model for the medical expense charge"),
-    "pmi": (PREMIUM_RESERVE, "PMI model for NSLT premium and reserve risk"),
-    "dependence": ("dependence", "Trend model's correlation of mortality and disability (an approximation)"),
-}
-
-
-def dependence(parts: Iterable[Business], correlation: float, rules: RuleSet) -> ModelFigure:
-    """Mortality and disability together, at the prescribed correlation of life with health and at a model's.
-
-    The disability charge d, and the larger m of the mortality and longevity charges, are those of the disability
-    business: its contracts and its claims, in life and SLT health alike.
-    """
-    losses = added(part.losses for part in parts if part.name in ("contracts", "claims"))
-
-    def charge(*names: str) -> float:
-        return sum(max(losses.get(name, 0.0), 0.0) for name in names)
-
-    m = max(charge(f"life.{risk}", f"health.slt.{risk}") for risk in ("mortality", "longevity"))
-    d = charge("life.disability", INCOME)
-    prescribed = rules.correlations.bscr.between("life", "health")
-    return ModelFigure(mortality_with_disability(m, d, prescribed), mortality_with_disability(m, d, correlation))
 
 
 def biometric_charge(parts: Iterable[Business], rules: RuleSet) -> float:
@@ -60,7 +21,7 @@ def biometric_charge(parts: Iterable[Business], rules: RuleSet) -> float:
     kept = {
         name: loss for name, loss in losses.items() if name.endswith(("mortality", "longevity", "disability", "income"))
     }
-    return float(solvency_capital(kept, Supplied(), operational_volumes({}), rules)["bscr"])
+    return float(solvency_capital(kept, Supplied(), rules)["bscr"])
 
 
 @dataclass(frozen=True)
@@ -74,7 +35,7 @@ class Views:
     def capital(self, parts: Sequence[Business], adopted: Mapping[str, float] | None = None) -> dict[str, float]:
         """Every module of the SCR of some businesses, with some models' figures in place of the formula's."""
         losses = added(part.losses for part in parts) | dict(adopted or {})
-        amounts = solvency_capital(losses, self.supplied, operational_volumes(self.volumes), self.rules)
+        amounts = solvency_capital(losses | dict(self.volumes), self.supplied, self.rules)
         return {name: float(amounts[name]) for name in MODULES}
 
 
@@ -101,7 +62,7 @@ def lacking(source: Mapping[str, str], unvalued: Sequence[Unvalued] = ()) -> dic
                 gaps.setdefault(total, []).append(words)
     found = {total: [f"{listed(words)} risk"] for total, words in gaps.items()}
     for total in MODULES:
-        labels = [label for label, modules in unvalued if any(total in (name, *ancestors(name)) for name in modules)]
+        labels = [part.label for part in unvalued if any(total in (name, *ancestors(name)) for name in part.modules)]
         if labels:
             found.setdefault(total, []).append(listed(labels))
     return {total: "; and ".join(phrases) for total, phrases in found.items()}

@@ -1,20 +1,24 @@
 """Policies whose forces move with the trend indices.
 
-Equation numbers are those of Christiansen, Denuit and Lazar, "The Solvency II square-root formula for systematic
-biometric risk" (2010). A surprise is a year's step of the four indices less its drift, `Δβ(n) - E Δβ(n)`.
+A surprise is a year's step of the four indices less its drift, `Δβ(n) - E Δβ(n)`.
 """
-
-from __future__ import annotations
 
 from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
-from orsaflow.actuarial.multistate.chain import Array, Chain, Payments
-from orsaflow.actuarial.multistate.markov import MarkovModel
-from orsaflow.actuarial.multistate.products import DISABILITY, PRODUCTS, TRANSITIONS, disability_chain, priced_products
-from orsaflow.actuarial.multistate.scenarios import present_values
+from orsaflow.core.curve import Array
+from orsaflow.subjects.trend.multistate.chain import (
+    DISABILITY,
+    PRODUCTS,
+    TRANSITIONS,
+    Chain,
+    Payments,
+    disability_chain,
+)
+from orsaflow.subjects.trend.multistate.markov import MarkovModel, priced_products
+from orsaflow.subjects.trend.multistate.scenarios import present_values
 
 MAX_FORCE = 1e4
 """A mean stay of under an hour. A larger force changes no value that matters, and could overflow."""
@@ -48,12 +52,12 @@ class Book:
         """`(transitions, indices)`: 1 where the index moves the transition."""
         return np.array([[float(index == name) for name in TRANSITIONS] for index in self.indices])
 
-    def only(self, product: int) -> Book:
+    def only(self, product: int) -> "Book":
         """The book of one product."""
         chosen = slice(product, product + 1)
         return replace(self, products=self.products[chosen], payments=self.payments[chosen])
 
-    def scaled(self, factors: Array) -> Book:
+    def scaled(self, factors: Array) -> "Book":
         """The book with the forces that follow each index multiplied by `factors` `(years, indices)`."""
         return replace(self, forces=self.forces * (1 + (factors - 1) @ self._drivers.T))
 
@@ -67,12 +71,9 @@ class Book:
         yearly = (self.model(surprises).sensitivities(self.payments, "active") * self.loadings).sum(axis=1)
         return (yearly @ self._drivers)[:, ::-1].cumsum(axis=1)[:, ::-1]
 
+    @cached_property
     def value(self) -> Array:
         """Each product's best estimate."""
-        return self._best_estimate
-
-    @cached_property
-    def _best_estimate(self) -> Array:
         return self.values(np.zeros((1, 1, len(TRANSITIONS))))[0]
 
     def values(self, surprises: Array) -> Array:
@@ -119,9 +120,8 @@ class Outlook:
 
     def book(self, products: tuple[str, ...], interest: Array, payments: Payments) -> Book:
         """The book of these payments, which are on `chain`."""
-        follows = dict(zip(DISABILITY.transitions, TRANSITIONS, strict=True)) | {
-            ("transferred", "dead"): "disabled_dead"
-        }
+        follows = dict(zip(DISABILITY.transitions, TRANSITIONS, strict=True))
+        follows["transferred", "dead"] = "disabled_dead"
         indices = tuple(follows.get(transition) for transition in self.chain.transitions)
         forces, loadings = np.zeros((2, *self.forces.shape[:-1], len(indices)))
         for number, (index, (_, target)) in enumerate(zip(indices, self.chain.transitions, strict=True)):

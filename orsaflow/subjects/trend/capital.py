@@ -1,18 +1,18 @@
-"""Capital for trend risk without simulation: the square-root formula, Algorithm 5.1 and the design point.
+"""Capital for trend risk without simulation: the square-root formula, Algorithm 5.1, the design point, and QIS5.
 
 The loss is `V(μ) - V(best estimate)`. Sensitivities `G` are `(years, indices)`; cut to their first year, they give the
-one-year figures. Equation numbers are those of Christiansen, Denuit and Lazar (2010).
+one-year figures.
 """
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from statistics import NormalDist
 
 import numpy as np
 
-from orsaflow.actuarial.multistate.chain import Array
-from orsaflow.actuarial.multistate.products import TRANSITIONS
-from orsaflow.actuarial.trend.book import Book
+from orsaflow.core.curve import Array
+from orsaflow.subjects.trend.book import Book
+from orsaflow.subjects.trend.multistate.chain import TRANSITIONS
 
 LEVEL = 0.995
 QUANTILE = NormalDist().inv_cdf(LEVEL)
@@ -75,7 +75,7 @@ def correlations(covariance: Array) -> Array:
 def losses_without_simulation(book: Book, linears: Sequence[LinearLoss]) -> Array:
     """For each product, the exact loss where Algorithm 5.1 ends and at the design point: `(products, 2)`."""
     points = np.array([(gradient_ascent(book.only(n), loss), loss.design_point) for n, loss in enumerate(linears)])
-    values = book.values(np.nan_to_num(points).reshape(-1, *points.shape[2:])) - book.value()
+    values = book.values(np.nan_to_num(points).reshape(-1, *points.shape[2:])) - book.value
     own = np.einsum("pmp->pm", values.reshape(len(points), 2, -1))
     return np.where(np.isnan(points).any(axis=(2, 3)), np.nan, np.where(points.any(axis=(2, 3)), own, 0.0))
 
@@ -103,3 +103,19 @@ def gradient_ascent(book: Book, linear: LinearLoss) -> Array:
     while ascent.status == "running" and ascent.nfev < _MAX_GRADIENTS:
         ascent.step()
     return ascent.y.reshape(start.shape) if ascent.status == "finished" else np.full_like(start, np.nan)
+
+
+def shock_losses(book: Book, shocks: Mapping[str, float]) -> dict[str, Array]:
+    """Each product's loss under the QIS5 draft's biometric shocks to the forces; a gain is negative."""
+    level = np.ones((book.years, len(TRANSITIONS)))
+    disability = level.copy()
+    disability[:, TRANSITIONS.index("active_disabled")] += shocks["incidence_later"]
+    disability[0, TRANSITIONS.index("active_disabled")] = 1 + shocks["incidence_first_year"]
+    disability[:, TRANSITIONS.index("disabled_active")] -= shocks["recovery"]
+    factors = {
+        "mortality": level + DEATH * shocks["mortality"],
+        "longevity": level - DEATH * shocks["longevity"],
+        "disability": disability,
+    }
+    central = book.value
+    return {risk: book.scaled(factor).value - central for risk, factor in factors.items()}

@@ -1,7 +1,5 @@
 """A fitted trend, `ln μ(x, t) = m(x) + φ(x) β(t)`, whichever method made it."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
@@ -9,8 +7,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from orsaflow.actuarial.multistate.chain import Array
-from orsaflow.actuarial.trend.panel import Panel
+from orsaflow.core.curve import Array
+from orsaflow.subjects.trend.panel import Panel
 
 COMPONENTS = 3
 _REPLICATES = 40
@@ -80,17 +78,24 @@ class Fit:
         """The standard error of each crude log rate, `1 / sqrt(expected events)`; the half event keeps it below 1."""
         return self.panel.observed / np.sqrt(np.maximum(self.panel.exposure * np.exp(self.log_rates), 1))
 
-    def summing_to_one(self) -> Fit:
+    @property
+    def index_variance(self) -> Array:
+        """The sampling variance of each year's index, were the loadings known."""
+        reading = self.loading * self.weights**2 / np.sum((self.loading * self.weights) ** 2)
+        errors = reading * self.log_rate_errors.T if self.response is None else np.vecmat(reading, self.response)
+        return (errors**2).sum(axis=1)
+
+    def summing_to_one(self) -> "Fit":
         """The same rates, with loadings that sum to 1 over the data's ages, unless their signs cancel."""
         total = float(self.loading @ self.panel.rows)
         return self._rescaled(total) if abs(total) > 1e-6 * np.abs(self.loading).sum() else self.of_unit_length()
 
-    def of_unit_length(self) -> Fit:
+    def of_unit_length(self) -> "Fit":
         """The same rates, with loadings whose squares sum to 1 over the data's ages and whose sum is positive."""
         length = np.sqrt(self.loading**2 @ self.panel.rows)
         return self._rescaled(float(np.copysign(length, self.loading @ self.panel.rows)))
 
-    def _rescaled(self, scale: float) -> Fit:
+    def _rescaled(self, scale: float) -> "Fit":
         return replace(self, loading=self.loading / scale, index=self.index * scale)
 
     @cached_property

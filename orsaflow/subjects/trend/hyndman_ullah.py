@@ -10,12 +10,12 @@ from itertools import pairwise
 import numpy as np
 from numpy.typing import NDArray
 
-from orsaflow.actuarial.multistate.chain import Array
-from orsaflow.actuarial.trend.fit import Fit, principal_component
-from orsaflow.actuarial.trend.lee_carter import completed, lee_carter
-from orsaflow.actuarial.trend.panel import MIN_YEARS, Panel, first_few
-from orsaflow.actuarial.trend.smoothing import MIN_GROUPS, smooth_log_rates
-from orsaflow.errors import NotEnoughDataError
+from orsaflow.core.curve import Array
+from orsaflow.core.errors import NotEnoughDataError
+from orsaflow.subjects.trend.fit import Fit, principal_component
+from orsaflow.subjects.trend.lee_carter import completed, lee_carter
+from orsaflow.subjects.trend.panel import MIN_YEARS, Panel, first_few
+from orsaflow.subjects.trend.smoothing import MIN_GROUPS, smooth_log_rates
 
 SHAPE_LIMIT = 3.0
 """λ: a year is outlying if its squared error passes `s + λ sqrt(s)`, where s is the median year's."""

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from orsaflow.actuarial.multistate.chain import Array
-from orsaflow.actuarial.trend.fit import Fit, principal_component
-from orsaflow.actuarial.trend.panel import Panel, first_few
-from orsaflow.errors import NotEnoughDataError
+from orsaflow.core.curve import Array
+from orsaflow.core.errors import NotEnoughDataError
+from orsaflow.subjects.trend.fit import Fit, principal_component
+from orsaflow.subjects.trend.panel import Panel, first_few
 
 _ITERATIONS = 3000
 _TOLERANCE = 1e-9  # on every fitted log rate

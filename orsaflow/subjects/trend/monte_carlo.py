@@ -12,9 +12,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from orsaflow.actuarial.multistate.chain import Array
-from orsaflow.actuarial.trend.book import Book
-from orsaflow.actuarial.trend.capital import LEVEL, QUANTILE
+from orsaflow.core.curve import Array
+from orsaflow.subjects.trend.book import Book
+from orsaflow.subjects.trend.capital import LEVEL, QUANTILE
 
 CHUNK = 5_000
 _CONFIDENCE = NormalDist().inv_cdf(0.975)
@@ -45,7 +45,7 @@ class Simulation:
         draws += self.centres[rng.integers(len(self.centres), size=paths)]
         centres = self.centres.reshape(len(self.centres), -1)
         weights = 1 / np.exp(draws.reshape(paths, -1) @ centres.T - (centres**2).sum(axis=1) / 2).mean(axis=1)
-        return self.book.values(draws @ self.root) - self.book.value(), weights
+        return self.book.values(draws @ self.root) - self.book.value, weights
 
 
 def monte_carlo_var(

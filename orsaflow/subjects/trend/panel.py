@@ -1,16 +1,14 @@
 """Events and exposure of one transition, by age and year."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from orsaflow.actuarial.experience.bands import group_starts
-from orsaflow.actuarial.multistate.chain import Array
-from orsaflow.errors import NotEnoughDataError
+from orsaflow.core.bands import group_starts
+from orsaflow.core.curve import Array
+from orsaflow.core.errors import NotEnoughDataError
 
 MIN_YEARS = 3
 _NAMED = 8
@@ -33,7 +31,7 @@ class Panel:
     exposure: Array
 
     @classmethod
-    def from_cells(cls, cells: pd.DataFrame) -> Panel:
+    def from_cells(cls, cells: pd.DataFrame) -> "Panel":
         """Arrange rows of `age`, `age_to`, `year`, `events` and `exposure`."""
         cells = _on_common_bands(cells[cells.exposure > 0])
         if (count := cells.year.nunique()) < MIN_YEARS:
@@ -49,7 +47,7 @@ class Panel:
         return cls(first, last, first + widths / 2, np.ones_like(first), years, events, exposure)
 
     @classmethod
-    def of(cls, first_age: int, first_year: int, events: Array, exposure: Array) -> Panel:
+    def of(cls, first_age: int, first_year: int, events: Array, exposure: Array) -> "Panel":
         """A panel of consecutive single ages and years."""
         ages, years = first_age + np.arange(len(events), dtype=float), first_year + np.arange(events.shape[1])
         return cls(ages, ages, ages, np.ones_like(ages), years, events, exposure)
@@ -65,7 +63,7 @@ class Panel:
         events = self.events.sum(axis=1)
         return np.where(events > 0, events, 0.5) / self.exposure.sum(axis=1)
 
-    def pooled(self, min_events: float) -> Panel:
+    def pooled(self, min_events: float) -> "Panel":
         """Join neighbouring groups, from the youngest, until each averages `min_events` a year."""
         starts = group_starts(self.events.mean(axis=1), min_events)
         if len(starts) == len(self.ages):

@@ -5,16 +5,21 @@ future year once, and nothing after that depends on the number of contracts.
 """
 
 from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from orsaflow.actuarial.multistate.chain import Array, Payments
-from orsaflow.actuarial.multistate.products import living
-from orsaflow.actuarial.solvency.curve import Curve
-from orsaflow.actuarial.trend.book import Book, Outlook
-from orsaflow.actuarial.valuation.basis import Expenses
-from orsaflow.actuarial.valuation.policies import AMOUNTS, Policies
+from orsaflow.core.curve import Curve
+from orsaflow.subjects.trend.book import Book, Outlook
+from orsaflow.subjects.trend.multistate.chain import Array, Payments, living
+from orsaflow.subjects.valuation.policies import AMOUNTS, Contracts
+from orsaflow.subjects.valuation.settings import Expenses
+
+
+def crossed(**keys: Any) -> pd.DataFrame:
+    """A row for each combination of the keys' values, the last key changing fastest."""
+    return pd.MultiIndex.from_product(list(keys.values()), names=list(keys)).to_frame(index=False)
 
 
 def grouped_query(contracts: str) -> str:
@@ -33,20 +38,23 @@ def yearly_cover(points: pd.DataFrame, curve: Curve, expenses: Expenses, lapse: 
 
     A year's monthly amounts are averaged. A sum due on survival is shared between the year ends on either side of it.
     """
-    ages, column = np.unique(points["age"].to_numpy(), return_inverse=True)
-    policies = Policies(points, column, curve, expenses)
-    totals, years = policies.totals(np.ones(len(points))), np.arange(-(-policies.months // 12) + 1)
-    waived, premium, overhead = totals.shared["life"]
+    policies = Contracts(points.assign(treaty="", business="contracts"), most_ages=len(points))
+    ages, months, years = policies.lives.ages, np.arange(policies.steps + 1), np.arange(-(-policies.steps // 12) + 1)
+    waived, premium, contracts, disability = (
+        policies.cover.covered(policies.amount(name))
+        for name in ("waived_premium", "premium", "contracts", "disability")
+    )
+    overhead = contracts * expenses.per_contract * (1 + expenses.inflation) ** ((months[:-1, None] + 0.5) / 12)
     kept = 1 - expenses.of_premiums
-    in_year = (np.arange(policies.months) // 12 == years[:, None]) / 12
-    nearness = (1 - np.abs(np.arange(policies.months + 1) / 12 - years[:, None])).clip(min=0)
+    in_year = (months[:-1] // 12 == years[:, None]) / 12
+    nearness = (1 - np.abs(months / 12 - years[:, None])).clip(min=0)
     amounts = {
         "active": in_year @ (overhead - kept * (waived + premium)),
-        "disabled": in_year @ (overhead - kept * premium + totals.disability * (1 + expenses.of_benefits)),
-        "death": in_year @ totals.death,
-        "survival": nearness @ totals.survival,
+        "disabled": in_year @ (overhead - kept * premium + disability * (1 + expenses.of_benefits)),
+        "death": in_year @ policies.death_cover(np.ones(len(points))),
+        "survival": nearness @ policies.cover.by_term(policies.amount("survival")),
     }
-    cover = pd.MultiIndex.from_product([ages / 12, years], names=["age", "year"]).to_frame(index=False)
+    cover = crossed(age=ages / 12, year=years)
     interest = np.log(curve.discount(cover.year) / curve.discount(cover.year + 1))
     return cover.assign(**{name: part.T.ravel() for name, part in amounts.items()}, lapse=lapse, interest=interest)
 

@@ -1,6 +1,7 @@
-"""The indices as a multivariate random walk with drift, and the tests of that model."""
+"""The indices as a multivariate random walk with drift, the tests of that model, and the forces that it projects."""
 
 from dataclasses import dataclass
+from datetime import date, timedelta
 from itertools import product
 from statistics import NormalDist
 from typing import NamedTuple
@@ -8,11 +9,13 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from orsaflow.actuarial.multistate.chain import Array
-from orsaflow.errors import NotEnoughDataError
+from orsaflow.core.curve import Array
+from orsaflow.core.errors import NotEnoughDataError
+from orsaflow.subjects.trend.book import MAX_FORCE
 
 PORTMANTEAU_LAGS = 4
 FAN = (0.005, 0.05, 0.25, 0.5, 0.75, 0.95, 0.995)
+_SLOPE_AGES = 10
 
 
 @dataclass(frozen=True)
@@ -42,15 +45,17 @@ def random_walk(years: np.ndarray, indices: Array) -> RandomWalk:
     return RandomWalk(drift, residuals.T @ residuals / (len(residuals) - 1), residuals)
 
 
-def fan(latest: pd.Series, drift: float, volatility: float, mean_loading: float, years: int) -> pd.DataFrame:
-    """Quantiles of an index, and of its overall rate, from their `latest` year, index and fitted_rate."""
+def fan(latest: pd.Series, drift: float, mean_loading: float, steps: pd.Series, years: int) -> pd.DataFrame:
+    """Quantiles of an index and its overall rate, from their `latest` year, index and fitted_rate.
+
+    `steps` has the `volatility` of the one and the `rate_volatility` of the other.
+    """
     rows = pd.DataFrame(product(range(years + 1), FAN), columns=["year", "probability"])
-    centre = drift * rows.year
-    spread = volatility * np.sqrt(rows.year) * rows.probability.map(NormalDist().inv_cdf)
+    centre, spread = drift * rows.year, np.sqrt(rows.year) * rows.probability.map(NormalDist().inv_cdf)
     return rows.assign(
         year=latest["year"] + rows.year,
-        index=latest["index"] + centre + spread,
-        rate=latest["fitted_rate"] * np.exp(mean_loading * centre + abs(mean_loading) * spread),
+        index=latest["index"] + centre + steps.volatility * spread,
+        rate=latest["fitted_rate"] * np.exp(mean_loading * centre + steps.rate_volatility * spread),
     )
 
 
@@ -98,3 +103,40 @@ def _whiteness_and_normality(errors: Array) -> tuple[float, float]:
 
     walk = VAR(errors).fit(0)
     return walk.test_whiteness(PORTMANTEAU_LAGS, adjusted=True).test_statistic, walk.test_normality().test_statistic
+
+
+@dataclass(frozen=True)
+class Projection:
+    """A transition's `log_rates` in its `last_year` and its `loading`, at ascending `ages`, and its index's drift."""
+
+    ages: Array
+    log_rates: Array
+    loading: Array
+    drift: float
+    last_year: int
+
+    def along(self, ages: Array, day: date) -> tuple[Array, Array]:
+        """Best-estimate forces and loadings at `ages` `(cohorts, years)`, in the years from the close of `day`.
+
+        An age is the exact age at the start of the year. Between the fitted ages, log rates and loadings are
+        interpolated. Beyond them log rates go on at the slope of the nearest ten years of age, and loadings stay level.
+        """
+        loadings = np.interp(ages, self.ages, self.loading)
+        log_rates = np.interp(ages, self.ages, self.log_rates)
+        if len(self.ages) > 1:
+            log_rates += self._slope(0) * (ages - self.ages[0]).clip(max=0)
+            log_rates += self._slope(-1) * (ages - self.ages[-1]).clip(min=0)
+        steps = years_since(self.last_year, day) + 1 + np.arange(ages.shape[1])
+        return np.exp(np.minimum(log_rates + loadings * self.drift * steps, np.log(MAX_FORCE))), loadings
+
+    def _slope(self, end: int) -> float:
+        distances = np.abs(self.ages - self.ages[end])
+        near = distances <= max(_SLOPE_AGES, np.sort(distances)[1])
+        return float(np.polyfit(self.ages[near], self.log_rates[near], 1)[0])
+
+
+def years_since(year: int, day: date) -> float:
+    """Years from the end of `year` to the close of `day`."""
+    morrow = day + timedelta(days=1)
+    opening, closing = date(morrow.year, 1, 1), date(morrow.year + 1, 1, 1)
+    return morrow.year - year - 1 + (morrow - opening) / (closing - opening)

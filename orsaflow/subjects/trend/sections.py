@@ -1,22 +1,16 @@
 """Trend risk: the transitions, their fits and dynamics, the model products, and the capital."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
-from typing import TYPE_CHECKING
 
 import numpy as np
+import pandas as pd
 
-from orsaflow.actuarial.multistate.products import TRANSITIONS
-from orsaflow.actuarial.trend.fit import noise_dominates
-from orsaflow.report.blocks import Block, ColumnSpec, Finding, Limit, Remark, Text, has_rows, section, table
-from orsaflow.report.charts import GREY, NAVY, ORANGE, RED, band, bars, chart, panels
-from orsaflow.report.formats import amount, count, listing, money, number, per_mille, percent, plain, signed
-
-if TYPE_CHECKING:
-    import pandas as pd
-
-    from orsaflow.store.tables import Tables
+from orsaflow.core.formats import amount, count, listing, money, number, per_mille, percent, plain, signed
+from orsaflow.document.blocks import Block, ColumnSpec, Finding, Limit, Remark, Text, has_rows, section, table
+from orsaflow.document.charts import GREY, NAVY, ORANGE, RED, band, bars, chart, panels
+from orsaflow.store.tables import Tables
+from orsaflow.subjects.trend.fit import noise_dominates
+from orsaflow.subjects.trend.multistate.chain import TRANSITIONS
 
 RATES = dict(zip(TRANSITIONS, ("incidence", "active mortality", "recovery", "disabled mortality"), strict=True))
 METHODS = {"hyndman_ullah": "Hyndman-Ullah", "lee_carter": "Lee-Carter", "poisson": "Poisson Lee-Carter"}
@@ -85,9 +79,8 @@ def fits(tables: Tables) -> Iterator[Block | None]:
         yield _age_chart(tables, _titles(adopted.transition))
     if noisy := _noisy(tables):
         yield Remark(
-            f"The yearly moves in {listing(noisy)} are not much larger than chance would give with so few events. The "
-            "model takes them for lasting changes, which tends to overstate the risk. It may also follow the noise and "
-            "miss a real trend, which understates it. Its correlations are unreliable."
+            f"The yearly moves in {listing(noisy)} are not much larger than chance would give with so few events. A "
+            "fit may then follow the noise and miss a real trend, and the lasting changes are only roughly known."
         )
 
 
@@ -116,9 +109,13 @@ def dynamics(tables: Tables) -> Iterator[Block | None]:
     """Fan charts, the random walk, and its tests."""
     walk, forecast = tables.frame("trend_walk"), tables.frame("trend_forecast")
     history, titles = tables.query(f"FROM trend_index {_ADOPTED} ORDER BY year"), _titles(walk.transition)
+    filtered = tables.frame("trend_state_space")
+    without_noise = filtered.adopted.all()
     yield Text(
         "Each index follows a random walk: every year it takes its usual step, and a random one that is never undone. "
-        f"The random steps are estimated from {walk.first_year[0]} to {walk.last_year[0]}."
+        f"The random steps are estimated from {walk.first_year[0]} to {walk.last_year[0]}. Part of each year's move "
+        "is chance in the count of events, which does not last. The ranges and the capital figures "
+        f"{'leave that noise out' if without_noise else 'count that noise as risk, as the study asks'}."
     )
     plots = panels(list(titles.values()), y="Yearly rate, for the last year's mix of ages", y_format=per_mille)
     for ax, name in zip(plots, titles, strict=True):
@@ -131,16 +128,18 @@ def dynamics(tables: Tables) -> Iterator[Block | None]:
         if past.outlying.any():
             ax.plot(past.year[past.outlying], past.observed_rate[past.outlying], "o", color=RED, label="Passing shock")
     yield chart(plots, "trend_fans", "The rates' past, and the range of their future.")
-    matrix = tables.frame("trend_covariance").pivot(index="transition", columns="other", values="correlation")
+    used = "trend_state_space_covariance" if without_noise else "trend_covariance"
+    matrix = tables.frame(used).pivot(index="transition", columns="other", values="correlation")
     columns: dict[str, ColumnSpec] = {
         "rate": "Rate",
         "rate_drift": ("Mean", _change),
-        "rate_volatility": ("Standard deviation", percent),
+        "rate_volatility": ("Deviation, with noise", percent),
+        "filtered": ("Without noise", percent),
     }
     if len(walk) > 1:
         columns |= {name: (title, number) for name, title in titles.items()}
     yield table(
-        walk.join(matrix, on="transition").assign(rate=walk.transition.map(titles)),
+        walk.join(matrix, on="transition").assign(rate=walk.transition.map(titles), filtered=filtered.rate_volatility),
         "The yearly step in each rate" + (", and the correlations between the steps." if len(walk) > 1 else "."),
         columns,
     )
@@ -198,6 +197,11 @@ def capital(tables: Tables) -> Iterator[Block | None]:
     var = _products(tables, "trend_var").assign(one_year=tables.frame("trend_var_one_year").monte_carlo)
     qis5, whole = _products(tables, "trend_qis5"), var[var["product"] == "portfolio"]
     yield Finding(_finding(var, qis5, noisy=bool(_noisy(tables))), lead="Trend risk.")
+    if len(whole) and (fewest := tables.value("SELECT min(yearly_events) FROM trend_state_space WHERE thin")):
+        yield Remark(
+            f"One of the rates rests on {count(fewest)} events a year, too few to show a correlation. The own view "
+            "keeps the prescribed one."
+        )
     yield table(
         var.assign(margin=(var.upper - var.lower) / 2),
         "The 99.5% VaR of trend risk. All but the last column run to the end of the contracts.",
@@ -219,13 +223,9 @@ def capital(tables: Tables) -> Iterator[Block | None]:
         "Correlation between the losses from death rates and from disability. QIS5 prescribes 0.25 where higher "
         "mortality is the risk, and 0 where lower mortality is.",
     )
-    scrs = tables.query("FROM trend_scr WHERE horizon = 'run_off'").pivot(
-        index="product", columns="risk", values="amount"
-    )
+    scrs = tables.query("PIVOT (FROM trend_scr WHERE horizon = 'run_off') ON risk USING first(amount)")
     yield table(
-        qis5[["product", "label", "var_at_prescribed", "total"]]
-        .join(scrs, on="product")
-        .assign(implied=var.asymptotic),
+        qis5.drop(columns="disability").merge(scrs, on="product").assign(implied=var.asymptotic),
         "The square-root formula on the model's two modules, to run-off, and on the QIS5 shocks.",
         {
             "label": "Product",
@@ -236,7 +236,7 @@ def capital(tables: Tables) -> Iterator[Block | None]:
             "total": ("QIS5 shocks", money),
         },
         styles=np.where(var["product"] == "portfolio", "total", ""),
-        note="The QIS5 shocks are a draft's, applied to each product as a whole. They are not today's law.",
+        note="The QIS5 shocks are those of a field test, applied to each product as a whole. They are not today's law.",
     )
     yield Limit(
         "The trend model has one rate of recovery for each age, whatever the time in claim. It takes the trends "

@@ -4,7 +4,7 @@ from typing import Literal
 
 from pydantic import Field
 
-from orsaflow.study.base import AgeRange, Settings
+from orsaflow.core.settings import AgeRange, Settings
 
 
 class Trend(Settings):
@@ -12,6 +12,8 @@ class Trend(Settings):
 
     method: Literal["hyndman_ullah", "lee_carter", "poisson"] = "hyndman_ullah"
     """The fit that is projected and feeds the capital figures. All three are reported."""
+    walk: Literal["state_space", "paper"] = "state_space"
+    """The walk behind the capital figures: without sampling noise, or with it as in the paper. Both are reported."""
     ages: AgeRange = (21, 64)
     """Ages to fit. A band counts if any of its ages does."""
     min_events: float = Field(default=5, ge=0)

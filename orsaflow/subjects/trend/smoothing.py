@@ -5,13 +5,13 @@ variance, as Hyndman and Ullah do, and takes a cell with no event as it is. Each
 the curve of all years together, so that heavy smoothing of a thin year does not flatten the age pattern.
 """
 
-from typing import NamedTuple
+from typing import Any
 
 import numpy as np
 
-from orsaflow.actuarial.multistate.chain import Array
-from orsaflow.actuarial.trend.panel import Panel
-from orsaflow.errors import NotEnoughDataError
+from orsaflow.core.curve import Array
+from orsaflow.core.errors import NotEnoughDataError
+from orsaflow.subjects.trend.panel import Panel
 
 MIN_GROUPS = 4
 """A cubic spline needs this many age groups."""
@@ -19,17 +19,11 @@ _PENALTIES = 10.0 ** np.arange(-4, 5.1, 0.5)  # relative to the information in t
 _STEEPEST = 15.0  # a year whose log rates depart this far from the overall curve is running off to infinity
 
 
-class Smoothed(NamedTuple):
-    """Smooth `log_rates` `(groups, years)`, and their `response` `(years, groups, groups)` to standardised counts."""
+def smooth_log_rates(panel: Panel, typical: Any = slice(None), guess: Array | None = None) -> tuple[Array, Array]:
+    """Smooth log rates `(groups, years)`, and their response `(years, groups, groups)` to standardised counts.
 
-    log_rates: Array
-    response: Array
-
-
-def smooth_log_rates(panel: Panel, typical: np.ndarray | slice = slice(None), guess: Array | None = None) -> Smoothed:
-    """Smooth every year of a panel that has events in every year.
-
-    The `typical` years make the overall curve. In it, missing cells count at the log rates `guess`, if there is one.
+    Every year must have events. The `typical` years make the overall curve. In it, missing cells count at the log
+    rates `guess`, if there is one.
     """
     spline = _Spline(np.sqrt(panel.ages + 0.5))  # the root spreads out infancy, where rates change fastest
     events, exposure = panel.events, panel.exposure
@@ -42,7 +36,7 @@ def smooth_log_rates(panel: Panel, typical: np.ndarray | slice = slice(None), gu
     overall, _ = spline.fit(events.sum(axis=1), exposure @ levels, "all years together")
     expected = panel.exposure * np.exp(overall)[:, None]
     fits = [spline.fit(panel.events[:, t], expected[:, t], str(year)) for t, year in enumerate(panel.years)]
-    return Smoothed(overall[:, None] + np.column_stack([fit[0] for fit in fits]), np.stack([fit[1] for fit in fits]))
+    return (overall[:, None] + np.column_stack([fit[0] for fit in fits]), np.stack([fit[1] for fit in fits]))
 
 
 class _Spline:

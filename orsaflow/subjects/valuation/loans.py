@@ -5,13 +5,12 @@ not linear in δ, so unit values are computed at a few rates, and each loan is i
 """
 
 import math
+from collections.abc import Iterator
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from orsaflow.actuarial.valuation.continuance import Array
-
-INTERPOLATION_ERROR = 1e-7
+from orsaflow.subjects.valuation.continuance import Array, accumulated
 
 
 def annuity_certain(years: ArrayLike, force: ArrayLike) -> Array:
@@ -24,36 +23,39 @@ def annuity_certain(years: ArrayLike, force: ArrayLike) -> Array:
 class Balances:
     """The balance for each 1 of yearly instalment, at each of some forces (first axis of the results).
 
-    At time t of a loan of term T it is ā(T) - exp(-δT) s̄(t). Its sum over months therefore needs running totals alone.
+    At time t of a loan of term T it is ā(T) - exp(-δT) s̄(t). Its sum over steps therefore needs running totals alone.
     """
 
-    def __init__(self, forces: Array, months: int) -> None:
-        force, years = forces[:, None, None], np.arange(1, months + 1)[:, None] / 12
+    def __init__(self, forces: Array, steps: int, step: int) -> None:
+        force, years = forces[:, None, None], np.arange(1, steps + 1)[:, None] * step / 12
         self._lent = annuity_certain(years, force)
         self._discount = np.exp(-force * years)
-        self._repaid = annuity_certain(years - 1 / 24, -force)
+        self._repaid = annuity_certain(years - step / 24, -force)
 
-    def due(self, deaths: Array) -> Array:
-        """What deaths by month (rows), each in the middle of its month, cost for each term in months from 0 (rows)."""
-        due = np.zeros((len(self._lent), len(deaths) + 1, deaths.shape[1]))
-        due[:, 1:] = self._lent * deaths.cumsum(axis=0) - self._discount * (self._repaid * deaths).cumsum(axis=1)
-        return due
+    def due(self, deaths: Array) -> Iterator[Array]:
+        """At each force, what deaths by step (first axis), each in mid-step, cost for each term in steps from 0."""
+        dead = deaths.cumsum(axis=0)
+        for lent, discount, repaid in zip(self._lent, self._discount, self._repaid, strict=True):
+            due = accumulated(deaths * -repaid[..., None], 0)
+            due[1:] *= discount[..., None]
+            due[1:] += lent[..., None] * dead
+            yield due
 
     def outstanding(self, instalments: Array) -> Array:
-        """The total balance in the middle of each month (rows), of instalments by force and term in months from 0."""
+        """The total balance in the middle of each step (rows), of instalments by force and term in steps from 0."""
         running = instalments[:, :0:-1]
         lent = (self._lent[:, ::-1] * running).sum(axis=0).cumsum(axis=0)[::-1]
         return lent - (self._repaid * (self._discount[:, ::-1] * running).cumsum(axis=1)[:, ::-1]).sum(axis=0)
 
 
-def interpolation(forces: Array, years: float) -> tuple[Array, Array]:
+def interpolation(forces: Array, years: float, error: float) -> tuple[Array, Array]:
     """Chebyshev nodes that span these forces, and each loan's (columns) weight on each node (rows).
 
-    There are enough for the bound on the error of exp(-δt), up to `years`, to be under INTERPOLATION_ERROR.
+    There are enough for the bound on the error of exp(-δt), up to `years`, to be under `error`.
     """
     low, high = forces.min(), forces.max()
     count = 1
-    while 2 * ((high - low) * years / 4) ** count / math.factorial(count) > INTERPOLATION_ERROR:
+    while 2 * ((high - low) * years / 4) ** count / math.factorial(count) > error:
         count += 1
     if count == 1:
         return np.array([(low + high) / 2]), np.ones((1, len(forces)))

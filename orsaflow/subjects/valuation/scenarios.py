@@ -2,15 +2,16 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
 from functools import cache, cached_property
 
 import numpy as np
 import pandas as pd
 
-from orsaflow.actuarial.valuation.basis import Basis
-from orsaflow.actuarial.valuation.continuance import AGES, Array, Step
-from orsaflow.rules import LifeTechniqueShocks, RuleSet
+from orsaflow.core.rules import LifeTechniqueShocks, RuleSet
+from orsaflow.subjects.valuation.basis import Basis, chance, force
+from orsaflow.subjects.valuation.continuance import AGES, Array, Step
 
 PREFIX = {"life": "life", "health": "health.slt"}
 
@@ -47,14 +48,13 @@ class DisabilityShocks:
 class Scenarios:
     """Each shock's basis. Equal shocks give the same object, so that it is projected once.
 
-    With `adopted`, the table of the insurer's own shocks, there is a `usp` view beside the `standard` one.
+    `own` has, for each view beside the `standard` one, the table of the insurer's own shocks.
     """
 
     basis: Basis
     rules: RuleSet
     step: Step = "month"
-    shock_deferred_months: int = 12
-    adopted: pd.DataFrame | None = None
+    own: Mapping[str, pd.DataFrame] = field(default_factory=dict)
 
     @property
     def shocks(self) -> dict[str, LifeTechniqueShocks]:
@@ -64,21 +64,23 @@ class Scenarios:
     @cached_property
     def selective(self) -> dict[tuple[str, str, str], Basis]:
         """By module, risk and scenario, the shocks that apply only to policies whose provisions they raise."""
-        mortality, lapses = cache(self.basis.with_mortality), cache(self.basis.with_lapse_rate)
-        rate, bases = self.basis.lapse_rate, {}
+        basis, rate = self.basis, chance(self.basis.lapse)
+        mortality = cache(basis.with_mortality)
+        lapses = cache(lambda size, limit: replace(basis, lapse=force(rate + np.maximum(size * rate, -limit))))
+        bases = {}
         for module, shocks in self.shocks.items():
             bases[module, "mortality", "shock"] = mortality(1 + shocks.mortality)
             bases[module, "longevity", "shock"] = mortality(1 - shocks.longevity)
-            bases[module, "lapse", "up"] = lapses(rate * (1 + shocks.lapse_up))
-            bases[module, "lapse", "down"] = lapses(rate - min(shocks.lapse_down * rate, shocks.lapse_down_limit))
+            bases[module, "lapse", "up"] = lapses(shocks.lapse_up, 0)
+            bases[module, "lapse", "down"] = lapses(-shocks.lapse_down, shocks.lapse_down_limit)
         return bases
 
     @cached_property
     def disability(self) -> dict[tuple[str, str], Basis]:
         """The disability shock by view and module."""
         sizes = {("standard", module): DisabilityShocks.standard(shocks) for module, shocks in self.shocks.items()}
-        if self.adopted is not None:
-            sizes |= {("usp", m): DisabilityShocks.own(shocks, self.adopted) for m, shocks in self.shocks.items()}
+        for view, table in self.own.items():
+            sizes |= {(view, module): DisabilityShocks.own(shocks, table) for module, shocks in self.shocks.items()}
         bases: dict[tuple[str, str], Basis] = {}
         for (view, module), size in sizes.items():
             basis = self.disabled(size, module, self.step)
@@ -88,16 +90,18 @@ class Scenarios:
     def disabled(self, sizes: DisabilityShocks, module: str, step: Step) -> Basis:
         """The disability shock. Only health's has the test on the size of the rate."""
         threshold = 1 - self.rules.health_slt.recovery_threshold if module == "health" else None
-        claims = self.basis.continuance.with_recovery_shock(sizes.recovery, step, threshold, self.shock_deferred_months)
-        return replace(self.basis.with_incidence(1 + sizes.first_year, 1 + sizes.later), continuance=claims)
+        reach = self.basis.terms.shock_deferred_months
+        return self.basis.with_incidence(1 + np.stack([sizes.first_year, sizes.later])).with_claims(
+            (sizes.recovery.tobytes(), step, threshold, reach),
+            lambda claims: claims.with_recovery_shock(sizes.recovery, step, threshold, reach),
+        )
 
 
 def _alike(first: Basis, second: Basis) -> bool:
     """Whether two disability shocks of one basis come to the same."""
     pairs = [
-        (first.first_year_incidence, second.first_year_incidence),
-        (first.incidence, second.incidence),
-        (first.continuance.band_of_age, second.continuance.band_of_age),
-        (first.continuance.recovered, second.continuance.recovered),
+        (getattr(a, name), getattr(b, name))
+        for a, b in zip(first.claims, second.claims, strict=True)
+        for name in ("recovered", "outlasting")
     ]
-    return all(np.array_equal(*pair) for pair in pairs)
+    return all(np.array_equal(*pair) for pair in [(first.incidence, second.incidence), *pairs])

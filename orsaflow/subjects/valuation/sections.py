@@ -5,17 +5,17 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from orsaflow.actuarial.solvency.modules import MODULES
-from orsaflow.actuarial.solvency.standard_formula import charge_name
-from orsaflow.report.blocks import Block, ColumnSpec, Finding, Limit, Text, has_rows, section, table
-from orsaflow.report.capital import Row, against, keyed, records, within_sentence
-from orsaflow.report.charts import GREY, NAVY, ORANGE, axes, chart
-from orsaflow.report.formats import amount, counted, is_empty, listing, money, percent, signed
+from orsaflow.core.formats import against, amount, counted, is_empty, listing, money, percent, signed, within_sentence
+from orsaflow.document.blocks import Block, ColumnSpec, Finding, Limit, Text, has_rows, section, table
+from orsaflow.document.charts import GREY, NAVY, ORANGE, axes, chart
+from orsaflow.document.rows import Row, keyed, records
 from orsaflow.store.tables import Tables
+from orsaflow.subjects.modules import MODULES, charge_name
 
 _BUSINESSES = {
     "contracts": "Contracts in force",
     "claims": "Claims in payment",
+    "unreported": "Claims not yet on file",
     "medical": "Lifelong medical",
     "pmi": "PMI",
 }
@@ -24,6 +24,7 @@ _KINDS = {
     "disability": "Disability benefits",
     "death": "Death benefits",
     "survival": "Survival benefits",
+    "surrender": "Surrender values",
     "medical": "Medical benefits",
     "expense": "Expenses",
     "premium": "Premiums",
@@ -72,22 +73,21 @@ def provisions(tables: Tables) -> Iterator[Block | None]:
             f"The contracts in force are expected to bring in {amount(-contracts)} more than they cost. Own funds "
             "count that gain today, although it depends on premiums that are still to be paid."
         )
-    sheet = keyed(tables, "balance_sheet", "item")
-    if sheet:
-        pmi, margin = volumes.get(("pmi", "net_provisions")), sheet["risk_margin"]["amount"]
-        with_pmi = f"The provisions of PMI, taken from its accounts net of reinsurance, add {amount(pmi)}. " * bool(pmi)
+    if late := sum(row["amount"] for row in rows if row["business"] == "unreported"):
+        arrears = volumes["unreported", "arrears"]
         yield Text(
-            f"{with_pmi}The risk margin, the cost of holding capital until the business has run off, is "
-            f"{amount(margin)}. Technical provisions come to {amount(sheet['best_estimate']['amount'] + margin)}."
+            f"About {counted(round(volumes['unreported', 'count']), 'claim')} will have begun and are not on file: "
+            f"inside a deferred period, or reported late. They are valued at {amount(late)}"
+            + (f", of which {amount(arrears)} is benefit already due." if arrears else ".")
         )
     if has_rows(tables, "cash_flows"):
         yield _cash_flows(tables)
     yield _by_segment(tables)
     if any(row["business"] != "medical" for row in rows):
         yield Limit(
-            "Contracts and claims are projected month by month on the insurer's own rates, before reinsurance. Claims "
-            "that are not in the claims base at the valuation date have no provision of their own. A contract's "
-            "premium and expenses are split between life and health in proportion to the values of its benefits.",
+            "Contracts and claims are projected on the rates of their segment and sex and on their product's terms, "
+            "before reinsurance. Deaths that are not yet reported have no provision. A contract's premium and expenses "
+            "are split between life and health in proportion to the values of its benefits.",
             "The valuation.",
         )
 
@@ -155,6 +155,12 @@ def sensitivities(tables: Tables) -> Iterator[Block | None]:
             f"On {other['step']}ly rates they would cost {amount(other['amount'])}, "
             f"{against(other['amount'], used['amount'])}.{own}",
             "The step of the recovery shock.",
+        )
+    for row in records(tables, "deferred_shock", "WHERE added > 0"):
+        yield Text(
+            "With fewer recoveries inside a deferred period, more claims outlast it. That makes up "
+            f"{amount(row['added'])} of the income protection charge of {amount(row['amount'])}.",
+            "The recovery shock in the deferred period.",
         )
     if has_rows(tables, "charges"):
         yield _losses(tables)

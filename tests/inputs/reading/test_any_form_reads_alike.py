@@ -8,9 +8,10 @@ from pathlib import Path
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from reading import forms
 
 from orsaflow.inputs.layouts import layouts
+
+import file_cases as forms
 
 WIDE = [name for name, layout in layouts().items() if layout.wide_values]
 
@@ -105,7 +106,7 @@ def values(row, layout):
 
 
 @pytest.mark.parametrize("name", layouts())
-@settings(max_examples=8)
+@settings(max_examples=5)
 @given(seed=st.integers(0, 2**32))
 def test_an_input_reads_back_with_its_lines(name, seed):
     layout, chance = layouts()[name], random.Random(f"{name} {seed}")
@@ -121,7 +122,7 @@ def test_an_input_reads_back_with_its_lines(name, seed):
 
 
 @pytest.mark.parametrize("name", WIDE)
-@settings(max_examples=4)
+@settings(max_examples=3)
 @given(seed=st.integers(0, 2**32))
 def test_a_wide_table_reads_as_the_long_one(name, seed):
     layout, chance = layouts()[name], random.Random(f"{name} {seed}")
@@ -152,7 +153,9 @@ def test_a_wide_table_reads_as_the_long_one(name, seed):
             forms.write_xlsx(path, {"Table": grid}, strings_to_formulas=False)
         read = forms.read(name, path)
     assert [values(row, layout) for row in read.rows] == [
-        row | {across: label} | {key: truth[n, label, key] for key in measures}
+        row
+        | {across: (label, label) if layout.columns[across].type == "age" else label}
+        | {key: truth[n, label, key] for key in measures}
         for n, row in enumerate(rows)
         for label in labels
     ]

@@ -4,14 +4,16 @@ import contextlib
 import gzip
 import random
 import zipfile
+from collections import Counter
 from datetime import date
 
 import pytest
 from hypothesis import example, given, settings
 from hypothesis import strategies as st
-from reading import forms
 
-from orsaflow.errors import InputError
+from orsaflow.core.errors import InputError
+
+import file_cases as forms
 
 GRID = [["birth_date", "start_date", "sex", "annual_benefit", "claim_id"]] + [
     [date(1980, 1, 13), date(2020, 5, day), "F", 1200.5, f"C {day}"] for day in range(1, 20)
@@ -29,21 +31,35 @@ WRITERS = {
 }
 
 
+def spoilt_rows(path):
+    """How many of the rows read as sound are none of those written, in the columns that the reader found."""
+    read = forms.read("claims", path)
+    found = [place for place, key in enumerate(GRID[0]) if key not in read.facts.get("absent columns", "")]
+    written = Counter(tuple("female" if row[p] == "F" else row[p] for p in found) for row in GRID[1:])
+    sound = Counter(tuple(row[GRID[0][p]] for p in found) for row in read.rows if not row["unreadable"])
+    return (sound - written).total(), len(read.rows)
+
+
 @pytest.mark.parametrize("kind", WRITERS)
 @settings(max_examples=6)
 @given(seed=st.integers(0, 2**32))
 @example(seed=1002)
 def test_a_mangled_file_is_read_or_refused(kind, seed, tmp_path):
+    """A checksum lets no wrong row through. Without one, a blow may spoil the row that it strikes, and no other."""
     chance, path = random.Random(f"{kind} {seed}"), tmp_path / "file"
     WRITERS[kind](path, GRID)
-    content = bytearray(path.read_bytes())
-    for _ in range(chance.randint(1, 3)):
+    assert spoilt_rows(path) == (0, len(GRID) - 1)
+    content, blows = bytearray(path.read_bytes()), chance.randint(1, 3)
+    for _ in range(blows):
         at = chance.randrange(len(content) + 1)
         junk = chance.choice([b'"', b",", b";", b"\n", b"\r", b"\0", b"", chance.randbytes(1), chance.randbytes(40)])
         content[at : chance.choice([at, at + len(junk), at + 1, len(content)])] = junk
     path.write_bytes(content)
     with contextlib.suppress(InputError):
-        assert all(line > 0 for line in forms.read("claims", path)["line"])
+        spoilt, rows = spoilt_rows(path)
+        if kind in ("gzip", "xlsx", "xlsb"):
+            assert (spoilt, rows) == (0, len(GRID) - 1)
+        assert spoilt <= blows
 
 
 @pytest.mark.parametrize(

@@ -1,26 +1,15 @@
 """What is ambiguous gets a message, and the setting that it names settles the matter."""
 
-import textwrap
 from datetime import date
 
 import pytest
-import yaml
-from reading.forms import read, read_text, write_xlsx
 
-from orsaflow.errors import InputError
+from orsaflow.core.errors import InputError
+
+from file_cases import pasted, read, read_text, refusal, write_xlsx
 
 CLAIMS = "birth_date,start_date"
 ROW = "1980-01-01,2020-01-01"
-
-
-def refusal(name, text, **settings):
-    with pytest.raises(InputError) as caught:
-        read_text(name, text, **settings)
-    return str(caught.value)
-
-
-def pasted(message):
-    return yaml.safe_load(textwrap.dedent("\n".join(line for line in message.split("\n") if line.startswith("    "))))
 
 
 def test_dates_that_fit_either_order():
@@ -55,7 +44,7 @@ def test_a_file_follows_the_date_order_of_the_others(tmp_path):
 
 def test_day_numbers_that_could_be_sas_or_excel():
     text = f"{CLAIMS}\n7305,21915\n"
-    assert "excel (from 1900) or as sas" in refusal("claims", text)
+    assert pasted(refusal("claims", text)) == {"dates": "sas"}
     assert read_text("claims", text, dates="sas")["start_date"] == [date(2020, 1, 1)]
 
 
@@ -108,9 +97,9 @@ def test_all_problems_come_at_once_with_the_mapping_to_paste():
         "columns": {"birth_date": "DT_NAISSANC", "annual_benefit": "Rente mensuelle"},
         "values": {"outcome": {"recoverd": "recovered"}},
         "dates": "day_first",
+        "scale": {"annual_benefit": 12},
     }
-    monthly = pasted(refusal("claims", text, **pasted(message)))
-    assert read_text("claims", text, **monthly, **pasted(message))["annual_benefit"] == [6000]
+    assert read_text("claims", text, **pasted(message))["annual_benefit"] == [6000]
 
 
 def test_a_column_that_is_evidently_ours_is_not_ignored_until_the_study_says_so():

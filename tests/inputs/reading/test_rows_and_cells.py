@@ -5,14 +5,14 @@ from datetime import date
 
 import duckdb
 import pytest
-from reading.forms import read, read_text, write_xlsx
 
-from orsaflow.errors import InputError
+from orsaflow.core.errors import InputError
 from orsaflow.inputs.layouts import Column, Layout
 from orsaflow.inputs.reading import quick
 from orsaflow.inputs.reading.codes import read_age
 from orsaflow.inputs.reading.read import read_frame
 
+from file_cases import read, read_text, write_xlsx
 from harness import outside, run_stages, write_study
 
 HEADER = "birth_date,start_date,end_date,sex,annual_benefit,claim_id\n"
@@ -33,7 +33,7 @@ def test_the_quick_reading_gives_what_the_careful_one_does(monkeypatch):
     outcomes = []
     monkeypatch.setattr(quick, "facts", lambda *_: outcomes.append("quick") or {})
     fast = read_text("claims", text)
-    monkeypatch.setattr(quick, "suits", lambda *_: False)
+    monkeypatch.setattr(quick, "style_of", lambda *_: None)
     assert outcomes == ["quick"]
     assert fast.rows[1499:] == read_text("claims", text).rows[1499:]
 
@@ -86,7 +86,7 @@ def test_both_sexes_together_are_not_counted_again():
 
 
 def test_a_segment_named_like_a_total_is_kept_with_a_warning():
-    rows = read_text("classes", "age,year,segment,exposure\n30,2020,A,1\n30,2020,Total,1\n")
+    rows = read_text("classes", "age,year,segment,exposure\n30,2020,A,1\n30,2020,Total,1\n", reviewed=True)
     assert len(rows.rows) == 2
     assert "named like a total" in rows.notes
 

@@ -12,9 +12,9 @@ from pathlib import Path
 import pytest
 import yaml
 
+from orsaflow.core.resources import documents
 from orsaflow.inputs.layouts import layouts
 from orsaflow.inputs.validation.suites import READABLE, parse, suite
-from orsaflow.resources import documents
 
 from harness import run_stages, write_study
 
@@ -63,7 +63,7 @@ def lines_of(quality, rule):
 @pytest.mark.parametrize("name", layouts())
 def test_an_input_has_a_suite_with_a_case_for_each_expectation(name):
     assert documents("expectations").get(name), f"write expectations/{name}.yaml"
-    assert name in CASES, f"write tests/quality/cases/{name}.yaml"
+    assert name in CASES, f"write tests/inputs/validation/cases/{name}.yaml"
     assert set(CASES[name]["fails"]) == {rule.name for rule in parse(name, documents("expectations")[name]).rules}
 
 
@@ -94,10 +94,14 @@ def test_an_expectation_of_a_base_fails_its_own_case_and_no_other(name, tmp_path
     ran, quality = checked(tmp_path, name, text)
     if "end_plausible" in places:  # a date far in the future is also after the valuation date
         places["ends_by_valuation_date" if name == "claims" else "exits_by_valuation_date"] |= places["end_plausible"]
+    for rule, case in CASES[name]["fails"].items():
+        if isinstance(case, dict):  # it takes a whole file
+            assert checked(tmp_path / rule, name, case["instead"])[1].rows_failed[rule] > 0
+            places[rule] = set()
     assert {rule: lines_of(quality, rule) for rule in quality.index} == places
 
     quarantine = ran.table("quarantine")
     rejecting = quality.index[quality.severity == "quarantine"]
     assert {rule: {line} for rule, line in zip(quarantine.expectation, quarantine.line, strict=True)} == {
-        rule: places[rule] for rule in rejecting
+        rule: places[rule] for rule in rejecting if places[rule]
     }

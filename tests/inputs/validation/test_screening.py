@@ -11,11 +11,11 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from orsaflow.core.sql import connect
 from orsaflow.inputs.layouts import Column, Layout
 from orsaflow.inputs.validation import findings, gx
 from orsaflow.inputs.validation.screening import Screening
 from orsaflow.inputs.validation.suites import parse
-from orsaflow.sql import connect
 
 LAYOUT = Layout("toy", "a toy", {"key": Column("integer", "Key"), "size": Column("integer", "Size", required=True)})
 RULES = {

@@ -4,10 +4,10 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from orsaflow.actuarial.experience.bands import Bands
-from orsaflow.actuarial.experience.continuance import continuance_basis, continuance_curves
-from orsaflow.actuarial.experience.kaplan_meier import CAUSES, CENSORED, RiskSets
-from orsaflow.actuarial.experience.non_recovery import non_recovery, recent_drift
+from orsaflow.core.bands import Bands
+from orsaflow.subjects.experience.continuance import continuance_curves
+from orsaflow.subjects.experience.kaplan_meier import CENSORED, RiskSets
+from orsaflow.subjects.experience.non_recovery import non_recovery, recent_drift
 
 from harness import outside
 
@@ -24,17 +24,6 @@ def curves(claims):
     notes = []
     found, by_cause = continuance_curves(risk_sets(claims), BANDS, lambda level, text: notes.append(text))
     return found.set_index(["band", "day"]), by_cause.set_index(["band", "cause", "day"]), " ".join(notes)
-
-
-def daily_basis(claims, days, least=30):
-    """The chances by band, day and cause."""
-    notes = []
-    rows = continuance_basis(risk_sets(claims), BANDS, least, lambda level, text: notes.append(text))
-    bands = [
-        part.set_index("day")[list(CAUSES)].reindex(range(1, days + 1), method="ffill")
-        for _, part in rows.groupby("band")
-    ]
-    return np.array(bands), " ".join(notes)
 
 
 def test_a_small_case_worked_in_fractions():
@@ -68,8 +57,6 @@ def test_a_risk_set_that_empties_at_all_ages_is_never_zero_in_silence():
     found, _, notes = curves(claims)
     assert found.loc["all"].survival.tolist() == [0, 0]
     assert "no wider band fills the gap" in notes
-    chances, _ = daily_basis(claims, 50)
-    assert chances[..., RECOVERED] == pytest.approx(2 / 14)
 
 
 def test_simulated_claims_match_lifelines():
@@ -99,41 +86,12 @@ def test_channing_house_matches_r_survival():
     assert curve.std_error.to_numpy() == pytest.approx(expected.greenwood_se.to_numpy(), abs=1e-10)
 
 
-def constant_hazard(count, hazard, band=0, watched=10_000):
-    last = np.random.default_rng(band).geometric(hazard, count)
-    return [(band, 0, min(day, watched), RECOVERED if day <= watched else CENSORED) for day in last]
-
-
-def test_the_tail_keeps_the_true_rate_where_the_last_claim_takes_the_curve_to_zero():
-    chances, notes = daily_basis(constant_hazard(5000, 0.01), 5000)
-    assert chances[:, -1, RECOVERED] == pytest.approx(0.01, rel=3 / 50**0.5)
-    assert chances.max() < 0.1
-    assert "holds the rate of exit" in notes
-
-
-def test_a_day_on_which_claims_end_by_rule_stays_out_of_the_tail():
-    claims = constant_hazard(2000, 0.002, watched=399)
-    claims = [claim if claim[3] == RECOVERED else (0, 0, 400, TRANSFERRED) for claim in claims] + [
-        (0, 0, 450, CENSORED)
-    ]
-    chances, _ = daily_basis(claims, 1000)
-    assert chances[0, 399, TRANSFERRED] > 0.99
-    assert chances[0, -1].tolist() == pytest.approx([0.002, 0, 0], rel=3 / 50**0.5)
-
-
-def test_a_thin_band_takes_its_neighbours_rates_and_not_those_of_all_ages():
-    claims = [(0, 0, 5, CENSORED), *constant_hazard(4000, 0.1, band=1), *constant_hazard(4000, 0.01, band=2)]
-    chances, notes = daily_basis(claims, 10)
-    assert chances[..., RECOVERED].mean(axis=1) == pytest.approx([0.1, 0.1, 0.01], rel=0.12)
-    assert "wider band" in notes
-
-
 CLAIMS = st.tuples(st.integers(0, 2), st.integers(0, 12), st.integers(0, 15), st.integers(0, 3))
 
 
 @settings(max_examples=60)
-@given(st.lists(CLAIMS, max_size=25), st.integers(1, 6))
-def test_any_claims_give_sound_curves_and_a_complete_basis(claims, least):
+@given(st.lists(CLAIMS, max_size=25))
+def test_any_claims_give_sound_curves(claims):
     found, by_cause, notes = curves(claims)
     assert found.notna().all(axis=None)
     assert (found.groupby("band").survival.diff().dropna() <= 0).all()
@@ -143,9 +101,6 @@ def test_any_claims_give_sound_curves_and_a_complete_basis(claims, least):
             assert row.at_risk == sum(entry < day <= last for _, entry, last, _ in claims)
     ended = by_cause.groupby(["band", "cause"]).share.last().groupby("band").sum()
     assert ended.to_dict() == pytest.approx((1 - found.groupby("band").survival.last()).to_dict())
-    chances, _ = daily_basis(claims, 20, least)
-    assert chances.shape == (3, 20, 3)
-    assert ((chances >= 0) & (chances.sum(axis=-1, keepdims=True) <= 1 + 1e-12)).all()
 
 
 def test_non_recovery_is_the_geometric_mean_over_the_days_observed():

@@ -6,14 +6,20 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from orsaflow.actuarial.experience import mortality, periods
-from orsaflow.actuarial.experience.bands import Bands, group_starts
-from orsaflow.actuarial.experience.cells import AGES, active_cells
-from orsaflow.actuarial.experience.deferred import deferred_distribution, share_seen
-from orsaflow.actuarial.experience.graduation import graduate
-from orsaflow.actuarial.experience.incidence import actuarial, hoem, incidence_by_age
+from orsaflow.core.bands import Bands, group_starts
+from orsaflow.subjects.experience import mortality, periods
+from orsaflow.subjects.experience.bases import BOOK
+from orsaflow.subjects.experience.by_age import rates_by_age
+from orsaflow.subjects.experience.cells import AGES, active_cells
+from orsaflow.subjects.experience.deferred import deferred_distribution, share_seen
+from orsaflow.subjects.experience.graduation import graduate
+from orsaflow.subjects.experience.incidence import actuarial, hoem
 
 from harness import outside
+
+
+def graduated(cells):
+    return rates_by_age(cells.assign(segment="a", sex="*"), [])[BOOK]
 
 
 def test_hoem_divides_by_exposure_and_the_actuarial_estimator_by_half_the_claims_more():
@@ -39,7 +45,7 @@ def test_graduation_follows_a_hump_and_is_closer_to_the_truth_than_the_crude_rat
     exposure = np.full(len(ages), 20_000.0)
     claims = np.random.default_rng(1).poisson(truth * exposure)
     cells = pd.DataFrame({"first_age": ages, "last_age": ages, "events": claims, "exposure": exposure})
-    _, force = incidence_by_age(cells)
+    force = graduated(cells)
     assert np.std(force[ages] / truth) < 0.6 * np.std(claims / exposure / truth)
     assert force[31] > force[39]
     assert (force[:20] == force[20]).all()
@@ -51,7 +57,7 @@ def test_graduation_finds_single_ages_within_five_year_classes():
     truth = 0.002 * np.exp(0.06 * (AGES - 20))
     claims = [1e5 * truth[age : age + 5].sum() for age in first]
     cells = pd.DataFrame({"first_age": first, "last_age": first + 4, "events": claims, "exposure": 5e5})
-    assert incidence_by_age(cells)[1][20:65] == pytest.approx(truth[20:65], rel=0.01)
+    assert graduated(cells)[20:65] == pytest.approx(truth[20:65], rel=0.01)
 
 
 @settings(max_examples=25)
@@ -88,7 +94,7 @@ def test_long_deferred_periods_are_not_understated_for_being_hidden_at_the_valua
 
 
 def test_a_deferred_period_hides_the_last_days_of_exposure():
-    years, ninety = pd.Series([2023, 2024, 2025]), pd.Series({90: 1.0})
+    years, ninety = range(2023, 2026), np.eye(91)[90]
     assert share_seen(ninety, years, date(2025, 12, 31)) == pytest.approx([1, 1, 275 / 365])
     assert share_seen(ninety, years, date(2025, 1, 31)) == pytest.approx([1, 307 / 366, 0])
 

@@ -1,4 +1,4 @@
-"""The sample is simulated from known rates, so each estimate should lie within a few standard errors of them."""
+"""One product is simulated from the sample's true rates, so each estimate should lie within a few errors of them."""
 
 import numpy as np
 import pandas as pd
@@ -6,11 +6,28 @@ import pytest
 
 from orsaflow.report.preview import preview
 from orsaflow.sample import truth
+from orsaflow.sample.bases import write_bases
+from orsaflow.sample.contracts import SAMPLE
+from orsaflow.sample.write import DEFAULT_CONTRACTS
+
+from harness import run_stages, write_study
+
+pytestmark = pytest.mark.xdist_group("one_product")
+PRODUCT = SAMPLE[0]._replace(reporting_days=0)
 
 
 @pytest.fixture(scope="module")
-def ran(run_sample):
-    return run_sample("usp", "continuance", "mortality", "lapses")
+def run_book(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("one_product")
+    study = write_study(folder, first_year=truth.FIRST_YEAR["claims"])
+    files = write_bases(folder, DEFAULT_CONTRACTS, 1, products=[PRODUCT])
+    named = [f"inputs.{name}={file}" for name, file in files.items()]
+    return lambda *stages, overrides=(): run_stages(study, folder / "orsa", *stages, overrides=[*named, *overrides])
+
+
+@pytest.fixture(scope="module")
+def ran(run_book):
+    return run_book("usp", "continuance", "mortality", "lapses")
 
 
 def assert_standard_normal(scores):
@@ -58,9 +75,8 @@ def test_mortality_of_active_lives_lapses_and_the_deferred_period(ran):
     assert deaths.expected.sum() == pytest.approx(true.sum(), abs=3 * np.sqrt(true.sum()))
 
     (lapses,) = ran.table("lapse_basis").itertuples()
-    in_claim = ran.table("mortality").query("lives == 'disabled'").exposure.sum() / 23 * 5 / lapses.exposure
-    assert lapses.rate == pytest.approx(truth.LAPSE * (1 - in_claim), rel=3 / np.sqrt(lapses.lapses))
-    assert ran.table("deferred_basis").values.tolist() == [[truth.DEFERRED_DAYS, 1]]
+    assert lapses.rate == pytest.approx(PRODUCT.lapse, rel=3 / np.sqrt(lapses.lapses))
+    assert ran.table("deferred_basis").values.tolist() == [[PRODUCT.deferred_days, 1]]
 
 
 @pytest.fixture(scope="module")
@@ -86,14 +102,12 @@ def days_in_claim(ran):
 
 
 @pytest.mark.parametrize("band", ["30-34", "35-39"])
-def test_continuance_and_its_basis(ran, days_in_claim, band):
+def test_continuance(ran, days_in_claim, band):
     causes = ["recovered", "died", "transferred"]
     true = (1 - days_in_claim.query("band == @band").groupby("day")[causes].mean().sum(axis=1)).cumprod()
     curve = ran.table("continuance").query("band == @band").set_index("day").reindex(true.index, method="ffill")
-    basis = ran.table("continuance_basis").query("band == @band").set_index("day").reindex(true.index, method="ffill")
     for day in (120, 183, 365, 730):
         assert curve.survival[day] == pytest.approx(true[day], abs=3 * curve.std_error[day])
-    assert (1 - basis[causes].sum(axis=1)).cumprod().to_numpy() == pytest.approx(curve.survival.fillna(1).to_numpy())
 
 
 def test_non_recovery_in_each_calendar_year(ran, days_in_claim):
@@ -123,8 +137,8 @@ def test_the_adopted_shocks_are_the_blend_of_the_ar1_model_at_every_age(ran):
         assert [*rows.first_age, 71] == [16, *(rows.last_age + 1)]
 
 
-def test_the_other_step_is_what_the_study_would_adopt_and_recomputes_one_stage(ran, run_sample):
-    yearly = run_sample("usp", overrides=["shocks.step=year"])
+def test_the_other_step_is_what_the_study_would_adopt_and_recomputes_one_stage(ran, run_book):
+    yearly = run_book("usp", overrides=["shocks.step=year"])
     pd.testing.assert_frame_equal(yearly.table("adopted_shocks"), ran.table("other_step_shocks"))
     assert yearly.run.stages["process_error"].fingerprint == ran.run.stages["process_error"].fingerprint
     assert set(yearly.table("usp").shocked) == {"incidence", "recovery", "non_recovery"}
@@ -132,5 +146,5 @@ def test_the_other_step_is_what_the_study_would_adopt_and_recomputes_one_stage(r
 
 def test_the_report_shows_every_chart(ran, tmp_path):
     pages = [preview(ran.store, ran.run, name, tmp_path / "page.html").read_text() for name in ("experience", "shocks")]
-    assert [page.count("<svg") for page in pages] == [3, 2]
+    assert [page.count("<svg") for page in pages] == [4, 2]
     assert "against the standard 35%" in pages[1]

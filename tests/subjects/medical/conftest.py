@@ -3,7 +3,7 @@ from pathlib import Path
 import pandas as pd
 import pytest
 
-from orsaflow.actuarial.medical.basis import TechnicalBasis
+from orsaflow.subjects.medical.basis import TechnicalBasis
 
 
 @pytest.fixture(scope="session")

@@ -7,9 +7,15 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy.special import ndtr, ndtri
 
-from orsaflow.actuarial.medical.index_scr import OneYearLoss, portfolio_scr, scr_by_entry_age, unit_values
-from orsaflow.actuarial.medical.indices import IndexationClause, IndexModel, premium_outlook
-from orsaflow.actuarial.medical.value_at_risk import shock_grid, value_at_risk
+from orsaflow.subjects.medical.index_scr import (
+    OneYearLoss,
+    portfolio_scr,
+    scr_by_entry_age,
+    shock_grid,
+    unit_values,
+    value_at_risk,
+)
+from orsaflow.subjects.medical.indices import IndexationClause, IndexModel, premium_outlook
 
 MODEL = IndexModel(delta_c=0.02, sigma_c=0.04, delta_m=0.02, sigma_m=0.04, rho=0.5)
 DISCOUNT = 1.005 ** -np.arange(95.0)

@@ -3,7 +3,7 @@ import pandas as pd
 import pytest
 from scipy import stats
 
-from orsaflow.actuarial.medical.calibration import calibrate, diagnose, growth_rates
+from orsaflow.subjects.medical.indices import calibrate, diagnose, growth_rates
 
 TRUTH = np.array([0.03, 0.04, 0.02, 0.02, 0.6])
 

@@ -2,14 +2,14 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from orsaflow.actuarial.medical.standard_formula import Book, value_book
-from orsaflow.actuarial.solvency.curve import Curve
-from orsaflow.report.blocks import Chart
-from orsaflow.report.charts import house_style
-from orsaflow.report.sections import all_sections
-from orsaflow.rules import rule_sets
+from orsaflow.core.curve import Curve
+from orsaflow.core.rules import rule_sets
+from orsaflow.document.blocks import Chart
+from orsaflow.document.charts import house_style
+from orsaflow.report.render import all_sections
 from orsaflow.sample.medical import TRUE_INDICES
 from orsaflow.store.runs import open_tables
+from orsaflow.subjects.medical.standard_formula import Book, value_book
 
 from harness import outside, run_stages, write_study
 
@@ -228,3 +228,18 @@ def test_bad_input_is_named(tmp_path, inputs, settings, message):
         tmp_path, {"medical_basis": BASIS} | inputs, "medical_scr", "indexing", may_fail=True, curve=0, **settings
     )
     assert any(stage.bad_input and message in stage.message for stage in ran.run.stages.values())
+
+
+@pytest.mark.parametrize(
+    ("index", "compounds"),
+    [({}, True), ({"delta_m": 0.05}, True), ({"delta_c": 0.05, "delta_m": 0.05}, False), ({"form": "additive"}, False)],
+)
+def test_an_estimated_index_compounds_and_stated_drifts_are_added(tmp_path, index, compounds):
+    levels = "year,company,market\n" + "".join(f"{2015 + t},{1.05**t},{1.05**t}\n" for t in range(11))
+    inputs = {"medical_basis": BASIS, "medical_policies": POLICY, "medical_indices": levels}
+    ran = run(tmp_path, inputs, "medical_standard", curve=0.0, medical={"index": index})
+    assert ran.table("medical_outlook").cost_index[3] == pytest.approx(1.05**3 if compounds else 1.15)
+    assert ("projected by addition" in ran.notes()) == ("form" in index)
+    # Premiums rise by 7% a year if the index compounds, and by 7% and then 0.05 / 1.05 + 2% if it does not.
+    gap = 0.9 * 120 * (1.05**2 - 1.1) + 0.72 * 150 * (1.05**3 - 1.15) - 0.72 * 120 * 1.07 * (0.05 - 0.05 / 1.05)
+    assert ran.table("judgement_effects").best_estimate.sum() == pytest.approx(-gap if compounds else gap, rel=1e-3)

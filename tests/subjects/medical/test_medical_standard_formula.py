@@ -4,10 +4,12 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from orsaflow.actuarial.medical.basis import TechnicalBasis
-from orsaflow.actuarial.medical.standard_formula import Book, Terms, value_book
-from orsaflow.actuarial.solvency.curve import Curve
-from orsaflow.rules import rule_sets
+from orsaflow.core.curve import Curve
+from orsaflow.core.rules import rule_sets
+from orsaflow.subjects.business import Change, Scenario
+from orsaflow.subjects.medical.basis import TechnicalBasis
+from orsaflow.subjects.medical.business import MedicalModel
+from orsaflow.subjects.medical.standard_formula import Book, Terms, value_book
 
 RULES = rule_sets()["current"]
 BASIS = TechnicalBasis(60, np.array([50.0, 90, 200, 400]), np.array([0.1, 0.3, 0.9, 1]), np.array([0.7, 0.1, 0.05, 0]))
@@ -60,7 +62,8 @@ def test_each_charge_is_that_of_the_articles_applied_policy_by_policy(policies, 
 
 
 def test_a_stress_moves_the_best_estimate():
-    valued = value_book(book([(60, 1, 100)], 0.5), Curve.flat(0.02), RULES, inflation=0.02, mortality=-0.1, lapse=0.2)
+    stress = Scenario.of(medical_inflation=0.02, mortality=-0.1, lapse=0.2)
+    valued = value_book(book([(60, 1, 100)], 0.5).under(stress), Curve.flat(0.02), RULES)
     stressed = provision(60, 1, 100, 0.02, 0.5, q=0.9, lapse=lambda w: 1.2 * w, inflation=0.02)
     assert sum(valued.values.values()) == pytest.approx(stressed)
 
@@ -77,3 +80,32 @@ def test_the_slt_charge_takes_the_worst_scenarios_under_the_square_root():
 
 def test_an_empty_book_has_no_charge():
     assert set(value_book(book([]), Curve.flat(0.02), RULES).summary(RULES).values()) == {0}
+
+
+PATHS = st.lists(st.floats(0, 0.6), min_size=1, max_size=4)
+RISKS = ("medical_inflation", "medical_claims", "inflation", "mortality", "lapse", "mass_lapse")
+
+
+@settings(max_examples=30)
+@given(st.fixed_dictionaries(dict.fromkeys(RISKS, PATHS)))
+def test_each_path_strikes_its_own_year(paths):
+    total, in_force, premium, prices, expense = 0.0, 1.0, 100.0, 1.0, 8.0
+    for t in range(4):
+        now = {risk: path[min(t, len(path) - 1)] for risk, path in paths.items()}
+        in_force *= 1 - now["mass_lapse"]
+        prices *= 1.03 + now["medical_inflation"]
+        claims = BASIS.cost[t] * prices * (1 + now["medical_claims"])
+        total += in_force * (expense - 0.95 * premium + claims / 1.02) / 1.02**t
+        death, lapse = BASIS.death_rate[t] * (1 + now["mortality"]), BASIS.lapse_rate[t] * (1 + now["lapse"])
+        in_force *= (1 - min(death, 1)) * (1 - min(lapse, 1))
+        premium, expense = premium * (1.04 + 0.5 * now["medical_inflation"]), expense * (1.02 + now["inflation"])
+    policy, curve = book([(60, 1, 100)], 0.5), Curve.flat(0.02)
+    (stressed,) = MedicalModel(policy, policy, RULES).in_force(Scenario.of(**paths), curve)
+    assert stressed.best_estimate(curve) == pytest.approx(total)
+
+
+def test_another_segments_change_leaves_the_policies_alone():
+    policy, curve = book([(60, 1, 100)]), Curve.flat(0.02)
+    other = Scenario((Change("lapse", (0.5,), "mortgage"),))
+    stressed = value_book(policy.under(other), curve, RULES)
+    assert stressed.values == pytest.approx(value_book(policy, curve, RULES).values)

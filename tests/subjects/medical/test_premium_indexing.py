@@ -3,8 +3,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from orsaflow.actuarial.medical.basis import TechnicalBasis, heligman_pollard
-from orsaflow.actuarial.medical.indexing import Contracts, fixed_reserve_increase, proportional_increase
+from orsaflow.subjects.medical.basis import TechnicalBasis, heligman_pollard
+from orsaflow.subjects.medical.indexing import Contracts, fixed_reserve_increase, proportional_increase
 
 ages, rates = st.integers(20, 110), st.floats(-0.01, 0.06)
 paths = st.lists(st.floats(-0.03, 0.1), min_size=1, max_size=12)

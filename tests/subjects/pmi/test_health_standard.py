@@ -5,8 +5,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from orsaflow.actuarial.pmi import catastrophe, nslt
-from orsaflow.rules import rule_sets
+from orsaflow.core.rules import rule_sets
+from orsaflow.subjects.pmi import nslt
 
 RULES = rule_sets()["current"]
 SIGMAS = RULES.health_nslt.segments
@@ -31,18 +31,18 @@ def test_s4_premium_risk_usp():
 def test_s6_mass_accident_in_belgium():
     benefits = dict(zip(RULES.health_cat.event_shares, [100e6, 200e6, 50e6, 10e6], strict=True))
     belgium = (RULES.health_cat.mass_accident_ratios["BE"], benefits)
-    assert catastrophe.mass_accident([belgium], RULES.health_cat) == pytest.approx(70625)
-    assert catastrophe.mass_accident([belgium, belgium], RULES.health_cat) == pytest.approx(70625 * 2**0.5)
+    assert nslt.mass_accident([belgium], RULES.health_cat) == pytest.approx(70625)
+    assert nslt.mass_accident([belgium, belgium], RULES.health_cat) == pytest.approx(70625 * 2**0.5)
 
 
 def test_s7_pandemic():
     costs = {"hospital": 100, "consultation": 10, "no_formal_care": 0}
-    assert catastrophe.pandemic(1_000_000, 10, costs, RULES.health_cat) == pytest.approx(87)
+    assert nslt.pandemic(1_000_000, 10, costs, RULES.health_cat) == pytest.approx(87)
 
 
 def test_accident_concentration_by_hand():
     buildings = [(300, {"death": 1000}), (100, {"death": 1000, "medical_treatment": 1000})]
-    assert catastrophe.accident_concentration(buildings, RULES.health_cat) == pytest.approx(50_000)
+    assert nslt.accident_concentration(buildings, RULES.health_cat) == pytest.approx(50_000)
 
 
 def test_premium_volume_is_the_greater_year_unless_the_board_has_capped_it():

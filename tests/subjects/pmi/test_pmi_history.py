@@ -6,10 +6,10 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from orsaflow.actuarial.pmi import calibration
-from orsaflow.actuarial.pmi.book import FIGURES, rolling_years
-from orsaflow.errors import InputError, NotEnoughDataError
-from orsaflow.rules import rule_sets
+from orsaflow.core.errors import InputError, NotEnoughDataError
+from orsaflow.core.rules import rule_sets
+from orsaflow.subjects.pmi import calibration
+from orsaflow.subjects.pmi.book import FIGURES, rolling_years
 
 from harness import outside
 

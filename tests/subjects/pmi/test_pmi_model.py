@@ -7,14 +7,13 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from orsaflow.actuarial.pmi import requirements
-from orsaflow.actuarial.pmi.book import BalanceSheet, Book
-from orsaflow.actuarial.pmi.cash_flow import cash_flow_model
-from orsaflow.actuarial.pmi.model import Draws, Model, cycle, events, variances
-from orsaflow.actuarial.pmi.ruin import Simulation
-from orsaflow.errors import InputError
-from orsaflow.study.pmi import Ecr, Mcr, Pmi
-from orsaflow.study.pmi_risks import VARIANCES, Risks
+from orsaflow.core.errors import InputError
+from orsaflow.subjects.pmi import requirements
+from orsaflow.subjects.pmi.book import BalanceSheet, Book
+from orsaflow.subjects.pmi.model import Draws, Model, cash_flow_model, cycle, events, variances
+from orsaflow.subjects.pmi.ruin import Simulation
+from orsaflow.subjects.pmi.settings.book import Ecr, Mcr, Pmi
+from orsaflow.subjects.pmi.settings.risks import VARIANCES, Risks
 
 M = 1e6
 Z = NormalDist().inv_cdf

@@ -5,13 +5,13 @@ from datetime import date
 import pandas as pd
 import pytest
 
-from orsaflow.actuarial.pmi.book import BalanceSheet, doubts_about_size, doubts_about_years
-from orsaflow.errors import InputError
-from orsaflow.report.charts import house_style
-from orsaflow.report.sections import pmi as sections
+from orsaflow.core.errors import InputError
+from orsaflow.document.charts import house_style
 from orsaflow.store.runs import open_tables
 from orsaflow.study.load import load_study
-from orsaflow.study.pmi_risks import Risks
+from orsaflow.subjects.pmi import sections
+from orsaflow.subjects.pmi.book import BalanceSheet, doubts_about_size, doubts_about_years
+from orsaflow.subjects.pmi.settings.risks import Risks
 
 from harness import run_stages, write_study
 
@@ -137,7 +137,6 @@ def test_the_usp_uses_the_latest_unbroken_years_and_replaces_the_standard_sigma(
     ("stage", "change", "message"),
     [
         ("health_nslt", {"nslt": {"usp": True}}, "pmi.nslt.usp"),
-        ("health_cat", {"catastrophe": {"countries": "XX"}}, "pmi.catastrophe.countries: XX"),
         ("health_nslt", {"inputs": INPUTS | {"pmi_balance": "item,amount\ncash,1\n"}}, "claims_provision"),
         ("pmi_book", {"inputs": INPUTS | {"pmi_plan": HEADER + "2026,group,-220,176,33,2,0,0\n"}}, "premium"),
     ],
@@ -159,6 +158,7 @@ def test_bad_input_fails_the_run_as_the_inputs_fault(run, stage, change, message
         ("pmi.paths=1000000000", "pmi.paths"),
         ("pmi.nslt.future_premiums=-1", "pmi.nslt.future_premiums"),
         ("pmi.fixed_expenses=0.9", "pmi.fixed_expenses"),
+        ("pmi.catastrophe.countries=XX", "pmi.catastrophe.countries.*XX is not among"),
         ("pmi.catastrophe.countries={BE: 0.5}", "pmi.catastrophe.countries"),
     ],
 )

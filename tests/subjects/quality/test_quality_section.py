@@ -1,6 +1,6 @@
-from orsaflow.report.blocks import Chart, Finding, Limit, Table
-from orsaflow.report.sections import quality
+from orsaflow.document.blocks import Chart, Finding, Limit, Table
 from orsaflow.store.runs import open_tables
+from orsaflow.subjects.quality import sections as quality
 
 from harness import run_stages, write_study
 

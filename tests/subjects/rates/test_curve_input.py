@@ -1,8 +1,11 @@
+import zipfile
+
 import pytest
 import xlsxwriter
 
-from orsaflow.errors import InputError
+from orsaflow.core.errors import InputError
 
+from file_cases import pasted
 from harness import outside, run_stages, write_study
 
 EIOPA = "real/EIOPA_RFR_20251231_Term_Structures.xlsx"
@@ -70,6 +73,21 @@ def test_a_country_is_found_by_name_or_code(tmp_path, country):
     assert rates(ran, "basic_curve") == pytest.approx({1: 0.01, 2: 0.02, 3: 0.03})
 
 
+def test_eiopas_zip_is_found_by_its_date(tmp_path):
+    for day in ("20250930", "20251231"):
+        with zipfile.ZipFile(tmp_path / f"EIOPA_RFR_{day}.zip", "w") as archive:
+            archive.writestr("readme.txt", "")
+            archive.write(tmp_path / workbook(tmp_path, C11=int(day[4:]) / 1e5), "Term_Structures.xlsx")
+    for pattern in ("EIOPA_RFR_{valuation_date}.zip", "EIOPA_RFR_*.zip"):
+        assert rates(run(tmp_path, pattern))[1] == 0.01231
+
+
+def test_a_table_s_stated_units_are_asked_for(tmp_path):
+    (tmp_path / "curve.csv").write_text("Maturity (months),Rate (%)\n6,0.2\n")
+    scale = pasted(refusal(tmp_path, "curve.csv"))["scale"]
+    assert rates(run(tmp_path, {"file": "curve.csv", "scale": scale})) == {0.5: 0.002}
+
+
 def test_a_workbook_of_another_date_stops_the_run_unless_allowed(tmp_path):
     file = workbook(tmp_path)
     assert "2025-12-31, and the valuation date is 2026-03-31" in refusal(tmp_path, file, valuation_date="2026-03-31")
@@ -97,6 +115,7 @@ def test_a_changed_workbook_is_refused(tmp_path, cells, options, message):
     ("text", "options"),
     [
         ("maturity,rate\n10,0.025\n0.5,-0.001\n", {}),
+        ("Tenor,Rate\n0D,0\n6M,-10bp\n10Y,2.5%\n", {}),
         ("Maturité;Taux\n0,5;-0,1 %\n10;2,5 %\n", {}),
         ("t,r\n0.5,-0.1\n10,2.5\n", {"columns": {"maturity": "t", "rate": "r"}, "scale": {"rate": 0.01}}),
     ],
@@ -114,7 +133,7 @@ def test_a_table_is_read_as_people_write_it(tmp_path, text, options):
         ("", "no rows"),
         ("1,0.02\n2,\n", "line 3, column rate: it is empty"),
         ("1,0.02\n,0.02\n", "line 3, column maturity: it is empty"),
-        ("0,0\n1,0.02\n", "line 2, column maturity: it must be above 0"),
+        ("-1,0\n1,0.02\n", "line 2, column maturity: it must be above 0"),
         ("12,0.02\n360,0.03\n", "line 3, column maturity: it is over 200 years"),
         ("1,0.02\n1,0.03\n", "line 3, column maturity: an earlier line"),
         ("1,2.1\n2,2.2\n", "line 2 and 1 more, column rate: it is beyond 25%"),

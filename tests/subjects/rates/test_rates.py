@@ -3,9 +3,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from orsaflow.actuarial.solvency.curve import MATURITIES, Curve
-from orsaflow.actuarial.solvency.interest import extrapolate, shocked_curve, shocked_rates
-from orsaflow.rules import rule_sets
+from orsaflow.core.curve import MATURITIES, Curve
+from orsaflow.core.rules import rule_sets
+from orsaflow.subjects.rates.interest import extrapolate, shocked_curve, shocked_rates
 
 CURRENT, NEW = (rules.interest for rules in rule_sets().values())
 SLOPED = Curve(np.array([1.0, 2.0, 10.0]), np.array([-0.005, 0.001, 0.02]))

@@ -4,17 +4,17 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from orsaflow.actuarial.shocks.blending import blend
-from orsaflow.actuarial.shocks.calibration import calibrate, shocked_series
-from orsaflow.actuarial.shocks.credibility import (
+from orsaflow.core.resources import documents
+from orsaflow.subjects.shocks.calibration import calibrate, shocked_series
+from orsaflow.subjects.shocks.credibility import (
+    blend,
     buhlmann_straub,
     full_credibility,
     history_factor,
     limited_fluctuation,
     standardised,
 )
-from orsaflow.actuarial.shocks.process_error import MODELS, CannotFitError, ar1, lognormal, specific_shock
-from orsaflow.resources import documents
+from orsaflow.subjects.shocks.process_error import MODELS, CannotFitError, ar1, lognormal, specific_shock
 
 from harness import outside
 

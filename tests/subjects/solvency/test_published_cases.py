@@ -7,10 +7,10 @@ and F15 CNP Vita Assicura's. Filings round their inputs, so a difference of 2 is
 import numpy as np
 import pytest
 
-from orsaflow.actuarial.solvency.capital import cost_of_capital, linear_life_mcr, minimum_capital
-from orsaflow.actuarial.solvency.curve import Curve
-from orsaflow.actuarial.solvency.standard_formula import (
-    OperationalVolumes,
+from orsaflow.core.curve import Curve
+from orsaflow.core.rules import RiskMargin, rule_sets
+from orsaflow.subjects.solvency.capital import cost_of_capital, linear_life_mcr, minimum_capital
+from orsaflow.subjects.solvency.standard_formula import (
     Supplied,
     market_risk,
     operational_on_premiums,
@@ -19,7 +19,6 @@ from orsaflow.actuarial.solvency.standard_formula import (
     solvency_capital,
     underwriting,
 )
-from orsaflow.rules import RiskMargin, rule_sets
 
 RULES = rule_sets()["current"]
 LIFE_TECHNIQUE = ["mortality", "longevity", "disability", "expense", "revision", "lapse.mass"]
@@ -43,8 +42,8 @@ def module(name, charges):
 def whole(market, default, life, health, non_life, operational=0, absorbed=0):
     """The SCR of a filing that gives main modules: each is entered as its only sub-module."""
     supplied = Supplied({"total": market}, default, non_life, tax_share=1, tax_limit=absorbed)
-    volumes = OperationalVolumes(life_provisions=operational / 0.0045)
-    return solvency_capital({"life.expense": life, "health.slt.expense": health}, supplied, volumes, RULES)
+    volumes = {"best_estimate": operational / 0.0045}
+    return solvency_capital({"life.expense": life, "health.slt.expense": health} | volumes, supplied, RULES)
 
 
 @pytest.mark.parametrize(
@@ -121,7 +120,8 @@ def test_s3_risk_margin(rules, margin):
 
 
 def test_s5_operational_risk():
-    volumes = OperationalVolumes(1000, 700, 500, 450, 5000, 800)
+    volumes = {"earned_premium": 1000, "prior_earned_premium": 700, "nslt_annual_premium": 500}
+    volumes |= {"nslt_prior_premium": 450, "best_estimate": 5000, "nslt_provisions": 800}
     assert operational_on_premiums(volumes, RULES) == pytest.approx(61.4)
     assert operational_on_provisions(volumes, RULES) == pytest.approx(46.5)
     assert operational_risk(400, volumes, RULES) == pytest.approx(61.4)

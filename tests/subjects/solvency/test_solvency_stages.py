@@ -1,16 +1,15 @@
 """The stages from the SCR to the stresses, on the sample and on parts of it."""
 
-import math
-
 import pytest
 import yaml
 
-from orsaflow.actuarial.solvency.modules import INCOME, MEDICAL, PREMIUM_RESERVE
-from orsaflow.errors import InputError
+from orsaflow.core.errors import InputError
+from orsaflow.subjects.modules import INCOME, MEDICAL, PREMIUM_RESERVE
 
 from harness import run_stages
 
 STAGES = ("scr", "formula_fit", "rate_sensitivity", "position", "projection", "stresses")
+STRESS_STAGES = {"revaluations", "scenario_names", "stressed_plans", "stresses"}
 FIGURES = ["assets", "best_estimate", "risk_margin", "own_funds", "scr", "mcr", "ratio"]
 
 
@@ -53,26 +52,6 @@ def test_charges_are_summed_over_businesses_and_own_shocks_override_only_their_r
     assert sample.table("scr").lacks.isna().all()
 
 
-def test_the_own_view_adopts_each_model_on_a_line_of_its_own(sample):
-    amounts, steps = views(sample), sample.table("own_adoptions").set_index("model")
-    assert steps.index.tolist() == ["medical_index", "pmi", "dependence"]
-    assert amounts.own[MEDICAL] == sample.table("medical_scr_portfolio").set_index("option").scr[2]
-    assert amounts.own[PREMIUM_RESERVE] == sample.table("pmi_ruin").premium_reserve_loss[0]
-    assert steps.effect.sum() == pytest.approx(amounts.own["scr"] - amounts.usp["scr"])
-
-    ours = sample.table("charges").query("business in ('contracts', 'claims')")
-    m = max(ours[ours.module.str.endswith(risk)].amount.sum() for risk in ("mortality", "longevity"))
-    d = ours.query("view == 'usp'").amount.sum()
-    rho = sample.table("trend_var").set_index("product").correlation["portfolio"]
-    added = math.sqrt(m**2 + d**2 + 2 * rho * m * d) - math.sqrt(m**2 + d**2 + 0.5 * m * d)
-    assert amounts.own["dependence"] == pytest.approx(added)
-
-
-def test_with_no_model_adopted_the_own_view_is_the_usp_view(run_sample):
-    amounts = views(run_sample("scr", overrides=["own={medical_index: false, pmi: false, dependence: false}"]))
-    assert amounts.own.equals(amounts.usp)
-
-
 def test_the_allocation_sums_to_the_scr_at_every_depth(sample):
     for view, rows in sample.table("scr_allocation").groupby("view"):
         for depth in (1, 2, 3):
@@ -84,7 +63,7 @@ def test_the_fit_table_flags_the_gaps_beyond_the_threshold(sample):
     fit = sample.table("formula_fit").dropna(subset="model").set_index("risk")
     assert {INCOME, MEDICAL, PREMIUM_RESERVE, "dependence", "trend", "scr"} <= set(fit.index)
     assert fit.exceeds.tolist() == (abs(fit.model / fit.standard - 1) > 0.1).tolist()
-    assert fit.model[INCOME] == views(sample).usp[INCOME]
+    assert fit.model[INCOME].tolist() == pytest.approx([views(sample)[view][INCOME] for view in ("usp", "own")])
 
 
 def test_year_0_is_todays_position(sample):
@@ -116,7 +95,23 @@ def test_a_null_stress_is_the_base_and_each_reverse_stress_lands_on_its_target(s
     assert ratios[reached.scenario].tolist() == pytest.approx(reached.target_ratio.tolist(), abs=1e-5)
     assert (paths(ran)["nothing"] == paths(ran)["base"]).all()
     assert paths(ran)["next_to_nothing"] == pytest.approx(paths(ran)["base"], rel=1e-9)
-    assert [name for name, state in ran.states().items() if state == "computed"] in ([], ["stresses"])
+    assert {name for name, state in ran.states().items() if state == "computed"} <= STRESS_STAGES
+
+
+def test_a_change_of_appetite_or_of_a_supplied_figure_values_nothing_again(sample, run_sample):
+    ran = run_sample("stresses", overrides=["appetite.ratio=1.4"])
+    assert {name for name, state in ran.states().items() if state == "computed"} <= {"stresses"}
+    states = run_sample("projection", "revaluations", overrides=["position.default=1e6"]).states()
+    assert "computed" not in (states["new_business"], states["revaluations"])
+
+
+def test_actions_leave_no_stress_worse_and_a_quota_share_is_no_stress(sample):
+    before, after = (sample.table(name).set_index("scenario") for name in ("stresses", "managed_stresses"))
+    acted = after.actions.notna()
+    assert acted["recession"] and not acted["base"]
+    assert (after.lowest_ratio >= before.lowest_ratio).all()
+    assert after.lowest_ratio[~acted].equals(before.lowest_ratio[~acted])
+    assert before.kind[before.kind != "stress"].to_dict() == {"base": "base", "quota_share": "mitigation"}
 
 
 def test_the_rule_change_shows_in_the_year_after_2026(sample):
@@ -140,19 +135,27 @@ def test_a_tax_adjustment_in_the_wrong_unit_is_bad_input(run_sample):
 
 @pytest.mark.parametrize(
     "override",
-    ["position.adjustment=5", "position.market.total=5", "stresses.scenarios.base={}", "appetite.ratio=150"],
+    [
+        "position.adjustment=5",
+        "position.market={total: 5, equity: 5}",
+        "stresses.scenarios.base={}",
+        "appetite.ratio=150",
+    ],
 )
 def test_a_senseless_setting_is_refused(run_sample, override):
-    with pytest.raises(InputError, match=override.split(".")[0]):
+    with pytest.raises(InputError, match=override.partition(".")[0]):
         run_sample("scr", overrides=[override])
 
 
 def test_a_study_without_a_balance_sheet_has_an_scr_that_says_what_it_lacks(part_of_sample):
-    ran = part_of_sample(["medical_basis", "medical_policies", "medical_indices"], curve=0.0225)
+    medical = ["medical_basis", "medical_policies", "medical_indices"]
+    ran = part_of_sample(medical, curve=0.0225)
     lacks = "market, counterparty default, life underwriting, NSLT health and non-life underwriting risk"
     assert ran.table("scr").query("module == 'scr'").lacks.tolist() == [lacks] * 3
     standard, usp, own = ran.table("headline").query("label == 'SCR'").caveat
-    assert standard == usp == f"lacks {lacks}"
+    assert standard == usp == own == f"lacks {lacks}"
+    credited = part_of_sample(medical, curve=0.0225, own={"credit": ["medical_index"]})
+    *_, own = credited.table("headline").query("label == 'SCR'").caveat
     assert own.startswith(f"lacks {lacks}; ")
     assert "medical index model" in own
     assert ran.table("position").ratio.isna().all()
@@ -172,12 +175,6 @@ def test_a_pmi_insurer_is_stressed_only_for_its_own_risks(part_of_sample):
     ran = part_of_sample(["pmi_accounts", "pmi_balance"], curve=0.02, position=position, stresses=stresses)
     assert ran.table("scr").lacks.isna().all()
     assert ran.table("position").absolute_mcr[0] == 2_700_000
-    assert ran.table("stresses").scenario.tolist() == [
-        "base",
-        "medical_inflation",
-        "rates",
-        "assets",
-        "quota_share",
-        "flu",
-    ]
+    borne = "base mass_lapse medical_inflation inflation rates assets quota_share recession pandemic flu"
+    assert ran.table("stresses").scenario.tolist() == borne.split()
     assert "In the stress flu, incidence has no effect" in ran.notes()

@@ -6,7 +6,10 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from orsaflow.actuarial.solvency.capital import (
+from orsaflow.core.rules import rule_set, rule_sets
+from orsaflow.core.settings import Rules
+from orsaflow.subjects.modules import INCOME, MEDICAL, MODULES, bridge, charge_name, undivided
+from orsaflow.subjects.solvency.capital import (
     Tiers,
     eligible_for_mcr,
     eligible_for_scr,
@@ -14,18 +17,13 @@ from orsaflow.actuarial.solvency.capital import (
     linear_non_life_mcr,
     minimum_capital,
 )
-from orsaflow.actuarial.solvency.modules import INCOME, MEDICAL, MODULES, SUB_MODULES, bridge
-from orsaflow.actuarial.solvency.standard_formula import (
-    OperationalVolumes,
+from orsaflow.subjects.solvency.standard_formula import (
     Supplied,
-    charge_name,
     euler_allocation,
     market_risk,
     solvency_capital,
     underwriting,
 )
-from orsaflow.rules import rule_set, rule_sets
-from orsaflow.study.solvency import Rules
 
 RULES, NEW = rule_sets()["current"], rule_sets()["2027"]
 PARENTS = {module.parent for module in MODULES.values()}
@@ -36,7 +34,7 @@ losses = st.dictionaries(st.sampled_from(SHOCKS), st.integers(-(10**8), 10**9).m
 
 def capital(shocks, market=5e7):
     supplied = Supplied({"total": market}, 1e7, 2e7, 1e6, tax_share=0.2, tax_limit=3e7)
-    return solvency_capital(shocks, supplied, OperationalVolumes(1e8, 1e8), RULES)
+    return solvency_capital(shocks | {"earned_premium": 1e8, "prior_earned_premium": 1e8}, supplied, RULES)
 
 
 @pytest.mark.parametrize("rules", [RULES, NEW], ids=["current", "2027"])
@@ -88,7 +86,7 @@ def test_interest_and_spread_are_less_correlated_from_2027_where_the_fall_binds(
 def test_the_allocation_sums_to_the_total(shocks, market):
     amounts = capital(shocks, market)
     allocated = euler_allocation(amounts, RULES)
-    assert sum(allocated[name] for name in SUB_MODULES) == pytest.approx(amounts["scr"], rel=1e-12)
+    assert sum(allocated[name] for name in undivided(amounts)) == pytest.approx(amounts["scr"], rel=1e-12)
 
 
 @pytest.mark.parametrize("shock", ["life.longevity", "health.slt.expense", "health.cat.pandemic", "health.nslt.lapse"])

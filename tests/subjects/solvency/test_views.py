@@ -1,23 +1,7 @@
-import math
+from orsaflow.subjects.modules import INCOME
+from orsaflow.subjects.solvency.views import Gap, Unvalued, lacking, sources
 
-import pytest
-
-from orsaflow.actuarial.solvency.business import Business
-from orsaflow.actuarial.solvency.modules import INCOME, MEDICAL
-from orsaflow.actuarial.solvency.views import Gap, Unvalued, dependence, lacking, sources
-from orsaflow.rules import rule_sets
-
-RULES = rule_sets()["current"]
 ALL_GIVEN = {"market": True, "default": True, "non_life": True}
-
-
-def test_dependence_uses_the_larger_of_mortality_and_longevity_of_the_disability_business():
-    parts = [
-        Business("contracts", {"life.mortality": 3, "health.slt.longevity": 1, INCOME: 3}),
-        Business("claims", {"health.slt.longevity": 1, INCOME: 1}),
-        Business("medical", {"health.slt.longevity": 50, f"{MEDICAL}_up": 50}),
-    ]
-    assert dependence(parts, 0, RULES) == pytest.approx((math.sqrt(25 + 6), 5))
 
 
 def test_each_total_names_what_it_lacks():

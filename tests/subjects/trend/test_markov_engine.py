@@ -7,11 +7,9 @@ from hypothesis import strategies as st
 from scipy.integrate import solve_ivp
 from scipy.linalg import expm
 
-from orsaflow.actuarial.multistate.chain import Chain, Payments
-from orsaflow.actuarial.multistate.exponential import exponential
-from orsaflow.actuarial.multistate.markov import MarkovModel
-from orsaflow.actuarial.multistate.products import DISABILITY, disability_chain
-from orsaflow.actuarial.multistate.scenarios import present_values
+from orsaflow.subjects.trend.multistate.chain import DISABILITY, Chain, Payments, disability_chain
+from orsaflow.subjects.trend.multistate.markov import MarkovModel, exponential
+from orsaflow.subjects.trend.multistate.scenarios import present_values
 
 LIFE = Chain(("alive", "dead"), (("alive", "dead"),))
 RING = Chain(("a", "b", "c", "d"), (("a", "b"), ("b", "c"), ("c", "a"), ("b", "a"), ("c", "d")))

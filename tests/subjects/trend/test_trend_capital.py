@@ -6,13 +6,12 @@ import numpy as np
 import pytest
 from scipy.stats import norm
 
-from orsaflow.actuarial.multistate.markov import MarkovModel
-from orsaflow.actuarial.solvency.aggregation import square_root
-from orsaflow.actuarial.trend.book import product_book
-from orsaflow.actuarial.trend.capital import LinearLoss, losses_without_simulation
-from orsaflow.actuarial.trend.monte_carlo import monte_carlo_var, weighted_var
-from orsaflow.actuarial.trend.qis5 import shock_losses
-from orsaflow.resources import documents
+from orsaflow.core.aggregation import square_root
+from orsaflow.core.resources import documents
+from orsaflow.subjects.trend.book import product_book
+from orsaflow.subjects.trend.capital import LinearLoss, losses_without_simulation, shock_losses
+from orsaflow.subjects.trend.monte_carlo import monte_carlo_var, weighted_var
+from orsaflow.subjects.trend.multistate.markov import MarkovModel
 
 from trend_cases import SIGMA, reference_book, reference_outlook
 
@@ -34,7 +33,7 @@ PRODUCTS = pytest.mark.parametrize("product", range(7), ids=BOOK.products)
 
 
 def exact_loss(book, surprises):
-    return (book.values(surprises[None]) - book.value()).item()
+    return (book.values(surprises[None]) - book.value).item()
 
 
 def gradient_ascent(book, loss):

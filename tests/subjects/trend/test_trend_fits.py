@@ -9,13 +9,12 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from orsaflow.actuarial.trend.fit import noise_dominates
-from orsaflow.actuarial.trend.hyndman_ullah import hyndman_ullah
-from orsaflow.actuarial.trend.lee_carter import lee_carter, poisson_lee_carter
-from orsaflow.actuarial.trend.panel import Panel
-from orsaflow.actuarial.trend.projection import Projection
-from orsaflow.actuarial.trend.random_walk import diagnostics, random_walk
-from orsaflow.errors import NotEnoughDataError
+from orsaflow.core.errors import NotEnoughDataError
+from orsaflow.subjects.trend.fit import noise_dominates
+from orsaflow.subjects.trend.hyndman_ullah import hyndman_ullah
+from orsaflow.subjects.trend.lee_carter import lee_carter, poisson_lee_carter
+from orsaflow.subjects.trend.panel import Panel
+from orsaflow.subjects.trend.random_walk import Projection, diagnostics, random_walk
 
 from harness import outside
 from trend_cases import DRIFT, SIGMA, simulated_panel, transitions_frame

@@ -3,13 +3,13 @@
 import numpy as np
 import pytest
 
-from orsaflow.actuarial.solvency.curve import Curve
-from orsaflow.actuarial.trend.book import Outlook
-from orsaflow.actuarial.trend.portfolio import portfolio_book, yearly_cover
-from orsaflow.actuarial.valuation.basis import Basis, Expenses
+from orsaflow.core.curve import Curve
+from orsaflow.subjects.trend.book import Outlook
+from orsaflow.subjects.trend.portfolio import portfolio_book, yearly_cover
+from orsaflow.subjects.valuation.settings import Expenses
 
 from trend_cases import reference_outlook
-from valuation_cases import AGES, NO_EXPENSES, YEAR, continuance, contracts, valuer
+from valuation_cases import AGES, NO_EXPENSES, YEAR, basis_of, contracts, valuer
 
 INCIDENCE, MORTALITY = 0.02 * 1.04 ** (AGES - 40), np.minimum(0.002 * 1.09 ** (AGES - 40), 1)
 RECOVERY, DEATH_IN_CLAIM, TRANSFER, LAPSE = 0.9, 0.04, 0.15, 0.05
@@ -19,8 +19,7 @@ EXPENSES = Expenses(per_contract=30, inflation=0.02, of_premiums=0.1, of_benefit
 def main_valuation(frame, expenses):
     exits = np.array([RECOVERY, DEATH_IN_CLAIM, TRANSFER])
     daily = exits / exits.sum() * -np.expm1(-exits.sum() / YEAR)
-    claims = continuance([(0, 120, 1, *daily)])
-    basis = Basis(INCIDENCE, INCIDENCE, MORTALITY, np.full(121, DEATH_IN_CLAIM), LAPSE, claims)
+    basis = basis_of(INCIDENCE, MORTALITY, LAPSE, [(0, 120, 1, *daily)], disabled=DEATH_IN_CLAIM)
     each = valuer(basis, 0.03, expenses).contracts(frame)[1]
     return (each.life + each.health).sum()
 
@@ -52,7 +51,7 @@ AMOUNTS = pytest.mark.parametrize(
 def test_whole_years_of_level_cover_agree_with_the_main_valuation(amounts):
     """What is left is the main valuation's daily clock: it pays a claim's last day in full."""
     frame = contracts(*({"age": 12 * age, "months": 12 * term} | amounts for age, term in [(30, 30), (45, 5), (58, 7)]))
-    assert markov_book(frame, NO_EXPENSES).value()[0] == pytest.approx(main_valuation(frame, NO_EXPENSES), rel=2e-3)
+    assert markov_book(frame, NO_EXPENSES).value[0] == pytest.approx(main_valuation(frame, NO_EXPENSES), rel=2e-3)
 
 
 @pytest.mark.parametrize(
@@ -66,7 +65,7 @@ def test_a_book_of_any_ages_and_terms_agrees_with_the_main_valuation(amounts):
     frame = contracts(
         *({"age": 12 * rng.integers(20, 55) + 6, "months": rng.integers(1, 240)} | amounts for _ in range(60))
     )
-    assert markov_book(frame, EXPENSES).value()[0] == pytest.approx(main_valuation(frame, EXPENSES), rel=5e-3)
+    assert markov_book(frame, EXPENSES).value[0] == pytest.approx(main_valuation(frame, EXPENSES), rel=5e-3)
 
 
 def test_cohorts_that_run_off_at_different_times_add_up_in_every_scenario():

@@ -6,13 +6,11 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from orsaflow.actuarial.trend.capital import LinearLoss
-from orsaflow.report.charts import house_style
-from orsaflow.report.formats import amount
-from orsaflow.report.sections import trend as sections
-from orsaflow.report.sections.conclusions_doubts import own_view
+from orsaflow.document.charts import house_style
 from orsaflow.sample import truth
 from orsaflow.store.runs import open_tables
+from orsaflow.subjects.trend import sections
+from orsaflow.subjects.trend.capital import LinearLoss
 
 from harness import outside, run_stages, write_study
 from trend_cases import SIGMA, exact_walk, reference_book, transitions_frame
@@ -30,14 +28,35 @@ def text(ran, parts=(sections.fits, sections.dynamics, sections.reserves, sectio
         return " ".join(getattr(block, "text", "") for part in parts for block in part.blocks(tables))
 
 
+CONTRACTS = (
+    "birth_date,start_date,maturity_date,annual_premium,disability_benefit,death_benefit,loan_rate\n"
+    "1985-07-01,2020-01-01,2035-12-31,100,6000,,\n1975-07-01,2021-01-01,2030-12-31,300,,50000,0.03\n"
+)
+
+
 @pytest.fixture(scope="module")
 def reference(tmp_path_factory):
-    """A file whose trends are exactly the reference basis, and two contracts."""
-    contracts = (
-        "birth_date,start_date,maturity_date,annual_premium,disability_benefit,death_benefit,loan_rate\n"
-        "1985-07-01,2020-01-01,2035-12-31,100,6000,,\n1975-07-01,2021-01-01,2030-12-31,300,,50000,0.03\n"
-    )
-    return run(tmp_path_factory.mktemp("reference"), {"transitions": PANELS, "individuals": contracts})
+    """A file whose trends are exactly the reference basis, with no noise to take out, and two contracts."""
+    inputs = {"transitions": PANELS, "individuals": CONTRACTS}
+    return run(tmp_path_factory.mktemp("reference"), inputs, trend=QUICK | {"walk": "paper"})
+
+
+def test_with_many_events_the_walk_without_noise_gives_the_papers_capital_and_correlation(reference, tmp_path):
+    ran = run(tmp_path, {"transitions": transitions_frame(exact_walk(12), exposure=1e9), "individuals": CONTRACTS})
+    paper, offered = reference.table("trend_var"), ran.table("trend_dependence").iloc[0]
+    assert ran.table("trend_var").asymptotic.tolist() == pytest.approx(paper.asymptotic.tolist(), rel=0.002)
+    assert offered.correlation == offered.implied == pytest.approx(paper.correlation.iloc[-1], abs=0.005)
+
+
+def test_with_few_events_the_noise_is_taken_out_and_the_prescribed_correlation_kept(tmp_path):
+    thin = transitions_frame(exact_walk(12), exposure=3000, seed=1)
+    inputs, settings = {"transitions": thin, "individuals": CONTRACTS}, QUICK | {"min_events": 5}
+    ran = run(tmp_path, inputs, trend=settings, valuation={"benefit_months": 24})
+    assert "Trend risk leaves out the limit on a claim's length" in ran.notes()
+    walks = ran.table("trend_state_space").set_index("transition")
+    assert walks.rate_volatility["active_disabled"] < 0.8 * walks.paper_rate_volatility["active_disabled"]
+    assert ran.table("trend_dependence").correlation[0] == 0.25
+    assert "too few to show a correlation" in text(ran, [sections.capital])
 
 
 def test_a_file_with_the_reference_trends_gives_the_reference_figures(reference):
@@ -198,14 +217,8 @@ def test_the_sample_has_a_portfolio_var_and_warns_of_noise_in_its_own_rates_alon
     assert "dominate the volatility of active_disabled" in ran.notes()
     assert "dominate the volatility of active_dead" not in ran.notes()
     assert "sampling noise" in ran.table("model_doubts").doubt.item()
+    walks, offered = ran.table("trend_state_space"), ran.table("trend_dependence").iloc[0]
+    assert (walks.rate_volatility < walks.paper_rate_volatility)[walks.transition == "active_disabled"].all()
+    assert offered.correlation == (offered.implied if not walks.thin.any() else 0.25)
     assert "far more than in other years" not in ran.notes()
     assert "leave out 2003-2005" in ran.notes()
-
-
-def test_the_first_page_says_what_the_own_view_owes_to_doubted_models(run_sample):
-    ran = run_sample("scr")
-    effects = ran.table("own_adoptions").set_index("model").effect
-    said = text(ran, [own_view])
-    assert f"is {amount(-effects.medical_index)} lower for the medical index model, which leaves out" in said
-    assert f"and {amount(-effects.dependence)} lower for the trends' correlation, which sampling noise" in said
-    assert "PMI" not in said

@@ -1,9 +1,11 @@
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 import pytest
 
-from orsaflow.actuarial.valuation.continuance import month_ends
-from orsaflow.actuarial.valuation.scenarios import DisabilityShocks
+from orsaflow.subjects.valuation.continuance import month_ends
+from orsaflow.subjects.valuation.scenarios import DisabilityShocks
 
 from harness import outside
 from valuation_cases import RULES, charge, continuance, contracts, rich_basis, valuer
@@ -19,7 +21,8 @@ def monthly(recovery):
 
 
 def recovery_by_month(claims, months, band=0):
-    return 1 - np.multiply.reduceat(1 - claims.recovered[band], month_ends(months))[:-1]
+    staying = (1 - claims.recovered[band]) ** np.diff(claims.days)
+    return 1 - np.multiply.reduceat(staying, np.searchsorted(claims.days, month_ends(months)))[:-1]
 
 
 @pytest.mark.parametrize(("threshold", "expected"), [(0.5, [0.24, 0.40, 0.64, 0]), (None, [0.24, 0.40, 0.56, 0])])
@@ -38,6 +41,14 @@ def test_the_shock_compounds_through_the_deferred_period():
     assert claims.with_recovery_shock(STANDARD, "month", 0.5).outlasting == pytest.approx((0.76 / 0.7) ** 2)
     assert claims.with_recovery_shock(STANDARD, "month", 0.5, 1).outlasting == pytest.approx(0.76 / 0.7)
     assert claims.with_recovery_shock(STANDARD, "month", 0.5, 0).outlasting == pytest.approx(1)
+    stated = replace(claims, deferred_recovery=0.1).with_recovery_shock(STANDARD, "month", 0.5)
+    assert stated.outlasting == pytest.approx((0.92 / 0.9) ** 2, rel=1e-3)
+
+
+def test_a_late_entry_is_no_deferred_period():
+    claims = continuance(monthly([0.3, 0.3, 0.3]), deferred={61: 1.0})
+    late = replace(claims, waits=replace(claims.waits, period=np.array([0])))
+    assert late.with_recovery_shock(STANDARD, "month", 0.5).outlasting == pytest.approx(1)
 
 
 def adopted(*rows):
@@ -52,14 +63,14 @@ def test_own_shocks_apply_by_age_and_year_of_claim_and_the_standard_one_elsewher
     assert (sizes.later[[29, 30]].tolist(), set(sizes.first_year)) == ([0.6, 0.25], {0.35})
     shocked = continuance(monthly([0.1] * 48)).with_recovery_shock(sizes.recovery, "month", 0.5)
     for age, expected in {25: [0.08] * 4, 35: [0.08, 0.095, 0.08, 0.08], 45: [0.09, 0.095, 0.09, 0.09]}.items():
-        assert recovery_by_month(shocked, 48, shocked.band_of_age[age]) == pytest.approx(np.repeat(expected, 12))
+        assert recovery_by_month(shocked, 48, shocked.row_of(age)) == pytest.approx(np.repeat(expected, 12))
 
 
 @pytest.mark.parametrize("step", ["month", "year"])
 def test_own_shocks_equal_to_the_standard_give_the_standard_charge(step):
     same = adopted(("recovery", 20, 39, 1, 0.2), ("incidence_first_year", 0, 120, None, 0.35))
     book = contracts({"age": 400, "months": 200, "disability": 5000, "death": 9000, "waived_premium": 900})
-    valued = valuer(rich_basis(), step=step, adopted=same).contracts(book)[0]
+    valued = valuer(rich_basis(), step=step, own={"usp": same}).contracts(book)[0]
     for module in ("health.slt.disability", "life.disability"):
         assert charge(valued, module, view="usp") == pytest.approx(charge(valued, module), rel=1e-12)
         assert charge(valued, module) > 0
@@ -83,7 +94,7 @@ def test_what_the_shock_adds_to_a_new_claim_at_40_on_the_french_market_table(ste
 
     def costs(claims):
         """Paying in full each month that a claim opens, and paying by the day."""
-        paid = claims.open_claims(np.array([40]), np.array([0]), np.array([0]), 36)[0]
+        paid = claims.between(np.array([0]), month_ends(36)[:, None], "open")[1]
         return np.array([1 + np.cumprod(1 - recovery_by_month(claims, 36)).sum(), paid.sum()])
 
     added = costs(base.with_recovery_shock(STANDARD, step, 0.5)) / costs(base) - 1

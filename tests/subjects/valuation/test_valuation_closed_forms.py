@@ -1,15 +1,15 @@
 """Constant forces give closed forms. The monthly grid is of second order, so they hold to about 1e-4."""
 
 import numpy as np
-import pandas as pd
 import pytest
 from scipy.integrate import quad
 from scipy.linalg import expm
 
-from orsaflow.actuarial.valuation.basis import Expenses
-from orsaflow.actuarial.valuation.projection import benefit_of_new_claims, project_contracts
+from orsaflow.core.curve import Curve
+from orsaflow.subjects.valuation.claims import new_claim
+from orsaflow.subjects.valuation.settings import Expenses
 
-from valuation_cases import YEAR, charge, continuance, contracts, flat_basis, valuer
+from valuation_cases import YEAR, basis_of, charge, claims, contracts, flat_basis, valuer
 
 DELTA = np.log(1.03)
 
@@ -26,7 +26,7 @@ def test_an_endowment_is_worth_its_closed_form():
     book = contracts({"age": 480, "months": 240, "premium": 500, "death": 10_000, "survival": 8_000})
     valued, each = valuer(flat_basis(mortality=0.01, lapse=0.05)).contracts(book)
     total = 0.06 + DELTA
-    parts = valued.best_estimate(valuer(flat_basis()).curve).set_index("kind").amount
+    parts = valued.best_estimate(Curve.flat(0.03)).set_index("kind").amount
     assert parts["death"] == pytest.approx(100 * annuity(total, 20), rel=1e-5)
     assert parts["premium"] == pytest.approx(-500 * annuity(total, 20), rel=1e-5)
     assert parts["survival"] == pytest.approx(8_000 * np.exp(-20 * total), rel=1e-10)
@@ -58,17 +58,16 @@ def test_recovery_that_ignores_time_in_claim_gives_the_markov_chain():
 
 @pytest.mark.parametrize("deferred", [0, 3, 90])
 def test_a_new_claim_is_conditional_on_outlasting_its_deferred_period(deferred):
-    basis = flat_basis()
-    basis = type(basis)(**vars(basis) | {"continuance": continuance([(0, 120, 1, 0.05, 0, 0)], {deferred: 1.0})})
-    assert benefit_of_new_claims(basis, np.array([480]), 60).sum() * YEAR == pytest.approx(20, rel=1e-9)
+    basis = basis_of(0, 0, 0, [(0, 120, 1, 0.05, 0, 0)], {deferred: 1.0})
+    assert new_claim(basis, 0, 1).paid[:60, 30].sum() * YEAR == pytest.approx(20, rel=1e-9)
 
 
 def claim(**row):
-    return pd.DataFrame([{"age": 600, "onset_age": 49, "days": 200, "waiting": 0, "disability": 1000.0} | row])
+    return claims(row)
 
 
 def test_a_transferred_claim_is_a_life_annuity_and_bears_longevity_alone():
-    valued, values = valuer(flat_basis(disabled=0.04)).claims(claim(days=-1, months=180))
+    valued, values = valuer(flat_basis(disabled=0.04)).claims(claim(moved=1, months=180))
     assert values[0] == pytest.approx(1000 * annuity(0.04 + DELTA, 15), rel=1e-5)
     longer = force_of(0.8 * -np.expm1(-0.04))
     assert charge(valued, "health.slt.longevity") == pytest.approx(1000 * annuity(longer + DELTA, 15) - values[0], 1e-3)
@@ -96,7 +95,7 @@ def test_each_life_shock_of_a_term_assurance_has_its_closed_form():
     def reserve(mortality=0.01, lapse=0.05, level=1.0, inflation=0.02, years=10):
         total = mortality + lapse + DELTA
         costs = 30 * annuity(total - np.log1p(inflation), years)
-        costs += 40 * annuity(total - np.log((1 + inflation) / 1.02), years)
+        costs += 40 * annuity(total, years)  # commission does not inflate
         return (20_000 * mortality - 400) * annuity(total, years) + level * costs
 
     assert each.life[0] == pytest.approx(reserve(), rel=1e-4)
@@ -120,7 +119,9 @@ def test_a_gain_on_one_contract_never_offsets_the_loss_on_another():
 
 
 def test_the_first_year_of_incidence_is_twelve_months():
-    basis = flat_basis(incidence=0.1).with_incidence(1.35, 1.25)
-    paid = project_contracts(basis, np.array([400, 407]), 36).paid
+    basis = flat_basis(incidence=0.1).with_incidence(np.array([[1.35], [1.25]]))
+    book = contracts(*({"age": age, "months": 36, "disability": 1} for age in (400, 407)))
     disabled = lambda t: -np.expm1(-0.135 * min(t, 1) - 0.125 * max(t - 1, 0))  # noqa: E731
-    assert paid.sum(axis=0) == pytest.approx(quad(disabled, 0, 3, points=[1])[0], rel=1e-4)
+    assert valuer(basis, 0).contracts(book)[1].value.to_numpy() == pytest.approx(
+        quad(disabled, 0, 3, points=[1])[0], rel=1e-4
+    )

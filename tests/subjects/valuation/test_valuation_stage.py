@@ -6,12 +6,11 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from orsaflow.actuarial.valuation import in_force
-from orsaflow.actuarial.valuation.continuance import Continuance
-from orsaflow.actuarial.valuation.portfolio import survival_since_transfer
+from orsaflow.core.sql import connect
 from orsaflow.sample import truth
-from orsaflow.sql import connect
-from orsaflow.store.runs import open_tables
+from orsaflow.subjects.valuation import in_force
+from orsaflow.subjects.valuation.portfolio import survival_since_transfer
+from orsaflow.subjects.valuation.settings import Product, Valuation
 
 from harness import run_stages, write_study
 
@@ -20,6 +19,7 @@ CONTRACT = {
     "birth_date": "1985-04-01",
     "start_date": "2020-04-01",
     **dict.fromkeys(["exit_date", "maturity_date"]),
+    **{"segment": "a", "sex": "male", "count": np.nan, "surrender_value": np.nan},
     **dict.fromkeys(["annual_premium", "disability_benefit", "death_benefit", "survival_benefit", "loan_rate"], np.nan),
 }
 CLAIM = {
@@ -28,6 +28,7 @@ CLAIM = {
     "entry_date": "2025-03-01",
     **dict.fromkeys(["end_date", "cover_end_date"]),
     **{"outcome": "ongoing", "cover": "disability", "annual_benefit": 1.0, "file": "claims.csv"},
+    **{"segment": "a", "sex": "male", "contract_id": "1"},
 }
 
 
@@ -40,12 +41,34 @@ def select(table, template, query, *rows):
         return db.sql(query).df()
 
 
-def contracts(*rows, day=DAY, **options):
-    return select("individuals", CONTRACT, in_force.contracts(day, 65, True, **options), *rows)
+def contracts(*rows, day=DAY, new=False, **terms):
+    query = in_force.contracts(day, in_force.Terms(Valuation(), {"a": Product(**terms)}), new)
+    return select("individuals", CONTRACT, query, *rows)
 
 
-def claims(*rows, transfers=True):
-    return select("claims", CLAIM, in_force.claims(DAY, 65, transfers), *rows)
+def claims(*rows, **terms):
+    query = in_force.claims(DAY, in_force.Terms(Valuation(**terms)))
+    return select("claims", CLAIM, f"FROM ({query}) WHERE valued ORDER BY row", *rows)
+
+
+def test_a_renewable_contract_runs_to_the_eve_of_its_next_anniversary_and_its_claims_to_the_end_of_cover():
+    rows = [{"start_date": day} for day in ("2020-04-01", "2020-03-31", "2020-10-01", "2025-03-31")]
+    found = contracts(
+        *rows,
+        {"segment": "b"},
+        {"start_date": "2020-01-01", "maturity_date": "2025-06-30"},
+        boundary="renewal",
+        cover_end_age=60,
+    )
+    assert found.months.tolist() == [0, 12, 6, 12, 300, 3]
+    assert found.claim_months.tolist() == [240] * 4 + [300, 3]
+    assert contracts({"start_date": "2025-01-01"}, new=True, boundary="renewal").months[0] == 12
+
+
+def test_a_surrender_value_is_the_rows_own_or_a_share_of_what_has_accrued():
+    saving = {"maturity_date": "2030-03-31", "survival_benefit": 1000.0, "count": 3}
+    found = contracts(saving, saving | {"surrender_value": 70.0}, saving | {"segment": "b"}, surrender_share=0.9)
+    assert found.surrender.tolist() == pytest.approx([1350, 210, 0], rel=1e-3)
 
 
 def test_ages_and_terms_at_a_valuation_on_31_march():
@@ -88,9 +111,9 @@ def test_the_claims_in_payment_are_the_open_ones_and_past_transfers():
         [1, 0, 39],
         [31, 0, 39],
         [31, 59, 39],
-        [-1, 0, 0],
+        [0, 0, 0],
     ]
-    assert claims(*rows, transfers=False).row.tolist() == [0, 1, 2]
+    assert claims(*rows, transfers_reserved_elsewhere=True).row.tolist() == [0, 1, 2]
 
 
 def test_a_past_transfer_counts_for_its_chance_of_having_survived():
@@ -111,24 +134,12 @@ def test_the_policies_values_add_up_to_the_best_estimate(sample):
     assert sample.table("claim_values").health.sum() == pytest.approx(totals["claims", "health"])
 
 
-def test_the_expected_days_of_benefit_are_those_observed_in_the_sample(sample):
-    """Each claim is compared over the days that it could have shown: up to its end of cover or the valuation date."""
-    basis = Continuance.from_frames(sample.table("continuance_basis"), sample.table("deferred_basis"), 24)
-    assert basis.deferred_days.tolist() == [truth.DEFERRED_DAYS]
-    with open_tables(sample.store, sample.run, "claims") as tables:
-        seen = tables.query(
-            """SELECT date_sub('year', birth_date, start_date) AS age, least(end_date, last) - entry_date + 1 AS days,
-                last - start_date + 1 AS horizon
-            FROM (SELECT *, least(cover_end_date, DATE '2025-12-31') AS last FROM claims)
-            WHERE cover = 'disability' AND entry_date <= last"""
-        )
-    # On average, calendar month m ends m + 1/2 months after an onset in month 0.
-    expected = basis.new_claim.paid.cumsum(axis=0) * 365.25
-    ends = (np.arange(len(expected)) + 0.5) * 365.25 / 12
-    bands = seen.groupby(basis.band_of_age[seen.age])
-    gap = pd.concat(rows.days - np.interp(rows.horizon, ends, expected[:, band]) for band, rows in bands)
-    assert gap.sem() < 0.015 * seen.days.mean()
-    assert gap.mean() == pytest.approx(0, abs=3 * gap.sem())
+def test_the_samples_rising_incidence_gives_a_warning_of_about_its_true_size(sample):
+    notes, best = sample.table("notes"), sample.table("best_estimate")
+    (cost,) = notes.cost[notes.message.str.contains("more frequent than over the 5 years")]
+    lag = 1 / np.exp(truth.period_index("active_disabled", range(2021, 2026))).mean() - 1
+    benefits = best.query("kind == 'disability' and business != 'claims'").amount.sum()
+    assert cost / benefits == pytest.approx(lag, abs=2 / 1450**0.5)
 
 
 def test_the_monthly_step_costs_more_than_the_yearly_and_is_the_one_charged(sample):

@@ -4,13 +4,21 @@ Those in brackets are relations of rows about people, and stay in the database. 
 """
 
 from datetime import date
+from typing import TYPE_CHECKING
 
-from orsaflow.actuarial.experience.day_count import DAYS_IN_YEAR, OLDEST_AGE, age_last_birthday, sql_date
-from orsaflow.actuarial.experience.kaplan_meier import CAUSES, CENSORED
+from orsaflow.core.day_count import DAYS_IN_YEAR, OLDEST_AGE, age_last_birthday, sql_date
+from orsaflow.core.sql import literal
+from orsaflow.subjects.experience.bases import ANY, NO_SEGMENT
+from orsaflow.subjects.experience.kaplan_meier import CAUSES, CENSORED
 
+if TYPE_CHECKING:
+    from orsaflow.study.model import Study
+
+LABELS = f"coalesce(nullif(segment, '{ANY}'), '{NO_SEGMENT}') AS segment, coalesce(sex, '{ANY}') AS sex"
 LAST_DAY_OF_COVER = "coalesce(exit_date, maturity_date)"
-CONTRACTS = """(
-    SELECT *, coalesce(greatest(disability_benefit, death_benefit, survival_benefit), 0) = 0 AS unstated,
+CONTRACTS = f"""(
+    SELECT * REPLACE ({LABELS}), coalesce(count, 1) AS weight,
+        coalesce(greatest(disability_benefit, death_benefit, survival_benefit), 0) = 0 AS unstated,
         unstated OR coalesce(disability_benefit, 0) > 0 AS disability,
         unstated OR coalesce(death_benefit, 0) > 0 AS death
     FROM individuals
@@ -19,6 +27,21 @@ CONTRACTS = """(
 CLASS_EXPOSURE = f"""
     SELECT age AS first_age, least(age_to, {OLDEST_AGE}) AS last_age, year, sum(exposure ORDER BY exposure) AS exposure
     FROM classes GROUP BY ALL ORDER BY ALL"""
+CLASSES_BY_GROUP = CLASS_EXPOSURE.replace("SELECT", f"SELECT {LABELS},", 1)
+
+
+def stated(study: "Study", term: str, default: float | None) -> str:
+    """A numeric term of each claim's segment."""
+    terms = {name: getattr(product, term) for name, product in study.products.items()}
+    cases = " ".join(f"WHEN {literal(name)} THEN {value}" for name, value in terms.items() if value is not None)
+    otherwise = "NULL::INTEGER" if default is None else str(default)
+    return f"CASE segment {cases} ELSE {otherwise} END" if cases else otherwise
+
+
+def first_benefit(study: "Study") -> str:
+    """A spell's yearly benefit before any indexation."""
+    years = f"floor(greatest(last_date - paid_from, 0) / {DAYS_IN_YEAR})"
+    return f"annual_benefit / pow(1 + {stated(study, 'indexation', study.valuation.indexation)}, {years})"
 
 
 def disability_spells(valuation_date: date, observed_from: date | None = None) -> str:
@@ -26,7 +49,8 @@ def disability_spells(valuation_date: date, observed_from: date | None = None) -
     today = sql_date(valuation_date)
     causes = " ".join(f"WHEN outcome = '{cause}' THEN {number}" for number, cause in enumerate(CAUSES))
     return f"""(
-        SELECT birth_date, start_date, {age_last_birthday("birth_date", "start_date")} AS age,
+        SELECT {LABELS}, birth_date, start_date, report_date, annual_benefit, entry_date AS paid_from,
+            {age_last_birthday("birth_date", "start_date")} AS age,
             greatest(start_date, entry_date, {sql_date(observed_from or date.min)}) AS entry_date,
             least(coalesce(end_date, cover_end_date), {today}) AS last_date,
             CASE WHEN end_date IS NULL OR end_date > {today} THEN {CENSORED} {causes} ELSE {CENSORED} END AS cause
@@ -41,10 +65,10 @@ def durations(spells: str) -> str:
         FROM {spells} WHERE entry_date <= last_date GROUP BY ALL"""
 
 
-def durations_by_year(spells: str, years: range, longest: int) -> str:
-    """The same for each calendar `year` alone, up to the day of claim `longest`."""
+def durations_by_year(spells: str, years: range, longest: int, more: str = "") -> str:
+    """The same for each calendar `year` alone, up to the day of claim `longest`, and by `more` columns."""
     return f"""
-        SELECT age, year, greatest(entry_date, make_date(year, 1, 1)) - start_date AS entry,
+        SELECT {more} age, year, greatest(entry_date, make_date(year, 1, 1)) - start_date AS entry,
             least(stop, make_date(year, 12, 31)) - start_date + 1 AS last,
             if(stop = last_date AND year(stop) = year, cause, {CENSORED}) AS cause, count(*) AS claims
         FROM (
@@ -54,7 +78,7 @@ def durations_by_year(spells: str, years: range, longest: int) -> str:
         ) GROUP BY ALL"""
 
 
-def outlasting(spells: str, deferred_days: int | None) -> str:
+def outlasting(spells: str, deferred_days: int | str | None) -> str:
     """The spells seen to outlast their `deferred` days, which are at least those stated."""
     return f"""(
         SELECT *, greatest(entry_date - start_date, {deferred_days or 0}) AS deferred
@@ -62,18 +86,25 @@ def outlasting(spells: str, deferred_days: int | None) -> str:
     )"""
 
 
-def deferred_periods(spells: str, years: range, valuation_date: date) -> str:
-    """The `outlasting` spells that began in these years, by days `deferred` and days `elapsed` since onset."""
+def counted(study: "Study") -> str:
+    """The spells that incidence counts."""
+    days = stated(study, "deferred_days", study.experience.deferred_days)
+    return outlasting(disability_spells(study.valuation_date), days)
+
+
+def onsets(study: "Study") -> str:
+    """Their number, as `events` by group, `age` and `year`, with sums of the benefits of those `with_benefit`."""
     return f"""
-        SELECT deferred, {sql_date(valuation_date)} - start_date AS elapsed, count(*) AS claims
-        FROM {spells} WHERE year(start_date) BETWEEN {years.start} AND {years.stop - 1} GROUP BY ALL"""
+        SELECT segment, sex, age, year(start_date) AS year, count(*) AS events, count(benefit) AS with_benefit,
+            coalesce(fsum(benefit), 0) AS benefits, coalesce(fsum(benefit * benefit), 0) AS squares
+        FROM (SELECT *, {first_benefit(study)} AS benefit FROM {counted(study)}) GROUP BY ALL ORDER BY ALL"""
 
 
 def events_by_age(rows: str, day: str, where: str = "true") -> str:
-    """The number of `events` by `age` and `year` on their day."""
+    """The number of `events` by group, and by `age` and `year` on their day."""
     return f"""
-        SELECT {age_last_birthday("birth_date", day)} AS age, year({day}) AS year, count(*) AS events
-        FROM {rows} WHERE {where} GROUP BY ALL"""
+        SELECT segment, sex, {age_last_birthday("birth_date", day)} AS age, year({day}) AS year, count(*) AS events
+        FROM {rows} WHERE {where} GROUP BY ALL ORDER BY ALL"""
 
 
 def events_by_year(rows: str, day: str, where: str = "true") -> str:
@@ -85,15 +116,13 @@ def events_by_year(rows: str, day: str, where: str = "true") -> str:
 
 def active_death_claims() -> str:
     """Death claims by age and year, less those that end a spell of someone born on the same day."""
-    rows = """(
-        SELECT birth_date, start_date FROM claims WHERE cover = 'death'
-        EXCEPT ALL SELECT birth_date, end_date FROM claims WHERE cover IS DISTINCT FROM 'death' AND outcome = 'died'
+    rows = f"""(
+        WITH ended AS (
+            SELECT birth_date, end_date AS start_date, count(*) AS spells FROM claims
+            WHERE cover IS DISTINCT FROM 'death' AND outcome = 'died' GROUP BY ALL
+        )
+        SELECT {LABELS}, birth_date, start_date FROM claims LEFT JOIN ended USING (birth_date, start_date)
+        WHERE cover = 'death'
+        QUALIFY row_number() OVER (PARTITION BY birth_date, start_date ORDER BY segment, sex) > coalesce(spells, 0)
     )"""
     return events_by_age(rows, "start_date")
-
-
-def individual_exposure(where: str) -> str:
-    """The individuals' `exposure` in years, by class of age and `year`."""
-    return f"""
-        SELECT age AS first_age, age AS last_age, year, sum(days) / {DAYS_IN_YEAR} AS exposure
-        FROM exposure_by_cover WHERE {where} GROUP BY ALL ORDER BY ALL"""

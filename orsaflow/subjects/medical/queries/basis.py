@@ -1,29 +1,30 @@
-"""Assemble the medical technical basis at single ages, from bands of cost and from mortality in any of its forms."""
+"""The medical technical basis at single ages, and the policies reduced to the groups that are valued on it."""
 
-from __future__ import annotations
-
-from collections.abc import Callable
-from typing import TYPE_CHECKING
+from collections.abc import Sequence
+from datetime import date
 
 import numpy as np
 import pandas as pd
 
-from orsaflow.actuarial.medical import basis as laws
-from orsaflow.actuarial.medical.basis import TechnicalBasis
-from orsaflow.errors import InputError
+from orsaflow.core.day_count import age_last_birthday, sql_date
+from orsaflow.core.errors import InputError, NotEnoughDataError
+from orsaflow.core.remarks import Notify
+from orsaflow.store.tables import Tables
+from orsaflow.subjects.medical import basis as laws
+from orsaflow.subjects.medical.basis import TechnicalBasis
+from orsaflow.subjects.medical.settings import MortalityLaw
 
-if TYPE_CHECKING:
-    from orsaflow.engine.context import Level
-    from orsaflow.study.medical import MortalityLaw
-
-Note = Callable[["Level", str], None]
 _OLDEST = 120
 _CERTAIN = 1 - 1e-12
 _FIGURES = ["cost", "death_rate", "survivors", "lapse_rate"]
+_PREMIUM_BAND = 0.005
+"""Width of a group, in the logarithm of the premium for a unit of cover."""
+_COVER_BAND = 0.05
+"""And in the logarithm of the cost factor, which sets how much the expenses of each policy weigh."""
 
 
 def assemble_basis(
-    rows: pd.DataFrame, table: pd.DataFrame | None, law: MortalityLaw | None, note: Note
+    rows: pd.DataFrame, table: pd.DataFrame | None, law: MortalityLaw | None, note: Notify
 ) -> TechnicalBasis:
     """The basis from the `medical_basis` rows, with the mortality of a law, else of a table, else of those rows."""
     for name, given in (("medical_basis", rows), ("medical_mortality", table)):
@@ -84,7 +85,7 @@ def _merged(rows: pd.DataFrame) -> pd.DataFrame:
     return bands.assign(last=rows["age_to"].astype(float).groupby(rows["age"]).max())
 
 
-def _single_ages(bands: pd.DataFrame, file: str, note: Note) -> pd.DataFrame:
+def _single_ages(bands: pd.DataFrame, file: str, note: Notify) -> pd.DataFrame:
     """A band's figures hold at each of its ages. The suite allows gaps only between the first ages of cost bands."""
     first, last = bands.index.to_numpy(int), bands["last"].fillna(_OLDEST).to_numpy(int, copy=True)
     if np.any(first[1:] > last[:-1] + 1):
@@ -112,7 +113,7 @@ def _from_table(table: pd.DataFrame) -> pd.Series:
     return pd.Series(rates, survivors.index[: len(rates)])
 
 
-def _closed(death_rate: pd.Series, note: Note) -> pd.Series:
+def _closed(death_rate: pd.Series, note: Notify) -> pd.Series:
     """The rates up to the first age at which death is certain."""
     certain = death_rate.index[death_rate >= _CERTAIN]
     last = certain[0] if len(certain) else death_rate.index[-1]
@@ -128,3 +129,69 @@ def _closed(death_rate: pd.Series, note: Note) -> pd.Series:
             "warning", f"The medical mortality leaves nobody alive after age {last}, which is early for lifelong cover."
         )
     return death_rate.loc[:last].mask(lambda rates: rates.index == last, 1.0)
+
+
+def stored_basis(tables: Tables) -> TechnicalBasis:
+    """The technical basis."""
+    return TechnicalBasis.from_frame(tables.frame("medical_technical_basis"))
+
+
+def ages_within(basis: TechnicalBasis, stated: Sequence[int] | None, usual: Sequence[int], setting: str) -> list[int]:
+    """The stated ages, which the basis must cover; else the usual ones that it covers, or its first."""
+    if stated is None:
+        return [age for age in usual if age in basis.ages] or [basis.first_age]
+    if outside := [age for age in stated if age not in basis.ages]:
+        raise InputError(
+            f"{setting}: the medical basis covers ages {basis.first_age} to {basis.last_age}, and not {outside[0]}. "
+            "Remove that age, or extend the basis."
+        )
+    return list(stated)
+
+
+def _total(amount: str) -> str:
+    """A sum in fixed point, which does not depend on the order in which threads add it up."""
+    return f"sum(({amount})::DECIMAL(28, 8))::DOUBLE"
+
+
+def groups_in_force(tables: Tables, day: date, basis: TechnicalBasis, note: Notify) -> pd.DataFrame:
+    """The rows of the table `medical_book`. A policy whose last day is the valuation date has ended."""
+    today = sql_date(day)
+    in_force = f"""(
+        SELECT row, file, line, coalesce({age_last_birthday("birth_date", today)}, age) AS age, annual_premium,
+            coalesce(start_date > {today} - INTERVAL 1 YEAR, false) AS new,
+            coalesce(policies, 1) AS policies, coalesce(cost_factor, 1) AS cost_factor
+        FROM medical_policies
+        WHERE coalesce(exit_date > {today}, true) AND coalesce(start_date <= {today}, true)
+    )"""
+    young = tables.query(f"SELECT file, line FROM {in_force} WHERE age < {basis.first_age} ORDER BY row LIMIT 1")
+    if not young.empty:
+        raise InputError(
+            f"{young.file[0]}, line {young.line[0]}: the insured is younger than {basis.first_age}, the first age of "
+            "the medical basis. Extend the basis to the youngest insured."
+        )
+    if old := tables.value(f"SELECT count(*) FROM {in_force} WHERE age > {basis.last_age}"):
+        note("fallback", f"Medical policies older than the basis's last age are valued at that age (rows: {old:,}).")
+    groups = tables.query(f"""
+        SELECT least(age, {basis.last_age}) AS age, new,
+            floor(ln(greatest(annual_premium / cost_factor, 1e-12)) / {_PREMIUM_BAND}) AS premium_band,
+            floor(ln(cost_factor) / {_COVER_BAND}) AS cover_band,
+            {_total("policies")} AS policies, {_total("policies * cost_factor")} AS cover,
+            {_total("policies * annual_premium")} AS premium
+        FROM {in_force} GROUP BY 1, 2, 3, 4 HAVING cover > 0 ORDER BY 1, 2, 3, 4
+    """)
+    if groups.empty:
+        raise NotEnoughDataError("no medical policy is in force at the valuation date")
+    return groups.drop(columns=["premium_band", "cover_band"])
+
+
+def recent_entrants(tables: Tables, day: date, years: int) -> dict[int, float]:
+    """The number of policies that started in the last `years`, by age at their start."""
+    today = sql_date(day)
+    from_age = f"age - {age_last_birthday('start_date', today)}"
+    rows = tables.db.sql(f"""
+        SELECT coalesce({age_last_birthday("birth_date", "start_date")}, {from_age}) AS entry_age,
+            {_total("coalesce(policies, 1)")} AS entrants
+        FROM medical_policies WHERE start_date > {today} - INTERVAL {years} YEAR AND start_date <= {today}
+        GROUP BY 1 HAVING entrants > 0 ORDER BY 1
+    """)
+    return dict(rows.fetchall())

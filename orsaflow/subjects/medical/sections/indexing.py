@@ -1,19 +1,14 @@
 """Lifelong medical cover: the technical basis, and the indexing that keeps a contract fair."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
-from typing import TYPE_CHECKING
 
-from orsaflow.report.blocks import Block, Chart, Finding, Limit, Text, section, table
-from orsaflow.report.charts import GREY, NAVY, ORANGE, PURPLE, TEAL, chart, panels
-from orsaflow.report.formats import is_empty, money, number, percent, plain
-from orsaflow.report.sections.medical import decimals
+import pandas as pd
 
-if TYPE_CHECKING:
-    import pandas as pd
-
-    from orsaflow.store.tables import Tables
+from orsaflow.core.formats import is_empty, money, number, percent, plain
+from orsaflow.document.blocks import Block, Chart, Finding, Limit, Text, section, table
+from orsaflow.document.charts import GREY, NAVY, ORANGE, PURPLE, TEAL, chart, panels
+from orsaflow.store.tables import Tables
+from orsaflow.subjects.medical.sections.medical import decimals
 
 _RULES = {
     "no_inflation": ("Without inflation", GREY),

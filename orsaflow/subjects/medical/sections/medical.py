@@ -1,20 +1,15 @@
 """Lifelong medical cover: the capital for a mismatch of indices, beside the standard formula."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
+import pandas as pd
 
-from orsaflow.report.blocks import Block, Chart, Finding, Limit, Remark, Text, has_rows, section, table
-from orsaflow.report.charts import INK, axes, chart, panels
-from orsaflow.report.formats import amount, counted, listing, money, number, percent, plain
-
-if TYPE_CHECKING:
-    import pandas as pd
-
-    from orsaflow.store.tables import Tables
+from orsaflow.core.formats import amount, counted, listing, money, number, percent, plain
+from orsaflow.document.blocks import Block, Chart, Finding, Limit, Remark, Text, has_rows, section, table
+from orsaflow.document.charts import INK, axes, chart, panels
+from orsaflow.store.tables import Tables
 
 _PARAMETERS = {
     "delta_c": "Company's drift",
@@ -51,7 +46,7 @@ def index_scr(tables: Tables) -> Iterator[Block | None]:
     if has_rows(tables, "medical_scr_portfolio"):
         whole = tables.frame("medical_scr_portfolio")
         rows += whole.assign(policy=_IN_FORCE).to_dict("records")
-        yield from _portfolio_finding(tables, whole.set_index("option").loc[2])
+        yield from _portfolio_finding(tables, pooled := whole.set_index("option").loc[2])
     else:
         policy = by_age[by_age.option == 2].set_index("entry_age").loc[_some(by_age.entry_age, 1)[0]]
         premium, scr = (money(max(figure, 0), decimals(policy.premium)) for figure in (policy.premium, policy.scr))
@@ -84,8 +79,7 @@ def index_scr(tables: Tables) -> Iterator[Block | None]:
         styles=["total" if row["policy"] == _IN_FORCE and row["option"] == 2 else "" for row in rows],
         note="These best estimates leave out expenses. A negative one is an expected profit.",
     )
-    if has_rows(tables, "medical_scr_portfolio"):
-        pooled = whole.set_index("option").loc[2]
+    if len(rows) > len(by_age):
         yield Text(
             f"The index SCR adds up each policy's own. Taking the loss of all policies together gives "
             f"{amount(pooled.scr_pooled)}, or {amount(pooled.scr_pooled_with_exits)} once the reserves of those "
@@ -186,7 +180,8 @@ def indices(tables: Tables) -> Iterator[Block | None]:
     headings = {"estimate": "Estimate", "std_error": "Standard error", "interval": "95% interval", "used": "In use"}
     yield table(
         rows,
-        f"The model's yearly parameters, from the growth of {growth.year.min()} to {growth.year.max()}.",
+        f"The model's yearly parameters, from the growth of {growth.year.min()} to {growth.year.max()}."
+        + (f" The indices are projected in the {model.form} form." if model is not None else ""),
         {"label": "Parameter"} | {key: (text, plain) for key, text in headings.items()},
     )
     tests = tables.frame("medical_index_tests")

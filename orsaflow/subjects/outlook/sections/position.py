@@ -3,12 +3,24 @@
 from collections.abc import Iterator
 from functools import partial
 
-from orsaflow.report.blocks import Block, Limit, Table, Text, section, table
-from orsaflow.report.capital import Row, breach, incomplete, keyed, limit, ratio, records, stress_changes, stress_name
-from orsaflow.report.charts import GREY, NAVY, ORANGE, RED, SKY, axes, bars, chart
-from orsaflow.report.formats import EMPTY, amount, counted, money, number, percent, plain, signed
-from orsaflow.report.sections.conclusions import plan_sentence, stress_sentence
+from orsaflow.core.formats import (
+    EMPTY,
+    amount,
+    count,
+    counted,
+    listing,
+    money,
+    number,
+    percent,
+    plain,
+    signed,
+    within_sentence,
+)
+from orsaflow.document.blocks import Block, Limit, Table, Text, section, table
+from orsaflow.document.charts import GREY, NAVY, ORANGE, RED, SKY, axes, bars, chart
+from orsaflow.document.rows import Row, keyed, records
 from orsaflow.store.tables import Tables
+from orsaflow.subjects.solvency.sections.capital import breach, incomplete, limit, ratio, stress_changes, stress_name
 
 _STATUS = {
     "within_appetite": EMPTY,
@@ -45,9 +57,9 @@ def plan(tables: Tables) -> Iterator[Block | None]:
         yield _plan_table(years[start : start + _MOST_YEARS], appetite, continued=start > 0)
     yield Limit(
         "Cash flows turn out as expected, and interest rates as today's curve implies. A long-term charge follows "
-        "the cash flows that drive it, and is not computed again on the projected policies. The market charge "
-        "follows assets. Solvency is tested once a year, in the standard formula only, and the lower tiers of own "
-        "funds stay as they are.",
+        "the cash flows that drive it, and is not computed again on the projected policies. Market risk is "
+        "computed again on any listed holdings, or else follows assets. Solvency is tested once a year, in the "
+        "standard formula only, and the lower tiers of own funds stay as they are.",
         "The projection.",
     )
 
@@ -112,7 +124,7 @@ def stresses(tables: Tables) -> Iterator[Block | None]:
     rows = records(tables, "stresses", "ORDER BY scenario <> 'base', lowest_ratio, scenario")
     if not (summary := stress_sentence(tables, appetite)):
         return
-    yield Text(f"Each stress strikes on the valuation date, and lasts. {summary}")
+    yield Text(f"Each stress starts on the valuation date. {summary}")
     names = [stress_name(row) for row in rows]
     series = {"At once": [row["ratio"] for row in rows], "Lowest over the plan": [row["lowest_ratio"] for row in rows]}
     ax = bars(names, series, x_format=percent, colours=[NAVY, GREY])
@@ -125,7 +137,7 @@ def stresses(tables: Tables) -> Iterator[Block | None]:
             row | {"scenario": name, "description": stress_changes(row), "status": _STATUS[row["status"]]}
             for name, row in zip(names, rows, strict=True)
         ],
-        "The stresses, from the most severe. Own funds, SCR and ratio are those just after the stress.",
+        "The stresses before management actions, from the most severe. Own funds, SCR and ratio are those at once.",
         {
             "scenario": "Stress",
             "description": "Changes",
@@ -139,16 +151,46 @@ def stresses(tables: Tables) -> Iterator[Block | None]:
         ["bad" if row["status"] == "below_mcr" else breach(row["lowest_ratio"], appetite) for row in rows],
     )
     yield Limit(
-        "Management does not react to a stress, except that it pays no dividend that would leave the SCR uncovered, "
-        "and no tax relief softens the loss. A stress is a chosen size, and has no probability attached.",
+        "A stress's changes to claims, lapses and inflation are foreseen from its first day, and those to markets are "
+        "not. Prices stay as they are. A stress is a chosen size, and has no probability attached.",
         "The stresses.",
     )
+
+
+@section("Management actions", needs=["actions_taken", "position"])
+def actions(tables: Tables) -> Iterator[Block]:
+    as_ratio, before = partial(ratio, appetite=_appetite(tables)), keyed(tables, "stresses", "scenario")
+    steps: dict[tuple[str, str], list[Row]] = {}
+    for row in records(tables, "actions_taken"):
+        steps.setdefault((row["scenario"], row["action"]), []).append(row)
+    after = keyed(tables, "managed_stresses", "scenario")
+    rows = [
+        first
+        | {"scenario": stress_name(first), "years": listing(row["year"] for row in [first, *later])}
+        | {"without": before[name]["lowest_ratio"], "with": after[name]["lowest_ratio"]}
+        for (name, _), (first, *later) in steps.items()
+    ]
+    yield table(
+        rows,
+        "Each action that a stress sets off, with the ratio around its first use, and the lowest over the plan.",
+        {
+            "scenario": "Stress",
+            "description": "Action",
+            "years": "Years",
+            "ratio_before": ("Just before", as_ratio),
+            "ratio_after": ("Just after", as_ratio),
+            "without": ("Lowest, no action", as_ratio),
+            "with": ("Lowest, all actions", as_ratio),
+        },
+    )
+    yield Limit("Capital, cover and buyers are taken to be there when management wants them.", "Management actions.")
 
 
 @section("What would break the limits", needs=["reverse_stresses", "position"])
 def reverse(tables: Tables) -> Iterator[Block]:
     appetite = _appetite(tables)
     found: dict[str, dict[str, Row]] = {}
+    remedies = keyed(tables, "stresses", "scenario", "WHERE kind = 'mitigation'")
     for row in records(tables, "reverse_stresses"):
         found.setdefault(row["scenario"], {})[row["target"]] = row
     today = tables.value("SELECT ratio FROM position WHERE view = 'standard'")
@@ -156,6 +198,9 @@ def reverse(tables: Tables) -> Iterator[Block]:
     if today is not None and today < appetite:
         text += " The ratio is already below the risk appetite, so a size shown for a limit that is broken restores it."
     yield Text(text)
+    for name in remedies.keys() & found.keys():
+        if all(row["outcome"] != "reached" for row in found[name].values()):
+            del found[name]
     rows = [
         [stress_name(targets["scr"]), *(_reversed(targets[target]) for target in ("appetite", "scr"))]
         for targets in sorted(found.values(), key=lambda targets: targets["appetite"]["multiple"] or float("inf"))
@@ -173,3 +218,38 @@ def _reversed(row: Row) -> str:
     if row["outcome"] == "not_reached":
         return f"Not reached. {stress_changes(row)} leaves {ratio(row['ratio'], row['target_ratio'])}"
     return stress_changes(row)
+
+
+def plan_sentence(plan: list[Row], appetite: float) -> str:
+    """Where the ratio goes in the years after today."""
+    worst, last = min(plan, key=lambda year: year["ratio"]), plan[-1]
+    text = f"The ratio ends the plan at {ratio(last['ratio'], appetite)}, in {last['date']:%B %Y}"
+    if worst is last:
+        text += ", its lowest at a year's end." if len(plan) > 1 else "."
+    else:
+        text += f". Its lowest at a year's end is {ratio(worst['ratio'], appetite)}, in {worst['date']:%B %Y}."
+    if below := sum(year["ratio"] < appetite for year in plan):
+        return f"{text} It is below the risk appetite in {count(below)} of {counted(len(plan), 'year')}."
+    return text
+
+
+def stress_sentence(tables: Tables, appetite: float) -> str:
+    """How many stresses break which limit, and the worst of them."""
+    tested = records(tables, "stresses", "WHERE kind = 'stress' AND lowest_ratio IS NOT NULL ORDER BY lowest_ratio")
+    if not tested:
+        return ""
+    worst = tested[0]
+    breaches = {
+        "the ratio below the risk appetite": sum(row["lowest_ratio"] < appetite for row in tested),
+        "it below 100%": sum(row["lowest_ratio"] < 1 for row in tested),
+        "own funds below the MCR": sum(row["status"] == "below_mcr" for row in tested),
+    }
+    parts = [f"{size or 'none'} {'leave' if size > 1 else 'leaves'} {what}" for what, size in breaches.items()]
+    shown = 3 if any(list(breaches.values())[1:]) else 2 if any(breaches.values()) else 1
+    when = f"in year {worst['lowest_year']}" if worst["lowest_year"] else "at once"
+    changes = within_sentence(stress_changes(worst))
+    what = f"{within_sentence(stress_name(worst))}: {changes}" if ", " in changes else changes
+    return (
+        f"Of {counted(len(tested), 'stress', 'stresses')} followed over the plan, {listing(parts[:shown])}. The worst "
+        f"({what}) gives {ratio(worst['lowest_ratio'], appetite)} {when}."
+    )

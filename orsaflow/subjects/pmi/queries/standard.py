@@ -1,4 +1,4 @@
-"""Solvency II's standard charges for NSLT health and for health catastrophe."""
+"""Solvency II's standard charges for NSLT health, and for a catastrophe in all the health business."""
 
 import statistics
 from dataclasses import asdict
@@ -6,27 +6,28 @@ from dataclasses import asdict
 import numpy as np
 import pandas as pd
 
-from orsaflow.actuarial.pmi import catastrophe, nslt
-from orsaflow.actuarial.pmi.book import Book, doubts_about_size
-from orsaflow.actuarial.pmi.cash_flow import expenses_and_strain, provisions
+from orsaflow.core.errors import InputError
+from orsaflow.core.formats import amount
+from orsaflow.core.rules import HealthCat, RuleSet, Sigmas
 from orsaflow.engine.context import Context
-from orsaflow.engine.stage import stage
-from orsaflow.errors import InputError
-from orsaflow.rules import HealthCat, RuleSet, Sigmas, rule_set
-from orsaflow.tasks.pmi import balance_sheet, closed_accounts
+from orsaflow.subjects.pmi import nslt
+from orsaflow.subjects.pmi.book import Book, doubts_about_size
+from orsaflow.subjects.pmi.model import expenses_and_strain, provisions
+from orsaflow.subjects.pmi.queries.capital import closed_accounts
+from orsaflow.subjects.pmi.queries.reserve import balance_sheet
 
 STAND_IN_COSTS = {"accident_cost": 10_000, "hospital_cost": 5_000, "consultation_cost": 100}
 
 
-def _write_charges(ctx: Context, parent: str, amounts: dict[str, float]) -> None:
+def write_charges(ctx: Context, parent: str, amounts: dict[str, float]) -> None:
+    """Write the charges of a module's parts."""
     rows = pd.DataFrame({"module": [f"{parent}.{name}" for name in amounts], "amount": amounts.values()})
     ctx.write("charges", rows.assign(view="standard", scenario="shock", business="pmi"))
 
 
-@stage("valuation_date", "rules.set", "pmi.nslt", "pmi.risks.new_business")
-def health_nslt(ctx: Context) -> None:
-    """Compute the NSLT health charges of the PMI book, and its volumes today and over the plan."""
-    rules, settings = rule_set(ctx.study.valuation_date, ctx.study.rules), ctx.study.pmi.nslt
+def write_nslt(ctx: Context, rules: RuleSet) -> None:
+    """Write the NSLT charges and the volumes, today and at each planned year-end."""
+    settings = ctx.study.pmi.nslt
     rows, balance = ctx.frame("pmi_book"), balance_sheet(ctx)
     book, years = Book.from_frame(rows, rows.year.max()), rows.groupby("year").sum(numeric_only=True)
     ctx.note("warning", *doubts_about_size(years, balance))
@@ -41,11 +42,8 @@ def health_nslt(ctx: Context) -> None:
         sigmas = Sigmas(premium=own_sigma, reserve=sigmas.reserve)
 
     expenses, strain = expenses_and_strain(book, ctx.study.pmi.risks.new_business)
-    margin, held, net = (
-        book.net_premium - book.net_claims - expenses,
-        provisions(book, balance),
-        book.net_premium.sum(1),
-    )
+    margin = book.net_premium - book.net_claims - expenses
+    held, net = provisions(book, balance), book.net_premium.sum(1)
     following = np.minimum(np.arange(book.years + 1) + 1, book.years)
     segments = [
         nslt.Segment(
@@ -63,6 +61,7 @@ def health_nslt(ctx: Context) -> None:
             "provisions": held.gross,
             "net_provisions": held.net,
             "profit": (margin - strain).sum(axis=1),
+            "fixed_expenses": ctx.study.pmi.fixed_expenses * expenses.sum(axis=1),
             "lives": book.lives.sum(axis=1),
             "premium_reserve": [nslt.premium_reserve_charge([segment], rules.health_nslt) for segment in segments],
             "lapse": [nslt.lapse_charge(settings.unexpired * margin[year], rules.health_nslt) for year in following],
@@ -82,6 +81,7 @@ def health_nslt(ctx: Context) -> None:
         "net_provisions": today.net_provisions,
         "expected_claims": ahead.net_claims,
         "expected_profit": ahead.profit,
+        "fixed_expenses": ahead.fixed_expenses,
     }
     detail = {
         "premium_volume": segment.premium,
@@ -91,7 +91,7 @@ def health_nslt(ctx: Context) -> None:
         "sigma": segment.sigma(rules.health_nslt),
         "usp": settings.usp,
     }
-    _write_charges(ctx, "health.nslt", {"premium_reserve": today.premium_reserve, "lapse": today.lapse})
+    write_charges(ctx, "health.nslt", {"premium_reserve": today.premium_reserve, "lapse": today.lapse})
     ctx.write("volumes", pd.DataFrame(volumes.items(), columns=["measure", "amount"]).assign(business="pmi"))
     ctx.write("health_nslt", pd.DataFrame([detail]))
     ctx.write("pmi_outlook", outlook)
@@ -120,26 +120,20 @@ def _premium_usp(ctx: Context, rules: RuleSet, standard: float) -> float | None:
     return sigma
 
 
-@stage("valuation_date", "rules.set", "pmi.catastrophe")
-def health_cat(ctx: Context) -> None:
-    """Compute the health catastrophe charges of all the health business."""
-    rules, settings = rule_set(ctx.study.valuation_date, ctx.study.rules).health_cat, ctx.study.pmi.catastrophe
+def write_losses(ctx: Context, rules: HealthCat) -> dict[str, float]:
+    """Write the exposures and gross losses, and give the losses after the catastrophe cover."""
+    settings = ctx.study.pmi.catastrophe
     lives, one_year, permanent = _health_exposure(ctx)
-    costs = {key: getattr(settings, key) for key in STAND_IN_COSTS}
-    for key in [key for key, cost in costs.items() if cost is None]:
-        costs[key] = STAND_IN_COSTS[key]
-        if lives:
-            ctx.note("fallback", f"pmi.catastrophe.{key} is not set: {costs[key]:,} stands in.")
+    stand_ins = {key: cost for key, cost in STAND_IN_COSTS.items() if getattr(settings, key) is None}
+    costs = {key: getattr(settings, key) for key in STAND_IN_COSTS} | stand_ins
     benefits = {
         "death": settings.accidental_death,
         "permanent_disability": permanent,
         "disability_12_months": one_year,
         "medical_treatment": lives * costs["accident_cost"],
     }
-    countries = [
-        (ratio, {event: share * amount for event, amount in benefits.items()})
-        for ratio, share in (_accident_ratios(ctx, rules) if any(benefits.values()) else [])
-    ]
+    ratios = _accident_ratios(ctx, rules, benefits) if any(benefits.values()) else []
+    countries = [(ratio, {event: share * size for event, size in benefits.items()}) for ratio, share in ratios]
     if settings.buildings is None and permanent:
         ctx.note(
             "warning",
@@ -153,12 +147,20 @@ def health_cat(ctx: Context) -> None:
         "no_formal_care": settings.no_care_cost,
     }
     gross = {
-        "mass_accident": catastrophe.mass_accident(countries, rules),
-        "concentration": catastrophe.accident_concentration(buildings, rules),
-        "pandemic": catastrophe.pandemic(permanent, lives, care, rules),
+        "mass_accident": nslt.mass_accident(countries, rules),
+        "concentration": nslt.accident_concentration(buildings, rules),
+        "pandemic": nslt.pandemic(permanent, lives, care, rules),
     }
-    _write_charges(ctx, "health.cat", {name: loss * (1 - settings.ceded) for name, loss in gross.items()})
+    for key, cost in stand_ins.items() if lives else ():
+        loss = gross["mass_accident" if key == "accident_cost" else "pandemic"]
+        ctx.note(
+            "fallback",
+            f"A catastrophe charge of {amount(loss)} rests on a {key.replace('_', ' ')} of {cost:,} that is not the "
+            f"insurer's own. pmi.catastrophe.{key} is not set.",
+            cost=loss,
+        )
     ctx.write("health_cat", pd.DataFrame([{"lives": lives, **benefits, **gross, "ceded": settings.ceded}]))
+    return {name: loss * (1 - settings.ceded) for name, loss in gross.items()}
 
 
 def _health_exposure(ctx: Context) -> tuple[float, float, float]:
@@ -174,17 +176,17 @@ def _health_exposure(ctx: Context) -> tuple[float, float, float]:
     return (pmi or 0.0) + (lifelong or 0.0), totals.get("disability_one_year", 0.0), permanent or 0.0
 
 
-def _accident_ratios(ctx: Context, rules: HealthCat) -> list[tuple[float, float]]:
+def _accident_ratios(ctx: Context, rules: HealthCat, benefits: nslt.Benefits) -> list[tuple[float, float]]:
     """Each country's mass-accident ratio and share of the insured."""
     shares, ratios = ctx.study.pmi.catastrophe.countries, rules.mass_accident_ratios
-    if unknown := sorted(shares.keys() - ratios.keys()):
-        raise InputError(f"pmi.catastrophe.countries: {unknown[0]} is not among {', '.join(sorted(ratios))}.")
     if shares:
         return [(ratios[country], share) for country, share in shares.items()]
-    median = statistics.median(ratios.values())
+    median, worst = statistics.median(ratios.values()), max(ratios.values())
+    more = nslt.mass_accident([(worst - median, benefits)], rules)
     ctx.note(
         "fallback",
-        f"pmi.catastrophe.countries is not set: the median mass-accident ratio, {median:.2%}, stands in. The law's run "
-        f"from {min(ratios.values()):.2%} to {max(ratios.values()):.2%}.",
+        f"The mass accident strikes {median:.2%} of the insured, the median of the law's ratios; the highest, "
+        f"{worst:.2%}, would cost {amount(more)} more. pmi.catastrophe.countries is not set.",
+        cost=more,
     )
     return [(median, 1.0)]

@@ -1,11 +1,11 @@
 """Settings of private medical insurance, of the NSLT health charge and of health catastrophe."""
 
-from typing import Annotated, Any, Self
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, field_validator, model_validator
 
-from orsaflow.study.base import Amount, Probability, Settings
-from orsaflow.study.pmi_risks import Correlation, Risks, Share
+from orsaflow.core.settings import Amount, Probability, Settings
+from orsaflow.subjects.pmi.settings.risks import Correlation, Risks, Share
 
 FEWEST_RUINS = 20
 
@@ -61,6 +61,17 @@ class Nslt(Settings):
     """Share of next year's premiums that comes from contracts already bound, and so can lapse (ours)."""
 
 
+class Triangle(Settings):
+    """The chain ladder on `inputs.pmi_triangle`."""
+
+    provision: Literal["chain_ladder", "booked"] = "chain_ladder"
+    """The claims provision: the triangle's, where it ends on the valuation date, or that of `inputs.pmi_balance`."""
+    tail: float = Field(1.0, ge=1, le=2)
+    """Factor for what is paid after the triangle's last period of development."""
+    handling: Share = 0.0
+    """Cost of handling the claims outstanding, as a share of them."""
+
+
 class Building(Settings):
     """A country's largest group of people with group income protection or workers' compensation in one building."""
 
@@ -108,6 +119,11 @@ class Catastrophe(Settings):
     @field_validator("countries")
     @classmethod
     def _whole(cls, shares: dict[str, float]) -> dict[str, float]:
+        from orsaflow.core.rules import rule_sets  # not at the top, so that commands that only read start quickly
+
+        known = set.intersection(*(set(rules.health_cat.mass_accident_ratios) for rules in rule_sets().values()))
+        if unknown := sorted(shares.keys() - known):
+            raise ValueError(f"{unknown[0]} is not among {', '.join(sorted(known))}")
         if shares and abs(sum(shares.values()) - 1) > 1e-6:
             raise ValueError(f"the shares add up to {sum(shares.values()):g}; make them add up to 1")
         return shares
@@ -140,6 +156,7 @@ class Pmi(Settings):
     correlation: Correlation = Correlation()
     mcr: Mcr = Mcr()
     ecr: Ecr = Ecr()
+    triangle: Triangle = Triangle()
     nslt: Nslt = Nslt()
     catastrophe: Catastrophe = Catastrophe()
 

@@ -9,7 +9,7 @@ from typing import Annotated, Any, Self
 
 from pydantic import Field, model_validator
 
-from orsaflow.study.base import Amount, Probability, Settings
+from orsaflow.core.settings import Amount, Probability, Settings
 
 UNLIKELY, POSSIBLE = 0.02, 0.10
 Share = Probability
@@ -270,11 +270,10 @@ class Correlation(Settings):
 
     @model_validator(mode="after")
     def _possible(self) -> Self:
-        if self.model_fields_set:
+        if not all(field.default == getattr(self, name) for name, field in type(self).model_fields.items()):
             import numpy as np  # not at the top, so that commands that only read start quickly
 
-            least = np.linalg.eigvalsh(self.matrix())[0]
-            if least < -1e-10:
+            if (least := np.linalg.eigvalsh(self.matrix())[0]) < -1e-10:
                 used = ", ".join(f"{name} {value:g}" for name, value in self if value)
                 raise ValueError(
                     f"these correlations cannot hold together ({used}): their matrix has the negative eigenvalue "

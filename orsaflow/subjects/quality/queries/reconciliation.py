@@ -3,7 +3,7 @@
 from dataclasses import replace
 from typing import Any
 
-from orsaflow.actuarial.experience.day_count import DAYS_IN_YEAR
+from orsaflow.core.day_count import DAYS_IN_YEAR
 from orsaflow.inputs.validation.suites import Suite, bind
 from orsaflow.store.tables import Tables
 

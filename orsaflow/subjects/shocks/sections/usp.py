@@ -4,12 +4,13 @@ from collections.abc import Iterator
 
 import pandas as pd
 
-from orsaflow.actuarial.experience.bands import ALL
-from orsaflow.actuarial.shocks.process_error import MODEL_NAMES
-from orsaflow.report.blocks import Block, Finding, Limit, Text, section, table
-from orsaflow.report.charts import GREY, NAVY, ORANGE, TEAL, chart, panels
-from orsaflow.report.formats import capital, count, counted, percent, plain, signed, words
+from orsaflow.core.bands import ALL
+from orsaflow.core.formats import capital, count, counted, percent, plain, signed, words
+from orsaflow.document.blocks import Block, Finding, Limit, Text, section, table
+from orsaflow.document.charts import GREY, NAVY, ORANGE, TEAL, chart, panels
 from orsaflow.store.tables import Tables
+from orsaflow.subjects.shocks.process_error import MODEL_NAMES
+from orsaflow.subjects.shocks.sections.predictive import with_subjects
 
 Blocks = Iterator[Block | None]
 _COLOURS = {"ar1": ORANGE, "lognormal": TEAL}
@@ -20,12 +21,7 @@ def _in_use(tables: Tables, name: str) -> pd.DataFrame:
     """A table's rows on the study's step, each with the `subject` that it is about."""
     step = tables.value("SELECT any_value(step) FROM usp WHERE risk = 'recovery'")
     rows = tables.frame(name)
-    rows = rows[(rows.risk != "recovery") | (rows.step == step)]
-    subjects = [
-        f"Recovery, year {year:.0f}" if risk == "recovery" else "Incidence"
-        for risk, year in zip(rows.risk, rows.claim_year, strict=True)
-    ]
-    return rows.assign(subject=pd.Series(subjects, rows.index, dtype=object)).sort_values("subject", kind="stable")
+    return with_subjects(rows[(rows.risk != "recovery") | (rows.step == step)])
 
 
 @section("How the rates move from year to year", needs=["usp", "rate_history"], terms=_TERMS)
@@ -123,7 +119,7 @@ def credibility(tables: Tables) -> Blocks:
     )
 
 
-@section("The insurer's own shocks", needs=["usp"])
+@section("The shocks by band, behind the view of own shocks", needs=["usp"])
 def own_shocks(tables: Tables) -> Blocks:
     """The blended shocks against the standard ones."""
     shocks = _in_use(tables, "usp").query("adopted and band != @ALL")

@@ -1,23 +1,27 @@
-"""Solvency on the valuation date, and the best estimate's sensitivity to rates."""
+"""The tables of solvency on the valuation date, and of the best estimate's sensitivity to rates."""
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+
 import numpy as np
 
-from orsaflow.actuarial.experience.remarks import listed
-from orsaflow.actuarial.solvency.business import PMI
-from orsaflow.actuarial.solvency.capital import eligible_for_mcr, eligible_for_scr
-from orsaflow.actuarial.solvency.curve import Curve
-from orsaflow.actuarial.solvency.interest import shocked_curve
-from orsaflow.actuarial.solvency.position import Solvency, cover
-from orsaflow.actuarial.solvency.projection import Insurer
+from orsaflow.core.errors import NotEnoughDataError
+from orsaflow.core.formats import capital
+from orsaflow.core.remarks import listed
+from orsaflow.core.rules import rule_set
 from orsaflow.engine.context import Context
-from orsaflow.engine.stage import stage
-from orsaflow.errors import NotEnoughDataError
-from orsaflow.rules import rule_set
-from orsaflow.tasks.solvency import caveat, read_businesses, write_rows
+from orsaflow.subjects.business import KINDS, Business, in_line
+from orsaflow.subjects.rates.interest import shocked_curve
+from orsaflow.subjects.solvency.adjustments import by_target
+from orsaflow.subjects.solvency.capital import eligible_for_mcr, eligible_for_scr
+from orsaflow.subjects.solvency.insurer import Insurer
+from orsaflow.subjects.solvency.position import cover
+from orsaflow.subjects.solvency.queries.capital import caveat
+from orsaflow.subjects.solvency.queries.charges import write_treaties
+from orsaflow.subjects.solvency.queries.insurer import read_curves, read_valued, write_rows
+from orsaflow.subjects.solvency.queries.judgements import write_adjustment_effects
 
-INSURER_SETTINGS = ("valuation_date", "position", "rules")
 _TIERS = {
     "unrestricted_tier1": "Tier 1, unrestricted",
     "restricted_tier1": "Tier 1, restricted",
@@ -25,17 +29,6 @@ _TIERS = {
     "ancillary": "Tier 2, ancillary",
     "tier3": "Tier 3",
 }
-
-
-def read_insurer(ctx: Context) -> Insurer:
-    """The insurer, from the valued businesses and the curves upstream, and from INSURER_SETTINGS."""
-    study, (curve, basic) = ctx.study, _curves(ctx)
-    assets = study.position.assets or 0.0
-    return Insurer(study.valuation_date, read_businesses(ctx), (), assets, curve, basic, study.position, study.rules)
-
-
-def _curves(ctx: Context) -> tuple[Curve, Curve]:
-    return Curve.from_frame(ctx.frame("curve")), Curve.from_frame(ctx.frame("basic_curve"))
 
 
 def unvalued_caveat(ctx: Context) -> str | None:
@@ -50,15 +43,19 @@ def ratio_caveat(ctx: Context) -> str | None:
     return f"the SCR {caveat(lacks)}" if lacks else None
 
 
-@stage(*INSURER_SETTINGS, "appetite.ratio")
-def position(ctx: Context) -> None:
+def write_position(ctx: Context, insurer: Insurer) -> None:
     """Compute the risk margin, the MCR, own funds and the ratios."""
-    insurer, appetite = read_insurer(ctx), ctx.study.appetite.ratio
-    today, funded = insurer.today, ctx.study.position.assets is not None
+    appetite = ctx.study.appetite.ratio
+    today, funded = insurer.today, insurer.settings.assets is not None or insurer.portfolio is not None
     rules, liabilities = today.rules, today.liabilities
     years = range(int(np.flatnonzero(liabilities.reference_scr > 0).max(initial=0)) + 1)
     write_rows(ctx, "risk_margin", ((t, liabilities.reference_scr[t], liabilities.cost_of_capital[t]) for t in years))
-    _write_balance_sheet(ctx, today, funded)
+    _write_balance_sheet(ctx, insurer, funded)
+    write_rows(ctx, "provisions", _provisions(insurer))
+    if insurer.treaties:
+        write_treaties(ctx, insurer)
+    if insurer.adjustments:
+        write_adjustment_effects(ctx, insurer, funded)
 
     floor = insurer.absolute_mcr(rules)
     mcr = (liabilities.linear_mcr(rules), floor, today.mcr)
@@ -74,6 +71,7 @@ def position(ctx: Context) -> None:
     left_out = unvalued_caveat(ctx)
     lines = [
         ("Best estimate", None, liabilities.best_estimate, "money", left_out),
+        ("Reinsurance recoverables", None, liabilities.recoverables if insurer.treaties else None, "money", left_out),
         ("Risk margin", None, liabilities.risk_margin, "money", left_out),
         ("MCR", None, today.mcr, "money", "its absolute floor" if today.mcr == floor else incomplete),
         ("Eligible own funds", "standard", today.own_funds if funded else None, "money", left_out),
@@ -90,38 +88,69 @@ def position(ctx: Context) -> None:
             "indexed since, or if the study's money is not euros.",
         )
     if not funded:
-        ctx.note("warning", "The study gives no position.assets, so it has no own funds, ratios or outlook.")
+        ctx.note(
+            "warning", "The study has no own funds, ratios or outlook. Add inputs.assets, or give position.assets."
+        )
     elif today.funds.unrestricted_tier1 < 0:
         ctx.note(
             "warning",
             "Unrestricted tier 1 is negative: assets do not cover the liabilities and the lower tiers. Check that "
-            "position.assets is in the same unit of money as the inputs.",
+            "the assets are in the same unit of money as the inputs.",
         )
 
 
-def _write_balance_sheet(ctx: Context, today: Solvency, funded: bool) -> None:
-    rows: list[tuple[object, ...]] = [
-        ("best_estimate", "Best estimate", today.liabilities.best_estimate, "computed", None, None),
-        ("risk_margin", "Risk margin", today.liabilities.risk_margin, "computed", None, None),
+def _write_balance_sheet(ctx: Context, insurer: Insurer, funded: bool) -> None:
+    today, settings = insurer.today, insurer.settings
+    owed, booked = today.liabilities, by_target(insurer.adjustments).get("own_funds")
+    items = [
+        ("assets", "Assets", today.assets, "computed" if settings.assets is None else "supplied", funded),
+        ("recoverables", "Reinsurance recoverables", owed.recoverables, "computed", insurer.treaties),
+        ("best_estimate", "Best estimate", owed.best_estimate, "computed", True),
+        ("risk_margin", "Risk margin", owed.risk_margin, "computed", True),
+        ("other_liabilities", "Other liabilities", settings.other_liabilities, "supplied", funded),
+        ("adjustments", "Adjustments to own funds", booked, "supplied", funded and booked),
+        ("own_funds", "Basic own funds", today.basic_own_funds, "computed", funded),
     ]
-    if funded:
-        for_scr = eligible_for_scr(today.funds, today.scr, today.rules)
-        for_mcr = eligible_for_mcr(today.funds, today.mcr, today.rules)
-        rows = [
-            ("assets", "Assets", today.assets, "supplied", None, None),
-            *rows,
-            ("other_liabilities", "Other liabilities", ctx.study.position.other_liabilities, "supplied", None, None),
-            ("own_funds", "Basic own funds", today.basic_own_funds, "computed", None, None),
-        ]
-        for (tier, label), amount, *eligible in zip(_TIERS.items(), today.funds, for_scr, for_mcr, strict=True):
-            rows.append((tier, label, amount, "computed" if tier == "unrestricted_tier1" else "supplied", *eligible))
+    rows: list[tuple[object, ...]] = [(*item, None, None) for *item, shown in items if shown]
+    for_scr = eligible_for_scr(today.funds, today.scr, today.rules)
+    for_mcr = eligible_for_mcr(today.funds, today.mcr, today.rules)
+    for (tier, label), amount, *eligible in (
+        zip(_TIERS.items(), today.funds, for_scr, for_mcr, strict=True) if funded else ()
+    ):
+        rows.append((tier, label, amount, "computed" if tier == "unrestricted_tier1" else "supplied", *eligible))
     write_rows(ctx, "balance_sheet", rows)
 
 
-@stage("valuation_date", "rules.set", "rules.interest_rise_2027", "rules.first_smoothing_point")
-def rate_sensitivity(ctx: Context) -> None:
+def _provisions(insurer: Insurer) -> Iterator[tuple[str, str, float, bool]]:
+    """The best estimate from its businesses to the balance sheet, with each total that a table or a chapter gives."""
+
+    def value(part: Business) -> float:
+        return part.best_estimate(insurer.curve) + part.volumes.get("net_provisions", 0.0)
+
+    def lines(parts: list[Business]) -> list[tuple[str, str, float]]:
+        parts = sorted(parts, key=lambda part: list(KINDS).index(part.name))
+        return [(part.name, capital(part.kind.label.removeprefix("the ")), value(part)) for part in parts]
+
+    lasting, owed = in_line(insurer.gross, "long_term"), insurer.today.liabilities
+    booked = [("adjustments", "Adjustments", sum(map(value, insurer.booked)))] if insurer.booked else []
+    ceded = [("recoverables", "Less reinsurance recoverables", -owed.recoverables)] if insurer.treaties else []
+    steps = {
+        ("disability", "Life and disability business"): lines([part for part in lasting if part.kind.disability]),
+        ("long_term", "All long-term business"): lines([part for part in lasting if not part.kind.disability]),
+        ("gross", "Best estimate in the balance sheet"): lines(in_line(insurer.gross, "nslt")) + booked,
+        ("net", "Best estimate net of reinsurance"): ceded,
+    }
+    total = 0.0
+    for subtotal, found in steps.items():
+        total += sum(amount for *_, amount in found)
+        yield from ((*line, False) for line in found)
+        if found or subtotal[0] == "gross":
+            yield *subtotal, total, True
+
+
+def write_rate_sensitivity(ctx: Context) -> None:
     """Value the cash flows on shocked curves."""
-    choice, (curve, basic) = ctx.study.rules, _curves(ctx)
+    choice, (curve, basic) = ctx.study.rules, read_curves(ctx)
     rules = rule_set(ctx.study.valuation_date, choice).interest
     if rules.extrapolation:
         ctx.note(
@@ -144,10 +173,10 @@ def rate_sensitivity(ctx: Context) -> None:
     }
     if not np.array_equal(curve.rates, basic.rates):
         curves["no_volatility_adjustment"] = ("Without the volatility adjustment", basic)
-    valued = read_businesses(ctx)
+    valued = read_valued(ctx)
     if not any(part.flows for part in valued):
         raise NotEnoughDataError("no business has cash flows to discount")
-    undiscounted = sum(part.volumes.get("net_provisions", 0.0) for part in valued if part.name == PMI)
+    undiscounted = sum(part.volumes.get("net_provisions", 0.0) for part in in_line(valued, "nslt"))
     values = {key: undiscounted + sum(part.best_estimate(on) for part in valued) for key, (_, on) in curves.items()}
     rows = ((key, label, values[key], values[key] - values["base"]) for key, (label, _) in curves.items())
     write_rows(ctx, "rate_sensitivity", rows)

@@ -1,28 +1,13 @@
 """What the sections on capital share: the views' names, the SCR as a dictionary, and ratios against their limits."""
 
 from itertools import pairwise
-from typing import Any
 
-from orsaflow.report.blocks import Remark, Tone, has_rows
-from orsaflow.report.formats import MINUS, amount, is_empty, percent, words
+from orsaflow.core.formats import MINUS, is_empty, percent, words
+from orsaflow.document.blocks import Remark, Tone, has_rows
+from orsaflow.document.rows import Row, records
 from orsaflow.store.tables import Tables
 
 VIEWS = {"standard": "Standard formula", "usp": "Own shocks", "own": "Own view"}
-Row = dict[str, Any]
-
-
-def records(tables: Tables, name: str, rest: str = "") -> list[Row]:
-    """A table's rows, with None for an empty cell; none where the table is absent. `rest` is SQL, as `WHERE ...`."""
-    if not tables.has(name):
-        return []
-    result = tables.db.execute(f'FROM "{name}" {rest}')
-    columns = [column[0] for column in result.description]
-    return [dict(zip(columns, row, strict=True)) for row in result.fetchall()]
-
-
-def keyed(tables: Tables, name: str, key: str, rest: str = "") -> dict[Any, Row]:
-    """The same rows, by the value of one column."""
-    return {row[key]: row for row in records(tables, name, rest)}
 
 
 def scr_by_view(tables: Tables) -> dict[str, dict[str, float]]:
@@ -77,12 +62,6 @@ def breach(value: float | None, appetite: float) -> Tone:
     return "" if tone(value, appetite) == "good" else tone(value, appetite)
 
 
-def against(value: float, base: float) -> str:
-    """An amount beside another: `1.20 million (8.0%) more`."""
-    share = f" ({percent(abs(value / base - 1))})" if base > 0 else ""
-    return f"{amount(abs(value - base))}{share} {'more' if value > base else 'less'}"
-
-
 def stress_name(row: Row) -> str:
     """A stress's name as a label."""
     return "No stress" if row["scenario"] == "base" else words(row["scenario"])
@@ -91,8 +70,3 @@ def stress_name(row: Row) -> str:
 def stress_changes(row: Row) -> str:
     """What a stress changes, with the report's minus sign."""
     return row["description"].replace(" -", f" {MINUS}")
-
-
-def within_sentence(label: str) -> str:
-    """A label with a small first letter, unless it opens with an abbreviation."""
-    return label if label[:2].isupper() else label[:1].lower() + label[1:]

@@ -4,25 +4,22 @@ import math
 from collections.abc import Iterator
 from functools import partial
 
-from orsaflow.actuarial.solvency.modules import INCOME, MEDICAL, MODULES, SUB_MODULES, parts
-from orsaflow.report.blocks import Block, Items, Limit, Text, section, table
-from orsaflow.report.capital import (
+from orsaflow.core.formats import amount, listing, money, percent, signed, within_sentence
+from orsaflow.document.blocks import Block, Items, Limit, Text, section, table
+from orsaflow.document.charts import VIEW_COLOURS, bars, chart
+from orsaflow.document.rows import Row, keyed, records
+from orsaflow.store.tables import Tables
+from orsaflow.subjects.modules import INCOME, MEDICAL, MODULES, parts, undivided
+from orsaflow.subjects.solvency.sections.capital import (
     VIEWS,
-    Row,
     breach,
     distinct_views,
     incomplete,
     is_funded,
-    keyed,
     limit,
     ratio,
-    records,
     scr_by_view,
-    within_sentence,
 )
-from orsaflow.report.charts import VIEW_COLOURS, bars, chart
-from orsaflow.report.formats import amount, listing, money, percent, signed
-from orsaflow.store.tables import Tables
 
 _MOST_BARS = 12
 _SOURCES = {"computed": "", "none": "", "supplied": "Supplied", "missing": "Missing", "model": "Model in own view"}
@@ -39,7 +36,7 @@ def requirement(tables: Tables) -> Iterator[Block | None]:
             Text("The law's shocks and correlations. This alone is the regulatory figure.", "Standard formula."),
             Text(f"The same, with shocks calibrated on the insurer's experience (USP).{same['usp']}", "Own shocks."),
             Text(
-                "Those shocks, and the other models that the insurer adopts: its measure of its overall solvency "
+                "Shocks and models that the insurer adopts in their place: its measure of its overall solvency "
                 f"needs.{same['own']}",
                 "Own view.",
             ),
@@ -49,8 +46,8 @@ def requirement(tables: Tables) -> Iterator[Block | None]:
         yield _cover(tables, views)
     yield incomplete(tables)
 
-    undivided = [part for name in SUB_MODULES for part in _parts(name) or [name]]
-    risks = [name for name in undivided if name != "adjustment" and any(scr[view].get(name) for view in views)]
+    leaves = [part for name in undivided(scr["standard"]) for part in _parts(name) or [name]]
+    risks = [name for name in leaves if name != "adjustment" and any(scr[view].get(name) for view in views)]
     risks.sort(key=lambda name: -max(abs(scr[view].get(name, 0)) for view in views))
     which = f"the {_MOST_BARS} largest risks" if len(risks) > _MOST_BARS else "each risk"
     if risks := risks[:_MOST_BARS]:
@@ -66,15 +63,16 @@ def requirement(tables: Tables) -> Iterator[Block | None]:
         {"label": "Module", **{view: (VIEWS[view], money) for view in views}, "source": "Source"},
         [row["style"] for row in rows],
         "A module is at most the sum of its indented parts, as they diversify; parts without a charge are left out. "
-        "Supplied: taken from the study, not computed or checked here. Missing: counted as zero.",
+        "Supplied: taken from the study. Missing: counted as zero.",
     )
-    if supplied := [within_sentence(row["label"]) for row in modules.values() if _is_supplied(row)]:
+    unchecked = records(tables, "supplied_charges", "WHERE computed IS NULL AND supplied <> 0")
+    if supplied := [within_sentence(row["label"]) for row in unchecked]:
         yield Limit(
             f"These modules come from the study, and are neither computed nor checked here: {listing(supplied)}.",
             "Supplied figures.",
         )
     yield Limit(
-        "Liquidity, strategic, reputational and climate risks are not quantified. Operational risk is the standard "
+        "The SCR holds no capital for liquidity, strategy, reputation or climate. Operational risk is the standard "
         "formula's in every view. Future discretionary benefits, transitional measures and capital add-ons are not "
         "modelled.",
         "Outside the figures.",
@@ -130,12 +128,13 @@ def _tree(scr: dict[str, dict[str, float]], modules: dict[str, Row]) -> Iterator
 @section("From the standard formula to the own view", needs=["scr", "own_adoptions"])
 def own_view(tables: Tables) -> Iterator[Block]:
     totals = {view: modules["scr"] for view, modules in scr_by_view(tables).items()}
-    blank = {"replaced": None, "amount": None}
+    blank = {"replaced": None, "amount": None, "indicated": None}
     steps: list[Row] = [
         {"label": "Shocks calibrated on own experience", "effect": totals["usp"] - totals["standard"], **blank}
     ]
     for model in records(tables, "own_adoptions"):
-        steps.append(model if model["adopted"] else model | {"label": f"Not adopted: {model['label']}", "effect": None})
+        why = "No credit, as in doubt" if model["adopted"] else "Not adopted"
+        steps.append(model if model["taken"] else model | {"label": f"{why}: {model['label']}", "effect": None})
     largest = max(steps, key=lambda step: abs(step["effect"] or 0))
     if effect := largest["effect"]:
         yield Text(
@@ -155,6 +154,7 @@ def own_view(tables: Tables) -> Iterator[Block]:
             "label": "Step",
             "replaced": ("Charge replaced", money),
             "amount": ("Model's charge", money),
+            "indicated": ("Change asked for", lambda change: signed(money(change))),
             "effect": ("SCR", str),
         },
         ["total", *("" for _ in steps), "total"],

@@ -1,14 +1,14 @@
-"""The states of a policy, and what it pays in them and between them."""
-
-from __future__ import annotations
+"""The states of a policy and what it pays; the disability model, and the seven products of Example 2.1."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
-Array = NDArray[np.float64]
+from orsaflow.core.curve import Array
+
 Transition = tuple[str, str]
 
 
@@ -72,7 +72,7 @@ class Payments:
         at_end: Mapping[str, float] | None = None,
         continuous: Mapping[str, ArrayLike] | None = None,
         on_transition: Mapping[Transition, ArrayLike] | None = None,
-    ) -> Payments:
+    ) -> "Payments":
         """One policy's payments by name. An amount is level, or has one value for each step."""
         size = len(chain.states)
         made = cls(np.zeros((steps + 1, size)), np.zeros((steps, size)), np.zeros((steps, len(chain.transitions))))
@@ -87,7 +87,7 @@ class Payments:
         return made
 
     @classmethod
-    def stack(cls, policies: list[Payments]) -> Payments:
+    def stack(cls, policies: list["Payments"]) -> "Payments":
         """Several policies' payments along a new first axis."""
         return cls(*(np.stack(parts) for parts in zip(*(policy.parts for policy in policies), strict=True)))
 
@@ -96,12 +96,62 @@ class Payments:
         """The three arrays, in the order of the fields."""
         return self.due, self.continuous, self.on_transition
 
-    def __getitem__(self, index: int | slice | tuple[slice | None, ...] | None) -> Payments:
+    def __getitem__(self, index: int | slice | tuple[slice | None, ...] | None) -> "Payments":
         return Payments(*(part[index] for part in self.parts))
 
-    def __add__(self, other: Payments) -> Payments:
+    def __add__(self, other: "Payments") -> "Payments":
         return Payments(*(ours + theirs for ours, theirs in zip(self.parts, other.parts, strict=True)))
 
-    def __mul__(self, factor: ArrayLike) -> Payments:
+    def __mul__(self, factor: ArrayLike) -> "Payments":
         """Scale by a number, or by an array over the leading axes."""
         return Payments(*(part * np.asarray(factor)[..., None, None] for part in self.parts))
+
+
+DISABILITY = Chain(
+    ("active", "disabled", "dead"),
+    (("active", "disabled"), ("active", "dead"), ("disabled", "active"), ("disabled", "dead")),
+)
+TRANSITIONS = tuple("_".join(transition) for transition in DISABILITY.transitions)
+
+
+def disability_chain(transfers: bool = False, lapses: bool = False) -> Chain:
+    """The paper's model, with a state of permanent disability, entered by transfer, and with lapses while active."""
+    more = [("disabled", "transferred"), ("transferred", "dead")] * transfers + [("active", "lapsed")] * lapses
+    states = dict.fromkeys([*DISABILITY.states, *(target for _, target in more)])
+    return Chain(tuple(states), (*DISABILITY.transitions, *more))
+
+
+def living(chain: Chain) -> list[str]:
+    """The states of a disability chain in which the policy is in force, `active` first."""
+    return [source for source, target in chain.transitions if target == "dead"]
+
+
+class Product(NamedTuple):
+    """A yearly annuity while disabled, and sums on death and on survival. Premiums are waived while disabled."""
+
+    title: str
+    annuity: float
+    on_death: float
+    on_survival: float
+
+    def benefits(self, chain: Chain, term: int) -> Payments:
+        """The annuity falls yearly in advance, and the death benefit at death."""
+        alive = living(chain)
+        return Payments.of(
+            chain,
+            term,
+            in_advance=dict.fromkeys(alive[1:], self.annuity),
+            at_end=dict.fromkeys(alive, self.on_survival),
+            on_transition={(state, "dead"): self.on_death for state in alive},
+        )
+
+
+PRODUCTS = {
+    "a": Product("Disability", 1000, 0, 0),
+    "b": Product("Disability and pure endowment", 1000, 0, 10_000),
+    "c": Product("Disability and temporary life", 1000, 10_000, 0),
+    "d": Product("Disability and endowment", 1000, 10_000, 10_000),
+    "e": Product("Pure endowment with waiver", 0, 0, 10_000),
+    "f": Product("Temporary life with waiver", 0, 10_000, 0),
+    "g": Product("Endowment with waiver", 0, 10_000, 10_000),
+}

@@ -1,15 +1,14 @@
-"""Kolmogorov's and Thiele's equations, solved exactly for forces that are constant within each step.
-
-Equation numbers are those of Christiansen, Denuit and Lazar, "The Solvency II square-root formula for systematic
-biometric risk" (2010).
-"""
+"""Kolmogorov's and Thiele's equations, solved exactly for forces that are constant within each step."""
 
 from dataclasses import dataclass
 
 import numpy as np
 
-from orsaflow.actuarial.multistate.chain import Array, Chain, Payments
-from orsaflow.actuarial.multistate.exponential import convolution, exponential, largest_norm
+from orsaflow.core.curve import Array
+from orsaflow.subjects.trend.multistate.chain import PRODUCTS, Chain, Payments
+
+_TERMS = 11
+_RADIUS = 0.25  # the first term left out is then below 2e-16
 
 
 @dataclass(frozen=True)
@@ -92,3 +91,45 @@ def _backward(moves: Array, due: Array) -> Array:
         move = moves[..., step, :-1, :]
         reserves[..., step, :] += np.matvec(move[..., :-1], reserves[..., step + 1, :]) + move[..., -1]
     return reserves
+
+
+def exponential(matrices: Array, norm: float | None = None) -> Array:
+    """`exp` of each matrix, by scaling, Taylor's series and squaring. SciPy's `expm` goes through them one by one.
+
+    The series of a block triangular matrix converges as fast as that of its diagonal blocks, so their `norm` may be
+    given: amounts of money above the diagonal then cost no squarings.
+    """
+    norm = largest_norm(matrices) if norm is None else norm
+    squarings = int(np.ceil(np.log2(max(norm / _RADIUS, 1))))
+    scaled, identity = matrices / 2.0**squarings, np.eye(matrices.shape[-1])
+    result = scaled / _TERMS + identity
+    for term in range(_TERMS - 1, 0, -1):
+        result = scaled @ result
+        result *= 1 / term
+        result += identity
+    for _ in range(squarings):
+        result = result @ result
+    return result
+
+
+def largest_norm(matrices: Array) -> float:
+    """The largest absolute row sum in a stack of matrices."""
+    return float(np.abs(matrices).sum(axis=-1).max(initial=0))
+
+
+def convolution(left: Array, middle: Array, right: Array, norm: float) -> Array:
+    """`∫ exp(left (1 - s)) middle exp(right s) ds` over [0, 1], as a corner of one larger exponential (Van Loan)."""
+    rows, columns = middle.shape[-2:]
+    stack = np.broadcast_shapes(left.shape[:-2], middle.shape[:-2], right.shape[:-2])
+    block = np.zeros((*stack, rows + columns, rows + columns))
+    block[..., :rows, :rows], block[..., :rows, rows:], block[..., rows:, rows:] = left, middle, right
+    return exponential(block, norm)[..., :rows, rows:]
+
+
+def priced_products(model: MarkovModel) -> tuple[Array, Payments]:
+    """Each product's equivalence premium, due yearly in advance while active, and its benefits less premiums."""
+    term = model.forces.shape[-2]
+    benefits = Payments.stack([product.benefits(model.chain, term) for product in PRODUCTS.values()])
+    unit = Payments.of(model.chain, term, in_advance={"active": 1})
+    premiums = model.equivalence_premium(benefits, unit, "active")
+    return premiums, benefits + unit * -premiums

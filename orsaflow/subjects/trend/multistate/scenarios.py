@@ -9,8 +9,8 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from orsaflow.actuarial.multistate.chain import Array, Chain, Payments
-from orsaflow.actuarial.multistate.exponential import convolution, largest_norm
+from orsaflow.subjects.trend.multistate.chain import Array, Chain, Payments
+from orsaflow.subjects.trend.multistate.markov import convolution, largest_norm
 
 Entries = dict[tuple[int, int], Array]
 _APART = 1e-7  # eigenvalues any closer would leave the closed form fewer than nine digits

@@ -5,54 +5,42 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
-from orsaflow.actuarial.multistate.chain import Array
-from orsaflow.actuarial.multistate.products import PRODUCTS, TRANSITIONS
-from orsaflow.actuarial.solvency.curve import Curve
-from orsaflow.actuarial.trend.book import Book, Outlook, product_book
-from orsaflow.actuarial.trend.panel import Panel
-from orsaflow.actuarial.trend.portfolio import grouped_query, portfolio_book, yearly_cover
-from orsaflow.actuarial.trend.projection import Projection, years_since
-from orsaflow.actuarial.valuation import in_force
-from orsaflow.actuarial.valuation.basis import Expenses
+from orsaflow.core.curve import Array, Curve
+from orsaflow.core.errors import NotEnoughDataError
+from orsaflow.core.remarks import listed
 from orsaflow.engine.context import Context
-from orsaflow.engine.stage import stage
-from orsaflow.errors import NotEnoughDataError
-from orsaflow.tasks.book import lapse_force
-from orsaflow.tasks.transition_panels import TRANSFER
-from orsaflow.tasks.trend import ADOPTED, cells_of, gaps_text
+from orsaflow.subjects.trend.book import Book, Outlook, product_book
+from orsaflow.subjects.trend.multistate.chain import PRODUCTS, TRANSITIONS
+from orsaflow.subjects.trend.panel import Panel
+from orsaflow.subjects.trend.portfolio import crossed, grouped_query, portfolio_book, yearly_cover
+from orsaflow.subjects.trend.queries.fits import ADOPTED, cells_of, gaps_text
+from orsaflow.subjects.trend.queries.panels import TRANSFER
+from orsaflow.subjects.trend.random_walk import Projection, years_since
+from orsaflow.subjects.valuation import in_force
+from orsaflow.subjects.valuation.queries.terms import lapse_force, read_terms
 
-BOOK_SETTINGS = ("valuation_date", "trend.ages", "trend.entry_age", "trend.term", "trend.technical_rate")
+_ALONE = "is measured for the model products alone"
+BOOK_SETTINGS = ("valuation_date", "trend.ages", "trend.entry_age", "trend.term", "trend.technical_rate", "trend.walk")
 _TRANSFERS_A_YEAR = 20  # ages are pooled until they average this many
 
 
-@stage(*BOOK_SETTINGS, "trend.method", "valuation")
-def trend_reserves(ctx: Context) -> None:
-    """Price the seven model products, and value the individual base, in the Markov model."""
-    _require_fits(ctx)
-    settings = ctx.study.trend
-    book, premiums = model_products(ctx)
-    products = pd.DataFrame({"product": list(PRODUCTS), "title": [product.title for product in PRODUCTS.values()]})
-    products = products.assign(entry_age=settings.entry_age, term=settings.term, technical_rate=settings.technical_rate)
-    products = products.assign(premium=premiums, reserve=book.value().round(6) + 0.0)
-    _write_reserves(ctx, book)
-    _note_ages(ctx, "model products", settings.entry_age, settings.entry_age + settings.term - 1)
-    if len(points := _contracts(ctx)):
-        cover = _cover(ctx, points)
-        ctx.write("trend_cover", cover)
-        products = pd.concat([products, pd.DataFrame([_portfolio_row(ctx, points, portfolio(ctx, cover))])])
-        _note_ages(ctx, "contracts", points.age.min() // 12, (points.age + points.months - 1).max() // 12)
-    ctx.write("trend_products", products)
-
-
-def _portfolio_row(ctx: Context, points: pd.DataFrame, book: Book) -> dict[str, object]:
-    return {
-        "product": "portfolio",
-        "title": "Contracts in force",
-        "term": book.years,
-        "technical_rate": np.nan if ctx.has("curve") else ctx.study.trend.technical_rate,
-        "premium": (points.premium + points.waived_premium).sum(),
-        "reserve": book.value()[0],
-    }
+def write_products(ctx: Context) -> None:
+    """Write the model products with their reserves, and the portfolio with its cover."""
+    settings, (book, premiums) = ctx.study.trend, model_products(ctx)
+    terms = {"entry_age": settings.entry_age, "term": settings.term, "technical_rate": settings.technical_rate}
+    rows = [
+        terms | {"product": name, "title": PRODUCTS[name].title, "premium": premium, "reserve": reserve}
+        for name, premium, reserve in zip(PRODUCTS, premiums, book.value.round(6) + 0.0, strict=True)
+    ]
+    write_reserves(ctx, book)
+    note_ages(ctx, "model products", settings.entry_age, settings.entry_age + settings.term - 1)
+    if len(points := contracts(ctx)):
+        ctx.write("trend_cover", cover := cover_of(ctx, points))
+        book, rate = portfolio(ctx, cover), np.nan if ctx.has("curve") else settings.technical_rate
+        row = {"product": "portfolio", "title": "Contracts in force", "term": book.years, "technical_rate": rate}
+        rows.append(row | {"premium": (points.premium + points.waived_premium).sum(), "reserve": book.value[0]})
+        note_ages(ctx, "contracts", points.age.min() // 12, (points.age + points.months - 1).max() // 12)
+    ctx.write("trend_products", pd.DataFrame(rows))
 
 
 def model_products(ctx: Context) -> tuple[Book, Array]:
@@ -79,6 +67,9 @@ def _outlook(ctx: Context, opening_ages: Array, years: int, lapse: float = 0.0) 
         trend = Projection(fitted_ages, log_rates, loading, rows.drift.iloc[0], int(rows.year.iloc[0]))
         number = TRANSITIONS.index(name)
         forces[..., number], loadings[..., number] = trend.along(ages, ctx.study.valuation_date)
+        if ctx.study.trend.walk == "state_space":
+            steps = ctx.query("FROM trend_measured_loadings WHERE transition = ? ORDER BY age", [name])
+            loadings[..., number] = np.interp(ages, steps.age, steps.loading)
     transfer: Array | float = 0.0
     if (cells := cells_of(ctx, TRANSFER)).events.sum():
         panel = Panel.from_cells(cells).pooled(_TRANSFERS_A_YEAR)
@@ -86,7 +77,8 @@ def _outlook(ctx: Context, opening_ages: Array, years: int, lapse: float = 0.0) 
     return Outlook(forces, loadings, transfer, lapse)
 
 
-def _require_fits(ctx: Context) -> None:
+def require_fits(ctx: Context) -> None:
+    """Skip the stage unless all four transitions have a trend."""
     gaps = ctx.query("FROM trend_gaps WHERE method = ?", [ctx.study.trend.method])
     permanent = ctx.value("SELECT sum(events) = 0 FROM transition_panels WHERE transition = 'disabled_active'")
     if permanent:
@@ -105,52 +97,66 @@ def _require_fits(ctx: Context) -> None:
             )
 
 
-def _write_reserves(ctx: Context, book: Book) -> None:
+def write_reserves(ctx: Context, book: Book) -> None:
+    """Write the products' reserves, probabilities and sums at risk."""
     model, chain, years = book.model(), book.chain, range(book.years + 1)
     reserves = model.reserves(book.payments)[:, 0]
     probabilities = np.broadcast_to(model.probabilities()[0, :, 0], reserves.shape)
-    keys = pd.MultiIndex.from_product([book.products, years, chain.states], names=["product", "year", "state"])
-    ctx.write(
-        "trend_states", keys.to_frame(index=False).assign(probability=probabilities.ravel(), reserve=reserves.ravel())
-    )
-    transitions = ["_".join(transition) for transition in chain.transitions]
-    keys = pd.MultiIndex.from_product([book.products, years[1:], transitions], names=["product", "year", "transition"])
-    ctx.write("trend_sums_at_risk", keys.to_frame(index=False).assign(amount=model.sums_at_risk(book.payments).ravel()))
+    transitions, at_risk = ["_".join(pair) for pair in chain.transitions], model.sums_at_risk(book.payments)
+    states = crossed(product=book.products, year=years, state=chain.states)
+    moves = crossed(product=book.products, year=years[1:], transition=transitions)
+    ctx.write("trend_states", states.assign(probability=probabilities.ravel(), reserve=reserves.ravel()))
+    ctx.write("trend_sums_at_risk", moves.assign(amount=at_risk.ravel()))
 
 
-def _contracts(ctx: Context) -> pd.DataFrame:
+def contracts(ctx: Context) -> pd.DataFrame:
     """The valuation's model points. Where it could not run, the contracts are grouped here."""
     if ctx.has("model_points"):
         points = ctx.query("FROM model_points WHERE business = 'contracts'")
     elif ctx.has("individuals"):
-        settings = ctx.study.valuation
-        rows = in_force.contracts(ctx.study.valuation_date, settings.cover_end_age, settings.premium_waiver)
+        rows = in_force.contracts(ctx.study.valuation_date, read_terms(ctx))
         points = ctx.query(grouped_query(rows))
     else:
-        ctx.note(
-            "info", "Trend risk is measured for the model products alone. Add inputs.individuals for the portfolio."
-        )
+        ctx.note("info", f"Trend risk {_ALONE}. Add inputs.individuals for the portfolio.")
         return pd.DataFrame()
     points = points[points.months > 0]
     if not points[["disability", "death", "instalment", "survival"]].to_numpy().any():
-        ctx.note(
-            "warning", "No contract in force has a benefit, so trend risk is measured for the model products alone."
-        )
+        ctx.note("warning", f"No contract in force has a benefit, so trend risk {_ALONE}.")
         return pd.DataFrame()
     return points
 
 
-def _cover(ctx: Context, points: pd.DataFrame) -> pd.DataFrame:
+def cover_of(ctx: Context, points: pd.DataFrame) -> pd.DataFrame:
+    """The table `trend_cover` of some model points."""
     settings, rate = ctx.study.valuation, ctx.study.trend.technical_rate
     if not ctx.has("curve"):
         ctx.note("fallback", f"There is no curve, so the portfolio's trend risk is discounted at {rate:.2%}.")
     if (lapse := lapse_force(ctx)) is None:
         ctx.note("fallback", "No lapse is recorded and valuation.lapse_rate is not set, so trend risk assumes none.")
+    if terms := _terms_left_out(ctx):
+        ctx.note(
+            "fallback",
+            f"Trend risk leaves out {listed(terms)}, so the portfolio's VaR is a rough guide. Of its figures, only the "
+            "correlation reaches the own view.",
+        )
     curve = Curve.from_frame(ctx.frame("curve")) if ctx.has("curve") else Curve.flat(rate)
-    return yearly_cover(points, curve, Expenses(**settings.expenses.model_dump()), lapse or 0.0)
+    return yearly_cover(points, curve, settings.expenses, lapse or 0.0)
 
 
-def _note_ages(ctx: Context, what: str, youngest: float, oldest: float) -> None:
+def _terms_left_out(ctx: Context) -> list[str]:
+    """The products' terms that a Markov model with one basis for all cannot hold."""
+    block = ctx.study.valuation
+    found = []
+    for terms in [block, *map(block.of, ctx.study.products.values())]:
+        found += ["the limit on a claim's length"] * bool(terms.benefit_months)
+        found += ["the indexation of benefits"] * bool(terms.indexation)
+        found += ["benefits paid after a contract's renewal date"] * (terms.boundary == "renewal")
+        differs = (terms.expenses, terms.lapse_rate) != (block.expenses, block.lapse_rate)
+        found += ["each product's own expenses and lapses"] * differs
+    return found
+
+
+def note_ages(ctx: Context, what: str, youngest: float, oldest: float) -> None:
     """Tell where ages pass those that every fit covers."""
     low, high = ctx.db.execute(
         """SELECT greatest(max(low), $1), least(min(high), $2) FROM (

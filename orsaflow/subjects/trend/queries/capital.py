@@ -6,30 +6,27 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from orsaflow.actuarial.experience.remarks import listed
-from orsaflow.actuarial.multistate.chain import Array
-from orsaflow.actuarial.multistate.products import PRODUCTS, TRANSITIONS
-from orsaflow.actuarial.solvency.aggregation import aggregate, square_root
-from orsaflow.actuarial.trend.book import Book
-from orsaflow.actuarial.trend.capital import LinearLoss, losses_without_simulation
-from orsaflow.actuarial.trend.monte_carlo import monte_carlo_var
-from orsaflow.actuarial.trend.qis5 import shock_losses
+from orsaflow.core.aggregation import aggregate, square_root
+from orsaflow.core.curve import Array
+from orsaflow.core.remarks import listed
+from orsaflow.core.resources import documents
+from orsaflow.core.rules import Correlation, RuleSet
 from orsaflow.engine.context import Context
-from orsaflow.engine.stage import stage
-from orsaflow.resources import documents
-from orsaflow.rules import Correlation
-from orsaflow.tasks.trend_reserves import BOOK_SETTINGS, model_products, portfolio
+from orsaflow.subjects.trend.book import Book
+from orsaflow.subjects.trend.capital import LinearLoss, losses_without_simulation, shock_losses
+from orsaflow.subjects.trend.monte_carlo import monte_carlo_var
+from orsaflow.subjects.trend.multistate.chain import PRODUCTS, TRANSITIONS
+from orsaflow.subjects.trend.state_space import RECOVERABLE_ABOVE
 
 _TABLES = {"run_off": "trend_var", "one_year": "trend_var_one_year"}
 _COLUMNS = ["product", "asymptotic", "gradient_ascent", "design_point", "monte_carlo", "lower", "upper", "correlation"]
 _NONLINEAR = 0.25
 
 
-@stage(*BOOK_SETTINGS, "trend.paths", "seed")
-def trend_capital(ctx: Context) -> None:
-    """Compute the VaR of trend risk by four methods, and the correlations that it implies."""
-    books = [model_products(ctx)[0]] + ([portfolio(ctx, ctx.frame("trend_cover"))] if ctx.has("trend_cover") else [])
-    pairs = ctx.frame("trend_covariance").pivot(index="transition", columns="other", values="covariance")
+def write_var(ctx: Context, books: list[Book]) -> dict[tuple[str, str], LinearLoss]:
+    """Write the VaR by each method over both horizons, and give the linear losses by product and horizon."""
+    used = "trend_covariance" if ctx.study.trend.walk == "paper" else "trend_state_space_covariance"
+    pairs = ctx.frame(used).pivot(index="transition", columns="other", values="covariance")
     covariance = pairs.reindex(index=TRANSITIONS, columns=TRANSITIONS, fill_value=0.0).to_numpy()
     slopes = [book.sensitivities() for book in books]
     linear: dict[tuple[str, str], LinearLoss] = {}
@@ -44,42 +41,51 @@ def trend_capital(ctx: Context) -> None:
             for name, loss, pair, estimate in zip(book.products, losses, exact, simulated, strict=True):
                 linear[name, horizon] = loss
                 rows.append((name, loss.asymptotic_var, *pair, *estimate, loss.implied_correlation))
-        var = pd.DataFrame(rows, columns=_COLUMNS)
-        ctx.write(table, var)
-        if horizon == "run_off":
-            _write_doubt(ctx, "portfolio" in _nonlinear(ctx, var))
-    _write_parts(ctx, linear)
-    ctx.write("trend_qis5", pd.concat(_qis5(book, linear) for book in books))
+        ctx.write(table, pd.DataFrame(rows, columns=_COLUMNS))
+    return linear
 
 
-def _write_doubt(ctx: Context, nonlinear: bool) -> None:
+def write_dependence(ctx: Context, rules: RuleSet) -> None:
+    """Offer the own view the portfolio's correlation of mortality with disability, where the data can show it."""
+    var, doubt = ctx.query("FROM output.trend_var"), None
+    if "portfolio" in _nonlinear(ctx, var):
+        doubt = "which is of first order, while the portfolio's loss is far from linear"
     if ctx.value("SELECT bool_or(noisy) FROM trend_walk"):
         doubt = "which sampling noise makes unreliable"
-    elif nonlinear:
-        doubt = "which is of first order, while the portfolio's loss is far from linear"
-    else:
-        return
-    ctx.write("model_doubts", pd.DataFrame([{"model": "dependence", "doubt": doubt}]))
+    rows = pd.DataFrame({"implied": var.correlation[var["product"] == "portfolio"].dropna()})
+    thin, prescribed = ctx.query("FROM trend_state_space WHERE thin"), rules.correlations.bscr.between("life", "health")
+    if len(rows) and len(thin):
+        ctx.note(
+            "fallback",
+            "The own view keeps the prescribed correlation of mortality with disability, as events are too few to show "
+            f"one. That takes over {RECOVERABLE_ABOVE:,} a year in each transition, and there are about "
+            f"{listed(f'{row.yearly_events:,.0f} in {row.transition}' for row in thin.itertuples())}. Give a larger "
+            "population's figures in inputs.transitions.",
+        )
+    correlation = rows.implied if thin.empty else prescribed
+    ctx.write("trend_dependence", rows.assign(recoverable=thin.empty, correlation=correlation))
+    if doubt:
+        ctx.write("model_doubts", pd.DataFrame([{"model": "dependence", "doubt": doubt}]))
 
 
-def _write_parts(ctx: Context, linear: dict[tuple[str, str], LinearLoss]) -> None:
-    scrs, correlations, sensitivities = [], [], []
+def write_parts(ctx: Context, linear: dict[tuple[str, str], LinearLoss]) -> None:
+    """Write the linear losses' parts, correlations and sensitivities."""
+    scrs, correlations, slopes = [], [], []
     for key, loss in linear.items():
         amounts: Array = np.concatenate([loss.transition_scrs, loss.module_scrs])
         scrs += [(*key, *part) for part in zip((*TRANSITIONS, "death", "disability"), amounts, strict=True)]
         matrix = loss.transition_correlations
         correlations += [(*key, TRANSITIONS[j], TRANSITIONS[k], matrix[j, k]) for j, k in combinations(range(4), 2)]
         if key[1] == "run_off":
-            sensitivities += [(key[0], n, TRANSITIONS[j], g) for (n, j), g in np.ndenumerate(loss.sensitivities)]
+            slopes += [(key[0], n, TRANSITIONS[j], g) for (n, j), g in np.ndenumerate(loss.sensitivities)]
     keys = ["product", "horizon"]
     ctx.write("trend_scr", pd.DataFrame(scrs, columns=[*keys, "risk", "amount"]))
     ctx.write("trend_correlations", pd.DataFrame(correlations, columns=[*keys, "transition", "other", "correlation"]))
-    ctx.write(
-        "trend_sensitivities", pd.DataFrame(sensitivities, columns=["product", "year", "transition", "sensitivity"])
-    )
+    ctx.write("trend_sensitivities", pd.DataFrame(slopes, columns=["product", "year", "transition", "sensitivity"]))
 
 
-def _qis5(book: Book, linear: dict[tuple[str, str], LinearLoss]) -> pd.DataFrame:
+def qis5(book: Book, linear: dict[tuple[str, str], LinearLoss]) -> pd.DataFrame:
+    """A book's rows of `trend_qis5`."""
     rules = documents("data", "rules")["qis5"]
     matrix, losses = Correlation(**rules["correlations"]["life"]), shock_losses(book, rules["life"])
     rows: list[dict[str, Any]] = []

@@ -2,49 +2,20 @@
 
 import pandas as pd
 
-from orsaflow.actuarial.experience import periods, spells
-from orsaflow.actuarial.experience.cells import active_cells
-from orsaflow.actuarial.experience.day_count import DAYS_IN_YEAR, OLDEST_AGE, exposure_by_age_and_year, sql_date
-from orsaflow.actuarial.experience.deferred import deferred_distribution, share_seen
-from orsaflow.actuarial.experience.kaplan_meier import CAUSES
-from orsaflow.actuarial.experience.remarks import listed, span
+from orsaflow.core.day_count import DAYS_IN_YEAR, OLDEST_AGE, exposure_by_age_and_year, sql_date
+from orsaflow.core.remarks import listed, span
 from orsaflow.engine.context import Context
-from orsaflow.engine.stage import stage
-from orsaflow.errors import NotEnoughDataError
-from orsaflow.tasks.claim_exposure import days_in_claim
-from orsaflow.tasks.experience import complete_years
+from orsaflow.subjects.experience import periods
+from orsaflow.subjects.experience.cells import active_cells
+from orsaflow.subjects.experience.kaplan_meier import CAUSES
+from orsaflow.subjects.experience.queries import spells
+from orsaflow.subjects.experience.queries.delays import share_counted
+from orsaflow.subjects.experience.queries.exposure import days_in_claim
+from orsaflow.subjects.experience.queries.years import complete_years
 
 TRANSFER = "disabled_transferred"
 _EXITS = {"recovered": "disabled_active", "died": "disabled_dead", "transferred": TRANSFER}
 _EVERY_AGE = (0, OLDEST_AGE)
-
-
-@stage(
-    "valuation_date",
-    "first_year",
-    "claim_ages",
-    "experience.reporting_lag_months",
-    "experience.deferred_days",
-    "trend.min_years",
-)
-def transition_panels(ctx: Context) -> None:
-    """Count each transition's events and exposure by age and year."""
-    given = _from_file(ctx) if ctx.has("transitions") else {}
-    wanted = {"active_disabled", "active_dead", *_EXITS.values()} - given.keys()
-    if "disabled_active" in given:  # the file's disabled lives include the permanently disabled
-        wanted.remove(TRANSFER)
-    derived = _from_bases(ctx, wanted) if ctx.has("claims") and ctx.has("observed_years") else {}
-    panels = [
-        cells.assign(transition=name, source=source)
-        for source, found in (("file", given), ("bases", derived))
-        for name, cells in found.items()
-        if len(cells)
-    ]
-    if not panels:
-        raise NotEnoughDataError("no transition has exposure in a whole calendar year up to the valuation date")
-    ctx.write("transition_panels", pd.concat(panels).sort_values(["transition", "age", "year"]))
-    if given and derived:
-        ctx.note("info", f"The transitions file replaces the bases for {listed(given)}.")
 
 
 def _from_file(ctx: Context) -> dict[str, pd.DataFrame]:
@@ -66,7 +37,7 @@ def _from_bases(ctx: Context, wanted: set[str]) -> dict[str, pd.DataFrame]:
     today, settings = ctx.study.valuation_date, ctx.study.experience
     complete = complete_years(ctx)
     years = periods.series_years(complete.get("claims", range(0)), today, settings.reporting_lag_months)
-    counted = spells.outlasting(spells.disability_spells(today), settings.deferred_days)
+    counted = spells.counted(ctx.study)
     found = {}
 
     def tabulate(name: str, cover: pd.DataFrame, absent: pd.DataFrame, events: str, years: range) -> None:
@@ -84,9 +55,8 @@ def _from_bases(ctx: Context, wanted: set[str]) -> dict[str, pd.DataFrame]:
         in_claim = days_in_claim(ctx, "start_date")
         tabulate("active_disabled", cover, in_claim, spells.events_by_age(counted, "start_date"), shared)
         tabulate("active_dead", cover, in_claim, spells.active_death_claims(), shared)
-        if (onsets := found.get("active_disabled")) is not None:  # the latest claims may still be deferred
-            deferred = deferred_distribution(ctx.query(spells.deferred_periods(counted, shared, today)))
-            onsets["exposure"] *= share_seen(deferred, onsets.year, today)
+        if (onsets := found.get("active_disabled")) is not None:  # the latest claims may not be on file yet
+            onsets["exposure"] *= share_counted(ctx, onsets)
     if years and wanted & set(_EXITS.values()):
         days = ctx.query(
             exposure_by_age_and_year(counted, "(start_date + deferred::INTEGER)", "last_date", None, today)
@@ -122,3 +92,13 @@ def _settled_years(ctx: Context, counted: str, years: range) -> range:
         early = span(range(first, min(int(settled), years.stop)))
         ctx.note("warning", f"The trend in recovery needs {early}, though {why}. It may show a fall that is not real.")
     return range(first, years.stop)
+
+
+def given_and_derived(ctx: Context) -> tuple[dict[str, pd.DataFrame], dict[str, pd.DataFrame]]:
+    """The cells of the transitions that the file gives, and of the others from the bases."""
+    given = _from_file(ctx) if ctx.has("transitions") else {}
+    wanted = {"active_disabled", "active_dead", *_EXITS.values()} - given.keys()
+    if "disabled_active" in given:  # the file's disabled lives include the permanently disabled
+        wanted.remove(TRANSFER)
+    derived = _from_bases(ctx, wanted) if ctx.has("claims") and ctx.has("observed_years") else {}
+    return given, derived

@@ -23,3 +23,11 @@ fails:
   ended_spell_has_outcome: B14,,1980-05-05,2020-01-01,,2020-03-01,,,
   open_spell_has_cover: B15,,1980-05-05,2020-01-01,,,ongoing,,2025-12-30
   ongoing_spell_followed_to_date: B16,,1980-05-05,2020-01-01,,2025-12-30,ongoing,,
+  reported_by_valuation_date:
+    instead: |
+      birth_date,start_date,report_date
+      1980-05-05,2025-12-01,2026-01-01
+  reported_after_start:
+    instead: |
+      birth_date,start_date,report_date
+      1980-05-05,2025-12-01,2025-11-30

@@ -5,6 +5,13 @@ good: |
 fails:
   starts_by_valuation_date: B1,1980-05-05,2026-01-01,,,,,,,,
   exits_by_valuation_date: B2,1980-05-05,2010-01-01,2026-01-01,died,,,,,,
+  active_contract_has_no_exit: C1,1980-05-05,2010-01-01,2025-12-31,Active,,,,,,
+  active_contract_has_not_left: C2,1980-05-05,2010-01-01,2025-06-30,Active,,,,,,
+  exit_is_not_the_extract:
+    instead: |
+      birth_date,start_date,exit_date
+      1980-05-05,2010-01-01,2025-12-15
+      1981-05-05,2010-01-01,2025-12-15
   insured_is_not_a_child: B3,2000-05-05,2010-01-01,,,,,,,,
   starts_after_birth: B4,1980-05-05,1980-05-04,,,,,,,,
   exits_after_start: B5,1980-05-05,2010-01-01,2009-12-31,lapsed,,,,,,
@@ -25,3 +32,11 @@ fails:
   other_exit_has_date: B18,1980-05-05,2010-01-01,,other,,,,,,
   exit_has_reason: B19,1980-05-05,2010-01-01,2020-01-01,,,,,,,
   loan_has_maturity: B20,1980-05-05,2010-01-01,,,,,,,,0.03
+  surrender_value_not_negative:
+    instead: |
+      birth_date,start_date,surrender_value
+      1980-05-05,2010-01-01,-1
+  count_is_positive:
+    instead: |
+      birth_date,start_date,count
+      1980-05-05,2010-01-01,0

@@ -1,0 +1,70 @@
+row: a holding at the valuation date. The list of assets S.06.02 is read as it is
+columns:
+  asset_id:
+    type: text
+    required: true
+    about: Identifier; a fund's is that of its look-through file
+    aliases: [isin, asset, asset code, security id, holding id, instrument id, id]
+  kind:
+    type: code
+    required: true
+    about: What it is. The first two kinds are an EEA state's and another state's debt, each in its own currency
+    aliases: [asset kind, asset class, asset type]
+    hints: [type, category, class]
+    codes:
+      government_bond: [government bonds]
+      other_government_bond: [other government bonds]
+      public_bond: []
+      corporate_bond: [corporate bonds]
+      covered_bond: [covered bonds]
+      deposit: [deposits, term deposit]
+      loan: [loans]
+      defaulted_loan: []
+      equity_type_1: [type 1 equity]
+      equity_type_2: [type 2 equity]
+      long_term_equity: []
+      strategic_equity: []
+      infrastructure_project: []
+      infrastructure_company: []
+      property: [real estate]
+      cash: [cash at bank]
+      notes_and_coin: []
+      receivable: [receivables]
+      overdue_receivable: [overdue receivables]
+      fund: [funds]
+      derivative: [derivatives]
+      other: []
+  market_value:
+    type: number
+    required: true
+    about: Value with accrued interest, in the study's currency
+    aliases: [fair value, dirty value, solvency ii value, valeur de marché, Marktwert, marktwaarde]
+    hints: [value, amount, mv]
+  currency: {type: text, about: "Three-letter code of the currency of the exposure", aliases: [ccy, devise, Währung, valuta]}
+  issuer:
+    type: text
+    about: The issuer's or bank's corporate group
+    aliases: [issuer group, issuer name, counterparty, émetteur, Emittent]
+  issuer_code: {type: text, about: "The group's LEI, which joins names that are spelt apart", aliases: [lei, issuer lei]}
+  sector: {type: text, about: "The issuer's sector, as a NACE code or a name", aliases: [nace, nace code, issuer sector, secteur]}
+  credit_step:
+    type: code
+    about: Credit quality step; empty if unrated
+    aliases: [credit quality step, cqs]
+    hints: [rating]
+    codes: {"0": ["0.0"], "1": ["1.0"], "2": ["2.0", 2a], "3": ["3.0", 3a, 3b], "4": ["4.0"], "5": ["5.0"], "6": ["6.0"]}
+    empty: ["9", "9.0", nr, unrated, not rated]
+  duration: {type: number, unit: years, about: Modified duration, aliases: [modified duration, mod duration, spread duration]}
+  nominal: {type: number, about: "Amount to be repaid, in the study's currency", aliases: [par, par amount, face value, nominal amount]}
+  coupon: {type: number, unit: fraction, about: "Yearly rate on the nominal, paid on the maturity's anniversary", aliases: [coupon rate]}
+  frequency: {type: number, unit: count, about: "Coupons a year, if not 1", aliases: [coupon frequency]}
+  maturity_date: {type: date, about: Day of repayment, aliases: [maturity, redemption date, échéance, Fälligkeit]}
+  rate_type:
+    type: code
+    about: How the coupon is set
+    aliases: [coupon type, interest rate type]
+    codes: {fixed: [fix, zero], floating: [float, frn, variable], linked: [inflation linked, index linked]}
+  name: {type: text, about: The holding's name, aliases: [title, description, security name, instrument name]}
+  cic: {type: text, about: "Complementary identification code, which places it in the balance sheet's rows", aliases: [cic code]}
+  participation: {type: code, about: Whether it is a participation, codes: {"yes": ["true"], "no": ["false"]}}
+  unit_linked: {type: code, about: "Whether it backs unit-linked contracts, and is so left out", codes: {"yes": ["true"], "no": ["false"]}}

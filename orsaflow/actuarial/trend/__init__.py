@@ -1,1 +1,0 @@
-"""Lee-Carter models of the transition rates, and their dynamics."""

@@ -1,0 +1,130 @@
+"""A study's figures before and after a change. The stages are a run's own, so the figures are those of a full run."""
+
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import ExitStack, contextmanager
+from dataclasses import dataclass, field
+from datetime import date
+from pathlib import Path
+
+from orsaflow.closing.finish import finish
+from orsaflow.closing.standard_view import StandardViewRunner
+from orsaflow.core.errors import InputError, OrsaflowError
+from orsaflow.engine.run import DirectRunner, drive, recorded_run
+from orsaflow.engine.stage import Dag
+from orsaflow.store.files import remove
+from orsaflow.store.home import Store
+from orsaflow.store.runs import RunRecord, StageRecord, open_tables
+from orsaflow.store.tables import Tables
+from orsaflow.study.load import load_study
+from orsaflow.study.model import Study
+from orsaflow.subjects.modules import MAIN_MODULES
+from orsaflow.subjects.solvency.queries.capital import NO_OWN_SHOCKS
+
+SCENARIO = "what_if"
+
+
+@dataclass(frozen=True)
+class Side:
+    """The standard view on the valuation date, and the lowest ratio over the plan. Without assets there is no ratio."""
+
+    scr: float
+    ratio: float | None
+    own_funds: float | None
+    lowest_ratio: float | None
+    modules: dict[str, float]
+    lacks: str | None
+
+
+@dataclass(frozen=True)
+class WhatIf:
+    """`scenarios` has each of the study's scenarios that was changed, as it strikes. `warnings` are the new ones."""
+
+    before: Side
+    after: Side
+    scenarios: dict[str, Side] = field(default_factory=dict)
+    warnings: list[str] = field(default_factory=list)
+    report: Path | None = None
+
+
+@contextmanager
+def passing_run(study: Study, store: Store) -> Iterator[RunRecord]:
+    """A what-if's run, which keeps `prune` away while it lasts. Unless it publishes, it leaves no record."""
+    run = None
+    try:
+        with recorded_run(study, store, kind="what-if") as run:
+            yield run
+    finally:
+        if run and not run.published:
+            remove(store.runs / run.id)
+
+
+def what_if(
+    dag: Dag,
+    path: Path,
+    day: date | None,
+    changes: Sequence[str],
+    scenario: Sequence[str],
+    store: Store,
+    report: bool = False,
+    progress: Callable[[StageRecord], None] = lambda stage: None,
+) -> WhatIf:
+    """`changes` are settings, and `scenario` the changes of one stress that strikes afterwards, each as key=value."""
+    changes = [*changes, *(f"stresses.scenarios.{SCENARIO}.{change}" for change in scenario)]
+    old, new = load_study(path, day), load_study(path, day, changes)
+    struck = [name for name, stress in new.stresses.scenarios.items() if old.stresses.scenarios.get(name) != stress]
+    if struck and not report:  # each scenario is computed by itself, so the others can be left out
+        only = {
+            "scenarios": {name: new.stresses.scenarios[name] for name in struck},
+            "defaults": False,
+            "reverse": False,
+        }
+        new = new.model_copy(update={"stresses": new.stresses.model_copy(update=only)})
+    # A study that a run would refuse gets no figure here either.
+    wanted = ["position", "projection", *(name for name, node in dag.nodes.items() if node.stage.checks)]
+    with ExitStack() as stack:
+
+        def results(study: Study, part: Dag) -> tuple[RunRecord, Tables]:
+            run = stack.enter_context(passing_run(study, store))
+            runner = DirectRunner if report else StandardViewRunner
+            drive(part, study, store, run, runner(study, store), progress=progress)
+            if run.error:
+                raise (InputError if run.bad_input else OrsaflowError)(run.error, aside=run.aside)
+            for needed in ("position", *(["stresses"] if study is new and struck else [])):
+                if not run.stages[needed].done:
+                    raise InputError(f"There is nothing to compare: the stage {needed} {run.stages[needed].message}.")
+            names = ("scr", "position", "projection", "stresses", "stress_modules", "notes")
+            return run, stack.enter_context(open_tables(store, run, *names))
+
+        _, before = results(old, dag.up_to(*wanted))
+        run, after = results(new, dag if report else dag.up_to(*wanted, *["stresses"] * bool(struck)))
+        if report:
+            finish(store, run, new, dag)
+        known, scenarios = _warnings(before), {name: _side(after, name) for name in struck}
+        known += [] if report else [NO_OWN_SHOCKS]  # they may have been passed over
+        return WhatIf(
+            _side(before),
+            scenarios.pop(SCENARIO) if scenario else _side(after),
+            scenarios,
+            [message for message in _warnings(after) if message not in known],
+            store.runs / run.id / "report.html" if report else None,
+        )
+
+
+def _warnings(tables: Tables) -> list[str]:
+    rows = (
+        tables.db.execute("SELECT message FROM notes WHERE level <> 'info'").fetchall() if tables.has("notes") else []
+    )
+    return [message for (message,) in rows]
+
+
+def _side(tables: Tables, scenario: str = "base") -> Side:
+    sources = ("position WHERE view = ?", "scr WHERE view = ?", "standard")
+    if scenario != "base":
+        sources = ("stresses WHERE scenario = ?", "stress_modules WHERE scenario = ?", scenario)
+    totals, modules, key = sources
+    ((scr, ratio, own_funds),) = tables.db.execute(f"SELECT scr, ratio, own_funds FROM {totals}", [key]).fetchall()
+    amounts = dict(tables.db.execute(f"SELECT module, amount FROM {modules}", [key]).fetchall())
+    planned = tables.has("projection")
+    lowest = tables.value("SELECT min(ratio) FROM projection WHERE scenario = ?", [scenario]) if planned else None
+    lacks = tables.value("SELECT lacks FROM position WHERE view = 'standard'")
+    return Side(scr, ratio, own_funds, lowest, {name: amounts[name] for name in MAIN_MODULES if name in amounts}, lacks)

@@ -1,0 +1,60 @@
+"""What all settings share."""
+
+from typing import Annotated, Any, Literal
+
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, field_validator
+
+
+class Settings(BaseModel):
+    """A block of the study file. Each field's docstring is its entry in the manual."""
+
+    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False, use_attribute_docstrings=True)
+
+
+def _ascending(pair: tuple[int, int]) -> tuple[int, int]:
+    if pair[0] > pair[1]:
+        raise ValueError("give the lower age first")
+    return pair
+
+
+Probability = Annotated[float, Field(ge=0, le=1)]
+Amount = Annotated[float, Field(ge=0)]
+Age = Annotated[int, Field(ge=0, le=120)]
+AgeRange = Annotated[tuple[Age, Age], AfterValidator(_ascending)]
+LARGEST_RATE = 0.25
+
+
+def _a_fraction(rate: float) -> float:
+    if abs(rate) > LARGEST_RATE:
+        raise ValueError(f"write the rate as a fraction of at most {LARGEST_RATE}, such as 0.02 for 2%")
+    return rate
+
+
+def as_list(value: Any) -> Any:
+    """Let one value stand for a list of one."""
+    return value if isinstance(value, list | tuple) else [value]
+
+
+Rate = Annotated[float, AfterValidator(_a_fraction)]
+ByYear = Annotated[tuple[float, ...], BeforeValidator(as_list), Field(min_length=1)]
+AmountsByYear = Annotated[tuple[Amount, ...], BeforeValidator(as_list), Field(min_length=1)]
+
+
+class Rules(Settings):
+    """The choice of rule set, and the points of law that the insurer should confirm."""
+
+    set: Literal["by_date", "current", "2027"] = "by_date"
+    """The rule set: that in force on each date, or one for all dates. The `2027` set applies from 30 January 2027."""
+    absolute_mcr: Amount | None = None
+    """Absolute floor of the MCR, in the study's money. If empty, the Directive's amount in euros for the business
+    written, as indexed in 2021. Unconfirmed: whether it has been indexed since."""
+    interest_rise_2027: Literal["signed", "unsigned"] = "signed"
+    """Unconfirmed: the form of the 2027 rise in rates, r + s r + b (signed) or r + s |r| + b (unsigned). They differ
+    only for negative rates."""
+    first_smoothing_point: int | None = Field(None, ge=1, le=100)
+    """Maturity beyond which the 2027 rules extrapolate a shocked curve; the euro's 20 years if empty."""
+
+    @field_validator("set", mode="before")
+    @classmethod
+    def _year_as_name(cls, value: Any) -> Any:
+        return str(value) if isinstance(value, int) else value

@@ -1,0 +1,1 @@
+"""The toolkit of documents: blocks, charts and their rendering. It knows no subject."""

@@ -1,0 +1,100 @@
+"""Tell which input a file holds, from its columns and its name."""
+
+import csv
+from collections.abc import Iterator, Mapping
+from contextlib import suppress
+from dataclasses import replace
+from itertools import islice
+from pathlib import Path
+
+import duckdb
+
+from orsaflow.core.errors import InputError
+from orsaflow.inputs.layouts import Layout
+from orsaflow.inputs.reading.columns import holds_data, match_columns
+from orsaflow.inputs.reading.encodings import start_of
+from orsaflow.inputs.reading.files import open_sheet, unpacked
+from orsaflow.inputs.reading.guesses import EVIDENT, resemblance
+from orsaflow.inputs.reading.sheet import THEIR_COLUMN, DamageError, Opener, Reading
+from orsaflow.inputs.reading.typed_formats import SAS_MARK, SAS_TRANSPORT_MARK
+from orsaflow.inputs.reading.wide import lengthened
+from orsaflow.inputs.reading.words import SPELLINGS, fold, words
+from orsaflow.inputs.reading.workbooks import is_workbook, opened
+from orsaflow.inputs.sources import Source
+
+_SAMPLE_ROWS, _SAMPLE_BYTES = 200, 30_000
+Ranking = list[tuple[float, str]]
+
+
+def recognise(
+    db: duckdb.DuckDBPyConnection, path: Path, among: list[Layout], openers: Mapping[str, Opener], scratch: Path
+) -> dict[str | None, Ranking]:
+    """For the file, or each of several sheets, the inputs that it could be with their scores, the likeliest first."""
+    reading = Reading(path, among[0], Source(file=path.name), scratch, "inputs", siblings=[path], eager=True)
+    plain = next(unpacked(reading))
+    for layout in (layout for layout in among if layout.name in openers):
+        with suppress(InputError):
+            if openers[layout.name](plain, replace(reading, layout=layout)) is not None:
+                return {None: [(100.0, layout.name)]}
+    found = {}
+    for sheet, sample in _samples(db, plain, reading):
+        name = set(words(f"{path.name} {sheet or ''}"))
+        scores = [(_score(db, replace(reading, path=sample, layout=layout), name), layout.name) for layout in among]
+        found[sheet] = sorted((each for each in scores if each[0] > 0), key=lambda each: -each[0])
+    return found
+
+
+def _samples(db: duckdb.DuckDBPyConnection, path: Path, reading: Reading) -> Iterator[tuple[str | None, Path]]:
+    """The first rows of a file or of each visible sheet, as a text file, so that a large one is opened only once."""
+    sample = reading.scratch / "sample"
+    tables: dict[str | None, list[list[str]]] = {}
+    if is_workbook(path):
+        with opened(path, reading.name) as book:
+            for name in book.visible:
+                tables[name if len(book.sheet_names) > 1 else None] = list(islice(book.texts(name), _SAMPLE_ROWS))
+    elif start_of(path).startswith((b"PAR1", SAS_MARK, SAS_TRANSPORT_MARK)):
+        try:
+            sheet = open_sheet(db, reading)
+        except (duckdb.Error, DamageError):
+            raise reading.refusal("it is damaged or cut short. Copy or export it again.") from None
+        tables[None] = [sheet.header, *sheet.head[:_SAMPLE_ROWS]]
+    else:
+        with path.open("rb") as file:
+            sample.write_bytes(file.read(_SAMPLE_BYTES))
+        # Whole lines only, and in UTF-16 whole characters.
+        if path.stat().st_size > _SAMPLE_BYTES and b"\0" not in (start := sample.read_bytes()):
+            sample.write_bytes(start[: max(start.rfind(b"\n"), start.rfind(b"\r")) + 1])
+        yield None, sample
+    for tab, rows in tables.items():
+        with sample.open("w", encoding="utf-8", newline="") as text:
+            csv.writer(text).writerows(rows)
+        yield tab, sample
+
+
+def _score(db: duckdb.DuckDBPyConnection, reading: Reading, name: set[str]) -> float:
+    """A point for each column that is named and less for each guessed; nothing if a needed one is lacking."""
+    layout = reading.layout
+    reading.facts, reading.notes, reading.problems = {}, [], []
+    try:
+        sheet = lengthened(db, open_sheet(db, reading), reading)
+        named = match_columns(sheet, reading).positions
+    except (InputError, duckdb.Error):
+        return 0
+    guessed = {key: theirs for each in reading.problems for key, theirs in each.settings.get("columns", {}).items()}
+    if THEIR_COLUMN in guessed.values():
+        return 0
+    called = set(words(layout.name)) <= name or not name.isdisjoint(map(fold, SPELLINGS["files"].get(layout.name, [])))
+    unused = sum(holds_data(sheet, position) for position in range(len(sheet.header))) - len({*named, *guessed})
+    # Of two inputs that fit alike, the narrower is the likelier.
+    score = (
+        len(named)
+        + sum(_weight(key, theirs, layout) for key, theirs in guessed.items() if key not in named)
+        + 2.5 * called
+        - 0.01 * len(layout.columns)
+    )
+    return score if score > min(max(1.5, unused / 4), 3) else 0
+
+
+def _weight(key: str, theirs: str, layout: Layout) -> float:
+    column = layout.columns[key]
+    return 0.8 if column.type == "date" or resemblance(theirs, key, column) >= EVIDENT else 0.3

@@ -1,0 +1,183 @@
+"""Look over a table that is not about people, once it is read, for rows and columns that contradict each other."""
+
+from collections.abc import Iterator
+from itertools import pairwise
+
+import duckdb
+import numpy as np
+import pandas as pd
+
+from orsaflow.core.errors import InputError
+from orsaflow.core.sql import identifier, literal
+from orsaflow.inputs.reading.draft import Draft
+from orsaflow.inputs.reading.sheet import Reading
+from orsaflow.inputs.reading.words import TOTAL, listed
+
+# A table with more keys than this is a list, whose rows have no subtotals that we could tell.
+_MOST_KEYS = 6
+# The share by which a sum may differ from its parts, as each was rounded.
+_ROUNDING = 0.005
+
+
+def review(db: duckdb.DuckDBPyConnection, target: str, readings: list[Reading]) -> None:
+    """Mend what is certain, with a note, and raise InputError for the rest."""
+    for reading in (reading for reading in readings if not reading.layout.personal):
+        columns, table = reading.layout.columns, _Table(db, target, reading)
+        if {"age", "death_rate", "survivors"} <= columns.keys() and not reading.layout.wide:
+            _life_table(table)
+        keys = [key for key, column in columns.items() if column.type != "number" and key in reading.fed]
+        sums = [key for key, column in columns.items() if column.type == "number" and column.required]
+        if (
+            0 < len(keys) <= _MOST_KEYS
+            and sums
+            and all(columns[key].unit not in ("fraction", "a year") for key in sums)
+        ):
+            _subtotals(table, keys, sums)
+            if "age" in keys and columns["age"].type == "age":
+                _bands_by_first_age(table)
+    draft = Draft(readings[0].source, readings[0].setting)
+    draft.take(readings)
+    if draft.problems:
+        raise InputError(str(draft.error()))
+
+
+class _Table:
+    """The readable rows of one file. `rows` is SQL for them."""
+
+    def __init__(self, db: duckdb.DuckDBPyConnection, target: str, reading: Reading) -> None:
+        self.db, self.target, self.reading = db, target, reading
+        self._mine = f"file = {literal(reading.name)} AND unreadable IS NULL"
+        self.rows = f"(FROM {target} WHERE {self._mine})"
+
+    def change(self, assignment: str, where: str = "true") -> None:
+        self.db.execute(f"UPDATE {self.target} SET {assignment} WHERE {self._mine} AND {where}")
+
+    def skip(self, what: str, where: str, level: str = "info") -> None:
+        deleted = self.db.execute(f"DELETE FROM {self.target} WHERE {self._mine} AND {where} RETURNING line").fetchall()
+        if lines := sorted({line for (line,) in deleted}):
+            place = self.reading.facts[f"{what} skipped"] = f"line{'s' * (len(lines) > 1)} {listed(lines, 5)}"
+            self.reading.warn(f"{what} are skipped on {place}.", "warning" if level == "warning" else "info")
+
+
+def _subtotals(table: _Table, keys: list[str], sums: list[str]) -> None:
+    """Skip a row that adds up its fellows, where a key is empty or says `All`, or its band spans theirs."""
+    columns = table.reading.layout.columns
+    whole = {
+        key: f"({identifier(key)} IS NULL OR regexp_matches({identifier(key)}::VARCHAR, {literal(TOTAL)}))"
+        for key in keys
+    }
+    rows = f"(SELECT *, {', '.join(f'{sql} AS whole_{n}' for n, sql in enumerate(whole.values()))} FROM {table.rows})"
+    flags = ", ".join(f"whole_{n}" for n in range(len(keys)))
+    banded = "age" in keys and columns["age"].type == "age"
+
+    def summing(joined: list[str], apart: list[str], columns: str = "sum.row") -> str:
+        """SQL for the rows that match others on some keys, with their number and whether they are their sum."""
+        alike = [f"part.{name} IS NOT DISTINCT FROM sum.{name}" for key in joined for name in _names(key, banded)]
+        gaps = [f"abs(sum(part.{name}) / nullif(any_value(sum.{name}), 0) - 1)" for name in map(identifier, sums)]
+        joint = " AND ".join([*alike, *apart, "part.row != sum.row", f"part.{identifier(sums[0])} != 0"])
+        return f"""
+            SELECT {columns}, count(*) AS parts, coalesce(greatest({", ".join(gaps)}) <= {_ROUNDING}, false) AS equal
+            FROM {rows} AS sum JOIN {rows} AS part ON {joint} GROUP BY {columns}"""
+
+    queries = []
+    for pattern in table.db.execute(f"SELECT DISTINCT {flags} FROM {rows}").fetchall():
+        if summed := [n for n, is_whole in enumerate(pattern) if is_whole]:
+            apart = [f"sum.whole_{n} AND NOT part.whole_{n}" for n in summed]
+            queries.append(summing([key for n, key in enumerate(keys) if n not in summed], apart))
+    if banded:
+        spans = "part.age >= sum.age AND coalesce(part.age_to, 999) <= coalesce(sum.age_to, 999)"
+        spans += " AND sum.age IS DISTINCT FROM sum.age_to"
+        queries.append(f"FROM ({summing([key for key in keys if key != 'age'], [spans])}) WHERE parts > 1")
+    found = []
+    for query in queries:
+        # Small counts are now and then the sum of others by chance: subtotals are so as a rule.
+        candidates = table.db.execute(query).fetchall()
+        equal = [each for each in candidates if each[2]]
+        found += equal if 2 * len(equal) >= len(candidates) else []
+    # A row that equals a single other one proves nothing, unless the file has subtotals elsewhere.
+    if any(parts > 1 for _, parts, _ in found):
+        table.skip("rows that add up others", f"row IN ({', '.join(str(row) for row, _, _ in found)})", "warning")
+    for key in (key for key in keys if columns[key].type == "text"):
+        name = identifier(key)
+        suspects = f"FROM ({summing([other for other in keys if other != key], [], f'sum.row, sum.{name}')})"
+        always = f"SELECT {name} {suspects} GROUP BY 1 HAVING bool_and(equal) AND count_if(parts > 1) > 2"
+        counts = f"count(DISTINCT {name}), count_if(regexp_matches({name}, {literal(TOTAL)})), count(*)"
+        ((labels, totals, count),) = table.db.execute(f"SELECT {counts} FROM {table.rows}").fetchall()
+        if 2 < labels <= 50:
+            table.skip(f"rows of a {key} that always adds up the others", f"{name} IN ({always})", "warning")
+        if totals and totals < count:
+            table.reading.warn(
+                f"{totals:,} rows have a {key} named like a total. Delete them if they add up the others."
+            )
+
+
+def _names(key: str, banded: bool) -> list[str]:
+    return ["age", "age_to"] if key == "age" and banded else [identifier(key)]
+
+
+def _bands_by_first_age(table: _Table) -> None:
+    """Exposure at 20, 25, 30 and at no age between is that of bands."""
+    ages = table.db.execute(
+        f"SELECT DISTINCT age, age_to FROM {table.rows} WHERE age IS NOT NULL ORDER BY 1"
+    ).fetchall()
+    starts = sorted({age for age, _ in ages})
+    if len(starts) < 3 or any(last not in (age, None) for age, last in ages):
+        return
+    gaps = [later - age for age, later in pairwise(starts)]
+    if min(gaps[1:]) < 2 or (len(set(gaps[1:])) > 1 and any(age % 5 for age in starts[2:])):
+        return
+    said = f"its ages are {gaps[-1]} apart, and look like bands"
+    if gaps[-1] % 5 == 0 and starts[-1] % 5:
+        table.reading.ask(f"{said}, labelled by their middle or last age. Write each as a band, such as 20-24.")
+        return
+    ends = " ".join(f"WHEN {age} THEN {age + gap - 1}" for age, gap in zip(starts, [*gaps, gaps[-1]], strict=True))
+    table.change(f"age_to = CASE age {ends} END", "age_to IS NOT NULL")
+    table.reading.warn(
+        f"{said} labelled by their first age, so {starts[1]} is read as {starts[1]}-{starts[2] - 1}. "
+        "Write each as a band to confirm it."
+    )
+
+
+def _steps(table: _Table) -> Iterator[pd.DataFrame]:
+    """Each life table of the file, with the years to its next age and the chance of death in them by its survivors."""
+    rows = table.db.execute(f"FROM {table.rows} WHERE age IS NOT NULL ORDER BY age, row").df()
+    apart = [key for key in ("sex", "segment") if key in rows] or ["file"]
+    for _, one in rows.groupby(apart, dropna=False):
+        if not one["age"].duplicated().any():
+            alive = one["survivors"].where(one["survivors"] > 0)
+            yield one.assign(years=-one["age"].astype(float).diff(-1), dying=1 - one["survivors"].shift(-1) / alive)
+
+
+def _life_table(table: _Table) -> None:
+    """Leave out the rate of an open age, and hold the death rates against the survivors."""
+    reading = table.reading
+    for age in (age for age, last in reading.bands.items() if last is None):
+        table.skip("open ages, which have no rate for one year,", f"age = {age} AND survivors IS NULL")
+        table.change("death_rate = NULL", f"age = {age}")
+    for one in _steps(table):
+        rates, both = one.dropna(subset="death_rate"), one[one["death_rate"].between(0, 1) & (one["dying"] >= 0)]
+        # Survivors are rounded to whole lives, and rates to five places.
+        slack = 1e-5 + 1.5 / both["survivors"].clip(lower=100) * (both["survivors"] % 1 == 0)
+        yearly = 1 - (1 - both["dying"].clip(0, 1)) ** (1 / both["years"])
+        over_the_gap = (both["death_rate"] - both["dying"]).abs() <= 0.1 * both["dying"] + slack
+        in_a_year = (both["death_rate"] - yearly).abs() <= np.where(both["years"] > 1, 0.5, 0.1) * yearly + slack
+        if (both["years"] > 1).any() and over_the_gap.mean() >= 0.8 > in_a_year.mean():
+            table.change("death_rate = NULL", f"row IN ({listed(one['row'], len(one))})")
+            reading.warn(
+                "its death rates are for several years of age, as its survivors show. Only the survivors are used."
+            )
+        elif (~in_a_year).sum() > max(1, 0.2 * len(both)):
+            reading.ask(
+                f"its death rates contradict its survivors, first on line {both['line'][~in_a_year].iloc[0]}. "
+                "Check that they are of one table and in one unit, or map one of them to null.",
+                columns={"survivors": None},
+            )
+        elif both.empty and len(rates) > 2 and rates["years"].median() > 1 and "cost" not in one:
+            abridged = any(reading.bands.values()) or list(rates["age"][:3]) == [0, 1, 5]
+            said = (
+                f"its ages are {rates['years'].median():g} years apart, and its death rates may be for all those years."
+            )
+            if abridged and "death_rate" not in reading.source.columns:
+                reading.ask(f"{said} Add the survivors; or, if they are for one year, name their column in `columns`.")
+            else:
+                reading.warn(f"{said} They are taken as rates for one year.")

@@ -1,0 +1,41 @@
+"""What several of the board's chapters need."""
+
+import re
+
+from orsaflow.core.formats import within_sentence
+from orsaflow.document.rows import Row, records
+from orsaflow.report.plain import Unit, in_plain_words
+from orsaflow.store.tables import Tables
+from orsaflow.subjects.solvency.sections.capital import stress_changes
+
+
+def unit_of(tables: Tables) -> Unit:
+    """The one unit of the board's tables."""
+    return Unit.of(tables.value("SELECT max(amount) FROM scr") if tables.has("scr") else None)
+
+
+def appetite_of(tables: Tables) -> float:
+    """The lowest ratio that the board accepts."""
+    return tables.value("SELECT appetite FROM position")
+
+
+def named(label: str) -> str:
+    """A subject's label, within a sentence."""
+    return within_sentence(in_plain_words(label))
+
+
+def tested(tables: Tables, kind: str = "stress") -> list[Row]:
+    """The stresses, the most severe first. A cession alone is of the kind `mitigation`, and is no stress."""
+    rows = records(tables, "stresses", "WHERE lowest_ratio IS NOT NULL ORDER BY lowest_ratio")
+    return [row for row in rows if row["kind"] == kind]
+
+
+def year_words(year: int) -> str:
+    """When something happens under a stress."""
+    return f"in year {year}" if year else "at once"
+
+
+def changes(row: Row) -> str:
+    """What a scenario changes, without needless decimals."""
+    short = re.sub(r"(?<=\d)\.0+(?!\d)", "", stress_changes(row))
+    return in_plain_words(re.sub(r"(?<![\d.])1 (point|step)s\b", r"1 \1", short))

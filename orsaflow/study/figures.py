@@ -1,0 +1,70 @@
+"""The run's figures that the insurer's text and its risk limits can name."""
+
+import re
+from difflib import get_close_matches
+from typing import NamedTuple
+
+from orsaflow.core.formats import within_sentence
+from orsaflow.subjects.assets.kinds import KINDS
+from orsaflow.subjects.modules import MODULES
+
+
+class Figure(NamedTuple):
+    """Its name in words, its unit, and the row and column where a run keeps it."""
+
+    label: str
+    unit: str
+    table: str
+    column: str
+    where: str
+
+
+_STANDARD, _OWN, _PLAN = "view = 'standard'", "view = 'own'", "scenario = 'base' AND year > 0"
+_STRESSED = "kind = 'stress'"
+FIGURES = {
+    "ratio": Figure("Solvency ratio", "ratio", "position", "ratio", _STANDARD),
+    "appetite": Figure("Risk appetite", "ratio", "position", "appetite", _STANDARD),
+    "own_funds": Figure("Eligible own funds", "money", "position", "own_funds", _STANDARD),
+    "scr": Figure("Capital requirement (SCR)", "money", "position", "scr", _STANDARD),
+    "surplus": Figure("Own funds above the appetite", "money", "position", "surplus", _STANDARD),
+    "mcr": Figure("Minimum requirement (MCR)", "money", "position", "mcr", _STANDARD),
+    "mcr_ratio": Figure("Cover of the minimum", "ratio", "position", "mcr_ratio", _STANDARD),
+    "own_scr": Figure("Capital needed on the own view", "money", "position", "scr", _OWN),
+    "own_ratio": Figure("Ratio on the own view", "ratio", "position", "ratio", _OWN),
+    "assets": Figure("Assets", "money", "balance_sheet", "amount", "item = 'assets'"),
+    "best_estimate": Figure("Best estimate", "money", "balance_sheet", "amount", "item = 'best_estimate'"),
+    "risk_margin": Figure("Risk margin", "money", "balance_sheet", "amount", "item = 'risk_margin'"),
+    "recoverables": Figure("Due from reinsurers", "money", "balance_sheet", "amount", "item = 'recoverables'"),
+    "premiums": Figure("Yearly premiums", "money", "volumes", "sum(amount)", "measure = 'annual_premium'"),
+    "plan_lowest_ratio": Figure("Lowest ratio over the plan", "ratio", "projection", "min(ratio)", _PLAN),
+    "plan_last_ratio": Figure("Ratio at the end of the plan", "ratio", "projection", "arg_max(ratio, year)", _PLAN),
+    "stress_lowest_ratio": Figure("Lowest ratio under any stress", "ratio", "stresses", "min(lowest_ratio)", _STRESSED),
+}
+WORDS = ("valuation_date", "insurer", "currency", "run")
+CHARGES = {f"charge.{module}": module for module in MODULES if module != "scr"}
+ALLOCATIONS = {f"allocation.{name}": (within_sentence(kind.label), [name]) for name, kind in KINDS.items()} | {
+    f"allocation.{family}": (label, [name for name, kind in KINDS.items() if kind.family == family])
+    for family, label in (("equity", "equities"), ("debt", "bonds and loans"))
+}
+_STRESS = re.compile(r"stress\.[\w.-]+")
+
+
+def unknown_figure(name: str, words: tuple[str, ...] = WORDS) -> str:
+    """What to tell the user if this is no figure's name, nor one of `words`; nothing if it is."""
+    known = [*FIGURES, *words, *CHARGES, *ALLOCATIONS]
+    if name in known or _STRESS.fullmatch(name):
+        return ""
+    hint = "".join(f"Did you mean {near}? " for near in get_close_matches(name, known, 1))
+    return f"{hint}The names are {', '.join([*FIGURES, *words])}, charge.<module>, stress.<name> and allocation.<kind>."
+
+
+def unknown_placeholder(text: str) -> str:
+    """What to tell the user of the first placeholder in their Markdown that names no figure; nothing if none does."""
+    if "{" not in text:
+        return ""
+    from orsaflow.document.markdown import placeholders
+
+    for name, line in placeholders(text):
+        if remedy := unknown_figure(name):
+            return f"line {line}: {{{name}}} is no figure of the run. {remedy} To print braces, put them in backticks."
+    return ""

@@ -1,0 +1,1 @@
+"""The holdings, their prices and their charges."""

@@ -1,0 +1,1 @@
+"""Reading holdings and funds, and the tables of the assets."""

@@ -1,0 +1,95 @@
+"""From the inputs `assets` and `funds` to the holdings that are charged, and the curves that price them."""
+
+from __future__ import annotations
+
+import re
+from typing import TYPE_CHECKING
+
+import pandas as pd
+
+from orsaflow.core.curve import MATURITIES, Array, Curve
+from orsaflow.core.errors import InputError
+from orsaflow.core.formats import amount, listing
+from orsaflow.subjects.assets.classification import bare_code
+from orsaflow.subjects.assets.completion import Completion
+from orsaflow.subjects.assets.kinds import KINDS, of_family
+from orsaflow.subjects.assets.look_through import LookThrough, named
+
+if TYPE_CHECKING:
+    from orsaflow.engine.context import Context
+
+_NAMES = {"": "EUR", "€": "EUR", "EURO": "EUR", "EUROS": "EUR", "£": "GBP", "$": "USD"}
+_FUND_COLUMNS = ["fund", "amount", "priced_on", "positions", "looked_through", "derivative_exposure"]
+
+
+def home_currency(label: str) -> str:
+    """The code in the study's label for its money.
+
+    >>> [home_currency(label) for label in ("", "€", "kEUR", "CHF thousand", "sek")]
+    ['EUR', 'EUR', 'EUR', 'CHF', 'SEK']
+    """
+    known = next(
+        (_NAMES[word] for word in re.findall(r"[A-Z]+|[€£$]|^$", label.strip().upper()) if word in _NAMES), None
+    )
+    code = re.search(r"[A-Z]{3}(?![A-Za-z])|^[a-z]{3}$", label.strip())
+    if known or code:
+        return known or code[0].upper()  # type: ignore[index]
+    raise InputError(f"report.currency: the assets need a currency's code in it, such as EUR, and it is {label}.")
+
+
+def write_holdings(ctx: Context) -> None:
+    """Look through the funds, complete the holdings, and write them with their allocation and their curves."""
+    direct = _without_unit_linked(ctx, ctx.frame("assets"))
+    if direct.empty:
+        raise InputError("inputs.assets: it has no holding. Give a row for each, or remove the input.")
+    chosen = {bare_code(code): kind for code, kind in ctx.study.assets.kinds.items()}
+    funds = LookThrough(ctx.study.valuation_date, ctx.frame("funds") if ctx.has("funds") else None, chosen)
+    rows = funds.holdings(direct)
+    if unknown := chosen.keys() - funds.seen:
+        raise InputError(
+            f"assets.kinds: no holding has the identifier {listing(sorted(unknown))}. Correct or remove it."
+        )
+    curves, borrowed = _curves(ctx, rows)
+    completion = Completion(rows, curves, ctx.study.assets)
+    holdings = completion.holdings()
+    ctx.write("holdings", holdings)
+    amounts = holdings.groupby("kind")["market_value"].sum().reindex(list(KINDS)).dropna()
+    ctx.write("asset_allocation", amounts.rename("amount").reset_index())
+    merging = dict.fromkeys(_FUND_COLUMNS[1:], "sum") | {"priced_on": "max", "positions": "max"}
+    looked = pd.DataFrame(funds.funds, columns=_FUND_COLUMNS).astype({"priced_on": "datetime64[s]", "fund": str})
+    ctx.write("fund_look_through", looked.groupby("fund", as_index=False).agg(merging))
+    frames = [Curve(MATURITIES, r).to_frame().assign(currency=c, borrowed=c in borrowed) for c, r in curves.items()]
+    ctx.write("asset_curves", pd.concat(frames))
+    for level, message, cost in funds.remarks + completion.remarks:
+        ctx.note(level, message, cost=cost)
+
+
+def _without_unit_linked(ctx: Context, rows: pd.DataFrame) -> pd.DataFrame:
+    linked = rows["unit_linked"] == "yes"
+    if linked.any():
+        ctx.note(
+            "warning",
+            f"Assets of {amount(rows['market_value'][linked].sum())} back unit-linked contracts, which are not valued, "
+            f"and are left out. Leave their liabilities out too. They are {named(rows['asset_id'][linked])}.",
+        )
+    return rows[~linked]
+
+
+def _curves(ctx: Context, rows: pd.DataFrame) -> tuple[dict[str, Array], set[str]]:
+    """Each currency's rates, the insurer's first, and the currencies that borrow the insurer's."""
+    home = home_currency(ctx.study.report.currency)
+    basic = Curve.from_frame(ctx.frame("basic_curve")).spot(MATURITIES)
+    found = ctx.frame("foreign_curves").groupby("currency") if ctx.has("foreign_curves") else ()
+    own = {currency: Curve.from_frame(curve).spot(MATURITIES) for currency, curve in found}
+    foreign = sorted(set(rows["currency"].dropna()) - {home})
+    borrowed = set(foreign) - own.keys()
+    debt = rows[rows["kind"].isin(of_family("debt")) & rows["currency"].isin(borrowed)]
+    if len(debt):
+        value = debt["market_value"].sum()
+        ctx.note(
+            "fallback",
+            f"Bonds worth {amount(value)} in {listing(sorted(set(debt['currency'])))} are priced and shocked on the "
+            "study's curve, for want of their currency's own. Give it in assets.curves, or use EIOPA's workbook.",
+            cost=0.01 * value,
+        )
+    return {home: basic} | {currency: own.get(currency, basic) for currency in foreign}, borrowed

@@ -1,0 +1,216 @@
+"""What every business offers to the SCR, the risk margin, the plan and the stresses, which name none."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Collection, Iterable, Mapping
+from dataclasses import dataclass, field, replace
+from typing import TYPE_CHECKING, Literal, NamedTuple, Protocol
+
+import numpy as np
+
+from orsaflow.core.aggregation import Amounts
+from orsaflow.core.curve import Array, Curve
+from orsaflow.subjects.modules import PREMIUM_RESERVE, charge_name
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+# A long-term contract may be part life and part SLT health. Catastrophe risk is that of all health business at once.
+Line = Literal["long_term", "nslt", "catastrophe"]
+CATASTROPHE = "catastrophe"
+
+
+class Kind(NamedTuple):
+    """What the solvency calculations need to know of a kind of business."""
+
+    label: str
+    line: Line = "long_term"
+    incurred: bool = False  # claims that have begun, as against cover that is still to run
+    disability: bool = False  # valued on the disability basis, and split by segment
+    inputs: str = ""  # an input whose name starts so shows that the business exists
+    plan: str = ""  # the table of its later years, if it is renewed yearly
+    nslt_segment: str = ""  # of Annex XIV
+
+
+KINDS = {
+    "contracts": Kind("the contracts in force", disability=True),
+    "claims": Kind("the claims in payment", incurred=True, disability=True),
+    "unreported": Kind("the claims not yet on file", incurred=True, disability=True),
+    "medical": Kind("the medical policies", inputs="medical_policies"),
+    "pmi": Kind("the PMI business", "nslt", inputs="pmi_", plan="pmi_outlook", nslt_segment="medical_expense"),
+    CATASTROPHE: Kind("health catastrophe risk", "catastrophe"),
+}
+
+
+@dataclass(frozen=True)
+class Business:
+    """The signed loss under each shock, the cash flows by kind as (times, amounts), and the volumes of one business.
+
+    NSLT business has no cash flows: its provisions are among its volumes, and `later` holds the business as planned at
+    each later year-end. With a `treaty` it is the part that the treaty covers.
+    """
+
+    name: str
+    losses: Mapping[str, float] = field(default_factory=dict)
+    flows: Mapping[str, tuple[Array, Array]] = field(default_factory=dict)
+    volumes: Mapping[str, float] = field(default_factory=dict)
+    later: tuple[Business, ...] = ()
+    treaty: str | None = None
+
+    @property
+    def kind(self) -> Kind:
+        """Its line and its other traits."""
+        return KINDS[self.name]
+
+    @property
+    def key(self) -> tuple[str, str | None]:
+        """What it has in common with itself under a scenario."""
+        return self.name, self.treaty
+
+    def in_year(self, year: int) -> Business:
+        """As planned for a year; the last year planned holds for ever."""
+        return (self, *self.later)[min(year, len(self.later))]
+
+    def best_estimate(self, curve: Curve, kinds: Collection[str] | None = None) -> float:
+        """The present value of its cash flows, or of those of some kinds."""
+        flows = (flow for kind, flow in self.flows.items() if kinds is None or kind in kinds)
+        return sum(float(amounts @ curve.discount(due)) for due, amounts in flows)
+
+
+class Change(NamedTuple):
+    """A change to one risk in each year of projection; the last holds. With a `segment`, it strikes only that one."""
+
+    risk: str
+    path: tuple[float, ...]
+    segment: str | None = None
+
+
+@dataclass(frozen=True)
+class Scenario:
+    """Changes to the assumptions on which businesses are valued. A segment's own change replaces the general one.
+
+    >>> Scenario.of(incidence=(0.5, 0.1), lapse=0).from_year(1) == Scenario.of(incidence=0.1)
+    True
+    """
+
+    changes: tuple[Change, ...] = ()
+
+    @classmethod
+    def of(cls, **paths: float | Iterable[float]) -> Scenario:
+        """The same changes for every segment."""
+        changes = (Change(risk, tuple(np.atleast_1d(np.array(path, float)).tolist())) for risk, path in paths.items())
+        return cls(tuple(sorted(change for change in changes if any(change.path))))
+
+    @property
+    def risks(self) -> frozenset[str]:
+        """The risks that it changes."""
+        return frozenset(change.risk for change in self.changes if any(change.path))
+
+    @property
+    def is_level(self) -> bool:
+        """Whether every change is the same in all years."""
+        return all(len(set(change.path)) == 1 for change in self.changes)
+
+    def for_segment(self, segment: str | None) -> Scenario:
+        """As it strikes one segment."""
+        general, own = ({c.risk: c.path for c in self.changes if c.segment == name} for name in (None, segment))
+        return Scenario.of(**general | own)
+
+    def from_year(self, year: int) -> Scenario:
+        """What is left of it after so many years."""
+        return Scenario(tuple(c._replace(path=c.path[min(year, len(c.path) - 1) :]) for c in self.changes))
+
+    def path(self, risk: str, years: int, segment: str | None = None) -> Array:
+        """A risk's change in each of the first years."""
+        sizes = next((c.path for c in self.for_segment(segment).changes if c.risk == risk), (0.0,))
+        return np.array(sizes)[np.minimum(np.arange(years), len(sizes) - 1)]
+
+    def size(self, risk: str, segment: str | None = None) -> float:
+        """A risk's change in the first year."""
+        return float(self.path(risk, 1, segment)[0])
+
+
+class Model(Protocol):
+    """Values some businesses again under a scenario and a curve."""
+
+    @property
+    def risks(self) -> frozenset[str]:
+        """The risks to which it responds, with `rates` if the curve matters."""
+
+    def in_force(self, scenario: Scenario, curve: Curve) -> list[Business]:
+        """Its businesses in force."""
+
+    def new_business(self, scenario: Scenario, curve: Curve) -> list[Business]:
+        """A year's new contracts, on the day they are written."""
+
+
+class Unvalued(NamedTuple):
+    """Business that the study shows to exist and that has no value, with the modules that would hold its charges."""
+
+    label: str
+    modules: tuple[str, ...]
+    remedy: str = "The list of stages that did not run says what would enable them."
+
+
+def businesses(charges: pd.DataFrame, flows: pd.DataFrame | None, volumes: pd.DataFrame | None) -> list[Business]:
+    """Businesses from rows of the tables `charges` (of one view), `cash_flows` and `volumes`, by any `treaty`."""
+    losses: dict[tuple[str, str], dict[str, float]] = defaultdict(dict)
+    paid: dict[tuple[str, str], dict[str, tuple[Array, Array]]] = defaultdict(dict)
+    sizes: dict[tuple[str, str], dict[str, float]] = defaultdict(dict)
+    for row in _by_treaty(charges).itertuples():
+        key = CATASTROPHE if row.module.startswith("health.cat.") else row.business, row.treaty
+        shock = charge_name(row.module, row.scenario)
+        losses[key][shock] = losses[key].get(shock, 0.0) + row.amount
+    for (*of, kind), rows in _by_treaty(flows).groupby(["business", "treaty", "kind"]) if flows is not None else ():
+        paid[of[0], of[1]][kind] = (rows["time"].to_numpy(float), rows["amount"].to_numpy(float))
+    for row in _by_treaty(volumes).itertuples() if volumes is not None else ():
+        sizes[row.business, row.treaty][row.measure] = row.amount
+    keys = sorted({*losses, *paid, *sizes})
+    return [Business(key[0], losses[key], paid[key], sizes[key], treaty=key[1] or None) for key in keys]
+
+
+def _by_treaty(rows: pd.DataFrame) -> pd.DataFrame:
+    return rows.assign(treaty=rows["treaty"].fillna("") if "treaty" in rows else "")
+
+
+def in_line(parts: Iterable[Business], line: Line) -> list[Business]:
+    """Those of one line."""
+    return [part for part in parts if part.kind.line == line]
+
+
+def added(parts: Iterable[Mapping[str, Amounts]]) -> dict[str, Amounts]:
+    """The sum of some mappings, key by key."""
+    total: dict[str, Amounts] = {}
+    for part in parts:
+        for name, amount in part.items():
+            total[name] = total.get(name, 0.0) + amount
+    return total
+
+
+def times(amounts: Mapping[str, Amounts], factor: float) -> dict[str, Amounts]:
+    """Every amount multiplied."""
+    return {name: factor * amount for name, amount in amounts.items()}
+
+
+def with_plan(part: Business, plan: pd.DataFrame) -> Business:
+    """NSLT business with its later years, from the table of its plan. Its last year is repeated, without growth."""
+    rows = list(plan.sort_values("year").itertuples())
+    written = part.volumes["net_premium"] / rows[0].net_premium if rows[0].net_premium else 1.0
+    later = []
+    for before, row, after in zip(rows, [*rows[1:], rows[-1]], [*rows[2:], rows[-1], rows[-1]], strict=False):
+        volumes = {
+            "annual_premium": row.premium,
+            "prior_premium": before.premium,
+            "net_premium": written * row.net_premium,
+            "provisions": row.provisions,
+            "net_provisions": row.net_provisions,
+            "expected_profit": after.profit,
+            "expected_claims": after.net_claims,
+            "fixed_expenses": after.fixed_expenses,
+            "expected_premium": after.net_premium,
+        }
+        losses = {PREMIUM_RESERVE: row.premium_reserve, "health.nslt.lapse": row.lapse}
+        later.append(Business(part.name, losses, {}, volumes))
+    coming = {"expected_premium": rows[min(1, len(rows) - 1)].net_premium}
+    return replace(part, volumes={**part.volumes, **coming}, later=tuple(later))

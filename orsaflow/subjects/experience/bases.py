@@ -1,0 +1,111 @@
+"""The rates of each segment and sex, and how a life finds its own."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Container, Iterable, Mapping
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike, NDArray
+
+Floats = NDArray[np.float64]
+Group = tuple[str, str]
+ANY, NO_SEGMENT = "*", "(none)"
+BOOK = (ANY, ANY)
+GROUP = ["segment", "sex"]
+SEXES = ("male", "female")
+
+
+def nearest(groups: Container[Group], segment: str | None, sex: str | None) -> Group:
+    """The first of `groups` that holds a life: its own, its segment's, its sex's, or the whole book."""
+    segment, sex = (segment if isinstance(segment, str) else NO_SEGMENT), (sex if isinstance(sex, str) else ANY)
+    return next((group for group in ((segment, sex), (segment, ANY), (ANY, sex)) if group in groups), BOOK)
+
+
+def crossed(groups: Collection[Group], segments: Iterable[str] = ()) -> list[Group]:
+    """Every pair of the segments and the sexes that these groups tell apart, and of further `segments`."""
+    sexes = (ANY, *SEXES) if any(sex != ANY for _, sex in groups) else (ANY,)
+    return [(segment, sex) for segment in sorted({ANY, *segments, *(name for name, _ in groups)}) for sex in sexes]
+
+
+def completed(given: Mapping[Group, Floats]) -> dict[Group, Floats]:
+    """A table's rates for every life: its own group's, or else the mean of the groups that might be its own."""
+    found = {}
+    for segment, sex in crossed(given):
+        own = [key for key in ((segment, sex), (segment, ANY)) if key in given][:1]
+        own = own or [key for key in given if key[0] == segment and sex == ANY]
+        own = own or [key for key in [(ANY, sex)] if key in given] or [key for key in given if key[0] == segment]
+        own = own or [key for key in given if sex in (ANY, key[1]) or key[1] == ANY] or list(given)
+        found[segment, sex] = np.mean([given[key] for key in own], axis=0)
+    return found
+
+
+def femaleness(sexes: pd.Series) -> Floats:
+    """1 for a woman, 0 for a man, and NaN where the sex is not known."""
+    return np.select([sexes == sex for sex in SEXES], [0.0, 1.0], np.nan)
+
+
+def by_group(rows: pd.DataFrame) -> dict[Group, pd.DataFrame]:
+    """Each group's rows."""
+    rows = rows.fillna(dict.fromkeys(GROUP, ANY))
+    return {(str(segment), str(sex)): part for (segment, sex), part in rows.groupby(GROUP, sort=False)}
+
+
+def stacked(parts: Mapping[Group, pd.DataFrame]) -> pd.DataFrame:
+    """The groups' rows in one table, where an empty segment or sex stands for any."""
+    labels = pd.DataFrame(list(parts), columns=GROUP, dtype="str").replace(ANY, None)
+    labels = labels.iloc[np.repeat(np.arange(len(parts)), list(map(len, parts.values())))]
+    return labels.reset_index(drop=True).join(pd.concat(parts.values(), ignore_index=True))
+
+
+@dataclass(frozen=True, eq=False)
+class GroupBasis:
+    """One group's yearly forces by age, its continuance, and the days from onset to benefit and from then to report.
+
+    `keys` names, for each of these, the group whose rows it is. Equal keys mean equal rates.
+    """
+
+    incidence: Floats | None
+    active: Floats
+    disabled: Floats
+    lapse: float | None
+    continuance: pd.DataFrame | None
+    deferred: pd.DataFrame
+    delay: pd.DataFrame
+    keys: dict[str, Group]
+
+    def on_file(self, elapsed: ArrayLike) -> Floats:
+        """The share of claims that are on file so many days after onset: P(deferred + delay <= elapsed)."""
+        shares = np.cumsum(days_to_file(self.deferred, self.delay))
+        return np.append(0.0, shares)[np.clip(np.floor(elapsed).astype(int) + 1, 0, len(shares))]
+
+
+def days_to_file(deferred: pd.DataFrame, delay: pd.DataFrame, least_delay: int | None = None) -> Floats:
+    """The share of claims that come on file on each day after onset, from the `days` and `share` of both waits."""
+    delays = delay["days"].to_numpy(int).clip(least_delay, None)
+    days = np.maximum(np.add.outer(deferred["days"].to_numpy(int), delays), 0)
+    return np.bincount(days.ravel(), np.outer(deferred["share"], delay["share"]).ravel()).astype(float)
+
+
+@dataclass(frozen=True, eq=False)
+class Bases:
+    """The rows of each kind of rate, by group."""
+
+    rows: Mapping[str, Mapping[Group, pd.DataFrame]]
+
+    def of(self, segment: str | None, sex: str | None) -> GroupBasis:
+        """The basis of a life of any segment and sex, seen in the bases or not."""
+        keys = {kind: nearest(groups, segment, sex) for kind, groups in self.rows.items()}
+        found = {kind: self.rows[kind][key] for kind, key in keys.items() if key in self.rows[kind]}
+        at_once = pd.DataFrame({"days": [0], "share": [1.0], "period_days": [0]})
+        return GroupBasis(
+            found["incidence"]["rate"].to_numpy() if "incidence" in found else None,
+            found["mortality"]["active"].to_numpy(),
+            found["mortality"]["disabled"].to_numpy(),
+            float(found["lapses"]["rate"].iloc[0]) if "lapses" in found else None,
+            found.get("continuance"),
+            found.get("deferred", at_once),
+            found.get("delay", at_once),
+            keys,
+        )

@@ -1,0 +1,1 @@
+"""What the experience analysis reads from the bases, and the tables that it makes of them."""

@@ -1,0 +1,194 @@
+"""Incidence of disability."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from orsaflow.core.bands import COCHRAN, Bands
+from orsaflow.core.errors import NotEnoughDataError
+from orsaflow.core.remarks import listed, span
+from orsaflow.engine.context import Context
+from orsaflow.subjects.experience import periods
+from orsaflow.subjects.experience.bases import BOOK, Floats, Group, stacked
+from orsaflow.subjects.experience.by_age import Rates, expected_events, rates_by_age
+from orsaflow.subjects.experience.cells import AGES, active_cells, group_cells, shared_keys
+from orsaflow.subjects.experience.incidence import band_rates, incidence_by_age, series_bands
+from orsaflow.subjects.experience.queries import spells
+from orsaflow.subjects.experience.queries.comparison import compare, labelled
+from orsaflow.subjects.experience.queries.delays import share_counted
+from orsaflow.subjects.experience.queries.exposure import days_in_claim, years_of_cover
+from orsaflow.subjects.experience.queries.groups import (
+    note_amounts,
+    note_segments,
+    without_last_ages,
+    without_silent_segments,
+)
+from orsaflow.subjects.experience.queries.tables import note_missing_segments, source_of, table_rows
+from orsaflow.subjects.experience.queries.years import complete_years, level_base
+from orsaflow.subjects.experience.tables import incidence_rates
+from orsaflow.subjects.experience.termination import age_bands
+
+
+@dataclass(frozen=True)
+class _Counts:
+    """A base's `cover` in some years, and the claims in it: for the whole `book`, and in `cells` by group.
+
+    Exposure is reduced by the share of claims that are not yet on file. The cells leave out `silent` segments.
+    """
+
+    base: str
+    years: range
+    cover: pd.DataFrame
+    keys: list[str]
+    book: pd.DataFrame
+    cells: pd.DataFrame
+    silent: pd.Series
+
+
+def estimate_incidence(ctx: Context) -> None:
+    """Estimate and graduate incidence by age, segment and sex, or take it from a table; and build its history."""
+    study, source = ctx.study, source_of(ctx, "incidence")
+    table = incidence_rates(table_rows(ctx, "incidence")) if ctx.has("incidence_table") else None
+    if table and source != "experience" and ctx.has("exposure"):
+        sizes = ctx.query(
+            "SELECT segment, sum(days) AS days FROM exposure_by_cover WHERE disability GROUP BY ALL ORDER BY ALL"
+        )
+        note_missing_segments(ctx, "incidence", sizes.set_index("segment").days, "cover")
+    try:
+        onsets, level, history = _observed(ctx, needs_ends=source != "experience")
+    except NotEnoughDataError as reason:
+        if not table or source == "experience":
+            raise
+        ctx.note("info", f"Incidence is that of the study's table alone. {reason}")
+        _adopt(ctx, table)
+        return
+    _write_series(ctx, level, history, source)
+    if table and source != "experience":
+        how = "times actual over expected, weighted by credibility" if source == "blend" else "as it is"
+        ctx.note("info", f"Incidence is that of the study's table, {how}.")
+        rates = (
+            table if source == "table" else rates_by_age(level.cells, level.keys, table, study.experience.table_weight)
+        )
+    else:
+        rates = rates_by_age(level.cells, level.keys)
+    onsets = onsets[onsets.year.isin(level.years)]
+    if source != "table":
+        if "segment" in level.keys:
+            note_segments(ctx, level.base, level.cells, level.silent, onsets)
+        note_amounts(ctx, level.base, level.cover, level.cells, onsets, level.keys, rates)
+    rates = _adopt(ctx, rates)
+    _compare(ctx, level, history, {"basis": rates} | ({"table": table} if table and source != "table" else {}))
+    ctx.write("incidence", incidence_by_age(level.book, rates[BOOK]))
+
+
+def _adopt(ctx: Context, rates: Rates) -> dict[Group, Floats]:
+    if (multiple := ctx.study.experience.incidence_multiplier) != 1:
+        ctx.note("info", f"Incidence is multiplied by {multiple:g}, as the study asks.")
+    adopted = {group: multiple * rate for group, rate in rates.items()}
+    rows = {group: pd.DataFrame({"age": AGES, "rate": rate}) for group, rate in adopted.items()}
+    ctx.write("incidence_basis", rows[BOOK])
+    ctx.write("incidence_bases", stacked(rows))
+    return adopted
+
+
+def _observed(ctx: Context, needs_ends: bool) -> tuple[pd.DataFrame, _Counts, _Counts | None]:
+    """The claims that outlasted their deferred period, and their counts for the level and for the history."""
+    study, ages = ctx.study, ctx.study.claim_ages
+    if not ctx.has("claims") or not (ctx.has("exposure") or ctx.has("classes")):
+        raise NotEnoughDataError("It takes claims, and individuals or classes, to measure it.")
+    if needs_ends and not ctx.value("SELECT count(end_date) FROM claims"):
+        raise NotEnoughDataError("No claim of the base has ended, so it is no history.")
+    if not (chosen := level_base(ctx)):
+        raise NotEnoughDataError(
+            "The claims share no complete year with the classes or the individuals (see the table observed_years). "
+            "Check first_year, experience.complete_from and experience.reporting_lag_months."
+        )
+    onsets, in_claim = ctx.query(spells.onsets(study)), days_in_claim(ctx, "start_date")
+
+    def counts(base: str, years: range) -> _Counts:
+        cover = years_of_cover(ctx, base, "disability")
+        book, unmatched = active_cells(cover, in_claim, onsets, years, ages)
+        if unmatched:
+            ctx.note(
+                "warning",
+                f"Claims of {span(years)} at ages and in years for which the {base} have no active exposure: "
+                f"{unmatched:,}. Incidence leaves them out. Check that the bases cover the same business.",
+            )
+        book["exposure"] *= share_counted(ctx, book)
+        cells = group_cells(cover, in_claim, onsets, years, ages)
+        covered = cells.groupby("segment").exposure.sum()
+        cells = cells.assign(exposure=cells.exposure * share_counted(ctx, cells)).query("exposure > 0")
+        cells = without_last_ages(ctx, cells) if base == "individuals" else cells
+        keys = shared_keys(cover, onsets)
+        if "segment" in keys:
+            cells = without_silent_segments(cells, onsets)
+        silent = covered[~covered.index.isin(cells.segment.unique())]
+        return _Counts(base, years, cover, keys, book[book.exposure > 0], cells, silent)
+
+    level, (base, years) = counts(*chosen), _history_base(ctx)
+    if level.book.empty or level.cells.empty:
+        raise NotEnoughDataError(
+            f"The {level.base} have no active exposure at ages {ages[0]} to {ages[1]} in {span(level.years)}."
+        )
+    return onsets, level, counts(base, years) if years else None
+
+
+def _history_base(ctx: Context) -> tuple[str, range]:
+    """The classes, unless the individuals share more whole years with the claims."""
+    complete, study = complete_years(ctx), ctx.study
+    settled = periods.series_years(complete["claims"], study.valuation_date, study.experience.reporting_lag_months)
+    shared = {base: periods.common(complete.get(base, range(0)), settled) for base in ("classes", "individuals")}
+    return max(shared.items(), key=lambda item: len(item[1]))
+
+
+def _write_series(ctx: Context, level: _Counts, history: _Counts | None, source: str) -> None:
+    """The whole book's rates by band, on which the slides' shocks are calibrated."""
+    settings, today = ctx.study.experience, ctx.study.valuation_date
+    past = history.book if history else level.book.iloc[:0]
+    asked = Bands.cut(ctx.study.claim_ages, settings.bands)
+    bands = series_bands(asked, level.book, past)
+    ctx.write("band_rates", band_rates(level.book, bands, settings.estimator))
+    ctx.write("rate_history", band_rates(past, bands, settings.estimator, by_year=True))
+
+    whence = f"its history from the {history.base} in {span(history.years)}" if history else "it has no whole year"
+    ctx.note("info", f"The level of incidence comes from the {level.base} in {span(level.years)}, and {whence}.")
+    if source == "experience":
+        _note_claims(ctx, int(level.book.events.sum()), level.years)
+    if (hidden := 1 - share_counted(ctx, pd.DataFrame({"year": [today.year]}))[0]) > 1e-9:
+        ctx.note(
+            "info",
+            f"At the valuation date {hidden:.0%} of the claims of {today.year} are still within their deferred period "
+            "or not yet reported. Incidence counts none of them, and reduces that year's exposure to match.",
+        )
+    if bands != asked and level.book.events.any():
+        ctx.note(
+            "fallback",
+            f"The incidence shocks use the bands {listed(bands.labels)}. The study's were merged where they had under "
+            f"{COCHRAN} claims a year (Cochran's rule) or would have split a class.",
+        )
+
+
+def _compare(ctx: Context, level: _Counts, history: _Counts | None, bases: dict[str, Rates]) -> None:
+    ages = Bands.cut(ctx.study.claim_ages, age_bands(ctx.study.claim_ages).starts)
+    cells = level.cells[level.keys].assign(age=labelled(ages.index(level.cells.first_age), ages.labels))
+    expected = {name: expected_events(level.cells, rates) for name, rates in bases.items()}
+    compare(ctx, "incidence", cells.assign(actual=level.cells.events), expected, level.years)
+    if history and len(cells := history.cells):
+        cells = cells.assign(actual=cells.events, expected=expected_events(cells, bases["basis"]))
+        yearly = cells.groupby("year", as_index=False)[["actual", "expected", "exposure"]].sum()
+        ctx.write("yearly_experience", yearly[yearly.expected > 0].assign(risk="incidence", claim_year=np.nan))
+
+
+def _note_claims(ctx: Context, claims: int, years: range) -> None:
+    if not claims:
+        ctx.note(
+            "warning",
+            f"No disability claim began in {span(years)}, so incidence is zero and the disability cover is valued at "
+            "no cost. If claims are missing from the base, so is their risk from every figure.",
+        )
+    elif claims < 100:
+        ctx.note(
+            "warning",
+            f"Incidence rests on few claims ({claims}): its level has a standard error of {claims**-0.5:.0%}.",
+        )

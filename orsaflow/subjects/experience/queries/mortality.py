@@ -1,0 +1,232 @@
+"""Mortality of active and of disabled lives."""
+
+from dataclasses import dataclass
+from typing import Literal, Self
+
+import numpy as np
+import pandas as pd
+
+from orsaflow.core.day_count import DAYS_IN_YEAR, OLDEST_AGE
+from orsaflow.core.errors import InputError
+from orsaflow.core.remarks import span
+from orsaflow.engine.context import Context
+from orsaflow.subjects.experience import mortality as laws
+from orsaflow.subjects.experience import periods
+from orsaflow.subjects.experience.bases import (
+    ANY,
+    BOOK,
+    GROUP,
+    Floats,
+    Group,
+    by_group,
+    completed,
+    crossed,
+    nearest,
+    stacked,
+)
+from orsaflow.subjects.experience.by_age import Rates, rates_by_age
+from orsaflow.subjects.experience.cells import AGES, CLASS, NO_ROWS, active_cells, group_cells, shared_keys
+from orsaflow.subjects.experience.kaplan_meier import CAUSES
+from orsaflow.subjects.experience.queries import spells
+from orsaflow.subjects.experience.queries.exposure import days_in_claim, years_of_cover
+from orsaflow.subjects.experience.queries.groups import without_silent_segments
+from orsaflow.subjects.experience.queries.years import complete_years, level_base, level_years
+
+_EVERY_AGE = (0, OLDEST_AGE)
+
+
+@dataclass(frozen=True)
+class _Deaths:
+    """Deaths in the whole book's `cells`, and in those `by_group`, which they tell apart by these `keys`."""
+
+    source: str
+    cells: pd.DataFrame
+    unmatched: int
+    by_group: pd.DataFrame
+    keys: list[str]
+
+    @classmethod
+    def among(cls, source: str, cover: pd.DataFrame, absent: pd.DataFrame, deaths: pd.DataFrame, years: range) -> Self:
+        cells, keys = group_cells(cover, absent, deaths, years, _EVERY_AGE), shared_keys(cover, deaths)
+        cells = without_silent_segments(cells, deaths) if "segment" in keys else cells
+        return cls(f"{source} of {span(years)}", *active_cells(cover, absent, deaths, years, _EVERY_AGE), cells, keys)
+
+    def graduated(self, reference: Rates) -> Rates:
+        """The reference times a smooth ratio of actual to expected deaths, which is flat beyond the data."""
+        cells = self.by_group.groupby([*GROUP, *CLASS], as_index=False)[["events", "exposure"]].sum()
+        deaths = cells.events.clip(lower=0)
+        rates = rates_by_age(
+            cells.assign(events=deaths * max(cells.events.sum(), 0) / max(deaths.sum(), 1)), self.keys, reference
+        )
+        return {group: np.minimum(forces, laws.GREATEST_FORCE) for group, forces in rates.items()}
+
+    @property
+    def count(self) -> int:
+        return max(int(self.cells.events.sum()), 0)
+
+
+def estimate_mortality(ctx: Context) -> None:
+    """Estimate mortality from the death claims or exits, or take it from a table."""
+    active_table, disabled_table = _table(ctx)
+    active_deaths, disabled_deaths = _active_deaths(ctx), _deaths_in_claim(ctx)
+    active, active_source = _active(ctx, active_deaths, active_table)
+    disabled, disabled_source = _disabled(ctx, disabled_deaths, disabled_table, active)
+    rows = {
+        group: pd.DataFrame({"age": AGES, "active": _of(active, group), "disabled": _of(disabled, group)})
+        for group in crossed([*active, *disabled])
+    }
+    ctx.write("mortality_basis", rows[BOOK])
+    bases = stacked(rows)
+    bases["death_rate"], bases["disabled_death_rate"] = (
+        -np.expm1(-bases.pop(lives)) for lives in ("active", "disabled")
+    )
+    ctx.write("mortality_bases", bases)
+    lives = [("active", active_deaths, active, active_source), ("disabled", disabled_deaths, disabled, disabled_source)]
+    seen = [
+        laws.deaths_by_age(d.cells, rates[BOOK]).assign(lives=name, source=why) for name, d, rates, why in lives if d
+    ]
+    ctx.write("mortality", pd.concat(seen) if seen else pd.DataFrame())
+
+
+def _of(rates: Rates, group: Group) -> Floats:
+    return rates[nearest(rates, *group)]
+
+
+def _table(ctx: Context) -> tuple[dict[Group, pd.Series], dict[Group, pd.Series]]:
+    """The forces that the mortality table gives for active and for disabled lives, by group and age."""
+    if not ctx.has("mortality_table"):
+        if ctx.study.experience.mortality == "table":
+            raise InputError("experience.mortality is table, but there is none. Add inputs.mortality_table.")
+        return {}, {}
+    active, disabled = {}, {}
+    for group, rows in by_group(ctx.query(f"FROM mortality_table WHERE age <= {OLDEST_AGE}").set_index("age")).items():
+        active[group] = laws.forces_from_rates(rows.death_rate).combine_first(
+            laws.forces_from_survivors(rows.survivors)
+        )
+        disabled[group] = laws.forces_from_rates(rows.disabled_death_rate)
+    if not active or any(forces.empty for forces in active.values()):
+        raise InputError("inputs.mortality_table gives no rate. Give death_rate, or survivors at two ages or more.")
+    return active, {group: forces for group, forces in disabled.items() if len(forces)}
+
+
+def _in_claim(ctx: Context, since: Literal["start_date", "entry_date"]) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """The days in claim from the date `since`, and the deaths that ended a claim, by age and year."""
+    if not ctx.has("claims"):
+        return NO_ROWS, NO_ROWS
+    known = spells.disability_spells(ctx.study.valuation_date)
+    died = f"cause = {CAUSES.index('died')} AND {since} <= last_date"
+    return days_in_claim(ctx, since), ctx.query(spells.events_by_age(known, "last_date", died))
+
+
+def _active_deaths(ctx: Context) -> _Deaths | None:
+    """Deaths out of claim in the individuals' exits or in the death claims: the higher rate, as each can only miss."""
+    complete, found = complete_years(ctx), []
+    days, died_in_claim = _in_claim(ctx, "start_date")
+    death_claims = ctx.query(spells.active_death_claims()) if ctx.has("claims") else NO_ROWS
+    if len(death_claims) and (chosen := level_base(ctx)):
+        base, years = chosen
+        found.append(_Deaths.among("the death claims", years_of_cover(ctx, base, "death"), days, death_claims, years))
+    if "individuals" in complete:
+        shared = periods.common(complete["individuals"], complete.get("claims", complete["individuals"]))
+        if years := level_years(ctx, shared or complete["individuals"], "individuals"):
+            exits = ctx.query("SELECT segment, sex, age, year, contracts AS events FROM exits WHERE reason = 'died'")
+            deaths = pd.concat([exits, died_in_claim.assign(events=-died_in_claim.events)], ignore_index=True)
+            found.append(
+                _Deaths.among("the individuals' deaths", years_of_cover(ctx, "individuals"), days, deaths, years)
+            )
+    found = [deaths for deaths in found if deaths.count]
+    least = ctx.study.experience.min_deaths
+    return max(found, key=lambda d: (d.count >= least, d.count / d.cells.exposure.sum()), default=None)
+
+
+def _deaths_in_claim(ctx: Context) -> _Deaths | None:
+    if not (years := complete_years(ctx).get("claims")):
+        return None
+    days, deaths = _in_claim(ctx, "entry_date")
+    cover = days.assign(first_age=days.age, last_age=days.age, exposure=days.days / DAYS_IN_YEAR)
+    found = _Deaths.among("the deaths in claim", cover, NO_ROWS, deaths, years)
+    return found if found.count else None
+
+
+def _objection(ctx: Context, deaths: _Deaths | None) -> str | None:
+    """Why these deaths do not set the mortality, if they do not."""
+    settings, count = ctx.study.experience, deaths.count if deaths else 0
+    if settings.mortality == "table":
+        return "the study asks for the table"
+    least = settings.min_deaths
+    return f"the bases give {count} such deaths, and {least} are needed" if count < least else None
+
+
+def _active(ctx: Context, deaths: _Deaths | None, table: dict[Group, pd.Series]) -> tuple[Rates, str]:
+    given = {group: laws.at_every_age(forces, laws.makeham()) for group, forces in table.items()}
+    reference = completed(given or {BOOK: laws.makeham()})
+    shape = "the mortality table" if table else "the built-in Makeham law"
+    why = _objection(ctx, deaths)
+    if deaths and not why:
+        ctx.note(
+            "info",
+            f"Mortality of active lives is graduated from {deaths.source} ({deaths.count:,} out of claim). Beyond "
+            f"their ages it follows the shape of {shape}.",
+        )
+        if deaths.unmatched > 0:
+            ctx.note(
+                "warning",
+                f"Mortality leaves out deaths at ages and in years without active exposure: {deaths.unmatched:,}.",
+            )
+        forces = deaths.graduated(reference)
+        if peak := laws.age_of_decline(forces[BOOK]):
+            ctx.note(
+                "warning",
+                f"The observed mortality falls after age {peak}, which suggests that deaths or exits are missing at "
+                "older ages. Check the bases, or set experience.mortality: table.",
+            )
+        return forces, deaths.source
+    if not table:
+        ctx.note(
+            "fallback",
+            f"Mortality of active lives is {shape}, {laws.MAKEHAM}, which is not the insurer's: "
+            f"{why}. Add inputs.mortality_table before relying on a death or survival cover's value.",
+        )
+        return reference, shape
+    asked = ctx.study.experience.mortality == "table"
+    ctx.note("info" if asked else "fallback", f"Mortality of active lives is the mortality table's: {why}.")
+    if BOOK not in table and ctx.has("exposure_by_cover"):
+        _note_unplaced(ctx, table)
+    if not pd.Index(range(18, 100)).isin(ages := min(table.values(), key=len).index).all():
+        ctx.note(
+            "fallback",
+            f"The mortality table gives {len(ages)} ages from {ages.min()} to {ages.max()}. The others "
+            "follow the shape of the built-in Makeham law.",
+        )
+    return reference, shape
+
+
+def _note_unplaced(ctx: Context, table: dict[Group, pd.Series]) -> None:
+    sizes = ctx.query("SELECT segment, sex, sum(days) AS days FROM exposure_by_cover GROUP BY ALL")
+    lacking = [nearest(table, *group) == BOOK for group in zip(sizes.segment, sizes.sex, strict=True)]
+    if share := sizes.days[lacking].sum() / max(sizes.days.sum(), 1):
+        at_50 = [laws.at_every_age(forces, laws.makeham())[50] for forces in table.values()]
+        ctx.note(
+            "warning",
+            f"For {share:.0%} of the cover the mortality table has no rates of the contract's own sex or segment, so "
+            f"the mean of its rates stands in. At age 50 they differ from that by up to "
+            f"{np.abs(at_50 / np.mean(at_50) - 1).max():.0%}. Give the individuals' sex, or add rows to the table.",
+        )
+
+
+def _disabled(ctx: Context, deaths: _Deaths | None, table: dict[Group, pd.Series], active: Rates) -> tuple[Rates, str]:
+    if table:
+        ctx.note("info", "Mortality of disabled lives is the mortality table's.")
+        given = {group: laws.at_every_age(forces, _of(active, group)) for group, forces in table.items()}
+        return completed(given), "the mortality table"
+    if deaths and not _objection(ctx, deaths):
+        ctx.note("info", f"Mortality of disabled lives is graduated from {deaths.source} ({deaths.count:,}).")
+        return deaths.graduated({group: forces for group, forces in active.items() if group[0] == ANY}), deaths.source
+    multiple = ctx.study.experience.disabled_mortality_multiple
+    ctx.note(
+        "fallback",
+        f"Mortality of disabled lives is {multiple:g} times that of active lives "
+        f"(experience.disabled_mortality_multiple): {_objection(ctx, deaths)}.",
+    )
+    forces = {group: np.minimum(multiple * own, laws.GREATEST_FORCE) for group, own in active.items()}
+    return forces, f"{multiple:g} times the active lives' mortality"

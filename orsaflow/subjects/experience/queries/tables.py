@@ -1,0 +1,73 @@
+"""The actuary's own tables, and the choice between them and the experience."""
+
+import pandas as pd
+
+from orsaflow.core.day_count import OLDEST_AGE
+from orsaflow.core.errors import InputError
+from orsaflow.core.remarks import listed
+from orsaflow.engine.context import Context
+from orsaflow.subjects.experience.bases import ANY, NO_SEGMENT
+
+
+def source_of(ctx: Context, risk: str) -> str:
+    """Where the study wants a rate to come from: experience, table or blend."""
+    chosen, given = getattr(ctx.study.experience, risk), ctx.has(f"{risk}_table")
+    if chosen in ("table", "blend") and not given:
+        raise InputError(f"experience.{risk} is {chosen}, but there is no table. Add inputs.{risk}_table.")
+    if chosen == "experience" and given and not ctx.has("claims"):
+        raise InputError(
+            f"experience.{risk} is experience, but there are no claims. Add inputs.claims, or choose table."
+        )
+    return str(chosen or ("blend" if given else "experience"))
+
+
+def table_rows(ctx: Context, risk: str) -> pd.DataFrame:
+    """The rows of a table, with the `first_age` and `last_age` of each."""
+    rows = ctx.query(
+        f"""SELECT * EXCLUDE (age, age_to), age AS first_age, least(age_to, {OLDEST_AGE}) AS last_age
+        FROM {risk}_table WHERE age <= {OLDEST_AGE}"""
+    )
+    if rows.empty:
+        raise InputError(f"inputs.{risk}_table has no row. Fill the table, or take it out of the study.")
+    numbers = rows.columns.intersection(["month", "day"])
+    return rows.astype(dict.fromkeys(numbers, float))
+
+
+def check_tables(ctx: Context) -> None:
+    """Refuse a choice that cannot be met, and tell what a table leaves open."""
+    if (year := ctx.study.experience.continuance_from) and year > ctx.study.valuation_date.year:
+        raise InputError(f"experience.continuance_from is {year}, after the valuation date. Give an earlier year.")
+    for risk in ("incidence", "continuance"):
+        source, rows = source_of(ctx, risk), table_rows(ctx, risk) if ctx.has(f"{risk}_table") else None
+        if source == "experience" or rows is None:
+            continue
+        first, last = rows.first_age.min(), rows.last_age.max()
+        if first > ctx.study.claim_ages[0] or last < ctx.study.claim_ages[1]:
+            ctx.note("info", f"The {risk} table gives ages {first} to {last}. Other ages take the nearest one's rates.")
+        if risk == "continuance" and rows.survivors.isna().all() and rows.month.any() and (rows.month % 12 == 0).all():
+            ctx.note(
+                "warning",
+                "The continuance table has a row for each year, but its rates of exit are read as monthly ones. If "
+                "they are yearly, claims end twelve times too fast: give survivors instead.",
+            )
+        if rows.sex.notna().all() and rows.sex.nunique() == 1:
+            ctx.note(
+                "warning", f"The {risk} table is for {rows.sex[0]} lives alone, and is used for all. Add the other sex."
+            )
+
+
+def note_missing_segments(ctx: Context, risk: str, sizes: pd.Series, unit: str) -> None:
+    """Tell of the segments, each with its size, for which a table by segment has no row."""
+    given = set(ctx.query(f"SELECT DISTINCT coalesce(segment, '{ANY}') AS segment FROM {risk}_table").segment)
+    if ANY not in given and (missing := sizes[~sizes.index.isin(given)]).sum():
+        ctx.note(
+            "warning",
+            f"The {risk} table has no rates for {missing.sum() / sizes.sum():.0%} of the {unit}, which take the mean "
+            f"of its segments' rates. Add rows for {some(missing)}, or rows with no segment.",
+        )
+
+
+def some(sizes: pd.Series, most: int = 5) -> str:
+    """The largest segments, by name."""
+    names = [f"“{name}”" if name != NO_SEGMENT else "rows with no segment" for name in sizes.nlargest(most).index]
+    return listed([*names, f"{len(sizes) - most:,} more"] if len(sizes) > most else names)

@@ -1,0 +1,283 @@
+"""The continuance on which each segment and sex is valued."""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from orsaflow.core.bands import Bands
+from orsaflow.core.day_count import DAYS_IN_MONTH, DAYS_IN_YEAR
+from orsaflow.core.formats import amount
+from orsaflow.core.remarks import listed, span
+from orsaflow.engine.context import Context
+from orsaflow.subjects.experience import periods
+from orsaflow.subjects.experience.bases import ANY, BOOK, Floats, nearest, stacked
+from orsaflow.subjects.experience.ends_by_rule import Rules
+from orsaflow.subjects.experience.exits import (
+    LONGEST,
+    RATES,
+    RECOVERED,
+    TRANSFERRED,
+    Exits,
+    split,
+    still_open,
+)
+from orsaflow.subjects.experience.kaplan_meier import CAUSES, CENSORED, RiskSets
+from orsaflow.subjects.experience.mortality import makeham
+from orsaflow.subjects.experience.queries.bases import read_groups
+from orsaflow.subjects.experience.queries.comparison import benefits_in_payment, compare, labelled
+from orsaflow.subjects.experience.queries.tables import note_missing_segments, source_of, table_rows
+from orsaflow.subjects.experience.queries.years import complete_claims, level_years
+from orsaflow.subjects.experience.tables import continuance_rates
+from orsaflow.subjects.experience.termination import (
+    age_bands,
+    blended_exits,
+    graduated_exits,
+    with_least_deaths,
+    with_transfers,
+)
+
+_CLAIM_YEARS = np.rint(np.arange(LONGEST / DAYS_IN_YEAR) * DAYS_IN_YEAR).astype(int)
+_DURATIONS = {
+    "0-3 months": 0,
+    "3-6 months": 91,
+    "6-12 months": 183,
+    "year 2": 365,
+    "year 3": 730,
+    "years 4-5": 1096,
+    "years 6-10": 1826,
+    "later": 3652,
+}
+
+
+def adopt_continuance(ctx: Context, rows: pd.DataFrame | None) -> None:
+    """Write the adopted chances of exit, and compare them with the claims, whose `rows` termination.py describes."""
+    source, table = source_of(ctx, "continuance"), _table(ctx)
+    if table and source != "experience" and (rows is None or not (rows.cause != CENSORED).any()):
+        if rows is not None:
+            ctx.note("info", "No claim of the base has ended, so it is no history: continuance is the table's alone.")
+        source, history = "table", None
+    else:
+        history = rows if rows is not None and len(rows) else None
+    rules, pooled, multiple = Rules({ANY: {}}), None, ctx.study.experience.continuance_multiplier
+    if history is not None and source != "table":
+        history = _without_caps(ctx, history)
+        rules = Rules.found_in(history)
+        history = rules.censor(history)
+        smooth, pooled = _estimated(ctx, history, table and rules.laid_over(table, 0) if source == "blend" else None)
+    else:
+        smooth = table or Exits(age_bands(ctx.study.claim_ages), np.zeros(1, int), {})
+        smooth = smooth if table else replace(smooth, chances={BOOK: np.zeros((len(smooth.bands), 1, len(CAUSES)))})
+    if history is not None and pooled and _level_differs(ctx, history, smooth, pooled):
+        ctx.write("all_years_continuance", _stored(rules.laid_over(pooled.times(multiple))))
+    if multiple != 1:
+        smooth = smooth.times(multiple)
+        ctx.note("info", f"Every force of exit from claim is multiplied by {multiple:g}, as the study asks.")
+    adopted = rules.laid_over(smooth)
+    ctx.write("continuance_basis", replace(adopted, chances={BOOK: adopted.chances[BOOK]}).rows()[BOOK])
+    ctx.write("continuance_bases", _stored(adopted))
+    if history is not None:
+        _compare(ctx, history, {"basis": smooth} | ({"table": table} if table and source != "table" else {}))
+    if table and source != "experience":
+        _note_table(ctx, adopted, rows, source)
+    else:
+        _note_experience(ctx, adopted, rows)
+    if rules.days:
+        days = listed(f"{day:,} ({rules.chances[ANY][day].sum():.0%})" for day in rules.days[:8])
+        ctx.note("info", f"Claims end together by rule, which the basis keeps, on these days of claim: {days}.")
+
+
+def _mortality(ctx: Context, lives: str) -> Floats:
+    groups = read_groups(ctx, "mortality")
+    return groups[BOOK][lives].to_numpy() if groups else makeham()
+
+
+def _table(ctx: Context) -> Exits | None:
+    if not ctx.has("continuance_table"):
+        return None
+    return continuance_rates(table_rows(ctx, "continuance"), _mortality(ctx, "disabled"))
+
+
+def _cap(ctx: Context, segment: str) -> int | None:
+    """The most days paid on a claim."""
+    product = ctx.study.products.get(segment)
+    months = (product and product.benefit_months) or ctx.study.valuation.benefit_months
+    return round(months * DAYS_IN_MONTH) if months else None
+
+
+def _without_caps(ctx: Context, rows: pd.DataFrame) -> pd.DataFrame:
+    """A claim that recovers within two days of its stated limit has expired. The valuation applies the limit."""
+    deferred, cause = read_groups(ctx, "deferred"), rows.cause.to_numpy(copy=True)
+    for segment, where in rows.groupby("segment", observed=True).indices.items():
+        if cap := _cap(ctx, str(segment)):
+            days = np.add.outer(
+                deferred[nearest(deferred, str(segment), ANY)].period_days.unique(), cap + np.arange(-2, 3)
+            )
+            cause[where[np.isin(rows["last"].to_numpy()[where], days) & (cause[where] == RECOVERED)]] = CENSORED
+    return rows.assign(cause=cause)
+
+
+def _recent(ctx: Context) -> range:
+    """The years to which the level is brought."""
+    years = level_years(ctx, complete_claims(ctx)[0], "claims")
+    return range(years.start if years else 0, ctx.study.valuation_date.year + 1)
+
+
+def _tail(ctx: Context, rows: pd.DataFrame) -> int:
+    """The last day of claim with enough claims at risk, or in a small base with half as many as it ever has."""
+    (at_risk,) = RiskSets.count(np.zeros(len(rows)), rows.entry, rows["last"], rows.cause, 1, rows.claims).at_risk
+    return int(np.flatnonzero(at_risk >= min(ctx.study.experience.min_at_risk, at_risk.max() / 2))[-1]) + 1
+
+
+def _estimated(ctx: Context, rows: pd.DataFrame, table: Exits | None) -> tuple[Exits, Exits | None]:
+    """The chances but for ends by rule, and those of all years together if they are another choice."""
+    settings = ctx.study.experience
+    since = _recent(ctx).start if settings.continuance_level == "recent" else 0
+    since = since if rows.year.min() < since <= rows.year.max() else 0
+    if table is None:
+        tail = _tail(ctx, rows)
+        both = graduated_exits(rows, age_bands(ctx.study.claim_ages), since, tail)
+        recent, pooled = (with_least_deaths(exits, _mortality(ctx, "active"), tail) for exits in both)
+        return recent, pooled if since else None
+    given = (
+        ctx.query(f"SELECT {', '.join(f'count({rate})' for rate in RATES)} FROM continuance_table").iloc[0].to_numpy()
+    )
+    if not given[TRANSFERRED] and (rows.cause == TRANSFERRED).any():
+        table = with_transfers(table, rows, among_exits=not given[RECOVERED])
+    together = [[cause] for cause in range(len(CAUSES))] if given[RECOVERED] else [list(range(len(CAUSES)))]
+    together = [causes for causes in together if rows.cause.isin(causes).any()]
+    recent, pooled = blended_exits(table, rows, together, since, settings.table_weight)
+    return recent, pooled if since else None
+
+
+def _stored(exits: Exits) -> pd.DataFrame:
+    names = {"band": "age"} | dict(zip(CAUSES, RATES, strict=True))
+    return stacked(exits.rows()).drop(columns=["first_age", "last_age"]).rename(columns=names)
+
+
+def _level_differs(ctx: Context, rows: pd.DataFrame, recent: Exits, pooled: Exits) -> bool:
+    """Write how far the recent years' level is from that of all, and say whether it differs."""
+    years = _recent(ctx)
+    rows = rows[rows.year >= years.start]
+    level = pd.DataFrame({"cause": CAUSES, "first_year": years.start, "last_year": years.stop - 1})
+    level["actual"] = np.bincount(rows.cause, rows.claims, CENSORED + 1)[:CENSORED]
+    level["expected"] = pooled.expected(rows).sum(axis=0)
+    level = level.assign(factor=recent.expected(rows).sum(axis=0) / level.expected)[level.expected > 0]
+    ctx.write("continuance_level", level)
+    if moved := [f"{row.factor - 1:+.0%} {row.cause}" for row in level.itertuples() if abs(row.factor - 1) >= 0.005]:
+        ctx.note(
+            "info",
+            f"Continuance is brought to the level of {span(years)}. Against all years together, the rates of exit are "
+            f"{listed(moved)}. To value on all years, set experience.continuance_level: all_years.",
+        )
+    return bool(moved)
+
+
+def _compare(ctx: Context, rows: pd.DataFrame, bases: dict[str, Exits]) -> None:
+    """Write actual against expected: recoveries by calendar year, and the recent exits by each dimension."""
+    study, starts = ctx.study, list(_DURATIONS.values())
+    rows = split(rows, np.union1d(starts, _CLAIM_YEARS))
+    expected = {name: exits.expected(rows) for name, exits in bases.items()}
+    whole = periods.series_years(complete_claims(ctx)[0], study.valuation_date, study.experience.reporting_lag_months)
+    yearly = pd.DataFrame({"claim_year": np.searchsorted(_CLAIM_YEARS, rows.entry, side="right"), "year": rows.year})
+    yearly["actual"], yearly["expected"] = rows.claims * (rows.cause == RECOVERED), expected["basis"][:, RECOVERED]
+    yearly["exposure"] = rows.claims * (rows["last"] - rows.entry) / DAYS_IN_YEAR
+    yearly = yearly[rows.year.isin(whole)].groupby(["claim_year", "year"], as_index=False).sum()
+    ctx.write("yearly_experience", yearly[yearly.expected > 0].assign(risk="recovery"))
+
+    recent = (rows.year >= min(_recent(ctx).start, rows.year.max())).to_numpy()
+    rows, ages = rows[recent], Bands.cut(study.claim_ages, age_bands(study.claim_ages).starts)
+    cells = rows[["segment", "sex"]].assign(
+        age=labelled(ages.index(rows.age), ages.labels),
+        duration=labelled(np.searchsorted(starts, rows.entry, side="right") - 1, list(_DURATIONS)),
+        actual=rows.claims * (rows.cause != CENSORED),
+    )
+    totals = {name: by_cause[recent].sum(axis=1) for name, by_cause in expected.items()}
+    years = range(int(rows.year.min()), int(rows.year.max()) + 1)
+    compare(ctx, "termination", cells, totals, years)
+    if source_of(ctx, "continuance") != "table":
+        _note_amounts(ctx, rows, expected["basis"][recent, RECOVERED])
+
+
+def _note_amounts(ctx: Context, rows: pd.DataFrame, expected: Floats) -> None:
+    """Warn if large claims recover at another rate than small ones, beyond what their segments explain."""
+    known = (rows.benefit > 0).to_numpy()
+    benefit, actual, expected = rows.benefit[known], (rows.claims * (rows.cause == RECOVERED))[known], expected[known]
+    if known.mean() < 0.9 or not actual.sum() or not expected.any():
+        return
+    mean = np.average(benefit, weights=expected)
+    gap = np.average(benefit, weights=actual) / mean - 1
+    if abs(gap) > max(0.05, 3 * np.sqrt(np.average((benefit / mean - 1) ** 2, weights=expected) / actual.sum())):
+        paid = benefits_in_payment(ctx)
+        ctx.note(
+            "warning",
+            f"Weighed by their benefits, claims recover {abs(gap):.0%} {'more' if gap > 0 else 'less'} often than by "
+            f"their number, so their cost is {'over' if gap > 0 else 'under'}stated by about that share, or "
+            f"{amount(abs(gap) * paid)} a year. Put large and small benefits in segments of their own.",
+            cost=gap * paid,
+        )
+
+
+def _share_after(ctx: Context, adopted: Exits, day: int) -> float:
+    """The share of the days paid on a new claim at 45, covered to 65, that come after this day of claim."""
+    waits = read_groups(ctx, "deferred")[BOOK]
+    since, caps = int(waits.days[waits.share.idxmax()]), [_cap(ctx, name) for name in ctx.study.products or [ANY]]
+    until = since + min(max(cap or LONGEST for cap in caps), round(20 * DAYS_IN_YEAR))
+    paid = still_open(adopted.chances[BOOK][adopted.bands.index(45)], adopted.edges, since, until)
+    return float(paid[max(day - since, 0) :].sum() / paid.sum())
+
+
+def _monthly(adopted: Exits, day: int) -> float:
+    daily = adopted.chances[BOOK][adopted.bands.index(45), np.searchsorted(adopted.edges, day, side="right") - 1]
+    return float(1 - (1 - daily.sum()) ** DAYS_IN_MONTH)
+
+
+def _note_experience(ctx: Context, adopted: Exits, rows: pd.DataFrame | None) -> None:
+    if rows is None or not (exits := rows.claims[rows.cause != CENSORED].sum()):
+        ctx.note(
+            "warning",
+            "No claim has been seen to recover, die or be transferred, so the valuation pays any claim until its "
+            "cover ends. Give the claims that have ended, or inputs.continuance_table.",
+        )
+        return
+    tail = _tail(ctx, rows)
+    share = _share_after(ctx, adopted, tail)
+    ctx.note(
+        "fallback" if share >= 0.05 else "info",
+        f"Few claims are observed after day {tail:,} of claim, where {share:.0%} of the benefit of a new claim at 45 "
+        f"falls. There the rate of exit follows the graduation's trend, from {_monthly(adopted, tail + 1):.1%} a "
+        f"month to {_monthly(adopted, tail + 3652):.1%} ten years later.",
+    )
+    if exits < 100:
+        ctx.note(
+            "warning",
+            f"The length of claims rests on few that have ended ({exits:.0f}), so their cost has a standard error of "
+            f"at least {exits**-0.5:.0%}. A market table in inputs.continuance_table would steady it.",
+            cost=benefits_in_payment(ctx) * exits**-0.5 or None,
+        )
+
+
+def _note_table(ctx: Context, adopted: Exits, rows: pd.DataFrame | None, source: str) -> None:
+    how = "times actual over expected, weighted by credibility" if source == "blend" else "as it is"
+    ctx.note("info", f"Continuance is that of the study's table, {how}.")
+    last, transfers = ctx.db.execute(
+        f"SELECT max(coalesce(day, month * {DAYS_IN_MONTH})), count(transfer_rate) FROM continuance_table"
+    ).fetchall()[0]
+    if (share := _share_after(ctx, adopted, round(last))) >= 0.01:
+        ctx.note(
+            "warning",
+            f"The continuance table stops after {last / DAYS_IN_MONTH:.0f} months, and {share:.0%} of the benefit of "
+            f"a new claim at 45 falls later, where exits are held at {_monthly(adopted, round(last) + 1):.1%} a month. "
+            "If benefit stops with the table, state benefit_months.",
+        )
+    if rows is None:
+        return
+    note_missing_segments(ctx, "continuance", rows.groupby("segment", observed=True).claims.sum(), "claims")
+    ended = np.bincount(rows.cause, rows.claims, CENSORED + 1)[:CENSORED]
+    if source == "table" and not transfers and ended[TRANSFERRED]:
+        ctx.note(
+            "warning",
+            f"{ended[TRANSFERRED] / ended.sum():.0%} of the claims' exits are transfers to permanent disability, but "
+            "the table has none, so no benefit is valued after a future transfer. Add transfer_rate to the table, or "
+            "set experience.continuance: blend.",
+        )

@@ -1,0 +1,1 @@
+"""From the validated inputs to the medical models."""

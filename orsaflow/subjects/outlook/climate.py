@@ -1,0 +1,80 @@
+"""Climate risk (Directive 2009/138/EC, Art. 45a): the investments by sector, as the test of materiality."""
+
+from __future__ import annotations
+
+from bisect import bisect_left
+from collections.abc import Sequence
+
+import pandas as pd
+
+from orsaflow.core.formats import capital
+from orsaflow.subjects.assets.kinds import GOVERNMENT, in_sector, nace, of_family
+
+UNKNOWN, BUILDINGS = "unknown", "property"
+# NACE's sections, by their letters in revision 2 and their last divisions.
+_SECTIONS = {
+    "A": (3, "Agriculture, forestry and fishing"),
+    "B": (9, "Mining, oil and gas"),
+    "C": (33, "Manufacturing"),
+    "D": (35, "Electricity and gas"),
+    "E": (39, "Water and waste"),
+    "F": (43, "Construction"),
+    "G": (47, "Trade"),
+    "H": (53, "Transport and storage"),
+    "I": (56, "Hotels and restaurants"),
+    "J": (63, "Information and communication"),
+    "K": (66, "Finance and insurance"),
+    "L": (68, "Real estate companies"),
+    "M": (75, "Professional services"),
+    "N": (82, "Support services"),
+    "O": (84, "Public administration"),
+    "P": (85, "Education"),
+    "Q": (88, "Health and social work"),
+    "R": (93, "Arts and recreation"),
+    "S": (99, "Other services"),
+}
+_DIVISIONS = {"19": "Refining", "20": "Chemicals", "23": "Cement and glass", "24": "Metals", "29": "Motor vehicles"}
+_OWN_LABELS = {UNKNOWN: "Sector not given", BUILDINGS: "Buildings", GOVERNMENT: "Governments"}
+
+
+def sector_group(sector: str) -> tuple[str, str]:
+    """The line under which a sector is shown: its code and its name.
+
+    >>> sector_group("C19.20"), sector_group("C10"), sector_group("M6820"), sector_group("utilities")
+    (('C19', 'Refining'), ('C', 'Manufacturing'), ('L', 'Real estate companies'), ('utilities', 'Utilities'))
+    """
+    letter, digits = nace(sector) or ("", "")
+    if digits:
+        letter = list(_SECTIONS)[bisect_left([last for last, _ in _SECTIONS.values()], int(digits[:2]))]
+    if digits[:2] in _DIVISIONS:
+        return letter + digits[:2], _DIVISIONS[digits[:2]]
+    if letter in _SECTIONS:
+        return letter, _SECTIONS[letter][1]
+    return sector.casefold(), _OWN_LABELS.get(sector, capital(sector))
+
+
+def exposure(holdings: pd.DataFrame, exposed: Sequence[str]) -> pd.DataFrame:
+    """The investments by sector, largest first, from amounts by `kind` and `sector`. Buildings are always exposed.
+
+    Cash, receivables and derivatives are left out. A line of which only a part is exposed is shown as two.
+    """
+    held = holdings[holdings["kind"].isin(of_family("debt", "equity", "property")) & (holdings["amount"] > 0)]
+    sectors = held["sector"].mask(held["sector"] == "", UNKNOWN).mask(held["kind"] == "property", BUILDINGS)
+    rows = pd.DataFrame([sector_group(sector) for sector in sectors], held.index, ["sector", "label"])
+    marked = [sector == BUILDINGS or any(in_sector(sector, name) for name in exposed) for sector in sectors]
+    rows = rows.assign(amount=held["amount"], exposed=pd.Series(marked, held.index, "boolean").mask(sectors == UNKNOWN))
+    rows = rows.groupby(["sector", "exposed"], as_index=False, dropna=False).agg({"label": "first", "amount": "sum"})
+    rows["label"] = rows["label"].mask(rows["sector"].duplicated(), rows["label"] + ", exposed part")
+    return rows.assign(share=rows["amount"] / rows["amount"].sum()).sort_values(
+        "amount", ascending=False, kind="stable"
+    )
+
+
+def materiality(rows: pd.DataFrame, threshold: float) -> dict[str, float | str]:
+    """Material if the exposed share reaches the threshold; undetermined if the holdings of no sector could tip it."""
+    whole, exposed = float(rows["amount"].sum()), float(rows["amount"][rows["exposed"].fillna(False)].sum())
+    unknown = float(rows["amount"][rows["exposed"].isna()].sum())
+    share, most = (exposed / whole, (exposed + unknown) / whole) if whole else (0.0, 0.0)
+    verdict = "material" if share >= threshold else "undetermined" if most >= threshold else "not_material"
+    figures = {"exposed": exposed, "unknown": unknown, "investments": whole, "share": share, "threshold": threshold}
+    return {**figures, "verdict": verdict}

@@ -1,0 +1,117 @@
+"""An insurer under a scenario: what strikes its curve, its assets and its reinsurers on each anniversary."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from orsaflow.core.curve import MATURITIES, Curve
+from orsaflow.core.rules import RuleSet
+from orsaflow.subjects.business import Scenario
+from orsaflow.subjects.rates.interest import extrapolated
+from orsaflow.subjects.solvency.insurer import Insurer
+from orsaflow.subjects.solvency.position import Cover, Liabilities, Solvency, State
+from orsaflow.subjects.solvency.reinsurance import settlement
+
+
+@dataclass(frozen=True, eq=False)
+class Course:
+    """An `insurer` whose businesses and curve are as a scenario leaves them on the valuation date.
+
+    A market's path is a level against the plan, which nobody foresees. `covers` are bought before the scenario strikes.
+    """
+
+    insurer: Insurer
+    scenario: Scenario = field(default_factory=Scenario)
+    covers: dict[str, Cover] = field(default_factory=dict)
+    _on_curves: dict[tuple[float, int | None], Insurer] = field(default_factory=dict, init=False, repr=False)
+
+    def level(self, risk: str, year: int, name: str | None = None) -> float:
+        """A risk's change on an anniversary; none before the valuation date."""
+        return float(self.scenario.path(risk, year + 1, name)[year]) if year >= 0 else 0.0
+
+    def at(self, year: int, rules: RuleSet | None = None) -> Insurer:
+        """The insurer on a curve whose forward rates are the market's from that anniversary on."""
+        insurer, rules = self.insurer, rules or self.insurer.rules(year)
+        shift, since = self.level("rates", year) - self.level("rates", 0), self._extrapolated_since(year, rules)
+        if (shift, since) not in self._on_curves:
+            curve, basic = insurer.curve.shifted(shift), insurer.basic_curve.shifted(shift)
+            if since is not None:
+                curve, basic = _extrapolated_from(since, curve, basic, rules)
+            same = np.allclose(basic.spot(MATURITIES), insurer.basic_curve.spot(MATURITIES), rtol=0, atol=1e-13)
+            moved = replace(insurer, curve=curve, basic_curve=basic, unstressed=insurer.base, valued_on=insurer.curve)
+            self._on_curves[shift, since] = insurer if same else moved
+        return self._on_curves[shift, since]
+
+    def _extrapolated_since(self, year: int, rules: RuleSet) -> int | None:
+        """When the curve took these rules' extrapolation, if the study's curve is from before they applied."""
+        applies = [bool(self.insurer.rules(each).interest.extrapolation) for each in range(year + 1)]
+        if not rules.interest.extrapolation or self.insurer.day >= rules.applies_from or (applies[0] and not year):
+            return None
+        return next((each for each in range(1, year) if applies[each]), year)
+
+    def opening(self) -> Solvency:
+        """The position just after the scenario strikes. Its loss releases deferred tax, while there is any."""
+        insurer, base, rules = self.insurer, self.insurer.base, self.insurer.rules(0)
+        state = self.struck(replace(base.opening, covers=self.covers))
+        liabilities = insurer.liabilities(state, rules)
+        gain = insurer.basic_own_funds(state, liabilities) - base.today.basic_own_funds
+        return insurer.solvency(self.relieved(state, gain), liabilities, rules)
+
+    def relieved(self, state: State, gain: float) -> State:
+        """With the deferred tax liability that a loss releases."""
+        relief = state.relief + self.insurer.tax_rate * max(-gain, 0.0)
+        return replace(state, relief=min(relief, self.insurer.settings.deferred_tax_liability))
+
+    def struck(self, state: State) -> State:
+        """After what changes on the state's anniversary."""
+        year, portfolio, unlisted = state.year, state.portfolio, state.unlisted
+        insurer, before = self.at(year), self.at(year - 1) if year else self.insurer.base
+        if portfolio is None:
+            term = [year, year + (insurer.settings.asset_duration or 0.0)]
+            (start, end), (old_start, old_end) = insurer.curve.discount(term), before.curve.discount(term)
+            unlisted *= float(end / start / (old_end / old_start))
+        else:
+            portfolio = portfolio.shocked(self.scenario, year, insurer.basic_curve.forward(year))
+        now, then = (1 + self.level("assets", each) for each in (year, year - 1))
+        assets = unlisted * (now / then if then else 1.0) + (portfolio.value if portfolio else 0.0)
+        slipped = {name: self.level("downgrade", year, name) for name in insurer.treaties}
+        return self._after_defaults(replace(state, assets=assets, portfolio=portfolio, slipped=slipped))
+
+    def _after_defaults(self, state: State) -> State:
+        """A treaty whose reinsurer fails is settled for cash, and covers nothing more."""
+        insurer, year = self.at(state.year), state.year
+        failed = {
+            name: max(self.level("reinsurer_default", year, name), state.failed.get(name, 0.0))
+            for name in insurer.treaties
+        }
+        newly = {name: lost - state.failed.get(name, 0.0) for name, lost in failed.items()}
+        if not any(newly.values()):
+            return state
+        whole = insurer.net(replace(state, failed={}), insurer.rules(year)).cessions
+        cash = sum(lost * settlement(whole[name].owed, whole[name].collateral) for name, lost in newly.items())
+        return replace(state, failed=failed).plus(cash)
+
+    def valued(self, state: State, rules: RuleSet | None = None) -> tuple[Insurer, Liabilities]:
+        """The insurer and its liabilities in a state, under the rules of its date or others."""
+        insurer = self.at(state.year, rules)
+        return insurer, insurer.liabilities(state, rules or insurer.rules(state.year))
+
+    def solvency(self, state: State, rules: RuleSet | None = None) -> Solvency:
+        """The position in a state."""
+        insurer, liabilities = self.valued(state, rules)
+        return insurer.solvency(state, liabilities, rules or insurer.rules(state.year))
+
+
+def _extrapolated_from(year: int, curve: Curve, basic: Curve, rules: RuleSet) -> tuple[Curve, Curve]:
+    """Both curves, with the rates that they imply for a later year extrapolated anew. Their gap stays."""
+    implied = basic.forward(year)
+    change = extrapolated(implied, rules.interest).spot(MATURITIES) - implied.rates
+    terms = np.arange(1.0, year + len(MATURITIES) + 1)
+
+    def joined(old: Curve) -> Curve:
+        later = old.discount(year) * old.forward(year).shifted(change).discount(MATURITIES)
+        return Curve(terms, np.append(old.discount(terms[:year]), later) ** (-1 / terms) - 1)
+
+    return joined(curve), joined(basic)

@@ -1,0 +1,1 @@
+"""What the stages on the plan and its stresses read and write."""

@@ -1,0 +1,74 @@
+"""The tables of climate risk: the exposure, and the long scenarios."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import partial
+
+import pandas as pd
+
+from orsaflow.core.formats import amount, listing, percent
+from orsaflow.engine.context import Context
+from orsaflow.subjects.business import Model, Scenario
+from orsaflow.subjects.outlook.climate import exposure, materiality
+from orsaflow.subjects.outlook.queries.planning import read_tester
+from orsaflow.subjects.outlook.revaluation import Revaluations, borne, tasks, value
+from orsaflow.subjects.outlook.scenarios import scenario, summary
+from orsaflow.subjects.solvency.queries.insurer import write_rows
+
+_LABELS = {
+    "base": "The plan, continued",
+    "below_2c": "Warming under 2\u00a0°C",
+    "above_2c": "Warming well over 2\u00a0°C",
+}
+
+
+def write_exposure(ctx: Context) -> None:
+    """Sum the investments by sector, and set the exposed share against the threshold."""
+    settings = ctx.study.climate
+    held = ctx.query("SELECT kind, sector, fsum(market_value) AS amount FROM holdings GROUP BY ALL ORDER BY ALL")
+    rows = exposure(held, settings.sectors)
+    found = materiality(rows, settings.materiality)
+    ctx.write("climate_exposure", rows)
+    ctx.write("climate_materiality", pd.DataFrame([found]))
+    if found["verdict"] == "undetermined":
+        ctx.note(
+            "warning",
+            f"Whether climate risk is material is not known, as investments of {amount(found['unknown'])} have no "
+            "sector. Give it in the column sector of inputs.assets.",
+        )
+    elif found["verdict"] == "material" and (lacking := sorted(_LABELS.keys() - {"base", *settings.scenarios})):
+        ctx.note(
+            "warning",
+            f"{percent(found['share'], 0)} of the investments is exposed to climate risk, which is material and calls "
+            f"for two long scenarios. Give {listing(f'climate.{name}' for name in lacking)}.",
+        )
+
+
+def write_climate(ctx: Context, models: Sequence[Model]) -> None:
+    """Continue the plan to the climate's horizon, without a scenario and under each."""
+    settings, tester, risks = ctx.study.climate, read_tester(ctx), borne(models)
+    chosen = {name: scenario(stress) for name, stress in settings.scenarios.items()}
+    wanted = tasks([(changed, False) for changed in chosen.values()], risks)
+    valued = ctx.map(partial(value, models, tester.insurer.curve), wanted)
+    values = tester.revaluations.values | {task.key: parts for task, parts in zip(wanted, valued, strict=True)}
+    tester = replace(tester, revaluations=Revaluations(risks, values))
+
+    plan = ctx.study.plan.model_copy(update={"years": settings.years})
+    chosen = {"base": Scenario()} | chosen
+    plans = dict(zip(chosen, ctx.map(partial(tester.project, plan=plan), chosen.values()), strict=True))
+    rows, summaries = [], []
+    for name, years in plans.items():
+        rows += [
+            (name, y.year, y.day, y.solvency.assets, y.solvency.own_funds, y.solvency.scr, y.solvency.ratio)
+            for y in years
+        ]
+        lowest = min(((y.solvency.ratio, y.year) for y in years if y.solvency.ratio is not None), default=(None, None))
+        last, illustrative = years[-1].solvency, settings.illustrative and name != "base"
+        end = (settings.years, last.ratio, last.own_funds, last.own_funds - plans["base"][-1].solvency.own_funds)
+        summaries.append((name, _LABELS[name], summary(chosen[name]), illustrative, *lowest, *end))
+        for risk in sorted(chosen[name].risks - tester.risks):
+            ctx.note("warning", f"In climate.{name}, {risk} has no effect: nothing valued here bears that risk.")
+    write_rows(ctx, "climate_projection", rows)
+    write_rows(ctx, "climate_scenarios", summaries)

@@ -1,0 +1,177 @@
+"""A stress as a scenario: the default set, its words, and its multiples."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Iterator
+from typing import Any
+
+import numpy as np
+
+from orsaflow.core.formats import capital
+from orsaflow.subjects.assets.kinds import nace
+from orsaflow.subjects.assets.portfolio import RISKS
+from orsaflow.subjects.business import Change, Scenario
+from orsaflow.subjects.outlook.climate import sector_group
+from orsaflow.subjects.outlook.settings import BOUNDS, EVERY, Stress, Stresses
+
+MITIGATION = "quota_share"
+# Our sizes. Where there are two, the one that lowers the insurer's ratio more is taken.
+DEFAULT_SIZES = {
+    "incidence": (0.25,),
+    "recovery": (-0.20,),
+    "mortality": (0.20, -0.20),
+    "lapse": (0.50, -0.50),
+    "mass_lapse": (0.20,),
+    "medical_inflation": (0.01,),
+    "inflation": (0.01,),
+    "rates": (-0.01, 0.01),
+    "assets": (-0.10,),
+    "equity": (-0.30,),
+    "property": (-0.20,),
+    "spread": (0.01,),
+    "downgrade": (1.0,),
+    "currency": (-0.20, 0.20),
+    "reinsurer_default": (1.0,),
+    MITIGATION: (0.30,),
+}
+# What each does to the obligations and to rates, to the holdings, and to total assets where no holding is listed.
+DEFAULT_EVENTS: dict[str, tuple[dict[str, Any], ...]] = {
+    "recession": (
+        {"incidence": 0.15, "recovery": -0.1, "rates": -0.005},
+        {"equity": -0.3, "property": -0.15, "spread": 0.01},
+        {"assets": -0.08},
+    ),
+    "pandemic": (
+        {"incidence": (0.5, 0.1, 0), "recovery": (-0.1, 0), "mortality": (0.3, 0.1, 0), "medical_claims": (0.1, 0)},
+        {"equity": (-0.25, -0.1, 0), "property": (-0.1, -0.05, 0), "spread": (0.01, 0.005, 0)},
+        {"assets": (-0.06, -0.03, 0)},
+    ),
+}
+_PERCENT, _POINTS = ("{:+.1f}%", 100), ("{:+.2f}", 100)
+_WORDS = {
+    "incidence": ("incidence {}", _PERCENT),
+    "recovery": ("recovery rates {}", _PERCENT),
+    "mortality": ("mortality {}", _PERCENT),
+    "lapse": ("lapse rates {}", _PERCENT),
+    "mass_lapse": ("a mass lapse of {}", ("{:.1f}%", 100)),
+    "medical_inflation": ("medical inflation {} points a year", _POINTS),
+    "medical_claims": ("medical claims {}", _PERCENT),
+    "inflation": ("inflation {} points a year", _POINTS),
+    "rates": ("risk-free rates {} points", _POINTS),
+    "assets": ("asset values {}", _PERCENT),
+    "equity": ("equities {}", _PERCENT),
+    "property": ("property {}", _PERCENT),
+    "spread": ("spreads {} points", _POINTS),
+    "downgrade": ("credit quality {} steps lower", ("{:.1f}", 1)),
+    "currency": ("foreign currencies {}", _PERCENT),
+    "reinsurer_default": ("default on {} of the reinsurance", ("{:.1f}%", 100)),
+    MITIGATION: ("a quota share of {}", ("{:.1f}%", 100)),
+}
+_LISTED_YEARS = 4  # a longer path is described by its ends
+
+
+def scenario(stress: Stress) -> Scenario:
+    """A stress in one form, whatever way it was written. A mass lapse is an event, so its path ends in 0."""
+    found = []
+    for risk, setting in stress:
+        parts = setting if isinstance(setting, dict) else {EVERY: setting}
+        paths = {name: [*np.atleast_1d(path).astype(float).tolist()] for name, path in parts.items()}
+        for name, path in sorted(paths.items(), key=lambda entry: (entry[0] != EVERY, entry[0])):
+            path += [0.0] * (risk == "mass_lapse")
+            while len(path) > 1 and path[-1] == path[-2]:
+                path.pop()
+            if any(path) or (name != EVERY and any(paths.get(EVERY, ()))):
+                found.append(Change(risk, tuple(path), None if name == EVERY else name))
+    return Scenario(tuple(found))
+
+
+def candidates(settings: Stresses, risks: Collection[str], listed: bool) -> Iterator[tuple[str, list[Scenario]]]:
+    """Each stress to run, with its one or two directions. The defaults strike only these risks.
+
+    `listed` says whether the study lists its holdings.
+    """
+    found: dict[str, list[Stress]] = {}
+    if settings.defaults:
+        found = {
+            risk: [Stress.model_validate({risk: size}) for size in sizes]
+            for risk, sizes in DEFAULT_SIZES.items()
+            if risk in risks
+        }
+        for name, (obligations, holdings, total) in DEFAULT_EVENTS.items():
+            sizes = obligations | (holdings if listed else total)
+            if borne := {risk: size for risk, size in sizes.items() if risk in risks}:
+                found[name] = [Stress(**borne)]
+    for name, stresses in (found | {name: [stress] for name, stress in settings.scenarios.items()}).items():
+        yield name, [scenario(stress) for stress in stresses]
+
+
+def describe(changed: Scenario) -> str:
+    """A scenario in words.
+
+    >>> describe(scenario(Stress(incidence=0.25, rates=-0.01)))
+    'Incidence +25.0%, risk-free rates -1.00 points'
+    >>> describe(scenario(Stress(equity={"all": [-0.3, 0], "K": -0.4})))
+    'Equities -30.0% then 0, equities -40.0% (finance and insurance)'
+    """
+
+    def words(risk: str, path: tuple[float, ...], segment: str | None) -> str:
+        phrase, (form, unit) = _WORDS[risk]
+        shown = path[:-1] if risk == "mass_lapse" and len(path) > 1 else path
+        first, *later = (form.format(unit * size) if size else "0" for size in shown)
+        if len(shown) > _LISTED_YEARS:
+            sizes, when = f"{first} moving to {later[-1]}", f" by year {len(shown)}"
+        else:
+            sizes, when = " then ".join([first, *later]), ""
+        return phrase.format(sizes) + when + (f" ({_named(risk, segment)})" if segment else "")
+
+    return capital(", ".join(words(*change) for change in changed.changes) or "no change")
+
+
+def summary(changed: Scenario) -> str:
+    """A long scenario in words, by how far each of its paths goes.
+
+    >>> oil = (Change("equity", (0, -0.5), name) for name in ("B", "C19"))
+    >>> summary(Scenario((Change("equity", (-0.01, -0.05)), *oil)))
+    'At their furthest: equities -5.0%, equities -50.0% (mining, oil and gas; refining)'
+    """
+    names: dict[tuple[str, float, bool], list[str]] = {}
+    for risk, path, name in changed.changes:
+        names.setdefault((risk, max(path, key=abs), name is None), []).append(sector_group(name or "")[1].lower())
+    words = describe(Scenario(tuple(Change(risk, (size,), "; ".join(of)) for (risk, size, _), of in names.items())))
+    return words if changed.is_level else f"At their furthest: {words[0].lower()}{words[1:]}"
+
+
+def _named(risk: str, name: str) -> str:
+    """A sector's name in place of its code, where the code has one."""
+    if risk not in RISKS or not nace(name):
+        return name
+    code, label = sector_group(name)
+    return label.lower() + ("" if code == name.upper() else f", {name}")
+
+
+def scalable(changed: Scenario) -> list[Change]:
+    """The changes that a reverse stress scales. Beside other changes, a quota share stays as it is."""
+    return [change for change in changed.changes if change.risk != MITIGATION] or list(changed.changes)
+
+
+def multiplied(changed: Scenario, multiple: float) -> Scenario:
+    """A scenario times a multiple, with no change larger than its setting allows."""
+    scaled = scalable(changed)
+
+    def times(change: Change) -> Change:
+        return change._replace(path=tuple(np.clip(np.multiply(change.path, multiple), *BOUNDS[change.risk]).tolist()))
+
+    return Scenario(tuple(times(change) if change in scaled else change for change in changed.changes))
+
+
+def largest_multiple(changed: Scenario) -> float:
+    """The multiple at which the first of its changes comes to the limit of its setting."""
+    sizes = ((change.risk, size) for change in scalable(changed) for size in change.path if size)
+    return min((BOUNDS[risk][size > 0] / size for risk, size in sizes), default=0.0)
+
+
+def single_size(changed: Scenario) -> float | None:
+    """The value of its one setting, if one figure is all that a reverse stress scales."""
+    first, *others = scalable(changed)
+    lasting = len(first.path) == 1 + (first.risk == "mass_lapse")
+    return first.path[0] if lasting and not others else None

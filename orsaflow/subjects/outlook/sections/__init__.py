@@ -1,0 +1,1 @@
+"""The annex on the plan and the stresses."""

@@ -1,0 +1,194 @@
+"""Settings of the plan and its stresses."""
+
+from typing import Any, Self
+
+from pydantic import (
+    Field,
+    ValidationError,
+    ValidationInfo,
+    ValidatorFunctionWrapHandler,
+    field_validator,
+    model_validator,
+)
+
+from orsaflow.core.settings import Amount, AmountsByYear, ByYear, Probability, Rate, Settings
+from orsaflow.subjects.assets.kinds import KINDS
+
+
+class Plan(Settings):
+    """The business plan. A yearly setting is one figure, or a list whose last figure holds for the later years."""
+
+    years: int = Field(5, ge=1, le=30)
+    """Years projected."""
+    new_business: AmountsByYear = (1,)
+    """Contracts written in each year, as a multiple of those written in the last 12 months; 0 closes the book."""
+    acquisition_cost: float = Field(0, ge=0, le=10)
+    """Cost of writing a contract, as a multiple of its annual premium."""
+    excess_return: Rate = 0
+    """Yearly return above the forward rate: of the equities and property in `inputs.assets`, or else of all assets."""
+    other_profit: ByYear = (0,)
+    """Each year's profit before tax from all that is not modelled, such as overheads and coupons; a cost is
+    negative."""
+    tax_rate: Probability = 0
+    """Tax on a year's gain in own funds. A loss only releases `position.deferred_tax_liability`."""
+    dividends: AmountsByYear = (0,)
+    """Each year's fixed dividend."""
+    payout: Probability = 0
+    """Share of a year's profit after tax that is paid out, on top of the fixed dividend."""
+
+
+Path = float | tuple[float, ...]
+Paths = Path | dict[str, Path]
+EVERY = "all"
+BOUNDS: dict[str, tuple[float, float]] = {
+    **dict.fromkeys(("incidence", "recovery", "mortality", "lapse", "medical_claims"), (-1, 10)),
+    **dict.fromkeys(("medical_inflation", "inflation", "spread"), (-0.2, 0.2)),
+    **dict.fromkeys(("assets", "equity", "property", "currency"), (-1, 1)),
+    **dict.fromkeys(("mass_lapse", "reinsurer_default", "quota_share"), (0, 1)),
+    "rates": (-0.1, 0.1),
+    "downgrade": (0, 6),
+}
+
+
+class Stress(Settings):
+    """Changes that strike together. Each is a figure that lasts, a list by year whose last figure lasts, or either of
+    them by segment, sector or treaty, as in `{all: 0.1, mortgage: [0.5, 0]}`."""
+
+    incidence: Paths = 0
+    """Relative change in disability incidence; 0.25 is a quarter more."""
+    recovery: Paths = 0
+    """Relative change in recovery rates."""
+    mortality: Paths = 0
+    """Relative change in mortality."""
+    lapse: Paths = 0
+    """Relative change in lapse rates."""
+    mass_lapse: Paths = 0
+    """Share of contracts that lapse at once; in a list, at the start of each year listed."""
+    medical_inflation: Paths = 0
+    """Addition to yearly medical inflation; 0.01 is one point."""
+    medical_claims: Paths = 0
+    """Relative change in medical claims, which prices do not follow."""
+    inflation: Paths = 0
+    """Addition to the yearly rise of expenses, medical costs, indexed benefits and index-linked bonds."""
+    rates: Path = 0
+    """Addition to risk-free rates at every maturity."""
+    assets: Paths = 0
+    """Relative change in the value of total assets."""
+    equity: Paths = 0
+    """Relative change in the value of equities."""
+    property: Paths = 0
+    """Relative change in the value of property."""
+    spread: Paths = 0
+    """Addition to credit spreads."""
+    downgrade: Paths = 0
+    """Credit quality steps by which bonds, banks and reinsurers fall."""
+    currency: Paths = 0
+    """Relative change in the value of foreign currencies."""
+    reinsurer_default: Paths = 0
+    """Share of each treaty whose reinsurer fails; 1 is all of it."""
+    quota_share: float = 0
+    """Share of the net business that is ceded to a reinsurer."""
+
+    @field_validator("*", mode="wrap")
+    @classmethod
+    def _within_bounds(cls, value: Any, read: ValidatorFunctionWrapHandler, field: ValidationInfo) -> Paths:
+        risk = str(field.field_name)
+        try:
+            setting: Paths = read(value)
+        except ValidationError:
+            forms = {"quota_share": "one number", "rates": "a number, or a list by year"}
+            raise ValueError(f"give {forms.get(risk, 'a number, a list by year, or either by name')}") from None
+        low, high = BOUNDS[risk]
+        for path in setting.values() if isinstance(setting, dict) else [setting]:
+            sizes = path if isinstance(path, tuple) else (path,)
+            if not sizes or not all(low <= size <= high for size in sizes):
+                raise ValueError(f"give figures from {low:g} to {high:g}, with a share as a fraction: 0.1 is 10%")
+        return setting
+
+
+class Stresses(Settings):
+    """The stress tests."""
+
+    scenarios: dict[str, Stress] = {}
+    """The insurer's own stresses, by name. One that has the name of a default stress replaces it."""
+    defaults: bool = True
+    """Whether to run the default set: each risk that the insurer bears, a recession, a pandemic and a quota share."""
+    reverse: bool = True
+    """Whether to find the size of each stress that takes the ratio to the risk appetite and to 100%."""
+    reinsurance_margin: Probability = 0.02
+    """What a quota share in a stress or an action costs, above its expected outgo, as a share of the ceded premiums."""
+    reinsurer_step: int = Field(2, ge=0, le=6)
+    """The credit quality step of that quota share's reinsurer."""
+
+    @field_validator("scenarios")
+    @classmethod
+    def _base_is_taken(cls, scenarios: dict[str, Stress]) -> dict[str, Stress]:
+        if "base" in scenarios:
+            raise ValueError("base is the name of the plan without a stress: choose another")
+        return scenarios
+
+
+class Climate(Settings):
+    """The test of whether climate risk is material, and the long scenarios."""
+
+    sectors: tuple[str, ...] = (
+        *("A", "B", "C19", "C20", "C23", "C24", "C29", "D", "F", "H", "L68"),
+        *("energy", "materials", "real estate", "transport", "utilities"),
+    )
+    """The holdings' sectors that count as exposed, as NACE codes or names. Buildings always do."""
+    materiality: Probability = 0.05
+    """Share of the investments from which the exposure is material."""
+    below_2c: Stress | None = None
+    """The scenario in which warming stays under 2 °C, written as a stress is."""
+    above_2c: Stress | None = None
+    """That in which it goes well over."""
+    years: int = Field(25, ge=1, le=30)
+    """Years over which the plan is continued."""
+    illustrative: bool = False
+    """Whether the report is to call their sizes illustrations."""
+
+    @property
+    def scenarios(self) -> dict[str, Stress]:
+        """Those that are given."""
+        return {name: stress for name, stress in self if isinstance(stress, Stress)}
+
+
+class Liquidity(Settings):
+    """Cash in against cash out."""
+
+    haircuts: dict[str, Probability] = {}
+    """By kind of holding, the share of its value that a quick sale loses; 1 if it cannot be sold. Others take ours."""
+    liquid_share: Probability | None = None
+    """Without `inputs.assets`, the share of total assets that is liquid, after haircuts."""
+
+    @field_validator("haircuts")
+    @classmethod
+    def _known_kinds(cls, haircuts: dict[str, float]) -> dict[str, float]:
+        if unknown := sorted(haircuts.keys() - KINDS.keys()):
+            raise ValueError(f"{', '.join(unknown)} is no kind of holding; choose among {', '.join(KINDS)}")
+        return haircuts
+
+
+class Action(Settings):
+    """What management does once the ratio, at a year-end or just after a stress, is below a trigger."""
+
+    trigger: float = Field(gt=0, le=10)
+    """The ratio; 1.4 is 140%."""
+    delay: int = Field(0, ge=0, le=10)
+    """Years that it takes. A dividend is passed at once."""
+    pass_dividend: bool = False
+    """Whether to pay no dividend that would leave the ratio below the trigger."""
+    cut_new_business: Probability = 0
+    """Share by which the new long-term business of all later years is cut."""
+    sell_equities: Probability = 0
+    """Share of the equities in `inputs.assets` that is sold for government bonds."""
+    cede: Probability = 0
+    """Share of the net business that is ceded by a quota share, priced after the stress."""
+    raise_capital: Amount = 0
+    """New unrestricted tier 1 capital."""
+
+    @model_validator(mode="after")
+    def _does_something(self) -> Self:
+        if not any(self.model_dump(exclude={"trigger", "delay"}).values()):
+            raise ValueError("give pass_dividend, cut_new_business, sell_equities, cede or raise_capital")
+        return self

@@ -1,0 +1,1 @@
+"""Settings of private medical insurance."""

@@ -1,0 +1,1 @@
+"""Whether the bases agree with one another, and can be relied on."""

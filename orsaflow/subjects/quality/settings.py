@@ -1,0 +1,45 @@
+"""Settings of data validation."""
+
+from typing import Annotated, Literal
+
+from pydantic import BeforeValidator, Field
+
+from orsaflow.core.settings import Amount, Probability, Settings
+
+Base = Literal["claims", "individuals"]
+Bases = Annotated[tuple[Base, ...], BeforeValidator(lambda value: [value] if isinstance(value, str) else value)]
+
+
+class Quality(Settings):
+    """When the checks of the inputs stop a run, or warn."""
+
+    tolerance: Probability = 0.01
+    """Share of an input's rows that may be quarantined; above it the run stops. The default is ours."""
+    reconciliation_gap: Probability = 0.05
+    """Relative gap between two bases' exposure or deaths in a year above which the run warns. The default is ours."""
+    allow_stale: bool | Bases = False
+    """Value bases whose events stop well before the valuation date: `true`, or a list of `claims` and `individuals`.
+    The report's first page then says so."""
+
+
+class Ledger(Settings):
+    """The ledger's totals, to which the inputs are reconciled."""
+
+    premiums: Amount | dict[Literal["contracts", "medical", "pmi"], Amount] | None = None
+    """Gross premiums earned in the period: one amount, or one for any of `contracts`, `medical` and `pmi`."""
+    claims_paid: Amount | dict[Literal["disability", "death", "survival", "pmi"], Amount] | None = None
+    """Gross benefits paid in the period, without lifelong medical cover and surrenders: one amount, or one for any of
+    `disability`, `death`, `survival` and `pmi`."""
+    assets: Amount | None = None
+    """Assets at market value on the valuation date, without reinsurance recoverables."""
+    months: int = Field(12, ge=1, le=120)
+    """Length of the period, which ends on the valuation date: 3 for the quarter, 9 for a year to September."""
+    tolerance: Probability = 0.05
+    """Relative gap in premiums or claims paid above which the run warns. The default is ours."""
+    asset_tolerance: Probability = 0.005
+    """The same for assets, which need no estimate."""
+
+    @property
+    def lacks(self) -> str | None:
+        """What the study must add for there to be anything to reconcile."""
+        return "totals under ledger" if (self.premiums, self.claims_paid, self.assets) == (None, None, None) else None

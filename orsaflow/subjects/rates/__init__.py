@@ -1,0 +1,1 @@
+"""The risk-free curve and its shocks."""

@@ -1,0 +1,61 @@
+"""Settings of the risk-free curve."""
+
+from typing import Any, Literal, Self
+
+from pydantic import PositiveFloat, model_validator
+
+from orsaflow.core.settings import Rate, Settings
+from orsaflow.inputs.sources import Source
+
+
+class RiskFreeCurve(Settings):
+    """The risk-free curve. A number alone is its `rate`, and a path alone its `file`."""
+
+    rate: Rate | None = None
+    """A flat annual rate."""
+    file: str | None = None
+    """A table of maturities and annual spot rates, or EIOPA's term structures workbook as published."""
+    country: str | None = None
+    """In EIOPA's workbook, the country's name or code; the euro's curve if empty."""
+    volatility_adjustment: bool = False
+    """In EIOPA's workbook, whether the best estimate uses the curve with the volatility adjustment."""
+    allow_other_date: bool = False
+    """Whether to go on, with a warning, where EIOPA's workbook is not of the valuation date."""
+    sheet: str | None = None
+    """For a table, as for an input."""
+    columns: dict[Literal["maturity", "rate"], str] = {}
+    """For a table, as for an input."""
+    scale: dict[Literal["maturity", "rate"], PositiveFloat] = {}
+    """For a table, as for an input: `{rate: 0.01}` reads percentages that have no % sign."""
+    decimal: Literal["point", "comma"] | None = None
+    """For a table, as for an input."""
+    encoding: str | None = None
+    """For a table, as for an input."""
+    ignore: list[str] = []
+    """For a table, as for an input."""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _rate_or_path_alone(cls, value: Any) -> Any:
+        if isinstance(value, bool):
+            raise ValueError("give a flat rate, such as 0.02, or a file")
+        block = {"file": value} if isinstance(value, str | int | float) else value
+        try:
+            # `--set curve.rate=0.03` on `curve: 0.02` also arrives with the old rate as its file.
+            text = str(block["file"])
+            return {"rate": float(text.rstrip("% ")) / (100 if text.endswith("%") else 1), **block, "file": None}
+        except (KeyError, TypeError, ValueError):
+            return block
+
+    @model_validator(mode="after")
+    def _one_source(self) -> Self:
+        if (self.rate is None) == (self.file is None):
+            raise ValueError("give either a flat rate or a file")
+        if self.rate is not None and (self.volatility_adjustment or self.country):
+            raise ValueError("a country and the volatility adjustment need EIOPA's workbook as the file, and no rate")
+        if self.encoding:
+            Source(file="", encoding=self.encoding)  # refuses an unknown one
+        return self
+
+
+CurveSetting = RiskFreeCurve | None

@@ -1,0 +1,240 @@
+"""From an insurer's businesses, treaties and assets to its position, today and in any later year."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from datetime import date
+from functools import cached_property
+from typing import TYPE_CHECKING, NamedTuple
+
+from orsaflow.core.curve import Curve
+from orsaflow.core.rules import RuleSet, rule_set
+from orsaflow.subjects.assets.default import default_charge, probability, reinsurer
+from orsaflow.subjects.business import Business, added, in_line, times
+from orsaflow.subjects.solvency import market, reinsurance
+from orsaflow.subjects.solvency.adjustments import by_target, provisions
+from orsaflow.subjects.solvency.book import Obligations
+from orsaflow.subjects.solvency.capital import kind_of_insurer
+from orsaflow.subjects.solvency.position import Cession, Liabilities, Net, Solvency, State
+from orsaflow.subjects.solvency.reinsurance import GROSS, Book
+from orsaflow.subjects.solvency.run_off import MONEY, STEPS, RunOff
+from orsaflow.subjects.solvency.standard_formula import Booked, Supplied
+from orsaflow.subjects.solvency.supplied import in_proportion, supplied_figures
+
+if TYPE_CHECKING:
+    from orsaflow.core.settings import Rules
+    from orsaflow.subjects.assets.portfolio import Portfolio
+    from orsaflow.subjects.solvency.settings import Adjustment, Position, Treaty
+
+
+class Today(NamedTuple):
+    """The valuation date before any stress: what is computed, what stands, and the adjustments as proportions."""
+
+    market: dict[str, float]
+    default: float
+    supplied: Supplied
+    booked: dict[str, Booked]
+
+
+@dataclass(frozen=True, eq=False)
+class Insurer:
+    """An insurer's obligations and settings, with its assets on the valuation date.
+
+    `new_business` is each year's contracts on the day they are written. `unstressed` is the same insurer before any
+    stress: supplied charges, adjustments and the MCR's floor are given for that one. The businesses' losses were
+    `valued_on` the curve, unless another is given.
+    """
+
+    day: date
+    in_force: Sequence[Business]
+    new_business: Sequence[Sequence[Business]]
+    assets: float
+    curve: Curve
+    basic_curve: Curve
+    settings: Position
+    rule_choice: Rules
+    portfolio: Portfolio | None = None
+    treaties: Mapping[str, Treaty] = field(default_factory=dict)
+    adjustments: Sequence[Adjustment] = ()
+    tax_rate: float = 0.0
+    unstressed: Insurer | None = None
+    valued_on: Curve | None = None
+
+    @property
+    def base(self) -> Insurer:
+        """Itself before any stress."""
+        return self.unstressed or self
+
+    @property
+    def gross(self) -> list[Business]:
+        """The businesses in force, without the treaties' parts of them."""
+        return [part for part in self.in_force if part.treaty is None]
+
+    @cached_property
+    def booked(self) -> list[Business]:
+        """The adjustments to the best estimate. No stress changes their cash flows."""
+        if self.unstressed:
+            return self.unstressed.booked
+        return list(provisions(by_target(self.adjustments), self.gross, self.curve))
+
+    @cached_property
+    def obligations(self) -> Obligations:
+        """The run-off of its business."""
+        claims = next(
+            (part for part in self.gross if part.kind.incurred and part.best_estimate(self.curve, ["disability"]) > 0),
+            None,
+        )
+        run_off = RunOff(self.curve, self.valued_on or self.curve, self.rules(0), claims)
+        before = self.unstressed.obligations if self.unstressed else None
+        parts = [*self.in_force, *self.booked]
+        return Obligations(parts, self.new_business, self.treaties, run_off, self.settings.earned_premiums, before)
+
+    @cached_property
+    def _unstressed_business(self) -> Obligations:
+        """As the business was before any stress, on this curve."""
+        return replace(self.obligations, in_force=self.base.obligations.in_force, new_business=self.base.new_business)
+
+    @cached_property
+    def kind(self) -> str:
+        """Life, non-life or composite, for the MCR's absolute floor."""
+        life, nslt = self.obligations.premiums
+        return kind_of_insurer(
+            life if in_line(self.in_force, "long_term") else None, nslt if in_line(self.in_force, "nslt") else None
+        )
+
+    def anniversary(self, year: int) -> date:
+        """An anniversary of the valuation date."""
+        leap_day = (self.day.month, self.day.day) == (2, 29) and year > 0
+        return self.day.replace(year=self.day.year + year, day=self.day.day - leap_day)
+
+    def rules(self, year: int) -> RuleSet:
+        """The rules that apply on that anniversary."""
+        return rule_set(self.anniversary(year), self.rule_choice)
+
+    def absolute_mcr(self, rules: RuleSet) -> float:
+        """The study's floor, or else the Directive's."""
+        chosen = self.rule_choice.absolute_mcr
+        return rules.mcr.absolute_floors[self.kind] if chosen is None else chosen
+
+    def book(self, state: State) -> Book:
+        """The gross figures and each treaty's, without what has failed and with the covers bought since."""
+
+        def standing(obligations: Obligations) -> Book:
+            book = obligations.book(state.year, state.written)
+            return book | {name: times(book[name], 1 - lost) for name, lost in state.failed.items() if lost}
+
+        book = standing(self.obligations)
+        for name, (terms, before_stress) in state.covers.items():
+            net = reinsurance.retained(book)
+            then = reinsurance.retained(standing(self._unstressed_business)) if before_stress else net
+            book[name] = reinsurance.fair_share(net, then, terms.share or 0.0, terms.margin)
+        return book
+
+    def net(self, state: State, rules: RuleSet) -> Net:
+        """The figures from a year on after reinsurance, with what each reinsurer owes."""
+        book, year = self.book(state), state.year
+        net, discount = reinsurance.retained(book), self.obligations.run_off.discount[year:-1]
+        terms = {**self.treaties, **{name: cover.terms for name, cover in state.covers.items()}}
+        mitigations = reinsurance.mitigations(net, [book[name] for name in terms], year, rules) if terms else []
+        cessions = {}
+        for (name, treaty), mitigation in zip(terms.items(), mitigations, strict=True):
+            owed = reinsurance.recoverable(book[name])[year:]
+            chance = probability(treaty.credit_step, rules, state.slipped.get(name, 0.0))
+            pledged = treaty.collateral * (1 - state.failed.get(name, 0.0))
+            expected = reinsurance.expected_default(owed, pledged, chance, discount / discount[0])
+            party = reinsurer(treaty.reinsurer or name, None, owed[0] - expected, mitigation, rules, pledged)
+            cessions[name] = Cession(float(owed[0]), expected, mitigation, pledged, party._replace(probability=chance))
+        figures = {name: path for name, path in net.items() if name not in MONEY} | {
+            "best_estimate": book[GROSS]["value"].sum(axis=0),
+            "net_best_estimate": net["value"].sum(axis=0),
+            "nslt_net_provisions": book[GROSS]["nslt_net_provisions"],
+        }
+        later = {name: path[year:] for name, path in figures.items()}
+        return Net(later, net["payments"].sum(axis=0)[STEPS * year :], cessions)
+
+    def interest_losses(self, net: Net, year: int, rules: RuleSet) -> dict[str, float]:
+        """The rise in the net best estimate under each shock to the curve of a year."""
+        curves = self.curve.forward(year), self.basic_curve.forward(year)
+        return market.interest_losses(net.payments, *curves, rules, self.rule_choice.interest_rise_2027 == "unsigned")
+
+    def _market(self, state: State, net: Net, rules: RuleSet) -> dict[str, float]:
+        """The computed sub-modules. Interest risk is on assets less liabilities (Art. 165)."""
+        if state.portfolio is None:
+            return {}
+        unsigned = self.rule_choice.interest_rise_2027 == "unsigned"
+        charges = state.portfolio.charges(rules, self.settings.symmetric_adjustment or 0.0, unsigned)
+        losses = added([charges, self.interest_losses(net, state.year, rules)])
+        return {name: max(loss, 0.0) for name, loss in losses.items()}
+
+    @staticmethod
+    def _default(state: State, net: Net, rules: RuleSet) -> float:
+        """The computed charge, on banks, debtors and reinsurers."""
+        reinsurers = [cession.party for cession in net.cessions.values()]
+        if state.portfolio is not None:
+            return state.portfolio.default(rules, reinsurers)
+        return default_charge(reinsurers, rules) if reinsurers else 0.0
+
+    def default(self, state: State, net: Net, rules: RuleSet) -> float:
+        """The default charge that stands. Without holdings, a supplied one only follows premiums."""
+        supplied, size = self.settings.default, float(net.figures["size"][0])
+        if supplied is not None and state.portfolio is None:
+            return supplied * size
+        computed = self._default(state, net, rules)
+        return computed if supplied is None else market.carried(supplied, self.start.default, computed, size)
+
+    @cached_property
+    def opening(self) -> State:
+        """The state on the valuation date, before any stress."""
+        return State(self.assets, self.portfolio)
+
+    @cached_property
+    def net_today(self) -> Net:
+        """The figures after reinsurance in that state."""
+        return self.net(self.opening, self.rules(0))
+
+    @cached_property
+    def start(self) -> Today:
+        """What the valuation date fixes for all later dates and for all stresses."""
+        if self.unstressed:
+            return self.unstressed.start
+        state, net, rules = self.opening, self.net_today, self.rules(0)
+        charges, default = self._market(state, net, rules), self._default(state, net, rules)
+        amounts = by_target(self.adjustments)
+        supplied = supplied_figures(self.settings, charges, default, amounts, self.tax_rate, net.first, rules)
+        booked = in_proportion(supplied, net.first, rules)
+        if "risk_margin" in amounts:
+            margin = Liabilities.of(net, supplied.default, booked, self.basic_curve.forward(0), rules).risk_margin
+            booked["risk_margin"] = Booked.share_of("risk_margin", margin, amounts["risk_margin"])
+        return Today(charges, default, supplied, booked)
+
+    def liabilities(self, state: State, rules: RuleSet) -> Liabilities:
+        """The technical provisions and the recoverables, on the curve that today's implies for the year."""
+        net, basic = self.net(state, rules), self.basic_curve.forward(state.year)
+        return Liabilities.of(net, self.default(state, net, rules), self.start.booked, basic, rules)
+
+    def basic_own_funds(self, state: State, liabilities: Liabilities) -> float:
+        """Assets and recoverables, less technical provisions and other liabilities, with any adjustment."""
+        other = self.settings.other_liabilities - state.relief - by_target(self.adjustments).get("own_funds", 0.0)
+        return state.assets + liabilities.recoverables - liabilities.best_estimate - liabilities.risk_margin - other
+
+    def solvency(self, state: State, liabilities: Liabilities, rules: RuleSet) -> Solvency:
+        """The position in a state. Tax relief that a loss has already used can absorb no other."""
+        start, net, base = self.start, liabilities.net, self.base
+        scale = max(state.assets, 0) / base.assets if base.assets else 1.0
+        computed, stated = self._market(state, net, rules), market.stated(self.settings)
+        supplied = replace(
+            start.supplied,
+            market=market.with_stated(computed, start.market, stated, scale, (base.rules(0), rules)),
+            default=self.default(state, net, rules),
+            tax_limit=max(start.supplied.tax_limit - state.relief, 0.0),
+            booked=start.booked,
+        )
+        basic = self.basic_own_funds(state, liabilities)
+        return Solvency.of(state, basic, liabilities, supplied, self.settings, base.absolute_mcr(rules), rules)
+
+    @cached_property
+    def today(self) -> Solvency:
+        """The position on the valuation date."""
+        rules = self.rules(0)
+        return self.solvency(self.opening, self.liabilities(self.opening, rules), rules)

@@ -1,0 +1,1 @@
+"""What the stages on solvency read and write."""

@@ -1,0 +1,110 @@
+"""The tables of the SCR in three views, and of how well the standard formula fits."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping, Sequence
+
+from orsaflow.core.rules import RuleSet
+from orsaflow.engine.context import Context
+from orsaflow.subjects.business import KINDS, Business, Unvalued, added
+from orsaflow.subjects.modules import INCOME, MAIN_MODULES, MODULES, ancestors, parts
+from orsaflow.subjects.solvency.insurer import Insurer
+from orsaflow.subjects.solvency.queries.charges import origins, write_supplied
+from orsaflow.subjects.solvency.queries.insurer import read_businesses, write_rows
+from orsaflow.subjects.solvency.queries.own import write_own_view
+from orsaflow.subjects.solvency.sections.conclusions_doubts import own_view_doubts
+from orsaflow.subjects.solvency.standard_formula import euler_allocation
+from orsaflow.subjects.solvency.views import Views, lacking, sources
+
+NO_OWN_SHOCKS = "Experience gives no credible disability shock, so every view has the standard ones."
+_BANKS = Unvalued("the default of banks and debtors", ("default",))
+_UNLESS_NONE = {"intangibles", "dependence", *(name for name in MODULES if name.startswith("market."))}
+
+
+def write_scr(ctx: Context, insurer: Insurer, unvalued: Sequence[Unvalued]) -> None:
+    """Aggregate the charges to the SCR in each view, and allocate it. Only the underwriting charges differ by view."""
+    rules, settings, standard = insurer.rules(0), insurer.settings, read_businesses(ctx)
+    volumes = {name: size for name, size in insurer.net_today.first.items() if name not in MODULES}
+    views = Views(volumes, insurer.start.supplied, rules)
+    amounts = {"standard": views.capital(standard), "usp": views.capital(read_businesses(ctx, "usp"))}
+    amounts["own"], adopted = write_own_view(ctx, views)
+
+    outside = origins(insurer)
+    source = sources(added(part.losses for part in standard), {}, settings.not_written) | outside
+    source |= {name: "supplied" for name in views.supplied.booked if source[name] in ("none", "missing")}
+    write_supplied(ctx, insurer, outside, amounts["standard"])
+    if insurer.obligations.premiums[0] and not settings.earned_premiums:
+        ctx.note(
+            "fallback",
+            "Operational risk takes the annual premiums in force as those earned in each of the last two years. "
+            "Give the accounts' figures in position.earned_premiums.",
+        )
+    for label, _, remedy in unvalued:
+        ctx.note("warning", f"The SCR, the technical provisions and own funds leave out {label}. {remedy}")
+    write_rows(ctx, "unvalued", ((part.label,) for part in unvalued))
+    partial = [_BANKS] if source["default"] == "computed" and insurer.portfolio is None else []
+    lacks = lacking(source, [*unvalued, *partial])
+    rows = []
+    for view, modules in amounts.items():
+        origin = source | dict.fromkeys(adopted if view == "own" else (), "model")
+        rows += [
+            (view, name, module.parent, module.label, modules[name], origin[name], lacks.get(name))
+            for name, module in MODULES.items()
+            if origin[name] != "none" or name not in _UNLESS_NONE or (name.startswith("market.") and name in outside)
+        ]
+    write_rows(ctx, "scr", rows)
+    write_rows(ctx, "scr_allocation", (row for view in amounts for row in _allocation(view, amounts[view], rules)))
+    _write_headline(ctx, amounts, lacks)
+    if missing := lacking(source, partial).get("scr"):
+        ctx.note(
+            "warning",
+            f"The SCR lacks {missing}. Add inputs.assets, or supply position.market and position.default; supply "
+            "position.non_life; add the inputs of other business; and list modules without business in "
+            "position.not_written.",
+        )
+
+
+def _write_headline(ctx: Context, amounts: Mapping[str, Mapping[str, float]], lacks: Mapping[str, str]) -> None:
+    uncalibrated = None
+    if amounts["standard"][INCOME] and not (ctx.has("adopted_shocks") and len(ctx.frame("adopted_shocks"))):
+        uncalibrated = "the usp view has the standard shocks, as experience gives no credible shock of its own"
+        ctx.note("fallback", NO_OWN_SHOCKS)
+    doubts, lines = {"usp": uncalibrated, "own": own_view_doubts(ctx, "output.own_adoptions")}, []
+    for name, label in (("bscr", "Basic SCR"), ("scr", "SCR")):
+        for view, modules in amounts.items():
+            caveats = filter(None, [caveat(lacks.get(name)), doubts.get(view) if name == "scr" else None])
+            lines.append((label, view, modules[name], "money", "; ".join(caveats) or None))
+    write_rows(ctx, "headline", ((100 + rank, *line) for rank, line in enumerate(lines)))
+
+
+def caveat(lacks: str | None) -> str | None:
+    """What is printed beside an incomplete total."""
+    return f"lacks {lacks}" if lacks else None
+
+
+def unvalued_inputs(ctx: Context, valued: Iterable[Business]) -> list[Unvalued]:
+    """The businesses that have an input and no value."""
+    names = {part.name for part in valued if part.losses}
+    return [
+        Unvalued(kind.label, ("health.nslt",) if kind.line == "nslt" else ("health.slt", "health.cat"))
+        for name, kind in KINDS.items()
+        if kind.inputs and name not in names and any(given.startswith(kind.inputs) for given in ctx.study.inputs)
+    ]
+
+
+def _allocation(view: str, amounts: Mapping[str, float], rules: RuleSet) -> Iterable[tuple[object, ...]]:
+    allocated = euler_allocation(amounts, rules)
+    for name, module in MODULES.items():
+        if name in allocated and amounts[name]:
+            depth = 1 if name in MAIN_MODULES else len(ancestors(name)) - 1
+            share = allocated[name] / amounts["scr"] if amounts["scr"] else 0.0
+            yield (
+                view,
+                name,
+                module.label,
+                depth,
+                any(amounts[part] for part in parts(name)),
+                amounts[name],
+                allocated[name],
+                share,
+            )

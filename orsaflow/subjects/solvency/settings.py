@@ -1,0 +1,187 @@
+"""Settings of the solvency position."""
+
+from datetime import date
+from difflib import get_close_matches
+from typing import Any, Literal, Self
+
+from pydantic import Field, field_validator, model_validator
+
+from orsaflow.core.settings import Amount, Probability, Settings
+from orsaflow.subjects.modules import INCOME, MEDICAL, MODULES
+
+
+class MarketCharges(Settings):
+    """Market risk by sub-module; one left out is computed from any holdings. A number alone is the `total`."""
+
+    total: Amount | None = None
+    """The whole module, instead of its parts."""
+    interest_up: Amount | None = None
+    """Loss on assets and liabilities together from the rise in rates."""
+    interest_down: Amount | None = None
+    """The same from the fall in rates. Either figure supplies the whole of interest risk."""
+    equity: Amount | None = None
+    """Equity risk."""
+    property: Amount | None = None
+    """Property risk."""
+    spread: Amount | None = None
+    """Spread risk."""
+    concentration: Amount | None = None
+    """Concentration risk."""
+    currency: Amount | None = None
+    """Currency risk."""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _total_alone(cls, value: Any) -> Any:
+        return {"total": value} if isinstance(value, int | float | str) else value
+
+    @model_validator(mode="after")
+    def _total_or_parts(self) -> Self:
+        if self.total is not None and any(self.model_dump(exclude={"total"}).values()):
+            raise ValueError("give the total or its sub-modules, and not both")
+        return self
+
+
+class Position(Settings):
+    """What the insurer supplies. A charge given here takes the place of the computed one."""
+
+    market: MarketCharges | None = None
+    """The market risk charge: one amount, or its sub-modules. If empty, computed from `inputs.assets`."""
+    default: Amount | None = None
+    """The counterparty default charge. If empty, computed from `inputs.assets` and the treaties."""
+    symmetric_adjustment: float | None = Field(None, ge=-0.13, le=0.13)
+    """EIOPA's symmetric adjustment to the equity shocks on the valuation date; 0.079 is 7.9 points. 0 if empty."""
+    non_life: Amount | None = None
+    """The non-life underwriting charge; 0 if there is no such business. If empty, the SCR is marked as lacking it."""
+    not_written: tuple[Literal["life", "health.slt", "health.nslt", "health.cat"], ...] = ()
+    """Modules in which the insurer has no business, so that the SCR is not marked as lacking them."""
+    adjustment: float | None = Field(None, le=0)
+    """Adjustment for the loss-absorbing capacity of deferred taxes; zero or negative. If empty, it is computed."""
+    tax_rate: Probability | None = None
+    """Rate at which a loss saves tax; `plan.tax_rate` if empty."""
+    deferred_tax_liability: Amount = 0
+    """Net deferred tax liability, which is among `other_liabilities`."""
+    future_profits: Amount = 0
+    """Taxable profits that the insurer can show to be probable after the loss of the SCR."""
+    intangible_assets: Amount = 0
+    """Intangible assets, which are among `assets`."""
+    earned_premiums: tuple[Amount, Amount] | None = None
+    """Gross life and SLT health premiums earned in the last 12 months and in the 12 before, for operational risk.
+    If empty, the annual premiums in force stand for both."""
+    assets: Amount | None = None
+    """Total assets at market value, without the recoverables from `reinsurance`; the holdings' sum if empty."""
+    other_liabilities: Amount = 0
+    """All liabilities but the technical provisions that orsaflow values and the debt that counts as own funds."""
+    asset_duration: float | None = Field(None, ge=0, le=50)
+    """Duration of total assets in years, for stresses on rates without holdings. If empty, they do not respond."""
+    restricted_tier1: Amount = 0
+    """The part of basic own funds that is restricted tier 1."""
+    tier2: Amount = 0
+    """The part of basic own funds that is tier 2."""
+    tier3: Amount = 0
+    """The part of basic own funds that is tier 3."""
+    ancillary: Amount = 0
+    """Approved ancillary own funds of tier 2, which are off the balance sheet."""
+
+    @model_validator(mode="after")
+    def _tax_is_a_liability(self) -> Self:
+        if self.deferred_tax_liability > self.other_liabilities:
+            raise ValueError("deferred_tax_liability is part of other_liabilities, so add it to them")
+        return self
+
+
+class Own(Settings):
+    """What the own view adopts on top of the usp view, wherever the model ran."""
+
+    predictive_shocks: bool = True
+    """Replace the usp view's disability shocks with the predictive ones. `false` brings the usp view's back."""
+    medical_index: bool = True
+    """Replace the medical expense charge with the medical index model's SCR, option 2."""
+    pmi: bool = True
+    """Replace NSLT premium and reserve risk with the PMI model's one-year 99.5% loss."""
+    dependence: bool = True
+    """Add the effect of the trend model's correlation between mortality and disability to the basic SCR."""
+    whole_contracts: bool = False
+    """Keep a contract that has both life and disability cover whole, in SLT health, so its parts do not diversify."""
+    credit: tuple[Literal["predictive_shocks", "medical_index", "pmi", "dependence"], ...] = ()
+    """Models that may lower the SCR even where they are in doubt, as in `[medical_index]`. Others may only raise it."""
+
+
+class Appetite(Settings):
+    """The board's limits."""
+
+    ratio: float = Field(1.5, ge=1, le=10)
+    """Lowest acceptable ratio of eligible own funds to the SCR; 1.5 is 150%."""
+    deviation: Probability = 0.1
+    """Gap between a model's figure and the standard formula's, as a share of the latter, that is significant."""
+
+
+class Treaty(Settings):
+    """A reinsurance treaty. It covers new business too."""
+
+    kind: Literal["quota_share", "surplus", "excess"]
+    """A share of every contract; of each contract above a retention; or of each claim's benefit above one."""
+    share: Probability | None = None
+    """The share that a quota share cedes."""
+    cover: Literal["disability", "death"] = "disability"
+    """What `retention` and `limit` measure: a year's disability benefit, or the sum that a death today would cost."""
+    retention: Amount | None = None
+    """The amount of each contract or claim that the insurer keeps under a surplus or an excess."""
+    limit: float | None = Field(None, gt=0)
+    """The most that is ceded above the retention; no limit if empty."""
+    segments: tuple[str, ...] = ()
+    """The segments covered; all if empty. A quota share may also name `medical` and `pmi`."""
+    covers_incurred: bool = True
+    """Whether it covers the claims that began by the valuation date."""
+    commission: Probability = 0
+    """Share of the ceded premiums that the reinsurer pays back."""
+    margin: float = Field(0, ge=0, le=10)
+    """Loading on the ceded premiums. Those of an excess are its expected cost."""
+    reinsurer: str | None = None
+    """The reinsurer's group. Treaties with the same one are one name for default risk."""
+    credit_step: int | None = Field(None, ge=0, le=6)
+    """The reinsurer's credit quality step; unrated if empty."""
+    collateral: Amount = 0
+    """Risk-adjusted value of what the reinsurer has pledged."""
+
+    @model_validator(mode="after")
+    def _terms_of_its_kind(self) -> Self:
+        needed, foreign = ("share", ["retention", "limit"]) if self.kind == "quota_share" else ("retention", ["share"])
+        if getattr(self, needed) is None:
+            raise ValueError(f"a treaty of the kind {self.kind} needs its {needed}")
+        if stated := [name for name in foreign if getattr(self, name) is not None]:
+            raise ValueError(f"a treaty of the kind {self.kind} has no {stated[0]}: remove it, or change the kind")
+        return self
+
+
+PROVISIONS = ("best_estimate", "risk_margin", "contracts", "claims", "unreported", "medical", "pmi")
+CHARGES = tuple(
+    name
+    for name, module in MODULES.items()
+    if (not module.scenario or name in (INCOME, MEDICAL)) and name not in ("scr", "bscr", "dependence", "adjustment")
+)
+
+
+class Adjustment(Settings):
+    """An amount booked by judgement."""
+
+    target: str
+    """`own_funds`; a provision (`best_estimate`, `risk_margin`, or a business, such as `claims`); or a module of the
+    table `scr`, such as `health.slt.lapse`."""
+    amount: float
+    """What is added to the target; negative to lower it."""
+    reason: str = Field(min_length=1)
+    """Why, for the report."""
+    owner: str = Field(min_length=1)
+    """Who answers for it."""
+    expiry: date
+    """The last valuation date on which it may be used."""
+
+    @field_validator("target")
+    @classmethod
+    def _known(cls, target: str) -> str:
+        targets = ("own_funds", *PROVISIONS, *CHARGES)
+        if target not in targets:
+            near = get_close_matches(target, targets, 3, 0.5) or ["own_funds", "best_estimate", "health"]
+            raise ValueError(f"give own_funds, a provision or a module of the SCR, such as {' or '.join(near)}")
+        return target

@@ -1,0 +1,216 @@
+"""Say what the valuation assumed, and measure what its choices do."""
+
+from dataclasses import replace
+
+import pandas as pd
+
+from orsaflow.core.formats import amount, counted, percent
+from orsaflow.document.pooling import pooled
+from orsaflow.engine.context import Context
+from orsaflow.store import dictionary
+from orsaflow.subjects.experience.queries.bases import read_bases
+from orsaflow.subjects.modules import INCOME
+from orsaflow.subjects.valuation.business import NEW, Assumptions, GroupedBook
+from orsaflow.subjects.valuation.continuance import Step, month_ends
+from orsaflow.subjects.valuation.queries.valuing import Rows
+from orsaflow.subjects.valuation.valued import Valued
+
+_POINTS = (
+    ("contracts", "model_points", "contracts"),
+    ("claims", "claim_points", "claims"),
+    ("unreported", "claim_points", "claims"),
+)
+
+
+def note_contracts(ctx: Context, rows: Rows, assumptions: Assumptions) -> None:
+    """Note what is assumed of the contracts."""
+    if not ctx.has("individuals"):
+        ctx.note("warning", "There is no individual base, so the claims in payment are valued and no contract is.")
+        return
+    totals = rows.groups[["rows", "over", "no_benefit", "no_premium", "with_amounts"]].sum().astype(int)
+    if totals["over"]:
+        ctx.note(
+            "warning",
+            f"{totals['over']:,} of {totals['rows']:,} contracts without an exit are past their maturity, or past age "
+            f"{assumptions.terms.defaults.cover_end_age} or their product's end age where they have none. They are "
+            "valued at zero.",
+        )
+    if not totals["with_amounts"]:
+        ctx.note("warning", "No contract in force has a premium or a benefit, so none is valued.")
+        return
+    for what in ("benefit", "premium"):
+        if totals[f"no_{what}"]:
+            ctx.note("warning", f"{totals[f'no_{what}']:,} contracts in force have no {what}, and are valued so.")
+    segments = rows.groups["segment"].unique()
+    terms = {name: assumptions.terms.of(name) for name in segments}
+    rates = {name: assumptions.bases.of(name or None, None) for name in segments}
+    if any(terms[name].lapse_rate is None and not rates[name].lapse for name in segments):
+        ctx.note(
+            "fallback",
+            "The individual base records no lapse, and valuation.lapse_rate is not set: no contract lapses in the best "
+            "estimate, and only mass lapse is charged.",
+        )
+    for name in segments:
+        months, waits = terms[name].shock_deferred_months, rates[name].deferred
+        if months and (waits["period_days"] > month_ends(months)[-1]).any():
+            ctx.note(
+                "warning",
+                f"Some claims have a deferred period of over {months} months. The recovery shock applies to its first "
+                f"{months} only (valuation.shock_deferred_months).",
+            )
+    if any(each.boundary == "renewal" for each in terms.values()):
+        lost = ctx.value(
+            """SELECT fsum(survival_benefit * contracts) FROM policies JOIN individuals USING (row)
+            WHERE NOT new AND months < claim_months AND survival_benefit > 0"""
+        )
+        if lost:
+            text = f"Survival benefits of {amount(lost)} fall due after the next renewal, and are not valued."
+            ctx.note("warning", f"{text} Check their product's boundary.", cost=lost)
+
+
+def note_claims(ctx: Context, rows: Rows) -> None:
+    """Note what is assumed of the claims, once they are valued."""
+    if rows.claims.empty or "claim_values" not in ctx.written:
+        return
+    claims = rows.claims.merge(ctx.query("SELECT row, health FROM output.claim_values"), on="row")
+    if len(guessed := claims[claims["guessed"]]):
+        ctx.note(
+            "fallback",
+            f"{len(guessed):,} claims in payment have no annual_benefit (the first is on line "
+            f"{guessed['line'].iloc[0]} of {guessed['file'].iloc[0]}). They are valued at the others' mean benefit.",
+            cost=guessed["health"].sum(),
+        )
+    if len(beyond := claims[claims["past_cap"]]):
+        ctx.note(
+            "warning",
+            f"Nothing more is valued for {counted(len(beyond), 'open claim')} already past the limit on the months of "
+            f"benefit (the first is on line {beyond['line'].iloc[0]} of {beyond['file'].iloc[0]}). "
+            "Check benefit_months.",
+            cost=beyond["disability"].sum(),
+        )
+    if "contract_values" not in ctx.written:
+        return
+    insured = ctx.value("SELECT fsum(amount) FROM output.volumes WHERE measure = 'disability_one_year'")
+    costs = ctx.value(
+        "SELECT fsum(amount) FROM output.best_estimate WHERE business = 'contracts' AND kind = 'disability'"
+    )
+    # A transfer often ends the contract, which the individual base may then no longer list.
+    unlinked = claims[~claims["found"] & (claims["moved"] == 0)]
+    for named, part in unlinked.groupby("named") if insured else ():
+        share = min(part["disability"].sum() / insured, 1)
+        why = (
+            f"name a contract that is not in the individual base (the first is on line {part['line'].iloc[0]} of "
+            f"{part['file'].iloc[0]}). They are kept. Any of their contracts that has another contract_id is"
+            if named
+            else "name no contract. Give the claims a contract_id: without it each one's contract is"
+        )
+        ctx.note(
+            "warning",
+            f"{len(part):,} open claims, {percent(share)} of the benefit insured, {why} valued as active, with "
+            "premiums that are waived and new claims that cannot begin.",
+            cost=share * (costs or 0.0),
+        )
+
+
+def note_expenses(ctx: Context, rows: Rows, assumptions: Assumptions) -> None:
+    """Note that no expense is valued."""
+    segments = {name for frame in (rows.groups, rows.claims) if len(frame) for name in frame["segment"].unique()}
+    costs = {name: assumptions.terms.of(name).expenses for name in sorted(segments)}
+    free = sum(not (each.per_contract or each.of_premiums or each.of_benefits) for each in costs.values())
+    if free == len(costs):
+        ctx.note("fallback", "valuation.expenses is not set: no expense is valued, and the expense charge is zero.")
+    elif free:
+        ctx.note("fallback", f"No expense is valued for {free:,} of {len(costs):,} segments. Set valuation.expenses.")
+
+
+def note_rising_incidence(ctx: Context) -> None:
+    """A level that pools some years lags a rising rate. Warn if the last is above it by more than chance explains."""
+    settings = ctx.study.experience
+    if settings.incidence == "table" or not ctx.has("yearly_experience"):
+        return
+    years = ctx.query("FROM yearly_experience WHERE risk = 'incidence' ORDER BY year").tail(settings.level_years)
+    if not years["actual"].any():
+        return
+    last = years.iloc[-1]
+    expected = last["expected"] * years["actual"].sum() / years["expected"].sum()
+    gap = last["actual"] / expected - 1
+    benefits = ctx.value("SELECT fsum(amount) FROM best_estimate WHERE kind = 'disability' AND business != 'claims'")
+    if benefits and gap > max(0.05, 2.5 / expected**0.5):
+        ctx.note(
+            "warning",
+            f"Disability claims in {last['year']} were {gap:.0%} more frequent than over the {len(years)} years that "
+            f"set their level. If that lasts, the best estimate is {amount(gap * benefits)} too low. Consider a "
+            "smaller experience.level_years.",
+            cost=gap * benefits,
+        )
+
+
+def write_segments(ctx: Context) -> None:
+    """Write the best estimate by segment, with no total so small that it shows a person."""
+    rows = []
+    for business, points, size in _POINTS:
+        totals = f"SELECT segment, round(fsum({size}))::BIGINT, fsum(value) FROM {points} WHERE business = ? GROUP BY 1"
+        groups = ctx.db.execute(totals, [business]).fetchall()
+        shown = pooled(groups) or [(None, 0, sum(group[2] for group in groups))] * bool(groups)
+        rows += [(business, *group) for group in shown]
+    ctx.write("segments", pd.DataFrame(rows, columns=["business", "segment", "count", "best_estimate"]))
+
+
+def _income(valued: Valued) -> pd.Series:
+    charges = valued.charges
+    return charges[(charges["scenario"] == "income") & (charges["business"] != NEW)].groupby("view")["amount"].sum()
+
+
+def write_choices(ctx: Context, book: GroupedBook) -> None:
+    """Revalue the book on the other step of the recovery shock, without that shock in the deferred period, and on the
+    continuance of all years."""
+    given, income, effects = book.assumptions, _income(book.exact), []
+
+    def best_estimate(valued: Valued) -> float:
+        values = valued.best_estimate(given.curve)
+        return float(values["amount"][values["business"] != NEW].sum())
+
+    def judged(name: str, label: str, alternative: str, other: Assumptions) -> pd.Series:
+        valued = book.on(other)
+        changed, value = _income(valued), best_estimate(valued) - best_estimate(book.exact)
+        if charge := changed["standard"] - income["standard"]:
+            effects.append((name, label, alternative, value, "standard", INCOME, charge))
+        return changed
+
+    step = given.shock_step
+    other: Step = "year" if step == "month" else "month"
+    own = {"usp": ctx.frame("other_step_shocks")} if ctx.has("other_step_shocks") else {}
+    label, alternative = f"The shock to recoveries applies to {step}ly rates", f"Applying it to {other}ly rates"
+    by_step = {
+        step: income,
+        other: judged("recovery_step", label, alternative, replace(given, shock_step=other, own=own)),
+    }
+    rows = [(name, name == step, by_step[name]["standard"], by_step[name].get("usp")) for name in ("month", "year")]
+    ctx.write("recovery_step", pd.DataFrame(rows, columns=["step", "adopted", "amount", "usp"]))
+
+    standard, terms, added = replace(given, own={}), given.terms, 0.0
+    periods = any(waits["period_days"].any() for waits in given.bases.rows["deferred"].values())
+    if periods and terms.defaults.shock_deferred_months:
+        without = replace(terms, defaults=terms.defaults.model_copy(update={"shock_deferred_months": 0}))
+        label = "The shock to recoveries lets more claims outlast the deferred period"
+        after = judged(
+            "deferred_shock", label, "Applying it only once benefit is paid", replace(standard, terms=without)
+        )
+        added = income["standard"] - after["standard"]
+    ctx.write("deferred_shock", pd.DataFrame({"amount": [income["standard"]], "added": [added]}))
+    stated = all(terms.of(name).deferred_recovery is not None for name in book.contracts["segment"].fillna("").unique())
+    if added > 0.005 * income["standard"] and not stated:
+        ctx.note(
+            "warning",
+            f"The shock to recoveries inside the deferred period adds {amount(added)} to the income protection charge "
+            f"of {amount(income['standard'])}, at a rate of recovery that the claims may not show. State that rate as "
+            "valuation.deferred_recovery, or set valuation.shock_deferred_months to 0.",
+            cost=added,
+        )
+    if ctx.has("all_years_continuance"):
+        label, alternative = "Claims end at the rates of recent years", "The rates of all years together"
+        judged("recent_continuance", label, alternative, replace(standard, bases=read_bases(ctx, all_years=True)))
+    frame = pd.DataFrame(
+        effects, columns=["judgement", "label", "alternative", "best_estimate", "view", "module", "charge"]
+    )
+    ctx.write("judgement_effects", frame.reindex(columns=list(dictionary.tables()["judgement_effects"].columns)))

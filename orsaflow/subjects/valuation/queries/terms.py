@@ -1,0 +1,152 @@
+"""Read the products' terms, and check them against the bases."""
+
+from difflib import get_close_matches
+
+from orsaflow.core.day_count import DAYS_IN_MONTH, DAYS_IN_YEAR, sql_date
+from orsaflow.core.errors import InputError
+from orsaflow.core.formats import amount, count, counted, listing, percent
+from orsaflow.engine.context import Context
+from orsaflow.subjects.valuation import in_force
+from orsaflow.subjects.valuation.basis import cap_in_days, force
+from orsaflow.subjects.valuation.continuance import NO_CAP
+from orsaflow.subjects.valuation.in_force import Terms
+
+TERMS_SETTINGS = ("valuation_date", "valuation", "products", "experience.deferred_days")
+_FEWEST, _NEAR = 10, 16  # claims that make a pattern, and days within which two durations are the same
+_MOST_SEGMENTS = 8
+
+
+def read_terms(ctx: Context) -> Terms:
+    """The terms, for a stage that declares TERMS_SETTINGS."""
+    return Terms(ctx.study.valuation, ctx.study.products, ctx.study.experience.deferred_days)
+
+
+def lapse_force(ctx: Context) -> float | None:
+    """The whole book's force of lapse: the one that the study states, else the one observed, else None."""
+    if (stated := ctx.study.valuation.lapse_rate) is not None:
+        return float(force(stated))
+    return ctx.value("SELECT rate FROM lapse_basis") if ctx.has("lapse_basis") else None
+
+
+def check_products(ctx: Context) -> None:
+    """Refuse a product whose terms would reach no row because of a slip, and warn of any other that has no row."""
+    products, bases = ctx.study.products, [name for name in ("individuals", "claims") if ctx.has(name)]
+    if not products:
+        return
+    rows = " UNION ".join(f"SELECT DISTINCT segment FROM {name}" for name in bases)
+    segments = [name for (name,) in ctx.db.execute(f"FROM ({rows}) ORDER BY 1").fetchall()]
+    free = {name.casefold(): name for name in segments if name is not None and name not in products}
+    for name in (name for name in products if name not in segments):
+        if segments == [None]:
+            raise InputError(
+                f"products.{name}: no row of the bases has a segment. Map the column `segment`, or state these terms "
+                "for the whole book under `valuation`."
+            )
+        if near := get_close_matches(name.casefold(), free, 1, 0.7):
+            message = (
+                f"products.{name}: no row has this segment, and one with a like name has no terms. Correct the name."
+            )
+            raise InputError(message, aside=f"Did you mean {free[near[0]]}?")
+        ctx.note(
+            "warning",
+            f"No contract or claim is of the product {name}, so its terms are not used. Check products.{name}.",
+        )
+
+
+def _note(ctx: Context, found: list[tuple[str | None, str, str, float]]) -> None:
+    """Warn of each segment's finding, setting and cost; the costliest first, and the rest together."""
+    found = sorted(found, key=lambda finding: -finding[3])
+    for segment, text, setting, cost in found[:_MOST_SEGMENTS]:
+        where, block = (f"In {segment}", f"products.{segment}") if segment else ("In the claims", "valuation")
+        block = "experience" if setting == "deferred_days" and not segment else block
+        ctx.note("warning", f"{where}, {text}. Check {block}.{setting}.", cost=cost or None)
+    if rest := found[_MOST_SEGMENTS:]:
+        text = f"The claims contradict the terms in {counted(len(rest), 'more way')}, in smaller segments."
+        ctx.note("warning", text, cost=sum(finding[3] for finding in rest) or None)
+
+
+def check_claims(ctx: Context) -> None:
+    """Warn where the claims contradict the terms. Each cost is a year's benefit of the segment's open claims."""
+    terms, today = read_terms(ctx), sql_date(ctx.study.valuation_date)
+    insured = "disability_benefit" if ctx.has("individuals") else "NULL::DOUBLE"
+    ctx.db.execute(
+        f"""CREATE TEMP TABLE spells AS
+        SELECT segment, outcome, annual_benefit, entry_date - start_date AS lag,
+            {terms.by_segment(terms.deferred)} AS stated, {terms.sql(cap_in_days)} AS cap,
+            coalesce(end_date, {today}) + 1 - start_date - coalesce(stated, lag) AS paid,
+            outcome IN ('expired', 'recovered')
+                AND end_date < {in_force.last_day("cover_end_date", terms)} - {_NEAR} AS early,
+            end_date IS NULL AND {in_force.last_day("cover_end_date", terms)} < {today} AS too_old,
+            outcome = 'transferred' AND {in_force.last_day("cover_end_date", terms)} > {today}
+                AND annual_benefit < 0.999 * {insured} * pow(1 + {terms.sql(lambda t: t.indexation)},
+                    floor(({today} - entry_date) / {DAYS_IN_YEAR}) - 1) AS behind,
+            if(annual_benefit > 0 AND {insured} > 0 AND paid > 366 AND outcome <> 'transferred',
+                ln(annual_benefit / {insured}) / floor((paid - 1) / {DAYS_IN_YEAR}), NULL) AS growth
+        FROM ({in_force.linked_claims(ctx.has("individuals"))})"""
+    )
+    # The duration at which most claims stop, against how many reach it: a cap stops nearly all of them.
+    segments = ctx.query(
+        f"""WITH stops AS (
+            SELECT segment, round(paid / {DAYS_IN_MONTH})::INTEGER AS months, count(*) FILTER (early) AS stopped,
+                count(*) FILTER (early AND outcome = 'expired') AS expired,
+                sum(count(*)) OVER (PARTITION BY segment ORDER BY months DESC) AS reached
+            FROM spells GROUP BY segment, months
+        ), caps AS (
+            SELECT segment, months, stopped, reached FROM stops
+            WHERE months > 2 AND stopped >= {_FEWEST} AND (stopped > 0.7 * reached OR expired > 0.3 * reached)
+            QUALIFY row_number() OVER (PARTITION BY segment ORDER BY stopped DESC, months) = 1
+        ), sums AS (
+            SELECT segment, count(*) AS claims, any_value(cap) AS cap, any_value(stated) AS stated,
+                coalesce(fsum(annual_benefit) FILTER (outcome = 'ongoing'), 0) AS benefit,
+                count(*) FILTER (paid > cap + {_NEAR} AND outcome <> 'transferred') AS beyond,
+                count(*) FILTER (lag > 0 AND abs(lag - stated) > 3) AS other_lag, median(lag) AS lag,
+                count_if(behind) AS behind, count(growth) AS aged, exp(median(growth)) - 1 AS growth
+            FROM spells GROUP BY segment
+        )
+        SELECT sums.*, months, stopped, reached FROM sums
+        LEFT JOIN caps ON sums.segment IS NOT DISTINCT FROM caps.segment
+        WHERE claims >= {_FEWEST} ORDER BY sums.segment"""
+    )
+    found = []
+    for row in segments.astype(object).where(segments.notna(), None).itertuples():
+        own, texts = terms.of(row.segment), []
+        if row.months and abs(row.months * DAYS_IN_MONTH - row.cap) > 2 * _NEAR:
+            stated = "no limit is stated" if row.cap == NO_CAP else f"the stated limit is {own.benefit_months} months"
+            text = f"{count(row.stopped)} of the {count(row.reached)} claims that reach {row.months} months of benefit"
+            text += f" stop there, and {stated}"
+            texts.append((text, "benefit_months"))
+        if row.beyond >= max(3, 0.005 * row.claims):
+            text = f"{count(row.beyond)} claims last beyond the limit of {own.benefit_months} months of benefit"
+            texts.append((text, "benefit_months"))
+        if row.other_lag > 0.5 * row.claims and abs(row.lag - row.stated) > 3:
+            text = f"most claims enter about {count(row.lag)} days after onset, "
+            text += f"and the stated deferred period is {count(row.stated)} days"
+            texts.append((text, "deferred_days"))
+        if row.aged >= _FEWEST and abs(row.growth - own.indexation) > 0.005:
+            text = f"benefits in payment have risen by {percent(row.growth)} a year over those insured, "
+            text += f"and are valued as rising by {percent(own.indexation)}"
+            texts.append((text, "indexation"))
+        if own.indexation > 0 and (row.behind or 0) >= _FEWEST:
+            text = f"the annual_benefit of {count(row.behind)} transferred claims lacks the latest rises. It should "
+            text += f"be today's, and each year left out is {percent(own.indexation)} of the claim's value"
+            texts.append((text, "indexation"))
+        size = f"; its open claims pay {amount(row.benefit)} a year" * bool(row.benefit)
+        found += [(row.segment, text + size, setting, row.benefit) for text, setting in texts]
+    _note(ctx, found)
+    late, benefit = ctx.db.execute(
+        "SELECT count(*), fsum(annual_benefit) FROM spells WHERE too_old AND outcome = 'ongoing'"
+    ).fetchall()[0]
+    if late:
+        ctx.note(
+            "warning",
+            f"Nothing is valued for {counted(late, 'open claim')} past the age at which cover ends. "
+            "Give their cover_end_date, or check cover_end_age.",
+            cost=benefit,
+        )
+    if ctx.study.products and ctx.value("SELECT count(*) > 0 AND count(segment) = 0 FROM spells"):
+        ctx.note(
+            "warning",
+            f"The claims have no segment, so they are valued without the terms of {listing(ctx.study.products)}. Map "
+            "their column segment, or contract_id.",
+            cost=ctx.value("SELECT fsum(annual_benefit) FROM spells WHERE outcome = 'ongoing'"),
+        )

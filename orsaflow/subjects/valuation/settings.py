@@ -1,0 +1,110 @@
+"""Settings of the valuation, and the terms of each product."""
+
+from typing import Annotated, Literal, Self
+
+from pydantic import Field
+
+from orsaflow.core.settings import Age, Amount, Probability, Rate, Settings
+
+Inflation = Annotated[float, Field(gt=-0.5, le=0.5)]
+Chance = Annotated[float, Field(ge=0, lt=1)]
+Months = Annotated[int, Field(ge=1, le=1200)]
+Boundary = Literal["maturity", "renewal"]
+AfterCap = Literal["active", "ends"]
+
+
+class Expenses(Settings):
+    """The `valuation.expenses` block."""
+
+    per_contract: Amount = 0.0
+    """Yearly expense of a contract in force."""
+    inflation: Inflation = 0.02
+    """Yearly growth of `per_contract`."""
+    of_premiums: Probability = 0.0
+    """Commission, as a share of premiums. No inflation makes it grow."""
+    of_benefits: Probability = 0.0
+    """Share of disability benefits, for handling claims."""
+
+
+class ProductExpenses(Settings):
+    """A product's expenses. Each is that of `valuation.expenses` if empty."""
+
+    per_contract: Amount | None = None
+    """Yearly expense of a contract in force."""
+    inflation: Inflation | None = None
+    """Yearly growth of `per_contract`."""
+    of_premiums: Probability | None = None
+    """Commission, as a share of premiums."""
+    of_benefits: Probability | None = None
+    """Share of disability benefits, for handling claims."""
+
+
+class Product(Settings):
+    """One segment's terms. Each is that of the `valuation` block if empty."""
+
+    deferred_days: int | None = Field(None, ge=0, le=3653)
+    """Days of claim before the first day of benefit; `experience.deferred_days` if empty."""
+    reporting_days: float | None = Field(None, ge=0, le=1826)
+    """Mean days from the first day of benefit to the report; `experience.reporting_days` if empty."""
+    deferred_recovery: Chance | None = None
+    """Monthly chance of recovery inside the deferred period."""
+    benefit_months: Months | None = None
+    """The most paid on one claim, from its first day of benefit."""
+    after_benefit_months: AfterCap | None = None
+    """Whether the life is then active again, or the contract ends."""
+    indexation: Rate | None = None
+    """Yearly rise of a benefit in payment, on each anniversary of its first day."""
+    boundary: Boundary | None = None
+    """Whether premiums and new claims stop at maturity, or at the next renewal."""
+    cover_end_age: Age | None = None
+    """Age at which cover ends, where a row has no `maturity_date` or `cover_end_date`."""
+    premium_waiver: bool | None = None
+    """Whether premiums stop in claim."""
+    lapse_rate: Chance | None = None
+    """Yearly probability that an active contract lapses."""
+    surrender_share: Probability | None = None
+    """Share of the survival benefit accrued to date that a lapse pays."""
+    expenses: ProductExpenses = ProductExpenses()
+    transfer_ends_contract: bool | None = None
+    """Whether a transfer to permanent disability ends the premiums, the expenses and the other covers."""
+    paid_after_transfer: bool | None = None
+    """Whether the disability benefit goes on after a transfer."""
+
+
+class Valuation(Settings):
+    """How contracts and claims are valued, and the terms of every product that states none of its own."""
+
+    cover_end_age: Age = 65
+    """Age at which cover ends, where a row has no `maturity_date` or `cover_end_date`."""
+    boundary: Boundary = "maturity"
+    """With `renewal`, premiums and cover stop at the next anniversary; claims begun by then run to the end of cover."""
+    benefit_months: Months | None = None
+    """The most paid on one claim, from its first day of benefit; no limit if empty."""
+    after_benefit_months: AfterCap = "active"
+    """Whether the life is then active again, or the contract ends."""
+    indexation: Rate = 0.0
+    """Yearly rise of a benefit in payment, on each anniversary of its first day. `annual_benefit` is today's."""
+    lapse_rate: Chance | None = None
+    """Yearly probability that an active contract lapses; measured on the individual base if empty."""
+    surrender_share: Probability | None = None
+    """Share of the survival benefit, accrued evenly over the term, paid on lapse. A row's `surrender_value` wins."""
+    expenses: Expenses = Expenses()
+    premium_waiver: bool = True
+    """Whether a contract with disability cover stops paying premiums in claim."""
+    transfer_ends_contract: bool = False
+    """Whether a transfer to permanent disability ends the premiums, the expenses and the other covers."""
+    paid_after_transfer: bool = True
+    """Whether the disability benefit goes on after a transfer."""
+    transfers_reserved_elsewhere: bool = False
+    """Whether to leave out the claims already transferred to permanent disability."""
+    shock_deferred_months: int = Field(default=12, ge=0, le=120)
+    """Months of a deferred period over which the recovery shock lets more claims outlast it. The default is ours."""
+    deferred_recovery: Chance | None = None
+    """Monthly chance of recovery inside the deferred period, for that shock; that of the days after it if empty."""
+    revisable: bool = False
+    """Whether disability benefits can be revised, and so bear the revision shock."""
+
+    def of(self, product: Product | None) -> Self:
+        """These settings, with a product's own terms in place of the defaults."""
+        own = product.model_dump(exclude_none=True, include=set(type(self).model_fields)) if product else {}
+        return self.model_copy(update=own | {"expenses": self.expenses.model_copy(update=own.get("expenses"))})

@@ -1,0 +1,99 @@
+"""Read and validate each input, and read the risk-free curve."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from orsaflow.core.errors import InputError
+from orsaflow.engine.context import OUTPUT, Context
+from orsaflow.engine.stage import Stage, stage
+from orsaflow.inputs.layouts import layouts
+from orsaflow.inputs.reading.sheet import Opener
+from orsaflow.inputs.validation.suites import suite
+
+if TYPE_CHECKING:
+    from orsaflow.study.model import Study
+
+
+def ingest(name: str, opener: Opener | None = None) -> Stage:
+    """The stage that reads an input into `<name>_read`. `opener` knows the input's standard forms."""
+    layout, table = layouts()[name], f"{name}_read"
+    # A two-digit year of birth is placed before the row's start or, where it may have none, the valuation date.
+    start = layout.columns.get("start_date")
+    dated = "birth_date" in layout.columns and not (start and start.required)
+
+    def read(ctx: Context) -> None:
+        import pandas as pd
+
+        from orsaflow.inputs.reading.read import no_rows, read_into
+        from orsaflow.inputs.reading.review import review
+
+        ctx.write(table, no_rows(layout))
+        today = ctx.study.valuation_date if dated else None
+        target, source = f"{OUTPUT}.{table}", ctx.study.inputs[name]
+        found = read_into(ctx.db, target, ctx.files, layout, source, ctx.scratch, today, opener=opener)
+        review(ctx.db, target, found)
+        ctx.written[table] = ctx.value(f"SELECT count(*) FROM {target}")
+        facts = [(name, file.name, what, value) for file in found for what, value in file.facts.items()]
+        ctx.write("detected", pd.DataFrame(facts, columns=["input", "file", "what", "value"]))
+        for file in found:
+            for level, message in file.notes:
+                ctx.note(level, message)
+
+    return Stage(
+        f"ingest_{name}",
+        f"Read the {name} input into a typed table.",
+        read,
+        settings=[f"inputs.{name}", *(["valuation_date"] if dated else [])],
+        files=lambda study: study.locate(study.inputs[name].file, f"inputs.{name}"),
+        lacks=lambda study: None if name in study.inputs else f"inputs.{name}",
+        code=[opener.__module__] if opener else [],
+    )
+
+
+def validate(name: str) -> Stage:
+    """The stage that runs an input's suite, and writes the rows that pass to `<name>`."""
+
+    def screen(ctx: Context) -> None:
+        from orsaflow.inputs.validation import findings
+        from orsaflow.inputs.validation.screening import Screening
+
+        screening = Screening(ctx.db, f"{name}_read", suite(name), ctx.study, ctx.scratch)
+        ctx.write_view(name, screening.kept, over=f"{name}_read")
+        ctx.write("quality", findings.quality_table(screening))
+        ctx.write("quarantine", screening.quarantine())
+        ctx.write("input_rows", findings.row_accounts(screening, kept=ctx.written[name]))
+        for level, message in findings.row_notes(screening) + findings.rule_notes(screening):
+            ctx.note(level, message)
+        if reason := findings.refusal(screening, 0 if suite(name).is_strict else ctx.study.quality.tolerance):
+            ctx.refuse(reason)
+
+    settings = suite(name).settings + ([] if suite(name).is_strict else ["quality.tolerance"])
+    return Stage(f"validate_{name}", f"Validate the {name} input.", screen, settings)
+
+
+def _curve_file(study: Study) -> list[Path]:
+    paths = study.locate(study.curve.file, "curve") if study.curve and study.curve.file else []
+    days = f"{study.valuation_date:%Y%m%d}", str(study.valuation_date)
+    paths = [path for path in paths if any(day in path.name for day in days)] or paths
+    if len(paths) > 1:
+        raise InputError(f"curve: {len(paths)} files match, from {paths[0].name} to {paths[-1].name}. Name one.")
+    return paths
+
+
+@stage(
+    "curve",
+    "valuation_date",
+    files=_curve_file,
+    lacks=lambda study: None if study.curve else "curve (such as curve: 0.025 for a flat rate)",
+)
+def curve(ctx: Context) -> None:
+    """Read the risk-free curve."""
+    from orsaflow.subjects.rates.queries import read_curves
+
+    used, basic = read_curves(ctx)
+    ctx.write("curve", used.to_frame())
+    ctx.write("basic_curve", basic.to_frame())
+    if (highest := abs(used.rates).max()) > 0.1:
+        ctx.note("warning", f"The curve has a rate of {highest:.1%}. Check that its rates are not percentages.")

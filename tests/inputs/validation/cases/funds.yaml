@@ -1,0 +1,9 @@
+good: |
+  fund_id,net_asset_value,priced_on,cic,currency,market_value,weight,coupon_points
+  F1,1000,2025-12-31,FR21,EUR,1000,1,3.5
+fails:
+  cic_is_a_code: F1,1000,2025-12-31,bond,EUR,1,,
+  currency_is_a_code: F1,1000,2025-12-31,FR21,Euro,1,,
+  fund_has_value: F2,0,2025-12-31,FR21,EUR,1,,
+  coupon_possible: F1,1000,2025-12-31,FR21,EUR,1,,350
+  value_known: F1,1000,2025-12-31,FR21,EUR,,,

@@ -1,0 +1,10 @@
+good: |
+  age,rate,sex
+  30-39,0.01,male
+  30-39,0.02,female
+  40+,0.03,male
+fails:
+  age_not_repeated: 30-39,0.015,female
+  bands_do_not_overlap: 35,0.01,male
+  rate_possible: 20,-0.1,male
+  rate_plausible: 21,0.8,male

@@ -1,0 +1,182 @@
+"""The portfolio under scenarios, over the years and in trades."""
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from orsaflow.core.curve import Curve
+from orsaflow.subjects.assets.lines import CODE
+from orsaflow.subjects.business import Change, Scenario
+from orsaflow.subjects.rates.interest import extrapolated
+
+from asset_cases import CURRENT, FROM_2027, REFERENCE, RISING, all_charges, held, random_holdings
+
+HEAD = "asset_id,kind,market_value,currency,issuer,sector,credit_step,nominal,coupon,maturity_date,rate_type\n"
+FLAT = Curve.flat(0.03)
+ZERO = f"Z,corporate_bond,{1000 / 1.04**10},EUR,Firm,C19.2,2,1000,0,2035-12-31\n"
+STATE = "G,government_bond,1000,EUR,State,,1,1000,0.03,2027-12-31\n"
+SHARES = "E,equity_type_1,100,USD,Oil,B06\nF,equity_type_2,100,EUR,Tech,J62\n"
+
+
+def amount(assets, kind):
+    return assets.lines.by_kind()[CODE[kind]]
+
+
+@pytest.mark.parametrize(
+    ("changes", "loss"),
+    [
+        ({"equity": -0.3}, 60),
+        ({"currency": -0.2}, 20),
+        ({"equity": -0.5, "currency": -0.2}, 110),
+        ({"property": -0.1}, 5),
+        ({"spread": 0.01}, 1000 / 1.04**10 - 1000 / 1.05**10),
+        ({"downgrade": 1}, 1000 / 1.04**10 - 1000 / 1.045**10),
+        ({"rates": 0.01}, 1000 / 1.04**10 - 1000 / 1.05**10 + 1000 - 30 / 1.04 - 1030 / 1.04**2),
+        ({"assets": -0.1}, 125 + 100 / 1.04**10),
+        ({"inflation": 0.02, "incidence": 0.5}, 0),
+    ],
+)
+def test_each_shock_strikes_what_it_should(changes, loss):
+    assets = held(HEAD + ZERO + STATE + SHARES + "P,property,50,EUR", FLAT)
+    assert assets.value - assets.shocked(Scenario.of(**changes)).value == pytest.approx(loss, abs=1e-9)
+
+
+def test_a_sectors_own_change_replaces_the_general_one_and_reaches_governments():
+    assets = held(HEAD + STATE + SHARES, FLAT)
+    changes = Change("equity", (-0.1,)), Change("equity", (-0.6,), "B"), Change("spread", (0.01,), "government")
+    assert assets.shocked(Scenario(changes)).lines.value == pytest.approx([30 / 1.04 + 1030 / 1.04**2, 40, 90])
+    assert assets.matches("b") and not assets.matches("C")
+
+
+def test_a_path_is_a_level_against_the_plan():
+    scenario, assets = Scenario.of(equity=(-0.4, -0.2, 0)), held(HEAD + SHARES, FLAT)
+    values = [
+        (assets := (assets.aged().invested() if year else assets).shocked(scenario, year)).value for year in range(4)
+    ]
+    assert values == pytest.approx([120, 160 * 1.03, 200 * 1.03**2, 200 * 1.03**3])
+
+
+def test_a_downgrade_is_charged_as_the_lower_step_and_half_a_step_lies_between():
+    rows = HEAD + ZERO.replace("2035", "2029") + "C,cash,500,EUR,Bank,,2\n"
+    assets, lower = (
+        held(rows, spreads=[0.01] * 7),
+        all_charges(held(rows.replace(",2", ",3").replace(",3029", ",2029"))),
+    )
+    half, whole = (all_charges(assets.shocked(Scenario.of(downgrade=steps))) for steps in (0.5, 1))
+    assert whole == pytest.approx(lower)
+    assert half["spread"] == pytest.approx((all_charges(assets)["spread"] + lower["spread"]) / 2)
+
+
+def test_linked_bonds_gain_from_inflation_for_as_long_as_it_lasts():
+    linked = held(HEAD + ZERO.strip() + ",linked", FLAT, credit_losses=0)
+    assert linked.shocked(Scenario.of(inflation=0.01)).value == pytest.approx(linked.value * 1.01**10)
+    brief = Scenario.of(inflation=(0.05, 0.02, 0))
+    assert linked.shocked(brief).aged().shocked(brief, 1).value == pytest.approx(linked.aged().value * 1.05 * 1.02)
+
+
+def test_a_floating_rate_bears_spread_risk_to_maturity_and_interest_risk_to_its_reset():
+    floater = held(HEAD + "F,corporate_bond,100,EUR,Firm,,2,100,0.039,2030-12-31,floating", FLAT)
+    duration = (1 - 1.039**-5) / 0.039
+    assert floater.charges(CURRENT)["spread"] == pytest.approx(1.4 * duration)
+    assert floater.charges(CURRENT)["interest_up"] == pytest.approx(100 - 103.9 / (1.009 + 0.051))
+    assert floater.shocked(Scenario.of(spread=0.01)).value == pytest.approx(100 * np.exp(-0.01 * duration))
+    assert floater.aged().value == pytest.approx(100 * (1.03 + 0.65 * 0.009))
+
+
+def test_a_bond_ages_pays_its_coupons_and_is_repaid():
+    first = held(HEAD + STATE, FLAT).aged()
+    assert (first.income, first.redemptions, first.value) == pytest.approx((30, 0, 1030))
+    assert first.lines.duration == pytest.approx([1 / 1.03])
+    second = first.aged()
+    assert (second.income, second.redemptions, second.cash, len(second.lines)) == pytest.approx((30, 1000, 1060.9, 0))
+
+
+def test_risk_free_assets_earn_the_forward_rates_whatever_their_term_and_currency():
+    dollar = Curve(RISING.maturities, RISING.rates[::-1] + 0.01)
+    rows = HEAD + "C,cash,50,USD,Bank,,1\n"
+    for currency, curve, years in (("EUR", RISING, 0.5), ("EUR", RISING, 7.5), ("USD", dollar, 3.5)):
+        value = 100 * curve.discount(years) + 4 * curve.discount(np.arange(years, 0, -1)).sum()
+        rows += f"{currency}{years},government_bond,{value},{currency},State,,0,100,0.04,{int(2026 + years)}-06-30\n"
+    assets = start = held(rows, RISING, {"USD": dollar})
+    for _ in range(12):
+        assets = assets.aged().invested()
+    assert assets.value == pytest.approx(start.value / RISING.discount(12), rel=1e-9)
+
+
+def test_part_of_a_spread_is_lost_and_none_is_earned_over_another_currencys_curve():
+    assert held(HEAD + ZERO, FLAT).aged().value == pytest.approx(1000 / 1.04**10 * 1.0365)
+    assert held(HEAD + ZERO.replace("EUR", "MXN"), FLAT).aged().value == pytest.approx(1000 / 1.04**10 * 1.03)
+
+
+def test_reinvestment_keeps_the_mix_and_so_the_charges():
+    assets = start = held(random_holdings(300, longest=15))
+    for _ in range(10):
+        aged = assets.aged()
+        assets = aged.invested(start.value - aged.value)
+    now, then = all_charges(start), all_charges(assets)
+    assert amount(assets, "corporate_bond") == pytest.approx(amount(start, "corporate_bond"), rel=0.06)
+    for name in ("spread", "interest_up", "equity"):
+        assert then[name] == pytest.approx(now[name], rel=0.15), name
+
+
+def test_cash_goes_to_the_stated_allocation_at_the_stated_term():
+    shares = {"government_bond": 0.5, "corporate_bond": 0.3, "equity_type_1": 0.2}
+    assets = held(HEAD + STATE, FLAT, allocation=shares, reinvestment_years=8).invested(3000)
+    assert {kind: amount(assets, kind) / 4000 for kind in shares} == pytest.approx(shares)
+    assert assets.charges(CURRENT)["spread"] == pytest.approx(1200 * (0.07 + 0.007 * ((1 - 1.039**-8) / 0.039 - 5)))
+
+
+def test_what_cannot_be_raised_is_an_overdraft_that_costs_interest():
+    assets = held(HEAD + STATE + "S,strategic_equity,100,EUR,Own", FLAT).invested(-1500)
+    assert (assets.value, assets.cash, assets.liquid({})) == pytest.approx((-400, -500, -500))
+    assert assets.aged().invested(1000).value == pytest.approx(1000 - 400 * 1.03)
+
+
+def test_property_is_sold_only_when_nothing_else_is_left():
+    assets = held(HEAD + STATE + "P,property,1000", FLAT)
+    assert [amount(assets.invested(cash), "property") for cash in (-900, -1300)] == pytest.approx([1000, 700])
+
+
+def test_equities_that_were_sold_are_not_bought_back():
+    assets = held(REFERENCE)
+    sold = assets.without_equities(1)
+    assert sold.value == pytest.approx(assets.value)
+    assert sold.charges(CURRENT)["equity"] == pytest.approx(0.22 * 4e6)
+    assert amount(sold.aged().invested(50e6), "equity_type_1") == 0
+
+
+def test_liquid_assets_are_after_haircuts_that_grow_as_credit_worsens():
+    assets = held(HEAD + STATE + SHARES + "B,corporate_bond,100,EUR,Firm,,1\nP,property,50\nC,cash,10", FLAT)
+    assert assets.liquid({}) == pytest.approx(1000 + 50 + 85 + 10)
+    assert assets.liquid({"government_bond": 0.1, "property": 0.4}) == pytest.approx(900 + 50 + 85 + 10 + 30)
+    lower = assets.shocked(Scenario.of(downgrade=3))
+    assert lower.liquid({}) == pytest.approx(1060)
+
+
+def test_a_long_list_is_pooled_once_it_moves_and_keeps_its_figures():
+    assets = held(random_holdings(20_000).assign(sector="", currency="EUR"))
+    pooled = assets.shocked(Scenario.of(equity=1e-12))
+    assert len(pooled.lines) < len(assets.lines) / 2
+    assert pooled.value == pytest.approx(assets.value, rel=1e-9)
+    exact, near = all_charges(assets), all_charges(pooled)
+    for name, charge in exact.items():
+        assert near[name] == pytest.approx(charge, rel=2e-3 if name.startswith("interest") else 1e-6), name
+
+
+@settings(max_examples=20)
+@given(st.integers(0, 99), st.floats(-2, 2), st.floats(-1, 0.5), st.floats(-0.02, 0.05), st.floats(0, 6))
+def test_a_trade_adds_exactly_its_cash_after_any_scenario(seed, share, equity, spread, steps):
+    scenario = Scenario.of(equity=(equity, 0), spread=spread, rates=(0, -spread), downgrade=(steps, 0))
+    assets = held(random_holdings(25, seed)).shocked(scenario).aged(0.02).shocked(scenario, 1)
+    after = assets.invested(share * assets.value)
+    assert after.value == pytest.approx((1 + share) * assets.value, abs=1e-3)
+    assert np.isfinite(list(all_charges(after.aged(), FROM_2027).values())).all()
+
+
+def test_the_2027_extrapolation_moves_only_what_lies_beyond_twenty_years():
+    assert extrapolated(RISING, CURRENT.interest) is RISING
+    new = extrapolated(FLAT, FROM_2027.interest, ultimate=0.04)
+    forward = np.log(1.04) + np.log(1.03 / 1.04) * (1 - np.exp(-1.1)) / 1.1
+    assert new.rates[:20] == pytest.approx(0.03)
+    assert new.rates[29] == pytest.approx(np.exp((20 * np.log(1.03) + 10 * forward) / 30) - 1)

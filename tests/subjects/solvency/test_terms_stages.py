@@ -1,0 +1,99 @@
+"""Treaties, holdings and adjustments from the study file to the tables, on a few claims."""
+
+import pytest
+
+from orsaflow.subjects.modules import INCOME
+
+from asset_cases import REFERENCE
+from harness import run_stages, write_study
+
+CLAIMS = """birth_date,start_date,end_date,outcome,annual_benefit,cover_end_date,segment
+1980-01-01,2023-01-01,2025-01-10,recovered,12000,,staff
+1980-01-01,2023-05-01,2023-09-01,recovered,12000,,staff
+1980-12-31,2024-06-30,,ongoing,30000,2035-12-31,staff
+1980-12-31,2024-06-30,,ongoing,10000,2035-12-31,private
+"""
+TREATY = {"kind": "quota_share", "share": 0.3, "credit_step": 1}
+BOOKED = {"target": "claims", "amount": 5000, "reason": "A ruling", "owner": "The actuary", "expiry": "2025-12-31"}
+
+
+@pytest.fixture(scope="module")
+def run(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("terms")
+
+    def run(*stages, inputs=("claims",), may_fail=False, **settings):
+        files = {name: {"claims": CLAIMS, "assets": REFERENCE}[name] for name in inputs}
+        study = write_study(folder, files, curve=0.02, **settings)
+        return run_stages(study, folder / "orsa", *stages, may_fail=may_fail)
+
+    return run
+
+
+def charges(ran):
+    return ran.table("scr").query("view == 'standard'").set_index("module")
+
+
+def sheet(ran):
+    return ran.table("balance_sheet").set_index("item").amount
+
+
+def test_a_quota_share_gives_recoverables_and_net_charges_without_any_assets(run):
+    gross, net = run("position"), run("position", reinsurance={"main": TREATY})
+    assert sheet(net)["best_estimate"] == sheet(gross)["best_estimate"]
+    assert 0.2999 < sheet(net)["recoverables"] / sheet(gross)["best_estimate"] < 0.3
+    assert net.table("recoverables").amount.sum() == pytest.approx(sheet(net)["recoverables"])
+    assert charges(net).amount[INCOME] == pytest.approx(0.7 * charges(gross).amount[INCOME])
+    assert charges(net).amount["default"] > 0
+    assert "banks and debtors" in charges(net).lacks["scr"]
+
+
+def test_holdings_alone_give_the_reference_charges_and_a_plan(run):
+    ran = run("position", "stresses", inputs=["assets"], position={"symmetric_adjustment": 0.079})
+    found = charges(ran).amount[["market.spread", "market.equity", "market.concentration", "default"]]
+    assert found.tolist() == pytest.approx([8343773.19, 4305147.01, 2044280.58, 1449527.26], abs=0.01)
+    stresses = ran.table("stresses").set_index("scenario")
+    assert stresses.own_funds["base"] - stresses.own_funds["property"] == pytest.approx(0.2 * 7750000 / 0.25)
+    allocated = ran.table("scr_allocation").query("view == 'standard' and not divided")
+    assert allocated.allocated.sum() == pytest.approx(charges(ran).amount["scr"])
+
+
+def test_a_supplied_charge_is_marked_and_shown_beside_the_computed_one(run):
+    ran = run("position", "key_judgements", inputs=["assets"], position={"market": {"spread": 1e6}, "assets": 3e8})
+    assert charges(ran).source[["market.spread", "market.equity"]].tolist() == ["supplied", "computed"]
+    assert ran.table("supplied_charges").iloc[0, 2:].tolist() == pytest.approx([1e6, 8343773.19])
+    assert "spread risk is 1.00 million, where the study's own data give 8.34 million" in ran.notes()
+    assert "more than the listed holdings" in ran.notes()
+    computed = run("position", inputs=["assets"], position={"assets": 3e8}).table("position").ratio[0]
+    assert ran.table("key_judgements").set_index("judgement").ratio["supplied_market"] == pytest.approx(computed)
+
+
+def test_the_figures_without_an_adjustment_are_those_of_a_run_without_it(run):
+    settings = {"position": {"assets": 1e6}, "reinsurance": {"main": TREATY}}
+    plain, booked = run("position", **settings), run("position", adjustments={"ruling": BOOKED}, **settings)
+    ratio = booked.table("adjustment_effects").set_index("figure").loc["ratio"]
+    assert [ratio.without, ratio.with_adjustments] == pytest.approx(
+        [r.table("position").ratio[0] for r in (plain, booked)]
+    )
+    tied = booked.table("provisions").set_index("item").amount
+    assert tied["gross"] == pytest.approx(sheet(booked)["best_estimate"])
+    assert tied["gross"] == pytest.approx(booked.table("best_estimate").amount.sum() + 5000)
+    assert tied["net"] == pytest.approx(tied["gross"] - sheet(booked)["recoverables"])
+
+
+@pytest.mark.parametrize(
+    ("settings", "said"),
+    [
+        ({"adjustments": {"old": BOOKED | {"expiry": "2025-12-30"}}}, "adjustments.old expired on 2025-12-30"),
+        ({"reinsurance": {"t": TREATY | {"segments": ["staf"]}}}, "cannot cover 'staf'. Choose among staff"),
+        ({"reinsurance": {"a": TREATY, "b": TREATY | {"share": 0.8, "segments": ["staff"]}}}, "cede 110% of staff"),
+        (
+            {"stresses": {"scenarios": {"s": {"recovery": {"stuff": -0.1}}}}},
+            "s.recovery: nothing here is named 'stuff'",
+        ),
+        ({"stresses": {"scenarios": {"s": {"equity": {"staff": -0.1}}}}}, "s.equity: nothing here is named 'staff'"),
+    ],
+)
+def test_what_cannot_be_is_refused_before_anything_is_valued(run, settings, said):
+    ran = run("treaties_and_adjustments", "scenario_names", may_fail=True, **settings)
+    (failed,) = (stage for stage in ran.run.stages.values() if stage.bad_input)
+    assert said in failed.message
