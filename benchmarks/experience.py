@@ -14,12 +14,12 @@ import numpy as np
 import pandas as pd
 from measure import Row, faster, peer_python, timed
 
-from orsaflow.actuarial.experience.bands import Bands
-from orsaflow.actuarial.experience.continuance import continuance_curves
-from orsaflow.actuarial.experience.day_count import exposure_by_age_and_year, sql_date
-from orsaflow.actuarial.experience.kaplan_meier import CENSORED, RiskSets
+from orsaflow.core.bands import Bands
+from orsaflow.core.day_count import exposure_by_age_and_year, sql_date
+from orsaflow.core.sql import connect, literal
 from orsaflow.sample.write import write_sample
-from orsaflow.sql import connect, literal
+from orsaflow.subjects.experience.continuance import continuance_curves
+from orsaflow.subjects.experience.kaplan_meier import CENSORED, RiskSets
 
 SIZE, REPEATS = 1_000_000, 3
 SINCE, UNTIL = date(2021, 1, 1), date(2025, 12, 31)

@@ -11,6 +11,13 @@ from typing import Any
 
 import psutil
 
+from orsaflow.engine.run import DirectRunner, drive, recorded_run
+from orsaflow.flows.dag import quarterly_dag
+from orsaflow.store.home import Store
+from orsaflow.store.runs import RunRecord
+from orsaflow.study.load import load_study
+from orsaflow.study.model import Study
+
 _NOT_PASSED_ON = ("PREFECT_", "ORSAFLOW_", "PYTHONDONTWRITEBYTECODE", "OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS")
 BUILD = Path(__file__).parents[1] / "build"
 
@@ -68,6 +75,16 @@ def timed(work: Callable[[], Any], repeats: int = 3) -> tuple[float, Any]:
         result = work()
         times.append(time.process_time() - started)
     return min(times), result
+
+
+def run_stages(path: Path, *stages: str, overrides: Sequence[str] = ()) -> tuple[Study, Store, RunRecord]:
+    """Run some stages of a study without Prefect, in a store beside it."""
+    study, store = load_study(path, overrides=overrides), Store.at(path.with_name("orsa"))
+    with recorded_run(study, store) as run:
+        drive(quarterly_dag().up_to(*stages), study, store, run, DirectRunner(study, store))
+    if run.error:
+        raise SystemExit(run.error)
+    return study, store, run
 
 
 def python_command(*arguments: object, watch_memory: bool = False) -> tuple[float, float]:

@@ -5,9 +5,9 @@ from collections.abc import Iterator
 import numpy as np
 from measure import Row, faster, timed
 
-from orsaflow.actuarial.medical.basis import Array, TechnicalBasis, heligman_pollard
-from orsaflow.actuarial.medical.index_scr import scenario_grid, scr_by_entry_age
-from orsaflow.actuarial.medical.indices import IndexModel
+from orsaflow.subjects.medical.basis import Array, TechnicalBasis, heligman_pollard
+from orsaflow.subjects.medical.index_scr import scenario_grid, scr_by_entry_age
+from orsaflow.subjects.medical.indices import IndexModel
 
 OUTER, INNER = 10_000, 1_000
 MODEL = IndexModel(delta_c=0.02, sigma_c=0.04, delta_m=0.02, sigma_m=0.04, rho=0.5)

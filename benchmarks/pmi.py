@@ -8,12 +8,12 @@ import numpy as np
 import pandas as pd
 from measure import Row, python_command, slower, timed
 
-from orsaflow.actuarial.pmi.book import BalanceSheet, Book, rolling_years
-from orsaflow.actuarial.pmi.model import Draws, Model
-from orsaflow.actuarial.pmi.ruin import BLOCK, Simulation
 from orsaflow.sample.pmi import write_inputs
 from orsaflow.sample.truth import VALUATION_DATE
-from orsaflow.study.pmi import Pmi
+from orsaflow.subjects.pmi.book import BalanceSheet, Book, rolling_years
+from orsaflow.subjects.pmi.model import Draws, Model
+from orsaflow.subjects.pmi.ruin import BLOCK, Simulation
+from orsaflow.subjects.pmi.settings.book import Pmi
 
 PATHS, YEARS = 1_000_000, 5
 ALONE = "import sys; sys.path.insert(0, sys.argv[1]); import pmi; pmi.assess(pmi.sample_model())"
@@ -23,7 +23,9 @@ def sample_model() -> Model:
     """The sample's book, with every risk on."""
     with tempfile.TemporaryDirectory() as folder:
         files = write_inputs(Path(folder), seed=2015, scale=1)
-        accounts, plan, balance = (pd.read_csv(Path(folder, file)) for file in files.values())
+        accounts, plan, balance = (
+            pd.read_csv(Path(folder, files[f"pmi_{name}"])) for name in ("accounts", "plan", "balance")
+        )
     book = Book.from_frame(rolling_years(accounts, plan, VALUATION_DATE, YEARS)[0], YEARS)
     return Model(book, BalanceSheet.from_frame(balance), Pmi(paths=PATHS, horizon=YEARS, interest=0.02, payout=0.25))
 

@@ -7,14 +7,13 @@ from pathlib import Path
 
 from measure import Row, slower, timed
 
+from orsaflow.core.sql import connect, connect_within, identifier, literal
 from orsaflow.inputs.layouts import layouts
 from orsaflow.inputs.reading.read import no_rows, read_into
+from orsaflow.inputs.sources import Source
 from orsaflow.sample.write import write_sample
-from orsaflow.sql import connect, connect_within, identifier, literal
-from orsaflow.study.sources import Source
 
 LAYOUT = layouts()["individuals"]
-NUMBERS = [key for key, column in LAYOUT.columns.items() if column.type == "number"]
 
 
 def _load(path: Path, peer: str | None) -> tuple[int, int]:
@@ -35,19 +34,20 @@ def rows() -> Iterator[Row]:
         plain, french, parquet = folder / "individuals.csv", folder / "french.csv", folder / "base.parquet"
         with connect() as db:
             db.execute(f"CREATE TABLE base AS FROM {literal(plain)}")
-            commas = ", ".join(f"replace({key}::VARCHAR, '.', ',') AS {key}" for key in map(identifier, NUMBERS))
+            numbers = [key for key in db.table("base").columns if LAYOUT.columns[key].type == "number"]
+            commas = ", ".join(f"replace({key}::VARCHAR, '.', ',') AS {key}" for key in map(identifier, numbers))
             db.execute(
                 f"COPY (SELECT * REPLACE ({commas}) FROM base) TO {literal(french)} (SEP ';', DATEFORMAT '%d/%m/%Y')"
             )
             db.execute(f"COPY base TO {literal(parquet)}")
         told = "sep = ';', decimal_separator = ',', dateformat = '%d/%m/%Y'"
         _load(parquet, None)  # so that neither side pays for imports
-        for form, path, peer in (
-            ("CSV, ISO dates and decimal points", plain, f"FROM {literal(plain)}"),
-            ("CSV, day first and decimal commas", french, f"FROM read_csv({literal(french)}, {told})"),
-            ("Parquet", parquet, f"FROM {literal(parquet)}"),
+        for form, path, peer, target in (
+            ("CSV, ISO dates and decimal points", plain, f"FROM {literal(plain)}", None),
+            ("CSV, day first and decimal commas", french, f"FROM read_csv({literal(french)}, {told})", 2.5),
+            ("Parquet", parquet, f"FROM {literal(parquet)}", None),
         ):
             (ours, answer), (theirs, expected) = (timed(partial(_load, path, way), 2) for way in (None, peer))
             if answer != expected:
                 raise SystemExit(f"{form}: the two tables differ")
-            yield slower(f"Reading a million contracts: {form}", "DuckDB, told the formats", ours, theirs, None)
+            yield slower(f"Reading a million contracts: {form}", "DuckDB, told the formats", ours, theirs, target)

@@ -4,7 +4,20 @@ import importlib
 import os
 import sys
 
-SUBJECTS = ("whole_run", "experience", "trend", "valuation", "medical", "pmi", "reading")
+SUBJECTS = (
+    "whole_run",
+    "closing",
+    "segments",
+    "experience",
+    "shocks",
+    "trend",
+    "trend_noise",
+    "valuation",
+    "medical",
+    "pmi",
+    "assets",
+    "reading",
+)
 
 if __name__ == "__main__":
     # Idle threads of the linear algebra would count as processor time. Whole commands run without this.

@@ -11,15 +11,14 @@ import pandas as pd
 from measure import Row, faster, peer_python, slower, timed
 from scipy.linalg import expm
 
-from orsaflow.actuarial.multistate.chain import Array
-from orsaflow.actuarial.solvency.curve import Curve
-from orsaflow.actuarial.trend.book import Book, Outlook, product_book
-from orsaflow.actuarial.trend.lee_carter import poisson_lee_carter
-from orsaflow.actuarial.trend.monte_carlo import monte_carlo_var
-from orsaflow.actuarial.trend.panel import Panel
-from orsaflow.actuarial.trend.portfolio import portfolio_book, yearly_cover
-from orsaflow.actuarial.valuation.basis import Expenses
+from orsaflow.core.curve import Array, Curve
 from orsaflow.sample import truth
+from orsaflow.subjects.trend.book import Book, Outlook, product_book
+from orsaflow.subjects.trend.lee_carter import poisson_lee_carter
+from orsaflow.subjects.trend.monte_carlo import monte_carlo_var
+from orsaflow.subjects.trend.panel import Panel
+from orsaflow.subjects.trend.portfolio import portfolio_book, yearly_cover
+from orsaflow.subjects.valuation.settings import Expenses
 
 PATHS, LOOPED, PORTFOLIO_PATHS = 100_000, 300, 10_000
 COVARIANCE = 0.03**2 * (0.3 + 0.7 * np.eye(4))

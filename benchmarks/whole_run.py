@@ -34,7 +34,7 @@ leave(0)
 # As Prefect does it unaided: it imports itself, and only then starts a temporary server.
 STOCK_FLOW = """
 import os, sys
-from orsaflow.operations.environment import NOTHING_LEAVES
+from orsaflow.operations.server import NOTHING_LEAVES
 
 os.environ.update(NOTHING_LEAVES, PREFECT_HOME=sys.argv[1], PREFECT_SERVER_EPHEMERAL_STARTUP_TIMEOUT_SECONDS="180")
 os.makedirs(sys.argv[1], exist_ok=True)
@@ -105,14 +105,14 @@ def large(folder: Path) -> Iterator[Row]:
         loads.append(python_command("-c", LOAD, whole, folder / f"loaded{n}.duckdb")[0])
     firsts, memories = zip(*turns, strict=True)
     first, work = median(firsts), "The whole run, 12 million contracts, empty store"
-    yield middle_turn(work, "DuckDB loading the same files", firsts, list(map(mean, pairwise(loads))), 6)
-    yield Row(work, "memory of all its processes", max(memories), "GB", 4, at_most=True)
+    yield middle_turn(work, "DuckDB loading the same files", firsts, list(map(mean, pairwise(loads))), 5)
+    yield Row(work, "memory of all its processes", max(memories), "GB", 3, at_most=True)
     smaller, _ = orsaflow("run", tenth / "study.yaml", "--home", folder / "tenth-store", watch_memory=True)
     yield slower(work, "the same at 1.2 million", first, smaller, 10)
     turns = [(profiled_run("Repeated", home, study)[0], *empty_flows(folder / "empty0")) for _ in range(TURNS)]
     yield from against_empty_flows("A repeated run, 12 million", turns, 1.5)
-    what_if, _ = profiled_run("What-if", home, study, "--set", "appetite.ratio=1.6")
-    yield slower("A what-if on the risk appetite, 12 million", "the whole run", what_if, first, None)
+    what_if, _ = profiled_run("Appetite", home, study, "--set", "appetite.ratio=1.6")
+    yield slower("A run with another risk appetite, 12 million", "the whole run", what_if, first, 0.2)
     shutil.rmtree(home)
     tight, memory = profiled_run("500 MB", home, study, "--set", "resources.memory_limit=500MB", watch_memory=True)
     yield slower(
