@@ -17,7 +17,7 @@ from orsaflow.inputs.validation import gx
 from orsaflow.inputs.validation.suites import READABLE, REJECTING, Rule, Suite, bind
 
 LINES_SHOWN = 5
-_HASHES_AT_ONCE = 16_000_000
+_HASHES_AT_ONCE, _MOST_NAMED = 16_000_000, 30
 
 
 @dataclass(frozen=True)
@@ -39,7 +39,8 @@ class Screening:
 
     def __init__(self, db: duckdb.DuckDBPyConnection, table: str, suite: Suite, study: Any, scratch: Path) -> None:
         self._db, self._study, self.suite = db, study, suite
-        self._run(f"CREATE VIEW input AS SELECT * {_replacing(suite.read_as)} FROM {identifier(table)}")
+        self._read_as = self._changing(table, suite.read_as)
+        self._run(f"CREATE VIEW input AS SELECT * {_replacing(self._read_as)} FROM {identifier(table)}")
         ((self.rows_read,),) = db.execute("SELECT count(*) FROM input").fetchall()
         self._rejected = _any([rule for rule in suite.rules if rule.severity in REJECTING])
         self._set_aside = _any([rule for rule in suite.rules if rule.sets_aside])
@@ -57,14 +58,15 @@ class Screening:
     def kept(self, table: str) -> str:
         """A query for the rows that go on to the models, in their order, as the rules' `then` amend them.
 
-        It reads nothing but `table`, another name of the one screened, and so can be stored as a view.
+        It reads nothing but `table`, another name of the one screened, and so can be stored as a view. Every scan of
+        that view pays for its amendments, so it has only those that some row needs.
         """
         cases: dict[str, str] = {}
-        for rule in self.suite.rules:
+        for rule in (result.rule for result in self.results if result.rows_failed):
             for column, value in rule.then.items():
                 cases[column] = cases.get(column, "") + f"WHEN {rule.fails} THEN {value or 'NULL'} "
         amended = {column: f"CASE {when} ELSE {identifier(column)} END" for column, when in cases.items()}
-        rows = f"(SELECT * {_replacing(self.suite.read_as)} FROM {table}) AS input"
+        rows = f"(SELECT * {_replacing(self._read_as)} FROM {table}) AS input"
         query = bind(f"SELECT * EXCLUDE (unreadable) {_replacing(amended)} FROM {rows}", self._study)
         return f"{query} WHERE {self._remains()}"
 
@@ -86,6 +88,13 @@ class Screening:
 
     def _run(self, sql: str) -> None:
         self._db.execute(bind(sql, self._study))
+
+    def _changing(self, table: str, values: dict[str, str]) -> dict[str, str]:
+        """Those of some columns' new values that differ from the old in any row."""
+        tests = ", ".join(f"bool_or({identifier(key)} IS DISTINCT FROM ({sql}))" for key, sql in values.items())
+        query = bind(f"SELECT {tests} FROM {identifier(table)}", self._study)
+        changes = self._db.execute(query).fetchall()[0] if values else ()
+        return {key: sql for (key, sql), changed in zip(values.items(), changes, strict=True) if changed}
 
     def _flag_rows(self) -> None:
         # A cell that could not be read is empty, and would fail other rules for a reason that is not the true one.
@@ -138,13 +147,14 @@ class Screening:
     def _remains(self) -> str:
         """A condition on `row` that leaves out the rows set aside so far.
 
-        It looks the row up in a bit mask. A join would lose the rows' order, and sorting a large base again costs more
-        than all its checks.
+        A few are named, which costs only in the parts of the table that hold them. More are looked up in a bit mask. A
+        join would lose the rows' order, and sorting a large base again costs more than all its checks.
         """
         rows = f"FROM failing WHERE {self._set_aside}"
-        ((last,),) = self._db.execute(f"SELECT max(row) {rows}").fetchall()
-        if last is None:
-            return "true"
+        latest = self._db.execute(f"SELECT DISTINCT row {rows} ORDER BY row DESC LIMIT {_MOST_NAMED + 1}").fetchall()
+        if len(latest) <= _MOST_NAMED:
+            return " AND ".join(f"row != {row}" for (row,) in latest) or "true"
+        last = latest[0][0]
         ((mask,),) = self._db.execute(f"SELECT base64(bitstring_agg(row, 0, {last + 1 | 7})::BLOB) {rows}").fetchall()
         return f"get_bit(from_base64('{mask}')::BIT, least(row, {last + 1})::INTEGER) = 0"
 
