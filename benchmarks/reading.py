@@ -9,7 +9,7 @@ from measure import Row, slower, timed
 
 from orsaflow.core.sql import connect, connect_within, identifier, literal
 from orsaflow.inputs.layouts import layouts
-from orsaflow.inputs.reading.read import no_rows, read_into
+from orsaflow.inputs.reading.read import create_table, read_into
 from orsaflow.inputs.sources import Source
 from orsaflow.sample.write import write_sample
 
@@ -19,8 +19,11 @@ LAYOUT = layouts()["individuals"]
 def _load(path: Path, peer: str | None) -> tuple[int, int]:
     """Store a file with orsaflow, or else by the peer's query, and return its rows and a checksum."""
     with tempfile.TemporaryDirectory() as folder, connect_within("2GB", None, Path(folder) / "spill") as db:
-        db.execute(f"ATTACH {literal(Path(folder) / 'a.duckdb')} AS a; CREATE TABLE a.t AS {peer or no_rows(LAYOUT)}")
-        if not peer:
+        db.execute(f"ATTACH {literal(Path(folder) / 'a.duckdb')} AS a")
+        if peer:
+            db.execute(f"CREATE TABLE a.t AS {peer}")
+        else:
+            create_table(db, "a.t", LAYOUT)
             read_into(db, "a.t", [path], LAYOUT, Source(file=path.name), Path(folder))
         db.execute("CHECKPOINT a")
         return db.execute("SELECT count(*), sum(hash(birth_date, annual_premium::DOUBLE)) FROM a.t").fetchall()[0]

@@ -26,12 +26,12 @@ def ingest(name: str, opener: Opener | None = None) -> Stage:
     def read(ctx: Context) -> None:
         import pandas as pd
 
-        from orsaflow.inputs.reading.read import no_rows, read_into
+        from orsaflow.inputs.reading.read import create_table, read_into
         from orsaflow.inputs.reading.review import review
 
-        ctx.write(table, no_rows(layout))
         today = ctx.study.valuation_date if dated else None
         target, source = f"{OUTPUT}.{table}", ctx.study.inputs[name]
+        create_table(ctx.db, target, layout)
         found = read_into(ctx.db, target, ctx.files, layout, source, ctx.scratch, today, opener=opener)
         review(ctx.db, target, found)
         ctx.written[table] = ctx.value(f"SELECT count(*) FROM {target}")

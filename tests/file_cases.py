@@ -17,7 +17,7 @@ import yaml
 
 from orsaflow.core.errors import InputError
 from orsaflow.inputs.layouts import layouts
-from orsaflow.inputs.reading.read import no_rows, read_into
+from orsaflow.inputs.reading.read import create_table, read_into
 from orsaflow.inputs.reading.review import review
 from orsaflow.inputs.sources import Source
 
@@ -70,7 +70,7 @@ def read(name, *paths, reviewed=False, **settings):
     """Read files as the ingest stage does. `name` is an input's, or a layout. Made-up rows are not `reviewed`."""
     layout = layouts()[name] if isinstance(name, str) else name
     with duckdb.connect(config={"threads": 2}) as db, tempfile.TemporaryDirectory() as scratch:
-        db.execute(f"CREATE TABLE t AS {no_rows(layout)}")
+        create_table(db, "t", layout)
         found = read_into(db, "t", paths, layout, Source(file="x", **settings), Path(scratch), TODAY)
         if reviewed:
             review(db, "t", found)

@@ -15,7 +15,7 @@ from orsaflow.engine.execute import execute
 from orsaflow.engine.readiness import Ended, obstacle, usable_upstream
 from orsaflow.engine.stage import Dag, Node, Stage
 from orsaflow.inputs.layouts import layouts
-from orsaflow.inputs.reading.read import no_rows
+from orsaflow.inputs.reading.read import all_columns, create_table
 from orsaflow.store.home import Store
 from orsaflow.store.runs import StageRecord
 from orsaflow.store.stage_files import is_whole
@@ -125,12 +125,13 @@ def _result(node: Node, study: Study, store: Store, mixture: Mixture, ended: End
 def _missing_columns(store: Store, record: StageRecord, name: str) -> bool:
     with connect() as db:
         found = Tables(db, record.sources(store)).db.table(f"{name}_read").columns
-        return bool(set(db.sql(no_rows(layouts()[name])).columns) - set(found))
+        return bool(all_columns(layouts()[name]).keys() - set(map(identifier, found)))
 
 
 def _conformed(name: str) -> Stage:
     def conform(ctx: Context) -> None:
-        ctx.write(f"{name}_read", f"({no_rows(layouts()[name])}) UNION ALL BY NAME FROM {name}_read")
+        create_table(ctx.db, "no_rows", layouts()[name])
+        ctx.write(f"{name}_read", f"FROM no_rows UNION ALL BY NAME FROM {name}_read")
 
     return Stage(f"ingest_{name}", "Add the columns that an earlier release did not read.", conform)
 

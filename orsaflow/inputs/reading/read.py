@@ -36,10 +36,19 @@ _DAMAGE = (DamageError, duckdb.Error, duckdb.InvalidInputException, duckdb.IOExc
 _TRIALS = 5
 
 
-def no_rows(layout: Layout) -> str:
-    """SQL for an input's table, empty."""
-    columns = {"row": "BIGINT", "file": "VARCHAR", "line": "BIGINT", **table_columns(layout), "unreadable": "VARCHAR"}
-    return f"SELECT {', '.join(f'NULL::{kind} AS {name}' for name, kind in columns.items())} LIMIT 0"
+def create_table(db: duckdb.DuckDBPyConnection, target: str, layout: Layout) -> None:
+    """Make an input's table, empty. Identifiers are not compressed: that would take a third of the reading's time."""
+    columns = (
+        f"{name} {kind}" + " USING COMPRESSION uncompressed" * name.endswith('_id"')
+        for name, kind in all_columns(layout).items()
+    )
+    db.execute(f"CREATE TABLE {target} ({', '.join(columns)})")
+
+
+def all_columns(layout: Layout) -> dict[str, str]:
+    """The SQL type of every column of an input's table, by quoted name."""
+    place = {'"row"': "BIGINT", '"file"': "VARCHAR", '"line"': "BIGINT"}
+    return place | table_columns(layout) | {'"unreadable"': "VARCHAR"}
 
 
 def read_into(
@@ -101,7 +110,7 @@ def read_frame(path: Path, layout: Layout, source: Source | None = None, setting
 @contextmanager
 def _empty_table(layout: Layout, scratch: Path) -> Iterator[duckdb.DuckDBPyConnection]:
     with connect_within("2GB", None, scratch / "spill") as db:
-        db.execute(f"CREATE TABLE rows AS {no_rows(layout)}")
+        create_table(db, "rows", layout)
         yield db
 
 

@@ -12,7 +12,7 @@ from orsaflow.core.curve import Curve
 from orsaflow.core.errors import InputError
 from orsaflow.core.sql import connect
 from orsaflow.inputs.layouts import layouts
-from orsaflow.inputs.reading.read import no_rows, read_into
+from orsaflow.inputs.reading.read import create_table, read_into
 from orsaflow.inputs.sources import Source
 from orsaflow.subjects.assets.completion import Completion
 from orsaflow.subjects.assets.look_through import LookThrough
@@ -26,7 +26,7 @@ from harness import outside, run_stages, write_study
 
 def read(name, *paths):
     with connect() as db:
-        db.execute(f"CREATE TABLE found AS {no_rows(layouts()[name])}")
+        create_table(db, "found", layouts()[name])
         read_into(db, "found", paths, layouts()[name], Source(file="*"), paths[0].parent, opener=OPENERS[name])
         return db.execute("FROM found").df()
 
