@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
+from itertools import product
 
 import numpy as np
 import pandas as pd
@@ -55,22 +56,22 @@ class Exits:
 
     def expected(self, rows: pd.DataFrame) -> Floats:
         """Exits by row and cause, for `claims` of a segment, sex and `age`, at risk when entry < day <= last."""
-        found, band = np.zeros((len(rows), len(CAUSES))), self.bands.index(rows.age) * len(self.edges)
+        (segment, segments), (sex, sexes) = (pd.factorize(rows[key]) for key in GROUP)
+        found = np.zeros((len(CAUSES), len(rows)))
+        if not len(rows):
+            return found.T
+        # [cause, group and band and piece]. The exits expected up to a day in a piece are level + chance x day.
+        chances = np.array([self.of(*group) for group in product(segments, sexes)]).transpose(3, 0, 1, 2)
+        whole = chances * np.diff(self.edges, append=self.edges[-1])
+        levels = whole.cumsum(axis=-1) - whole - chances * self.edges
+        line = ((segment * len(sexes) + sex) * len(self.bands) + self.bands.index(rows.age)) * len(self.edges)
         entry, last = rows.entry.to_numpy(), rows["last"].to_numpy()
-        piece_of = np.searchsorted(self.edges, np.arange(last.max(initial=0) + 1), side="right") - 1
-
-        def up_to(days: Integers, band: Integers, chances: Floats, before: Floats) -> Floats:
-            piece = piece_of[days]
-            cell = band + piece
-            return before.take(cell, 0) + chances.take(cell, 0) * (days - self.edges[piece])[:, None]
-
-        for group, where in rows.groupby(GROUP, observed=True).indices.items():
-            chances = self.of(*group)
-            before = np.cumsum(chances[:, :-1] * np.diff(self.edges)[:, None], axis=1)
-            flat = [part.reshape(-1, len(CAUSES)) for part in (chances, np.pad(before, ((0, 0), (1, 0), (0, 0))))]
-            found[where] = up_to(last[where], band[where], *flat) - up_to(entry[where], band[where], *flat)
-        found *= rows.claims.to_numpy()[:, None]
-        return found
+        opens, closes = line + piece_of(self.edges, entry), line + piece_of(self.edges, last)
+        for exits, level, chance in zip(found, levels, np.ascontiguousarray(chances), strict=True):
+            exits += level.take(closes) + chance.take(closes) * last
+            exits -= level.take(opens) + chance.take(opens) * entry
+        found *= rows.claims.to_numpy()
+        return found.T
 
     def rows(self) -> dict[Group, pd.DataFrame]:
         """Each group's rows of `continuance_basis`: one for each band and day on which a chance changes."""
@@ -84,6 +85,12 @@ class Exits:
         return found
 
 
+def piece_of(edges: ArrayLike, days: ArrayLike) -> Integers:
+    """The piece that follows each number of days. There are many more claims than days, so each day is sought once."""
+    days = np.asarray(days, np.int64)
+    return (np.searchsorted(edges, np.arange(days.max(initial=0) + 1), side="right") - 1).take(days)
+
+
 def possible(chances: Floats) -> Floats:
     """Chances by cause, scaled down where they add up to over 1."""
     return chances / np.maximum(chances.sum(axis=-1, keepdims=True), 1)
@@ -92,7 +99,7 @@ def possible(chances: Floats) -> Floats:
 def split(rows: pd.DataFrame, edges: ArrayLike) -> pd.DataFrame:
     """Rows cut at these days of claim, with the `piece` of each. A row's exit stays with its last piece."""
     edges = np.asarray(edges)
-    first, last = (np.searchsorted(edges, days, side="right") - 1 for days in (rows.entry, rows["last"] - 1))
+    first, last = piece_of(edges, rows.entry), piece_of(edges, rows["last"] - 1)
     row = np.repeat(np.arange(len(rows)), last - first + 1)
     piece = np.arange(len(row)) + (last + 1 - np.cumsum(last - first + 1))[row]
     parts = rows.iloc[row].reset_index(drop=True)

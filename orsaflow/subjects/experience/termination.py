@@ -22,7 +22,7 @@ from orsaflow.core.bands import Bands
 from orsaflow.core.day_count import DAYS_IN_YEAR, OLDEST_AGE
 from orsaflow.subjects.experience.bases import ANY, BOOK, GROUP, SEXES, Floats, Group, crossed, femaleness, nearest
 from orsaflow.subjects.experience.credibility import Fit, credible_ratio, fit_with_base, hats
-from orsaflow.subjects.experience.exits import DIED, LONGEST, TRANSFERRED, Exits, Integers, possible
+from orsaflow.subjects.experience.exits import DIED, LONGEST, TRANSFERRED, Exits, Integers, piece_of, possible
 from orsaflow.subjects.experience.kaplan_meier import CAUSES, CENSORED
 from orsaflow.subjects.experience.surface import Surface
 
@@ -90,8 +90,11 @@ class _Cells:
 
 def _keys(rows: pd.DataFrame, recent_from: int) -> tuple[pd.DataFrame, Integers]:
     """The distinct segments, sexes and periods, in order, and the place of each row among them."""
-    grouped = rows.assign(earlier=rows.year < recent_from).groupby([*GROUP, "earlier"], observed=True)
-    return grouped.size().reset_index(), grouped.ngroup().to_numpy()
+    (segment, segments), (sex, sexes) = (pd.factorize(rows[key], sort=True) for key in GROUP)
+    key = (segment * len(sexes) + sex) * 2 + (rows.year < recent_from).to_numpy()
+    every = pd.MultiIndex.from_product([segments, sexes, [False, True]], names=[*GROUP, "earlier"])
+    present = np.bincount(key, minlength=len(every)) > 0
+    return every[present].to_frame(index=False), (present.cumsum() - 1).take(key)
 
 
 def _cells(keys: pd.DataFrame, events: Floats, exposure: Floats) -> _Cells:
@@ -117,8 +120,7 @@ def graduated_exits(rows: pd.DataFrame, bands: Bands, recent_from: int, tail: in
     line, widths = (key * shape[1] + bands.index(rows.age)) * shape[2], np.diff(EDGES, append=EDGES[-1])
 
     def summed(days: pd.Series, weights: Floats | pd.Series) -> Floats:
-        piece = np.searchsorted(EDGES, days, side="right") - 1
-        return np.bincount(line + piece, weights, np.prod(shape)).reshape(shape).astype(float)
+        return np.bincount(line + piece_of(EDGES, days), weights, np.prod(shape)).reshape(shape).astype(float)
 
     def days_up_to(days: pd.Series) -> Floats:
         """Days in each piece, for claims followed from onset: all of those before their last, and part of that."""

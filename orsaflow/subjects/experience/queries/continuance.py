@@ -46,10 +46,12 @@ def _yearly_rows(ctx: Context, known: str) -> pd.DataFrame:
     """The rows that termination.py describes. There may be millions, so their types are narrow."""
     for label in GROUP:
         ctx.db.execute(f"CREATE TYPE {label}_label AS ENUM (SELECT DISTINCT {label} FROM {known} ORDER BY ALL)")
-    more = f"segment::segment_label AS segment, sex::sex_label AS sex, {spells.first_benefit(ctx.study)} AS benefit,"
-    rows = spells.durations_by_year(known, range(1, ctx.study.valuation_date.year + 1), _A_LIFE, more)
-    narrow = ", ".join(f"{name}::INTEGER AS {name}" for name in ("age", "year", "entry", "last"))
-    return ctx.query(f"SELECT * REPLACE ({narrow}) FROM ({rows}) ORDER BY ALL")
+    labelled = f"""(
+        SELECT * REPLACE (segment::segment_label AS segment, sex::sex_label AS sex),
+            {spells.first_benefit(ctx.study)} AS benefit FROM {known}
+    )"""
+    years = range(1, ctx.study.valuation_date.year + 1)
+    return ctx.query(spells.durations_by_year(labelled, years, _A_LIFE, "segment, sex, benefit,"))
 
 
 def _level_spells(ctx: Context, opened: date | None) -> str:

@@ -1,6 +1,6 @@
 """What the experience analysis asks of the validated `claims`, `classes` and `individuals`, as SQL text.
 
-Those in brackets are relations of rows about people, and stay in the database. The others return counts.
+Those in brackets are relations of rows about people, and stay in the database. The others return counts or durations.
 """
 
 from datetime import date
@@ -59,23 +59,29 @@ def disability_spells(valuation_date: date, observed_from: date | None = None) -
 
 
 def durations(spells: str) -> str:
-    """The spells by `age`, `entry`, `last` and `cause`: each is at risk on day d of claim when entry < d <= last."""
+    """Each spell's `age`, `entry`, `last` and `cause`: it is at risk on day d of claim when entry < d <= last.
+
+    Few rows are alike, so counting them in SQL would cost more than it saves: each has 1 in `claims`.
+    """
     return f"""
-        SELECT age, entry_date - start_date AS entry, last_date - start_date + 1 AS last, cause, count(*) AS claims
-        FROM {spells} WHERE entry_date <= last_date GROUP BY ALL"""
+        SELECT age::SMALLINT AS age, (entry_date - start_date)::INTEGER AS entry,
+            (last_date - start_date + 1)::INTEGER AS last, cause::TINYINT AS cause, 1 AS claims
+        FROM {spells} WHERE entry_date <= last_date"""
 
 
 def durations_by_year(spells: str, years: range, longest: int, more: str = "") -> str:
-    """The same for each calendar `year` alone, up to the day of claim `longest`, and by `more` columns."""
+    """The same for each calendar `year` alone, up to the day of claim `longest`, and with `more` columns."""
     return f"""
-        SELECT {more} age, year, greatest(entry_date, make_date(year, 1, 1)) - start_date AS entry,
-            least(stop, make_date(year, 12, 31)) - start_date + 1 AS last,
-            if(stop = last_date AND year(stop) = year, cause, {CENSORED}) AS cause, count(*) AS claims
+        SELECT {more} age::SMALLINT AS age, year::SMALLINT AS year,
+            (greatest(entry_date, make_date(year, 1, 1)) - start_date)::INTEGER AS entry,
+            (least(stop, make_date(year, 12, 31)) - start_date + 1)::INTEGER AS last,
+            if(stop = last_date AND last_year = year, cause, {CENSORED})::TINYINT AS cause, 1 AS claims
         FROM (
-            SELECT *, least(last_date, start_date + {longest - 1}) AS stop,
-                unnest(range(greatest(year(entry_date), {years.start}), least(year(stop) + 1, {years.stop}))) AS year
-            FROM {spells} WHERE entry_date <= stop
-        ) GROUP BY ALL"""
+            SELECT *,
+                unnest(range(greatest(year(entry_date), {years.start}), least(last_year + 1, {years.stop}))) AS year
+            FROM (SELECT *, least(last_date, start_date + {longest - 1}) AS stop, year(stop) AS last_year FROM {spells})
+            WHERE entry_date <= stop
+        )"""
 
 
 def outlasting(spells: str, deferred_days: int | str | None) -> str:

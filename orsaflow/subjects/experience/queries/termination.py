@@ -1,6 +1,8 @@
 """The continuance on which each segment and sex is valued."""
 
+from collections.abc import Iterator
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -11,7 +13,7 @@ from orsaflow.core.formats import amount
 from orsaflow.core.remarks import listed, span
 from orsaflow.engine.context import Context
 from orsaflow.subjects.experience import periods
-from orsaflow.subjects.experience.bases import ANY, BOOK, Floats, nearest, stacked
+from orsaflow.subjects.experience.bases import ANY, BOOK, GROUP, Floats, nearest, stacked
 from orsaflow.subjects.experience.ends_by_rule import Rules
 from orsaflow.subjects.experience.exits import (
     LONGEST,
@@ -19,6 +21,7 @@ from orsaflow.subjects.experience.exits import (
     RECOVERED,
     TRANSFERRED,
     Exits,
+    piece_of,
     split,
     still_open,
 )
@@ -38,6 +41,7 @@ from orsaflow.subjects.experience.termination import (
 )
 
 _CLAIM_YEARS = np.rint(np.arange(LONGEST / DAYS_IN_YEAR) * DAYS_IN_YEAR).astype(int)
+_ROWS_AT_ONCE = 200_000
 _DURATIONS = {
     "0-3 months": 0,
     "3-6 months": 91,
@@ -176,38 +180,59 @@ def _level_differs(ctx: Context, rows: pd.DataFrame, recent: Exits, pooled: Exit
 def _compare(ctx: Context, rows: pd.DataFrame, bases: dict[str, Exits]) -> None:
     """Write actual against expected: recoveries by calendar year, and the recent exits by each dimension."""
     study, starts = ctx.study, list(_DURATIONS.values())
-    rows = split(rows, np.union1d(starts, _CLAIM_YEARS))
-    expected = {name: exits.expected(rows) for name, exits in bases.items()}
+    ages, edges = Bands.cut(study.claim_ages, age_bands(study.claim_ages).starts), np.union1d(starts, _CLAIM_YEARS)
+    since, last_year = min(_recent(ctx).start, rows.year.max()), int(rows.year.max())
+    by_year, by_cell = [], []
+    for block in _blocks(rows):
+        parts = split(block, edges)
+        expected = {name: exits.expected(parts) for name, exits in bases.items()}
+        recovered, hoped = parts.claims * (parts.cause == RECOVERED), expected["basis"][:, RECOVERED]
+        sums = {"actual": recovered, "expected": hoped, "exposure": parts.claims * (parts["last"] - parts.entry)}
+        by_year.append(_summed({"claim_year": piece_of(_CLAIM_YEARS, parts.entry) + 1, "year": parts.year}, sums))
+        if not (recent := (parts.year >= since).to_numpy()).any():
+            continue
+        parts, known = parts[recent], (parts.benefit > 0).to_numpy()[recent]
+        keys = {"age": ages.index(parts.age), "duration": piece_of(starts, parts.entry)}
+        sums = {name: by_cause.sum(axis=1)[recent] for name, by_cause in expected.items()}
+        sums |= {"actual": parts.claims * (parts.cause != CENSORED), "rows": np.ones(len(parts)), "known": known}
+        benefit, recovered, hoped = parts.benefit.fillna(0), recovered[recent] * known, hoped[recent] * known
+        sums |= {"recovered": recovered, "recovered_benefit": recovered * benefit, "hoped": hoped}
+        sums |= {"hoped_benefit": hoped * benefit, "hoped_square": hoped * benefit**2}
+        by_cell.append(_summed({key: parts[key] for key in GROUP} | keys, sums))
+
     whole = periods.series_years(complete_claims(ctx)[0], study.valuation_date, study.experience.reporting_lag_months)
-    yearly = pd.DataFrame({"claim_year": np.searchsorted(_CLAIM_YEARS, rows.entry, side="right"), "year": rows.year})
-    yearly["actual"], yearly["expected"] = rows.claims * (rows.cause == RECOVERED), expected["basis"][:, RECOVERED]
-    yearly["exposure"] = rows.claims * (rows["last"] - rows.entry) / DAYS_IN_YEAR
-    yearly = yearly[rows.year.isin(whole)].groupby(["claim_year", "year"], as_index=False).sum()
-    ctx.write("yearly_experience", yearly[yearly.expected > 0].assign(risk="recovery"))
-
-    recent = (rows.year >= min(_recent(ctx).start, rows.year.max())).to_numpy()
-    rows, ages = rows[recent], Bands.cut(study.claim_ages, age_bands(study.claim_ages).starts)
-    cells = rows[["segment", "sex"]].assign(
-        age=labelled(ages.index(rows.age), ages.labels),
-        duration=labelled(np.searchsorted(starts, rows.entry, side="right") - 1, list(_DURATIONS)),
-        actual=rows.claims * (rows.cause != CENSORED),
-    )
-    totals = {name: by_cause[recent].sum(axis=1) for name, by_cause in expected.items()}
-    years = range(int(rows.year.min()), int(rows.year.max()) + 1)
-    compare(ctx, "termination", cells, totals, years)
+    yearly = pd.concat(by_year).groupby(["claim_year", "year"], as_index=False).sum()
+    yearly = yearly[yearly.year.isin(whole) & (yearly.expected > 0)]
+    ctx.write("yearly_experience", yearly.assign(exposure=yearly.exposure / DAYS_IN_YEAR, risk="recovery"))
+    cells = pd.concat(by_cell, ignore_index=True)
+    cells = cells.assign(age=labelled(cells.age, ages.labels), duration=labelled(cells.duration, list(_DURATIONS)))
+    totals = {name: cells[name].to_numpy() for name in bases}
+    years = range(int(rows.year[rows.year >= since].min()), last_year + 1)
+    compare(ctx, "termination", cells[[*GROUP, "age", "duration", "actual"]], totals, years)
     if source_of(ctx, "continuance") != "table":
-        _note_amounts(ctx, rows, expected["basis"][recent, RECOVERED])
+        _note_amounts(ctx, cells.sum(numeric_only=True))
 
 
-def _note_amounts(ctx: Context, rows: pd.DataFrame, expected: Floats) -> None:
-    """Warn if large claims recover at another rate than small ones, beyond what their segments explain."""
-    known = (rows.benefit > 0).to_numpy()
-    benefit, actual, expected = rows.benefit[known], (rows.claims * (rows.cause == RECOVERED))[known], expected[known]
-    if known.mean() < 0.9 or not actual.sum() or not expected.any():
+def _blocks(rows: pd.DataFrame) -> Iterator[pd.DataFrame]:
+    """So many at a time that their pieces stay in the processor's cache."""
+    return (rows.iloc[low : low + _ROWS_AT_ONCE] for low in range(0, len(rows), _ROWS_AT_ONCE))
+
+
+def _summed(keys: dict[str, Any], amounts: dict[str, Any]) -> pd.DataFrame:
+    return pd.DataFrame(keys | amounts, copy=False).groupby(list(keys), as_index=False, observed=True).sum()
+
+
+def _note_amounts(ctx: Context, sums: pd.Series) -> None:
+    """Warn if large claims recover at another rate than small ones, beyond what their segments explain.
+
+    `sums` has the recoveries, and those `hoped` for, of the rows whose benefit is `known`: plain, and times benefits.
+    """
+    if sums["known"] < 0.9 * sums["rows"] or not sums["recovered"] or not sums["hoped"]:
         return
-    mean = np.average(benefit, weights=expected)
-    gap = np.average(benefit, weights=actual) / mean - 1
-    if abs(gap) > max(0.05, 3 * np.sqrt(np.average((benefit / mean - 1) ** 2, weights=expected) / actual.sum())):
+    mean = sums["hoped_benefit"] / sums["hoped"]
+    gap = sums["recovered_benefit"] / sums["recovered"] / mean - 1
+    variance = max(sums["hoped_square"] / sums["hoped"] / mean**2 - 1, 0)
+    if abs(gap) > max(0.05, 3 * np.sqrt(variance / sums["recovered"])):
         paid = benefits_in_payment(ctx)
         ctx.note(
             "warning",
