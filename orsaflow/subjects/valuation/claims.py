@@ -133,40 +133,57 @@ def new_claims(basis: Basis, step: int) -> list[ClaimFlows]:
     return basis.of_claims(step, lambda: [new_claim(basis, period, step) for period in range(len(basis.periods))])
 
 
-def open_claims(basis: Basis, states: ClaimStates, steps: int, step: int, exits: bool = False) -> ClaimFlows:
-    """By step (rows) and claim, what becomes of claims that are open or transferred today. Without `exits`, only
-    `paid` is of use."""
+def open_claims(basis: Basis, states: ClaimStates, steps: int, step: int) -> ClaimFlows:
+    """By step (rows) and claim, what becomes of claims that are open or transferred today."""
+    paid, survival, disabled, (moved, recovered, died) = _followed(basis, states, steps, step, "recovered", "died")
+    past_cap = states.days + month_ends(steps * step)[step::step, None] >= states.deferred + basis.claims[0].cap
+    capped, died_later = survival[1:] * np.diff(past_cap, axis=0, prepend=False), moved - np.diff(disabled, axis=0)
+    moved[0] += states.moved
+    return ClaimFlows(paid, *_outcomes(basis, recovered, died, moved, died_later, capped))
+
+
+def paid_on(basis: Basis, states: ClaimStates, steps: int, step: int) -> Array:
+    """Their years of benefit alone."""
+    return _followed(basis, states, steps, step)[0]
+
+
+def _followed(
+    basis: Basis, states: ClaimStates, steps: int, step: int, *others: str
+) -> tuple[Array, Array, Array, list[Array]]:
+    """The years paid in each step; the chances of being in claim, and alive after a transfer, as it opens; and those of
+    a transfer and of these other causes within it."""
     first = basis.claims[0]
     rows, ends = first.row_of(states.onset_age), month_ends(steps * step)[::step, None]
     last_day, known_open = states.deferred + first.cap, states.days + states.waiting
     edges = np.clip(states.days + ends, known_open, np.maximum(last_day, known_open))  # [step, claim], in days of claim
-    causes = ("open", "transferred", "recovered", "died")[: 4 if exits else 2]
-    flows, survival = np.zeros((4, steps, len(rows))), np.zeros(edges.shape)
+    causes = ("open", "transferred", *others)
+    flows, survival = [np.zeros((steps, len(rows))) for _ in causes], np.zeros(edges.shape)
     survival[0] = first.more_outlasting(rows, states.days, states.period) * (states.moved == 0)
     cuts = np.minimum(np.array([*basis.periods, AGES]) * 12 // step, steps)
     for claims, low, high in zip(basis.claims, cuts, cuts[1:], strict=False):
         if low < high and survival[low].any():
             staying, *found = claims.between(rows, edges[low : high + 1], *causes)
-            flows[: len(causes), low:high] = np.stack(found) * survival[low]
-            survival[low : high + 1] = staying * survival[low]
-    paid, moved, recovered, died = flows
+            for flow, part in zip(flows, found, strict=True):
+                np.multiply(part, survival[low], out=flow[low:high])
+            np.multiply(staying, survival[low].copy(), out=survival[low : high + 1])
+    paid, moved = flows[:2]
 
     disabled = np.zeros(edges.shape)
     if moved.any() or states.moved.any():
-        months = np.arange(steps)[:, None] * step
+        months, (ages, of_claim) = np.arange(steps)[:, None] * step, np.unique(states.age, return_inverse=True)
         forces = np.stack([claims.disabled_mortality for claims in basis.claims]) * (step / 12)
-        force = forces[basis.period_of(months / 12), np.minimum((states.age + months + step // 2) // 12, AGES - 1)]
+        force = forces[basis.period_of(months / 12), np.minimum((ages + months + step // 2) // 12, AGES - 1)]
         spared = np.exp(np.maximum(-accumulated(force, 0), _LEAST_LOG))
-        midway = np.sqrt(spared[:-1]) * np.sqrt(spared[1:])
-        before = states.moved + accumulated(moved / midway, 0)
-        disabled = spared * before
+        midway = (np.sqrt(spared[:-1]) * np.sqrt(spared[1:])).take(of_claim, axis=1)
+        before = accumulated(moved / midway, 0)
+        before += states.moved
+        disabled = spared.take(of_claim, axis=1) * before if others else disabled
         if basis.terms.paid_after_transfer:
-            due = np.diff(edges, axis=0) / np.diff(ends, axis=0) * step * DAYS_IN_MONTH
-            paid = paid + midway * (before[:-1] + before[1:]) / 2 * due
+            midway *= before[:-1] + before[1:]
+            midway *= np.diff(edges, axis=0) * (step * DAYS_IN_MONTH / 2 / np.diff(ends, axis=0))
+            paid += midway
     if basis.terms.indexation:
         since = np.maximum(states.days - states.deferred - 1, 0) // DAYS_IN_YEAR * DAYS_IN_YEAR
-        paid = paid * _mean_level(basis.indexation(steps * step // 12 + 2), (edges - states.deferred - since).T).T
-    capped = survival[1:] * np.diff(states.days + ends[1:] >= last_day, axis=0, prepend=False)
-    died_later = moved - np.diff(disabled, axis=0)
-    moved[0] += states.moved
-    return ClaimFlows(paid / DAYS_IN_YEAR, *_outcomes(basis, recovered, died, moved, died_later, capped))
+        paid *= _mean_level(basis.indexation(steps * step // 12 + 2), (edges - states.deferred - since).T).T
+    paid /= DAYS_IN_YEAR
+    return paid, survival, disabled, flows[1:]

@@ -9,7 +9,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass, field, replace
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any, Literal, TypeVar, cast
 
 import numpy as np
@@ -233,13 +233,23 @@ class Continuance:
         span, into = self.locate(edges - np.maximum(edges[0] - possible, 0))
         cell = rows * (len(self.days) - 1) + span
         survival = np.exp(self.log_survival[:, :-1].take(cell) - self.force.take(cell) * into)
-        found = [survival / survival[0]]
+        scale = 1 / survival[0]
+        found = [survival * scale]
         for cause in causes:
-            chances = self.chances(cause)
-            tail, slope = accumulated((self.open_days * chances)[:, :0:-1])[:, ::-1], chances / self.leaving
-            to_come = (tail - self.survival[:, 1:] * slope).take(cell) + survival * slope.take(cell)
-            found.append(np.maximum(to_come[:-1] - to_come[1:], 0) / survival[0])
+            level, slope = self.remembered(cause, partial(self._to_come, cause))
+            to_come = slope.take(cell)
+            to_come *= survival
+            to_come += level.take(cell)
+            during = to_come[:-1] - to_come[1:]
+            during *= scale
+            found.append(np.maximum(during, 0, out=during))
         return tuple(found)
+
+    def _to_come(self, cause: str) -> tuple[Array, Array]:
+        """In each span, what is still to come of a cause is the first of these, plus the second times S."""
+        chances = self.chances(cause)
+        tail, slope = accumulated((self.open_days * chances)[:, :0:-1])[:, ::-1], chances / self.leaving
+        return tail - self.survival[:, 1:] * slope, slope
 
 
 def accumulated(values: Array, axis: int = -1) -> Array:

@@ -66,7 +66,7 @@ def contracts(day: date, terms: Terms, new: bool = False) -> str:
     """The contracts in force at the close of `day`, including those whose cover has run out (`over`).
 
     With `new`, they are instead those written in the year to `day`, each as on the eve of its start. Amounts are for
-    all the `contracts` that a row stands for.
+    all the `contracts` that a row stands for. A survival benefit that falls due beyond the boundary is `forgone`.
     """
     today = "(start_date - 1)" if new else sql_date(day)
     wanted = f"start_date > {sql_date(day)} - INTERVAL 1 YEAR" if new else "exit_date IS NULL"
@@ -74,27 +74,34 @@ def contracts(day: date, terms: Terms, new: bool = False) -> str:
     renewal = f"if({this_year} >= greatest({today}, start_date), {this_year}, {next_year})"
     boundary = f"if({terms.sql(lambda t: t.boundary == 'renewal')}, least({renewal}, last_day), last_day)"
     share = f"{terms.sql(lambda t: t.surrender_share)}::DOUBLE"
-    return f"""
-        SELECT row, line, segment, sex, last_day <= {today} AS over, {_age(today)} AS age,
-            {_months(boundary, today)} AS months, {_months("last_day", today)} AS claim_months,
-            ({today} + 1 - start_date)::INTEGER AS elapsed, contracts,
+    # DuckDB would compute an alias again wherever the same SELECT names it, so each step has a SELECT of its own.
+    rows = f"""
+        SELECT *, {last_day("maturity_date", terms)} AS last_day, coalesce("count", 1)::DOUBLE AS contracts,
+            {_age(today)} AS age, ({today} + 1 - start_date)::INTEGER AS elapsed,
+            coalesce(ln(1 + loan_rate), 0) AS loan_force,
+            coalesce({share}, (surrender_value IS NOT NULL)::INTEGER) AS surrender_share
+        FROM individuals WHERE {wanted}"""
+    rows = f"""
+        SELECT *, {_months(boundary, today)} AS months, {_months("last_day", today)} AS claim_months,
+            greatest(last_day - start_date + 1, 1) / {DAYS_IN_YEAR} AS years,
+            contracts * coalesce(annual_premium, 0) AS premiums, contracts * coalesce(death_benefit, 0) AS capital,
             contracts * coalesce(disability_benefit, 0) AS disability,
-            contracts * coalesce(survival_benefit, 0) * (months = claim_months)::INTEGER AS survival,
-            if({terms.sql(lambda t: t.premium_waiver)} AND disability > 0, premiums, 0) AS waived_premium,
-            premiums - waived_premium AS premium,
-            if(loan_rate IS NULL, capital, 0) AS death, coalesce(ln(1 + loan_rate), 0) AS loan_force,
-            (capital - death) / if(abs(loan_force) < 1e-9, years, (1 - exp(-loan_force * years)) / loan_force)
-                AS instalment,
-            coalesce({share}, (surrender_value IS NOT NULL)::INTEGER) AS surrender_share,
+            contracts * coalesce(survival_benefit, 0) AS saved
+        FROM ({rows})"""
+    rows = f"""
+        SELECT *, if(months = claim_months, saved, 0) AS survival,
+            if(disability > 0 AND {terms.sql(lambda t: t.premium_waiver)}, premiums, 0) AS waived_premium
+        FROM ({rows})"""
+    return f"""
+        SELECT row, line, segment, sex, last_day <= {today} AS over, age, months, claim_months, elapsed, contracts,
+            disability, survival, saved - survival AS forgone, waived_premium, premiums - waived_premium AS premium,
+            if(loan_rate IS NULL, capital, 0) AS death, loan_force, surrender_share,
+            CASE WHEN loan_rate IS NULL THEN 0 WHEN abs(loan_force) < 1e-9 THEN capital / years
+                ELSE capital * loan_force / (1 - exp(-loan_force * years)) END AS instalment,
             {int(not new)} * coalesce(
                 contracts * surrender_value, survival * surrender_share * elapsed / {DAYS_IN_YEAR} / years
             ) AS surrender
-        FROM (
-            SELECT *, {last_day("maturity_date", terms)} AS last_day, coalesce("count", 1)::DOUBLE AS contracts,
-                greatest(last_day - start_date + 1, 1) / {DAYS_IN_YEAR} AS years,
-                contracts * coalesce(annual_premium, 0) AS premiums, contracts * coalesce(death_benefit, 0) AS capital
-            FROM individuals WHERE {wanted}
-        )"""
+        FROM ({rows})"""
 
 
 def linked_claims(with_contracts: bool, where: str = "true") -> str:

@@ -6,6 +6,7 @@ policy looks its own up. Payments are spread evenly over their step, and a survi
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -30,32 +31,40 @@ class Lookup:
 
     def __init__(self, *axes: tuple[Array | Integers, int]) -> None:
         """Each axis is given as the policies' positions along it, and its length."""
-        from scipy.sparse import csr_array
-
         self.shape = tuple(size for _, size in axes)
-        cells, weights = [np.zeros(len(axes[0][0]), np.int32)], [np.ones(len(axes[0][0]))]
+        # [corner, policy]. Weights are left out while each policy has one cell.
+        self._cells = np.zeros((1, len(axes[0][0])), np.intp)
+        self._weights: Array | None = None
         for position, size in axes:
             position = np.minimum(position, size - 1)  # a mean may pass the last cell by a rounding error
-            low = position.astype(np.int32)
-            cells, above = [cell * size + low for cell in cells], position - low
+            low = position.astype(np.intp)
+            self._cells, above = self._cells * size + low, position - low
             if above.any():
-                cells += [cell + (above > 0) for cell in cells]
-                weights = [weight * part for part in (1 - above, above) for weight in weights]
-        columns, shares = np.stack(cells, axis=1), np.stack(weights, axis=1)
-        starts = np.arange(0, columns.size + 1, len(cells), dtype=np.int32)
-        shape = len(columns), int(np.prod(self.shape))
-        self._matrix = csr_array((shares.ravel(), columns.ravel(), starts), shape=shape)
-        self._transposed = self._matrix.T
+                self._cells = np.concatenate([self._cells, self._cells + (above > 0)])
+                self._weights = np.concatenate([self._spread(1 - above), self._spread(above)])
 
-    def values(self, amounts: Array, table: Array) -> Array:
-        """[policy, basis]: each policy's amount times its entry in a table that has one more axis, of bases."""
-        found: Array = self._matrix @ table.reshape(-1, table.shape[-1])
-        found *= amounts[:, None]
-        return found
+    def _spread(self, amounts: Array) -> Array:
+        return amounts[None] if self._weights is None else self._weights * amounts
+
+    def values(self, amounts: Array, table: Array, onto: Array | None = None) -> Array:
+        """[basis, policy]: each policy's amount times its entry in a table that has one more axis, of bases.
+
+        They are added `onto` earlier values, in place.
+        """
+        entries = table.reshape(-1, table.shape[-1]).T
+        # Turning the table pays only where it is read many times over.
+        turned = np.ascontiguousarray(entries) if len(amounts) > entries.shape[1] else None
+        for cells, weights in zip(self._cells, self._spread(amounts), strict=True):
+            found = entries.T.take(cells, axis=0).T.copy() if turned is None else turned.take(cells, 1, mode="clip")
+            found *= weights
+            onto = found if onto is None else np.add(onto, found, out=onto)
+        assert onto is not None
+        return onto
 
     def by_term(self, amounts: Array) -> Array:
         """The amounts, summed into the table's cells."""
-        return np.asarray(self._transposed @ amounts, dtype=float).reshape(self.shape)
+        sums = np.bincount(self._cells.ravel(), self._spread(amounts).ravel(), math.prod(self.shape))
+        return np.asarray(sums, dtype=float).reshape(self.shape)
 
     def covered(self, amounts: Array) -> Array:
         """The amounts of the policies still covered in each step."""
@@ -68,28 +77,32 @@ def present_values(flow: Array, discount: Array) -> Array:
 
 
 def total(amounts: Array, flow: Array) -> Array:
-    """By step, amounts times the first basis's flow, summed over starting states."""
-    return (amounts * flow[..., 0]).reshape(len(amounts), -1).sum(axis=1)
+    """[step, basis]: amounts times a flow, summed over starting states."""
+    return (amounts.reshape(len(amounts), 1, -1) @ flow.reshape(len(amounts), -1, flow.shape[-1]))[:, 0]
 
 
 def numbered(*keys: Any) -> Integers:
     """The number of each row's group, in order of first appearance. Each key is a label or a whole number."""
-    number = np.zeros(len(keys[0]), np.int64)
+    number, count = np.zeros(len(keys[0]), np.int64), 1
     for key in keys:
         codes = key.codes if isinstance(key, pd.Categorical) else np.asarray(key)
-        codes = codes.astype(np.int64) if codes.dtype.kind in "biuf" else pd.factorize(codes)[0]
-        if int(number.max()) * int(np.ptp(codes) + 1) > 2**60:
-            number = pd.factorize(number)[0]
-        number = number * (np.ptp(codes) + 1) + codes - codes.min()
-    return np.asarray(pd.factorize(number)[0])
+        codes = codes.astype(np.int64, copy=False) if codes.dtype.kind in "biuf" else pd.factorize(codes)[0]
+        low = int(codes.min())
+        if (size := int(codes.max()) - low + 1) == 1:
+            continue
+        if count * size > 2**60:
+            number, count = pd.factorize(number)[0], len(number)
+        number, count = number * size + (codes - low), count * size
+    return np.asarray(pd.factorize(number)[0]) if count > 1 else number
 
 
 def parts_of(frame: pd.DataFrame) -> Iterator[tuple[str, str, Array]]:
     """Each `treaty` and `business` of some rows, with a weight of 1 on its own rows."""
-    (treaty, treaties), (business, businesses) = (pd.factorize(frame[name]) for name in ("treaty", "business"))
-    part = treaty * len(businesses) + business
-    for number in np.flatnonzero(np.bincount(part)):
-        yield treaties[number // len(businesses)], businesses[number % len(businesses)], 1.0 * (part == number)
+    treaties, businesses = frame["treaty"].array, frame["business"].array
+    part = numbered(treaties, businesses)
+    for number in range(part.max() + 1):
+        own = part == number
+        yield treaties[own.argmax()], businesses[own.argmax()], own.astype(float)
 
 
 def _steps(months: Array, step: int) -> int:
@@ -97,7 +110,7 @@ def _steps(months: Array, step: int) -> int:
 
 
 class Values(NamedTuple):
-    """[policy, basis]: present values. `overheads` are for a yearly expense of 1, and no commission is taken off."""
+    """[basis, policy]: present values. `overheads` are for a yearly expense of 1, and no commission is taken off."""
 
     life_benefits: Array
     health_benefits: Array
@@ -161,7 +174,7 @@ class Contracts:
 
     def amount(self, name: str) -> Array:
         """One of AMOUNTS, for each policy."""
-        return self.amounts.get(name, np.zeros(len(self.frame)))
+        return self.amounts[name] if name in self.amounts else np.zeros(len(self.frame))
 
     @cached_property
     def _loans(self) -> tuple[loans.Balances, Array]:
@@ -190,33 +203,35 @@ class Contracts:
 
     def values(self, projection: Projection, discount: Array, at_ends: Array, overhead: Array) -> Values:
         """Each policy's values, from the mean `discount` and `overhead` in each step, and the discount at its ends."""
-        nothing = np.zeros((len(self.frame), 1))
 
-        def value(amounts: Array | None, flow: Array, weights: Array = discount, where: Lookup = self.cover) -> Array:
-            return (
-                nothing
-                if amounts is None or not amounts.any()
-                else where.values(amounts, present_values(flow, weights))
-            )
+        def value(*terms: tuple[Array | None, Array, Array], where: Lookup = self.cover) -> Array | None:
+            found = None
+            for amounts, flow, weights in terms:
+                if amounts is not None and amounts.any():
+                    found = where.values(amounts, present_values(flow, weights), found)
+            return found
 
-        life = value(self._level_death, projection.deaths)
-        if "instalment" in self.amounts:
+        amounts, life = self.amounts, value((self._level_death, projection.deaths, discount))
+        if "instalment" in amounts:
             balances, instalments = self._loans
             due = balances.due(projection.deaths * discount[: self.steps, None, None])
-            life = life + sum(self.cover.values(*node) for node in zip(instalments, due, strict=True))
-        if "survival" in self.amounts:
-            life = life + self.cover.values(
-                self.amounts["survival"], projection.in_force * at_ends[: self.steps + 1, None, None]
-            )
+            for instalment, table in zip(instalments, due, strict=True):
+                life = self.cover.values(instalment, table, life)
+        if "survival" in amounts:
+            at_maturity = projection.in_force * at_ends[: self.steps + 1, None, None]
+            life = self.cover.values(amounts["survival"], at_maturity, life)
         (today, change), middle = self._surrenders, np.arange(len(discount)) + 0.5
-        return Values(
+        found = (
             life,
-            value(self.amounts.get("disability"), projection.paid, where=self.benefit),
-            value(self.amounts.get("waived_premium"), projection.active)
-            + value(self.amounts.get("premium"), projection.covered),
-            value(self.amounts.get("contracts"), projection.covered, discount * overhead),
-            value(today, projection.lapses) + value(change, projection.lapses, discount * middle),
+            value((amounts.get("disability"), projection.paid, discount), where=self.benefit),
+            value(
+                (amounts.get("waived_premium"), projection.active, discount),
+                (amounts.get("premium"), projection.covered, discount),
+            ),
+            value((amounts.get("contracts"), projection.covered, discount * overhead)),
+            value((today, projection.lapses, discount), (change, projection.lapses, discount * middle)),
         )
+        return Values(*(np.zeros((1, len(self.frame))) if part is None else part for part in found))
 
     def death_cover(self, weights: Array) -> Array:
         """By step and starting state, what a death would cost on the policies with these weights."""
@@ -226,27 +241,30 @@ class Contracts:
             due += balances.outstanding(np.stack([self.cover.by_term(each * weights) for each in instalments]))
         return due
 
-    def benefits(self, projection: Projection, weights: Array) -> dict[str, Array]:
-        """The first basis's payments on disability, death and survival in each step, of policies with these weights."""
+    def life_benefits(self, projection: Projection, weights: Array) -> dict[str, Array]:
+        """[step, basis]: the payments on death and survival of the policies with these weights."""
         return {
-            "disability": total(self.benefit.covered(self.amount("disability") * weights), projection.paid),
             "death": total(self.death_cover(weights), projection.deaths),
             "survival": total(self.cover.by_term(self.amount("survival") * weights), projection.in_force),
         }
+
+    def health_benefits(self, projection: Projection, weights: Array) -> dict[str, Array]:
+        """The same on disability."""
+        return {"disability": total(self.benefit.covered(self.amount("disability") * weights), projection.paid)}
 
     def shared(self, projection: Projection, weights: Array) -> tuple[Array, Array, Array]:
         """The same for premiums, for the years of cover that bear overheads, and for surrender values."""
 
         def paid(amounts: Array | None, flow: Array) -> Array:
             if amounts is None or not amounts.any():
-                return np.zeros(self.steps)
+                return np.zeros((self.steps, flow.shape[-1]))
             return total(self.cover.covered(amounts * weights), flow)
 
         (today, change), amounts = self._surrenders, self.amounts
         return (
             paid(amounts.get("waived_premium"), projection.active) + paid(amounts.get("premium"), projection.covered),
             paid(amounts.get("contracts"), projection.covered),
-            paid(today, projection.lapses) + paid(change, projection.lapses) * (np.arange(self.steps) + 0.5),
+            paid(today, projection.lapses) + paid(change, projection.lapses) * (np.arange(self.steps)[:, None] + 0.5),
         )
 
     def due_on_death(self) -> Array:

@@ -58,17 +58,33 @@ def survival_since_transfer(claims: pd.DataFrame, disabled_mortality: Array) -> 
 
 @dataclass
 class Results:
-    """What some policies add to the book: totals, model points, and `volumes` by treaty, business and measure."""
+    """What some policies add to the book: totals, model points, and `volumes` by treaty, business and measure.
+
+    `onsets` are the new claims of a year, from which those not yet on file are found.
+    """
 
     valued: list[Valued] = field(default_factory=list)
     points: list[pd.DataFrame] = field(default_factory=list)
     claim_points: list[pd.DataFrame] = field(default_factory=list)
     volumes: Counter[tuple[str, str, str]] = field(default_factory=Counter)
+    onsets: list[pd.DataFrame] = field(default_factory=list)
 
     def measure(self, rows: pd.DataFrame, **measures: Array) -> None:
         """Add to the volumes of the rows' treaties and businesses."""
         for treaty, business, weights in parts_of(rows):
             self.volumes.update({(treaty, business, name): float(size @ weights) for name, size in measures.items()})
+
+    def add_onsets(self, onsets: pd.DataFrame) -> None:
+        """Count a year's new `claims` and their `disability` benefit, by `treaty`, `age` and `months` of cover."""
+        if onsets["disability"].any():
+            self.onsets.append(sum_onsets(onsets))
+
+    def add(self, other: Results) -> None:
+        """Add the results of more contracts of the same group."""
+        self.valued += other.valued
+        self.points += other.points
+        self.onsets += other.onsets
+        self.volumes.update(other.volumes)
 
     def absorb(self, other: Results, segment: str | None) -> None:
         """Add a segment's results."""
@@ -89,31 +105,31 @@ class Portfolio:
     share: Share = gross
     of_claims: Results = field(default_factory=Results)
     of_contracts: Results = field(default_factory=Results)
-    onsets: list[pd.DataFrame] = field(default_factory=list)
 
     def __post_init__(self) -> None:
         # Shocked bases are told apart by identity, so they must exist before two threads could each make their own.
         _ = self.valuer.scenarios.selective, self.valuer.scenarios.disability
 
-    def add_contracts(self, frame: pd.DataFrame, in_claim: pd.DataFrame) -> pd.DataFrame:
-        """Value some contracts, and give each one's best estimate in `life` and `health`.
+    def value_contracts(self, frame: pd.DataFrame, in_claim: pd.DataFrame) -> tuple[Results, pd.DataFrame]:
+        """The results of some contracts, and each one's best estimate in `life` and `health`. Threads may share it.
 
         `in_claim` has the claims of the lives that are not active, by their contract's `row`.
         """
-        basis, results = self.valuer.basis, self.of_contracts
+        basis, results = self.valuer.basis, Results()
         in_force = (frame["business"] == "contracts").to_numpy()
         claim, states = np.where(in_force, in_claim.index.get_indexer(frame["row"]), -1), None
         if (sick := claim >= 0).any():
             states, claim[sick] = claimants(in_claim.iloc[claim[sick]])
-        exposed = frame.loc[in_force & ~sick, ["segment", "age", "claim_months", "elapsed", "contracts", "disability"]]
-        if len(exposed := self.share(exposed, True)):
+        exposed = frame[["segment", "age", "claim_months", "elapsed", "contracts"]]
+        exposed = exposed.assign(disability=frame["disability"] * (in_force & ~sick))
+        if exposed["disability"].any() and len(exposed := self.share(exposed, True)):
             on_file = np.minimum(days_to_file(self.rates.deferred, self.rates.delay).cumsum(), 1)[:-1]
             rate = yearly_onsets(exposed, basis, on_file) * (exposed["disability"] > 0)
             amounts = {"disability": rate * exposed["disability"], "claims": rate * exposed["contracts"]}
-            self.add_onsets(exposed.assign(months=exposed["claim_months"], **amounts))
+            results.add_onsets(exposed.assign(months=exposed["claim_months"], **amounts))
         frame = self.share(frame.assign(claimant=claim), False)
         if frame.empty:
-            return frame
+            return results, frame
         policies = Contracts(frame, self.valuer.step, basis.terms.boundary == "renewal", states)
         valued, each = self.valuer.contracts(policies, split=self.share is gross)
         results.valued.append(valued)
@@ -128,7 +144,7 @@ class Portfolio:
             **self.valuer.sums_at_risk(policies, each["life"] + each["health"]),
         )
         values = frame[["row", "line"]].assign(life=each["life"], health=each["health"])
-        return values[(frame["business"] == "contracts").to_numpy()]
+        return results, values[(frame["business"] == "contracts").to_numpy()]
 
     def add_claims(self, frame: pd.DataFrame) -> pd.DataFrame:
         """Value some claims on file, and give each one's best estimate in `health`."""
@@ -149,16 +165,11 @@ class Portfolio:
         self.of_claims.measure(frame, count=np.ones(len(frame)), annual_benefit=frame["disability"].to_numpy())
         return frame[["row", "line"]].assign(health=values)
 
-    def add_onsets(self, onsets: pd.DataFrame) -> None:
-        """Count a year's new `claims` and their `disability` benefit, by `treaty`, `age` and `months` of cover."""
-        if onsets["disability"].any():
-            self.onsets.append(sum_onsets(onsets))
-
     def add_unreported(self) -> None:
         """Value the claims that the onsets so far imply, and that are not yet on file."""
-        if not self.onsets:
+        if not (parts := self.of_contracts.onsets):
             return
-        onsets = sum_onsets(pd.concat(self.onsets, ignore_index=True)) if len(self.onsets) > 1 else self.onsets[0]
+        onsets = sum_onsets(pd.concat(parts, ignore_index=True)) if len(parts) > 1 else parts[0]
         if len(frame := expected_claims(onsets, self.valuer.basis, self.rates.delay)):
             self._value_claims(frame, [np.arange(len(frame))], self.of_contracts)
             sizes = {

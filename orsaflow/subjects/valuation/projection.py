@@ -73,6 +73,17 @@ class Projection(NamedTuple):
     lapses: Array
     in_force: Array
 
+    def only(self, bases: Sequence[int]) -> Projection:
+        """Some of its bases."""
+        return Projection(*(flow.take(bases, axis=-1) for flow in self))
+
+    def changes(self, bases: Sequence[int]) -> Projection:
+        """The first basis, and then how each of these differs from it."""
+        found = self.only([0, *bases])
+        for flow in found:
+            flow[..., 1:] -= flow[..., :1]
+        return found
+
     def and_catastrophe(self, extra: Array, step: int) -> Projection:
         """With one more basis: the first, and a further force of mortality in every state for twelve months."""
         active, covered, paid, deaths, lapses, in_force = (flow[..., 0] for flow in self)
@@ -121,7 +132,7 @@ def project(bases: Sequence[Basis], lives: Lives) -> Projection:
     opening = np.zeros((len(bases), 4, steps, len(start)))  # the flows of claims that are open today
     if lives.claimants:
         followed = {b.claims: b for b in bases}
-        flows = {key: open_claims(b, lives.claimants, steps, step, exits=True) for key, b in followed.items()}
+        flows = {key: open_claims(b, lives.claimants, steps, step) for key, b in followed.items()}
         opening[..., len(lives.ages) :] = [flows[basis.claims] for basis in bases]
     arriving = np.zeros((len(bases), size, len(start)))
     inside = start + np.arange(steps)[:, None] < size

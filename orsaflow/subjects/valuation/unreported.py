@@ -60,11 +60,13 @@ def yearly_onsets(contracts: pd.DataFrame, basis: Basis, on_file: Array) -> Arra
 
 def sum_onsets(onsets: pd.DataFrame) -> pd.DataFrame:
     """Yearly onsets (`claims` and `disability`) by `treaty`, a few years of `age` and year of term (`months`)."""
-    rows = columns_of(onsets[onsets["disability"] > 0])
-    band, weight = numbered(rows["age"] // _AGES_TOGETHER), rows["disability"]
-    rows["age"] = mean_of(band, rows["age"], weight)[band]
+    rows = columns_of(onsets)
+    band, weight = (rows["age"] // _AGES_TOGETHER).astype(np.intp), rows["disability"]
     number = numbered(rows["treaty"], band, rows["months"] // 12)
-    return summed(rows, number, ("treaty", "age"), ("claims", "disability"), {"months": weight})
+    rows |= {"band": band, "claims": rows["claims"] * (weight > 0)}
+    sums = summed(rows, number, ("treaty", "band"), ("claims", "disability"), {"months": weight})
+    sums["age"] = mean_of(band, rows["age"], weight)[sums.pop("band")]
+    return sums[sums["disability"] > 0]
 
 
 def expected_claims(onsets: pd.DataFrame, basis: Basis, delay: pd.DataFrame) -> pd.DataFrame:

@@ -58,14 +58,9 @@ def note_contracts(ctx: Context, rows: Rows, assumptions: Assumptions) -> None:
                 f"Some claims have a deferred period of over {months} months. The recovery shock applies to its first "
                 f"{months} only (valuation.shock_deferred_months).",
             )
-    if any(each.boundary == "renewal" for each in terms.values()):
-        lost = ctx.value(
-            """SELECT fsum(survival_benefit * contracts) FROM policies JOIN individuals USING (row)
-            WHERE NOT new AND months < claim_months AND survival_benefit > 0"""
-        )
-        if lost:
-            text = f"Survival benefits of {amount(lost)} fall due after the next renewal, and are not valued."
-            ctx.note("warning", f"{text} Check their product's boundary.", cost=lost)
+    if lost := rows.groups["forgone"].sum():
+        text = f"Survival benefits of {amount(lost)} fall due after the next renewal, and are not valued."
+        ctx.note("warning", f"{text} Check their product's boundary.", cost=lost)
 
 
 def note_claims(ctx: Context, rows: Rows) -> None:

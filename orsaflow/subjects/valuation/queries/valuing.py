@@ -1,9 +1,11 @@
 """Read the contracts and claims group by group, value them, and write the results."""
 
-from collections.abc import Iterator
-from concurrent.futures import ThreadPoolExecutor
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import Executor, Future, ThreadPoolExecutor
 from dataclasses import dataclass
-from itertools import pairwise
+from functools import partial
+from typing import TypeVar
 
 import numpy as np
 import pandas as pd
@@ -15,44 +17,35 @@ from orsaflow.store import dictionary
 from orsaflow.subjects.valuation import in_force
 from orsaflow.subjects.valuation.book import SPLIT
 from orsaflow.subjects.valuation.business import NEW, Assumptions
-from orsaflow.subjects.valuation.policies import AMOUNTS
-from orsaflow.subjects.valuation.portfolio import Portfolio, Results, Share, gross, label
+from orsaflow.subjects.valuation.portfolio import Portfolio, Results, Share, gross
+from orsaflow.subjects.valuation.queries.contracts import Group, InForce, read_contracts
 from orsaflow.subjects.valuation.valued import Valued
 
-_VECTORS_IN_CHUNK = 100  # of 2,048 rows each
 # A book is projected by month up to four groups of any size, or forty of a few contracts, and beyond that by quarter.
 _GROUP_SIZES, _MOST_MONTHLY = (10, 100), 400
 _RECENT_YEARS = 3  # of claims, which give the pace of onsets where there is no contract to give it
-_BENEFITS, _PREMIUMS = "disability + death + instalment + survival", "premium + waived_premium"
-_CONTRACT = ("row", "line", "age", "months", "claim_months", "elapsed", "loan_force", "surrender_share", *AMOUNTS)
-Group = tuple[str, str]  # a segment and a sex, each empty where the rows give none
+_CORES = 2
+Result = TypeVar("Result")
 
 
 @dataclass(frozen=True, eq=False)
 class Rows:
-    """What there is to value. `groups` sums the view `policies` by segment and sex, and is empty if no contract has an
-    amount. `recent` has the latest claims, where there is no contract to tell how many begin."""
+    """What there is to value. `recent` has the latest claims, where there is no contract to tell how many begin."""
 
-    groups: pd.DataFrame
+    contracts: InForce
     claims: pd.DataFrame
     recent: pd.DataFrame
 
+    @property
+    def groups(self) -> pd.DataFrame:
+        """The contracts' totals by segment and sex."""
+        return self.contracts.groups
+
 
 def read_rows(ctx: Context, assumptions: Assumptions) -> Rows:
-    """Make the view `policies`, and read the claims."""
-    day, terms, groups = ctx.study.valuation_date, assumptions.terms, pd.DataFrame()
-    if ctx.has("individuals"):
-        both = (f"SELECT *, {new} AS new FROM ({in_force.contracts(day, terms, new)})" for new in (False, True))
-        ctx.db.execute(f"CREATE VIEW policies AS {' UNION ALL '.join(both)}")
-        groups = ctx.query(
-            f"""SELECT coalesce(segment, '') AS segment, coalesce(sex::VARCHAR, '') AS sex, count_if(NOT new) AS rows,
-                count_if(over AND NOT new) AS over, count_if(NOT (over OR new) AND {_BENEFITS} = 0) AS no_benefit,
-                count_if(NOT (over OR new) AND {_PREMIUMS} = 0) AS no_premium,
-                count_if(NOT (over OR new) AND {_BENEFITS} + {_PREMIUMS} > 0) AS with_amounts,
-                bool_or(NOT (over OR new) AND disability > 0) AS disability, min(age) FILTER (NOT over) AS youngest,
-                max(age + months) AS oldest, max(claim_months) AS longest
-            FROM policies GROUP BY ALL ORDER BY ALL"""
-        )
+    """Read the contracts and the claims."""
+    day, terms = ctx.study.valuation_date, assumptions.terms
+    groups = (contracts := read_contracts(ctx, terms)).groups
     valuing = len(groups) > 0 and groups["with_amounts"].any()
     claims = recent = pd.DataFrame()
     if ctx.has("claims"):
@@ -73,7 +66,7 @@ def read_rows(ctx: Context, assumptions: Assumptions) -> Rows:
             )
     elif not valuing:
         raise NotEnoughDataError("no contract in force and no claim in payment has a premium or a benefit")
-    return Rows(groups, _with_benefits(claims), _with_benefits(recent))
+    return Rows(contracts, _with_benefits(claims), _with_benefits(recent))
 
 
 def _with_benefits(claims: pd.DataFrame) -> pd.DataFrame:
@@ -86,20 +79,14 @@ def _with_benefits(claims: pd.DataFrame) -> pd.DataFrame:
     return claims.assign(disability=given.fillna(guess), guessed=given.isna())
 
 
-def _chunks(ctx: Context, groups: list[Group]) -> Iterator[tuple[int, pd.DataFrame]]:
-    """Contracts with the number of their group. In order of age, a chunk needs few projections."""
-    with ctx.db.cursor() as reader:
-        reader.register("groups", pd.DataFrame(groups, columns=["segment", "sex"]).reset_index(names="number"))
-        reader.execute(
-            f"""SELECT number::INTEGER AS number, new, {", ".join(_CONTRACT)} FROM policies AS p JOIN groups AS g
-                ON coalesce(p.segment, '') = g.segment AND coalesce(p.sex::VARCHAR, '') = g.sex
-            WHERE NOT over ORDER BY number * 4096 + age, 2 * row + new::INTEGER"""
-        )
-        while len(chunk := reader.fetch_df_chunk(_VECTORS_IN_CHUNK)):
-            chunk["business"] = pd.Categorical.from_codes(chunk.pop("new").astype(np.int8), ["contracts", NEW])
-            cuts = [*np.flatnonzero(np.diff(chunk["number"], prepend=-1)), len(chunk)]
-            for low, high in pairwise(cuts):
-                yield chunk["number"].iloc[low], chunk.iloc[low:high]
+def _in_order(pool: Executor, jobs: Iterable[Callable[[], Result]]) -> Iterator[Result]:
+    """The jobs' results. Only a few jobs are taken ahead, as each holds its rows."""
+    started: deque[Future[Result]] = deque()
+    for job in jobs:
+        started.append(pool.submit(job))
+        if len(started) > _CORES:
+            yield started.popleft().result()
+    yield from (each.result() for each in started)
 
 
 def value_book(ctx: Context, assumptions: Assumptions, rows: Rows, share: Share = gross) -> Results:
@@ -115,27 +102,26 @@ def value_book(ctx: Context, assumptions: Assumptions, rows: Rows, share: Share 
     if len(claims):  # where a contract has several, the latest counts
         linked = claims[claims["contract"] >= 0].sort_values(["moved", "days"], kind="stable")
         in_claim = linked.drop_duplicates("contract").set_index("contract")
+    in_claim.index.get_indexer([0])  # builds its hash table, which two threads must not both do
     groups = sorted({*contracts, *on_file, *recent})
     work = np.clip([contracts[group]["rows"].sum() if group in contracts else 0 for group in groups], *_GROUP_SIZES)
     step, book, claim_values = (1 if work.sum() <= _MOST_MONTHLY else 3), Results(), []
-    chunks = _chunks(ctx, groups) if contracts else iter(())
     ctx.db.execute("CREATE TABLE valued (row BIGINT, line BIGINT, life DOUBLE, health DOUBLE)")
-    waiting = next(chunks, None)
-    with ThreadPoolExecutor(1) as other_core:
-        for number, group in enumerate(groups):
+    with ThreadPoolExecutor(_CORES) as pool:
+        for group in groups:
             segment, sex = group[0] or None, group[1] or None
             reach = _reach(contracts.get(group), on_file.get(group), recent.get(group), in_claim)
             lives = Portfolio(assumptions.valuer(segment, sex, *reach, step), assumptions.bases.of(segment, sex), share)
-            values = other_core.submit(lives.add_claims, on_file[group]) if group in on_file else None
-            while waiting and waiting[0] == number:
-                each = lives.add_contracts(waiting[1].assign(segment=label(group[0], len(waiting[1]))), in_claim)
+            values = pool.submit(lives.add_claims, on_file[group]) if group in on_file else None
+            chunks = rows.contracts.chunks(contracts[group].index[0]) if group in contracts else ()
+            for part, each in _in_order(pool, (partial(lives.value_contracts, chunk, in_claim) for chunk in chunks)):
+                lives.of_contracts.add(part)
                 if share is gross:
                     ctx.db.append("valued", each)
-                waiting = next(chunks, None)
             if group in recent:
                 years = lives.rates.on_file(np.arange(recent[group]["observed"].iloc[0])).sum() / DAYS_IN_YEAR
                 onsets, pace = share(recent[group], True), 1 / years if years else 0.0
-                lives.add_onsets(onsets.assign(claims=pace, disability=onsets["disability"] * pace))
+                lives.of_contracts.add_onsets(onsets.assign(claims=pace, disability=onsets["disability"] * pace))
             lives.add_unreported()
             claim_values += [values.result()] if values else []
             book.absorb(lives.of_contracts, segment)
