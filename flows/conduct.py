@@ -4,12 +4,11 @@ The command line calls the flow in a side thread, and the flow hands each piece 
 So Ctrl-C reaches the running stage, and whatever Prefect is doing can be left behind once a deadline has passed.
 """
 
-import errno
 import math
 import queue
 import threading
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from concurrent.futures import Future
 from contextlib import suppress
 from contextvars import ContextVar
@@ -18,15 +17,15 @@ from itertools import takewhile
 from pathlib import Path
 from typing import Any, TypeVar
 
-import duckdb
-
 from orsaflow.closing.finish import finish
 from orsaflow.core.errors import OrsaflowError
-from orsaflow.engine.execute import execute
 from orsaflow.engine.fingerprint import code_recipe
-from orsaflow.engine.run import Runner, drive, explain, failure, recorded_run
+from orsaflow.engine.run import Runner, drive, explain, recorded_run
 from orsaflow.engine.stage import Node
+from orsaflow.flows.attempt import Attempt
 from orsaflow.flows.dag import quarterly_dag
+from orsaflow.flows.helper import Helper, has_second_core
+from orsaflow.inputs.validation import gx
 from orsaflow.operations import interruption
 from orsaflow.store.files import sha256
 from orsaflow.store.home import Store
@@ -37,12 +36,13 @@ from orsaflow.study.model import Study
 
 PATIENCE = 30.0  # seconds for a server to accept a run, and again to take its report
 RETRY_DELAYS = [2.0, 10.0, 30.0]
-_LASTING = (errno.ENOSPC, errno.EFBIG, errno.EROFS)
 Result = TypeVar("Result")
 
 
 class Caller:
     """Whoever calls the flow. Prefect's worker, or a program, leaves it to do its own work."""
+
+    helper: Helper | None = None  # one that was started before the flow
 
     def do(self, work: Callable[[], Result]) -> Result:
         """Do a piece of the run's work."""
@@ -98,24 +98,29 @@ def conduct_plainly(path: Path, store: Store, day: date | None, overrides: Seque
 
 
 def warm_up(study: Study, store: Store, is_over: Callable[[], bool]) -> None:
-    """While the server starts, hash what a repeat of the last run would. Faults are left for the run to meet."""
+    """While the server starts, hash what a repeat of the last run would, or else load what a first run needs.
+
+    Faults are left for the run to meet.
+    """
     import orsaflow.report.publish  # noqa: F401
 
+    earlier: Iterable[StageRecord] = ()
     with suppress(OrsaflowError, OSError):
-        last = find_run(store)
-        for stage in takewhile(lambda _: not is_over(), last.stages.values() if last.study == str(study.path) else ()):
+        if (last := find_run(store)).study == str(study.path):
+            earlier = last.stages.values()
+        for stage in takewhile(lambda _: not is_over(), earlier):
             if stage.fingerprint and (node := quarterly_dag().nodes.get(stage.name)):
                 code_recipe(node.stage, study)
                 files = node.stage.files(study) if node.stage.files else []
                 if {str(path): sha256(path) for path in files} == stage.files:
                     is_whole(store.stage_file(stage.fingerprint))
+    if study.inputs and not earlier and not is_over():
+        caller().helper = Helper(_load_validator) if has_second_core(study) else None
+        _load_validator()
 
 
-def may_pass(error: BaseException) -> bool:
-    """Whether an error is of the kind that a network drive gives now and not a moment later."""
-    if isinstance(error, duckdb.IOException):
-        return not any(text in str(error) for text in ("No space left", "File too large"))
-    return isinstance(error, OSError) and error.errno not in _LASTING
+def _load_validator() -> None:
+    gx.load()
 
 
 class PlainRunner:
@@ -129,13 +134,10 @@ class PlainRunner:
     def start(self, node: Node, upstream: Sequence[StageRecord], recompute: bool) -> None:
         """Run the stage."""
         for delay in (*RETRY_DELAYS, None):
-            try:
-                self._ended = caller().do(lambda: execute(node.stage, self._study, self._store, upstream, recompute))
+            outcome = caller().do(Attempt(node.name, self._study, self._store, upstream, recompute))
+            self._ended = outcome.record
+            if delay is None or not outcome.may_pass:
                 return
-            except Exception as error:
-                self._ended = failure(node.name, upstream, error)
-                if delay is None or not may_pass(error):
-                    return
             time.sleep(delay)
 
     def collect(self) -> StageRecord:

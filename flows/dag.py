@@ -82,6 +82,8 @@ def quarterly_dag() -> Dag:
     held = add(assets.holdings, valid["assets"], rates, foreign, optional=[valid["funds"]])
 
     books = named("valuation medical_standard health_nslt health_cat")
+    basis = [*books, *named("cessions mortality incidence continuance delays lapses")]
+    multiples = add(outlook.reverse_revaluations, rates, optional=basis)  # the longest of what is left starts first
     models = named("medical_scr pmi_capital trend_capital usp predictive_shocks validate_individuals validate_claims")
     terms = add(solvency.treaties_and_adjustments, optional=[individuals, claims])
     sides = [*books, held, dag["cessions"]]
@@ -92,12 +94,11 @@ def quarterly_dag() -> Dag:
     add(solvency.position, capital, rates, any_of=sides)
     add(solvency.key_judgements, capital, rates, any_of=sides, optional=named("pmi_reserve recovery_step"))
 
-    basis = [*books, *named("cessions mortality incidence continuance delays lapses")]
     new, revalued = (add(stage, rates, optional=basis) for stage in (outlook.new_business, outlook.revaluations))
     spelt = add(outlook.scenario_names, optional=[individuals, claims, held])
     plan = add(outlook.projection, capital, rates, new, any_of=sides)
     stressed = add(outlook.stressed_plans, capital, rates, new, revalued, spelt, any_of=sides)
-    add(outlook.stresses, capital, rates, revalued, new, plan, stressed, any_of=sides)
+    add(outlook.stresses, capital, rates, revalued, multiples, new, plan, stressed, any_of=sides)
     add(outlook.climate_exposure, held)
     add(outlook.climate, capital, rates, new, spelt, any_of=sides, optional=basis)
 

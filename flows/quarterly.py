@@ -9,6 +9,7 @@ from prefect.logging.handlers import APILogHandler
 from prefect.states import Completed, Failed
 
 from orsaflow.engine.run import explain
+from orsaflow.flows.attempt import where_unexpected
 from orsaflow.flows.conduct import PATIENCE, caller, conduct
 from orsaflow.flows.dag import quarterly_dag
 from orsaflow.flows.runner import log_unexpected, prefect_runner
@@ -64,7 +65,7 @@ def quarterly(
                 caller().reported()
     except Exception as error:
         caller().closed(error)
-        log_unexpected(error)
+        log_unexpected(where_unexpected(error))
         reporter.later(APILogHandler().flush)
         reporter.close(PATIENCE)
         return Failed(message=explain(error))

@@ -2,9 +2,11 @@
 
 import logging
 import queue
-import traceback
+import threading
+from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import closing, contextmanager, suppress
+from contextvars import copy_context
 from functools import partial
 from typing import Any
 from uuid import UUID
@@ -16,12 +18,13 @@ from prefect.futures import PrefectFuture
 from prefect.logging import get_logger
 from prefect.states import Completed
 
-from orsaflow.core.errors import InputError, OrsaflowError
-from orsaflow.engine.execute import execute
+from orsaflow.core.errors import InputError
 from orsaflow.engine.run import failure
 from orsaflow.engine.stage import Node
-from orsaflow.flows.conduct import RETRY_DELAYS, caller, may_pass
-from orsaflow.flows.dag import quarterly_dag
+from orsaflow.flows.attempt import Attempt, Outcome
+from orsaflow.flows.conduct import RETRY_DELAYS, caller
+from orsaflow.flows.helper import Helper, has_second_core
+from orsaflow.operations import interruption
 from orsaflow.store.home import Store
 from orsaflow.store.runs import StageRecord
 from orsaflow.study.model import Study
@@ -39,10 +42,10 @@ def _name_the_stage(line: logging.LogRecord) -> bool:
 get_logger("prefect.task_runs").addFilter(_name_the_stage)
 
 
-def log_unexpected(error: Exception) -> None:
-    """Log where it was raised, without its text, which may quote a cell."""
-    if not isinstance(error, OrsaflowError):
-        get_run_logger().error("Unexpected error at:\n%s", "".join(traceback.format_tb(error.__traceback__)))
+def log_unexpected(where: str) -> None:
+    """Log where an unexpected error was raised, if one was."""
+    if where:
+        get_run_logger().error("Unexpected error at:\n%s", where)
 
 
 class Handle:
@@ -67,15 +70,11 @@ def _should_retry(task: object, task_run: object, state: State[Any]) -> bool:
     return isinstance(state.data, StageFailedError) and state.data.may_pass
 
 
-def _run_stage(job: Callable[..., StageRecord], name: str, recompute: bool, upstream: list[Handle]) -> Any:
-    parents = [handle.record for handle in upstream]
-    try:  # a cluster's worker builds the DAG for itself
-        record = caller().do(partial(job, quarterly_dag()[name].stage, upstream=parents, recompute=recompute))
-    except Exception as error:
-        log_unexpected(error)
-        raise StageFailedError(failure(name, parents, error), may_pass(error)) from None
-    if record.state == "failed":
-        raise StageFailedError(record)
+def _run_stage(job: Callable[..., Outcome], name: str, recompute: bool, upstream: list[Handle]) -> Any:
+    outcome = job(name, upstream=[handle.record for handle in upstream], recompute=recompute)
+    log_unexpected(outcome.where)
+    if (record := outcome.record).state == "failed":
+        raise StageFailedError(record, outcome.may_pass)
     return Completed(name=_STATE_NAMES[record.state], message=record.message or None, data=Handle(record))
 
 
@@ -103,6 +102,10 @@ def _map_on_cluster(function: Callable[[Any], Any], chunks: Iterable[Any]) -> li
         return list(client.gather(client.map(function, list(chunks), pure=False)))
 
 
+def _on_cluster(name: str, **given: Any) -> Outcome:
+    return Attempt(name, mapper=_map_on_cluster, **given)()
+
+
 def _dask_runner(where: int | str, store: Store) -> Any:
     try:
         from prefect_dask import DaskTaskRunner
@@ -126,34 +129,32 @@ def _dask_runner(where: int | str, store: Store) -> Any:
     )
 
 
-class PrefectRunner:
-    """Runs stages as tasks, passing each its upstream results so that Prefect draws the edges.
-
-    On one machine stages run one at a time: DuckDB already uses every core, and memory stays that of one stage.
-    """
+class PrefectRunner(ABC):
+    """Runs stages as tasks, passing each its upstream results so that Prefect draws the edges."""
 
     def __init__(self, study: Study, store: Store) -> None:
-        self.width, mapper = (1, map) if study.resources.dask is None else (64, _map_on_cluster)
-        self._job = partial(execute, study=study, store=store, mapper=mapper)
-        self._started: dict[str, Any] = {}  # a task's final state or, on a cluster, its future
+        self._study, self._store = study, store
         self._results: dict[str, Any] = {}  # what later tasks are given: Prefect would search a state field by field
-        self._ended: queue.Queue[tuple[str, Sequence[StageRecord]]] = queue.Queue()
+        self._ended: queue.Queue[tuple[str, Sequence[StageRecord], Any]] = queue.Queue()
         self.task_runs: dict[str, UUID] = {}
 
+    @property
+    @abstractmethod
+    def width(self) -> int:
+        """How many stages may run at once."""
+
+    @abstractmethod
+    def _begin(self, name: str, task: Any, arguments: tuple[Any, ...], ended: Callable[[Any], None]) -> None:
+        """Start a task. Give `ended` its final state, its future, or what stopped it."""
+
     def start(self, node: Node, upstream: Sequence[StageRecord], recompute: bool) -> None:
-        """Run the stage, or submit it to the cluster."""
-        arguments = self._job, node.name, recompute, [self._results[parent.name] for parent in upstream]
-        if self.width == 1:
-            self._started[node.name] = _task_of(node)(*arguments, return_state=True)
-            self._ended.put((node.name, upstream))
-        else:
-            self._started[node.name] = _task_of(node).submit(*arguments)
-            self._started[node.name].add_done_callback(lambda _: self._ended.put((node.name, upstream)))
+        """Start the stage's task."""
+        arguments = node.name, recompute, [self._results[parent.name] for parent in upstream]
+        self._begin(node.name, _task_of(node), arguments, lambda task: self._ended.put((node.name, upstream, task)))
 
     def collect(self) -> StageRecord:
         """The next stage to end."""
-        name, upstream = self._ended.get()
-        task = self._started[name]
+        name, upstream, task = self._next()
         try:
             if is_remote := isinstance(task, PrefectFuture):
                 task.wait()
@@ -166,12 +167,86 @@ class PrefectRunner:
         self.task_runs[name] = (task if is_remote else task.state_details).task_run_id
         return result.record
 
+    def _next(self) -> tuple[str, Sequence[StageRecord], Any]:
+        while not interruption.requested.is_set():
+            with suppress(queue.Empty):
+                name, upstream, task = self._ended.get(timeout=0.1)
+                if isinstance(task, BaseException):
+                    raise task
+                return name, upstream, task
+        raise KeyboardInterrupt
+
+
+class ClusterRunner(PrefectRunner):
+    """Submits every stage that can start."""
+
+    width = 64
+
+    def _begin(self, name: str, task: Any, arguments: tuple[Any, ...], ended: Callable[[Any], None]) -> None:
+        future = task.submit(partial(_on_cluster, study=self._study, store=self._store), *arguments)
+        future.add_done_callback(lambda _: ended(future))
+
+
+class LocalRunner(PrefectRunner):
+    """Runs one stage in this process and, once there has been something to compute, a second in a helper.
+
+    No more run at once, as each may take DuckDB's whole memory limit.
+    """
+
+    def __init__(self, study: Study, store: Store) -> None:
+        super().__init__(study, store)
+        self._helper = caller().helper
+        self._wants_helper = has_second_core(study) and not self._helper
+        self._here: str | None = None  # the stage that this process is running
+
+    @property
+    def width(self) -> int:
+        return 2 if self._helper and self._helper.is_ready else 1
+
+    def _begin(self, name: str, task: Any, arguments: tuple[Any, ...], ended: Callable[[Any], None]) -> None:
+        helper = self._helper if self._here else None
+        self._here = self._here or name
+
+        def job(name: str, **given: Any) -> Outcome:
+            attempt = Attempt(name, self._study, self._store, **given)
+            if helper and helper.is_ready:
+                with suppress(EOFError):
+                    return helper.do(attempt)
+            if helper and helper is not self._helper:
+                raise KeyboardInterrupt  # the run has been given up
+            return caller().do(attempt)
+
+        def call() -> None:
+            try:
+                ended(task(job, *arguments, return_state=True))
+            except BaseException as error:
+                ended(error)
+
+        if self.width == 1:
+            call()
+        else:
+            threading.Thread(target=copy_context().run, args=[call], daemon=True).start()
+
+    def collect(self) -> StageRecord:
+        record = super().collect()
+        self._here = None if self._here == record.name else self._here
+        if record.state == "computed" and self._wants_helper:
+            self._helper, self._wants_helper = Helper(), False
+        return record
+
+    def close(self) -> None:
+        """End the helper."""
+        helper, self._helper = self._helper, None
+        if helper:
+            helper.close()
+
 
 @contextmanager
 def prefect_runner(study: Study, store: Store) -> Iterator[PrefectRunner]:
     """A runner on the study's cluster, if any. The flow's own task runner was fixed before it read the study."""
     if study.resources.dask is None or (context := FlowRunContext.get()) is None:
-        yield PrefectRunner(study, store)
+        with closing(LocalRunner(study, store)) as runner:
+            yield runner
         return
     with _dask_runner(study.resources.dask, store) as cluster, context.model_copy(update={"task_runner": cluster}):
-        yield PrefectRunner(study, store)
+        yield ClusterRunner(study, store)

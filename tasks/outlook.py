@@ -10,7 +10,7 @@ from orsaflow.subjects.medical.standard_formula import Book
 from orsaflow.subjects.outlook.queries.climate import write_climate, write_exposure
 from orsaflow.subjects.outlook.queries.names import check_names
 from orsaflow.subjects.outlook.queries.planning import TESTER_SETTINGS, write_projection
-from orsaflow.subjects.outlook.queries.revaluations import write_new_business, write_revaluations
+from orsaflow.subjects.outlook.queries.revaluations import write_multiples, write_new_business, write_revaluations
 from orsaflow.subjects.outlook.queries.stresses import write_stressed_plans, write_stresses
 from orsaflow.subjects.pmi.business import PmiModel
 from orsaflow.subjects.solvency.queries.insurer import INSURER_SETTINGS, read_valued
@@ -48,10 +48,16 @@ def new_business(ctx: Context) -> None:
     write_new_business(ctx, _models(ctx))
 
 
-@stage(*BOOK_SETTINGS, *_CHOSEN, "stresses.reverse", lacks=_needs_assets)
+@stage(*BOOK_SETTINGS, *_CHOSEN, lacks=_needs_assets)
 def revaluations(ctx: Context) -> None:
     """Value the businesses again under each stress."""
     write_revaluations(ctx, _models(ctx))
+
+
+@stage(*BOOK_SETTINGS, *_CHOSEN, "stresses.reverse", lacks=_needs_assets)
+def reverse_revaluations(ctx: Context) -> None:
+    """Value them under multiples of each stress, between which the reverse stresses search."""
+    write_multiples(ctx, _models(ctx))
 
 
 @stage(*INSURER_SETTINGS, "plan", lacks=_needs_assets)

@@ -12,7 +12,7 @@ from orsaflow.subjects.business import Business, with_plan
 from orsaflow.subjects.modules import INCOME, PREMIUM_RESERVE
 from orsaflow.subjects.outlook.course import Course
 from orsaflow.subjects.outlook.projection import project
-from orsaflow.subjects.outlook.revaluation import Revaluations, borne, tasks, value
+from orsaflow.subjects.outlook.revaluation import Revaluations, borne, multiples, tasks, value
 from orsaflow.subjects.outlook.scenarios import scenario
 from orsaflow.subjects.outlook.settings import Plan, Stress
 from orsaflow.subjects.outlook.stress import StressTester
@@ -86,7 +86,8 @@ def under(company, margin=0.0, **changes):
     """A tester that has valued a stress, and that stress."""
     changed = scenario(Stress(**changes))
     models = [PmiModel(part) if part.name == "pmi" else Contracts() for part in company.gross if part.name != "claims"]
-    values = {task.key: value(models, company.curve, task) for task in tasks([(changed, True)], borne(models))}
+    wanted = tasks([changed], borne(models)) + multiples([changed], borne(models))
+    values = {task.key: value(models, company.curve, task) for task in wanted}
     terms = Treaty(kind="quota_share", share=0, margin=margin, credit_step=0)
     return StressTester(company, Revaluations(borne(models), values), terms), changed
 

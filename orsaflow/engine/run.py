@@ -28,7 +28,9 @@ if TYPE_CHECKING:
 class Runner(Protocol):
     """Where stages run. At most `width` of them are started and not yet collected."""
 
-    width: int
+    @property
+    def width(self) -> int:
+        """It may change during a run."""
 
     def start(self, node: Node, upstream: Sequence[StageRecord], recompute: bool) -> None:
         """Start a stage whose upstream stages are done."""

@@ -4,18 +4,19 @@ Windows has no process groups to signal, so descendants are found and ended one 
 """
 
 import os
+import pickle
 import subprocess
 import sys
 import threading
 from collections.abc import Callable, Collection
 from contextlib import AbstractContextManager, suppress
+from functools import partial
 from pathlib import Path
+from typing import IO, Any
 
 import psutil
 
 from orsaflow.core.errors import OrsaflowError
-
-READY = b"ready "
 
 
 def descendants(pid: int) -> set[psutil.Process]:
@@ -45,7 +46,6 @@ class Child(AbstractContextManager["Child"]):
                 stdin=subprocess.PIPE,
                 stdout=subprocess.PIPE,
                 stderr=errors,
-                bufsize=0,
                 # Ctrl-C reaches the parent alone, which stops its children in order.
                 start_new_session=True,
                 creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
@@ -60,16 +60,28 @@ class Child(AbstractContextManager["Child"]):
 
     def wait_until_ready(self, what: str, remedy: str = "") -> str:
         """Block until it says that it is ready, and give what else it said."""
+        try:
+            return str(self.hear())
+        except EOFError:
+            raise OrsaflowError(f"{what} did not start. The reason is in {self.log}. {remedy}".rstrip()) from None
+
+    def tell(self, message: object) -> None:
+        """Send it a message. If it has ended, `hear` says so."""
+        assert self._process.stdin
+        with suppress(OSError, ValueError):
+            _send(self._process.stdin, message)
+
+    def hear(self) -> Any:
+        """Wait for its next message. Raises EOFError once it has ended."""
         assert self._process.stdout
-        if not (line := self._process.stdout.readline()).startswith(READY):
-            raise OrsaflowError(f"{what} did not start. The reason is in {self.log}. {remedy}".rstrip())
-        return line.removeprefix(READY).decode().strip()
+        return _receive(self._process.stdout)
 
     def __exit__(self, *error: object) -> None:
         """Ask it to stop, and kill it if it does not, with all that it started."""
         assert self._process.stdin and self._process.stdout
         self.is_alive()
-        self._process.stdin.close()
+        with suppress(OSError):  # it has ended, with a message unread
+            self._process.stdin.close()
         try:
             self._process.wait(self._patience)
         except subprocess.TimeoutExpired:
@@ -79,23 +91,41 @@ class Child(AbstractContextManager["Child"]):
         self._process.stdout.close()
 
 
-def follow_parent(stop: Callable[[], bool] = lambda: False) -> Callable[[str], object]:
-    """In a child: when the parent lets go, end this process and its own children.
+def _send(pipe: IO[bytes], message: object) -> None:
+    pipe.write(pickle.dumps(message))
+    pipe.flush()
 
-    `stop` may begin an orderly exit, and says whether it has. The result tells the parent that the child is ready, with
-    a remark for the user. Whatever else is printed goes to the log.
+
+def _receive(pipe: IO[bytes]) -> Any:
+    try:
+        return pickle.load(pipe)
+    except (pickle.UnpicklingError, OSError, ValueError):  # the message was cut short, or the pipe closed
+        raise EOFError from None
+
+
+def follow_parent(
+    stop: Callable[[], bool] = lambda: False, hear: Callable[[Any], object] = lambda message: None
+) -> Callable[[object], None]:
+    """In a child: `hear` the parent's messages and, when it lets go, end this process and its own children.
+
+    `stop` may begin an orderly exit, and says whether it has. The result sends the parent a message. The first says
+    that the child is ready, and is a remark for the user. Whatever is printed goes to the log.
     """
     os.umask(0o077)
-    to_parent, from_parent = os.dup(1), os.dup(0)
+    to_parent, from_parent = os.fdopen(os.dup(1), "wb"), os.dup(0)
     os.dup2(2, 1)
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
 
     def watch() -> None:
-        os.read(from_parent, 1)
-        end_all(descendants(os.getpid()))
-        if stop():
-            threading.Event().wait(10)
-        os._exit(1)
+        try:
+            with suppress(EOFError), os.fdopen(from_parent, "rb") as pipe:
+                while True:
+                    hear(_receive(pipe))
+            end_all(descendants(os.getpid()))
+            if stop():
+                threading.Event().wait(10)
+        finally:
+            os._exit(1)
 
     threading.Thread(target=watch, daemon=True).start()
-    return lambda remark: os.write(to_parent, READY + f"{remark}\n".encode())
+    return partial(_send, to_parent)

@@ -8,7 +8,7 @@ import duckdb
 import pytest
 
 from orsaflow.core.errors import InputError
-from orsaflow.flows.conduct import may_pass
+from orsaflow.flows.attempt import may_pass
 
 from command_cases import environment
 from harness import write_study

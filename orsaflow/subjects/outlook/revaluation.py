@@ -62,19 +62,23 @@ def on_obligations(changed: Scenario, risks: Collection[str]) -> Scenario:
     return Scenario(tuple(change for change in part.changes if change.risk in part.risks))
 
 
-def tasks(scenarios: Iterable[tuple[Scenario, bool]], risks: Collection[str]) -> list[Task]:
-    """The valuations for some scenarios, each with whether it will be reversed."""
-    reversed_too: dict[Scenario, bool] = {}
-    for changed, reverse in scenarios:
-        if (part := on_obligations(changed, risks)).changes:
-            reversed_too[part] = reverse or reversed_too.get(part, False)
+def tasks(scenarios: Iterable[Scenario], risks: Collection[str]) -> list[Task]:
+    """The valuations for some scenarios as they are: of the businesses in force, and of later years' new business."""
     found = []
-    for part, reverse in reversed_too.items():
+    for part in _distinct(scenarios, risks):
         last = max(len(change.path) for change in part.changes)
         years = {*range(min(last, _EVERY_YEAR_UNTIL) + 1), *range(0, last, _THEN_EVERY), last}
         found += [Task(part, 1.0, year) for year in sorted(years)]
-        found += [Task(part, multiple, 0) for multiple in _nodes(part) if reverse]
     return found
+
+
+def multiples(scenarios: Iterable[Scenario], risks: Collection[str]) -> list[Task]:
+    """The further valuations that reversing them takes."""
+    return [Task(part, multiple, 0) for part in _distinct(scenarios, risks) for multiple in _nodes(part)]
+
+
+def _distinct(scenarios: Iterable[Scenario], risks: Collection[str]) -> list[Scenario]:
+    return [part for part in dict.fromkeys(on_obligations(each, risks) for each in scenarios) if part.changes]
 
 
 def _nodes(changed: Scenario) -> list[float]:

@@ -11,7 +11,7 @@ import duckdb
 import pyreadstat
 import pytest
 
-from orsaflow.flows.conduct import may_pass
+from orsaflow.flows.attempt import may_pass
 from orsaflow.inputs.reading import read
 
 import file_cases as forms

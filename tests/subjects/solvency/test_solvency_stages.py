@@ -9,7 +9,7 @@ from orsaflow.subjects.modules import INCOME, MEDICAL, PREMIUM_RESERVE
 from harness import run_stages
 
 STAGES = ("scr", "formula_fit", "rate_sensitivity", "position", "projection", "stresses")
-STRESS_STAGES = {"revaluations", "scenario_names", "stressed_plans", "stresses"}
+STRESS_STAGES = {"revaluations", "reverse_revaluations", "scenario_names", "stressed_plans", "stresses"}
 FIGURES = ["assets", "best_estimate", "risk_margin", "own_funds", "scr", "mcr", "ratio"]
 
 

@@ -50,7 +50,7 @@ def write_climate(ctx: Context, models: Sequence[Model]) -> None:
     """Continue the plan to the climate's horizon, without a scenario and under each."""
     settings, tester, risks = ctx.study.climate, read_tester(ctx), borne(models)
     chosen = {name: scenario(stress) for name, stress in settings.scenarios.items()}
-    wanted = tasks([(changed, False) for changed in chosen.values()], risks)
+    wanted = tasks(chosen.values(), risks)
     valued = ctx.map(partial(value, models, tester.insurer.curve), wanted)
     values = tester.revaluations.values | {task.key: parts for task, parts in zip(wanted, valued, strict=True)}
     tester = replace(tester, revaluations=Revaluations(risks, values))

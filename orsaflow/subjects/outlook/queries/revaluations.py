@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -13,7 +13,7 @@ import numpy as np
 from orsaflow.core.curve import Curve
 from orsaflow.engine.context import Context
 from orsaflow.subjects.business import Business, Model, Scenario
-from orsaflow.subjects.outlook.revaluation import Revaluations, Task, Values, borne, tasks, value
+from orsaflow.subjects.outlook.revaluation import Revaluations, Task, Values, borne, multiples, tasks, value
 from orsaflow.subjects.outlook.scenarios import candidates
 from orsaflow.subjects.solvency.queries.insurer import write_rows
 
@@ -25,13 +25,21 @@ def write_new_business(ctx: Context, models: Sequence[Model]) -> None:
     _write(ctx, models, [UNSTRESSED])
 
 
-def write_revaluations(ctx: Context, models: Sequence[Model], others: Iterable[Scenario] = ()) -> None:
-    """Value the businesses under each stress and some multiples of it, and under other scenarios as they are."""
-    settings, risks = ctx.study.stresses, borne(models)
-    chosen = [changed for _, directions in candidates(settings, risks, listed=False) for changed in directions]
-    scenarios = [*((changed, settings.reverse) for changed in chosen), *((changed, False) for changed in others)]
+def write_revaluations(ctx: Context, models: Sequence[Model]) -> None:
+    """Value the businesses under each stress."""
+    risks = borne(models)
     write_rows(ctx, "borne_risks", ((risk,) for risk in sorted(risks)))
-    _write(ctx, models, tasks(scenarios, risks))
+    _write(ctx, models, tasks(_chosen(ctx, risks), risks))
+
+
+def write_multiples(ctx: Context, models: Sequence[Model]) -> None:
+    """Value the businesses under some multiples of each stress, if the stresses are to be reversed."""
+    risks = borne(models)
+    _write(ctx, models, multiples(_chosen(ctx, risks), risks) if ctx.study.stresses.reverse else [])
+
+
+def _chosen(ctx: Context, risks: Collection[str]) -> list[Scenario]:
+    return [changed for _, directions in candidates(ctx.study.stresses, risks, listed=False) for changed in directions]
 
 
 def _write(ctx: Context, models: Sequence[Model], wanted: Sequence[Task]) -> None:

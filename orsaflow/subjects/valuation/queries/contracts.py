@@ -58,6 +58,7 @@ def read_contracts(ctx: Context, terms: in_force.Terms) -> InForce:
     sexes = sorted(groups["sex"].unique())
     groups.index = pd.factorize(groups["segment"])[0] * len(sexes) + groups["sex"].map(sexes.index).to_numpy(int)
     place = f"enum_code({segment}::segment_label)::INTEGER * {len(sexes)} + enum_code({sex}::sex_label)"
+    ctx.db.execute("SET max_streaming_buffer_size = '64MB'")  # DuckDB reads on while a batch is shelved
     for new in (False, True) if len(groups) else ():
         ctx.db.execute(
             f"""SELECT (2 * ({place}) + {new:d}) * {_BANDS} + age // {_BAND} AS shelf, {new} AS new, over, forgone,

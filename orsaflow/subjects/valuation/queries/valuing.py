@@ -5,7 +5,6 @@ from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Executor, Future, ThreadPoolExecutor
 from dataclasses import dataclass
 from functools import partial
-from typing import TypeVar
 
 import numpy as np
 import pandas as pd
@@ -24,8 +23,7 @@ from orsaflow.subjects.valuation.valued import Valued
 # A book is projected by month up to four groups of any size, or forty of a few contracts, and beyond that by quarter.
 _GROUP_SIZES, _MOST_MONTHLY = (10, 100), 400
 _RECENT_YEARS = 3  # of claims, which give the pace of onsets where there is no contract to give it
-_CORES = 2
-Result = TypeVar("Result")
+_THREADS = 2
 
 
 @dataclass(frozen=True, eq=False)
@@ -79,16 +77,6 @@ def _with_benefits(claims: pd.DataFrame) -> pd.DataFrame:
     return claims.assign(disability=given.fillna(guess), guessed=given.isna())
 
 
-def _in_order(pool: Executor, jobs: Iterable[Callable[[], Result]]) -> Iterator[Result]:
-    """The jobs' results. Only a few jobs are taken ahead, as each holds its rows."""
-    started: deque[Future[Result]] = deque()
-    for job in jobs:
-        started.append(pool.submit(job))
-        if len(started) > _CORES:
-            yield started.popleft().result()
-    yield from (each.result() for each in started)
-
-
 def value_book(ctx: Context, assumptions: Assumptions, rows: Rows, share: Share = gross) -> Results:
     """Value each group on its own basis. The gross book also writes each policy's value."""
 
@@ -105,32 +93,53 @@ def value_book(ctx: Context, assumptions: Assumptions, rows: Rows, share: Share 
     in_claim.index.get_indexer([0])  # builds its hash table, which two threads must not both do
     groups = sorted({*contracts, *on_file, *recent})
     work = np.clip([contracts[group]["rows"].sum() if group in contracts else 0 for group in groups], *_GROUP_SIZES)
-    step, book, claim_values = (1 if work.sum() <= _MOST_MONTHLY else 3), Results(), []
+    step, book, claim_values = (1 if work.sum() <= _MOST_MONTHLY else 3), Results(), list[pd.DataFrame]()
     ctx.db.execute("CREATE TABLE valued (row BIGINT, line BIGINT, life DOUBLE, health DOUBLE)")
-    with ThreadPoolExecutor(_CORES) as pool:
+
+    def take(lives: Portfolio, chunk: Future[tuple[Results, pd.DataFrame]]) -> None:
+        part, each = chunk.result()
+        lives.of_contracts.add(part)
+        if share is gross:
+            ctx.db.append("valued", each)
+
+    def finish(lives: Portfolio, group: Group, values: Future[pd.DataFrame] | None) -> None:
+        if group in recent:
+            years = lives.rates.on_file(np.arange(recent[group]["observed"].iloc[0])).sum() / DAYS_IN_YEAR
+            onsets, pace = share(recent[group], True), 1 / years if years else 0.0
+            lives.of_contracts.add_onsets(onsets.assign(claims=pace, disability=onsets["disability"] * pace))
+        lives.add_unreported()
+        claim_values.extend([values.result()] if values else [])
+        book.absorb(lives.of_contracts, group[0] or None)
+        book.absorb(lives.of_claims, group[0] or None)
+
+    def steps(pool: Executor) -> Iterator[Callable[[], None]]:
         for group in groups:
             segment, sex = group[0] or None, group[1] or None
             reach = _reach(contracts.get(group), on_file.get(group), recent.get(group), in_claim)
             lives = Portfolio(assumptions.valuer(segment, sex, *reach, step), assumptions.bases.of(segment, sex), share)
             values = pool.submit(lives.add_claims, on_file[group]) if group in on_file else None
-            chunks = rows.contracts.chunks(contracts[group].index[0]) if group in contracts else ()
-            for part, each in _in_order(pool, (partial(lives.value_contracts, chunk, in_claim) for chunk in chunks)):
-                lives.of_contracts.add(part)
-                if share is gross:
-                    ctx.db.append("valued", each)
-            if group in recent:
-                years = lives.rates.on_file(np.arange(recent[group]["observed"].iloc[0])).sum() / DAYS_IN_YEAR
-                onsets, pace = share(recent[group], True), 1 / years if years else 0.0
-                lives.of_contracts.add_onsets(onsets.assign(claims=pace, disability=onsets["disability"] * pace))
-            lives.add_unreported()
-            claim_values += [values.result()] if values else []
-            book.absorb(lives.of_contracts, segment)
-            book.absorb(lives.of_claims, segment)
+            for chunk in rows.contracts.chunks(contracts[group].index[0]) if group in contracts else ():
+                yield partial(take, lives, pool.submit(lives.value_contracts, chunk, in_claim))
+            yield partial(finish, lives, group, values)
+
+    with ThreadPoolExecutor(_THREADS) as pool:
+        _run_behind(steps(pool))
     if share is gross and contracts:
         ctx.write("contract_values", "FROM valued ORDER BY row")
     if share is gross and claim_values:
         ctx.write("claim_values", pd.concat(claim_values).sort_values("row"))
     return book
+
+
+def _run_behind(steps: Iterable[Callable[[], None]]) -> None:
+    """Run steps in order, a few behind their making. So the threads always have work, and the sums keep one order."""
+    waiting: deque[Callable[[], None]] = deque()
+    for step in steps:
+        waiting.append(step)
+        if len(waiting) > _THREADS + 1:
+            waiting.popleft()()
+    for step in waiting:
+        step()
 
 
 def _reach(
