@@ -13,6 +13,7 @@ from concurrent.futures import Future
 from contextlib import suppress
 from contextvars import ContextVar
 from datetime import date
+from functools import partial
 from itertools import takewhile
 from pathlib import Path
 from typing import Any, TypeVar
@@ -30,7 +31,7 @@ from orsaflow.operations import interruption
 from orsaflow.store.files import sha256
 from orsaflow.store.home import Store
 from orsaflow.store.runs import RunRecord, StageRecord, find_run, save_run
-from orsaflow.store.stage_files import is_whole
+from orsaflow.store.stage_files import is_whole, read_manifest
 from orsaflow.study.load import load_study
 from orsaflow.study.model import Study
 
@@ -112,15 +113,31 @@ def warm_up(study: Study, store: Store, is_over: Callable[[], bool]) -> None:
             if stage.fingerprint and (node := quarterly_dag().nodes.get(stage.name)):
                 code_recipe(node.stage, study)
                 files = node.stage.files(study) if node.stage.files else []
-                if {str(path): sha256(path) for path in files} == stage.files:
-                    is_whole(store.stage_file(stage.fingerprint))
+                stored = store.stage_file(stage.fingerprint)
+                if {str(path): sha256(path) for path in files} == stage.files and is_whole(stored):
+                    read_manifest(stored)
     if study.inputs and not earlier and not is_over():
-        caller().helper = Helper(_load_validator) if has_second_core(study) else None
-        _load_validator()
+        steps = [_load_validator, partial(_hash_inputs, study), _load_models_and_charts]
+        caller().helper = Helper(*steps) if has_second_core(study) else None
+        for step in takewhile(lambda _: not is_over(), steps):
+            step()
 
 
 def _load_validator() -> None:
     gx.load()
+
+
+def _load_models_and_charts() -> None:
+    import matplotlib.figure  # noqa: F401
+    import statsmodels.gam.api
+    import statsmodels.tsa.api  # noqa: F401
+
+
+def _hash_inputs(study: Study) -> None:
+    with suppress(OrsaflowError, OSError):
+        for name, source in study.inputs.items():
+            for path in study.locate(source.file, f"inputs.{name}"):
+                sha256(path)
 
 
 class PlainRunner:

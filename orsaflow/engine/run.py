@@ -142,7 +142,8 @@ def drive(
             record = hindered
         record.subject = dag[record.name].stage.subject
         run.stages[record.name] = record
-        save_run(store, run)
+        if record.state in ("computed", "failed"):  # the others take no time, and are saved with the next
+            save_run(store, run)
         progress(record)
     run.stages = {name: run.stages[name] for name in dag.nodes}
     failed = [record for record in run.stages.values() if record.state == "failed"]

@@ -17,16 +17,21 @@ from prefect.states import Crashed
 from orsaflow.store.home import Store
 from orsaflow.store.runs import all_runs
 
+_CALLS_AT_ONCE = 3  # with one, each side would spend half its time waiting for the other
+
 
 class Reporter:
-    """Makes calls to the server in order, from a thread of its own. None of them can hold up or fail the caller."""
+    """Makes calls to the server from threads of its own, in no set order. None can hold up or fail the caller."""
 
     def __init__(self) -> None:
         self._calls: queue.SimpleQueue[Callable[[], object] | None] = queue.SimpleQueue()
         self._failed = False
         self.given_up = threading.Event()
-        self._thread = threading.Thread(target=copy_context().run, args=[self._work], daemon=True)
-        self._thread.start()
+        self._threads = [
+            threading.Thread(target=copy_context().run, args=[self._work], daemon=True) for _ in range(_CALLS_AT_ONCE)
+        ]
+        for thread in self._threads:
+            thread.start()
 
     def later(self, call: Callable[..., object], *arguments: object) -> None:
         """Queue a call."""
@@ -34,9 +39,12 @@ class Reporter:
 
     def close(self, patience: float) -> bool:
         """Wait at most this long for all the calls, and say whether they all succeeded."""
-        self._calls.put(None)
-        self._thread.join(patience)
-        late = self._thread.is_alive()
+        deadline = time.monotonic() + patience
+        for _ in self._threads:
+            self._calls.put(None)
+        for thread in self._threads:
+            thread.join(max(deadline - time.monotonic(), 0))
+        late = any(thread.is_alive() for thread in self._threads)
         self.given_up.set()
         return not (late or self._failed)
 

@@ -84,7 +84,7 @@ def set_aside_if_damaged(database: Path) -> str:
 
 
 def main(port: int, temporary: bool) -> None:
-    """Serve until the parent lets go. A temporary server has no UI and no scheduler."""
+    """Serve until the parent lets go. A temporary server has no UI, scheduler or feed of events."""
     servers: list[Any] = []
 
     def stop() -> bool:
@@ -103,6 +103,8 @@ def main(port: int, temporary: bool) -> None:
         PREFECT_SERVER_REGISTER_BLOCKS_ON_START="false",
         PREFECT_SERVER_DATABASE_TIMEOUT="60",
         PREFECT_SERVER_SERVICES_SCHEDULER_LOOP_SECONDS="15",
+        # The feed of events takes a quarter of the server's time, and Prefect deletes it after a week.
+        PREFECT_SERVER_SERVICES_EVENT_PERSISTER_ENABLED=str(not temporary),
         # With a transaction for each change of a task's state, the server would fall seconds behind a run.
         PREFECT_SERVER_SERVICES_TASK_RUN_RECORDER_BATCH_SIZE="100",
         # Prefect cuts this to whole seconds, and with zero its loop takes a whole core.

@@ -15,7 +15,7 @@ from typing import Any
 import duckdb
 
 from orsaflow.core.sql import connect, literal
-from orsaflow.store.files import flush, remove, sha256
+from orsaflow.store.files import flush, remove, sha256, signature
 from orsaflow.store.home import require_known_format
 
 # Opening a connection costs more than reading a manifest, so one is kept, and used by one thread at a time.
@@ -60,12 +60,17 @@ def write_manifest(db: duckdb.DuckDBPyConnection, catalog: str, manifest: dict[s
 
 def read_manifest(path: Path) -> dict[str, Any]:
     """What a stage file holds, and what it was made from."""
+    manifest: dict[str, Any] = json.loads(_manifest_text(path, signature(path)))
+    require_known_format(manifest["format"], path)
+    return manifest
+
+
+@cache
+def _manifest_text(path: Path, state: tuple[int, ...]) -> str:
     with _ONE_READER:
         db = _reader()
         db.execute(f"ATTACH {literal(path)} AS stage (READ_ONLY)")
         try:
-            manifest: dict[str, Any] = json.loads(db.execute("FROM stage._manifest").fetchall()[0][0])
+            return str(db.execute("FROM stage._manifest").fetchall()[0][0])
         finally:
             db.execute("DETACH stage")
-    require_known_format(manifest["format"], path)
-    return manifest
