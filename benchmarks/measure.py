@@ -5,7 +5,9 @@ import subprocess
 import sys
 import time
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
+from itertools import count, takewhile
 from pathlib import Path
 from typing import Any
 
@@ -90,15 +92,14 @@ def run_stages(path: Path, *stages: str, overrides: Sequence[str] = ()) -> tuple
 def python_command(*arguments: object, watch_memory: bool = False) -> tuple[float, float]:
     """Run Python. Give the seconds elapsed and, if asked, the peak resident GB of it and all its children."""
     variables = {name: value for name, value in os.environ.items() if not name.startswith(_NOT_PASSED_ON)}
-    started, peak = time.perf_counter(), 0
+    started, peak, family = time.perf_counter(), 0, []
     command = [sys.executable, "-P", *map(str, arguments)]
     with subprocess.Popen(command, env=variables, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL) as process:
-        while watch_memory and process.poll() is None:
-            try:
-                parent = psutil.Process(process.pid)
-                peak = max(peak, sum(p.memory_info().rss for p in [parent, *parent.children(recursive=True)]))
-            except psutil.NoSuchProcess:
-                continue
+        for tick in takewhile(lambda _: watch_memory and process.poll() is None, count()):
+            with suppress(psutil.NoSuchProcess):
+                if tick % 10 == 0:  # finding children reads every process, and would take a part of a core
+                    family = [parent := psutil.Process(process.pid), *parent.children(recursive=True)]
+                peak = max(peak, sum(member.memory_info().rss for member in family))
             time.sleep(0.1)
     if process.returncode:
         raise SystemExit(f"{' '.join(command)} failed")

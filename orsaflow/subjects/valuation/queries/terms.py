@@ -69,6 +69,10 @@ def check_claims(ctx: Context) -> None:
     """Warn where the claims contradict the terms. Each cost is a year's benefit of the segment's open claims."""
     terms, today = read_terms(ctx), sql_date(ctx.study.valuation_date)
     insured = "disability_benefit" if ctx.has("individuals") else "NULL::DOUBLE"
+    # Most claims are short and complete, and their contracts would add nothing here.
+    alone = f"""coalesce(segment IS NOT NULL AND annual_benefit IS NOT NULL AND cover_end_date IS NOT NULL
+        AND outcome <> 'transferred' AND coalesce(end_date, {today}) - start_date < 366, false)"""
+    linked = in_force.linked_claims(ctx.has("individuals"), f"NOT {alone}")
     ctx.db.execute(
         f"""CREATE TEMP TABLE spells AS
         SELECT segment, outcome, annual_benefit, entry_date - start_date AS lag,
@@ -82,7 +86,7 @@ def check_claims(ctx: Context) -> None:
                     floor(({today} - entry_date) / {DAYS_IN_YEAR}) - 1) AS behind,
             if(annual_benefit > 0 AND {insured} > 0 AND paid > 366 AND outcome <> 'transferred',
                 ln(annual_benefit / {insured}) / floor((paid - 1) / {DAYS_IN_YEAR}), NULL) AS growth
-        FROM ({in_force.linked_claims(ctx.has("individuals"))})"""
+        FROM (({linked}) UNION ALL BY NAME ({in_force.linked_claims(False, alone)}))"""
     )
     # The duration at which most claims stop, against how many reach it: a cap stops nearly all of them.
     segments = ctx.query(
