@@ -1,5 +1,6 @@
 """Whole commands, in elapsed seconds: the sample, twelve million contracts, a repeat, a what-if and the readers."""
 
+import os
 import shutil
 import sys
 import tempfile
@@ -57,14 +58,15 @@ def orsaflow(*arguments: object, watch_memory: bool = False) -> tuple[float, flo
 
 def profiled_run(title: str, home: Path, *arguments: object, watch_memory: bool = False) -> tuple[float, float]:
     """Run a study, and say on standard error where the time went."""
+    before = os.times()
     elapsed, memory = orsaflow("run", *arguments, "--home", home, watch_memory=watch_memory)
-    run = find_run(Store.at(home))
+    busy, run = sum(os.times()[2:4]) - sum(before[2:4]), find_run(Store.at(home))
     inside = (datetime.fromisoformat(run.finished) - run.start_time).total_seconds()
     seconds = Counter({stage.name: stage.seconds for stage in run.stages.values()})
     slowest = ", ".join(f"{name} {time:.1f}" for name, time in seconds.most_common(12) if time >= 0.1)
     print(
-        f"{title}: {elapsed:.1f} s. Starting and stopping {elapsed - inside:.1f}; tasks' overhead and publishing "
-        f"{inside - seconds.total():.1f}; stages {seconds.total():.1f} ({slowest})",
+        f"{title}: {elapsed:.1f} s, and {busy:.1f} of processor time. Starting and stopping {elapsed - inside:.1f}; "
+        f"stages, two at a time, {seconds.total():.1f} ({slowest})",
         file=sys.stderr,
     )
     return elapsed, memory

@@ -10,7 +10,7 @@ from importlib import import_module
 from pathlib import Path
 from typing import TypeVar
 
-from orsaflow.core.sql import interrupt_queries
+from orsaflow.operations import interruption
 from orsaflow.operations.children import Child, follow_parent
 from orsaflow.operations.server import collect_seldom
 from orsaflow.study.model import Study
@@ -33,7 +33,7 @@ class Helper:
         self.is_ready = False
         self._child: Child | None = None
         with suppress(OSError):  # what a library prints may quote a cell, so no log is kept
-            self._child = Child("orsaflow.flows.helper", [], Path(os.devnull), patience=3)
+            self._child = Child("orsaflow.flows.helper", [], Path(os.devnull))
             threading.Thread(target=self._await, args=[self._child, prepare], daemon=True).start()
 
     def _await(self, child: Child, prepare: Iterable[Callable[[], None]]) -> None:
@@ -68,9 +68,9 @@ def main() -> None:
     def stop() -> bool:
         if was_busy := busy.is_set():
             _thread.interrupt_main()
-            interrupt_queries()
         return was_busy
 
+    interruption.stop_on_signals()
     tell = follow_parent(stop, jobs.put)
     collect_seldom()
     try:

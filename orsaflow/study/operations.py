@@ -29,10 +29,10 @@ def _prefect_can_run(cron: str) -> bool:
 class Resources(Settings):
     """What a run may use of the machine, or of a cluster."""
 
-    memory_limit: str = Field("1.5GB", pattern=r"^\d+(\.\d+)? ?[KMGT]i?B$")
-    """Memory that DuckDB may use in one stage; beyond it, work spills to disk."""
+    memory_limit: str = Field("1GB", pattern=r"^\d+(\.\d+)? ?[KMGT]i?B$")
+    """Memory that DuckDB may use in one stage, of which two run at once; beyond it, work spills to disk."""
     threads: int | None = Field(None, ge=1)
-    """Threads that DuckDB may use; all cores if empty."""
+    """Threads that DuckDB may use; all cores if empty. With 1, stages also run one at a time."""
     dask: PositiveInt | str | None = None
     """Run on Dask: a number of local workers, or a scheduler's address."""
 

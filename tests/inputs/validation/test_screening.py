@@ -52,9 +52,14 @@ def counts(screening):
 ROW = st.tuples(st.none() | st.integers(0, 5), st.none() | st.integers(0, 7), st.sampled_from([None] * 5 + ["Bad."]))
 
 
-@settings(max_examples=12)
+@pytest.fixture(params=["named", "in a mask"])
+def rows_set_aside(request, monkeypatch):
+    monkeypatch.setattr("orsaflow.inputs.validation.screening._MOST_NAMED", 40 * (request.param == "named"))
+
+
+@settings(max_examples=8)
 @given(st.lists(ROW, min_size=8, max_size=40))
-def test_every_row_meets_the_fate_that_a_plain_loop_gives_it(rows):
+def test_every_row_meets_the_fate_that_a_plain_loop_gives_it(rows_set_aside, rows):
     kept, quarantined, late, seen, failures = [], [], 0, set(), []
     for line, (key, size, unreadable) in enumerate(rows, 2):
         if unreadable or not size:

@@ -1,0 +1,66 @@
+"""A large book is read in batches and valued in chunks, and neither may change it."""
+
+import tempfile
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from orsaflow.subjects.valuation.queries import contracts
+from orsaflow.subjects.valuation.queries.shelves import Shelves, grouped
+
+from harness import run_stages, write_study
+
+BATCH = st.lists(
+    st.tuples(st.sampled_from([0, 1, 300]), st.integers(0, 2), st.sampled_from([0.0, 0.0, 1.5])), min_size=1
+)
+
+
+@settings(max_examples=60)
+@given(st.lists(BATCH, min_size=1, max_size=4), st.integers(1, 6))
+def test_shelves_give_back_what_a_stable_sort_does(batches, size):
+    rows = pd.DataFrame([row for batch in batches for row in batch], columns=["shelf", "age", "amount"]).reset_index()
+    with tempfile.TemporaryDirectory() as folder:
+        shelves = Shelves(Path(folder) / "rows")
+        for _, batch in rows.groupby(np.repeat(range(len(batches)), list(map(len, batches)))):
+            for shelf, part in grouped(batch.shelf.to_numpy(), {name: batch[name].to_numpy() for name in batch}):
+                shelves.put(shelf, part)
+        chunks = [pd.DataFrame(chunk) for chunk in shelves.chunks(range(301), "age", size)]
+    assert {len(chunk) for chunk in chunks[:-1]} <= {size}
+    assert pd.concat(chunks).to_numpy().tolist() == rows.sort_values(["shelf", "age", "index"]).to_numpy().tolist()
+
+
+def test_the_sample_has_the_same_value_in_many_batches_and_chunks(run_sample, sample_study, tmp_path, monkeypatch):
+    whole = run_sample("valuation")
+    monkeypatch.setattr(contracts, "_VECTORS_READ", 5)
+    monkeypatch.setattr(contracts, "_ROWS_IN_CHUNK", 6_000)
+    for name, stage in whole.run.stages.items():
+        for path in whole.store.stages.glob(f"{stage.fingerprint}.*") if name != "valuation" else ():
+            (tmp_path / "stages").mkdir(exist_ok=True)
+            (tmp_path / "stages" / path.name).hardlink_to(path)
+    cut = run_stages(sample_study, tmp_path, "valuation")
+    assert cut.states()["valuation"] == "computed"
+    assert cut.table("contract_values").row.equals(whole.table("contract_values").row)
+    # Each chunk is projected from ages of its own, between which its contracts are interpolated.
+    for table in ("best_estimate", "charges", "volumes"):
+        found, expected = (
+            ran.table(table).set_index(list(ran.table(table).columns[:-1])).amount for ran in (cut, whole)
+        )
+        assert found.to_dict() == pytest.approx(expected.to_dict(), rel=1e-3, abs=1e-5 * expected.abs().max())
+    assert not cut.table("best_estimate").equals(whole.table("best_estimate"))
+
+
+def test_renewable_contracts_whose_cover_all_ends_within_the_year_are_valued(tmp_path):
+    lives = "birth_date,start_date,maturity_date,annual_premium,death_benefit\n"
+    inputs = {
+        "individuals": lives + "1980-01-01,2020-07-01,2026-06-30,150,10000\n",
+        "mortality_table": pd.DataFrame({"age": range(121), "q": 0.01}),
+    }
+    study = write_study(tmp_path, inputs, curve=0.02, valuation={"boundary": "renewal"})
+    force = -np.log(0.99)
+    exact = (10_000 * force - 150) * (1 - (0.99 / 1.02) ** 0.5) / (force + np.log(1.02))
+    found = run_stages(study, tmp_path / "orsa", "valuation").table("best_estimate").amount.sum()
+    assert found == pytest.approx(exact, rel=1e-5)
