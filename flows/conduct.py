@@ -117,7 +117,7 @@ def warm_up(study: Study, store: Store, is_over: Callable[[], bool]) -> None:
                 if {str(path): sha256(path) for path in files} == stage.files and is_whole(stored):
                     read_manifest(stored)
     if study.inputs and not earlier and not is_over():
-        steps = [_load_validator, partial(_hash_inputs, study), _load_models_and_charts]
+        steps: list[Callable[[], None]] = [_load_validator, partial(_hash_inputs, study), _load_models_and_charts]
         caller().helper = Helper(*steps) if has_second_core(study) else None
         for step in takewhile(lambda _: not is_over(), steps):
             step()

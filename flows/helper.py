@@ -76,7 +76,8 @@ def main() -> None:
     try:
         import_module("orsaflow.flows.attempt")
         tell("")
-        while job := jobs.get():
+        while True:
+            job = jobs.get()
             busy.set()
             result = job()
             busy.clear()

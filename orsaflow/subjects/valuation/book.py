@@ -126,7 +126,7 @@ class Valuer:
         benefits = {"life": policies.life_benefits, "health": policies.health_benefits}
         factors = {"premium": 1 - expenses.of_premiums, "disability": 1 + expenses.of_benefits}
         for treaty, business, weights in parts:
-            by_step, losses = {}, {}
+            by_step, losses = Flows(), {}
             for module in ["life"] if business == SPLIT else shares:
                 received, covered, surrendered = policies.shared(changes, weights * shares[module])
                 paid = benefits[module](changes, weights) | {

@@ -38,7 +38,7 @@ class Lookup:
         for position, size in axes:
             position = np.minimum(position, size - 1)  # a mean may pass the last cell by a rounding error
             low = position.astype(np.intp)
-            self._cells, above = self._cells * size + low, position - low
+            self._cells, above = self._cells * size + low, (position - low).astype(float, copy=False)
             if above.any():
                 self._cells = np.concatenate([self._cells, self._cells + (above > 0)])
                 self._weights = np.concatenate([self._spread(1 - above), self._spread(above)])
