@@ -6,7 +6,7 @@ import pytest
 
 from command_cases import spoil
 
-pytestmark = [pytest.mark.prefect, pytest.mark.xdist_group("ui")]
+pytestmark = pytest.mark.integration
 
 
 def test_the_ui_shows_the_graph_and_the_lineage_and_its_retry_resumes(browser, served):
