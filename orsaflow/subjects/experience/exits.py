@@ -39,7 +39,7 @@ class Exits:
     def cut(self, days: ArrayLike) -> Exits:
         """The same chances, with new pieces that begin after these days."""
         edges = np.union1d(self.edges, np.asarray(days, dtype=np.int64))
-        piece = np.searchsorted(self.edges, edges, side="right") - 1
+        piece = piece_of(self.edges, edges)
         return Exits(self.bands, edges, {group: chances[:, piece] for group, chances in self.chances.items()})
 
     def with_groups(self, groups: Iterable[Group]) -> Exits:
@@ -110,5 +110,5 @@ def split(rows: pd.DataFrame, edges: ArrayLike) -> pd.DataFrame:
 
 def still_open(chances: Floats, edges: Integers, since: int, until: int) -> Floats:
     """The chance of being open on each day after `since`, up to `until`, from chances by piece and cause."""
-    leaving = chances.sum(axis=-1)[np.searchsorted(edges, np.arange(since, until - 1), side="right") - 1]
+    leaving = chances.sum(axis=-1)[piece_of(edges, np.arange(since, until - 1))]
     return np.cumprod(np.append(1.0, 1 - np.minimum(leaving, 1)))

@@ -258,8 +258,8 @@ def with_transfers(exits: Exits, rows: pd.DataFrame, among_exits: bool) -> Exits
     """
     years = np.rint(np.arange(5) * DAYS_IN_YEAR).astype(np.int64)
     exits, ended = exits.cut(years), rows[(rows.cause != DIED) & (rows.cause != CENSORED)]
-    year = np.searchsorted(years, ended["last"] - 1, side="right") - 1
+    year = piece_of(years, ended["last"] - 1)
     moved, both = (np.bincount(year, ended.claims * part, len(years)) for part in (ended.cause == TRANSFERRED, 1))
-    share = ((moved + moved.sum() / (both.sum() + 1)) / (both + 1))[np.searchsorted(years, exits.edges, "right") - 1]
+    share = ((moved + moved.sum() / (both.sum() + 1)) / (both + 1))[piece_of(years, exits.edges)]
     change = np.outer(share, [-1, 0, 1]) if among_exits else np.outer(share / (1 - share), [0, 0, 1])
     return replace(exits, chances={group: possible(c + c[..., :1] * change) for group, c in exits.chances.items()})

@@ -253,7 +253,7 @@ def _share_after(ctx: Context, adopted: Exits, day: int) -> float:
 
 
 def _monthly(adopted: Exits, day: int) -> float:
-    daily = adopted.chances[BOOK][adopted.bands.index(45), np.searchsorted(adopted.edges, day, side="right") - 1]
+    daily = adopted.chances[BOOK][adopted.bands.index(45), piece_of(adopted.edges, day)]
     return float(1 - (1 - daily.sum()) ** DAYS_IN_MONTH)
 
 
