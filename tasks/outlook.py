@@ -57,7 +57,8 @@ def revaluations(ctx: Context) -> None:
 @stage(*BOOK_SETTINGS, *_CHOSEN, "stresses.reverse", lacks=_needs_assets)
 def reverse_revaluations(ctx: Context) -> None:
     """Value them under multiples of each stress, between which the reverse stresses search."""
-    write_multiples(ctx, _models(ctx))
+    if ctx.study.stresses.reverse:
+        write_multiples(ctx, _models(ctx))
 
 
 @stage(*INSURER_SETTINGS, "plan", lacks=_needs_assets)

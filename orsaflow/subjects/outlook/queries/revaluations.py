@@ -33,9 +33,9 @@ def write_revaluations(ctx: Context, models: Sequence[Model]) -> None:
 
 
 def write_multiples(ctx: Context, models: Sequence[Model]) -> None:
-    """Value the businesses under some multiples of each stress, if the stresses are to be reversed."""
+    """Value the businesses under some multiples of each stress."""
     risks = borne(models)
-    _write(ctx, models, multiples(_chosen(ctx, risks), risks) if ctx.study.stresses.reverse else [])
+    _write(ctx, models, multiples(_chosen(ctx, risks), risks))
 
 
 def _chosen(ctx: Context, risks: Collection[str]) -> list[Scenario]:
