@@ -103,10 +103,11 @@ def warm_up(study: Study, store: Store, is_over: Callable[[], bool]) -> None:
 
     Faults are left for the run to meet.
     """
-    import orsaflow.report.publish  # noqa: F401
+    from orsaflow.report.publish import prepare
 
     earlier: Iterable[StageRecord] = ()
     with suppress(OrsaflowError, OSError):
+        prepare(store)
         if (last := find_run(store)).study == str(study.path):
             earlier = last.stages.values()
         for stage in takewhile(lambda _: not is_over(), earlier):

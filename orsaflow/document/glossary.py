@@ -42,8 +42,9 @@ def used_terms(words: str, extra: Mapping[str, str]) -> list[tuple[str, str]]:
     known = {**extra, **TERMS}
 
     def within(text: str) -> set[str]:
-        forms = ((term, form) for term in known for form in (term, within_sentence(term)) if form in text)
-        return {term for term, form in forms if re.search(rf"(?<![^\W\d]){re.escape(form)}s?(?![^\W\d])", text)}
+        forms = ((term, re.escape(form)) for term in known for form in {term, within_sentence(term)} if form in text)
+        # A pattern that opens with plain letters is sought far more quickly than one that opens by looking behind.
+        return {term for term, form in forms if re.search(rf"{form}(?<![^\W\d]{form})s?(?![^\W\d])", text)}
 
     used = within(words)
     used |= within(" ".join(known[term] for term in used))

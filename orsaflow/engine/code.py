@@ -15,10 +15,11 @@ from orsaflow.core.resources import folder
 
 _ENDINGS = {".py", ".yaml", ".sql", ".html", ".css", ".xml"}
 _BESIDE_THE_LIBRARY = ("data", "expectations", "flows", "tasks")
-_FOR_TYPES_ALONE = re.compile(r"^if TYPE_CHECKING:\n(?:(?: .*)?\n)+", re.MULTILINE)
-_IMPORT = re.compile(r"^ *(?:from (orsaflow[\w.]*) import (\([^)]*\)|.*)|import (orsaflow[\w.]*))", re.MULTILINE)
-_DATA = re.compile(r'\b(documents|folder)\(\s*"(data|expectations)"(?:,\s*"(\w+)")?\s*(\))?')
-_LOADS_BY_NAME = re.compile(r"\b(?:import_module|pkgutil|resolve_name|__import__)\b")
+# A pattern that opens with plain text is sought many times more quickly than one that opens with ^ or \b.
+_FOR_TYPES_ALONE = re.compile(r"\nif TYPE_CHECKING:\n(?:(?: .*)?\n)+")
+_IMPORT = re.compile(r"\n *(?:from (orsaflow[\w.]*) import (\([^)]*\)|.*)|import (orsaflow[\w.]*))")
+_DATA = re.compile(r'(documents|folder)\(\s*"(data|expectations)"(?:,\s*"(\w+)")?\s*(\))?')
+_LOADS_BY_NAME = ("import_module", "pkgutil", "resolve_name", "__import__")
 
 
 @cache
@@ -67,7 +68,7 @@ def _uses(name: str) -> frozenset[str]:
 
 
 def _named_in(name: str) -> Iterator[str]:
-    text = _FOR_TYPES_ALONE.sub("", _text(name))
+    text = _FOR_TYPES_ALONE.sub("\n", f"\n{_text(name)}")
     for package, members, module in _IMPORT.findall(text):
         yield from _module_file(package or module)
         for member in re.findall(r"\w+", members):
@@ -98,4 +99,4 @@ def covered(modules: tuple[str, ...], declared: tuple[str, ...] = ()) -> frozens
 
 @cache
 def _loads_by_name(name: str) -> bool:
-    return name.endswith(".py") and bool(_LOADS_BY_NAME.search(_text(name)))
+    return name.endswith(".py") and any(word in _text(name) for word in _LOADS_BY_NAME)

@@ -51,9 +51,9 @@ class Cards:
 
     def _send(self, key: str, description: str, *parts: str, task_run: UUID | None = None) -> None:
         page = {"key": key.replace("_", "-"), "description": description, "data": "\n\n".join(parts)}
-        self._client.create_artifact(
-            ArtifactCreate(type="markdown", flow_run_id=self._flow_run, task_run_id=task_run, **page)
-        )
+        card = ArtifactCreate(type="markdown", flow_run_id=self._flow_run, task_run_id=task_run, **page)
+        # The client's own method would also send an event for each card, which the server then parses three times.
+        self._client.request("POST", "/artifacts/", json=card.model_dump(mode="json", exclude_unset=True))
 
     def of_stage(self, run: RunRecord, stage: StageRecord, task_run: UUID) -> None:
         """A stage's inputs, fingerprint, tables and row counts, and whether it was reused."""

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 
 from orsaflow.core.formats import plain
 from orsaflow.document.blocks import Masthead
-from orsaflow.document.html import as_html
+from orsaflow.document.html import TEMPLATES, as_html
 from orsaflow.document.whole import Document, to_json
 from orsaflow.document.word import as_word
 from orsaflow.report import record, reliance
@@ -32,6 +32,13 @@ if TYPE_CHECKING:
 
 PUBLISHED = ("report.html", "report.docx", "results.xlsx", "results.duckdb", SOURCE)
 _READ = ("report_blocks", "report_terms", "report_figures", "report_files", "notes", "detected")
+
+
+def prepare(store: Store) -> None:
+    """Load what any publication needs, for a caller that has time to spare before the run."""
+    completed_runs(store)
+    for name in TEMPLATES.list_templates():
+        TEMPLATES.get_template(name)
 
 
 def publish(store: Store, run: RunRecord, study: Study, explanation: Explanation | None = None) -> Path:

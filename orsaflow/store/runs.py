@@ -8,6 +8,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
 from datetime import datetime
+from functools import lru_cache, partial
 from pathlib import Path
 from typing import Any, Literal
 
@@ -16,7 +17,7 @@ from filelock import FileLock, Timeout
 from orsaflow.core.errors import InputError, StoreError
 from orsaflow.core.sql import connect
 from orsaflow.store import dictionary
-from orsaflow.store.files import patiently, sha256, write_whole
+from orsaflow.store.files import patiently, sha256, signature, write_whole
 from orsaflow.store.home import FORMAT, Store, require_known_format
 from orsaflow.store.stage_files import is_whole
 from orsaflow.store.tables import Tables
@@ -170,12 +171,20 @@ def all_runs(store: Store, on_damage: Callable[[str], None] = lambda message: No
 
 
 def completed_runs(store: Store) -> list[RunRecord]:
-    """The runs that published, oldest first. Unlike `all_runs`, this does not wait on a live run's lock."""
+    """The runs that published, oldest first. Callers share them, and must not change them.
+
+    Unlike `all_runs`, this does not wait on a live run's lock.
+    """
     found = []
-    for run_id in run_ids(store):
+    for path in (store.runs / run_id / "run.json" for run_id in run_ids(store)):
         with suppress(StoreError):
-            found.append(_parse(store.runs / run_id / "run.json"))
+            found.append(_parsed_once(path, patiently(partial(signature, path))))
     return [run for run in found if (run.kind, run.state) == ("run", "completed")]
+
+
+@lru_cache(maxsize=1000)
+def _parsed_once(path: Path, state: tuple[int, ...]) -> RunRecord:
+    return _parse(path)
 
 
 def altered_files(store: Store, run: RunRecord, hashes: dict[str, str] | None = None) -> list[Path]:

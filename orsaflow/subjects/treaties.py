@@ -10,7 +10,7 @@ from collections.abc import Iterator, Mapping
 from typing import TYPE_CHECKING
 
 import numpy as np
-from scipy.special import exprel
+import scipy
 
 from orsaflow.subjects.business import KINDS
 
@@ -69,4 +69,4 @@ def _owed(rows: pd.DataFrame, amounts: Mapping[str, Array]) -> Array | float:
     if "instalment" not in amounts:
         return 0.0
     years = rows["claim_months"].to_numpy(float) / 12
-    return amounts["instalment"] * years * exprel(-years * rows["loan_force"].to_numpy(float))
+    return amounts["instalment"] * years * scipy.special.exprel(-years * rows["loan_force"].to_numpy(float))

@@ -142,7 +142,7 @@ def test_commands_that_only_read_import_no_heavy_library(history, arguments):
 def test_building_the_dag_imports_no_heavy_library():
     code = "import sys; from orsaflow.flows.dag import quarterly_dag; quarterly_dag(); print(*sys.modules)"
     modules = set(subprocess.check_output([sys.executable, "-P", "-c", code], text=True).split())
-    assert not modules & {"prefect", "great_expectations", "statsmodels", "matplotlib", "scipy.stats"}
+    assert not modules & {"prefect", "great_expectations", "statsmodels", "matplotlib", "scipy.stats", "scipy.special"}
 
 
 def test_text_that_looks_like_a_formula_is_exported_as_text(tmp_path):

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
+import scipy
 from numpy.typing import NDArray
-from scipy.special import pdtrc
 
 from orsaflow.subjects.experience.bases import ANY, Floats, crossed
 from orsaflow.subjects.experience.exits import Exits
@@ -90,4 +90,4 @@ def _marked(sets: RiskSets) -> list[int]:
         return b - a + d - c
 
     expected = at_risk[day] * (around(exits) + 1) / (around(at_risk) + 1)
-    return (day[(exits[day] >= 10 * expected) & (pdtrc(exits[day] - 1, expected) < 1e-6)] + 1).tolist()
+    return (day[(exits[day] >= 10 * expected) & (scipy.special.pdtrc(exits[day] - 1, expected) < 1e-6)] + 1).tolist()

@@ -12,7 +12,7 @@ run on in straight lines beyond the data. κ is a weak prior on the slopes, whic
 from dataclasses import dataclass, field
 
 import numpy as np
-from scipy.linalg import cho_solve_banded, cholesky_banded
+import scipy
 
 from orsaflow.subjects.experience.credibility import Floats
 
@@ -73,9 +73,11 @@ class Surface:
         for _ in range(100):
             mean, information = exposure * np.exp(theta), bands.copy()
             information[0] += mean.ravel("F") + 1e-7
-            root = cholesky_banded(information, lower=True, check_finite=False)
+            root = scipy.linalg.cholesky_banded(information, lower=True, check_finite=False)
             score = events - mean - ages @ theta - theta @ durations
-            step = cho_solve_banded((root, True), score.ravel("F"), check_finite=False).reshape(events.shape, order="F")
+            step = scipy.linalg.cho_solve_banded((root, True), score.ravel("F"), check_finite=False).reshape(
+                events.shape, order="F"
+            )
             done, start = (score * step).sum() < 1e-4, objective(theta)
             step /= max(1.0, np.abs(step).max() / 3)
             while not done and objective(theta + step) < start:

@@ -12,8 +12,8 @@ from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
+import scipy
 from numpy.typing import NDArray
-from scipy.special import ndtr, ndtri
 
 from orsaflow.subjects.medical.basis import Array, TechnicalBasis
 from orsaflow.subjects.medical.indices import IndexModel, PremiumOutlook, premium_outlook
@@ -212,7 +212,7 @@ def value_at_risk(z: Array, conditional_mean: Array, residual: Array, level: flo
     """
     from scipy.optimize.elementwise import find_root
 
-    mass = np.diff(ndtr(z)) / (ndtr(z[-1]) - ndtr(z[0]))
+    mass = np.diff(scipy.special.ndtr(z)) / (scipy.special.ndtr(z[-1]) - scipy.special.ndtr(z[0]))
     mean = (conditional_mean[:, 1:] + conditional_mean[:, :-1]) / 2 @ mass
     centred = conditional_mean - mean[:, None]
     deviation = np.sqrt((centred[:, 1:] ** 2 + centred[:, :-1] ** 2) / 2 @ mass + residual**2)
@@ -226,7 +226,7 @@ def value_at_risk(z: Array, conditional_mean: Array, residual: Array, level: flo
     def excess(x: Array, row: Array) -> Array:
         rows = row.astype(np.int64)
         chance = _mean_normal_cdf(m[rows] - (x / s[rows])[:, None]) @ mass
-        return ndtri(np.clip(chance, 1e-15, 1 - 1e-15)) - ndtri(1 - level)
+        return scipy.special.ndtri(np.clip(chance, 1e-15, 1 - 1e-15)) - scipy.special.ndtri(1 - level)
 
     # Cantelli's inequality brackets the quantile of any distribution.
     bracket = -np.sqrt((1 - level) / level) - 0.1, np.sqrt(level / (1 - level)) + 0.1
@@ -241,6 +241,6 @@ def value_at_risk(z: Array, conditional_mean: Array, residual: Array, level: flo
 
 def _mean_normal_cdf(u: Array) -> Array:
     """The mean of Φ between neighbouring columns, from its integral u Φ(u) + φ(u)."""
-    cdf, width = ndtr(u), np.diff(u)
+    cdf, width = scipy.special.ndtr(u), np.diff(u)
     integral = u * cdf + np.exp(-(u**2) / 2) / np.sqrt(2 * np.pi)
     return np.divide(np.diff(integral), width, out=(cdf[:, 1:] + cdf[:, :-1]) / 2, where=np.abs(width) > 1e-3)

@@ -8,7 +8,7 @@ from typing import Literal
 
 import numpy as np
 import pandas as pd
-from scipy.special import chdtrc, chdtri, ndtr, ndtri, stdtrit
+import scipy
 
 from orsaflow.subjects.medical.basis import Array
 
@@ -109,7 +109,7 @@ def premium_outlook(model: IndexModel, years: int, points: int = LEVELS) -> Prem
     reached = model.next_level(start[:, None], z)
     revalued = _interpolation(levels, reached, weight * model.clause.revaluation(reached / start[:, None] - 1))
     unfloored = _interpolation(levels, reached, weight * (z > kinks[:, :1]))
-    floored = ndtr(kinks[:, 0])
+    floored = scipy.special.ndtr(kinks[:, 0])
     value, chance = np.ones((years + 1, points)), np.zeros((years + 1, points))
     for k in range(years):
         value[k + 1] = revalued @ value[k]
@@ -167,15 +167,15 @@ def calibrate(company: Array, market: Array) -> pd.DataFrame:
     for suffix, growth in (("c", company), ("m", market)):
         delta, sigma = growth.mean(), growth.std(ddof=1)
         error = sigma / np.sqrt(n)
-        reach = stdtrit(n - 1, 0.975) * error
+        reach = scipy.special.stdtrit(n - 1, 0.975) * error
         rows.append((f"delta_{suffix}", delta, error, delta - reach, delta + reach))
-        low, high = sigma * np.sqrt((n - 1) / chdtri(n - 1, [0.025, 0.975]))
+        low, high = sigma * np.sqrt((n - 1) / scipy.special.chdtri(n - 1, [0.025, 0.975]))
         rows.append((f"sigma_{suffix}", sigma, sigma / np.sqrt(2 * (n - 1)), low, high))
     if is_steady(company) or is_steady(market):
         rows.append(("rho", 0.0, np.nan, -1.0, 1.0))
     else:
         rho = np.corrcoef(company, market)[0, 1]
-        half = np.tanh(ndtri(0.975) / np.sqrt(n - 3))
+        half = np.tanh(scipy.special.ndtri(0.975) / np.sqrt(n - 3))
         low, high = (rho - half) / (1 - rho * half), (rho + half) / (1 + rho * half)
         rows.append(("rho", rho, (1 - rho**2) / np.sqrt(n - 3), low, high))
     return pd.DataFrame(rows, columns=["parameter", "estimate", "std_error", "lower", "upper"]).assign(years=n)
@@ -199,7 +199,7 @@ def diagnose(growth: pd.DataFrame) -> pd.DataFrame:
         lag_one = centred[1:] @ centred[:-1] / (centred @ centred)
         ljung_box = n * (n + 2) * lag_one**2 / (n - 1)
         line, normal = linregress(np.arange(n), rates), shapiro(rates)
-        rows.append((series, "independence", lag_one, chdtrc(1, ljung_box)))
+        rows.append((series, "independence", lag_one, scipy.special.chdtrc(1, ljung_box)))
         rows.append((series, "normality", normal.statistic, normal.pvalue))
         rows.append((series, "constant_drift", line.slope, line.pvalue))
     tests = pd.DataFrame(rows, columns=["series", "test", "statistic", "p_value"])

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
+import scipy
 from numpy.typing import ArrayLike
-from scipy.special import ndtri
 
 from orsaflow.core.bands import ALL
 from orsaflow.core.curve import Array
@@ -18,7 +18,7 @@ _RISKS = {"incidence": ["incidence_first_year", "incidence_later"], "recovery": 
 
 def full_credibility(probability: float, margin: float) -> float:
     """The claims needed for a Poisson count to lie within `margin` of its mean with `probability`: (z / r)²."""
-    return float((ndtri((1 + probability) / 2) / margin) ** 2)
+    return float((scipy.special.ndtri((1 + probability) / 2) / margin) ** 2)
 
 
 def limited_fluctuation(claims: ArrayLike, full: float) -> Array:

@@ -12,7 +12,7 @@ rate is a mixture of normals, weighted by their marginal likelihoods. Every func
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import ndtr, ndtri, softmax
+import scipy
 
 from orsaflow.core.curve import Array
 
@@ -39,7 +39,9 @@ class Forecast:
 
     def below(self, log_rate: Array, noise: Array | float = 0.0) -> Array:
         """The chance of a value under `log_rate` `(histories,)`, once noise of some variance is added."""
-        return np.vecdot(self.weights, ndtr((log_rate[:, None] - self.means) / np.sqrt(self.deviations**2 + noise)))
+        return np.vecdot(
+            self.weights, scipy.special.ndtr((log_rate[:, None] - self.means) / np.sqrt(self.deviations**2 + noise))
+        )
 
     def quantile(self, probability: float) -> Array:
         """The log rate with this chance of a lower one.
@@ -47,13 +49,13 @@ class Forecast:
         Newton's method works on the chance's normal score, which is nearly straight. It is held within a bracket,
         which Cantelli's inequality gives for any distribution.
         """
-        mean, target, reach = self.mean, ndtri(probability), np.sqrt(probability / (1 - probability))
+        mean, target, reach = self.mean, scipy.special.ndtri(probability), np.sqrt(probability / (1 - probability))
         spread = np.sqrt(np.vecdot(self.weights, self.deviations**2 + (self.means - mean[:, None]) ** 2))
         point, low, high = mean + target * spread, mean - spread / reach, mean + spread * reach
         heights, rows = self.weights / self.deviations, np.arange(len(mean))
         for _ in range(100):
             z = (point[rows, None] - self.means[rows]) / self.deviations[rows]
-            score = ndtri(np.vecdot(self.weights[rows], ndtr(z)).clip(1e-15, 1 - 1e-15))
+            score = scipy.special.ndtri(np.vecdot(self.weights[rows], scipy.special.ndtr(z)).clip(1e-15, 1 - 1e-15))
             slope = np.vecdot(heights[rows], np.exp(-0.5 * z * z)) * np.exp(0.5 * score**2)
             at, miss = point[rows], score - target
             low[rows], high[rows] = np.where(miss < 0, at, low[rows]), np.where(miss > 0, at, high[rows])
@@ -98,7 +100,7 @@ class History:
         """The law of a later year's true log rate, without the noise."""
         parts = zip(*(self._given(persistence, year) for persistence in PERSISTENCES), strict=True)
         evidence, means, variances = (np.hstack(part) for part in parts)
-        return Forecast(softmax(evidence, axis=1), means, np.sqrt(variances))
+        return Forecast(scipy.special.softmax(evidence, axis=1), means, np.sqrt(variances))
 
     def _given(self, persistence: float, year: float) -> tuple[Array, Array, Array]:
         """For one φ: the log posterior of each σ, and the forecast's mean and variance, `(histories, volatilities)`.

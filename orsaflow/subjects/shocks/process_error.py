@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from typing import Any, TypeAlias
 
 import numpy as np
-from scipy.special import ndtri, stdtrit
+import scipy
 
 from orsaflow.core.curve import Array
 
@@ -37,7 +37,11 @@ class Fit:
 
     def margin(self, confidence: float, student: bool = False) -> Figure:
         """The relative deviation from the forecast that process error passes with probability 1 - confidence."""
-        return stdtrit(self.freedom, confidence) * self.prediction_cv if student else ndtri(confidence) * self.cv
+        return (
+            scipy.special.stdtrit(self.freedom, confidence) * self.prediction_cv
+            if student
+            else scipy.special.ndtri(confidence) * self.cv
+        )
 
 
 def ar1(series: Array) -> Fit:
@@ -96,7 +100,7 @@ def specific_shock(
     `rising` says that a rise is adverse; a favourable trend earns nothing. With `student`, process error takes
     Student's prediction interval in place of the normal quantile.
     """
-    deviation = np.hypot(ndtri(confidence) * std_error / rate, fit.margin(confidence, student))
+    deviation = np.hypot(scipy.special.ndtri(confidence) * std_error / rate, fit.margin(confidence, student))
     return deviation + np.maximum(fit.trend if rising else -fit.trend, 0)
 
 
