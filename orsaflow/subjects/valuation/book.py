@@ -11,7 +11,7 @@ from orsaflow.core.curve import Curve
 from orsaflow.subjects.valuation.basis import Basis, by_year, chance, force
 from orsaflow.subjects.valuation.claims import ClaimStates, new_claims, paid_on
 from orsaflow.subjects.valuation.continuance import AGES, Array, accumulated
-from orsaflow.subjects.valuation.policies import Claims, Contracts, Lookup, present_values, total
+from orsaflow.subjects.valuation.policies import Claims, Contracts, present_values, total
 from orsaflow.subjects.valuation.projection import Projection, project
 from orsaflow.subjects.valuation.scenarios import PREFIX, Scenarios
 from orsaflow.subjects.valuation.valued import GROSS, Valued, payment_times
@@ -176,7 +176,7 @@ class Valuer:
             claim[0].paid[:steps, basis.claims[0].row_of(ages // 12)],
             paid_on(paying, for_good, steps, self.step),
         ]
-        where = Lookup((policies.claim_months / self.step, steps + 1), (policies.position, len(ages)))
+        where = policies.lookup((policies.claim_months / self.step, steps + 1), (policies.position, len(ages)))
         new, permanent = where.values(policies.amount("disability"), present_values(np.stack(paid, -1), self._discount))
         at_risk = np.maximum(np.maximum(policies.due_on_death(), new) - best_estimates, 0)
         return {"capital_at_risk": at_risk, "disability_permanent": permanent}

@@ -10,7 +10,7 @@ import pandas as pd
 
 from orsaflow.subjects.valuation.claims import ClaimStates
 from orsaflow.subjects.valuation.continuance import Array, Integers
-from orsaflow.subjects.valuation.policies import AMOUNTS, CLAIM_STATE, numbered
+from orsaflow.subjects.valuation.policies import AMOUNTS, CLAIM_STATE, numbered, one_of_each
 
 LABELS = ("treaty", "business")
 VALUES = {
@@ -32,8 +32,7 @@ def summed(
     rows: Mapping[str, Any], number: Integers, same: Sequence[str], sums: Sequence[str], weights: Mapping[str, Any]
 ) -> pd.DataFrame:
     """A row for each group, with the columns that are the `same` within it, the `sums`, and the weighted means."""
-    first = np.zeros(number.max() + 1, np.int64)
-    first[number] = np.arange(len(number))
+    first = one_of_each(number)
     found = {name: np.asarray(rows[name].take(first)) for name in same}
     found |= {name: np.bincount(number, rows[name]) for name in sums}
     return pd.DataFrame(found | {name: mean_of(number, rows[name], weight) for name, weight in weights.items()})

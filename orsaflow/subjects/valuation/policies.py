@@ -29,10 +29,16 @@ _MOST_AGES, _SPACING = 64, {1: 7, 3: 9, 6: 18}
 class Lookup:
     """Where each policy lies in a table whose first axis is the term in steps. Between cells, it takes from both."""
 
-    def __init__(self, *axes: tuple[Array | Integers, int]) -> None:
-        """Each axis is given as the policies' positions along it, and its length."""
-        self.shape = tuple(size for _, size in axes)
-        # [corner, policy]. Weights are left out while each policy has one cell.
+    def __init__(self, *axes: tuple[Array | Integers, int], alike: Integers | None = None) -> None:
+        """Each axis is given as the policies' positions along it, and its length.
+
+        Policies with the same number in `alike` have the same positions, and are interpolated only once.
+        """
+        self.shape, self._alike = tuple(size for _, size in axes), alike
+        if alike is not None:
+            each = one_of_each(alike)
+            axes = tuple((position.take(each), size) for position, size in axes)
+        # [corner, place]. Weights are left out while each place is one cell.
         self._cells = np.zeros((1, len(axes[0][0])), np.intp)
         self._weights: Array | None = None
         for position, size in axes:
@@ -51,18 +57,17 @@ class Lookup:
 
         They are added `onto` earlier values, in place.
         """
-        entries = table.reshape(-1, table.shape[-1]).T
-        # Turning the table pays only where it is read many times over.
-        turned = np.ascontiguousarray(entries) if len(amounts) > entries.shape[1] else None
-        for cells, weights in zip(self._cells, self._spread(amounts), strict=True):
-            found = entries.T.take(cells, axis=0).T.copy() if turned is None else turned.take(cells, 1, mode="clip")
-            found *= weights
-            onto = found if onto is None else np.add(onto, found, out=onto)
-        assert onto is not None
-        return onto
+        corners = table.reshape(-1, table.shape[-1]).take(self._cells, axis=0)
+        units = corners[0] if self._weights is None else np.einsum("cp,cpb->pb", self._weights, corners)
+        found = np.ascontiguousarray(units.T)
+        found = found if self._alike is None else found.take(self._alike, axis=1, mode="clip")
+        found *= amounts
+        return found if onto is None else np.add(onto, found, out=onto)
 
     def by_term(self, amounts: Array) -> Array:
         """The amounts, summed into the table's cells."""
+        if self._alike is not None:
+            amounts = np.asarray(np.bincount(self._alike, amounts), dtype=float)
         sums = np.bincount(self._cells.ravel(), self._spread(amounts).ravel(), math.prod(self.shape))
         return np.asarray(sums, dtype=float).reshape(self.shape)
 
@@ -94,6 +99,13 @@ def numbered(*keys: Any) -> Integers:
             number, count = pd.factorize(number)[0], len(number)
         number, count = number * size + (codes - low), count * size
     return np.asarray(pd.factorize(number)[0]) if count > 1 else number
+
+
+def one_of_each(number: Integers) -> Integers:
+    """A row of each numbered group."""
+    rows = np.zeros(number.max() + 1, np.int64)
+    rows[number] = np.arange(len(number))
+    return rows
 
 
 def parts_of(frame: pd.DataFrame) -> Iterator[tuple[str, str, Array]]:
@@ -141,19 +153,23 @@ class Contracts:
         self.frame, self.step, self.parts = frame, step, list(parts_of(frame))
         self.amounts = {name: frame[name].to_numpy(float) for name in AMOUNTS if name in frame and frame[name].any()}
         age, self.months = frame["age"].to_numpy(np.int64), frame["months"].to_numpy(float)
-        ages = np.flatnonzero(np.bincount(age))
+        ages = present = np.flatnonzero(np.bincount(age))
         if len(ages) > most_ages or (ages % step).any():
             spacing = _SPACING[step]
             ages = np.arange(ages[0] // step * step, ages[-1] + spacing, spacing)
+        between = not np.isin(present, ages).all()
         self.position = position = np.interp(np.arange(age.max() + 1), ages, np.arange(len(ages))).take(age)
-        oldest = int((age + self.months).max() + np.diff(ages).max(initial=0) * (position % 1).any()) + step
+        oldest = int((age + self.months).max() + np.diff(ages).max(initial=0) * between) + step
+        # Model points have mean terms. Contracts have whole months, and many have the same.
+        keys = [frame[name] for name in ("age", "months", "claim_months", "claimant") if name in frame]
+        self._alike = numbered(*keys) if all(key.dtype.kind == "i" for key in keys) else None
         if claimants:
             claimant = frame["claimant"].to_numpy()
             position = np.where(claimant < 0, position, len(ages) + claimant)
             oldest = int(max(oldest, (claimants.age[claimant] + self.months)[claimant >= 0].max(initial=0) + step))
         self.steps, states = _steps(self.months, step), len(ages) + (len(claimants.age) if claimants else 0)
         self.lives = Lives(ages, claimants, step, self.steps, oldest)
-        self.cover = self.benefit = Lookup((self.months / step, self.steps + 1), (position, states))
+        self.cover = self.benefit = self.lookup((self.months / step, self.steps + 1), (position, states))
         self.claim_months = frame["claim_months"].to_numpy(float) if renewable else self.months
         self.claim_steps = _steps(self.claim_months, step)
         if renewable:  # values are nearly linear in the boundary, so one in each quarter is enough
@@ -168,9 +184,13 @@ class Contracts:
                 self.claim_steps,
             )
             self.steps, boundary = self.lives.steps, self.months / boundaries[1]
-            self.cover = Lookup((self.months / step, self.steps + 1), (position, states))
+            self.cover = self.lookup((self.months / step, self.steps + 1), (position, states))
             term = self.claim_months / step, self.claim_steps + 1
-            self.benefit = Lookup(term, (position, states), (boundary, len(boundaries)))
+            self.benefit = self.lookup(term, (position, states), (boundary, len(boundaries)))
+
+    def lookup(self, *axes: tuple[Array | Integers, int]) -> Lookup:
+        """Where the contracts lie in a table whose axes depend on their ages, terms and claims alone."""
+        return Lookup(*axes, alike=self._alike)
 
     def amount(self, name: str) -> Array:
         """One of AMOUNTS, for each policy."""

@@ -1,5 +1,6 @@
 """A large book is read in batches and valued in chunks, and neither may change it."""
 
+import os
 import tempfile
 from pathlib import Path
 
@@ -8,29 +9,51 @@ import pandas as pd
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from scipy.interpolate import RegularGridInterpolator
 
+from orsaflow.subjects.valuation.policies import Lookup, numbered
 from orsaflow.subjects.valuation.queries import contracts
-from orsaflow.subjects.valuation.queries.shelves import Shelves, grouped
+from orsaflow.subjects.valuation.queries.shelves import Shelves
 
 from harness import run_stages, write_study
 
 BATCH = st.lists(
-    st.tuples(st.sampled_from([0, 1, 300]), st.integers(0, 2), st.sampled_from([0.0, 0.0, 1.5])), min_size=1
+    st.tuples(st.sampled_from([0, 1, 300]), st.integers(0, 7), st.sampled_from([0.0, 0.0, 1.5])), min_size=1
 )
 
 
 @settings(max_examples=60)
-@given(st.lists(BATCH, min_size=1, max_size=4), st.integers(1, 6))
-def test_shelves_give_back_what_a_stable_sort_does(batches, size):
+@given(st.lists(BATCH, min_size=1, max_size=4), st.integers(1, 6), st.integers(1, 9))
+def test_shelves_give_back_what_a_stable_sort_does(batches, size, width):
     rows = pd.DataFrame([row for batch in batches for row in batch], columns=["shelf", "age", "amount"]).reset_index()
     with tempfile.TemporaryDirectory() as folder:
-        shelves = Shelves(Path(folder) / "rows")
+        shelves = Shelves(Path(folder) / "rows", "age", width)
         for _, batch in rows.groupby(np.repeat(range(len(batches)), list(map(len, batches)))):
-            for shelf, part in grouped(batch.shelf.to_numpy(), {name: batch[name].to_numpy() for name in batch}):
-                shelves.put(shelf, part)
-        chunks = [pd.DataFrame(chunk) for chunk in shelves.chunks(range(301), "age", size)]
+            put = shelves.put(batch.shelf.to_numpy(), {name: batch[name].to_numpy() for name in batch})
+            assert {shelf: len(part["age"]) for shelf, part in put.items()} == batch.shelf.value_counts().to_dict()
+        chunks = [pd.DataFrame(chunk) for chunk in shelves.chunks(range(301), size)]
     assert {len(chunk) for chunk in chunks[:-1]} <= {size}
     assert pd.concat(chunks).to_numpy().tolist() == rows.sort_values(["shelf", "age", "index"]).to_numpy().tolist()
+
+
+def test_a_scratch_file_that_was_cut_short_is_an_error(tmp_path):
+    shelves = Shelves(tmp_path / "rows", "age", 10)
+    shelves.put(0, {"age": np.arange(5), "amount": np.arange(5.0)})
+    os.truncate(tmp_path / "rows", 70)
+    with pytest.raises(OSError, match="cut short"):
+        list(shelves.chunks([0], 10))
+
+
+@settings(max_examples=60)
+@given(st.lists(st.tuples(st.integers(0, 12), st.integers(0, 6), st.floats(-5, 5)), min_size=1, max_size=30))
+def test_policies_that_are_alike_are_looked_up_as_scipy_interpolates_each(policies):
+    months, ages, amounts = map(np.array, zip(*policies, strict=True))
+    table = np.random.default_rng(0).normal(size=(5, 4, 2))
+    exact = RegularGridInterpolator((range(0, 13, 3), range(0, 7, 2)), table)((months, ages)).T * amounts
+    for alike in (None, numbered(months, ages)):
+        where = Lookup((months / 3, 5), (ages / 2, 4), alike=alike)
+        assert where.values(amounts, table) == pytest.approx(exact, abs=1e-12)
+        assert np.tensordot(where.by_term(amounts), table) == pytest.approx(exact.sum(axis=1), abs=1e-11)
 
 
 def test_the_sample_has_the_same_value_in_many_batches_and_chunks(run_sample, sample_study, tmp_path, monkeypatch):

@@ -10,15 +10,13 @@ import pandas as pd
 from orsaflow.engine.context import Context
 from orsaflow.subjects.valuation import in_force
 from orsaflow.subjects.valuation.business import NEW
-from orsaflow.subjects.valuation.continuance import AGES
 from orsaflow.subjects.valuation.policies import AMOUNTS
 from orsaflow.subjects.valuation.portfolio import label
-from orsaflow.subjects.valuation.queries.shelves import Columns, Shelves, grouped
+from orsaflow.subjects.valuation.queries.shelves import Columns, Shelves
 
 Group = tuple[str, str]  # a segment and a sex, each empty where the rows give none
 _VECTORS_READ, _ROWS_IN_CHUNK = 100, 200_000  # a vector has 2,048 rows
-_BAND = 60  # months of age on one shelf
-_BANDS = 12 * AGES // _BAND + 1
+_BAND = 60  # months of age
 _MONTHS = ("age", "months", "claim_months")
 _OTHERS = ("row", "line", "elapsed", "loan_force", "surrender_share", *AMOUNTS)
 _COUNTS = ("rows", "over", "no_benefit", "no_premium", "with_amounts", "disability", "forgone")
@@ -38,16 +36,15 @@ class InForce:
 
     def chunks(self, place: int) -> Iterator[pd.DataFrame]:
         """The contracts of a group. In order of age, a chunk needs few projections."""
-        shelves = range(2 * _BANDS * place, 2 * _BANDS * (place + 1))
-        for rows in self.shelves.chunks(shelves, "age", _ROWS_IN_CHUNK):
+        for rows in self.shelves.chunks([2 * place, 2 * place + 1], _ROWS_IN_CHUNK):
             business = pd.Categorical.from_codes(rows.pop("new").astype(np.int8), ["contracts", NEW])
             labels = {"business": business, "segment": label(self.groups["segment"][place], len(business))}
             yield pd.DataFrame(rows | {name: rows[name].astype(np.int32) for name in _MONTHS} | labels, copy=False)
 
 
 def read_contracts(ctx: Context, terms: in_force.Terms) -> InForce:
-    """Put the individual base on shelves, by group, by whether a contract is new business, and by band of age."""
-    shelves, sums = Shelves(ctx.scratch / "contracts"), []
+    """Put the individual base on shelves, by group and by whether a contract is new business."""
+    shelves, sums = Shelves(ctx.scratch / "contracts", "age", _BAND), list[dict[str, Any]]()
     if not ctx.has("individuals"):
         return InForce(pd.DataFrame(), shelves)
     segment, sex = "coalesce(segment, '')", "coalesce(sex::VARCHAR, '')"
@@ -61,19 +58,22 @@ def read_contracts(ctx: Context, terms: in_force.Terms) -> InForce:
     ctx.db.execute("SET max_streaming_buffer_size = '64MB'")  # DuckDB reads on while a batch is shelved
     for new in (False, True) if len(groups) else ():
         ctx.db.execute(
-            f"""SELECT (2 * ({place}) + {new:d}) * {_BANDS} + age // {_BAND} AS shelf, {new} AS new, over, forgone,
+            f"""SELECT {place} AS place, over, forgone,
                 {", ".join(f"greatest({name}, -1)::SMALLINT AS {name}" for name in _MONTHS)}, {", ".join(_OTHERS)}
             FROM ({in_force.contracts(ctx.study.valuation_date, terms, new)})"""
         )
         while len(frame := ctx.db.fetch_df_chunk(_VECTORS_READ)):
             columns = {name: column.to_numpy() for name, column in frame.items()}
-            for shelf, rows in grouped(columns.pop("shelf"), columns):
-                size, forgone = len(over := rows.pop("over")), rows.pop("forgone").sum()
-                rows = {name: column[~over] for name, column in rows.items()} if over.any() else rows
-                counts = {} if new else {"rows": size, "over": over.sum(), "forgone": forgone} | _counts(rows)
-                sums.append({"place": shelf // (2 * _BANDS)} | counts | _limits(rows))
-                if not over.all():
-                    shelves.put(shelf, rows)
+            places, over, forgone = (columns.pop(name) for name in ("place", "over", "forgone"))
+            if not new:
+                counts = {"rows": np.bincount(places), "over": np.bincount(places, over)}
+                counts["forgone"] = np.bincount(places, forgone)
+                sums += [{"place": at} | {k: n[at] for k, n in counts.items()} for at in np.flatnonzero(counts["rows"])]
+            if over.any():
+                places, columns = places[~over], {name: column[~over] for name, column in columns.items()}
+            columns["new"] = np.broadcast_to(new, len(places))
+            for shelf, rows in shelves.put(2 * places + new, columns).items():
+                sums.append({"place": shelf // 2} | ({} if new else _counts(rows)) | _limits(rows))
     totals = pd.DataFrame(sums, columns=["place", *_COUNTS, *_LIMITS]).groupby("place")
     return InForce(groups.join(totals.agg(dict.fromkeys(_COUNTS, "sum") | _LIMITS), how="inner"), shelves)
 
@@ -87,6 +87,4 @@ def _counts(rows: Columns) -> dict[str, Any]:
 
 def _limits(rows: Columns) -> dict[str, Any]:
     age = rows["age"]
-    if not len(age):
-        return {}
     return {"youngest": age.min(), "oldest": (age + rows["months"]).max(), "longest": rows["claim_months"].max()}
