@@ -34,14 +34,16 @@ from orsaflow.inputs.sources import Source
 _DAMAGE = (DamageError, duckdb.Error, duckdb.InvalidInputException, duckdb.IOException, duckdb.ConversionException)
 # Each trial of a draft settles a layer: the sheet, the columns, their cells.
 _TRIALS = 5
+# Told nothing, DuckDB tries each of its methods on every part of a column. All of them are exact.
+_COMPRESSION = {"DATE": "bitpacking", "BIGINT": "bitpacking", "DOUBLE": "alp"}
 
 
 def create_table(db: duckdb.DuckDBPyConnection, target: str, layout: Layout) -> None:
     """Make an input's table, empty. Identifiers are not compressed: that would take a third of the reading's time."""
-    columns = (
-        f"{name} {kind}" + " USING COMPRESSION uncompressed" * name.endswith('_id"')
-        for name, kind in all_columns(layout).items()
-    )
+    columns = []
+    for name, kind in all_columns(layout).items():
+        method = "uncompressed" if name.endswith('_id"') else _COMPRESSION.get(kind)
+        columns.append(f"{name} {kind}" + (f" USING COMPRESSION {method}" if method else ""))
     db.execute(f"CREATE TABLE {target} ({', '.join(columns)})")
 
 

@@ -97,15 +97,16 @@ class Screening:
         return {key: sql for (key, sql), changed in zip(values.items(), changes, strict=True) if changed}
 
     def _flag_rows(self) -> None:
-        # A cell that could not be read is empty, and would fail other rules for a reason that is not the true one.
-        flags = {
-            rule.name: "false" if rule.unique else rule.fails + " AND unreadable IS NULL" * (rule.name != READABLE)
-            for rule in self.suite.rules
-        }
-        columns = ", ".join(f"{flag} AS {identifier(name)}" for name, flag in flags.items())
+        tests, flags = [], []
+        for rule in self.suite.rules:
+            name = identifier(rule.name)
+            tests.append(f"{'false' if rule.unique else rule.fails} AS {name}")
+            # An unreadable cell is empty, and would fail other rules for a reason that is not the true one.
+            flags.append(f"coalesce({name}, false){' AND unreadable IS NULL' * (rule.name != READABLE)} AS {name}")
+        # DuckDB filters on the bare tests in half the time that it takes to filter on the flags.
         self._run(f"""
-            CREATE TABLE failing AS
-            FROM (SELECT row, file, line, unreadable, {columns} FROM input) WHERE {_any(self.suite.rules)}""")
+            CREATE TABLE failing AS SELECT row, file, line, unreadable, {", ".join(flags)}
+            FROM (SELECT row, file, line, unreadable, {", ".join(tests)} FROM input) WHERE {_any(self.suite.rules)}""")
 
     def _flag_repeats(self, rule: Rule) -> None:
         """Flag each row that repeats an earlier one. Hashes find the few candidates, whose values are then compared."""

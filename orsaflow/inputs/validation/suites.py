@@ -60,13 +60,13 @@ class Rule(BaseModel):
 
     @property
     def fails(self) -> str:
-        """SQL that is true for a row that fails, and never empty. Repeats are found apart, among the other rows."""
+        """SQL that is true for a row that fails, and else false or empty. Repeats are found apart."""
         if self.between:
             bounds = zip((">=", "<="), self.between, strict=True)
             holds = " AND ".join(f"{identifier(self.column)} {sign} {at}" for sign, at in bounds if at is not None)
         else:
             holds = self.holds or f"{identifier(self.column)} IS NOT NULL"
-        return f"coalesce(({self.where}) AND NOT ({holds}), false)"
+        return f"(({self.where}) AND NOT ({holds}))"
 
 
 @dataclass(frozen=True)
