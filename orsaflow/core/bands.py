@@ -40,6 +40,9 @@ class Bands:
 
     def index(self, ages: ArrayLike) -> NDArray[np.intp]:
         """The position of each age's band."""
+        ages = np.asarray(ages)
+        if ages.dtype.kind == "i" and ages.size > self.starts[-1] + 1:  # many lives, so each age is sought once
+            return self.index(np.arange(self.starts[-1] + 1)).take(ages, mode="clip")
         return np.searchsorted(self.starts[1:], ages, side="right")
 
     def merged(self, expected: ArrayLike) -> Bands:

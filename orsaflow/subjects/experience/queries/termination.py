@@ -219,7 +219,17 @@ def _blocks(rows: pd.DataFrame) -> Iterator[pd.DataFrame]:
 
 
 def _summed(keys: dict[str, Any], amounts: dict[str, Any]) -> pd.DataFrame:
-    return pd.DataFrame(keys | amounts, copy=False).groupby(list(keys), as_index=False, observed=True).sum()
+    """The amounts summed by keys, which are categories or small whole numbers, in their order."""
+    columns = {name: pd.Series(key, copy=False).array for name, key in keys.items()}
+    codes = [np.asarray(getattr(column, "codes", column)) for column in columns.values()]
+    cell = np.zeros(len(codes[0]), np.intp)
+    for code in codes:
+        cell *= int(code.max()) - int(code.min()) + 1
+        cell += code - code.min()
+    row = np.full(cell.max() + 1, -1)
+    row[cell] = np.arange(len(cell))
+    labels = {name: column.take(row[row >= 0]) for name, column in columns.items()}
+    return pd.DataFrame(labels | {name: np.bincount(cell, amount)[row >= 0] for name, amount in amounts.items()})
 
 
 def _note_amounts(ctx: Context, sums: pd.Series) -> None:
