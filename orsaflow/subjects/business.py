@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, field, replace
-from typing import TYPE_CHECKING, Literal, NamedTuple, Protocol
+from typing import TYPE_CHECKING, Any, Literal, NamedTuple, Protocol
 
 import numpy as np
 
@@ -158,20 +158,27 @@ def businesses(charges: pd.DataFrame, flows: pd.DataFrame | None, volumes: pd.Da
     losses: dict[tuple[str, str], dict[str, float]] = defaultdict(dict)
     paid: dict[tuple[str, str], dict[str, tuple[Array, Array]]] = defaultdict(dict)
     sizes: dict[tuple[str, str], dict[str, float]] = defaultdict(dict)
-    for row in _by_treaty(charges).itertuples():
-        key = CATASTROPHE if row.module.startswith("health.cat.") else row.business, row.treaty
-        shock = charge_name(row.module, row.scenario)
-        losses[key][shock] = losses[key].get(shock, 0.0) + row.amount
-    for (*of, kind), rows in _by_treaty(flows).groupby(["business", "treaty", "kind"]) if flows is not None else ():
-        paid[of[0], of[1]][kind] = (rows["time"].to_numpy(float), rows["amount"].to_numpy(float))
-    for row in _by_treaty(volumes).itertuples() if volumes is not None else ():
-        sizes[row.business, row.treaty][row.measure] = row.amount
+    for name, treaty, module, scenario, amount in _rows(charges, "module", "scenario", "amount"):
+        key, shock = (CATASTROPHE if module.startswith("health.cat.") else name, treaty), charge_name(module, scenario)
+        losses[key][shock] = losses[key].get(shock, 0.0) + amount
+    payments = defaultdict(list)
+    for name, treaty, kind, *payment in _rows(flows, "kind", "time", "amount"):
+        payments[name, treaty, kind].append(payment)
+    for (name, treaty, kind), each in sorted(payments.items()):
+        due, amounts = np.array(each, float).T.copy()
+        paid[name, treaty][kind] = due, amounts
+    for name, treaty, measure, amount in _rows(volumes, "measure", "amount"):
+        sizes[name, treaty][measure] = amount
     keys = sorted({*losses, *paid, *sizes})
     return [Business(key[0], losses[key], paid[key], sizes[key], treaty=key[1] or None) for key in keys]
 
 
-def _by_treaty(rows: pd.DataFrame) -> pd.DataFrame:
-    return rows.assign(treaty=rows["treaty"].fillna("") if "treaty" in rows else "")
+def _rows(table: pd.DataFrame | None, *columns: str) -> Iterable[tuple[Any, ...]]:
+    """Each row's business, its treaty or an empty text, and these columns."""
+    if table is None:
+        return ()
+    treaties = table["treaty"].fillna("").tolist() if "treaty" in table else [""] * len(table)
+    return zip(table["business"].tolist(), treaties, *(table[name].tolist() for name in columns), strict=True)
 
 
 def in_line(parts: Iterable[Business], line: Line) -> list[Business]:

@@ -119,7 +119,7 @@ class GroupedBook:
     contracts: pd.DataFrame
     claims: pd.DataFrame
     volumes: Mapping[tuple[str, str], Mapping[str, float]] = field(default_factory=dict)
-    _pools: dict[frozenset[str], list[Pool]] = field(default_factory=dict, init=False, repr=False)
+    _pools: dict[tuple[str | None, ...], Pool] = field(default_factory=dict, init=False, repr=False)
 
     def revalue(self, scenario: Scenario, curve: Curve) -> Valued:
         """The book under a scenario and a curve."""
@@ -133,9 +133,8 @@ class GroupedBook:
         return self._changed(frozenset(), lambda pool: pool.on(assumptions, pool.segment))
 
     def _changed(self, apart: frozenset[str], valuer_of: Callable[[Pool], Valuer]) -> Valued:
-        if apart not in self._pools:
-            self._pools[apart] = self._pooled(apart)
-        return Valued.total([self.exact, Valued.total(pool.change(valuer_of(pool)) for pool in self._pools[apart])])
+        pools = map(self._pool, self._members(apart))
+        return Valued.total([self.exact, Valued.total(pool.change(valuer_of(pool)) for pool in pools)])
 
     @cached_property
     def _sizes(self) -> dict[str | None, float]:
@@ -146,21 +145,32 @@ class GroupedBook:
         totals = totals.sort_values(ascending=False, kind="stable") / (totals.sum() or 1)
         return {name or None: share for name, share in totals.items()}
 
-    def _pooled(self, apart: frozenset[str]) -> list[Pool]:
-        members: dict[object, list[str | None]] = {}
-        for name, size in self._sizes.items():
+    @cached_property
+    def _kinds(self) -> dict[str | None, object]:
+        """What segments must have in common to share a basis."""
+        kinds: dict[str | None, object] = {}
+        for name in self._sizes:
             terms, waits = self.assumptions.terms.of(name), self.assumptions.bases.of(name, None).deferred
             long_wait = bool(waits["period_days"] @ waits["share"] > 120)
-            kind = terms.boundary, bool(terms.benefit_months), bool(terms.indexation), long_wait
+            kinds[name] = terms.boundary, bool(terms.benefit_months), bool(terms.indexation), long_wait
+        return kinds
+
+    def _members(self, apart: frozenset[str]) -> list[tuple[str | None, ...]]:
+        """The segments of each pool."""
+        members: dict[object, list[str | None]] = {}
+        for name, size in self._sizes.items():
+            kind = self._kinds[name]
             members.setdefault(name if name in apart or (size > _APART and kind in members) else kind, []).append(name)
+        return list(map(tuple, members.values()))
 
-        def rows_of(rows: pd.DataFrame, names: list[str | None]) -> pd.DataFrame:
-            return rows[rows["segment"].fillna("").isin([name or "" for name in names])]
-
-        return [
-            Pool(self.assumptions, names[0], rows_of(self.contracts, names), rows_of(self.claims, names))
-            for names in members.values()
-        ]
+    def _pool(self, names: tuple[str | None, ...]) -> Pool:
+        if names not in self._pools:
+            wanted = [name or "" for name in names]
+            contracts, claims = (
+                rows[rows["segment"].fillna("").isin(wanted)] for rows in (self.contracts, self.claims)
+            )
+            self._pools[names] = Pool(self.assumptions, names[0], contracts, claims)
+        return self._pools[names]
 
 
 @dataclass(frozen=True, eq=False)
