@@ -13,7 +13,6 @@ from concurrent.futures import Future
 from contextlib import suppress
 from contextvars import ContextVar
 from datetime import date
-from functools import partial
 from itertools import takewhile
 from pathlib import Path
 from typing import Any, TypeVar
@@ -118,10 +117,11 @@ def warm_up(study: Study, store: Store, is_over: Callable[[], bool]) -> None:
                 if {str(path): sha256(path) for path in files} == stage.files and is_whole(stored):
                     read_manifest(stored)
     if study.inputs and not earlier and not is_over():
-        steps: list[Callable[[], None]] = [_load_validator, partial(_hash_inputs, study), _load_models_and_charts]
-        caller().helper = Helper(*steps) if has_second_core(study) else None
+        steps = [_load_validator, _load_models_and_charts]
         for step in takewhile(lambda _: not is_over(), steps):
             step()
+        # A helper that started sooner would take the server's core.
+        caller().helper = Helper(*steps) if has_second_core(study) else None
 
 
 def _load_validator() -> None:
@@ -132,13 +132,6 @@ def _load_models_and_charts() -> None:
     import matplotlib.figure  # noqa: F401
     import statsmodels.gam.api
     import statsmodels.tsa.api  # noqa: F401
-
-
-def _hash_inputs(study: Study) -> None:
-    with suppress(OrsaflowError, OSError):
-        for name, source in study.inputs.items():
-            for path in study.locate(source.file, f"inputs.{name}"):
-                sha256(path)
 
 
 class PlainRunner:
