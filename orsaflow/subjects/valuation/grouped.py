@@ -10,7 +10,8 @@ import pandas as pd
 
 from orsaflow.subjects.valuation.claims import ClaimStates
 from orsaflow.subjects.valuation.continuance import Array, Integers
-from orsaflow.subjects.valuation.policies import AMOUNTS, CLAIM_STATE, numbered, one_of_each
+from orsaflow.subjects.valuation.lookup import numbered, one_of_each
+from orsaflow.subjects.valuation.policies import AMOUNTS, CLAIM_STATE
 
 LABELS = ("treaty", "business")
 VALUES = {

@@ -6,10 +6,9 @@ policy looks its own up. Payments are spread evenly over their step, and a survi
 
 from __future__ import annotations
 
-import math
 from collections.abc import Iterator
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -17,6 +16,7 @@ import pandas as pd
 from orsaflow.subjects.valuation import loans
 from orsaflow.subjects.valuation.claims import ClaimStates
 from orsaflow.subjects.valuation.continuance import Array, Integers, accumulated
+from orsaflow.subjects.valuation.lookup import Lookup, numbered
 from orsaflow.subjects.valuation.projection import Lives, Projection
 
 AMOUNTS = ("contracts", "waived_premium", "premium", "disability", "death", "instalment", "survival", "surrender")
@@ -24,56 +24,6 @@ CLAIM_STATE = tuple(ClaimStates.__dataclass_fields__)
 # Beyond so many distinct ages, lives are projected from ages some months apart, and each policy lies between two.
 # For each length of step, the spacing lets those ages fall evenly between birthdays.
 _MOST_AGES, _SPACING = 64, {1: 7, 3: 9, 6: 18}
-
-
-class Lookup:
-    """Where each policy lies in a table whose first axis is the term in steps. Between cells, it takes from both."""
-
-    def __init__(self, *axes: tuple[Array | Integers, int], alike: Integers | None = None) -> None:
-        """Each axis is given as the policies' positions along it, and its length.
-
-        Policies with the same number in `alike` have the same positions, and are interpolated only once.
-        """
-        self.shape, self._alike = tuple(size for _, size in axes), alike
-        if alike is not None:
-            each = one_of_each(alike)
-            axes = tuple((position.take(each), size) for position, size in axes)
-        # [corner, place]. Weights are left out while each place is one cell.
-        self._cells = np.zeros((1, len(axes[0][0])), np.intp)
-        self._weights: Array | None = None
-        for position, size in axes:
-            position = np.minimum(position, size - 1)  # a mean may pass the last cell by a rounding error
-            low = position.astype(np.intp)
-            self._cells, above = self._cells * size + low, (position - low).astype(float, copy=False)
-            if above.any():
-                self._cells = np.concatenate([self._cells, self._cells + (above > 0)])
-                self._weights = np.concatenate([self._spread(1 - above), self._spread(above)])
-
-    def _spread(self, amounts: Array) -> Array:
-        return amounts[None] if self._weights is None else self._weights * amounts
-
-    def values(self, amounts: Array, table: Array, onto: Array | None = None) -> Array:
-        """[basis, policy]: each policy's amount times its entry in a table that has one more axis, of bases.
-
-        They are added `onto` earlier values, in place.
-        """
-        corners = table.reshape(-1, table.shape[-1]).take(self._cells, axis=0)
-        units = corners[0] if self._weights is None else np.einsum("cp,cpb->pb", self._weights, corners)
-        found = np.ascontiguousarray(units.T)
-        found = found if self._alike is None else found.take(self._alike, axis=1, mode="clip")
-        found *= amounts
-        return found if onto is None else np.add(onto, found, out=onto)
-
-    def by_term(self, amounts: Array) -> Array:
-        """The amounts, summed into the table's cells."""
-        if self._alike is not None:
-            amounts = np.asarray(np.bincount(self._alike, amounts), dtype=float)
-        sums = np.bincount(self._cells.ravel(), self._spread(amounts).ravel(), math.prod(self.shape))
-        return np.asarray(sums, dtype=float).reshape(self.shape)
-
-    def covered(self, amounts: Array) -> Array:
-        """The amounts of the policies still covered in each step."""
-        return self.by_term(amounts)[:0:-1].cumsum(axis=0)[::-1]
 
 
 def present_values(flow: Array, discount: Array) -> Array:
@@ -84,28 +34,6 @@ def present_values(flow: Array, discount: Array) -> Array:
 def total(amounts: Array, flow: Array) -> Array:
     """[step, basis]: amounts times a flow, summed over starting states."""
     return (amounts.reshape(len(amounts), 1, -1) @ flow.reshape(len(amounts), -1, flow.shape[-1]))[:, 0]
-
-
-def numbered(*keys: Any) -> Integers:
-    """The number of each row's group, in order of first appearance. Each key is a label or a whole number."""
-    number, count = np.zeros(len(keys[0]), np.int64), 1
-    for key in keys:
-        codes = key.codes if isinstance(key, pd.Categorical) else np.asarray(key)
-        codes = codes.astype(np.int64, copy=False) if codes.dtype.kind in "biuf" else pd.factorize(codes)[0]
-        low = int(codes.min())
-        if (size := int(codes.max()) - low + 1) == 1:
-            continue
-        if count * size > 2**60:
-            number, count = pd.factorize(number)[0], len(number)
-        number, count = number * size + (codes - low), count * size
-    return np.asarray(pd.factorize(number)[0]) if count > 1 else number
-
-
-def one_of_each(number: Integers) -> Integers:
-    """A row of each numbered group."""
-    rows = np.zeros(number.max() + 1, np.int64)
-    rows[number] = np.arange(len(number))
-    return rows
 
 
 def parts_of(frame: pd.DataFrame) -> Iterator[tuple[str, str, Array]]:

@@ -11,7 +11,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy.interpolate import RegularGridInterpolator
 
-from orsaflow.subjects.valuation.policies import Lookup, numbered
+from orsaflow.subjects.valuation.lookup import Lookup, numbered
 from orsaflow.subjects.valuation.queries import contracts
 from orsaflow.subjects.valuation.queries.shelves import Shelves
 

@@ -1,19 +1,14 @@
 """The continuance on which each segment and sex is valued."""
 
-from collections.abc import Iterator
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from orsaflow.core.bands import Bands
 from orsaflow.core.day_count import DAYS_IN_MONTH, DAYS_IN_YEAR
-from orsaflow.core.formats import amount
 from orsaflow.core.remarks import listed, span
 from orsaflow.engine.context import Context
-from orsaflow.subjects.experience import periods
-from orsaflow.subjects.experience.bases import ANY, BOOK, GROUP, Floats, nearest, stacked
+from orsaflow.subjects.experience.bases import ANY, BOOK, Floats, nearest, stacked
 from orsaflow.subjects.experience.ends_by_rule import Rules
 from orsaflow.subjects.experience.exits import (
     LONGEST,
@@ -22,15 +17,15 @@ from orsaflow.subjects.experience.exits import (
     TRANSFERRED,
     Exits,
     piece_of,
-    split,
     still_open,
 )
 from orsaflow.subjects.experience.kaplan_meier import CAUSES, CENSORED, RiskSets
 from orsaflow.subjects.experience.mortality import makeham
 from orsaflow.subjects.experience.queries.bases import read_groups
-from orsaflow.subjects.experience.queries.comparison import benefits_in_payment, compare, labelled
+from orsaflow.subjects.experience.queries.comparison import benefits_in_payment
+from orsaflow.subjects.experience.queries.exit_comparison import compare_exits
 from orsaflow.subjects.experience.queries.tables import note_missing_segments, source_of, table_rows
-from orsaflow.subjects.experience.queries.years import complete_claims, level_years
+from orsaflow.subjects.experience.queries.years import recent_years
 from orsaflow.subjects.experience.tables import continuance_rates
 from orsaflow.subjects.experience.termination import (
     age_bands,
@@ -39,19 +34,6 @@ from orsaflow.subjects.experience.termination import (
     with_least_deaths,
     with_transfers,
 )
-
-_CLAIM_YEARS = np.rint(np.arange(LONGEST / DAYS_IN_YEAR) * DAYS_IN_YEAR).astype(int)
-_ROWS_AT_ONCE = 200_000
-_DURATIONS = {
-    "0-3 months": 0,
-    "3-6 months": 91,
-    "6-12 months": 183,
-    "year 2": 365,
-    "year 3": 730,
-    "years 4-5": 1096,
-    "years 6-10": 1826,
-    "later": 3652,
-}
 
 
 def adopt_continuance(ctx: Context, rows: pd.DataFrame | None) -> None:
@@ -81,7 +63,7 @@ def adopt_continuance(ctx: Context, rows: pd.DataFrame | None) -> None:
     ctx.write("continuance_basis", replace(adopted, chances={BOOK: adopted.chances[BOOK]}).rows()[BOOK])
     ctx.write("continuance_bases", _stored(adopted))
     if history is not None:
-        _compare(ctx, history, {"basis": smooth} | ({"table": table} if table and source != "table" else {}))
+        compare_exits(ctx, history, {"basis": smooth} | ({"table": table} if table and source != "table" else {}))
     if table and source != "experience":
         _note_table(ctx, adopted, rows, source)
     else:
@@ -121,12 +103,6 @@ def _without_caps(ctx: Context, rows: pd.DataFrame) -> pd.DataFrame:
     return rows.assign(cause=cause)
 
 
-def _recent(ctx: Context) -> range:
-    """The years to which the level is brought."""
-    years = level_years(ctx, complete_claims(ctx)[0], "claims")
-    return range(years.start if years else 0, ctx.study.valuation_date.year + 1)
-
-
 def _tail(ctx: Context, rows: pd.DataFrame) -> int:
     """The last day of claim with enough claims at risk, or in a small base with half as many as it ever has."""
     (at_risk,) = RiskSets.count(np.zeros(len(rows)), rows.entry, rows["last"], rows.cause, 1, rows.claims).at_risk
@@ -136,7 +112,7 @@ def _tail(ctx: Context, rows: pd.DataFrame) -> int:
 def _estimated(ctx: Context, rows: pd.DataFrame, table: Exits | None) -> tuple[Exits, Exits | None]:
     """The chances but for ends by rule, and those of all years together if they are another choice."""
     settings = ctx.study.experience
-    since = _recent(ctx).start if settings.continuance_level == "recent" else 0
+    since = recent_years(ctx).start if settings.continuance_level == "recent" else 0
     since = since if rows.year.min() < since <= rows.year.max() else 0
     if table is None:
         tail = _tail(ctx, rows)
@@ -161,7 +137,7 @@ def _stored(exits: Exits) -> pd.DataFrame:
 
 def _level_differs(ctx: Context, rows: pd.DataFrame, recent: Exits, pooled: Exits) -> bool:
     """Write how far the recent years' level is from that of all, and say whether it differs."""
-    years = _recent(ctx)
+    years = recent_years(ctx)
     rows = rows[rows.year >= years.start]
     level = pd.DataFrame({"cause": CAUSES, "first_year": years.start, "last_year": years.stop - 1})
     level["actual"] = np.bincount(rows.cause, rows.claims, CENSORED + 1)[:CENSORED]
@@ -175,82 +151,6 @@ def _level_differs(ctx: Context, rows: pd.DataFrame, recent: Exits, pooled: Exit
             f"{listed(moved)}. To value on all years, set experience.continuance_level: all_years.",
         )
     return bool(moved)
-
-
-def _compare(ctx: Context, rows: pd.DataFrame, bases: dict[str, Exits]) -> None:
-    """Write actual against expected: recoveries by calendar year, and the recent exits by each dimension."""
-    study, starts = ctx.study, list(_DURATIONS.values())
-    ages, edges = Bands.cut(study.claim_ages, age_bands(study.claim_ages).starts), np.union1d(starts, _CLAIM_YEARS)
-    since, last_year = min(_recent(ctx).start, rows.year.max()), int(rows.year.max())
-    by_year, by_cell = [], []
-    for block in _blocks(rows):
-        parts = split(block, edges)
-        expected = {name: exits.expected(parts) for name, exits in bases.items()}
-        recovered, hoped = parts.claims * (parts.cause == RECOVERED), expected["basis"][:, RECOVERED]
-        sums = {"actual": recovered, "expected": hoped, "exposure": parts.claims * (parts["last"] - parts.entry)}
-        by_year.append(_summed({"claim_year": piece_of(_CLAIM_YEARS, parts.entry) + 1, "year": parts.year}, sums))
-        if not (recent := (parts.year >= since).to_numpy()).any():
-            continue
-        parts, known = parts[recent], (parts.benefit > 0).to_numpy()[recent]
-        keys = {"age": ages.index(parts.age), "duration": piece_of(starts, parts.entry)}
-        sums = {name: by_cause.sum(axis=1)[recent] for name, by_cause in expected.items()}
-        sums |= {"actual": parts.claims * (parts.cause != CENSORED), "rows": np.ones(len(parts)), "known": known}
-        benefit, recovered, hoped = parts.benefit.fillna(0), recovered[recent] * known, hoped[recent] * known
-        sums |= {"recovered": recovered, "recovered_benefit": recovered * benefit, "hoped": hoped}
-        sums |= {"hoped_benefit": hoped * benefit, "hoped_square": hoped * benefit**2}
-        by_cell.append(_summed({key: parts[key] for key in GROUP} | keys, sums))
-
-    whole = periods.series_years(complete_claims(ctx)[0], study.valuation_date, study.experience.reporting_lag_months)
-    yearly = pd.concat(by_year).groupby(["claim_year", "year"], as_index=False).sum()
-    yearly = yearly[yearly.year.isin(whole) & (yearly.expected > 0)]
-    ctx.write("yearly_experience", yearly.assign(exposure=yearly.exposure / DAYS_IN_YEAR, risk="recovery"))
-    cells = pd.concat(by_cell, ignore_index=True)
-    cells = cells.assign(age=labelled(cells.age, ages.labels), duration=labelled(cells.duration, list(_DURATIONS)))
-    totals = {name: cells[name].to_numpy() for name in bases}
-    years = range(int(rows.year[rows.year >= since].min()), last_year + 1)
-    compare(ctx, "termination", cells[[*GROUP, "age", "duration", "actual"]], totals, years)
-    if source_of(ctx, "continuance") != "table":
-        _note_amounts(ctx, cells.sum(numeric_only=True))
-
-
-def _blocks(rows: pd.DataFrame) -> Iterator[pd.DataFrame]:
-    """So many at a time that their pieces stay in the processor's cache."""
-    return (rows.iloc[low : low + _ROWS_AT_ONCE] for low in range(0, len(rows), _ROWS_AT_ONCE))
-
-
-def _summed(keys: dict[str, Any], amounts: dict[str, Any]) -> pd.DataFrame:
-    """The amounts summed by keys, which are categories or small whole numbers, in their order."""
-    columns = {name: pd.Series(key, copy=False).array for name, key in keys.items()}
-    codes = [np.asarray(getattr(column, "codes", column)) for column in columns.values()]
-    cell = np.zeros(len(codes[0]), np.intp)
-    for code in codes:
-        cell *= int(code.max()) - int(code.min()) + 1
-        cell += code - code.min()
-    row = np.full(cell.max() + 1, -1)
-    row[cell] = np.arange(len(cell))
-    labels = {name: column.take(row[row >= 0]) for name, column in columns.items()}
-    return pd.DataFrame(labels | {name: np.bincount(cell, amount)[row >= 0] for name, amount in amounts.items()})
-
-
-def _note_amounts(ctx: Context, sums: pd.Series) -> None:
-    """Warn if large claims recover at another rate than small ones, beyond what their segments explain.
-
-    `sums` has the recoveries, and those `hoped` for, of the rows whose benefit is `known`: plain, and times benefits.
-    """
-    if sums["known"] < 0.9 * sums["rows"] or not sums["recovered"] or not sums["hoped"]:
-        return
-    mean = sums["hoped_benefit"] / sums["hoped"]
-    gap = sums["recovered_benefit"] / sums["recovered"] / mean - 1
-    variance = max(sums["hoped_square"] / sums["hoped"] / mean**2 - 1, 0)
-    if abs(gap) > max(0.05, 3 * np.sqrt(variance / sums["recovered"])):
-        paid = benefits_in_payment(ctx)
-        ctx.note(
-            "warning",
-            f"Weighed by their benefits, claims recover {abs(gap):.0%} {'more' if gap > 0 else 'less'} often than by "
-            f"their number, so their cost is {'over' if gap > 0 else 'under'}stated by about that share, or "
-            f"{amount(abs(gap) * paid)} a year. Put large and small benefits in segments of their own.",
-            cost=gap * paid,
-        )
 
 
 def _share_after(ctx: Context, adopted: Exits, day: int) -> float:

@@ -149,3 +149,9 @@ def level_base(ctx: Context) -> tuple[str, range] | None:
         if years := level_years(ctx, shared, base):
             return base, years
     return None
+
+
+def recent_years(ctx: Context) -> range:
+    """The years to whose level continuance is brought."""
+    years = level_years(ctx, complete_claims(ctx)[0], "claims")
+    return range(years.start if years else 0, ctx.study.valuation_date.year + 1)
