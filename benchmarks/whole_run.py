@@ -111,7 +111,7 @@ def large(folder: Path) -> Iterator[Row]:
     yield Row(work, "memory of all its processes", max(memories), "GB", 3, at_most=True)
     smaller, _ = orsaflow("run", tenth / "study.yaml", "--home", folder / "tenth-store", watch_memory=True)
     yield slower(work, "the same at 1.2 million", first, smaller, 10)
-    turns = [(profiled_run("Repeated", home, study)[0], *empty_flows(folder / "empty0")) for _ in range(TURNS)]
+    turns = [(profiled_run("Repeated", home, study)[0], *empty_flows(folder / "empty0")) for _ in range(5)]
     yield from against_empty_flows("A repeated run, 12 million", turns, 1.5)
     what_if, _ = profiled_run("Appetite", home, study, "--set", "appetite.ratio=1.6")
     yield slower("A run with another risk appetite, 12 million", "the whole run", what_if, first, 0.2)
