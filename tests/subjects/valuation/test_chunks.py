@@ -36,6 +36,14 @@ def test_shelves_give_back_what_a_stable_sort_does(batches, size, width):
     assert pd.concat(chunks).to_numpy().tolist() == rows.sort_values(["shelf", "age", "index"]).to_numpy().tolist()
 
 
+def test_the_bytes_of_one_type_are_never_read_as_another(tmp_path):
+    shelves = Shelves(tmp_path / "rows", "age", 10)
+    for kind in (float, int):
+        shelves.put(0, {"age": np.arange(5), "amount": np.arange(5, dtype=kind)})
+    with pytest.raises(TypeError, match="amount"):
+        list(shelves.chunks([0], 10))
+
+
 def test_a_scratch_file_that_was_cut_short_is_an_error(tmp_path):
     shelves = Shelves(tmp_path / "rows", "age", 10)
     shelves.put(0, {"age": np.arange(5), "amount": np.arange(5.0)})

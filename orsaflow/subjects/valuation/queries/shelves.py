@@ -87,6 +87,8 @@ def _sorted(keys: NDArray[Any]) -> NDArray[np.intp]:
 def _read(file: BufferedReader, name: str, spans: list[tuple[_Batch, int, int]]) -> NDArray[Any]:
     """A column of some batches, each from one row to another. One that holds a single value comes as a broadcast."""
     first, size = spans[0][0].first[name], sum(high - low for _, low, high in spans)
+    if any(batch.first[name].dtype != first.dtype for batch, _, _ in spans):
+        raise TypeError(f"the column {name} was shelved in several types")
     if all(name not in batch.places and batch.first[name] == first for batch, _, _ in spans):
         return np.broadcast_to(first, size)
     column, filled = np.empty(size, first.dtype), 0
