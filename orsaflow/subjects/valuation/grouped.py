@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from orsaflow.core.numbering import numbered, one_of_each
 from orsaflow.subjects.valuation.claims import ClaimStates
 from orsaflow.subjects.valuation.continuance import Array, Integers
-from orsaflow.subjects.valuation.lookup import numbered, one_of_each
 from orsaflow.subjects.valuation.policies import AMOUNTS, CLAIM_STATE
 
 LABELS = ("treaty", "business")

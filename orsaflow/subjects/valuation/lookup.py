@@ -1,34 +1,11 @@
-"""Number the policies that are alike, and find them in a table of unit values."""
+"""Find policies in a table of unit values."""
 
 import math
-from typing import Any
 
 import numpy as np
-import pandas as pd
 
+from orsaflow.core.numbering import one_of_each
 from orsaflow.subjects.valuation.continuance import Array, Integers
-
-
-def numbered(*keys: Any) -> Integers:
-    """The number of each row's group, in order of first appearance. Each key is a label or a whole number."""
-    number, count = np.zeros(len(keys[0]), np.int64), 1
-    for key in keys:
-        codes = key.codes if isinstance(key, pd.Categorical) else np.asarray(key)
-        codes = codes.astype(np.int64, copy=False) if codes.dtype.kind in "biuf" else pd.factorize(codes)[0]
-        low = int(codes.min())
-        if (size := int(codes.max()) - low + 1) == 1:
-            continue
-        if count * size > 2**60:
-            number, count = pd.factorize(number)[0], len(number)
-        number, count = number * size + (codes - low), count * size
-    return np.asarray(pd.factorize(number)[0]) if count > 1 else number
-
-
-def one_of_each(number: Integers) -> Integers:
-    """A row of each numbered group."""
-    rows = np.zeros(number.max() + 1, np.int64)
-    rows[number] = np.arange(len(number))
-    return rows
 
 
 class Lookup:

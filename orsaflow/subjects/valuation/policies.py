@@ -13,10 +13,11 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from orsaflow.core.numbering import numbered, one_of_each
 from orsaflow.subjects.valuation import loans
 from orsaflow.subjects.valuation.claims import ClaimStates
 from orsaflow.subjects.valuation.continuance import Array, Integers, accumulated
-from orsaflow.subjects.valuation.lookup import Lookup, numbered
+from orsaflow.subjects.valuation.lookup import Lookup
 from orsaflow.subjects.valuation.projection import Lives, Projection
 
 AMOUNTS = ("contracts", "waived_premium", "premium", "disability", "death", "instalment", "survival", "surrender")
@@ -233,7 +234,7 @@ class Claims:
         self.frame, self.step, self.parts = frame, step, list(parts_of(frame))
         rows = frame[list(CLAIM_STATE)].to_numpy(np.int64)
         state = numbered(*rows.T)
-        states = rows[np.unique(state, return_index=True)[1]]
+        states = rows[one_of_each(state)]
         self.states, months = ClaimStates(*states.T), frame["months"].to_numpy(float)
         self.steps, self.disability = _steps(months, step), frame["disability"].to_numpy(float)
         self.arrears = frame["arrears"].to_numpy(float) if "arrears" in frame else np.zeros(len(frame))

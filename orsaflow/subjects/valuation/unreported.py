@@ -11,10 +11,10 @@ import numpy as np
 import pandas as pd
 
 from orsaflow.core.day_count import DAYS_IN_MONTH, DAYS_IN_YEAR
+from orsaflow.core.numbering import numbered
 from orsaflow.subjects.valuation.basis import Basis
 from orsaflow.subjects.valuation.continuance import AGES, Array, Waits
 from orsaflow.subjects.valuation.grouped import columns_of, mean_of, summed
-from orsaflow.subjects.valuation.lookup import numbered
 
 _AGES_TOGETHER = 48  # months
 _WAITS, _INSIDE, _LATE = (0.4, 0.7, 0.9), (1 / 3, 2 / 3), (0.4, 0.7, 0.9)  # quantiles that cut each into a few parts

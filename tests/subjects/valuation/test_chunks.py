@@ -11,7 +11,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy.interpolate import RegularGridInterpolator
 
-from orsaflow.subjects.valuation.lookup import Lookup, numbered
+from orsaflow.core.numbering import numbered
+from orsaflow.subjects.valuation.lookup import Lookup
 from orsaflow.subjects.valuation.queries import contracts
 from orsaflow.subjects.valuation.queries.shelves import Shelves
 

@@ -9,6 +9,7 @@ import pandas as pd
 from orsaflow.core.bands import Bands
 from orsaflow.core.day_count import DAYS_IN_YEAR
 from orsaflow.core.formats import amount
+from orsaflow.core.numbering import numbered, one_of_each
 from orsaflow.engine.context import Context
 from orsaflow.subjects.experience import periods
 from orsaflow.subjects.experience.bases import GROUP
@@ -75,17 +76,11 @@ def _blocks(rows: pd.DataFrame) -> Iterator[pd.DataFrame]:
 
 
 def _summed(keys: dict[str, Any], amounts: dict[str, Any]) -> pd.DataFrame:
-    """The amounts summed by keys, which are categories or small whole numbers, in their order."""
-    columns = {name: pd.Series(key, copy=False).array for name, key in keys.items()}
-    codes = [np.asarray(getattr(column, "codes", column)) for column in columns.values()]
-    cell = np.zeros(len(codes[0]), np.intp)
-    for code in codes:
-        cell *= int(code.max()) - int(code.min()) + 1
-        cell += code - code.min()
-    row = np.full(cell.max() + 1, -1)
-    row[cell] = np.arange(len(cell))
-    labels = {name: column.take(row[row >= 0]) for name, column in columns.items()}
-    return pd.DataFrame(labels | {name: np.bincount(cell, amount)[row >= 0] for name, amount in amounts.items()})
+    """The amounts summed by keys, more quickly than pandas groups them."""
+    columns = {name: key.array if name in GROUP else np.asarray(key) for name, key in keys.items()}
+    first = one_of_each(cell := numbered(*columns.values()))
+    labels = {name: column.take(first) for name, column in columns.items()}
+    return pd.DataFrame(labels | {name: np.bincount(cell, amount) for name, amount in amounts.items()})
 
 
 def _note_amounts(ctx: Context, sums: pd.Series) -> None:
