@@ -98,7 +98,7 @@ empty: [":", "..", "...", "-", "--", "–", "—", ".", "?", "\\n", na, n/a, n.a
 # An end that has not come.
 no_end: [open, ongoing, infinity, en cours, ouvert, lopend, offen, laufend, unbefristet]
 
-# The first or last word of a row of totals.
+# The first or last word of a label that suggests a total. Only arithmetic decides that a row is one.
 totals: [total, totals, totaux, grand total, subtotal, sub-total, sous-total, sum, somme, ensemble, totaal, subtotaal,
          eindtotaal, som, Summe, Zwischensumme, Gesamtsumme, gesamt, insgesamt, Gesamtergebnis]
 

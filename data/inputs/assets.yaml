@@ -1,4 +1,6 @@
 row: a holding at the valuation date. The list of assets S.06.02 is read as it is
+amounts: [market_value]
+labels: [asset_id]
 columns:
   asset_id:
     type: text

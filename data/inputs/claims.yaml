@@ -1,5 +1,6 @@
 row: a spell of disability, or a death
 personal: true
+amounts: [annual_benefit]
 columns:
   birth_date: {type: date, required: true, about: Date of birth}
   start_date:

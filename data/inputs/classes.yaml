@@ -1,5 +1,7 @@
 row: an age or band in a year
 wide: {across: year, values: exposure}
+amounts: [exposure]
+labels: [segment]
 columns:
   age: {type: age, required: true, about: "Age last birthday, or a band"}
   year: {type: integer, required: true, about: Calendar year}

@@ -1,4 +1,5 @@
 row: a position of a fund. Tripartite Template (TPT) files are read as they are, by the numbers of their fields
+amounts: [market_value, weight]
 columns:
   fund_id: {type: text, required: true, about: "The fund's asset_id among the assets (field 1)"}
   fund_currency: {type: text, about: "The fund's currency (4)"}

@@ -1,5 +1,6 @@
 row: a contract
 personal: true
+amounts: [annual_premium, disability_benefit, death_benefit, survival_benefit, surrender_value, count]
 columns:
   birth_date: {type: date, required: true, about: Date of birth}
   start_date:

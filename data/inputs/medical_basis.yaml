@@ -1,4 +1,5 @@
 row: an age or band of the technical basis of lifelong medical cover
+amounts: [exposure]
 columns:
   age: {type: age, required: true, about: "Age last birthday, or a band"}
   cost: {type: number, required: true, about: "Expected claims of one policy in a year, at today's prices"}

@@ -1,5 +1,6 @@
 row: a lifelong medical policy, or a group of like ones
 personal: true
+amounts: [annual_premium, policies]
 columns:
   birth_date: {type: date, about: Date of birth; needed unless the age is given}
   age: {type: integer, about: "Age last birthday at the valuation date, in place of the date of birth"}

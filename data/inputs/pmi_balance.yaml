@@ -1,4 +1,5 @@
 row: an asset or liability of the private medical insurance business at the valuation date; rows of an item add up
+amounts: [amount]
 columns:
   item:
     type: code

@@ -1,4 +1,5 @@
 row: a planned calendar year of group or of individual private medical insurance
+amounts: [premium, claims, expenses]
 columns:
   year: {type: integer, required: true, about: Calendar year}
   business: {type: code, required: true, about: Kind of business, codes: {group: [corporate], individual: [personal]}}

@@ -1,6 +1,8 @@
 row: a period of treatment and a period of its development, in the triangle of gross PMI claims paid
 wide: {across: development, values: paid}
 one_of: [[paid, payments]]
+amounts: [paid, payments]
+labels: [origin, business]
 columns:
   origin:
     type: text

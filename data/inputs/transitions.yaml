@@ -1,4 +1,5 @@
 row: an age or band in a year
+amounts: [events, exposure]
 columns:
   transition:
     type: code

@@ -39,6 +39,9 @@ class Layout:
     `wide`, as `{across: year, values: exposure}`, says that a file may instead have one column for each year. An
     input with a `year` may do so without it, for all its numbers. Each group of `one_of` needs one of its columns.
     `ignore` has patterns of the headers that are known to be unused.
+
+    `amounts` are the columns that a row of totals adds up. `labels` are the columns of text in which a total may be
+    named although it lacks nothing that a row of data needs.
     """
 
     name: str
@@ -48,6 +51,8 @@ class Layout:
     wide: dict[str, str] = field(default_factory=dict)
     one_of: list[list[str]] = field(default_factory=list)
     ignore: list[str] = field(default_factory=list)
+    amounts: list[str] = field(default_factory=list)
+    labels: list[str] = field(default_factory=list)
 
     @property
     def wide_values(self) -> list[str]:

@@ -40,6 +40,8 @@ class Source(Settings):
     """Which of our columns a wide table's cells hold, where its header does not say."""
     ignore: list[str] = []
     """The file's columns and sheets that are rightly unused, by name or pattern, so that no warning names them."""
+    totals: dict[str, Literal["skip", "keep"]] = {}
+    """For the label of rows that may be totals, `skip` to leave them out or `keep` to count them."""
 
     @model_validator(mode="before")
     @classmethod

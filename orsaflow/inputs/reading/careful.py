@@ -36,10 +36,11 @@ class Typing:
     """The careful reading of one file's cells. It surveys them when made, and gives SQL for them typed."""
 
     def __init__(self, db: duckdb.DuckDBPyConnection, cells: Cells, sheet: Sheet, reading: Reading) -> None:
-        self.cells, self.sheet, self.reading = cells, sheet, reading
+        self.db, self.cells, self.sheet, self.reading = db, cells, sheet, reading
         self.survey = Survey(db, cells, sheet, reading)
         self.dating = Dating(self.survey)
         self._numbers: list[str] = []
+        self._unknown: dict[str, list[tuple[str, int, int]]] = {}
         self.shapes: list[Seen[Shape]] = [
             Seen(key, text, read_shape(text, timed=reading.layout.columns[key].unit in YEARS_IN), *where)
             for key in self.survey.keys("number", "integer")
@@ -72,6 +73,28 @@ class Typing:
             f"FROM (SELECT {', '.join(['*', *self._numbers])} "
             f"FROM (SELECT {', '.join(['*', *self.survey.lookups])} FROM {self.cells.table}))"
         )
+
+    @property
+    def has_unknown_codes(self) -> bool:
+        """Whether `select` met any. They are asked about only once the totals are known, as they may be labels."""
+        return bool(self._unknown)
+
+    def forget(self, rows: list[int]) -> None:
+        """Leave some rows' cells out of the unknown codes."""
+        for key, unknown in self._unknown.items() if rows else ():
+            left = self.db.execute(
+                f"SELECT {identifier(key)}, count(*), min(line) FROM {self.cells.table} "
+                f"WHERE {identifier(key)} IN (SELECT unnest(?)) AND row NOT IN (SELECT unnest(?)) "
+                "AND flaw IS NULL GROUP BY 1 ORDER BY 3",
+                [[text for text, _, _ in unknown], rows],
+            )
+            self._unknown[key] = left.fetchall()
+
+    def ask_about_codes(self) -> None:
+        """Add the unknown codes to the reading's problems, unless they are strays."""
+        for key, unknown in self._unknown.items():
+            if unknown:
+                self._unknown_codes(key, unknown)
 
     def _fault(self, key: str) -> str:
         theirs = self.cells.headers[key]
@@ -147,7 +170,7 @@ class Typing:
         texts = [text for text, _, _ in found]
         known = read_codes(key, texts, self.reading)
         if unknown := [each for each in found if each[0] not in known]:
-            self._unknown_codes(key, unknown)
+            self._unknown[key] = unknown
         if changed := changed_codes(known):
             self.reading.facts[f"codes of {key}"] = changed
         codes, failed = [known.get(text) for text in texts], [text not in known for text in texts]

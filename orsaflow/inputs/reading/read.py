@@ -25,6 +25,7 @@ from orsaflow.inputs.reading.files import open_sheet
 from orsaflow.inputs.reading.headers import Match
 from orsaflow.inputs.reading.rows import gather, numbered
 from orsaflow.inputs.reading.sheet import DamageError, Opener, Problem, Reading, Sheet
+from orsaflow.inputs.reading.totals import skip_totals
 from orsaflow.inputs.reading.units import stated_unit
 from orsaflow.inputs.reading.wide import lengthened
 from orsaflow.inputs.reading.words import fold
@@ -150,6 +151,7 @@ def _read_file(db: duckdb.DuckDBPyConnection, target: str, reading: Reading, sib
     ((base,),) = db.execute(f"SELECT coalesce(max(row), 0) FROM {target}").fetchall()
     for rewrite in (False, True):
         reading.facts, reading.notes, reading.problems, reading.bands = {}, [], [], {}
+        reading.doubts, reading.faults_unless_totals = [], {}
         try:
             sheet = lengthened(db, open_sheet(db, reading, rewrite), reading)
             orders = _read_sheet(db, target, sheet, reading, base, sibling_orders)
@@ -196,8 +198,10 @@ def _read_sheet(
         db.execute(f"RESET max_vacuum_tasks; DELETE FROM {target} WHERE row > {base}")
     typing = Typing(db, gather(db, numbered(sheet), sheet, match, reading, base), sheet, reading)
     rows = typing.select(sibling_orders)
-    if not reading.problems:
+    if typing.has_unknown_codes or not reading.problems:
         db.execute(f"INSERT INTO {target} {rows}")
+        typing.forget(skip_totals(db, target, base, typing.cells, reading))
+        typing.ask_about_codes()
     db.execute(f"DROP TABLE {typing.cells.table}")
     orders = fitting_orders(typing.dating.seen)
     return set(orders) if len(orders) == 1 else set()
@@ -231,12 +235,15 @@ def _read_quickly(
     if odd > max(20, sheet.lines / 20):
         return False
     trial = replace(reading, facts=dict(reading.facts), notes=list(reading.notes), problems=[])
+    cells = None
     if odd:
-        typing = Typing(db, gather(db, quick.set_aside(target, sheet, base), sheet, match, trial, base), sheet, trial)
+        cells = gather(db, quick.set_aside(target, sheet, base), sheet, match, trial, base)
+        typing = Typing(db, cells, sheet, trial)
         dates = typing.dating.seen = [
             replace(e, meaning=replace(e.meaning, day_number=None)) for e in typing.dating.seen
         ]
         rows = typing.select({style.order} if style.order else set())
+        typing.ask_about_codes()
         other_mark = any({".": ",", ",": "."}[style.mark] in seen.text for seen in typing.shapes if seen.meaning.marks)
         other_order = style.order and any(e.meaning.readings and not e.meaning.under(style.order) for e in dates)
         # A footnote may state a unit.
@@ -245,6 +252,7 @@ def _read_quickly(
             return False
         quick.mend(db, target, rows, reading, base)
     reading.facts, reading.notes = trial.facts | quick.facts(style, sheet, match, trial), trial.notes
+    skip_totals(db, target, base, cells, reading)
     return True
 
 

@@ -8,15 +8,10 @@ import numpy as np
 import pandas as pd
 
 from orsaflow.core.errors import InputError
-from orsaflow.core.sql import identifier, literal
+from orsaflow.core.sql import literal
 from orsaflow.inputs.reading.draft import Draft
 from orsaflow.inputs.reading.sheet import Reading
-from orsaflow.inputs.reading.words import TOTAL, listed
-
-# A table with more keys than this is a list, whose rows have no subtotals that we could tell.
-_MOST_KEYS = 6
-# The share by which a sum may differ from its parts, as each was rounded.
-_ROUNDING = 0.005
+from orsaflow.inputs.reading.words import listed
 
 
 def review(db: duckdb.DuckDBPyConnection, target: str, readings: list[Reading]) -> None:
@@ -25,16 +20,11 @@ def review(db: duckdb.DuckDBPyConnection, target: str, readings: list[Reading]) 
         columns, table = reading.layout.columns, _Table(db, target, reading)
         if {"age", "death_rate", "survivors"} <= columns.keys() and not reading.layout.wide:
             _life_table(table)
-        keys = [key for key, column in columns.items() if column.type != "number" and key in reading.fed]
-        sums = [key for key, column in columns.items() if column.type == "number" and column.required]
-        if (
-            0 < len(keys) <= _MOST_KEYS
-            and sums
-            and all(columns[key].unit not in ("fraction", "a year") for key in sums)
-        ):
-            _subtotals(table, keys, sums)
-            if "age" in keys and columns["age"].type == "age":
-                _bands_by_first_age(table)
+        sums = [column for column in columns.values() if column.type == "number" and column.required]
+        is_of_sums = sums and all(column.unit not in ("fraction", "a year") for column in sums)
+        if is_of_sums and "age" in reading.fed and columns["age"].type == "age":
+            _bands_by_first_age(table)
+        reading.problems += reading.doubts
     draft = Draft(readings[0].source, readings[0].setting)
     draft.take(readings)
     if draft.problems:
@@ -52,67 +42,11 @@ class _Table:
     def change(self, assignment: str, where: str = "true") -> None:
         self.db.execute(f"UPDATE {self.target} SET {assignment} WHERE {self._mine} AND {where}")
 
-    def skip(self, what: str, where: str, level: str = "info") -> None:
+    def skip(self, what: str, where: str) -> None:
         deleted = self.db.execute(f"DELETE FROM {self.target} WHERE {self._mine} AND {where} RETURNING line").fetchall()
         if lines := sorted({line for (line,) in deleted}):
             place = self.reading.facts[f"{what} skipped"] = f"line{'s' * (len(lines) > 1)} {listed(lines, 5)}"
-            self.reading.warn(f"{what} are skipped on {place}.", "warning" if level == "warning" else "info")
-
-
-def _subtotals(table: _Table, keys: list[str], sums: list[str]) -> None:
-    """Skip a row that adds up its fellows, where a key is empty or says `All`, or its band spans theirs."""
-    columns = table.reading.layout.columns
-    whole = {
-        key: f"({identifier(key)} IS NULL OR regexp_matches({identifier(key)}::VARCHAR, {literal(TOTAL)}))"
-        for key in keys
-    }
-    rows = f"(SELECT *, {', '.join(f'{sql} AS whole_{n}' for n, sql in enumerate(whole.values()))} FROM {table.rows})"
-    flags = ", ".join(f"whole_{n}" for n in range(len(keys)))
-    banded = "age" in keys and columns["age"].type == "age"
-
-    def summing(joined: list[str], apart: list[str], columns: str = "sum.row") -> str:
-        """SQL for the rows that match others on some keys, with their number and whether they are their sum."""
-        alike = [f"part.{name} IS NOT DISTINCT FROM sum.{name}" for key in joined for name in _names(key, banded)]
-        gaps = [f"abs(sum(part.{name}) / nullif(any_value(sum.{name}), 0) - 1)" for name in map(identifier, sums)]
-        joint = " AND ".join([*alike, *apart, "part.row != sum.row", f"part.{identifier(sums[0])} != 0"])
-        return f"""
-            SELECT {columns}, count(*) AS parts, coalesce(greatest({", ".join(gaps)}) <= {_ROUNDING}, false) AS equal
-            FROM {rows} AS sum JOIN {rows} AS part ON {joint} GROUP BY {columns}"""
-
-    queries = []
-    for pattern in table.db.execute(f"SELECT DISTINCT {flags} FROM {rows}").fetchall():
-        if summed := [n for n, is_whole in enumerate(pattern) if is_whole]:
-            apart = [f"sum.whole_{n} AND NOT part.whole_{n}" for n in summed]
-            queries.append(summing([key for n, key in enumerate(keys) if n not in summed], apart))
-    if banded:
-        spans = "part.age >= sum.age AND coalesce(part.age_to, 999) <= coalesce(sum.age_to, 999)"
-        spans += " AND sum.age IS DISTINCT FROM sum.age_to"
-        queries.append(f"FROM ({summing([key for key in keys if key != 'age'], [spans])}) WHERE parts > 1")
-    found = []
-    for query in queries:
-        # Small counts are now and then the sum of others by chance: subtotals are so as a rule.
-        candidates = table.db.execute(query).fetchall()
-        equal = [each for each in candidates if each[2]]
-        found += equal if 2 * len(equal) >= len(candidates) else []
-    # A row that equals a single other one proves nothing, unless the file has subtotals elsewhere.
-    if any(parts > 1 for _, parts, _ in found):
-        table.skip("rows that add up others", f"row IN ({', '.join(str(row) for row, _, _ in found)})", "warning")
-    for key in (key for key in keys if columns[key].type == "text"):
-        name = identifier(key)
-        suspects = f"FROM ({summing([other for other in keys if other != key], [], f'sum.row, sum.{name}')})"
-        always = f"SELECT {name} {suspects} GROUP BY 1 HAVING bool_and(equal) AND count_if(parts > 1) > 2"
-        counts = f"count(DISTINCT {name}), count_if(regexp_matches({name}, {literal(TOTAL)})), count(*)"
-        ((labels, totals, count),) = table.db.execute(f"SELECT {counts} FROM {table.rows}").fetchall()
-        if 2 < labels <= 50:
-            table.skip(f"rows of a {key} that always adds up the others", f"{name} IN ({always})", "warning")
-        if totals and totals < count:
-            table.reading.warn(
-                f"{totals:,} rows have a {key} named like a total. Delete them if they add up the others."
-            )
-
-
-def _names(key: str, banded: bool) -> list[str]:
-    return ["age", "age_to"] if key == "age" and banded else [identifier(key)]
+            self.reading.warn(f"{what} are skipped on {place}.", "info")
 
 
 def _bands_by_first_age(table: _Table) -> None:

@@ -72,10 +72,9 @@ def _stored(position: int, kind: str, sheet: Sheet) -> tuple[str, bool]:
 
 
 def _skip_reason(sheet: Sheet, match: Match, reading: Reading) -> str:
-    """SQL for why a line is not data: it is empty, a row of totals, the header again, or a remark."""
+    """SQL for why a line is not data: it is empty, a bare label, the header again, or a remark."""
     columns = reading.layout.columns
     keys = [f"c{p}" for key, p in match.positions.items() if columns[key].type in KEY_TYPES]
-    codes = {f"c{p}": key for key, p in match.positions.items() if columns[key].type == "code"}
     cells = "[" + ", ".join(f"c{position}" for position in range(len(sheet.header))) + "]"
     filled = f"list_filter({cells}, lambda cell: trim(cell, {literal(SPACES)}) != '')"
     again = " AND ".join(
@@ -86,26 +85,16 @@ def _skip_reason(sheet: Sheet, match: Match, reading: Reading) -> str:
     usual = (" AND " if required else " OR ").join(f"({c} >= '0' AND {c} < ':')" for c in required or keys) or "false"
     if not reading.layout.personal:
         usual = " AND ".join(f"regexp_full_match({c}, '[0-9][-0-9./]*')" for c in required or keys) or "false"
-    labelled = [f"regexp_matches(trim({cell}), {literal(TOTAL)})" for cell in keys]
-    blank = [f"NOT regexp_matches(coalesce({cell}, ''), '[0-9]')" for cell in required or keys]
-    no_key = " AND ".join(blank or [f"{cell} IS NULL" for cell in codes] or ["true"])
-    labelled.append(
-        f"({no_key} AND len(list_filter({filled}, lambda c: regexp_matches(trim(c), {literal(TOTAL)}))) > 0)"
-    )
-    # A code column may say "Total" for both sexes together, unless the study gives that word a meaning.
-    summed = [
-        f"(regexp_matches({cell}, {literal(TOTAL)}) AND NOT list_contains([{', '.join(map(literal, mapped))}], {cell}))"
-        for cell, mapped in (
-            (cell, ["", *reading.source.values.get(key, {}), *columns[key].codes]) for cell, key in codes.items()
-        )
-    ]
+    # Totals with amounts are told by arithmetic, once they are typed. A bare label has nothing to add up, or to lose.
+    ours = ", ".join(f"c{position}" for position in match.positions.values())
+    read = f"list_filter([{ours}], lambda cell: trim(cell, {literal(SPACES)}) != '')"
+    bare_label = f"len({read}) <= 1 AND regexp_matches(trim(coalesce({read}[1], {filled}[1])), {literal(TOTAL)})"
     return f"""CASE
         WHEN flaw = '{CONTINUED}' THEN flaw
         WHEN line = {sheet.header_line + 1 if sheet.units and not sheet.lengthened else 0} THEN 'units'
-        WHEN {" OR ".join(summed if not reading.layout.personal and summed else ["false"])} THEN 'rows of totals'
         WHEN {usual} THEN NULL
         WHEN len({filled}) = 0 THEN 'empty rows'
-        WHEN {" OR ".join(labelled)} THEN 'rows of totals'
+        WHEN {bare_label} THEN 'labels without amounts'
         WHEN {again or "false"} THEN 'repeated headers'
         WHEN regexp_matches(array_to_string({filled}, ''), '^[-=_+`:| ]+$') THEN 'empty rows'
         WHEN regexp_matches(trim({filled}[1]), '{_TOOL}') THEN 'remarks'

@@ -88,6 +88,8 @@ class Reading:
     which this is number `part`, and whose name may have `given` a year or sex.
     `eager` is set while a mapping is drafted, when even a weak guess is worth making.
     `bands` has the last age of each band or open age that a table of whole ages was found to hold.
+    `doubts` are the questions about rows that may be totals, which a run puts and a draft leaves open.
+    `faults_unless_totals` has what is wrong with each line of a standard form that can only be a total or an error.
     """
 
     path: Path
@@ -107,6 +109,8 @@ class Reading:
     eager: bool = False
     fed: set[str] = field(default_factory=set)
     bands: dict[int, int | None] = field(default_factory=dict)
+    doubts: list[Problem] = field(default_factory=list)
+    faults_unless_totals: dict[int, str] = field(default_factory=dict)
 
     @property
     def name(self) -> str:

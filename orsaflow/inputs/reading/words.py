@@ -13,7 +13,7 @@ EMPTY = frozenset(["", *SPELLINGS["empty"]])
 SPACES = " \t\n\u00a0\u202f\u2009\u2007\u3000\u200b\ufeff"
 # A footnote's mark or a statistical flag at the end of a text. Python and DuckDB both use this pattern.
 MARK = r"([\w+%)])(?: ?(?:[*†‡¹²³⁰⁴-⁹ᵃᵇᶜᵈᵉ⁽⁾]|[(\[](?:[Nn]ote ?)?[0-9a-z]{1,2}[)\]])| [bepr]{1,2}\b)+$"
-# The label of a row or column that adds up others: `Total`, `Loans total`, `All ages`.
+# A label that suggests a row or column that adds up others: `Total`, `Loans total`, `All ages`.
 _SUMS, _WHOLES = ("|".join(SPELLINGS[key]) for key in ("totals", "wholes"))
 TOTAL = rf"(?i)^({_SUMS})\b|\s({_SUMS})$|^\(?({_WHOLES})\)?$"
 _UMLAUTS = str.maketrans({"ä": "ae", "ö": "oe", "ü": "ue"})
@@ -45,8 +45,9 @@ def spelt_out(text: str) -> tuple[str, ...]:
     return tuple(part for word in words(text) for part in words(full.get(word.rstrip("0123456789"), word)))
 
 
+@lru_cache(maxsize=10_000)
 def is_total(text: str) -> bool:
-    """Whether a label is that of a total."""
+    """Whether a label suggests a total."""
     return bool(re.search(TOTAL, unmarked(text)))
 
 

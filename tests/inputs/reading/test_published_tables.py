@@ -43,7 +43,7 @@ def test_bands_as_others_write_them(text, ages):
 
 def test_marks_on_labels_and_figures():
     long = read_text(
-        "classes", "age,year¹,sex,exposure [note 1]\n40,2024 (p),Male*,10.5 e\n40,2025 [1],F,:\nAll ages,2024,M,9\n"
+        "classes", "age,year¹,sex,exposure [note 1]\n40,2024 (p),Male*,10.5 e\n40,2025 [1],F,:\nAll ages,2024,M,10.5\n"
     )
     assert (long["year"], long["sex"], long["exposure"]) == ([2024, 2025], ["male", "female"], [10.5, None])
     assert read_text("classes", "age,2023,2024²,2025p\n40,1,2,3\n")["year"] == [2023, 2024, 2025]

@@ -12,7 +12,7 @@ from orsaflow.inputs.reading import quick
 from orsaflow.inputs.reading.codes import read_age
 from orsaflow.inputs.reading.read import read_frame
 
-from file_cases import read, read_text, write_xlsx
+from file_cases import read, read_text, refusal, write_xlsx
 from harness import outside, run_stages, write_study
 
 HEADER = "birth_date,start_date,end_date,sex,annual_benefit,claim_id\n"
@@ -75,7 +75,7 @@ def test_a_header_alone_is_an_input_without_rows():
 
 def test_a_person_of_the_firm_total_is_no_row_of_totals():
     rows = read_text("claims", "segment;birth_date;start_date\nTotal;;13/01/2020\nTotal;;\n")
-    assert (rows["line"], rows.facts["rows of totals skipped"]) == ([2], "line 3")
+    assert (rows["line"], rows.facts["labels without amounts skipped"]) == ([2], "line 3")
 
 
 def test_both_sexes_together_are_not_counted_again():
@@ -85,10 +85,10 @@ def test_both_sexes_together_are_not_counted_again():
     ]
 
 
-def test_a_segment_named_like_a_total_is_kept_with_a_warning():
-    rows = read_text("classes", "age,year,segment,exposure\n30,2020,A,1\n30,2020,Total,1\n", reviewed=True)
-    assert len(rows.rows) == 2
-    assert "named like a total" in rows.notes
+def test_a_segment_named_like_a_total_is_kept_unless_it_could_be_one():
+    text = "age,year,segment,exposure\n30,2020,A,5\n30,2020,Total,{}\n"
+    assert read_text("classes", text.format(1), reviewed=True)["exposure"] == [5, 1]
+    assert "line 3 may hold a total" in refusal("classes", text.format(5), reviewed=True)
 
 
 def test_a_last_row_of_words_is_no_footnote():

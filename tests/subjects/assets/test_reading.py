@@ -103,7 +103,7 @@ FORMS = {
     "side by side": lambda to, p, a: [
         save(to / "s.csv", [[*x, "", *y] for x, y in zip(p, a + [[]] * 99, strict=False)])
     ],
-    "joined": lambda to, p, a: [save(to / "s.csv", [*joined(p, a), ["Total", "", "", 1e9]])],
+    "joined": lambda to, p, a: [save(to / "s.csv", [*joined(p, a), ["Total", "", "", sum(row[3] for row in p[1:])]])],
     "continental": lambda to, p, a: [save(to / "s.csv", continental(joined(p, a)), separator=";")],
     "labels alone": lambda to, p, a: [save(to / "s.xlsx", *([labelled(t), *t[1:]] for t in (p, a)))],
     "codes in labels": lambda to, p, a: [

@@ -78,12 +78,15 @@ def open_list_of_assets(path: Path, reading: Reading) -> list[list[str]] | None:
     for row in own:
         if VALUE in row.cells:
             cells = row.cells if CIC in row.cells else assets.get(bare_code(row.cells[ID]), {}) | row.cells
-            if not re.fullmatch("[A-Z0-9]{2}[0-9A-F][0-9]", _code(cells.get(CIC, ""))):
-                fault = "has no CIC such as FR21 (C0290)" if CIC in cells else "is not in the table of assets"
-                raise reading.refusal(
-                    f"{row.place}line {row.line}, column C0040: the asset {fault}. Complete that table."
-                )
-            grid += [[]] * (row.line - len(grid) - 1) + [_holding(cells)]
+            grid += [[]] * (row.line - len(grid) - 1)
+            if re.fullmatch("[A-Z0-9]{2}[0-9A-F][0-9]", _code(cells.get(CIC, ""))):
+                grid.append(_holding(cells))
+                continue
+            grid.append(_unclassified(cells))
+            fault = "has no CIC such as FR21 (C0290)" if CIC in cells else "is not in the table of assets"
+            reading.faults_unless_totals[len(grid)] = (
+                f"{row.place}line {row.line}, column C0040: the asset {fault}. Complete that table."
+            )
     held = {bare_code(row.cells[ID]) for row in own + others if VALUE in row.cells}
     if idle := [row for row in own if bare_code(row.cells[ID]) not in held]:
         reading.warn(
@@ -108,8 +111,7 @@ def _rows(path: Path, reading: Reading) -> Iterator[_Row]:
                 continue
             for header in headers:
                 row = {code: _cell(cells, at) for code, at in header.items()}
-                is_total = not row[ID] and any(fold(cell).startswith("total") for cell in cells)
-                if not is_total and fold(row[ID]) != "total" and (row.get(VALUE) or row.get(CIC) or _has_details(row)):
+                if row.get(VALUE) or row.get(CIC) or _has_details(row):
                     yield _Row(f"sheet {sheet}, " if sheet else "", line, row)
 
 
@@ -154,6 +156,12 @@ def _code(cell: str) -> str:
     ['2A', 'USD', '9', '3']
     """
     return re.sub(r"^s2c_\w+:|([\s(].*|[.,]0+)$", "", _MEMBERS.get(cell, cell)).upper()
+
+
+def _unclassified(cells: dict[str, str]) -> list[str]:
+    """A row without a CIC has no kind. It may be a total."""
+    codes = {"asset_id": ID, "market_value": VALUE, "name": "C0190", "issuer": "C0200", "cic": CIC}
+    return [cells.get(codes[name], "") if name in codes else "" for name in HEADER]
 
 
 def _holding(cells: dict[str, str]) -> list[str]:
