@@ -45,7 +45,8 @@ def execute(
         "format": FORMAT,
         "stage": stage.name,
         "settings": settings_read(study, stage.settings),
-        "files": [[_name(Path(path)), digest] for path, digest in hashes.items()],
+        # A stage may tell its files by their places, so a file that is named twice counts twice.
+        "files": [[_name(path), hashes[str(path)]] for path in files],
         "upstream": {parent.name: parent.fingerprint for parent in upstream},
         "code": code_recipe(stage, study),
     }

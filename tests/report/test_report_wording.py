@@ -136,3 +136,16 @@ def test_a_limit_on_an_unknown_figure_is_refused_with_its_line(tmp_path):
     assert run.bad_input
     assert "line 3, column figure" in run.error
     assert "Did you mean charge.market?" in run.error
+
+
+def test_a_chapter_keeps_its_own_file_when_another_stops_sharing_one(tmp_path, report_of):
+    (tmp_path / "shared.md").write_text("Words that two chapters share.")
+    (tmp_path / "last.md").write_text("Words of the last chapter.")
+
+    def published(*texts):
+        chapters = [{"title": f"Own {place}", "text": text, "after": "risks"} for place, text in enumerate(texts)]
+        return report_of(write_study(tmp_path, curve=0.02, report={"chapters": chapters}), tmp_path / "store")
+
+    published("shared.md", "shared.md", "last.md")
+    page = published("Words in the study.", "shared.md", "last.md").html
+    assert re.findall(r"Words (\w+)", page) == ["in", "that", "of"]
