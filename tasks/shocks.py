@@ -17,6 +17,7 @@ from orsaflow.subjects.shocks.process_error import MODELS
 @stage("valuation_date", "rules.set", "shocks.confidence")
 def process_error(ctx: Context) -> None:
     """Fit the AR(1) and log-normal models to each band's history, and back-test them."""
+    queries.require_observed_rates(ctx)
     threshold = rule_set(ctx.study.valuation_date, ctx.study.rules).health_slt.recovery_threshold
     series = shocked_series(ctx.frame("band_rates"), ctx.frame("rate_history"), threshold)
     results = [calibrate(one, model, ctx.study.shocks.confidence) for one in series for model in MODELS]
@@ -27,6 +28,7 @@ def process_error(ctx: Context) -> None:
 @stage("shocks.credibility", "shocks.full_credibility_probability", "shocks.full_credibility_margin")
 def credibility(ctx: Context) -> None:
     """Weigh each band's experience by its claims and its years of history."""
+    queries.require_observed_rates(ctx)
     ctx.write("credibility", queries.credibility_table(ctx))
 
 

@@ -3,6 +3,7 @@
 import pandas as pd
 
 from orsaflow.core.day_count import OLDEST_AGE
+from orsaflow.core.errors import NotEnoughDataError
 from orsaflow.core.remarks import listed
 from orsaflow.core.resources import documents
 from orsaflow.core.rules import HealthSltShocks
@@ -20,6 +21,14 @@ from orsaflow.subjects.shocks.process_error import MODEL_NAMES
 
 SHORT_HISTORY = 10
 HISTORIES = 1_000
+
+
+def require_observed_rates(ctx: Context) -> None:
+    """Skip a stage that calibrates on the insurer's own rates, where the basis comes from tables alone."""
+    if not ctx.has("band_rates"):
+        raise NotEnoughDataError(
+            "No rate of incidence or recovery was observed, and the study's tables have no history to calibrate on."
+        )
 
 
 def credibility_table(ctx: Context) -> pd.DataFrame:
