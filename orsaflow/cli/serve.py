@@ -23,7 +23,6 @@ def serve(
 ) -> None:
     """Start the Prefect server, its UI, a worker and the quarterly schedule. Ctrl-C stops them."""
     from orsaflow.operations import server
-    from orsaflow.operations.children import Child
     from orsaflow.study.load import load_study
 
     settings = load_study(study, previous_quarter_end(date.today()), overrides or ())
@@ -54,7 +53,7 @@ def serve(
             reporter.close(10 if api.is_alive() else 0)
 
         running.callback(close_killed_runs)
-        worker = running.enter_context(Child("orsaflow.operations.worker_process", [], store.prefect / "worker.log"))
+        worker = running.enter_context(server.start_worker(store))
         worker.wait_until_ready("Prefect's worker")
         write_whole(port_file, str(port))
         running.callback(port_file.unlink)

@@ -8,7 +8,7 @@ import pickle
 import subprocess
 import sys
 import threading
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Mapping
 from contextlib import AbstractContextManager, suppress
 from functools import partial
 from pathlib import Path
@@ -36,9 +36,20 @@ def end_all(processes: Collection[psutil.Process], patience: float = 5) -> None:
 
 
 class Child(AbstractContextManager["Child"]):
-    """A module of ours, run as a process. It stops when its standard input closes, which the system does if we die."""
+    """A module of ours, run as a process. It stops when its standard input closes, which the system does if we die.
 
-    def __init__(self, module: str, arguments: list[str], log: Path, patience: float = 10) -> None:
+    It has our working folder and environment, unless it is given a `folder` or `variables`.
+    """
+
+    def __init__(
+        self,
+        module: str,
+        arguments: list[str],
+        log: Path,
+        patience: float = 10,
+        folder: Path | None = None,
+        variables: Mapping[str, str] | None = None,
+    ) -> None:
         self.log, self._patience, self._family = log, patience, set[psutil.Process]()
         with log.open("ab") as errors:
             self._process = subprocess.Popen(
@@ -46,6 +57,8 @@ class Child(AbstractContextManager["Child"]):
                 stdin=subprocess.PIPE,
                 stdout=subprocess.PIPE,
                 stderr=errors,
+                cwd=folder,
+                env=variables,
                 # Ctrl-C reaches the parent alone, which stops its children in order.
                 start_new_session=True,
                 creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),

@@ -82,7 +82,27 @@ def start_server(store: Store, port: int, temporary: bool) -> Child:
     """Start a server on the store's own Prefect database, and point this process at it."""
     prepare(store, port)
     kind = "temporary" if temporary else "full"
-    return Child("orsaflow.operations.server_process", [str(port), kind], store.prefect / "server.log", patience=5)
+    return _isolated(store, "orsaflow.operations.server_process", [str(port), kind], "server.log", patience=5)
+
+
+def start_worker(store: Store) -> Child:
+    """Start a worker for the server that `start_server` started."""
+    return _isolated(store, "orsaflow.operations.worker_process", [], "worker.log", patience=10)
+
+
+def _isolated(store: Store, module: str, arguments: list[str], log: str, patience: float) -> Child:
+    """A process of Prefect's that sees none of the user's settings, which might name a team's own database.
+
+    Prefect takes them from variables in any case, from a profile, and from prefect.toml, pyproject.toml and .env in
+    the working folder. So the process runs in the store, with only those variables of Prefect's that `prepare` set.
+    """
+    ours = {*NOTHING_LEAVES, *_QUIET, "PREFECT_HOME", "PREFECT_API_URL"}
+    variables = {
+        name: value for name, value in os.environ.items() if name in ours or not name.upper().startswith("PREFECT_")
+    }
+    if search_path := variables.get("PYTHONPATH"):
+        variables["PYTHONPATH"] = os.pathsep.join(map(os.path.abspath, search_path.split(os.pathsep)))
+    return Child(module, arguments, store.prefect / log, patience, store.prefect, variables)
 
 
 def wait_for_server(server: Child) -> str:

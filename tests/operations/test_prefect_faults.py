@@ -2,9 +2,11 @@
 
 import signal
 import socket
+import sqlite3
 import subprocess
 import sys
 import time
+from contextlib import closing
 from datetime import UTC, datetime
 
 import pytest
@@ -84,7 +86,9 @@ def test_a_server_that_hangs_is_left_at_the_deadline(tmp_path):
 def test_a_damaged_database_is_set_aside_and_a_small_page_is_no_fault(tmp_path):
     database = Store.at(tmp_path / "orsa").create().prefect / "prefect.db"
     database.write_bytes(b"not a database" * 1000)
-    said = published(started(tmp_path, PREFECT_SERVER_API_DEFAULT_LIMIT="1"), tmp_path)
+    small_pages = "active = 'small'\n[profiles.small]\nPREFECT_SERVER_API_DEFAULT_LIMIT = 1"
+    database.with_name("profiles.toml").write_text(small_pages)
+    said = published(started(tmp_path), tmp_path)
     assert said.count("Warning") == 1 and "prefect.db was damaged" in said
     assert find_run(Store.at(tmp_path / "orsa")).flow_run
     assert set_aside_if_damaged(database) == ""
@@ -105,6 +109,29 @@ def test_a_server_that_cannot_be_reached_is_named_and_done_without(tmp_path, lis
         }
         said = published(started(tmp_path, patience=3 if listens else 30, **theirs), tmp_path)
     assert "The server in PREFECT_API_URL" in said and "goes on without Prefect" in said
+
+
+@pytest.mark.parametrize("place", ["prefect.toml", "pyproject.toml", ".env", "variable", "lower case", "profile"])
+def test_no_outside_setting_steers_a_server_of_ours(tmp_path, place):
+    theirs = tmp_path / "theirs.db"
+    url, name = f"sqlite+aiosqlite:///{theirs}", "PREFECT_SERVER_DATABASE_CONNECTION_URL"
+    files = {
+        "prefect.toml": f"[server.database]\nconnection_url = '{url}'",
+        "pyproject.toml": f"[tool.prefect.server.database]\nconnection_url = '{url}'",
+        ".env": f"{name}={url}",
+        "profile": f"active = 'team'\n[profiles.team]\n{name} = '{url}'",
+    }
+    variables = {
+        "variable": {name: url},
+        "lower case": {name.lower(): url},
+        "profile": {"PREFECT_PROFILES_PATH": str(tmp_path / "profile")},
+    }
+    (tmp_path / place).write_text(files.get(place, ""))
+    study = write_study(tmp_path, curve=0.02)
+    orsaflow("run", study, "--home", "orsa", cwd=tmp_path, **variables.get(place, {}))
+    assert not theirs.exists()
+    with closing(sqlite3.connect(tmp_path / "orsa" / "prefect" / "prefect.db")) as ours:
+        assert ours.execute("SELECT count(*) FROM flow_run").fetchall() == [(1,)]
 
 
 def test_settings_that_prefect_refuses_do_not_stop_a_run(tmp_path):
