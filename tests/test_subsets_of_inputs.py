@@ -15,11 +15,14 @@ from orsaflow.study.load import load_study
 from harness import ROOT, run_stages, write_study
 
 CASES = ROOT / "tests" / "inputs" / "validation" / "cases"
-# A few valid rows of each input. The actuary's tables cover every age, so that the valuation can use them.
+# A few valid rows of each input. The tables and the triangle are whole, so that the models can use them.
 SMALL = {name: yaml.safe_load((CASES / f"{name}.yaml").read_text())["good"] for name in layouts()} | {
     "incidence_table": "age,rate\n0-39,0.01\n40+,0.02\n",
     "continuance_table": "age,month,survivors\n40,0,1000\n40,12,400\n40,36,200\n",
     "mortality_table": "age,death_rate\n" + "".join(f"{age},{0.0001 * 1.08**age:.6f}\n" for age in range(111)),
+    "medical_basis": "age,cost,death_rate\n"
+    + "".join(f"{age},{20 * age},{0.0001 * 1.08**age:.6f}\n" for age in range(18, 101)),
+    "pmi_triangle": "origin,0,1,2,3\n2022,60,88,97,97\n2023,62,90,98,\n2024,65,93,,\n2025,66,,,\n",
 }
 TABLES = {"incidence_table", "continuance_table", "mortality_table"}
 
