@@ -23,6 +23,10 @@ columns:
               classe d'âge, leeftijd, leeftijdsklasse, leeftijdsgroep, Alter, Altersgruppe, Altersklasse]
   year:
     aliases: [time period, calendar year, année, année civile, exercice, jaar, kalenderjaar, boekjaar, Jahr, Kalenderjahr]
+  policy_year:
+    aliases: [pol year, contract year, année de police, année d'assurance, polisjaar, verzekeringsjaar, Versicherungsjahr,
+              Vertragsjahr]
+    hints: [duration, durée, duur, Dauer, select year, years since issue]
   exposure:
     unit: years
     hints: [expo, person days, days of cover, member months]
@@ -113,6 +117,15 @@ spans:
   months: ["months?|mois|maand(en)?|monat(en?)?", 'monthly|mensu[ae]l\w*|maand\w+|monat\w+']
   weeks: ["weeks?|semaines?|weken|wochen?", 'weekly|hebdo\w*|weke?lijks\w*|wochentlich\w*']
   days: ["days?|jours?|dag(en)?|tag(en?)?", 'daily|journalier\w*|dag(geld|bedrag|uitkering)|\w*tagegeld|taglich\w*']
+
+# The headers of a select table. Those of its durations and of its ultimate column are patterns, without accents.
+select_tables:
+  at_issue: [issue age, iss age, age at issue, entry age, age at entry, select age, age at selection, âge à la souscription,
+             âge à l'adhésion, âge d'entrée, âge à l'entrée, aanvangsleeftijd, instapleeftijd, Eintrittsalter]
+  attained: [attained age, att age, age attained, ultimate age, ult age, âge atteint, bereikte leeftijd, erreichtes Alter]
+  duration: ["durations?", dur, "(policy |pol |select )?(years?|yr)", py, "[dtx]|qx?", duree, annee, duur, "(polis)?jaar", dauer,
+             "(versicherungs)?jahr"]
+  ultimate: [ultimate, ultime, ult]
 
 # What a word of a header may stand for, where it is not simply the beginning of one of the spellings above.
 abbreviations:

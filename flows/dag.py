@@ -35,8 +35,9 @@ def quarterly_dag() -> Dag:
     chosen = add(experience.own_tables, any_of=[claims, individuals, onsets, exits])
     waits = add(experience.delays, any_of=[claims, onsets, exits], optional=[in_claim])
     add(experience.lapses, cover, years, optional=[in_claim])
-    add(experience.mortality, years, any_of=[claims, cover], optional=[in_claim, classes, valid["mortality_table"]])
-    add(experience.incidence, chosen, waits, any_of=[cover, classes, onsets], optional=[claims, in_claim, years])
+    deaths, exposed = valid["mortality_table"], [in_claim, individuals]
+    add(experience.mortality, years, any_of=[claims, cover], optional=[*exposed, classes, deaths])
+    add(experience.incidence, chosen, waits, any_of=[cover, classes, onsets], optional=[claims, *exposed, years])
     add(experience.continuance, chosen, waits, any_of=[claims, exits], optional=[in_claim, dag["mortality"]])
     add(experience.recovery, claims, in_claim)
 

@@ -1,13 +1,13 @@
 # What the experience analysis hands to the valuation.
 incidence_basis:
-  about: Graduated incidence of the whole book, at every age from 0 to 120
+  about: Graduated incidence of the whole book, at every age from 0 to 120; the ultimate rates, if there is selection
   keys: [age]
   columns:
     age: integer | Age last birthday
     rate: rate | Claims that outlast their deferred period, for a year of active exposure (a force)
 
 mortality_basis:
-  about: Forces of mortality of the whole book, at every age from 0 to 120
+  about: Forces of mortality of the whole book, at every age from 0 to 120; the ultimate rates, if there is selection
   keys: [age]
   columns:
     age: integer | Age last birthday
@@ -45,7 +45,7 @@ lapse_basis:
 # The same for each segment and sex. A life takes the rows of its own segment and sex, else those of its segment, else
 # those of its sex, else those of the whole book.
 incidence_bases:
-  about: Incidence of each segment and sex that has its own. Exported, it is an incidence_table.
+  about: Ultimate incidence of each segment and sex that has its own. Exported, it is an incidence_table.
   keys: [segment, sex, age]
   columns:
     segment: &segment text? | Segment; empty for any that has no rows of its own
@@ -72,7 +72,7 @@ all_years_continuance:
   columns: *exits
 
 mortality_bases:
-  about: Mortality of each segment and sex that has its own. Exported, it is a mortality_table.
+  about: Ultimate mortality of each segment and sex that has its own. Exported, it is a mortality_table.
   keys: [segment, sex, age]
   columns:
     segment: *segment
@@ -80,6 +80,31 @@ mortality_bases:
     age: integer | Age last birthday
     death_rate: rate | Chance that a life not in claim dies within the year of age
     disabled_death_rate: rate | The same for a life transferred to permanent disability
+
+incidence_by_policy_year:
+  about: >-
+    Incidence of the same groups as incidence_bases, in each policy year. A group's last year holds the ultimate rates,
+    and is its only one where there is no selection. Exported, it is an incidence_table.
+  keys: [segment, sex, policy_year, age]
+  columns:
+    segment: *segment
+    sex: *sex
+    policy_year: &policy_year integer | Year since the contract's start, from 1; a group's last applies from then on
+    age: integer | Attained age last birthday
+    rate: rate | As in incidence_basis
+
+mortality_by_policy_year:
+  about: >-
+    Mortality of the same groups as mortality_bases, in each policy year. A group's last year holds the ultimate rates,
+    and is its only one where there is no selection. Exported, it is a mortality_table.
+  keys: [segment, sex, policy_year, age]
+  columns:
+    segment: *segment
+    sex: *sex
+    policy_year: *policy_year
+    age: integer | Attained age last birthday
+    death_rate: rate | Chance that a life not in claim dies within the year of age
+    disabled_death_rate: rate | The same for a life transferred to permanent disability, in any policy year
 
 lapse_bases:
   about: Force of lapse of each segment and sex that has its own

@@ -96,7 +96,7 @@ mortality:
     last_age: integer | Last age of the class
     deaths: integer | Deaths observed
     exposure: number | Years at risk
-    expected: number | Deaths expected under mortality_basis
+    expected: number | Deaths expected under mortality_basis, with any selection
     source: text | Where mortality_basis comes from for these lives
 
 continuance:

@@ -11,3 +11,6 @@ columns:
               Invalidisierungsrate]
   sex: {type: code, about: Sex; both if empty, codes: {male: [], female: []}}
   segment: {type: text, about: Product or portfolio; all if empty}
+  policy_year:
+    type: integer
+    about: Year since the contract's start, from 1, with `age` the attained age; the last one given applies from then on

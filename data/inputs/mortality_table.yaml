@@ -7,3 +7,6 @@ columns:
   disabled_death_rate: {type: number, about: The death rate of lives transferred to permanent disability}
   sex: {type: code, about: Sex; both if empty, codes: {male: [], female: []}}
   segment: {type: text, about: Product or portfolio; all if empty}
+  policy_year:
+    type: integer
+    about: Year since the contract's start, from 1, with `age` the attained age; the last one given applies from then on

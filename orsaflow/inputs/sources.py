@@ -42,6 +42,8 @@ class Source(Settings):
     """The file's columns and sheets that are rightly unused, by name or pattern, so that no warning names them."""
     totals: dict[str, Literal["skip", "keep"]] = {}
     """For the label of rows that may be totals, `skip` to leave them out or `keep` to count them."""
+    ages: Literal["at_issue", "attained"] | None = None
+    """Which age the rows of a select table are by; found from its header if empty."""
 
     @model_validator(mode="before")
     @classmethod

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from functools import lru_cache
 
 from orsaflow.inputs.reading import limits
+from orsaflow.inputs.reading.durations import find_select_header
 from orsaflow.inputs.reading.guesses import meaning
 from orsaflow.inputs.reading.sheet import Reading
 from orsaflow.inputs.reading.spread import find_spread
@@ -125,6 +126,8 @@ def find_header(rows: list[list[str]], reading: Reading) -> Header:
             continue
         cells, above = plain if reading.layout.personal else _under_labels(plain, above), plain
         match = _match(cells, known, reading)
+        if find_select_header(cells, match.positions, reading):
+            return Header(cells, position, (len(match.positions) + 2, filled), True)
         given = set(match.positions)
         if spread := find_spread(cells, match.positions, reading):
             names = [name for _, name in spread.labels.values()]

@@ -75,7 +75,7 @@ def _bands_by_first_age(table: _Table) -> None:
 def _steps(table: _Table) -> Iterator[pd.DataFrame]:
     """Each life table of the file, with the years to its next age and the chance of death in them by its survivors."""
     rows = table.db.execute(f"FROM {table.rows} WHERE age IS NOT NULL ORDER BY age, row").df()
-    apart = [key for key in ("sex", "segment") if key in rows] or ["file"]
+    apart = [key for key in ("sex", "segment", "policy_year") if key in rows] or ["file"]
     for _, one in rows.groupby(apart, dropna=False):
         if not one["age"].duplicated().any():
             alive = one["survivors"].where(one["survivors"] > 0)

@@ -1,6 +1,5 @@
 """Turn a wide table into a long one, which is then read like any other."""
 
-import csv
 import re
 from collections import Counter
 from dataclasses import replace
@@ -8,21 +7,25 @@ from dataclasses import replace
 import duckdb
 
 from orsaflow.inputs.reading import limits
-from orsaflow.inputs.reading.columns import holds_data, merged_number
-from orsaflow.inputs.reading.guesses import profile
+from orsaflow.inputs.reading.durations import find_select_header
 from orsaflow.inputs.reading.headers import name_columns
-from orsaflow.inputs.reading.rows import numbered, stored_as_text
+from orsaflow.inputs.reading.long_form import Line, check_labels, long_sheet, text_lines
+from orsaflow.inputs.reading.select import by_policy_year
 from orsaflow.inputs.reading.sheet import Reading, Sheet
 from orsaflow.inputs.reading.spread import Spread, find_spread
-from orsaflow.inputs.reading.text import HEAD_LINES, scan_csv
 from orsaflow.inputs.reading.units import YEARS_IN, span_named
-from orsaflow.inputs.reading.words import SPACES, is_empty, is_total, listed
-
-Line = tuple[int, str | None, list[str]]
+from orsaflow.inputs.reading.words import is_empty, is_total, listed
 
 
 def lengthened(db: duckdb.DuckDBPyConnection, sheet: Sheet, reading: Reading) -> Sheet:
-    """A wide sheet with a row for each filled cell; any other sheet as it is.
+    """A wide sheet with a row for each filled cell, and a select table by attained age; any other sheet as it is."""
+    if not find_select_header(sheet.header, name_columns(sheet.header, reading).positions, reading):
+        sheet = _cell_by_cell(db, sheet, reading)
+    return by_policy_year(db, sheet, reading)
+
+
+def _cell_by_cell(db: duckdb.DuckDBPyConnection, sheet: Sheet, reading: Reading) -> Sheet:
+    """A sheet whose years, ages, durations of claim or sexes run across, with a row for each filled cell.
 
     Where the layout has several values, such as events and exposure, each is named in the header (`events 2020`) or
     in a column of its own. They become the columns of one row, which has the line of the first.
@@ -49,7 +52,7 @@ def lengthened(db: duckdb.DuckDBPyConnection, sheet: Sheet, reading: Reading) ->
     totals = [position for position in others if position != naming and is_total(header[position])]
     kept = [position for position in header if position not in {*spread.labels, naming, *totals}]
     if not by_sex:
-        _check_labels(sheet, spread, [position for position in others if position in kept], reading)
+        check_labels(sheet, spread.across, [position for position in others if position in kept], reading)
 
     rows: dict[object, tuple[Line, dict[str, str]]] = {}
     repeats: Counter[object] = Counter()
@@ -80,21 +83,14 @@ def lengthened(db: duckdb.DuckDBPyConnection, sheet: Sheet, reading: Reading) ->
     ]
     units = dict.fromkeys(range(len(kept) + 1, len(kept) + 1 + len(measures)), " ".join(dict.fromkeys(stated)))
     long = [
-        [*cells, *(found.get(name, "") for name in measures), line, flaw]
+        (line, flaw, [*cells, *(found.get(name, "") for name in measures)])
         for (line, flaw, cells), found in rows.values()
     ]
-    with (reading.scratch / "long.csv").open("w", encoding="utf-8", newline="") as file:
-        csv.writer(file, lineterminator="\n").writerows(long)
     names_now = [*(header[p] for p in kept), reading.source.columns.get(spread.across) or spread.across, *measures]
-    scan = scan_csv(reading.scratch / "long.csv", ",", len(names_now) + 1)
-    scan = f"SELECT *, c{len(names_now)}::BIGINT AS line FROM ({scan})"
     reading.facts["wide table"] = f"{len(spread.labels)} columns, by {spread.across}; an empty cell gives no row"
     if totals:
         reading.facts["columns of totals skipped"] = listed(header[position] for position in totals)
-    head = [list(map(str, row[:-2])) for row in long[:HEAD_LINES]]
-    return replace(
-        sheet, header=names_now, scan=scan, head=head, types=[], units=units, merged={}, numbered=True, lengthened=True
-    )
+    return long_sheet(sheet, names_now, long, units, reading)
 
 
 def _in_its_unit(spread: Spread, sheet: Sheet, reading: Reading) -> Spread:
@@ -122,35 +118,10 @@ def _in_its_unit(spread: Spread, sheet: Sheet, reading: Reading) -> Spread:
     return spread
 
 
-def _check_labels(sheet: Sheet, spread: Spread, others: list[int], reading: Reading) -> None:
-    """A column of numbers beside the table's own is more of it, under a label that was not understood."""
-    numbers = [p for p in others if holds_data(sheet, p) and profile(sheet, p).numeric]
-    if strays := [
-        sheet.label(p)
-        for p in numbers
-        if not reading.ignores(sheet.label(p)) and sheet.header[p] not in reading.source.where
-    ]:
-        example = {"age": "55-64", "year": "2025"}.get(spread.across, "12")
-        raise reading.refusal(
-            f"line {sheet.header_line} has columns of numbers whose labels cannot be read as {spread.across}: "
-            f"{listed(strays)}. Write each as {example}, or map it in {reading.setting}.values.{spread.across}; "
-            f"if it is no part of the table, name it in {reading.setting}.ignore."
-        )
-
-
 def _lines(db: duckdb.DuckDBPyConnection, sheet: Sheet, spread: Spread, reading: Reading) -> list[Line]:
-    if sheet.lines * len(sheet.header) > limits.WIDE_CELLS:
-        raise reading.refusal(
-            f"it passes a wide table's limit of {limits.WIDE_CELLS:,} cells. Give a row to each value."
-        )
     if len(set(spread.labels.values())) < len(spread.labels):
         raise reading.refusal(f"line {sheet.header_line} has the same {spread.across} twice. Keep one column for each.")
-    if merged := [position for position in spread.labels if position in sheet.merged]:
-        raise reading.refusal(merged_number(sheet, merged[0]))
-    cells = [stored_as_text(f"c{p}", sheet.types[p]) if sheet.types else f"c{p}" for p in range(len(sheet.header))]
-    found = db.execute(f"SELECT line, flaw, {', '.join(cells)} FROM ({numbered(sheet)})").fetchall()
-    found = found[1:] if sheet.units else found
-    return [(line, flaw, [(cell or "").strip(SPACES) for cell in row]) for line, flaw, *row in found]
+    return text_lines(db, sheet, spread.labels, reading)
 
 
 def _naming_column(lines: list[Line], candidates: list[int], reading: Reading) -> int | None:

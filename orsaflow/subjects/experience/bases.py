@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Collection, Container, Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 import pandas as pd
@@ -64,6 +64,9 @@ class GroupBasis:
     """One group's yearly forces by age, its continuance, and the days from onset to benefit and from then to report.
 
     `keys` names, for each of these, the group whose rows it is. Equal keys mean equal rates.
+
+    `incidence` and `active` are the ultimate forces. Those `by_policy_year` are indexed [policy year - 1, attained
+    age]. Their last row is the ultimate, which holds from then on, and is the only one where there is no selection.
     """
 
     incidence: Floats | None
@@ -74,6 +77,8 @@ class GroupBasis:
     deferred: pd.DataFrame
     delay: pd.DataFrame
     keys: dict[str, Group]
+    incidence_by_policy_year: Floats | None
+    active_by_policy_year: Floats
 
     def on_file(self, elapsed: ArrayLike) -> Floats:
         """The share of claims that are on file so many days after onset: P(deferred + delay <= elapsed)."""
@@ -90,22 +95,36 @@ def days_to_file(deferred: pd.DataFrame, delay: pd.DataFrame, least_delay: int |
 
 @dataclass(frozen=True, eq=False)
 class Bases:
-    """The rows of each kind of rate, by group."""
+    """The rows of each kind of rate, by group.
+
+    `select` has the forces of incidence and of mortality in the select period, by policy year and attained age, for
+    those groups of `rows` that have one.
+    """
 
     rows: Mapping[str, Mapping[Group, pd.DataFrame]]
+    select: Mapping[str, Mapping[Group, Floats]] = field(default_factory=dict)
 
     def of(self, segment: str | None, sex: str | None) -> GroupBasis:
         """The basis of a life of any segment and sex, seen in the bases or not."""
         keys = {kind: nearest(groups, segment, sex) for kind, groups in self.rows.items()}
         found = {kind: self.rows[kind][key] for kind, key in keys.items() if key in self.rows[kind]}
         at_once = pd.DataFrame({"days": [0], "share": [1.0], "period_days": [0]})
+        incidence = found["incidence"]["rate"].to_numpy() if "incidence" in found else None
+        active = found["mortality"]["active"].to_numpy()
+
+        def by_policy_year(kind: str, ultimate: Floats) -> Floats:
+            select_years = self.select.get(kind, {}).get(keys[kind], ())
+            return np.vstack([*select_years, ultimate])
+
         return GroupBasis(
-            found["incidence"]["rate"].to_numpy() if "incidence" in found else None,
-            found["mortality"]["active"].to_numpy(),
+            incidence,
+            active,
             found["mortality"]["disabled"].to_numpy(),
             float(found["lapses"]["rate"].iloc[0]) if "lapses" in found else None,
             found.get("continuance"),
             found.get("deferred", at_once),
             found.get("delay", at_once),
             keys,
+            None if incidence is None else by_policy_year("incidence", incidence),
+            by_policy_year("mortality", active),
         )

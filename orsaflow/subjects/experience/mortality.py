@@ -42,6 +42,12 @@ def at_every_age(forces: pd.Series, shape: Floats) -> Floats:
     return np.minimum(shape * np.interp(AGES, known, forces.to_numpy() / shape[known]), GREATEST_FORCE)
 
 
+def select_at_every_age(policy_years: list[pd.Series]) -> Floats:
+    """The forces by policy year and age. The ultimate follows the built-in law, and each select year the ultimate."""
+    ultimate = at_every_age(policy_years[-1], makeham())
+    return np.array([*(at_every_age(forces, ultimate) for forces in policy_years[:-1]), ultimate])
+
+
 def age_of_decline(forces: Floats) -> int | None:
     """The age, from 30 on, after which mortality falls by over 30%. Lives do not do that; missing deaths do."""
     adult = forces[30:]

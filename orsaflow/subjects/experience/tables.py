@@ -10,6 +10,7 @@ from orsaflow.core.day_count import DAYS_IN_MONTH, DAYS_IN_YEAR, OLDEST_AGE
 from orsaflow.subjects.experience.bases import Floats, Group, by_group, completed
 from orsaflow.subjects.experience.cells import AGES
 from orsaflow.subjects.experience.exits import DIED, RATES, RECOVERED, Exits, Integers
+from orsaflow.subjects.experience.selection import policy_years, selection_factors, to_one_period
 
 _CERTAIN = 40.0
 """The force that stands for an exit that is certain."""
@@ -22,11 +23,28 @@ def _at_every_age(first: Floats, last: Floats) -> Floats:
 
 
 def incidence_rates(table: pd.DataFrame) -> dict[Group, Floats]:
-    """The force at every age, from rows of `segment`, `sex`, `first_age`, `last_age` and `rate`."""
-    parts = by_group(table.sort_values("first_age"))
-    return completed(
-        {g: _at_every_age(p.first_age.to_numpy(), p.last_age.to_numpy()) @ p.rate.to_numpy() for g, p in parts.items()}
-    )
+    """The force by policy year and age, from rows of `segment`, `sex`, `policy_year`, `first_age`, `last_age`, `rate`.
+
+    Beyond its own ages, a select year keeps its ratio to the ultimate rate at the nearest of them.
+    """
+    given = {}
+    for group, rows in by_group(table.sort_values("first_age")).items():
+        *select_years, last_year = policy_years(rows)
+        ultimate = _interpolated(last_year)
+        given[group] = np.array([*(_along(ultimate, year) for year in select_years), ultimate])
+    return completed(to_one_period(given))
+
+
+def _interpolated(rows: pd.DataFrame) -> Floats:
+    return _at_every_age(rows.first_age.to_numpy(), rows.last_age.to_numpy()) @ rows.rate.to_numpy()
+
+
+def _along(ultimate: Floats, rows: pd.DataFrame) -> Floats:
+    """One select year's rates: interpolated between its ages, and in proportion to the ultimate beyond them."""
+    rates = _interpolated(rows)
+    nearest_age = AGES.clip(rows.first_age.min(), rows.last_age.max()).astype(int)
+    beyond = selection_factors(np.array([rates, ultimate]))[0, nearest_age] * ultimate
+    return np.where(nearest_age == AGES, rates, beyond)
 
 
 def _forces(rows: pd.DataFrame) -> tuple[Floats, Floats]:

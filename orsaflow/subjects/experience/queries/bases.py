@@ -2,8 +2,9 @@
 
 import pandas as pd
 
+from orsaflow.core.day_count import OLDEST_AGE
 from orsaflow.store.tables import Tables
-from orsaflow.subjects.experience.bases import Bases, Group, by_group
+from orsaflow.subjects.experience.bases import Bases, Floats, Group, by_group
 
 _QUERIES = {
     "incidence": ("incidence_bases", "*"),
@@ -21,6 +22,7 @@ _QUERIES = {
     "deferred": ("deferred_bases", "*"),
     "delay": ("reporting_delay", "*"),
 }
+_SELECT_FORCES = {"incidence": "rate", "mortality": "-ln(1 - death_rate)"}
 
 
 def read_bases(tables: Tables, all_years: bool = False) -> Bases:
@@ -31,7 +33,19 @@ def read_bases(tables: Tables, all_years: bool = False) -> Bases:
     rows = {kind: read_groups(tables, kind) for kind in _QUERIES}
     if all_years:
         rows["continuance"] = by_group(tables.query(f"SELECT {_QUERIES['continuance'][1]} FROM all_years_continuance"))
-    return Bases(rows)
+    return Bases(rows, {kind: _read_select_years(tables, kind) for kind in _SELECT_FORCES})
+
+
+def _read_select_years(tables: Tables, kind: str) -> dict[Group, Floats]:
+    """The forces of the policy years before the ultimate one, for each group that has any."""
+    if not tables.has(f"{kind}_by_policy_year"):
+        return {}
+    rows = tables.query(
+        f"""SELECT segment, sex, {_SELECT_FORCES[kind]} AS force FROM {kind}_by_policy_year
+        QUALIFY policy_year < max(policy_year) OVER (PARTITION BY segment, sex)
+        ORDER BY segment, sex, policy_year, age"""
+    )
+    return {group: part.force.to_numpy().reshape(-1, OLDEST_AGE + 1) for group, part in by_group(rows).items()}
 
 
 def read_groups(tables: Tables, kind: str) -> dict[Group, pd.DataFrame]:

@@ -1,5 +1,6 @@
 """Incidence of disability."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -24,8 +25,19 @@ from orsaflow.subjects.experience.queries.groups import (
     without_last_ages,
     without_silent_segments,
 )
+from orsaflow.subjects.experience.queries.selection import note_select_periods, note_selection, observed_selection
 from orsaflow.subjects.experience.queries.tables import note_missing_segments, source_of, table_rows
 from orsaflow.subjects.experience.queries.years import complete_years, level_base
+from orsaflow.subjects.experience.selection import (
+    NO_SELECTION,
+    ObservedSelection,
+    SelectRates,
+    as_rows,
+    has_selection,
+    ultimate_rates,
+    with_selection,
+    without_selection,
+)
 from orsaflow.subjects.experience.tables import incidence_rates
 from orsaflow.subjects.experience.termination import age_bands
 
@@ -49,7 +61,10 @@ class _Counts:
 def estimate_incidence(ctx: Context) -> None:
     """Estimate and graduate incidence by age, segment and sex, or take it from a table; and build its history."""
     study, source = ctx.study, source_of(ctx, "incidence")
-    table = incidence_rates(table_rows(ctx, "incidence")) if ctx.has("incidence_table") else None
+    select = incidence_rates(table_rows(ctx, "incidence")) if ctx.has("incidence_table") else {}
+    table = ultimate_rates(select)
+    if has_selection(select) and source != "experience":
+        note_select_periods(ctx, "incidence", table_rows(ctx, "incidence"))
     if table and source != "experience" and ctx.has("exposure"):
         sizes = ctx.query(
             "SELECT segment, sum(days) AS days FROM exposure_by_cover WHERE disability GROUP BY ALL ORDER BY ALL"
@@ -61,35 +76,48 @@ def estimate_incidence(ctx: Context) -> None:
         if not table or source == "experience":
             raise
         ctx.note("info", f"Incidence is that of the study's table alone. {reason}")
-        _adopt(ctx, table)
+        _adopt(ctx, select)
         return
     _write_series(ctx, level, history, source)
-    if table and source != "experience":
+    against_table = observed_selection(ctx, select, level.base, "disability")
+    selection = against_table if source != "experience" else NO_SELECTION
+    if source == "experience":
+        rates = without_selection(rates_by_age(level.cells, level.keys))
+    elif source == "table":
+        rates = select
+    else:
+        cells = selection.as_ultimate(level.cells)
+        blended = rates_by_age(cells, level.keys, table, study.experience.table_weight)
+        rates = with_selection(blended, select) if selection.is_known else without_selection(blended)
+    if source != "experience":
         how = "times actual over expected, weighted by credibility" if source == "blend" else "as it is"
         ctx.note("info", f"Incidence is that of the study's table, {how}.")
-        rates = (
-            table if source == "table" else rates_by_age(level.cells, level.keys, table, study.experience.table_weight)
-        )
-    else:
-        rates = rates_by_age(level.cells, level.keys)
     onsets = onsets[onsets.year.isin(level.years)]
     if source != "table":
+        note_selection(ctx, "incidence", select, selection, level.base, level.cells)
         if "segment" in level.keys:
             note_segments(ctx, level.base, level.cells, level.silent, onsets)
-        note_amounts(ctx, level.base, level.cover, level.cells, onsets, level.keys, rates)
-    rates = _adopt(ctx, rates)
-    _compare(ctx, level, history, {"basis": rates} | ({"table": table} if table and source != "table" else {}))
-    ctx.write("incidence", incidence_by_age(level.book, rates[BOOK]))
+        cells = selection.as_ultimate(level.cells)
+        note_amounts(ctx, level.base, level.cover, cells, onsets, level.keys, ultimate_rates(rates))
+    adopted = _adopt(ctx, rates)
+    compared = {"basis": (adopted, selection)}
+    if table and source != "table":
+        compared["table"] = (table, against_table)
+    _compare(ctx, level, history, compared)
+    ctx.write("incidence", incidence_by_age(level.book, adopted[BOOK]))
 
 
-def _adopt(ctx: Context, rates: Rates) -> dict[Group, Floats]:
+def _adopt(ctx: Context, rates: SelectRates) -> dict[Group, Floats]:
+    """Write the rates of every policy year, times the study's multiplier, and return the ultimate ones."""
     if (multiple := ctx.study.experience.incidence_multiplier) != 1:
         ctx.note("info", f"Incidence is multiplied by {multiple:g}, as the study asks.")
     adopted = {group: multiple * rate for group, rate in rates.items()}
-    rows = {group: pd.DataFrame({"age": AGES, "rate": rate}) for group, rate in adopted.items()}
+    ultimate = ultimate_rates(adopted)
+    rows = {group: pd.DataFrame({"age": AGES, "rate": rate}) for group, rate in ultimate.items()}
     ctx.write("incidence_basis", rows[BOOK])
     ctx.write("incidence_bases", stacked(rows))
-    return adopted
+    ctx.write("incidence_by_policy_year", stacked({group: as_rows(rate, "rate") for group, rate in adopted.items()}))
+    return ultimate
 
 
 def _observed(ctx: Context, needs_ends: bool) -> tuple[pd.DataFrame, _Counts, _Counts | None]:
@@ -169,13 +197,21 @@ def _write_series(ctx: Context, level: _Counts, history: _Counts | None, source:
         )
 
 
-def _compare(ctx: Context, level: _Counts, history: _Counts | None, bases: dict[str, Rates]) -> None:
+def _compare(
+    ctx: Context, level: _Counts, history: _Counts | None, bases: Mapping[str, tuple[Rates, ObservedSelection]]
+) -> None:
+    """Set the claims against each basis, which is its ultimate rates and the selection in the cover observed."""
+
+    def expected_by(name: str, cells: pd.DataFrame) -> Floats:
+        ultimate, selection = bases[name]
+        return expected_events(selection.as_ultimate(cells), ultimate)
+
     ages = Bands.cut(ctx.study.claim_ages, age_bands(ctx.study.claim_ages).starts)
     cells = level.cells[level.keys].assign(age=labelled(ages.index(level.cells.first_age), ages.labels))
-    expected = {name: expected_events(level.cells, rates) for name, rates in bases.items()}
+    expected = {name: expected_by(name, level.cells) for name in bases}
     compare(ctx, "incidence", cells.assign(actual=level.cells.events), expected, level.years)
     if history and len(cells := history.cells):
-        cells = cells.assign(actual=cells.events, expected=expected_events(cells, bases["basis"]))
+        cells = cells.assign(actual=cells.events, expected=expected_by("basis", cells))
         yearly = cells.groupby("year", as_index=False)[["actual", "expected", "exposure"]].sum()
         ctx.write("yearly_experience", yearly[yearly.expected > 0].assign(risk="incidence", claim_year=np.nan))
 

@@ -1,6 +1,6 @@
 """Mortality of active and of disabled lives."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal, Self
 
 import numpy as np
@@ -30,20 +30,38 @@ from orsaflow.subjects.experience.kaplan_meier import CAUSES
 from orsaflow.subjects.experience.queries import spells
 from orsaflow.subjects.experience.queries.exposure import days_in_claim, years_of_cover
 from orsaflow.subjects.experience.queries.groups import without_silent_segments
+from orsaflow.subjects.experience.queries.selection import note_select_periods, note_selection, observed_selection
 from orsaflow.subjects.experience.queries.years import complete_years, level_base, level_years
+from orsaflow.subjects.experience.selection import (
+    NO_SELECTION,
+    ObservedSelection,
+    SelectRates,
+    as_rows,
+    has_selection,
+    policy_years,
+    to_one_period,
+    ultimate_rates,
+    with_selection,
+    without_selection,
+)
 
 _EVERY_AGE = (0, OLDEST_AGE)
 
 
 @dataclass(frozen=True)
 class _Deaths:
-    """Deaths in the whole book's `cells`, and in those `by_group`, which they tell apart by these `keys`."""
+    """Deaths in the whole book's `cells`, and in those `by_group`, which they tell apart by these `keys`.
+
+    They are counted against the exposure of this `base`, or of those of its contracts that have this `cover`.
+    """
 
     source: str
     cells: pd.DataFrame
     unmatched: int
     by_group: pd.DataFrame
     keys: list[str]
+    base: str = "individuals"
+    cover: Literal["death"] | None = None
 
     @classmethod
     def among(cls, source: str, cover: pd.DataFrame, absent: pd.DataFrame, deaths: pd.DataFrame, years: range) -> Self:
@@ -51,9 +69,11 @@ class _Deaths:
         cells = without_silent_segments(cells, deaths) if "segment" in keys else cells
         return cls(f"{source} of {span(years)}", *active_cells(cover, absent, deaths, years, _EVERY_AGE), cells, keys)
 
-    def graduated(self, reference: Rates) -> Rates:
+    def graduated(self, reference: Rates, selection: ObservedSelection = NO_SELECTION) -> Rates:
         """The reference times a smooth ratio of actual to expected deaths, which is flat beyond the data."""
-        cells = self.by_group.groupby([*GROUP, *CLASS], as_index=False)[["events", "exposure"]].sum()
+        cells = (
+            selection.as_ultimate(self.by_group).groupby([*GROUP, *CLASS], as_index=False)[["events", "exposure"]].sum()
+        )
         deaths = cells.events.clip(lower=0)
         rates = rates_by_age(
             cells.assign(events=deaths * max(cells.events.sum(), 0) / max(deaths.sum(), 1)), self.keys, reference
@@ -69,43 +89,60 @@ def estimate_mortality(ctx: Context) -> None:
     """Estimate mortality from the death claims or exits, or take it from a table."""
     active_table, disabled_table = _table(ctx)
     active_deaths, disabled_deaths = _active_deaths(ctx), _deaths_in_claim(ctx)
-    active, active_source = _active(ctx, active_deaths, active_table)
+    by_policy_year, selection, active_source = _active(ctx, active_deaths, active_table)
+    active = ultimate_rates(by_policy_year)
     disabled, disabled_source = _disabled(ctx, disabled_deaths, disabled_table, active)
-    rows = {
-        group: pd.DataFrame({"age": AGES, "active": _of(active, group), "disabled": _of(disabled, group)})
-        for group in crossed([*active, *disabled])
-    }
-    ctx.write("mortality_basis", rows[BOOK])
-    bases = stacked(rows)
-    bases["death_rate"], bases["disabled_death_rate"] = (
-        -np.expm1(-bases.pop(lives)) for lives in ("active", "disabled")
-    )
-    ctx.write("mortality_bases", bases)
-    lives = [("active", active_deaths, active, active_source), ("disabled", disabled_deaths, disabled, disabled_source)]
-    seen = [
-        laws.deaths_by_age(d.cells, rates[BOOK]).assign(lives=name, source=why) for name, d, rates, why in lives if d
-    ]
+    _write_bases(ctx, by_policy_year, disabled)
+    seen = []
+    if active_deaths:
+        classes = laws.deaths_by_age(active_deaths.cells, active[BOOK])
+        classes["expected"] *= selection.by_class(active_deaths.by_group, classes)
+        seen.append(classes.assign(lives="active", source=active_source))
+    if disabled_deaths:
+        classes = laws.deaths_by_age(disabled_deaths.cells, disabled[BOOK])
+        seen.append(classes.assign(lives="disabled", source=disabled_source))
     ctx.write("mortality", pd.concat(seen) if seen else pd.DataFrame())
+
+
+def _write_bases(ctx: Context, active: SelectRates, disabled: Rates) -> None:
+    ultimate, by_policy_year = {}, {}
+    for group in crossed([*active, *disabled]):
+        forces, of_disabled = _of(active, group), _of(disabled, group)
+        ultimate[group] = pd.DataFrame({"age": AGES, "active": forces[-1], "disabled": of_disabled})
+        rows = as_rows(forces, "active")
+        by_policy_year[group] = rows.assign(disabled=of_disabled[rows.age])
+    ctx.write("mortality_basis", ultimate[BOOK])
+    for name, parts in (("mortality_bases", ultimate), ("mortality_by_policy_year", by_policy_year)):
+        bases = stacked(parts)
+        bases["death_rate"] = -np.expm1(-bases.pop("active"))
+        bases["disabled_death_rate"] = -np.expm1(-bases.pop("disabled"))
+        ctx.write(name, bases)
 
 
 def _of(rates: Rates, group: Group) -> Floats:
     return rates[nearest(rates, *group)]
 
 
-def _table(ctx: Context) -> tuple[dict[Group, pd.Series], dict[Group, pd.Series]]:
-    """The forces that the mortality table gives for active and for disabled lives, by group and age."""
+def _table(ctx: Context) -> tuple[dict[Group, list[pd.Series]], dict[Group, pd.Series]]:
+    """The mortality table's forces by group and age: of active lives in each policy year, and of disabled lives."""
     if not ctx.has("mortality_table"):
         if ctx.study.experience.mortality == "table":
             raise InputError("experience.mortality is table, but there is none. Add inputs.mortality_table.")
         return {}, {}
+    table = ctx.query(f"FROM mortality_table WHERE age <= {OLDEST_AGE}").set_index("age")
     active, disabled = {}, {}
-    for group, rows in by_group(ctx.query(f"FROM mortality_table WHERE age <= {OLDEST_AGE}").set_index("age")).items():
-        active[group] = laws.forces_from_rates(rows.death_rate).combine_first(
-            laws.forces_from_survivors(rows.survivors)
-        )
-        disabled[group] = laws.forces_from_rates(rows.disabled_death_rate)
-    if not active or any(forces.empty for forces in active.values()):
+    for group, rows in by_group(table).items():
+        active[group] = [
+            laws.forces_from_rates(year.death_rate).combine_first(laws.forces_from_survivors(year.survivors))
+            for year in policy_years(rows)
+        ]
+        disabled[group] = laws.forces_from_rates(rows.disabled_death_rate.groupby("age").first())
+    if not active or any(len(years) == 1 and years[0].empty for years in active.values()):
         raise InputError("inputs.mortality_table gives no rate. Give death_rate, or survivors at two ages or more.")
+    if empty := [number for years in active.values() for number, forces in enumerate(years, 1) if forces.empty]:
+        raise InputError(f"inputs.mortality_table has no usable death_rate in policy year {empty[0]}. Give its rates.")
+    if any(len(years) > 1 for years in active.values()):
+        note_select_periods(ctx, "mortality", table.assign(first_age=table.index, last_age=table.index))
     return active, {group: forces for group, forces in disabled.items() if len(forces)}
 
 
@@ -125,7 +162,8 @@ def _active_deaths(ctx: Context) -> _Deaths | None:
     death_claims = ctx.query(spells.active_death_claims()) if ctx.has("claims") else NO_ROWS
     if len(death_claims) and (chosen := level_base(ctx)):
         base, years = chosen
-        found.append(_Deaths.among("the death claims", years_of_cover(ctx, base, "death"), days, death_claims, years))
+        claimed = _Deaths.among("the death claims", years_of_cover(ctx, base, "death"), days, death_claims, years)
+        found.append(replace(claimed, base=base, cover="death"))
     if "individuals" in complete:
         shared = periods.common(complete["individuals"], complete.get("claims", complete["individuals"]))
         if years := level_years(ctx, shared or complete["individuals"], "individuals"):
@@ -157,9 +195,14 @@ def _objection(ctx: Context, deaths: _Deaths | None) -> str | None:
     return f"the bases give {count} such deaths, and {least} are needed" if count < least else None
 
 
-def _active(ctx: Context, deaths: _Deaths | None, table: dict[Group, pd.Series]) -> tuple[Rates, str]:
-    given = {group: laws.at_every_age(forces, laws.makeham()) for group, forces in table.items()}
-    reference = completed(given or {BOOK: laws.makeham()})
+def _active(
+    ctx: Context, deaths: _Deaths | None, given: dict[Group, list[pd.Series]]
+) -> tuple[SelectRates, ObservedSelection, str]:
+    """The forces by policy year, the selection that they imply in the cover observed, and their source."""
+    table = {group: years[-1] for group, years in given.items()}
+    at_every_age = {group: laws.select_at_every_age(years) for group, years in given.items()}
+    reference = completed(to_one_period(at_every_age or without_selection({BOOK: laws.makeham()})))
+    selection = observed_selection(ctx, reference, deaths.base, deaths.cover) if deaths else NO_SELECTION
     shape = "the mortality table" if table else "the built-in Makeham law"
     why = _objection(ctx, deaths)
     if deaths and not why:
@@ -173,21 +216,23 @@ def _active(ctx: Context, deaths: _Deaths | None, table: dict[Group, pd.Series])
                 "warning",
                 f"Mortality leaves out deaths at ages and in years without active exposure: {deaths.unmatched:,}.",
             )
-        forces = deaths.graduated(reference)
+        forces = deaths.graduated(ultimate_rates(reference), selection)
+        note_selection(ctx, "mortality", reference, selection, deaths.base, deaths.by_group)
         if peak := laws.age_of_decline(forces[BOOK]):
             ctx.note(
                 "warning",
                 f"The observed mortality falls after age {peak}, which suggests that deaths or exits are missing at "
                 "older ages. Check the bases, or set experience.mortality: table.",
             )
-        return forces, deaths.source
+        select = with_selection(forces, reference) if selection.is_known else without_selection(forces)
+        return {group: np.minimum(own, laws.GREATEST_FORCE) for group, own in select.items()}, selection, deaths.source
     if not table:
         ctx.note(
             "fallback",
             f"Mortality of active lives is {shape}, {laws.MAKEHAM}, which is not the insurer's: "
             f"{why}. Add inputs.mortality_table before relying on a death or survival cover's value.",
         )
-        return reference, shape
+        return reference, selection, shape
     asked = ctx.study.experience.mortality == "table"
     ctx.note("info" if asked else "fallback", f"Mortality of active lives is the mortality table's: {why}.")
     if BOOK not in table and ctx.has("exposure_by_cover"):
@@ -195,10 +240,11 @@ def _active(ctx: Context, deaths: _Deaths | None, table: dict[Group, pd.Series])
     if not pd.Index(range(18, 100)).isin(ages := min(table.values(), key=len).index).all():
         ctx.note(
             "fallback",
-            f"The mortality table gives {len(ages)} ages from {ages.min()} to {ages.max()}. The others "
+            f"The mortality table gives {'ultimate rates at ' * has_selection(reference)}{len(ages)} ages from "
+            f"{ages.min()} to {ages.max()}. The others "
             "follow the shape of the built-in Makeham law.",
         )
-    return reference, shape
+    return reference, selection, shape
 
 
 def _note_unplaced(ctx: Context, table: dict[Group, pd.Series]) -> None:

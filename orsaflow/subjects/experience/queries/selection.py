@@ -1,0 +1,113 @@
+"""A select table beside the insurer's own experience: the cover by policy year, and what the report is told."""
+
+from datetime import date
+from typing import Literal
+
+import pandas as pd
+
+from orsaflow.core.day_count import OLDEST_AGE, exposure_by_age_and_year
+from orsaflow.core.errors import InputError
+from orsaflow.core.remarks import listed
+from orsaflow.engine.context import Context
+from orsaflow.subjects.experience.bases import ANY, GROUP, by_group
+from orsaflow.subjects.experience.by_age import expected_events
+from orsaflow.subjects.experience.queries import spells
+from orsaflow.subjects.experience.selection import (
+    NO_SELECTION,
+    ObservedSelection,
+    SelectRates,
+    has_selection,
+    policy_years,
+    ultimate_rates,
+)
+
+Cover = Literal["disability", "death"] | None
+
+
+def observed_selection(ctx: Context, table: SelectRates, base: str, cover: Cover) -> ObservedSelection:
+    """The table's selection in the exposure of a base. Only the individuals have policy years."""
+    if base != "individuals" or not has_selection(table):
+        return NO_SELECTION
+    return ObservedSelection.of(table, _cover_by_policy_year(ctx, max(map(len, table.values())), cover))
+
+
+def _cover_by_policy_year(ctx: Context, last_year: int, cover: Cover) -> pd.DataFrame:
+    """The `days` by group, `age`, `year` and `policy_year`. The last policy year holds all later ones."""
+    today = ctx.study.valuation_date
+    held = cover if cover and ctx.value(f"SELECT count(*) FROM exposure_by_cover WHERE {cover}") else "true"
+    since = date(ctx.value("SELECT min(year) FROM exposure_by_cover"), 1, 1)
+    last_day = spells.LAST_DAY_OF_COVER
+    years_of_contracts = f"""(
+        SELECT segment, sex, birth_date, weight, policy_year,
+            (start_date + to_years(policy_year - 1))::DATE AS first_day,
+            least({last_day}, if(policy_year < {last_year}, (start_date + to_years(policy_year))::DATE - 1, NULL))
+                AS last_day
+        FROM (
+            SELECT *, unnest(range(1, least({today.year} - year(start_date) + 1, {last_year}) + 1)) AS policy_year
+            FROM {spells.CONTRACTS} WHERE {held}
+        )
+    )"""
+    by = (*GROUP, "policy_year")
+    days = ctx.query(exposure_by_age_and_year(years_of_contracts, "first_day", "last_day", since, today, by, "weight"))
+    return days[days.age.between(0, OLDEST_AGE) & (days.days > 0)]
+
+
+def note_select_periods(ctx: Context, risk: str, rows: pd.DataFrame) -> None:
+    """Tell how long each group's select period is, and at which ages it is filled in."""
+    periods: dict[int, list[str]] = {}
+    short = False
+    for group, own in by_group(rows).items():
+        *select_years, ultimate = policy_years(own)
+        name = " ".join(label for label in group if label != ANY) or "other lives"
+        periods.setdefault(len(select_years) + 1, []).append(name)
+        short |= any(
+            year.first_age.min() > ultimate.first_age.min() or year.last_age.max() < ultimate.last_age.max()
+            for year in select_years
+        )
+    starts = [
+        f"policy year {year}" + (f" for {listed(names[:5])}{' and others' * (len(names) > 5)}" * (len(periods) > 1))
+        for year, names in sorted(periods.items())
+    ]
+    ctx.note("info", f"The {risk} table is a select table. Its ultimate rates apply from {'; from '.join(starts)}.")
+    if short:
+        ctx.note(
+            "info",
+            f"The {risk} table's select rates stop short of the ages of its ultimate rates. Beyond its own ages, each "
+            "policy year keeps its ratio to the ultimate rate at the nearest of them.",
+        )
+
+
+def note_selection(
+    ctx: Context, risk: str, table: SelectRates, selection: ObservedSelection, base: str, cells: pd.DataFrame
+) -> None:
+    """Tell what becomes of a table's selection when the insurer's own events, in these cells, set the level."""
+    if not has_selection(table):
+        return
+    at_ultimate = expected_events(cells, ultimate_rates(table)).sum()
+    if not at_ultimate or (selection.is_known and any((own[:, own[-1] == 0] > 0).any() for own in table.values())):
+        raise InputError(
+            f"inputs.{risk}_table has an ultimate rate of zero where it has select rates or the insurer has cover, so "
+            f"its selection cannot be brought to the insurer's level. Correct it, or set experience.{risk}: table."
+        )
+    if selection.is_known:
+        observed = expected_events(selection.as_ultimate(cells), ultimate_rates(table)).sum() / at_ultimate
+        ctx.note(
+            "info",
+            f"The {risk} table's selection applies to the insurer's own level. In the policy years observed its rates "
+            f"are {observed:.0%} of the ultimate ones, which the level allows for, so selection counts once.",
+        )
+        return
+    first_year = {group: own[0] for group, own in table.items()}
+    factor = expected_events(cells, first_year).sum() / at_ultimate
+    if base == "individuals":
+        why, remedy = f"experience.{risk} is experience", f"Set experience.{risk} to blend or table"
+    else:
+        why = f"the {base} that set the level have no policy years"
+        remedy = f"Give the individuals with their ended contracts, or set experience.{risk}: table"
+    size = f"{1 / factor - 1:+.0%}" if factor else "without bound"
+    ctx.note(
+        "warning",
+        f"The {risk} table's selection is not used, as {why}. Every policy year takes the mean level observed. The "
+        f"table's first year is {factor:.0%} of its ultimate rates, so if the cover observed was all in its first "
+        f"year, {risk} after the select period would differ from that valued by {size}. {remedy}.",
+    )
