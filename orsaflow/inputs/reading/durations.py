@@ -102,7 +102,7 @@ def find_select_header(cells: list[str], positions: dict[str, int], reading: Rea
         return None
     first = min(durations)
     named = {position: ages_named(cell) for position, cell in enumerate(cells)}
-    candidates = [position for position in range(first) if named[position] == "at_issue"]
+    candidates = [position for position, kind in named.items() if kind == "at_issue"]
     if "age" in positions and (positions["age"] < first or not named[positions["age"]]):
         candidates.insert(0 if "age" in reading.source.columns else len(candidates), positions["age"])
     candidates += [position for position in range(first) if named[position] or fold(cells[position]) == "age"]
@@ -110,6 +110,7 @@ def find_select_header(cells: list[str], positions: dict[str, int], reading: Rea
     corner = first and re.fullmatch(r"\D*[/\\|]\D*|", cells[first - 1]) and "policy" not in fold(cells[first - 1])[:6]
     if corner and min(numbers) <= 1 and max(numbers) <= _LONGEST_SELECT_PERIOD:
         candidates.append(first - 1)
+    candidates += [position for position, kind in named.items() if kind]
     if not candidates or cells[candidates[0]][:1].isdigit():
         return None
     age = candidates[0]

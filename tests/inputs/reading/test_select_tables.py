@@ -41,6 +41,7 @@ def rates(found, column="death_rate"):
         ("x,q[x],q[x]+1,qx+2", AT_ISSUE, DIAGONALS),
         ("[x],q_[x],q_{[x]+1},q_{x+2},x+2", WITH_ATTAINED, DIAGONALS),
         ("Iss. Age,1,2,Ult.,Att. Age", WITH_ATTAINED, DIAGONALS),
+        ("Att. Age,Ult.,2,1,Iss. Age", [row[::-1] for row in WITH_ATTAINED], DIAGONALS),
         ("Age,1,2,Ultimate,Attained age", WITH_ATTAINED, DIAGONALS),
         ("Attained age,policy_year_1,policy_year_2,Ultimate", ATTAINED, SQUARE),
         ("x,q[x],q[x-1]+1,qx", ATTAINED, SQUARE),

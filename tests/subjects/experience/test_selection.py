@@ -51,6 +51,12 @@ def test_a_mortality_table_by_age_at_issue(tmp_path):
     assert "keeps its ratio to the ultimate rate" in ran.notes()
 
 
+def test_an_empty_cell_is_interpolated_with_a_note(tmp_path):
+    ran = run(tmp_path, {"incidence_table": "attained age,1,2\n40,0.01,0.05\n41,0.02,0.05\n42,,0.05\n43,0.04,0.05\n"})
+    assert basis_of(ran).incidence_by_policy_year[:, 42] == pytest.approx([0.03, 0.05])
+    assert "no rate at attained age 42 in policy year 1." in ran.notes()
+
+
 def test_the_multiplier_reaches_every_policy_year(tmp_path):
     table = "age,policy_year,rate\n30,1,0.01\n40,1,0.015\n30,2,0.02\n50,2,0.04\n"
     ran = run(tmp_path, {"incidence_table": table}, experience={"incidence_multiplier": 2})

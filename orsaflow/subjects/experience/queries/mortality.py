@@ -142,7 +142,8 @@ def _table(ctx: Context) -> tuple[dict[Group, list[pd.Series]], dict[Group, pd.S
     if empty := [number for years in active.values() for number, forces in enumerate(years, 1) if forces.empty]:
         raise InputError(f"inputs.mortality_table has no usable death_rate in policy year {empty[0]}. Give its rates.")
     if any(len(years) > 1 for years in active.values()):
-        note_select_periods(ctx, "mortality", table.assign(first_age=table.index, last_age=table.index))
+        given = table.dropna(subset=["death_rate", "survivors"], how="all")
+        note_select_periods(ctx, "mortality", given.assign(first_age=given.index, last_age=given.index))
     return active, {group: forces for group, forces in disabled.items() if len(forces)}
 
 

@@ -55,11 +55,14 @@ def _cover_by_policy_year(ctx: Context, last_year: int, cover: Cover) -> pd.Data
 def note_select_periods(ctx: Context, risk: str, rows: pd.DataFrame) -> None:
     """Tell how long each group's select period is, and at which ages it is filled in."""
     periods: dict[int, list[str]] = {}
+    holes: list[str] = []
     short = False
     for group, own in by_group(rows).items():
         *select_years, ultimate = policy_years(own)
         name = " ".join(label for label in group if label != ANY) or "other lives"
         periods.setdefault(len(select_years) + 1, []).append(name)
+        for policy_year, year in enumerate([*select_years, ultimate], 1):
+            holes += [f"age {age} in policy year {policy_year}" for age in _holes(year)]
         short |= any(
             year.first_age.min() > ultimate.first_age.min() or year.last_age.max() < ultimate.last_age.max()
             for year in select_years
@@ -69,12 +72,27 @@ def note_select_periods(ctx: Context, risk: str, rows: pd.DataFrame) -> None:
         for year, names in sorted(periods.items())
     ]
     ctx.note("info", f"The {risk} table is a select table. Its ultimate rates apply from {'; from '.join(starts)}.")
+    if holes:
+        places = list(dict.fromkeys(holes))
+        ctx.note(
+            "fallback",
+            f"The {risk} table has no rate at attained {listed(places[:3])}{', among others' * (len(places) > 3)}. "
+            "Such rates are interpolated between the neighbouring ages of the same policy year.",
+        )
     if short:
         ctx.note(
             "info",
             f"The {risk} table's select rates stop short of the ages of its ultimate rates. Beyond its own ages, each "
             "policy year keeps its ratio to the ultimate rate at the nearest of them.",
         )
+
+
+def _holes(rows: pd.DataFrame) -> list[int]:
+    """The first age of each gap in one policy year's ages that is wider than its narrowest."""
+    rows = rows.sort_values("first_age")
+    gaps = rows.first_age.shift(-1) - rows.last_age
+    narrowest = gaps.dropna().min()
+    return [int(age + narrowest) for age in rows.last_age[(gaps > narrowest).fillna(False).to_numpy(bool)]]
 
 
 def note_selection(
