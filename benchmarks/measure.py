@@ -1,6 +1,7 @@
 """What the benchmarks share: timing, peers in environments of their own, and the rows of the table."""
 
 import os
+import shutil
 import subprocess
 import sys
 import time
@@ -106,11 +107,27 @@ def python_command(*arguments: object, watch_memory: bool = False) -> tuple[floa
     return time.perf_counter() - started, peak / 1e9
 
 
-def peer_python(*requirements: str) -> Path:
-    """The Python of an environment that has these packages, made on first use."""
+def python_of_version(version: str) -> Path:
+    """A Python such as 3.12: the one on the PATH, or else conda-forge's, which micromamba installs on first use."""
+    found = shutil.which(f"python{version}")
+    # A version manager's shim is on the PATH even where it has no such Python to run.
+    if found and subprocess.run([found, "--version"], capture_output=True, check=False).returncode == 0:
+        return Path(found)
+    folder = BUILD / "peers" / f"python{version}"
+    python = folder / "python.exe" if os.name == "nt" else folder / "bin" / "python"
+    if not python.exists():
+        if not shutil.which("micromamba"):
+            raise SystemExit(f"This benchmark needs python{version} on the PATH, or micromamba to install it.")
+        create = ["micromamba", "create", "--yes", "--quiet", "--prefix", str(folder)]
+        subprocess.run([*create, "--override-channels", "--channel", "conda-forge", f"python={version}"], check=True)
+    return python
+
+
+def peer_python(*requirements: str, base: Path | str = sys.executable) -> Path:
+    """The Python of an environment that has these packages, made on first use from the Python `base`."""
     folder = BUILD / "peers" / requirements[0].partition("=")[0]
     python, uv = folder / ("Scripts" if os.name == "nt" else "bin") / "python", [sys.executable, "-m", "uv", "--quiet"]
     if not folder.exists():
-        subprocess.run([*uv, "venv", "--python", sys.executable, folder], check=True)
+        subprocess.run([*uv, "venv", "--python", base, folder], check=True)
     subprocess.run([*uv, "pip", "install", "--python", python, *requirements], check=True)
     return python
