@@ -151,7 +151,7 @@ def test_a_wide_table_reads_as_the_long_one(name, seed):
             forms.write_text(path, [["A title"], *grid, ["Source: us"]], chance.choice(",;\t"))
         else:
             forms.write_xlsx(path, {"Table": grid}, strings_to_formulas=False)
-        read = forms.read(name, path)
+        read = forms.read(name, path, ages="attained" if "policy_year" in fixed else None)
     assert [values(row, layout) for row in read.rows] == [
         row
         | {across: (label, label) if layout.columns[across].type == "age" else label}
