@@ -4,11 +4,12 @@ from orsaflow.engine.context import Context
 from orsaflow.engine.stage import stage
 from orsaflow.study.model import Study
 from orsaflow.subjects.treaties import by_row
-from orsaflow.subjects.valuation.portfolio import ceded
+from orsaflow.subjects.valuation.bulk.portfolio import ceded
 from orsaflow.subjects.valuation.queries import notes
 from orsaflow.subjects.valuation.queries.book import BOOK_SETTINGS, grouped_book, read_assumptions
+from orsaflow.subjects.valuation.queries.rows import read_rows
 from orsaflow.subjects.valuation.queries.terms import TERMS_SETTINGS, check_claims, check_products
-from orsaflow.subjects.valuation.queries.valuing import read_rows, value_book, write_book, write_gross
+from orsaflow.subjects.valuation.queries.valuing import value_book, write_book, write_gross
 
 
 @stage(*TERMS_SETTINGS, checks=True)

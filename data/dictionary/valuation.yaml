@@ -6,6 +6,7 @@ contract_values:
     line: integer | Its line in the file
     life: money | Best estimate of death and survival cover
     health: money | Best estimate of disability cover
+    contract_id: text? | Its identifier
 
 claim_values:
   about: Best estimate of each claim in payment
@@ -14,9 +15,11 @@ claim_values:
     row: integer | The claim's row in `claims`
     line: integer | Its line in the file
     health: money | Best estimate; for a past transfer, times the chance that the life has survived
+    claim_id: text? | Its identifier
+    contract_id: text? | Its contract's identifier
 
 model_points:
-  about: Contracts summed by segment, year of age, year of term and response to the shocks; a group may be one person
+  about: Contracts summed by segment, year of age, policy year, year of term and response to the shocks; a group may be one person
   private: true
   columns:
     treaty: text | The treaty whose part this is; empty for the gross book
@@ -42,6 +45,7 @@ model_points:
     premium_value: money | Exact value of the premiums, less commission
     expense_value: money | Exact value of the expenses for each contract
     value: money | Exact best estimate
+    duration: number | Mean months since issue, each counted to the end of the select period at most
 
 claim_points:
   about: Claims summed by segment, age, time in claim and year of term; a group may be one person

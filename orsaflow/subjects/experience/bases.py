@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Container, Iterable, Mapping
+from collections.abc import Collection, Container, Hashable, Iterable, Mapping
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -79,6 +79,13 @@ class GroupBasis:
     keys: dict[str, Group]
     incidence_by_policy_year: Floats | None
     active_by_policy_year: Floats
+
+    def content(self) -> Hashable:
+        """All its rates as one value, which is equal for two groups that have the same."""
+        arrays = [self.incidence_by_policy_year, self.active_by_policy_year, self.disabled]
+        for table in (self.continuance, self.deferred, self.delay):
+            arrays.append(None if table is None else table.select_dtypes("number").to_numpy(float))
+        return self.lapse, *(None if each is None else each.tobytes() for each in arrays)
 
     def on_file(self, elapsed: ArrayLike) -> Floats:
         """The share of claims that are on file so many days after onset: P(deferred + delay <= elapsed)."""

@@ -13,7 +13,12 @@ import pandas as pd
 from orsaflow.core.curve import Curve
 from orsaflow.subjects.trend.book import Book, Outlook
 from orsaflow.subjects.trend.multistate.chain import Array, Payments, living
-from orsaflow.subjects.valuation.policies import AMOUNTS, Contracts
+from orsaflow.subjects.valuation.bulk.batches import columns_of, policy_of
+from orsaflow.subjects.valuation.bulk.lookup import Lookup
+from orsaflow.subjects.valuation.bulk.model_points import AMOUNTS, between_steps
+from orsaflow.subjects.valuation.model import policy
+from orsaflow.subjects.valuation.model.payments import Timing
+from orsaflow.subjects.valuation.model.policy import Amount
 from orsaflow.subjects.valuation.settings import Expenses
 
 
@@ -38,21 +43,29 @@ def yearly_cover(points: pd.DataFrame, curve: Curve, expenses: Expenses, lapse: 
 
     A year's monthly amounts are averaged. A sum due on survival is shared between the year ends on either side of it.
     """
-    policies = Contracts(points.assign(treaty="", business="contracts"), most_ages=len(points))
-    ages, months, years = policies.lives.ages, np.arange(policies.steps + 1), np.arange(-(-policies.steps // 12) + 1)
-    waived, premium, contracts, disability = (
-        policies.cover.covered(policies.amount(name))
-        for name in ("waived_premium", "premium", "contracts", "disability")
-    )
-    overhead = contracts * expenses.per_contract * (1 + expenses.inflation) ** ((months[:-1, None] + 0.5) / 12)
-    kept = 1 - expenses.of_premiums
+    ages, cohort = np.unique(points["age"], return_inverse=True)
+    by_month = between_steps(points.assign(cohort=cohort), "months", AMOUNTS, step=1)
+    policies = policy_of(columns_of(by_month.assign(claim_months=by_month["months"])))
+    lookup = Lookup(policies, by_month["cohort"].to_numpy(), len(ages), step=1)
+    steps = max(int(policies.claim_months.max()), 1)
+
+    def due(amount: Amount, timing: Timing = Timing.DURING_COVER, steps: int = steps) -> Array:
+        return lookup.due(amount, timing, np.ones(len(by_month)), steps)
+
+    months = np.arange(steps + 1)
+    years = np.arange(-(-steps // 12) + 1)
+    prices = (1 + expenses.inflation) ** ((months[:-1, None] + 0.5) / 12)
+    overhead = due(policy.number_of_contracts) * expenses.per_contract * prices
+    waived = due(policy.premium_while_active) * (1 - expenses.of_premiums)
+    premium = due(policy.premium_while_in_force) * (1 - expenses.of_premiums)
+    disability = due(policy.disability_benefit) * (1 + expenses.of_benefits)
     in_year = (months[:-1] // 12 == years[:, None]) / 12
     nearness = (1 - np.abs(months / 12 - years[:, None])).clip(min=0)
     amounts = {
-        "active": in_year @ (overhead - kept * (waived + premium)),
-        "disabled": in_year @ (overhead - kept * premium + disability * (1 + expenses.of_benefits)),
-        "death": in_year @ policies.death_cover(np.ones(len(points))),
-        "survival": nearness @ policies.cover.by_term(policies.amount("survival")),
+        "active": in_year @ (overhead - waived - premium),
+        "disabled": in_year @ (overhead - premium + disability),
+        "death": in_year @ due(policy.death_benefit),
+        "survival": nearness @ due(policy.survival_benefit, Timing.AT_MATURITY, steps + 1),
     }
     cover = crossed(age=ages / 12, year=years)
     interest = np.log(curve.discount(cover.year) / curve.discount(cover.year + 1))

@@ -8,6 +8,7 @@ from orsaflow.core.settings import Age, Amount, Probability, Rate, Settings
 
 Inflation = Annotated[float, Field(gt=-0.5, le=0.5)]
 Chance = Annotated[float, Field(ge=0, lt=1)]
+ChanceByPolicyYear = Chance | Annotated[tuple[Chance, ...], Field(min_length=1, max_length=121)]
 Months = Annotated[int, Field(ge=1, le=1200)]
 Boundary = Literal["maturity", "renewal"]
 AfterCap = Literal["active", "ends"]
@@ -60,8 +61,8 @@ class Product(Settings):
     """Age at which cover ends, where a row has no `maturity_date` or `cover_end_date`."""
     premium_waiver: bool | None = None
     """Whether premiums stop in claim."""
-    lapse_rate: Chance | None = None
-    """Yearly probability that an active contract lapses."""
+    lapse_rate: ChanceByPolicyYear | None = None
+    """Yearly probability that an active contract lapses, or a list of them by policy year."""
     surrender_share: Probability | None = None
     """Share of the survival benefit accrued to date that a lapse pays."""
     expenses: ProductExpenses = ProductExpenses()
@@ -84,8 +85,9 @@ class Valuation(Settings):
     """Whether the life is then active again, or the contract ends."""
     indexation: Rate = 0.0
     """Yearly rise of a benefit in payment, on each anniversary of its first day. `annual_benefit` is today's."""
-    lapse_rate: Chance | None = None
-    """Yearly probability that an active contract lapses; measured on the individual base if empty."""
+    lapse_rate: ChanceByPolicyYear | None = None
+    """Yearly probability that an active contract lapses; measured on the individual base if empty. A list gives one
+    for each policy year from the first, and its last applies from then on."""
     surrender_share: Probability | None = None
     """Share of the survival benefit, accrued evenly over the term, paid on lapse. A row's `surrender_value` wins."""
     expenses: Expenses = Expenses()
@@ -103,6 +105,8 @@ class Valuation(Settings):
     """Monthly chance of recovery inside the deferred period, for that shock; that of the days after it if empty."""
     revisable: bool = False
     """Whether disability benefits can be revised, and so bear the revision shock."""
+    stress_step_months: Literal[1, 3, 6] = 6
+    """Months in a step when a stress revalues the model points. The best estimate and the SCR are always monthly."""
 
     def of(self, product: Product | None) -> Self:
         """These settings, with a product's own terms in place of the defaults."""

@@ -16,7 +16,7 @@ from orsaflow.subjects.trend.portfolio import crossed, grouped_query, portfolio_
 from orsaflow.subjects.trend.queries.fits import ADOPTED, cells_of, gaps_text
 from orsaflow.subjects.trend.queries.panels import TRANSFER
 from orsaflow.subjects.trend.random_walk import Projection, years_since
-from orsaflow.subjects.valuation import in_force
+from orsaflow.subjects.valuation.queries import in_force
 from orsaflow.subjects.valuation.queries.terms import lapse_force, read_terms
 
 _ALONE = "is measured for the model products alone"
@@ -152,6 +152,7 @@ def _terms_left_out(ctx: Context) -> list[str]:
         found += ["the indexation of benefits"] * bool(terms.indexation)
         found += ["benefits paid after a contract's renewal date"] * (terms.boundary == "renewal")
         differs = (terms.expenses, terms.lapse_rate) != (block.expenses, block.lapse_rate)
+        found += ["the lapses of the early policy years"] * (np.size(terms.lapse_rate) > 1)
         found += ["each product's own expenses and lapses"] * differs
     return found
 

@@ -1,90 +1,129 @@
-"""Read the contracts once, and give them back group by group, in order of age."""
+"""Read the contracts once, and give them back portfolio by portfolio, in order of age."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from orsaflow.engine.context import Context
-from orsaflow.subjects.valuation import in_force
-from orsaflow.subjects.valuation.business import NEW
-from orsaflow.subjects.valuation.policies import AMOUNTS
-from orsaflow.subjects.valuation.portfolio import label
+from orsaflow.subjects.valuation.assumptions import ProductTerms
+from orsaflow.subjects.valuation.bulk.model_points import AMOUNTS
+from orsaflow.subjects.valuation.bulk.totals import IN_FORCE, NEW
+from orsaflow.subjects.valuation.model.arrays import Integers
+from orsaflow.subjects.valuation.queries import in_force
 from orsaflow.subjects.valuation.queries.shelves import Columns, Shelves
 
-Group = tuple[str, str]  # a segment and a sex, each empty where the rows give none
-_VECTORS_READ, _ROWS_IN_CHUNK = 100, 200_000  # a vector has 2,048 rows
+_VECTORS_READ = 100  # a vector has 2,048 rows
+_ROWS_IN_CHUNK = 200_000
 _BAND = 60  # months of age
-_MONTHS = ("age", "months", "claim_months")
-_OTHERS = ("row", "line", "elapsed", "loan_force", "surrender_share", *AMOUNTS)
+_MONTHS = ("age", "duration", "months", "claim_months")
+_OTHERS = ("row", "days_since_issue", "loan_force", "surrender_share", *AMOUNTS)
 _COUNTS = ("rows", "over", "no_benefit", "no_premium", "with_amounts", "disability", "forgone")
-_LIMITS = {"youngest": "min", "oldest": "max", "longest": "max"}
+_NO_AGE = 10**6
 
 
 @dataclass(frozen=True, eq=False)
 class InForce:
     """The contracts in force, and a year's new ones.
 
-    `groups` counts those in force by `segment` and `sex`, sums the survival benefits `forgone` beyond a boundary, and
-    has the limits in months of the ages and terms to be valued. Its index is each group's place on the `shelves`.
+    `groups` has a row for each `segment` and `sex`, each empty where the contracts give none. It has their `portfolio`,
+    counts those in force, and sums the survival benefits `forgone` beyond a boundary. Of the contracts that are
+    `to_value`, it has in months the `youngest` age, the `oldest` age under cover and the `longest` term.
     """
 
     groups: pd.DataFrame
     shelves: Shelves
 
-    def chunks(self, place: int) -> Iterator[pd.DataFrame]:
-        """The contracts of a group. In order of age, a chunk needs few projections."""
-        for rows in self.shelves.chunks([2 * place, 2 * place + 1], _ROWS_IN_CHUNK):
-            business = pd.Categorical.from_codes(rows.pop("new").astype(np.int8), ["contracts", NEW])
-            labels = {"business": business, "segment": label(self.groups["segment"][place], len(business))}
-            yield pd.DataFrame(rows | {name: rows[name].astype(np.int32) for name in _MONTHS} | labels, copy=False)
+    def chunks(self, portfolio: int) -> Iterator[pd.DataFrame]:
+        """The contracts of a portfolio. In order of age, a chunk has few distinct states."""
+        segment_of_group, segments = pd.factorize(self.groups["segment"])
+        for rows in self.shelves.chunks(_shelves(portfolio), _ROWS_IN_CHUNK):
+            rows |= {name: rows[name].astype(np.int32) for name in _MONTHS}
+            labels = {
+                "business": pd.Categorical.from_codes(rows.pop("new").astype(np.int8), [IN_FORCE, NEW]),
+                "segment": pd.Categorical.from_codes(segment_of_group[rows.pop("group")], segments),
+            }
+            yield pd.DataFrame(rows | labels, copy=False)
 
 
-def read_contracts(ctx: Context, terms: in_force.Terms) -> InForce:
-    """Put the individual base on shelves, by group and by whether a contract is new business."""
-    shelves, sums = Shelves(ctx.scratch / "contracts", "age", _BAND), list[dict[str, Any]]()
+def _shelves(portfolio: int) -> tuple[int, int]:
+    """The shelves of a portfolio's contracts in force, and of its new ones."""
+    return 2 * portfolio, 2 * portfolio + 1
+
+
+def read_contracts(ctx: Context, terms: ProductTerms, portfolio_of: Callable[[str, str], int]) -> InForce:
+    """Put the individual base on shelves, by portfolio and by whether a contract is new business."""
+    shelves = Shelves(ctx.scratch / "contracts", "age", _BAND)
     if not ctx.has("individuals"):
         return InForce(pd.DataFrame(), shelves)
-    segment, sex = "coalesce(segment, '')", "coalesce(sex::VARCHAR, '')"
+    segment = "coalesce(segment, '')"
+    sex = "coalesce(sex::VARCHAR, '')"
     groups = ctx.query(f"SELECT DISTINCT {segment} AS segment, {sex} AS sex FROM individuals ORDER BY ALL")
+    if groups.empty:
+        return InForce(pd.DataFrame(columns=["segment", "sex", *_COUNTS]), shelves)
+
+    # DuckDB gives each row's segment and sex as their positions in alphabetical order.
     ctx.db.register("groups", groups)
     for name in groups:
         ctx.db.execute(f"CREATE TYPE {name}_label AS ENUM (SELECT DISTINCT {name} FROM groups ORDER BY ALL)")
-    sexes = sorted(groups["sex"].unique())
-    groups.index = pd.factorize(groups["segment"])[0] * len(sexes) + groups["sex"].map(sexes.index).to_numpy(int)
-    place = f"enum_code({segment}::segment_label)::INTEGER * {len(sexes)} + enum_code({sex}::sex_label)"
+    codes = f"enum_code({segment}::segment_label) AS segment, enum_code({sex}::sex_label) AS sex"
+    own_codes = ctx.query(f"SELECT {codes} FROM groups ORDER BY ALL").to_numpy()
+    group_of = np.zeros(own_codes.max(axis=0).astype(int) + 1, np.int32)
+    group_of[own_codes[:, 0], own_codes[:, 1]] = np.arange(len(groups))
+
+    portfolio = np.array([portfolio_of(*group) for group in groups.itertuples(index=False)])
+    summary = _Summary(len(groups))
+    months = ", ".join(f"least(greatest({name}, -1), 32767)::SMALLINT AS {name}" for name in _MONTHS)
     ctx.db.execute("SET max_streaming_buffer_size = '64MB'")  # DuckDB reads on while a batch is shelved
-    for new in (False, True) if len(groups) else ():
-        ctx.db.execute(
-            f"""SELECT {place} AS place, over, forgone,
-                {", ".join(f"greatest({name}, -1)::SMALLINT AS {name}" for name in _MONTHS)}, {", ".join(_OTHERS)}
-            FROM ({in_force.contracts(ctx.study.valuation_date, terms, new)})"""
-        )
+    for new in (False, True):
+        rows_wanted = in_force.contracts(ctx.study.valuation_date, terms, new)
+        ctx.db.execute(f"SELECT {codes}, over, forgone, {months}, {', '.join(_OTHERS)} FROM ({rows_wanted})")
         while len(frame := ctx.db.fetch_df_chunk(_VECTORS_READ)):
-            columns = {name: column.to_numpy() for name, column in frame.items()}
-            places, over, forgone = (columns.pop(name) for name in ("place", "over", "forgone"))
+            rows = {name: column.to_numpy() for name, column in frame.items()}
+            rows["group"] = group_of[rows.pop("segment"), rows.pop("sex")]
             if not new:
-                counts = {"rows": np.bincount(places), "over": np.bincount(places, over)}
-                counts["forgone"] = np.bincount(places, forgone)
-                sums += [{"place": at} | {k: n[at] for k, n in counts.items()} for at in np.flatnonzero(counts["rows"])]
-            if over.any():
-                places, columns = places[~over], {name: column[~over] for name, column in columns.items()}
-            columns["new"] = np.broadcast_to(new, len(places))
-            for shelf, rows in shelves.put(2 * places + new, columns).items():
-                sums.append({"place": shelf // 2} | ({} if new else _counts(rows)) | _limits(rows))
-    totals = pd.DataFrame(sums, columns=["place", *_COUNTS, *_LIMITS]).groupby("place")
-    return InForce(groups.join(totals.agg(dict.fromkeys(_COUNTS, "sum") | _LIMITS), how="inner"), shelves)
+                summary.count(rows)
+            del rows["forgone"]
+            if (over := rows.pop("over")).any():
+                rows = {name: column[~over] for name, column in rows.items()}
+            summary.reach(rows)
+            rows["new"] = np.broadcast_to(new, len(rows["group"]))
+            shelves.put(2 * portfolio[rows["group"]] + new, rows)
+    return InForce(groups.assign(portfolio=portfolio, **summary.columns()), shelves)
 
 
-def _counts(rows: Columns) -> dict[str, Any]:
-    benefits = rows["disability"] + rows["death"] + rows["instalment"] + rows["survival"] > 0
-    premiums = rows["premium"] + rows["waived_premium"] > 0
-    flags = {"no_benefit": ~benefits, "no_premium": ~premiums, "with_amounts": benefits | premiums}
-    return {name: np.count_nonzero(flag) for name, flag in (flags | {"disability": rows["disability"]}).items()}
+class _Summary:
+    """The columns of `InForce.groups`, gathered batch by batch."""
 
+    def __init__(self, groups: int) -> None:
+        self._counts = {name: np.zeros(groups) for name in _COUNTS}
+        self._youngest: Integers = np.full(groups, _NO_AGE)
+        self._oldest: Integers = np.zeros(groups, np.int64)
+        self._longest: Integers = np.zeros(groups, np.int64)
 
-def _limits(rows: Columns) -> dict[str, Any]:
-    age = rows["age"]
-    return {"youngest": age.min(), "oldest": (age + rows["months"]).max(), "longest": rows["claim_months"].max()}
+    def count(self, rows: Columns) -> None:
+        running = ~rows["over"]
+        has_benefit = rows["disability"] + rows["death"] + rows["instalment"] + rows["survival"] > 0
+        has_premium = rows["premium"] + rows["waived_premium"] > 0
+        weights = {
+            "rows": None,
+            "over": rows["over"],
+            "forgone": rows["forgone"],
+            "no_benefit": running & ~has_benefit,
+            "no_premium": running & ~has_premium,
+            "with_amounts": running & (has_benefit | has_premium),
+            "disability": running & (rows["disability"] != 0),
+        }
+        for name, counts in self._counts.items():
+            counts += np.bincount(rows["group"], weights[name], len(counts))
+
+    def reach(self, rows: Columns) -> None:
+        age = rows["age"].astype(np.int64)
+        np.minimum.at(self._youngest, rows["group"], age)
+        np.maximum.at(self._oldest, rows["group"], age + rows["months"])
+        np.maximum.at(self._longest, rows["group"], rows["claim_months"].astype(np.int64))
+
+    def columns(self) -> Columns:
+        limits = {"youngest": self._youngest, "oldest": self._oldest, "longest": self._longest}
+        return self._counts | limits | {"to_value": self._youngest != _NO_AGE}

@@ -10,10 +10,12 @@ from orsaflow.engine.context import Context
 from orsaflow.store import dictionary
 from orsaflow.subjects.experience.queries.bases import read_bases
 from orsaflow.subjects.modules import INCOME
-from orsaflow.subjects.valuation.business import NEW, Assumptions, GroupedBook
-from orsaflow.subjects.valuation.continuance import Step, month_ends
-from orsaflow.subjects.valuation.queries.valuing import Rows
-from orsaflow.subjects.valuation.valued import Valued
+from orsaflow.subjects.valuation.assumptions import Assumptions
+from orsaflow.subjects.valuation.bulk.revaluation import GroupedBook
+from orsaflow.subjects.valuation.bulk.totals import NEW, Totals
+from orsaflow.subjects.valuation.model.arrays import month_ends
+from orsaflow.subjects.valuation.model.recovery_shock import ShockStep
+from orsaflow.subjects.valuation.queries.rows import Rows
 
 _POINTS = (
     ("contracts", "model_points", "contracts"),
@@ -51,7 +53,8 @@ def note_contracts(ctx: Context, rows: Rows, assumptions: Assumptions) -> None:
             "estimate, and only mass lapse is charged.",
         )
     for name in segments:
-        months, waits = terms[name].shock_deferred_months, rates[name].deferred
+        months = terms[name].shock_deferred_months
+        waits = rates[name].deferred
         if months and (waits["period_days"] > month_ends(months)[-1]).any():
             ctx.note(
                 "warning",
@@ -90,7 +93,7 @@ def note_claims(ctx: Context, rows: Rows) -> None:
         "SELECT fsum(amount) FROM output.best_estimate WHERE business = 'contracts' AND kind = 'disability'"
     )
     # A transfer often ends the contract, which the individual base may then no longer list.
-    unlinked = claims[~claims["found"] & (claims["moved"] == 0)]
+    unlinked = claims[~claims["found"] & (claims["transferred"] == 0)]
     for named, part in unlinked.groupby("named") if insured else ():
         share = min(part["disability"].sum() / insured, 1)
         why = (
@@ -151,39 +154,42 @@ def write_segments(ctx: Context) -> None:
     ctx.write("segments", pd.DataFrame(rows, columns=["business", "segment", "count", "best_estimate"]))
 
 
-def _income(valued: Valued) -> pd.Series:
-    charges = valued.charges
+def _income(totals: Totals) -> pd.Series:
+    charges = totals.charges
     return charges[(charges["scenario"] == "income") & (charges["business"] != NEW)].groupby("view")["amount"].sum()
 
 
 def write_choices(ctx: Context, book: GroupedBook) -> None:
     """Revalue the book on the other step of the recovery shock, without that shock in the deferred period, and on the
     continuance of all years."""
-    given, income, effects = book.assumptions, _income(book.exact), []
+    given = book.assumptions
+    income = _income(book.exact)
+    effects = []
 
-    def best_estimate(valued: Valued) -> float:
-        values = valued.best_estimate(given.curve)
+    def best_estimate(totals: Totals) -> float:
+        values = totals.best_estimate(given.curve)
         return float(values["amount"][values["business"] != NEW].sum())
 
     def judged(name: str, label: str, alternative: str, other: Assumptions) -> pd.Series:
-        valued = book.on(other)
-        changed, value = _income(valued), best_estimate(valued) - best_estimate(book.exact)
+        totals = book.on(other)
+        changed = _income(totals)
+        value = best_estimate(totals) - best_estimate(book.exact)
         if charge := changed["standard"] - income["standard"]:
             effects.append((name, label, alternative, value, "standard", INCOME, charge))
         return changed
 
-    step = given.shock_step
-    other: Step = "year" if step == "month" else "month"
+    step = given.calibration.recovery_step
+    other: ShockStep = "year" if step == "month" else "month"
     own = {"usp": ctx.frame("other_step_shocks")} if ctx.has("other_step_shocks") else {}
-    label, alternative = f"The shock to recoveries applies to {step}ly rates", f"Applying it to {other}ly rates"
-    by_step = {
-        step: income,
-        other: judged("recovery_step", label, alternative, replace(given, shock_step=other, own=own)),
-    }
+    label = f"The shock to recoveries applies to {step}ly rates"
+    on_other_step = replace(given, calibration=replace(given.calibration, recovery_step=other, own=own))
+    by_step = {step: income, other: judged("recovery_step", label, f"Applying it to {other}ly rates", on_other_step)}
     rows = [(name, name == step, by_step[name]["standard"], by_step[name].get("usp")) for name in ("month", "year")]
     ctx.write("recovery_step", pd.DataFrame(rows, columns=["step", "adopted", "amount", "usp"]))
 
-    standard, terms, added = replace(given, own={}), given.terms, 0.0
+    standard = replace(given, calibration=replace(given.calibration, own={}))
+    terms = given.terms
+    added = 0.0
     periods = any(waits["period_days"].any() for waits in given.bases.rows["deferred"].values())
     if periods and terms.defaults.shock_deferred_months:
         without = replace(terms, defaults=terms.defaults.model_copy(update={"shock_deferred_months": 0}))
@@ -203,8 +209,9 @@ def write_choices(ctx: Context, book: GroupedBook) -> None:
             cost=added,
         )
     if ctx.has("all_years_continuance"):
-        label, alternative = "Claims end at the rates of recent years", "The rates of all years together"
-        judged("recent_continuance", label, alternative, replace(standard, bases=read_bases(ctx, all_years=True)))
+        label = "Claims end at the rates of recent years"
+        on_all_years = replace(standard, bases=read_bases(ctx, all_years=True))
+        judged("recent_continuance", label, "The rates of all years together", on_all_years)
     frame = pd.DataFrame(
         effects, columns=["judgement", "label", "alternative", "best_estimate", "view", "module", "charge"]
     )

@@ -6,25 +6,29 @@ from orsaflow.core.day_count import DAYS_IN_MONTH, DAYS_IN_YEAR, sql_date
 from orsaflow.core.errors import InputError
 from orsaflow.core.formats import amount, count, counted, listing, percent
 from orsaflow.engine.context import Context
-from orsaflow.subjects.valuation import in_force
-from orsaflow.subjects.valuation.basis import cap_in_days, force
-from orsaflow.subjects.valuation.continuance import NO_CAP
-from orsaflow.subjects.valuation.in_force import Terms
+from orsaflow.subjects.valuation.assumptions import ProductTerms
+from orsaflow.subjects.valuation.model.arrays import force
+from orsaflow.subjects.valuation.model.basis import NO_CAP, cap_in_days
+from orsaflow.subjects.valuation.queries import in_force
 
 TERMS_SETTINGS = ("valuation_date", "valuation", "products", "experience.deferred_days")
-_FEWEST, _NEAR = 10, 16  # claims that make a pattern, and days within which two durations are the same
+_FEWEST = 10  # claims that make a pattern
+_NEAR = 16  # days within which two durations are the same
 _MOST_SEGMENTS = 8
 
 
-def read_terms(ctx: Context) -> Terms:
+def read_terms(ctx: Context) -> ProductTerms:
     """The terms, for a stage that declares TERMS_SETTINGS."""
-    return Terms(ctx.study.valuation, ctx.study.products, ctx.study.experience.deferred_days)
+    return ProductTerms(ctx.study.valuation, ctx.study.products, ctx.study.experience.deferred_days)
 
 
 def lapse_force(ctx: Context) -> float | None:
-    """The whole book's force of lapse: the one that the study states, else the one observed, else None."""
+    """The whole book's force of lapse: the one that the study states, else the one observed, else None.
+
+    Of a list by policy year it is the last.
+    """
     if (stated := ctx.study.valuation.lapse_rate) is not None:
-        return float(force(stated))
+        return float(force(stated).ravel()[-1])
     return ctx.value("SELECT rate FROM lapse_basis") if ctx.has("lapse_basis") else None
 
 
@@ -76,13 +80,13 @@ def check_claims(ctx: Context) -> None:
     ctx.db.execute(
         f"""CREATE TEMP TABLE spells AS
         SELECT segment, outcome, annual_benefit, entry_date - start_date AS lag,
-            {terms.by_segment(terms.deferred)} AS stated, {terms.sql(cap_in_days)} AS cap,
+            {in_force.deferred_days(terms)} AS stated, {in_force.term(terms, cap_in_days)} AS cap,
             coalesce(end_date, {today}) + 1 - start_date - coalesce(stated, lag) AS paid,
             outcome IN ('expired', 'recovered')
                 AND end_date < {in_force.last_day("cover_end_date", terms)} - {_NEAR} AS early,
             end_date IS NULL AND {in_force.last_day("cover_end_date", terms)} < {today} AS too_old,
             outcome = 'transferred' AND {in_force.last_day("cover_end_date", terms)} > {today}
-                AND annual_benefit < 0.999 * {insured} * pow(1 + {terms.sql(lambda t: t.indexation)},
+                AND annual_benefit < 0.999 * {insured} * pow(1 + {in_force.term(terms, lambda t: t.indexation)},
                     floor(({today} - entry_date) / {DAYS_IN_YEAR}) - 1) AS behind,
             if(annual_benefit > 0 AND {insured} > 0 AND paid > 366 AND outcome <> 'transferred',
                 ln(annual_benefit / {insured}) / floor((paid - 1) / {DAYS_IN_YEAR}), NULL) AS growth

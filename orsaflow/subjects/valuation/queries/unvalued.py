@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 
 from orsaflow.engine.context import Context
 from orsaflow.subjects.business import Business, Unvalued
-from orsaflow.subjects.valuation import in_force
+from orsaflow.subjects.valuation.queries import in_force
 from orsaflow.subjects.valuation.queries.terms import TERMS_SETTINGS, read_terms
 
 UNVALUED_SETTINGS = (*TERMS_SETTINGS, "inputs")

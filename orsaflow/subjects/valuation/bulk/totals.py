@@ -1,9 +1,9 @@
-"""The results of a valuation. Those of the parts of a book add up to the book's."""
+"""The charges and cash flows of some policies. Those of the parts of a book add up to the book's."""
 
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -11,43 +11,63 @@ import numpy as np
 import pandas as pd
 
 from orsaflow.core.curve import Curve
-from orsaflow.subjects.valuation.continuance import Array
+from orsaflow.subjects.valuation.model.arrays import Array
+from orsaflow.subjects.valuation.model.payments import Kind
+from orsaflow.subjects.valuation.model.shocks import Shock
 
 CHARGE_KEYS = ["treaty", "view", "module", "scenario", "business"]
 FLOW_KEYS = ["treaty", "business", "module", "kind"]
-GROSS = ""  # in place of a treaty's name
 Key = tuple[str, ...]
+
+GROSS = ""
+"""In place of a treaty's name: the whole of each policy."""
+IN_FORCE = "contracts"
+"""As a business: the contracts in force."""
+NEW = "new"
+"""As a business: the contracts of the last twelve months, as if all began today."""
+SPLIT = "split"
+"""As a business: the contracts in force that have both life and health cover."""
 
 
 def payment_times(kind: str, count: int) -> Array:
     """Years from the valuation date to each month's payment of a kind."""
-    return (np.arange(count) + (0.0 if kind == "survival" else 0.5)) / 12
+    return (np.arange(count) + (0.0 if kind == Kind.SURVIVAL else 0.5)) / 12
+
+
+def charges_of(rises: Iterable[tuple[Shock, Array]], parts: Mapping[tuple[str, str], Array]) -> dict[Key, float]:
+    """Each shock's loss on each treaty and business, from the policies' rises and their weights in each."""
+    charges: dict[Key, float] = {}
+    for shock, rise in rises:
+        loss = shock.loss(rise)
+        for (treaty, business), weights in parts.items():
+            charges[treaty, shock.view, shock.sub_module, shock.scenario, business] = float(loss @ weights)
+    return charges
 
 
 @dataclass(frozen=True, eq=False)
-class Valued:
+class Totals:
     """Losses by CHARGE_KEYS, and each month's payments by FLOW_KEYS."""
 
     losses: dict[Key, float]
     payments: dict[Key, Array]
 
     @classmethod
-    def from_frames(cls, charges: pd.DataFrame, cash_flows: pd.DataFrame) -> Valued:
+    def from_frames(cls, charges: pd.DataFrame, cash_flows: pd.DataFrame) -> Totals:
         """From the stored tables, with a column `treaty`."""
-        payments = {
-            key: np.asarray(np.bincount((12 * rows["time"] + 0.25).astype(int), rows["amount"]), dtype=float)
-            for key, rows in cash_flows.groupby(FLOW_KEYS)
-        }
+        payments = {}
+        for key, rows in cash_flows.groupby(FLOW_KEYS):
+            month = (12 * rows["time"] + 0.25).astype(int)
+            payments[key] = np.asarray(np.bincount(month, rows["amount"]), dtype=float)
         return cls(charges.set_index(CHARGE_KEYS)["amount"].to_dict(), payments)
 
     @classmethod
-    def total(cls, parts: Iterable[Valued]) -> Valued:
+    def sum(cls, parts: Iterable[Totals]) -> Totals:
         """The sum of some parts."""
-        losses: dict[Key, float] = {}
+        losses: dict[Key, float] = defaultdict(float)
         paid: dict[Key, list[Array]] = defaultdict(list)
         for part in parts:
             for key, loss in part.losses.items():
-                losses[key] = losses.get(key, 0.0) + loss
+                losses[key] += loss
             for key, amounts in part.payments.items():
                 paid[key].append(amounts)
         payments = {key: np.zeros(max(map(len, each))) for key, each in paid.items()}
@@ -56,10 +76,10 @@ class Valued:
                 payments[key][: len(amounts)] += amounts
         return cls(dict(sorted(losses.items())), dict(sorted(payments.items())))
 
-    def times(self, factor: float) -> Valued:
+    def times(self, factor: float) -> Totals:
         """Every amount multiplied."""
         losses = {key: loss * factor for key, loss in self.losses.items()}
-        return Valued(losses, {key: amounts * factor for key, amounts in self.payments.items()})
+        return Totals(losses, {key: amounts * factor for key, amounts in self.payments.items()})
 
     @cached_property
     def charges(self) -> pd.DataFrame:

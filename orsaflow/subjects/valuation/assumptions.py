@@ -1,0 +1,45 @@
+"""All that a valuation rests on."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+from orsaflow.core.curve import Curve
+from orsaflow.subjects.experience.bases import Bases
+from orsaflow.subjects.valuation.model.basis import Basis
+from orsaflow.subjects.valuation.model.shocks import Calibration
+from orsaflow.subjects.valuation.settings import Product, Valuation
+
+
+@dataclass(frozen=True)
+class ProductTerms:
+    """The terms of every segment: those of its product, or else the `defaults`."""
+
+    defaults: Valuation
+    products: Mapping[str, Product] = field(default_factory=dict)
+    deferred_days: int | None = None
+
+    def of(self, segment: str | None) -> Valuation:
+        """One segment's terms."""
+        product = self.products.get(segment or "")
+        return self.defaults.of(product) if product else self.defaults
+
+    def deferred(self, segment: str | None) -> int | None:
+        """The deferred period that the study states for a segment."""
+        own = self.products.get(segment or "", Product()).deferred_days
+        return self.deferred_days if own is None else own
+
+
+@dataclass(frozen=True, eq=False)
+class Assumptions:
+    """The adopted rates, the products' terms, the sizes of the shocks and the risk-free curve."""
+
+    bases: Bases
+    terms: ProductTerms
+    calibration: Calibration
+    curve: Curve
+
+    def basis(self, segment: str | None, sex: str | None, months: int, step: int = 1) -> Basis:
+        """The basis of a segment and sex, for contracts that run up to so many months."""
+        return Basis.of(self.bases.of(segment, sex), self.terms.of(segment), months, step)

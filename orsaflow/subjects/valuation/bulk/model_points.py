@@ -1,0 +1,92 @@
+"""Model points: the book in a few thousand groups, which a scenario can revalue at little cost."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from orsaflow.core.numbering import numbered, one_of_each
+from orsaflow.subjects.valuation.bulk.batches import CLAIM_STATE, Columns
+from orsaflow.subjects.valuation.model.arrays import Array, Integers
+
+AMOUNTS = ("contracts", "waived_premium", "premium", "disability", "death", "instalment", "survival", "surrender")
+CLAIM_AMOUNTS = ("claims", "disability", "arrears")
+VALUES = {
+    "health_value": ("disability",),
+    "life_value": ("death", "instalment", "survival"),
+    "premium_value": ("waived_premium", "premium"),
+    "expense_value": ("contracts",),
+}
+"""The exact values that a model point keeps, and the amounts to which each is proportional."""
+_LABELS = ("treaty", "business", "segment")
+
+
+def mean_of(group: Integers, values: Any, weights: Any) -> Array:
+    """The weighted mean in each numbered group."""
+    totals = np.bincount(group, weights)
+    return np.asarray(np.bincount(group, values * weights) / np.where(totals != 0, totals, 1))
+
+
+def summed(
+    rows: Columns, group: Integers, same: Sequence[str], sums: Sequence[str], weights: Mapping[str, Any]
+) -> dict[str, Any]:
+    """A row for each group, with the columns that are the `same` within it, the `sums`, and the weighted means."""
+    example = one_of_each(group)
+    found = {name: np.asarray(rows[name].take(example)) for name in same}
+    found |= {name: np.bincount(group, rows[name]) for name in sums}
+    return found | {name: mean_of(group, rows[name], weight) for name, weight in weights.items()}
+
+
+def joined(parts: Sequence[Columns]) -> dict[str, Any]:
+    """The rows of some parts that have the same columns."""
+    return {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
+
+
+def labels_of(rows: Columns) -> list[str]:
+    """The columns whose values are never merged."""
+    return [name for name in _LABELS if name in rows]
+
+
+def group_contracts(rows: Columns) -> dict[str, Any]:
+    """Contracts, or groups of them, summed by year of age, policy year, year of term and response to the shocks."""
+    rows = {**rows, "age": rows["age"] // 12 * 12 + 6}
+    labels = labels_of(rows)
+    keys = [rows["age"] // 12, rows["duration"] // 12, rows["claim_months"] // 12, rows["response"]]
+    group = numbered(*(rows[name] for name in labels), *keys)
+    size = rows["contracts"] + 1e-9  # an excess cedes a benefit, and no contract
+    weights = {
+        "duration": size,
+        "months": size,
+        "claim_months": size,
+        "loan_force": rows["instalment"],
+        "surrender_share": rows["survival"],
+        "life_share": rows["premium"] + rows["waived_premium"] + size,
+    }
+    return summed(rows, group, (*labels, "age", "response"), (*AMOUNTS, *VALUES, "value"), weights)
+
+
+def group_claims(rows: Columns) -> dict[str, Any]:
+    """Claims summed by five years of age, a doubling of the time in claim, and year of term, weighted by benefit."""
+    age = np.where(rows["transferred"], rows["age"] // 12, rows["onset_age"])
+    doublings = np.log2(rows["days_open"] + 32).astype(int)
+    state = numbered(age // 5, doublings, rows["transferred"], rows["days_to_wait"] > 0)
+    weight = rows["disability"] + rows["arrears"] + 1e-9
+    mean_state = {name: np.rint(mean_of(state, rows[name], weight)).astype(np.int64)[state] for name in CLAIM_STATE}
+    labels = labels_of(rows)
+    group = numbered(*(rows[name] for name in labels), state, rows["claim_months"] // 12)
+    same = (*labels, *CLAIM_STATE)
+    return summed({**rows, **mean_state}, group, same, (*CLAIM_AMOUNTS, "value"), {"claim_months": weight})
+
+
+def between_steps(points: pd.DataFrame, column: str, amounts: Sequence[str], step: int) -> pd.DataFrame:
+    """Each point shared between the whole steps on either side of a mean term. Both halves keep its index."""
+    lower = (points[column] // step * step).astype(np.int64)
+    upper_share = (points[column] - lower) / step
+    halves = []
+    for months, share in ((lower, 1 - upper_share), (lower + step, upper_share)):
+        half = points.assign(**{column: months}, **{name: points[name] * share for name in amounts})
+        halves.append(half[share > 1e-9])
+    return pd.concat(halves)

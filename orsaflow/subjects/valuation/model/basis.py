@@ -1,0 +1,197 @@
+"""The rates and the terms on which a life is valued."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from orsaflow.core.day_count import DAYS_IN_MONTH
+from orsaflow.subjects.experience.bases import GroupBasis
+from orsaflow.subjects.valuation.model.arrays import AGES, Array, Integers, force, month_ends
+from orsaflow.subjects.valuation.model.continuance import Continuance
+from orsaflow.subjects.valuation.settings import Valuation
+
+NO_CAP = 10**6
+_MOST_WAITS = 40
+_ALWAYS_MONTHLY = 24  # the months of a claim in which no span is longer than a month, whatever the step
+_ALWAYS_BY_STEP = 60
+
+
+def cap_in_days(terms: Valuation) -> int:
+    """The most days paid on one claim."""
+    return round(terms.benefit_months * DAYS_IN_MONTH) if terms.benefit_months else NO_CAP
+
+
+@dataclass(frozen=True, eq=False)
+class RateTable:
+    """Yearly forces by year of projection, policy year and attained age, each counted from 0.
+
+    Along each of the three, the last entry applies from then on. So a rate that does not depend on one has a single
+    entry there.
+    """
+
+    forces: Array
+
+    def at(self, year: ArrayLike, policy_year: ArrayLike, age: ArrayLike) -> Array:
+        """The force in a year of projection, in a policy year and at an age."""
+        years, policy_years, ages = self.forces.shape
+        return self.forces[_within(year, years), _within(policy_year, policy_years), _within(age, ages)]
+
+    @property
+    def policy_years(self) -> int:
+        """The number of policy years that it tells apart."""
+        return self.forces.shape[1]
+
+
+def _within(position: ArrayLike, size: int) -> Integers | int:
+    return np.clip(position, 0, size - 1) if size > 1 else 0
+
+
+@dataclass(frozen=True, eq=False)
+class ActiveRates:
+    """The ways out of the active state. `mass_lapse` is the share that lapses as each year of projection opens."""
+
+    incidence: RateTable
+    mortality: RateTable
+    lapse: RateTable
+    mass_lapse: Array = field(default_factory=lambda: np.zeros(1))
+
+    @classmethod
+    def of(cls, adopted: GroupBasis, terms: Valuation) -> ActiveRates:
+        """From a group's adopted rates. A lapse rate that the terms state replaces the observed one."""
+        incidence = adopted.incidence_by_policy_year
+        if incidence is None:
+            incidence = np.zeros((1, 1))
+        lapse = np.array(adopted.lapse or 0.0) if terms.lapse_rate is None else force(terms.lapse_rate)
+        return cls(
+            incidence=RateTable(incidence[None]),
+            mortality=RateTable(adopted.active_by_policy_year[None]),
+            lapse=RateTable(lapse.reshape(1, -1, 1)),
+        )
+
+    @property
+    def select_years(self) -> int:
+        """The select period: the policy years after which no rate depends on the time since issue."""
+        return max(table.policy_years for table in (self.incidence, self.mortality, self.lapse)) - 1
+
+
+@dataclass(frozen=True, eq=False)
+class Waits:
+    """The `days` from onset to benefit, and the `share` of claims that wait so long.
+
+    A wait that is read from the claims may hold a late report. Only `period_days` of it are a deferred period.
+    """
+
+    days: Integers
+    share: Array
+    period_days: Integers
+
+    @classmethod
+    def from_table(cls, table: pd.DataFrame) -> Waits:
+        """From the rows of a deferred basis. Where there are very many, rare waits within a fifth are merged."""
+        days = table["days"].to_numpy(np.int64)
+        share = table["share"].to_numpy(float)
+        waits = cls(days, share / share.sum(), table["period_days"].to_numpy(np.int64))
+        if len(days) <= _MOST_WAITS:
+            return waits
+        on_its_own = -1 - np.arange(len(days))
+        return waits.merged(np.where(share > 0.02, on_its_own, np.log1p(days) // 0.2))
+
+    def merged(self, labels: Array) -> Waits:
+        """The waits that have the same label as one, at their mean."""
+        _, group = np.unique(labels, return_inverse=True)
+        share = np.bincount(group, self.share).astype(float)
+
+        def mean(days: Integers) -> Integers:
+            return np.rint(np.bincount(group, self.share * days) / np.maximum(share, 1e-300)).astype(np.int64)
+
+        return Waits(mean(self.days), share, mean(self.period_days))
+
+
+@dataclass(frozen=True, eq=False)
+class Period:
+    """How claims end from one year of projection on. `disabled_mortality` is the yearly force after a transfer."""
+
+    first_year: int
+    continuance: Continuance
+    disabled_mortality: Array
+
+
+@dataclass(frozen=True, eq=False)
+class ClaimBasis:
+    """All that bears on a claim once it has begun.
+
+    There is one period, unless a scenario changes the rates over time. `indexation` is the rise of a benefit in
+    payment in each year of projection.
+    """
+
+    terms: Valuation
+    waits: Waits
+    periods: tuple[Period, ...]
+    indexation: Array
+
+    @classmethod
+    def of(
+        cls, terms: Valuation, waits: Waits, table: pd.DataFrame | None, disabled: Array, months: int, step: int
+    ) -> ClaimBasis:
+        """From a table of continuance and the disabled lives' mortality, for new claims that run up to `months`.
+
+        Spans are cut wherever benefit starts or stops, and at each step for as long as a new claim runs.
+        """
+        ends = month_ends(12 * (AGES + 1))
+        by_month = ends[: _ALWAYS_MONTHLY + 1]
+        by_step = ends[: max(months, _ALWAYS_BY_STEP) + 2 * step : step]
+        by_year = ends[::12]
+        benefit_ends = np.minimum(waits.days + cap_in_days(terms), ends[-1])
+        edges = np.unique(np.concatenate([by_month, by_step, by_year, waits.days, waits.period_days, benefit_ends]))
+        period = Period(0, Continuance.from_table(table, edges), disabled)
+        return cls(terms, waits, (period,), np.array([terms.indexation]))
+
+    @property
+    def today(self) -> Period:
+        """The first period."""
+        return self.periods[0]
+
+    def period_of(self, years: ArrayLike) -> Integers:
+        """The position of the period that holds each time, in years from today."""
+        later_starts = [period.first_year for period in self.periods[1:]]
+        return np.searchsorted(later_starts, years, side="right")
+
+    def disabled_mortality(self, years: Array, ages: Integers) -> Array:
+        """The yearly force of death after a transfer, at some times and ages in years."""
+        forces = np.stack([period.disabled_mortality for period in self.periods])
+        return forces[self.period_of(years), np.minimum(ages, AGES - 1)]
+
+
+@dataclass(frozen=True, eq=False)
+class Basis:
+    """One product's terms, and the rates of one group of its lives, for time in steps of `step` months."""
+
+    terms: Valuation
+    rates: ActiveRates
+    claims: ClaimBasis
+    step: int = 1
+    inflation: Array = field(default_factory=lambda: np.zeros(1))
+    """What a scenario adds to the growth of expenses, in each year of projection."""
+
+    # The shocks that change no rate. Each is zero in the best estimate.
+    catastrophe: float = 0.0
+    """Added to the chance of death in the next twelve months, in every state."""
+    lapsed_today: float = 0.0
+    """The share of contracts that lapse on the valuation date."""
+    expense_rise: float = 0.0
+    """The rise in the level of all expenses."""
+    expense_inflation: float = 0.0
+    """Added to the yearly growth of expenses, other than commission."""
+    revision: float = 0.0
+    """The rise in disability benefits."""
+
+    @classmethod
+    def of(cls, adopted: GroupBasis, terms: Valuation, months: int, step: int = 1) -> Basis:
+        """From a group's adopted rates, for contracts that run up to `months`."""
+        waits = Waits.from_table(adopted.deferred)
+        claims = ClaimBasis.of(terms, waits, adopted.continuance, adopted.disabled, months, step)
+        return cls(terms, ActiveRates.of(adopted, terms), claims, step)

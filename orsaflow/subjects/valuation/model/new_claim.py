@@ -1,0 +1,140 @@
+"""What becomes of a claim that has yet to begin.
+
+Incidence counts only the claims that outlast their wait e. So a counted claim is open after day d with chance
+S(d) / S(e), and the claims of all waits together are
+
+    in payment(d) = S(d) × Σ over the waits with e <= d < e + cap of share(e) / S(e)
+
+These are worked out by span of days, and then gathered into steps. Results have a column for each age at onset.
+"""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from orsaflow.core.day_count import DAYS_IN_MONTH, DAYS_IN_YEAR
+from orsaflow.subjects.valuation.model.arrays import AGES, Array, Integers, by_year, month_ends
+from orsaflow.subjects.valuation.model.basis import ClaimBasis, cap_in_days
+from orsaflow.subjects.valuation.model.claim_flows import ClaimFlows, after_transfer, mean_level
+from orsaflow.subjects.valuation.model.continuance import Continuance, Exit, SurvivalCurve
+
+
+class NewClaim(NamedTuple):
+    """For each claim that incidence counts: the claims that `begin`, and their `flows` in each step from the onset's.
+
+    Exactly one begins, unless the recovery shock lets more outlast their deferred period.
+    """
+
+    ages: range
+    begin: Array
+    flows: ClaimFlows
+
+    def column(self, onset_ages: Integers) -> Integers:
+        """The column of each age at onset, in years."""
+        return np.clip(onset_ages - self.ages.start, 0, len(self.ages) - 1)
+
+
+def new_claims(basis: ClaimBasis, ages: range, steps: int, step: int) -> list[NewClaim]:
+    """The claim that begins in each of the basis's periods, at these ages, followed for so many steps."""
+    return [_new_claim(basis, period, ages, steps, step) for period in range(len(basis.periods))]
+
+
+def _new_claim(basis: ClaimBasis, period: int, ages: range, steps: int, step: int) -> NewClaim:
+    onset_year = float(np.mean([each.first_year for each in basis.periods[period : period + 2]]))
+    continuance = _continuance_met(basis, period, onset_year)
+    curve = SurvivalCurve(continuance)
+    waits = basis.waits
+    cap = cap_in_days(basis.terms)
+
+    step_ends = month_ends(steps * step)[::step]
+    days = continuance.days[continuance.days <= step_ends[-1]]
+    spans = len(days) - 1
+    widths = continuance.widths[:spans]
+
+    # By wait (rows) and band: the claims at onset that give the counted ones at the end of their wait.
+    bands = np.arange(len(continuance.first_ages))
+    outlasting = waits.share[:, None] * continuance.more_outlasting(bands, 0, waits.period_days[:, None])
+    survival_to_benefit = curve.survival[np.searchsorted(continuance.days, waits.days)]
+    at_onset = outlasting / np.maximum(survival_to_benefit, 1e-200)
+
+    # By span (rows) and wait: whether benefit is due, and at what level.
+    days_paid = days[:, None] - waits.days
+    wait_is_over = days_paid[:-1] >= 0
+    benefit_is_due = 1.0 * (wait_is_over & (days_paid[1:] <= cap))
+    level = benefit_is_due
+    if basis.indexation.any():
+        rises = by_year(basis.indexation, int(onset_year) + 1 + np.arange(AGES + 1))
+        level = benefit_is_due * mean_level(rises, days_paid)
+
+    # By span (rows) and band.
+    days_in_payment = curve.open_days[:spans] * (benefit_is_due @ at_onset)
+    benefit_days = curve.open_days[:spans] * (level @ at_onset)
+    exits = {way: days_in_payment * curve.chances[way][:spans] for way in Exit}
+    expiries = curve.survival[1 : spans + 1] * ((days_paid[1:] == cap) @ at_onset)
+
+    # Within a span the open days thin out exponentially. This is their mean day, and an exit comes half a day later.
+    hazard = np.clip(curve.hazard[:spans], 1e-4, 500)
+    mean_open_day = widths * (1 / hazard - 1 / np.expm1(hazard))
+    mean_exit_day = mean_open_day + 0.5
+
+    # By span (rows) and age at onset. The onset is taken to be midway between two birthdays.
+    band = continuance.band_of(np.array(ages))
+    years_in_claim = (days[:-1, None] + days[1:, None]) / 2 / DAYS_IN_YEAR
+    attained_age = np.array(ages) + (years_in_claim + 0.5).astype(np.int64)
+    disabled_mortality = basis.disabled_mortality(onset_year + years_in_claim, attained_age)
+    transferred = after_transfer(
+        exits[Exit.TRANSFER][:, band],
+        hazard=disabled_mortality * widths / DAYS_IN_YEAR,
+        remaining=(1 - mean_exit_day / widths)[:, band],
+    )
+    level_after_transfer = (level @ waits.share) / np.maximum(wait_is_over @ waits.share, 1e-300)
+    days_after_transfer = transferred.time_alive * widths * level_after_transfer[:, None]
+
+    by_step = _Gathering(days, step_ends, step)
+    days_of_benefit = by_step(benefit_days, mean_open_day)[:, band]
+    if basis.terms.paid_after_transfer:
+        days_of_benefit += by_step(days_after_transfer, widths / 2)
+    flows = ClaimFlows(
+        years_paid=days_of_benefit / DAYS_IN_YEAR,
+        recoveries=by_step(exits[Exit.RECOVERY], mean_exit_day)[:, band],
+        deaths_in_claim=by_step(exits[Exit.DEATH], mean_exit_day)[:, band],
+        transfers=by_step(exits[Exit.TRANSFER], mean_exit_day)[:, band],
+        deaths_after_transfer=by_step(transferred.deaths, widths / 2),
+        expiries=by_step(expiries, widths)[:, band],
+    )
+    return NewClaim(ages, outlasting.sum(axis=0)[band], flows)
+
+
+def _continuance_met(basis: ClaimBasis, period: int, onset_year: float) -> Continuance:
+    """The chances that a claim meets as it runs from its own period into the later ones."""
+    own = basis.periods[period].continuance
+    if period == len(basis.periods) - 1:
+        return own
+    years_in_claim = (own.days[:-1, None] + own.days[1:, None]) / 2 / DAYS_IN_YEAR
+    met = basis.period_of(onset_year + years_in_claim)
+    chances = {way: np.choose(met, [each.continuance.chances[way] for each in basis.periods]) for way in Exit}
+    return replace(own, chances=chances)
+
+
+class _Gathering:
+    """Gathers a flow by span of days into steps, for an onset at a random moment of step 0.
+
+    What happens k + f steps after the onset, for a whole k and a fraction f, falls in step k with chance 1 - f, and
+    otherwise in the next.
+    """
+
+    def __init__(self, days: Integers, step_ends: Integers, step: int) -> None:
+        self._days_in_step = step * DAYS_IN_MONTH
+        self._first_spans = np.searchsorted(days, step_ends[:-1])
+        step_of_span = np.searchsorted(step_ends, days[:-1], side="right") - 1
+        self._days_into_step = (days[:-1] - step_of_span * self._days_in_step)[:, None]
+
+    def __call__(self, flow: Array, mean_day_in_span: Array | Integers) -> Array:
+        fraction = (self._days_into_step + mean_day_in_span) / self._days_in_step
+        in_next_step = np.add.reduceat(flow * fraction, self._first_spans)
+        by_step = np.add.reduceat(flow, self._first_spans) - in_next_step
+        by_step[1:] += in_next_step[:-1]
+        return by_step

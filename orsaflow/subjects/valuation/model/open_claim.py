@@ -1,0 +1,133 @@
+"""What becomes of a claim that is open today, or whose life is already transferred to permanent disability.
+
+A claim that is known to last k days is still open after day d with chance S(d) / S(k).
+"""
+
+from __future__ import annotations
+
+from collections.abc import Collection
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from orsaflow.core.day_count import DAYS_IN_MONTH, DAYS_IN_YEAR
+from orsaflow.subjects.valuation.model.arrays import AGES, Array, Integers, accumulated, by_year, month_ends
+from orsaflow.subjects.valuation.model.basis import ClaimBasis, cap_in_days
+from orsaflow.subjects.valuation.model.claim_flows import AfterTransfer, ClaimFlows, after_transfer, mean_level
+from orsaflow.subjects.valuation.model.continuance import Exit, Stay, SurvivalCurve
+
+
+@dataclass(frozen=True, eq=False)
+class OpenClaims:
+    """The state of some claims today."""
+
+    age: Integers
+    """The life's age, in months."""
+    onset_age: Integers
+    """Its age at onset, in years."""
+    days_open: Integers
+    """The days since onset."""
+    days_to_wait: Integers
+    """The further days for which the claim is taken to stay open, and is not paid."""
+    wait: Integers
+    """The days from onset to benefit."""
+    period_days: Integers
+    """The deferred period, if the claim may yet end inside it; otherwise 0."""
+    transferred: Integers
+    """1 if the life is already transferred."""
+
+
+class _Course(NamedTuple):
+    stay: Stay
+    transferred: AfterTransfer
+    years_paid: Array
+
+
+def years_paid(basis: ClaimBasis, claims: OpenClaims, steps: int, step: int) -> Array:
+    """The years of benefit that the claims are paid in each step, at today's level of benefit."""
+    return _course(basis, claims, steps, step, [Exit.TRANSFER]).years_paid
+
+
+def open_claim_flows(basis: ClaimBasis, claims: OpenClaims, steps: int, step: int) -> ClaimFlows:
+    """All that becomes of the claims in each step."""
+    course = _course(basis, claims, steps, step, list(Exit))
+    days_by_step_end = claims.days_open + month_ends(steps * step)[step::step, None]
+    past_cap = days_by_step_end >= claims.wait + cap_in_days(basis.terms)
+    reaches_cap = np.diff(past_cap, axis=0, prepend=False)
+    transfers = course.stay.exits[Exit.TRANSFER].copy()
+    transfers[0] += claims.transferred  # a past transfer has its effect on the contract at once
+    return ClaimFlows(
+        years_paid=course.years_paid,
+        recoveries=course.stay.exits[Exit.RECOVERY],
+        deaths_in_claim=course.stay.exits[Exit.DEATH],
+        transfers=transfers,
+        deaths_after_transfer=course.transferred.deaths,
+        expiries=course.stay.survival[1:] * reaches_cap,
+    )
+
+
+def _course(basis: ClaimBasis, claims: OpenClaims, steps: int, step: int, ways: Collection[Exit]) -> _Course:
+    # The days of claim at each step's edges, held within the days on which benefit can be due.
+    days_ahead = month_ends(steps * step)[::step, None]
+    first_day = claims.days_open + claims.days_to_wait
+    last_day = np.maximum(claims.wait + cap_in_days(basis.terms), first_day)
+    days = np.clip(claims.days_open + days_ahead, first_day, last_day)
+    stay = _stay(basis, claims, days, step, ways)
+
+    months_ahead = np.arange(steps)[:, None] * step
+    attained_age = (claims.age + months_ahead + step // 2) // 12
+    hazard = basis.disabled_mortality(months_ahead / 12, attained_age) * (step / 12)
+    transferred = after_transfer(stay.exits[Exit.TRANSFER], hazard, already=1.0 * claims.transferred)
+
+    days_of_benefit = stay.open_days
+    if basis.terms.paid_after_transfer:
+        share_of_step_due = np.diff(days, axis=0) / np.diff(days_ahead, axis=0)
+        days_of_benefit = days_of_benefit + transferred.time_alive * share_of_step_due * (step * DAYS_IN_MONTH)
+    if basis.indexation.any():
+        past_rises = np.maximum(claims.days_open - claims.wait - 1, 0) // DAYS_IN_YEAR
+        days_since_last_rise = days - claims.wait - past_rises * DAYS_IN_YEAR
+        rises = by_year(basis.indexation, np.arange(AGES + 2))
+        days_of_benefit = days_of_benefit * mean_level(rises, days_since_last_rise)
+    return _Course(stay, transferred, days_of_benefit / DAYS_IN_YEAR)
+
+
+def _stay(basis: ClaimBasis, claims: OpenClaims, days: Integers, step: int, ways: Collection[Exit]) -> Stay:
+    """The stay in claim between these days, on each period's continuance in turn."""
+    steps = len(days) - 1
+    bands = basis.today.continuance.band_of(claims.onset_age)
+    survival = np.zeros(days.shape)
+    survival[0] = basis.today.continuance.more_outlasting(bands, claims.days_open, claims.period_days)
+    survival[0] *= 1 - claims.transferred
+    open_days = np.zeros_like(survival[1:])
+    exits = {way: np.zeros_like(open_days) for way in ways}
+
+    starts = [min(12 * period.first_year // step, steps) for period in basis.periods]
+    for period, start, end in zip(basis.periods, starts, [*starts[1:], steps], strict=True):
+        open_at_start = survival[start].copy()
+        if start == end or not open_at_start.any():
+            continue
+        part = SurvivalCurve(period.continuance).between(bands, days[start : end + 1], ways)
+        survival[start : end + 1] = open_at_start * part.survival
+        open_days[start:end] = open_at_start * part.open_days
+        for way in ways:
+            exits[way][start:end] = open_at_start * part.exits[way]
+    return Stay(survival, open_days, exits)
+
+
+def chance_of_benefit(basis: ClaimBasis, claims: OpenClaims, unsure_days: Integers, transfer_age: Array) -> Array:
+    """The chance that a claim on file is as `claims` describes it.
+
+    An open claim may end in the `unsure_days` that are left of its deferred period. A life that was transferred at
+    `transfer_age`, in months, may have died since; that age is NaN where the life is known to be alive.
+    """
+    continuance = basis.today.continuance
+    first_day = claims.days_open + claims.days_to_wait
+    days = np.stack([first_day - unsure_days, first_day])
+    outlasts_wait = SurvivalCurve(continuance).between(continuance.band_of(claims.onset_age), days).survival[1]
+
+    birthdays = 12 * np.arange(AGES + 1)
+    hazard_by_birthday = accumulated(basis.today.disabled_mortality)
+    hazard_by_now = np.interp(claims.age, birthdays, hazard_by_birthday)
+    hazard_by_transfer = np.interp(np.fmin(transfer_age, claims.age), birthdays, hazard_by_birthday)
+    return outlasts_wait * np.exp(hazard_by_transfer - hazard_by_now)
