@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
 from orsaflow.core.curve import Curve
@@ -10,6 +10,9 @@ from orsaflow.subjects.experience.bases import Bases
 from orsaflow.subjects.valuation.model.basis import Basis
 from orsaflow.subjects.valuation.model.shocks import Calibration
 from orsaflow.subjects.valuation.settings import Product, Valuation
+
+RiskClass = tuple[str | None, str | None]
+"""A segment and a sex."""
 
 
 @dataclass(frozen=True)
@@ -40,6 +43,7 @@ class Assumptions:
     calibration: Calibration
     curve: Curve
 
-    def basis(self, segment: str | None, sex: str | None, months: int, step: int = 1) -> Basis:
-        """The basis of a segment and sex, for contracts that run up to so many months."""
-        return Basis.of(self.bases.of(segment, sex), self.terms.of(segment), months, step)
+    def basis(self, classes: Sequence[RiskClass], months: int, step: int = 1) -> Basis:
+        """The basis of some risk classes that have the same terms, for contracts that run up to so many months."""
+        segment, _ = classes[0]
+        return Basis.of([self.bases.of(*each) for each in classes], self.terms.of(segment), months, step)

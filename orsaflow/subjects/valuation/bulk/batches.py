@@ -25,8 +25,9 @@ from orsaflow.subjects.valuation.model.states import Lives
 Columns = Mapping[str, Any]
 Part = tuple[str, str]  # a treaty and a business
 CLAIM_STATE = tuple(field.name for field in fields(OpenClaims))
-_LIVES_IN_BATCH = 400
-_CLAIMS_IN_BATCH = 500
+_CELLS_IN_BATCH = (
+    60_000  # states times steps: enough to spread the cost of a call, and few enough for the processor's cache
+)
 
 
 def columns_of(frame: pd.DataFrame) -> dict[str, Any]:
@@ -130,30 +131,29 @@ class ClaimBatch:
 
 
 def contract_batches(rows: Columns, step: int = 1, claims: Columns | None = None) -> Iterator[ContractBatch]:
-    """Batches in order of age. A contract whose life is in one of `claims` has its position there as `claimant`."""
+    """The rows of some contracts. One whose life is in one of `claims` has its position there as `claimant`."""
     months = np.asarray(rows["months"], np.int64)
     claim_months = np.asarray(rows["claim_months"], np.int64)
     claimant = np.asarray(rows["claimant"]) if claims else np.full(len(months), -1)
     in_claim = claimant >= 0
 
     # The end of cover is looked up. A boundary before it changes the flows, and so is part of the state.
-    keys = [rows["age"], rows["duration"], np.where(months < claim_months, months, -1)]
+    keys = [rows["risk_class"], rows["age"], rows["duration"], np.where(months < claim_months, months, -1)]
     if claims:
         keys.append(np.where(in_claim, numbered(*(claims[name] for name in CLAIM_STATE))[claimant], -1))
     state = numbered(*keys)
     example = one_of_each(state)
-    age = np.asarray(rows["age"], np.int64)[example]
-    duration = np.asarray(rows["duration"], np.int64)[example]
     furthest_boundary = _largest(state, months)
     furthest_end = _largest(state, claim_months)
 
-    for states in _cut(np.argsort(age, kind="stable"), _LIVES_IN_BATCH):
+    for states in _by_term(furthest_end, step):
         states = states[np.argsort(in_claim[example[states]], kind="stable")]
         own_claims = claimant[example[states]]
         own_claims = own_claims[own_claims >= 0]
         lives = Lives(
-            age=age[states],
-            duration=duration[states],
+            risk_class=rows["risk_class"][example[states]].astype(np.int64),
+            age=rows["age"][example[states]].astype(np.int64),
+            duration=rows["duration"][example[states]].astype(np.int64),
             months=furthest_boundary[states],
             claim_months=furthest_end[states],
             claims=open_claims_of(claims, own_claims) if claims and len(own_claims) else None,
@@ -162,11 +162,11 @@ def contract_batches(rows: Columns, step: int = 1, claims: Columns | None = None
 
 
 def claim_batches(rows: Columns, step: int = 1) -> Iterator[ClaimBatch]:
-    """Batches in order of term, so that each is followed no further than it needs."""
+    """The rows of some claims."""
     state = numbered(*(rows[name] for name in CLAIM_STATE))
     example = one_of_each(state)
     furthest_end = _largest(state, np.asarray(rows["claim_months"], np.int64))
-    for states in _cut(np.argsort(furthest_end, kind="stable"), _CLAIMS_IN_BATCH):
+    for states in _by_term(furthest_end, step):
         steps = max(int(furthest_end[states].max()) // step, 1)
         yield ClaimBatch(_batch(rows, state, states, step), open_claims_of(rows, example[states]), steps)
 
@@ -177,8 +177,13 @@ def _largest(state: Integers, values: Integers) -> Integers:
     return largest
 
 
-def _cut(states: Integers, most: int) -> list[Integers]:
-    return np.array_split(states, -(-len(states) // most))
+def _by_term(months: Integers, step: int) -> Iterator[Integers]:
+    """The states in batches of like terms, so that few are followed further than they need."""
+    waiting = np.argsort(-months, kind="stable")
+    while len(waiting):
+        size = _CELLS_IN_BATCH // max(months[waiting[0]] // step, 1)
+        yield waiting[:size]
+        waiting = waiting[size:]
 
 
 def _batch(rows: Columns, state: Integers, chosen: Integers, step: int) -> Batch:

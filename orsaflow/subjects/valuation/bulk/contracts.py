@@ -106,10 +106,9 @@ def _sums_at_risk(batch: ContractBatch, shocked: ShockedBasis, curve: Curve, bes
     policies = batch.policies
     new_claim = for_good = np.zeros(len(best_estimate))
     if policies.policy.disability.any():
-        ages = batch.lives.age
         steps = max(int(batch.lives.claim_months.max()), 1)
-        today = sums_at_risk.if_disabled_today(shocked.new_claims[0][0], ages, steps)
-        permanently = sums_at_risk.if_disabled_for_good(shocked.basis, ages, steps)
+        today = sums_at_risk.if_disabled_today(shocked.new_claims[0][0], batch.lives, steps)
+        permanently = sums_at_risk.if_disabled_for_good(shocked.basis, batch.lives, steps)
         for _, value in policies.values([[today], [permanently]], curve):
             new_claim, for_good = value.T
     return {

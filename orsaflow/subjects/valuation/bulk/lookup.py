@@ -62,7 +62,8 @@ class Lookup:
             due[: len(maturing)] = maturing
         else:
             for power, coefficient in enumerate(self.coefficients(amount)):
-                running = self._by_term(coefficient * weights)[:0:-1].cumsum(axis=0)[::-1][:steps]
+                longest_first = self._by_term(coefficient * weights)[:0:-1]
+                running = accumulated(longest_first)[:0:-1][:steps]
                 due[: len(running)] += running * self._middles(len(running))[:, None] ** power
         return due
 

@@ -70,9 +70,11 @@ def group_contracts(rows: Columns) -> dict[str, Any]:
 
 def group_claims(rows: Columns) -> dict[str, Any]:
     """Claims summed by five years of age, a doubling of the time in claim, and year of term, weighted by benefit."""
+    rows = {**rows, "risk_class": np.zeros(len(rows["age"]), np.int64)}  # a model point has its segment's rates
     age = np.where(rows["transferred"], rows["age"] // 12, rows["onset_age"])
     doublings = np.log2(rows["days_open"] + 32).astype(int)
-    state = numbered(age // 5, doublings, rows["transferred"], rows["days_to_wait"] > 0)
+    segment = rows.get("segment", rows["risk_class"])
+    state = numbered(segment, age // 5, doublings, rows["transferred"], rows["days_to_wait"] > 0)
     weight = rows["disability"] + rows["arrears"] + 1e-9
     mean_state = {name: np.rint(mean_of(state, rows[name], weight)).astype(np.int64)[state] for name in CLAIM_STATE}
     labels = labels_of(rows)

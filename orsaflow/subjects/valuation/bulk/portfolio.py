@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
@@ -16,7 +16,6 @@ from orsaflow.core.numbering import numbered
 from orsaflow.subjects.experience.bases import GroupBasis, days_to_file
 from orsaflow.subjects.treaties import cessions
 from orsaflow.subjects.valuation.bulk.batches import (
-    CLAIM_STATE,
     Columns,
     claim_batches,
     columns_of,
@@ -30,6 +29,7 @@ from orsaflow.subjects.valuation.bulk.model_points import group_claims, group_co
 from orsaflow.subjects.valuation.bulk.shocked import ShockedBasis
 from orsaflow.subjects.valuation.bulk.totals import GROSS, IN_FORCE, Totals
 from orsaflow.subjects.valuation.model.arrays import Array
+from orsaflow.subjects.valuation.model.basis import Waits
 from orsaflow.subjects.valuation.model.open_claim import chance_of_benefit
 from orsaflow.subjects.valuation.model.unreported import Unfiled, late_claims, unfiled, yearly_onsets
 
@@ -96,10 +96,13 @@ class Results:
 
 @dataclass(frozen=True, eq=False)
 class Portfolio:
-    """The lives that have the same rates and terms. It changes nothing of its own, so threads may share it."""
+    """The lives that have one basis. `adopted` has the rates of each of its risk classes, by which rows are numbered.
+
+    It changes nothing of its own, so threads may share it.
+    """
 
     shocked: ShockedBasis
-    adopted: GroupBasis
+    adopted: Sequence[GroupBasis]
     curve: Curve
     share: Share = gross
 
@@ -110,7 +113,10 @@ class Portfolio:
         is_claimant = claim >= 0
         results = Results(onsets=self._onsets_of_contracts(frame, in_force & ~is_claimant))
 
-        claims = columns_of(in_claim.iloc[claim[is_claimant]][list(CLAIM_STATE)]) if is_claimant.any() else None
+        claims = None
+        if is_claimant.any():
+            claims = columns_of(in_claim.iloc[claim[is_claimant]])
+            claims["risk_class"] = frame["risk_class"].to_numpy()[is_claimant]
         claimant = np.where(is_claimant, is_claimant.cumsum() - 1, -1)
         select_months = 12 * self.shocked.basis.rates.select_years
         duration = np.minimum(frame["duration"].to_numpy(), select_months)  # all later ones have the same rates
@@ -157,9 +163,10 @@ class Portfolio:
 
     def recent_claims(self, frame: pd.DataFrame) -> Results:
         """The pace of onsets that the last years' claims show, where there is no contract to give it."""
-        years_on_file = self.adopted.on_file(np.arange(frame["observed"].iloc[0])).sum() / DAYS_IN_YEAR
+        days = np.arange(frame["observed"].iloc[0])
+        years_on_file = np.array([adopted.on_file(days).sum() for adopted in self.adopted]) / DAYS_IN_YEAR
         rows = columns_of(self.share(frame, True))
-        pace = np.full(len(rows["age"]), 1 / years_on_file if years_on_file else 0.0)
+        pace = np.divide(1, years_on_file, out=np.zeros(len(self.adopted)), where=years_on_file > 0)[rows["risk_class"]]
         return Results(onsets=_summed_onsets(rows | {"claims": pace, "disability": rows["disability"] * pace}))
 
     def completed(self, parts: Iterable[Results]) -> Results:
@@ -172,25 +179,28 @@ class Portfolio:
         return Results.sum([results, *map(self._unreported, onsets)])
 
     def _onsets_of_contracts(self, frame: pd.DataFrame, active: Array) -> list[Columns]:
-        exposed = frame[["segment", "age", "claim_months", "days_since_issue", "contracts"]]
+        exposed = frame[["segment", "risk_class", "age", "claim_months", "days_since_issue", "contracts"]]
         exposed = exposed.assign(disability=frame["disability"] * active)
         if not exposed["disability"].any() or (exposed := self.share(exposed, True)).empty:
             return []
         rows = columns_of(exposed)
-        on_file = np.minimum(days_to_file(self.adopted.deferred, self.adopted.delay).cumsum(), 1)[:-1]
-        rate = yearly_onsets(self.shocked.basis.rates, on_file, rows["age"], rows["days_since_issue"])
+        rates = self.shocked.basis.rates
+        rate = np.zeros(len(exposed))
+        for risk_class, adopted in enumerate(self.adopted):
+            on_file = np.minimum(days_to_file(adopted.deferred, adopted.delay).cumsum(), 1)[:-1]
+            own = rows["risk_class"] == risk_class
+            rate[own] = yearly_onsets(rates, risk_class, on_file, rows["age"][own], rows["days_since_issue"][own])
         return _summed_onsets(rows | {"claims": rate * rows["contracts"], "disability": rate * rows["disability"]})
 
     def _unreported(self, onsets: Columns) -> Results:
-        basis = self.shocked.basis.claims
-        typical = unfiled(basis.waits, self.adopted.delay)
-        if not len(typical.years):
+        # A row for each group of onsets and each typical claim of its risk class.
+        typical = [unfiled(Waits.from_table(adopted.deferred), adopted.delay) for adopted in self.adopted]
+        of_onsets = [typical[risk_class] for risk_class in onsets["risk_class"]]
+        claims = Unfiled(*map(np.concatenate, zip(*of_onsets, strict=True)))
+        if not len(claims.years):
             return Results()
-
-        # A row for each group of onsets and each typical claim.
-        rows = {name: column.repeat(len(typical.years)) for name, column in onsets.items()}
-        claims = Unfiled(*(np.tile(column, len(onsets["age"])) for column in typical))
-        late = late_claims(basis, rows["age"], claims)
+        rows = {name: column.repeat([len(each.years) for each in of_onsets]) for name, column in onsets.items()}
+        late = late_claims(self.shocked.basis.claims, rows["risk_class"], rows["age"], claims)
         benefit = rows["disability"] * claims.years
         none = np.zeros(len(benefit))
         rows |= vars(late.state)
@@ -220,12 +230,14 @@ class Portfolio:
 
 
 def _summed_onsets(rows: Columns) -> list[Columns]:
-    """Yearly onsets (`claims` and `disability`) by treaty, segment, a few years of age and year of term, if any."""
+    """Yearly onsets (`claims` and `disability`) by treaty, segment, class, a few years of age and year of term."""
     benefit = rows["disability"]
     if not benefit.any():
         return []
-    band = (rows["age"] // _ONSET_AGES_TOGETHER).astype(np.int64)
+    band = numbered(rows["risk_class"], rows["age"] // _ONSET_AGES_TOGETHER)
     group = numbered(rows["treaty"], rows["segment"], band, rows["claim_months"] // 12)
     rows = {**rows, "age": mean_of(band, rows["age"], benefit)[band], "claims": rows["claims"] * (benefit > 0)}
-    sums = summed(rows, group, ("treaty", "segment", "age"), ("claims", "disability"), {"claim_months": benefit})
+    sums = summed(
+        rows, group, ("treaty", "segment", "risk_class", "age"), ("claims", "disability"), {"claim_months": benefit}
+    )
     return [{name: column[sums["disability"] > 0] for name, column in sums.items()}]

@@ -77,7 +77,7 @@ class Pool:
         return Totals.sum([changed, self._less_unchanged])
 
     def _basis_on(self, assumptions: Assumptions) -> Basis:
-        return assumptions.basis(self._segment, None, self._steps * self._step, self._step)
+        return assumptions.basis([(self._segment, None)], self._steps * self._step, self._step)
 
     def _value(self, basis: Basis, assumptions: Assumptions, curve: Curve, runs: Runs) -> Totals:
         shocked = ShockedBasis(basis, assumptions.calibration, self._ages, self._steps, runs)
@@ -91,6 +91,7 @@ class Pool:
     def _scaled_contracts(self, contracts: pd.DataFrame, shocked: ShockedBasis) -> list[ContractBatch]:
         step = self._step
         points = pd.DataFrame(group_contracts(columns_of(contracts.drop(columns="segment"))))
+        points["risk_class"] = 0
         points["duration"] = (points["duration"] / step).round().astype(np.int64) * step
         runs_to_the_end = points["months"] >= points["claim_months"] - 1e-6
         points["months"] = points["months"].mask(runs_to_the_end, (points["claim_months"] // step + 1) * step)
@@ -167,7 +168,7 @@ class GroupedBook:
             terms = self.assumptions.terms.of(segment)
             adopted = self.assumptions.bases.of(segment, None)
             long_wait = bool(adopted.deferred["period_days"] @ adopted.deferred["share"] > 120)
-            select_years = ActiveRates.of(adopted, terms).select_years
+            select_years = ActiveRates.of([adopted], terms).select_years
             kinds[segment] = terms.boundary, bool(terms.benefit_months), bool(terms.indexation), long_wait, select_years
         return kinds
 

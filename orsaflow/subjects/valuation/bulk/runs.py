@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field, is_dataclass
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, field
 from typing import Any, TypeVar, TypeVarTuple, cast
 
 import numpy as np
@@ -14,19 +14,21 @@ Result = TypeVar("Result")
 
 def equal(first: Any, second: Any) -> bool:
     """Whether two bases, or any of their parts, hold the same values."""
-    if first is second:
-        return True
     if type(first) is not type(second):
         return False
     if isinstance(first, np.ndarray):
         return first.shape == second.shape and bool((first == second).all())
-    if isinstance(first, tuple | list):
-        return len(first) == len(second) and all(map(equal, first, second))
-    if isinstance(first, Mapping):
-        return first.keys() == second.keys() and all(equal(first[key], second[key]) for key in first)
-    if is_dataclass(first):
+    if hasattr(first, "__dataclass_fields__"):
         return equal(vars(first), vars(second))
+    if isinstance(first, dict):
+        return first.keys() == second.keys() and _all_equal(first.values(), map(second.get, first))
+    if isinstance(first, (tuple, list)):
+        return len(first) == len(second) and _all_equal(first, second)
     return bool(first == second)
+
+
+def _all_equal(first: Iterable[Any], second: Iterable[Any]) -> bool:
+    return all(one is other or equal(one, other) for one, other in zip(first, second, strict=True))
 
 
 @dataclass
@@ -39,7 +41,7 @@ class Runs:
         """The function's result, which is computed unless it has been called with equal arguments."""
         call = (function, *arguments)
         for earlier, result in self._made:
-            if equal(earlier, call):
+            if earlier[0] is function and _all_equal(earlier, call):
                 return cast(Result, result)
         result = function(*arguments)
         self._made.append((call, result))

@@ -7,6 +7,7 @@ Read it in this order.
     new_claim     what becomes of a claim that has yet to begin
     open_claim    what becomes of a claim that is open today
     states        the chance that a life is active, in claim, lapsed or dead in each month
+    convolution   the arithmetic of a sum over past onsets
     policy        a contract's and a claim's amounts, and how they move over the term
     payments      each cash flow, as an amount times a chance
     value         the cash flows of one policy, and their present value
@@ -14,6 +15,8 @@ Read it in this order.
     stresses      a scenario's changes to the basis
     unreported    the claims that have begun and are not yet on file (IBNR)
     sums_at_risk  the amounts on which the MCR and the catastrophe charges are measured
+
+A basis may hold the rates of several risk classes, such as the men and the women of a segment. Each life has one.
 
 An array has a row for each step of time. A step is a month, except in the stress tests, which may take several months
 at a time. Where an array has a column for each of several lives, no column reads another, so follow any one of them.

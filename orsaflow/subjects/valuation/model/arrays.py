@@ -11,6 +11,7 @@ Integers = NDArray[np.int64]
 AGES = OLDEST_AGE + 1
 # A certain exit is held just short of certainty, so that a claim open beyond it still has a value.
 NEARLY_CERTAIN = 1 - 1e-12
+_WIDE = 250  # from so many columns, adding row by row is quicker than NumPy's cumsum
 
 
 def chance(force: ArrayLike) -> Array:
@@ -23,9 +24,15 @@ def force(chance: ArrayLike) -> Array:
     return -np.log1p(-np.clip(np.asarray(chance, dtype=float), 0, NEARLY_CERTAIN))
 
 
-def accumulated(values: Array, axis: int = 0) -> Array:
-    """Running totals from 0, so one entry longer than the values."""
-    return np.cumulative_sum(values, axis=axis, include_initial=True)
+def accumulated(values: Array) -> Array:
+    """The totals of the first 0, 1, 2, ... rows, so one row more than the values."""
+    totals = np.zeros((len(values) + 1, *values.shape[1:]))
+    if totals[0].size < _WIDE:
+        np.cumsum(values, axis=0, out=totals[1:])
+        return totals
+    for number, row in enumerate(values):
+        np.add(totals[number], row, out=totals[number + 1])
+    return totals
 
 
 def by_year(path: Array, years: ArrayLike) -> Array:
@@ -36,8 +43,3 @@ def by_year(path: Array, years: ArrayLike) -> Array:
 def month_ends(months: int) -> Integers:
     """The days in 0, 1, 2, ... `months` months."""
     return np.rint(np.arange(months + 1) * DAYS_IN_MONTH).astype(np.int64)
-
-
-def whole_steps(months: Integers, step: int) -> Integers:
-    """The steps that it takes to cover some months."""
-    return -(-months // step)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -10,7 +11,7 @@ from numpy.typing import ArrayLike
 
 from orsaflow.core.day_count import DAYS_IN_MONTH
 from orsaflow.subjects.experience.bases import GroupBasis
-from orsaflow.subjects.valuation.model.arrays import AGES, Array, Integers, force, month_ends
+from orsaflow.subjects.valuation.model.arrays import AGES, Array, Integers, by_year, force, month_ends
 from orsaflow.subjects.valuation.model.continuance import Continuance
 from orsaflow.subjects.valuation.settings import Valuation
 
@@ -27,23 +28,30 @@ def cap_in_days(terms: Valuation) -> int:
 
 @dataclass(frozen=True, eq=False)
 class RateTable:
-    """Yearly forces by year of projection, policy year and attained age, each counted from 0.
+    """Yearly forces by risk class, year of projection, policy year and attained age, each counted from 0.
 
-    Along each of the three, the last entry applies from then on. So a rate that does not depend on one has a single
-    entry there.
+    Along each of these, the last entry applies from then on. So a rate that does not depend on one has a single entry
+    there.
     """
 
     forces: Array
 
-    def at(self, year: ArrayLike, policy_year: ArrayLike, age: ArrayLike) -> Array:
-        """The force in a year of projection, in a policy year and at an age."""
-        years, policy_years, ages = self.forces.shape
-        return self.forces[_within(year, years), _within(policy_year, policy_years), _within(age, ages)]
+    @classmethod
+    def of(cls, by_class: Sequence[Array]) -> RateTable:
+        """From each class's forces by policy year (rows) and age, which are the same in every year of projection."""
+        policy_years = np.arange(max(len(forces) for forces in by_class))
+        forces = np.stack(np.broadcast_arrays(*(by_year(forces, policy_years) for forces in by_class)))
+        return cls(forces[:, None])
+
+    def at(self, risk_class: ArrayLike, year: ArrayLike, policy_year: ArrayLike, age: ArrayLike) -> Array:
+        """The force of a risk class in a year of projection, in a policy year and at an age."""
+        positions = map(_within, (risk_class, year, policy_year, age), self.forces.shape)
+        return self.forces[tuple(positions)]
 
     @property
     def policy_years(self) -> int:
         """The number of policy years that it tells apart."""
-        return self.forces.shape[1]
+        return self.forces.shape[2]
 
 
 def _within(position: ArrayLike, size: int) -> Integers | int:
@@ -60,16 +68,17 @@ class ActiveRates:
     mass_lapse: Array = field(default_factory=lambda: np.zeros(1))
 
     @classmethod
-    def of(cls, adopted: GroupBasis, terms: Valuation) -> ActiveRates:
-        """From a group's adopted rates. A lapse rate that the terms state replaces the observed one."""
-        incidence = adopted.incidence_by_policy_year
-        if incidence is None:
-            incidence = np.zeros((1, 1))
-        lapse = np.array(adopted.lapse or 0.0) if terms.lapse_rate is None else force(terms.lapse_rate)
+    def of(cls, classes: Sequence[GroupBasis], terms: Valuation) -> ActiveRates:
+        """From each risk class's adopted rates. A lapse rate that the terms state replaces the observed one."""
+        no_claims = np.zeros((1, 1))
+        incidence = [each.incidence_by_policy_year for each in classes]
+        lapse = [np.array([[each.lapse or 0.0]]) for each in classes]
+        if terms.lapse_rate is not None:
+            lapse = [force(terms.lapse_rate).reshape(-1, 1)]
         return cls(
-            incidence=RateTable(incidence[None]),
-            mortality=RateTable(adopted.active_by_policy_year[None]),
-            lapse=RateTable(lapse.reshape(1, -1, 1)),
+            incidence=RateTable.of([no_claims if forces is None else forces for forces in incidence]),
+            mortality=RateTable.of([each.active_by_policy_year for each in classes]),
+            lapse=RateTable.of(lapse),
         )
 
     @property
@@ -112,8 +121,30 @@ class Waits:
 
 
 @dataclass(frozen=True, eq=False)
+class WaitsByClass:
+    """The waits that any risk class has, and their `shares`, with a column for each class."""
+
+    days: Integers
+    shares: Array
+    period_days: Integers
+
+    @classmethod
+    def of(cls, by_class: Sequence[Waits]) -> WaitsByClass:
+        """From each class's own waits."""
+        pairs = np.concatenate([np.column_stack([waits.days, waits.period_days]) for waits in by_class])
+        distinct, row = np.unique(pairs, axis=0, return_inverse=True)
+        risk_class = np.arange(len(by_class)).repeat([len(waits.days) for waits in by_class])
+        shares = np.zeros((len(distinct), len(by_class)))
+        np.add.at(shares, (row, risk_class), np.concatenate([waits.share for waits in by_class]))
+        return cls(distinct[:, 0], shares, distinct[:, 1])
+
+
+@dataclass(frozen=True, eq=False)
 class Period:
-    """How claims end from one year of projection on. `disabled_mortality` is the yearly force after a transfer."""
+    """How claims end from one year of projection on.
+
+    `disabled_mortality` is the yearly force of death after a transfer, by risk class (rows) and attained age.
+    """
 
     first_year: int
     continuance: Continuance
@@ -129,25 +160,25 @@ class ClaimBasis:
     """
 
     terms: Valuation
-    waits: Waits
+    waits: WaitsByClass
     periods: tuple[Period, ...]
     indexation: Array
 
     @classmethod
-    def of(
-        cls, terms: Valuation, waits: Waits, table: pd.DataFrame | None, disabled: Array, months: int, step: int
-    ) -> ClaimBasis:
-        """From a table of continuance and the disabled lives' mortality, for new claims that run up to `months`.
+    def of(cls, classes: Sequence[GroupBasis], terms: Valuation, months: int, step: int) -> ClaimBasis:
+        """From each risk class's adopted rates, for new claims that run up to `months`.
 
         Spans are cut wherever benefit starts or stops, and at each step for as long as a new claim runs.
         """
+        waits = WaitsByClass.of([Waits.from_table(each.deferred) for each in classes])
         ends = month_ends(12 * (AGES + 1))
         by_month = ends[: _ALWAYS_MONTHLY + 1]
         by_step = ends[: max(months, _ALWAYS_BY_STEP) + 2 * step : step]
         by_year = ends[::12]
         benefit_ends = np.minimum(waits.days + cap_in_days(terms), ends[-1])
         edges = np.unique(np.concatenate([by_month, by_step, by_year, waits.days, waits.period_days, benefit_ends]))
-        period = Period(0, Continuance.from_table(table, edges), disabled)
+        continuance = Continuance.from_tables([each.continuance for each in classes], edges)
+        period = Period(0, continuance, np.stack([each.disabled for each in classes]))
         return cls(terms, waits, (period,), np.array([terms.indexation]))
 
     @property
@@ -160,15 +191,15 @@ class ClaimBasis:
         later_starts = [period.first_year for period in self.periods[1:]]
         return np.searchsorted(later_starts, years, side="right")
 
-    def disabled_mortality(self, years: Array, ages: Integers) -> Array:
+    def disabled_mortality(self, risk_class: Integers, years: Array, ages: Integers) -> Array:
         """The yearly force of death after a transfer, at some times and ages in years."""
         forces = np.stack([period.disabled_mortality for period in self.periods])
-        return forces[self.period_of(years), np.minimum(ages, AGES - 1)]
+        return forces[self.period_of(years), risk_class, np.minimum(ages, AGES - 1)]
 
 
 @dataclass(frozen=True, eq=False)
 class Basis:
-    """One product's terms, and the rates of one group of its lives, for time in steps of `step` months."""
+    """One product's terms, and the rates of one or more risk classes of its lives. A `step` is in months."""
 
     terms: Valuation
     rates: ActiveRates
@@ -190,8 +221,6 @@ class Basis:
     """The rise in disability benefits."""
 
     @classmethod
-    def of(cls, adopted: GroupBasis, terms: Valuation, months: int, step: int = 1) -> Basis:
-        """From a group's adopted rates, for contracts that run up to `months`."""
-        waits = Waits.from_table(adopted.deferred)
-        claims = ClaimBasis.of(terms, waits, adopted.continuance, adopted.disabled, months, step)
-        return cls(terms, ActiveRates.of(adopted, terms), claims, step)
+    def of(cls, classes: Sequence[GroupBasis], terms: Valuation, months: int, step: int = 1) -> Basis:
+        """From each risk class's adopted rates, for contracts that run up to `months`."""
+        return cls(terms, ActiveRates.of(classes, terms), ClaimBasis.of(classes, terms, months, step), step)

@@ -9,21 +9,23 @@ The days are cut into spans, within which the daily chance q of any exit is cons
     open days  = (S(d) - S(n)) / q
     exits      = open days × the daily chance of that exit
 
-Arrays have a row for each span, or for each edge of one, and a column for each band of age at onset.
+Arrays have a row for each span, or for each edge of one, and a column for each band of age at onset in each
+risk class.
 """
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from enum import StrEnum
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from orsaflow.core.day_count import OLDEST_AGE
-from orsaflow.subjects.valuation.model.arrays import NEARLY_CERTAIN, Array, Integers, accumulated, force
+from orsaflow.subjects.valuation.model.arrays import AGES, NEARLY_CERTAIN, Array, Integers, accumulated, chance, force
 
 _LEAST_LOG_SURVIVAL = -300.0
 _LEAST_CHANCE = 1e-10
@@ -37,51 +39,82 @@ class Exit(StrEnum):
     TRANSFER = "transferred"  # to permanent disability
 
 
+class _Rows(NamedTuple):
+    """A table of continuance. Each row has the `chances` of the exits from its `day` on."""
+
+    first_age: Integers
+    day: Integers
+    chances: Array
+
+    @classmethod
+    def of(cls, table: pd.DataFrame) -> _Rows:
+        first_age = table["first_age"].to_numpy(np.int64)
+        first_ages = np.unique(first_age)
+        last_ages = np.unique(table["last_age"].to_numpy(np.int64))
+        if first_ages[0] > 0 or last_ages[-1] < OLDEST_AGE or (first_ages[1:] > last_ages[:-1] + 1).any():
+            raise ValueError("the bands of continuance must cover every age")
+        day = table["day"].to_numpy(np.int64)
+        chances = np.column_stack([table[way.value].to_numpy(float) for way in Exit])
+        order = np.argsort(day, kind="stable")
+        return cls(first_age[order], day[order], chances[order])
+
+    def by_band(self, days: Integers) -> Iterator[Array]:
+        """Each band's chances on these days. They are zero before its first row."""
+        for age in np.unique(self.first_age):
+            in_band = self.first_age == age
+            from_zero = np.vstack([np.zeros(len(Exit)), self.chances[in_band]])
+            yield from_zero[np.searchsorted(self.day[in_band], days, side="right")]
+
+
+_NO_EXITS = _Rows(np.array([0]), np.array([1]), np.zeros((1, len(Exit))))
+
+
 @dataclass(frozen=True, eq=False)
 class Continuance:
-    """The daily `chances` of each exit, for the bands that start at `first_ages` and the spans between `days`.
+    """The daily `chances` of each exit, in the spans between `days`.
 
-    `log_gain` is set by the recovery shock. At each edge, it is the log of how many more claims last that long inside
-    their deferred period.
+    `band_starts` has a row for each risk class, and is true at each age at which one of its bands starts. `log_gain` is
+    set by the recovery shock. At each edge, it is the log of how many more claims last that long inside their deferred
+    period.
     """
 
-    first_ages: Integers
+    band_starts: NDArray[np.bool_]
     days: Integers
     chances: Mapping[Exit, Array]
     log_gain: Array | None = None
 
     @classmethod
-    def from_table(cls, table: pd.DataFrame | None, edges: Integers) -> Continuance:
-        """From a row for each band and each `day` on which its chances change, with spans cut at `edges` too.
+    def from_tables(cls, tables: Sequence[pd.DataFrame | None], edges: Integers) -> Continuance:
+        """From a table for each risk class, with a row for each band and each `day` on which its chances change.
 
-        Without a table, as for a book with no disability cover, no claim ends.
+        Spans are cut at `edges` too. Without a table, as for a book with no disability cover, no claim ends.
         """
-        if table is None:
-            return cls(np.array([0]), edges, {way: np.zeros((len(edges) - 1, 1)) for way in Exit})
-        first_age = table["first_age"].to_numpy(np.int64)
-        first_day = table["day"].to_numpy(np.int64)
-        first_ages = np.unique(first_age)
-        last_ages = np.unique(table["last_age"].to_numpy(np.int64))
-        if first_ages[0] > 0 or last_ages[-1] < OLDEST_AGE or (first_ages[1:] > last_ages[:-1] + 1).any():
-            raise ValueError("the bands of continuance must cover every age")
+        rows = [_NO_EXITS if table is None else _Rows.of(table) for table in tables]
+        changes = np.concatenate([each.day - 1 for each in rows])
+        days = np.union1d(edges, np.clip(changes, 0, edges[-1]))
+        band_starts = np.array([np.isin(np.arange(AGES), each.first_age) for each in rows])
+        chances = np.stack([band for each in rows for band in each.by_band(days[:-1] + 1)], axis=-1)
+        return cls(band_starts, days, {way: chances[:, number].copy() for number, way in enumerate(Exit)})
 
-        days = np.union1d(edges, np.clip(first_day - 1, 0, edges[-1]))
-        rows = np.empty((len(days) - 1, len(first_ages)), np.int64)
-        for band, age in enumerate(first_ages):
-            own_rows = np.flatnonzero(first_age == age)
-            own_rows = own_rows[np.argsort(first_day[own_rows])]
-            rows[:, band] = own_rows[np.searchsorted(first_day[own_rows[1:]], days[:-1] + 1, side="right")]
-        begun = first_day[rows] <= days[:-1, None] + 1
-        return cls(first_ages, days, {way: table[way.value].to_numpy(float)[rows] * begun for way in Exit})
+    @property
+    def risk_classes(self) -> Integers:
+        """The risk class of each band."""
+        return np.nonzero(self.band_starts)[0]
+
+    @property
+    def first_ages(self) -> Integers:
+        """The first age of each band."""
+        return np.nonzero(self.band_starts)[1]
 
     @property
     def widths(self) -> Integers:
         """The days in each span, as a column."""
         return np.diff(self.days)[:, None]
 
-    def band_of(self, onset_ages: Integers) -> Integers:
-        """The band of each age at onset, in years."""
-        return np.searchsorted(self.first_ages, onset_ages, side="right") - 1
+    def band_of(self, risk_class: Integers, onset_age: Integers) -> Integers:
+        """The band of each risk class and age at onset, in years."""
+        band = self.band_starts.cumsum().reshape(self.band_starts.shape) - 1
+        return band[risk_class, np.minimum(onset_age, AGES - 1)]
 
     def span_after(self, days: Integers) -> Integers:
         """The span that follows each number of days."""
@@ -94,10 +127,12 @@ class Continuance:
 
     def cut_at(self, ages: Integers) -> Continuance:
         """The same chances, in bands that also start at these ages."""
-        first_ages = np.union1d(self.first_ages, ages)
-        bands = self.band_of(first_ages)
+        band_starts = self.band_starts | np.isin(np.arange(AGES), ages)
+        if (band_starts == self.band_starts).all():
+            return self
+        bands = self.band_of(*np.nonzero(band_starts))
         chances = {way: each[:, bands] for way, each in self.chances.items()}
-        return Continuance(first_ages, self.days, chances, None if self.log_gain is None else self.log_gain[:, bands])
+        return Continuance(band_starts, self.days, chances, None if self.log_gain is None else self.log_gain[:, bands])
 
     def more_outlasting(self, bands: Integers, days_open: Integers | int, period: Integers) -> Array:
         """Of claims open for so many days, those that outlast their deferred period, for each 1 before any shock."""
@@ -113,6 +148,23 @@ class Continuance:
         return np.exp(gain_by(period) - gain_by(np.minimum(days_open, period)))
 
 
+class SurvivalCurve:
+    """What follows from the continuance of some `bands`, for a claim that is followed from its onset to `last_day`."""
+
+    def __init__(self, continuance: Continuance, bands: Integers | slice, last_day: int) -> None:
+        spans = min(np.searchsorted(continuance.days, last_day, side="right"), len(continuance.days) - 1)
+        stated = {way: chances[:spans, bands] for way, chances in continuance.chances.items()}
+        any_exit = stated[Exit.RECOVERY] + stated[Exit.DEATH] + stated[Exit.TRANSFER]
+        excess = np.maximum(any_exit / NEARLY_CERTAIN, 1)  # a shock may take the chances together past certainty
+        self.chances = {way: chances / excess for way, chances in stated.items()}
+        self.exit_chance = np.clip(any_exit, _LEAST_CHANCE, NEARLY_CERTAIN)
+        self.exit_force = force(self.exit_chance)
+        self.hazard = self.exit_force * continuance.widths[:spans]
+        self.log_survival = -accumulated(self.hazard)
+        self.survival = np.exp(self.log_survival)
+        self.open_days = self.survival[:-1] * chance(self.hazard) / self.exit_chance
+
+
 class Stay(NamedTuple):
     """For a claim that is open on the first of some days: S on each, and its `open_days` and `exits` between them."""
 
@@ -121,43 +173,30 @@ class Stay(NamedTuple):
     exits: dict[Exit, Array]
 
 
-class SurvivalCurve:
-    """What follows from a continuance, for a claim that is followed from its onset."""
+def stay_between(continuance: Continuance, bands: Integers, days: Integers, ways: Iterable[Exit] = ()) -> Stay:
+    """The stay of some claims (columns) between ascending numbers of `days` (rows), with these ways of exit.
 
-    def __init__(self, continuance: Continuance) -> None:
-        self.continuance = continuance
-        any_exit = np.sum(list(continuance.chances.values()), axis=0)
-        excess = np.maximum(any_exit / NEARLY_CERTAIN, 1)  # a shock may take the chances together past certainty
-        self.chances = {way: chances / excess for way, chances in continuance.chances.items()}
-        self.exit_chance = np.clip(any_exit, _LEAST_CHANCE, NEARLY_CERTAIN)
-        self.exit_force = force(self.exit_chance)
-        self.hazard = self.exit_force * continuance.widths
-        self.log_survival = -accumulated(self.hazard)
-        self.survival = np.exp(self.log_survival)
-        self.open_days = self.survival[:-1] * -np.expm1(-self.hazard) / self.exit_chance
+    What is still to come after day d, in a span that ends at day n, is
 
-    def between(self, bands: Integers, days: Integers, ways: Iterable[Exit] = ()) -> Stay:
-        """The stay of some claims (columns) between ascending numbers of `days` (rows), with these ways of exit.
+        to_come(d) = to_come(n) + (S(d) - S(n)) c / q
 
-        What is still to come after day d, in a span that ends at day n, is
+    where c is the daily chance of the exit, or 1 for open days. Summing from the far end keeps the precision where S
+    is tiny. A claim that has outlived all chance is set back to the last day that it could have reached.
+    """
+    distinct_bands, band = np.unique(bands, return_inverse=True)
+    curve = SurvivalCurve(continuance, distinct_bands, last_day=days[-1].max())
+    edges = continuance.days
+    last_possible = edges[(curve.log_survival > _LEAST_LOG_SURVIVAL).sum(axis=0) - 1]
+    set_back = np.maximum(days[0] - last_possible[band], 0)
+    days = np.minimum(days - set_back, edges[-1])
+    span = continuance.span_after(days)
+    survival = np.exp(curve.log_survival[span, band] - curve.exit_force[span, band] * (days - edges[span]))
 
-            to_come(d) = to_come(n) + (S(d) - S(n)) c / q
+    def expected(daily_chance: Array | float) -> Array:
+        after_span = accumulated((curve.open_days * daily_chance)[:0:-1])[::-1]
+        per_exit = daily_chance / curve.exit_chance
+        constant = after_span - curve.survival[1:] * per_exit
+        to_come = constant[span, band] + survival * per_exit[span, band]
+        return np.maximum(to_come[:-1] - to_come[1:], 0) / survival[0]
 
-        where c is the daily chance of the exit, or 1 for open days. Summing from the far end keeps the precision where
-        S is tiny. A claim that has outlived all chance is set back to the last day that it could have reached.
-        """
-        edges = self.continuance.days
-        last_possible = edges[(self.log_survival > _LEAST_LOG_SURVIVAL).sum(axis=0) - 1]
-        set_back = np.maximum(days[0] - last_possible[bands], 0)
-        days = np.minimum(days - set_back, edges[-1])
-        span = self.continuance.span_after(days)
-        survival = np.exp(self.log_survival[span, bands] - self.exit_force[span, bands] * (days - edges[span]))
-
-        def expected(daily_chance: Array | float) -> Array:
-            after_span = accumulated((self.open_days * daily_chance)[:0:-1])[::-1]
-            per_exit = daily_chance / self.exit_chance
-            constant = after_span - self.survival[1:] * per_exit
-            to_come = constant[span, bands] + survival * per_exit[span, bands]
-            return np.maximum(to_come[:-1] - to_come[1:], 0) / survival[0]
-
-        return Stay(survival / survival[0], expected(1.0), {way: expected(self.chances[way]) for way in ways})
+    return Stay(survival / survival[0], expected(1.0), {way: expected(curve.chances[way]) for way in ways})

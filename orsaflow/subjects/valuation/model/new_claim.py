@@ -5,7 +5,8 @@ S(d) / S(e), and the claims of all waits together are
 
     in payment(d) = S(d) × Σ over the waits with e <= d < e + cap of share(e) / S(e)
 
-These are worked out by span of days, and then gathered into steps. Results have a column for each age at onset.
+These are worked out by span of days, and then gathered into steps. Results have a column for each risk class and
+age at onset.
 """
 
 from __future__ import annotations
@@ -32,9 +33,9 @@ class NewClaim(NamedTuple):
     begin: Array
     flows: ClaimFlows
 
-    def column(self, onset_ages: Integers) -> Integers:
-        """The column of each age at onset, in years."""
-        return np.clip(onset_ages - self.ages.start, 0, len(self.ages) - 1)
+    def column(self, risk_class: Integers, onset_age: Integers) -> Integers:
+        """The column of each risk class and age at onset, in years. Each class has all the `ages` in turn."""
+        return risk_class * len(self.ages) + np.clip(onset_age - self.ages.start, 0, len(self.ages) - 1)
 
 
 def new_claims(basis: ClaimBasis, ages: range, steps: int, step: int) -> list[NewClaim]:
@@ -45,18 +46,19 @@ def new_claims(basis: ClaimBasis, ages: range, steps: int, step: int) -> list[Ne
 def _new_claim(basis: ClaimBasis, period: int, ages: range, steps: int, step: int) -> NewClaim:
     onset_year = float(np.mean([each.first_year for each in basis.periods[period : period + 2]]))
     continuance = _continuance_met(basis, period, onset_year)
-    curve = SurvivalCurve(continuance)
     waits = basis.waits
     cap = cap_in_days(basis.terms)
 
     step_ends = month_ends(steps * step)[::step]
+    curve = SurvivalCurve(continuance, slice(None), last_day=max(step_ends[-1], waits.days.max()))
     days = continuance.days[continuance.days <= step_ends[-1]]
     spans = len(days) - 1
     widths = continuance.widths[:spans]
 
     # By wait (rows) and band: the claims at onset that give the counted ones at the end of their wait.
-    bands = np.arange(len(continuance.first_ages))
-    outlasting = waits.share[:, None] * continuance.more_outlasting(bands, 0, waits.period_days[:, None])
+    shares = waits.shares[:, continuance.risk_classes]
+    bands = np.arange(shares.shape[1])
+    outlasting = shares * continuance.more_outlasting(bands, 0, waits.period_days[:, None])
     survival_to_benefit = curve.survival[np.searchsorted(continuance.days, waits.days)]
     at_onset = outlasting / np.maximum(survival_to_benefit, 1e-200)
 
@@ -80,18 +82,21 @@ def _new_claim(basis: ClaimBasis, period: int, ages: range, steps: int, step: in
     mean_open_day = widths * (1 / hazard - 1 / np.expm1(hazard))
     mean_exit_day = mean_open_day + 0.5
 
-    # By span (rows) and age at onset. The onset is taken to be midway between two birthdays.
-    band = continuance.band_of(np.array(ages))
+    # By span (rows) and column. The onset is taken to be midway between two birthdays.
+    classes = waits.shares.shape[1]
+    risk_class = np.arange(classes).repeat(len(ages))
+    onset_age = np.tile(ages, classes)
+    band = continuance.band_of(risk_class, onset_age)
     years_in_claim = (days[:-1, None] + days[1:, None]) / 2 / DAYS_IN_YEAR
-    attained_age = np.array(ages) + (years_in_claim + 0.5).astype(np.int64)
-    disabled_mortality = basis.disabled_mortality(onset_year + years_in_claim, attained_age)
+    attained_age = onset_age + (years_in_claim + 0.5).astype(np.int64)
+    disabled_mortality = basis.disabled_mortality(risk_class, onset_year + years_in_claim, attained_age)
     transferred = after_transfer(
         exits[Exit.TRANSFER][:, band],
         hazard=disabled_mortality * widths / DAYS_IN_YEAR,
         remaining=(1 - mean_exit_day / widths)[:, band],
     )
-    level_after_transfer = (level @ waits.share) / np.maximum(wait_is_over @ waits.share, 1e-300)
-    days_after_transfer = transferred.time_alive * widths * level_after_transfer[:, None]
+    level_after_transfer = (level @ waits.shares) / np.maximum(wait_is_over @ waits.shares, 1e-300)
+    days_after_transfer = transferred.time_alive * widths * level_after_transfer[:, risk_class]
 
     by_step = _Gathering(days, step_ends, step)
     days_of_benefit = by_step(benefit_days, mean_open_day)[:, band]

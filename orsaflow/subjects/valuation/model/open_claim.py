@@ -15,13 +15,14 @@ from orsaflow.core.day_count import DAYS_IN_MONTH, DAYS_IN_YEAR
 from orsaflow.subjects.valuation.model.arrays import AGES, Array, Integers, accumulated, by_year, month_ends
 from orsaflow.subjects.valuation.model.basis import ClaimBasis, cap_in_days
 from orsaflow.subjects.valuation.model.claim_flows import AfterTransfer, ClaimFlows, after_transfer, mean_level
-from orsaflow.subjects.valuation.model.continuance import Exit, Stay, SurvivalCurve
+from orsaflow.subjects.valuation.model.continuance import Exit, Stay, stay_between
 
 
 @dataclass(frozen=True, eq=False)
 class OpenClaims:
     """The state of some claims today."""
 
+    risk_class: Integers
     age: Integers
     """The life's age, in months."""
     onset_age: Integers
@@ -77,7 +78,7 @@ def _course(basis: ClaimBasis, claims: OpenClaims, steps: int, step: int, ways: 
 
     months_ahead = np.arange(steps)[:, None] * step
     attained_age = (claims.age + months_ahead + step // 2) // 12
-    hazard = basis.disabled_mortality(months_ahead / 12, attained_age) * (step / 12)
+    hazard = basis.disabled_mortality(claims.risk_class, months_ahead / 12, attained_age) * (step / 12)
     transferred = after_transfer(stay.exits[Exit.TRANSFER], hazard, already=1.0 * claims.transferred)
 
     days_of_benefit = stay.open_days
@@ -95,7 +96,7 @@ def _course(basis: ClaimBasis, claims: OpenClaims, steps: int, step: int, ways: 
 def _stay(basis: ClaimBasis, claims: OpenClaims, days: Integers, step: int, ways: Collection[Exit]) -> Stay:
     """The stay in claim between these days, on each period's continuance in turn."""
     steps = len(days) - 1
-    bands = basis.today.continuance.band_of(claims.onset_age)
+    bands = basis.today.continuance.band_of(claims.risk_class, claims.onset_age)
     survival = np.zeros(days.shape)
     survival[0] = basis.today.continuance.more_outlasting(bands, claims.days_open, claims.period_days)
     survival[0] *= 1 - claims.transferred
@@ -107,7 +108,7 @@ def _stay(basis: ClaimBasis, claims: OpenClaims, days: Integers, step: int, ways
         open_at_start = survival[start].copy()
         if start == end or not open_at_start.any():
             continue
-        part = SurvivalCurve(period.continuance).between(bands, days[start : end + 1], ways)
+        part = stay_between(period.continuance, bands, days[start : end + 1], ways)
         survival[start : end + 1] = open_at_start * part.survival
         open_days[start:end] = open_at_start * part.open_days
         for way in ways:
@@ -124,10 +125,15 @@ def chance_of_benefit(basis: ClaimBasis, claims: OpenClaims, unsure_days: Intege
     continuance = basis.today.continuance
     first_day = claims.days_open + claims.days_to_wait
     days = np.stack([first_day - unsure_days, first_day])
-    outlasts_wait = SurvivalCurve(continuance).between(continuance.band_of(claims.onset_age), days).survival[1]
+    bands = continuance.band_of(claims.risk_class, claims.onset_age)
+    outlasts_wait = stay_between(continuance, bands, days).survival[1]
 
-    birthdays = 12 * np.arange(AGES + 1)
-    hazard_by_birthday = accumulated(basis.today.disabled_mortality)
-    hazard_by_now = np.interp(claims.age, birthdays, hazard_by_birthday)
-    hazard_by_transfer = np.interp(np.fmin(transfer_age, claims.age), birthdays, hazard_by_birthday)
-    return outlasts_wait * np.exp(hazard_by_transfer - hazard_by_now)
+    mortality = basis.today.disabled_mortality
+    hazard_by_birthday = accumulated(mortality.T).T
+
+    def hazard_by(months: Array | Integers) -> Array:
+        age = np.minimum(months // 12, AGES - 1).astype(np.int64)
+        return hazard_by_birthday[claims.risk_class, age] + mortality[claims.risk_class, age] * (months / 12 - age)
+
+    survives_since_transfer = np.exp(hazard_by(np.fmin(transfer_age, claims.age)) - hazard_by(claims.age))
+    return outlasts_wait * survives_since_transfer

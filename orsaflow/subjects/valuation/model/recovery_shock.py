@@ -30,8 +30,7 @@ class RecoveryShock:
 
     def in_payment(self, continuance: Continuance) -> Continuance:
         """The continuance with fewer recoveries."""
-        ages_where_size_changes = 1 + np.flatnonzero(np.diff(self.sizes, axis=0).any(axis=1))
-        continuance = continuance.cut_at(ages_where_size_changes)
+        continuance = self._in_own_bands(continuance)
         recovery = force(continuance.chances[Exit.RECOVERY])
         return continuance.with_chances(Exit.RECOVERY, chance(self._shocked(recovery, continuance)))
 
@@ -42,15 +41,20 @@ class RecoveryShock:
         the shock to it compounds over the first `shock_deferred_months`.
         """
         terms = basis.terms
+        continuance = self._in_own_bands(continuance)
         shocked = self.in_payment(continuance)
         if not (terms.shock_deferred_months and basis.waits.period_days.any()):
             return shocked
-        recovery = force(continuance.cut_at(shocked.first_ages).chances[Exit.RECOVERY])
+        recovery = force(continuance.chances[Exit.RECOVERY])
         if terms.deferred_recovery is not None:
             recovery = np.full_like(recovery, force(terms.deferred_recovery) / DAYS_IN_MONTH)
         last_day_reached = month_ends(terms.shock_deferred_months)[-1]
         days_reached = np.diff(np.minimum(shocked.days, last_day_reached))[:, None]
         return replace(shocked, log_gain=accumulated((recovery - self._shocked(recovery, shocked)) * days_reached))
+
+    def _in_own_bands(self, continuance: Continuance) -> Continuance:
+        ages_where_size_changes = 1 + np.flatnonzero(np.diff(self.sizes, axis=0).any(axis=1))
+        return continuance.cut_at(ages_where_size_changes)
 
     def _shocked(self, recovery: Array, continuance: Continuance) -> Array:
         """The daily forces of recovery in a continuance's spans, after the shock."""

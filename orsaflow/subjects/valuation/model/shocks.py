@@ -159,8 +159,8 @@ def with_incidence(basis: Basis, factors: Array) -> Basis:
     forces = basis.rates.incidence.forces
     if not forces.any():
         return basis
-    years = np.arange(max(len(factors), len(forces)))
-    incidence = RateTable(by_year(forces, years) * by_year(factors, years)[:, None, :])
+    years = np.arange(max(len(factors), forces.shape[1]))
+    incidence = RateTable(forces.take(years, axis=1, mode="clip") * by_year(factors, years)[:, None, :])
     return replace(basis, rates=replace(basis.rates, incidence=incidence))
 
 

@@ -13,8 +13,7 @@ force of leaving the active state, and R(d) the chance that a claim returns to i
     onsets(t)       = years_active(t) i
     active(t + 1)   = active(t) + returns(t) - years_active(t) f
 
-Benefits and deaths in claim are the same sum as `returns`, with another flow of a claim in place of R. A claim's flows
-depend on the age at onset, so the sums are laid out by attained age, like a life table, and then read off by time.
+Benefits and deaths in claim are the same sum as `returns`, with another flow of a claim in place of R.
 """
 
 from __future__ import annotations
@@ -24,19 +23,20 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 
-from orsaflow.subjects.valuation.model.arrays import Array, Integers, accumulated, by_year, chance, force, whole_steps
+from orsaflow.subjects.valuation.model.arrays import Array, Integers, accumulated, by_year, chance, force
 from orsaflow.subjects.valuation.model.basis import ActiveRates, Basis, ClaimBasis
 from orsaflow.subjects.valuation.model.claim_flows import ClaimFlows
+from orsaflow.subjects.valuation.model.convolution import summed_over_onsets
 from orsaflow.subjects.valuation.model.new_claim import NewClaim
 from orsaflow.subjects.valuation.model.open_claim import OpenClaims, open_claim_flows
 
 
 @dataclass(frozen=True, eq=False)
 class Lives:
-    """The state of some insured lives today, and how far to follow them. All are in months."""
+    """The state of some insured lives today, and how far to follow them. Times are in months, and are whole steps."""
 
+    risk_class: Integers
     age: Integers
     duration: Integers
     """The time since the contract was issued."""
@@ -48,14 +48,34 @@ class Lives:
     """The claims of the lives that are not active today. Those lives come last."""
 
     @property
-    def count(self) -> int:
-        """The number of lives."""
-        return len(self.age)
+    def in_claim(self) -> slice:
+        """The columns of the lives that are not active today."""
+        return slice(len(self.age) - (len(self.claims.age) if self.claims else 0), None)
 
-    @property
-    def active_count(self) -> int:
-        """The number that are active today."""
-        return self.count - (len(self.claims.age) if self.claims else 0)
+
+class Forces(NamedTuple):
+    """A life's attained `age` and its `policy_year`, from 0, and its yearly forces while active, in each step."""
+
+    age: Integers
+    policy_year: Integers
+    incidence: Array
+    mortality: Array
+    lapse: Array
+
+
+def forces_of(lives: Lives, rates: ActiveRates, steps: int, step: int) -> Forces:
+    """The rates that some lives meet."""
+    month = np.arange(steps)[:, None] * step
+    year = month // 12
+    age = (lives.age + month) // 12
+    policy_year = (lives.duration + month) // 12
+    return Forces(
+        age,
+        policy_year,
+        incidence=rates.incidence.at(lives.risk_class, year, policy_year, age),
+        mortality=rates.mortality.at(lives.risk_class, year, policy_year, age),
+        lapse=rates.lapse.at(lives.risk_class, year, policy_year, age),
+    )
 
 
 class Projection(NamedTuple):
@@ -76,180 +96,111 @@ class Projection(NamedTuple):
     lapses: Array
 
 
-class _ActiveState(NamedTuple):
-    """By attained age. `onsets` has an array for each period in which a claim may begin."""
-
-    active: Array
-    years_active: Array
-    mass_lapses: Array
-    onsets: list[Array]
-
-
-class _Calendar:
-    """The steps of attained age (rows) that some lives (columns) pass through, and the dates on which they do."""
-
-    def __init__(self, lives: Lives, step: int) -> None:
-        first_age = (lives.age + step // 2) // step
-        self.steps = max(int(whole_steps(lives.months, step).max()), 1)
-        self.claim_steps = max(int(whole_steps(lives.claim_months, step).max()), 1)
-        self.first_row = first_age - first_age.min()
-        self.rows = int((self.first_row + np.maximum(whole_steps(lives.months, step), 1)).max())
-        self.claim_rows = int((self.first_row + np.maximum(whole_steps(lives.claim_months, step), 1)).max())
-
-        row = np.arange(self.rows)[:, None]
-        self.age = (first_age.min() + row) * step // 12
-        self.month = (row - self.first_row) * step  # negative before today
-        self.year = self.month // 12
-        self.policy_year = (lives.duration + self.month + step // 2) // 12
-        self._lives = np.arange(lives.count)
-
-    def by_time(self, by_age: Array, steps: int) -> Array:
-        """Values by attained age, as values by step from today."""
-        row = np.minimum(self.first_row + np.arange(steps)[:, None], len(by_age) - 1)
-        return by_age[row, self._lives]
-
-    def by_age(self, by_time: Array, first_life: int) -> Array:
-        """Values of the last lives by step from today, as values of all lives by attained age."""
-        row = self.first_row[first_life:] + np.arange(len(by_time))[:, None]
-        by_age = np.zeros((row.max() + self.rows, len(self._lives)))
-        by_age[row, self._lives[first_life:]] = by_time
-        return by_age[: self.rows]
-
-
 def project(
     rates: ActiveRates, claims: ClaimBasis, new_claims: Sequence[NewClaim], lives: Lives, step: int
 ) -> Projection:
     """Follow some lives. `new_claims` has the claim that begins in each period of `claims`."""
     terms = claims.terms
-    calendar = _Calendar(lives, step)
-    steps = calendar.steps
-    incidence = rates.incidence.at(calendar.year, calendar.policy_year, calendar.age)
-    mortality = rates.mortality.at(calendar.year, calendar.policy_year, calendar.age)
-    lapse = rates.lapse.at(calendar.year, calendar.policy_year, calendar.age)
+    steps = max(int(lives.months.max()) // step, 1)
+    claim_steps = max(int(lives.claim_months.max()) // step, 1)
+    month = np.arange(steps) * step
+    period = claims.period_of(month / 12)
+    under_cover = month[:, None] < lives.months
+    forces = forces_of(lives, rates, steps, step)
 
-    # A life that is in claim today has that claim's flows too.
-    returns_of_open_claim = np.zeros(calendar.month.shape)
-    deaths_of_open_claim = np.zeros((steps, lives.count))
-    terminations_of_open_claim = np.zeros((steps, lives.count))
+    # A life that is in claim today starts with that claim's flows.
+    active_today = np.ones(len(lives.age))
+    returns = np.zeros(under_cover.shape)
+    deaths_in_claim = np.zeros(under_cover.shape)
+    terminations = np.zeros(under_cover.shape)
     if lives.claims:
         open_claim = open_claim_flows(claims, lives.claims, steps, step)
-        returns_of_open_claim = calendar.by_age(open_claim.returns(terms), lives.active_count)
-        deaths_of_open_claim[:, lives.active_count :] = open_claim.insured_deaths(terms)
-        terminations_of_open_claim[:, lives.active_count :] = open_claim.terminations(terms)
+        active_today[lives.in_claim] = 0
+        returns[:, lives.in_claim] = open_claim.returns(terms)
+        deaths_in_claim[:, lives.in_claim] = open_claim.insured_deaths(terms)
+        terminations[:, lives.in_claim] = open_claim.terminations(terms)
 
-    # The force of leaving leaves out the claims that return within the step of their onset.
-    leaving = mortality + lapse
-    causes = []
-    for period, claim in enumerate(new_claims if incidence.any() else ()):
-        column = claim.column(calendar.age[:, 0])
-        returns = claim.flows.returns(terms)[:, column]
-        in_period = claims.period_of(calendar.year) == period if len(new_claims) > 1 else 1.0
-        leaving = leaving + incidence * in_period * (claim.begin[column] - returns[0])[:, None]
-        causes.append(_Onsets(incidence * in_period, _by_age_reached(returns, calendar.rows)))
+    mass_lapse = by_year(rates.mass_lapse, month // 12) * (month % 12 == 0)
+    claims_to_come = _NewClaims(
+        column=new_claims[0].column(lives.risk_class, forces.age),
+        period=period,
+        begin=np.stack([claim.begin for claim in new_claims]),
+        returns=np.stack([claim.flows.returns(terms)[:steps].T for claim in new_claims]),
+    )
+    active, years_active = _while_active(active_today, forces, mass_lapse, returns, claims_to_come, step)
+    active *= under_cover
+    years_active *= under_cover
+    onsets = years_active * forces.incidence
 
-    entering = 1.0 * ((calendar.month == 0) & (np.arange(lives.count) < lives.active_count))
-    mass_lapse = np.zeros((calendar.rows, 1))
-    if rates.mass_lapse.any():
-        mass_lapse = by_year(rates.mass_lapse, calendar.year) * (calendar.month % 12 == 0)
-    state = _follow_active(entering, returns_of_open_claim, causes, leaving * (step / 12), mass_lapse, step)
-    onsets = [each * (calendar.month < lives.months) for each in state.onsets]
-
-    def of_new_claims(flow_of: Callable[[ClaimFlows], Array], rows: int) -> Array:
+    def of_new_claims(flow_of: Callable[[ClaimFlows], Array], steps: int) -> Array:
         """Σ over s <= t of onsets(s) flow(t - s)."""
-        total = np.zeros((rows, lives.count))
-        for claim, begun in zip(new_claims, onsets, strict=False):
-            if (flow := flow_of(claim.flows)).any():
-                total += _by_age_reached(flow[:, claim.column(calendar.age[:, 0])], rows).T @ begun
+        total = np.zeros((steps, len(lives.age)))
+        for number, claim in enumerate(new_claims):
+            begun = onsets * (period == number)[:, None]
+            total += summed_over_onsets(begun, flow_of(claim.flows), claims_to_come.column, lives.age, steps, step)
         return total
 
-    deaths_in_new_claims = of_new_claims(lambda flows: flows.insured_deaths(terms), calendar.rows)
-    terminations_by_new_claims = of_new_claims(lambda flows: flows.terminations(terms), calendar.rows)
-    years_paid = of_new_claims(lambda flows: flows.years_paid, calendar.claim_rows)
-
-    # From here on, rows are steps from today.
-    months = np.arange(steps + 1)[:, None] * step
-    under_cover = months[:-1] < lives.months
-
-    def by_time(by_age: Array) -> Array:
-        return calendar.by_time(by_age, steps) * under_cover
-
-    mass_lapses = by_time(state.mass_lapses)
-    lapses = by_time(state.years_active * lapse) + mass_lapses
-    deaths = by_time(state.years_active * mortality + deaths_in_new_claims) + deaths_of_open_claim * under_cover
-    terminations = by_time(terminations_by_new_claims) + terminations_of_open_claim * under_cover
-    in_force = 1 - accumulated(deaths + lapses + terminations)
-    return Projection(
-        active=by_time(state.active),
-        in_force=in_force,
-        years_active=by_time(state.years_active),
-        years_in_force=(in_force[:-1] - mass_lapses + in_force[1:]) * under_cover * (step / 24),
-        onsets=by_time(state.years_active * incidence),
-        years_paid=calendar.by_time(years_paid, calendar.claim_steps),
-        deaths=deaths,
-        lapses=lapses,
-    )
+    deaths_in_claim += of_new_claims(lambda flows: flows.insured_deaths(terms), steps)
+    terminations += of_new_claims(lambda flows: flows.terminations(terms), steps)
+    mass_lapses = active * mass_lapse[:, None]
+    lapses = years_active * forces.lapse + mass_lapses
+    deaths = years_active * forces.mortality + deaths_in_claim * under_cover
+    in_force = 1 - accumulated(deaths + lapses + terminations * under_cover)
+    years_in_force = (in_force[:-1] - mass_lapses + in_force[1:]) / 2 * under_cover * (step / 12)
+    years_paid = of_new_claims(lambda flows: flows.years_paid, claim_steps)
+    return Projection(active, in_force, years_active, years_in_force, onsets, years_paid, deaths, lapses)
 
 
-class _Onsets(NamedTuple):
-    """For one period's claims: their `incidence` by attained age, and R by age at onset (rows) and age reached."""
+class _NewClaims(NamedTuple):
+    """The `period` and each life's `column` of the claim that begins in each step, and by those two, what it does."""
 
-    incidence: Array
+    column: Integers
+    period: Integers
+    begin: Array
     returns: Array
 
 
-def _follow_active(
-    entering: Array, other_returns: Array, causes: Sequence[_Onsets], hazard: Array, mass_lapse: Array, step: int
-) -> _ActiveState:
-    """The recursion at the head of this file. `hazard` is f times the years in a step.
+def _while_active(
+    active_today: Array, forces: Forces, mass_lapse: Array, other_returns: Array, claims: _NewClaims, step: int
+) -> tuple[Array, Array]:
+    """`active` and `years_active`, by the recursion at the head of this file.
 
     A life that is active as a step opens spends `stayer` years of it active. One that returns at a random moment of
-    the step spends `arrival` years.
+    the step spends `arrival` years. A claim that returns within the step of its onset does not count as leaving.
     """
+    can_claim = forces.incidence.any()
+    leaving = forces.mortality + forces.lapse
+    if can_claim:
+        outlasts_its_step = claims.begin - claims.returns[:, :, 0]
+        leaving = leaving + forces.incidence * outlasts_its_step[claims.period[:, None], claims.column]
+    leaving = np.broadcast_to(np.maximum(leaving, 1e-6), other_returns.shape)
+    incidence = np.broadcast_to(forces.incidence, leaving.shape)
     years_in_step = step / 12
-    hazard = np.maximum(hazard, 1e-7)
-    stayer = years_in_step * -np.expm1(-hazard) / hazard
-    arrival = (years_in_step - stayer) / hazard
-    leaving = hazard / years_in_step
+    stayer = chance(leaving * years_in_step) / leaving
+    arrival = (1 - stayer / years_in_step) / leaving
 
-    active = np.zeros(entering.shape)
-    years_active = np.zeros(entering.shape)
-    mass_lapses = np.zeros(entering.shape)
-    onsets = [np.zeros(entering.shape) for _ in causes]
-    has_mass_lapse = mass_lapse.any()
-    carried = np.zeros(entering.shape[1])
-    for now in range(len(entering)):
-        opening = active[now] = carried + entering[now]
-        if has_mass_lapse:
-            mass_lapses[now] = opening * mass_lapse[now]
-            opening = opening - mass_lapses[now]
-        returns = other_returns[now]
-        for cause, begun in zip(causes, onsets, strict=True):
-            returns = returns + cause.returns[:now, now] @ begun[:now]
-        years = years_active[now] = opening * stayer[now] + returns * arrival[now]
-        for cause, begun in zip(causes, onsets, strict=True):
-            begun[now] = years * cause.incidence[now]
-        carried = opening + returns - years * leaving[now]
-    return _ActiveState(active, years_active, mass_lapses, onsets)
-
-
-def _by_age_reached(flow: Array, ages_reached: int) -> Array:
-    """A flow by step since onset (rows) and age at onset, laid out by age at onset (rows) and age reached.
-
-    Each row starts one column later than the row above it, as the lines of a Lexis diagram do.
-    """
-    onsets = flow.shape[1]
-    lasts = min(len(flow), ages_reached)
-    padded = np.zeros((onsets, onsets + ages_reached))
-    padded[:, onsets : onsets + lasts] = flow[:lasts].T
-    onset = np.arange(onsets)
-    return sliding_window_view(padded, ages_reached, axis=1)[onset, onsets - onset]
+    steps = len(leaving)
+    active = np.empty(leaving.shape)
+    years_active = np.empty(leaving.shape)
+    returns = other_returns.T.copy()  # a row for each life, to which each step's claims add
+    opening = active_today
+    for t in range(steps):
+        active[t] = opening
+        staying = opening * (1 - mass_lapse[t]) if mass_lapse[t] else opening
+        years_active[t] = staying * stayer[t] + returns[:, t] * arrival[t]
+        opening = staying + returns[:, t] - years_active[t] * leaving[t]
+        if can_claim:
+            later_returns = claims.returns[claims.period[t], claims.column[t], 1 : steps - t]
+            later_returns *= (years_active[t] * incidence[t])[:, None]
+            returns[:, t + 1 :] += later_returns
+    return active, years_active
 
 
 def struck(projection: Projection, basis: Basis, lives: Lives) -> Projection:
     """The projection after the basis's catastrophe, which adds a force of death in every state for twelve months."""
     if not basis.catastrophe:
         return projection
-    mortality = basis.rates.mortality.at(0, lives.duration // 12, lives.age // 12)
+    mortality = forces_of(lives, basis.rates, 1, basis.step).mortality
     extra_force = force(chance(mortality) + basis.catastrophe) - mortality
     years = np.arange(len(projection.years_paid) + 1)[:, None] * basis.step / 12
     spared = np.exp(-extra_force * np.minimum(years, 1))

@@ -7,24 +7,33 @@ from dataclasses import replace
 import numpy as np
 
 from orsaflow.subjects.valuation.model import policy
-from orsaflow.subjects.valuation.model.arrays import Array, Integers
+from orsaflow.subjects.valuation.model.arrays import Array
 from orsaflow.subjects.valuation.model.basis import Basis
 from orsaflow.subjects.valuation.model.new_claim import NewClaim
 from orsaflow.subjects.valuation.model.open_claim import OpenClaims, years_paid
 from orsaflow.subjects.valuation.model.payments import Kind, Payment
 from orsaflow.subjects.valuation.model.policy import Policy
+from orsaflow.subjects.valuation.model.states import Lives
 
 
-def if_disabled_today(claim: NewClaim, ages: Integers, steps: int) -> Payment:
-    """The benefits of a claim that began today, on lives of these ages in months."""
-    return Payment(Kind.DISABILITY, policy.disability_benefit, claim.flows.years_paid[:steps, claim.column(ages // 12)])
+def if_disabled_today(claim: NewClaim, lives: Lives, steps: int) -> Payment:
+    """The benefits of a claim that began today."""
+    column = claim.column(lives.risk_class, lives.age // 12)
+    return Payment(Kind.DISABILITY, policy.disability_benefit, claim.flows.years_paid[:steps, column])
 
 
-def if_disabled_for_good(basis: Basis, ages: Integers, steps: int) -> Payment:
-    """Their benefits if they were permanently disabled from today (Articles 161 and 163)."""
-    none = np.zeros_like(ages)
+def if_disabled_for_good(basis: Basis, lives: Lives, steps: int) -> Payment:
+    """The benefits if the life were permanently disabled from today (Articles 161 and 163)."""
+    none = np.zeros_like(lives.age)
     transferred = OpenClaims(
-        age=ages, onset_age=none, days_open=none, days_to_wait=none, wait=none, period_days=none, transferred=none + 1
+        risk_class=lives.risk_class,
+        age=lives.age,
+        onset_age=none,
+        days_open=none,
+        days_to_wait=none,
+        wait=none,
+        period_days=none,
+        transferred=np.ones_like(lives.age),
     )
     paying = replace(basis.claims, terms=basis.terms.model_copy(update={"paid_after_transfer": True}))
     return Payment(Kind.DISABILITY, policy.disability_benefit, years_paid(paying, transferred, steps, basis.step))

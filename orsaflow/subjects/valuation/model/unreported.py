@@ -15,7 +15,7 @@ import pandas as pd
 from orsaflow.core.day_count import DAYS_IN_MONTH, DAYS_IN_YEAR
 from orsaflow.subjects.valuation.model.arrays import Array, Integers, accumulated
 from orsaflow.subjects.valuation.model.basis import ActiveRates, ClaimBasis, Waits, cap_in_days
-from orsaflow.subjects.valuation.model.continuance import Exit, SurvivalCurve
+from orsaflow.subjects.valuation.model.continuance import Exit, stay_between
 from orsaflow.subjects.valuation.model.open_claim import OpenClaims
 
 # The quantiles that cut the waits, the days inside a wait and the days after it into a few parts each.
@@ -24,7 +24,9 @@ _INSIDE_WAIT = (1 / 3, 2 / 3)
 _AFTER_WAIT = (0.4, 0.7, 0.9)
 
 
-def yearly_onsets(rates: ActiveRates, on_file: Array, age: Integers, days_since_issue: Integers) -> Array:
+def yearly_onsets(
+    rates: ActiveRates, risk_class: int, on_file: Array, age: Integers, days_since_issue: Integers
+) -> Array:
     """The yearly rate at which claims began on an active contract, in the recent past that is not yet on file.
 
     `on_file` is the share of claims that are on file on each day after onset, and `age` is in months. A contract counts
@@ -39,8 +41,9 @@ def yearly_onsets(rates: ActiveRates, on_file: Array, age: Integers, days_since_
     age_then = (age - round(12 * years_ago)) // 12
     policy_year_then = (days_since_issue / DAYS_IN_YEAR - years_ago).astype(np.int64)
 
-    incidence = rates.incidence.at(0, policy_year_then, age_then)
-    leaving = rates.lapse.at(0, policy_year_then, age_then) + rates.mortality.at(0, policy_year_then, age_then)
+    then = risk_class, 0, policy_year_then, age_then
+    incidence = rates.incidence.at(*then)
+    leaving = rates.lapse.at(*then) + rates.mortality.at(*then)
     lives_then = np.exp(np.minimum(leaving, 1) * years_ago)
     share_since_issue = hidden_days.take(days_since_issue, mode="clip") / hidden_days[-1]
     return incidence * lives_then * share_since_issue
@@ -94,10 +97,11 @@ class LateClaims(NamedTuple):
     arrears: Array
 
 
-def late_claims(basis: ClaimBasis, age: Array, claims: Unfiled) -> LateClaims:
+def late_claims(basis: ClaimBasis, risk_class: Integers, age: Array, claims: Unfiled) -> LateClaims:
     """What has become of such claims by today, on lives of these ages in months."""
     onset_age = (np.maximum(age - claims.days_open / DAYS_IN_MONTH, 0) // 12).astype(np.int64)
     state = OpenClaims(
+        risk_class=risk_class,
         age=np.rint(age).astype(np.int64),
         onset_age=onset_age,
         days_open=claims.days_open,
@@ -109,7 +113,8 @@ def late_claims(basis: ClaimBasis, age: Array, claims: Unfiled) -> LateClaims:
     days_due = np.clip(claims.days_open - claims.wait, 0, cap_in_days(basis.terms))
     continuance = basis.today.continuance
     days = np.stack([claims.wait, claims.wait + days_due])
-    stay = SurvivalCurve(continuance).between(continuance.band_of(onset_age), days, [Exit.TRANSFER])
+    bands = continuance.band_of(risk_class, onset_age)
+    stay = stay_between(continuance, bands, days, [Exit.TRANSFER])
     transferred = stay.exits[Exit.TRANSFER][0]
 
     days_owed = stay.open_days[0]

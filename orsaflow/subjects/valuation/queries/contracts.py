@@ -2,11 +2,13 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from orsaflow.engine.context import Context
+from orsaflow.subjects.experience.bases import GROUP
 from orsaflow.subjects.valuation.assumptions import ProductTerms
 from orsaflow.subjects.valuation.bulk.model_points import AMOUNTS
 from orsaflow.subjects.valuation.bulk.totals import IN_FORCE, NEW
@@ -23,11 +25,18 @@ _COUNTS = ("rows", "over", "no_benefit", "no_premium", "with_amounts", "disabili
 _NO_AGE = 10**6
 
 
+class Place(NamedTuple):
+    """The portfolio in which a segment and sex are valued, and their risk class in its basis."""
+
+    portfolio: int
+    risk_class: int
+
+
 @dataclass(frozen=True, eq=False)
 class InForce:
     """The contracts in force, and a year's new ones.
 
-    `groups` has a row for each `segment` and `sex`, each empty where the contracts give none. It has their `portfolio`,
+    `groups` has a row for each `segment` and `sex`, each empty where the contracts give none. It has their `Place`,
     counts those in force, and sums the survival benefits `forgone` beyond a boundary. Of the contracts that are
     `to_value`, it has in months the `youngest` age, the `oldest` age under cover and the `longest` term.
     """
@@ -40,6 +49,7 @@ class InForce:
         segment_of_group, segments = pd.factorize(self.groups["segment"])
         for rows in self.shelves.chunks(_shelves(portfolio), _ROWS_IN_CHUNK):
             rows |= {name: rows[name].astype(np.int32) for name in _MONTHS}
+            rows["risk_class"] = self.groups["risk_class"].to_numpy()[rows["group"]]
             labels = {
                 "business": pd.Categorical.from_codes(rows.pop("new").astype(np.int8), [IN_FORCE, NEW]),
                 "segment": pd.Categorical.from_codes(segment_of_group[rows.pop("group")], segments),
@@ -52,27 +62,30 @@ def _shelves(portfolio: int) -> tuple[int, int]:
     return 2 * portfolio, 2 * portfolio + 1
 
 
-def read_contracts(ctx: Context, terms: ProductTerms, portfolio_of: Callable[[str, str], int]) -> InForce:
+def read_contracts(ctx: Context, terms: ProductTerms, place_of: Callable[[str, str, int], Place]) -> InForce:
     """Put the individual base on shelves, by portfolio and by whether a contract is new business."""
     shelves = Shelves(ctx.scratch / "contracts", "age", _BAND)
     if not ctx.has("individuals"):
         return InForce(pd.DataFrame(), shelves)
     segment = "coalesce(segment, '')"
     sex = "coalesce(sex::VARCHAR, '')"
-    groups = ctx.query(f"SELECT DISTINCT {segment} AS segment, {sex} AS sex FROM individuals ORDER BY ALL")
+    groups = ctx.query(
+        f"SELECT {segment} AS segment, {sex} AS sex, count(*) AS size FROM individuals GROUP BY ALL ORDER BY ALL"
+    )
     if groups.empty:
         return InForce(pd.DataFrame(columns=["segment", "sex", *_COUNTS]), shelves)
 
     # DuckDB gives each row's segment and sex as their positions in alphabetical order.
     ctx.db.register("groups", groups)
-    for name in groups:
+    for name in GROUP:
         ctx.db.execute(f"CREATE TYPE {name}_label AS ENUM (SELECT DISTINCT {name} FROM groups ORDER BY ALL)")
     codes = f"enum_code({segment}::segment_label) AS segment, enum_code({sex}::sex_label) AS sex"
     own_codes = ctx.query(f"SELECT {codes} FROM groups ORDER BY ALL").to_numpy()
     group_of = np.zeros(own_codes.max(axis=0).astype(int) + 1, np.int32)
     group_of[own_codes[:, 0], own_codes[:, 1]] = np.arange(len(groups))
 
-    portfolio = np.array([portfolio_of(*group) for group in groups.itertuples(index=False)])
+    groups = groups.join(pd.DataFrame([place_of(*group) for group in groups.itertuples(index=False)]))
+    portfolio = groups["portfolio"].to_numpy()
     summary = _Summary(len(groups))
     months = ", ".join(f"least(greatest({name}, -1), 32767)::SMALLINT AS {name}" for name in _MONTHS)
     ctx.db.execute("SET max_streaming_buffer_size = '64MB'")  # DuckDB reads on while a batch is shelved
@@ -90,7 +103,7 @@ def read_contracts(ctx: Context, terms: ProductTerms, portfolio_of: Callable[[st
             summary.reach(rows)
             rows["new"] = np.broadcast_to(new, len(rows["group"]))
             shelves.put(2 * portfolio[rows["group"]] + new, rows)
-    return InForce(groups.assign(portfolio=portfolio, **summary.columns()), shelves)
+    return InForce(groups.assign(**summary.columns()), shelves)
 
 
 class _Summary:

@@ -1,4 +1,4 @@
-"""Read what there is to value, and sort it into portfolios: the segments and sexes that have the same basis."""
+"""Read what there is to value, and sort it into portfolios, each of which is valued on one basis."""
 
 from collections.abc import Hashable
 from dataclasses import dataclass
@@ -10,39 +10,59 @@ from orsaflow.core.errors import NotEnoughDataError
 from orsaflow.engine.context import Context
 from orsaflow.store.tables import Tables
 from orsaflow.subjects.experience.bases import GROUP, Group
-from orsaflow.subjects.valuation.assumptions import Assumptions, ProductTerms
+from orsaflow.subjects.valuation.assumptions import Assumptions, ProductTerms, RiskClass
 from orsaflow.subjects.valuation.queries import in_force
-from orsaflow.subjects.valuation.queries.contracts import InForce, read_contracts
+from orsaflow.subjects.valuation.queries.contracts import InForce, Place, read_contracts
+from orsaflow.subjects.valuation.settings import Valuation
 
+_MOST_CLASSES = 24  # in one portfolio
+_SMALL = 20_000  # contracts, in force or not, in a portfolio of several classes
 _RECENT_YEARS = 3  # of claims, which give the pace of onsets where there is no contract to give it
 
 
 class Portfolios:
-    """Numbers the distinct bases. `examples` has a segment and a sex that has each."""
+    """Gives each segment and sex its portfolio, and its risk class in it.
+
+    Those with the same rates are one class. Small classes with the same terms share a portfolio, so that the cost of
+    valuing them follows their lives and not their number. `classes` has a segment and a sex for each class.
+    """
 
     def __init__(self, assumptions: Assumptions) -> None:
-        self.examples: list[tuple[str | None, str | None]] = []
+        self.classes: list[list[RiskClass]] = []
         self._assumptions = assumptions
-        self._numbers: dict[Hashable, int] = {}
-        self._of_group: dict[Group, int] = {}
+        self._contracts: list[int] = []
+        self._with_room: dict[Valuation, int] = {}
+        self._by_content: dict[Hashable, Place] = {}
+        self._by_group: dict[Group, Place] = {}
 
-    def number(self, segment: str, sex: str) -> int:
-        """The portfolio of a segment and sex, each empty where the rows give none."""
-        if (segment, sex) not in self._of_group:
+    def place(self, segment: str, sex: str, contracts: int = 0) -> Place:
+        """The place of a segment and sex, each empty where the rows give none, that has so many contracts."""
+        if (segment, sex) not in self._by_group:
             example = segment or None, sex or None
-            content = self._assumptions.terms.of(segment), self._assumptions.bases.of(*example).content()
-            if content not in self._numbers:
-                self._numbers[content] = len(self.examples)
-                self.examples.append(example)
-            self._of_group[segment, sex] = self._numbers[content]
-        return self._of_group[segment, sex]
+            terms = self._assumptions.terms.of(segment)
+            content = terms, self._assumptions.bases.of(*example).content()
+            if content not in self._by_content:
+                self._by_content[content] = self._new_class(example, terms, contracts)
+            self._by_group[segment, sex] = self._by_content[content]
+        return self._by_group[segment, sex]
 
     def of_claims(self, claims: pd.DataFrame) -> dict[int, pd.DataFrame]:
-        """Some claims by portfolio."""
+        """Some claims by portfolio, each with its `risk_class`."""
         if claims.empty:
             return {}
-        numbers = [self.number(segment, sex) for segment, sex in claims[GROUP].itertuples(index=False)]
-        return {int(number): rows for number, rows in claims.groupby(pd.Series(numbers, claims.index))}
+        places = pd.DataFrame([self.place(*group) for group in claims[GROUP].itertuples(index=False)], claims.index)
+        claims = claims.assign(risk_class=places["risk_class"])
+        return {int(number): rows for number, rows in claims.groupby(places["portfolio"])}
+
+    def _new_class(self, example: RiskClass, terms: Valuation, contracts: int) -> Place:
+        number = self._with_room.get(terms)
+        if number is None or len(self.classes[number]) == _MOST_CLASSES or self._contracts[number] + contracts > _SMALL:
+            number = self._with_room[terms] = len(self.classes)
+            self.classes.append([])
+            self._contracts.append(0)
+        self.classes[number].append(example)
+        self._contracts[number] += contracts
+        return Place(number, len(self.classes[number]) - 1)
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,7 +85,7 @@ def read_rows(ctx: Context, assumptions: Assumptions) -> Rows:
     """Read the contracts and the claims."""
     day = ctx.study.valuation_date
     portfolios = Portfolios(assumptions)
-    contracts = read_contracts(ctx, assumptions.terms, portfolios.number)
+    contracts = read_contracts(ctx, assumptions.terms, portfolios.place)
     values_contracts = has_amounts(contracts.groups)
     claims = read_claims(ctx, day, assumptions.terms) if ctx.has("claims") else pd.DataFrame()
     recent = pd.DataFrame()

@@ -34,10 +34,10 @@ def value_book(ctx: Context, assumptions: Assumptions, rows: Rows, share: Share 
     ctx.db.execute("CREATE TABLE valued (row BIGINT, life DOUBLE, health DOUBLE)")
 
     def portfolio_of(number: int) -> Portfolio:
-        segment, sex = rows.portfolios.examples[number]
+        classes = rows.portfolios.classes[number]
         ages, months = reach.get(number, (range(1), 1))
-        shocked = ShockedBasis(assumptions.basis(segment, sex, months), assumptions.calibration, ages, months)
-        return Portfolio(shocked, assumptions.bases.of(segment, sex), assumptions.curve, share)
+        shocked = ShockedBasis(assumptions.basis(classes, months), assumptions.calibration, ages, months)
+        return Portfolio(shocked, [assumptions.bases.of(*each) for each in classes], assumptions.curve, share)
 
     def take_contracts(chunk: Future[Results], parts: list[Results]) -> None:
         results = chunk.result()
