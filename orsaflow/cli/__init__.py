@@ -7,7 +7,7 @@ from typing import Annotated, NoReturn
 import duckdb
 import typer
 
-from orsaflow.cli import closing, compare, lineage, reading, running, serve, starting, upkeep
+from orsaflow.cli import closing, compare, lineage, reading, running, serve, starting, trace, upkeep
 from orsaflow.cli.common import Home, print_any_text, say
 from orsaflow.core.errors import InputError, OrsaflowError
 from orsaflow.operations import interruption
@@ -21,6 +21,7 @@ for _command in (
     reading.show,
     reading.export,
     lineage.lineage,
+    trace.trace,
     compare.compare,
     closing.what_if,
     closing.explain,

@@ -26,7 +26,8 @@ _MOST_PARTS = 30
 
 def lineage(
     table: Annotated[
-        str, typer.Argument(metavar="TABLE", help="A table such as scr, or a figure such as health.slt.disability.")
+        str,
+        typer.Argument(metavar="TABLE", help="A table (scr), a provision (claims) or a figure (life.lapse)."),
     ],
     run: WhichRun = None,
     as_json: AsJson = False,
@@ -39,10 +40,14 @@ def lineage(
     if as_json:
         stages = as_saved(record.stages[stage.name] for stage in found.stages)
         figure = {"figure": asdict(found.figure)} if found.figure else {}
-        print_json({"table": found.table, "run": record.id, "versions": record.versions, "stages": stages} | figure)
+        methods = {"methods": found.methods()}
+        print_json(
+            {"table": found.table, "run": record.id, "versions": record.versions, "stages": stages} | figure | methods
+        )
         return
-    branches = [
+    branches: list[Branch] = [
         ("Figures, in the standard view", _figures(found.figure) if found.figure else []),
+        ("Method", [(page, []) for page in found.methods()]),
         ("Basis", [] if table == "scr" or found.table == "position" else list(_basis(found, record))),
         ("Stages", list(_stages(found, record))),
         ("Settings, where not the default", list(_settings(found))),

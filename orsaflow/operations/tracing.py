@@ -18,6 +18,29 @@ from orsaflow.subjects.modules import MODULES
 _OF_POSITION = {"ratio": "SCR ratio", "own_funds": "Eligible own funds", "mcr": "Minimum capital requirement"}
 _CHARGES = """SELECT module || if(scenario = 'shock', '', '.' || scenario), business, amount FROM charges
     WHERE view = 'standard' AND amount <> 0"""
+_PROVISIONS = {
+    "contracts": "Best estimate of the contracts in force",
+    "claims": "Best estimate of the claims in payment",
+    "unreported": "Best estimate of the claims not yet on file (IBNR)",
+    "medical": "Best estimate of the lifelong medical policies",
+    "pmi": "Provisions of the PMI business",
+}
+_PROVISION_PARTS = {
+    "best_estimate": "SELECT module || '.' || kind, amount FROM best_estimate WHERE business = ?",
+    "volumes": "SELECT measure, amount FROM volumes WHERE business = ? AND measure = 'provisions'",
+}
+_WITH_METHODS = (
+    "quality",
+    "experience",
+    "shocks",
+    "valuation",
+    "trend",
+    "medical",
+    "pmi",
+    "assets",
+    "solvency",
+    "outlook",
+)
 _SOURCES = {"supplied": "supplied by the study", "missing": "missing, counted as 0"}
 
 
@@ -55,19 +78,30 @@ class Trace:
                     found[name] = list(dict.fromkeys([*found.get(name, []), *tables]))
         return found
 
+    def methods(self) -> list[str]:
+        """The pages of the manual that describe what its origins compute."""
+        subjects = dict.fromkeys(origin.subject for origin in self.origins)
+        return [f"docs/methods/{subject}.md" for subject in subjects if subject in _WITH_METHODS]
+
 
 def table_of(name: str) -> str:
     """The table that holds a figure; a table's own name."""
     if name in dictionary.tables():
         return name
+    if name in _PROVISIONS:
+        return "volumes" if name == "pmi" else "best_estimate"
     return "scr" if name in MODULES else "position" if name in _OF_POSITION else name
 
 
 def trace(store: Store, run: RunRecord, name: str) -> Trace:
-    """Trace a table, a module of the SCR, or a figure of the position."""
+    """Trace a table, a provision, a module of the SCR, or a figure of the position."""
     table = table_of(name)
+    if name in _PROVISIONS and (provision := _provision(store, run, name)):
+        return provision
+    if name in _PROVISIONS and table != name:
+        raise InputError(f"Run {run.id} has no provision {name}. `orsaflow show {run.id}` says why.")
     if table not in dictionary.tables() and not any(table in stage.tables for stage in run.stages.values()):
-        raise InputError(unknown(name, "table or figure", [*MODULES, *_OF_POSITION]))
+        raise InputError(unknown(name, "table or figure", [*MODULES, *_OF_POSITION, *_PROVISIONS]))
     origins, figure = writers(run, table), None
     with open_tables(store, run, "scr", "charges", "position", "balance_sheet") as tables:
         if table == "scr":
@@ -77,6 +111,23 @@ def trace(store: Store, run: RunRecord, name: str) -> Trace:
     if figure and table == "scr" and name != "scr":
         return Trace(table, figure, *_behind_module(store, run, figure, origins))
     return Trace(table, figure, origins, ancestry(run, origins))
+
+
+def _provision(store: Store, run: RunRecord, business: str) -> Trace | None:
+    """A business's provision before reinsurance, by module and kind of cash flow; None if the run has not valued it."""
+    table = "volumes" if business == "pmi" else "best_estimate"
+    origins = []
+    parts: dict[str, float] = {}
+    for stage in (stage for stage in run.stages.values() if table in stage.tables):
+        with open_tables(store, replace(run, stages={stage.name: stage}), table) as own:
+            if rows := own.db.execute(_PROVISION_PARTS[table], [business]).fetchall():
+                origins.append(stage)
+                parts |= dict(rows)  # a pruned run gives the same published rows for each stage
+    if not origins:
+        return None
+    figure = Part(business, _PROVISIONS[business], sum(parts.values()))
+    figure.parts = [Part(name, "Present value", amount) for name, amount in parts.items() if len(parts) > 1]
+    return Trace(table_of(business), figure, origins, ancestry(run, origins))
 
 
 def _module(tables: Tables, name: str, run: RunRecord) -> Part:

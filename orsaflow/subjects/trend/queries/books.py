@@ -17,7 +17,7 @@ from orsaflow.subjects.trend.queries.fits import ADOPTED, cells_of, gaps_text
 from orsaflow.subjects.trend.queries.panels import TRANSFER
 from orsaflow.subjects.trend.random_walk import Projection, years_since
 from orsaflow.subjects.valuation.queries import in_force
-from orsaflow.subjects.valuation.queries.terms import lapse_force, read_terms
+from orsaflow.subjects.valuation.queries.terms import lapse_force, terms_of
 
 _ALONE = "is measured for the model products alone"
 BOOK_SETTINGS = ("valuation_date", "trend.ages", "trend.entry_age", "trend.term", "trend.technical_rate", "trend.walk")
@@ -114,7 +114,7 @@ def contracts(ctx: Context) -> pd.DataFrame:
     if ctx.has("model_points"):
         points = ctx.query("FROM model_points WHERE business = 'contracts'")
     elif ctx.has("individuals"):
-        rows = in_force.contracts(ctx.study.valuation_date, read_terms(ctx))
+        rows = in_force.contracts(ctx.study.valuation_date, terms_of(ctx.study))
         points = ctx.query(grouped_query(rows))
     else:
         ctx.note("info", f"Trend risk {_ALONE}. Add inputs.individuals for the portfolio.")
@@ -152,7 +152,7 @@ def _terms_left_out(ctx: Context) -> list[str]:
         found += ["the indexation of benefits"] * bool(terms.indexation)
         found += ["benefits paid after a contract's renewal date"] * (terms.boundary == "renewal")
         differs = (terms.expenses, terms.lapse_rate) != (block.expenses, block.lapse_rate)
-        found += ["the lapses of the early policy years"] * (np.size(terms.lapse_rate) > 1)
+        found += ["the lapses of the early policy years"] * (np.size(terms.lapse_rate or 0.0) > 1)
         found += ["each product's own expenses and lapses"] * differs
     return found
 

@@ -49,8 +49,9 @@ class ClaimFlows(NamedTuple):
 
 
 class AfterTransfer(NamedTuple):
-    """In each interval: the share of it that is spent alive after a transfer, and the chance of dying then."""
+    """The chance of being `alive` after a transfer as each interval opens, the share of it spent so, and the deaths."""
 
+    alive: Array
     time_alive: Array
     deaths: Array
 
@@ -71,7 +72,7 @@ def after_transfer(
     entered = already + accumulated(entrants)
     alive = np.exp(log_survival) * entered
     time_alive = survival_midway * (entered[:-1] + remaining * entrants)
-    return AfterTransfer(time_alive, transfers - np.diff(alive, axis=0))
+    return AfterTransfer(alive, time_alive, transfers - np.diff(alive, axis=0))
 
 
 def mean_level(rises: Array, days_paid: Integers | Array) -> Array:

@@ -39,20 +39,28 @@ class OpenClaims:
     """1 if the life is already transferred."""
 
 
-class _Course(NamedTuple):
+class Course(NamedTuple):
+    """A claim's course in each step."""
+
     stay: Stay
+    hazard: Array
+    """Of death after a transfer."""
     transferred: AfterTransfer
+    share_due: Array
+    """The share of the step for which benefit can be due."""
+    level: Array
+    """The benefit's mean level after indexation, against today's."""
     years_paid: Array
 
 
 def years_paid(basis: ClaimBasis, claims: OpenClaims, steps: int, step: int) -> Array:
     """The years of benefit that the claims are paid in each step, at today's level of benefit."""
-    return _course(basis, claims, steps, step, [Exit.TRANSFER]).years_paid
+    return course_of(basis, claims, steps, step, [Exit.TRANSFER]).years_paid
 
 
 def open_claim_flows(basis: ClaimBasis, claims: OpenClaims, steps: int, step: int) -> ClaimFlows:
     """All that becomes of the claims in each step."""
-    course = _course(basis, claims, steps, step, list(Exit))
+    course = course_of(basis, claims, steps, step, list(Exit))
     days_by_step_end = claims.days_open + month_ends(steps * step)[step::step, None]
     past_cap = days_by_step_end >= claims.wait + cap_in_days(basis.terms)
     reaches_cap = np.diff(past_cap, axis=0, prepend=False)
@@ -68,7 +76,8 @@ def open_claim_flows(basis: ClaimBasis, claims: OpenClaims, steps: int, step: in
     )
 
 
-def _course(basis: ClaimBasis, claims: OpenClaims, steps: int, step: int, ways: Collection[Exit]) -> _Course:
+def course_of(basis: ClaimBasis, claims: OpenClaims, steps: int, step: int, ways: Collection[Exit]) -> Course:
+    """Follow the claims, and count these ways of exit, of which the transfers must be one."""
     # The days of claim at each step's edges, held within the days on which benefit can be due.
     days_ahead = month_ends(steps * step)[::step, None]
     first_day = claims.days_open + claims.days_to_wait
@@ -79,18 +88,19 @@ def _course(basis: ClaimBasis, claims: OpenClaims, steps: int, step: int, ways: 
     months_ahead = np.arange(steps)[:, None] * step
     attained_age = (claims.age + months_ahead + step // 2) // 12
     hazard = basis.disabled_mortality(claims.risk_class, months_ahead / 12, attained_age) * (step / 12)
-    transferred = after_transfer(stay.exits[Exit.TRANSFER], hazard, already=1.0 * claims.transferred)
+    transferred = after_transfer(stay.exits[Exit.TRANSFER], hazard, already=claims.transferred.astype(float))
 
+    share_due = np.diff(days, axis=0) / np.diff(days_ahead, axis=0)
     days_of_benefit = stay.open_days
     if basis.terms.paid_after_transfer:
-        share_of_step_due = np.diff(days, axis=0) / np.diff(days_ahead, axis=0)
-        days_of_benefit = days_of_benefit + transferred.time_alive * share_of_step_due * (step * DAYS_IN_MONTH)
+        days_of_benefit = days_of_benefit + transferred.time_alive * share_due * (step * DAYS_IN_MONTH)
+
+    level = np.ones((steps, 1))
     if basis.indexation.any():
         past_rises = np.maximum(claims.days_open - claims.wait - 1, 0) // DAYS_IN_YEAR
         days_since_last_rise = days - claims.wait - past_rises * DAYS_IN_YEAR
-        rises = by_year(basis.indexation, np.arange(AGES + 2))
-        days_of_benefit = days_of_benefit * mean_level(rises, days_since_last_rise)
-    return _Course(stay, transferred, days_of_benefit / DAYS_IN_YEAR)
+        level = mean_level(by_year(basis.indexation, np.arange(AGES + 2)), days_since_last_rise)
+    return Course(stay, hazard, transferred, share_due, level, days_of_benefit * level / DAYS_IN_YEAR)
 
 
 def _stay(basis: ClaimBasis, claims: OpenClaims, days: Integers, step: int, ways: Collection[Exit]) -> Stay:

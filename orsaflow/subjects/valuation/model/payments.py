@@ -11,6 +11,7 @@ from enum import Enum, StrEnum, auto
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from orsaflow.core.curve import Curve
 from orsaflow.subjects.valuation.model import policy
@@ -121,7 +122,7 @@ def _expense_shock(basis: Basis, steps: int) -> Array:
     return (1 + basis.expense_rise) * faster ** _years_to_middle(steps, basis.step)
 
 
-def life_share(life_benefits: Array, disability_benefits: Array, has_disability_cover: Array) -> Array:
+def life_share(life_benefits: Array, disability_benefits: Array, has_disability_cover: ArrayLike) -> Array:
     """Life's share of the premiums, expenses and surrenders: its share of the present value of the benefits.
 
     It is set on the best estimate, and no shock changes it.

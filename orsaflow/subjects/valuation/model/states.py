@@ -196,14 +196,22 @@ def _while_active(
     return active, years_active
 
 
+def spared_by_catastrophe(basis: Basis, lives: Lives, steps: int) -> Array:
+    """The share of lives that the basis's catastrophe has spared as each step opens, and as the last ends.
+
+    It raises the next twelve months' chance of death, by an extra force that acts in every state.
+    """
+    mortality = forces_of(lives, basis.rates, 1, basis.step).mortality
+    extra_force = force(chance(mortality) + basis.catastrophe) - force(chance(mortality))
+    years = np.arange(steps + 1)[:, None] * basis.step / 12
+    return np.exp(-extra_force * np.minimum(years, 1))
+
+
 def struck(projection: Projection, basis: Basis, lives: Lives) -> Projection:
-    """The projection after the basis's catastrophe, which adds a force of death in every state for twelve months."""
+    """The projection after the basis's catastrophe, if it has one."""
     if not basis.catastrophe:
         return projection
-    mortality = forces_of(lives, basis.rates, 1, basis.step).mortality
-    extra_force = force(chance(mortality) + basis.catastrophe) - mortality
-    years = np.arange(len(projection.years_paid) + 1)[:, None] * basis.step / 12
-    spared = np.exp(-extra_force * np.minimum(years, 1))
+    spared = spared_by_catastrophe(basis, lives, len(projection.years_paid))
     spared_midway = (spared[:-1] + spared[1:]) / 2
 
     steps = len(projection.deaths)

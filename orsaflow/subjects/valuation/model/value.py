@@ -13,11 +13,14 @@ from orsaflow.subjects.valuation.model.basis import Basis
 from orsaflow.subjects.valuation.model.new_claim import NewClaim, new_claims
 from orsaflow.subjects.valuation.model.open_claim import OpenClaims, years_paid
 from orsaflow.subjects.valuation.model.payments import (
+    Kind,
+    Module,
     Payment,
     Timing,
     claim_payments,
     contract_payments,
     discount_factors,
+    life_share,
 )
 from orsaflow.subjects.valuation.model.policy import Policy
 from orsaflow.subjects.valuation.model.states import Lives, Projection, project, struck
@@ -66,6 +69,25 @@ def claim_cash_flows(claim: Policy, state: OpenClaims, basis: Basis, curve: Curv
 def best_estimate(cash_flows: Sequence[CashFlow]) -> float:
     """The present value of outgo less income."""
     return sum(flow.present_value for flow in cash_flows)
+
+
+def by_module(
+    cash_flows: Sequence[CashFlow], before_shock: Sequence[CashFlow], has_disability_cover: bool
+) -> dict[Module, float]:
+    """The present value in life and in health. The cash flows `before_shock` set life's share of what is shared."""
+
+    def value_of(*kinds: Kind) -> Array:
+        return np.array(best_estimate([flow for flow in before_shock if flow.payment.kind in kinds]), dtype=float)
+
+    share = float(life_share(value_of(Kind.DEATH, Kind.SURVIVAL), value_of(Kind.DISABILITY), has_disability_cover))
+    own = {
+        module: best_estimate([flow for flow in cash_flows if flow.payment.module is module])
+        for module in (*Module, None)
+    }
+    return {
+        Module.LIFE: own[Module.LIFE] + own[None] * share,
+        Module.HEALTH: own[Module.HEALTH] + own[None] * (1 - share),
+    }
 
 
 def _cash_flow(payment: Payment, policy: Policy, curve: Curve) -> CashFlow:

@@ -1,16 +1,23 @@
 """Load what a valuation rests on, and the grouped book that later stages revalue."""
 
+from __future__ import annotations
+
 from collections import defaultdict
+from typing import TYPE_CHECKING
 
 from orsaflow.core.curve import Curve
 from orsaflow.core.rules import rule_set
 from orsaflow.engine.context import Context
+from orsaflow.store.tables import Tables
 from orsaflow.subjects.experience.queries.bases import read_bases
 from orsaflow.subjects.valuation.assumptions import Assumptions
 from orsaflow.subjects.valuation.bulk.revaluation import GroupedBook
 from orsaflow.subjects.valuation.bulk.totals import Totals
 from orsaflow.subjects.valuation.model.shocks import Calibration
-from orsaflow.subjects.valuation.queries.terms import TERMS_SETTINGS, read_terms
+from orsaflow.subjects.valuation.queries.terms import TERMS_SETTINGS, terms_of
+
+if TYPE_CHECKING:
+    from orsaflow.study.model import Study
 
 BOOK_SETTINGS = (*TERMS_SETTINGS, "shocks.step", "rules.set")
 STORED_CLAIM_COLUMNS = {
@@ -27,9 +34,14 @@ _OWN_SHOCKS = {"usp": "adopted_shocks", "own": "own_shocks"}
 
 def read_assumptions(ctx: Context, own_shocks: bool = True) -> Assumptions:
     """The study's bases, terms, shocks and curve, for a stage that declares BOOK_SETTINGS and follows their stages."""
-    own = {view: ctx.frame(name) for view, name in _OWN_SHOCKS.items() if own_shocks and ctx.has(name)}
-    calibration = Calibration(rule_set(ctx.study.valuation_date, ctx.study.rules), ctx.study.shocks.step, own)
-    return Assumptions(read_bases(ctx), read_terms(ctx), calibration, Curve.from_frame(ctx.frame("curve")))
+    return assumptions_of(ctx, ctx.study, own_shocks)
+
+
+def assumptions_of(tables: Tables, study: Study, own_shocks: bool = True) -> Assumptions:
+    """The same, from the tables that such a stage read."""
+    own = {view: tables.frame(name) for view, name in _OWN_SHOCKS.items() if own_shocks and tables.has(name)}
+    calibration = Calibration(rule_set(study.valuation_date, study.rules), study.shocks.step, own)
+    return Assumptions(read_bases(tables), terms_of(study), calibration, Curve.from_frame(tables.frame("curve")))
 
 
 def grouped_book(ctx: Context, own_shocks: bool = False) -> GroupedBook:

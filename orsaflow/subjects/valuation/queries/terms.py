@@ -1,6 +1,9 @@
 """Read the products' terms, and check them against the bases."""
 
+from __future__ import annotations
+
 from difflib import get_close_matches
+from typing import TYPE_CHECKING
 
 from orsaflow.core.day_count import DAYS_IN_MONTH, DAYS_IN_YEAR, sql_date
 from orsaflow.core.errors import InputError
@@ -11,15 +14,18 @@ from orsaflow.subjects.valuation.model.arrays import force
 from orsaflow.subjects.valuation.model.basis import NO_CAP, cap_in_days
 from orsaflow.subjects.valuation.queries import in_force
 
+if TYPE_CHECKING:
+    from orsaflow.study.model import Study
+
 TERMS_SETTINGS = ("valuation_date", "valuation", "products", "experience.deferred_days")
 _FEWEST = 10  # claims that make a pattern
 _NEAR = 16  # days within which two durations are the same
 _MOST_SEGMENTS = 8
 
 
-def read_terms(ctx: Context) -> ProductTerms:
-    """The terms, for a stage that declares TERMS_SETTINGS."""
-    return ProductTerms(ctx.study.valuation, ctx.study.products, ctx.study.experience.deferred_days)
+def terms_of(study: Study) -> ProductTerms:
+    """The terms. A stage that reads them must declare TERMS_SETTINGS."""
+    return ProductTerms(study.valuation, study.products, study.experience.deferred_days)
 
 
 def lapse_force(ctx: Context) -> float | None:
@@ -71,7 +77,8 @@ def _note(ctx: Context, found: list[tuple[str | None, str, str, float]]) -> None
 
 def check_claims(ctx: Context) -> None:
     """Warn where the claims contradict the terms. Each cost is a year's benefit of the segment's open claims."""
-    terms, today = read_terms(ctx), sql_date(ctx.study.valuation_date)
+    terms = terms_of(ctx.study)
+    today = sql_date(ctx.study.valuation_date)
     insured = "disability_benefit" if ctx.has("individuals") else "NULL::DOUBLE"
     # Most claims are short and complete, and their contracts would add nothing here.
     alone = f"""coalesce(segment IS NOT NULL AND annual_benefit IS NOT NULL AND cover_end_date IS NOT NULL

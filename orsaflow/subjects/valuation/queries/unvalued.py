@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from orsaflow.engine.context import Context
 from orsaflow.subjects.business import Business, Unvalued
 from orsaflow.subjects.valuation.queries import in_force
-from orsaflow.subjects.valuation.queries.terms import TERMS_SETTINGS, read_terms
+from orsaflow.subjects.valuation.queries.terms import TERMS_SETTINGS, terms_of
 
 UNVALUED_SETTINGS = (*TERMS_SETTINGS, "inputs")
 _CONTRACTS = ("the contracts in force", ("health.slt", "health.cat"))
@@ -29,10 +29,10 @@ def unvalued(ctx: Context, valued: Sequence[Business]) -> Iterator[Unvalued]:
 
 
 def _has_contracts(ctx: Context) -> bool:
-    rows = in_force.contracts(ctx.study.valuation_date, read_terms(ctx))
+    rows = in_force.contracts(ctx.study.valuation_date, terms_of(ctx.study))
     return ctx.has("individuals") and ctx.value(f"SELECT EXISTS (FROM ({rows}) WHERE NOT over)")
 
 
 def _has_claims(ctx: Context) -> bool:
-    rows = in_force.claims(ctx.study.valuation_date, read_terms(ctx), ctx.has("individuals"))
+    rows = in_force.claims(ctx.study.valuation_date, terms_of(ctx.study), ctx.has("individuals"))
     return ctx.has("claims") and ctx.value(f"SELECT EXISTS (FROM ({rows}) WHERE valued)")

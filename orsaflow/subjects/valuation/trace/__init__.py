@@ -1,0 +1,1 @@
+"""One contract or claim, month by month: the model's own figures, and a spreadsheet's formulas for them."""
