@@ -9,30 +9,48 @@ import pandas as pd
 
 from orsaflow.core.curve import Curve
 from orsaflow.core.rules import rule_set
-from orsaflow.subjects.valuation.basis import Basis, cap_in_days
-from orsaflow.subjects.valuation.book import Valuer
-from orsaflow.subjects.valuation.continuance import NO_CAP, Continuance, Waits
-from orsaflow.subjects.valuation.policies import AMOUNTS, Claims, Contracts
-from orsaflow.subjects.valuation.scenarios import Scenarios
+from orsaflow.subjects.experience.bases import GroupBasis
+from orsaflow.subjects.valuation.bulk.batches import claim_batches, columns_of, contract_batches
+from orsaflow.subjects.valuation.bulk.claims import value_claims
+from orsaflow.subjects.valuation.bulk.contracts import value_contracts
+from orsaflow.subjects.valuation.bulk.model_points import AMOUNTS
+from orsaflow.subjects.valuation.bulk.shocked import ShockedBasis
+from orsaflow.subjects.valuation.model.basis import Basis
+from orsaflow.subjects.valuation.model.shocks import Calibration
 from orsaflow.subjects.valuation.settings import Expenses, Valuation
 
 RULES = rule_set(date(2025, 12, 31))
 AGES = np.arange(121)
 YEAR = 365.25
 NO_EXPENSES = Expenses()
+LONGEST = 372  # months
 
 
-def continuance(rows, deferred=None, years=70, disabled=0.0, cap=NO_CAP):
-    """`rows` are (first_age, last_age, day, recovered, died, transferred); `deferred` maps days to shares."""
+def adopted_rates(incidence, mortality, lapse, rows, deferred=None, disabled=0.0):
+    """One risk class. `incidence` and `mortality` are forces: one number, one for each age, or rows by policy year.
+
+    `rows` are (first_age, last_age, day, recovered, died, transferred), and `deferred` maps days to shares.
+    """
     chances = pd.DataFrame(rows, columns=["first_age", "last_age", "day", "recovered", "died", "transferred"])
-    days, shares = map(np.array, zip(*(deferred or {0: 1.0}).items(), strict=True))
-    return Continuance.from_frame(chances, Waits(days, shares, days), disabled * np.ones(121), AGES[10:80], years, cap)
+    days, shares = zip(*(deferred or {0: 1.0}).items(), strict=True)
+    incidence, mortality = (forces * np.ones((1, 121)) for forces in (incidence, mortality))
+    return GroupBasis(
+        incidence=incidence[-1],
+        active=mortality[-1],
+        disabled=disabled * np.ones(121),
+        lapse=lapse,
+        continuance=chances,
+        deferred=pd.DataFrame({"days": days, "share": shares, "period_days": days}),
+        delay=pd.DataFrame({"days": [0], "share": [1.0]}),
+        keys={},
+        incidence_by_policy_year=incidence,
+        active_by_policy_year=mortality,
+    )
 
 
-def basis_of(incidence, mortality, lapse, rows, deferred=None, disabled=0.0, **terms):
-    terms, flat = Valuation(**terms), np.ones((1, 121))
-    claims = continuance(rows, deferred, 40, disabled, cap_in_days(terms))
-    return Basis(terms, incidence * flat, mortality * flat, np.array([lapse]), (claims,))
+def basis_of(incidence, mortality, lapse, rows, deferred=None, disabled=0.0, step=1, **terms):
+    rates = adopted_rates(incidence, mortality, lapse, rows, deferred, disabled)
+    return Basis.of([rates], Valuation(**terms), LONGEST, step)
 
 
 def flat_basis(incidence=0.0, mortality=0.0, disabled=0.0, lapse=0.0, recovered=0.0, transferred=0.0, **terms):
@@ -50,48 +68,59 @@ CHANCES = [
 DEFERRED = {0: 0.2, 30: 0.5, 90: 0.3}
 
 
-def rich_basis(**terms):
-    """Rates high enough for every path to matter."""
-    incidence = 0.15 * 1.04 ** (AGES - 40)
-    mortality = np.minimum(0.01 * 1.08 ** (AGES - 40), 1)
-    return basis_of(incidence, mortality, 0.07, CHANCES, DEFERRED, 0.03 + 2 * mortality, **terms)
+INCIDENCE = 0.15 * 1.04 ** (AGES - 40)
+MORTALITY = np.minimum(0.01 * 1.08 ** (AGES - 40), 1)
+
+
+def rich_basis(selection=(1.0,), **terms):
+    """Rates high enough for every path to matter. `selection` multiplies incidence and mortality by policy year."""
+    incidence, mortality = (np.outer(selection, forces) for forces in (INCIDENCE, MORTALITY))
+    return basis_of(incidence, mortality, 0.07, CHANCES, DEFERRED, 0.03 + 2 * MORTALITY, **terms)
 
 
 @dataclass
-class OnFrames:
-    """A valuer that takes and gives frames."""
+class Valuer:
+    """Values frames in bulk, under every shock."""
 
-    inner: Valuer
+    basis: Basis
+    calibration: Calibration
+    curve: Curve
+
+    def shocked(self, frame):
+        ages = range(frame.age.min() // 12, min((frame.age + frame.claim_months).max() // 12 + 1, 121))
+        return ShockedBasis(self.basis, self.calibration, ages, max(frame.claim_months.max() // self.basis.step, 1))
 
     def contracts(self, frame, in_claim=None):
-        states = None if in_claim is None else Claims(in_claim).states
-        renewable = self.inner.basis.terms.boundary == "renewal"
-        valued, each = self.inner.contracts(Contracts(frame, self.inner.step, renewable, states))
-        return valued, pd.DataFrame(each)
+        batches = contract_batches(
+            columns_of(frame), self.basis.step, None if in_claim is None else columns_of(in_claim)
+        )
+        totals, each = value_contracts(batches, self.shocked(frame), self.curve)
+        return totals, pd.DataFrame(each)
 
     def claims(self, frame):
-        return self.inner.claims(Claims(frame, self.inner.step))
+        return value_claims(claim_batches(columns_of(frame), self.basis.step), self.shocked(frame), self.curve)
 
 
-def valuer(basis, rate=0.03, expenses=None, months=1, **options):
+def valuer(basis, rate=0.03, expenses=None, step="month", own=None):
     if expenses:
         basis = replace(basis, terms=basis.terms.model_copy(update={"expenses": expenses}))
-    return OnFrames(Valuer(Scenarios(basis, RULES, **options), Curve.flat(rate), months))
+    return Valuer(basis, Calibration(RULES, step, own or {}), rate if isinstance(rate, Curve) else Curve.flat(rate))
 
 
 def contracts(*rows):
     usual = dict.fromkeys([*AMOUNTS, "loan_force", "surrender_share"], 0.0) | {"contracts": 1.0, "claimant": -1}
-    usual |= {"treaty": "", "business": "contracts"}
+    usual |= {"treaty": "", "business": "contracts", "risk_class": 0, "duration": 0}
     return pd.DataFrame([usual | {"claim_months": row.get("months")} | row for row in rows])
 
 
 def claims(*rows):
-    usual = {"age": 600, "onset_age": 49, "days": 200, "waiting": 0, "deferred": 0, "period": 0, "moved": 0}
-    return pd.DataFrame([usual | {"disability": 1000.0, "treaty": "", "business": "claims"} | row for row in rows])
+    usual = {"risk_class": 0, "age": 600, "onset_age": 49, "days_open": 200, "transferred": 0, "disability": 1000.0}
+    usual |= {"days_to_wait": 0, "wait": 0, "period_days": 0, "treaty": "", "business": "claims"}
+    return pd.DataFrame([usual | {"claim_months": row.get("months")} | row for row in rows])
 
 
 def charge(valued, module, scenario=None, view="standard"):
-    rows = valued.charges[(valued.charges.module == module) & (valued.charges.view == view)]
+    rows = valued.charges.query("module == @module and view == @view and business != 'split'")
     return (rows if scenario is None else rows[rows.scenario == scenario]).amount.item()
 
 
@@ -131,18 +160,25 @@ def simulate(basis, contract, rate, lives, seed, paths=None, claim=None):
         benefit = contract["disability"] * level * paying * (1 + expenses.of_benefits) / YEAR
         premium = (contract["waived_premium"] * active + contract["premium"] * in_force) / YEAR
         prices *= (1 + expenses.inflation + change["inflation"]) ** (1 / YEAR)
-        forces = [basis.incidence[0, age] * bound * (1 + change["incidence"]), basis.mortality[0, age], basis.lapse[0]]
+        policy_year = int(contract["duration"] / 12 + time)
+        incidence, mortality, lapse = (
+            table.forces[0, 0, min(policy_year, table.forces.shape[2] - 1), min(age, table.forces.shape[3] - 1)]
+            for table in (basis.rates.incidence, basis.rates.mortality, basis.rates.lapse)
+        )
+        forces = [incidence * bound * (1 + change["incidence"]), mortality, lapse]
         event = np.where(active, np.searchsorted(np.cumsum(forces) / YEAR, draw), 3)
         chances = table[onset_age[sick], open_days[sick]]
         chances[:, 0] = 1 - (1 - (1 + change["recovery"]) * (1 - (1 - chances[:, 0]) ** 30.4375)) ** (1 / 30.4375)
         ending = np.full(lives, 3)
         ending[sick] = (draw[sick, None] >= chances.cumsum(axis=1)).sum(axis=1)
         capped = sick & (ending == 3) & (paid_days >= cap)
-        dies = (event == 1) | (ending == 1) | (transferred & (draw < basis.claims[0].disabled_mortality[age] / YEAR))
+        dies = (
+            (event == 1) | (ending == 1) | (transferred & (draw < basis.claims.today.disabled_mortality[0, age] / YEAR))
+        )
         left, force = contract["claim_months"] / 12 - time, contract["loan_force"]
         due = contract["death"] + (contract["instalment"] * (1 - np.exp(-force * left)) / force if force else 0)
         last = contract["survival"] * contract["surrender_share"]
-        surrender = contract["surrender"] + (last - contract["surrender"]) * (day + 0.5) / boundary
+        surrender = contract["surrender"] + (last - contract["surrender"]) * (day + 0.5) / days
         outgo = in_force * (expenses.per_contract * prices / YEAR + dies * due) + ((event == 2) | struck) * surrender
         value += discount * (benefit * ~first_claim + bound * (outgo - premium * (1 - expenses.of_premiums)))
         of_claim += discount * benefit * first_claim

@@ -60,7 +60,7 @@ def test_a_change_to_the_engine_recomputes_and_one_to_the_style_sheet_does_not(t
 @pytest.mark.parametrize(
     ("name", "computed"),
     [
-        ("subjects/valuation/projection.py", set()),
+        ("subjects/valuation/model/states.py", set()),
         ("data/rules/solvency2.yaml", set()),
         ("inputs/reading/dates.py", {"ingest_classes", "validate_classes"}),
         ("data/spellings.yaml", {"ingest_classes", "validate_classes"}),
@@ -119,7 +119,7 @@ def test_every_file_that_a_stage_of_the_sample_executes_or_reads_is_in_its_finge
         drive(dag, study, store, run, DirectRunner(study, store))
     assert not run.error
     seen = {stage: {names[file] for file in files if file in names} for stage, files in used.items()}
-    assert "subjects/valuation/projection.py" in seen["valuation"]
+    assert "subjects/valuation/model/states.py" in seen["valuation"]
     assert "data/rules/solvency2.yaml" in seen["scr"]
     missed = {stage: files - code_of(quarterly_dag()[stage].stage, study) for stage, files in seen.items()}
     assert {stage: files for stage, files in missed.items() if files} == {}

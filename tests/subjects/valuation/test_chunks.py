@@ -9,10 +9,7 @@ import pandas as pd
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from scipy.interpolate import RegularGridInterpolator
 
-from orsaflow.core.numbering import numbered
-from orsaflow.subjects.valuation.lookup import Lookup
 from orsaflow.subjects.valuation.queries import contracts
 from orsaflow.subjects.valuation.queries.shelves import Shelves
 
@@ -53,36 +50,19 @@ def test_a_scratch_file_that_was_cut_short_is_an_error(tmp_path):
         list(shelves.chunks([0], 10))
 
 
-@settings(max_examples=60)
-@given(st.lists(st.tuples(st.integers(0, 12), st.integers(0, 6), st.floats(-5, 5)), min_size=1, max_size=30))
-def test_policies_that_are_alike_are_looked_up_as_scipy_interpolates_each(policies):
-    months, ages, amounts = map(np.array, zip(*policies, strict=True))
-    table = np.random.default_rng(0).normal(size=(5, 4, 2))
-    exact = RegularGridInterpolator((range(0, 13, 3), range(0, 7, 2)), table)((months, ages)).T * amounts
-    for alike in (None, numbered(months, ages)):
-        where = Lookup((months / 3, 5), (ages / 2, 4), alike=alike)
-        assert where.values(amounts, table) == pytest.approx(exact, abs=1e-12)
-        assert np.tensordot(where.by_term(amounts), table) == pytest.approx(exact.sum(axis=1), abs=1e-11)
-
-
 def test_the_sample_has_the_same_value_in_many_batches_and_chunks(run_sample, sample_study, tmp_path, monkeypatch):
     whole = run_sample("valuation")
     monkeypatch.setattr(contracts, "_VECTORS_READ", 5)
-    monkeypatch.setattr(contracts, "_ROWS_IN_CHUNK", 6_000)
+    monkeypatch.setattr(contracts, "_ROWS_IN_CHUNK", 20_000)
     for name, stage in whole.run.stages.items():
         for path in whole.store.stages.glob(f"{stage.fingerprint}.*") if name != "valuation" else ():
             (tmp_path / "stages").mkdir(exist_ok=True)
             (tmp_path / "stages" / path.name).hardlink_to(path)
     cut = run_stages(sample_study, tmp_path, "valuation")
     assert cut.states()["valuation"] == "computed"
-    assert cut.table("contract_values").row.equals(whole.table("contract_values").row)
-    # Each chunk is projected from ages of its own, between which its contracts are interpolated.
+    pd.testing.assert_frame_equal(cut.table("contract_values"), whole.table("contract_values"), rtol=1e-5, atol=0.01)
     for table in ("best_estimate", "charges", "volumes"):
-        found, expected = (
-            ran.table(table).set_index(list(ran.table(table).columns[:-1])).amount for ran in (cut, whole)
-        )
-        assert found.to_dict() == pytest.approx(expected.to_dict(), rel=1e-3, abs=1e-5 * expected.abs().max())
-    assert not cut.table("best_estimate").equals(whole.table("best_estimate"))
+        pd.testing.assert_frame_equal(cut.table(table), whole.table(table), rtol=1e-5)
 
 
 def test_renewable_contracts_whose_cover_all_ends_within_the_year_are_valued(tmp_path):

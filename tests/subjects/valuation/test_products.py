@@ -1,10 +1,5 @@
 """Simulated insurers with several products, through the stages, against their true values."""
 
-import threading
-import time
-from collections import defaultdict
-from contextlib import nullcontext
-
 import pandas as pd
 import pytest
 
@@ -12,8 +7,6 @@ from orsaflow.sample.contracts import Cover
 from orsaflow.sample.futures import true_values
 from orsaflow.sample.trial import RATE, estimates, write_book
 from orsaflow.store.runs import open_tables
-from orsaflow.subjects.valuation.book import Valuer
-from orsaflow.subjects.valuation.scenarios import Scenarios
 
 from harness import run_stages
 
@@ -88,18 +81,3 @@ def test_a_claimants_contract_has_fewer_new_claims_than_if_it_were_active(run):
 def test_transferred_claims_whose_benefit_stopped_rising_give_a_warning(run):
     lower = "inputs.claims={file: claims.csv, scale: {annual_benefit: 0.9}}"
     assert "transferred claims lacks the latest rises" in run("terms", overrides=[lower]).notes()
-
-
-def test_the_two_threads_share_their_shocks_without_the_lock_that_python_3_12_dropped(tmp_path, monkeypatch):
-    for lazy in (Scenarios.selective, Scenarios.disability, Valuer._bases):
-        monkeypatch.setattr(lazy, "lock", nullcontext(), raising=False)
-    threads, shocked = defaultdict(set), Scenarios.disabled
-
-    def slowly(self, sizes, module, step):
-        threads[self].add(threading.get_ident())
-        time.sleep(0.1)
-        return shocked(self, sizes, module, step)
-
-    monkeypatch.setattr(Scenarios, "disabled", slowly)
-    run_stages(write_book(tmp_path, PRODUCTS[:1], 3_000, SEED), tmp_path / "orsa", "valuation")
-    assert {len(each) for each in threads.values()} == {1}

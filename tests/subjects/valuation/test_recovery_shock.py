@@ -4,13 +4,27 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from orsaflow.subjects.valuation.continuance import month_ends
-from orsaflow.subjects.valuation.scenarios import DisabilityShocks
+from orsaflow.subjects.valuation.model.arrays import month_ends
+from orsaflow.subjects.valuation.model.continuance import Exit, stay_between
+from orsaflow.subjects.valuation.model.new_claim import new_claims
+from orsaflow.subjects.valuation.model.recovery_shock import RecoveryShock
+from orsaflow.subjects.valuation.model.shocks import DisabilitySizes
 
 from harness import outside
-from valuation_cases import RULES, charge, continuance, contracts, rich_basis, valuer
+from valuation_cases import RULES, basis_of, charge, contracts, rich_basis, valuer
 
 STANDARD = np.full((121, 1), 0.2)
+
+
+def continuance(rows):
+    return basis_of(0, 0, 0, rows).claims.today.continuance
+
+
+def outlasting(claims):
+    """The claims that begin under the standard shock, for each one that incidence counts."""
+    shocked = RecoveryShock(STANDARD, "month", 0.5).from_onset(claims.today.continuance, claims)
+    claims = replace(claims, periods=(replace(claims.today, continuance=shocked),))
+    return new_claims(claims, range(40, 41), 12, 1)[0].begin
 
 
 def monthly(recovery):
@@ -21,34 +35,35 @@ def monthly(recovery):
 
 
 def recovery_by_month(claims, months, band=0):
-    staying = (1 - claims.recovered[band]) ** np.diff(claims.days)
+    staying = (1 - claims.chances[Exit.RECOVERY][:, band]) ** np.diff(claims.days)
     return 1 - np.multiply.reduceat(staying, np.searchsorted(claims.days, month_ends(months)))[:-1]
 
 
 @pytest.mark.parametrize(("threshold", "expected"), [(0.5, [0.24, 0.40, 0.64, 0]), (None, [0.24, 0.40, 0.56, 0])])
 def test_article_156_has_two_limbs_and_article_139_one(threshold, expected):
-    shocked = continuance(monthly([0.3, 0.5, 0.7, 0])).with_recovery_shock(STANDARD, "month", threshold)
+    shocked = RecoveryShock(STANDARD, "month", threshold).in_payment(continuance(monthly([0.3, 0.5, 0.7, 0])))
     assert recovery_by_month(shocked, 4) == pytest.approx(expected)
 
 
 def test_a_shock_too_large_is_clipped_to_no_recovery():
-    shocked = continuance(monthly([0.3, 0.7])).with_recovery_shock(STANDARD * 20, "month", 0.5)
+    shocked = RecoveryShock(STANDARD * 20, "month", 0.5).in_payment(continuance(monthly([0.3, 0.7])))
     assert recovery_by_month(shocked, 2).tolist() == [0, 0]
 
 
+def deferred_two_months(**terms):
+    return basis_of(0, 0, 0, monthly([0.3, 0.3, 0.3]), {61: 1.0}, **terms).claims
+
+
 def test_the_shock_compounds_through_the_deferred_period():
-    claims = continuance(monthly([0.3, 0.3, 0.3]), deferred={61: 1.0})
-    assert claims.with_recovery_shock(STANDARD, "month", 0.5).outlasting == pytest.approx((0.76 / 0.7) ** 2)
-    assert claims.with_recovery_shock(STANDARD, "month", 0.5, 1).outlasting == pytest.approx(0.76 / 0.7)
-    assert claims.with_recovery_shock(STANDARD, "month", 0.5, 0).outlasting == pytest.approx(1)
-    stated = replace(claims, deferred_recovery=0.1).with_recovery_shock(STANDARD, "month", 0.5)
-    assert stated.outlasting == pytest.approx((0.92 / 0.9) ** 2, rel=1e-3)
+    assert outlasting(deferred_two_months()) == pytest.approx((0.76 / 0.7) ** 2)
+    assert outlasting(deferred_two_months(shock_deferred_months=1)) == pytest.approx(0.76 / 0.7)
+    assert outlasting(deferred_two_months(shock_deferred_months=0)) == pytest.approx(1)
+    assert outlasting(deferred_two_months(deferred_recovery=0.1)) == pytest.approx((0.92 / 0.9) ** 2, rel=1e-3)
 
 
 def test_a_late_entry_is_no_deferred_period():
-    claims = continuance(monthly([0.3, 0.3, 0.3]), deferred={61: 1.0})
-    late = replace(claims, waits=replace(claims.waits, period=np.array([0])))
-    assert late.with_recovery_shock(STANDARD, "month", 0.5).outlasting == pytest.approx(1)
+    claims = deferred_two_months()
+    assert outlasting(replace(claims, waits=replace(claims.waits, period_days=np.array([0])))) == pytest.approx(1)
 
 
 def adopted(*rows):
@@ -59,11 +74,11 @@ def test_own_shocks_apply_by_age_and_year_of_claim_and_the_standard_one_elsewher
     table = adopted(
         ("recovery", 30, 49, 2, 0.05), ("recovery", 40, 49, None, 0.1), ("incidence_later", 0, 29, None, 0.6)
     )
-    sizes = DisabilityShocks.own(RULES.health_slt, table)
+    sizes = DisabilitySizes.own(RULES.health_slt, table)
     assert (sizes.later[[29, 30]].tolist(), set(sizes.first_year)) == ([0.6, 0.25], {0.35})
-    shocked = continuance(monthly([0.1] * 48)).with_recovery_shock(sizes.recovery, "month", 0.5)
+    shocked = RecoveryShock(sizes.recovery, "month", 0.5).in_payment(continuance(monthly([0.1] * 48)))
     for age, expected in {25: [0.08] * 4, 35: [0.08, 0.095, 0.08, 0.08], 45: [0.09, 0.095, 0.09, 0.09]}.items():
-        assert recovery_by_month(shocked, 48, shocked.row_of(age)) == pytest.approx(np.repeat(expected, 12))
+        assert recovery_by_month(shocked, 48, shocked.band_of(0, age)) == pytest.approx(np.repeat(expected, 12))
 
 
 @pytest.mark.parametrize("step", ["month", "year"])
@@ -82,7 +97,7 @@ def test_the_shock_on_the_french_market_table_matches_a_calculation_on_the_table
     survivors = pd.read_csv(outside("real/bcac_T2T_2013.csv"), index_col=0).loc[45].to_numpy() / 10_000
     p = survivors[months::months] / survivors[:-1:months]
     expected = np.cumprod(np.where(p <= 0.5, 1.2 * p, 1 - 0.8 * (1 - p)))
-    shocked = continuance(monthly(1 - survivors[1:] / survivors[:-1])).with_recovery_shock(STANDARD, step, 0.5)
+    shocked = RecoveryShock(STANDARD, step, 0.5).in_payment(continuance(monthly(1 - survivors[1:] / survivors[:-1])))
     assert np.cumprod(1 - recovery_by_month(shocked, 36))[months - 1 :: months] == pytest.approx(expected)
 
 
@@ -94,8 +109,8 @@ def test_what_the_shock_adds_to_a_new_claim_at_40_on_the_french_market_table(ste
 
     def costs(claims):
         """Paying in full each month that a claim opens, and paying by the day."""
-        paid = claims.between(np.array([0]), month_ends(36)[:, None], "open")[1]
+        paid = stay_between(claims, np.array([0]), month_ends(36)[:, None]).open_days
         return np.array([1 + np.cumprod(1 - recovery_by_month(claims, 36)).sum(), paid.sum()])
 
-    added = costs(base.with_recovery_shock(STANDARD, step, 0.5)) / costs(base) - 1
+    added = costs(RecoveryShock(STANDARD, step, 0.5).in_payment(base)) / costs(base) - 1
     assert added == pytest.approx([by_month, by_day], abs=0.005)

@@ -6,7 +6,8 @@ from scipy.integrate import quad
 from scipy.linalg import expm
 
 from orsaflow.core.curve import Curve
-from orsaflow.subjects.valuation.claims import new_claim
+from orsaflow.subjects.valuation.model.new_claim import new_claims
+from orsaflow.subjects.valuation.model.shocks import with_incidence
 from orsaflow.subjects.valuation.settings import Expenses
 
 from valuation_cases import YEAR, basis_of, charge, claims, contracts, flat_basis, valuer
@@ -59,7 +60,8 @@ def test_recovery_that_ignores_time_in_claim_gives_the_markov_chain():
 @pytest.mark.parametrize("deferred", [0, 3, 90])
 def test_a_new_claim_is_conditional_on_outlasting_its_deferred_period(deferred):
     basis = basis_of(0, 0, 0, [(0, 120, 1, 0.05, 0, 0)], {deferred: 1.0})
-    assert new_claim(basis, 0, 1).paid[:60, 30].sum() * YEAR == pytest.approx(20, rel=1e-9)
+    (claim,) = new_claims(basis.claims, range(40, 41), 60, 1)
+    assert claim.flows.years_paid.sum() * YEAR == pytest.approx(20, rel=1e-9)
 
 
 def claim(**row):
@@ -67,7 +69,7 @@ def claim(**row):
 
 
 def test_a_transferred_claim_is_a_life_annuity_and_bears_longevity_alone():
-    valued, values = valuer(flat_basis(disabled=0.04)).claims(claim(moved=1, months=180))
+    valued, values = valuer(flat_basis(disabled=0.04)).claims(claim(transferred=1, months=180))
     assert values[0] == pytest.approx(1000 * annuity(0.04 + DELTA, 15), rel=1e-5)
     longer = force_of(0.8 * -np.expm1(-0.04))
     assert charge(valued, "health.slt.longevity") == pytest.approx(1000 * annuity(longer + DELTA, 15) - values[0], 1e-3)
@@ -77,12 +79,12 @@ def test_a_transferred_claim_is_a_life_annuity_and_bears_longevity_alone():
 
 def test_a_claim_still_in_its_deferred_period_is_paid_only_after_it():
     basis = flat_basis(recovered=0.01)
-    _, values = valuer(basis, rate=0).claims(claim(days=20, waiting=70, months=12))
+    _, values = valuer(basis, rate=0).claims(claim(days_open=20, days_to_wait=70, months=12))
     assert values[0] == pytest.approx(1000 / YEAR * (1 - 0.99 ** (365 - 70)) / 0.01, rel=1e-9)
 
 
 def test_a_claim_open_beyond_a_certain_exit_still_has_a_finite_value():
-    _, values = valuer(flat_basis(recovered=1.0), rate=0).claims(claim(days=5000, months=24))
+    _, values = valuer(flat_basis(recovered=1.0), rate=0).claims(claim(days_open=5000, months=24))
     assert values[0] == pytest.approx(1000 / YEAR)
 
 
@@ -119,9 +121,71 @@ def test_a_gain_on_one_contract_never_offsets_the_loss_on_another():
 
 
 def test_the_first_year_of_incidence_is_twelve_months():
-    basis = flat_basis(incidence=0.1).with_incidence(np.array([[1.35], [1.25]]))
+    basis = with_incidence(flat_basis(incidence=0.1), np.array([[1.35], [1.25]]))
     book = contracts(*({"age": age, "months": 36, "disability": 1} for age in (400, 407)))
     disabled = lambda t: -np.expm1(-0.135 * min(t, 1) - 0.125 * max(t - 1, 0))  # noqa: E731
     assert valuer(basis, 0).contracts(book)[1].value.to_numpy() == pytest.approx(
         quad(disabled, 0, 3, points=[1])[0], rel=1e-4
     )
+
+
+@pytest.mark.parametrize("duration", [0, 7, 12, 30, 200])
+def test_rates_by_policy_year_change_on_each_anniversary_and_the_last_applies_from_then_on(duration):
+    lapses, mortality = [0.2, 0.1, 0.05, 0.03], [0.004, 0.007, 0.01]
+    basis = basis_of(0, np.array(mortality)[:, None], 0, [(0, 120, 1, 0, 0, 0)], lapse_rate=lapses)
+    book = contracts({"age": 487, "duration": duration, "months": 60, "death": 1e5, "premium": 900})
+
+    def by_policy_year(lapse_factor):
+        """The sum of each policy year's closed form."""
+        value, discounted_survival = 0.0, 1.0
+        for year in range(duration // 12, (duration + 59) // 12 + 1):
+            length = (min(12 * year + 12, duration + 60) - max(12 * year, duration)) / 12
+            dying = mortality[min(year, 2)]
+            total = dying + force_of(lapse_factor * lapses[min(year, 3)]) + DELTA
+            value += discounted_survival * (1e5 * dying - 900) * annuity(total, length)
+            discounted_survival *= np.exp(-total * length)
+        return value
+
+    valued, each = valuer(basis).contracts(book)
+    assert each.value[0] == pytest.approx(by_policy_year(1), abs=0.1)
+    for scenario, factor in {"up": 1.5, "down": 0.5}.items():
+        rise = max(by_policy_year(factor) - by_policy_year(1), 0)
+        assert charge(valued, "life.lapse", scenario) == pytest.approx(rise, abs=0.1)
+
+
+def test_a_lapse_rate_falls_by_twenty_points_at_most():
+    book = contracts({"age": 480, "months": 24, "death": 1e4})
+    valued, each = valuer(flat_basis(mortality=0.01, lapse_rate=0.6)).contracts(book)
+    after = 100 * annuity(0.01 + force_of(0.4) + DELTA, 2)
+    assert charge(valued, "life.lapse", "down") == pytest.approx(after - each.value[0], rel=2e-3)
+
+
+def test_a_mass_lapse_pays_the_surrender_value_and_frees_the_provision():
+    book = contracts({"age": 480, "months": 120, "survival": 1e4, "surrender": 9000, "surrender_share": 1.0})
+    valued, each = valuer(flat_basis()).contracts(book)
+    assert each.value[0] == pytest.approx(1e4 / 1.03**10, rel=1e-6)
+    assert charge(valued, "life.lapse", "mass") == pytest.approx(0.4 * (9000 - 1e4 / 1.03**10), rel=1e-5)
+
+
+def test_a_surrender_value_moves_in_a_straight_line():
+    book = contracts({"age": 480, "months": 120, "survival": 1e4, "surrender": 3000, "surrender_share": 0.8})
+    parts = valuer(flat_basis(lapse=0.1)).contracts(book)[0].best_estimate(Curve.flat(0.03)).set_index("kind").amount
+    exact = quad(lambda t: (3000 + 500 * t) * 0.1 * np.exp(-(0.1 + DELTA) * t), 0, 10)[0]
+    assert parts["surrender"] == pytest.approx(exact, rel=2e-5)
+
+
+def test_the_revision_shock_raises_a_claim_and_its_handling_by_four_per_cent():
+    basis = flat_basis(disabled=0.04, revisable=True, expenses=Expenses(of_benefits=0.05))
+    valued, _ = valuer(basis).claims(claim(transferred=1, months=180))
+    assert charge(valued, "health.slt.revision") == pytest.approx(0.04 * 1050 * annuity(0.04 + DELTA, 15), rel=1e-5)
+
+
+def test_capital_at_risk_is_the_dearer_of_death_and_disability_less_the_best_estimate():
+    basis = flat_basis(mortality=0.01, disabled=0.04, recovered=0.002)
+    cover = {"age": 480, "months": 120, "disability": 1000}
+    _, each = valuer(basis).contracts(
+        contracts(cover | {"death": 5e4}, cover | {"death": 10}, cover | {"survival": 1e5})
+    )
+    new_claim = 1000 * annuity(0.002 * YEAR + DELTA, 10) / 1.03 ** (1 / 24)  # it begins in mid-month
+    assert each.capital_at_risk.to_numpy() == pytest.approx([5e4 - each.value[0], new_claim - each.value[1], 0], 1e-3)
+    assert each.disability_permanent.to_numpy() == pytest.approx(1000 * annuity(0.04 + DELTA, 10), rel=1e-5)

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from orsaflow.subjects.business import Scenario
+from orsaflow.subjects.valuation.model.stresses import stressed
 from orsaflow.subjects.valuation.settings import Expenses
 
 from valuation_cases import claims, contracts, rich_basis, simulate, valuer
@@ -13,6 +14,7 @@ LOAN = {"age": 517, "months": 42, "waived_premium": 150, "disability": 6000, "in
 INCOME = {"age": 560, "months": 40, "disability": 6000}
 SAVINGS = {"age": 700, "months": 30, "premium": 1500, "death": 9000, "survival": 7000}
 SURRENDERED = SAVINGS | {"surrender": 3000, "surrender_share": 0.9}
+SELECT = {"selection": [0.3, 0.6, 1.0], "lapse_rate": [0.4, 0.25, 0.15, 0.05]}
 CASES = {
     "a loan": (LOAN, {}, {}),
     "savings": (SAVINGS, {}, {}),
@@ -24,6 +26,8 @@ CASES = {
     "a transfer that ends the contract": (SAVINGS, {"transfer_ends_contract": True}, {}),
     "no benefit after a transfer": (INCOME, {"paid_after_transfer": False}, {}),
     "surrenders and a mass lapse": (SURRENDERED, {}, {"mass_lapse": [0.1, 0.4, 0]}),
+    "selection, and early lapses": (LOAN | {"duration": 5}, SELECT, {}),
+    "selection that wears off": (INCOME | {"duration": 17}, SELECT, {"incidence": [0.5, 0]}),
     "a pandemic": (INCOME, {}, {"incidence": [1, 0.2, 0], "recovery": [-0.6, -0.2, 0]}),
     "inflation": (INCOME, {"indexation": 0.02}, {"inflation": [0, 0.3, 0.2, 0]}),
 }
@@ -39,7 +43,7 @@ def assert_close(value, paths):
 def test_a_contract_is_worth_the_mean_of_its_simulated_lives(case):
     row, terms, paths = CASES[case]
     basis, book = rich_basis(expenses=EXPENSES, **terms), contracts(row)
-    each = valuer(basis.under(Scenario.of(**paths))).contracts(book)[1]
+    each = valuer(stressed(basis, Scenario.of(**paths))).contracts(book)[1]
     assert_close(
         each.value[0],
         simulate(basis, book.iloc[0], 0.03, 600_000 // row.get("claim_months", row["months"]), 1, paths)[0],
@@ -51,10 +55,10 @@ def test_a_contract_is_worth_the_mean_of_its_simulated_lives(case):
 )
 def test_a_claim_and_what_follows_it_are_worth_the_means_of_their_simulated_lives(terms, paths):
     basis, row = rich_basis(**terms), {"age": 545, "months": 40, "disability": 8000.0}
-    claim = claims(row | {"onset_age": 44, "days": 150, "deferred": 30})
+    claim = claims(row | {"onset_age": 44, "days_open": 150, "wait": 30})
     book, value = (
         contracts(row | {"claimant": 0, "death": 9000, "waived_premium": 200}),
-        valuer(basis.under(Scenario.of(**paths))),
+        valuer(stressed(basis, Scenario.of(**paths))),
     )
     after, of_claim = simulate(basis, book.iloc[0], 0.03, 15_000, 9, paths, claim=(44, 150, 30))
     assert_close(value.claims(claim)[1][0], of_claim)

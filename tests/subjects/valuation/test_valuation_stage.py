@@ -8,10 +8,13 @@ import pytest
 
 from orsaflow.core.sql import connect
 from orsaflow.sample import truth
-from orsaflow.subjects.valuation import in_force
-from orsaflow.subjects.valuation.portfolio import survival_since_transfer
+from orsaflow.subjects.valuation.assumptions import ProductTerms
+from orsaflow.subjects.valuation.bulk.batches import columns_of, open_claims_of
+from orsaflow.subjects.valuation.model.open_claim import chance_of_benefit
+from orsaflow.subjects.valuation.queries import in_force
 from orsaflow.subjects.valuation.settings import Product, Valuation
 
+import valuation_cases
 from harness import run_stages, write_study
 
 DAY = date(2025, 3, 31)
@@ -42,12 +45,12 @@ def select(table, template, query, *rows):
 
 
 def contracts(*rows, day=DAY, new=False, **terms):
-    query = in_force.contracts(day, in_force.Terms(Valuation(), {"a": Product(**terms)}), new)
+    query = in_force.contracts(day, ProductTerms(Valuation(), {"a": Product(**terms)}), new)
     return select("individuals", CONTRACT, query, *rows)
 
 
 def claims(*rows, **terms):
-    query = in_force.claims(DAY, in_force.Terms(Valuation(**terms)))
+    query = in_force.claims(DAY, ProductTerms(Valuation(**terms)))
     return select("claims", CLAIM, f"FROM ({query}) WHERE valued ORDER BY row", *rows)
 
 
@@ -107,7 +110,7 @@ def test_the_claims_in_payment_are_the_open_ones_and_past_transfers():
         {"cover_end_date": "2025-03-31"},
         {"cover": "death", "outcome": None},
     ]
-    assert claims(*rows)[["days", "waiting", "onset_age"]].to_numpy().tolist() == [
+    assert claims(*rows)[["days_open", "days_to_wait", "onset_age"]].to_numpy().tolist() == [
         [1, 0, 39],
         [31, 0, 39],
         [31, 59, 39],
@@ -118,8 +121,10 @@ def test_the_claims_in_payment_are_the_open_ones_and_past_transfers():
 
 def test_a_past_transfer_counts_for_its_chance_of_having_survived():
     forces = np.where(np.arange(121) < 50, 0.02, 0.05)
-    rows = pd.DataFrame({"age": [624, 624], "transfer_age": [570.0, np.nan]})
-    assert survival_since_transfer(rows, forces) == pytest.approx([np.exp(-2.5 * 0.02 - 2 * 0.05), 1])
+    basis = valuation_cases.flat_basis(disabled=forces).claims
+    state = open_claims_of(columns_of(valuation_cases.claims(*[{"age": 624, "transferred": 1}] * 2)))
+    found = chance_of_benefit(basis, state, np.zeros(2, int), np.array([570.0, np.nan]))
+    assert found == pytest.approx([np.exp(-2.5 * 0.02 - 2 * 0.05), 1])
 
 
 @pytest.fixture(scope="module")

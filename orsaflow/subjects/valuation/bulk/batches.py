@@ -181,7 +181,8 @@ def _by_term(months: Integers, step: int) -> Iterator[Integers]:
     """The states in batches of like terms, so that few are followed further than they need."""
     waiting = np.argsort(-months, kind="stable")
     while len(waiting):
-        size = _CELLS_IN_BATCH // max(months[waiting[0]] // step, 1)
+        steps = max(months[waiting[0]] // step, 1)
+        size = max(_CELLS_IN_BATCH // steps, 1)
         yield waiting[:size]
         waiting = waiting[size:]
 

@@ -40,7 +40,7 @@ def value_contracts(
     model point keeps; and its `response`, which has a bit for each selective shock that raises its provisions.
 
     Model points come with their `life_share`. The other contracts are also measured by their `capital_at_risk` and
-    `disability_permanent`, and the totals have the life charges of those with both kinds of cover, as SPLIT.
+    `disability_permanent`, and the totals have the charges of those with both kinds of cover, as SPLIT.
     """
     totals = []
     positions = []
@@ -106,7 +106,7 @@ def _sums_at_risk(batch: ContractBatch, shocked: ShockedBasis, curve: Curve, bes
     policies = batch.policies
     new_claim = for_good = np.zeros(len(best_estimate))
     if policies.policy.disability.any():
-        steps = max(int(batch.lives.claim_months.max()), 1)
+        steps = max(int(batch.lives.claim_months.max()) // policies.step, 1)
         today = sums_at_risk.if_disabled_today(shocked.new_claims[0][0], batch.lives, steps)
         permanently = sums_at_risk.if_disabled_for_good(shocked.basis, batch.lives, steps)
         for _, value in policies.values([[today], [permanently]], curve):
