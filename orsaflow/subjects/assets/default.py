@@ -21,12 +21,12 @@ class Counterparty(NamedTuple):
     probability: float
 
 
-def probability(credit_step: float | None, rules: RuleSet, slipped: float = 0.0) -> float:
+def probability(credit_step: float | None, rules: RuleSet, downgrade_steps: float = 0.0) -> float:
     """The probability of default within a year (Art. 199), after any steps of downgrade."""
     law = rules.default
     if credit_step is None or credit_step in (UNRATED, UNRATED_BANK):
         return law.unrated_bank if credit_step == UNRATED_BANK else law.unrated
-    return float(np.interp(credit_step + slipped, range(len(law.probabilities)), law.probabilities))
+    return float(np.interp(credit_step + downgrade_steps, range(len(law.probabilities)), law.probabilities))
 
 
 def reinsurer(

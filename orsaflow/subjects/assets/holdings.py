@@ -28,7 +28,7 @@ def portfolio(holdings: pd.DataFrame, curves: dict[str, Array], borrowed: set[st
         sector=sector,
         name=name,
         step=np.where(np.isnan(step), np.where(banked, UNRATED_BANK, UNRATED), step).astype(np.int64),
-        slipped=np.zeros(len(kind)),
+        downgrade_steps=np.zeros(len(kind)),
         duration=figures["duration"],
         face=figures["nominal"],
         coupon=figures["coupon"],

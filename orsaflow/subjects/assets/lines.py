@@ -31,7 +31,7 @@ def _among(kinds: tuple[str, ...]) -> Mask:
 class Lines:
     """One element for each holding. `currency`, `sector` and `name` number the portfolio's labels.
 
-    `slipped` counts the steps of downgrade since the valuation date, and `duration` is that for spread risk. Debt
+    `downgrade_steps` are those since the valuation date, and `duration` is that for spread risk. Debt
     pays `coupon` times `face` a year, in `frequency` parts, until `maturity`. Where `reset` is positive its rate
     floats, and is fixed for so many years at a time. `linked` debt follows inflation.
     """
@@ -42,7 +42,7 @@ class Lines:
     sector: Codes
     name: Codes
     step: Codes
-    slipped: Array
+    downgrade_steps: Array
     duration: Array
     face: Array
     coupon: Array
@@ -84,7 +84,7 @@ class Lines:
 
     def at_step(self, figures: Sequence[float]) -> Array:
         """Each line's figure in a table by credit step, after any downgrade."""
-        step = np.where(self.step >= UNRATED, UNRATED_AS, self.step) + self.slipped
+        step = np.where(self.step >= UNRATED, UNRATED_AS, self.step) + self.downgrade_steps
         return np.interp(step, np.arange(len(figures)), figures)
 
     def by_kind(self, amounts: Array | None = None) -> Array:
@@ -106,7 +106,9 @@ class Lines:
             total = np.bincount(group, weights)
             return np.bincount(group, weights * getattr(self, name)) / np.where(total == 0, 1, total)
 
-        means = {name: mean(name, self.value) for name in ("slipped", "duration", "maturity", "reset", "spread")}
+        means = {
+            name: mean(name, self.value) for name in ("downgrade_steps", "duration", "maturity", "reset", "spread")
+        }
         sums = {name: np.bincount(group, getattr(self, name)) for name in ("value", "face")}
         changes: dict[str, Any] = means | sums | {"coupon": mean("coupon", self.face)}
         return replace(self[first], **changes)

@@ -50,7 +50,7 @@ def spread_losses(lines: Lines, rules: RuleSet) -> Array:
     duration = np.maximum(lines.duration, 1)
     band = np.searchsorted(spread.starts, duration) - 1
     step = np.where(lines.step == UNRATED_BANK, spread.unrated_bank_step, lines.step)
-    step = np.where(lines.step == UNRATED, UNRATED, np.minimum(step + lines.slipped, WORST))
+    step = np.where(lines.step == UNRATED, UNRATED, np.minimum(step + lines.downgrade_steps, WORST))
 
     def fall(whole: Array) -> Array:
         a, b = table[sort, whole.astype(np.int64), band].T
@@ -97,7 +97,7 @@ def concentrations(lines: Lines, rules: RuleSet) -> Names:
     keys, group = np.unique(4 * held.name + sorts, return_inverse=True)
     exposure = np.bincount(group, held.value).astype(float)
     step = np.ceil(np.bincount(group, held.value * steps) / exposure - _NOISE)
-    step = np.minimum(step + np.bincount(group, held.value * held.slipped * rated) / exposure, WORST)
+    step = np.minimum(step + np.bincount(group, held.value * held.downgrade_steps * rated) / exposure, WORST)
 
     def by_sort(*rows: Sequence[float]) -> Array:
         return np.choose(keys % 4, [np.interp(step, STEPS, row) for row in rows])

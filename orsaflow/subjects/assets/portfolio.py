@@ -92,8 +92,10 @@ class Portfolio:
         """Each balance at a bank."""
         held = self.lines[self.lines.are("cash")]
         return [
-            Counterparty(self.names[name] if name != NAMELESS else "", value, probability(step, rules, slipped))
-            for name, value, step, slipped in zip(held.name, held.value.tolist(), held.step, held.slipped, strict=True)
+            Counterparty(self.names[name] if name != NAMELESS else "", value, probability(step, rules, downgrade_steps))
+            for name, value, step, downgrade_steps in zip(
+                held.name, held.value.tolist(), held.step, held.downgrade_steps, strict=True
+            )
         ]
 
     def receivable_losses(self, rules: RuleSet) -> dict[str, float]:
@@ -202,7 +204,7 @@ class Portfolio:
         Ours is at least half for debt at steps 2 and 3, and all for worse or unrated debt, EEA governments' apart.
         """
         lines = self.lines
-        by_step = np.interp(lines.step + lines.slipped, [1, 2, 3, 4], [0, 0.5, 0.5, 1])
+        by_step = np.interp(lines.step + lines.downgrade_steps, [1, 2, 3, 4], [0, 0.5, 0.5, 1])
         ours = np.array([kind.haircut for kind in KINDS.values()])[lines.kind]
         ours = np.maximum(ours, by_step * (lines.debt & ~lines.are("government_bond")))
         stated = np.array([chosen.get(kind, np.nan) for kind in KINDS])[lines.kind]

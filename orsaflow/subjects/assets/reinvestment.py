@@ -112,7 +112,7 @@ def _usual(kinds: np.ndarray, settings: Assets, government: int) -> Lines:
     state = kinds == CODE["government_bond"]
     lines = Lines(
         kind=kinds.astype(np.int64), value=ones, currency=whole, sector=state * government, name=whole + NAMELESS,
-        step=whole + _NEW_STEP, slipped=zeros, duration=zeros, face=zeros, coupon=zeros, frequency=whole + 1,
+        step=whole + _NEW_STEP, downgrade_steps=zeros, duration=zeros, face=zeros, coupon=zeros, frequency=whole + 1,
         maturity=zeros, reset=zeros, spread=zeros, linked=zeros > 0,
     )  # fmt: skip
     bond = lines.debt & ~lines.are("deposit")

@@ -47,7 +47,7 @@ class Moves:
     def downgraded(self, lines: Lines, spreads: Sequence[float]) -> Lines:
         """With the change in credit steps, and the change in the usual spread that goes with it."""
         before, now = self._by_line("downgrade", lines, spared="government_bond")
-        after = replace(lines, slipped=np.maximum(lines.slipped + now - before, 0))
+        after = replace(lines, downgrade_steps=np.maximum(lines.downgrade_steps + now - before, 0))
         return replace(after, spread=lines.spread + (after.at_step(spreads) - lines.at_step(spreads)) * lines.debt)
 
     def prices(self, lines: Lines) -> Array:

@@ -76,8 +76,8 @@ class Course:
             portfolio = portfolio.shocked(self.scenario, year, insurer.basic_curve.forward(year))
         now, then = (1 + self.level("assets", each) for each in (year, year - 1))
         assets = unlisted * (now / then if then else 1.0) + (portfolio.value if portfolio else 0.0)
-        slipped = {name: self.level("downgrade", year, name) for name in insurer.treaties}
-        return self._after_defaults(replace(state, assets=assets, portfolio=portfolio, slipped=slipped))
+        steps = {name: self.level("downgrade", year, name) for name in insurer.treaties}
+        return self._after_defaults(replace(state, assets=assets, portfolio=portfolio, downgrade_steps=steps))
 
     def _after_defaults(self, state: State) -> State:
         """A treaty whose reinsurer fails is settled for cash, and covers nothing more."""

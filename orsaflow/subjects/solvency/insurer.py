@@ -20,7 +20,7 @@ from orsaflow.subjects.solvency.position import Cession, Liabilities, Net, Solve
 from orsaflow.subjects.solvency.reinsurance import GROSS, Book
 from orsaflow.subjects.solvency.run_off import MONEY, STEPS, RunOff
 from orsaflow.subjects.solvency.standard_formula import Booked, Supplied
-from orsaflow.subjects.solvency.supplied import in_proportion, supplied_figures
+from orsaflow.subjects.solvency.supplied import booked_shares, supplied_figures
 
 if TYPE_CHECKING:
     from orsaflow.core.settings import Rules
@@ -28,11 +28,11 @@ if TYPE_CHECKING:
     from orsaflow.subjects.solvency.settings import Adjustment, Position, Treaty
 
 
-class Today(NamedTuple):
+class BaseCharges(NamedTuple):
     """The valuation date before any stress: what is computed, what stands, and the adjustments as proportions."""
 
-    market: dict[str, float]
-    default: float
+    computed_market: dict[str, float]
+    computed_default: float
     supplied: Supplied
     booked: dict[str, Booked]
 
@@ -140,7 +140,7 @@ class Insurer:
         cessions = {}
         for (name, treaty), mitigation in zip(terms.items(), mitigations, strict=True):
             owed = reinsurance.recoverable(book[name])[year:]
-            chance = probability(treaty.credit_step, rules, state.slipped.get(name, 0.0))
+            chance = probability(treaty.credit_step, rules, state.downgrade_steps.get(name, 0.0))
             pledged = treaty.collateral * (1 - state.failed.get(name, 0.0))
             expected = reinsurance.expected_default(owed, pledged, chance, discount / discount[0])
             party = reinsurer(treaty.reinsurer or name, None, owed[0] - expected, mitigation, rules, pledged)
@@ -158,7 +158,15 @@ class Insurer:
         curves = self.curve.forward(year), self.basic_curve.forward(year)
         return market.interest_losses(net.payments, *curves, rules, self.rule_choice.interest_rise_2027 == "unsigned")
 
-    def _market(self, state: State, net: Net, rules: RuleSet) -> dict[str, float]:
+    def interest_by_duration(self) -> float:
+        """Today's interest charge if all assets were one payment, at the duration that the study supplies."""
+        step = round(STEPS * (self.settings.asset_duration or 0.0))
+        payments = self.net_today.payments.copy()
+        payments[step] -= self.assets / float(self.curve.discount(step / STEPS))
+        losses = self.interest_losses(replace(self.net_today, payments=payments), 0, self.rules(0))
+        return max(0.0, *losses.values())
+
+    def _computed_market(self, state: State, net: Net, rules: RuleSet) -> dict[str, float]:
         """The computed sub-modules. Interest risk is on assets less liabilities (Art. 165)."""
         if state.portfolio is None:
             return {}
@@ -168,7 +176,7 @@ class Insurer:
         return {name: max(loss, 0.0) for name, loss in losses.items()}
 
     @staticmethod
-    def _default(state: State, net: Net, rules: RuleSet) -> float:
+    def _computed_default(state: State, net: Net, rules: RuleSet) -> float:
         """The computed charge, on banks, debtors and reinsurers."""
         reinsurers = [cession.party for cession in net.cessions.values()]
         if state.portfolio is not None:
@@ -180,8 +188,10 @@ class Insurer:
         supplied, size = self.settings.default, float(net.figures["size"][0])
         if supplied is not None and state.portfolio is None:
             return supplied * size
-        computed = self._default(state, net, rules)
-        return computed if supplied is None else market.carried(supplied, self.start.default, computed, size)
+        computed = self._computed_default(state, net, rules)
+        if supplied is None:
+            return computed
+        return market.carried(supplied, self.base_charges.computed_default, computed, size)
 
     @cached_property
     def opening(self) -> State:
@@ -194,24 +204,28 @@ class Insurer:
         return self.net(self.opening, self.rules(0))
 
     @cached_property
-    def start(self) -> Today:
+    def base_charges(self) -> BaseCharges:
         """What the valuation date fixes for all later dates and for all stresses."""
         if self.unstressed:
-            return self.unstressed.start
-        state, net, rules = self.opening, self.net_today, self.rules(0)
-        charges, default = self._market(state, net, rules), self._default(state, net, rules)
+            return self.unstressed.base_charges
+        net = self.net_today
+        rules = self.rules(0)
+        computed_market = self._computed_market(self.opening, net, rules)
+        computed_default = self._computed_default(self.opening, net, rules)
         amounts = by_target(self.adjustments)
-        supplied = supplied_figures(self.settings, charges, default, amounts, self.tax_rate, net.first, rules)
-        booked = in_proportion(supplied, net.first, rules)
+        supplied = supplied_figures(
+            self.settings, computed_market, computed_default, amounts, self.tax_rate, net.first, rules
+        )
+        booked = booked_shares(supplied, net.first, rules)
         if "risk_margin" in amounts:
             margin = Liabilities.of(net, supplied.default, booked, self.basic_curve.forward(0), rules).risk_margin
             booked["risk_margin"] = Booked.share_of("risk_margin", margin, amounts["risk_margin"])
-        return Today(charges, default, supplied, booked)
+        return BaseCharges(computed_market, computed_default, supplied, booked)
 
     def liabilities(self, state: State, rules: RuleSet) -> Liabilities:
         """The technical provisions and the recoverables, on the curve that today's implies for the year."""
         net, basic = self.net(state, rules), self.basic_curve.forward(state.year)
-        return Liabilities.of(net, self.default(state, net, rules), self.start.booked, basic, rules)
+        return Liabilities.of(net, self.default(state, net, rules), self.base_charges.booked, basic, rules)
 
     def basic_own_funds(self, state: State, liabilities: Liabilities) -> float:
         """Assets and recoverables, less technical provisions and other liabilities, with any adjustment."""
@@ -220,15 +234,23 @@ class Insurer:
 
     def solvency(self, state: State, liabilities: Liabilities, rules: RuleSet) -> Solvency:
         """The position in a state. Tax relief that a loss has already used can absorb no other."""
-        start, net, base = self.start, liabilities.net, self.base
+        base = self.base
+        base_charges = self.base_charges
+        net = liabilities.net
         scale = max(state.assets, 0) / base.assets if base.assets else 1.0
-        computed, stated = self._market(state, net, rules), market.stated(self.settings)
+        market_charges = market.with_supplied(
+            computed=self._computed_market(state, net, rules),
+            today=base_charges.computed_market,
+            supplied=market.supplied_market(self.settings),
+            scale=scale,
+            rules=(base.rules(0), rules),
+        )
         supplied = replace(
-            start.supplied,
-            market=market.with_stated(computed, start.market, stated, scale, (base.rules(0), rules)),
+            base_charges.supplied,
+            market=market_charges,
             default=self.default(state, net, rules),
-            tax_limit=max(start.supplied.tax_limit - state.relief, 0.0),
-            booked=start.booked,
+            tax_limit=max(base_charges.supplied.tax_limit - state.relief, 0.0),
+            booked=base_charges.booked,
         )
         basic = self.basic_own_funds(state, liabilities)
         return Solvency.of(state, basic, liabilities, supplied, self.settings, base.absolute_mcr(rules), rules)

@@ -24,7 +24,7 @@ def interest_losses(payments: Array, curve: Curve, basic: Curve, rules: RuleSet,
     return {name: float(amounts @ on.discount(times) - value) for name, on in zip(INTEREST, shocked, strict=True)}
 
 
-def stated(settings: Position) -> dict[str, float]:
+def supplied_market(settings: Position) -> dict[str, float]:
     """The market charges that the study supplies. Either shock to rates stands for the whole of interest risk."""
     charges = settings.market.model_dump(exclude_none=True) if settings.market else {}
     return dict.fromkeys(INTEREST if charges.keys() & set(INTEREST) else (), 0.0) | charges
@@ -35,7 +35,7 @@ def carried(supplied: float, today: float, then: float, scale: float) -> float:
     return max(supplied * scale + (then - today * scale), 0.0)
 
 
-def with_stated(
+def with_supplied(
     computed: Mapping[str, float],
     today: Mapping[str, float],
     supplied: Mapping[str, float],

@@ -44,8 +44,8 @@ class State:
     """What has become of an insurer by an anniversary of the valuation date.
 
     `assets` is their total, of which the `portfolio` lists some or all. `written` is each year's new business so far,
-    as a multiple. By treaty, `failed` is the share lost to the reinsurer's default and `slipped` its steps of
-    downgrade. `covers` have been bought since. `relief` is the deferred tax liability that losses have released.
+    as a multiple. By treaty, `failed` is the share lost to the reinsurer's default and `downgrade_steps` the fall
+    in its rating. `covers` have been bought since. `relief` is the deferred tax liability that losses have released.
     """
 
     assets: float
@@ -53,7 +53,7 @@ class State:
     year: int = 0
     written: tuple[float, ...] = ()
     failed: Mapping[str, float] = field(default_factory=dict)
-    slipped: Mapping[str, float] = field(default_factory=dict)
+    downgrade_steps: Mapping[str, float] = field(default_factory=dict)
     covers: Mapping[str, Cover] = field(default_factory=dict)
     relief: float = 0.0
 

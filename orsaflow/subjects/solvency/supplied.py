@@ -9,12 +9,10 @@ from typing import TYPE_CHECKING
 from orsaflow.core.errors import InputError
 from orsaflow.core.rules import RuleSet
 from orsaflow.subjects.modules import MODULES
-from orsaflow.subjects.solvency.market import stated
-from orsaflow.subjects.solvency.run_off import STEPS
+from orsaflow.subjects.solvency.market import supplied_market
 from orsaflow.subjects.solvency.standard_formula import Booked, Supplied, solvency_capital
 
 if TYPE_CHECKING:
-    from orsaflow.subjects.solvency.insurer import Insurer
     from orsaflow.subjects.solvency.settings import Position
 
 
@@ -25,11 +23,11 @@ def tax_capacity(settings: Position, tax_rate: float) -> float:
 
 def supplied_figures(
     settings: Position,
-    market: Mapping[str, float],
-    default: float,
+    computed_market: Mapping[str, float],
+    computed_default: float,
     adjustments: Mapping[str, float],
     tax_rate: float,
-    today: Mapping[str, float],
+    figures: Mapping[str, float],
     rules: RuleSet,
 ) -> Supplied:
     """The computed charges, with the study's in their place where it gives them.
@@ -37,8 +35,8 @@ def supplied_figures(
     The tax adjustment is -min(tax_rate x loss, capacity) (Art. 207). A supplied one is kept as a share of today's loss.
     """
     supplied = Supplied(
-        {**market, **stated(settings)},
-        default if settings.default is None else settings.default,
+        {**computed_market, **supplied_market(settings)},
+        computed_default if settings.default is None else settings.default,
         settings.non_life or 0.0,
         settings.intangible_assets,
         booked={name: Booked(amount=amount) for name, amount in adjustments.items() if name in MODULES},
@@ -47,7 +45,7 @@ def supplied_figures(
         return replace(supplied, tax_share=tax_rate, tax_limit=tax_capacity(settings, tax_rate))
     if not settings.adjustment:
         return supplied
-    before_tax = solvency_capital(today, supplied, rules)["scr"]
+    before_tax = solvency_capital(figures, supplied, rules)["scr"]
     if -settings.adjustment >= before_tax:
         raise InputError(
             f"position.adjustment: {settings.adjustment:,.0f} would absorb the whole loss, as the basic SCR and "
@@ -56,19 +54,11 @@ def supplied_figures(
     return replace(supplied, tax_share=-settings.adjustment / before_tax, tax_limit=-settings.adjustment)
 
 
-def in_proportion(supplied: Supplied, today: Mapping[str, float], rules: RuleSet) -> dict[str, Booked]:
+def booked_shares(supplied: Supplied, figures: Mapping[str, float], rules: RuleSet) -> dict[str, Booked]:
     """Each adjustment to a charge as a share of that charge, which it keeps at other dates and under stress."""
     found = {}
     for name, booked in supplied.booked.items():
         others = {other: each for other, each in supplied.booked.items() if other != name}
-        charge = solvency_capital(today, replace(supplied, booked=others), rules).get(name, 0.0)
+        charge = solvency_capital(figures, replace(supplied, booked=others), rules).get(name, 0.0)
         found[name] = Booked.share_of(name, float(charge), booked.amount)
     return found
-
-
-def interest_by_duration(insurer: Insurer) -> float:
-    """The interest charge if all assets were one payment, at the duration that the study states."""
-    rules, payments = insurer.rules(0), insurer.net_today.payments.copy()
-    step = round(STEPS * (insurer.settings.asset_duration or 0.0))
-    payments[step] -= insurer.assets / float(insurer.curve.discount(step / STEPS))
-    return max(0.0, *insurer.interest_losses(replace(insurer.net_today, payments=payments), 0, rules).values())

@@ -12,7 +12,6 @@ from orsaflow.core.errors import InputError
 from orsaflow.subjects.modules import INCOME
 from orsaflow.subjects.solvency.judgements import alternatives, changed
 from orsaflow.subjects.solvency.settings import Adjustment
-from orsaflow.subjects.solvency.supplied import interest_by_duration
 
 
 def adjusted(company, **amounts):
@@ -31,7 +30,7 @@ def test_interest_risk_is_on_assets_less_liabilities():
     halved = reinsured(company, t=quota_share(0.5)).today.modules["market.interest"]
     assert halved - company.today.modules["market.interest"] == pytest.approx(owed.sum() / 2)
     typed = insurer(book=[claims(FLAT)], assets=1000 * 1.02**-10, asset_duration=10)
-    assert interest_by_duration(typed) == pytest.approx(bond - owed.sum())
+    assert typed.interest_by_duration() == pytest.approx(bond - owed.sum())
 
 
 def test_long_liabilities_against_cash_lose_when_rates_fall():

@@ -9,19 +9,21 @@ from orsaflow.core.formats import amount, listing, percent
 from orsaflow.engine.context import Context
 from orsaflow.subjects.modules import MODULES
 from orsaflow.subjects.solvency.insurer import Insurer
-from orsaflow.subjects.solvency.market import stated
+from orsaflow.subjects.solvency.market import supplied_market
 from orsaflow.subjects.solvency.queries.insurer import write_rows
 from orsaflow.subjects.solvency.reinsurance import recoverable
 from orsaflow.subjects.solvency.settings import Treaty
 from orsaflow.subjects.solvency.standard_formula import Supplied, market_modules
-from orsaflow.subjects.solvency.supplied import interest_by_duration, tax_capacity
+from orsaflow.subjects.solvency.supplied import tax_capacity
 
 _MATERIAL = 0.01  # of the figure that a gap is measured against
 
 
 def origins(insurer: Insurer) -> dict[str, str]:
     """Where each of those modules comes from. Market risk has parts only if they are computed or supplied."""
-    settings, listed, given = insurer.settings, insurer.portfolio is not None, stated(insurer.settings)
+    settings = insurer.settings
+    listed = insurer.portfolio is not None
+    given = supplied_market(settings)
 
     def origin(supplied: object, computed: object, otherwise: str = "missing") -> str:
         return "supplied" if supplied else "computed" if computed else otherwise
@@ -31,7 +33,7 @@ def origins(insurer: Insurer) -> dict[str, str]:
         "default": origin(settings.default is not None, listed or insurer.treaties),
         "non_life": origin(settings.non_life is not None, False),
         "intangibles": origin(settings.intangible_assets, False, "none"),
-        "adjustment": origin(settings.adjustment is not None, insurer.start.supplied.tax_limit, "none"),
+        "adjustment": origin(settings.adjustment is not None, insurer.base_charges.supplied.tax_limit, "none"),
     }
     if listed or given.keys() - {"total"}:
         for name in (name for name in MODULES if name.startswith("market.")):
@@ -42,17 +44,21 @@ def origins(insurer: Insurer) -> dict[str, str]:
 
 def write_supplied(ctx: Context, insurer: Insurer, source: Mapping[str, str], modules: Mapping[str, float]) -> None:
     """Set each supplied charge beside the computed one, and warn of what the asset side leaves in doubt."""
-    settings, start, rules, portfolio = insurer.settings, insurer.start, insurer.rules(0), insurer.portfolio
-    supplied = market_modules(replace(start.supplied, booked={}), rules) | {
-        "default": start.supplied.default,
-        "non_life": start.supplied.non_life,
+    settings = insurer.settings
+    base_charges = insurer.base_charges
+    rules = insurer.rules(0)
+    portfolio = insurer.portfolio
+    supplied = market_modules(replace(base_charges.supplied, booked={}), rules) | {
+        "default": base_charges.supplied.default,
+        "non_life": base_charges.supplied.non_life,
         "adjustment": modules["adjustment"],
     }
     computed: dict[str, float] = {}
     if portfolio:
-        computed = market_modules(Supplied(start.market), rules) | {"default": start.default}
+        computed = market_modules(Supplied(base_charges.computed_market), rules)
+        computed["default"] = base_charges.computed_default
     elif settings.asset_duration is not None and settings.assets:
-        computed["market.interest"] = interest_by_duration(insurer)
+        computed["market.interest"] = insurer.interest_by_duration()
     before_tax, capacity = modules["scr"] - modules["adjustment"], tax_capacity(settings, insurer.tax_rate)
     if capacity:
         computed["adjustment"] = -min(insurer.tax_rate * before_tax, capacity)
@@ -100,7 +106,7 @@ def write_supplied(ctx: Context, insurer: Insurer, source: Mapping[str, str], mo
         and source["market.equity"] == "computed"
         and modules["market.equity"]
     ):
-        most = portfolio.charges(rules, 1.0)["equity"] - start.market["equity"]
+        most = portfolio.charges(rules, 1.0)["equity"] - base_charges.computed_market["equity"]
         ctx.note(
             "fallback",
             f"The equity charge has no adjustment for the level of markets, which could add {amount(most)}. "
