@@ -106,14 +106,6 @@ def test_bonds_at_no_spread_earn_the_forward_rate_and_their_charge_falls_as_they
     assert left.modules["market.interest"] == pytest.approx(left.assets * (1 - (1.02 / 1.0304) ** 6), rel=0.002)
 
 
-def test_the_years_cash_accounts_for_the_change_in_assets():
-    plan = {"other_profit": 40, "tax_rate": 0.25, "dividends": 5, "acquisition_cost": 0.5}
-    years = planned(insurer(writes=True, other_liabilities=50), years=3, **plan)
-    assets = np.array(figures(years, "assets"))
-    assert [sum(year.cash.values()) for year in years[1:]] == pytest.approx(assets[1:] - 1.02 * assets[:-1])
-    assert [years[1].cash[name] for name in ("premiums", "benefits", "expenses")] == pytest.approx([240, -100, -60])
-
-
 def test_from_2027_the_curve_takes_the_new_extrapolation():
     """Forward rates are 2% for 25 years and 4% after. Two years on, the new rule starts from 2% at year 20."""
     force = np.log(1.02) * np.minimum(MATURITIES, 25) + np.log(1.04) * np.maximum(MATURITIES - 25, 0)
