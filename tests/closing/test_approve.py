@@ -7,6 +7,8 @@ from orsaflow.store import approvals, upkeep
 from orsaflow.store.comparative import approved_history, comparative
 from orsaflow.store.runs import load_run
 
+from harness import run_stages
+
 pytestmark = pytest.mark.xdist_group("closing")
 
 
@@ -76,3 +78,22 @@ def test_the_comparative_is_the_approved_run_or_else_the_latest_without_override
     assert published.explanation["run_a"] == first.id
     assert "Exits and claims against expected" in (desk.store.runs / published.id / "report.html").read_text("utf-8")
     assert any("position.assets" in warning for warning in published.warnings)
+
+
+def test_a_run_that_failed_cannot_be_approved(desk):
+    path = desk.write(position={"assets": 9e6, "adjustment": -9e9})  # more tax relief than there is loss
+    failed = run_stages(path, desk.store.home, "position", may_fail=True).run
+    assert load_run(desk.store, failed.id).state == "failed"
+    with pytest.raises(InputError, match="is failed, and only a completed run can be approved"):
+        sign(desk, failed, "Actuary")
+    assert approvals.records(desk.store, failed) == []
+
+
+def test_a_run_without_signatories_is_never_approved(desk):
+    desk.write("2025-09-30", report={"signatories": []})
+    unsigned = desk.run()
+    with pytest.raises(InputError, match="Give one, in a new run"):
+        sign(desk, unsigned, "Actuary")
+    assert not approvals.is_approved(desk.store, unsigned)
+    desk.write()
+    assert approved_history(desk.store, desk.run()) == []
