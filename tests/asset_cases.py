@@ -49,6 +49,11 @@ def held(rows, *more, **settings):
     return completed(rows, *more, **settings)[2]
 
 
+def duration_at_par(rate, years):
+    """The modified duration of a bond whose yearly coupon is its yield."""
+    return (1 - (1 + rate) ** -years) / rate
+
+
 def all_charges(assets, rules=CURRENT, adjustment=0.079):
     return assets.charges(rules, adjustment) | {"default": assets.default(rules)}
 

@@ -4,6 +4,10 @@ It is compared twice. From the files to the plan, the two differ by their steps 
 and charges onwards no step is left, so they must agree to rounding.
 """
 
+from copy import copy
+from dataclasses import replace
+from functools import cache
+
 import numpy as np
 import pytest
 from pytest import approx
@@ -11,10 +15,10 @@ from pytest import approx
 import orsaflow
 
 from harness import run_stages
-from worked_insurer import plan, valuation
-from worked_insurer.files import STUDY_FILE
+from worked_insurer import holdings, plan, standard_formula, valuation
+from worked_insurer.files import CURVE, OPENING_DAY, STUDY_FILE, YEARS
 from worked_insurer.holdings import held
-from worked_insurer.position import POSITION, TREATY
+from worked_insurer.position import POSITION, TREATY, value_at
 
 pytestmark = pytest.mark.xdist_group("worked_insurer")
 
@@ -30,22 +34,23 @@ RUN_OFF = 0.015
 ROUNDING = 1e-7
 
 
-def run(session_folder, *overrides):
+def run(session_folder, *stages, overrides=()):
     """A function that reads the run's published tables."""
     home = session_folder / "worked-store"
-    ran = run_stages(STUDY_FILE, home, "position", "projection", "stressed_plans", overrides=overrides)
-    return lambda table: orsaflow.read_table(table, ran.run.id, home)
+    ran = run_stages(STUDY_FILE, home, *stages, overrides=overrides)
+    return cache(lambda table: orsaflow.read_table(table, ran.run.id, home))
 
 
 @pytest.fixture(scope="session")
 def published(session_folder):
-    return run(session_folder)
+    return run(session_folder, "position", "projection")
 
 
 @pytest.fixture(scope="session")
 def closed(session_folder):
     """The same insurer if it writes nothing more, as no table publishes the cash flows of new business."""
-    return run(session_folder, "plan.new_business=0")
+    stages = ("position", "projection", "stresses", "asset_charges", "rate_sensitivity", "key_judgements")
+    return run(session_folder, *stages, overrides=["plan.new_business=0"])
 
 
 @pytest.fixture(scope="session")
@@ -155,6 +160,27 @@ def test_each_years_cash_from_the_files(published, worked):
         assert cash_of(published, number) == approx(not_nil(year.cash), rel=VALUES, abs=tolerance)
 
 
+def test_a_surplus_takes_its_part_of_each_charge_and_of_the_catastrophes(session_folder):
+    surplus = "{kind: surplus, retention: 12000, segments: [income], covers_incurred: false, credit_step: 1}"
+    tables = run(session_folder, "scr", overrides=[f"reinsurance.large={surplus}"])
+    ceded_policies = []
+    for row in valuation.CONTRACTS:
+        if row.segment == "income":
+            policy = valuation.Policy(copy(row), OPENING_DAY)
+            policy.row.count *= 1 - 12_000 / row.disability_benefit
+            ceded_policies.append(policy)
+    ceded = valuation.value_contracts(ceded_policies)
+
+    businesses = valuation.in_force()
+    gross_volumes = businesses["contracts"].volumes
+    expected = valuation.catastrophe_charges({name: size - ceded.volumes[name] for name, size in gross_volumes.items()})
+    for name in ("health.slt.disability.income", "health.slt.lapse.mass", "health.slt.revision", "life.mortality"):
+        expected[name] = sum(business.charges.get(name, 0) for business in businesses.values()) - ceded.charges[name]
+    found = modules_of(tables)
+    for name, left in expected.items():
+        assert found[name] == approx((1 - TREATY.share) * left, rel=CHARGES), name
+
+
 def test_the_insurer_reaches_the_cases_that_it_is_meant_to(worked):
     opening = worked[0].position
     loss_year = worked[2]
@@ -248,3 +274,160 @@ def test_each_years_cash_charges_and_liquidity_in_the_closed_book(closed, today)
             "cover": (liquid + cash_in) / cash_out,
         }
         assert liquidity.loc[number, list(expected)].to_dict() == approx(expected, rel=ROUNDING)
+
+
+def test_the_headline_repeats_the_position(closed, today):
+    lines = closed("headline").sort_values("rank").query("view not in ('usp', 'own')")
+    base = [year.position.ratio for year in plan.plan(today)]
+    crash = [year.position.ratio for year in plan.plan(plan.after_crash(today))]
+    expected = {
+        "Basic SCR": today.modules["bscr"],
+        "SCR": today.scr,
+        "Best estimate": today.book.best_estimate(0),
+        "Reinsurance recoverables": today.book.recoverables(0),
+        "Risk margin": today.risk_margin,
+        "MCR": today.mcr,
+        "Eligible own funds": today.own_funds,
+        "SCR ratio": today.ratio,
+        "MCR ratio": today.mcr_ratio,
+        f"Lowest SCR ratio over the plan (year {np.argmin(base)})": min(base),
+        "Lowest SCR ratio under stress (crash)": min(crash),
+    }
+    assert lines.label.tolist() == list(expected)
+    assert lines.value.tolist() == approx(list(expected.values()), rel=ROUNDING)
+    assert position_of(closed).surplus == approx(today.own_funds - 1.5 * today.scr, rel=ROUNDING)
+
+
+def test_the_stress_is_summed_up_at_once_and_at_its_worst(closed, today):
+    struck = plan.after_crash(today)
+    ratios = [year.position.ratio for year in plan.plan(struck)]
+    found = closed("stresses").set_index("scenario").loc["crash"]
+    assert (found.own_funds, found.scr, found.ratio) == approx((struck.own_funds, struck.scr, struck.ratio))
+    assert found.change == approx(struck.ratio - today.ratio)
+    assert (found.lowest_ratio, found.lowest_year) == approx((min(ratios), np.argmin(ratios)))
+    modules = closed("stress_modules").query("scenario == 'crash'").set_index("module").amount
+    assert not_nil(modules.to_dict()) == approx(not_nil(struck.modules), rel=ROUNDING)
+
+
+def test_the_provisions_and_the_recoverables_by_business(closed, today):
+    flows = {name: business.flows for name, business in today.book.in_force.items()}
+    gross = {name: value_at(each, 0) for name, each in flows.items()}
+    total = sum(gross.values())
+    recoverables = today.book.recoverables(0)
+    expected = gross | {"disability": total, "gross": total, "recoverables": -recoverables, "net": total - recoverables}
+    found = closed("provisions").set_index("item")
+    assert found.amount.to_dict() == approx(expected, rel=ROUNDING)
+    assert found.index[found.total].tolist() == ["disability", "gross", "net"]
+
+    # The two kinds of claim have no premiums, and each business bears the expected default in proportion to its debt.
+    after_default = recoverables / value_at(today.book.ceded_flows, 0)
+    by_business = closed("recoverables").set_index("business").amount
+    for name in ("claims", "unreported"):
+        owed = TREATY.share * value_at({"disability": flows[name]["disability"]}, 0)
+        assert by_business[name] == approx(owed * after_default, rel=ROUNDING)
+
+
+def test_the_best_estimate_on_other_curves(closed, today):
+    curves = {"base": CURVE} | holdings.shocked_curves(CURVE.seen_from(0))
+    curves["plus_100bp"] = replace(CURVE, rates=CURVE.rates + 0.01)
+    curves["minus_100bp"] = replace(CURVE, rates=CURVE.rates - 0.01)
+    expected = {name: value_at(today.book.gross_flows, 0, on) for name, on in curves.items()}
+    found = closed("rate_sensitivity").set_index("scenario")
+    assert found.best_estimate.to_dict() == approx(expected, rel=ROUNDING)
+    assert found.change.to_dict() == approx({name: value - expected["base"] for name, value in expected.items()})
+
+
+def test_what_the_market_and_default_charges_are_made_of(closed, today):
+    exposures = {
+        ("market.equity", "equity_type_1"): (550_000, 0.42),
+        ("market.equity", "equity_type_2"): (200_000, 0.52),
+        ("market.property", "property"): (850_000, 0.25),
+        ("market.currency", "USD"): (550_000, 0.25),
+        ("market.currency", "GBP"): (-300_000, 0.25),
+        ("default", "receivable"): (150_000, 0.15),
+    }
+    expected = {key: (exposure, exposure * fall) for key, (exposure, fall) in exposures.items()}
+    expected["market.spread", "corporate_bond"] = (2_000_000, today.modules["market.spread"])
+    for direction, curve in holdings.shocked_curves(CURVE.seen_from(0)).items():
+        for kind in ("government_bond", "corporate_bond"):
+            value = held(today.holdings, kind)
+            shocked = sum(bond.value_on(curve) for bond in today.holdings if bond.kind == kind)
+            expected[f"market.interest.{direction}", kind] = (value, value - shocked)
+    names = [(600_000, 0.0024), (today.book.reinsurers_loss_given_default(0), 0.012)]
+    expected["default", "type_1"] = (sum(loss for loss, _ in names), standard_formula.default(names, receivables=0))
+
+    found = closed("asset_charges").set_index(["module", "item"])
+    assert set(found.index) == expected.keys()
+    for key, figures in expected.items():
+        assert (found.exposure[key], found.loss[key]) == approx(figures), key
+    parties = closed("counterparties")
+    assert parties[["rank", "name"]].to_numpy().tolist() == [[1, "First Bank"], [2, "quota"]]
+    assert parties[["loss_given_default", "probability"]].to_numpy() == approx(np.array(names))
+
+
+def test_each_concentration(closed):
+    investments = 7_350_000
+    names = [
+        ("Software", 550_000, 5, 0.015, 0.73),
+        ("Utility", 1_200_000, 2, 0.03, 0.21),
+        ("Carmaker", 800_000, 3, 0.015, 0.27),
+        ("Brewer", 200_000, 5, 0.015, 0.73),
+        ("A7", 850_000, 5, 0.1, 0.12),
+    ]
+    for row, (name, exposure, step, share, factor) in zip(closed("concentrations").itertuples(), names, strict=True):
+        threshold = share * investments
+        assert (row.name, row.exposure, row.credit_step) == (name, exposure, step)
+        assert (row.threshold, row.charge) == approx((threshold, factor * (exposure - threshold)))
+
+
+def test_the_scr_is_allocated_by_eulers_rule(closed, today):
+    found = closed("scr_allocation").query("view == 'standard'").set_index("module")
+    charges = {name: today.modules[name] for name in ("market", "default", "life", "health")}
+    diversified = standard_formula.all_at_a_quarter(*charges.values())
+    expected = {name: x * (0.75 * x + 0.25 * sum(charges.values())) / diversified for name, x in charges.items()}
+    expected |= {name: today.modules[name] for name in ("intangibles", "operational", "adjustment")}
+    main = found.query("depth == 1")
+    assert main.allocated.to_dict() == approx(expected)
+    assert main.share.to_dict() == approx({name: amount / today.scr for name, amount in expected.items()})
+    assert found.depth[["life.lapse", "health.slt", "health.slt.lapse"]].tolist() == [2, 2, 3]
+
+
+def test_the_figures_of_the_reporting_sheets(closed, today):
+    found = closed("reporting_figures").set_index("figure").amount
+    values = closed("best_estimate")
+    expected = {
+        "government_bonds": 3_750_000,
+        "intangibles": 50_000,
+        "unlisted": 0,
+        "deferred_tax": 200_000,
+        "subordinated": 1_300_000,
+        "other_liabilities": 400_000,
+        "mcr_cap": 0.45 * today.scr,
+        "mcr_floor": 0.25 * today.scr,
+        "net_best_estimate": today.book.net_best_estimate(0),
+        "linear_life_mcr": today.linear_mcr,
+        "recoverables": today.book.recoverables(0),
+        "nslt_recoverables": 0,
+        "nslt_risk_margin": 0,
+        "medical_expense_net_premium": 0,
+    }
+    modules = [standard_formula.underwriting(today.book.net_losses(year)) for year in range(YEARS)]
+    discounts = CURVE.discount(np.arange(YEARS) + 1)
+    alone = {line: [then[module] for then in modules] @ discounts for line, module in valuation.MODULES.items()}
+    for line, of_line in values.groupby("module"):
+        expected[f"{line}_best_estimate"] = of_line.amount.sum()
+        expected[f"{line}_premiums"] = of_line.query("kind == 'premium'").amount.sum()
+        expected[f"{line}_expenses"] = of_line.query("kind == 'expense'").amount.sum()
+        expected[f"{line}_risk_margin"] = today.risk_margin * alone[line] / sum(alone.values())
+    assert found[list(expected)].to_dict() == approx(expected, rel=ROUNDING, abs=1e-6)
+
+
+def test_the_position_without_the_tax_credit_is_a_key_judgement(closed, today):
+    untaxed = replace(today)
+    untaxed.modules["scr"] -= untaxed.modules["adjustment"]
+    judgements = closed("key_judgements").sort_values("rank")
+    found = judgements.set_index("judgement").loc["deferred_tax"]
+    assert (found.own_funds, found.scr) == approx((untaxed.own_funds, untaxed.scr))
+    assert (found.ratio, found.change) == approx((untaxed.ratio, untaxed.ratio - today.ratio))
+    assert judgements["rank"].tolist() == list(range(1, len(judgements) + 1))
+    assert judgements.change.abs().is_monotonic_decreasing

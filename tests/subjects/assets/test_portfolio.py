@@ -10,7 +10,7 @@ from orsaflow.subjects.assets.lines import CODE
 from orsaflow.subjects.business import Change, Scenario
 from orsaflow.subjects.rates.interest import extrapolated
 
-from asset_cases import CURRENT, FROM_2027, REFERENCE, RISING, all_charges, held, random_holdings
+from asset_cases import CURRENT, FROM_2027, REFERENCE, RISING, all_charges, duration_at_par, held, random_holdings
 
 HEAD = "asset_id,kind,market_value,currency,issuer,sector,credit_step,nominal,coupon,maturity_date,rate_type\n"
 FLAT = Curve.flat(0.03)
@@ -180,3 +180,127 @@ def test_the_2027_extrapolation_moves_only_what_lies_beyond_twenty_years():
     forward = np.log(1.04) + np.log(1.03 / 1.04) * (1 - np.exp(-1.1)) / 1.1
     assert new.rates[:20] == pytest.approx(0.03)
     assert new.rates[29] == pytest.approx(np.exp((20 * np.log(1.03) + 10 * forward) / 30) - 1)
+
+
+@pytest.mark.parametrize(
+    ("row", "risks"),
+    [
+        (STATE, {"rates"}),
+        (ZERO, {"rates", "spread", "downgrade"}),
+        (ZERO.replace(",2,", ",6,").strip() + ",linked", {"rates", "spread", "inflation"}),
+        (SHARES, {"equity", "currency"}),
+        ("P,property,50,EUR", {"property"}),
+        ("C,cash,50,EUR,Bank,,2", {"downgrade"}),
+        ("D,derivative,50,USD", set()),
+    ],
+)
+def test_holdings_bear_only_their_own_risks(row, risks):
+    assert held(HEAD + row, FLAT).risks == {"assets", *risks}
+
+
+@pytest.mark.parametrize(
+    ("step", "spread", "lost"),
+    [(4, 0.01, 0.7 * 0.012), (5, 0.02, 0.02), (2, 0.3, 0.3 - 0.09), (2, -0.005, 0)],
+    ids=["its expected default", "at most all", "all beyond the worst step's", "none of a negative one"],
+)
+def test_how_much_of_its_spread_a_bond_loses(step, spread, lost):
+    value = 1000 / (1.03 + spread) ** 10
+    assets = held(HEAD + f"Z,corporate_bond,{value},EUR,Firm,,{step},1000,0,2035-12-31", FLAT)
+    assert assets.aged().value == pytest.approx(value * (1.03 + spread - lost))
+
+
+def test_debt_that_matures_within_the_year_earns_its_spread_until_then_and_the_risk_free_rate_after():
+    for rate_type in ("fixed", "floating"):
+        row = f"B,corporate_bond,100,EUR,Firm,,2,{100 * 1.039**0.5 / 1.039},0.039,2026-06-30,{rate_type}"
+        aged = held(HEAD + row, FLAT, credit_losses=0.5).aged()
+        assert len(aged.lines) == 0
+        assert aged.cash == pytest.approx(100 * (1.03 + 0.0045) ** 0.5 * 1.03**0.5, rel=1e-4)
+
+
+def test_a_floating_rate_pays_its_interest_and_its_spread_duration_shortens_with_its_term():
+    floater = held(HEAD + "F,corporate_bond,100,EUR,Firm,,2,100,0.039,2030-12-31,floating", FLAT, credit_losses=0.5)
+    aged = floater.aged()
+    kept = 100 * (1 - 0.0045 / 1.039)
+    assert (aged.lines.value.sum(), aged.income, aged.redemptions) == pytest.approx((kept, 0.039 * kept, 0))
+    assert aged.lines.duration == pytest.approx(0.8 * floater.lines.duration)
+
+
+def test_a_kind_that_is_not_held_is_bought_at_step_2_with_a_duration_of_five_years():
+    shares = {"corporate_bond": 0.4, "government_bond": 0.3, "deposit": 0.2, "equity_type_1": 0.1}
+    assets = held(HEAD + "S,strategic_equity,100,EUR,Own", FLAT, allocation=shares).invested(1000)
+    for kind, coupon in {"corporate_bond": 0.039, "government_bond": 0.03}.items():
+        bought = assets.lines[assets.lines.are(kind)]
+        assert (*bought.value, *bought.coupon, *bought.step) == pytest.approx((1000 * shares[kind], coupon, 2))
+        assert duration_at_par(coupon, bought.maturity) == pytest.approx([5])
+    deposit = assets.lines[assets.lines.are("deposit")]
+    assert (*deposit.maturity, *deposit.coupon, *deposit.face) == pytest.approx((1, 0.03, 200))
+    assert assets.charges(CURRENT)["concentration"] == pytest.approx(0.73 * (100 - 0.015 * 1100))
+    assert assets.charges(CURRENT)["currency"] == 0
+    assert assets.matches("government")
+
+
+def test_with_nothing_tradable_cash_buys_government_bonds():
+    assert amount(held(HEAD + "R,receivable,100,EUR", FLAT).invested(50), "government_bond") == pytest.approx(50)
+
+
+@pytest.mark.parametrize("cash", [1000, 1])
+def test_new_bonds_restore_their_kinds_duration_but_are_at_most_twice_as_long(cash):
+    start = held(HEAD + STATE.replace("2027", "2030"), FLAT)
+    aged = start.aged()
+    (old,) = aged.lines.duration
+    _, new_term = aged.invested(cash - aged.cash).lines.maturity
+    (target,) = start.lines.duration
+    restoring = target + (target - old) * 1000 / cash
+    assert duration_at_par(0.03, new_term) == pytest.approx(min(restoring, 2 * target))
+
+
+def test_a_deficit_sells_the_kinds_above_their_share_first():
+    rows = HEAD + STATE + "E,equity_type_1,1000,EUR,Firm\nC,cash,500,EUR,Bank,,1"
+    assets = held(rows, FLAT, allocation={"government_bond": 0.6, "equity_type_1": 0.2, "cash": 0.2}).invested(-350)
+    # Of the 2,150 that are left, equities are 570 above their share and cash 70.
+    expected = [1000, 1000 - 350 * 570 / 640, 500 - 350 * 70 / 640]
+    assert assets.lines.value == pytest.approx(expected)
+
+
+def test_new_money_earns_no_distressed_spread():
+    distressed = held(HEAD + f"Z,corporate_bond,{1000 / 1.33**10},EUR,Firm,,6,1000,0,2035-12-31", FLAT)
+    assert distressed.invested(100).lines.spread == pytest.approx([0.3, 0.09])
+
+
+def test_selling_half_of_the_equities_moves_half_of_their_allocation():
+    assets = held(HEAD + STATE + SHARES, FLAT).without_equities(0.5).invested(1200)
+    kinds = ("government_bond", "equity_type_1", "equity_type_2")
+    assert [amount(assets, kind) for kind in kinds] == pytest.approx([2200, 100, 100])
+
+
+def test_what_was_wiped_out_does_not_come_back_and_debts_do_not_fall_with_the_assets():
+    path = Scenario.of(equity=(-1, 0))
+    bought_since = held(HEAD + SHARES, FLAT)
+    assert bought_since.shocked(path, 0).value == 0
+    assert bought_since.shocked(path, 1).value == pytest.approx(200)
+    overdrawn = held(HEAD + SHARES + "C,cash,-50,EUR,Bank,,1\nS,equity_type_1,-30,EUR,Short", FLAT)
+    assert overdrawn.shocked(Scenario.of(assets=-0.5, equity=-0.2)).value == pytest.approx(200 * 0.4 - 80)
+
+
+def test_cash_that_waits_falls_with_all_assets():
+    aged = held(HEAD + STATE, FLAT).aged()
+    assert aged.shocked(Scenario.of(assets=(0, -0.2)), 1).cash == pytest.approx(24)
+
+
+@pytest.mark.parametrize(
+    ("row", "liquid"),
+    [
+        *((f"{kind},100,EUR,Name,,1", 85) for kind in ("other_government_bond", "public_bond", "covered_bond")),
+        *((f"corporate_bond,100,EUR,Name,,{step}", liquid) for step, liquid in ((0, 85), (2, 50), (3, 50), (4, 0))),
+        ("government_bond,100,EUR,Name,,5", 100),
+        ("notes_and_coin,100,EUR", 100),
+        ("deposit,100,EUR,Name,,1", 0),
+    ],
+)
+def test_the_haircut_of_each_kind_and_step(row, liquid):
+    assert held(f"{HEAD}H,{row}", FLAT).liquid({}) == pytest.approx(liquid)
+
+
+@pytest.mark.parametrize("kind", ["other_government_bond", "public_bond", "covered_bond", "deposit", "equity_type_2"])
+def test_the_plan_buys_more_of_each_traded_kind(kind):
+    assert amount(held(f"{HEAD}H,{kind},100,EUR,Name,,1", FLAT).invested(50), kind) == pytest.approx(150)

@@ -353,3 +353,125 @@ def test_the_reference_is_unchanged_by_the_reader(tmp_path):
     (tmp_path / "assets.csv").write_text(REFERENCE)
     found = all_charges(held(read("assets", tmp_path / "assets.csv")))
     assert {name: round(found[name], 2) for name in EXPECTED} == EXPECTED
+
+
+def opened(tmp_path, *positions, header, held=100):
+    """The holdings and the look-through of a fund with a net asset value of 1,000 and these further fields."""
+    fields = ["1_Id", "4_Currency", "5_NAV", "6_Date", *header]
+    path = save(tmp_path / "f.csv", [fields, *(["F1", "EUR", 1000, "2025-12-31", *line] for line in positions)])
+    direct = pd.DataFrame([{"asset_id": "F1", "kind": "fund", "market_value": held}])
+    funds = LookThrough(DAY, read("funds", path), {})
+    return funds.holdings(direct.reindex(columns=layouts()["assets"].columns).astype({"cic": object})), funds
+
+
+@pytest.mark.parametrize(
+    ("header", "shares", "loan"),
+    [
+        (["24_Value", "17b_Side"], [1200, "A"], [200, "L"]),
+        (["24_Value", "17b_Side"], [1200, "A"], [-200, "L"]),
+        (["26_Weight"], [120], [-20]),
+        (["24_Value"], [1203.6], [-200.6]),
+    ],
+    ids=["a liability without its sign", "and with it", "weights in per cent", "rounding"],
+)
+def test_each_way_to_give_a_geared_funds_positions(tmp_path, header, shares, loan):
+    rows, funds = opened(tmp_path, ["FR31", *shares], ["XT72", *loan], header=["12_CIC", *header])
+    assert rows["market_value"].tolist() == pytest.approx([120, -20])
+    assert funds.remarks == []
+
+
+@pytest.mark.parametrize(("value", "kind", "seen"), [(1400, "cash", 100), (700, "equity_type_2", 70)])
+def test_positions_beyond_the_funds_value_are_borrowed_and_those_short_of_it_are_opaque(tmp_path, value, kind, seen):
+    rows, funds = opened(tmp_path, ["FR31", value], header=["12_CIC", "24_Value"])
+    rest = 100 - value / 10
+    assert rows["kind"].tolist() == ["equity_type_1", kind]
+    assert rows["market_value"].tolist() == pytest.approx([value / 10, rest])
+    assert funds.funds == [("F1", 100, pd.Timestamp(DAY), 1, pytest.approx(seen), 0)]
+    assert [remark.cost for remark in funds.remarks] == pytest.approx([0.49 * abs(rest)])
+
+
+def test_a_fund_without_a_file_is_opaque_and_a_file_without_a_fund_is_named(tmp_path):
+    direct = pd.DataFrame([{"asset_id": "F2", "kind": "fund", "market_value": 100}])
+    funds = LookThrough(DAY, read("funds", save(tmp_path / "f.csv", template())), {})
+    funds.holdings(direct.reindex(columns=layouts()["assets"].columns).astype({"cic": object}))
+    assert funds.funds == [("F2", 100, None, 0, 0, 0)]
+    opaque, idle = funds.remarks
+    assert opaque.cost == pytest.approx(49) and "Funds worth 100 are charged as type 2 equity" in opaque.message
+    assert "the identifier of 1 look-through file: F1" in idle.message
+
+
+@pytest.mark.parametrize(("coupons", "unit"), [([0.02, 0.03, 0.04], 1), ([0.1, 0.12, 0], 100), ([0.1, 0.5, 0.12], 100)])
+def test_a_funds_bonds_take_the_insurers_share_of_their_nominal_and_their_coupon_as_a_fraction(tmp_path, coupons, unit):
+    header = ["12_CIC", "21_Currency", "19_Nominal", "22_Quoted", "24_Value", "32_Type", "55_Covered", "33_Coupon"]
+    bonds = [
+        ["FR21", "EUR", 400, None, 500, "Fixed", "c"],
+        ["US21", "USD", 330, 360, 300, "Floating", "NC"],
+        ["US21", "USD", 220, None, 200, "Inflation_linked", None],
+    ]
+    rows, _ = opened(tmp_path, *([*bond, coupon] for bond, coupon in zip(bonds, coupons, strict=True)), header=header)
+    assert rows["nominal"].tolist() == pytest.approx([40, 30 * 330 / 360, float("nan")], nan_ok=True)
+    assert rows["coupon"].tolist() == pytest.approx([coupon / unit for coupon in coupons])
+    assert rows["rate_type"].tolist() == ["fixed", "floating", "linked"]
+    assert rows["kind"].tolist() == ["covered_bond", "corporate_bond", "corporate_bond"]
+
+
+def test_the_legs_of_one_derivative_count_once_at_the_larger(tmp_path):
+    legs = [["XLE2", 5, 300, "forward"], ["XLE2", -5, -320, "forward"], ["XLA1", 0, 100, None]]
+    _, funds = opened(
+        tmp_path, ["FR31", 1000, 1000, None], *legs, header=["12_CIC", "24_Value", "28_Exposure", "16_Group"]
+    )
+    assert funds.funds[0][-1] == pytest.approx(42)
+
+
+@pytest.mark.parametrize(("column", "words"), [(3, r"6 \(the valuation date\)"), (slice(8, 10), r"24 \(the value\)")])
+def test_a_template_that_lacks_a_needed_field_is_refused(tmp_path, column, words):
+    table = [list(row) for row in template()]
+    for row in table:
+        del row[column]
+    with pytest.raises(InputError, match=f"this TPT lacks the field {words}"):
+        read("funds", save(tmp_path / "f.csv", table))
+
+
+def test_a_position_keeps_its_line_and_takes_its_issuer_where_it_has_no_group(tmp_path):
+    table = template()
+    rows = read("funds", save(tmp_path / "f.csv", [["TPT V6"], *table[:3], [], *table[3:]]))
+    assert rows["line"].tolist() == [3, 4, 6, 7, 8]
+    assert rows["issuer"][:4].tolist() == ["Firm", "Other", "Firm", "Bank"]
+    assert read("funds", as_json(tmp_path / "f.json", table))["line"].tolist() == [2, 3, 4, 5, 6]
+
+
+@pytest.mark.parametrize(
+    ("cells", "expected"),
+    [
+        ({"C0200": "Firm", "C0210": "F", "C0240": "Group", "C0250": "G"}, {"issuer": "Group", "issuer_code": "G"}),
+        ({"C0200": "Firm", "C0210": "F", "C0240": "None"}, {"issuer": "Firm", "issuer_code": "F"}),
+        ({"C0200": "Firm", "C0210": "F", "C0250": "G"}, {"issuer_code": "G"}),
+        ({"C0310": "2", "C0090": "1"}, {"participation": "yes", "unit_linked": "yes"}),
+        ({"C0310": "1", "C0090": "2"}, {"participation": "no", "unit_linked": "no"}),
+        ({"C0230": "K64.1 - Monetary intermediation"}, {"sector": "K64.1"}),
+        ({"C0340": "Credit quality step 3", "C0140": "90"}, {"credit_step": "3", "nominal": 90}),
+        ({"C0290": "XT71", "C0200": "Bank"}, {"kind": "cash"}),
+        ({"C0290": "XL31", "C0145": "1"}, {"kind": "strategic_equity"}),
+        ({"C0145": "1"}, {"kind": "corporate_bond", "line": 2}),
+    ],
+    ids=str,
+)
+def test_each_column_of_the_list_of_assets(tmp_path, cells, expected):
+    cells = {"C0040": "A", "C0170": 100, "C0290": "FR21"} | cells
+    row = read("assets", save(tmp_path / "s.csv", [list(cells), list(cells.values())])).iloc[0]
+    assert row[list(expected)].to_dict() == expected
+
+
+def test_each_foreign_currency_takes_its_own_curve_from_a_rate_or_a_file(tmp_path):
+    rows = "asset_id,kind,market_value,currency,unit_linked\nA,loan,100,USD,no\nB,loan,200,GBP,no\nC,loan,300,JPY,no\n"
+    (tmp_path / "sterling.csv").write_text("maturity,rate\n1,0.045\n10,0.045\n")
+    curves = {"USD": 0.04, "GBP": "sterling.csv"}
+    study = write_study(tmp_path, {"assets": rows + "U,loan,700,JPY,yes\n"}, curve=0.02, assets={"curves": curves})
+    ran = run_stages(study, tmp_path / "orsa", "holdings")
+    found = ran.table("asset_curves").query("maturity == 5").set_index("currency")
+    assert found["rate"].to_dict() == pytest.approx({"EUR": 0.02, "GBP": 0.045, "JPY": 0.02, "USD": 0.04})
+    assert found.index[found["borrowed"]].tolist() == ["JPY"]
+    notes = ran.table("notes")
+    assert notes.cost[notes.message.str.startswith("Bonds worth 300 in JPY")].tolist() == [3]
+    assert "Assets of 700 back unit-linked contracts" in ran.notes()
+    assert ran.table("holdings")["asset_id"].tolist() == ["A", "B", "C"]

@@ -3,6 +3,8 @@
 import pytest
 
 from orsaflow.subjects.modules import INCOME
+from orsaflow.subjects.solvency.queries.charges import describe
+from orsaflow.subjects.solvency.settings import Treaty
 
 from asset_cases import REFERENCE
 from harness import run_stages, write_study
@@ -45,6 +47,17 @@ def test_a_quota_share_gives_recoverables_and_net_charges_without_any_assets(run
     assert charges(net).amount[INCOME] == pytest.approx(0.7 * charges(gross).amount[INCOME])
     assert charges(net).amount["default"] > 0
     assert "banks and debtors" in charges(net).lacks["scr"]
+    assert "The study has no own funds" in net.notes() and "tier 1 is negative" not in net.notes()
+
+
+@pytest.mark.parametrize(("assets", "floor"), [(1e3, None), (1e6, 5e4)])
+def test_the_run_says_when_own_funds_are_negative_and_when_the_mcrs_floor_is_the_directives(run, assets, floor):
+    ran = run("position", position={"assets": assets}, rules={"absolute_mcr": floor})
+    assert "The study has no own funds" not in ran.notes()
+    assert ("Unrestricted tier 1 is negative" in ran.notes()) == (assets == 1e3)
+    assert ("the MCR's absolute floor is 4,000,000" in ran.notes()) == (floor is None)
+    assert ran.table("position").absolute_mcr[0] == (floor or 4e6)
+    assert ran.table("headline").set_index("label").caveat["MCR"] == "its absolute floor"
 
 
 def test_holdings_alone_give_the_reference_charges_and_a_plan(run):
@@ -97,3 +110,55 @@ def test_what_cannot_be_is_refused_before_anything_is_valued(run, settings, said
     ran = run("treaties_and_adjustments", "scenario_names", may_fail=True, **settings)
     (failed,) = (stage for stage in ran.run.stages.values() if stage.bad_input)
     assert said in failed.message
+
+
+@pytest.mark.parametrize(
+    ("terms", "words"),
+    [
+        ({"kind": "quota_share", "share": 0.3, "segments": ["a", "b"]}, "A quota share of 30.0%, on a and b"),
+        ({"kind": "surplus", "retention": 900}, "The share of each contract above a yearly disability benefit of 900"),
+        (
+            {"kind": "excess", "cover": "death", "retention": 900, "limit": 500, "covers_incurred": False},
+            "The part of each claim above a sum on death of 900, up to 500 more, for future claims only",
+        ),
+    ],
+)
+def test_a_treaty_in_words(terms, words):
+    assert describe(Treaty(**terms)) == words
+
+
+def test_an_unrated_reinsurer_and_a_missing_symmetric_adjustment_are_noted_and_priced(run):
+    def position(step, symmetric_adjustment):
+        treaties = {
+            "main": TREATY | {"credit_step": step},
+            "idle": {"kind": "excess", "retention": 1e6, "credit_step": 1},
+        }
+        settings = {"reinsurance": treaties, "position": {"symmetric_adjustment": symmetric_adjustment}}
+        return run("position", "key_judgements", inputs=["assets", "claims"], **settings)
+
+    ran, rated, adjusted = position(None, None), position(2, None), position(None, 0.1)
+    judgements = ran.table("key_judgements").set_index("judgement")
+    assert judgements.ratio["unrated main"] == pytest.approx(rated.table("position").ratio[0], rel=1e-9)
+    assert judgements.ratio["symmetric_adjustment"] == pytest.approx(adjusted.table("position").ratio[0], rel=1e-9)
+
+    def cost_of(words):
+        notes = ran.table("notes")
+        return notes.cost[notes.message.str.contains(words)].item()
+
+    treaty = ran.table("treaties").set_index("treaty").loc["main"]
+    assert cost_of("main counts as unrated") == pytest.approx(treaty.expected_default + treaty.loss_given_default)
+    more = charges(adjusted).amount["market.equity"] - charges(ran).amount["market.equity"]
+    assert cost_of("no adjustment for the level of markets") == pytest.approx(more)
+    assert "The treaty idle cedes nothing" in ran.notes() and "main cedes nothing" not in ran.notes()
+    assert "unrated, which" not in rated.notes() and "level of markets" not in adjusted.notes()
+
+
+def test_a_supplied_tax_adjustment_is_set_against_the_tax_on_the_loss(run):
+    supplied = {"assets": 1e6, "market": 9e5, "default": 0, "adjustment": -3e5, "tax_rate": 0.25, "future_profits": 4e5}
+    ran = run("position", position=supplied)
+    loss = charges(ran).amount[["bscr", "operational"]].sum()
+    assert ran.table("supplied_charges").set_index("module").computed["adjustment"] == pytest.approx(-1e5)
+    notes = ran.table("notes")
+    excess = notes.cost[notes.message.str.contains("more than the tax on the whole loss")]
+    assert excess.tolist() == pytest.approx([3e5 - 0.25 * loss])
+    assert charges(ran).source[["market", "default", "adjustment"]].tolist() == ["supplied"] * 3
