@@ -475,3 +475,10 @@ def test_each_foreign_currency_takes_its_own_curve_from_a_rate_or_a_file(tmp_pat
     assert notes.cost[notes.message.str.startswith("Bonds worth 300 in JPY")].tolist() == [3]
     assert "Assets of 700 back unit-linked contracts" in ran.notes()
     assert ran.table("holdings")["asset_id"].tolist() == ["A", "B", "C"]
+
+
+@pytest.mark.parametrize(("group", "name"), [(["Group", None], "Group"), ([None, "LEI-G"], ""), ([None, None], "Firm")])
+def test_a_positions_group_stands_even_if_only_its_name_or_its_code_is_given(tmp_path, group, name):
+    header = ["12_CIC", "24_Value", "46_Issuer", "49_Group", "50_Group_code"]
+    rows, _ = opened(tmp_path, ["FR31", 1000, "Firm", *group], header=header)
+    assert rows["issuer"].fillna("").tolist() == [name]

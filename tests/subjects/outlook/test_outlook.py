@@ -223,3 +223,9 @@ def test_the_search_takes_the_first_crossing():
 @given(st.floats(0.01, 90), st.floats(0.2, 5))
 def test_the_search_finds_the_root_of_a_curved_function(root, power):
     assert first_crossing(lambda x: 1 - (x / root) ** power, 100, 1e-9) == pytest.approx(root, rel=1e-7)
+
+
+def test_each_year_pays_the_acquisition_cost_of_its_own_new_business():
+    cohorts = [[contracts(ZERO)], [replace(contracts(ZERO), volumes={"annual_premium": 300})]]
+    years = planned(replace(insurer(ZERO), new_business=cohorts), years=3, acquisition_cost=0.5)
+    assert [year.cash["expenses"] for year in years[1:]] == pytest.approx([-60, -150, -150])

@@ -6,9 +6,12 @@ from datetime import date
 import numpy as np
 import pytest
 from pydantic import ValidationError
-from small_insurer import FLAT, ZERO, claims, holdings, insurer, planned, pmi, quota_share, reinsured, struck
+from small_insurer import FLAT, SLOPED, ZERO, claims, holdings, insurer, planned, pmi, quota_share, reinsured, struck
 
+from orsaflow.core.curve import Curve
 from orsaflow.core.errors import InputError
+from orsaflow.core.settings import Rules
+from orsaflow.subjects.business import Business
 from orsaflow.subjects.modules import INCOME
 from orsaflow.subjects.solvency.judgements import alternatives, changed
 from orsaflow.subjects.solvency.settings import Adjustment
@@ -102,8 +105,9 @@ def test_an_adjustment_adds_its_amount_to_any_charge(target):
     assert modules[module] - company.today.modules[module] == pytest.approx(7)
 
 
-def test_adjustments_to_the_risk_margin_and_to_own_funds():
-    company = insurer()
+@pytest.mark.parametrize("curve", [FLAT, SLOPED])
+def test_adjustments_to_the_risk_margin_and_to_own_funds(curve):
+    company = insurer(curve)
     today = adjusted(company, risk_margin=10, own_funds=-25).today
     assert today.liabilities.risk_margin == pytest.approx(company.today.liabilities.risk_margin + 10)
     assert (today.own_funds, today.scr) == pytest.approx((company.today.own_funds - 35, company.today.scr))
@@ -131,3 +135,14 @@ def test_another_subjects_judgement_flows_through_the_risk_margin():
     today = changed(insurer(ZERO), 15, {INCOME: 60}).today
     assert today.scr == pytest.approx(364.8)
     assert today.own_funds == pytest.approx(800 - 15 - 0.06 * sum(36 * left + 4.8 for left in range(1, 11)))
+
+
+@pytest.mark.parametrize(("form", "scaled"), [("signed", -0.0061), ("unsigned", 0.0061)])
+def test_the_form_of_the_2027_rise_in_negative_rates_reaches_both_bonds_and_premiums(form, scaled):
+    """At one year the rise is 61% of the rate, or of its size, and 2.14 points."""
+    curve = Curve.flat(-0.01)
+    premium = Business("contracts", flows={"premium": (np.array([1.0]), np.array([-300.0]))})
+    company = insurer(curve, [premium], portfolio=holdings(bond=1000, curve=curve, years=1))
+    company = replace(company, rule_choice=Rules(set="2027", interest_rise_2027=form))
+    loss = 1300 * (1 / 0.99 - 1 / (0.99 + scaled + 0.0214))
+    assert company.today.modules["market.interest.up"] == pytest.approx(loss)
