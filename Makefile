@@ -3,7 +3,11 @@ BIN = .venv/bin
 # uv installs the pinned versions in seconds; it is itself installed by pip.
 INSTALL = $(BIN)/uv pip install --quiet --compile-bytecode --python $(BIN)/python --constraint constraints.txt
 
-.PHONY: run test integration drill lint benchmarks docs constraints
+SIZE ?= 60
+SEED ?= 1
+PACKAGES ?= valuation solvency outlook assets
+
+.PHONY: run test integration drill mutants lint benchmarks docs constraints
 
 run: .venv/.product
 	$(BIN)/orsaflow run $(STUDY)
@@ -16,6 +20,9 @@ integration: .venv/.tests
 
 drill: .venv/.tests
 	DRILL_KILLS=50 $(BIN)/python -m pytest tests/integration/test_crash_drill.py
+
+mutants: .venv/.mutants
+	$(BIN)/python -P benchmarks/mutants.py --size $(SIZE) --seed $(SEED) --packages $(PACKAGES)
 
 lint: .venv/.tests
 	$(BIN)/ruff check .
@@ -43,3 +50,7 @@ $(BIN)/uv:
 .venv/.tests: pyproject.toml constraints.txt | $(BIN)/uv
 	$(INSTALL) --editable ".[test,lint]"
 	@touch $@ .venv/.product
+
+.venv/.mutants: pyproject.toml constraints.txt | $(BIN)/uv
+	$(INSTALL) --editable ".[mutants]"
+	@touch $@
