@@ -1,0 +1,142 @@
+"""Read what there is to value, and sort it into portfolios, each of which is valued on one basis."""
+
+from collections.abc import Hashable
+from dataclasses import dataclass
+from datetime import date
+
+import pandas as pd
+
+from orsaflow.core.errors import NotEnoughDataError
+from orsaflow.engine.context import Context
+from orsaflow.store.tables import Tables
+from orsaflow.subjects.experience.bases import GROUP, Group
+from orsaflow.subjects.valuation.assumptions import Assumptions, ProductTerms, RiskClass
+from orsaflow.subjects.valuation.queries import in_force
+from orsaflow.subjects.valuation.queries.contracts import InForce, Place, read_contracts
+from orsaflow.subjects.valuation.settings import Valuation
+
+_MOST_CLASSES = 24  # in one portfolio
+_SMALL = 20_000  # contracts, in force or not, in a portfolio of several classes
+_RECENT_YEARS = 3  # of claims, which give the pace of onsets where there is no contract to give it
+
+
+class Portfolios:
+    """Gives each segment and sex its portfolio, and its risk class in it.
+
+    Those with the same rates are one class. Small classes with the same terms share a portfolio, so that the cost of
+    valuing them follows their lives and not their number. `classes` has a segment and a sex for each class.
+    """
+
+    def __init__(self, assumptions: Assumptions) -> None:
+        self.classes: list[list[RiskClass]] = []
+        self._assumptions = assumptions
+        self._contracts: list[int] = []
+        self._with_room: dict[Valuation, int] = {}
+        self._by_content: dict[Hashable, Place] = {}
+        self._by_group: dict[Group, Place] = {}
+
+    def place(self, segment: str, sex: str, contracts: int = 0) -> Place:
+        """The place of a segment and sex, each empty where the rows give none, that has so many contracts."""
+        if (segment, sex) not in self._by_group:
+            example = segment or None, sex or None
+            terms = self._assumptions.terms.of(segment)
+            content = terms, self._assumptions.bases.of(*example).content()
+            if content not in self._by_content:
+                self._by_content[content] = self._new_class(example, terms, contracts)
+            self._by_group[segment, sex] = self._by_content[content]
+        return self._by_group[segment, sex]
+
+    def of_claims(self, claims: pd.DataFrame) -> dict[int, pd.DataFrame]:
+        """Some claims by portfolio, each with its `risk_class`."""
+        if claims.empty:
+            return {}
+        places = pd.DataFrame([self.place(*group) for group in claims[GROUP].itertuples(index=False)], claims.index)
+        claims = claims.assign(risk_class=places["risk_class"])
+        return {int(number): rows for number, rows in claims.groupby(places["portfolio"])}
+
+    def _new_class(self, example: RiskClass, terms: Valuation, contracts: int) -> Place:
+        number = self._with_room.get(terms)
+        if number is None or len(self.classes[number]) == _MOST_CLASSES or self._contracts[number] + contracts > _SMALL:
+            number = self._with_room[terms] = len(self.classes)
+            self.classes.append([])
+            self._contracts.append(0)
+        self.classes[number].append(example)
+        self._contracts[number] += contracts
+        return Place(number, len(self.classes[number]) - 1)
+
+
+@dataclass(frozen=True, eq=False)
+class Rows:
+    """What there is to value. `recent` has the latest claims, where there is no contract to tell how many begin."""
+
+    portfolios: Portfolios
+    contracts: InForce
+    claims: pd.DataFrame
+    recent: pd.DataFrame
+
+    @property
+    def groups(self) -> pd.DataFrame:
+        """The contracts' totals by segment and sex."""
+        groups = self.contracts.groups
+        return groups[groups["to_value"] | (groups["rows"] > 0)] if len(groups) else groups
+
+
+def read_rows(ctx: Context, assumptions: Assumptions) -> Rows:
+    """Read the contracts and the claims."""
+    day = ctx.study.valuation_date
+    portfolios = Portfolios(assumptions)
+    contracts = read_contracts(ctx, assumptions.terms, portfolios.place)
+    values_contracts = has_amounts(contracts.groups)
+    claims = read_claims(ctx, day, assumptions.terms) if ctx.has("claims") else pd.DataFrame()
+    recent = pd.DataFrame()
+    if ctx.has("claims") and not values_contracts:
+        recent = _with_benefits(ctx.query(in_force.recent_claims(day, assumptions.terms, _RECENT_YEARS)))
+
+    book = assumptions.bases.of(None, None)
+    if (
+        values_contracts
+        and contracts.groups["disability"].any()
+        and (book.incidence is None or book.continuance is None)
+    ):
+        raise NotEnoughDataError(
+            "contracts have disability cover, and there is no claims experience or table to value it on"
+        )
+    if len(claims) and claims["valued"].any():
+        if book.continuance is None:
+            raise NotEnoughDataError("claims are in payment, and there is no continuance to value them on")
+        if claims["guessed"][claims["valued"]].all():
+            raise NotEnoughDataError(
+                f"none of the {claims['valued'].sum():,} claims in payment has an annual_benefit: map the column under "
+                "inputs.claims.columns, or give an amount under inputs.claims.defaults"
+            )
+    elif not values_contracts:
+        raise NotEnoughDataError("no contract in force and no claim in payment has a premium or a benefit")
+    return Rows(portfolios, contracts, claims, recent)
+
+
+def has_amounts(groups: pd.DataFrame) -> bool:
+    """Whether any contract in force has a premium or a benefit."""
+    return len(groups) > 0 and bool(groups["with_amounts"].any())
+
+
+def read_claims(tables: Tables, day: date, terms: ProductTerms) -> pd.DataFrame:
+    """The claims that are open or transferred."""
+    return _with_benefits(tables.query(f"{in_force.claims(day, terms, tables.has('individuals'))} ORDER BY row"))
+
+
+def claims_by_contract(claims: pd.DataFrame) -> pd.DataFrame:
+    """The claim that each contract's life is in, by the contract's row. Where it has several, the latest counts."""
+    if claims.empty:
+        return pd.DataFrame(index=pd.Index([], dtype="int64"))
+    linked = claims[claims["contract"] >= 0].sort_values(["transferred", "days_open"], kind="stable")
+    return linked.drop_duplicates("contract").set_index("contract")
+
+
+def _with_benefits(claims: pd.DataFrame) -> pd.DataFrame:
+    """A claim without a benefit is `guessed` to have its segment's mean, or else the book's."""
+    if claims.empty:
+        return claims
+    claims = claims.fillna({"segment": "", "sex": ""})
+    given = claims["disability"]
+    guess = given.groupby(claims["segment"]).transform("mean").fillna(given.mean()).fillna(0)
+    return claims.assign(disability=given.fillna(guess), guessed=given.isna())
