@@ -8,6 +8,7 @@ SUBJECTS = (
     "whole_run",
     "closing",
     "segments",
+    "small_segments",
     "experience",
     "shocks",
     "trend",

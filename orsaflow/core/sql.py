@@ -42,6 +42,17 @@ def identifier(name: str) -> str:
     return '"' + name.replace('"', '""') + '"'
 
 
+def column_definition(quoted_name: str, kind: str, computed: bool = False) -> str:
+    """A column of a CREATE TABLE, with its compression.
+
+    Told nothing, DuckDB tries each of its methods on every part of a column. All of them are exact. Identifiers, and
+    `computed` numbers with all their digits, are left uncompressed: they would take long, and shrink little.
+    """
+    methods = {"DATE": "bitpacking", "BIGINT": "bitpacking", "DOUBLE": "uncompressed" if computed else "alp"}
+    method = "uncompressed" if quoted_name.endswith('_id"') else methods.get(kind)
+    return f"{quoted_name} {kind}" + (f" USING COMPRESSION {method}" if method else "")
+
+
 def literal(text: object) -> str:
     """A string literal, quoted."""
     return "'" + str(text).replace("'", "''") + "'"

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 import duckdb
 
 from orsaflow.core.errors import StoreError
-from orsaflow.core.sql import identifier, literal
+from orsaflow.core.sql import column_definition, identifier, literal
 from orsaflow.store import dictionary
 
 if TYPE_CHECKING:
@@ -88,7 +88,13 @@ def write_table(db: duckdb.DuckDBPyConnection, catalog: str, name: str, source: 
             for key, column in table.columns.items()
         )
         source = f"SELECT {', '.join(casts)} FROM ({source})"
-    ((rows,),) = db.execute(f"CREATE TABLE {target} AS {source}").fetchall()
+        definitions = (
+            column_definition(identifier(key), dictionary.SQL_TYPES[column.kind], computed=True)
+            for key, column in table.columns.items()
+        )
+        db.execute(f"CREATE TABLE {target} ({', '.join(definitions)})")
+    statement = f"INSERT INTO {target}" if table.columns else f"CREATE TABLE {target} AS"
+    ((rows,),) = db.execute(f"{statement} {source}").fetchall()
     db.unregister("_frame")
     _enforce(db, target, table)
     return int(rows)

@@ -13,7 +13,7 @@ import duckdb
 import pandas as pd
 
 from orsaflow.core.errors import InputError
-from orsaflow.core.sql import connect_within
+from orsaflow.core.sql import column_definition, connect_within
 from orsaflow.inputs.layouts import Layout
 from orsaflow.inputs.reading import quick
 from orsaflow.inputs.reading.careful import Typing
@@ -35,16 +35,11 @@ from orsaflow.inputs.sources import Source
 _DAMAGE = (DamageError, duckdb.Error, duckdb.InvalidInputException, duckdb.IOException, duckdb.ConversionException)
 # Each trial of a draft settles a layer: the sheet, the columns, their cells.
 _TRIALS = 5
-# Told nothing, DuckDB tries each of its methods on every part of a column. All of them are exact.
-_COMPRESSION = {"DATE": "bitpacking", "BIGINT": "bitpacking", "DOUBLE": "alp"}
 
 
 def create_table(db: duckdb.DuckDBPyConnection, target: str, layout: Layout) -> None:
-    """Make an input's table, empty. Identifiers are not compressed: that would take a third of the reading's time."""
-    columns = []
-    for name, kind in all_columns(layout).items():
-        method = "uncompressed" if name.endswith('_id"') else _COMPRESSION.get(kind)
-        columns.append(f"{name} {kind}" + (f" USING COMPRESSION {method}" if method else ""))
+    """Make an input's table, empty."""
+    columns = [column_definition(name, kind) for name, kind in all_columns(layout).items()]
     db.execute(f"CREATE TABLE {target} ({', '.join(columns)})")
 
 

@@ -87,7 +87,7 @@ class Batch:
             for module, share in shares.items():
                 due = {}
                 for payment in payments:
-                    if payment.module not in (None, module):
+                    if payment.module not in (None, module) or not (payment.module or share.any()):
                         continue
                     key = payment.amount, payment.timing
                     if key not in due:

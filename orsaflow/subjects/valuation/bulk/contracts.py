@@ -65,16 +65,20 @@ def _value_batch(batch: ContractBatch, shocked: ShockedBasis, curve: Curve, runs
         projection = runs(project, basis.rates, basis.claims, new_claims, batch.lives, basis.step)
         by_basis.append(contract_payments(struck(projection, basis, batch.lives), basis))
 
-    by_module = {module: np.zeros((size, len(by_basis))) for module in (*Module, None)}
+    by_module: dict[Module | None, Array] = {}
     by_kind = {kind: np.zeros(size) for kind in Kind}
     figures = {name: np.zeros(size) for name in _VALUE_OF.values()}
     payments = []
     for payment, value in policies.values(by_basis, curve):
         payments.append(payment)
-        by_module[payment.module] += value
-        by_kind[payment.kind] += value[:, 0]
+        before_shocks = value[:, 0].copy()
+        by_kind[payment.kind] += before_shocks
         if payment.amount in _VALUE_OF:
-            figures[_VALUE_OF[payment.amount]] += value[:, 0]
+            figures[_VALUE_OF[payment.amount]] += before_shocks
+        if payment.module in by_module:
+            by_module[payment.module] += value
+        else:
+            by_module[payment.module] = value
     figures["premium_value"] *= -1
 
     are_model_points = "life_share" in policies.rows
@@ -84,11 +88,16 @@ def _value_batch(batch: ContractBatch, shocked: ShockedBasis, curve: Curve, runs
         life_benefits = by_kind[Kind.DEATH] + by_kind[Kind.SURVIVAL]
         share = life_share(life_benefits, by_kind[Kind.DISABILITY], policies.policy.disability != 0)
     shares = {Module.LIFE: share, Module.HEALTH: 1 - share}
-    values = {module: (by_module[module] + by_module[None] * shares[module][:, None]).T.copy() for module in Module}
+    values = {module: np.zeros((len(by_basis), size)) for module in Module}
+    for module, value in values.items():
+        if None in by_module and shares[module].any():
+            np.multiply(by_module[None].T, shares[module], out=value)
+        if module in by_module:
+            value += by_module[module].T
 
     rises = list(shocked.rises(values))
     raised = [rise > 0 for shock, rise in rises if shock.selective]
-    figures["response"] = 2.0 ** np.arange(len(raised)) @ np.array(raised)
+    figures["response"] = sum(flags * np.int16(1 << bit) for bit, flags in enumerate(raised)) + np.zeros(size)
     figures["life"] = values[Module.LIFE][0]
     figures["health"] = values[Module.HEALTH][0]
     figures["value"] = figures["life"] + figures["health"]

@@ -46,7 +46,8 @@ class Lookup:
         term = np.minimum(self._term, steps)
         months = self._middles(steps)[:, None, None]
         level, *slopes = self.coefficients(amount)
-        values = level[:, None] * accumulated(discounted)[term, self._state]
+        values = accumulated(discounted)[term, self._state]
+        values *= level[:, None]
         for coefficient in slopes:
             discounted = discounted * months
             values += coefficient[:, None] * accumulated(discounted)[term, self._state]

@@ -72,7 +72,7 @@ class Results:
     claim_points: list[Columns] = field(default_factory=list)
     onsets: list[Columns] = field(default_factory=list)
     """A year's new claims, from which those not yet on file are found."""
-    values: pd.DataFrame | None = None
+    values: Columns = field(default_factory=dict)
     """Each policy's best estimate. It is not carried into a sum."""
 
     @classmethod
@@ -140,7 +140,7 @@ class Portfolio:
         )
         values = {"row": rows["row"], "life": each["life"], "health": each["health"]}
         listed = np.asarray(rows["business"] == IN_FORCE)
-        results.values = pd.DataFrame({name: column[listed] for name, column in values.items()})
+        results.values = {name: column[listed] for name, column in values.items()}
         return results
 
     def claims(self, frame: pd.DataFrame) -> Results:
@@ -158,7 +158,7 @@ class Portfolio:
         }
         results, values = self._value_claims(rows)
         results.measure(rows, count=rows["claims"], annual_benefit=rows["disability"])
-        results.values = pd.DataFrame({"row": rows["row"], "health": values})
+        results.values = {"row": rows["row"], "health": values}
         return results
 
     def recent_claims(self, frame: pd.DataFrame) -> Results:

@@ -41,7 +41,9 @@ class RateTable:
         """From each class's forces by policy year (rows) and age, which are the same in every year of projection."""
         policy_years = np.arange(max(len(forces) for forces in by_class))
         forces = np.stack(np.broadcast_arrays(*(by_year(forces, policy_years) for forces in by_class)))
-        return cls(forces[:, None])
+        differs_from_ultimate = (forces != forces[:, -1:]).any(axis=(0, 2))
+        select_years = policy_years[differs_from_ultimate].max(initial=-1) + 1
+        return cls(forces[:, None, : select_years + 1])
 
     def at(self, risk_class: ArrayLike, year: ArrayLike, policy_year: ArrayLike, age: ArrayLike) -> Array:
         """The force of a risk class in a year of projection, in a policy year and at an age."""

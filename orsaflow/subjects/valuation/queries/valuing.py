@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Executor, Future, ThreadPoolExecutor
 from functools import partial
 
+import numpy as np
 import pandas as pd
 
 from orsaflow.engine.context import Context
@@ -30,8 +31,8 @@ def value_book(ctx: Context, assumptions: Assumptions, rows: Rows, share: Share 
     in_claim.index.get_indexer([0])  # builds its hash table, which two threads must not both do
 
     book: list[Results] = []
-    claim_values: list[pd.DataFrame] = []
-    ctx.db.execute("CREATE TABLE valued (row BIGINT, life DOUBLE, health DOUBLE)")
+    claim_values: list[Columns] = []
+    contract_values = _ContractValues(ctx) if share is gross and reach else None
 
     def portfolio_of(number: int) -> Portfolio:
         classes = rows.portfolios.classes[number]
@@ -41,9 +42,9 @@ def value_book(ctx: Context, assumptions: Assumptions, rows: Rows, share: Share 
 
     def take_contracts(chunk: Future[Results], parts: list[Results]) -> None:
         results = chunk.result()
-        if share is gross:
-            ctx.db.append("valued", results.values)
-        results.values = None
+        if contract_values:
+            contract_values.add(results.values)
+        results.values = {}
         parts.append(results)
 
     def take_claims(chunk: Future[Results], parts: list[Results]) -> None:
@@ -66,14 +67,38 @@ def value_book(ctx: Context, assumptions: Assumptions, rows: Rows, share: Share 
 
     with ThreadPoolExecutor(_THREADS) as pool:
         _run_behind(steps(pool))
-    if share is gross and reach:
-        identified = "valued JOIN individuals USING (row)"
-        ctx.write("contract_values", f"SELECT row, line, life, health, contract_id FROM {identified} ORDER BY row")
+    if contract_values:
+        contract_values.write()
     if share is gross and claim_values:
-        ctx.db.register("valued_claims", pd.concat(claim_values))
+        ctx.db.register("valued_claims", pd.DataFrame(joined(claim_values)))
         identified = "valued_claims JOIN claims USING (row)"
         ctx.write("claim_values", f"SELECT row, line, health, claim_id, contract_id FROM {identified} ORDER BY row")
     return Results.sum(book)
+
+
+class _ContractValues:
+    """Each contract's best estimate, put back in the order of the individual base, which spares a sort and a join."""
+
+    def __init__(self, ctx: Context) -> None:
+        self._ctx = ctx
+        self._rows = ctx.db.execute("SELECT row FROM individuals").fetchnumpy()["row"]
+        size = self._rows.max() + 1
+        self._by_row = {"valued": np.zeros(size, bool), "life": np.zeros(size), "health": np.zeros(size)}
+
+    def add(self, values: Columns) -> None:
+        self._by_row["valued"][values["row"]] = True
+        self._by_row["life"][values["row"]] = values["life"]
+        self._by_row["health"][values["row"]] = values["health"]
+
+    def write(self) -> None:
+        in_order = {name: column[self._rows] for name, column in self._by_row.items()}
+        self._ctx.db.register("in_order", pd.DataFrame(in_order | {"own_row": self._rows}, copy=False))
+        self._ctx.write(
+            "contract_values",
+            """SELECT if(row = own_row, row, error('the individual base was read in another order')) AS row,
+                line, life, health, contract_id
+            FROM individuals POSITIONAL JOIN in_order WHERE valued""",
+        )
 
 
 def _reach(groups: pd.DataFrame) -> dict[int, tuple[range, int]]:
