@@ -29,7 +29,7 @@ def seconds(study_path: Path, *overrides: str) -> float:
 def write_tables(study_path: Path) -> list[str]:
     """Write the whole book's estimated rates as tables, and give the settings that put every segment on them."""
     _, store, run = run_stages(study_path, "mortality", "incidence", "continuance")
-    settings = [*ON_TABLES, "valuation.lapse_rate=0.05"]
+    settings = [*ON_TABLES, "valuation.lapse_rate=0.05", "experience.reporting_days=10"]
     with open_tables(store, run) as tables:
         for rates in ("mortality", "incidence", "continuance"):
             rows: pd.DataFrame = tables.query(f"FROM {rates}_bases WHERE segment IS NULL")

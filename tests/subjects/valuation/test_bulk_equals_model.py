@@ -113,7 +113,7 @@ def test_contracts_in_bulk_have_the_models_values_cash_flows_and_charges(terms, 
     in_claim = claims(*(as_claim(claim, contract) for contract, claim in rows))
     bulk = valuer(Basis.of(CLASSES, terms, 360), CURVE)
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(batches, "_CELLS_IN_BATCH", batch_size)
+        patch.setattr(batches, "_MOST_CELLS", batch_size)
         totals, each = bulk.contracts(book, in_claim)
 
     charges, flows, all_benefits = defaultdict(float), defaultdict(lambda: np.zeros(362)), 0.0
@@ -142,7 +142,7 @@ def test_claims_in_bulk_have_the_models_values_cash_flows_and_charges(terms, row
     book = claims(*(as_claim(claim, contract) for contract, claim in rows))
     bulk = valuer(Basis.of(CLASSES, terms, 360), CURVE)
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(batches, "_CELLS_IN_BATCH", batch_size)
+        patch.setattr(batches, "_MOST_CELLS", batch_size)
         totals, values = bulk.claims(book)
 
     charges, flows = defaultdict(float), defaultdict(lambda: np.zeros(362))

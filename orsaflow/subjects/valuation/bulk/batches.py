@@ -25,9 +25,11 @@ from orsaflow.subjects.valuation.model.states import Lives
 Columns = Mapping[str, Any]
 Part = tuple[str, str]  # a treaty and a business
 CLAIM_STATE = tuple(field.name for field in fields(OpenClaims))
-_CELLS_IN_BATCH = (
-    60_000  # states times steps: enough to spread the cost of a call, and few enough for the processor's cache
-)
+# A batch's size is its states times its steps. The fewest spread the cost of a call, and the most fit the processor's
+# cache. Between the two, a batch takes the terms that are at least this share of its longest.
+_FEWEST_CELLS = 10_000
+_MOST_CELLS = 60_000
+_LIKE_TERM = 0.7
 
 
 def columns_of(frame: pd.DataFrame) -> dict[str, Any]:
@@ -182,7 +184,8 @@ def _by_term(months: Integers, step: int) -> Iterator[Integers]:
     waiting = np.argsort(-months, kind="stable")
     while len(waiting):
         steps = max(months[waiting[0]] // step, 1)
-        size = max(_CELLS_IN_BATCH // steps, 1)
+        alike = np.count_nonzero(months[waiting] >= _LIKE_TERM * months[waiting[0]])
+        size = max(min(max(alike, _FEWEST_CELLS // steps), _MOST_CELLS // steps), 1)
         yield waiting[:size]
         waiting = waiting[size:]
 

@@ -17,7 +17,7 @@ from typing import NamedTuple
 import numpy as np
 
 from orsaflow.core.day_count import DAYS_IN_MONTH, DAYS_IN_YEAR
-from orsaflow.subjects.valuation.model.arrays import AGES, Array, Integers, by_year, month_ends
+from orsaflow.subjects.valuation.model.arrays import AGES, Array, Integers, accumulated, by_year, month_ends
 from orsaflow.subjects.valuation.model.basis import ClaimBasis, cap_in_days
 from orsaflow.subjects.valuation.model.claim_flows import ClaimFlows, after_transfer, mean_level
 from orsaflow.subjects.valuation.model.continuance import Continuance, Exit, SurvivalCurve
@@ -133,13 +133,15 @@ class _Gathering:
 
     def __init__(self, days: Integers, step_ends: Integers, step: int) -> None:
         self._days_in_step = step * DAYS_IN_MONTH
-        self._first_spans = np.searchsorted(days, step_ends[:-1])
+        self._spans_by_step_end = np.searchsorted(days, step_ends)
         step_of_span = np.searchsorted(step_ends, days[:-1], side="right") - 1
         self._days_into_step = (days[:-1] - step_of_span * self._days_in_step)[:, None]
 
     def __call__(self, flow: Array, mean_day_in_span: Array | Integers) -> Array:
         fraction = (self._days_into_step + mean_day_in_span) / self._days_in_step
-        in_next_step = np.add.reduceat(flow * fraction, self._first_spans)
-        by_step = np.add.reduceat(flow, self._first_spans) - in_next_step
-        by_step[1:] += in_next_step[:-1]
+        by_step = self._sums(flow * (1 - fraction))
+        by_step[1:] += self._sums(flow * fraction)[:-1]
         return by_step
+
+    def _sums(self, by_span: Array) -> Array:
+        return np.diff(accumulated(by_span)[self._spans_by_step_end], axis=0)
