@@ -46,6 +46,10 @@ model_points:
     expense_value: money | Exact value of the expenses for each contract
     value: money | Exact best estimate
     duration: number | Mean months since issue, each counted to the end of the select period at most
+    in_claim: integer | 1 for contracts whose life is in claim or transferred
+    transferred: integer | 1 for those whose life is transferred
+    days_open: number | Their claims' mean days since onset; for transferred claims, days paid where the terms need them
+    wait: number | Their claims' mean days from onset to benefit
 
 claim_points:
   about: Claims summed by segment, age, time in claim and year of term; a group may be one person

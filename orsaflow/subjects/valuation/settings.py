@@ -2,16 +2,24 @@
 
 from typing import Annotated, Literal, Self
 
-from pydantic import Field
+from pydantic import AfterValidator, Field
 
 from orsaflow.core.settings import Age, Amount, Probability, Rate, Settings
 
 Inflation = Annotated[float, Field(gt=-0.5, le=0.5)]
 Chance = Annotated[float, Field(ge=0, lt=1)]
-ChanceByPolicyYear = Chance | Annotated[tuple[Chance, ...], Field(min_length=1, max_length=121)]
 Months = Annotated[int, Field(ge=1, le=1200)]
 Boundary = Literal["maturity", "renewal"]
 AfterCap = Literal["active", "ends"]
+
+
+def _not_empty(rates: tuple[float, ...]) -> tuple[float, ...]:
+    if not rates:
+        raise ValueError("give one rate, or a list with the rate of the first policy year at least")
+    return rates
+
+
+ChanceByPolicyYear = Chance | Annotated[tuple[Chance, ...], AfterValidator(_not_empty)]
 
 
 class Expenses(Settings):

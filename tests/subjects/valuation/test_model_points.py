@@ -60,7 +60,7 @@ def claims(size=150):
     )
 
 
-def study(folder, incidence=0, recovery=0, mortality=0, lapse=0, inflation=0, rates=0):
+def study(folder, incidence=0, recovery=0, mortality=0, lapse=0, inflation=0, rates=0, book=None, stresses=STRESSES):
     """With each change made in the inputs. No claim is deferred or reported late, so none is missing from the file.
 
     A stress leaves the onsets of such claims alone, as they are past, where a changed table would change them too.
@@ -90,11 +90,11 @@ def study(folder, incidence=0, recovery=0, mortality=0, lapse=0, inflation=0, ra
     from_tables = dict.fromkeys(["incidence", "continuance", "mortality"], "table")
     return write_study(
         folder,
-        inputs,
+        inputs | (book or {}),
         curve=0.025 + rates,
         experience=from_tables | {"deferred_days": 0, "reporting_days": 0},
         valuation={
-            "lapse_rate": 0.06 * (1 + lapse),
+            "lapse_rate": [rate * (1 + lapse) for rate in (0.25, 0.1, 0.06)],
             "expenses": {"per_contract": 40, "inflation": 0.02 + inflation, "of_premiums": 0.05},
         },
         products={"income": {"indexation": 0.02 + inflation}, "savings": {"surrender_share": 0.8}},
@@ -103,7 +103,7 @@ def study(folder, incidence=0, recovery=0, mortality=0, lapse=0, inflation=0, ra
         stresses={
             "defaults": False,
             "reverse": False,
-            "scenarios": {risk: {risk: size} for risk, size in STRESSES.items()},
+            "scenarios": {risk: {risk: size} for risk, size in stresses.items()},
         },
     )
 
@@ -126,3 +126,28 @@ def test_a_stress_gives_the_best_estimate_and_the_charges_of_a_rerun(stressed, t
     true_charges = rerun.table("scr").query("view == 'standard'").set_index("module").amount
     modules = ["life", "health.slt", "scr"]
     assert charges[modules].to_dict() == pytest.approx(true_charges[modules].to_dict(), rel=TOLERANCE)
+
+
+ONE_CONTRACT = "contract_id,birth_date,start_date,maturity_date,annual_premium,disability_benefit,death_benefit\n"
+ONE_CLAIM = "contract_id,birth_date,start_date,outcome\n"
+
+
+@pytest.mark.parametrize(
+    "book",
+    [
+        {"individuals": ONE_CONTRACT + "1,1978-07-01,2025-04-01,2040-12-31,3000,12000,100000\n", "claims": ONE_CLAIM},
+        {
+            "individuals": ONE_CONTRACT + "1,1978-07-01,2015-01-01,2040-12-31,3000,12000,100000\n",
+            "claims": ONE_CLAIM + "1,1978-07-01,2022-03-01,ongoing\n",
+        },
+    ],
+    ids=["a policy year that turns inside a step", "a life in claim"],
+)
+def test_one_contracts_lapse_stress_is_that_of_a_rerun(tmp_path, book):
+    """The life is of its model point's age, so only the step and the contract's state are on trial."""
+    path = study(tmp_path / "stressed", book=book, stresses={"lapse": -0.5})
+    values = run_stages(path, tmp_path / "orsa", "projection", "stressed_plans").table("projection")
+    values = values.query("year == 0").set_index("scenario").best_estimate
+    rerun = run_stages(study(tmp_path / "rerun", lapse=-0.5, book=book), tmp_path / "orsa", "valuation")
+    true_change = rerun.table("best_estimate").amount.sum() - values["base"]
+    assert values["lapse"] - values["base"] == pytest.approx(true_change, rel=TOLERANCE)

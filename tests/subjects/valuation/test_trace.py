@@ -27,6 +27,7 @@ invalid,savings,female,1968-01-30,2015-01-01,2030-12-31,,1,1500,6000,5000,18000,
 term,loans,male,1990-01-01,2025-12-01,2030-11-30,,1,120,,100000,,
 gone,loans,male,1985-01-01,2020-01-01,2030-12-31,2024-06-30,1,300,4000,20000,,
 both,group,female,1988-04-04,2022-10-01,,,1,200,8000,,,
+newly ill,savings,male,1977-07-07,2019-01-01,2036-12-31,,1,800,9000,20000,,
 """
 CLAIMS = """\
 claim_id,contract_id,segment,sex,birth_date,start_date,end_date,outcome,annual_benefit
@@ -34,10 +35,12 @@ open,sick,loans,male,1975-09-09,2025-02-14,,ongoing,12000
 annuity,invalid,savings,female,1968-01-30,2020-03-01,2022-02-28,transferred,6400
 waiting,,group,male,1979-06-06,2025-12-20,,ongoing,7000
 unlinked,,savings,male,1970-03-03,2018-03-01,2021-02-28,transferred,5000
+just begun,newly ill,savings,male,1977-07-07,2025-12-29,,ongoing,9000
+of two,loan,loans,female,1980-05-17,2025-09-01,,ongoing,9000
 both,,group,female,1981-07-07,2025-06-01,,ongoing,9000
 """
-CONTRACT_IDS = ["loan", "saver", "yearly", "sick", "invalid", "term", "both"]
-CLAIM_IDS = ["open", "annuity", "waiting", "unlinked", "both"]
+CONTRACT_IDS = ["loan", "saver", "yearly", "sick", "invalid", "term", "both", "newly ill"]
+CLAIM_IDS = ["open", "annuity", "waiting", "unlinked", "both", "just begun", "of two"]
 STATES = {
     "contract": ["active", "in_claim", "transferred", "lapsed", "dead", "ended"],
     "claim": ["in_claim", "transferred", "dead", "ended"],
@@ -132,6 +135,18 @@ def test_what_a_shock_adds_to_each_contract_adds_up_to_the_charge(ran, shock):
     named = (charges.module + "." + charges.scenario).str.removesuffix(".shock")
     assert added == pytest.approx(charges.amount[named == shock].item(), abs=0.05)
     assert added > 1
+
+
+def test_a_claim_inside_its_deferred_period_and_its_contract_have_the_same_chance_of_outlasting_it(ran):
+    claim, contract = trace(ran, "just begun"), trace(ran, "newly ill")
+    outlasts = claim.in_claim[0]
+    assert outlasts == pytest.approx((1 - 0.251) ** (27 / 30.4375), rel=2e-3)
+    assert contract.in_claim[1] == pytest.approx(claim.in_claim[1], abs=1e-3)  # but for a new claim after recovery
+    assert trace(ran, "newly ill", "--shock", "life.disability")[STATES["contract"]].min().min() >= 0
+
+
+def test_a_claim_that_names_a_row_of_several_contracts_gets_a_warning(ran):
+    assert "name a row of the individual base that has a count (the first is on line 7 of claims.csv)" in ran.notes()
 
 
 def test_a_claim_under_a_shock_shows_the_shocked_months(ran):

@@ -6,8 +6,10 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from orsaflow.core.errors import InputError
 from orsaflow.core.sql import connect
 from orsaflow.sample import truth
+from orsaflow.study.load import load_study
 from orsaflow.subjects.valuation.assumptions import ProductTerms
 from orsaflow.subjects.valuation.bulk.batches import columns_of, open_claims_of
 from orsaflow.subjects.valuation.model.open_claim import chance_of_benefit
@@ -191,3 +193,10 @@ def test_a_claims_base_with_no_claim_gives_no_disability_charge(tmp_path):
     scr = ran.table("scr").query("view == 'standard'").set_index("module").amount
     assert scr["health.slt.disability"] == 0
     assert scr["health.slt.lapse"] == pytest.approx(-0.4 * ran.table("best_estimate").amount.sum())
+
+
+@pytest.mark.parametrize(("rates", "message"), [([], "first policy year"), ([0.1, 5], "less than 1")])
+def test_a_list_of_lapse_rates_needs_one_rate_and_each_must_be_a_chance(tmp_path, rates, message):
+    with pytest.raises(InputError, match=message) as refusal:
+        load_study(write_study(tmp_path, valuation={"lapse_rate": rates}))
+    assert "at least 1 item" not in str(refusal.value)

@@ -8,8 +8,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from orsaflow.core.day_count import DAYS_IN_MONTH
 from orsaflow.core.numbering import numbered, one_of_each
-from orsaflow.subjects.valuation.bulk.batches import CLAIM_STATE, Columns
+from orsaflow.subjects.valuation.bulk.batches import CLAIM_STATE, Columns, columns_of
 from orsaflow.subjects.valuation.model.arrays import Array, Integers
 
 AMOUNTS = ("contracts", "waived_premium", "premium", "disability", "death", "instalment", "survival", "surrender")
@@ -51,21 +52,56 @@ def labels_of(rows: Columns) -> list[str]:
 
 
 def group_contracts(rows: Columns) -> dict[str, Any]:
-    """Contracts, or groups of them, summed by year of age, policy year, year of term and response to the shocks."""
+    """Contracts, or groups of them, summed by year of age, policy year, year of term and response to the shocks.
+
+    Those whose life is `in_claim` are also kept apart by the stage of that claim.
+    """
     rows = {**rows, "age": rows["age"] // 12 * 12 + 6}
     labels = labels_of(rows)
     keys = [rows["age"] // 12, rows["duration"] // 12, rows["claim_months"] // 12, rows["response"]]
+    if rows["in_claim"].any():
+        keys.append(_stage_of_claim(rows))
     group = numbered(*(rows[name] for name in labels), *keys)
     size = rows["contracts"] + 1e-9  # an excess cedes a benefit, and no contract
     weights = {
-        "duration": size,
+        "duration": rows["life_value"] + rows["health_value"] + rows["premium_value"] + 1e-9,
         "months": size,
         "claim_months": size,
         "loan_force": rows["instalment"],
         "surrender_share": rows["survival"],
         "life_share": rows["premium"] + rows["waived_premium"] + size,
+        "days_open": size,
+        "wait": size,
     }
-    return summed(rows, group, (*labels, "age", "response"), (*AMOUNTS, *VALUES, "value"), weights)
+    same = (*labels, "age", "response", "in_claim", "transferred")
+    return summed(rows, group, same, (*AMOUNTS, *VALUES, "value"), weights)
+
+
+def _stage_of_claim(rows: Columns) -> Integers:
+    """Active, transferred, or open for a time that is four times as long from one stage to the next."""
+    return numbered(rows["in_claim"], rows["transferred"], np.log2(rows["days_open"] + 32) // 2)
+
+
+def with_claimants(points: pd.DataFrame) -> tuple[pd.DataFrame, Columns]:
+    """The points with each one's `claimant`, and those claims. Claimants within five years of age share one state."""
+    rows = columns_of(points)
+    age = np.where(rows["in_claim"], rows["age"] // 60 * 60 + 30, rows["age"])
+    state = numbered(age, _stage_of_claim(rows))
+    example = one_of_each(state)
+    size = rows["contracts"] + 1e-9
+    days_open = np.rint(mean_of(state, rows["days_open"], size))
+    none = np.zeros(len(example))
+    claims = {
+        "risk_class": none,
+        "age": age[example],
+        "onset_age": np.maximum(age[example] - days_open / DAYS_IN_MONTH, 0) // 12,
+        "days_open": days_open,
+        "days_to_wait": none,
+        "wait": np.rint(mean_of(state, rows["wait"], size)),
+        "period_days": none,
+        "transferred": rows["transferred"][example],
+    }
+    return points.assign(age=age, claimant=np.where(rows["in_claim"], state, -1)), claims
 
 
 def group_claims(rows: Columns) -> dict[str, Any]:
@@ -84,11 +120,11 @@ def group_claims(rows: Columns) -> dict[str, Any]:
 
 
 def between_steps(points: pd.DataFrame, column: str, amounts: Sequence[str], step: int) -> pd.DataFrame:
-    """Each point shared between the whole steps on either side of a mean term. Both halves keep its index."""
+    """Each point shared between the whole steps on either side of a mean time. Both halves keep its index."""
     lower = (points[column] // step * step).astype(np.int64)
     upper_share = (points[column] - lower) / step
     halves = []
     for months, share in ((lower, 1 - upper_share), (lower + step, upper_share)):
         half = points.assign(**{column: months}, **{name: points[name] * share for name in amounts})
-        halves.append(half[share > 1e-9])
+        halves.append(half[share > 1e-6])
     return pd.concat(halves)

@@ -28,7 +28,7 @@ from orsaflow.subjects.valuation.bulk.contracts import value_contracts
 from orsaflow.subjects.valuation.bulk.model_points import group_claims, group_contracts, joined, mean_of, summed
 from orsaflow.subjects.valuation.bulk.shocked import ShockedBasis
 from orsaflow.subjects.valuation.bulk.totals import GROSS, IN_FORCE, Totals
-from orsaflow.subjects.valuation.model.arrays import Array
+from orsaflow.subjects.valuation.model.arrays import Array, Integers
 from orsaflow.subjects.valuation.model.basis import Waits
 from orsaflow.subjects.valuation.model.open_claim import chance_of_benefit
 from orsaflow.subjects.valuation.model.unreported import Unfiled, late_claims, unfiled, yearly_onsets
@@ -127,7 +127,7 @@ class Portfolio:
         rows = columns_of(frame)
         totals, each = value_contracts(contract_batches(rows, claims=claims), self.shocked, self.curve)
         results.totals.append(totals)
-        results.contract_points.append(group_contracts(rows | each))
+        results.contract_points.append(group_contracts(rows | each | _claims_of(rows["claimant"], claims)))
         premiums = rows["premium"] + rows["waived_premium"]
         results.measure(
             rows,
@@ -227,6 +227,15 @@ class Portfolio:
     def _value_claims(self, rows: dict[str, Any]) -> tuple[Results, Array]:
         totals, values = value_claims(claim_batches(rows), self.shocked, self.curve)
         return Results(totals=[totals], claim_points=[group_claims(rows | {"value": values})]), values
+
+
+def _claims_of(claimant: Integers, claims: Columns | None) -> dict[str, Integers]:
+    """What a model point keeps of the claim that each contract's life is in. It is zero for an active life."""
+    in_claim = (claimant >= 0).astype(np.int64)
+    kept = ("transferred", "days_open", "wait")
+    if claims is None:
+        return dict.fromkeys(("in_claim", *kept), in_claim)
+    return {"in_claim": in_claim} | {name: claims[name][claimant] * in_claim for name in kept}
 
 
 def _summed_onsets(rows: Columns) -> list[Columns]:

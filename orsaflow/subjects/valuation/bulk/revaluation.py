@@ -28,6 +28,7 @@ from orsaflow.subjects.valuation.bulk.model_points import (
     between_steps,
     group_claims,
     group_contracts,
+    with_claimants,
 )
 from orsaflow.subjects.valuation.bulk.runs import Runs
 from orsaflow.subjects.valuation.bulk.shocked import ShockedBasis
@@ -55,7 +56,9 @@ class Pool:
         self._ages = range(1)
         self._steps = 1
         if len(contracts):
-            self._ages = range(contracts["age"].min() // 12, int(contracts.eval("age + months").max()) // 12 + 2)
+            youngest = contracts["age"].min() // 12
+            oldest = int((contracts["age"] + contracts["months"]).max()) // 12
+            self._ages = range(max(youngest - 2, 0), oldest + 4)  # a claimant's point may be two years from its age
             self._steps = int(contracts["claim_months"].max()) // self._step + 1
 
         self._basis = self._basis_on(assumptions)
@@ -91,15 +94,16 @@ class Pool:
     def _scaled_contracts(self, contracts: pd.DataFrame, shocked: ShockedBasis) -> list[ContractBatch]:
         step = self._step
         points = pd.DataFrame(group_contracts(columns_of(contracts.drop(columns="segment"))))
-        points["risk_class"] = 0
-        points["duration"] = (points["duration"] / step).round().astype(np.int64) * step
+        points, claims = with_claimants(points.assign(risk_class=0))
         runs_to_the_end = points["months"] >= points["claim_months"] - 1e-6
         points["months"] = points["months"].mask(runs_to_the_end, (points["claim_months"] // step + 1) * step)
-        rows = between_steps(between_steps(points, "claim_months", AMOUNTS, step), "months", AMOUNTS, step)
+        rows = points
+        for months in ("duration", "months", "claim_months"):
+            rows = between_steps(rows, months, AMOUNTS, step)
         rows["months"] = np.minimum(rows["months"], rows["claim_months"])
 
         def batches() -> list[ContractBatch]:
-            return list(contract_batches(columns_of(rows.copy()), step))
+            return list(contract_batches(columns_of(rows.copy()), step, claims))
 
         _, found = value_contracts(batches(), shocked, self._assumptions.curve, self._runs)
         for value, amounts in VALUES.items():

@@ -103,11 +103,12 @@ def linked_claims(with_contracts: bool, where: str = "true") -> str:
     """The disability claims, each with what its contract adds: a missing segment, sex, benefit or end of cover."""
     contract = """
         SELECT contract_id, row AS contract_row, segment AS its_segment, sex AS its_sex, maturity_date, exit_reason,
-            exit_date IS NULL AND coalesce("count", 1) = 1 AS in_force, disability_benefit FROM individuals"""
+            exit_date IS NULL AND coalesce("count", 1) = 1 AS in_force,
+            exit_date IS NULL AND "count" <> 1 AS counted, disability_benefit FROM individuals"""
     nothing = """
         SELECT NULL::VARCHAR AS contract_id, NULL::BIGINT AS contract_row, NULL::VARCHAR AS its_segment,
             NULL::VARCHAR AS its_sex, NULL::DATE AS maturity_date, NULL::VARCHAR AS exit_reason, false AS in_force,
-            NULL::DOUBLE AS disability_benefit"""
+            false AS counted, NULL::DOUBLE AS disability_benefit"""
     return f"""
         SELECT * REPLACE (
             coalesce(segment, its_segment) AS segment, coalesce(sex::VARCHAR, its_sex::VARCHAR) AS sex,
@@ -124,7 +125,8 @@ def claims(day: date, terms: ProductTerms, with_contracts: bool = False) -> str:
     Each has the fields of the model's `OpenClaims`. Those that are not `valued` say only that their `contract`'s life
     is not active. `transfer_age` is in months, and is empty unless the life may have died since. `unsure_days` are
     the days of a stated deferred period that the claim may not outlast. A transferred claim keeps only the days paid so
-    far, to the half month, and only where a cap or indexation needs them.
+    far, to the half month, and only where a cap or indexation needs them. A claim is `counted` if its contract's row
+    stands for other than one contract.
     """
     today = sql_date(day)
     wanted = f"(outcome = 'transferred' OR outcome = 'ongoing' AND coalesce(end_date >= {today}, true))"
@@ -143,7 +145,7 @@ def claims(day: date, terms: ProductTerms, with_contracts: bool = False) -> str:
             if(unsure_days > 0, waited, 0) AS period_days,
             if(is_transferred AND in_force IS NOT true, (end_date + 1 - birth_date) / {DAYS_IN_MONTH}, NULL)
                 AS transfer_age,
-            contract_id IS NOT NULL AS named, contract_row IS NOT NULL AS found,
+            contract_id IS NOT NULL AS named, contract_row IS NOT NULL AS found, counted IS true AS counted,
             if(in_force, contract_row, -1) AS contract
         FROM (
             SELECT *, {last_day("cover_end_date", terms)} AS last_day, outcome = 'transferred' AS is_transferred,

@@ -93,15 +93,19 @@ def note_claims(ctx: Context, rows: Rows) -> None:
         "SELECT fsum(amount) FROM output.best_estimate WHERE business = 'contracts' AND kind = 'disability'"
     )
     # A transfer often ends the contract, which the individual base may then no longer list.
-    unlinked = claims[~claims["found"] & (claims["transferred"] == 0)]
-    for named, part in unlinked.groupby("named") if insured else ():
+    still_open = claims["transferred"] == 0
+    reasons = {
+        "name no contract. Give the claims a contract_id: without it each one's contract is": ~claims["named"],
+        "name a contract that is not in the individual base ({first}). They are kept. Any of their contracts that has "
+        "another contract_id is": claims["named"] & ~claims["found"],
+        "name a row of the individual base that has a count ({first}). Give each claimant a row of its own: until then "
+        "the whole row is": claims["counted"],
+    }
+    for reason, applies in reasons.items():
+        if not insured or (part := claims[still_open & applies]).empty:
+            continue
         share = min(part["disability"].sum() / insured, 1)
-        why = (
-            f"name a contract that is not in the individual base (the first is on line {part['line'].iloc[0]} of "
-            f"{part['file'].iloc[0]}). They are kept. Any of their contracts that has another contract_id is"
-            if named
-            else "name no contract. Give the claims a contract_id: without it each one's contract is"
-        )
+        why = reason.format(first=f"the first is on line {part['line'].iloc[0]} of {part['file'].iloc[0]}")
         ctx.note(
             "warning",
             f"{len(part):,} open claims, {percent(share)} of the benefit insured, {why} valued as active, with "

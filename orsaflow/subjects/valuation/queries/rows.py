@@ -125,10 +125,15 @@ def read_claims(tables: Tables, day: date, terms: ProductTerms) -> pd.DataFrame:
 
 
 def claims_by_contract(claims: pd.DataFrame) -> pd.DataFrame:
-    """The claim that each contract's life is in, by the contract's row. Where it has several, the latest counts."""
+    """The claim that each contract's life is in, by the contract's row. Where it has several, the latest counts.
+
+    A claim that ends inside its deferred period pays nothing, but its life is then active again. So for the contract,
+    those days are days of claim like any other.
+    """
     if claims.empty:
         return pd.DataFrame(index=pd.Index([], dtype="int64"))
     linked = claims[claims["contract"] >= 0].sort_values(["transferred", "days_open"], kind="stable")
+    linked = linked.assign(days_to_wait=linked["days_to_wait"] - linked["unsure_days"], period_days=0)
     return linked.drop_duplicates("contract").set_index("contract")
 
 
