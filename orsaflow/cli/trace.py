@@ -19,7 +19,7 @@ from orsaflow.store.runs import RunRecord, find_run, open_tables
 
 if TYPE_CHECKING:
     from orsaflow.subjects.valuation.queries.tracing import Found, Traced
-    from orsaflow.subjects.valuation.trace.table import Trace
+    from orsaflow.subjects.valuation.trace.table import PolicyTrace
 
 _TOLERANCE = 1e-3  # between a trace and the run's own figure, as a share of the value of the policy's benefits
 
@@ -98,7 +98,7 @@ def _headings(record: RunRecord, found: Found, result: Traced, shock: str | None
     return lines
 
 
-def _print_csv(trace: Trace) -> None:
+def _print_csv(trace: PolicyTrace) -> None:
     columns = [column for column in trace.columns if not column.working]
     out = csv.writer(sys.stdout, lineterminator="\n")
     out.writerow(column.name for column in columns)

@@ -10,7 +10,7 @@ import numpy as np
 from xlsxwriter import Workbook
 from xlsxwriter.utility import xl_col_to_name, xl_range, xl_range_abs, xl_rowcol_to_cell
 
-from orsaflow.subjects.valuation.trace.table import Matrix, Trace
+from orsaflow.subjects.valuation.trace.table import Matrix, PolicyTrace
 
 _MONTHS = "Months"
 _ONSETS = "new_claims"
@@ -33,7 +33,7 @@ class _Names:
     __getitem__ = __getattr__
 
 
-def trace_workbook(trace: Trace, headings: Sequence[str]) -> bytes:
+def trace_workbook(trace: PolicyTrace, headings: Sequence[str]) -> bytes:
     """The workbook. It is made in memory, so no part of it reaches a temporary file."""
     file = io.BytesIO()
     book = Workbook(file, {"in_memory": True, "strings_to_formulas": False, "strings_to_urls": False})
@@ -52,7 +52,7 @@ def trace_workbook(trace: Trace, headings: Sequence[str]) -> bytes:
     return file.getvalue()
 
 
-def _write_policy(book: Workbook, trace: Trace, headings: Sequence[str], formats: dict[str, Any]) -> None:
+def _write_policy(book: Workbook, trace: PolicyTrace, headings: Sequence[str], formats: dict[str, Any]) -> None:
     sheet = book.add_worksheet("Policy")
     sheet.set_column(0, 1, 26)
     sheet.set_column(2, 2, 70)
@@ -73,7 +73,7 @@ def _write_policy(book: Workbook, trace: Trace, headings: Sequence[str], formats
         book.define_name(constant.name, f"=Policy!{xl_rowcol_to_cell(number, 1, row_abs=True, col_abs=True)}")
 
 
-def _write_months(book: Workbook, trace: Trace, formats: dict[str, Any]) -> None:
+def _write_months(book: Workbook, trace: PolicyTrace, formats: dict[str, Any]) -> None:
     sheet = book.add_worksheet(_MONTHS)
     sheet.freeze_panes(1, 1)
     positions = {column.name: position for position, column in enumerate(trace.columns)}
@@ -88,7 +88,7 @@ def _write_months(book: Workbook, trace: Trace, formats: dict[str, Any]) -> None
                 sheet.write_formula(row, position, "=" + formula.format_map(_row(trace, positions, row)), None, value)
 
 
-def _row(trace: Trace, positions: dict[str, int], row: int) -> _Names:
+def _row(trace: PolicyTrace, positions: dict[str, int], row: int) -> _Names:
     """The references that the formulas of a row use. Row 1 is the first month, here and in the matrices."""
     matrices = {matrix.name: matrix for matrix in trace.matrices}
 
@@ -109,7 +109,7 @@ def _row(trace: Trace, positions: dict[str, int], row: int) -> _Names:
     return _Names(reference)
 
 
-def _write_columns(book: Workbook, trace: Trace, formats: dict[str, Any]) -> None:
+def _write_columns(book: Workbook, trace: PolicyTrace, formats: dict[str, Any]) -> None:
     sheet = book.add_worksheet("Columns")
     sheet.set_column(1, 1, 26)
     sheet.set_column(2, 2, 100)

@@ -12,7 +12,7 @@ import pandas as pd
 
 from orsaflow.subjects.experience.bases import ANY, BOOK, GROUP, SEXES, Floats, Group, crossed, femaleness, nearest
 from orsaflow.subjects.experience.cells import AGES, CLASS, exposure_by_age
-from orsaflow.subjects.experience.credibility import Fit, credible_ratio, fit_with_base, hats
+from orsaflow.subjects.experience.credibility import CredibilityFit, credible_ratio, fit_with_base, hats
 from orsaflow.subjects.experience.graduation import graduate
 
 Rates = Mapping[Group, Floats]
@@ -69,7 +69,7 @@ def rates_by_age(
         sex = one * np.nan_to_num(np.reshape(female, (-1, 1)) - centre)
         return {"level": one, "age": age, "sex": sex, "sex by age": sex * age}
 
-    def fitted(*of_segments: str) -> Fit[Floats]:
+    def fitted(*of_segments: str) -> CredibilityFit[Floats]:
         covariates = terms(female, (shape @ AGES)[place])
         return fit_with_base(events, base, segment, covariates, ["sex", *by_age[1:]], of_segments)
 

@@ -17,7 +17,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 Floats = NDArray[np.float64]
-Terms = Mapping[str, Floats]
+Covariates = Mapping[str, Floats]
 Base = TypeVar("Base")
 
 _EVIDENCE = 0.8
@@ -37,7 +37,7 @@ def hats(values: ArrayLike, knots: Sequence[float]) -> Floats:
 
 
 def credible_effects(
-    events: Floats, expected: Floats, group: NDArray[np.intp], terms: Terms, free: Collection[str] = ()
+    events: Floats, expected: Floats, group: NDArray[np.intp], terms: Covariates, free: Collection[str] = ()
 ) -> dict[str, Floats]:
     """Each kept term's coefficients, with a row for each group. The cells are in ascending order of `group`.
 
@@ -93,23 +93,23 @@ def _shrunk(
 
 
 @dataclass(frozen=True, eq=False)
-class Fit(Generic[Base]):
+class CredibilityFit(Generic[Base]):
     """A base, the `book`'s coefficients in one row, and each segment's `own` in a row of its own."""
 
     base: Base
-    book: Terms
-    own: Terms
+    book: Covariates
+    own: Covariates
 
     def has(self, *names: str) -> bool:
         """Whether any of these terms was kept."""
         return any(name in self.book or name in self.own for name in names)
 
-    def factor(self, terms: Terms, segment: NDArray[np.intp] | int | None = None) -> Floats:
+    def factor(self, terms: Covariates, segment: NDArray[np.intp] | int | None = None) -> Floats:
         """The multiple of the base in cells with these covariates: those of a segment, or of none in particular."""
         return _factor(terms, self.book, 0) * (1 if segment is None else _factor(terms, self.own, segment))
 
 
-def _factor(terms: Terms, effects: Terms, group: NDArray[np.intp] | int) -> Floats:
+def _factor(terms: Covariates, effects: Covariates, group: NDArray[np.intp] | int) -> Floats:
     none = np.zeros(len(next(iter(terms.values()))))
     return np.exp(sum(((terms[name] * rows[group]).sum(axis=1) for name, rows in effects.items()), none))
 
@@ -118,10 +118,10 @@ def fit_with_base(
     events: Floats,
     base: Callable[[Floats], tuple[Base, Floats]],
     segment: NDArray[np.intp],
-    terms: Terms,
+    terms: Covariates,
     of_book: Collection[str],
     of_segments: Collection[str],
-) -> Fit[Base]:
+) -> CredibilityFit[Base]:
     """Fit the base, the book's terms and the segments' terms in turn, until they agree.
 
     `base` is given a factor on each cell's exposure. It returns itself, and the events that it expects without them.
@@ -133,7 +133,7 @@ def fit_with_base(
     levels = {name: x for name, x in apart.items() if name == "level"}
     for _ in range(_LEVEL_ROUNDS if levels else 0):
         fitted, expected = base(_factor(terms, credible_effects(events, expected, segment, levels), segment))
-    fit = Fit(fitted, {}, credible_effects(events, expected, segment, apart))
+    fit = CredibilityFit(fitted, {}, credible_effects(events, expected, segment, apart))
     for _ in range(_ROUNDS):
         before = expected * fit.factor(terms, segment)
         # The book's terms come first, so that the segments' own hold only how each differs from the book.
@@ -141,12 +141,12 @@ def fit_with_base(
         book = credible_effects(events, expected * others, 0 * segment, with_base, _OF_BASE)
         own = fit.own
         if book or own or fit.book:
-            fitted, expected = base(Fit(fitted, book, own).factor(terms, segment))
+            fitted, expected = base(CredibilityFit(fitted, book, own).factor(terms, segment))
         if apart:
             own = credible_effects(
                 events, expected * _factor(terms, book, 0), segment, {k: terms[k] for k in of_segments}
             )
-        fit = Fit(fitted, book, own)
+        fit = CredibilityFit(fitted, book, own)
         if np.abs(expected * fit.factor(terms, segment) - before).sum() <= 0.005 * before.sum():
             break
     return replace(fit, base=base(fit.factor(terms, segment))[0]) if apart else fit

@@ -21,7 +21,7 @@ import pandas as pd
 from orsaflow.core.bands import Bands
 from orsaflow.core.day_count import DAYS_IN_YEAR, OLDEST_AGE
 from orsaflow.subjects.experience.bases import ANY, BOOK, GROUP, SEXES, Floats, Group, crossed, femaleness, nearest
-from orsaflow.subjects.experience.credibility import Fit, credible_ratio, fit_with_base, hats
+from orsaflow.subjects.experience.credibility import CredibilityFit, credible_ratio, fit_with_base, hats
 from orsaflow.subjects.experience.exits import DIED, LONGEST, TRANSFERRED, Exits, Integers, piece_of, possible
 from orsaflow.subjects.experience.kaplan_meier import CAUSES, CENSORED
 from orsaflow.subjects.experience.surface import Surface
@@ -78,7 +78,7 @@ class _Cells:
         known = np.isfinite(values[where]) * self.events[where]
         return float(np.nan_to_num(values[where]) @ known / known.sum()) if known.any() else np.nan
 
-    def groups(self, fit: Fit[Any]) -> dict[Group, tuple[int, float]]:
+    def groups(self, fit: CredibilityFit[Any]) -> dict[Group, tuple[int, float]]:
         """The segments and sexes that a fit tells apart, each with its place and its share of women."""
         found = {}
         for place, name in enumerate(self.segments if fit.own else ()):
@@ -172,7 +172,7 @@ def _graduated(cells: _Cells, bands: Bands, tail: int | None) -> list[dict[Group
     band, piece = band.clip(youngest, oldest), piece.clip(first)
     last_sure = len(EDGES) if tail is None else max(int(np.searchsorted(EDGES, tail)) - 1, 0)
 
-    def chances(fit: Fit[Floats], segment: int | None, female: float, earlier: float) -> Floats:
+    def chances(fit: CredibilityFit[Floats], segment: int | None, female: float, earlier: float) -> Floats:
         factor = fit.factor(cells.terms(female, earlier, ages[band], piece), segment)
         rates = (fit.base[band - youngest, piece - first] * factor).reshape(len(bands), -1)
         rates[:, last_sure:] = np.minimum.accumulate(rates[:, last_sure:], axis=1)
@@ -235,7 +235,7 @@ def _ratios(cells: _Cells, weight: float) -> list[dict[Group, float]]:
     def terms(female: Floats | float, earlier: Floats | float) -> dict[str, Floats]:
         return cells.terms(female, earlier, np.zeros(np.size(female)), np.zeros(np.size(female), np.int64))
 
-    def fitted(*of_segments: str) -> Fit[float]:
+    def fitted(*of_segments: str) -> CredibilityFit[float]:
         covariates = terms(cells.female, cells.earlier)
         return fit_with_base(cells.events, base, cells.segment, covariates, ("sex", "earlier"), of_segments)
 

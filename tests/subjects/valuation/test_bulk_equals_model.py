@@ -11,7 +11,7 @@ from orsaflow.core.curve import MATURITIES, Curve
 from orsaflow.subjects.valuation.bulk import batches
 from orsaflow.subjects.valuation.bulk.batches import columns_of, open_claims_of, policy_of
 from orsaflow.subjects.valuation.model.basis import Basis
-from orsaflow.subjects.valuation.model.payments import Module
+from orsaflow.subjects.valuation.model.payments import CoverModule
 from orsaflow.subjects.valuation.model.shocks import shocks
 from orsaflow.subjects.valuation.model.states import Lives
 from orsaflow.subjects.valuation.model.value import best_estimate, by_module, claim_cash_flows, contract_cash_flows
@@ -124,7 +124,7 @@ def test_contracts_in_bulk_have_the_models_values_cash_flows_and_charges(terms, 
         best = contract_cash_flows(policy_of(row), life, basis, CURVE)
         before = by_module(best, best, row["disability"].any())
         benefits = best_estimate([flow for flow in best if flow.payment.module])
-        for module in Module:
+        for module in CoverModule:
             assert each[module.value][number] == pytest.approx(before[module], abs=TOLERANCE * benefits + 1e-6)
         for shock in shocks(basis, bulk.calibration):
             after = by_module(

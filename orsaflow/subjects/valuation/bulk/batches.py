@@ -18,7 +18,7 @@ from orsaflow.subjects.valuation.bulk.lookup import Lookup
 from orsaflow.subjects.valuation.bulk.totals import Key
 from orsaflow.subjects.valuation.model.arrays import Array, Integers
 from orsaflow.subjects.valuation.model.open_claim import OpenClaims
-from orsaflow.subjects.valuation.model.payments import Module, Payment, Timing, discount_factors
+from orsaflow.subjects.valuation.model.payments import CoverModule, Payment, Timing, discount_factors
 from orsaflow.subjects.valuation.model.policy import Policy
 from orsaflow.subjects.valuation.model.states import Lives
 
@@ -82,7 +82,7 @@ class Batch:
                 discounted *= discount_factors(curve, first.timing, len(discounted), self.step)[:, None, None]
                 yield first, self.lookup.values(first.amount, first.timing, discounted)
 
-    def cash_flows(self, payments: Sequence[Payment], shares: Mapping[Module, Array]) -> dict[Key, Array]:
+    def cash_flows(self, payments: Sequence[Payment], shares: Mapping[CoverModule, Array]) -> dict[Key, Array]:
         """By treaty, business, module and kind, each month's payments. Those of no module are split by `shares`."""
         totals: dict[Key, Array] = {}
         for (treaty, business), weights in self.parts.items():

@@ -13,7 +13,7 @@ from orsaflow.subjects.valuation.bulk.shocked import ShockedBasis
 from orsaflow.subjects.valuation.bulk.totals import Totals, charges_of
 from orsaflow.subjects.valuation.model.arrays import Array
 from orsaflow.subjects.valuation.model.open_claim import years_paid
-from orsaflow.subjects.valuation.model.payments import Module, claim_payments
+from orsaflow.subjects.valuation.model.payments import CoverModule, claim_payments
 
 
 def value_claims(
@@ -42,6 +42,6 @@ def _value_batch(batch: ClaimBatch, shocked: ShockedBasis, curve: Curve, runs: R
     for payment, value in policies.values(by_basis, curve):
         payments.append(payment)
         values += value
-    rises = [(shock, rise) for shock, rise in shocked.rises({Module.HEALTH: values.T}) if shock.strikes_claims]
-    cash_flows = policies.cash_flows(payments, {Module.HEALTH: np.ones(len(values))})
+    rises = [(shock, rise) for shock, rise in shocked.rises({CoverModule.HEALTH: values.T}) if shock.strikes_claims]
+    cash_flows = policies.cash_flows(payments, {CoverModule.HEALTH: np.ones(len(values))})
     return Totals(charges_of(rises, policies.parts), cash_flows), values[:, 0]

@@ -14,7 +14,7 @@ from orsaflow.subjects.valuation.bulk.shocked import ShockedBasis
 from orsaflow.subjects.valuation.bulk.totals import GROSS, IN_FORCE, SPLIT, Totals, charges_of
 from orsaflow.subjects.valuation.model import policy, sums_at_risk
 from orsaflow.subjects.valuation.model.arrays import Array
-from orsaflow.subjects.valuation.model.payments import Kind, Module, contract_payments, life_share
+from orsaflow.subjects.valuation.model.payments import CashFlowKind, CoverModule, contract_payments, life_share
 from orsaflow.subjects.valuation.model.states import project, struck
 
 Figures = dict[str, Array]
@@ -65,8 +65,8 @@ def _value_batch(batch: ContractBatch, shocked: ShockedBasis, curve: Curve, runs
         projection = runs(project, basis.rates, basis.claims, new_claims, batch.lives, basis.step)
         by_basis.append(contract_payments(struck(projection, basis, batch.lives), basis))
 
-    by_module: dict[Module | None, Array] = {}
-    by_kind = {kind: np.zeros(size) for kind in Kind}
+    by_module: dict[CoverModule | None, Array] = {}
+    by_kind = {kind: np.zeros(size) for kind in CashFlowKind}
     figures = {name: np.zeros(size) for name in _VALUE_OF.values()}
     payments = []
     for payment, value in policies.values(by_basis, curve):
@@ -85,10 +85,10 @@ def _value_batch(batch: ContractBatch, shocked: ShockedBasis, curve: Curve, runs
     if are_model_points:
         share = policies.rows["life_share"]
     else:
-        life_benefits = by_kind[Kind.DEATH] + by_kind[Kind.SURVIVAL]
-        share = life_share(life_benefits, by_kind[Kind.DISABILITY], policies.policy.disability != 0)
-    shares = {Module.LIFE: share, Module.HEALTH: 1 - share}
-    values = {module: np.zeros((len(by_basis), size)) for module in Module}
+        life_benefits = by_kind[CashFlowKind.DEATH] + by_kind[CashFlowKind.SURVIVAL]
+        share = life_share(life_benefits, by_kind[CashFlowKind.DISABILITY], policies.policy.disability != 0)
+    shares = {CoverModule.LIFE: share, CoverModule.HEALTH: 1 - share}
+    values = {module: np.zeros((len(by_basis), size)) for module in CoverModule}
     for module, value in values.items():
         if None in by_module and shares[module].any():
             np.multiply(by_module[None].T, shares[module], out=value)
@@ -98,8 +98,8 @@ def _value_batch(batch: ContractBatch, shocked: ShockedBasis, curve: Curve, runs
     rises = list(shocked.rises(values))
     raised = [rise > 0 for shock, rise in rises if shock.selective]
     figures["response"] = sum(flags * np.int16(1 << bit) for bit, flags in enumerate(raised)) + np.zeros(size)
-    figures["life"] = values[Module.LIFE][0]
-    figures["health"] = values[Module.HEALTH][0]
+    figures["life"] = values[CoverModule.LIFE][0]
+    figures["health"] = values[CoverModule.HEALTH][0]
     figures["value"] = figures["life"] + figures["health"]
     figures["life_share"] = share
 

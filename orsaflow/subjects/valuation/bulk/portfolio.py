@@ -95,7 +95,7 @@ class Results:
 
 
 @dataclass(frozen=True, eq=False)
-class Portfolio:
+class InsuredPortfolio:
     """The lives that have one basis. `adopted` has the rates of each of its risk classes, by which rows are numbered.
 
     It changes nothing of its own, so threads may share it.

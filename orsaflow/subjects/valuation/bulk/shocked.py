@@ -8,7 +8,7 @@ from orsaflow.subjects.valuation.bulk.runs import Runs, equal
 from orsaflow.subjects.valuation.model.arrays import Array
 from orsaflow.subjects.valuation.model.basis import Basis
 from orsaflow.subjects.valuation.model.new_claim import new_claims
-from orsaflow.subjects.valuation.model.payments import Module
+from orsaflow.subjects.valuation.model.payments import CoverModule
 from orsaflow.subjects.valuation.model.shocks import Calibration, Shock, shocks
 
 
@@ -33,7 +33,7 @@ class ShockedBasis:
         runs = runs or Runs()
         self.new_claims = [runs(new_claims, each.claims, ages, steps, basis.step) for each in self.bases]
 
-    def rises(self, values: Mapping[Module, Array]) -> Iterator[tuple[Shock, Array]]:
+    def rises(self, values: Mapping[CoverModule, Array]) -> Iterator[tuple[Shock, Array]]:
         """Each policy's rise in provisions under each shock, from its `values` [basis, policy] in some modules."""
         for shock, position in zip(self.shocks, self._positions, strict=True):
             if shock.module in values:

@@ -12,7 +12,7 @@ import pandas as pd
 
 from orsaflow.core.curve import Curve
 from orsaflow.subjects.valuation.model.arrays import Array
-from orsaflow.subjects.valuation.model.payments import Kind
+from orsaflow.subjects.valuation.model.payments import CashFlowKind
 from orsaflow.subjects.valuation.model.shocks import Shock
 
 CHARGE_KEYS = ["treaty", "view", "module", "scenario", "business"]
@@ -31,7 +31,7 @@ SPLIT = "split"
 
 def payment_times(kind: str, count: int) -> Array:
     """Years from the valuation date to each month's payment of a kind."""
-    return (np.arange(count) + (0.0 if kind == Kind.SURVIVAL else 0.5)) / 12
+    return (np.arange(count) + (0.0 if kind == CashFlowKind.SURVIVAL else 0.5)) / 12
 
 
 def charges_of(rises: Iterable[tuple[Shock, Array]], parts: Mapping[tuple[str, str], Array]) -> dict[Key, float]:

@@ -39,7 +39,7 @@ class OpenClaims:
     """1 if the life is already transferred."""
 
 
-class Course(NamedTuple):
+class ClaimCourse(NamedTuple):
     """A claim's course in each step."""
 
     stay: Stay
@@ -76,7 +76,7 @@ def open_claim_flows(basis: ClaimBasis, claims: OpenClaims, steps: int, step: in
     )
 
 
-def course_of(basis: ClaimBasis, claims: OpenClaims, steps: int, step: int, ways: Collection[Exit]) -> Course:
+def course_of(basis: ClaimBasis, claims: OpenClaims, steps: int, step: int, ways: Collection[Exit]) -> ClaimCourse:
     """Follow the claims, and count these ways of exit, of which the transfers must be one."""
     # The days of claim at each step's edges, held within the days on which benefit can be due.
     days_ahead = month_ends(steps * step)[::step, None]
@@ -100,7 +100,7 @@ def course_of(basis: ClaimBasis, claims: OpenClaims, steps: int, step: int, ways
         past_rises = np.maximum(claims.days_open - claims.wait - 1, 0) // DAYS_IN_YEAR
         days_since_last_rise = days - claims.wait - past_rises * DAYS_IN_YEAR
         level = mean_level(by_year(basis.indexation, np.arange(AGES + 2)), days_since_last_rise)
-    return Course(stay, hazard, transferred, share_due, level, days_of_benefit * level / DAYS_IN_YEAR)
+    return ClaimCourse(stay, hazard, transferred, share_due, level, days_of_benefit * level / DAYS_IN_YEAR)
 
 
 def _stay(basis: ClaimBasis, claims: OpenClaims, days: Integers, step: int, ways: Collection[Exit]) -> Stay:

@@ -18,10 +18,10 @@ from orsaflow.subjects.valuation.model import policy
 from orsaflow.subjects.valuation.model.arrays import AGES, Array, accumulated, by_year
 from orsaflow.subjects.valuation.model.basis import Basis
 from orsaflow.subjects.valuation.model.policy import Amount
-from orsaflow.subjects.valuation.model.states import Projection
+from orsaflow.subjects.valuation.model.states import LifeProjection
 
 
-class Kind(StrEnum):
+class CashFlowKind(StrEnum):
     """The kinds of cash flow."""
 
     PREMIUM = "premium"
@@ -32,7 +32,7 @@ class Kind(StrEnum):
     EXPENSE = "expense"
 
 
-class Module(StrEnum):
+class CoverModule(StrEnum):
     """Death and survival cover are life business, and disability cover is SLT health."""
 
     LIFE = "life"
@@ -55,28 +55,30 @@ class Timing(Enum):
 class Payment(NamedTuple):
     """One cash flow. One that has no `module` is shared between life and health, as `life_share` says."""
 
-    kind: Kind
+    kind: CashFlowKind
     amount: Amount
     per_unit: Array
-    module: Module | None = None
+    module: CoverModule | None = None
     timing: Timing = Timing.DURING_COVER
 
 
-def contract_payments(projection: Projection, basis: Basis) -> list[Payment]:
+def contract_payments(projection: LifeProjection, basis: Basis) -> list[Payment]:
     """The cash flows of a contract, apart from those of any claim that is open today."""
     expenses = basis.terms.expenses
     steps = len(projection.deaths)
     commission = expenses.of_premiums * (1 + basis.expense_rise)
     overhead = expenses.per_contract * _price_level(basis, steps) * _expense_shock(basis, steps)
     payments = [
-        Payment(Kind.PREMIUM, policy.premium_while_active, -projection.years_active),
-        Payment(Kind.PREMIUM, policy.premium_while_in_force, -projection.years_in_force),
-        Payment(Kind.EXPENSE, policy.premium_while_active, commission * projection.years_active),
-        Payment(Kind.EXPENSE, policy.premium_while_in_force, commission * projection.years_in_force),
-        Payment(Kind.EXPENSE, policy.number_of_contracts, overhead * projection.years_in_force),
-        Payment(Kind.SURRENDER, policy.surrender_value, projection.lapses),
-        Payment(Kind.DEATH, policy.death_benefit, projection.deaths, Module.LIFE),
-        Payment(Kind.SURVIVAL, policy.survival_benefit, projection.in_force, Module.LIFE, Timing.AT_MATURITY),
+        Payment(CashFlowKind.PREMIUM, policy.premium_while_active, -projection.years_active),
+        Payment(CashFlowKind.PREMIUM, policy.premium_while_in_force, -projection.years_in_force),
+        Payment(CashFlowKind.EXPENSE, policy.premium_while_active, commission * projection.years_active),
+        Payment(CashFlowKind.EXPENSE, policy.premium_while_in_force, commission * projection.years_in_force),
+        Payment(CashFlowKind.EXPENSE, policy.number_of_contracts, overhead * projection.years_in_force),
+        Payment(CashFlowKind.SURRENDER, policy.surrender_value, projection.lapses),
+        Payment(CashFlowKind.DEATH, policy.death_benefit, projection.deaths, CoverModule.LIFE),
+        Payment(
+            CashFlowKind.SURVIVAL, policy.survival_benefit, projection.in_force, CoverModule.LIFE, Timing.AT_MATURITY
+        ),
         *_benefit_and_handling(policy.disability_benefit, projection.years_paid, basis, Timing.DURING_COVER),
     ]
 
@@ -84,7 +86,7 @@ def contract_payments(projection: Projection, basis: Basis) -> list[Payment]:
     if basis.lapsed_today:
         payments = [each._replace(per_unit=each.per_unit * (1 - basis.lapsed_today)) for each in payments]
     lapsed_today = np.full_like(projection.lapses[:1], basis.lapsed_today)
-    return [*payments, Payment(Kind.SURRENDER, policy.surrender_value, lapsed_today, timing=Timing.TODAY)]
+    return [*payments, Payment(CashFlowKind.SURRENDER, policy.surrender_value, lapsed_today, timing=Timing.TODAY)]
 
 
 def claim_payments(years_paid: Array, basis: Basis) -> list[Payment]:
@@ -100,8 +102,8 @@ def _benefit_and_handling(amount: Amount, per_unit: Array, basis: Basis, timing:
     benefit = per_unit * (1 + basis.revision)
     handling = benefit * (basis.terms.expenses.of_benefits * _expense_shock(basis, len(benefit)))
     return [
-        Payment(Kind.DISABILITY, amount, benefit, Module.HEALTH, timing),
-        Payment(Kind.EXPENSE, amount, handling, Module.HEALTH, timing),
+        Payment(CashFlowKind.DISABILITY, amount, benefit, CoverModule.HEALTH, timing),
+        Payment(CashFlowKind.EXPENSE, amount, handling, CoverModule.HEALTH, timing),
     ]
 
 

@@ -16,10 +16,10 @@ from orsaflow.core.rules import LifeTechniqueShocks, RuleSet
 from orsaflow.subjects.valuation.model.arrays import AGES, Array, by_year, chance, force
 from orsaflow.subjects.valuation.model.basis import Basis, Period, RateTable
 from orsaflow.subjects.valuation.model.continuance import Exit
-from orsaflow.subjects.valuation.model.payments import Module
+from orsaflow.subjects.valuation.model.payments import CoverModule
 from orsaflow.subjects.valuation.model.recovery_shock import RecoveryShock, ShockStep
 
-_PARENT = {Module.LIFE: "life", Module.HEALTH: "health.slt"}
+_PARENT = {CoverModule.LIFE: "life", CoverModule.HEALTH: "health.slt"}
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,7 +34,7 @@ class Calibration:
 class Shock(NamedTuple):
     """One shock to one module, named as in the table `charges`."""
 
-    module: Module
+    module: CoverModule
     risk: str
     basis: Basis
     scenario: str = "shock"
@@ -50,7 +50,7 @@ class Shock(NamedTuple):
     @property
     def strikes_claims(self) -> bool:
         """Whether a claim that has begun bears it. Such a claim is health business, and cannot lapse."""
-        return self.module is Module.HEALTH and self.risk != "lapse"
+        return self.module is CoverModule.HEALTH and self.risk != "lapse"
 
     def loss(self, rise_in_provisions: Array) -> Array:
         """What each policy adds to the charge."""
@@ -59,12 +59,12 @@ class Shock(NamedTuple):
 
 def shocks(basis: Basis, calibration: Calibration) -> list[Shock]:
     """Every shock of both modules."""
-    return [*_shocks_of(Module.LIFE, basis, calibration), *_shocks_of(Module.HEALTH, basis, calibration)]
+    return [*_shocks_of(CoverModule.LIFE, basis, calibration), *_shocks_of(CoverModule.HEALTH, basis, calibration)]
 
 
-def _shocks_of(module: Module, basis: Basis, calibration: Calibration) -> Iterator[Shock]:
+def _shocks_of(module: CoverModule, basis: Basis, calibration: Calibration) -> Iterator[Shock]:
     rules = calibration.rules
-    law = rules.life if module is Module.LIFE else rules.health_slt
+    law = rules.life if module is CoverModule.LIFE else rules.health_slt
 
     # Articles 137, 138, 152 and 153
     yield Shock(module, "mortality", with_mortality(basis, 1 + law.mortality), selective=True)
@@ -82,8 +82,8 @@ def _shocks_of(module: Module, basis: Basis, calibration: Calibration) -> Iterat
     yield Shock(module, "expense", replace(basis, expense_rise=law.expense, expense_inflation=law.expense_inflation))
 
     # Articles 139 and 156. Only health's has the test on the size of the rate of recovery.
-    threshold = 1 - rules.health_slt.recovery_threshold if module is Module.HEALTH else None
-    scenario = "income" if module is Module.HEALTH else "shock"
+    threshold = 1 - rules.health_slt.recovery_threshold if module is CoverModule.HEALTH else None
+    scenario = "income" if module is CoverModule.HEALTH else "shock"
     sizes = {"standard": DisabilitySizes.standard(law)}
     sizes |= {view: DisabilitySizes.own(law, table) for view, table in calibration.own.items()}
     for view, size in sizes.items():
@@ -91,7 +91,7 @@ def _shocks_of(module: Module, basis: Basis, calibration: Calibration) -> Iterat
         yield Shock(module, "disability", _with_disability(basis, size, recovery), scenario, view)
 
     # Articles 143 and 158
-    if module is Module.LIFE:
+    if module is CoverModule.LIFE:
         yield Shock(module, "cat", replace(basis, catastrophe=rules.life.cat), selective=True)
     elif basis.terms.revisable:
         yield Shock(module, "revision", replace(basis, revision=law.revision))

@@ -78,7 +78,7 @@ def forces_of(lives: Lives, rates: ActiveRates, steps: int, step: int) -> Forces
     )
 
 
-class Projection(NamedTuple):
+class LifeProjection(NamedTuple):
     """What is expected of a life in each step. Nothing but `years_paid` goes on after the contract's boundary."""
 
     active: Array
@@ -98,7 +98,7 @@ class Projection(NamedTuple):
 
 def project(
     rates: ActiveRates, claims: ClaimBasis, new_claims: Sequence[NewClaim], lives: Lives, step: int
-) -> Projection:
+) -> LifeProjection:
     """Follow some lives. `new_claims` has the claim that begins in each period of `claims`."""
     terms = claims.terms
     steps = max(int(lives.months.max()) // step, 1)
@@ -148,7 +148,7 @@ def project(
     in_force = 1 - accumulated(deaths + lapses + terminations * under_cover)
     years_in_force = (in_force[:-1] - mass_lapses + in_force[1:]) / 2 * under_cover * (step / 12)
     years_paid = of_new_claims(lambda flows: flows.years_paid, claim_steps)
-    return Projection(active, in_force, years_active, years_in_force, onsets, years_paid, deaths, lapses)
+    return LifeProjection(active, in_force, years_active, years_in_force, onsets, years_paid, deaths, lapses)
 
 
 class _NewClaims(NamedTuple):
@@ -207,7 +207,7 @@ def spared_by_catastrophe(basis: Basis, lives: Lives, steps: int) -> Array:
     return np.exp(-extra_force * np.minimum(years, 1))
 
 
-def struck(projection: Projection, basis: Basis, lives: Lives) -> Projection:
+def struck(projection: LifeProjection, basis: Basis, lives: Lives) -> LifeProjection:
     """The projection after the basis's catastrophe, if it has one."""
     if not basis.catastrophe:
         return projection
@@ -216,7 +216,7 @@ def struck(projection: Projection, basis: Basis, lives: Lives) -> Projection:
 
     steps = len(projection.deaths)
     killed = -np.diff(spared[: steps + 1], axis=0) * projection.years_in_force * (12 / basis.step)
-    return Projection(
+    return LifeProjection(
         active=projection.active * spared[:steps],
         in_force=projection.in_force * spared[: steps + 1],
         years_active=projection.years_active * spared_midway[:steps],

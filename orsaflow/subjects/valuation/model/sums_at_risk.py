@@ -11,7 +11,7 @@ from orsaflow.subjects.valuation.model.arrays import Array
 from orsaflow.subjects.valuation.model.basis import Basis
 from orsaflow.subjects.valuation.model.new_claim import NewClaim
 from orsaflow.subjects.valuation.model.open_claim import OpenClaims, years_paid
-from orsaflow.subjects.valuation.model.payments import Kind, Payment
+from orsaflow.subjects.valuation.model.payments import CashFlowKind, Payment
 from orsaflow.subjects.valuation.model.policy import Policy
 from orsaflow.subjects.valuation.model.states import Lives
 
@@ -19,7 +19,7 @@ from orsaflow.subjects.valuation.model.states import Lives
 def if_disabled_today(claim: NewClaim, lives: Lives, steps: int) -> Payment:
     """The benefits of a claim that began today."""
     column = claim.column(lives.risk_class, lives.age // 12)
-    return Payment(Kind.DISABILITY, policy.disability_benefit, claim.flows.years_paid[:steps, column])
+    return Payment(CashFlowKind.DISABILITY, policy.disability_benefit, claim.flows.years_paid[:steps, column])
 
 
 def if_disabled_for_good(basis: Basis, lives: Lives, steps: int) -> Payment:
@@ -36,7 +36,9 @@ def if_disabled_for_good(basis: Basis, lives: Lives, steps: int) -> Payment:
         transferred=np.ones_like(lives.age),
     )
     paying = replace(basis.claims, terms=basis.terms.model_copy(update={"paid_after_transfer": True}))
-    return Payment(Kind.DISABILITY, policy.disability_benefit, years_paid(paying, transferred, steps, basis.step))
+    return Payment(
+        CashFlowKind.DISABILITY, policy.disability_benefit, years_paid(paying, transferred, steps, basis.step)
+    )
 
 
 def capital_at_risk(contract: Policy, value_of_new_claim: Array, best_estimate: Array) -> Array:

@@ -13,8 +13,8 @@ from orsaflow.subjects.valuation.model.basis import Basis
 from orsaflow.subjects.valuation.model.new_claim import NewClaim, new_claims
 from orsaflow.subjects.valuation.model.open_claim import OpenClaims, years_paid
 from orsaflow.subjects.valuation.model.payments import (
-    Kind,
-    Module,
+    CashFlowKind,
+    CoverModule,
     Payment,
     Timing,
     claim_payments,
@@ -23,7 +23,7 @@ from orsaflow.subjects.valuation.model.payments import (
     life_share,
 )
 from orsaflow.subjects.valuation.model.policy import Policy
-from orsaflow.subjects.valuation.model.states import Lives, Projection, project, struck
+from orsaflow.subjects.valuation.model.states import LifeProjection, Lives, project, struck
 
 
 class CashFlow(NamedTuple):
@@ -47,7 +47,7 @@ def new_claims_of(life: Lives, basis: Basis) -> list[NewClaim]:
     return new_claims(basis.claims, ages, max(int(life.claim_months.item()), 1), step=1)
 
 
-def project_life(life: Lives, basis: Basis) -> Projection:
+def project_life(life: Lives, basis: Basis) -> LifeProjection:
     """Follow one life, month by month."""
     projection = project(basis.rates, basis.claims, new_claims_of(life, basis), life, step=1)
     return struck(projection, basis, life)
@@ -73,20 +73,24 @@ def best_estimate(cash_flows: Sequence[CashFlow]) -> float:
 
 def by_module(
     cash_flows: Sequence[CashFlow], before_shock: Sequence[CashFlow], has_disability_cover: bool
-) -> dict[Module, float]:
+) -> dict[CoverModule, float]:
     """The present value in life and in health. The cash flows `before_shock` set life's share of what is shared."""
 
-    def value_of(*kinds: Kind) -> Array:
+    def value_of(*kinds: CashFlowKind) -> Array:
         return np.array(best_estimate([flow for flow in before_shock if flow.payment.kind in kinds]), dtype=float)
 
-    share = float(life_share(value_of(Kind.DEATH, Kind.SURVIVAL), value_of(Kind.DISABILITY), has_disability_cover))
+    share = float(
+        life_share(
+            value_of(CashFlowKind.DEATH, CashFlowKind.SURVIVAL), value_of(CashFlowKind.DISABILITY), has_disability_cover
+        )
+    )
     own = {
         module: best_estimate([flow for flow in cash_flows if flow.payment.module is module])
-        for module in (*Module, None)
+        for module in (*CoverModule, None)
     }
     return {
-        Module.LIFE: own[Module.LIFE] + own[None] * share,
-        Module.HEALTH: own[Module.HEALTH] + own[None] * (1 - share),
+        CoverModule.LIFE: own[CoverModule.LIFE] + own[None] * share,
+        CoverModule.HEALTH: own[CoverModule.HEALTH] + own[None] * (1 - share),
     }
 
 

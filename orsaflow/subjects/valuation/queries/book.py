@@ -33,7 +33,7 @@ _OWN_SHOCKS = {"usp": "adopted_shocks", "own": "own_shocks"}
 
 
 def read_assumptions(ctx: Context, own_shocks: bool = True) -> Assumptions:
-    """The study's bases, terms, shocks and curve, for a stage that declares BOOK_SETTINGS and follows their stages."""
+    """The study's rates, terms, shocks and curve, for a stage that declares BOOK_SETTINGS and follows their stages."""
     return assumptions_of(ctx, ctx.study, own_shocks)
 
 

@@ -25,7 +25,7 @@ _COUNTS = ("rows", "over", "no_benefit", "no_premium", "with_amounts", "disabili
 _NO_AGE = 10**6
 
 
-class Place(NamedTuple):
+class RiskClassPlace(NamedTuple):
     """The portfolio in which a segment and sex are valued, and their risk class in its basis."""
 
     portfolio: int
@@ -36,7 +36,7 @@ class Place(NamedTuple):
 class InForce:
     """The contracts in force, and a year's new ones.
 
-    `groups` has a row for each `segment` and `sex`, each empty where the contracts give none. It has their `Place`,
+    `groups` has a row for each `segment` and `sex`, each empty where the contracts give none. It has their place,
     counts those in force, and sums the survival benefits `forgone` beyond a boundary. Of the contracts that are
     `to_value`, it has in months the `youngest` age, the `oldest` age under cover and the `longest` term.
     """
@@ -62,7 +62,7 @@ def _shelves(portfolio: int) -> tuple[int, int]:
     return 2 * portfolio, 2 * portfolio + 1
 
 
-def read_contracts(ctx: Context, terms: ProductTerms, place_of: Callable[[str, str, int], Place]) -> InForce:
+def read_contracts(ctx: Context, terms: ProductTerms, place_of: Callable[[str, str, int], RiskClassPlace]) -> InForce:
     """Put the individual base on shelves, by portfolio and by whether a contract is new business."""
     shelves = Shelves(ctx.scratch / "contracts", "age", _BAND)
     if not ctx.has("individuals"):

@@ -1,4 +1,4 @@
-"""Which rows of the bases are valued, and with what ages, terms and amounts, as SQL text for DuckDB."""
+"""Which rows of the inputs are valued, and with what ages, terms and amounts, as SQL text for DuckDB."""
 
 from collections import defaultdict
 from collections.abc import Callable

@@ -15,7 +15,7 @@ from orsaflow.subjects.valuation.bulk.revaluation import GroupedBook
 from orsaflow.subjects.valuation.bulk.totals import NEW, Totals
 from orsaflow.subjects.valuation.model.arrays import month_ends
 from orsaflow.subjects.valuation.model.recovery_shock import ShockStep
-from orsaflow.subjects.valuation.queries.rows import Rows
+from orsaflow.subjects.valuation.queries.rows import RowsToValue
 
 _POINTS = (
     ("contracts", "model_points", "contracts"),
@@ -24,7 +24,7 @@ _POINTS = (
 )
 
 
-def note_contracts(ctx: Context, rows: Rows, assumptions: Assumptions) -> None:
+def note_contracts(ctx: Context, rows: RowsToValue, assumptions: Assumptions) -> None:
     """Note what is assumed of the contracts."""
     if not ctx.has("individuals"):
         ctx.note("warning", "There is no individual base, so the claims in payment are valued and no contract is.")
@@ -66,7 +66,7 @@ def note_contracts(ctx: Context, rows: Rows, assumptions: Assumptions) -> None:
         ctx.note("warning", f"{text} Check their product's boundary.", cost=lost)
 
 
-def note_claims(ctx: Context, rows: Rows) -> None:
+def note_claims(ctx: Context, rows: RowsToValue) -> None:
     """Note what is assumed of the claims, once they are valued."""
     if rows.claims.empty or "claim_values" not in ctx.written:
         return
@@ -114,7 +114,7 @@ def note_claims(ctx: Context, rows: Rows) -> None:
         )
 
 
-def note_expenses(ctx: Context, rows: Rows, assumptions: Assumptions) -> None:
+def note_expenses(ctx: Context, rows: RowsToValue, assumptions: Assumptions) -> None:
     """Note that no expense is valued."""
     segments = {name for frame in (rows.groups, rows.claims) if len(frame) for name in frame["segment"].unique()}
     costs = {name: assumptions.terms.of(name).expenses for name in sorted(segments)}

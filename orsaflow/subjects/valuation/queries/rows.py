@@ -12,7 +12,7 @@ from orsaflow.store.tables import Tables
 from orsaflow.subjects.experience.bases import GROUP, Group
 from orsaflow.subjects.valuation.assumptions import Assumptions, ProductTerms, RiskClass
 from orsaflow.subjects.valuation.queries import in_force
-from orsaflow.subjects.valuation.queries.contracts import InForce, Place, read_contracts
+from orsaflow.subjects.valuation.queries.contracts import InForce, RiskClassPlace, read_contracts
 from orsaflow.subjects.valuation.settings import Valuation
 
 _MOST_CLASSES = 24  # in one portfolio
@@ -32,10 +32,10 @@ class Portfolios:
         self._assumptions = assumptions
         self._contracts: list[int] = []
         self._with_room: dict[Valuation, int] = {}
-        self._by_content: dict[Hashable, Place] = {}
-        self._by_group: dict[Group, Place] = {}
+        self._by_content: dict[Hashable, RiskClassPlace] = {}
+        self._by_group: dict[Group, RiskClassPlace] = {}
 
-    def place(self, segment: str, sex: str, contracts: int = 0) -> Place:
+    def place(self, segment: str, sex: str, contracts: int = 0) -> RiskClassPlace:
         """The place of a segment and sex, each empty where the rows give none, that has so many contracts."""
         if (segment, sex) not in self._by_group:
             example = segment or None, sex or None
@@ -54,7 +54,7 @@ class Portfolios:
         claims = claims.assign(risk_class=places["risk_class"])
         return {int(number): rows for number, rows in claims.groupby(places["portfolio"])}
 
-    def _new_class(self, example: RiskClass, terms: Valuation, contracts: int) -> Place:
+    def _new_class(self, example: RiskClass, terms: Valuation, contracts: int) -> RiskClassPlace:
         number = self._with_room.get(terms)
         if number is None or len(self.classes[number]) == _MOST_CLASSES or self._contracts[number] + contracts > _SMALL:
             number = self._with_room[terms] = len(self.classes)
@@ -62,11 +62,11 @@ class Portfolios:
             self._contracts.append(0)
         self.classes[number].append(example)
         self._contracts[number] += contracts
-        return Place(number, len(self.classes[number]) - 1)
+        return RiskClassPlace(number, len(self.classes[number]) - 1)
 
 
 @dataclass(frozen=True, eq=False)
-class Rows:
+class RowsToValue:
     """What there is to value. `recent` has the latest claims, where there is no contract to tell how many begin."""
 
     portfolios: Portfolios
@@ -81,7 +81,7 @@ class Rows:
         return groups[groups["to_value"] | (groups["rows"] > 0)] if len(groups) else groups
 
 
-def read_rows(ctx: Context, assumptions: Assumptions) -> Rows:
+def read_rows(ctx: Context, assumptions: Assumptions) -> RowsToValue:
     """Read the contracts and the claims."""
     day = ctx.study.valuation_date
     portfolios = Portfolios(assumptions)
@@ -111,7 +111,7 @@ def read_rows(ctx: Context, assumptions: Assumptions) -> Rows:
             )
     elif not values_contracts:
         raise NotEnoughDataError("no contract in force and no claim in payment has a premium or a benefit")
-    return Rows(portfolios, contracts, claims, recent)
+    return RowsToValue(portfolios, contracts, claims, recent)
 
 
 def has_amounts(groups: pd.DataFrame) -> bool:

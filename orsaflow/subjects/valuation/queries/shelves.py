@@ -38,14 +38,16 @@ class Shelves:
         bands = rows[self._order] // self._width
         if not len(bands):
             return {}
-        count, found = int(bands.max()) + 1, {}
+        count = int(bands.max()) + 1
+        found = {}
         keys = np.asarray(shelves, np.int64) * count + bands
         order = _sorted(keys)
         keys = keys.take(order)
         with self._path.open("ab") as file:
             for shelf in np.unique(keys[np.diff(keys, prepend=-1) > 0] // count).tolist():
                 edges = np.searchsorted(keys, shelf * count + np.arange(count + 1))
-                own, places = _taken(rows, order[edges[0] : edges[-1]]), {}
+                own = _taken(rows, order[edges[0] : edges[-1]])
+                places = {}
                 for name, column in own.items():
                     if (column != column[0]).any():
                         places[name] = file.tell()
@@ -62,11 +64,13 @@ class Shelves:
         for rows in self._bands(shelves):
             waiting = _sorted(rows[self._order] % self._width)
             while len(waiting):
-                taken, waiting = waiting[:room], waiting[room:]
+                taken = waiting[:room]
+                waiting = waiting[room:]
                 parts.append(_taken(rows, taken))
                 if not (room := room - len(taken)):
                     yield _joined(parts)
-                    parts, room = [], size
+                    parts = []
+                    room = size
         if parts:
             yield _joined(parts)
 
@@ -86,12 +90,14 @@ def _sorted(keys: NDArray[Any]) -> NDArray[np.intp]:
 
 def _read(file: BufferedReader, name: str, spans: list[tuple[_Batch, int, int]]) -> NDArray[Any]:
     """A column of some batches, each from one row to another. One that holds a single value comes as a broadcast."""
-    first, size = spans[0][0].first[name], sum(high - low for _, low, high in spans)
+    first = spans[0][0].first[name]
+    size = sum(high - low for _, low, high in spans)
     if any(batch.first[name].dtype != first.dtype for batch, _, _ in spans):
         raise TypeError(f"the column {name} was shelved in several types")
     if all(name not in batch.places and batch.first[name] == first for batch, _, _ in spans):
         return np.broadcast_to(first, size)
-    column, filled = np.empty(size, first.dtype), 0
+    column = np.empty(size, first.dtype)
+    filled = 0
     for batch, low, high in spans:
         part = column[filled : (filled := filled + high - low)]
         if name not in batch.places:

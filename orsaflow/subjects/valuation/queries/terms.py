@@ -1,4 +1,4 @@
-"""Read the products' terms, and check them against the bases."""
+"""Read the products' terms, and check them against the contracts and the claims."""
 
 from __future__ import annotations
 
@@ -40,10 +40,11 @@ def lapse_force(ctx: Context) -> float | None:
 
 def check_products(ctx: Context) -> None:
     """Refuse a product whose terms would reach no row because of a slip, and warn of any other that has no row."""
-    products, bases = ctx.study.products, [name for name in ("individuals", "claims") if ctx.has(name)]
+    products = ctx.study.products
+    inputs = [name for name in ("individuals", "claims") if ctx.has(name)]
     if not products:
         return
-    rows = " UNION ".join(f"SELECT DISTINCT segment FROM {name}" for name in bases)
+    rows = " UNION ".join(f"SELECT DISTINCT segment FROM {name}" for name in inputs)
     segments = [name for (name,) in ctx.db.execute(f"FROM ({rows}) ORDER BY 1").fetchall()]
     free = {name.casefold(): name for name in segments if name is not None and name not in products}
     for name in (name for name in products if name not in segments):
@@ -67,8 +68,9 @@ def _note(ctx: Context, found: list[tuple[str | None, str, str, float]]) -> None
     """Warn of each segment's finding, setting and cost; the costliest first, and the rest together."""
     found = sorted(found, key=lambda finding: -finding[3])
     for segment, text, setting, cost in found[:_MOST_SEGMENTS]:
-        where, block = (f"In {segment}", f"products.{segment}") if segment else ("In the claims", "valuation")
-        block = "experience" if setting == "deferred_days" and not segment else block
+        where = f"In {segment}" if segment else "In the claims"
+        default_block = "experience" if setting == "deferred_days" else "valuation"
+        block = f"products.{segment}" if segment else default_block
         ctx.note("warning", f"{where}, {text}. Check {block}.{setting}.", cost=cost or None)
     if rest := found[_MOST_SEGMENTS:]:
         text = f"The claims contradict the terms in {counted(len(rest), 'more way')}, in smaller segments."
@@ -124,7 +126,8 @@ def check_claims(ctx: Context) -> None:
     )
     found = []
     for row in segments.astype(object).where(segments.notna(), None).itertuples():
-        own, texts = terms.of(row.segment), []
+        own = terms.of(row.segment)
+        texts = []
         if row.months and abs(row.months * DAYS_IN_MONTH - row.cap) > 2 * _NEAR:
             stated = "no limit is stated" if row.cap == NO_CAP else f"the stated limit is {own.benefit_months} months"
             text = f"{count(row.stopped)} of the {count(row.reached)} claims that reach {row.months} months of benefit"

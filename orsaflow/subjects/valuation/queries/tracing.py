@@ -18,7 +18,7 @@ from orsaflow.subjects.valuation.assumptions import Assumptions
 from orsaflow.subjects.valuation.bulk.batches import columns_of, open_claims_of, policy_of
 from orsaflow.subjects.valuation.model.basis import Basis
 from orsaflow.subjects.valuation.model.open_claim import chance_of_benefit
-from orsaflow.subjects.valuation.model.payments import Module
+from orsaflow.subjects.valuation.model.payments import CoverModule
 from orsaflow.subjects.valuation.model.shocks import Shock, shocks
 from orsaflow.subjects.valuation.model.states import Lives
 from orsaflow.subjects.valuation.model.value import CashFlow, by_module, claim_cash_flows, contract_cash_flows
@@ -27,7 +27,7 @@ from orsaflow.subjects.valuation.queries.book import assumptions_of
 from orsaflow.subjects.valuation.queries.rows import claims_by_contract, read_claims
 from orsaflow.subjects.valuation.trace.claim import trace_claim
 from orsaflow.subjects.valuation.trace.contract import trace_contract
-from orsaflow.subjects.valuation.trace.table import Trace
+from orsaflow.subjects.valuation.trace.table import PolicyTrace
 
 if TYPE_CHECKING:
     from orsaflow.study.model import Study
@@ -70,7 +70,7 @@ class Found(NamedTuple):
 class Traced:
     """A policy's `trace`, under a shock if one was asked for, and what that shock adds to its `charge`."""
 
-    trace: Trace
+    trace: PolicyTrace
     best_estimate: float
     benefits: float
     charge: float | None
@@ -188,7 +188,7 @@ def _chosen(possible: list[Shock], name: str | None, view: str) -> Shock | None:
 
 
 def _summed(
-    trace: Trace,
+    trace: PolicyTrace,
     cash_flows: Callable[[Basis], list[CashFlow]],
     basis: Basis,
     shock: Shock | None,
@@ -202,5 +202,5 @@ def _summed(
         after = by_module(cash_flows(shock.basis), best, has_disability_cover)
         charge = float(shock.loss(np.array(after[shock.module] - before[shock.module])))
     benefits = sum(flow.present_value for flow in best if flow.payment.module)
-    best_estimate = before[Module.LIFE] + before[Module.HEALTH]
+    best_estimate = before[CoverModule.LIFE] + before[CoverModule.HEALTH]
     return Traced(trace, best_estimate, benefits, charge, in_claim=bool(life and life.claims))

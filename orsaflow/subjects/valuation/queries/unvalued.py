@@ -13,10 +13,11 @@ _CONTRACTS = ("the contracts in force", ("health.slt", "health.cat"))
 
 def unvalued(ctx: Context, valued: Sequence[Business]) -> Iterator[Unvalued]:
     """Each such business, with what to add. The stage must declare UNVALUED_SETTINGS."""
-    inputs, parts = ctx.study.inputs, {part.name: part for part in valued if part.losses}
+    inputs = ctx.study.inputs
+    parts = {part.name: part for part in valued if part.losses}
     if contracts := parts.get("contracts"):
         if contracts.volumes.get("disability_one_year") and "disability" not in contracts.flows:
-            remedy = "The bases show no claim to estimate it from. Check that the claims base is whole."
+            remedy = "The inputs show no claim to estimate it from. Check that the claims base is whole."
             yield Unvalued("the cost of new disability claims", ("health.slt",), remedy)
     elif "individuals" not in inputs and ("claims" in inputs or "classes" in inputs):
         remedy = "Add inputs.individuals. If no contract is left, give a file with a header and no row."

@@ -13,16 +13,16 @@ from orsaflow.store import dictionary
 from orsaflow.subjects.valuation.assumptions import Assumptions
 from orsaflow.subjects.valuation.bulk.batches import Columns
 from orsaflow.subjects.valuation.bulk.model_points import joined
-from orsaflow.subjects.valuation.bulk.portfolio import Portfolio, Results, Share, gross
+from orsaflow.subjects.valuation.bulk.portfolio import InsuredPortfolio, Results, Share, gross
 from orsaflow.subjects.valuation.bulk.shocked import ShockedBasis
 from orsaflow.subjects.valuation.bulk.totals import NEW, SPLIT, Totals
 from orsaflow.subjects.valuation.queries.book import STORED_CLAIM_COLUMNS
-from orsaflow.subjects.valuation.queries.rows import Rows, claims_by_contract, has_amounts
+from orsaflow.subjects.valuation.queries.rows import RowsToValue, claims_by_contract, has_amounts
 
 _THREADS = 2
 
 
-def value_book(ctx: Context, assumptions: Assumptions, rows: Rows, share: Share = gross) -> Results:
+def value_book(ctx: Context, assumptions: Assumptions, rows: RowsToValue, share: Share = gross) -> Results:
     """Value each portfolio on its own basis. The gross book also writes each policy's value."""
     reach = _reach(rows.groups)
     on_file = rows.portfolios.of_claims(rows.claims[rows.claims["valued"]] if len(rows.claims) else rows.claims)
@@ -34,11 +34,11 @@ def value_book(ctx: Context, assumptions: Assumptions, rows: Rows, share: Share 
     claim_values: list[Columns] = []
     contract_values = _ContractValues(ctx) if share is gross and reach else None
 
-    def portfolio_of(number: int) -> Portfolio:
+    def portfolio_of(number: int) -> InsuredPortfolio:
         classes = rows.portfolios.classes[number]
         ages, months = reach.get(number, (range(1), 1))
         shocked = ShockedBasis(assumptions.basis(classes, months), assumptions.calibration, ages, months)
-        return Portfolio(shocked, [assumptions.bases.of(*each) for each in classes], assumptions.curve, share)
+        return InsuredPortfolio(shocked, [assumptions.bases.of(*each) for each in classes], assumptions.curve, share)
 
     def take_contracts(chunk: Future[Results], parts: list[Results]) -> None:
         results = chunk.result()
@@ -52,7 +52,7 @@ def value_book(ctx: Context, assumptions: Assumptions, rows: Rows, share: Share 
         claim_values.append(results.values)
         parts.append(results)
 
-    def finish(portfolio: Portfolio, parts: list[Results]) -> None:
+    def finish(portfolio: InsuredPortfolio, parts: list[Results]) -> None:
         book.append(portfolio.completed(parts))
 
     def steps(pool: Executor) -> Iterator[Callable[[], None]]:

@@ -10,14 +10,14 @@ from orsaflow.subjects.valuation.model.arrays import Array, accumulated, chance,
 from orsaflow.subjects.valuation.model.basis import Basis
 from orsaflow.subjects.valuation.model.continuance import Exit
 from orsaflow.subjects.valuation.model.open_claim import OpenClaims, course_of, open_claim_flows
-from orsaflow.subjects.valuation.model.payments import Kind
+from orsaflow.subjects.valuation.model.payments import CashFlowKind
 from orsaflow.subjects.valuation.model.policy import Policy
 from orsaflow.subjects.valuation.model.value import claim_cash_flows
 from orsaflow.subjects.valuation.trace.table import (
     EXPENSE_SHOCK,
-    Column,
     Constant,
-    Trace,
+    PolicyTrace,
+    TraceColumn,
     benefit_constants,
     by_month,
     discount_columns,
@@ -27,7 +27,7 @@ from orsaflow.subjects.valuation.trace.table import (
 )
 
 
-def trace_claim(claim: Policy, state: OpenClaims, likelihood: float, basis: Basis, curve: Curve) -> Trace:
+def trace_claim(claim: Policy, state: OpenClaims, likelihood: float, basis: Basis, curve: Curve) -> PolicyTrace:
     """A claim's trace. `likelihood` is the chance that it is as `state` describes it, and is not yet in its amount."""
     months = max(int(claim.claim_months.item()), 1)
     course = course_of(basis.claims, state, months, 1, list(Exit))
@@ -59,33 +59,39 @@ def trace_claim(claim: Policy, state: OpenClaims, likelihood: float, basis: Basi
     deaths_after_transfer = "{previous.transferred}+{previous.in_claim}*{previous.transfer_rate}-{transferred}"
     columns = [
         *time_columns(months),
-        Column("age", (state.age + np.arange(months)) // 12, "Age last birthday"),
-        Column("days_in_claim", (state.days_open + month_ends(months - 1)) * (1 - state.transferred), "Since onset"),
-        Column("recovery_rate", if_open(flows.recoveries), "Chance that an open claim recovers in the month"),
-        Column("death_rate", if_open(flows.deaths_in_claim), "Chance that it ends by death in the month"),
-        Column(
+        TraceColumn("age", (state.age + np.arange(months)) // 12, "Age last birthday"),
+        TraceColumn(
+            "days_in_claim", (state.days_open + month_ends(months - 1)) * (1 - state.transferred), "Since onset"
+        ),
+        TraceColumn("recovery_rate", if_open(flows.recoveries), "Chance that an open claim recovers in the month"),
+        TraceColumn("death_rate", if_open(flows.deaths_in_claim), "Chance that it ends by death in the month"),
+        TraceColumn(
             "transfer_rate", if_open(course.stay.exits[Exit.TRANSFER]), "Chance that it is transferred in the month"
         ),
-        Column("expiry_rate", if_open(flows.expiries), "Chance that it reaches the limit on the months of benefit"),
-        Column("disabled_death_rate", chance(12 * course.hazard[:, 0]), "Yearly chance of death after a transfer"),
-        Column("days_paid_if_open", if_open(course.stay.open_days), "Days of benefit expected of an open claim"),
-        Column("share_due", course.share_due[:, 0], "Share of the month for which benefit can be due", working=True),
-        Column("benefit_level", course.level[:, 0], "Level of the benefit after indexation, against today's"),
-        Column(
+        TraceColumn(
+            "expiry_rate", if_open(flows.expiries), "Chance that it reaches the limit on the months of benefit"
+        ),
+        TraceColumn("disabled_death_rate", chance(12 * course.hazard[:, 0]), "Yearly chance of death after a transfer"),
+        TraceColumn("days_paid_if_open", if_open(course.stay.open_days), "Days of benefit expected of an open claim"),
+        TraceColumn(
+            "share_due", course.share_due[:, 0], "Share of the month for which benefit can be due", working=True
+        ),
+        TraceColumn("benefit_level", course.level[:, 0], "Level of the benefit after indexation, against today's"),
+        TraceColumn(
             "half_month_survival",
             np.exp(-course.hazard[:, 0] / 2),
             "Chance that a transferred life survives half the month",
             "(1-{disabled_death_rate})^(1/24)",
             working=True,
         ),
-        Column(
+        TraceColumn(
             "in_claim",
             in_claim,
             "Chance that the claim is open as the month opens",
             f"{{previous.in_claim}}*(1-({leaving}))",
             first="open_today",
         ),
-        Column(
+        TraceColumn(
             "transferred",
             transferred,
             "Chance that the life is transferred to permanent disability, and alive",
@@ -93,20 +99,20 @@ def trace_claim(claim: Policy, state: OpenClaims, likelihood: float, basis: Basi
             "*{previous.half_month_survival}",
             first="transferred_today",
         ),
-        Column(
+        TraceColumn(
             "dead",
             dead,
             "Chance that it has died, in claim or after a transfer",
             f"{{previous.dead}}+{{previous.in_claim}}*{{previous.death_rate}}+{deaths_after_transfer}",
             first="dead_today",
         ),
-        Column(
+        TraceColumn(
             "ended",
             remainder(1 - in_claim - transferred - dead),
             "Chance that the claim has ended otherwise: by recovery, or at the limit",
             "1-{in_claim}-{transferred}-{dead}",
         ),
-        Column(
+        TraceColumn(
             "years_paid",
             likelihood * flows.years_paid[:, 0],
             "Years of benefit expected in the month, at today's level",
@@ -114,24 +120,24 @@ def trace_claim(claim: Policy, state: OpenClaims, likelihood: float, basis: Basi
             f"*{DAYS_IN_MONTH}*({{transferred}}*{{half_month_survival}}+{{in_claim}}*{{transfer_rate}}/2))"
             f"/{DAYS_IN_YEAR}",
         ),
-        Column(
+        TraceColumn(
             "disability",
-            by_month(cash_flows, Kind.DISABILITY, months),
+            by_month(cash_flows, CashFlowKind.DISABILITY, months),
             "Expected benefit",
             "annual_benefit*(1+benefit_revision)*{years_paid}*({month}<=months_of_cover)",
         ),
-        Column(
+        TraceColumn(
             "expense",
-            by_month(cash_flows, Kind.EXPENSE, months),
+            by_month(cash_flows, CashFlowKind.EXPENSE, months),
             "Expected expense of handling it",
             f"{{disability}}*claim_handling*{EXPENSE_SHOCK}",
         ),
         *discount_columns(curve, months),
-        Column(
+        TraceColumn(
             "present_value",
             present_values(cash_flows, months),
             "Value today of the month's payments",
             "({disability}+{expense})*{discount_factor}",
         ),
     ]
-    return Trace(constants, columns)
+    return PolicyTrace(constants, columns)

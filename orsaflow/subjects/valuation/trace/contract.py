@@ -12,16 +12,16 @@ from orsaflow.subjects.valuation.model.arrays import Array, accumulated, chance
 from orsaflow.subjects.valuation.model.basis import Basis
 from orsaflow.subjects.valuation.model.claim_flows import ClaimFlows
 from orsaflow.subjects.valuation.model.open_claim import open_claim_flows
-from orsaflow.subjects.valuation.model.payments import Kind, Timing
+from orsaflow.subjects.valuation.model.payments import CashFlowKind, Timing
 from orsaflow.subjects.valuation.model.policy import Policy
 from orsaflow.subjects.valuation.model.states import Lives, forces_of, project, spared_by_catastrophe
 from orsaflow.subjects.valuation.model.value import CashFlow, contract_cash_flows, new_claims_of
 from orsaflow.subjects.valuation.trace.table import (
     EXPENSE_SHOCK,
-    Column,
     Constant,
     Matrix,
-    Trace,
+    PolicyTrace,
+    TraceColumn,
     benefit_constants,
     by_month,
     discount_columns,
@@ -32,7 +32,7 @@ from orsaflow.subjects.valuation.trace.table import (
 )
 
 
-def trace_contract(contract: Policy, life: Lives, basis: Basis, curve: Curve) -> Trace:
+def trace_contract(contract: Policy, life: Lives, basis: Basis, curve: Curve) -> PolicyTrace:
     """A contract's trace. The chances are shown before a mass lapse or a catastrophe, whose effect is `spared`."""
     months = max(int(life.claim_months.item()), 1)
     states = _States(life, basis, months)
@@ -47,7 +47,7 @@ def trace_contract(contract: Policy, life: Lives, basis: Basis, curve: Curve) ->
         *discount_columns(curve, months),
         *_value_columns(cash_flows, curve, months),
     ]
-    return Trace(_constants(contract, life, basis), columns, states.matrices())
+    return PolicyTrace(_constants(contract, life, basis), columns, states.matrices())
 
 
 def _constants(contract: Policy, life: Lives, basis: Basis) -> list[Constant]:
@@ -125,7 +125,7 @@ class _States:
             Matrix("Transfers", self._by_onset(self._net_transfers(flows)), "Transfers, less the deaths after them"),
         ]
 
-    def rate_columns(self) -> list[Column]:
+    def rate_columns(self) -> list[TraceColumn]:
         """The assumptions of each month."""
         forces = self._forces
         terms = self._basis.terms
@@ -137,19 +137,21 @@ class _States:
             "open_claim_transfers": self._open_claim_transfers,
         }
         return [
-            Column("age", forces.age[:, 0], "Age last birthday"),
-            Column("policy_year", forces.policy_year[:, 0] + 1, "Year of the contract, from 1"),
-            Column("incidence", self._rate(forces.incidence), "New claims for each year spent active"),
-            Column("death_rate", chance(self._rate(forces.mortality)), "Yearly chance of death while active"),
-            Column("lapse_rate", chance(self._rate(forces.lapse)), "Yearly chance of lapse while active"),
-            Column("outlasts_month", self._outlasts_month, "New claims still open as their month ends", working=True),
+            TraceColumn("age", forces.age[:, 0], "Age last birthday"),
+            TraceColumn("policy_year", forces.policy_year[:, 0] + 1, "Year of the contract, from 1"),
+            TraceColumn("incidence", self._rate(forces.incidence), "New claims for each year spent active"),
+            TraceColumn("death_rate", chance(self._rate(forces.mortality)), "Yearly chance of death while active"),
+            TraceColumn("lapse_rate", chance(self._rate(forces.lapse)), "Yearly chance of lapse while active"),
+            TraceColumn(
+                "outlasts_month", self._outlasts_month, "New claims still open as their month ends", working=True
+            ),
             *(
-                Column(name, flow[:, 0], "The same flow as in the matrices, of the claim open today", working=True)
+                TraceColumn(name, flow[:, 0], "The same flow as in the matrices, of the claim open today", working=True)
                 for name, flow in of_open_claim.items()
             ),
         ]
 
-    def state_columns(self) -> list[Column]:
+    def state_columns(self) -> list[TraceColumn]:
         """The chance of each state as the month opens."""
         projection = self._projection
         onsets = self._each_month(projection.onsets)
@@ -161,10 +163,10 @@ class _States:
         lapsed = accumulated(self._each_month(projection.lapses))[:-1]
         dead = accumulated(self._each_month(projection.deaths))[:-1]
         return [
-            Column(
+            TraceColumn(
                 "covered", 1 * self._covered, "1 until the boundary", "1*({month}<=months_to_boundary)", working=True
             ),
-            Column(
+            TraceColumn(
                 "in_force",
                 in_force,
                 "Chance that the contract is in force as the month opens",
@@ -172,35 +174,39 @@ class _States:
                 first="{covered}",
                 working=True,
             ),
-            Column(
+            TraceColumn(
                 "active",
                 active,
                 "Chance that the life is active as the month opens",
                 "({previous.active}+{previous.returns}-{previous.years_active}*{previous.leaving})*{covered}",
                 first="active_today*{covered}",
             ),
-            Column(
+            TraceColumn(
                 "in_claim",
                 remainder(in_force - active - transferred),
                 "Chance that it is in claim",
                 "{in_force}-{active}-{transferred}",
             ),
-            Column(
+            TraceColumn(
                 "transferred",
                 transferred,
                 "Chance that it is transferred to permanent disability, with its contract in force",
                 "({previous.transferred}+{previous.net_transfers})*{covered}",
                 first="transferred_today*{covered}",
             ),
-            Column("lapsed", lapsed, "Chance that the contract has lapsed", "{previous.lapsed}+{previous.lapses}", "0"),
-            Column("dead", dead, "Chance that the life has died under cover", "{previous.dead}+{previous.deaths}", "0"),
-            Column(
+            TraceColumn(
+                "lapsed", lapsed, "Chance that the contract has lapsed", "{previous.lapsed}+{previous.lapses}", "0"
+            ),
+            TraceColumn(
+                "dead", dead, "Chance that the life has died under cover", "{previous.dead}+{previous.deaths}", "0"
+            ),
+            TraceColumn(
                 "ended",
                 remainder(1 - in_force - lapsed - dead),
                 "Chance that the contract has ended otherwise: by a claim, or at its boundary",
                 "1-{in_force}-{lapsed}-{dead}",
             ),
-            Column(
+            TraceColumn(
                 "net_transfers",
                 net_transfers,
                 "Transfers in the month, less the deaths after them",
@@ -209,7 +215,7 @@ class _States:
             ),
         ]
 
-    def event_columns(self) -> list[Column]:
+    def event_columns(self) -> list[TraceColumn]:
         """What is expected within the month."""
         projection = self._projection
         terms = self._basis.terms
@@ -221,81 +227,81 @@ class _States:
         spared = spared_by_catastrophe(self._basis, self._life, self._months)[:, 0] * (1 - self._basis.lapsed_today)
         no_event = not (self._basis.catastrophe or self._basis.lapsed_today)
         return [
-            Column(
+            TraceColumn(
                 "returns",
                 returns + self._open_claim.returns(terms)[:, 0],
                 "Chance of becoming active again in the month",
                 "{open_claim_returns}+{over_onsets.Returns}",
                 working=True,
             ),
-            Column(
+            TraceColumn(
                 "leaving",
                 leaving,
                 "Yearly force of leaving the active state",
                 "MAX({incidence}*{outlasts_month}-LN(1-{death_rate})-LN(1-{lapse_rate}),1E-6)",
                 working=True,
             ),
-            Column(
+            TraceColumn(
                 "stayer",
                 chance(leaving / 12) / leaving,
                 "Years spent active in the month, by a life that is active as it opens",
                 "(1-EXP(-{leaving}/12))/{leaving}",
                 working=True,
             ),
-            Column(
+            TraceColumn(
                 "years_active",
                 self._each_month(projection.years_active),
                 "Years spent active in the month",
                 "({active}*{stayer}+{returns}*(1-12*{stayer})/{leaving})*{covered}",
             ),
-            Column("new_claims", onsets, "Claims that begin in the month", "{years_active}*{incidence}"),
-            Column(
+            TraceColumn("new_claims", onsets, "Claims that begin in the month", "{years_active}*{incidence}"),
+            TraceColumn(
                 "deaths",
                 self._each_month(projection.deaths),
                 "Deaths in the month, in any state",
                 "(-{years_active}*LN(1-{death_rate})+{open_claim_deaths}+{over_onsets.Deaths})*{covered}",
             ),
-            Column(
+            TraceColumn(
                 "lapses",
                 self._each_month(projection.lapses),
                 "Lapses in the month",
                 "-{years_active}*LN(1-{lapse_rate})",
             ),
-            Column(
+            TraceColumn(
                 "in_force_at_end",
                 self._each_month(projection.in_force[1:]) * self._covered,
                 "Chance that the contract is in force as the month ends",
                 "({in_force}-{deaths}-{lapses}-{open_claim_terminations}-{over_onsets.Terminations})*{covered}",
                 working=True,
             ),
-            Column(
+            TraceColumn(
                 "years_in_force",
                 self._each_month(projection.years_in_force),
                 "Years for which the contract is in force in the month",
                 "({in_force}+{in_force_at_end})/24",
             ),
-            Column(
+            TraceColumn(
                 "years_paid",
                 self._each_month(projection.years_paid),
                 "Years of benefit in the month on new claims, after indexation",
                 "{over_onsets.Benefit}",
             ),
-            Column("spared", spared[:-1], "Shock: share left by a mass lapse or a catastrophe", working=no_event),
-            Column("spared_at_end", spared[1:], "The same as the month ends", working=no_event),
+            TraceColumn("spared", spared[:-1], "Shock: share left by a mass lapse or a catastrophe", working=no_event),
+            TraceColumn("spared_at_end", spared[1:], "The same as the month ends", working=no_event),
         ]
 
 
-def _amount_columns(contract: Policy, months: int) -> list[Column]:
+def _amount_columns(contract: Policy, months: int) -> list[TraceColumn]:
     middle = np.linspace(0.5, months - 0.5, months)
     years_left = "(months_of_cover/12-{time})"
     return [
-        Column(
+        TraceColumn(
             "death_benefit",
             np.broadcast_to(policy.death_benefit(contract, middle), months),
             "The sum paid on a death in the middle of the month",
             f"level_death_benefit+instalment*IF(loan_force=0,{years_left},(1-EXP(-loan_force*{years_left}))/loan_force)",
         ),
-        Column(
+        TraceColumn(
             "surrender_value",
             np.broadcast_to(policy.surrender_value(contract, middle), months),
             "The sum paid on a lapse then",
@@ -304,50 +310,50 @@ def _amount_columns(contract: Policy, months: int) -> list[Column]:
     ]
 
 
-def _cash_flow_columns(flows: Sequence[CashFlow], basis: Basis, months: int) -> list[Column]:
+def _cash_flow_columns(flows: Sequence[CashFlow], basis: Basis, months: int) -> list[TraceColumn]:
     spared = "({spared}+{spared_at_end})/2"
     overhead = f"contracts*expense_per_contract*(1+expense_inflation)^{{time}}*{{years_in_force}}*{spared}"
     maturing = next(flow for flow in flows if flow.payment.timing is Timing.AT_MATURITY)
-    paid_today = by_month(flows, Kind.SURRENDER, months, Timing.TODAY)
+    paid_today = by_month(flows, CashFlowKind.SURRENDER, months, Timing.TODAY)
     paid_today[0] += maturing.expected[0]
     return [
-        Column(
+        TraceColumn(
             "premium",
-            by_month(flows, Kind.PREMIUM, months),
+            by_month(flows, CashFlowKind.PREMIUM, months),
             "Expected premiums. Income is negative",
             f"-(waived_premium*{{years_active}}+other_premium*{{years_in_force}})*{spared}",
         ),
-        Column(
+        TraceColumn(
             "death",
-            by_month(flows, Kind.DEATH, months),
+            by_month(flows, CashFlowKind.DEATH, months),
             "Expected death benefits",
             f"{{death_benefit}}*({{deaths}}*{spared}+({{spared}}-{{spared_at_end}})*12*{{years_in_force}})",
         ),
-        Column(
+        TraceColumn(
             "disability",
-            by_month(flows, Kind.DISABILITY, months),
+            by_month(flows, CashFlowKind.DISABILITY, months),
             "Expected benefits on new claims",
             f"annual_benefit*(1+benefit_revision)*{{years_paid}}*{spared}",
         ),
-        Column(
+        TraceColumn(
             "surrender",
-            by_month(flows, Kind.SURRENDER, months),
+            by_month(flows, CashFlowKind.SURRENDER, months),
             "Expected surrender values",
             f"{{surrender_value}}*{{lapses}}*{spared}",
         ),
-        Column(
+        TraceColumn(
             "expense",
-            by_month(flows, Kind.EXPENSE, months),
+            by_month(flows, CashFlowKind.EXPENSE, months),
             "Expected commission, expenses for each contract, and handling of claims",
             f"-{{premium}}*commission*(1+expense_rise)+({overhead}+{{disability}}*claim_handling)*{EXPENSE_SHOCK}",
         ),
-        Column(
+        TraceColumn(
             "survival",
-            by_month(flows, Kind.SURVIVAL, months, Timing.AT_MATURITY),
+            by_month(flows, CashFlowKind.SURVIVAL, months, Timing.AT_MATURITY),
             "Expected survival benefit, paid as the month ends",
             "survival_benefit*{in_force_at_end}*{spared_at_end}*({month}=months_of_cover)",
         ),
-        Column(
+        TraceColumn(
             "paid_today",
             paid_today,
             "Paid on the valuation date: on a mass lapse, or on cover that ends within half a month",
@@ -358,17 +364,19 @@ def _cash_flow_columns(flows: Sequence[CashFlow], basis: Basis, months: int) -> 
     ]
 
 
-def _value_columns(flows: Sequence[CashFlow], curve: Curve, months: int) -> list[Column]:
+def _value_columns(flows: Sequence[CashFlow], curve: Curve, months: int) -> list[TraceColumn]:
     ends = np.arange(1, months + 1) / 12
     return [
-        Column("spot_rate_at_end", curve.spot(ends), "Risk-free yearly rate to the end of the month", working=True),
-        Column(
+        TraceColumn(
+            "spot_rate_at_end", curve.spot(ends), "Risk-free yearly rate to the end of the month", working=True
+        ),
+        TraceColumn(
             "discount_factor_at_end",
             curve.discount(ends),
             "Value today of 1 paid as the month ends",
             "(1+{spot_rate_at_end})^(-{month}/12)",
         ),
-        Column(
+        TraceColumn(
             "present_value",
             present_values(flows, months),
             "Value today of the month's payments",

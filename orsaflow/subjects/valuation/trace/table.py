@@ -15,7 +15,7 @@ import numpy as np
 from orsaflow.core.curve import Curve
 from orsaflow.subjects.valuation.model.arrays import Array
 from orsaflow.subjects.valuation.model.basis import Basis
-from orsaflow.subjects.valuation.model.payments import Kind, Timing, discount_factors
+from orsaflow.subjects.valuation.model.payments import CashFlowKind, Timing, discount_factors
 from orsaflow.subjects.valuation.model.value import CashFlow
 
 
@@ -27,7 +27,7 @@ class Constant(NamedTuple):
     about: str
 
 
-class Column(NamedTuple):
+class TraceColumn(NamedTuple):
     """A figure in each month. Without a `formula` it is an assumption. `first` is the formula of the first month."""
 
     name: str
@@ -49,11 +49,11 @@ class Matrix(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class Trace:
+class PolicyTrace:
     """The calculation of one policy's value."""
 
     constants: Sequence[Constant]
-    columns: Sequence[Column]
+    columns: Sequence[TraceColumn]
     matrices: Sequence[Matrix] = field(default_factory=list)
 
     @property
@@ -73,7 +73,7 @@ def remainder(chance: Array) -> Array:
     return np.where(np.abs(chance) < 1e-13, 0.0, chance)
 
 
-def by_month(flows: Sequence[CashFlow], kind: Kind, months: int, timing: Timing = Timing.DURING_COVER) -> Array:
+def by_month(flows: Sequence[CashFlow], kind: CashFlowKind, months: int, timing: Timing = Timing.DURING_COVER) -> Array:
     """The expected payments of one kind and timing. What is paid at maturity is shown in the month that ends then."""
     shift = 1 if timing is Timing.AT_MATURITY else 0
     chosen = [flow for flow in flows if (flow.payment.kind, flow.payment.timing) == (kind, timing)]
@@ -92,20 +92,20 @@ def present_values(flows: Sequence[CashFlow], months: int) -> Array:
     return total
 
 
-def time_columns(months: int) -> list[Column]:
+def time_columns(months: int) -> list[TraceColumn]:
     """The first columns of a trace."""
     month = np.arange(1, months + 1)
     return [
-        Column("month", month, "Months from the valuation date, from 1"),
-        Column("time", (month - 0.5) / 12, "Years to the middle of the month", "({month}-0.5)/12"),
+        TraceColumn("month", month, "Months from the valuation date, from 1"),
+        TraceColumn("time", (month - 0.5) / 12, "Years to the middle of the month", "({month}-0.5)/12"),
     ]
 
 
-def discount_columns(curve: Curve, months: int) -> list[Column]:
+def discount_columns(curve: Curve, months: int) -> list[TraceColumn]:
     """The discounting of what is paid during each month."""
     return [
-        Column("spot_rate", curve.spot((np.arange(months) + 0.5) / 12), "Risk-free yearly rate to that time"),
-        Column(
+        TraceColumn("spot_rate", curve.spot((np.arange(months) + 0.5) / 12), "Risk-free yearly rate to that time"),
+        TraceColumn(
             "discount_factor",
             discount_factors(curve, Timing.DURING_COVER, months, step=1),
             "Value today of 1 paid in the middle of the month",
