@@ -75,6 +75,8 @@ def _valuation_of(record: RunRecord) -> RunRecord:
     valuation = record.stages.get("valuation")
     if valuation is None or not valuation.done:
         raise InputError(f"Run {record.id} has valued no contract or claim. `orsaflow show {record.id}` says why.")
+    if "book_charges" not in valuation.tables:
+        raise InputError(f"Run {record.id} is of a release whose basis cannot be traced. Run its study again.")
     return replace(record, stages={name: record.stages[name] for name in (*valuation.upstream, "valuation")})
 
 

@@ -110,7 +110,8 @@ def find_policy(tables: Tables, name: str, kind: PolicyKind | None = None, by_li
     if by_line:
         raise InputError(f"The run has no {what} on that line. `orsaflow export quarantine` lists the rows set aside.")
     raise InputError(
-        f"The run has no {what} with that identifier. Where the files have none, give the row's line, with --line."
+        f"The run has no {what} with that identifier. `orsaflow export quarantine` lists the rows set aside. Where the "
+        "files have no identifiers, give the row's line, with --line."
     )
 
 
