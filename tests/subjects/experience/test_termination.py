@@ -150,7 +150,7 @@ def test_monthly_rates_hold_until_the_next_row_whether_months_count_from_0_or_1(
 
 def test_rates_are_flat_in_a_band_and_beyond_the_table_and_straight_between_its_ages():
     rows = pd.DataFrame({"segment": None, "sex": None, "first_age": [20, 40, 50], "last_age": [30, 40, 50]})
-    rates = incidence_rates(rows.assign(rate=[0.01, 0.02, 0.06]))[BOOK]
+    rates = incidence_rates(rows.assign(rate=[0.01, 0.02, 0.06], policy_year=None))[BOOK][0]
     assert rates[[0, 30, 35, 45, 90]] == pytest.approx([0.01, 0.01, 0.015, 0.04, 0.06])
 
 

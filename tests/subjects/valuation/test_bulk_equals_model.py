@@ -19,7 +19,7 @@ from orsaflow.subjects.valuation.settings import Expenses, Valuation
 
 from valuation_cases import CHANCES, DEFERRED, INCIDENCE, MORTALITY, adopted_rates, claims, contracts, valuer
 
-TOLERANCE = 1e-4  # of the value of the policy's benefits. The promise is 1e-3
+TOLERANCE = 1e-4  # of the value of the policy's benefits, or of the figure itself where that is larger
 CURVE = Curve(MATURITIES, 0.035 - 0.04 * np.exp(-MATURITIES / 6))
 CLASSES = [
     adopted_rates(INCIDENCE, MORTALITY, 0.07, CHANCES, DEFERRED, 0.03 + 2 * MORTALITY),
@@ -91,9 +91,9 @@ def alone(frame, number, terms):
     return columns_of(row.assign(risk_class=0)), basis
 
 
-def assert_same_totals(totals, charges, flows, benefits):
+def assert_same_totals(totals, charges, flows, size):
     found = totals.charges.query("business != 'split'").set_index(["module", "scenario"]).amount.to_dict()
-    assert found == pytest.approx(dict(charges), abs=TOLERANCE * benefits + 1e-6)
+    assert found == pytest.approx(dict(charges), rel=TOLERANCE, abs=TOLERANCE * size + 1e-6)
     for kind, expected in flows.items():
         paid = np.zeros(362)
         for key, amounts in totals.payments.items():
@@ -116,7 +116,7 @@ def test_contracts_in_bulk_have_the_models_values_cash_flows_and_charges(terms, 
         patch.setattr(batches, "_MOST_CELLS", batch_size)
         totals, each = bulk.contracts(book, in_claim)
 
-    charges, flows, all_benefits = defaultdict(float), defaultdict(lambda: np.zeros(362)), 0.0
+    charges, flows, all_sizes = defaultdict(float), defaultdict(lambda: np.zeros(362)), 0.0
     for number in range(len(book)):
         row, basis = alone(book, number, terms)
         claim = open_claims_of(alone(in_claim, number, terms)[0]) if row["in_claim"] else None
@@ -124,16 +124,19 @@ def test_contracts_in_bulk_have_the_models_values_cash_flows_and_charges(terms, 
         best = contract_cash_flows(policy_of(row), life, basis, CURVE)
         before = by_module(best, best, row["disability"].any())
         benefits = best_estimate([flow for flow in best if flow.payment.module])
+        assert each.value[number] == pytest.approx(best_estimate(best), abs=TOLERANCE * benefits + 1e-6)
+        # The benefits' values divide the other payments between the modules, so their error reaches those too.
+        size = benefits + abs(best_estimate([flow for flow in best if not flow.payment.module]))
         for module in CoverModule:
-            assert each[module.value][number] == pytest.approx(before[module], abs=TOLERANCE * benefits + 1e-6)
+            assert each[module.value][number] == pytest.approx(before[module], abs=TOLERANCE * size + 1e-6)
         for shock in shocks(basis, bulk.calibration):
             after = by_module(
                 contract_cash_flows(policy_of(row), life, shock.basis, CURVE), best, row["disability"].any()
             )
             charges[shock.sub_module, shock.scenario] += shock.loss(after[shock.module] - before[shock.module])
         add_flows(flows, best)
-        all_benefits += benefits
-    assert_same_totals(totals, charges, flows, all_benefits)
+        all_sizes += size
+    assert_same_totals(totals, charges, flows, all_sizes)
 
 
 @settings(max_examples=20)

@@ -50,6 +50,7 @@ def test_a_scratch_file_that_was_cut_short_is_an_error(tmp_path):
         list(shelves.chunks([0], 10))
 
 
+@pytest.mark.integration
 def test_the_sample_has_the_same_value_in_many_batches_and_chunks(run_sample, sample_study, tmp_path, monkeypatch):
     whole = run_sample("valuation")
     monkeypatch.setattr(contracts, "_VECTORS_READ", 5)

@@ -69,6 +69,7 @@ def test_terms_that_the_claims_contradict_give_a_warning(run, change, warning):
     assert f"Check {change.partition('=')[0]}." in notes
 
 
+@pytest.mark.integration
 def test_a_claimants_contract_has_fewer_new_claims_than_if_it_were_active(run):
     linked = run("valuation")
     unlinked = run("valuation", overrides=["inputs.claims={file: claims.csv, columns: {contract_id: null}}"])

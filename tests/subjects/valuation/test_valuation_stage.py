@@ -155,6 +155,7 @@ def test_the_monthly_step_costs_more_than_the_yearly_and_is_the_one_charged(samp
     assert steps.amount["month"] > steps.amount["year"] > 0
 
 
+@pytest.mark.integration
 def test_the_other_steps_figures_are_those_of_a_study_on_that_step(sample, run_sample):
     charges = run_sample("valuation", overrides=["shocks.step=year"]).table("charges")
     exact = charges.query("scenario == 'income'").groupby("view").amount.sum()
