@@ -112,6 +112,19 @@ def test_each_policys_months_add_up_to_its_best_estimate_and_its_chances_to_one(
         assert months[STATES[kind]].sum(axis=1).to_numpy() == pytest.approx(1)
 
 
+def test_the_columns_keep_their_names_and_their_order(ran):
+    assert " ".join(trace(ran, "saver")) == (
+        "month time age policy_year incidence death_rate lapse_rate active in_claim transferred lapsed dead ended "
+        "years_active new_claims deaths lapses years_in_force years_paid death_benefit surrender_value premium death "
+        "disability surrender expense survival spot_rate discount_factor discount_factor_at_end present_value"
+    )
+    assert " ".join(trace(ran, "open")) == (
+        "month time age days_in_claim recovery_rate death_rate transfer_rate expiry_rate disabled_death_rate "
+        "days_paid_if_open benefit_level in_claim transferred dead ended years_paid disability expense spot_rate "
+        "discount_factor present_value"
+    )
+
+
 def test_a_trace_shows_the_studys_own_rates_by_age_and_policy_year(ran):
     months = trace(ran, "term")
     assert months.month.tolist() == list(range(1, 60))

@@ -189,3 +189,20 @@ def test_capital_at_risk_is_the_dearer_of_death_and_disability_less_the_best_est
     new_claim = 1000 * annuity(0.002 * YEAR + DELTA, 10) / 1.03 ** (1 / 24)  # it begins in mid-month
     assert each.capital_at_risk.to_numpy() == pytest.approx([5e4 - each.value[0], new_claim - each.value[1], 0], 1e-3)
     assert each.disability_permanent.to_numpy() == pytest.approx(1000 * annuity(0.04 + DELTA, 10), rel=1e-5)
+
+
+def test_contracts_share_a_response_only_if_the_same_shocks_raise_their_provisions():
+    life = {"age": 480, "months": 120}
+    rows = [{"death": 1e4}, {"death": 3e4}, {"survival": 1e4}, {"death": 1e4, "premium": 900}, {"premium": 900}]
+    _, each = valuer(flat_basis(mortality=0.01, lapse=0.05)).contracts(contracts(*(life | row for row in rows)))
+    raised = [int(response).bit_count() for response in each.response]
+    assert raised == [3, 3, 2, 4, 4]  # such as mortality, a fall in lapses and the catastrophe, for the first
+    assert each.response.duplicated().tolist() == [False, True, False, False, True]
+
+
+def test_the_split_charges_are_those_of_the_contracts_with_both_kinds_of_cover():
+    life = {"age": 480, "months": 120}
+    both, others = life | {"death": 1e4, "disability": 500}, [life | {"death": 5e4}, life | {"disability": 900}]
+    value = valuer(flat_basis(incidence=0.05, mortality=0.01, recovered=0.004)).contracts
+    charges = value(contracts(both, *others))[0].charges.query("business == 'split' and module == 'life.mortality'")
+    assert charges.amount.item() == pytest.approx(charge(value(contracts(both))[0], "life.mortality"))

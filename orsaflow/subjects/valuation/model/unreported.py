@@ -80,8 +80,8 @@ def unfiled(waits: Waits, delay: pd.DataFrame) -> Unfiled:
             for part_years, part_days in zip(years_in_part, days_in_part, strict=True):
                 if part_years > 0:
                     rows.append((round(part_days / part_years), wait, period_days, part_years))
-    columns = np.array(rows, dtype=float).reshape(-1, 4).T
-    return Unfiled(columns[0].astype(np.int64), columns[1].astype(np.int64), columns[2].astype(np.int64), columns[3])
+    days_open, wait, period_days, years = np.array(rows, dtype=float).reshape(-1, len(Unfiled._fields)).T
+    return Unfiled(days_open.astype(np.int64), wait.astype(np.int64), period_days.astype(np.int64), years)
 
 
 def _part_of(weights: Array, quantiles: tuple[float, ...]) -> Array:
