@@ -114,6 +114,7 @@ def stressed(tmp_path_factory, session_folder):
     return run_stages(path, session_folder / "points-store", "projection", "stressed_plans")
 
 
+@pytest.mark.integration
 @pytest.mark.parametrize("risk", STRESSES)
 def test_a_stress_gives_the_best_estimate_and_the_charges_of_a_rerun(stressed, tmp_path, session_folder, risk):
     rerun = run_stages(study(tmp_path, **{risk: STRESSES[risk]}), session_folder / "points-store", "scr")

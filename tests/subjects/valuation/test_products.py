@@ -29,6 +29,7 @@ def values(ran):
     return ran.table("best_estimate").groupby(["business", "kind"]).amount.sum()
 
 
+@pytest.mark.integration
 def test_each_value_and_the_charge_are_near_their_truth(run):
     ran, truth = run("valuation"), true_values(PRODUCTS, CONTRACTS, SEED, RATE, futures=6)
     with open_tables(ran.store, ran.run) as tables:

@@ -59,3 +59,10 @@ def test_a_steady_book_has_the_onsets_of_one_deferred_period_off_its_file(tmp_pa
     claims = lives_then * 0.02 * 180 / YEAR
     expected = {"count": claims, "annual_benefit": 12_000 * claims, "arrears": 0}
     assert volumes.set_index("measure").amount.to_dict() == pytest.approx(expected, rel=1e-4)
+
+
+def test_onsets_are_those_of_the_age_then():
+    rates = basis_of(np.arange(121) / 1000, 0, 0, CHANCES).rates
+    on_file_after_a_year = np.zeros(365)
+    found = yearly_onsets(rates, 0, on_file_after_a_year, np.array([483, 489]), np.full(2, 900))
+    assert found == pytest.approx([0.039, 0.040])

@@ -1,7 +1,7 @@
 """Read what there is to value, and sort it into portfolios, each of which is valued on one basis."""
 
 from collections.abc import Hashable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 
 import pandas as pd
@@ -40,7 +40,10 @@ class Portfolios:
         if (segment, sex) not in self._by_group:
             example = segment or None, sex or None
             terms = self._assumptions.terms.of(segment)
-            content = terms, self._assumptions.bases.of(*example).content()
+            adopted = self._assumptions.bases.of(*example)
+            if terms.lapse_rate is not None:  # the observed rate is then not used
+                adopted = replace(adopted, lapse=None)
+            content = terms, adopted.content()
             if content not in self._by_content:
                 self._by_content[content] = self._new_class(example, terms, contracts)
             self._by_group[segment, sex] = self._by_content[content]
