@@ -5,6 +5,7 @@ A row has its `treaty` and `business`, the fields of `Policy` that apply to it, 
 
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, fields
 from typing import Any
@@ -15,7 +16,7 @@ import pandas as pd
 from orsaflow.core.curve import Curve
 from orsaflow.core.numbering import numbered, one_of_each
 from orsaflow.subjects.valuation.bulk.lookup import Lookup
-from orsaflow.subjects.valuation.bulk.totals import Key
+from orsaflow.subjects.valuation.bulk.totals import Key, added_by_month
 from orsaflow.subjects.valuation.model.arrays import Array, Integers
 from orsaflow.subjects.valuation.model.open_claim import OpenClaims
 from orsaflow.subjects.valuation.model.payments import CoverModule, Payment, Timing, discount_factors
@@ -84,7 +85,7 @@ class Batch:
 
     def cash_flows(self, payments: Sequence[Payment], shares: Mapping[CoverModule, Array]) -> dict[Key, Array]:
         """By treaty, business, module and kind, each month's payments. Those of no module are split by `shares`."""
-        totals: dict[Key, Array] = {}
+        paid: dict[Key, list[Array]] = defaultdict(list)
         for (treaty, business), weights in self.parts.items():
             for module, share in shares.items():
                 due = {}
@@ -96,9 +97,8 @@ class Batch:
                         own = weights if payment.module else weights * share
                         due[key] = self.lookup.due(payment.amount, payment.timing, own, len(payment.per_unit))
                     by_month = self._by_month(np.vecdot(due[key], payment.per_unit), payment.timing)
-                    name = treaty, business, module.value, payment.kind.value
-                    totals[name] = _added(totals.get(name, np.zeros(0)), by_month)
-        return totals
+                    paid[treaty, business, module.value, payment.kind.value].append(by_month)
+        return {name: added_by_month(flows) for name, flows in paid.items()}
 
     def _by_month(self, by_step: Array, timing: Timing) -> Array:
         if timing in (Timing.AT_MATURITY, Timing.TODAY):
@@ -106,13 +106,6 @@ class Batch:
             by_month[:: self.step] = by_step
             return by_month
         return by_step.repeat(self.step) / self.step
-
-
-def _added(first: Array, second: Array) -> Array:
-    total = np.zeros(max(len(first), len(second)))
-    total[: len(first)] += first
-    total[: len(second)] += second
-    return total
 
 
 @dataclass(frozen=True, eq=False)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -32,6 +32,14 @@ SPLIT = "split"
 def payment_times(kind: str, count: int) -> Array:
     """Years from the valuation date to each month's payment of a kind."""
     return (np.arange(count) + (0.0 if kind == CashFlowKind.SURVIVAL else 0.5)) / 12
+
+
+def added_by_month(flows: Sequence[Array]) -> Array:
+    """The sum of some monthly flows that all start today, and may end in different months."""
+    total = np.zeros(max(map(len, flows)))
+    for flow in flows:
+        total[: len(flow)] += flow
+    return total
 
 
 def charges_of(rises: Iterable[tuple[Shock, Array]], parts: Mapping[tuple[str, str], Array]) -> dict[Key, float]:
@@ -70,10 +78,7 @@ class Totals:
                 losses[key] += loss
             for key, amounts in part.payments.items():
                 paid[key].append(amounts)
-        payments = {key: np.zeros(max(map(len, each))) for key, each in paid.items()}
-        for key, each in paid.items():
-            for amounts in each:
-                payments[key][: len(amounts)] += amounts
+        payments = {key: added_by_month(flows) for key, flows in paid.items()}
         return cls(dict(sorted(losses.items())), dict(sorted(payments.items())))
 
     def times(self, factor: float) -> Totals:
