@@ -6,6 +6,7 @@ from orsaflow.engine.stage import Dag
 from orsaflow.inputs.layouts import layouts
 from orsaflow.tasks import (
     assets,
+    back_test,
     experience,
     inputs,
     medical,
@@ -102,6 +103,8 @@ def quarterly_dag() -> Dag:
     add(outlook.stresses, capital, rates, revalued, multiples, new, plan, stressed, any_of=sides)
     add(outlook.climate_exposure, held)
     add(outlook.climate, capital, rates, new, spelt, any_of=sides, optional=basis)
+
+    back_test.add_back_test(dag)
 
     add(report.risks, valid["risk_register"])
     add(report.wording)

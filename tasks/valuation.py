@@ -4,7 +4,7 @@ from orsaflow.engine.context import Context
 from orsaflow.engine.stage import stage
 from orsaflow.study.model import Study
 from orsaflow.subjects.treaties import by_row
-from orsaflow.subjects.valuation.bulk.portfolio import ceded
+from orsaflow.subjects.valuation.bulk.results import ceded
 from orsaflow.subjects.valuation.queries import notes
 from orsaflow.subjects.valuation.queries.book import BOOK_SETTINGS, grouped_book, read_assumptions
 from orsaflow.subjects.valuation.queries.rows import read_rows

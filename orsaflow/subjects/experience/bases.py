@@ -79,13 +79,20 @@ class GroupBasis:
     keys: dict[str, Group]
     incidence_by_policy_year: Floats | None
     active_by_policy_year: Floats
+    lapse_by_policy_year: Floats | None = None
+    """The force of lapse in each policy year, where it depends on that. The last is `lapse`, and holds from then on."""
+    degree_of_benefit: float = 1.0
+    """The mean share of the insured disability benefit that a new claim is paid."""
+    incidence_trend: tuple[float, ...] = ()
+    """The rise of incidence in each year from the valuation date. The last applies from then on."""
 
     def content(self) -> Hashable:
         """All its rates as one value, which is equal for two groups that have the same."""
-        arrays = [self.incidence_by_policy_year, self.active_by_policy_year, self.disabled]
+        arrays = [self.incidence_by_policy_year, self.active_by_policy_year, self.disabled, self.lapse_by_policy_year]
         for table in (self.continuance, self.deferred, self.delay):
             arrays.append(None if table is None else table.select_dtypes("number").to_numpy(float))
-        return self.lapse, *(None if each is None else each.tobytes() for each in arrays)
+        scalars = self.lapse, self.degree_of_benefit, self.incidence_trend
+        return scalars, *(None if each is None else each.tobytes() for each in arrays)
 
     def on_file(self, elapsed: ArrayLike) -> Floats:
         """The share of claims that are on file so many days after onset: P(deferred + delay <= elapsed)."""

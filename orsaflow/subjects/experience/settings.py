@@ -8,6 +8,7 @@ from pydantic import Field, field_validator
 from orsaflow.core.settings import Age, Settings
 
 Year = Annotated[int, Field(ge=1900, le=2200)]
+Rise = Annotated[float, Field(gt=-0.5, le=0.5)]
 Source = Literal["experience", "table", "blend"]
 
 
@@ -31,6 +32,8 @@ class Experience(Settings):
     """The estimator of incidence on which the own shocks are calibrated."""
     level_years: int = Field(5, ge=1, le=100)
     """Latest whole years that, with the year to date, set the level of every rate."""
+    exclude_years: tuple[Year, ...] = ()
+    """Calendar years, such as 2020, that set no rate of the valuation. They stay in the history of the own shocks."""
     reporting_lag_months: int = Field(0, ge=0, le=120)
     """Months that claims take to be reported. Years that ended less long ago set no level and enter no time series."""
     complete_from: CompleteFrom = CompleteFrom()
@@ -45,6 +48,9 @@ class Experience(Settings):
     over expected, weighted by credibility. If empty, `blend` where there is a table."""
     incidence_multiplier: float = Field(1.0, gt=0, le=100)
     """Factor on that incidence."""
+    incidence_trend: tuple[Rise, ...] = ()
+    """The rise of incidence in each future year, from the first. The last applies from then on, so `[0.02, 0.02, 0]`
+    is two years of 2%. There is none if empty."""
     continuance: Source | None = None
     """The same for the exits from claim, with `inputs.continuance_table`."""
     continuance_multiplier: float = Field(1.0, gt=0, le=100)

@@ -9,6 +9,7 @@ from orsaflow.core.settings import Age, Amount, Probability, Rate, Settings
 Inflation = Annotated[float, Field(gt=-0.5, le=0.5)]
 Chance = Annotated[float, Field(ge=0, lt=1)]
 Months = Annotated[int, Field(ge=1, le=1200)]
+BenefitShare = Annotated[float, Field(ge=0, le=3)]
 Boundary = Literal["maturity", "renewal"]
 AfterCap = Literal["active", "ends"]
 
@@ -78,6 +79,10 @@ class Product(Settings):
     """Whether a transfer to permanent disability ends the premiums, the expenses and the other covers."""
     paid_after_transfer: bool | None = None
     """Whether the disability benefit goes on after a transfer."""
+    incapacity_months: Months | None = None
+    """The most months of incapacity, from onset. They do not limit the annuity after a transfer."""
+    benefit_after_transfer: BenefitShare | None = None
+    """The annuity after a transfer, as a share of the benefit in incapacity."""
 
 
 class Valuation(Settings):
@@ -105,6 +110,11 @@ class Valuation(Settings):
     """Whether a transfer to permanent disability ends the premiums, the expenses and the other covers."""
     paid_after_transfer: bool = True
     """Whether the disability benefit goes on after a transfer."""
+    incapacity_months: Months | None = None
+    """The most months of incapacity, from onset; no limit if empty. They do not limit the annuity after a transfer."""
+    benefit_after_transfer: BenefitShare = 1.0
+    """The annuity after a future transfer, as a share of the benefit in incapacity. A transferred claim's
+    `annual_benefit` is its annuity."""
     transfers_reserved_elsewhere: bool = False
     """Whether to leave out the claims already transferred to permanent disability."""
     shock_deferred_months: int = Field(default=12, ge=0, le=120)

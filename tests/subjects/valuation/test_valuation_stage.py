@@ -13,7 +13,7 @@ from orsaflow.study.load import load_study
 from orsaflow.subjects.valuation.assumptions import ProductTerms
 from orsaflow.subjects.valuation.bulk.batches import columns_of, open_claims_of
 from orsaflow.subjects.valuation.model.open_claim import chance_of_benefit
-from orsaflow.subjects.valuation.queries import in_force
+from orsaflow.subjects.valuation.queries import in_force, on_file
 from orsaflow.subjects.valuation.settings import Product, Valuation
 
 import valuation_cases
@@ -52,7 +52,7 @@ def contracts(*rows, day=DAY, new=False, **terms):
 
 
 def claims(*rows, **terms):
-    query = in_force.claims(DAY, ProductTerms(Valuation(**terms)))
+    query = on_file.claims(DAY, ProductTerms(Valuation(**terms)))
     return select("claims", CLAIM, f"FROM ({query}) WHERE valued ORDER BY row", *rows)
 
 

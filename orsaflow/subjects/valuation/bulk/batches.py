@@ -54,6 +54,18 @@ def open_claims_of(rows: Columns, chosen: Integers | slice = slice(None)) -> Ope
     return OpenClaims(**{name: np.asarray(rows[name], np.int64)[chosen] for name in CLAIM_STATE})
 
 
+def life_of(row: Columns, claim: Columns | None) -> Lives:
+    """The state of one contract's life, on a basis that has its risk class alone."""
+    return Lives(
+        risk_class=np.zeros(1, np.int64),
+        age=np.asarray(row["age"], np.int64),
+        duration=np.asarray(row["duration"], np.int64),
+        months=np.asarray(row["months"], np.int64),
+        claim_months=np.asarray(row["claim_months"], np.int64),
+        claims=open_claims_of(claim) if claim else None,
+    )
+
+
 def parts_of(rows: Columns) -> dict[Part, Array]:
     """Each treaty and business of the rows, with a weight of 1 on its own rows."""
     treaties = rows["treaty"]

@@ -12,8 +12,9 @@ from orsaflow.subjects.valuation.bulk.runs import Runs
 from orsaflow.subjects.valuation.bulk.shocked import ShockedBasis
 from orsaflow.subjects.valuation.bulk.totals import Totals, charges_of
 from orsaflow.subjects.valuation.model.arrays import Array
+from orsaflow.subjects.valuation.model.claim_payments import claim_payments
 from orsaflow.subjects.valuation.model.open_claim import years_paid
-from orsaflow.subjects.valuation.model.payments import CoverModule, claim_payments
+from orsaflow.subjects.valuation.model.payments import CoverModule
 
 
 def value_claims(

@@ -8,13 +8,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from orsaflow.core.day_count import DAYS_IN_MONTH
 from orsaflow.core.numbering import numbered, one_of_each
-from orsaflow.subjects.valuation.bulk.batches import CLAIM_STATE, Columns, columns_of
+from orsaflow.subjects.valuation.bulk.batches import Columns
 from orsaflow.subjects.valuation.model.arrays import Array, Integers
 
 AMOUNTS = ("contracts", "waived_premium", "premium", "disability", "death", "instalment", "survival", "surrender")
-CLAIM_AMOUNTS = ("claims", "disability", "arrears")
 VALUES = {
     "health_value": ("disability",),
     "life_value": ("death", "instalment", "survival"),
@@ -60,7 +58,7 @@ def group_contracts(rows: Columns) -> dict[str, Any]:
     labels = labels_of(rows)
     keys = [rows["age"] // 12, rows["duration"] // 12, rows["claim_months"] // 12, rows["response"]]
     if rows["in_claim"].any():
-        keys.append(_stage_of_claim(rows))
+        keys.append(stage_of_claim(rows))
     group = numbered(*(rows[name] for name in labels), *keys)
     size = rows["contracts"] + 1e-9  # an excess cedes a benefit, and no contract
     weights = {
@@ -77,46 +75,9 @@ def group_contracts(rows: Columns) -> dict[str, Any]:
     return summed(rows, group, same, (*AMOUNTS, *VALUES, "value"), weights)
 
 
-def _stage_of_claim(rows: Columns) -> Integers:
+def stage_of_claim(rows: Columns) -> Integers:
     """Active, transferred, or open for a time that is four times as long from one stage to the next."""
     return numbered(rows["in_claim"], rows["transferred"], np.log2(rows["days_open"] + 32) // 2)
-
-
-def with_claimants(points: pd.DataFrame) -> tuple[pd.DataFrame, Columns]:
-    """The points with each one's `claimant`, and those claims. Claimants within five years of age share one state."""
-    rows = columns_of(points)
-    age = np.where(rows["in_claim"], rows["age"] // 60 * 60 + 30, rows["age"])
-    state = numbered(age, _stage_of_claim(rows))
-    example = one_of_each(state)
-    size = rows["contracts"] + 1e-9
-    days_open = np.rint(mean_of(state, rows["days_open"], size))
-    none = np.zeros(len(example))
-    claims = {
-        "risk_class": none,
-        "age": age[example],
-        "onset_age": np.maximum(age[example] - days_open / DAYS_IN_MONTH, 0) // 12,
-        "days_open": days_open,
-        "days_to_wait": none,
-        "wait": np.rint(mean_of(state, rows["wait"], size)),
-        "period_days": none,
-        "transferred": rows["transferred"][example],
-    }
-    return points.assign(age=age, claimant=np.where(rows["in_claim"], state, -1)), claims
-
-
-def group_claims(rows: Columns) -> dict[str, Any]:
-    """Claims summed by five years of age, a doubling of the time in claim, and year of term, weighted by benefit."""
-    rows = {**rows, "risk_class": np.zeros(len(rows["age"]), np.int64)}  # a model point has its segment's rates
-    age = np.where(rows["transferred"], rows["age"] // 12, rows["onset_age"])
-    doublings = np.log2(rows["days_open"] + 32).astype(int)
-    segment = rows.get("segment", rows["risk_class"])
-    state = numbered(segment, age // 5, doublings, rows["transferred"], rows["days_to_wait"] > 0)
-    weight = rows["disability"] + rows["arrears"] + 1e-9
-    mean_state = {name: np.rint(mean_of(state, rows[name], weight)).astype(np.int64)[state] for name in CLAIM_STATE}
-    labels = labels_of(rows)
-    group = numbered(*(rows[name] for name in labels), state, rows["claim_months"] // 12)
-    same = (*labels, *CLAIM_STATE)
-    return summed({**rows, **mean_state}, group, same, (*CLAIM_AMOUNTS, "value"), {"claim_months": weight})
 
 
 def between_steps(points: pd.DataFrame, column: str, amounts: Sequence[str], step: int) -> pd.DataFrame:

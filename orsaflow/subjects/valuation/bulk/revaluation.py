@@ -19,22 +19,16 @@ from orsaflow.subjects.valuation.bulk.batches import (
     columns_of,
     contract_batches,
 )
+from orsaflow.subjects.valuation.bulk.claim_points import CLAIM_AMOUNTS, group_claims, with_claimants
 from orsaflow.subjects.valuation.bulk.claims import value_claims
 from orsaflow.subjects.valuation.bulk.contracts import value_contracts
-from orsaflow.subjects.valuation.bulk.model_points import (
-    AMOUNTS,
-    CLAIM_AMOUNTS,
-    VALUES,
-    between_steps,
-    group_claims,
-    group_contracts,
-    with_claimants,
-)
+from orsaflow.subjects.valuation.bulk.model_points import AMOUNTS, VALUES, between_steps, group_contracts
 from orsaflow.subjects.valuation.bulk.runs import Runs
 from orsaflow.subjects.valuation.bulk.shocked import ShockedBasis
 from orsaflow.subjects.valuation.bulk.totals import Totals
 from orsaflow.subjects.valuation.model.arrays import Array
-from orsaflow.subjects.valuation.model.basis import ActiveRates, Basis
+from orsaflow.subjects.valuation.model.basis import Basis
+from orsaflow.subjects.valuation.model.rates import ActiveRates
 from orsaflow.subjects.valuation.model.stresses import RISKS, stressed
 
 Segments = tuple[str | None, ...]

@@ -11,8 +11,9 @@ from numpy.typing import ArrayLike
 
 from orsaflow.core.day_count import DAYS_IN_MONTH
 from orsaflow.subjects.experience.bases import GroupBasis
-from orsaflow.subjects.valuation.model.arrays import AGES, Array, Integers, by_year, force, month_ends
+from orsaflow.subjects.valuation.model.arrays import AGES, Array, Integers, month_ends
 from orsaflow.subjects.valuation.model.continuance import Continuance
+from orsaflow.subjects.valuation.model.rates import ActiveRates
 from orsaflow.subjects.valuation.settings import Valuation
 
 NO_CAP = 10**6
@@ -24,69 +25,6 @@ _ALWAYS_BY_STEP = 60
 def cap_in_days(terms: Valuation) -> int:
     """The most days paid on one claim."""
     return round(terms.benefit_months * DAYS_IN_MONTH) if terms.benefit_months else NO_CAP
-
-
-@dataclass(frozen=True, eq=False)
-class RateTable:
-    """Yearly forces by risk class, year of projection, policy year and attained age, each counted from 0.
-
-    Along each of these, the last entry applies from then on. So a rate that does not depend on one has a single entry
-    there.
-    """
-
-    forces: Array
-
-    @classmethod
-    def of(cls, by_class: Sequence[Array]) -> RateTable:
-        """From each class's forces by policy year (rows) and age, which are the same in every year of projection."""
-        policy_years = np.arange(max(len(forces) for forces in by_class))
-        forces = np.stack(np.broadcast_arrays(*(by_year(forces, policy_years) for forces in by_class)))
-        differs_from_ultimate = (forces != forces[:, -1:]).any(axis=(0, 2))
-        select_years = policy_years[differs_from_ultimate].max(initial=-1) + 1
-        return cls(forces[:, None, : select_years + 1])
-
-    def at(self, risk_class: ArrayLike, year: ArrayLike, policy_year: ArrayLike, age: ArrayLike) -> Array:
-        """The force of a risk class in a year of projection, in a policy year and at an age."""
-        positions = map(_within, (risk_class, year, policy_year, age), self.forces.shape)
-        return self.forces[tuple(positions)]
-
-    @property
-    def policy_years(self) -> int:
-        """The number of policy years that it tells apart."""
-        return self.forces.shape[2]
-
-
-def _within(position: ArrayLike, size: int) -> Integers | int:
-    return np.clip(position, 0, size - 1) if size > 1 else 0
-
-
-@dataclass(frozen=True, eq=False)
-class ActiveRates:
-    """The ways out of the active state. `mass_lapse` is the share that lapses as each year of projection opens."""
-
-    incidence: RateTable
-    mortality: RateTable
-    lapse: RateTable
-    mass_lapse: Array = field(default_factory=lambda: np.zeros(1))
-
-    @classmethod
-    def of(cls, classes: Sequence[GroupBasis], terms: Valuation) -> ActiveRates:
-        """From each risk class's adopted rates. A lapse rate that the terms state replaces the observed one."""
-        no_claims = np.zeros((1, 1))
-        incidence = [each.incidence_by_policy_year for each in classes]
-        lapse = [np.array([[each.lapse or 0.0]]) for each in classes]
-        if terms.lapse_rate is not None:
-            lapse = [force(terms.lapse_rate).reshape(-1, 1)]
-        return cls(
-            incidence=RateTable.of([no_claims if forces is None else forces for forces in incidence]),
-            mortality=RateTable.of([each.active_by_policy_year for each in classes]),
-            lapse=RateTable.of(lapse),
-        )
-
-    @property
-    def select_years(self) -> int:
-        """The select period: the policy years after which no rate depends on the time since issue."""
-        return max(table.policy_years for table in (self.incidence, self.mortality, self.lapse)) - 1
 
 
 @dataclass(frozen=True, eq=False)

@@ -79,7 +79,7 @@ def contract_payments(projection: LifeProjection, basis: Basis) -> list[Payment]
         Payment(
             CashFlowKind.SURVIVAL, policy.survival_benefit, projection.in_force, CoverModule.LIFE, Timing.AT_MATURITY
         ),
-        *_benefit_and_handling(policy.disability_benefit, projection.years_paid, basis, Timing.DURING_COVER),
+        *benefit_and_handling(policy.disability_benefit, projection.years_paid, basis, Timing.DURING_COVER),
     ]
 
     # A mass lapse today pays the surrender value on the contracts that leave, and ends all their other payments.
@@ -89,16 +89,8 @@ def contract_payments(projection: LifeProjection, basis: Basis) -> list[Payment]
     return [*payments, Payment(CashFlowKind.SURRENDER, policy.surrender_value, lapsed_today, timing=Timing.TODAY)]
 
 
-def claim_payments(years_paid: Array, basis: Basis) -> list[Payment]:
-    """The cash flows of a claim that has begun."""
-    once = np.ones_like(years_paid[:1])
-    return [
-        *_benefit_and_handling(policy.disability_benefit, years_paid, basis, Timing.DURING_COVER),
-        *_benefit_and_handling(policy.arrears, once, basis, Timing.OVERDUE),
-    ]
-
-
-def _benefit_and_handling(amount: Amount, per_unit: Array, basis: Basis, timing: Timing) -> list[Payment]:
+def benefit_and_handling(amount: Amount, per_unit: Array, basis: Basis, timing: Timing) -> list[Payment]:
+    """A disability benefit, and the expense of handling it."""
     benefit = per_unit * (1 + basis.revision)
     handling = benefit * (basis.terms.expenses.of_benefits * _expense_shock(basis, len(benefit)))
     return [

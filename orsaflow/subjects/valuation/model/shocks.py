@@ -14,9 +14,10 @@ import pandas as pd
 
 from orsaflow.core.rules import LifeTechniqueShocks, RuleSet
 from orsaflow.subjects.valuation.model.arrays import AGES, Array, by_year, chance, force
-from orsaflow.subjects.valuation.model.basis import Basis, Period, RateTable
+from orsaflow.subjects.valuation.model.basis import Basis, Period
 from orsaflow.subjects.valuation.model.continuance import Exit
 from orsaflow.subjects.valuation.model.payments import CoverModule
+from orsaflow.subjects.valuation.model.rates import RateTable
 from orsaflow.subjects.valuation.model.recovery_shock import RecoveryShock, ShockStep
 
 _PARENT = {CoverModule.LIFE: "life", CoverModule.HEALTH: "health.slt"}

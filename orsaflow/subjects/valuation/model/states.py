@@ -25,11 +25,12 @@ from typing import NamedTuple
 import numpy as np
 
 from orsaflow.subjects.valuation.model.arrays import Array, Integers, accumulated, by_year, chance, force
-from orsaflow.subjects.valuation.model.basis import ActiveRates, Basis, ClaimBasis
+from orsaflow.subjects.valuation.model.basis import Basis, ClaimBasis
 from orsaflow.subjects.valuation.model.claim_flows import ClaimFlows
 from orsaflow.subjects.valuation.model.convolution import summed_over_onsets
 from orsaflow.subjects.valuation.model.new_claim import NewClaim
 from orsaflow.subjects.valuation.model.open_claim import OpenClaims, open_claim_flows
+from orsaflow.subjects.valuation.model.rates import ActiveRates
 
 
 @dataclass(frozen=True, eq=False)

@@ -9,7 +9,8 @@ import numpy as np
 
 from orsaflow.subjects.business import Scenario
 from orsaflow.subjects.valuation.model.arrays import AGES, Array, chance, force
-from orsaflow.subjects.valuation.model.basis import Basis, ClaimBasis, Period, RateTable
+from orsaflow.subjects.valuation.model.basis import Basis, ClaimBasis, Period
+from orsaflow.subjects.valuation.model.rates import RateTable
 from orsaflow.subjects.valuation.model.recovery_shock import RecoveryShock
 from orsaflow.subjects.valuation.model.shocks import with_deaths, with_incidence
 

@@ -14,9 +14,10 @@ import pandas as pd
 
 from orsaflow.core.day_count import DAYS_IN_MONTH, DAYS_IN_YEAR
 from orsaflow.subjects.valuation.model.arrays import Array, Integers, accumulated
-from orsaflow.subjects.valuation.model.basis import ActiveRates, ClaimBasis, Waits, cap_in_days
+from orsaflow.subjects.valuation.model.basis import ClaimBasis, Waits, cap_in_days
 from orsaflow.subjects.valuation.model.continuance import Exit, stay_between
 from orsaflow.subjects.valuation.model.open_claim import OpenClaims
+from orsaflow.subjects.valuation.model.rates import ActiveRates
 
 # The quantiles that cut the waits, the days inside a wait and the days after it into a few parts each.
 _WAITS = (0.4, 0.7, 0.9)

@@ -10,6 +10,7 @@ import numpy as np
 from orsaflow.core.curve import Curve
 from orsaflow.subjects.valuation.model.arrays import Array
 from orsaflow.subjects.valuation.model.basis import Basis
+from orsaflow.subjects.valuation.model.claim_payments import claim_payments
 from orsaflow.subjects.valuation.model.new_claim import NewClaim, new_claims
 from orsaflow.subjects.valuation.model.open_claim import OpenClaims, years_paid
 from orsaflow.subjects.valuation.model.payments import (
@@ -17,7 +18,6 @@ from orsaflow.subjects.valuation.model.payments import (
     CoverModule,
     Payment,
     Timing,
-    claim_payments,
     contract_payments,
     discount_factors,
     life_share,

@@ -11,7 +11,7 @@ from orsaflow.engine.context import Context
 from orsaflow.store.tables import Tables
 from orsaflow.subjects.experience.bases import GROUP, Group
 from orsaflow.subjects.valuation.assumptions import Assumptions, ProductTerms, RiskClass
-from orsaflow.subjects.valuation.queries import in_force
+from orsaflow.subjects.valuation.queries import on_file
 from orsaflow.subjects.valuation.queries.contracts import InForce, RiskClassPlace, read_contracts
 from orsaflow.subjects.valuation.settings import Valuation
 
@@ -42,7 +42,7 @@ class Portfolios:
             terms = self._assumptions.terms.of(segment)
             adopted = self._assumptions.bases.of(*example)
             if terms.lapse_rate is not None:  # the observed rate is then not used
-                adopted = replace(adopted, lapse=None)
+                adopted = replace(adopted, lapse=None, lapse_by_policy_year=None)
             content = terms, adopted.content()
             if content not in self._by_content:
                 self._by_content[content] = self._new_class(example, terms, contracts)
@@ -93,7 +93,7 @@ def read_rows(ctx: Context, assumptions: Assumptions) -> RowsToValue:
     claims = read_claims(ctx, day, assumptions.terms) if ctx.has("claims") else pd.DataFrame()
     recent = pd.DataFrame()
     if ctx.has("claims") and not values_contracts:
-        recent = _with_benefits(ctx.query(in_force.recent_claims(day, assumptions.terms, _RECENT_YEARS)))
+        recent = _with_benefits(ctx.query(on_file.recent_claims(day, assumptions.terms, _RECENT_YEARS)))
 
     book = assumptions.bases.of(None, None)
     if (
@@ -124,7 +124,7 @@ def has_amounts(groups: pd.DataFrame) -> bool:
 
 def read_claims(tables: Tables, day: date, terms: ProductTerms) -> pd.DataFrame:
     """The claims that are open or transferred."""
-    return _with_benefits(tables.query(f"{in_force.claims(day, terms, tables.has('individuals'))} ORDER BY row"))
+    return _with_benefits(tables.query(f"{on_file.claims(day, terms, tables.has('individuals'))} ORDER BY row"))
 
 
 def claims_by_contract(claims: pd.DataFrame) -> pd.DataFrame:

@@ -12,7 +12,7 @@ from orsaflow.engine.context import Context
 from orsaflow.subjects.valuation.assumptions import ProductTerms
 from orsaflow.subjects.valuation.model.arrays import force
 from orsaflow.subjects.valuation.model.basis import NO_CAP, cap_in_days
-from orsaflow.subjects.valuation.queries import in_force
+from orsaflow.subjects.valuation.queries import in_force, on_file
 
 if TYPE_CHECKING:
     from orsaflow.study.model import Study
@@ -85,7 +85,7 @@ def check_claims(ctx: Context) -> None:
     # Most claims are short and complete, and their contracts would add nothing here.
     alone = f"""coalesce(segment IS NOT NULL AND annual_benefit IS NOT NULL AND cover_end_date IS NOT NULL
         AND outcome <> 'transferred' AND coalesce(end_date, {today}) - start_date < 366, false)"""
-    linked = in_force.linked_claims(ctx.has("individuals"), f"NOT {alone}")
+    linked = on_file.linked_claims(ctx.has("individuals"), f"NOT {alone}")
     ctx.db.execute(
         f"""CREATE TEMP TABLE spells AS
         SELECT segment, outcome, annual_benefit, entry_date - start_date AS lag,
@@ -99,7 +99,7 @@ def check_claims(ctx: Context) -> None:
                     floor(({today} - entry_date) / {DAYS_IN_YEAR}) - 1) AS behind,
             if(annual_benefit > 0 AND {insured} > 0 AND paid > 366 AND outcome <> 'transferred',
                 ln(annual_benefit / {insured}) / floor((paid - 1) / {DAYS_IN_YEAR}), NULL) AS growth
-        FROM (({linked}) UNION ALL BY NAME ({in_force.linked_claims(False, alone)}))"""
+        FROM (({linked}) UNION ALL BY NAME ({on_file.linked_claims(False, alone)}))"""
     )
     # The duration at which most claims stop, against how many reach it: a cap stops nearly all of them.
     segments = ctx.query(

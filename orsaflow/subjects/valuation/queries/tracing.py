@@ -15,7 +15,7 @@ from orsaflow.core.formats import listing
 from orsaflow.store.tables import Tables
 from orsaflow.subjects.modules import charge_name
 from orsaflow.subjects.valuation.assumptions import Assumptions
-from orsaflow.subjects.valuation.bulk.batches import columns_of, open_claims_of, policy_of
+from orsaflow.subjects.valuation.bulk.batches import columns_of, life_of, open_claims_of, policy_of
 from orsaflow.subjects.valuation.model.basis import Basis
 from orsaflow.subjects.valuation.model.open_claim import chance_of_benefit
 from orsaflow.subjects.valuation.model.payments import CoverModule
@@ -131,14 +131,7 @@ def _traced_contract(
     row: pd.DataFrame, claim: pd.DataFrame, assumptions: Assumptions, shock_name: str | None, view: str
 ) -> Traced:
     contract = policy_of(columns_of(row))
-    life = Lives(
-        risk_class=np.zeros(1, np.int64),
-        age=row["age"].to_numpy(np.int64),
-        duration=row["duration"].to_numpy(np.int64),
-        months=row["months"].to_numpy(np.int64),
-        claim_months=contract.claim_months,
-        claims=open_claims_of(columns_of(claim.assign(risk_class=0))) if len(claim) else None,
-    )
+    life = life_of(columns_of(row), columns_of(claim.assign(risk_class=0)) if len(claim) else None)
     basis = _basis_of(row, assumptions)
     shock = _chosen(shocks(basis, assumptions.calibration), shock_name, view)
 

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 
 from orsaflow.engine.context import Context
 from orsaflow.subjects.business import Business, Unvalued
-from orsaflow.subjects.valuation.queries import in_force
+from orsaflow.subjects.valuation.queries import in_force, on_file
 from orsaflow.subjects.valuation.queries.terms import TERMS_SETTINGS, terms_of
 
 UNVALUED_SETTINGS = (*TERMS_SETTINGS, "inputs")
@@ -35,5 +35,5 @@ def _has_contracts(ctx: Context) -> bool:
 
 
 def _has_claims(ctx: Context) -> bool:
-    rows = in_force.claims(ctx.study.valuation_date, terms_of(ctx.study), ctx.has("individuals"))
+    rows = on_file.claims(ctx.study.valuation_date, terms_of(ctx.study), ctx.has("individuals"))
     return ctx.has("claims") and ctx.value(f"SELECT EXISTS (FROM ({rows}) WHERE valued)")

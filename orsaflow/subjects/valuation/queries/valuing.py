@@ -12,8 +12,10 @@ from orsaflow.engine.context import Context
 from orsaflow.store import dictionary
 from orsaflow.subjects.valuation.assumptions import Assumptions
 from orsaflow.subjects.valuation.bulk.batches import Columns
+from orsaflow.subjects.valuation.bulk.claims_portfolio import ClaimsPortfolio
 from orsaflow.subjects.valuation.bulk.model_points import joined
-from orsaflow.subjects.valuation.bulk.portfolio import InsuredPortfolio, Results, Share, gross
+from orsaflow.subjects.valuation.bulk.portfolio import InsuredPortfolio
+from orsaflow.subjects.valuation.bulk.results import Results, Share, gross
 from orsaflow.subjects.valuation.bulk.shocked import ShockedBasis
 from orsaflow.subjects.valuation.bulk.totals import NEW, SPLIT, Totals
 from orsaflow.subjects.valuation.queries.book import STORED_CLAIM_COLUMNS
@@ -34,11 +36,13 @@ def value_book(ctx: Context, assumptions: Assumptions, rows: RowsToValue, share:
     claim_values: list[Columns] = []
     contract_values = _ContractValues(ctx) if share is gross and reach else None
 
-    def portfolio_of(number: int) -> InsuredPortfolio:
+    def portfolios_of(number: int) -> tuple[InsuredPortfolio, ClaimsPortfolio]:
         classes = rows.portfolios.classes[number]
         ages, months = reach.get(number, (range(1), 1))
         shocked = ShockedBasis(assumptions.basis(classes, months), assumptions.calibration, ages, months)
-        return InsuredPortfolio(shocked, [assumptions.bases.of(*each) for each in classes], assumptions.curve, share)
+        adopted = [assumptions.bases.of(*each) for each in classes]
+        curve = assumptions.curve
+        return InsuredPortfolio(shocked, adopted, curve, share), ClaimsPortfolio(shocked, adopted, curve, share)
 
     def take_contracts(chunk: Future[Results], parts: list[Results]) -> None:
         results = chunk.result()
@@ -52,18 +56,18 @@ def value_book(ctx: Context, assumptions: Assumptions, rows: RowsToValue, share:
         claim_values.append(results.values)
         parts.append(results)
 
-    def finish(portfolio: InsuredPortfolio, parts: list[Results]) -> None:
+    def finish(portfolio: ClaimsPortfolio, parts: list[Results]) -> None:
         book.append(portfolio.completed(parts))
 
     def steps(pool: Executor) -> Iterator[Callable[[], None]]:
         for number in sorted({*reach, *on_file, *recent}):
-            portfolio = portfolio_of(number)
-            parts = [portfolio.recent_claims(recent[number])] if number in recent else []
+            insured, claims = portfolios_of(number)
+            parts = [claims.recent_claims(recent[number])] if number in recent else []
             if number in on_file:
-                yield partial(take_claims, pool.submit(portfolio.claims, on_file[number]), parts)
+                yield partial(take_claims, pool.submit(claims.claims, on_file[number]), parts)
             for chunk in rows.contracts.chunks(number) if number in reach else ():
-                yield partial(take_contracts, pool.submit(portfolio.contracts, chunk, in_claim), parts)
-            yield partial(finish, portfolio, parts)
+                yield partial(take_contracts, pool.submit(insured.contracts, chunk, in_claim), parts)
+            yield partial(finish, claims, parts)
 
     with ThreadPoolExecutor(_THREADS) as pool:
         _run_behind(steps(pool))

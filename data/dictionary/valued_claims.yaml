@@ -1,0 +1,29 @@
+claim_values:
+  about: Best estimate of each claim in payment
+  private: true
+  columns:
+    row: integer | The claim's row in `claims`
+    line: integer | Its line in the file
+    health: money | Best estimate; for a past transfer, times the chance that the life has survived
+    claim_id: text? | Its identifier
+    contract_id: text? | Its contract's identifier
+
+claim_points:
+  about: Claims summed by segment, age, time in claim and year of term; a group may be one person
+  private: true
+  columns:
+    treaty: text | The treaty whose part this is; empty for the gross book
+    business: text | claims (on file) or unreported
+    segment: text? | The segment
+    age: integer | Mean age in months
+    onset_age: integer | Mean age at onset in years
+    days: integer | Mean days in claim; for transferred claims, days paid where the terms need them
+    waiting: integer | Mean days left before benefit starts
+    deferred: integer | Mean days from onset to benefit
+    period: integer | Those of them that the recovery shock can still reach
+    moved: integer | 1 for transferred claims
+    months: number | Mean months of cover left
+    claims: number | Number of claims
+    disability: money | A year's benefits
+    arrears: money | Benefits already due
+    value: money | Exact best estimate

@@ -1,0 +1,78 @@
+"""What some policies add to the book, whole or in the parts that treaties take."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
+
+import numpy as np
+import pandas as pd
+
+from orsaflow.subjects.treaties import cessions
+from orsaflow.subjects.valuation.bulk.batches import (
+    Columns,
+    parts_of,
+)
+from orsaflow.subjects.valuation.bulk.totals import GROSS, Totals
+from orsaflow.subjects.valuation.model.arrays import Array
+
+if TYPE_CHECKING:
+    from orsaflow.subjects.solvency.settings import Treaty
+
+Share = Callable[[pd.DataFrame, bool], pd.DataFrame]
+"""Gives the part of some contracts, or of some claims if told so, that is to be valued, with its `treaty`."""
+
+
+def label(name: str, size: int) -> pd.Categorical:
+    """One name for so many rows."""
+    return pd.Categorical.from_codes(np.zeros(size, np.int8), [name])
+
+
+def gross(rows: pd.DataFrame, _incurred: bool) -> pd.DataFrame:
+    """The whole of every row."""
+    return rows.assign(treaty=label(GROSS, len(rows)))
+
+
+def ceded(treaties: Mapping[str, Treaty]) -> Share:
+    """The parts of the rows that some treaties take."""
+
+    def share(rows: pd.DataFrame, incurred: bool) -> pd.DataFrame:
+        parts = [part.assign(treaty=name) for name, part in cessions(treaties, rows, incurred)]
+        return pd.concat(parts, ignore_index=True) if parts else rows.iloc[:0].assign(treaty=GROSS)
+
+    return share
+
+
+@dataclass
+class Results:
+    """What some policies add to the book."""
+
+    totals: list[Totals] = field(default_factory=list)
+    volumes: Counter[tuple[str, str, str]] = field(default_factory=Counter)
+    """By treaty, business and measure."""
+    contract_points: list[Columns] = field(default_factory=list)
+    claim_points: list[Columns] = field(default_factory=list)
+    onsets: list[Columns] = field(default_factory=list)
+    """A year's new claims, from which those not yet on file are found."""
+    values: Columns = field(default_factory=dict)
+    """Each policy's best estimate. It is not carried into a sum."""
+
+    @classmethod
+    def sum(cls, parts: Iterable[Results]) -> Results:
+        """The results of some parts together."""
+        total = cls()
+        for part in parts:
+            total.totals += part.totals
+            total.volumes.update(part.volumes)
+            total.contract_points += part.contract_points
+            total.claim_points += part.claim_points
+            total.onsets += part.onsets
+        total.totals = [Totals.sum(total.totals)]
+        return total
+
+    def measure(self, rows: Columns, **measures: Array) -> None:
+        """Add to the volumes of the rows' treaties and businesses."""
+        for (treaty, business), weights in parts_of(rows).items():
+            self.volumes.update({(treaty, business, name): float(size @ weights) for name, size in measures.items()})
