@@ -35,8 +35,9 @@ def quarterly_dag() -> Dag:
     onsets, exits = valid["incidence_table"], valid["continuance_table"]
     chosen = add(experience.own_tables, any_of=[claims, individuals, onsets, exits])
     waits = add(experience.delays, any_of=[claims, onsets, exits], optional=[in_claim])
-    add(experience.lapses, cover, years, optional=[in_claim])
-    deaths, exposed = valid["mortality_table"], [in_claim, individuals]
+    linked = add(experience.linked_claims, claims, individuals)
+    add(experience.lapses, cover, years, optional=[in_claim, linked])
+    deaths, exposed = valid["mortality_table"], [in_claim, linked]
     add(experience.mortality, years, any_of=[claims, cover], optional=[*exposed, classes, deaths])
     add(experience.incidence, chosen, waits, any_of=[cover, classes, onsets], optional=[claims, *exposed, years])
     add(experience.continuance, chosen, waits, any_of=[claims, exits], optional=[in_claim, dag["mortality"]])

@@ -2,11 +2,13 @@
 
 from orsaflow.engine.context import Context
 from orsaflow.engine.stage import stage
+from orsaflow.subjects.experience.convergence import noting_convergence
 from orsaflow.subjects.experience.queries.continuance import estimate_continuance, estimate_recovery
 from orsaflow.subjects.experience.queries.delays import estimate_delays
 from orsaflow.subjects.experience.queries.exposure import count_claim_days, count_cover
 from orsaflow.subjects.experience.queries.incidence import estimate_incidence
 from orsaflow.subjects.experience.queries.lapses import estimate_lapses
+from orsaflow.subjects.experience.queries.linked import link_claims
 from orsaflow.subjects.experience.queries.mortality import estimate_mortality
 from orsaflow.subjects.experience.queries.tables import check_tables
 from orsaflow.subjects.experience.queries.years import LEVEL, decide_years
@@ -50,28 +52,38 @@ def delays(ctx: Context) -> None:
     estimate_delays(ctx)
 
 
+@stage("valuation_date", "products", "valuation.indexation", *_own("deferred_days reporting_days"))
+def linked_claims(ctx: Context) -> None:
+    """Join the claims to their contracts, for their policy years and their degree of benefit."""
+    link_claims(ctx)
+
+
 @stage(*LEVEL)
 def lapses(ctx: Context) -> None:
     """Estimate the force of lapse from the individuals' exits."""
-    estimate_lapses(ctx)
+    with noting_convergence(ctx.note, "lapses"):
+        estimate_lapses(ctx)
 
 
 @stage(*LEVEL, *_own("mortality min_deaths disabled_mortality_multiple"), checks=True)
 def mortality(ctx: Context) -> None:
     """Estimate mortality from the death claims or exits, or take it from a table."""
-    estimate_mortality(ctx)
+    with noting_convergence(ctx.note, "mortality"):
+        estimate_mortality(ctx)
 
 
-@stage(*_BASIS, "claim_ages", *_own("bands estimator deferred_days incidence incidence_multiplier"))
+@stage(*_BASIS, "claim_ages", *_own("bands estimator deferred_days incidence incidence_multiplier incidence_trend"))
 def incidence(ctx: Context) -> None:
     """Estimate and graduate incidence, or take it from a table, and build its history."""
-    estimate_incidence(ctx)
+    with noting_convergence(ctx.note, "incidence"):
+        estimate_incidence(ctx)
 
 
 @stage(*_BASIS, *_CURVES, "valuation.benefit_months", *_own("min_at_risk continuance continuance_multiplier"))
 def continuance(ctx: Context) -> None:
     """Estimate and graduate how long claims last, or take that from a table."""
-    estimate_continuance(ctx)
+    with noting_convergence(ctx.note, "continuance"):
+        estimate_continuance(ctx)
 
 
 @stage("valuation_date", *_CURVES, "experience.reporting_lag_months", "shocks.claim_years")

@@ -107,12 +107,58 @@ mortality_by_policy_year:
     disabled_death_rate: rate | The same for a life transferred to permanent disability, in any policy year
 
 lapse_bases:
-  about: Force of lapse of each segment and sex that has its own
+  about: Ultimate force of lapse of each segment and sex that has its own, at the valuation date
   keys: [segment, sex]
   columns:
     segment: *segment
     sex: *sex
     rate: rate | Yearly force of lapse, out of claim
+
+lapses_by_policy_year:
+  about: Force of lapse of the same groups, in each policy year. A group's last year holds the ultimate rate.
+  keys: [segment, sex, policy_year]
+  columns:
+    segment: *segment
+    sex: *sex
+    policy_year: *policy_year
+    rate: rate | Yearly force of lapse, out of claim
+
+degree_of_benefit:
+  about: The share of the insured benefit at which new claims are valued, where the linked claims show that it is not 1
+  keys: [segment, sex]
+  columns:
+    segment: *segment
+    sex: *sex
+    degree: number | The claims' benefit over that insured, weighted by days paid and by credibility
+
+incidence_trend:
+  about: The future rises of incidence that the study states
+  keys: [year]
+  columns:
+    year: integer | Year from the valuation date, from 1; the last applies from then on
+    rise: rate | Rise over that year
+
+basis_shifts:
+  about: The errors of the estimated rates, and the alternatives in basis_choices, as additions to the logarithm of a rate
+  private: true
+  keys: [risk, name, dimension, position]
+  columns:
+    risk: text | incidence, mortality, lapse or recovery
+    name: text | A choice, or one of the independent errors at one standard deviation
+    dimension: text | age or policy_year; a life's shift is the sum of the two
+    position: integer | The age, or the policy year from 1
+    shift: number | What is added
+
+basis_choices:
+  about: What the estimated rates assume, each with an alternative
+  private: true
+  keys: [risk, name]
+  columns:
+    risk: text | As in basis_shifts
+    name: text | The choice
+    statement: text | What the basis does
+    alternative: text | The other choice, in words
+    warns: text | Whether it is a warning - always, if large or never
 
 deferred_bases:
   about: Distribution of the days from onset to benefit, for each segment and sex that has its own
@@ -145,13 +191,13 @@ continuance_level:
     factor: number | The adopted rates over those of all years, after credibility
 
 actual_expected:
-  about: Claims and exits of the years that set the level, against those expected
+  about: Recent claims, exits, deaths and lapses, against those that the basis expects at the level of each year
   keys: [risk, against, dimension, label]
   columns:
-    risk: text | incidence, or termination (every exit but those by rule)
+    risk: text | incidence, mortality, lapse, or termination (every exit from claim but those by rule)
     against: text | basis (as valued), or table (the study's own, where the basis is another)
-    dimension: text | all, segment, sex, age or duration
-    label: text | The segment, sex, band of age at onset or time in claim
+    dimension: text | all, segment, sex, age, duration, policy_year or year
+    label: text | The segment, sex, band of age at onset, time in claim, policy year or calendar year
     first_year: integer | First year compared
     last_year: integer | Last year compared
     actual: number | Events observed; one without a label is shared between the labels

@@ -32,6 +32,80 @@ exits:
     contracts: integer | Number of contracts
     first_day: integer | Day of the year of the first of these exits
 
+exposure_by_policy_year:
+  about: The same days of cover, by policy year
+  private: true
+  keys: [segment, sex, disability, death, age_in_year, policy_year, year]
+  columns:
+    segment: *segment
+    sex: *sex
+    disability: &disability boolean | As in exposure_by_cover
+    death: &death boolean | As in exposure_by_cover
+    age_in_year: &age_in_year integer | The calendar year less the year of birth
+    policy_year: &policy_year integer | Year since the contract's start, from 1
+    year: &year integer | Calendar year
+    days: integer | Days of cover
+
+exits_by_policy_year:
+  about: Deaths and lapses of the individual base, by policy year
+  private: true
+  keys: [segment, sex, age_in_year, policy_year, year, reason]
+  columns:
+    segment: *segment
+    sex: *sex
+    age_in_year: *age_in_year
+    policy_year: *policy_year
+    year: *year
+    reason: text | died or lapsed
+    contracts: number | Number of contracts
+
+claims_linked:
+  about: How many of the claims that incidence counts name a contract of the individual base
+  private: true
+  keys: [year]
+  columns:
+    year: integer | Year of onset
+    claims: integer | Claims
+    linked: integer | Those whose contract is found, and had begun
+
+claims_by_policy_year:
+  about: The linked claims, by their contract's labels and policy year
+  private: true
+  keys: [kind, segment, sex, disability, death, age_in_year, policy_year, year]
+  columns:
+    kind: text | onsets, deaths in claim, days in claim, or the recent days of active cover whose onsets are left out
+    segment: *segment
+    sex: *sex
+    disability: *disability
+    death: *death
+    age_in_year: *age_in_year
+    policy_year: *policy_year
+    year: *year
+    amount: integer | Their number
+
+claim_degrees:
+  about: The linked claims, by their benefit over that insured
+  private: true
+  keys: [segment, year, years_ago, degree]
+  columns:
+    segment: *segment
+    year: integer | Year of onset
+    years_ago: number | Years from onset to the valuation date, or to the contract's exit, to the nearest quarter
+    degree: number | The claim's first benefit over its contract's, to the nearest per cent
+    claims: integer | Claims
+    weight: number | The sum of their insured benefits times their days paid
+    squares: number | The sum of the squares of those
+
+former_claimants:
+  about: Claims that ended by recovery, and whose cover would still run
+  private: true
+  keys: [days_since, age]
+  columns:
+    days_since: integer | Days since the recovery, to the nearest month
+    age: integer | Age in the year of the valuation
+    claims: integer | Claims that name a contract
+    in_base: integer | Those whose contract is in the individual base
+
 insured_benefits:
   about: Disability benefits of the contracts in force
   private: true

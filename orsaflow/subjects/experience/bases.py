@@ -141,4 +141,7 @@ class Bases:
             keys,
             None if incidence is None else by_policy_year("incidence", incidence),
             by_policy_year("mortality", active),
+            lapse_by_policy_year=found["select lapses"]["rate"].to_numpy() if "select lapses" in found else None,
+            degree_of_benefit=float(found["degree"]["degree"].iloc[0]) if "degree" in found else 1.0,
+            incidence_trend=tuple(found["trend"]["rise"]) if "trend" in found else (),
         )

@@ -35,12 +35,16 @@ def _classes(cells: pd.DataFrame) -> tuple[np.ndarray, pd.DataFrame]:
 
 
 def rates_by_age(
-    cells: pd.DataFrame, keys: Sequence[str], reference: Rates = FLAT, table_weight: float | None = None
+    cells: pd.DataFrame,
+    keys: Sequence[str],
+    reference: Rates = FLAT,
+    table_weight: float | None = None,
+    rising_until: int = 0,
 ) -> dict[Group, Floats]:
     """The rates of the book, and of the groups that differ from it in the data or in the reference.
 
     `keys` are those of segment and sex that the events have. Given a `table_weight`, the reference keeps its shape,
-    and its level is worth so many events.
+    and its level is worth so many events. `rising_until` is as in `graduate`.
     """
     cells = cells.groupby([*GROUP, *CLASS], as_index=False)[["events", "exposure"]].sum()
     (place, classes), events = _classes(cells), cells.events.to_numpy(float)
@@ -51,7 +55,9 @@ def rates_by_age(
     def base(factor: Floats) -> tuple[Floats, Floats]:
         if table_weight is None:
             ratio = graduate(
-                np.bincount(place, events).astype(float), shape * np.bincount(place, expected * factor)[:, None]
+                np.bincount(place, events).astype(float),
+                shape * np.bincount(place, expected * factor)[:, None],
+                rising_until,
             )
         else:
             ratio = np.full(len(AGES), credible_ratio(events.sum(), float(expected @ factor), table_weight))
@@ -95,3 +101,13 @@ def _share_of_women(cells: pd.DataFrame) -> Floats:
     exposure = exposure_by_age(cells)
     women, both = femaleness(cells.sex) @ exposure, exposure.sum(axis=0)
     return (women + women.sum() / 10_000) / (both + both.sum() / 10_000)
+
+
+def standardised(cells: pd.DataFrame) -> Floats:
+    """The events expected in each cell from the crude rates of its class of age and of its group, and nothing else."""
+    expected = cells.exposure.to_numpy(float)
+    margins = [cells.groupby(keys).ngroup().to_numpy() for keys in (CLASS, GROUP)]
+    for margin in margins * 2 if len(cells) else ():
+        ratio = np.bincount(margin, cells.events).clip(1e-6) / np.bincount(margin, expected)
+        expected = expected * ratio[margin]
+    return expected

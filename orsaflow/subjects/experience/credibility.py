@@ -5,16 +5,22 @@
 A term is a few covariates x, such as sex, or a broken line in age. Its coefficients, b for the book and u for each
 segment, are normal about zero with one variance, which the marginal likelihood chooses (Hachemeister's model, as a
 Poisson GLM with a ridge). So a thin group leans on the others, and a term that the data do not show is dropped.
+regression.py fits the coefficients, and evidence.py chooses the variances.
 """
 
 from __future__ import annotations
 
 from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
-from typing import Generic, TypeVar
+from typing import Generic, NamedTuple, TypeVar
 
 import numpy as np
+import scipy
 from numpy.typing import ArrayLike, NDArray
+
+from orsaflow.subjects.experience.convergence import did_not_converge
+from orsaflow.subjects.experience.evidence import Quadratic, supported_priors
+from orsaflow.subjects.experience.regression import poisson_coefficients
 
 Floats = NDArray[np.float64]
 Covariates = Mapping[str, Floats]
@@ -22,11 +28,13 @@ Base = TypeVar("Base")
 
 _EVIDENCE = 0.8
 """The gain in marginal log-likelihood that keeps a term: that of one coefficient two standard errors from zero."""
-_USUAL_SPREAD = 1.0
-"""The mean of the exponential prior on a term's deviation."""
-_APART = 4
-"""Standard errors beyond which a coefficient is not taken to be like the others, and has a variance of its own."""
-_LEVEL_ROUNDS, _ROUNDS = 3, 6
+_MOST_FITS = 20
+_FITS_WITH_ALL_TERMS = 2  # after these, a term that has been dropped stays out
+_SETTLED = 0.01
+_NEARLY_QUADRATIC = 0.05  # within so short a step, another fit would choose the same variances
+_WORK_OF_A_FIT = 300_000  # rows times squared columns, at which a GLM's arithmetic costs as much as setting it up
+_LEVEL_ROUNDS = 3
+_ROUNDS = 20
 _OF_BASE = ("level", "age", "duration")
 """The terms that the base takes up. They stand in for it while the book's are fitted."""
 
@@ -36,60 +44,88 @@ def hats(values: ArrayLike, knots: Sequence[float]) -> Floats:
     return np.column_stack([np.interp(values, knots, row) for row in np.eye(len(knots))])  # type: ignore[arg-type]
 
 
+class Effects(NamedTuple):
+    """The `coefficients` of the terms that are kept, and their prior `variances`. Each has a row for each group."""
+
+    coefficients: dict[str, Floats]
+    variances: dict[str, Floats]
+
+
 def credible_effects(
     events: Floats, expected: Floats, group: NDArray[np.intp], terms: Covariates, free: Collection[str] = ()
 ) -> dict[str, Floats]:
-    """Each kept term's coefficients, with a row for each group. The cells are in ascending order of `group`.
+    """Each kept term's coefficients, with a row for each group."""
+    return fit_terms(events, expected, group, terms, free).coefficients
 
-    The `free` terms are fitted with the others, under a wide prior, and then left out.
+
+def fit_terms(
+    events: Floats,
+    expected: Floats,
+    group: NDArray[np.intp],
+    terms: Covariates,
+    free: Collection[str] = (),
+    least_evidence: float = _EVIDENCE,
+) -> Effects:
+    """Choose the terms' variances and fit the GLM in turn, until they agree.
+
+    The cells are in ascending order of `group`. The `free` terms are fitted with the others, under a wide prior, and
+    then left out.
     """
     terms = {name: x for name, x in terms.items() if x.any()}
-    if not terms.keys() - set(free) or not events.any():
-        return {}
+    is_free = np.array([name in free for name in terms], bool)
+    if is_free.all() or not events.any():
+        return Effects({}, {})
     x = np.hstack(list(terms.values()))
     term = np.repeat(np.arange(len(terms)), [part.shape[1] for part in terms.values()])
-    cells = np.searchsorted(group, np.arange(group[-1] + 2))
-    effects = np.zeros((group[-1] + 1, len(term)))
-    fixed = np.array([name in free for name in terms])
-    variances, own = np.where(fixed, 4.0, 0.25), np.zeros_like(effects)
-    for _ in range(60):
-        mean = expected * np.exp(np.einsum("ck,ck->c", x, effects[group]))
-        parts = list(map(slice, cells[:-1], cells[1:]))
-        information = np.stack([x[part].T @ (x[part] * mean[part, None]) for part in parts])
-        score = np.stack([(events[part] - mean[part]) @ x[part] for part in parts])
-        pull = score + np.einsum("gjk,gk->gj", information, effects)
-        target, own, gains = _shrunk(information, pull, term, variances, fixed, own)
-        step = target - effects
-        effects += step / np.maximum(np.abs(step).max(axis=1, keepdims=True), 1)
-        if np.abs(step).max() < 0.01:
-            gains[fixed | (variances == 0)] = np.inf
-            if gains.min() >= _EVIDENCE:
-                break
-            variances[gains <= max(gains.min(), 0.01)] = 0
-    return {name: effects[:, term == k] for k, name in enumerate(terms) if variances[k] and not fixed[k]}
+    edges = np.searchsorted(group, np.arange(group[-1] + 2))
+    cells_of_group = list(map(slice, edges[:-1], edges[1:]))
+
+    coefficients = np.zeros((len(cells_of_group), len(term)))
+    kept = ~is_free
+    for fits in range(_MOST_FITS):
+        fitted = expected * np.exp(np.einsum("ck,ck->c", x, coefficients[group]))
+        information = np.stack([x[own].T @ (x[own] * fitted[own, None]) for own in cells_of_group])
+        score = np.stack([(events[own] - fitted[own]) @ x[own] for own in cells_of_group])
+        likelihood = Quadratic(information, score + np.einsum("gjk,gk->gj", information, coefficients), term)
+        candidates = kept if fits > _FITS_WITH_ALL_TERMS else ~is_free
+        priors = supported_priors(likelihood, is_free, candidates, least_evidence)
+        kept = (priors.of_terms > 0) & ~is_free
+        if not kept.any():
+            return Effects({}, {})
+
+        start = coefficients + np.clip(priors.means - coefficients, -1, 1)
+        moved = np.abs(priors.means - coefficients).max()
+        if fits and moved < _SETTLED:
+            break
+        coefficients = _fit_groups(events, expected, x, cells_of_group, priors.variances, start)
+        if moved < _NEARLY_QUADRATIC:
+            break
+    else:
+        did_not_converge("the choice of the factors' credibility")
+    columns = {name: term == number for number, name in enumerate(terms) if kept[number]}
+    return Effects(
+        {name: coefficients[:, own] for name, own in columns.items()},
+        {name: priors.variances[:, own] for name, own in columns.items()},
+    )
 
 
-def _shrunk(
-    information: Floats, pull: Floats, term: NDArray[np.intp], variances: Floats, fixed: NDArray[np.bool_], own: Floats
-) -> tuple[Floats, Floats, Floats]:
-    """Posterior means under a quadratic likelihood, the variances of those apart, and each term's evidence.
-
-    Axes are group and coefficient. With H the information and T the prior variances, the posterior has the variance
-    V = (1 + T H)^-1 T and the mean u = V pull. `variances` is updated in place to Σ u² / Σ (1 - V / T), after Fellner
-    and Schall. The evidence is the Savage-Dickey ratio.
-    """
-    identity = np.eye(len(term))
-    for _ in range(8):
-        prior = np.maximum(variances[term], own) * (variances[term] > 0)
-        kept = np.linalg.inv(identity + prior[:, :, None] * information)
-        means = np.einsum("gjk,gk->gj", kept, prior * pull)
-        left = np.einsum("gjj->gj", kept).clip(1e-12, 1)
-        squared_errors = means**2 / np.maximum(left * prior, 1e-300)
-        own = np.where(squared_errors > _APART**2, means**2, 0)
-        freedom = np.bincount(term, (1 - left).sum(axis=0)) + np.sqrt(variances) / _USUAL_SPREAD
-        updated = np.maximum(np.bincount(term, (means**2).sum(axis=0)) / (freedom + 1e-12), 1e-8)
-        variances[:] = np.where(fixed | (variances == 0), variances, updated)
-    return means, own, np.bincount(term, (squared_errors + np.log(left)).sum(axis=0)) / 2
+def _fit_groups(
+    events: Floats, expected: Floats, x: Floats, cells_of_group: list[slice], variances: Floats, start: Floats
+) -> Floats:
+    """Each group's coefficients. The groups share none, so small ones are fitted side by side in one GLM."""
+    used = variances.any(axis=0)
+    coefficients = np.zeros_like(start)
+    cells_in_group = max(len(events) // len(cells_of_group), 1)
+    together = max(int((_WORK_OF_A_FIT / cells_in_group / used.sum() ** 2) ** (1 / 3)), 1)
+    for first in range(0, len(cells_of_group), together):
+        groups = slice(first, first + together)
+        cells = slice(cells_of_group[groups][0].start, cells_of_group[groups][-1].stop)
+        design = scipy.linalg.block_diag(*(x[own][:, used] for own in cells_of_group[groups]))
+        found = poisson_coefficients(
+            events[cells], expected[cells], design, variances[groups, used].ravel(), start[groups, used].ravel()
+        )
+        coefficients[groups, used] = found.reshape(-1, used.sum())
+    return coefficients
 
 
 @dataclass(frozen=True, eq=False)
@@ -149,6 +185,8 @@ def fit_with_base(
         fit = CredibilityFit(fitted, book, own)
         if np.abs(expected * fit.factor(terms, segment) - before).sum() <= 0.005 * before.sum():
             break
+    else:
+        did_not_converge("the fit of the factors with their base")
     return replace(fit, base=base(fit.factor(terms, segment))[0]) if apart else fit
 
 

@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from orsaflow.subjects.experience.bases import GROUP, Floats, Group, nearest
-from orsaflow.subjects.experience.cells import AGES, CLASS
+from orsaflow.subjects.experience.cells import AGES
 
 SelectRates = Mapping[Group, Floats]
 
@@ -64,7 +64,7 @@ def as_rows(rates: Floats, name: str) -> pd.DataFrame:
 
 @dataclass(frozen=True)
 class ObservedSelection:
-    """A table's mean selection `factor` in the cover observed, by `segment`, `sex`, `first_age` and `year`.
+    """The mean selection `factor` in the cover observed, by `segment`, `sex`, `first_age` and `year`.
 
     Events expected = ultimate rate x exposure x factor. So a level that is fitted to the exposure times the factor is
     an ultimate one, and the selection that the insurer's events already show is not counted again when it is applied.
@@ -99,12 +99,6 @@ class ObservedSelection:
     def as_ultimate(self, cells: pd.DataFrame) -> pd.DataFrame:
         """The cells, each with the exposure that would give as many events at the ultimate rates."""
         return cells.assign(exposure=cells.exposure * self.factors(cells))
-
-    def by_class(self, cells: pd.DataFrame, classes: pd.DataFrame) -> Floats:
-        """The mean factor of these cells in each of the `classes` of age; 1 in a class that has none of them."""
-        sums = cells.assign(select=self.as_ultimate(cells).exposure).groupby(CLASS)[["select", "exposure"]].sum()
-        mean = (sums["select"] / sums.exposure).rename("factor")
-        return np.asarray(classes.join(mean, on=CLASS).factor.fillna(1.0))
 
 
 NO_SELECTION = ObservedSelection()

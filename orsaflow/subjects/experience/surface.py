@@ -14,6 +14,7 @@ from dataclasses import dataclass, field
 import numpy as np
 import scipy
 
+from orsaflow.subjects.experience.convergence import did_not_converge
 from orsaflow.subjects.experience.credibility import Floats
 
 _Smoothing = tuple[float, float, int]
@@ -85,6 +86,8 @@ class Surface:
             theta = theta + step
             if done:
                 break
+        else:
+            did_not_converge("the graduation by age and time in claim")
         roughness = np.add.outer(np.linalg.eigvalsh(ages), np.linalg.eigvalsh(durations)).ravel()[1:]
         return objective(theta) + np.log(roughness.clip(1e-12)).sum() / 2 - np.log(root[0]).sum(), theta
 

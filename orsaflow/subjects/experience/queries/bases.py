@@ -19,6 +19,9 @@ _QUERIES = {
         "segment, sex, age, -ln(1 - death_rate) AS active, -ln(1 - disabled_death_rate) AS disabled",
     ),
     "lapses": ("lapse_bases", "*"),
+    "select lapses": ("lapses_by_policy_year", "*"),
+    "degree": ("degree_of_benefit", "*"),
+    "trend": ("incidence_trend", "NULL::VARCHAR AS segment, NULL::VARCHAR AS sex, rise"),
     "deferred": ("deferred_bases", "*"),
     "delay": ("reporting_delay", "*"),
 }

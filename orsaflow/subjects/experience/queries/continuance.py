@@ -43,15 +43,21 @@ def estimate_continuance(ctx: Context) -> None:
 
 
 def _yearly_rows(ctx: Context, known: str) -> pd.DataFrame:
-    """The rows that termination.py describes. There may be millions, so their types are narrow."""
+    """The rows that termination.py describes. There may be millions, so their types are narrow.
+
+    A row is `excluded` if the study excludes its year, or that in which its claim began.
+    """
     for label in GROUP:
         ctx.db.execute(f"CREATE TYPE {label}_label AS ENUM (SELECT DISTINCT {label} FROM {known} ORDER BY ALL)")
     labelled = f"""(
         SELECT * REPLACE (segment::segment_label AS segment, sex::sex_label AS sex),
-            {spells.first_benefit(ctx.study)} AS benefit FROM {known}
+            {spells.first_benefit(ctx.study)} AS benefit, year(start_date)::SMALLINT AS onset_year FROM {known}
     )"""
     years = range(1, ctx.study.valuation_date.year + 1)
-    return ctx.query(spells.durations_by_year(labelled, years, _A_LIFE, "segment, sex, benefit,"))
+    rows = ctx.query(spells.durations_by_year(labelled, years, _A_LIFE, "segment, sex, benefit, onset_year,"))
+    excluded = ctx.study.experience.exclude_years
+    rows["excluded"] = rows.pop("onset_year").isin(excluded) | rows.year.isin(excluded)
+    return rows
 
 
 def _level_spells(ctx: Context, opened: date | None) -> str:

@@ -13,9 +13,10 @@ from orsaflow.core.numbering import numbered, one_of_each
 from orsaflow.engine.context import Context
 from orsaflow.subjects.experience import periods
 from orsaflow.subjects.experience.bases import GROUP
+from orsaflow.subjects.experience.calendar_trend import CalendarTrend
 from orsaflow.subjects.experience.exits import LONGEST, RECOVERED, Exits, piece_of, split
 from orsaflow.subjects.experience.kaplan_meier import CENSORED
-from orsaflow.subjects.experience.queries.comparison import benefits_in_payment, compare, labelled
+from orsaflow.subjects.experience.queries.comparison import YEARS_SHOWN, benefits_in_payment, compare, labelled, ratios
 from orsaflow.subjects.experience.queries.tables import source_of
 from orsaflow.subjects.experience.queries.years import complete_claims, recent_years
 from orsaflow.subjects.experience.termination import age_bands
@@ -34,19 +35,30 @@ _DURATIONS = {
 }
 
 
-def compare_exits(ctx: Context, rows: pd.DataFrame, bases: dict[str, Exits]) -> None:
-    """Write actual against expected: recoveries by calendar year, and the recent exits by each dimension."""
+def compare_exits(ctx: Context, rows: pd.DataFrame, bases: dict[str, Exits], trend: CalendarTrend) -> None:
+    """Write actual against expected: recoveries by calendar year, and the recent exits by each dimension.
+
+    The yearly recoveries are expected at the valuation date's level, and the exits at that of their own year.
+    """
     study, starts = ctx.study, list(_DURATIONS.values())
     ages, edges = Bands.cut(study.claim_ages, age_bands(study.claim_ages).starts), np.union1d(starts, _CLAIM_YEARS)
     since, last_year = min(recent_years(ctx).start, rows.year.max()), int(rows.year.max())
-    by_year, by_cell = [], []
+    by_year = []
+    by_cell = []
+    exits_by_year = []
     for block in _blocks(rows):
         parts = split(block, edges)
         expected = {name: exits.expected(parts) for name, exits in bases.items()}
         recovered, hoped = parts.claims * (parts.cause == RECOVERED), expected["basis"][:, RECOVERED]
         sums = {"actual": recovered, "expected": hoped, "exposure": parts.claims * (parts["last"] - parts.entry)}
         by_year.append(_summed({"claim_year": piece_of(_CLAIM_YEARS, parts.entry) + 1, "year": parts.year}, sums))
-        if not (recent := (parts.year >= since).to_numpy()).any():
+        expected["basis"] = expected["basis"].copy()
+        expected["basis"][:, RECOVERED] *= trend.factors(parts.year)
+        counts = ~parts.excluded.to_numpy()
+        ended = parts.claims * (parts.cause != CENSORED)
+        sums = {"actual": ended * counts, "expected": expected["basis"].sum(axis=1) * counts}
+        exits_by_year.append(_summed({"year": parts.year}, sums))
+        if not (recent := (parts.year >= since).to_numpy() & counts).any():
             continue
         parts, known = parts[recent], (parts.benefit > 0).to_numpy()[recent]
         keys = {"age": ages.index(parts.age), "duration": piece_of(starts, parts.entry)}
@@ -61,11 +73,17 @@ def compare_exits(ctx: Context, rows: pd.DataFrame, bases: dict[str, Exits]) -> 
     yearly = pd.concat(by_year).groupby(["claim_year", "year"], as_index=False).sum()
     yearly = yearly[yearly.year.isin(whole) & (yearly.expected > 0)]
     ctx.write("yearly_experience", yearly.assign(exposure=yearly.exposure / DAYS_IN_YEAR, risk="recovery"))
+    if not by_cell:
+        return
+    shown = pd.concat(exits_by_year, ignore_index=True)
+    shown = shown[shown.year > last_year - YEARS_SHOWN]
+    shown_years = range(int(shown.year.min()), last_year + 1)
+    in_time = ratios("termination", shown[["year", "actual"]], {"basis": shown.expected.to_numpy()}, shown_years, False)
     cells = pd.concat(by_cell, ignore_index=True)
     cells = cells.assign(age=labelled(cells.age, ages.labels), duration=labelled(cells.duration, list(_DURATIONS)))
     totals = {name: cells[name].to_numpy() for name in bases}
     years = range(int(rows.year[rows.year >= since].min()), last_year + 1)
-    compare(ctx, "termination", cells[[*GROUP, "age", "duration", "actual"]], totals, years)
+    compare(ctx, "termination", cells[[*GROUP, "age", "duration", "actual"]], totals, years, in_time)
     if source_of(ctx, "continuance") != "table":
         _note_amounts(ctx, cells.sum(numeric_only=True))
 

@@ -14,7 +14,7 @@ from orsaflow.subjects.experience.queries.years import claim_years, opening_year
 
 
 def count_cover(ctx: Context) -> None:
-    """Count the individuals' days of cover, and their exits, by age and year."""
+    """Count the individuals' days of cover, and their exits, by age, policy year and year."""
     today, first_year, last = ctx.study.valuation_date, ctx.study.first_year, spells.LAST_DAY_OF_COVER
     since = date(first_year, 1, 1) if first_year else None
     by = (*GROUP, "disability", "death")
@@ -22,6 +22,15 @@ def count_cover(ctx: Context) -> None:
         "exposure_by_cover", exposure_by_age_and_year(spells.CONTRACTS, "start_date", last, since, today, by, "weight")
     )
     ctx.write("exposure", "SELECT age, year, sum(days) AS days FROM output.exposure_by_cover GROUP BY ALL ORDER BY ALL")
+    ctx.write("exposure_by_policy_year", spells.days_by_policy_year(spells.COVER, since, today))
+    ctx.write(
+        "exits_by_policy_year",
+        f"""SELECT segment, sex, year(exit_date) - year(birth_date) AS age_in_year,
+            {age_last_birthday("start_date", "exit_date")} + 1 AS policy_year, year(exit_date) AS year,
+            exit_reason AS reason, sum(weight) AS contracts
+        FROM {spells.CONTRACTS} WHERE exit_reason IN ('died', 'lapsed') AND exit_date >= {sql_date(since or date.min)}
+        GROUP BY ALL ORDER BY ALL""",
+    )
     ctx.db.execute(  # one scan serves the contracts that have ended and those in force
         f"""CREATE TEMP TABLE standing AS
         SELECT segment, sex, {age_last_birthday("birth_date", "day")} AS age, year(day) AS year,

@@ -1,7 +1,7 @@
 """Incidence of disability."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -11,12 +11,14 @@ from orsaflow.core.errors import NotEnoughDataError
 from orsaflow.core.remarks import listed, span
 from orsaflow.engine.context import Context
 from orsaflow.subjects.experience import periods
-from orsaflow.subjects.experience.bases import BOOK, Floats, Group, stacked
+from orsaflow.subjects.experience.bases import BOOK, stacked
 from orsaflow.subjects.experience.by_age import Rates, expected_events, rates_by_age
 from orsaflow.subjects.experience.cells import AGES, active_cells, group_cells, shared_keys
 from orsaflow.subjects.experience.incidence import band_rates, incidence_by_age, series_bands
 from orsaflow.subjects.experience.queries import spells
-from orsaflow.subjects.experience.queries.comparison import compare, labelled
+from orsaflow.subjects.experience.queries.choices import shifts_of, unmeasured_selection
+from orsaflow.subjects.experience.queries.comparison import compare, labelled, ratios_in_time
+from orsaflow.subjects.experience.queries.degree import as_if_in_full, estimate_degrees
 from orsaflow.subjects.experience.queries.delays import share_counted
 from orsaflow.subjects.experience.queries.exposure import days_in_claim, years_of_cover
 from orsaflow.subjects.experience.queries.groups import (
@@ -25,18 +27,21 @@ from orsaflow.subjects.experience.queries.groups import (
     without_last_ages,
     without_silent_segments,
 )
-from orsaflow.subjects.experience.queries.selection import note_select_periods, note_selection, observed_selection
+from orsaflow.subjects.experience.queries.in_time import InTime, Observed, cells_by_policy_year
+from orsaflow.subjects.experience.queries.selection import note_select_periods, note_selection
 from orsaflow.subjects.experience.queries.tables import note_missing_segments, source_of, table_rows
-from orsaflow.subjects.experience.queries.years import complete_years, level_base
+from orsaflow.subjects.experience.queries.years import (
+    complete_years,
+    level_base,
+    refuse_open_claims_alone,
+    time_today,
+    without_excluded_years,
+)
 from orsaflow.subjects.experience.selection import (
-    NO_SELECTION,
-    ObservedSelection,
     SelectRates,
     as_rows,
     has_selection,
     ultimate_rates,
-    with_selection,
-    without_selection,
 )
 from orsaflow.subjects.experience.tables import incidence_rates
 from orsaflow.subjects.experience.termination import age_bands
@@ -60,7 +65,7 @@ class _Counts:
 
 def estimate_incidence(ctx: Context) -> None:
     """Estimate and graduate incidence by age, segment and sex, or take it from a table; and build its history."""
-    study, source = ctx.study, source_of(ctx, "incidence")
+    source = source_of(ctx, "incidence")
     select = incidence_rates(table_rows(ctx, "incidence")) if ctx.has("incidence_table") else {}
     table = ultimate_rates(select)
     if has_selection(select) and source != "experience":
@@ -79,36 +84,68 @@ def estimate_incidence(ctx: Context) -> None:
         _adopt(ctx, select)
         return
     _write_series(ctx, level, history, source)
-    against_table = observed_selection(ctx, select, level.base, "disability")
-    selection = against_table if source != "experience" else NO_SELECTION
-    if source == "experience":
-        rates = without_selection(rates_by_age(level.cells, level.keys))
-    elif source == "table":
-        rates = select
-    else:
-        cells = selection.as_ultimate(level.cells)
-        blended = rates_by_age(cells, level.keys, table, study.experience.table_weight)
-        rates = with_selection(blended, select) if selection.is_known else without_selection(blended)
+    cells = _observed_in_time(ctx, level, history)
+    against_table = InTime.of_table(ctx, select, level.base, "disability")
     if source != "experience":
         how = "times actual over expected, weighted by credibility" if source == "blend" else "as it is"
         ctx.note("info", f"Incidence is that of the study's table, {how}.")
-    onsets = onsets[onsets.year.isin(level.years)]
-    if source != "table":
-        note_selection(ctx, "incidence", select, selection, level.base, level.cells)
-        if "segment" in level.keys:
-            note_segments(ctx, level.base, level.cells, level.silent, onsets)
-        cells = selection.as_ultimate(level.cells)
-        note_amounts(ctx, level.base, level.cover, cells, onsets, level.keys, ultimate_rates(rates))
+    if source == "table":
+        in_time = against_table
+        rates = select
+    else:
+        in_time = InTime.fitted(ctx, cells, select if source == "blend" else None)
+        rates = _estimated(ctx, level, cells, in_time, select if source == "blend" else None, onsets)
+        if in_time.pattern is None:
+            note_selection(ctx, "incidence", select, in_time.observed, level.base, level.cells)
+
     adopted = _adopt(ctx, rates)
-    compared = {"basis": (adopted, selection)}
+    compared = {"basis": (ultimate_rates(adopted), in_time)}
     if table and source != "table":
         compared["table"] = (table, against_table)
-    _compare(ctx, level, history, compared)
-    ctx.write("incidence", incidence_by_age(level.book, adopted[BOOK]))
+    _compare(ctx, level, history, compared, ratios_in_time(cells, in_time, adopted, with_total=False))
+    ctx.write("incidence", incidence_by_age(level.book, adopted[BOOK][-1]))
 
 
-def _adopt(ctx: Context, rates: SelectRates) -> dict[Group, Floats]:
-    """Write the rates of every policy year, times the study's multiplier, and return the ultimate ones."""
+def _observed_in_time(ctx: Context, level: _Counts, history: _Counts | None) -> Observed:
+    years = complete_years(ctx)
+    shared = periods.common(years.get(level.base, range(0)), years["claims"], range(level.years.stop))
+    by_policy_year = cells_by_policy_year(ctx, "incidence", level.base, shared)
+    if len(by_policy_year):
+        by_policy_year = without_last_ages(ctx, by_policy_year)
+        by_policy_year = by_policy_year[by_policy_year.first_age.between(*ctx.study.claim_ages)]
+    past = without_excluded_years(ctx, history.cells if history and len(history.cells) else level.cells)
+    return Observed("incidence", level.base, "disability", level.cells, past, by_policy_year)
+
+
+def _estimated(
+    ctx: Context, level: _Counts, cells: Observed, in_time: InTime, table: SelectRates | None, onsets: pd.DataFrame
+) -> SelectRates:
+    """The rates from the claims alone, or a table brought to their level; and the degree of benefit."""
+    today = in_time.at_valuation_date(level.cells)
+    weight = ctx.study.experience.table_weight if table else None
+    if table:
+        ultimate = rates_by_age(today, level.keys, ultimate_rates(table), weight)
+    else:
+        ultimate = rates_by_age(today, level.keys, rising_until=ctx.study.claim_ages[1])
+    rates = in_time.by_policy_year(ultimate)
+
+    shifts = shifts_of(cells, in_time, rates, weight)
+    if level.base == "individuals" and not in_time.observed.is_known and in_time.pattern is None:
+        shifts.choices.append(unmeasured_selection(ctx, level.cells))
+    degrees = estimate_degrees(ctx, level.years, shifts)
+    shifts.write(ctx)
+
+    onsets = onsets[onsets.year.isin(level.cells.year.unique())]
+    if "segment" in level.keys:
+        note_segments(ctx, level.base, level.cells, level.silent, onsets)
+    note_amounts(
+        ctx, level.base, level.cover, today, as_if_in_full(onsets, degrees, time_today(ctx)), level.keys, ultimate
+    )
+    return rates
+
+
+def _adopt(ctx: Context, rates: SelectRates) -> SelectRates:
+    """Write and return the rates of every policy year, times the study's multiplier; and write their future trend."""
     if (multiple := ctx.study.experience.incidence_multiplier) != 1:
         ctx.note("info", f"Incidence is multiplied by {multiple:g}, as the study asks.")
     adopted = {group: multiple * rate for group, rate in rates.items()}
@@ -117,7 +154,15 @@ def _adopt(ctx: Context, rates: SelectRates) -> dict[Group, Floats]:
     ctx.write("incidence_basis", rows[BOOK])
     ctx.write("incidence_bases", stacked(rows))
     ctx.write("incidence_by_policy_year", stacked({group: as_rows(rate, "rate") for group, rate in adopted.items()}))
-    return ultimate
+    if rises := ctx.study.experience.incidence_trend:
+        ctx.write("incidence_trend", pd.DataFrame({"year": range(1, len(rises) + 1), "rise": rises}))
+        in_ten_years = np.prod(1 + np.array(rises).take(range(10), mode="clip")) - 1
+        ctx.note(
+            "info",
+            f"Incidence changes by {in_ten_years:+.0%} over the next ten years, as experience.incidence_trend asks."
+            + f" Its last figure, {rises[-1]:+.1%} a year, goes on for as long as the cover does." * bool(rises[-1]),
+        )
+    return adopted
 
 
 def _observed(ctx: Context, needs_ends: bool) -> tuple[pd.DataFrame, _Counts, _Counts | None]:
@@ -127,10 +172,11 @@ def _observed(ctx: Context, needs_ends: bool) -> tuple[pd.DataFrame, _Counts, _C
         raise NotEnoughDataError("It takes claims, and individuals or classes, to measure it.")
     if needs_ends and not ctx.value("SELECT count(end_date) FROM claims"):
         raise NotEnoughDataError("No claim of the base has ended, so it is no history.")
+    refuse_open_claims_alone(ctx, "incidence")
     if not (chosen := level_base(ctx)):
         raise NotEnoughDataError(
             "The claims share no complete year with the classes or the individuals (see the table observed_years). "
-            "Check first_year, experience.complete_from and experience.reporting_lag_months."
+            "Check first_year, and complete_from, exclude_years and reporting_lag_months under experience."
         )
     onsets, in_claim = ctx.query(spells.onsets(study)), days_in_claim(ctx, "start_date")
 
@@ -155,6 +201,7 @@ def _observed(ctx: Context, needs_ends: bool) -> tuple[pd.DataFrame, _Counts, _C
         return _Counts(base, years, cover, keys, book[book.exposure > 0], cells, silent)
 
     level, (base, years) = counts(*chosen), _history_base(ctx)
+    level = replace(level, book=without_excluded_years(ctx, level.book), cells=without_excluded_years(ctx, level.cells))
     if level.book.empty or level.cells.empty:
         raise NotEnoughDataError(
             f"The {level.base} have no active exposure at ages {ages[0]} to {ages[1]} in {span(level.years)}."
@@ -198,20 +245,21 @@ def _write_series(ctx: Context, level: _Counts, history: _Counts | None, source:
 
 
 def _compare(
-    ctx: Context, level: _Counts, history: _Counts | None, bases: Mapping[str, tuple[Rates, ObservedSelection]]
+    ctx: Context,
+    level: _Counts,
+    history: _Counts | None,
+    bases: Mapping[str, tuple[Rates, InTime]],
+    in_time: list[pd.DataFrame],
 ) -> None:
-    """Set the claims against each basis, which is its ultimate rates and the selection in the cover observed."""
-
-    def expected_by(name: str, cells: pd.DataFrame) -> Floats:
-        ultimate, selection = bases[name]
-        return expected_events(selection.as_ultimate(cells), ultimate)
-
+    """Set the claims against each basis, which is its ultimate rates and how they move in time."""
     ages = Bands.cut(ctx.study.claim_ages, age_bands(ctx.study.claim_ages).starts)
     cells = level.cells[level.keys].assign(age=labelled(ages.index(level.cells.first_age), ages.labels))
-    expected = {name: expected_by(name, level.cells) for name in bases}
-    compare(ctx, "incidence", cells.assign(actual=level.cells.events), expected, level.years)
+    expected = {name: moving.expected_by_age(level.cells, ultimate) for name, (ultimate, moving) in bases.items()}
+    compare(ctx, "incidence", cells.assign(actual=level.cells.events), expected, level.years, *in_time)
     if history and len(cells := history.cells):
-        cells = cells.assign(actual=cells.events, expected=expected_by("basis", cells))
+        ultimate, moving = bases["basis"]
+        at_todays_level = expected_events(moving.observed.as_ultimate(cells), ultimate)
+        cells = cells.assign(actual=cells.events, expected=at_todays_level)
         yearly = cells.groupby("year", as_index=False)[["actual", "expected", "exposure"]].sum()
         ctx.write("yearly_experience", yearly[yearly.expected > 0].assign(risk="incidence", claim_year=np.nan))
 
@@ -226,5 +274,6 @@ def _note_claims(ctx: Context, claims: int, years: range) -> None:
     elif claims < 100:
         ctx.note(
             "warning",
-            f"Incidence rests on few claims ({claims}): its level has a standard error of {claims**-0.5:.0%}.",
+            f"Incidence rests on few claims ({claims}): its level alone has a standard error of {claims**-0.5:.0%}. "
+            "The table estimation_error gives the interval of the best estimate.",
         )

@@ -28,20 +28,20 @@ from orsaflow.subjects.experience.by_age import Rates, rates_by_age
 from orsaflow.subjects.experience.cells import AGES, CLASS, NO_ROWS, active_cells, group_cells, shared_keys
 from orsaflow.subjects.experience.kaplan_meier import CAUSES
 from orsaflow.subjects.experience.queries import spells
+from orsaflow.subjects.experience.queries.choices import shifts_of
+from orsaflow.subjects.experience.queries.comparison import ratios_in_time
 from orsaflow.subjects.experience.queries.exposure import days_in_claim, years_of_cover
 from orsaflow.subjects.experience.queries.groups import without_silent_segments
-from orsaflow.subjects.experience.queries.selection import note_select_periods, note_selection, observed_selection
-from orsaflow.subjects.experience.queries.years import complete_years, level_base, level_years
+from orsaflow.subjects.experience.queries.in_time import InTime, Observed, cells_by_policy_year
+from orsaflow.subjects.experience.queries.selection import note_select_periods, note_selection
+from orsaflow.subjects.experience.queries.years import complete_years, level_base, level_years, without_excluded_years
 from orsaflow.subjects.experience.selection import (
-    NO_SELECTION,
-    ObservedSelection,
     SelectRates,
     as_rows,
     has_selection,
     policy_years,
     to_one_period,
     ultimate_rates,
-    with_selection,
     without_selection,
 )
 
@@ -53,6 +53,7 @@ class _Deaths:
     """Deaths in the whole book's `cells`, and in those `by_group`, which they tell apart by these `keys`.
 
     They are counted against the exposure of this `base`, or of those of its contracts that have this `cover`.
+    `history` has the cells by group of all the years known.
     """
 
     source: str
@@ -60,20 +61,32 @@ class _Deaths:
     unmatched: int
     by_group: pd.DataFrame
     keys: list[str]
+    history: pd.DataFrame
     base: str = "individuals"
     cover: Literal["death"] | None = None
 
     @classmethod
-    def among(cls, source: str, cover: pd.DataFrame, absent: pd.DataFrame, deaths: pd.DataFrame, years: range) -> Self:
-        cells, keys = group_cells(cover, absent, deaths, years, _EVERY_AGE), shared_keys(cover, deaths)
+    def among(
+        cls, source: str, cover: pd.DataFrame, absent: pd.DataFrame, deaths: pd.DataFrame, years: range, since: int
+    ) -> Self:
+        keys = shared_keys(cover, deaths)
+        history = group_cells(cover, absent, deaths, range(min(since, years.start), years.stop), _EVERY_AGE)
+        cells = history[history.year.isin(years)]
         cells = without_silent_segments(cells, deaths) if "segment" in keys else cells
-        return cls(f"{source} of {span(years)}", *active_cells(cover, absent, deaths, years, _EVERY_AGE), cells, keys)
+        history = history[history.segment.isin(cells.segment.unique())]
+        whole_book, unmatched = active_cells(cover, absent, deaths, years, _EVERY_AGE)
+        return cls(f"{source} of {span(years)}", whole_book, unmatched, cells, keys, history)
 
-    def graduated(self, reference: Rates, selection: ObservedSelection = NO_SELECTION) -> Rates:
+    def observed(self, ctx: Context) -> Observed:
+        """By calendar year and by policy year."""
+        years = range(self.history.year.min(), self.history.year.max() + 1)
+        by_policy_year = cells_by_policy_year(ctx, "mortality", self.base, years)
+        return Observed("mortality", self.base, self.cover, self.by_group, self.history, by_policy_year)
+
+    def graduated(self, reference: Rates, in_time: InTime | None = None) -> Rates:
         """The reference times a smooth ratio of actual to expected deaths, which is flat beyond the data."""
-        cells = (
-            selection.as_ultimate(self.by_group).groupby([*GROUP, *CLASS], as_index=False)[["events", "exposure"]].sum()
-        )
+        cells = in_time.at_valuation_date(self.by_group) if in_time else self.by_group
+        cells = cells.groupby([*GROUP, *CLASS], as_index=False)[["events", "exposure"]].sum()
         deaths = cells.events.clip(lower=0)
         rates = rates_by_age(
             cells.assign(events=deaths * max(cells.events.sum(), 0) / max(deaths.sum(), 1)), self.keys, reference
@@ -89,14 +102,14 @@ def estimate_mortality(ctx: Context) -> None:
     """Estimate mortality from the death claims or exits, or take it from a table."""
     active_table, disabled_table = _table(ctx)
     active_deaths, disabled_deaths = _active_deaths(ctx), _deaths_in_claim(ctx)
-    by_policy_year, selection, active_source = _active(ctx, active_deaths, active_table)
+    by_policy_year, in_time, active_source = _active(ctx, active_deaths, active_table)
     active = ultimate_rates(by_policy_year)
     disabled, disabled_source = _disabled(ctx, disabled_deaths, disabled_table, active)
     _write_bases(ctx, by_policy_year, disabled)
     seen = []
-    if active_deaths:
+    if active_deaths and in_time:
         classes = laws.deaths_by_age(active_deaths.cells, active[BOOK])
-        classes["expected"] *= selection.by_class(active_deaths.by_group, classes)
+        classes["expected"] *= in_time.by_class(active_deaths.by_group, classes)
         seen.append(classes.assign(lives="active", source=active_source))
     if disabled_deaths:
         classes = laws.deaths_by_age(disabled_deaths.cells, disabled[BOOK])
@@ -163,15 +176,21 @@ def _active_deaths(ctx: Context) -> _Deaths | None:
     death_claims = ctx.query(spells.active_death_claims()) if ctx.has("claims") else NO_ROWS
     if len(death_claims) and (chosen := level_base(ctx)):
         base, years = chosen
-        claimed = _Deaths.among("the death claims", years_of_cover(ctx, base, "death"), days, death_claims, years)
+        cover = without_excluded_years(ctx, years_of_cover(ctx, base, "death"))
+        since = periods.common(complete[base], complete["claims"]).start
+        claimed = _Deaths.among(
+            "the death claims", cover, days, without_excluded_years(ctx, death_claims), years, since
+        )
         found.append(replace(claimed, base=base, cover="death"))
     if "individuals" in complete:
         shared = periods.common(complete["individuals"], complete.get("claims", complete["individuals"]))
         if years := level_years(ctx, shared or complete["individuals"], "individuals"):
             exits = ctx.query("SELECT segment, sex, age, year, contracts AS events FROM exits WHERE reason = 'died'")
             deaths = pd.concat([exits, died_in_claim.assign(events=-died_in_claim.events)], ignore_index=True)
+            cover = without_excluded_years(ctx, years_of_cover(ctx, "individuals"))
+            since = (shared or complete["individuals"]).start
             found.append(
-                _Deaths.among("the individuals' deaths", years_of_cover(ctx, "individuals"), days, deaths, years)
+                _Deaths.among("the individuals' deaths", cover, days, without_excluded_years(ctx, deaths), years, since)
             )
     found = [deaths for deaths in found if deaths.count]
     least = ctx.study.experience.min_deaths
@@ -183,7 +202,9 @@ def _deaths_in_claim(ctx: Context) -> _Deaths | None:
         return None
     days, deaths = _in_claim(ctx, "entry_date")
     cover = days.assign(first_age=days.age, last_age=days.age, exposure=days.days / DAYS_IN_YEAR)
-    found = _Deaths.among("the deaths in claim", cover, NO_ROWS, deaths, years)
+    found = _Deaths.among(
+        "the deaths in claim", without_excluded_years(ctx, cover), NO_ROWS, deaths, years, years.start
+    )
     return found if found.count else None
 
 
@@ -198,12 +219,11 @@ def _objection(ctx: Context, deaths: _Deaths | None) -> str | None:
 
 def _active(
     ctx: Context, deaths: _Deaths | None, given: dict[Group, list[pd.Series]]
-) -> tuple[SelectRates, ObservedSelection, str]:
-    """The forces by policy year, the selection that they imply in the cover observed, and their source."""
+) -> tuple[SelectRates, InTime | None, str]:
+    """The forces by policy year, how they moved in the cover in which deaths were observed, and their source."""
     table = {group: years[-1] for group, years in given.items()}
     at_every_age = {group: laws.select_at_every_age(years) for group, years in given.items()}
     reference = completed(to_one_period(at_every_age or without_selection({BOOK: laws.makeham()})))
-    selection = observed_selection(ctx, reference, deaths.base, deaths.cover) if deaths else NO_SELECTION
     shape = "the mortality table" if table else "the built-in Makeham law"
     why = _objection(ctx, deaths)
     if deaths and not why:
@@ -217,23 +237,34 @@ def _active(
                 "warning",
                 f"Mortality leaves out deaths at ages and in years without active exposure: {deaths.unmatched:,}.",
             )
-        forces = deaths.graduated(ultimate_rates(reference), selection)
-        note_selection(ctx, "mortality", reference, selection, deaths.base, deaths.by_group)
+        cells = deaths.observed(ctx)
+        fitted = InTime.fitted(ctx, cells, reference)
+        forces = deaths.graduated(ultimate_rates(reference), fitted)
+        note_selection(ctx, "mortality", reference, fitted.observed, deaths.base, deaths.by_group)
         if peak := laws.age_of_decline(forces[BOOK]):
             ctx.note(
                 "warning",
                 f"The observed mortality falls after age {peak}, which suggests that deaths or exits are missing at "
                 "older ages. Check the bases, or set experience.mortality: table.",
             )
-        select = with_selection(forces, reference) if selection.is_known else without_selection(forces)
-        return {group: np.minimum(own, laws.GREATEST_FORCE) for group, own in select.items()}, selection, deaths.source
+        select = {group: np.minimum(own, laws.GREATEST_FORCE) for group, own in fitted.by_policy_year(forces).items()}
+        shifts_of(cells, fitted, select).write(ctx)
+        ctx.write("actual_expected", pd.concat(ratios_in_time(cells, fitted, select, with_total=True)))
+        return select, fitted, deaths.source
+
+    in_time = None
+    if deaths:
+        in_time = InTime.of_table(ctx, reference, deaths.base, deaths.cover)
+        ctx.write(
+            "actual_expected", pd.concat(ratios_in_time(deaths.observed(ctx), in_time, reference, with_total=True))
+        )
     if not table:
         ctx.note(
             "fallback",
             f"Mortality of active lives is {shape}, {laws.MAKEHAM}, which is not the insurer's: "
             f"{why}. Add inputs.mortality_table before relying on a death or survival cover's value.",
         )
-        return reference, selection, shape
+        return reference, in_time, shape
     asked = ctx.study.experience.mortality == "table"
     ctx.note("info" if asked else "fallback", f"Mortality of active lives is the mortality table's: {why}.")
     if BOOK not in table and ctx.has("exposure_by_cover"):
@@ -245,7 +276,7 @@ def _active(
             f"{ages.min()} to {ages.max()}. The others "
             "follow the shape of the built-in Makeham law.",
         )
-    return reference, selection, shape
+    return reference, in_time, shape
 
 
 def _note_unplaced(ctx: Context, table: dict[Group, pd.Series]) -> None:

@@ -1,55 +1,19 @@
-"""A select table beside the insurer's own experience: the cover by policy year, and what the report is told."""
-
-from datetime import date
-from typing import Literal
+"""A select table beside the insurer's own experience: what the report is told."""
 
 import pandas as pd
 
-from orsaflow.core.day_count import OLDEST_AGE, exposure_by_age_and_year
 from orsaflow.core.errors import InputError
 from orsaflow.core.remarks import listed
 from orsaflow.engine.context import Context
-from orsaflow.subjects.experience.bases import ANY, GROUP, by_group
+from orsaflow.subjects.experience.bases import ANY, by_group
 from orsaflow.subjects.experience.by_age import expected_events
-from orsaflow.subjects.experience.queries import spells
 from orsaflow.subjects.experience.selection import (
-    NO_SELECTION,
     ObservedSelection,
     SelectRates,
     has_selection,
     policy_years,
     ultimate_rates,
 )
-
-Cover = Literal["disability", "death"] | None
-
-
-def observed_selection(ctx: Context, table: SelectRates, base: str, cover: Cover) -> ObservedSelection:
-    """The table's selection in the exposure of a base. Only the individuals have policy years."""
-    if base != "individuals" or not has_selection(table):
-        return NO_SELECTION
-    return ObservedSelection.of(table, _cover_by_policy_year(ctx, max(map(len, table.values())), cover))
-
-
-def _cover_by_policy_year(ctx: Context, last_year: int, cover: Cover) -> pd.DataFrame:
-    """The `days` by group, `age`, `year` and `policy_year`. The last policy year holds all later ones."""
-    today = ctx.study.valuation_date
-    held = cover if cover and ctx.value(f"SELECT count(*) FROM exposure_by_cover WHERE {cover}") else "true"
-    since = date(ctx.value("SELECT min(year) FROM exposure_by_cover"), 1, 1)
-    last_day = spells.LAST_DAY_OF_COVER
-    years_of_contracts = f"""(
-        SELECT segment, sex, birth_date, weight, policy_year,
-            (start_date + to_years(policy_year - 1))::DATE AS first_day,
-            least({last_day}, if(policy_year < {last_year}, (start_date + to_years(policy_year))::DATE - 1, NULL))
-                AS last_day
-        FROM (
-            SELECT *, unnest(range(1, least({today.year} - year(start_date) + 1, {last_year}) + 1)) AS policy_year
-            FROM {spells.CONTRACTS} WHERE {held}
-        )
-    )"""
-    by = (*GROUP, "policy_year")
-    days = ctx.query(exposure_by_age_and_year(years_of_contracts, "first_day", "last_day", since, today, by, "weight"))
-    return days[days.age.between(0, OLDEST_AGE) & (days.days > 0)]
 
 
 def note_select_periods(ctx: Context, risk: str, rows: pd.DataFrame) -> None:

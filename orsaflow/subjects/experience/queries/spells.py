@@ -6,7 +6,7 @@ Those in brackets are relations of rows about people, and stay in the database. 
 from datetime import date
 from typing import TYPE_CHECKING
 
-from orsaflow.core.day_count import DAYS_IN_YEAR, OLDEST_AGE, age_last_birthday, sql_date
+from orsaflow.core.day_count import DAYS_IN_YEAR, OLDEST_AGE, age_last_birthday, exposure_by_age_and_year, sql_date
 from orsaflow.core.sql import literal
 from orsaflow.subjects.experience.bases import ANY, NO_SEGMENT
 from orsaflow.subjects.experience.kaplan_meier import CAUSES, CENSORED
@@ -24,10 +24,23 @@ CONTRACTS = f"""(
     FROM individuals
 )"""
 """The contracts, with whether each may claim on `disability` and on `death`. One that states no benefit may do both."""
+COVER = f"(SELECT *, start_date AS issued, start_date AS first_day, {LAST_DAY_OF_COVER} AS last_day FROM {CONTRACTS})"
 CLASS_EXPOSURE = f"""
     SELECT age AS first_age, least(age_to, {OLDEST_AGE}) AS last_age, year, sum(exposure ORDER BY exposure) AS exposure
     FROM classes GROUP BY ALL ORDER BY ALL"""
 CLASSES_BY_GROUP = CLASS_EXPOSURE.replace("SELECT", f"SELECT {LABELS},", 1)
+
+
+def days_by_policy_year(rows: str, since: date | None, until: date) -> str:
+    """The `days` of some contracts, or of their claims, by group, cover, `age_in_year`, `policy_year` and `year`.
+
+    Each row has a `weight`, a `first_day` and a `last_day`, and its contract was `issued` on some day. The policy year
+    is the contract's own age, from 1.
+    """
+    contracts = f"(SELECT * REPLACE (issued AS birth_date), year(birth_date) AS year_of_birth FROM {rows})"
+    by = ("segment", "sex", "disability", "death", "year_of_birth")
+    return f"""SELECT segment, sex, disability, death, year - year_of_birth AS age_in_year, age + 1 AS policy_year,
+        year, days FROM ({exposure_by_age_and_year(contracts, "first_day", "last_day", since, until, by, "weight")})"""
 
 
 def stated(study: "Study", term: str, default: float | None) -> str:
@@ -50,6 +63,7 @@ def disability_spells(valuation_date: date, observed_from: date | None = None) -
     causes = " ".join(f"WHEN outcome = '{cause}' THEN {number}" for number, cause in enumerate(CAUSES))
     return f"""(
         SELECT {LABELS}, birth_date, start_date, report_date, annual_benefit, entry_date AS paid_from,
+            contract_id, cover_end_date,
             {age_last_birthday("birth_date", "start_date")} AS age,
             greatest(start_date, entry_date, {sql_date(observed_from or date.min)}) AS entry_date,
             least(coalesce(end_date, cover_end_date), {today}) AS last_date,

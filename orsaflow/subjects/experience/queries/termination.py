@@ -6,9 +6,12 @@ import numpy as np
 import pandas as pd
 
 from orsaflow.core.day_count import DAYS_IN_MONTH, DAYS_IN_YEAR
+from orsaflow.core.errors import NotEnoughDataError
 from orsaflow.core.remarks import listed, span
 from orsaflow.engine.context import Context
 from orsaflow.subjects.experience.bases import ANY, BOOK, Floats, nearest, stacked
+from orsaflow.subjects.experience.calendar_trend import CalendarTrend
+from orsaflow.subjects.experience.claim_errors import continuance_errors
 from orsaflow.subjects.experience.ends_by_rule import Rules
 from orsaflow.subjects.experience.exits import (
     LONGEST,
@@ -24,8 +27,15 @@ from orsaflow.subjects.experience.mortality import makeham
 from orsaflow.subjects.experience.queries.bases import read_groups
 from orsaflow.subjects.experience.queries.comparison import benefits_in_payment
 from orsaflow.subjects.experience.queries.exit_comparison import compare_exits
+from orsaflow.subjects.experience.queries.recovery_trend import at_valuation_date
+from orsaflow.subjects.experience.queries.shifts import Shifts
 from orsaflow.subjects.experience.queries.tables import note_missing_segments, source_of, table_rows
-from orsaflow.subjects.experience.queries.years import recent_years
+from orsaflow.subjects.experience.queries.years import (
+    holds_open_claims_alone,
+    recent_years,
+    refuse_open_claims_alone,
+    time_today,
+)
 from orsaflow.subjects.experience.tables import continuance_rates
 from orsaflow.subjects.experience.termination import (
     age_bands,
@@ -34,27 +44,44 @@ from orsaflow.subjects.experience.termination import (
     with_least_deaths,
     with_transfers,
 )
+from orsaflow.subjects.experience.uncertainty import Shift
 
 
 def adopt_continuance(ctx: Context, rows: pd.DataFrame | None) -> None:
     """Write the adopted chances of exit, and compare them with the claims, whose `rows` termination.py describes."""
     source, table = source_of(ctx, "continuance"), _table(ctx)
-    if table and source != "experience" and (rows is None or not (rows.cause != CENSORED).any()):
+    has_table = table is not None and source != "experience"
+    if rows is not None and not has_table:
+        refuse_open_claims_alone(ctx, "continuance")
+    if has_table and (rows is None or not (rows.cause != CENSORED).any() or holds_open_claims_alone(ctx)):
         if rows is not None:
-            ctx.note("info", "No claim of the base has ended, so it is no history: continuance is the table's alone.")
+            ctx.note(
+                "info", "Next to no claim of the base has ended, so it is no history: continuance is the table's alone."
+            )
         source, history = "table", None
     else:
         history = rows if rows is not None and len(rows) else None
     rules, pooled, multiple = Rules({ANY: {}}), None, ctx.study.experience.continuance_multiplier
+    trend = CalendarTrend(time_today(ctx))
+    counted = None
     if history is not None and source != "table":
         history = _without_caps(ctx, history)
         rules = Rules.found_in(history)
         history = rules.censor(history)
-        smooth, pooled = _estimated(ctx, history, table and rules.laid_over(table, 0) if source == "blend" else None)
+        counted = history[~history.excluded] if history.excluded.any() else history
+        if counted.empty:
+            raise NotEnoughDataError("Every day in claim is in a year of experience.exclude_years, or began in one.")
+        blended = rules.laid_over(table, 0) if table and source == "blend" else None
+        smooth, pooled = _estimated(ctx, counted, blended)
+        shifts = Shifts("recovery", _errors(ctx, counted, rules.laid_over(smooth), source))
+        if ctx.study.experience.continuance_level == "recent":
+            pooled = pooled or smooth
+            smooth, trend = at_valuation_date(ctx, counted, smooth, shifts)
+        shifts.write(ctx)
     else:
         smooth = table or Exits(age_bands(ctx.study.claim_ages), np.zeros(1, int), {})
         smooth = smooth if table else replace(smooth, chances={BOOK: np.zeros((len(smooth.bands), 1, len(CAUSES)))})
-    if history is not None and pooled and _level_differs(ctx, history, smooth, pooled):
+    if counted is not None and pooled and pooled is not smooth and _level_differs(ctx, counted, smooth, pooled):
         ctx.write("all_years_continuance", _stored(rules.laid_over(pooled.times(multiple))))
     if multiple != 1:
         smooth = smooth.times(multiple)
@@ -63,7 +90,9 @@ def adopt_continuance(ctx: Context, rows: pd.DataFrame | None) -> None:
     ctx.write("continuance_basis", replace(adopted, chances={BOOK: adopted.chances[BOOK]}).rows()[BOOK])
     ctx.write("continuance_bases", _stored(adopted))
     if history is not None:
-        compare_exits(ctx, history, {"basis": smooth} | ({"table": table} if table and source != "table" else {}))
+        compare_exits(
+            ctx, history, {"basis": smooth} | ({"table": table} if table and source != "table" else {}), trend
+        )
     if table and source != "experience":
         _note_table(ctx, adopted, rows, source)
     else:
@@ -130,6 +159,14 @@ def _estimated(ctx: Context, rows: pd.DataFrame, table: Exits | None) -> tuple[E
     return recent, pooled if since else None
 
 
+def _errors(ctx: Context, rows: pd.DataFrame, exits: Exits, source: str) -> list[Shift]:
+    waits = read_groups(ctx, "deferred")[BOOK]
+    caps = [_cap(ctx, name) for name in ctx.study.products or [ANY]]
+    weight = ctx.study.experience.table_weight if source == "blend" else 0.0
+    usual_wait = int(waits.days[waits.share.idxmax()])
+    return continuance_errors(rows, exits, usual_wait, max(cap or LONGEST for cap in caps), weight)
+
+
 def _stored(exits: Exits) -> pd.DataFrame:
     names = {"band": "age"} | dict(zip(CAUSES, RATES, strict=True))
     return stacked(exits.rows()).drop(columns=["first_age", "last_age"]).rename(columns=names)
@@ -147,7 +184,8 @@ def _level_differs(ctx: Context, rows: pd.DataFrame, recent: Exits, pooled: Exit
     if moved := [f"{row.factor - 1:+.0%} {row.cause}" for row in level.itertuples() if abs(row.factor - 1) >= 0.005]:
         ctx.note(
             "info",
-            f"Continuance is brought to the level of {span(years)}. Against all years together, the rates of exit are "
+            f"Continuance is brought to the level of {span(years)}, or of the valuation date where recoveries show a "
+            "trend. Against all years together, the rates of exit are "
             f"{listed(moved)}. To value on all years, set experience.continuance_level: all_years.",
         )
     return bool(moved)

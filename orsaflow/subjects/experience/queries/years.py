@@ -5,13 +5,16 @@ from datetime import date
 import pandas as pd
 
 from orsaflow.core.day_count import DAYS_IN_YEAR, sql_date
+from orsaflow.core.errors import NotEnoughDataError
 from orsaflow.core.remarks import span
 from orsaflow.engine.context import Context
 from orsaflow.subjects.experience import periods
+from orsaflow.subjects.experience.calendar_trend import LONGEST_HISTORY
 from orsaflow.subjects.experience.queries import spells
 
-LEVEL = ("valuation_date", "experience.level_years", "experience.reporting_lag_months")
+LEVEL = ("valuation_date", "experience.level_years", "experience.reporting_lag_months", "experience.exclude_years")
 STATED, NO_CLAIM = "the study says so", "it holds no claim"
+_TELLING_CLAIMS = 10
 _TELLING_EXPOSURE = 500
 """Years of cover in which some contract would have ended."""
 
@@ -118,6 +121,24 @@ def complete_claims(ctx: Context) -> tuple[range, str]:
     return range(first, last + 1), why
 
 
+def holds_open_claims_alone(ctx: Context) -> bool:
+    """Whether the claims base is an extract of the claims in payment, with at most a few strays that have ended."""
+    still_open, ended = ctx.db.execute(
+        """SELECT count(*) FILTER (outcome = 'ongoing'), count(*) FILTER (outcome IN ('recovered', 'died', 'expired'))
+        FROM claims WHERE cover = 'disability'"""
+    ).fetchall()[0]
+    return bool(still_open >= _TELLING_CLAIMS * (ended + 0.5))
+
+
+def refuse_open_claims_alone(ctx: Context, rate: str) -> None:
+    """Such an extract shows neither how many claims begin nor how long they last."""
+    if holds_open_claims_alone(ctx):
+        raise NotEnoughDataError(
+            f"Next to no claim of the base has ended, so it is an extract of open claims, from which {rate} cannot be "
+            f"estimated. Give the claims that have ended too, or inputs.{rate}_table."
+        )
+
+
 def extract_opening(ctx: Context) -> date | None:
     """The day from which the claims base records ends, if it has claims open before then but next to no ends."""
     year = ctx.value("SELECT opened FROM claim_years")
@@ -131,10 +152,37 @@ def complete_years(ctx: Context) -> dict[str, range]:
 
 
 def level_years(ctx: Context, complete: range, base: str) -> range:
-    """The latest whole years, and the year to date unless a lag hides its claims or the base has only whole years."""
+    """The latest whole years, and the year to date unless a lag hides its claims or the base has only whole years.
+
+    They reach back one year further for each that the study excludes.
+    """
     lag, count = ctx.study.experience.reporting_lag_months, ctx.study.experience.level_years
     whole = periods.series_years(complete, ctx.study.valuation_date, lag)
-    return range(max(whole.start, whole.stop - count), whole.stop if lag or base == "classes" else complete.stop)
+    first = counted_years(ctx, whole)[-count:][:1] or [max(whole.start, whole.stop)]
+    years = range(first[0], whole.stop if lag or base == "classes" else complete.stop)
+    return years if counted_years(ctx, years) else range(0)
+
+
+def counted_years(ctx: Context, years: range) -> list[int]:
+    """Those that the study does not exclude."""
+    return [year for year in years if year not in ctx.study.experience.exclude_years]
+
+
+def without_excluded_years(ctx: Context, rows: pd.DataFrame) -> pd.DataFrame:
+    """The rows whose `year` the study does not exclude."""
+    return rows[~rows.year.isin(ctx.study.experience.exclude_years)]
+
+
+def whole_years(ctx: Context) -> list[int]:
+    """The calendar years that may show a trend. A part of a year would show the seasons."""
+    last = periods.last_whole_year(ctx.study.valuation_date, ctx.study.experience.reporting_lag_months)
+    return counted_years(ctx, range(last + 1 - LONGEST_HISTORY, last + 1))
+
+
+def time_today(ctx: Context) -> float:
+    """The close of the valuation date, in calendar years: that of 2025 is 2026.0."""
+    day = ctx.study.valuation_date
+    return day.year + day.timetuple().tm_yday / date(day.year, 12, 31).timetuple().tm_yday
 
 
 def level_base(ctx: Context) -> tuple[str, range] | None:

@@ -1,0 +1,155 @@
+"""What an estimated rate assumes, in words, each with its alternative; and the rate's errors."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+
+from orsaflow.core.bands import COCHRAN
+from orsaflow.core.remarks import span
+from orsaflow.engine.context import Context
+from orsaflow.subjects.experience.bases import BOOK, Floats
+from orsaflow.subjects.experience.calendar_trend import CalendarTrend, Direction, calendar_trend, outlying_years
+from orsaflow.subjects.experience.cells import AGES
+from orsaflow.subjects.experience.queries.in_time import InTime, Observed
+from orsaflow.subjects.experience.queries.policy_years import cover_by_age
+from orsaflow.subjects.experience.queries.shifts import Choice, Shifts
+from orsaflow.subjects.experience.selection import SelectRates, ultimate_rates
+from orsaflow.subjects.experience.uncertainty import Shift, rate_errors, trend_error
+from orsaflow.subjects.experience.wearing_off import ULTIMATE_YEAR, USUAL_YEARS, WearingOff
+
+_NAMES = {"incidence": "Incidence", "mortality": "Mortality", "lapse": "The rate of lapse", "recovery": "Recovery"}
+_EVENTS = {"incidence": "New claims", "mortality": "Deaths", "lapse": "Lapses", "recovery": "Recoveries"}
+
+
+def shifts_of(cells: Observed, in_time: InTime, rates: SelectRates, table_weight: float | None = None) -> Shifts:
+    """For the fitted `rates`. Given a `table_weight`, their shape by age is a table's."""
+    risk = cells.risk
+    level = cells.level.assign(expected=in_time.expected_by_age(cells.level, ultimate_rates(rates)))
+    by_age = risk != "lapse" and table_weight is None
+    shifts = Shifts(
+        risk, rate_errors(_error_cells(cells, level, in_time, rates), in_time.pattern, by_age, table_weight or 0)
+    )
+    by_year = level.groupby("year").expected.sum()
+    shifts.errors.append(trend_error(in_time.yearly, in_time.trend, by_year.to_dict()))
+    shifts.choices += calendar_choices(risk, in_time.yearly, in_time.trend, level)
+    if by_age:
+        shifts.choices += _beyond_the_ages(risk, level, rates[BOOK][-1])
+    if in_time.pattern and not in_time.pattern.is_flat:
+        shifts.choices += _select_choices(cells, in_time, rates, in_time.pattern.last_observed)
+    return shifts
+
+
+def _error_cells(cells: Observed, level: pd.DataFrame, in_time: InTime, rates: SelectRates) -> pd.DataFrame:
+    """The events of the level's years, by age and policy year."""
+    if in_time.pattern:
+        rows = cells.by_policy_year[cells.by_policy_year.year.isin(level.year.unique())]
+        expected = in_time.expected(rows, rates)
+        scale = level.expected.sum() / max(expected.sum(), 1e-12)
+        rows = rows.assign(
+            expected=expected * scale, events=rows.events * level.events.sum() / max(rows.events.sum(), 1)
+        )
+    else:
+        rows = level.assign(policy_year=ULTIMATE_YEAR)
+    age = (rows.first_age + rows.last_age.clip(upper=rows.first_age + 9)) // 2
+    return rows.assign(age=age).groupby(["age", "policy_year"], as_index=False)[["events", "expected"]].sum()
+
+
+def unmeasured_selection(ctx: Context, level: pd.DataFrame) -> Choice:
+    """What a usual selection would do to incidence, where the claims cannot be given their policy years."""
+    cover = cover_by_age(ctx, ULTIMATE_YEAR, "disability")
+    days = cover[cover.year.isin(level.year.unique())].groupby("policy_year").days.sum()
+    log_factors = WearingOff(0.5, USUAL_YEARS).log_factors
+    log_mean = np.log(np.average(np.exp(log_factors[days.index - 1]), weights=days))
+    statement = (
+        "Incidence is not told apart by policy year, as too few claims name a contract of the individual base. "
+        f"{days[days.index <= 3].sum() / days.sum():.0%} of the cover observed was in its first three years, in which "
+        "lives that were underwritten claim less. Give the claims a contract_id, or give a select table."
+    )
+    alternative = "If incidence were halved at issue, and that wore off in about six years"
+    return Choice(
+        "unmeasured selection", statement, alternative, Shift(by_policy_year=log_factors - log_mean), "if large"
+    )
+
+
+def calendar_choices(
+    risk: str, yearly: pd.DataFrame, trend: CalendarTrend, level: pd.DataFrame, doubted: Direction = "fall"
+) -> Iterator[Choice]:
+    """The trend, and each outlying year. `level` has the `events` and those `expected` with the trend, by `year`."""
+    sums = level.groupby("year")[["events", "expected"]].sum()
+    at_todays_level = sums.expected / trend.factors(sums.index)
+
+    def log_level(trend: CalendarTrend, without: int | None = None) -> float:
+        kept = sums.index != without
+        expected = (at_todays_level * trend.factors(sums.index))[kept].sum()
+        return float(np.log((sums.events[kept].sum() + 0.5) / (expected + 0.5)))
+
+    if not trend.is_flat:
+        lag = log_level(CalendarTrend(trend.today)) - log_level(trend)
+        years = span(range(sums.index.min(), sums.index.max() + 1))
+        statement = (
+            f"{_NAMES[risk]} has moved over the calendar years, and is brought to the valuation date: "
+            f"{abs(np.expm1(-lag)):.1%} {'above' if lag < 0 else 'below'} its mean level of {years}."
+        )
+        yield Choice("trend", statement, "At that mean level", Shift.level(lag), "never")
+    for year, ratio in outlying_years(yearly).items():
+        if year in sums.index and len(sums) > 1:
+            others = calendar_trend(yearly[yearly.year != year], trend.today, doubted)
+            statement = (
+                f"{_EVENTS[risk]} in {year} were {abs(ratio - 1):.0%} {'more' if ratio > 1 else 'fewer'} than the "
+                "other years lead one to expect, and count in the level. If that year will not recur, or its records "
+                "are faulty, add it to experience.exclude_years."
+            )
+            shift = Shift.level(log_level(others, year) - log_level(trend))
+            yield Choice(f"year {year}", statement, f"Without {year}", shift, "always")
+
+
+def _beyond_the_ages(risk: str, level: pd.DataFrame, ultimate: Floats) -> Iterator[Choice]:
+    by_age = level.groupby("last_age").events.sum()
+    enough = by_age.index[by_age[::-1].cumsum()[::-1] >= COCHRAN]
+    if enough.empty or not ultimate[oldest := int(enough[-1])]:
+        return
+    shift = np.log(ultimate[oldest] / np.maximum(ultimate, 1e-12)) * (oldest < AGES)
+    how = "follows the shape of its table or law"
+    if risk == "incidence":
+        rise = np.expm1(-shift[min(oldest + 1, AGES[-1])])
+        how = f"goes on rising by {rise:.1%} a year of age, as before it" if rise > 0.0005 else "is held flat"
+    statement = f"Next to no {_EVENTS[risk].lower()} are observed beyond age {oldest}. There, {risk} {how}."
+    if shift.any():
+        yield Choice("beyond the ages", statement, "If it stayed at the rate of that age", Shift(shift), "if large")
+    else:
+        usual = Shift(0.05 * np.maximum(AGES - oldest, 0))
+        yield Choice("beyond the ages", statement, "If it rose by 5% a year of age", usual, "if large")
+
+
+def _select_choices(cells: Observed, in_time: InTime, rates: SelectRates, last_observed: int) -> Iterator[Choice]:
+    assert in_time.pattern
+    factors = in_time.pattern.factors[BOOK]
+    log_factors = np.log(factors[np.minimum(np.arange(ULTIMATE_YEAR), len(factors) - 1)])
+    expected = in_time.expected(cells.by_policy_year, rates)
+    observed = log_factors[cells.by_policy_year.policy_year - 1]
+    log_mean = np.log(expected.sum() / (expected @ np.exp(-observed)))
+    name = _NAMES[cells.risk]
+    statement = (
+        f"{name} depends on the policy year. In the first it is {factors[0]:.0%} of the ultimate rate, which holds "
+        f"from year {len(factors)} on."
+    )
+    if len(in_time.pattern.factors) > 1:
+        statement += " The larger segments have patterns of their own."
+    flat = Shift(by_policy_year=log_mean - log_factors)
+    yield Choice("policy years", statement, "At the mean rate of all policy years", flat, "never")
+    if last_observed < ULTIMATE_YEAR - 1:
+        last = log_factors[last_observed - 1]
+        held = np.where(np.arange(ULTIMATE_YEAR) >= last_observed, last - log_factors, 0.0)
+        how = f"is taken to move by another {np.expm1(-last):+.0%} as the effect of the early years wears off"
+        statement = (
+            f"Few {_EVENTS[cells.risk].lower()} are observed after policy year {last_observed}. From then on, "
+            f"{name.lower()} at a given age {how if held.any() else 'is held level'}."
+        )
+        if held.any():
+            yield Choice(
+                "beyond the policy years", statement, "If it stayed level", Shift(by_policy_year=held), "if large"
+            )
+        else:
+            later = Shift(by_policy_year=0.1 * (np.arange(ULTIMATE_YEAR) >= last_observed))
+            yield Choice("beyond the policy years", statement, "If it were a tenth higher there", later, "if large")
