@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
@@ -24,9 +23,6 @@ from orsaflow.subjects.valuation.bulk.shocked import ShockedBasis
 from orsaflow.subjects.valuation.bulk.totals import IN_FORCE
 from orsaflow.subjects.valuation.model.arrays import Array, Integers
 from orsaflow.subjects.valuation.model.unreported import yearly_onsets
-
-if TYPE_CHECKING:
-    pass
 
 
 @dataclass(frozen=True, eq=False)
@@ -90,7 +86,8 @@ class InsuredPortfolio:
             on_file = np.minimum(days_to_file(adopted.deferred, adopted.delay).cumsum(), 1)[:-1]
             own = rows["risk_class"] == risk_class
             rate[own] = yearly_onsets(rates, risk_class, on_file, rows["age"][own], rows["days_since_issue"][own])
-        return summed_onsets(rows | {"claims": rate * rows["contracts"], "disability": rate * rows["disability"]})
+        benefit = rows["disability"] * rates.degree_of_benefit[rows["risk_class"]]
+        return summed_onsets(rows | {"claims": rate * rows["contracts"], "disability": rate * benefit})
 
 
 def _claims_of(claimant: Integers, claims: Columns | None) -> dict[str, Integers]:

@@ -5,8 +5,9 @@
       |             v            v
       +-> lapsed   dead <--------+        (an active life may also die)
 
-The forces of incidence i, mortality μ and lapse w depend on the attained age and on the policy year. Let f be the
-force of leaving the active state, and R(d) the chance that a claim returns to it d steps after its onset. Then
+The forces of incidence i, mortality μ and lapse w depend on the attained age and on the policy year, and incidence
+may have a trend. Let f be the force of leaving the active state, and R(d) the chance that a claim returns to it d steps
+after its onset. Then
 
     returns(t)      = Σ over s < t of onsets(s) R(t - s)
     years_active(t) = active(t) stayer(f) + returns(t) arrival(f)
@@ -73,7 +74,7 @@ def forces_of(lives: Lives, rates: ActiveRates, steps: int, step: int) -> Forces
     return Forces(
         age,
         policy_year,
-        incidence=rates.incidence.at(lives.risk_class, year, policy_year, age),
+        incidence=rates.incidence_at(lives.risk_class, year, policy_year, age),
         mortality=rates.mortality.at(lives.risk_class, year, policy_year, age),
         lapse=rates.lapse.at(lives.risk_class, year, policy_year, age),
     )
@@ -91,7 +92,7 @@ class LifeProjection(NamedTuple):
     onsets: Array
     """New claims, as incidence counts them."""
     years_paid: Array
-    """Years of benefit on the new claims."""
+    """Years of the full benefit on the new claims. A year at half the benefit counts as half."""
     deaths: Array
     """Deaths in any state, while the contract is in force."""
     lapses: Array
@@ -148,7 +149,7 @@ def project(
     deaths = years_active * forces.mortality + deaths_in_claim * under_cover
     in_force = 1 - accumulated(deaths + lapses + terminations * under_cover)
     years_in_force = (in_force[:-1] - mass_lapses + in_force[1:]) / 2 * under_cover * (step / 12)
-    years_paid = of_new_claims(lambda flows: flows.years_paid, claim_steps)
+    years_paid = of_new_claims(lambda flows: flows.years_paid, claim_steps) * rates.degree_of_benefit[lives.risk_class]
     return LifeProjection(active, in_force, years_active, years_in_force, onsets, years_paid, deaths, lapses)
 
 

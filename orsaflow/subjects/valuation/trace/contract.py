@@ -53,6 +53,7 @@ def trace_contract(contract: Policy, life: Lives, basis: Basis, curve: Curve) ->
 def _constants(contract: Policy, life: Lives, basis: Basis) -> list[Constant]:
     expenses = basis.terms.expenses
     transferred = int(life.claims.transferred.item()) if life.claims else 0
+    degree = basis.rates.degree_of_benefit[life.risk_class].item()
     return [
         Constant("contracts", contract.contracts.item(), "Contracts that the row stands for; amounts are for them all"),
         Constant("months_to_boundary", life.months.item(), "Months until premiums and cover stop"),
@@ -60,6 +61,7 @@ def _constants(contract: Policy, life: Lives, basis: Basis) -> list[Constant]:
         Constant("waived_premium", contract.waived_premium.item(), "A year's premium, if it stops in claim"),
         Constant("other_premium", contract.premium.item(), "A year's premium, if it does not"),
         Constant("annual_benefit", contract.disability.item(), "A year's benefit in claim"),
+        Constant("degree_of_benefit", degree, "The mean share of it that a new claim is paid"),
         Constant("level_death_benefit", contract.death.item(), "The level sum paid on death"),
         Constant("instalment", contract.instalment.item(), "A year's instalments of the loan that death repays"),
         Constant("loan_force", contract.loan_force.item(), "Its force of interest, ln(1 + rate)"),
@@ -283,8 +285,8 @@ class _States:
             TraceColumn(
                 "years_paid",
                 self._each_month(projection.years_paid),
-                "Years of benefit in the month on new claims, after indexation",
-                "{over_onsets.Benefit}",
+                "Years of the full benefit in the month on new claims, after indexation",
+                "degree_of_benefit*{over_onsets.Benefit}",
             ),
             TraceColumn("spared", spared[:-1], "Shock: share left by a mass lapse or a catastrophe", working=no_event),
             TraceColumn("spared_at_end", spared[1:], "The same as the month ends", working=no_event),
