@@ -10,10 +10,10 @@ import pandas as pd
 from orsaflow.core.curve import Curve
 from orsaflow.core.rules import rule_set
 from orsaflow.subjects.experience.bases import GroupBasis
-from orsaflow.subjects.valuation.bulk.batches import claim_batches, columns_of, contract_batches
+from orsaflow.subjects.valuation.bulk.batches import AMOUNTS, PREMIUM_DATES, claim_batches, columns_of, contract_batches
 from orsaflow.subjects.valuation.bulk.claims import value_claims
 from orsaflow.subjects.valuation.bulk.contracts import value_contracts
-from orsaflow.subjects.valuation.bulk.model_points import AMOUNTS
+from orsaflow.subjects.valuation.bulk.grid import nodes_of
 from orsaflow.subjects.valuation.bulk.shocked import ShockedBasis
 from orsaflow.subjects.valuation.model.basis import Basis
 from orsaflow.subjects.valuation.model.shocks import Calibration
@@ -91,9 +91,9 @@ class Valuer:
         return ShockedBasis(self.basis, self.calibration, ages, max(frame.claim_months.max() // self.basis.step, 1))
 
     def contracts(self, frame, in_claim=None):
-        batches = contract_batches(
-            columns_of(frame), self.basis.step, None if in_claim is None else columns_of(in_claim)
-        )
+        rows = columns_of(frame)
+        nodes = nodes_of(rows, 12 * self.basis.rates.select_years)
+        batches = contract_batches(rows, self.basis.step, None if in_claim is None else columns_of(in_claim), nodes)
         totals, each = value_contracts(batches, self.shocked(frame), self.curve)
         return totals, pd.DataFrame(each)
 
@@ -108,8 +108,11 @@ def valuer(basis, rate=0.03, expenses=None, step="month", own=None):
 
 
 def contracts(*rows):
-    usual = dict.fromkeys([*AMOUNTS, "loan_force", "surrender_share"], 0.0) | {"contracts": 1.0, "claimant": -1}
-    usual |= {"treaty": "", "business": "contracts", "risk_class": 0, "duration": 0}
+    usual = dict.fromkeys([*AMOUNTS, "loan_force", "surrender_share", "on_balance"], 0.0) | {
+        "contracts": 1.0,
+        "claimant": -1,
+    }
+    usual |= {"treaty": "", "business": "contracts", "risk_class": 0, "duration": 0} | dict.fromkeys(PREMIUM_DATES, 0)
     return pd.DataFrame([usual | {"claim_months": row.get("months")} | row for row in rows])
 
 

@@ -9,7 +9,7 @@ contract_values:
     contract_id: text? | Its identifier
 
 model_points:
-  about: Contracts summed by segment, year of age, policy year, year of term and response to the shocks; a group may be one person
+  about: Contracts summed by segment, year of age, band of duration, year of term and response to the shocks; a group may be one person
   private: true
   columns:
     treaty: text | The treaty whose part this is; empty for the gross book
@@ -32,14 +32,17 @@ model_points:
     life_share: rate | Life's mean share of premiums and expenses
     health_value: money | Exact value of the disability benefits and their handling
     life_value: money | Exact value of the death and survival benefits
-    premium_value: money | Exact value of the premiums, less commission
+    premium_value: money | Exact value of the premiums, with those unearned today, less commission
     expense_value: money | Exact value of the expenses for each contract
     value: money | Exact best estimate
-    duration: number | Mean months since issue, each counted to the end of the select period at most
+    duration: number | Mean months since issue; 0 where no rate depends on them
     in_claim: integer | 1 for contracts whose life is in claim or transferred
     transferred: integer | 1 for those whose life is transferred
     days_open: number | Their claims' mean days since onset; for transferred claims, days paid where the terms need them
     wait: number | Their claims' mean days from onset to benefit
+    on_balance: rate | Share of the premiums that follows the loans' balance
+    anniversary: number | Mean months to the next anniversary, as far as the premiums depend on them
+    months_paid: number | Mean months for which premiums are already paid
 
 book_charges:
   about: The charges that the model points stand for, with those of a year's new business

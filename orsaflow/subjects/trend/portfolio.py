@@ -13,9 +13,9 @@ import pandas as pd
 from orsaflow.core.curve import Curve
 from orsaflow.subjects.trend.book import Book, Outlook
 from orsaflow.subjects.trend.multistate.chain import Array, Payments, living
-from orsaflow.subjects.valuation.bulk.batches import columns_of, policy_of
+from orsaflow.subjects.valuation.bulk.batches import AMOUNTS, columns_of, policy_of
 from orsaflow.subjects.valuation.bulk.lookup import Lookup
-from orsaflow.subjects.valuation.bulk.model_points import AMOUNTS, between_steps
+from orsaflow.subjects.valuation.bulk.model_points import between_steps
 from orsaflow.subjects.valuation.model import policy
 from orsaflow.subjects.valuation.model.payments import Timing
 from orsaflow.subjects.valuation.model.policy import Amount
@@ -32,10 +32,10 @@ def grouped_query(contracts: str) -> str:
     sums = ", ".join(f"sum({name}::DECIMAL(38, 8))::DOUBLE AS {name}" for name in AMOUNTS)
     return f"""
         SELECT * EXCLUDE (interest), if(instalment = 0, 0, interest / instalment) AS loan_force FROM (
-            SELECT age // 12 * 12 + 6 AS age, months, {sums},
+            SELECT age // 12 * 12 + 6 AS age, months, on_balance, {sums},
                 sum((instalment * loan_force)::DECIMAL(38, 8))::DOUBLE AS interest
             FROM ({contracts}) WHERE NOT over GROUP BY ALL
-        ) ORDER BY age, months"""
+        ) ORDER BY age, months, on_balance"""
 
 
 def yearly_cover(points: pd.DataFrame, curve: Curve, expenses: Expenses, lapse: float) -> pd.DataFrame:

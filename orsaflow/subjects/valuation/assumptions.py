@@ -6,6 +6,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
 from orsaflow.core.curve import Curve
+from orsaflow.core.errors import InputError
 from orsaflow.subjects.experience.bases import Bases
 from orsaflow.subjects.valuation.model.basis import Basis
 from orsaflow.subjects.valuation.model.shocks import Calibration
@@ -22,6 +23,20 @@ class ProductTerms:
     defaults: Valuation
     products: Mapping[str, Product] = field(default_factory=dict)
     deferred_days: int | None = None
+
+    def __post_init__(self) -> None:
+        for segment in (None, *self.products):
+            terms = self.of(segment)
+            if terms.premium_follows == "age" and not terms.premium_by_age:
+                block = self.block(segment)
+                raise InputError(
+                    f"{block}.premium_follows is age, and there are no prices to follow. Give {block}.premium_by_age, "
+                    "such as {20: 1, 45: 2.5, 65: 6}."
+                )
+
+    def block(self, segment: str | None) -> str:
+        """The block of the study that holds a segment's terms."""
+        return f"products.{segment}" if segment in self.products else "valuation"
 
     def of(self, segment: str | None) -> Valuation:
         """One segment's terms."""

@@ -1,5 +1,7 @@
 """Settings of the valuation, and the terms of each product."""
 
+import re
+from datetime import date
 from typing import Annotated, Literal, Self
 
 from pydantic import AfterValidator, Field
@@ -12,6 +14,9 @@ Months = Annotated[int, Field(ge=1, le=1200)]
 BenefitShare = Annotated[float, Field(ge=0, le=3)]
 Boundary = Literal["maturity", "renewal"]
 AfterCap = Literal["active", "ends"]
+PremiumFollows = Literal["level", "loan_balance", "age"]
+Frequency = Literal[1, 2, 3, 4, 6, 12]
+NoticeDays = Annotated[int, Field(ge=0, le=1096)]
 
 
 def _not_empty(rates: tuple[float, ...]) -> tuple[float, ...]:
@@ -21,6 +26,27 @@ def _not_empty(rates: tuple[float, ...]) -> tuple[float, ...]:
 
 
 ChanceByPolicyYear = Chance | Annotated[tuple[Chance, ...], AfterValidator(_not_empty)]
+
+
+def _in_order_of_age(prices: dict[int, float]) -> dict[int, float]:
+    if len(prices) < 2:
+        raise ValueError("give the prices of two ages at least, such as {20: 1, 65: 6}")
+    return dict(sorted(prices.items()))
+
+
+def _a_day_of_the_year(text: str) -> str:
+    remedy = 'give the month and then the day, such as "04-01" for 1 April'
+    if not re.fullmatch(r"\d\d-\d\d", text):
+        raise ValueError(remedy)
+    try:
+        date.fromisoformat(f"2000-{text}")
+    except ValueError:
+        raise ValueError(remedy) from None
+    return text
+
+
+PricesByAge = Annotated[dict[Age, Annotated[float, Field(gt=0)]], AfterValidator(_in_order_of_age)]
+DayOfYear = Annotated[str, AfterValidator(_a_day_of_the_year)]
 
 
 class Expenses(Settings):
@@ -66,6 +92,18 @@ class Product(Settings):
     """Yearly rise of a benefit in payment, on each anniversary of its first day."""
     boundary: Boundary | None = None
     """Whether premiums and new claims stop at maturity, or at the next renewal."""
+    renewal_date: DayOfYear | None = None
+    """The anniversary of all its contracts, as month and day: "01-01"."""
+    notice_days: NoticeDays | None = None
+    """A renewal within so many days is already bound, and its year is valued."""
+    premium_follows: PremiumFollows | None = None
+    """Whether the premium is level, or follows the loan's balance or the life's age."""
+    premium_by_age: PricesByAge | None = None
+    """Relative prices by age, for `premium_follows: age`."""
+    premium_frequency: Frequency | None = None
+    """Payments a year, each in advance."""
+    cover_growth: Rate | None = None
+    """Yearly rise of the premium and of the cover."""
     cover_end_age: Age | None = None
     """Age at which cover ends, where a row has no `maturity_date` or `cover_end_date`."""
     premium_waiver: bool | None = None
@@ -92,6 +130,23 @@ class Valuation(Settings):
     """Age at which cover ends, where a row has no `maturity_date` or `cover_end_date`."""
     boundary: Boundary = "maturity"
     """With `renewal`, premiums and cover stop at the next anniversary; claims begun by then run to the end of cover."""
+    renewal_date: DayOfYear | None = None
+    """The anniversary of every contract, as month and day: "01-01". If empty, each has that of its `start_date`.
+    Renewals, changes of price and instalments all count from it."""
+    notice_days: NoticeDays = 1
+    """With `boundary: renewal`, a renewal within so many days is already bound, and its year is valued (Art. 17). With
+    1, a year that starts tomorrow counts."""
+    premium_follows: PremiumFollows = "level"
+    """With `loan_balance`, the premium falls with the balance of the row's loan. With `age`, it follows
+    `premium_by_age` on each anniversary. A row's `annual_premium` is always today's."""
+    premium_by_age: PricesByAge | None = None
+    """Relative prices by age last birthday at the anniversary, such as `{20: 1, 45: 2.5, 65: 6}`. Between two ages the
+    price grows by the same factor each year. The table must span every age at which a premium is set."""
+    premium_frequency: Frequency | None = None
+    """Payments a year, each in advance, with the unused part refunded on exit. If empty, premiums are paid evenly over
+    time."""
+    cover_growth: Rate = 0.0
+    """Yearly rise of the premium and of the cover, as with salaries. A claim keeps the benefit insured at its onset."""
     benefit_months: Months | None = None
     """The most paid on one claim, from its first day of benefit; no limit if empty."""
     after_benefit_months: AfterCap = "active"
@@ -125,6 +180,10 @@ class Valuation(Settings):
     """Whether disability benefits can be revised, and so bear the revision shock."""
     stress_step_months: Literal[1, 3, 6] = 6
     """Months in a step when a stress revalues the model points. The best estimate and the SCR are always monthly."""
+
+    def __hash__(self) -> int:
+        """A table of prices has no hash of its own."""
+        return hash(self.model_dump_json())
 
     def of(self, product: Product | None) -> Self:
         """These settings, with a product's own terms in place of the defaults."""

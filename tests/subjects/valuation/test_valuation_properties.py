@@ -39,7 +39,8 @@ def test_a_book_is_the_sum_of_its_parts_and_of_its_cash_flows(rows):
 def test_probabilities_stay_probabilities_at_any_age_and_lapse_rate(age, months, lapse, step):
     basis = basis_of(INCIDENCE, MORTALITY, lapse, CHANCES, DEFERRED, 0.03 + 2 * MORTALITY, step, benefit_months=14)
     steps = -(-months // step)
-    (batch,) = contract_batches(columns_of(contracts({"age": age // step * step, "months": steps * step})), step)
+    book = contracts({"age": age // step * step, "months": steps * step})
+    (batch,) = contract_batches(columns_of(book), step).batches
     claims = new_claims(basis.claims, range(121), steps, step)
     projection = project(basis.rates, basis.claims, claims, batch.lives, step)
     assert (np.diff(projection.in_force, axis=0) <= 1e-12).all()

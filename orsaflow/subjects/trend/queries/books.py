@@ -151,6 +151,9 @@ def _terms_left_out(ctx: Context) -> list[str]:
         found += ["the limit on a claim's length"] * bool(terms.benefit_months)
         found += ["the indexation of benefits"] * bool(terms.indexation)
         found += ["benefits paid after a contract's renewal date"] * (terms.boundary == "renewal")
+        found += ["the rise of premiums with age"] * (terms.premium_follows == "age")
+        found += ["the payment of premiums in advance"] * bool(terms.premium_frequency)
+        found += ["the growth of cover"] * bool(terms.cover_growth)
         differs = (terms.expenses, terms.lapse_rate) != (block.expenses, block.lapse_rate)
         found += ["the lapses of the early policy years"] * (np.size(terms.lapse_rate or 0.0) > 1)
         found += ["each product's own expenses and lapses"] * differs

@@ -1,12 +1,13 @@
 """Rows of contracts or claims, cut into batches that each have a bounded number of distinct states.
 
-A row has its `treaty` and `business`, the fields of `Policy` that apply to it, and those of `Lives` or `OpenClaims`.
+A row has its `treaty` and `business`, the fields of `Policy` that apply to it, and those of `OpenClaims`, or of
+`Lives` and `PremiumDates`.
 """
 
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, fields
 from typing import Any
 
@@ -15,17 +16,23 @@ import pandas as pd
 
 from orsaflow.core.curve import Curve
 from orsaflow.core.numbering import numbered, one_of_each
-from orsaflow.subjects.valuation.bulk.lookup import Lookup
+from orsaflow.subjects.valuation.bulk.grid import Nodes, exact_nodes
+from orsaflow.subjects.valuation.bulk.lookup import Lookup, by_step_paid_for
 from orsaflow.subjects.valuation.bulk.totals import Key, added_by_month
 from orsaflow.subjects.valuation.model.arrays import Array, Integers
 from orsaflow.subjects.valuation.model.open_claim import OpenClaims
 from orsaflow.subjects.valuation.model.payments import CoverModule, Payment, Timing, discount_factors
 from orsaflow.subjects.valuation.model.policy import Policy
+from orsaflow.subjects.valuation.model.premiums import PremiumDates
 from orsaflow.subjects.valuation.model.states import Lives
 
 Columns = Mapping[str, Any]
 Part = tuple[str, str]  # a treaty and a business
 CLAIM_STATE = tuple(field.name for field in fields(OpenClaims))
+PREMIUM_DATES = tuple(field.name for field in fields(PremiumDates))
+AMOUNTS = ("contracts", "waived_premium", "premium", "disability", "death", "instalment", "survival", "surrender")
+"""The amounts of a contract, to which its cash flows are proportional."""
+_OF_A_PAYMENT = ("treaty", "business", "life_share", *(field.name for field in fields(Policy)))
 # A batch's size is its states times its steps. The fewest spread the cost of a call, and the most fit the processor's
 # cache. Between the two, a batch takes the terms that are at least this share of its longest.
 _FEWEST_CELLS = 10_000
@@ -54,6 +61,10 @@ def open_claims_of(rows: Columns, chosen: Integers | slice = slice(None)) -> Ope
     return OpenClaims(**{name: np.asarray(rows[name], np.int64)[chosen] for name in CLAIM_STATE})
 
 
+def _dates_of(rows: Columns, chosen: Integers | slice = slice(None)) -> PremiumDates:
+    return PremiumDates(**{name: np.asarray(rows[name][chosen], np.int64) for name in PREMIUM_DATES})
+
+
 def life_of(row: Columns, claim: Columns | None) -> Lives:
     """The state of one contract's life, on a basis that has its risk class alone."""
     return Lives(
@@ -63,6 +74,7 @@ def life_of(row: Columns, claim: Columns | None) -> Lives:
         months=np.asarray(row["months"], np.int64),
         claim_months=np.asarray(row["claim_months"], np.int64),
         claims=open_claims_of(claim) if claim else None,
+        dates=_dates_of(row),
     )
 
 
@@ -75,12 +87,11 @@ def parts_of(rows: Columns) -> dict[Part, Array]:
 
 
 class Batch:
-    """The policies at some `positions` among the rows."""
+    """Some `rows`, which have these `positions` among all."""
 
     def __init__(self, rows: Columns, positions: Integers, state: Integers, step: int) -> None:
         self.positions = positions
-        whole = len(positions) == len(rows["claim_months"])
-        self.rows = rows if whole else {name: column.take(positions) for name, column in rows.items()}
+        self.rows = rows
         self.step = step
         self.policy = policy_of(self.rows)
         self.parts = parts_of(self.rows)
@@ -93,6 +104,8 @@ class Batch:
             if self.lookup.coefficients(first.amount).any() and any(each.per_unit.any() for each in payments):
                 discounted = np.stack([each.per_unit for each in payments], axis=-1)
                 discounted *= discount_factors(curve, first.timing, len(discounted), self.step)[:, None, None]
+                if first.in_advance:
+                    discounted = by_step_paid_for(discounted, first.in_advance)
                 yield first, self.lookup.values(first.amount, first.timing, discounted)
 
     def cash_flows(self, payments: Sequence[Payment], shares: Mapping[CoverModule, Array]) -> dict[Key, Array]:
@@ -104,10 +117,12 @@ class Batch:
                 for payment in payments:
                     if payment.module not in (None, module) or not (payment.module or share.any()):
                         continue
-                    key = payment.amount, payment.timing
+                    key = payment.amount, payment.timing, payment.in_advance
                     if key not in due:
                         own = weights if payment.module else weights * share
                         due[key] = self.lookup.due(payment.amount, payment.timing, own, len(payment.per_unit))
+                        if payment.in_advance:
+                            due[key] = payment.in_advance.unused(due[key])
                     by_month = self._by_month(np.vecdot(due[key], payment.per_unit), payment.timing)
                     paid[treaty, business, module.value, payment.kind.value].append(by_month)
         return {name: added_by_month(flows) for name, flows in paid.items()}
@@ -121,11 +136,37 @@ class Batch:
 
 
 @dataclass(frozen=True, eq=False)
+class Payers:
+    """Some `rows` of a batch, in states that are each one `life` of the batch with its premium's `dates`."""
+
+    policies: Batch
+    rows: Integers | slice
+    life: Integers | slice
+    dates: PremiumDates
+
+
+@dataclass(frozen=True, eq=False)
 class ContractBatch:
-    """Some contracts, and their distinct `lives`."""
+    """Some shares of contracts, each a `weight` of a `contract`, and their distinct `lives`.
+
+    Contracts with different anniversaries share a life, so their premiums are valued apart, by `payers`.
+    """
 
     policies: Batch
     lives: Lives
+    contract: Integers
+    weight: Array
+    payers: Sequence[Payers]
+
+
+@dataclass(frozen=True, eq=False)
+class ContractBatches:
+    """Some contracts' amounts, their `parts`, and their `batches`. Those can be gone through once, unless listed."""
+
+    policy: Policy
+    parts: Mapping[Part, Array]
+    are_model_points: bool
+    batches: Iterable[ContractBatch]
 
 
 @dataclass(frozen=True, eq=False)
@@ -137,35 +178,71 @@ class ClaimBatch:
     steps: int
 
 
-def contract_batches(rows: Columns, step: int = 1, claims: Columns | None = None) -> Iterator[ContractBatch]:
-    """The rows of some contracts. One whose life is in one of `claims` has its position there as `claimant`."""
-    months = np.asarray(rows["months"], np.int64)
-    claim_months = np.asarray(rows["claim_months"], np.int64)
-    claimant = np.asarray(rows["claimant"]) if claims else np.full(len(months), -1)
+def contract_batches(
+    rows: Columns, step: int = 1, claims: Columns | None = None, nodes: Nodes | None = None
+) -> ContractBatches:
+    """The rows of some contracts, each in its own state unless it is shared between `nodes`.
+
+    One whose life is in one of `claims` has its position there as `claimant`.
+    """
+    batches = _contract_batches(rows, step, claims, nodes or exact_nodes(rows))
+    return ContractBatches(policy_of(rows), parts_of(rows), "life_share" in rows, batches)
+
+
+def _contract_batches(rows: Columns, step: int, claims: Columns | None, nodes: Nodes) -> Iterator[ContractBatch]:
+    def at_nodes(name: str) -> Integers:
+        return np.asarray(rows[name][nodes.contract], np.int64)
+
+    risk_class = at_nodes("risk_class")
+    months = at_nodes("months")
+    claim_months = at_nodes("claim_months")
+    claimant = at_nodes("claimant") if claims else np.full(len(months), -1)
     in_claim = claimant >= 0
 
     # The end of cover is looked up. A boundary before it changes the flows, and so is part of the state.
-    keys = [rows["risk_class"], rows["age"], rows["duration"], np.where(months < claim_months, months, -1)]
+    keys = [risk_class, nodes.age, nodes.duration, np.where(months < claim_months, months, -1)]
     if claims:
         keys.append(np.where(in_claim, numbered(*(claims[name] for name in CLAIM_STATE))[claimant], -1))
     state = numbered(*keys)
     example = one_of_each(state)
     furthest_boundary = _largest(state, months)
     furthest_end = _largest(state, claim_months)
+    needed = {name: rows[name] for name in (*_OF_A_PAYMENT, *PREMIUM_DATES) if name in rows}
+    are_shared = len(nodes.contract) > len(rows["age"])
 
     for states in _by_term(furthest_end, step):
         states = states[np.argsort(in_claim[example[states]], kind="stable")]
         own_claims = claimant[example[states]]
         own_claims = own_claims[own_claims >= 0]
         lives = Lives(
-            risk_class=rows["risk_class"][example[states]].astype(np.int64),
-            age=rows["age"][example[states]].astype(np.int64),
-            duration=rows["duration"][example[states]].astype(np.int64),
+            risk_class=risk_class[example[states]],
+            age=nodes.age[example[states]],
+            duration=nodes.duration[example[states]],
             months=furthest_boundary[states],
             claim_months=furthest_end[states],
             claims=open_claims_of(claims, own_claims) if claims and len(own_claims) else None,
         )
-        yield ContractBatch(_batch(rows, state, states, step), lives)
+        positions, life = _in_states(state, states)
+        contract = nodes.contract[positions]
+        weight = nodes.weight[positions]
+        shares = _taken(needed, contract)
+        if are_shared:
+            shares |= {name: shares[name] * weight for name in AMOUNTS}
+        policies = Batch(shares, positions, life, step)
+        yield ContractBatch(policies, lives, contract, weight, list(_payers(policies, life, lives)))
+
+
+def _payers(policies: Batch, life: Integers, lives: Lives) -> Iterator[Payers]:
+    rows = policies.rows
+    state = numbered(life, *(rows[name] for name in PREMIUM_DATES))
+    example = one_of_each(state)
+    if len(example) == len(lives.age):
+        yield Payers(policies, slice(None), slice(None), _dates_of(rows, one_of_each(life)))
+        return
+    cells = len(example) * max(int(lives.months.max()) // policies.step, 1)
+    for states in np.array_split(np.arange(len(example)), min(-(-cells // _MOST_CELLS), len(example))):
+        own = _batch(rows, state, states, policies.step)
+        yield Payers(own, own.positions, life[example[states]], _dates_of(rows, example[states]))
 
 
 def claim_batches(rows: Columns, step: int = 1) -> Iterator[ClaimBatch]:
@@ -197,8 +274,24 @@ def _by_term(months: Integers, step: int) -> Iterator[Integers]:
 
 def _batch(rows: Columns, state: Integers, chosen: Integers, step: int) -> Batch:
     """The policies in the `chosen` states, which are numbered anew in that order."""
+    positions, own_state = _in_states(state, chosen)
+    return Batch(_taken(rows, positions), positions, own_state, step)
+
+
+def _in_states(state: Integers, chosen: Integers) -> tuple[Integers, Integers]:
+    """The positions of the rows in the `chosen` states, and the place of each one's state among those."""
     renumbered = np.full(state.max() + 1, -1)
     renumbered[chosen] = np.arange(len(chosen))
     own_state = renumbered[state]
     positions = np.flatnonzero(own_state >= 0)
-    return Batch(rows, positions, own_state[positions], step)
+    return positions, own_state[positions]
+
+
+def _taken(rows: Columns, positions: Integers) -> dict[str, Any]:
+    """Some of the rows. A column that stands for one value, as a broadcast does, stays so."""
+    return {
+        name: np.broadcast_to(column[0], len(positions))
+        if isinstance(column, np.ndarray) and not column.strides[0]
+        else column.take(positions)
+        for name, column in rows.items()
+    }

@@ -3,19 +3,29 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
 from orsaflow.core.curve import Curve
-from orsaflow.subjects.valuation.bulk.batches import ContractBatch
+from orsaflow.subjects.valuation.bulk.batches import Batch, ContractBatch, ContractBatches, Payers
 from orsaflow.subjects.valuation.bulk.runs import Runs
 from orsaflow.subjects.valuation.bulk.shocked import ShockedBasis
 from orsaflow.subjects.valuation.bulk.totals import GROSS, IN_FORCE, SPLIT, Totals, charges_of
 from orsaflow.subjects.valuation.model import policy, sums_at_risk
-from orsaflow.subjects.valuation.model.arrays import Array
-from orsaflow.subjects.valuation.model.payments import CashFlowKind, CoverModule, contract_payments, life_share
-from orsaflow.subjects.valuation.model.states import project, struck
+from orsaflow.subjects.valuation.model.arrays import Array, Integers
+from orsaflow.subjects.valuation.model.payments import (
+    CashFlowKind,
+    CoverModule,
+    Paying,
+    Payment,
+    cover_payments,
+    life_share,
+    premium_payments,
+    unearned_premium,
+)
+from orsaflow.subjects.valuation.model.premiums import PremiumSchedule
+from orsaflow.subjects.valuation.model.states import LifeProjection, project, struck
 
 Figures = dict[str, Array]
 """Each contract's figures, by name."""
@@ -27,12 +37,13 @@ _VALUE_OF = {
     policy.survival_benefit: "life_value",
     policy.premium_while_active: "premium_value",
     policy.premium_while_in_force: "premium_value",
+    policy.whole_premium: "premium_value",
     policy.number_of_contracts: "expense_value",
 }
 
 
 def value_contracts(
-    batches: Iterable[ContractBatch], shocked: ShockedBasis, curve: Curve, runs: Runs | None = None
+    contracts: ContractBatches, shocked: ShockedBasis, curve: Curve, runs: Runs | None = None
 ) -> tuple[Totals, Figures]:
     """The totals, and each contract's figures.
 
@@ -42,85 +53,126 @@ def value_contracts(
     Model points come with their `life_share`. The other contracts are also measured by their `capital_at_risk` and
     `disability_permanent`, and the totals have the charges of those with both kinds of cover, as SPLIT.
     """
-    totals = []
-    positions = []
-    pieces = defaultdict(list)
-    for batch in batches:
-        total, figures = _value_batch(batch, shocked, curve, runs or Runs())
-        totals.append(total)
-        positions.append(batch.policies.positions)
-        for name, column in figures.items():
-            pieces[name].append(column)
-    if len(totals) == 1:
-        return total, figures
-    order = np.argsort(np.concatenate(positions), kind="stable")
-    return Totals.sum(totals), {name: np.concatenate(columns)[order] for name, columns in pieces.items()}
+    size = len(contracts.policy.claim_months)
+    values = {module: np.zeros((len(shocked.bases), size)) for module in CoverModule}
+    sums: Figures = defaultdict(lambda: np.zeros(size))
+    cash_flows = []
+    for batch in contracts.batches:
+        valued = _ValuedBatch(batch, shocked, curve, runs or Runs())
+        cash_flows += valued.cash_flows
+        for name, column in valued.figures.items():
+            np.add.at(sums[name], batch.contract, column)
+        for module, by_basis in valued.by_module().items():
+            for total, column in zip(values[module], by_basis, strict=True):
+                np.add.at(total, batch.contract, column)
 
-
-def _value_batch(batch: ContractBatch, shocked: ShockedBasis, curve: Curve, runs: Runs) -> tuple[Totals, Figures]:
-    policies = batch.policies
-    size = len(policies.positions)
-    by_basis = []
-    for basis, new_claims in zip(shocked.bases, shocked.new_claims, strict=True):
-        projection = runs(project, basis.rates, basis.claims, new_claims, batch.lives, basis.step)
-        by_basis.append(contract_payments(struck(projection, basis, batch.lives), basis))
-
-    by_module: dict[CoverModule | None, Array] = {}
-    by_kind = {kind: np.zeros(size) for kind in CashFlowKind}
-    figures = {name: np.zeros(size) for name in _VALUE_OF.values()}
-    payments = []
-    for payment, value in policies.values(by_basis, curve):
-        payments.append(payment)
-        before_shocks = value[:, 0].copy()
-        by_kind[payment.kind] += before_shocks
-        if payment.amount in _VALUE_OF:
-            figures[_VALUE_OF[payment.amount]] += before_shocks
-        if payment.module in by_module:
-            by_module[payment.module] += value
-        else:
-            by_module[payment.module] = value
-    figures["premium_value"] *= -1
-
-    are_model_points = "life_share" in policies.rows
-    if are_model_points:
-        share = policies.rows["life_share"]
-    else:
-        life_benefits = by_kind[CashFlowKind.DEATH] + by_kind[CashFlowKind.SURVIVAL]
-        share = life_share(life_benefits, by_kind[CashFlowKind.DISABILITY], policies.policy.disability != 0)
-    shares = {CoverModule.LIFE: share, CoverModule.HEALTH: 1 - share}
-    values = {module: np.zeros((len(by_basis), size)) for module in CoverModule}
-    for module, value in values.items():
-        if None in by_module and shares[module].any():
-            np.multiply(by_module[None].T, shares[module], out=value)
-        if module in by_module:
-            value += by_module[module].T
+    figures = {name: sums[name] for name in _VALUE_OF.values()}
+    after_commission = 1 - shocked.basis.terms.expenses.of_premiums
+    figures["premium_value"] = sums["unearned_premium"] * after_commission - sums["premium_value"]
+    figures["life"] = values[CoverModule.LIFE][0].copy()
+    figures["health"] = values[CoverModule.HEALTH][0].copy()
+    figures["value"] = figures["life"] + figures["health"]
+    share = figures["life_share"] = sums["weighted_life_share"] / sums["weight"]
 
     rises = list(shocked.rises(values))
     raised = [rise > 0 for shock, rise in rises if shock.selective]
     figures["response"] = sum(flags * np.int16(1 << bit) for bit, flags in enumerate(raised)) + np.zeros(size)
-    figures["life"] = values[CoverModule.LIFE][0]
-    figures["health"] = values[CoverModule.HEALTH][0]
-    figures["value"] = figures["life"] + figures["health"]
-    figures["life_share"] = share
 
-    parts = dict(policies.parts)
-    if not are_model_points:
-        figures |= _sums_at_risk(batch, shocked, curve, figures["value"])
+    parts = dict(contracts.parts)
+    if not contracts.are_model_points:
+        # A death today would also refund the unearned premium.
+        after_refund = figures["value"] - sums["unearned_premium"]
+        figures["capital_at_risk"] = sums_at_risk.capital_at_risk(contracts.policy, sums["new_claim"], after_refund)
+        figures["disability_permanent"] = sums["disability_permanent"]
         if (GROSS, IN_FORCE) in parts and (both := parts[GROSS, IN_FORCE] * (share > 0) * (share < 1)).any():
             parts[GROSS, SPLIT] = both
-    return Totals(charges_of(rises, parts), policies.cash_flows(payments, shares)), figures
+    return Totals.sum([Totals(charges_of(rises, parts), {}), *cash_flows]), figures
 
 
-def _sums_at_risk(batch: ContractBatch, shocked: ShockedBasis, curve: Curve, best_estimate: Array) -> Figures:
-    policies = batch.policies
-    new_claim = for_good = np.zeros(len(best_estimate))
-    if policies.policy.disability.any():
-        steps = max(int(batch.lives.claim_months.max()) // policies.step, 1)
-        today = sums_at_risk.if_disabled_today(shocked.new_claims[0][0], batch.lives, steps)
-        permanently = sums_at_risk.if_disabled_for_good(shocked.basis, batch.lives, steps)
-        for _, value in policies.values([[today], [permanently]], curve):
-            new_claim, for_good = value.T
-    return {
-        "capital_at_risk": sums_at_risk.capital_at_risk(policies.policy, new_claim, best_estimate),
-        "disability_permanent": for_good,
-    }
+class _ValuedBatch:
+    """A batch's `cash_flows`, and those `figures` of its rows that add up over the shares of a contract."""
+
+    def __init__(self, batch: ContractBatch, shocked: ShockedBasis, curve: Curve, runs: Runs) -> None:
+        self._batch = batch
+        self._shocked = shocked
+        self._curve = curve
+        self._size = len(batch.contract)
+        self._values: dict[CoverModule | None, Array] = {}  # [row, basis]
+        self._by_kind = {kind: np.zeros(self._size) for kind in CashFlowKind}
+        self.figures: Figures = defaultdict(lambda: np.zeros(self._size))
+        self.cash_flows: list[Totals] = []
+
+        projections = []
+        for basis, new_claims in zip(shocked.bases, shocked.new_claims, strict=True):
+            projection = runs(project, basis.rates, basis.claims, new_claims, batch.lives, basis.step)
+            projections.append(struck(projection, basis, batch.lives))
+        covers = self._add(batch.policies, slice(None), list(map(cover_payments, projections, shocked.bases)))
+        self._share = self._life_share()
+        self._add_cash_flows(batch.policies, slice(None), covers)
+        for payers in batch.payers:
+            self._add_premiums(payers, projections)
+
+        self.figures["weight"] = batch.weight
+        self.figures["weighted_life_share"] = batch.weight * self._share
+        if "life_share" not in batch.policies.rows and batch.policies.policy.disability.any():
+            self._add_sums_at_risk()
+
+    def by_module(self) -> Mapping[CoverModule, Array]:
+        """The values [basis, row] in each module that has any."""
+        values = {}
+        for module, share in _shares(self._share).items():
+            if None in self._values and share.any():
+                values[module] = self._values[None].T * share
+            if module in self._values:
+                values[module] = values.get(module, 0.0) + self._values[module].T
+        return values
+
+    def _add(self, policies: Batch, rows: Integers | slice, by_basis: Sequence[Sequence[Payment]]) -> list[Payment]:
+        """Value the payments of some of the rows, and give those that are not zero."""
+        payments = []
+        for payment, value in policies.values(by_basis, self._curve):
+            payments.append(payment)
+            before_shocks = value[:, 0].copy()
+            self._by_kind[payment.kind][rows] += before_shocks
+            if payment.amount in _VALUE_OF:
+                self.figures[_VALUE_OF[payment.amount]][rows] += before_shocks
+            if payment.module not in self._values:
+                self._values[payment.module] = np.zeros((self._size, len(by_basis)))
+            self._values[payment.module][rows] += value
+        return payments
+
+    def _add_cash_flows(self, policies: Batch, rows: Integers | slice, payments: Sequence[Payment]) -> None:
+        self.cash_flows.append(Totals({}, policies.cash_flows(payments, _shares(self._share[rows]))))
+
+    def _life_share(self) -> Array:
+        policies = self._batch.policies
+        if "life_share" in policies.rows:
+            return np.asarray(policies.rows["life_share"])
+        life_benefits = self._by_kind[CashFlowKind.DEATH] + self._by_kind[CashFlowKind.SURVIVAL]
+        return life_share(life_benefits, self._by_kind[CashFlowKind.DISABILITY], policies.policy.disability != 0)
+
+    def _add_premiums(self, payers: Payers, projections: Sequence[LifeProjection]) -> None:
+        basis = self._shocked.basis
+        boundary = self._batch.lives.months[payers.life]
+        schedule = PremiumSchedule.of(basis.terms, payers.dates, boundary, len(projections[0].deaths), basis.step)
+        by_basis = [
+            premium_payments(Paying.of(projection, payers.life), schedule, shocked)
+            for projection, shocked in zip(projections, self._shocked.bases, strict=True)
+        ]
+        self._add_cash_flows(payers.policies, payers.rows, self._add(payers.policies, payers.rows, by_basis))
+        if schedule.instalments:
+            for _, value in payers.policies.values([[unearned_premium(schedule.instalments)]], self._curve):
+                self.figures["unearned_premium"][payers.rows] = value[:, 0]
+
+    def _add_sums_at_risk(self) -> None:
+        lives = self._batch.lives
+        policies = self._batch.policies
+        steps = max(int(lives.claim_months.max()) // policies.step, 1)
+        today = sums_at_risk.if_disabled_today(self._shocked.new_claims[0][0], lives, steps)
+        permanently = sums_at_risk.if_disabled_for_good(self._shocked.basis, lives, steps)
+        for _, value in policies.values([[today], [permanently]], self._curve):
+            self.figures["new_claim"], self.figures["disability_permanent"] = value.T
+
+
+def _shares(of_life: Array) -> dict[CoverModule, Array]:
+    return {CoverModule.LIFE: of_life, CoverModule.HEALTH: 1 - of_life}

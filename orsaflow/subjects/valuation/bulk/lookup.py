@@ -11,6 +11,7 @@ import numpy as np
 from orsaflow.subjects.valuation.model.arrays import Array, Integers, accumulated
 from orsaflow.subjects.valuation.model.payments import Timing
 from orsaflow.subjects.valuation.model.policy import Amount, Policy
+from orsaflow.subjects.valuation.model.premiums import Instalments
 
 _TOLERANCE = 1e-5  # of a polynomial at the two ends of a policy's term, as a share of the amount's largest value
 _NODE_COUNTS = (2, 4, 6, 8, 12, 16)
@@ -79,6 +80,17 @@ class Lookup:
         """[term, state]: the sums of the policies' amounts."""
         terms = self._term.max() + 1
         return np.bincount(self._cells, amounts, terms * self._states).astype(float).reshape(terms, self._states)
+
+
+def by_step_paid_for(discounted: Array, instalments: Instalments) -> Array:
+    """A flow [step, state, basis] on the unused premiums, as a flow on each step's own premium that has the same value.
+
+    A step's premium is among the unused ones from the first step of its period. In this form the end of cover only cuts
+    the flow short, as it does any other.
+    """
+    totals = accumulated(discounted)
+    states = np.arange(discounted.shape[1])
+    return np.asarray((totals[1:] - totals[instalments.first, states]) * instalments.premium[:, :, None])
 
 
 def _polynomial(amount: Amount, policies: Policy) -> Array:

@@ -9,10 +9,9 @@ import numpy as np
 import pandas as pd
 
 from orsaflow.core.numbering import numbered, one_of_each
-from orsaflow.subjects.valuation.bulk.batches import Columns
+from orsaflow.subjects.valuation.bulk.batches import AMOUNTS, Columns
 from orsaflow.subjects.valuation.model.arrays import Array, Integers
 
-AMOUNTS = ("contracts", "waived_premium", "premium", "disability", "death", "instalment", "survival", "surrender")
 VALUES = {
     "health_value": ("disability",),
     "life_value": ("death", "instalment", "survival"),
@@ -20,6 +19,7 @@ VALUES = {
     "expense_value": ("contracts",),
 }
 """The exact values that a model point keeps, and the amounts to which each is proportional."""
+_DURATION_BANDS = (12, 24, 48, 96)  # the months since issue at which a band starts
 _LABELS = ("treaty", "business", "segment")
 
 
@@ -50,29 +50,38 @@ def labels_of(rows: Columns) -> list[str]:
 
 
 def group_contracts(rows: Columns) -> dict[str, Any]:
-    """Contracts, or groups of them, summed by year of age, policy year, year of term and response to the shocks.
+    """Contracts, or groups of them, summed by year of age, band of duration, year of term and response to the shocks.
 
     Those whose life is `in_claim` are also kept apart by the stage of that claim.
     """
     rows = {**rows, "age": rows["age"] // 12 * 12 + 6}
     labels = labels_of(rows)
-    keys = [rows["age"] // 12, rows["duration"] // 12, rows["claim_months"] // 12, rows["response"]]
+    keys = [rows["age"] // 12, duration_band(rows["duration"]), rows["claim_months"] // 12, rows["response"]]
     if rows["in_claim"].any():
         keys.append(stage_of_claim(rows))
     group = numbered(*(rows[name] for name in labels), *keys)
     size = rows["contracts"] + 1e-9  # an excess cedes a benefit, and no contract
+    premiums = rows["premium"] + rows["waived_premium"]
     weights = {
         "duration": rows["life_value"] + rows["health_value"] + rows["premium_value"] + 1e-9,
         "months": size,
         "claim_months": size,
-        "loan_force": rows["instalment"],
+        "loan_force": rows["instalment"] + premiums * rows["on_balance"],
         "surrender_share": rows["survival"],
-        "life_share": rows["premium"] + rows["waived_premium"] + size,
+        "life_share": premiums + size,
         "days_open": size,
         "wait": size,
+        "on_balance": premiums,
+        "anniversary": premiums,
+        "months_paid": premiums,
     }
     same = (*labels, "age", "response", "in_claim", "transferred")
     return summed(rows, group, same, (*AMOUNTS, *VALUES, "value"), weights)
+
+
+def duration_band(months: Any) -> Integers:
+    """The first policy year, the second, the next two, the next four, or any later one."""
+    return np.searchsorted(_DURATION_BANDS, months, side="right")
 
 
 def stage_of_claim(rows: Columns) -> Integers:

@@ -17,6 +17,7 @@ from orsaflow.subjects.valuation.bulk.batches import (
 )
 from orsaflow.subjects.valuation.bulk.claims_portfolio import summed_onsets
 from orsaflow.subjects.valuation.bulk.contracts import value_contracts
+from orsaflow.subjects.valuation.bulk.grid import nodes_of
 from orsaflow.subjects.valuation.bulk.model_points import group_contracts
 from orsaflow.subjects.valuation.bulk.results import Results, Share, gross
 from orsaflow.subjects.valuation.bulk.shocked import ShockedBasis
@@ -50,13 +51,14 @@ class InsuredPortfolio:
             claims["risk_class"] = frame["risk_class"].to_numpy()[is_claimant]
         claimant = np.where(is_claimant, is_claimant.cumsum() - 1, -1)
         select_months = 12 * self.shocked.basis.rates.select_years
-        duration = np.minimum(frame["duration"].to_numpy(), select_months)  # all later ones have the same rates
+        duration = frame["duration"] if select_months else 0  # which spares model points where no rate depends on it
         frame = self.share(frame.assign(claimant=claimant, duration=duration), False)
         if frame.empty:
             return results
 
         rows = columns_of(frame)
-        totals, each = value_contracts(contract_batches(rows, claims=claims), self.shocked, self.curve)
+        batches = contract_batches(rows, claims=claims, nodes=nodes_of(rows, select_months))
+        totals, each = value_contracts(batches, self.shocked, self.curve)
         results.totals.append(totals)
         results.contract_points.append(group_contracts(rows | each | _claims_of(rows["claimant"], claims)))
         premiums = rows["premium"] + rows["waived_premium"]

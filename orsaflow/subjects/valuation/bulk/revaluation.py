@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
@@ -13,8 +13,9 @@ from orsaflow.core.curve import Curve
 from orsaflow.subjects.business import Scenario
 from orsaflow.subjects.valuation.assumptions import Assumptions
 from orsaflow.subjects.valuation.bulk.batches import (
+    AMOUNTS,
     ClaimBatch,
-    ContractBatch,
+    ContractBatches,
     claim_batches,
     columns_of,
     contract_batches,
@@ -22,7 +23,7 @@ from orsaflow.subjects.valuation.bulk.batches import (
 from orsaflow.subjects.valuation.bulk.claim_points import CLAIM_AMOUNTS, group_claims, with_claimants
 from orsaflow.subjects.valuation.bulk.claims import value_claims
 from orsaflow.subjects.valuation.bulk.contracts import value_contracts
-from orsaflow.subjects.valuation.bulk.model_points import AMOUNTS, VALUES, between_steps, group_contracts
+from orsaflow.subjects.valuation.bulk.model_points import VALUES, between_steps, duration_band, group_contracts, mean_of
 from orsaflow.subjects.valuation.bulk.runs import Runs
 from orsaflow.subjects.valuation.bulk.shocked import ShockedBasis
 from orsaflow.subjects.valuation.bulk.totals import Totals
@@ -58,7 +59,7 @@ class Pool:
         self._basis = self._basis_on(assumptions)
         self._runs = Runs()  # of the best estimate, much of which a scenario leaves as it is
         shocked = ShockedBasis(self._basis, assumptions.calibration, self._ages, self._steps, self._runs)
-        self._contracts = self._scaled_contracts(contracts, shocked) if len(contracts) else []
+        self._contracts = self._scaled_contracts(contracts, shocked) if len(contracts) else None
         self._claims = self._scaled_claims(claims, shocked) if len(claims) else []
         self._less_unchanged = self._value(self._basis, assumptions, assumptions.curve, self._runs).times(-1)
 
@@ -85,19 +86,26 @@ class Pool:
             parts.append(value_claims(self._claims, shocked, curve, runs)[0])
         return Totals.sum(parts)
 
-    def _scaled_contracts(self, contracts: pd.DataFrame, shocked: ShockedBasis) -> list[ContractBatch]:
+    def _scaled_contracts(self, contracts: pd.DataFrame, shocked: ShockedBasis) -> ContractBatches:
         step = self._step
+        select_months = 12 * self._basis.rates.select_years
+        contracts = contracts.assign(duration=np.minimum(contracts["duration"], select_months))
         points = pd.DataFrame(group_contracts(columns_of(contracts.drop(columns="segment"))))
         points, claims = with_claimants(points.assign(risk_class=0))
         runs_to_the_end = points["months"] >= points["claim_months"] - 1e-6
         points["months"] = points["months"].mask(runs_to_the_end, (points["claim_months"] // step + 1) * step)
+        points["duration"] = _few_durations(points, step)
+        points["anniversary"] = np.rint(points["anniversary"] / step).astype(np.int64) * step
+        is_priced_by_age = self._basis.terms.premium_follows == "age"
+        points["price_age"] = ((points["age"] + points["anniversary"]) // 12 - 1) * is_priced_by_age
         rows = points
-        for months in ("duration", "months", "claim_months"):
+        for months in ("duration", "months_paid", "months", "claim_months"):
             rows = between_steps(rows, months, AMOUNTS, step)
         rows["months"] = np.minimum(rows["months"], rows["claim_months"])
 
-        def batches() -> list[ContractBatch]:
-            return list(contract_batches(columns_of(rows.copy()), step, claims))
+        def batches() -> ContractBatches:
+            batched = contract_batches(columns_of(rows.copy()), step, claims)
+            return replace(batched, batches=list(batched.batches))
 
         _, found = value_contracts(batches(), shocked, self._assumptions.curve, self._runs)
         for value, amounts in VALUES.items():
@@ -114,6 +122,14 @@ class Pool:
         _, found = value_claims(batches(), shocked, self._assumptions.curve, self._runs)
         rows[["disability", "arrears"]] *= _scale(points["value"], rows.index, found)[:, None]
         return batches()
+
+
+def _few_durations(points: pd.DataFrame, step: int) -> Array:
+    """Each point's months since issue. After the first year, those of one band share their mean, in whole steps."""
+    band = duration_band(points["duration"])
+    weight = points[list(VALUES)].abs().sum(axis=1) + 1e-9
+    in_whole_steps = np.rint(mean_of(band, points["duration"], weight) / step) * step
+    return np.where(band == 0, points["duration"], in_whole_steps[band])
 
 
 def _scale(exact: pd.Series, point: pd.Index, found: Array) -> Array:
@@ -166,8 +182,11 @@ class GroupedBook:
             terms = self.assumptions.terms.of(segment)
             adopted = self.assumptions.bases.of(segment, None)
             long_wait = bool(adopted.deferred["period_days"] @ adopted.deferred["share"] > 120)
-            select_years = ActiveRates.of([adopted], terms).select_years
-            kinds[segment] = terms.boundary, bool(terms.benefit_months), bool(terms.indexation), long_wait, select_years
+            is_select = ActiveRates.of([adopted], terms).select_years > 0
+            prices = tuple((terms.premium_by_age or {}).items()) if terms.premium_follows == "age" else ()
+            of_premiums = prices, terms.premium_frequency, terms.cover_growth
+            of_claims = bool(terms.benefit_months), bool(terms.indexation), long_wait
+            kinds[segment] = terms.boundary, is_select, of_premiums, of_claims
         return kinds
 
     def _members(self, apart: frozenset[str]) -> list[Segments]:

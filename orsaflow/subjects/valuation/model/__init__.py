@@ -2,6 +2,7 @@
 
 Read it in this order.
 
+    rates         the forces of incidence, mortality and lapse
     basis         the rates and the terms on which a life is valued
     continuance   how long a claim lasts, and how it ends
     new_claim     what becomes of a claim that has yet to begin
@@ -9,6 +10,7 @@ Read it in this order.
     states        the chance that a life is active, in claim, lapsed or dead in each month
     convolution   the arithmetic of a sum over past onsets
     policy        a contract's and a claim's amounts, and how they move over the term
+    premiums      how a premium moves with age and time, and when it is paid
     payments      each cash flow, as an amount times a chance
     value         the cash flows of one policy, and their present value
     shocks        the standard formula's changes to the basis

@@ -7,6 +7,7 @@ from orsaflow.core.day_count import DAYS_IN_MONTH, OLDEST_AGE
 
 Array = NDArray[np.float64]
 Integers = NDArray[np.int64]
+Flags = NDArray[np.bool_]
 
 AGES = OLDEST_AGE + 1
 # A certain exit is held just short of certainty, so that a claim open beyond it still has a value.

@@ -15,10 +15,11 @@ from numpy.typing import ArrayLike
 
 from orsaflow.core.curve import Curve
 from orsaflow.subjects.valuation.model import policy
-from orsaflow.subjects.valuation.model.arrays import AGES, Array, accumulated, by_year
+from orsaflow.subjects.valuation.model.arrays import AGES, Array, Integers, accumulated, by_year
 from orsaflow.subjects.valuation.model.basis import Basis
 from orsaflow.subjects.valuation.model.policy import Amount
-from orsaflow.subjects.valuation.model.states import LifeProjection
+from orsaflow.subjects.valuation.model.premiums import Instalments, PremiumSchedule, cover_level
+from orsaflow.subjects.valuation.model.states import LifeProjection, Lives
 
 
 class CashFlowKind(StrEnum):
@@ -60,25 +61,79 @@ class Payment(NamedTuple):
     per_unit: Array
     module: CoverModule | None = None
     timing: Timing = Timing.DURING_COVER
+    in_advance: Instalments | None = None
+    """If given, what is paid in a step is not the step's own amount, but all that is `unused` of its period."""
 
 
-def contract_payments(projection: LifeProjection, basis: Basis) -> list[Payment]:
+def contract_payments(projection: LifeProjection, basis: Basis, lives: Lives) -> list[Payment]:
     """The cash flows of a contract, apart from those of any claim that is open today."""
-    expenses = basis.terms.expenses
+    schedule = PremiumSchedule.of(basis.terms, lives.dates, lives.months, len(projection.deaths), basis.step)
+    return [*premium_payments(Paying.of(projection), schedule, basis), *cover_payments(projection, basis)]
+
+
+class Paying(NamedTuple):
+    """The part of a projection on which premiums depend."""
+
+    in_force: Array
+    years_active: Array
+    years_in_force: Array
+
+    @classmethod
+    def of(cls, projection: LifeProjection, lives: Integers | slice = slice(None)) -> Paying:
+        """That of some of a projection's lives."""
+        return cls(
+            projection.in_force[:, lives], projection.years_active[:, lives], projection.years_in_force[:, lives]
+        )
+
+
+def premium_payments(paying: Paying, schedule: PremiumSchedule, basis: Basis) -> list[Payment]:
+    """The premiums, less their refunds, and the commission on both.
+
+    Where premiums are paid in advance, every contract in force pays its instalment. One that leaves gets back what is
+    unused, and one in claim gets back its waived premium day by day. So in each step
+
+        outgo = (paid_up - staying) × unused + (staying × the step's years - years paying) × a year's premium
+
+    where `paid_up` is the chance of being in force with this period already paid, and `staying` that of being in force
+    as the step ends. The second term also charges a leaver for the days before leaving.
+    """
+    kept = 1 - basis.lapsed_today
+    level = schedule.level * kept
+    instalments = schedule.instalments
+    staying = paying.in_force[1:]
+    years_prepaid = staying * (basis.step / 12) if instalments else 0.0
+    premiums = [
+        Payment(CashFlowKind.PREMIUM, policy.premium_while_active, (years_prepaid - paying.years_active) * level),
+        Payment(CashFlowKind.PREMIUM, policy.premium_while_in_force, (years_prepaid - paying.years_in_force) * level),
+    ]
+    if instalments:
+        paid_up = paying.in_force[:-1] * ~instalments.due
+        refund = unearned_premium(instalments)
+        premiums.append(refund._replace(per_unit=(paid_up - staying) * kept + refund.per_unit * basis.lapsed_today))
+    commission = basis.terms.expenses.of_premiums * (1 + basis.expense_rise)
+    commissions = [each._replace(kind=CashFlowKind.EXPENSE, per_unit=-commission * each.per_unit) for each in premiums]
+    return [*premiums, *commissions]
+
+
+def unearned_premium(instalments: Instalments) -> Payment:
+    """The refund to a contract that leaves today."""
+    per_unit = np.zeros(instalments.due.shape)
+    per_unit[0] = ~instalments.due[0]
+    return Payment(CashFlowKind.PREMIUM, policy.whole_premium, per_unit, in_advance=instalments)
+
+
+def cover_payments(projection: LifeProjection, basis: Basis) -> list[Payment]:
+    """The benefits, the surrenders and the expenses other than commission."""
     steps = len(projection.deaths)
-    commission = expenses.of_premiums * (1 + basis.expense_rise)
-    overhead = expenses.per_contract * _price_level(basis, steps) * _expense_shock(basis, steps)
+    overhead = basis.terms.expenses.per_contract * _price_level(basis, steps) * _expense_shock(basis, steps)
+    month = np.arange(steps + 1.0)[:, None] * basis.step
+    cover = cover_level(basis.terms, month[:-1] + basis.step / 2)
+    maturing = projection.in_force * cover_level(basis.terms, month)
     payments = [
-        Payment(CashFlowKind.PREMIUM, policy.premium_while_active, -projection.years_active),
-        Payment(CashFlowKind.PREMIUM, policy.premium_while_in_force, -projection.years_in_force),
-        Payment(CashFlowKind.EXPENSE, policy.premium_while_active, commission * projection.years_active),
-        Payment(CashFlowKind.EXPENSE, policy.premium_while_in_force, commission * projection.years_in_force),
         Payment(CashFlowKind.EXPENSE, policy.number_of_contracts, overhead * projection.years_in_force),
-        Payment(CashFlowKind.SURRENDER, policy.surrender_value, projection.lapses),
-        Payment(CashFlowKind.DEATH, policy.death_benefit, projection.deaths, CoverModule.LIFE),
-        Payment(
-            CashFlowKind.SURVIVAL, policy.survival_benefit, projection.in_force, CoverModule.LIFE, Timing.AT_MATURITY
-        ),
+        Payment(CashFlowKind.SURRENDER, policy.surrender_value, projection.lapses * cover),
+        Payment(CashFlowKind.DEATH, policy.death_benefit, projection.deaths * cover, CoverModule.LIFE),
+        Payment(CashFlowKind.SURVIVAL, policy.survival_benefit, maturing, CoverModule.LIFE, Timing.AT_MATURITY),
         *benefit_and_handling(policy.disability_benefit, projection.years_paid, basis, Timing.DURING_COVER),
     ]
 

@@ -1,7 +1,7 @@
 """The amounts of a contract or a claim, and how each moves over the term.
 
 Each function gives an amount at a time, in months from today. It must be smooth in time: what changes on a birthday
-or an anniversary belongs with the chances, in `payments`.
+or an anniversary belongs with the chances, in `payments`. So does a product's `cover_growth`.
 """
 
 from __future__ import annotations
@@ -46,6 +46,8 @@ class Policy:
     """The share of the survival benefit that the surrender value reaches at the end of cover."""
     arrears: Array
     """The benefit that is already due on a claim."""
+    on_balance: Array
+    """1 if the premium follows the loan's balance, and otherwise 0."""
 
 
 Amount = Callable[[Policy, Array], Array]
@@ -88,14 +90,28 @@ def arrears(policy: Policy, _month: Array) -> Array:
     return policy.arrears
 
 
-def premium_while_active(policy: Policy, _month: Array) -> Array:
+def balance_level(policy: Policy, month: Array) -> Array:
+    """What a premium is multiplied by if it follows the loan: the balance against today's, ā(T - t) / ā(T)."""
+    if not policy.on_balance.any():
+        return np.ones(1)
+    term = np.maximum(policy.claim_months, 1)
+    owed = annuity_certain((term - month) / 12, policy.loan_force) / annuity_certain(term / 12, policy.loan_force)
+    return 1 - policy.on_balance * (1 - owed)
+
+
+def premium_while_active(policy: Policy, month: Array) -> Array:
     """A year's premium that is waived in claim."""
-    return policy.waived_premium
+    return policy.waived_premium * balance_level(policy, month)
 
 
-def premium_while_in_force(policy: Policy, _month: Array) -> Array:
+def premium_while_in_force(policy: Policy, month: Array) -> Array:
     """A year's premium that goes on in claim."""
-    return policy.premium
+    return policy.premium * balance_level(policy, month)
+
+
+def whole_premium(policy: Policy, month: Array) -> Array:
+    """A year's premium of both kinds."""
+    return (policy.waived_premium + policy.premium) * balance_level(policy, month)
 
 
 def number_of_contracts(policy: Policy, _month: Array) -> Array:

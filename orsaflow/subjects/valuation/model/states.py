@@ -20,7 +20,7 @@ Benefits and deaths in claim are the same sum as `returns`, with another flow of
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import numpy as np
@@ -31,6 +31,7 @@ from orsaflow.subjects.valuation.model.claim_flows import ClaimFlows
 from orsaflow.subjects.valuation.model.convolution import summed_over_onsets
 from orsaflow.subjects.valuation.model.new_claim import NewClaim
 from orsaflow.subjects.valuation.model.open_claim import OpenClaims, open_claim_flows
+from orsaflow.subjects.valuation.model.premiums import PremiumDates, cover_level
 from orsaflow.subjects.valuation.model.rates import ActiveRates
 
 
@@ -48,6 +49,8 @@ class Lives:
     """The time for which a claim that has begun by then can be paid."""
     claims: OpenClaims | None = None
     """The claims of the lives that are not active today. Those lives come last."""
+    dates: PremiumDates = field(default_factory=PremiumDates)
+    """They bear on the premiums, and on none of the chances."""
 
     @property
     def in_claim(self) -> slice:
@@ -92,7 +95,7 @@ class LifeProjection(NamedTuple):
     onsets: Array
     """New claims, as incidence counts them."""
     years_paid: Array
-    """Years of the full benefit on the new claims. A year at half the benefit counts as half."""
+    """Years of today's full benefit on the new claims. A year at half the benefit counts as half."""
     deaths: Array
     """Deaths in any state, while the contract is in force."""
     lapses: Array
@@ -134,7 +137,7 @@ def project(
     years_active *= under_cover
     onsets = years_active * forces.incidence
 
-    def of_new_claims(flow_of: Callable[[ClaimFlows], Array], steps: int) -> Array:
+    def of_new_claims(onsets: Array, flow_of: Callable[[ClaimFlows], Array], steps: int) -> Array:
         """Σ over s <= t of onsets(s) flow(t - s)."""
         total = np.zeros((steps, len(lives.age)))
         for number, claim in enumerate(new_claims):
@@ -142,14 +145,15 @@ def project(
             total += summed_over_onsets(begun, flow_of(claim.flows), claims_to_come.column, lives.age, steps, step)
         return total
 
-    deaths_in_claim += of_new_claims(lambda flows: flows.insured_deaths(terms), steps)
-    terminations += of_new_claims(lambda flows: flows.terminations(terms), steps)
+    deaths_in_claim += of_new_claims(onsets, lambda flows: flows.insured_deaths(terms), steps)
+    terminations += of_new_claims(onsets, lambda flows: flows.terminations(terms), steps)
     mass_lapses = active * mass_lapse[:, None]
     lapses = years_active * forces.lapse + mass_lapses
     deaths = years_active * forces.mortality + deaths_in_claim * under_cover
     in_force = 1 - accumulated(deaths + lapses + terminations * under_cover)
     years_in_force = (in_force[:-1] - mass_lapses + in_force[1:]) / 2 * under_cover * (step / 12)
-    years_paid = of_new_claims(lambda flows: flows.years_paid, claim_steps) * rates.degree_of_benefit[lives.risk_class]
+    benefit_at_onset = cover_level(terms, month[:, None] + step / 2) * rates.degree_of_benefit[lives.risk_class]
+    years_paid = of_new_claims(onsets * benefit_at_onset, lambda flows: flows.years_paid, claim_steps)
     return LifeProjection(active, in_force, years_active, years_in_force, onsets, years_paid, deaths, lapses)
 
 

@@ -55,7 +55,7 @@ def project_life(life: Lives, basis: Basis) -> LifeProjection:
 
 def contract_cash_flows(contract: Policy, life: Lives, basis: Basis, curve: Curve) -> list[CashFlow]:
     """The cash flows of one contract."""
-    payments = contract_payments(project_life(life, basis), basis)
+    payments = contract_payments(project_life(life, basis), basis, life)
     return [_cash_flow(payment, contract, curve) for payment in payments]
 
 
@@ -107,4 +107,6 @@ def _cash_flow(payment: Payment, policy: Policy, curve: Curve) -> CashFlow:
         is_due = month == 0
         amount = payment.amount(policy, month)
     amount = amount * is_due
+    if payment.in_advance:
+        amount = payment.in_advance.unused(amount[:, None])[:, 0]
     return CashFlow(payment, amount, amount * per_unit, discount_factors(curve, payment.timing, len(month), step=1))

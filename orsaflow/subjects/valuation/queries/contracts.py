@@ -10,7 +10,7 @@ import pandas as pd
 from orsaflow.engine.context import Context
 from orsaflow.subjects.experience.bases import GROUP
 from orsaflow.subjects.valuation.assumptions import ProductTerms
-from orsaflow.subjects.valuation.bulk.model_points import AMOUNTS
+from orsaflow.subjects.valuation.bulk.batches import AMOUNTS, PREMIUM_DATES
 from orsaflow.subjects.valuation.bulk.totals import IN_FORCE, NEW
 from orsaflow.subjects.valuation.model.arrays import Integers
 from orsaflow.subjects.valuation.queries import in_force
@@ -19,8 +19,8 @@ from orsaflow.subjects.valuation.queries.shelves import Columns, Shelves
 _VECTORS_READ = 100  # a vector has 2,048 rows
 _ROWS_IN_CHUNK = 200_000
 _BAND = 60  # months of age
-_MONTHS = ("age", "duration", "months", "claim_months")
-_OTHERS = ("row", "days_since_issue", "loan_force", "surrender_share", *AMOUNTS)
+_MONTHS = ("age", "duration", "months", "claim_months", *PREMIUM_DATES)
+_OTHERS = ("row", "days_since_issue", "loan_force", "surrender_share", "on_balance", *AMOUNTS)
 _COUNTS = ("rows", "over", "no_benefit", "no_premium", "with_amounts", "disability", "forgone")
 _NO_AGE = 10**6
 

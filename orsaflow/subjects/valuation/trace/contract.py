@@ -14,8 +14,10 @@ from orsaflow.subjects.valuation.model.claim_flows import ClaimFlows
 from orsaflow.subjects.valuation.model.open_claim import open_claim_flows
 from orsaflow.subjects.valuation.model.payments import CashFlowKind, Timing
 from orsaflow.subjects.valuation.model.policy import Policy
+from orsaflow.subjects.valuation.model.premiums import cover_level
 from orsaflow.subjects.valuation.model.states import Lives, forces_of, project, spared_by_catastrophe
 from orsaflow.subjects.valuation.model.value import CashFlow, contract_cash_flows, new_claims_of
+from orsaflow.subjects.valuation.trace.premiums import premium_columns, premium_constants, premium_formula
 from orsaflow.subjects.valuation.trace.table import (
     EXPENSE_SHOCK,
     Constant,
@@ -42,7 +44,8 @@ def trace_contract(contract: Policy, life: Lives, basis: Basis, curve: Curve) ->
         *states.rate_columns(),
         *states.state_columns(),
         *states.event_columns(),
-        *_amount_columns(contract, months),
+        *_amount_columns(contract, basis, months),
+        *premium_columns(contract, life, basis.terms, months),
         *_cash_flow_columns(cash_flows, basis, months),
         *discount_columns(curve, months),
         *_value_columns(cash_flows, curve, months),
@@ -60,6 +63,8 @@ def _constants(contract: Policy, life: Lives, basis: Basis) -> list[Constant]:
         Constant("months_of_cover", life.claim_months.item(), "Months for which a claim can be paid"),
         Constant("waived_premium", contract.waived_premium.item(), "A year's premium, if it stops in claim"),
         Constant("other_premium", contract.premium.item(), "A year's premium, if it does not"),
+        *premium_constants(contract, life),
+        Constant("cover_growth", basis.terms.cover_growth, "Yearly rise of the premium and of the cover"),
         Constant("annual_benefit", contract.disability.item(), "A year's benefit in claim"),
         Constant("degree_of_benefit", degree, "The mean share of it that a new claim is paid"),
         Constant("level_death_benefit", contract.death.item(), "The level sum paid on death"),
@@ -119,7 +124,9 @@ class _States:
         terms = self._basis.terms
         return [
             Matrix("Returns", self._by_onset(flows.returns(terms)), "Chance of becoming active again", True),
-            Matrix("Benefit", self._by_onset(flows.years_paid), "Years of benefit, after indexation"),
+            Matrix(
+                "Benefit", self._by_onset(flows.years_paid), "Years of benefit, after indexation", onsets="claims_begun"
+            ),
             Matrix("Deaths", self._by_onset(flows.insured_deaths(terms)), "Chance of dying under cover"),
             Matrix(
                 "Terminations", self._by_onset(flows.terminations(terms)), "Chance that the claim ends the contract"
@@ -227,6 +234,7 @@ class _States:
         leaving = self._rate(forces.mortality + forces.lapse) + self._rate(forces.incidence) * self._outlasts_month
         leaving = np.maximum(leaving, 1e-6)
         spared = spared_by_catastrophe(self._basis, self._life, self._months)[:, 0] * (1 - self._basis.lapsed_today)
+        degree = self._basis.rates.degree_of_benefit[self._life.risk_class]
         no_event = not (self._basis.catastrophe or self._basis.lapsed_today)
         return [
             TraceColumn(
@@ -283,31 +291,48 @@ class _States:
                 "({in_force}+{in_force_at_end})/24",
             ),
             TraceColumn(
+                "claims_begun",
+                onsets * cover_level(terms, np.arange(self._months) + 0.5) * degree,
+                "New claims, each as a share of today's full benefit",
+                "{new_claims}*(1+cover_growth)^{time}*degree_of_benefit",
+                working=True,
+            ),
+            TraceColumn(
                 "years_paid",
                 self._each_month(projection.years_paid),
-                "Years of the full benefit in the month on new claims, after indexation",
-                "degree_of_benefit*{over_onsets.Benefit}",
+                "Years of today's full benefit in the month on new claims, after indexation",
+                "{over_onsets.Benefit}",
             ),
             TraceColumn("spared", spared[:-1], "Shock: share left by a mass lapse or a catastrophe", working=no_event),
             TraceColumn("spared_at_end", spared[1:], "The same as the month ends", working=no_event),
         ]
 
 
-def _amount_columns(contract: Policy, months: int) -> list[TraceColumn]:
+def _amount_columns(contract: Policy, basis: Basis, months: int) -> list[TraceColumn]:
     middle = np.linspace(0.5, months - 0.5, months)
     years_left = "(months_of_cover/12-{time})"
+    balance = f"instalment*IF(loan_force=0,{years_left},(1-EXP(-loan_force*{years_left}))/loan_force)"
+    accrual = "(surrender_share*survival_benefit-surrender_today)*12*{time}/MAX(months_of_cover,1)"
+    cover = cover_level(basis.terms, middle)
     return [
         TraceColumn(
+            "cover_level",
+            cover,
+            "The cover in the middle of the month, against today's",
+            "(1+cover_growth)^{time}",
+            working=not basis.terms.cover_growth,
+        ),
+        TraceColumn(
             "death_benefit",
-            np.broadcast_to(policy.death_benefit(contract, middle), months),
+            policy.death_benefit(contract, middle) * cover,
             "The sum paid on a death in the middle of the month",
-            f"level_death_benefit+instalment*IF(loan_force=0,{years_left},(1-EXP(-loan_force*{years_left}))/loan_force)",
+            f"(level_death_benefit+{balance})*{{cover_level}}",
         ),
         TraceColumn(
             "surrender_value",
-            np.broadcast_to(policy.surrender_value(contract, middle), months),
+            policy.surrender_value(contract, middle) * cover,
             "The sum paid on a lapse then",
-            "surrender_today+(surrender_share*survival_benefit-surrender_today)*12*{time}/MAX(months_of_cover,1)",
+            f"(surrender_today+{accrual})*{{cover_level}}",
         ),
     ]
 
@@ -322,8 +347,8 @@ def _cash_flow_columns(flows: Sequence[CashFlow], basis: Basis, months: int) -> 
         TraceColumn(
             "premium",
             by_month(flows, CashFlowKind.PREMIUM, months),
-            "Expected premiums. Income is negative",
-            f"-(waived_premium*{{years_active}}+other_premium*{{years_in_force}})*{spared}",
+            "Expected premiums, less refunds. Income is negative",
+            *premium_formula(basis.terms, spared),
         ),
         TraceColumn(
             "death",
@@ -353,7 +378,7 @@ def _cash_flow_columns(flows: Sequence[CashFlow], basis: Basis, months: int) -> 
             "survival",
             by_month(flows, CashFlowKind.SURVIVAL, months, Timing.AT_MATURITY),
             "Expected survival benefit, paid as the month ends",
-            "survival_benefit*{in_force_at_end}*{spared_at_end}*({month}=months_of_cover)",
+            "survival_benefit*(1+cover_growth)^({month}/12)*{in_force_at_end}*{spared_at_end}*({month}=months_of_cover)",
         ),
         TraceColumn(
             "paid_today",
