@@ -97,6 +97,9 @@ def quarterly_dag() -> Dag:
     add(solvency.position, capital, rates, any_of=sides)
     add(solvency.key_judgements, capital, rates, any_of=sides, optional=named("pmi_reserve recovery_step"))
 
+    unsure = add(outlook.estimation_error, valued, rates, optional=[individuals, *basis[len(books) :]])
+    add(outlook.ratio_error, unsure, capital, rates, any_of=sides)
+
     new, revalued = (add(stage, rates, optional=basis) for stage in (outlook.new_business, outlook.revaluations))
     spelt = add(outlook.scenario_names, optional=[individuals, claims, held])
     plan = add(outlook.projection, capital, rates, new, any_of=sides)

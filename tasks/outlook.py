@@ -8,6 +8,7 @@ from orsaflow.subjects.business import Model, in_line
 from orsaflow.subjects.medical.business import MedicalModel
 from orsaflow.subjects.medical.standard_formula import Book
 from orsaflow.subjects.outlook.queries.climate import write_climate, write_exposure
+from orsaflow.subjects.outlook.queries.estimation_error import write_estimation_error, write_ratio_error
 from orsaflow.subjects.outlook.queries.names import check_names
 from orsaflow.subjects.outlook.queries.planning import TESTER_SETTINGS, write_projection
 from orsaflow.subjects.outlook.queries.revaluations import write_multiples, write_new_business, write_revaluations
@@ -40,6 +41,18 @@ def scenario_names(ctx: Context) -> None:
     """Check that the stresses name only segments, sectors and treaties that exist."""
     check_names(ctx, ctx.study.stresses.scenarios, "stresses.scenarios")
     check_names(ctx, ctx.study.climate.scenarios, "climate")
+
+
+@stage(*BOOK_SETTINGS)
+def estimation_error(ctx: Context) -> None:
+    """Give the best estimate an interval for the error of its rates, and an amount to what they assume."""
+    write_estimation_error(ctx)
+
+
+@stage(*INSURER_SETTINGS, lacks=_needs_assets)
+def ratio_error(ctx: Context) -> None:
+    """Find the solvency ratio at both ends of that interval."""
+    write_ratio_error(ctx)
 
 
 @stage(*BOOK_SETTINGS, lacks=_needs_assets)

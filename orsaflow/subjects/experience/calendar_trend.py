@@ -20,11 +20,12 @@ from numpy.typing import ArrayLike
 
 from orsaflow.subjects.experience.bases import Floats
 from orsaflow.subjects.experience.credibility import Effects, fit_terms
-from orsaflow.subjects.experience.select_pattern import EVIDENCE_IN_TIME
+from orsaflow.subjects.experience.select_pattern import EVIDENCE_IN_TIME, USUAL_TREND
 
 Direction = Literal["fall", "rise"]
 LONGEST_HISTORY = 15
 _FEWEST_YEARS = 3
+_USUAL_DRIFT = 0.05
 _OUTLYING_ERRORS = 4.0
 _OUTLYING_SIZE = 0.1
 
@@ -41,7 +42,7 @@ class CalendarTrend:
         """The covariates of the terms that last, in the middle of what has passed of each year. Today's are zero."""
         year = np.asarray(years, dtype=float)[:, None]
         middle = (year + np.minimum(year + 1, self.today)) / 2
-        return {"trend": (middle - self.today) / 10, "drift": -1.0 * (year < self.steps)}
+        return {"trend": (middle - self.today) * USUAL_TREND, "drift": -_USUAL_DRIFT * (year < self.steps)}
 
     @property
     def is_flat(self) -> bool:
@@ -68,7 +69,7 @@ def by_stratum_and_year(cells: pd.DataFrame) -> pd.DataFrame:
 
 def other_terms(cells: pd.DataFrame) -> dict[str, Floats]:
     """The covariates of the strata, and of each year's own effect."""
-    columns = {"strata": cells.stratum.to_numpy(), "single years": cells.year.to_numpy()}
+    columns = {"strata": cells.stratum.to_numpy(), "years": cells.year.to_numpy()}
     return {name: 1.0 * (labels[:, None] == np.unique(labels)) for name, labels in columns.items()}
 
 

@@ -64,14 +64,15 @@ def fit_terms(
     group: NDArray[np.intp],
     terms: Covariates,
     free: Collection[str] = (),
-    least_evidence: float = _EVIDENCE,
+    least_evidence: Mapping[str, float] | None = None,
 ) -> Effects:
     """Choose the terms' variances and fit the GLM in turn, until they agree.
 
     The cells are in ascending order of `group`. The `free` terms are fitted with the others, under a wide prior, and
-    then left out.
+    then left out. Some terms may need another `least_evidence` than the usual.
     """
     terms = {name: x for name, x in terms.items() if x.any()}
+    needed = np.array([(least_evidence or {}).get(name, _EVIDENCE) for name in terms])
     is_free = np.array([name in free for name in terms], bool)
     if is_free.all() or not events.any():
         return Effects({}, {})
@@ -88,7 +89,7 @@ def fit_terms(
         score = np.stack([(events[own] - fitted[own]) @ x[own] for own in cells_of_group])
         likelihood = Quadratic(information, score + np.einsum("gjk,gk->gj", information, coefficients), term)
         candidates = kept if fits > _FITS_WITH_ALL_TERMS else ~is_free
-        priors = supported_priors(likelihood, is_free, candidates, least_evidence)
+        priors = supported_priors(likelihood, is_free, candidates, needed)
         kept = (priors.of_terms > 0) & ~is_free
         if not kept.any():
             return Effects({}, {})

@@ -35,7 +35,8 @@ class Quadratic(NamedTuple):
 class Priors(NamedTuple):
     """The prior variance `of_terms`, and of each coefficient, with the posterior `means` and the `evidence` for them.
 
-    A term that is left out has a variance of zero. The evidence is the marginal log-likelihood.
+    A term that is left out has a variance of zero. The evidence is the marginal log-likelihood, less the prior's
+    penalty on a deviation that is larger than usual.
     """
 
     of_terms: Floats
@@ -44,8 +45,8 @@ class Priors(NamedTuple):
     evidence: float
 
 
-def supported_priors(likelihood: Quadratic, free: Flags, candidates: Flags, least_evidence: float) -> Priors:
-    """Add the `candidates` one by one, the best first, for as long as each adds enough evidence.
+def supported_priors(likelihood: Quadratic, free: Flags, candidates: Flags, least_evidence: Floats) -> Priors:
+    """Add the `candidates` one by one, the best first, for as long as each adds its `least_evidence`.
 
     A `free` term is always there, with a wide prior.
     """
@@ -57,8 +58,9 @@ def supported_priors(likelihood: Quadratic, free: Flags, candidates: Flags, leas
             with_term = best.of_terms.copy()
             with_term[term] = _FIRST_VARIANCE
             trials.append(_likeliest(likelihood, with_term, free))
-        chosen = int(np.argmax([trial.evidence for trial in trials]))
-        if trials[chosen].evidence < best.evidence + least_evidence:
+        margins = [trial.evidence - best.evidence for trial in trials] - least_evidence[waiting]
+        chosen = int(np.argmax(margins))
+        if margins[chosen] < 0:
             break
         best = trials[chosen]
         del waiting[chosen]
@@ -88,6 +90,8 @@ def _likeliest(likelihood: Quadratic, of_terms: Floats, free: Flags) -> Priors:
         freedom = np.bincount(term, (1 - share_left).sum(axis=0), len(free)) + np.sqrt(of_terms) / _USUAL_SPREAD
         updated = np.bincount(term, (means**2).sum(axis=0), len(free)) / (freedom + 1e-12)
         of_terms = np.where(free | (of_terms == 0), of_terms, np.maximum(updated, _LEAST_VARIANCE))
+
+    evidence -= float(np.maximum(np.sqrt(of_terms[~free]) / _USUAL_SPREAD - 1, 0).sum())
 
     def at_every_coefficient(values: Floats) -> Floats:
         whole = np.zeros_like(likelihood.pull)

@@ -27,8 +27,11 @@ from orsaflow.subjects.experience.credibility import Covariates, Effects, fit_te
 from orsaflow.subjects.experience.regression import WIDE_PRIOR, poisson_coefficients, posterior_covariance
 from orsaflow.subjects.experience.wearing_off import ULTIMATE_YEAR, USUAL_YEARS, WearingOff, likeliest
 
-EVIDENCE_IN_TIME = 1.5
-"""What keeps a term in policy year or calendar year: that of one coefficient 2.4 standard errors from zero."""
+EVIDENCE_IN_TIME = {"wearing off": 1.5, "trend": 1.5, "drift": 1.5, "years": 1.5, "steps": 3.5, "single years": 3.5}
+"""What keeps each term in time. 1.5 is the evidence of one coefficient 2.4 standard errors from zero. An abrupt shape
+must clearly beat a smooth one."""
+USUAL_TREND = 0.02
+"""The yearly change for which the coefficient of a trend is 1. A much larger one needs more evidence."""
 _LATER_YEARS = 0.8  # a step is expected to be smaller by this factor for each later year
 _MOST_SEGMENTS = 8  # that may have a pattern of their own
 _NEGLIGIBLE = 0.01
@@ -89,7 +92,7 @@ def select_pattern(cells: pd.DataFrame) -> SelectPattern:
     year = cells.year.to_numpy()
     policy_year = cells.policy_year.to_numpy() - 1
     by_age = {"age": hats(cells.age, _AGE_KNOTS)}
-    calendar = {"trend": (year[:, None] - year.mean()) / 10, "years": 1.0 * (year[:, None] == np.unique(year))}
+    calendar = {"trend": (year[:, None] - year.mean()) * USUAL_TREND, "years": 1.0 * (year[:, None] == np.unique(year))}
 
     # The crude rates by age and segment have taken up part of the pattern. Free terms give it back.
     free = by_age | {"segments": 1.0 * (place[:, None] == np.unique(place)[1:])}

@@ -24,7 +24,6 @@ AGE_TERMS = np.column_stack([_DECADES, _DECADES**2])
 AGE_VARIANCES = np.array([0.5, 0.05]) ** 2
 """The prior of the slope of ln rate for ten years of age, and of its curvature."""
 _USUAL_SELECTION = 0.4  # the prior's deviation of ln s in the first policy year
-_USUAL_TREND = 0.2  # and of ten years' trend
 _LEAST_STEP = 0.1  # the deviation of a step that the data do not show, as a share of the first year's ln s
 
 
@@ -117,10 +116,10 @@ def trend_error(cells: pd.DataFrame, trend: CalendarTrend, level_events: Mapping
 
     weights = np.array(list(level_events.values())) / sum(level_events.values())
     in_level = {name: weights @ columns for name, columns in trend.terms(list(level_events)).items()}
-    in_level["single years"] = weights @ (np.array(list(level_events))[:, None] == np.unique(cells.year))
+    in_level["years"] = weights @ (np.array(list(level_events))[:, None] == np.unique(cells.year))
     gap = np.concatenate([in_level.get(name, 0 * prior) for name, prior in variances.items()])
     variance = gap @ posterior_covariance(x, cells.expected.to_numpy(), priors) @ gap
     if trend.is_flat:
-        size, _ = _left_out(terms["trend"][:, 0], _USUAL_TREND, x, priors, cells)
+        size, _ = _left_out(terms["trend"][:, 0], 1.0, x, priors, cells)
         variance += (size * in_level["trend"][0]) ** 2
     return Shift.level(np.sqrt(variance))

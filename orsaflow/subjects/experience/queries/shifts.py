@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from orsaflow.engine.context import Context
+from orsaflow.store.tables import Tables
 from orsaflow.subjects.experience.uncertainty import Shift
 
 Warns = Literal["always", "if large", "never"]
@@ -46,3 +47,28 @@ class Shifts:
         ctx.write("basis_shifts", pd.DataFrame(rows, columns=["risk", "name", "dimension", "position", "shift"]))
         choices = pd.DataFrame(self.choices, columns=list(Choice._fields)).drop(columns="shift")
         ctx.write("basis_choices", choices.assign(risk=self.risk))
+
+
+def read_shifts(tables: Tables) -> list[Shifts]:
+    """Those of every risk whose rate was estimated upstream."""
+    if not tables.has("basis_shifts"):
+        return []
+    choices = tables.frame("basis_choices")
+    found = []
+    for risk, rows in tables.frame("basis_shifts").groupby("risk"):
+        named = {name: _shift(own) for name, own in rows.groupby("name")}
+        own_choices = [
+            Choice(row.name, row.statement, row.alternative, named.pop(row.name, Shift()), row.warns)
+            for row in choices[choices.risk == risk].itertuples()
+        ]
+        found.append(Shifts(str(risk), list(named.values()), own_choices))
+    return found
+
+
+def _shift(rows: pd.DataFrame) -> Shift:
+    shift = Shift(*map(np.zeros_like, Shift()))
+    is_age = (rows.dimension == "age").to_numpy()
+    position = rows.position.to_numpy()
+    shift.by_age[position[is_age]] = rows["shift"][is_age]
+    shift.by_policy_year[position[~is_age] - 1] = rows["shift"][~is_age]
+    return shift

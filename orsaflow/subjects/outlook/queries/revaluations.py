@@ -44,6 +44,11 @@ def _chosen(ctx: Context, risks: Collection[str]) -> list[Scenario]:
 
 def _write(ctx: Context, models: Sequence[Model], wanted: Sequence[Task]) -> None:
     valued = ctx.map(partial(value, models, Curve.from_frame(ctx.frame("curve"))), wanted)
+    store_revaluations(ctx, wanted, valued)
+
+
+def store_revaluations(ctx: Context, wanted: Sequence[Task], valued: Sequence[Sequence[Business]]) -> None:
+    """Write the businesses as each task valued them."""
     rows = ((*task.key, *row) for task, parts in zip(wanted, valued, strict=True) for row in _rows(parts))
     write_rows(ctx, "revaluations", rows)
 

@@ -1,0 +1,114 @@
+"""Put amounts on the errors of the estimated rates and on the choices behind them, and find the ratio's interval."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from orsaflow.core.errors import NotEnoughDataError
+from orsaflow.core.formats import amount, percent
+from orsaflow.engine.context import Context
+from orsaflow.subjects.business import Scenario
+from orsaflow.subjects.experience.queries.shifts import Shifts, read_shifts
+from orsaflow.subjects.outlook.estimation_error import Z_95, EstimationError
+from orsaflow.subjects.outlook.queries.revaluations import read_revaluations, store_revaluations
+from orsaflow.subjects.outlook.revaluation import Task
+from orsaflow.subjects.solvency.queries.insurer import read_insurer, write_rows
+from orsaflow.subjects.valuation.business import DisabilityModel
+from orsaflow.subjects.valuation.future_events import FutureEvents
+from orsaflow.subjects.valuation.queries.book import grouped_book
+from orsaflow.subjects.valuation.queries.future_events import read_future_events
+
+_LARGE = 0.02  # of the benefits' value: a choice that is worth more is a warning
+_NEGLIGIBLE = 0.001  # a change in a rate's level that is not worth a word
+_UNSURE = 0.2  # of the benefits' value: so wide a half of the interval is a warning
+
+
+def write_estimation_error(ctx: Context) -> None:
+    """Write the intervals, and note each choice with what it is worth."""
+    model = DisabilityModel(grouped_book(ctx))
+    assumptions = model.book.assumptions
+    shifts = [each for each in read_shifts(ctx) if each.risk in model.risks]
+    if all(
+        assumptions.terms.of(name).lapse_rate is not None
+        for name in model.book.contracts["segment"].fillna("").unique()
+    ):
+        shifts = [each for each in shifts if each.risk != "lapse"]
+    if not shifts:
+        raise NotEnoughDataError("no rate of the valuation is estimated from the insurer's own events")
+
+    future = read_future_events(ctx, assumptions)
+    errors = {each.risk: _level_error(each, future[each.risk]) for each in shifts}
+    error = EstimationError(model, assumptions.curve, errors)
+    intervals = error.intervals()
+    write_rows(ctx, "estimation_error", ((figure, *interval) for figure, interval in intervals.items()))
+    write_rows(
+        ctx, "rate_errors", ((risk, size, size * error.slopes[risk].best_estimate) for risk, size in errors.items())
+    )
+    ends = [Task(error.design_point(z), z, 0) for z in (-Z_95, Z_95)]
+    store_revaluations(ctx, ends, [model.in_force(end.scenario, assumptions.curve) for end in ends])
+    _write_choices(ctx, shifts, future, error)
+    _note_width(ctx, intervals)
+
+
+def _level_error(shifts: Shifts, future: FutureEvents) -> float:
+    """The standard deviation of a rate's mean logarithm over the future's events."""
+    small = 0.01  # so that the mean is linear in each error
+    parts = [future.mean(small * error.by_age, small * error.by_policy_year) / small for error in shifts.errors]
+    return float(np.linalg.norm(parts))
+
+
+def _write_choices(
+    ctx: Context, shifts: list[Shifts], future: Mapping[str, FutureEvents], error: EstimationError
+) -> None:
+    rows = []
+    for of_risk in shifts:
+        risk = of_risk.risk
+        for choice in of_risk.choices:
+            level = future[risk].mean(*choice.shift)
+            if risk == "lapse" and choice.shift.by_policy_year.any():  # an early lapse and a late one differ in sign
+                path = future[risk].path(*choice.shift)
+                worth = error.under(Scenario.of(lapse=path)).best_estimate - error.estimate.best_estimate
+            elif abs(level) < _NEGLIGIBLE:
+                continue
+            else:
+                worth = error.worth(risk, level)
+            rows.append((risk, choice.name, choice.statement, choice.alternative, worth))
+            is_large = abs(worth) > _LARGE * error.estimate.benefits
+            warns = choice.warns == "always" or (choice.warns == "if large" and is_large)
+            ctx.note(
+                "warning" if warns else "info",
+                f"{choice.statement} {choice.alternative}, the best estimate would be about {amount(abs(worth))} "
+                f"{'higher' if worth > 0 else 'lower'}.",
+                cost=worth if warns else None,
+            )
+    ctx.write("assumption_effects", pd.DataFrame(rows, columns=["risk", "choice", "assumed", "alternative", "change"]))
+
+
+def _note_width(ctx: Context, intervals: Mapping[str, tuple[float, float, float]]) -> None:
+    estimate, low, high = intervals["best_estimate"]
+    benefits = intervals["benefits"][0]
+    if high - estimate > _UNSURE * benefits > 0:
+        ctx.note(
+            "warning",
+            f"The rates rest on a short or thin history. Their estimation error alone puts the best estimate of the "
+            f"contracts and claims between {amount(low)} and {amount(high)}, at 95%. The upper end adds "
+            f"{percent((high - estimate) / benefits, 0)} of the benefits' value. Market tables would steady it.",
+            cost=high - estimate,
+        )
+
+
+def write_ratio_error(ctx: Context) -> None:
+    """The solvency ratio at both ends of the best estimate's interval, with the SCR and the risk margin of each."""
+    base = read_insurer(ctx)
+    if base.today.ratio is None:
+        raise NotEnoughDataError("there is no ratio to an SCR of zero")
+    ratios = []
+    for parts in read_revaluations(ctx).values.values():
+        revalued = {part.key: part for part in parts}
+        in_force = [revalued.get(part.key, part) for part in base.in_force]
+        ratios.append(replace(base, in_force=in_force, unstressed=base).today.ratio or 0.0)
+    write_rows(ctx, "ratio_error", [(base.today.ratio, min(ratios), max(ratios))])
