@@ -34,7 +34,7 @@ def claim_exposure(ctx: Context) -> None:
     count_claim_days(ctx)
 
 
-@stage("valuation_date", "first_year", "experience.complete_from")
+@stage("valuation_date", "first_year", *_own("complete_from exclude_years"))
 def observed_years(ctx: Context) -> None:
     """Decide for which years each base is complete."""
     decide_years(ctx)

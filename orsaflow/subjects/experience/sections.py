@@ -12,11 +12,12 @@ from orsaflow.core.remarks import span
 from orsaflow.document.blocks import Block, ColumnSpec, Finding, Limit, Text, has_rows, section, table
 from orsaflow.document.charts import GREY, NAVY, ORANGE, axes, band, chart, panels
 from orsaflow.store.tables import Tables
-from orsaflow.subjects.experience.queries.summary import main_rates
+from orsaflow.subjects.experience.queries.summary import main_rates, select_factors
 
 Blocks = Iterator[Block | None]
 Z_95 = 1.96
 _MOST_SEGMENTS = 12
+_EVENTS = {"incidence": "Claims", "termination": "Exits from claim", "mortality": "Deaths", "lapse": "Lapses"}
 
 
 @section("Years of experience", needs=["observed_years"])
@@ -58,12 +59,13 @@ def incidence(tables: Tables) -> Blocks:
     margin = Z_95 * ages.hoem_std_error
     ax.vlines(middle, (ages.hoem - margin).clip(lower=0), ages.hoem + margin, color=GREY, linewidth=0.8)
     ax.plot(middle, ages.hoem, "o", color=NAVY, label="Observed, with its 95% interval")
-    ax.plot(basis.age, basis.rate, color=ORANGE, label="The whole book's basis")
+    ax.plot(basis.age, basis.rate, color=ORANGE, label="The whole book's ultimate rate today")
     ax.set_ylim(bottom=0)
     yield chart(ax, "incidence", "Incidence by age. Ages with under five expected claims are merged.")
     yield Limit(
-        "Incidence, mortality and lapses are those of the latest years, and are held flat in the future. They differ "
-        "by segment and sex only where the bases give those and the data show a difference.",
+        "Incidence, mortality and lapses are those of the valuation date. They have no trend after it, but for any "
+        "that the study states for incidence. They differ by segment, sex and policy year only where the bases give "
+        "those and the data show a difference.",
         lead="Experience.",
     )
 
@@ -113,7 +115,7 @@ def continuance(tables: Tables) -> Blocks:
     yield from _level(tables)
     yield Limit(
         "Beyond the longest claims observed, the rates of exit follow the trend of the graduation, or of the table. "
-        "They carry no trend in calendar time.",
+        "They carry no trend beyond the valuation date.",
         lead="Continuance.",
     )
 
@@ -150,7 +152,8 @@ def _level(tables: Tables) -> Blocks:
         f"Exits of {rows.first_year[0]} to {rows.last_year[0]}, against the rates of all years together.",
         {"cause": "Exit", "actual": ("Actual", count), "expected": ("Expected", count)}
         | {"ratio": ("Ratio", percent), "factor": ("Adopted", percent)},  # type: ignore[arg-type]
-        note="The valuation takes the recent years' level, as far as the difference is credible.",
+        note="The valuation takes the recent years' level, or today's where recoveries have a trend, as far as the "
+        "difference is credible.",
     )
 
 
@@ -202,18 +205,33 @@ def groups(tables: Tables) -> Blocks:
     yield table(
         rows,
         "The rates adopted for a life aged 45.",
-        columns | {"lapse": ("Lapses observed", percent)},
-        note="Rates are yearly. A thin group leans on the others, and one that shows no difference takes the book's."
+        columns | {"lapse": ("Lapses", percent)},
+        note="Rates are yearly, and are the ultimate ones. A thin group leans on the others, and one that shows no difference takes the book's."
         + f" The {count(left_out)} smaller segments are in the results' tables." * bool(left_out),
     )
 
 
+@section("Rates by policy year", needs=["mortality_basis"])
+def by_policy_year(tables: Tables) -> Blocks:
+    """The whole book's rates over their ultimate ones, where they differ."""
+    factors = select_factors(tables)
+    if not factors:
+        return
+    ax = axes("Policy year", "Share of the ultimate rate", number, percent)
+    years = np.arange(max(map(len, factors.values())) + 1)
+    for (name, own), colour in zip(factors.items(), (NAVY, ORANGE, GREY), strict=False):
+        ax.plot(years + 1, own.take(years, mode="clip"), marker="o", color=colour, label=name)
+    ax.set_ylim(bottom=0)
+    ax.set_xticks(years[:: len(years) // 16 + 1] + 1)
+    yield chart(ax, "policy_years", "The whole book's rates by policy year, at the same attained age of 45.")
+
+
 @section("Actual against expected", needs=["actual_expected"])
 def actual_expected(tables: Tables) -> Blocks:
-    """Recent claims and exits against the basis, and against the study's table."""
-    for risk, rows in tables.frame("actual_expected").groupby("risk"):
-        what = "Claims" if risk == "incidence" else "Exits from claim"
-        shown, given = (rows[rows.against == against] for against in ("basis", "table"))
+    """Recent events against the basis, and against the study's table."""
+    compared = tables.frame("actual_expected")
+    for risk, what in _EVENTS.items():
+        shown, given = (compared[(compared.risk == risk) & (compared.against == each)] for each in ("basis", "table"))
         if shown.empty:
             continue
         small = shown[shown.dimension == "segment"].sort_values("expected").index[:-_MOST_SEGMENTS]
@@ -224,7 +242,7 @@ def actual_expected(tables: Tables) -> Blocks:
             f"the basis expects. The 95% interval excludes 100% in {outside.sum()} of the "
             f"{counted(len(shown), 'row')}, where chance alone would give up to one in twenty."
         )
-        shown = shown.drop(small[~outside[small]]).head(4 * _MOST_SEGMENTS)
+        shown = shown.drop(small[~outside[small]]).head(6 * _MOST_SEGMENTS)
         shown = shown.merge(given, "left", ["dimension", "label"], suffixes=("", "_table"))
         for end in ("", "_table"):
             ends = zip(shown[f"low{end}"], shown[f"high{end}"], strict=True)
@@ -242,6 +260,8 @@ def actual_expected(tables: Tables) -> Blocks:
             f"{what}, actual against expected.",
             columns,
             styles=["total" if dimension == "all" else "" for dimension in shown.dimension],
-            note="Intervals are exact Poisson ones. A basis fitted to these events is close to them by construction."
-            + " Smaller segments that agree with the basis are in the table actual_expected." * bool(len(small)),
+            note="Intervals are exact Poisson ones. Events are expected at the level of their own year and policy year. A "
+            "basis fitted to them is close to them by construction."
+            + " Smaller segments that agree with the basis are in the table actual_expected."
+            * bool(len(small)),
         )

@@ -31,7 +31,8 @@ class Experience(Settings):
     estimator: Literal["actuarial", "hoem"] = "actuarial"
     """The estimator of incidence on which the own shocks are calibrated."""
     level_years: int = Field(5, ge=1, le=100)
-    """Latest whole years that, with the year to date, set the level of every rate."""
+    """Latest whole years that, with the year to date, set the level of every rate, before it is brought to the
+    valuation date."""
     exclude_years: tuple[Year, ...] = ()
     """Calendar years, such as 2020, that set no rate of the valuation. They stay in the history of the own shocks."""
     reporting_lag_months: int = Field(0, ge=0, le=120)
@@ -56,7 +57,7 @@ class Experience(Settings):
     continuance_multiplier: float = Field(1.0, gt=0, le=100)
     """Factor on every force of exit from claim. Below 1, claims last longer."""
     continuance_level: Literal["recent", "all_years"] = "recent"
-    """Whether the rates of exit are brought to the level of the last `level_years`, or pool all years."""
+    """Whether the rates of exit are brought to the last `level_years` and to the valuation date, or pool all years."""
     table_weight: float = Field(25.0, ge=0)
     """Events that a table is worth in a blend: with E expected, the experience has the weight E / (E + this)."""
     min_at_risk: int = Field(30, ge=1)

@@ -80,7 +80,7 @@ def test_a_segment_that_one_base_lacks_moves_no_other_and_is_named_with_its_size
 
 def test_the_report_sets_actual_against_expected(ran, tmp_path):
     rows = ran.table("actual_expected")
-    assert set(rows.dimension) == {"all", "segment", "age", "duration"}
+    assert set(rows.dimension) == {"all", "segment", "age", "duration", "year"}
     assert rows.query("dimension == 'all'").ratio.tolist() == pytest.approx([1, 1], abs=0.01)
     page = preview(ran.store, ran.run, "experience", tmp_path / "page.html").read_text()
     assert "Exits from claim, actual against expected" in page

@@ -1,14 +1,17 @@
-"""Credibility between segments and sexes, against statsmodels and against simulated truths."""
+"""Credibility between segments and sexes, against an optimiser and against simulated truths."""
 
 import numpy as np
 import pandas as pd
 import pytest
 
+from orsaflow.subjects.experience import regression
 from orsaflow.subjects.experience.bases import BOOK, completed, nearest
 from orsaflow.subjects.experience.by_age import expected_events, rates_by_age
 from orsaflow.subjects.experience.cells import AGES, NO_ROWS, group_cells
+from orsaflow.subjects.experience.convergence import noting_convergence
 from orsaflow.subjects.experience.credibility import credible_effects, poisson_interval
 from orsaflow.subjects.experience.deferred import distributions, stated_delay, true_periods
+from orsaflow.subjects.experience.regression import poisson_coefficients
 
 KEYS = ["segment", "sex"]
 CURVE = 0.01 * np.exp(0.04 * (AGES - 45))
@@ -23,15 +26,38 @@ def book(levels, years, women=1.0, seed=1):
     return cells.assign(events=np.random.default_rng(seed).poisson(rate * cells.exposure), true=rate * cells.exposure)
 
 
-def test_with_many_events_the_effects_are_those_of_a_poisson_glm():
-    from statsmodels.genmod import families, generalized_linear_model
+def test_the_regression_finds_the_mode_of_the_posterior_that_a_general_optimiser_finds():
+    from scipy.optimize import minimize
 
     rng = np.random.default_rng(2)
-    x, expected = rng.normal(size=(400, 2)), rng.uniform(500, 1500, 400)
-    events = rng.poisson(expected * np.exp(x @ [0.4, -0.2])).astype(float)
-    effects = credible_effects(events, expected, np.zeros(400, int), {"a": x[:, :1], "b": x[:, 1:]})
-    glm = generalized_linear_model.GLM(events, x, families.Poisson(), exposure=expected).fit()
-    assert [effects["a"].item(), effects["b"].item()] == pytest.approx(glm.params, abs=2e-4)
+    x, expected, variances = rng.normal(size=(40, 3)), rng.uniform(0.5, 3, 40), np.array([4, 0.1, 0.003])
+    events = rng.poisson(expected * np.exp(x @ [0.4, -0.5, 0.3])).astype(float)
+
+    def loss(beta):
+        return (expected * np.exp(x @ beta) - events * (x @ beta)).sum() + (beta**2 / variances).sum() / 2
+
+    found = poisson_coefficients(events, expected, x, variances, np.zeros(3))
+    assert found == pytest.approx(minimize(loss, np.zeros(3)).x, abs=3e-4)
+
+
+def test_with_many_events_the_effects_are_the_true_ones_and_an_idle_term_is_dropped():
+    rng = np.random.default_rng(2)
+    x, expected = rng.normal(size=(400, 3)), rng.uniform(500, 1500, 400)
+    events = rng.poisson(expected * np.exp(x @ [0.4, -0.2, 0])).astype(float)
+    effects = credible_effects(events, expected, np.zeros(400, int), {"a": x[:, :1], "b": x[:, 1:2], "c": x[:, 2:]})
+    assert {name: rows.item() for name, rows in effects.items()} == pytest.approx({"a": 0.4, "b": -0.2}, abs=0.005)
+
+
+def test_a_fit_that_does_not_converge_says_so(monkeypatch):
+    monkeypatch.setattr(regression, "_MOST_ITERATIONS", 1)
+    arguments = np.array([900.0, 5.0]), np.array([10.0, 10.0]), np.eye(2), np.ones(2), np.zeros(2)
+    notes = []
+    with noting_convergence(lambda *note: notes.append(note), "incidence"):
+        poisson_coefficients(*arguments)
+    assert [level for level, _ in notes] == ["warning"]
+    assert "In estimating incidence, the Poisson regression did not converge" in notes[0][1]
+    with pytest.warns(RuntimeWarning, match="did not converge"):
+        poisson_coefficients(*arguments)
 
 
 def test_segments_and_sexes_get_their_own_rates_although_their_mix_differs():

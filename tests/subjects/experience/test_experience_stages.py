@@ -55,7 +55,11 @@ def test_the_reference_series_goes_from_the_bases_to_the_blended_shock(tmp_path)
     assert [shock.specific, shock.credibility, shock.shock] == pytest.approx(
         [specific, z, z * specific + (1 - z) * 0.35]
     )
-    assert ran.table("incidence_basis").rate.to_numpy() == pytest.approx(sum(COUNTS[-5:]) / 50_000)
+    # The level of the last five years is brought on by 2.5 years, at a trend that is shrunk from the fitted one.
+    slope = np.polyfit(range(len(COUNTS)), np.log(COUNTS), 1)[0]
+    rise = ran.table("incidence_basis").rate.to_numpy() / (sum(COUNTS[-5:]) / 50_000)
+    assert (np.exp(2.5 * slope / 2) < rise).all()
+    assert (rise < np.exp(2.5 * slope)).all()
 
     choices = {"credibility": "history", "model": "lognormal", "quantile": "student"}
     ran = run(tmp_path, inputs, "usp", experience={"estimator": "hoem"}, shocks=choices)

@@ -170,7 +170,7 @@ def test_a_policy_year_turns_on_the_anniversary(tmp_path):
     """Cover from 1 July 2024 has 181 days of 2025 in its first policy year, and 184 in its second."""
     inputs = SELECT | {"individuals": LIVES.assign(start_date="2024-07-01"), "claims": claims().assign(segment=None)}
     ran = run(tmp_path, inputs, first_year=2025, experience={"incidence": "table"})
-    expected = ran.table("actual_expected").query("dimension == 'all'").expected.item()
+    expected = ran.table("actual_expected").query("risk == 'incidence' and dimension == 'all'").expected.item()
     assert expected == pytest.approx(80_000 * (181 * 0.01 + 184 * 0.02) / 365.25, rel=1e-4)
 
 

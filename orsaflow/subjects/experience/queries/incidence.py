@@ -29,6 +29,7 @@ from orsaflow.subjects.experience.queries.groups import (
 )
 from orsaflow.subjects.experience.queries.in_time import InTime, Observed, cells_by_policy_year
 from orsaflow.subjects.experience.queries.selection import note_select_periods, note_selection
+from orsaflow.subjects.experience.queries.shifts import Shifts
 from orsaflow.subjects.experience.queries.tables import note_missing_segments, source_of, table_rows
 from orsaflow.subjects.experience.queries.years import (
     complete_years,
@@ -92,11 +93,20 @@ def estimate_incidence(ctx: Context) -> None:
     if source == "table":
         in_time = against_table
         rates = select
+        shifts = Shifts("incidence")
     else:
         in_time = InTime.fitted(ctx, cells, select if source == "blend" else None)
-        rates = _estimated(ctx, level, cells, in_time, select if source == "blend" else None, onsets)
+        rates, shifts = _estimated(ctx, level, cells, in_time, select if source == "blend" else None)
         if in_time.pattern is None:
             note_selection(ctx, "incidence", select, in_time.observed, level.base, level.cells)
+    degrees = estimate_degrees(ctx, level.years, shifts)
+    shifts.write(ctx)
+    if source != "table":
+        onsets = as_if_in_full(onsets[onsets.year.isin(level.cells.year.unique())], degrees, time_today(ctx))
+        if "segment" in level.keys:
+            note_segments(ctx, level.base, level.cells, level.silent, onsets)
+        today = in_time.at_valuation_date(level.cells)
+        note_amounts(ctx, level.base, level.cover, today, onsets, level.keys, ultimate_rates(rates))
 
     adopted = _adopt(ctx, rates)
     compared = {"basis": (ultimate_rates(adopted), in_time)}
@@ -118,9 +128,9 @@ def _observed_in_time(ctx: Context, level: _Counts, history: _Counts | None) -> 
 
 
 def _estimated(
-    ctx: Context, level: _Counts, cells: Observed, in_time: InTime, table: SelectRates | None, onsets: pd.DataFrame
-) -> SelectRates:
-    """The rates from the claims alone, or a table brought to their level; and the degree of benefit."""
+    ctx: Context, level: _Counts, cells: Observed, in_time: InTime, table: SelectRates | None
+) -> tuple[SelectRates, Shifts]:
+    """The rates from the claims alone, or a table brought to their level; with their errors and choices."""
     today = in_time.at_valuation_date(level.cells)
     weight = ctx.study.experience.table_weight if table else None
     if table:
@@ -132,16 +142,7 @@ def _estimated(
     shifts = shifts_of(cells, in_time, rates, weight)
     if level.base == "individuals" and not in_time.observed.is_known and in_time.pattern is None:
         shifts.choices.append(unmeasured_selection(ctx, level.cells))
-    degrees = estimate_degrees(ctx, level.years, shifts)
-    shifts.write(ctx)
-
-    onsets = onsets[onsets.year.isin(level.cells.year.unique())]
-    if "segment" in level.keys:
-        note_segments(ctx, level.base, level.cells, level.silent, onsets)
-    note_amounts(
-        ctx, level.base, level.cover, today, as_if_in_full(onsets, degrees, time_today(ctx)), level.keys, ultimate
-    )
-    return rates
+    return rates, shifts
 
 
 def _adopt(ctx: Context, rates: SelectRates) -> SelectRates:

@@ -5,7 +5,7 @@ from typing import Any
 import pandas as pd
 
 from orsaflow.store.tables import Tables
-from orsaflow.subjects.experience.bases import ANY, crossed, nearest
+from orsaflow.subjects.experience.bases import ANY, Floats, crossed, nearest
 from orsaflow.subjects.experience.exits import still_open
 from orsaflow.subjects.experience.kaplan_meier import CAUSES
 from orsaflow.subjects.experience.queries.bases import read_bases
@@ -29,6 +29,16 @@ def main_rates(tables: Tables, most: int) -> tuple[list[dict[str, Any]], int]:
                 labels | _rates({kind: groups[nearest(groups, segment, sex)] for kind, groups in kinds.items()})
             )
     return rows, len(segments[most:])
+
+
+def select_factors(tables: Tables) -> dict[str, Floats]:
+    """Each of the whole book's rates that depends on the policy year, over its ultimate one."""
+    book = read_bases(tables).of(None, None)
+    by_age = {"Incidence": book.incidence_by_policy_year, "Mortality": book.active_by_policy_year}
+    rates = {name: own[:, _AGE] for name, own in by_age.items() if own is not None}
+    if book.lapse_by_policy_year is not None:
+        rates["Lapses"] = book.lapse_by_policy_year
+    return {name: own / own[-1] for name, own in rates.items() if len(own) > 1 and own[-1]}
 
 
 def _rates(own: dict[str, pd.DataFrame]) -> dict[str, Any]:

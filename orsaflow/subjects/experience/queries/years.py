@@ -6,7 +6,7 @@ import pandas as pd
 
 from orsaflow.core.day_count import DAYS_IN_YEAR, sql_date
 from orsaflow.core.errors import NotEnoughDataError
-from orsaflow.core.remarks import span
+from orsaflow.core.remarks import listed, span
 from orsaflow.engine.context import Context
 from orsaflow.subjects.experience import periods
 from orsaflow.subjects.experience.calendar_trend import LONGEST_HISTORY
@@ -34,6 +34,13 @@ def decide_years(ctx: Context) -> None:
         found["claims"] = range(min(others, default=year), year + 1), NO_CLAIM
     rows = [(name, years[0], years[-1], why) for name, (years, why) in found.items() if years]
     ctx.write("observed_years", pd.DataFrame(rows, columns=["input", "first_year", "last_year", "reason"]))
+    if excluded := sorted(ctx.study.experience.exclude_years):
+        ctx.note(
+            "info",
+            f"No rate of the valuation rests on {listed(map(str, excluded))} (experience.exclude_years), nor "
+            "continuance on the claims that began then. The history on which the own shocks are calibrated keeps those "
+            "years.",
+        )
     for name, (years, why) in found.items():
         if not years:
             ctx.note("warning", f"The {name} base has no complete year, so no rate is counted against it.")
