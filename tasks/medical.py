@@ -15,6 +15,7 @@ from orsaflow.subjects.medical.indices import calibrate, diagnose
 from orsaflow.subjects.medical.queries import indices
 from orsaflow.subjects.medical.queries.basis import assemble_basis, groups_in_force, stored_basis
 from orsaflow.subjects.medical.queries.indices import write_indexing
+from orsaflow.subjects.medical.queries.premiums import note_premiums
 from orsaflow.subjects.medical.standard_formula import Book, value_book
 
 _INDEX = ("medical.index", "medical.clause")
@@ -22,11 +23,13 @@ _NEW_POLICY = ("medical.technical_rate", "medical.entry_ages")
 _STANDARD = ("valuation_date", "rules.set", "medical.expenses", "medical.pass_through", *_INDEX)
 
 
-@stage("medical.mortality", checks=True)
+@stage("medical.mortality", "medical.premium_by_age", checks=True)
 def medical_technical_basis(ctx: Context) -> None:
-    """Bring the medical costs, mortality and lapses to single ages."""
+    """Bring the medical costs, mortality, lapses and prices to single ages."""
     table = ctx.frame("medical_mortality") if ctx.has("medical_mortality") else None
     basis = assemble_basis(ctx.frame("medical_basis"), table, ctx.study.medical.mortality, ctx.note)
+    if prices := ctx.study.medical.premium_by_age:
+        basis = basis.priced_by_age(prices)
     ctx.write("medical_technical_basis", basis.to_frame())
 
 
@@ -41,7 +44,7 @@ def medical_calibration(ctx: Context) -> None:
     ctx.write("medical_index_tests", tests)
 
 
-@stage(*_STANDARD, checks=True)
+@stage(*_STANDARD, "medical.premium_follows", "medical.premium_by_age", checks=True)
 def medical_standard(ctx: Context) -> None:
     """Value the medical policies in force, and apply the standard formula's shocks."""
     basis, terms = stored_basis(ctx), indices.terms(ctx)
@@ -50,6 +53,7 @@ def medical_standard(ctx: Context) -> None:
     book, curve = Book.of(groups, basis, outlook, terms), Curve.from_frame(ctx.frame("curve"))
     valued = value_book(book, curve, rules)
     indices.write_form_judgement(ctx, book, valued, curve, rules)
+    note_premiums(ctx, book, curve)
     if not (terms.expense_per_policy or terms.expense_share):
         ctx.note("fallback", "The medical policies are valued without expenses: state medical.expenses.")
     ctx.write("charges", valued.charges())

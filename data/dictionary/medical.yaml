@@ -7,6 +7,7 @@ medical_technical_basis:
     cost: money | Expected claims of one policy in a year, at today's prices
     death_rate: rate | Chance of death within the year; 1 at the last age
     lapse_rate: rate | Chance of lapse within the year, apart from deaths
+    relative_premium: number | Price at this age, from medical.premium_by_age; 1 at every age for level premiums
 
 medical_index_growth:
   about: Yearly growth of the two medical indices, in the years used for calibration
@@ -59,7 +60,7 @@ medical_scr:
   columns: &new_policy
     entry_age: integer | Age at issue
     option: integer | 1 if best estimates hold only the inflation seen so far, 2 if also all that is expected
-    premium: money | Level yearly premium
+    premium: money | Level yearly premium, or the first year's where premiums follow age
     be0: money | Best estimate at issue
     be1: money | Mean of the best estimate a year later, for a policy then in force
     be1_over_premium: number | That mean over the premium

@@ -24,7 +24,8 @@ def write_inputs(folder: Path, seed: int, scale: float, day: date = VALUATION_DA
     basis, indices = _basis(), _indices()
     policies = _policies(basis, indices, max(round(POLICIES * scale), 20), np.random.default_rng([seed, 4]), day)
     indices = indices[indices.year < (day + timedelta(1)).year]
-    frames = {"medical_basis": basis.to_frame(), "medical_indices": indices, "medical_policies": policies}
+    costs = basis.to_frame().drop(columns="relative_premium")
+    frames = {"medical_basis": costs, "medical_indices": indices, "medical_policies": policies}
     for name, frame in frames.items():
         frame.to_csv(folder / f"{name}.csv", index=False, lineterminator="\n")
     return {name: f"{name}.csv" for name in frames}

@@ -1,7 +1,7 @@
 """The technical basis of lifelong medical cover: cost, mortality and lapse at each age."""
 
-from collections.abc import Iterable
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -21,17 +21,28 @@ class TechnicalBasis:
     cost: Array
     death_rate: Array
     lapse_rate: Array
+    relative_premium: Array | float = 1.0
+    """The price at each age, of which only the ratios matter. One number is a level premium."""
 
     @classmethod
     def from_frame(cls, frame: pd.DataFrame) -> "TechnicalBasis":
-        """From a row for each consecutive age, with `age`, `cost`, `death_rate` and `lapse_rate`."""
+        """From a row for each consecutive age, with `age`, `cost`, `death_rate`, `lapse_rate` and any price."""
         columns = (frame[name].to_numpy(float) for name in ("cost", "death_rate", "lapse_rate"))
-        return cls(int(frame["age"].iloc[0]), *columns)
+        basis = cls(int(frame["age"].iloc[0]), *columns)
+        if "relative_premium" not in frame:
+            return basis
+        return replace(basis, relative_premium=frame["relative_premium"].to_numpy(float))
 
     def to_frame(self) -> pd.DataFrame:
         """A row for each age."""
         rates = {"cost": self.cost, "death_rate": self.death_rate, "lapse_rate": self.lapse_rate}
-        return pd.DataFrame({"age": self.ages} | rates)
+        return pd.DataFrame({"age": self.ages} | rates | {"relative_premium": self.relative_premium})
+
+    def priced_by_age(self, prices: Mapping[int, float]) -> "TechnicalBasis":
+        """With premiums that follow these prices: geometric between their ages, and level outside them."""
+        ages = sorted(prices)
+        log_price = np.interp(self.ages, ages, np.log([prices[age] for age in ages]))
+        return replace(self, relative_premium=np.exp(log_price))
 
     @property
     def years(self) -> int:
@@ -73,16 +84,24 @@ class TechnicalBasis:
         """The matrix of costs at age x + k, at today's prices."""
         return _ahead(self.cost)
 
+    def future_premium(self) -> Array:
+        """The matrix of g(x, k) = price(x + k) / price(x): what a premium of 1 at age x becomes, before indexing."""
+        price = np.broadcast_to(self.relative_premium, self.years)
+        return _ahead(price) / price[:, None]
+
     def annuity_due(self, rate: float) -> Array:
-        """ä(x) = Σ v^k k_p_x, at each age."""
-        return self.persistency() @ (1 + rate) ** -np.arange(self.years, dtype=float)
+        """ä(x) = Σ g(x, k) v^k k_p_x, at each age: the value of premiums that start at 1."""
+        return (self.persistency() * self.future_premium()) @ (1 + rate) ** -np.arange(self.years, dtype=float)
 
     def benefit_value(self, rate: float, paid_at: float) -> Array:
         """B(x) = Σ c(x+k) v^(k + paid_at) k_p_x; `paid_at` is 0 for claims at the start of the year, 1 at its end."""
         return (self.persistency() * self.future_cost()) @ (1 + rate) ** -(np.arange(self.years, dtype=float) + paid_at)
 
     def level_premium(self, rate: float, paid_at: float) -> Array:
-        """π(x) = B(x) / ä(x): the equivalence principle at the technical rate, with no inflation."""
+        """π(x) = B(x) / ä(x): the equivalence principle at the technical rate, with no inflation.
+
+        Where premiums follow age, this is the first year's.
+        """
         return self.benefit_value(rate, paid_at) / self.annuity_due(rate)
 
 

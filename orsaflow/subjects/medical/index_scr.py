@@ -89,7 +89,7 @@ def unit_values(
     in_force = basis.persistency()
     from_next_age = np.zeros_like(in_force)
     from_next_age[:-1, 1:] = in_force[1:, :-1]
-    claims, dues = basis.future_cost() * discount[1:], discount[:-1]
+    claims, dues = basis.future_cost() * discount[1:], basis.future_premium() * discount[:-1]
     later_claims, later_dues = from_next_age * claims, from_next_age * dues
     stay = basis.non_exit() if exits else np.ones(years)
 

@@ -33,7 +33,7 @@ def proportional_increase(alpha: float) -> Rule:
 
 @dataclass(frozen=True)
 class Contracts:
-    """Level-premium contracts on a basis under a path of inflation. `inflation[t - 1]` is jB in year t."""
+    """Contracts on a basis under a path of inflation. `inflation[t - 1]` is jB in year t."""
 
     basis: TechnicalBasis
     rate: float
@@ -52,17 +52,19 @@ class Contracts:
 
     @property
     def premium(self) -> Array:
-        """The level premium at issue, at each age."""
+        """The premium at issue, at each age. It is level, unless the basis has prices by age."""
         return self.benefits / self.annuity
 
     def reserves(self, entry_age: int, rule: Rule) -> pd.DataFrame:
         """A contract year by year from issue. Both reserves are before the year's indexing, and `reserve` after it."""
         row = int(self.basis.rows(entry_age))
         non_exit, premium, prices = self.basis.non_exit(), self.premium[row], 1.0
+        by_age = self.basis.future_premium()[row]
         reserve = self.benefits[row] - premium * self.annuity[row]
         lines = [(0, premium, self.basis.cost[row], 0.0, reserve, reserve, np.nan, np.nan, np.nan, np.nan)]
         for year, at in enumerate(range(row + 1, self.basis.years), start=1):
             retrospective = (reserve + premium - prices * self.basis.cost[at - 1]) * (1 + self.rate) / non_exit[at - 1]
+            premium *= by_age[year] / by_age[year - 1]
             benefits, premiums = prices * self.benefits[at], premium * self.annuity[at]
             prospective, inflation = benefits - premiums, self.inflation[year - 1]
             premium_increase = rule(inflation, benefits, premiums)
@@ -82,7 +84,8 @@ class Contracts:
         later = np.minimum(rows[:, None] + np.arange(1, years), years - 1)
         weight = counts[:, None] * self.weight[rows, 1:]
         benefits = (weight * self.benefits[later]).sum(axis=0)
-        premiums = (weight * self.premium[rows, None] * self.annuity[later]).sum(axis=0)
+        premium_then = self.premium[rows, None] * self.basis.future_premium()[rows, 1:]
+        premiums = (weight * premium_then * self.annuity[later]).sum(axis=0)
         inflation = self.inflation[: years - 1]
 
         def rises(rates: Array) -> Array:

@@ -16,6 +16,7 @@ Volatility = Annotated[float, Field(ge=0, le=0.5)]
 Correlation = Annotated[float, Field(ge=-1, le=1)]
 Interest = Annotated[float, Field(ge=-0.05, le=0.25)]
 Growth = Annotated[float, Field(ge=-0.5, le=0.5)]
+PricesByAge = Annotated[dict[Age, Annotated[float, Field(gt=0)]], Field(min_length=2)]
 EntryAges = Annotated[tuple[Age, ...], BeforeValidator(as_list), Field(min_length=1), AfterValidator(_distinct)]
 
 
@@ -150,6 +151,20 @@ class Medical(Settings):
     pass_through: float = Field(0.0, ge=0, le=1.5)
     """Points that premium growth gains from each point of a shock or stress to medical inflation. The default is ours:
     the shock is the company's alone."""
+    premium_follows: Literal["level", "age"] | None = None
+    """Whether a policy's premium is level apart from indexing, or also follows its attained age. If empty: `age` where
+    `premium_by_age` is given, and otherwise `level`, with a warning if the policies show the contrary."""
+    premium_by_age: PricesByAge | None = None
+    """Relative prices by age, such as `{30: 1, 60: 2.5, 90: 6}`: geometric between these ages, and level outside them.
+    A policy's `annual_premium` is today's, and moves with the price on each anniversary."""
+
+    @model_validator(mode="after")
+    def _prices_go_with_age(self) -> Self:
+        if self.premium_follows == "age" and not self.premium_by_age:
+            raise ValueError("premium_follows: age needs premium_by_age, such as {30: 1, 60: 2.5, 90: 6}")
+        if self.premium_follows == "level" and self.premium_by_age:
+            raise ValueError("a level premium takes no premium_by_age: remove it, or state premium_follows: age")
+        return self
 
 
 class Indexing(Settings):

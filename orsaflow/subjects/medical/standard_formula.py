@@ -107,7 +107,8 @@ class Book:
         """Each group's best estimate; `discount` is v(0, t) for t = 0 .. basis.years."""
         in_force = self.basis.persistency(self.exits) * self.staying
         claims = (in_force * self.basis.future_cost()) @ (self.severity * self.cost_index * discount)[1:]
-        premiums = in_force @ (self.premium_index * discount)[:-1] * (1 - self.terms.expense_share)
+        paying = in_force * self.basis.future_premium()
+        premiums = paying @ (self.premium_index * discount)[:-1] * (1 - self.terms.expense_share)
         expenses = in_force @ (self._expense_per_policy() * discount[:-1])
         return self.cover * claims[self.rows] + self.policies * expenses[self.rows] - self.premium * premiums[self.rows]
 
@@ -117,7 +118,7 @@ class Book:
         policies, cover, premium = (
             np.bincount(self.rows, sums, self.basis.years) for sums in (self.policies, self.cover, self.premium)
         )
-        premiums = premium @ in_force * self.premium_index[:-1]
+        premiums = premium @ (in_force * self.basis.future_premium()) * self.premium_index[:-1]
         expenses = policies @ in_force * self._expense_per_policy() + self.terms.expense_share * premiums
         claims = cover @ (in_force * self.basis.future_cost()) * (self.severity * self.cost_index)[1:]
         return {"premium": np.append(-premiums, 0), "expense": np.append(expenses, 0), "medical": np.append(0, claims)}

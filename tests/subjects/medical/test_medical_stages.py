@@ -118,6 +118,7 @@ def test_the_sample_reconciles_and_recovers_its_true_indices(run_sample):
     for fit in ran.table("medical_index_fit").itertuples():
         assert fit.lower < getattr(TRUE_INDICES, fit.parameter) < fit.upper
     assert ran.table("indexing_portfolio").entrants[0] == "policies"
+    assert "attained age" not in ran.notes()
     assert ran.table("model_doubts").model.tolist() == ["medical_index"]
     assert sum(isinstance(block, Chart) for block in report_blocks(ran)) == 5
 
@@ -158,7 +159,7 @@ def test_bands_are_averaged_by_exposure_and_survivors_give_the_death_rates(tmp_p
     costs = "age,cost,exposure,lapse_rate\n0-1,100,1,0.1\n0-1,200,3,0.1\n2+,300,,0\n"
     basis, _ = basis_of(tmp_path, {"medical_basis": costs, "medical_mortality": "age,lx\n1,100\n2,80\n3,20\n4,0\n5,\n"})
     assert basis.index.tolist() == [1, 2, 3]
-    assert basis.to_numpy() == pytest.approx(np.array([[175, 0.2, 0.1], [300, 0.75, 0], [300, 1, 0]]))
+    assert basis.to_numpy() == pytest.approx(np.array([[175, 0.2, 0.1, 1], [300, 0.75, 0, 1], [300, 1, 0, 1]]))
 
 
 def test_makeham_tables_are_averaged_and_the_last_cost_holds(tmp_path):

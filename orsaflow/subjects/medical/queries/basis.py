@@ -148,7 +148,7 @@ def ages_within(basis: TechnicalBasis, stated: Sequence[int] | None, usual: Sequ
     return list(stated)
 
 
-def _total(amount: str) -> str:
+def fixed_point_sum(amount: str) -> str:
     """A sum in fixed point, which does not depend on the order in which threads add it up."""
     return f"sum(({amount})::DECIMAL(28, 8))::DOUBLE"
 
@@ -175,8 +175,8 @@ def groups_in_force(tables: Tables, day: date, basis: TechnicalBasis, note: Noti
         SELECT least(age, {basis.last_age}) AS age, new,
             floor(ln(greatest(annual_premium / cost_factor, 1e-12)) / {_PREMIUM_BAND}) AS premium_band,
             floor(ln(cost_factor) / {_COVER_BAND}) AS cover_band,
-            {_total("policies")} AS policies, {_total("policies * cost_factor")} AS cover,
-            {_total("policies * annual_premium")} AS premium
+            {fixed_point_sum("policies")} AS policies, {fixed_point_sum("policies * cost_factor")} AS cover,
+            {fixed_point_sum("policies * annual_premium")} AS premium
         FROM {in_force} GROUP BY 1, 2, 3, 4 HAVING cover > 0 ORDER BY 1, 2, 3, 4
     """)
     if groups.empty:
@@ -190,7 +190,7 @@ def recent_entrants(tables: Tables, day: date, years: int) -> dict[int, float]:
     from_age = f"age - {age_last_birthday('start_date', today)}"
     rows = tables.db.sql(f"""
         SELECT coalesce({age_last_birthday("birth_date", "start_date")}, {from_age}) AS entry_age,
-            {_total("coalesce(policies, 1)")} AS entrants
+            {fixed_point_sum("coalesce(policies, 1)")} AS entrants
         FROM medical_policies WHERE start_date > {today} - INTERVAL {years} YEAR AND start_date <= {today}
         GROUP BY 1 HAVING entrants > 0 ORDER BY 1
     """)
