@@ -4,13 +4,14 @@ import shutil
 from collections.abc import Iterator, Sequence
 from datetime import date, timedelta
 from pathlib import Path
+from typing import NamedTuple
 
 import duckdb
 import numpy as np
 import pandas as pd
 
 from orsaflow.core.sql import connect, literal
-from orsaflow.sample import truth
+from orsaflow.sample import amounts, truth
 from orsaflow.sample.contracts import LAST_AGE, SAMPLE, Cover, sell
 from orsaflow.sample.days import anniversary, new_year, number, year_of
 from orsaflow.sample.faults import plant, planted
@@ -51,12 +52,33 @@ _CLASSES = """
 """
 
 
+class Extract(NamedTuple):
+    """The contracts that the individual base holds: those in force at some time since a year began."""
+
+    since: int = truth.FIRST_YEAR["individuals"]
+    in_force_only: bool = False
+    """Whether those that have ended are then left out. Their claims stay on file."""
+
+    def reaches(self, lives: pd.DataFrame) -> pd.Series:
+        """Whether each contract was in force in its years."""
+        return lives["last"] >= new_year(self.since)
+
+
+SAMPLE_EXTRACT = Extract()
+
+
 def write_bases(
-    folder: Path, contracts: int, seed: int, day: date = truth.VALUATION_DATE, products: Sequence[Cover] = SAMPLE
+    folder: Path,
+    contracts: int,
+    seed: int,
+    day: date = truth.VALUATION_DATE,
+    products: Sequence[Cover] = SAMPLE,
+    extract: Extract = SAMPLE_EXTRACT,
 ) -> dict[str, str]:
     """Write the bases as they stood at the close of a day, and give each input's file name.
 
-    The individual base has this many rows at VALUATION_DATE. Every day cuts the same histories.
+    The individual base has this many rows at VALUATION_DATE, before an extract leaves out those that have ended.
+    Every day cuts the same histories.
     """
     files = {name: f"{name}.csv" for name in ("claims", "classes", "individuals")}
     days = np.zeros((len(_CLASS_YEARS), LAST_AGE + 2, 2, len(products)))
@@ -65,12 +87,12 @@ def write_bases(
         claims = _Csv(db, folder / files["claims"], _CLAIMS)
         individuals = _Csv(db, folder / files["individuals"], _INDIVIDUALS)
         sold = began = 0
-        for everyone, spells in population(products, contracts, seed):
+        for everyone, spells in population(products, contracts, seed, extract):
             everyone = everyone.assign(id=sold + 1 + everyone.index, death_id=began + 1 + len(spells) + everyone.index)
             spells = spells.assign(id=began + 1 + np.arange(len(spells)))
             sold, began = sold + len(everyone), began + len(spells) + len(everyone)
             lives, spells = known_on(number(day), everyone, spells)
-            individuals.append(lives[_is_recent(lives)])
+            individuals.append(lives[lives.reason == IN_FORCE if extract.in_force_only else extract.reaches(lives)])
             claims.append(_claims(lives, spells[spells.report <= number(day)], number(day)))
             _add_days_of_cover(days, lives)
         year, age, female, segment = cells = np.nonzero(days)
@@ -100,17 +122,16 @@ class _Csv:
         part.unlink()
 
 
-def _is_recent(lives: pd.DataFrame) -> pd.Series:
-    return lives["last"] >= new_year(truth.FIRST_YEAR["individuals"])
-
-
-def population(products: Sequence[Cover], contracts: int, seed: int) -> Iterator[tuple[pd.DataFrame, pd.DataFrame]]:
+def population(
+    products: Sequence[Cover], contracts: int, seed: int, extract: Extract = SAMPLE_EXTRACT
+) -> Iterator[tuple[pd.DataFrame, pd.DataFrame]]:
     """Chunks of contracts and their spells, until the individual base, with its planted rows, has so many."""
     rng, wanted = np.random.default_rng(seed), contracts - len(planted("individuals", contracts))
     while wanted:
         sold = sell(rng, min(CHUNK, 3 * wanted + 100), products)
-        lives, spells = live(rng, sold[sold.maturity >= new_year(truth.FIRST_YEAR["claims"])].reset_index(drop=True))
-        listed = _is_recent(lives) & (lives.start <= number(truth.VALUATION_DATE))
+        sold = sold[sold.maturity >= new_year(truth.FIRST_YEAR["claims"])].reset_index(drop=True)
+        lives, spells = live(rng, products, sold)
+        listed = extract.reaches(lives) & (lives.start <= number(truth.VALUATION_DATE))
         lives = lives[listed.cumsum() <= wanted]
         wanted -= int(listed[: len(lives)].sum())
         yield lives, spells[spells.contract < len(lives)]
@@ -119,9 +140,12 @@ def population(products: Sequence[Cover], contracts: int, seed: int) -> Iterator
 def _claims(lives: pd.DataFrame, spells: pd.DataFrame, today: int) -> pd.DataFrame:
     """The spells, each with its latest benefit, and a claim for every death under cover, in a spell or not."""
     insured = lives.loc[spells.contract]
-    paid_until = spells.end.mask(spells.outcome == OUTCOMES.index("transferred"), spells.limit.clip(upper=today))
+    transferred = spells.outcome == OUTCOMES.index("transferred")
+    paid_until = spells.end.mask(transferred, spells.limit.clip(upper=today))
     rises = (1 + insured.indexation.to_numpy()) ** ((paid_until - spells.entry).clip(lower=0) // truth.DAYS_A_YEAR)
-    spells = spells.assign(annual_benefit=(insured.disability_benefit.to_numpy() * rises).round(2))
+    growth = amounts.growth(amounts.columns(insured), spells.onset.to_numpy())
+    share = spells.degree * np.where(transferred, insured.benefit_after_transfer, 1)
+    spells = spells.assign(annual_benefit=(insured.disability_benefit.to_numpy() * growth * share * rises).round(2))
     died = lives[lives.reason == EXIT_REASONS.index("died")]
     deaths = pd.DataFrame({"contract": died.index, "onset": died["last"], "id": died.death_id})
     claims = pd.concat([spells, deaths], ignore_index=True)

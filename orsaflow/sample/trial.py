@@ -1,60 +1,76 @@
-"""Value a simulated insurer's disability cover as a user would, to set the figures against their truth."""
+"""Value a simulated insurer as a user would, to set the figures against their truth."""
 
 from collections.abc import Sequence
 from pathlib import Path
+from typing import Any
 
+import numpy as np
 import yaml
 
 from orsaflow.sample import truth
-from orsaflow.sample.bases import write_bases
-from orsaflow.sample.contracts import SAMPLE, Cover
+from orsaflow.sample.bases import SAMPLE_EXTRACT, Extract, write_bases
+from orsaflow.sample.contracts import PANDEMIC_YEAR, Cover
+from orsaflow.sample.futures import EXPENSES, RATE
 from orsaflow.store.tables import Tables
 
-RATE = 0.02
-_PLAIN = Cover("plain", deferred_days=30, reporting_days=0, trend=False)
-BOOKS: dict[str, Sequence[Cover]] = {
-    "plain": [_PLAIN],
-    "two waits": [
-        _PLAIN._replace(name="short", incidence=2, capital=15_000),
-        _PLAIN._replace(name="long", incidence=0.4, deferred_days=365),
-    ],
-    "two classes": [
-        _PLAIN._replace(name="office", incidence=0.4, capital=125_000),
-        _PLAIN._replace(name="manual", incidence=2, capital=25_000),
-    ],
-    "renewable": [_PLAIN._replace(renewable=True)],
-    "capped": [_PLAIN._replace(benefit_months=36, recovery=0.7)],
-    "indexed": [_PLAIN._replace(indexation=0.04, recovery=0.7)],
-    "late": [_PLAIN._replace(deferred_days=180, reporting_days=120)],
-    "five products": [product._replace(trend=False) for product in SAMPLE],
-    "thirty segments": [
-        _PLAIN._replace(name=f"scheme {n}", share=1 / (n + 2), incidence=0.6 + n % 5 / 4, recovery=0.8 + n % 3 / 5)
-        for n in range(30)
-    ],
-    "the sample": SAMPLE,
-}
-"""The sample's rates drift over the years. Those of the others do not."""
 
-
-def write_book(folder: Path, products: Sequence[Cover], contracts: int, seed: int) -> Path:
-    """Write the bases and a study of their disability benefits alone, shocked as the truth is. Give the study."""
+def write_book(
+    folder: Path, products: Sequence[Cover], contracts: int, seed: int, extract: Extract = SAMPLE_EXTRACT
+) -> Path:
+    """Write the bases and their study. Give the study."""
     folder.mkdir(parents=True, exist_ok=True)
-    write_bases(folder, contracts, seed, products=products)
-    others = dict.fromkeys(["annual_premium", "death_benefit", "survival_benefit", "loan_rate"])
+    write_bases(folder, contracts, seed, products=products, extract=extract)
+    return write_study(folder, products, extract)
+
+
+def write_study(folder: Path, products: Sequence[Cover], extract: Extract = SAMPLE_EXTRACT) -> Path:
+    """Write what the insurer knows: its terms, its expenses and its view of the future, shocked as the truth is.
+
+    Selection, early lapses, partial benefits and the past trend are left for the run to find.
+    """
+    terms = {product.name: product.terms() for product in products}
+    if extract.in_force_only:
+        for product in products:
+            terms[product.name]["lapse_rate"] = _lapse_rates(product)
     study = {
         "valuation_date": truth.VALUATION_DATE,
-        "first_year": truth.FIRST_YEAR["claims"],
+        "first_year": max(truth.FIRST_YEAR["claims"], min(product.first_sale for product in products)),
         "curve": RATE,
-        "inputs": {"claims": "claims.csv", "individuals": {"file": "individuals.csv", "columns": others}},
-        "valuation": {"shock_deferred_months": 0, "transfer_ends_contract": True},
-        "products": {product.name: product.terms() for product in products},
+        "inputs": {"claims": "claims.csv", "individuals": "individuals.csv"},
+        "experience": _view(products),
+        "valuation": {"shock_deferred_months": 0, "transfer_ends_contract": True, "expenses": EXPENSES},
+        "products": terms,
     }
     (folder / "study.yaml").write_text(yaml.safe_dump(study), encoding="utf-8")
     return folder / "study.yaml"
 
 
+def _lapse_rates(product: Cover) -> list[float]:
+    """The chance of a lapse in each policy year, which an extract of the contracts in force cannot show."""
+    return [float(-np.expm1(-product.lapse * multiple)) for multiple in (*product.early_lapses, 1)]
+
+
+def _view(products: Sequence[Cover]) -> dict[str, Any]:
+    """The `experience` block."""
+    rises, *others = {product.future_rises for product in products}
+    if others:
+        raise ValueError("a study has one incidence_trend, so its products need the same future_rises")
+    view: dict[str, Any] = {"incidence_trend": list(rises)} if rises else {}
+    if any(product.pandemic != 1 for product in products):
+        view["exclude_years"] = [PANDEMIC_YEAR]
+    return view
+
+
 def estimates(tables: Tables) -> dict[str, float]:
     """A run's figures, named as `true_values` names them."""
-    benefits = tables.frame("best_estimate").query("kind == 'disability'").groupby("business")["amount"].sum()
-    charge = tables.frame("charges").query("view == 'standard' and scenario == 'income'")["amount"].sum()
-    return {**benefits, "charge": charge}
+    rows = tables.frame("best_estimate")
+    contracts = rows[rows.business == "contracts"].groupby("kind")["amount"].sum()
+    benefits = rows[rows.kind == "disability"].groupby("business")["amount"].sum()
+    charges = tables.frame("charges").query("view == 'standard'")
+    figures = {kind: contracts.get(kind, 0) for kind in ("disability", "death", "survival")}
+    figures |= {business: benefits.get(business, 0) for business in ("claims", "unreported")}
+    figures["premiums"] = -contracts.get("premium", 0)
+    figures["expenses"] = rows.amount[rows.kind == "expense"].sum()
+    figures["net"] = rows.amount.sum()
+    figures["charge"] = charges.amount[charges.module.str.endswith(".disability")].sum()
+    return {name: float(figure) for name, figure in figures.items()}

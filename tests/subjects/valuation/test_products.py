@@ -5,7 +5,7 @@ import pytest
 
 from orsaflow.sample.contracts import Cover
 from orsaflow.sample.futures import true_values
-from orsaflow.sample.trial import RATE, estimates, write_book
+from orsaflow.sample.trial import estimates, write_book
 from orsaflow.store.runs import open_tables
 
 from harness import run_stages
@@ -31,10 +31,10 @@ def values(ran):
 
 @pytest.mark.integration
 def test_each_value_and_the_charge_are_near_their_truth(run):
-    ran, truth = run("valuation"), true_values(PRODUCTS, CONTRACTS, SEED, RATE, futures=6)
+    ran, truth = run("valuation"), true_values(PRODUCTS, CONTRACTS, SEED, paths=200_000)
     with open_tables(ran.store, ran.run) as tables:
         ours = estimates(tables)
-    for figure, tolerance in {"contracts": 0.06, "claims": 0.05, "unreported": 0.2, "charge": 0.08}.items():
+    for figure, tolerance in {"disability": 0.06, "claims": 0.05, "unreported": 0.2, "charge": 0.08}.items():
         assert ours[figure] == pytest.approx(truth[figure], rel=tolerance), figure
 
 
