@@ -85,7 +85,7 @@ BOOKS = {
 """Each feature alone or with one other, then mixtures."""
 
 UNCERTAIN_BOOKS = {
-    "small": Book([PLAIN._replace(incidence=0.4)], 2_800, paths=100_000),
+    "small": Book([PLAIN._replace(incidence=0.4)], 3_200, paths=100_000),
     "young and selected": Book([YOUNG._replace(selection=RAMP, early_lapses=LATE_PEAK)], 25_000, paths=150_000),
 }
 """Their files leave much in doubt, so they test the interval of the estimate. The small one has 12 claims a year."""
