@@ -7,8 +7,10 @@ from orsaflow.subjects.treaties import by_row
 from orsaflow.subjects.valuation.bulk.results import ceded
 from orsaflow.subjects.valuation.queries import notes
 from orsaflow.subjects.valuation.queries.book import BOOK_SETTINGS, grouped_book, read_assumptions
+from orsaflow.subjects.valuation.queries.premiums import check_premiums, note_idle_terms
 from orsaflow.subjects.valuation.queries.rows import read_rows
-from orsaflow.subjects.valuation.queries.terms import TERMS_SETTINGS, check_claims, check_products
+from orsaflow.subjects.valuation.queries.terms import TERMS_SETTINGS, check_claims, check_products, terms_of
+from orsaflow.subjects.valuation.queries.unstated_premiums import note_unstated_premiums
 from orsaflow.subjects.valuation.queries.valuing import value_book, write_book, write_gross
 
 
@@ -16,6 +18,9 @@ from orsaflow.subjects.valuation.queries.valuing import value_book, write_book, 
 def terms(ctx: Context) -> None:
     """Check the products' terms against the contracts and the claims."""
     check_products(ctx)
+    if ctx.has("individuals"):
+        check_premiums(ctx, terms_of(ctx.study))
+        note_idle_terms(ctx, terms_of(ctx.study))
     if ctx.has("claims"):
         check_claims(ctx)
 
@@ -29,6 +34,7 @@ def valuation(ctx: Context) -> None:
     notes.note_contracts(ctx, rows, assumptions)
     notes.note_claims(ctx, rows)
     notes.note_expenses(ctx, rows, assumptions)
+    note_unstated_premiums(ctx, assumptions)
 
 
 def _needs_treaty(study: Study) -> str | None:

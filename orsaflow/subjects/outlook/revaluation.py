@@ -191,12 +191,20 @@ def _summed(flows: Sequence[tuple[Array, Array]]) -> tuple[Array, Array]:
 
 
 def _with_volumes(part: Business, base: Business, lapsed: bool) -> Business:
-    """Long-term business keeps its volumes, less the share of its first premiums that a mass lapse takes."""
+    """Long-term business keeps its volumes, less the share of its first premiums that a mass lapse takes.
+
+    Those that leave are refunded their unearned premium, within the first step of a stress: half a year at most.
+    """
     if part.kind.line != "long_term" or part is base:
         return part
     now, then = (each.flows.get("premium") for each in (part, base))
     if not lapsed or then is None or not then[1].any():
         return replace(part, volumes=base.volumes)
-    first = then[0][then[1] != 0].min()
-    staying = now[1][now[0] <= first].sum() / then[1][then[0] <= first].sum() if now is not None else 0.0
-    return replace(part, volumes=times(base.volumes, float(staying)))
+    unearned = base.volumes.get("unearned_premium", 0.0)
+    until = 0.5 if unearned else then[0][then[1] != 0].min()
+
+    def received(due: Array, outgo: Array) -> float:
+        return unearned - float(outgo[due <= until].sum())
+
+    staying = received(*now) / received(*then) if now is not None else 0.0
+    return replace(part, volumes=times(base.volumes, staying))

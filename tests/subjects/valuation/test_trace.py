@@ -28,6 +28,8 @@ term,loans,male,1990-01-01,2025-12-01,2030-11-30,,1,120,,100000,,
 gone,loans,male,1985-01-01,2020-01-01,2030-12-31,2024-06-30,1,300,4000,20000,,
 both,group,female,1988-04-04,2022-10-01,,,1,200,8000,,,
 newly ill,savings,male,1977-07-07,2019-01-01,2036-12-31,,1,800,9000,20000,,
+borrower,on balance,male,1981-02-11,2024-02-20,2029-07-19,,1,600,8000,90000,,0.035
+salaried,by age,female,1977-08-23,2022-05-10,2030-09-30,,1,1800,7000,15000,4000,
 """
 CLAIMS = """\
 claim_id,contract_id,segment,sex,birth_date,start_date,end_date,outcome,annual_benefit
@@ -39,7 +41,7 @@ just begun,newly ill,savings,male,1977-07-07,2025-12-29,,ongoing,9000
 of two,loan,loans,female,1980-05-17,2025-09-01,,ongoing,9000
 both,,group,female,1981-07-07,2025-06-01,,ongoing,9000
 """
-CONTRACT_IDS = ["loan", "saver", "yearly", "sick", "invalid", "term", "both", "newly ill"]
+CONTRACT_IDS = ["loan", "saver", "yearly", "sick", "invalid", "term", "both", "newly ill", "borrower", "salaried"]
 CLAIM_IDS = ["open", "annuity", "waiting", "unlinked", "both", "just begun", "of two"]
 STATES = {
     "contract": ["active", "in_claim", "transferred", "lapsed", "dead", "ended"],
@@ -83,6 +85,14 @@ def ran(tmp_path_factory):
         },
         products={
             "loans": {"benefit_months": 18, "transfer_ends_contract": True},
+            "on balance": {"premium_follows": "loan_balance", "premium_frequency": 4},
+            "by age": {
+                "premium_follows": "age",
+                "premium_by_age": {20: 1, 50: 3, 70: 12},
+                "premium_frequency": 1,
+                "cover_growth": 0.04,
+                "surrender_share": 0.7,
+            },
             "savings": {"surrender_share": 0.9, "indexation": 0.03, "premium_waiver": False},
             "group": {"boundary": "renewal", "benefit_months": 36, "after_benefit_months": "ends"},
         },
@@ -221,7 +231,8 @@ def recalculated(paths, folder):
 @pytest.mark.integration
 def test_a_spreadsheet_recalculates_every_cell_of_the_workbooks_and_follows_a_changed_assumption(ran, tmp_path):
     cases = [[name, "--of", "contract"] for name in CONTRACT_IDS] + [[name, "--of", "claim"] for name in CLAIM_IDS]
-    cases += [["saver", "--shock", shock] for shock in ("life.lapse.mass", "life.cat", "life.expense")]
+    for name in ("saver", "salaried"):
+        cases += [[name, "--shock", shock] for shock in ("life.lapse.mass", "life.cat", "life.expense")]
     cases += [
         [name, "--shock", f"health.slt.{risk}"] for name in ("sick", "waiting") for risk in ("disability", "revision")
     ]

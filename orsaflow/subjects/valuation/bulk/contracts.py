@@ -48,7 +48,8 @@ def value_contracts(
     """The totals, and each contract's figures.
 
     Those are its best estimate in `life` and `health`, and their sum as `value`; its `life_share`; the values that a
-    model point keeps; and its `response`, which has a bit for each selective shock that raises its provisions.
+    model point keeps; its `unearned_premium`; and its `response`, which has a bit for each selective shock that raises
+    its provisions.
 
     Model points come with their `life_share`. The other contracts are also measured by their `capital_at_risk` and
     `disability_permanent`, and the totals have the charges of those with both kinds of cover, as SPLIT.
@@ -66,7 +67,7 @@ def value_contracts(
             for total, column in zip(values[module], by_basis, strict=True):
                 np.add.at(total, batch.contract, column)
 
-    figures = {name: sums[name] for name in _VALUE_OF.values()}
+    figures = {name: sums[name] for name in (*_VALUE_OF.values(), "unearned_premium")}
     after_commission = 1 - shocked.basis.terms.expenses.of_premiums
     figures["premium_value"] = sums["unearned_premium"] * after_commission - sums["premium_value"]
     figures["life"] = values[CoverModule.LIFE][0].copy()

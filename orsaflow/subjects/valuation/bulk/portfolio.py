@@ -71,6 +71,8 @@ class InsuredPortfolio:
             capital_at_risk=each["capital_at_risk"],
             disability_permanent=each["disability_permanent"],
         )
+        if each["unearned_premium"].any():
+            results.measure(rows, unearned_premium=each["unearned_premium"])
         values = {"row": rows["row"], "life": each["life"], "health": each["health"]}
         listed = np.asarray(rows["business"] == IN_FORCE)
         results.values = {name: column[listed] for name, column in values.items()}

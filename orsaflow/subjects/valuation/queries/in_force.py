@@ -29,9 +29,12 @@ def _by_segment(terms: ProductTerms, value_of: Callable[[str | None], float | st
     for segment in terms.products:
         if (value := value_of(segment)) != default:
             others[value].append(literal(segment))
-    cases = "".join(f"WHEN segment IN ({', '.join(names)}) THEN {value} " for value, names in others.items())
-    otherwise = "NULL::INTEGER" if default is None else str(default)
-    return f"(CASE {cases}ELSE {otherwise} END)" if cases else otherwise
+    cases = "".join(f"WHEN segment IN ({', '.join(names)}) THEN {_sql(value)} " for value, names in others.items())
+    return f"(CASE {cases}ELSE {_sql(default)} END)" if cases else _sql(default)
+
+
+def _sql(value: float | str | None) -> str:
+    return "NULL::INTEGER" if value is None else str(value)
 
 
 def _eve(day: str, year: str) -> str:
@@ -111,7 +114,7 @@ def months_until(last: str, today: str) -> str:
     return f"least(round(({last} - {today}) / {DAYS_IN_MONTH})::INTEGER, {12 * AGES} - age)"
 
 
-def contracts(day: date, terms: ProductTerms, new: bool = False) -> str:
+def contracts(day: date, terms: ProductTerms, new: bool = False, table: str = "individuals") -> str:
     """The contracts in force at the close of `day`, including those whose cover has run out (`over`).
 
     `age`, `duration` (since issue), `months` (to the boundary) and `claim_months` (to the end of cover) are to the
@@ -138,7 +141,7 @@ def contracts(day: date, terms: ProductTerms, new: bool = False) -> str:
             {age_in_months(today)} AS age, ({today} + 1 - start_date)::INTEGER AS days_since_issue,
             coalesce(ln(1 + loan_rate), 0) AS loan_force, {term(terms, _anchor)} AS anchor,
             coalesce({share}, (surrender_value IS NOT NULL)::INTEGER) AS surrender_share
-        FROM individuals WHERE {wanted}"""
+        FROM {table} WHERE {wanted}"""
     rows = f"""
         SELECT *, {months_until(boundary, today)} AS months, {months_until("last_day", today)} AS claim_months,
             greatest(last_day - start_date + 1, 1) / {DAYS_IN_YEAR} AS years,

@@ -61,10 +61,10 @@ def _constants(contract: Policy, life: Lives, basis: Basis) -> list[Constant]:
         Constant("contracts", contract.contracts.item(), "Contracts that the row stands for; amounts are for them all"),
         Constant("months_to_boundary", life.months.item(), "Months until premiums and cover stop"),
         Constant("months_of_cover", life.claim_months.item(), "Months for which a claim can be paid"),
-        Constant("waived_premium", contract.waived_premium.item(), "A year's premium, if it stops in claim"),
-        Constant("other_premium", contract.premium.item(), "A year's premium, if it does not"),
-        *premium_constants(contract, life),
-        Constant("cover_growth", basis.terms.cover_growth, "Yearly rise of the premium and of the cover"),
+        *premium_constants(contract),
+        Constant(
+            "cover_growth", basis.terms.cover_growth, "Yearly rise of premium and cover; see also the sheet Benefit"
+        ),
         Constant("annual_benefit", contract.disability.item(), "A year's benefit in claim"),
         Constant("degree_of_benefit", degree, "The mean share of it that a new claim is paid"),
         Constant("level_death_benefit", contract.death.item(), "The level sum paid on death"),
@@ -122,11 +122,10 @@ class _States:
             return []
         flows = self._new_claim.flows
         terms = self._basis.terms
+        benefit = self._by_onset(flows.years_paid) * cover_level(terms, np.arange(self._months)[:, None] + 0.5)
         return [
             Matrix("Returns", self._by_onset(flows.returns(terms)), "Chance of becoming active again", True),
-            Matrix(
-                "Benefit", self._by_onset(flows.years_paid), "Years of benefit, after indexation", onsets="claims_begun"
-            ),
+            Matrix("Benefit", benefit, "Years of benefit, after the growth of cover until onset and indexation since"),
             Matrix("Deaths", self._by_onset(flows.insured_deaths(terms)), "Chance of dying under cover"),
             Matrix(
                 "Terminations", self._by_onset(flows.terminations(terms)), "Chance that the claim ends the contract"
@@ -234,7 +233,6 @@ class _States:
         leaving = self._rate(forces.mortality + forces.lapse) + self._rate(forces.incidence) * self._outlasts_month
         leaving = np.maximum(leaving, 1e-6)
         spared = spared_by_catastrophe(self._basis, self._life, self._months)[:, 0] * (1 - self._basis.lapsed_today)
-        degree = self._basis.rates.degree_of_benefit[self._life.risk_class]
         no_event = not (self._basis.catastrophe or self._basis.lapsed_today)
         return [
             TraceColumn(
@@ -291,17 +289,10 @@ class _States:
                 "({in_force}+{in_force_at_end})/24",
             ),
             TraceColumn(
-                "claims_begun",
-                onsets * cover_level(terms, np.arange(self._months) + 0.5) * degree,
-                "New claims, each as a share of today's full benefit",
-                "{new_claims}*(1+cover_growth)^{time}*degree_of_benefit",
-                working=True,
-            ),
-            TraceColumn(
                 "years_paid",
                 self._each_month(projection.years_paid),
                 "Years of today's full benefit in the month on new claims, after indexation",
-                "{over_onsets.Benefit}",
+                "degree_of_benefit*{over_onsets.Benefit}",
             ),
             TraceColumn("spared", spared[:-1], "Shock: share left by a mass lapse or a catastrophe", working=no_event),
             TraceColumn("spared_at_end", spared[1:], "The same as the month ends", working=no_event),

@@ -46,8 +46,6 @@ class Matrix(NamedTuple):
     values: Array
     about: str
     from_next_month: bool = False
-    onsets: str = "new_claims"
-    """The column that counts the claims of each month of onset."""
 
 
 @dataclass(frozen=True, eq=False)
