@@ -130,6 +130,21 @@ def charge(valued, module, scenario=None, view="standard"):
 ACTIVE, IN_CLAIM, TRANSFERRED, GONE = range(4)
 
 
+def premium_calendar(terms, contract, days, boundary):
+    """Each day's premium for 1 of today's yearly premium, and the days on which an instalment is due."""
+    time = (np.arange(days) + 0.5) / YEAR
+    rate = (1 + terms.cover_growth) ** time * (np.arange(days) < boundary) / YEAR
+    if terms.premium_follows == "age":
+        ages = contract["price_age"] + np.append(0, np.ceil(time - contract["anniversary"] / 12))
+        price = np.exp(np.interp(ages, list(terms.premium_by_age), np.log(list(terms.premium_by_age.values()))))
+        rate *= price[1:] / price[0]
+    if contract["on_balance"]:
+        owed = 1 - np.exp(-contract["loan_force"] * (contract["claim_months"] / 12 - np.append(0, time)))
+        rate *= owed[1:] / owed[0]
+    due_months = range(contract["months_paid"], contract["months"], 12 // (terms.premium_frequency or 1))
+    return rate, {round(month / 12 * YEAR) for month in due_months}
+
+
 def simulate(basis, contract, rate, lives, seed, paths=None, claim=None):
     """Each simulated life's present value of outgo less premiums, and of the benefits of the claim it starts in.
 
@@ -144,11 +159,15 @@ def simulate(basis, contract, rate, lives, seed, paths=None, claim=None):
     state, (value, of_claim) = np.full(lives, IN_CLAIM if claim else ACTIVE), np.zeros((2, lives))
     onset_age, open_days, deferred = (np.full(lives, x) for x in claim or (0, 0, 0))
     first_claim, in_force, level, prices = state == IN_CLAIM, np.ones(lives, bool), np.ones(lives), 1.0
+    rate_by_day, due_days = premium_calendar(terms, contract, days, boundary)
+    yearly_premium = contract["waived_premium"] + contract["premium"]
     for day in range(days):
         time = (day + 0.5) / YEAR
         age, discount, bound = int(contract["age"] / 12 + time), (1 + rate) ** -time, day < boundary
         change = defaultdict(float, {risk: path[min(int(time), len(path) - 1)] for risk, path in (paths or {}).items()})
         draw = rng.random(lives)
+        cover = (1 + terms.cover_growth) ** time
+        held = in_force.copy()
         struck = (state == ACTIVE) & (rng.random(lives) < change["mass_lapse"]) if day % YEAR < 1 else False
         state[struck], in_force[struck] = GONE, False
         active, sick, transferred = state == ACTIVE, state == IN_CLAIM, state == TRANSFERRED
@@ -161,7 +180,7 @@ def simulate(basis, contract, rate, lives, seed, paths=None, claim=None):
             )
         paying = (sick | transferred & terms.paid_after_transfer) & (paid_days <= cap)
         benefit = contract["disability"] * level * paying * (1 + expenses.of_benefits) / YEAR
-        premium = (contract["waived_premium"] * active + contract["premium"] * in_force) / YEAR
+        premium = (contract["waived_premium"] * active + contract["premium"] * in_force) * rate_by_day[day]
         prices *= (1 + expenses.inflation + change["inflation"]) ** (1 / YEAR)
         policy_year = int(contract["duration"] / 12 + time)
         incidence, mortality, lapse = (
@@ -182,14 +201,23 @@ def simulate(basis, contract, rate, lives, seed, paths=None, claim=None):
         due = contract["death"] + (contract["instalment"] * (1 - np.exp(-force * left)) / force if force else 0)
         last = contract["survival"] * contract["surrender_share"]
         surrender = contract["surrender"] + (last - contract["surrender"]) * (day + 0.5) / days
-        outgo = in_force * (expenses.per_contract * prices / YEAR + dies * due) + ((event == 2) | struck) * surrender
-        value += discount * (benefit * ~first_claim + bound * (outgo - premium * (1 - expenses.of_premiums)))
+        outgo = in_force * expenses.per_contract * prices / YEAR
+        outgo += cover * (in_force * dies * due + ((event == 2) | struck) * surrender)
+        value += discount * (benefit * ~first_claim + bound * outgo)
         of_claim += discount * benefit * first_claim
         falls = event == 0
         onset_age[falls], open_days[falls] = age, rng.integers(2, size=falls.sum())  # onset is at midday on average
         deferred[falls] = rng.choice(list(DEFERRED), falls.sum(), p=list(DEFERRED.values()))
-        first_claim[falls], level[falls] = False, 1
+        first_claim[falls], level[falls] = False, cover
         state[falls], state[(ending == 0) | capped], state[ending == 2] = IN_CLAIM, ACTIVE, TRANSFERRED
         state[dies | (event == 2) | (capped & (terms.after_benefit_months == "ends"))] = GONE
         in_force &= (state != GONE) & ~((state == TRANSFERRED) & terms.transfer_ends_contract)
-    return value + in_force * contract["survival"] * (1 + rate) ** -(contract["months"] / 12), of_claim
+        if terms.premium_frequency:
+            next_due = min((due for due in due_days if due > day), default=days)
+            rest = yearly_premium * rate_by_day[day + 1 : next_due].sum()
+            whole_day = yearly_premium * rate_by_day[day]
+            instalment = held * (day in due_days) * (whole_day + rest)
+            premium = instalment - (held * whole_day - premium) - (held & ~in_force) * rest
+        value -= discount * premium * (1 - expenses.of_premiums)
+    at_maturity = ((1 + terms.cover_growth) / (1 + rate)) ** (contract["months"] / 12)
+    return value + in_force * contract["survival"] * at_maturity, of_claim

@@ -13,6 +13,12 @@ AGES = np.arange(20, 71)
 STRESSES = {"incidence": 0.3, "recovery": -0.25, "mortality": 0.3, "lapse": 0.5, "inflation": 0.02, "rates": -0.015}
 # A model point stands for lives up to half a year older or younger, and moves in steps of half a year.
 TOLERANCE = 0.02
+BY_AGE_IN_ADVANCE = {
+    "premium_follows": "age",
+    "premium_by_age": {20: 1, 70: 4},
+    "premium_frequency": 1,
+    "cover_growth": 0.02,
+}
 
 
 def years_from_today(years):
@@ -97,7 +103,11 @@ def study(folder, incidence=0, recovery=0, mortality=0, lapse=0, inflation=0, ra
             "lapse_rate": [rate * (1 + lapse) for rate in (0.25, 0.1, 0.06)],
             "expenses": {"per_contract": 40, "inflation": 0.02 + inflation, "of_premiums": 0.05},
         },
-        products={"income": {"indexation": 0.02 + inflation}, "savings": {"surrender_share": 0.8}},
+        products={
+            "income": {"indexation": 0.02 + inflation} | BY_AGE_IN_ADVANCE,
+            "mortgage": {"premium_follows": "loan_balance", "premium_frequency": 4},
+            "savings": {"surrender_share": 0.8},
+        },
         position={"assets": 30e6},
         plan={"years": 1},
         stresses={

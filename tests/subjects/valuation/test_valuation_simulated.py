@@ -15,7 +15,26 @@ INCOME = {"age": 560, "months": 40, "disability": 6000}
 SAVINGS = {"age": 700, "months": 30, "premium": 1500, "death": 9000, "survival": 7000}
 SURRENDERED = SAVINGS | {"surrender": 3000, "surrender_share": 0.9}
 SELECT = {"selection": [0.3, 0.6, 1.0], "lapse_rate": [0.4, 0.25, 0.15, 0.05]}
+# Premiums so large that they decide the value.
+PAYING = {"waived_premium": 9000, "premium": 3000, "anniversary": 5, "price_age": 46, "duration": 7}
+AS_SOLD = {"premium_follows": "age", "premium_by_age": {40: 1, 47: 2, 50: 4}, "cover_growth": 0.15} | SELECT
 CASES = {
+    "yearly premiums by age, on growing cover": (
+        INCOME | PAYING | {"months_paid": 5, "months": 34, "death": 30_000, "survival": 3000, "surrender": 2000},
+        AS_SOLD | {"premium_frequency": 1, "indexation": 0.05},
+        {"mass_lapse": [0.2, 0.1, 0]},
+    ),
+    "quarterly premiums by age, to a renewal that is bound": (
+        INCOME | PAYING | {"months_paid": 2, "months": 17, "claim_months": 30},
+        AS_SOLD | {"premium_frequency": 4, "boundary": "renewal"},
+        {},
+    ),
+    "half-yearly premiums on a loan's balance": (
+        LOAN | PAYING | {"months_paid": 5, "months": 27, "on_balance": 1},
+        {"premium_follows": "loan_balance", "premium_frequency": 2},
+        {},
+    ),
+    "growing cover": (INCOME | {"months": 24, "death": 30_000}, {"cover_growth": 0.25}, {}),
     "a loan": (LOAN, {}, {}),
     "savings": (SAVINGS, {}, {}),
     "a few months": ({"age": 535, "months": 7, "disability": 12_000}, {}, {}),

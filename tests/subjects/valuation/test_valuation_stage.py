@@ -65,9 +65,38 @@ def test_a_renewable_contract_runs_to_the_eve_of_its_next_anniversary_and_its_cl
         boundary="renewal",
         cover_end_age=60,
     )
-    assert found.months.tolist() == [0, 12, 6, 12, 300, 3]
+    assert found.months.tolist() == [12, 12, 6, 12, 300, 3]
     assert found.claim_months.tolist() == [240] * 4 + [300, 3]
     assert contracts({"start_date": "2025-01-01"}, new=True, boundary="renewal").months[0] == 12
+
+
+def test_a_renewal_within_the_days_of_notice_is_bound():
+    def months(start, notice_days, **terms):
+        return contracts({"start_date": start}, boundary="renewal", notice_days=notice_days, **terms).months[0]
+
+    assert [months("2020-04-01", days) for days in (0, 1)] == [0, 12]
+    assert [months("2020-06-01", days) for days in (61, 62)] == [2, 14]
+    assert [months("2020-10-17", days, renewal_date="06-01") for days in (61, 62)] == [2, 14]
+    assert [months("2025-03-15", days, new=True, renewal_date="05-15") for days in (61, 62)] == [2, 14]
+
+
+def test_the_price_and_the_instalments_count_from_the_anniversary():
+    terms = {"premium_follows": "age", "premium_by_age": {20: 1, 70: 9}, "premium_frequency": 4}
+    rows = [{"start_date": day} for day in ("2020-04-01", "2020-03-31", "2020-12-01", "2020-07-01")]
+    columns = ["anniversary", "months_paid", "price_age"]
+    assert contracts(*rows, **terms)[columns].to_numpy().tolist() == [[0, 0, 39], [12, 3, 39], [8, 2, 39], [3, 0, 39]]
+    assert contracts(*rows, renewal_date="03-01", **terms)[columns].to_numpy().tolist() == [[11, 2, 39]] * 4
+    assert contracts({"segment": "b"}, **terms)[columns].to_numpy().tolist() == [[0, 0, 0]]
+    assert contracts({"start_date": "2024-12-01"}, new=True, **terms)[columns].to_numpy().tolist() == [[12, 0, 39]]
+
+
+def test_new_business_starts_at_the_premium_that_it_had_then():
+    row = {"start_date": "2024-10-01", "annual_premium": 95.0}
+    loan = row | {"maturity_date": "2034-09-30", "loan_rate": 0.0}
+    assert contracts(loan, new=True, premium_follows="loan_balance").premium[0] == pytest.approx(100, rel=1e-3)
+    by_age = {"premium_follows": "age", "premium_by_age": {38: 1, 39: 1.25}, "new": True}
+    assert contracts(row, **by_age).premium[0] == 95
+    assert contracts(row, renewal_date="01-01", **by_age).premium[0] == pytest.approx(76)
 
 
 def test_a_surrender_value_is_the_rows_own_or_a_share_of_what_has_accrued():
