@@ -2,8 +2,9 @@
 
 from datetime import date
 from pathlib import Path
+from typing import Self
 
-from pydantic import Field
+from pydantic import Field, model_validator
 
 from orsaflow.core.settings import AgeRange, Rules, Settings
 from orsaflow.inputs.sources import Source
@@ -72,6 +73,16 @@ class Study(Settings):
 
     _path: Path = Path("study.yaml")
     _overrides: tuple[str, ...] = ()
+
+    @model_validator(mode="after")
+    def _prices_reach_some_policy(self) -> Self:
+        medical_alone = "medical_policies" in self.inputs and "individuals" not in self.inputs
+        if medical_alone and self.valuation.premium_by_age and not self.medical.premium_by_age:
+            raise ValueError(
+                "valuation.premium_by_age is for the individual base, which the study lacks. For the medical policies, "
+                "state it as medical.premium_by_age"
+            )
+        return self
 
     @property
     def has_assets(self) -> bool:

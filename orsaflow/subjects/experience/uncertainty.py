@@ -15,6 +15,7 @@ import pandas as pd
 from orsaflow.subjects.experience.bases import Floats
 from orsaflow.subjects.experience.calendar_trend import CalendarTrend, by_stratum_and_year, other_terms
 from orsaflow.subjects.experience.cells import AGES
+from orsaflow.subjects.experience.credibility import credible_ratio
 from orsaflow.subjects.experience.regression import WIDE_PRIOR, posterior_covariance
 from orsaflow.subjects.experience.select_pattern import SelectPattern, shapes_of
 from orsaflow.subjects.experience.wearing_off import SPREAD_OF_YEARS, ULTIMATE_YEAR
@@ -24,6 +25,7 @@ AGE_TERMS = np.column_stack([_DECADES, _DECADES**2])
 AGE_VARIANCES = np.array([0.5, 0.05]) ** 2
 """The prior of the slope of ln rate for ten years of age, and of its curvature."""
 _USUAL_SELECTION = 0.4  # the prior's deviation of ln s in the first policy year
+_STAND_IN = 0.35  # and of ln(true / law), for a law that is not the insurer's
 _LEAST_STEP = 0.1  # the deviation of a step that the data do not show, as a share of the first year's ln s
 
 
@@ -101,6 +103,13 @@ def _left_out(
     mean = variance * (own_part @ (cells.events.to_numpy() - expected))
     odds = np.sqrt(variance) / usual * np.exp(min(mean**2 / variance / 2, 50))
     return float(np.sqrt(odds / (1 + odds) * (variance + mean**2))), taken_up
+
+
+def error_of_a_stand_in(actual: float, expected: float) -> Shift:
+    """How far a general law may be from the insurer's level, given the few events beside it: the root mean square of
+    ln(true / law) under a gamma prior."""
+    weight = _STAND_IN**-2
+    return Shift.level(np.hypot(np.log(credible_ratio(actual, expected, weight)), (actual + weight) ** -0.5))
 
 
 def trend_error(cells: pd.DataFrame, trend: CalendarTrend, level_events: Mapping[int, float]) -> Shift:

@@ -3,14 +3,16 @@
 from datetime import date
 from typing import Literal
 
+import numpy as np
 import pandas as pd
 
 from orsaflow.core.day_count import DAYS_IN_YEAR, age_last_birthday, exposure_by_age_and_year, sql_date
 from orsaflow.engine.context import Context
 from orsaflow.subjects.experience.bases import GROUP
 from orsaflow.subjects.experience.cells import NO_ROWS
+from orsaflow.subjects.experience.departures import Departures, departures
 from orsaflow.subjects.experience.queries import spells
-from orsaflow.subjects.experience.queries.years import claim_years, opening_year
+from orsaflow.subjects.experience.queries.years import claim_years, opening_year, time_today
 
 
 def count_cover(ctx: Context) -> None:
@@ -69,6 +71,22 @@ def days_in_claim(ctx: Context, since: Literal["start_date", "entry_date"]) -> p
     if not ctx.has("claim_days"):
         return NO_ROWS
     return ctx.query("SELECT segment, sex, age, year, days FROM claim_days WHERE since = ? ORDER BY ALL", [since])
+
+
+def unseen_departures(ctx: Context) -> Departures | None:
+    """The force at which contracts have left an individual base that holds none that died or lapsed, if it shows."""
+    if not ctx.has("former_claimants") or ctx.value("SELECT count(*) FROM exits WHERE reason <> 'matured'"):
+        return None
+    return departures(ctx.frame("former_claimants"))
+
+
+def with_those_gone(ctx: Context, cells: pd.DataFrame, leaving: Departures | None) -> pd.DataFrame:
+    """The cells, with the exposure of the contracts that have left since each `year`. Their claims are still on file."""
+    if leaving is None:
+        return cells
+    today = time_today(ctx)
+    years_ago = today - (cells.year + np.minimum(cells.year + 1, today)) / 2
+    return cells.assign(exposure=cells.exposure * np.exp(leaving.force * years_ago))
 
 
 def years_of_cover(ctx: Context, base: str, cover: Literal["disability", "death"] | None = None) -> pd.DataFrame:

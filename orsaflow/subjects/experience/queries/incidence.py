@@ -20,7 +20,12 @@ from orsaflow.subjects.experience.queries.choices import shifts_of, unmeasured_s
 from orsaflow.subjects.experience.queries.comparison import compare, labelled, ratios_in_time
 from orsaflow.subjects.experience.queries.degree import as_if_in_full, estimate_degrees
 from orsaflow.subjects.experience.queries.delays import share_counted
-from orsaflow.subjects.experience.queries.exposure import days_in_claim, years_of_cover
+from orsaflow.subjects.experience.queries.exposure import (
+    days_in_claim,
+    unseen_departures,
+    with_those_gone,
+    years_of_cover,
+)
 from orsaflow.subjects.experience.queries.groups import (
     note_amounts,
     note_segments,
@@ -180,9 +185,17 @@ def _observed(ctx: Context, needs_ends: bool) -> tuple[pd.DataFrame, _Counts, _C
             "Check first_year, and complete_from, exclude_years and reporting_lag_months under experience."
         )
     onsets, in_claim = ctx.query(spells.onsets(study)), days_in_claim(ctx, "start_date")
+    leaving = unseen_departures(ctx)
 
     def counts(base: str, years: range) -> _Counts:
         cover = years_of_cover(ctx, base, "disability")
+        if base == "individuals" and leaving:
+            cover = with_those_gone(ctx, cover, leaving)
+            ctx.note(
+                "info",
+                f"The claims show that contracts have left the individual base at {leaving.force:.1%} a year. For "
+                "incidence, its past exposure is raised to match.",
+            )
         book, unmatched = active_cells(cover, in_claim, onsets, years, ages)
         if unmatched:
             ctx.note(

@@ -8,11 +8,10 @@ from orsaflow.engine.context import Context
 from orsaflow.subjects.experience.bases import BOOK, stacked
 from orsaflow.subjects.experience.by_age import rates_by_age
 from orsaflow.subjects.experience.cells import group_cells, shared_keys
-from orsaflow.subjects.experience.departures import departures
 from orsaflow.subjects.experience.mortality import makeham
 from orsaflow.subjects.experience.queries.choices import shifts_of
 from orsaflow.subjects.experience.queries.comparison import ratios_in_time
-from orsaflow.subjects.experience.queries.exposure import days_in_claim, years_of_cover
+from orsaflow.subjects.experience.queries.exposure import days_in_claim, unseen_departures, years_of_cover
 from orsaflow.subjects.experience.queries.in_time import InTime, Observed, cells_by_policy_year
 from orsaflow.subjects.experience.queries.policy_years import at_any_age
 from orsaflow.subjects.experience.queries.shifts import Choice, Shifts
@@ -62,11 +61,9 @@ def _write_rates(ctx: Context, rates: SelectRates) -> None:
 
 def _infer_from_claims(ctx: Context) -> None:
     """Where no contract of the base has ended, the former claimants whose contracts are missing show the lapses."""
-    if not ctx.has("former_claimants") or ctx.value("SELECT count(*) FROM exits WHERE reason <> 'matured'"):
+    if not (leaving := unseen_departures(ctx)):
         return
     former = ctx.frame("former_claimants")
-    if not (leaving := departures(former)):
-        return
     mortality = np.average(makeham()[former.age.clip(upper=OLDEST_AGE)], weights=former.in_base)
     if (force := leaving.force - mortality) <= 2 * leaving.error:
         return

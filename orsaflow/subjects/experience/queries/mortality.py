@@ -24,7 +24,7 @@ from orsaflow.subjects.experience.bases import (
     nearest,
     stacked,
 )
-from orsaflow.subjects.experience.by_age import Rates, rates_by_age
+from orsaflow.subjects.experience.by_age import Rates, expected_events, rates_by_age
 from orsaflow.subjects.experience.cells import AGES, CLASS, NO_ROWS, active_cells, group_cells, shared_keys
 from orsaflow.subjects.experience.kaplan_meier import CAUSES
 from orsaflow.subjects.experience.queries import spells
@@ -34,6 +34,7 @@ from orsaflow.subjects.experience.queries.exposure import days_in_claim, years_o
 from orsaflow.subjects.experience.queries.groups import without_silent_segments
 from orsaflow.subjects.experience.queries.in_time import InTime, Observed, cells_by_policy_year
 from orsaflow.subjects.experience.queries.selection import note_select_periods, note_selection
+from orsaflow.subjects.experience.queries.shifts import Shifts
 from orsaflow.subjects.experience.queries.years import complete_years, level_base, level_years, without_excluded_years
 from orsaflow.subjects.experience.selection import (
     SelectRates,
@@ -44,6 +45,7 @@ from orsaflow.subjects.experience.selection import (
     ultimate_rates,
     without_selection,
 )
+from orsaflow.subjects.experience.uncertainty import error_of_a_stand_in
 
 _EVERY_AGE = (0, OLDEST_AGE)
 
@@ -264,6 +266,9 @@ def _active(
             f"Mortality of active lives is {shape}, {laws.MAKEHAM}, which is not the insurer's: "
             f"{why}. Add inputs.mortality_table before relying on a death or survival cover's value.",
         )
+        actual = deaths.count if deaths else 0
+        expected = expected_events(deaths.by_group, ultimate_rates(reference)).sum() if deaths else 0.0
+        Shifts("mortality", [error_of_a_stand_in(actual, expected)]).write(ctx)
         return reference, in_time, shape
     asked = ctx.study.experience.mortality == "table"
     ctx.note("info" if asked else "fallback", f"Mortality of active lives is the mortality table's: {why}.")
