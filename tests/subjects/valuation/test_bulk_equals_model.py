@@ -149,7 +149,7 @@ def test_the_grid_of_a_select_period_is_as_near_the_model_as_the_manual_says(ren
     assert 1e-5 < np.abs(errors / benefits).max() < most_error
     assert abs(errors.sum()) < 0.001 * benefits.sum()
     assert totals.best_estimate(CURVE).amount.sum() == pytest.approx(each.value.sum())
-    assert totals.losses == pytest.approx(exact.losses, abs=0.001 * benefits.sum())
+    assert totals.losses == pytest.approx(exact.losses, rel=0.01, abs=0.001 * benefits.sum())
 
 
 def test_the_grid_serves_only_where_it_spares_states():

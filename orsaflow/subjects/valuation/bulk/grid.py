@@ -73,9 +73,9 @@ def grid_nodes(rows: Mapping[str, Any], select_months: int) -> Nodes:
         contract, np.abs(older - longer), age + spacing * (older > longer), duration + spacing * (older < longer)
     )
     highest = Nodes(contract, np.minimum(older, longer), age + spacing, duration + spacing)
-    corners = Nodes(*map(np.concatenate, zip(lowest, between, highest, strict=True)))
+    corners = Nodes._make(map(np.concatenate, zip(lowest, between, highest, strict=True)))
     has_weight = corners.weight > 0
-    return Nodes(*(column[has_weight] for column in corners))
+    return Nodes._make(column[has_weight] for column in corners)
 
 
 def _below_and_beyond(time: Integers, spacing: Integers, months: Integers) -> tuple[Integers, Array]:

@@ -19,7 +19,7 @@ VALUES = {
     "expense_value": ("contracts",),
 }
 """The exact values that a model point keeps, and the amounts to which each is proportional."""
-_DURATION_BANDS = (12, 24, 48, 96)  # the months since issue at which a band starts
+_DURATION_BANDS = (12, 60)  # the months since issue at which a band starts
 _LABELS = ("treaty", "business", "segment")
 
 
@@ -80,7 +80,7 @@ def group_contracts(rows: Columns) -> dict[str, Any]:
 
 
 def duration_band(months: Any) -> Integers:
-    """The first policy year, the second, the next two, the next four, or any later one."""
+    """The first policy year, the next four, or any later one."""
     return np.searchsorted(_DURATION_BANDS, months, side="right")
 
 

@@ -15,6 +15,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from orsaflow.subjects.valuation.model.arrays import AGES, Array, Flags, Integers, accumulated, by_year
 from orsaflow.subjects.valuation.settings import Valuation
@@ -42,9 +43,9 @@ def prices(by_age: Mapping[int, float]) -> Array:
     return np.exp(np.interp(np.arange(AGES), ages, np.log([by_age[age] for age in ages])))
 
 
-def cover_level(terms: Valuation, months: Array) -> Array:
+def cover_level(terms: Valuation, months: ArrayLike) -> Array:
     """The cover and the premium at some times, against today's: (1 + cover_growth)^t."""
-    return np.asarray((1 + terms.cover_growth) ** (months / 12))
+    return np.asarray((1 + terms.cover_growth) ** np.divide(months, 12))
 
 
 def price_level(terms: Valuation, dates: PremiumDates, month: Integers) -> Array:

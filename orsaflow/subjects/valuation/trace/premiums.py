@@ -24,8 +24,9 @@ def premium_constants(contract: Policy) -> list[Constant]:
 def premium_columns(contract: Policy, life: Lives, terms: Valuation, months: int) -> list[TraceColumn]:
     """The premium's level in each month and, where it is paid in advance, the part that is unused."""
     month = np.arange(months)
+    balance = policy.balance_level(contract, np.linspace(0.5, months - 0.5, months))
     schedule = PremiumSchedule.of(terms, life.dates, life.months, months, step=1)
-    level = schedule.level[:, 0] * policy.balance_level(contract, month + 0.5) * (month < life.months)
+    level = schedule.level[:, 0] * balance * (month < life.months)
     term = "(MAX(months_of_cover,1)/12)"
     owed = f"IF(loan_force=0,1-{{time}}/{term},(1-EXP(-loan_force*({term}-{{time}})))/(1-EXP(-loan_force*{term})))"
     columns = [
@@ -47,7 +48,7 @@ def premium_columns(contract: Policy, life: Lives, terms: Valuation, months: int
         return columns
 
     # A formula reads no later row. So each period's whole premium is an assumption, which the months then use up.
-    unused = schedule.instalments.unused(policy.balance_level(contract, month + 0.5)[:, None])[:, 0]
+    unused = schedule.instalments.unused(balance[:, None])[:, 0]
     is_due = schedule.instalments.due[:, 0]
     return [
         *columns,
