@@ -206,7 +206,8 @@ def groups(tables: Tables) -> Blocks:
         rows,
         "The rates adopted for a life aged 45.",
         columns | {"lapse": ("Lapses", percent)},
-        note="Rates are yearly, and are the ultimate ones. A thin group leans on the others, and one that shows no difference takes the book's."
+        note="Rates are yearly, and are the ultimate ones. A thin group leans on the others, and one that shows no "
+        "difference takes the book's."
         + f" The {count(left_out)} smaller segments are in the results' tables." * bool(left_out),
     )
 
@@ -260,8 +261,8 @@ def actual_expected(tables: Tables) -> Blocks:
             f"{what}, actual against expected.",
             columns,
             styles=["total" if dimension == "all" else "" for dimension in shown.dimension],
-            note="Intervals are exact Poisson ones. Events are expected at the level of their own year and policy year. A "
-            "basis fitted to them is close to them by construction."
+            note="Intervals are exact Poisson ones. Events are expected at the level of their own year and policy "
+            "year. A basis fitted to them is close to them by construction."
             + " Smaller segments that agree with the basis are in the table actual_expected."
             * bool(len(small)),
         )

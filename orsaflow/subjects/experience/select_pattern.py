@@ -15,7 +15,7 @@ Cells have a `segment`, `sex`, `first_age`, `last_age`, `policy_year` from 1, `y
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import pandas as pd
@@ -25,6 +25,7 @@ from orsaflow.subjects.experience.bases import ANY, BOOK, Floats, Group
 from orsaflow.subjects.experience.by_age import standardised
 from orsaflow.subjects.experience.credibility import Covariates, Effects, fit_terms, hats
 from orsaflow.subjects.experience.regression import WIDE_PRIOR, poisson_coefficients, posterior_covariance
+from orsaflow.subjects.experience.selection import to_one_period
 from orsaflow.subjects.experience.wearing_off import ULTIMATE_YEAR, USUAL_YEARS, WearingOff, likeliest
 
 EVIDENCE_IN_TIME = {"wearing off": 1.5, "trend": 1.5, "drift": 1.5, "years": 1.5, "steps": 3.5, "single years": 3.5}
@@ -34,6 +35,7 @@ USUAL_TREND = 0.02
 """The yearly change for which the coefficient of a trend is 1. A much larger one needs more evidence."""
 _LATER_YEARS = 0.8  # a step is expected to be smaller by this factor for each later year
 _MOST_SEGMENTS = 8  # that may have a pattern of their own
+_ENOUGH_ALONE = 1000  # events
 _NEGLIGIBLE = 0.01
 _AGE_KNOTS = (25, 35, 45, 55, 65)
 _FEWEST_EVENTS = 30
@@ -66,6 +68,8 @@ class SelectPattern:
     effects: Effects
     last_observed: int
     wearing_off: WearingOff | None = None
+    segments: dict[str, SelectPattern] = field(default_factory=dict)
+    """The patterns of the segments that were fitted alone."""
 
     @property
     def is_flat(self) -> bool:
@@ -77,7 +81,20 @@ FLAT_PATTERN = SelectPattern({BOOK: np.ones(1)}, Effects({}, {}), ULTIMATE_YEAR)
 
 
 def select_pattern(cells: pd.DataFrame) -> SelectPattern:
-    """Fit the book's pattern, and then how each of its larger segments departs from that."""
+    """Fit the book's pattern, and then how each of its larger segments departs from that.
+
+    Where the segments differ, one that has events enough is fitted alone, as its shape and its pace may be its own.
+    """
+    pattern = _leaning_on_the_book(cells)
+    if len(pattern.factors) == 1:
+        return pattern
+    by_segment = {str(name): own for name, own in cells.groupby("segment") if (name, ANY) in pattern.factors}
+    alone = {name: _leaning_on_the_book(own) for name, own in by_segment.items() if own.events.sum() >= _ENOUGH_ALONE}
+    factors = pattern.factors | {(name, ANY): own.factors[BOOK] for name, own in alone.items()}
+    return replace(pattern, factors=to_one_period(factors), segments=alone)
+
+
+def _leaning_on_the_book(cells: pd.DataFrame) -> SelectPattern:
     cells = cells.assign(policy_year=cells.policy_year.clip(upper=ULTIMATE_YEAR))
     from_then_on = np.bincount(cells.policy_year - 1, cells.events, ULTIMATE_YEAR)[::-1].cumsum()[::-1]
     last_observed = max(int((from_then_on >= _FEWEST_EVENTS).sum()), 1)

@@ -14,6 +14,7 @@ from orsaflow.subjects.experience.cells import AGES
 from orsaflow.subjects.experience.queries.in_time import InTime, Observed
 from orsaflow.subjects.experience.queries.policy_years import cover_by_age
 from orsaflow.subjects.experience.queries.shifts import Choice, Shifts
+from orsaflow.subjects.experience.select_pattern import SelectPattern
 from orsaflow.subjects.experience.selection import SelectRates, ultimate_rates
 from orsaflow.subjects.experience.uncertainty import Shift, rate_errors, trend_error
 from orsaflow.subjects.experience.wearing_off import ULTIMATE_YEAR, USUAL_YEARS, WearingOff
@@ -35,8 +36,16 @@ def shifts_of(cells: Observed, in_time: InTime, rates: SelectRates, table_weight
     shifts.choices += calendar_choices(risk, in_time.yearly, in_time.trend, level)
     if by_age:
         shifts.choices += _beyond_the_ages(risk, level, rates[BOOK][-1])
-    if in_time.pattern and not in_time.pattern.is_flat:
-        shifts.choices += _select_choices(cells, in_time, rates, in_time.pattern.last_observed)
+    if (pattern := in_time.pattern) and not pattern.is_flat:
+        shifts.choices.append(_selection(cells, pattern, in_time.expected(cells.by_policy_year, rates)))
+        shifts.choices += _beyond_the_policy_years(risk, pattern)
+        latest = level[level.year == level.year.max()].groupby("segment").expected.sum()
+        for segment, own in pattern.segments.items():
+            if own.last_observed < pattern.last_observed:
+                young = list(_beyond_the_policy_years(risk, own, segment, latest.get(segment, 0) / latest.sum()))
+                shifts.choices += young
+                # The book's errors lack a young segment's extrapolation, which is taken to be unsure by half of itself.
+                shifts.errors += [Shift(by_policy_year=choice.shift.by_policy_year / 2) for choice in young]
     return shifts
 
 
@@ -122,34 +131,43 @@ def _beyond_the_ages(risk: str, level: pd.DataFrame, ultimate: Floats) -> Iterat
         yield Choice("beyond the ages", statement, "If it rose by 5% a year of age", usual, "if large")
 
 
-def _select_choices(cells: Observed, in_time: InTime, rates: SelectRates, last_observed: int) -> Iterator[Choice]:
-    assert in_time.pattern
-    factors = in_time.pattern.factors[BOOK]
-    log_factors = np.log(factors[np.minimum(np.arange(ULTIMATE_YEAR), len(factors) - 1)])
-    expected = in_time.expected(cells.by_policy_year, rates)
+def _selection(cells: Observed, pattern: SelectPattern, expected: Floats) -> Choice:
+    """The book's pattern, against the mean rate of the events `expected` in the cells by policy year."""
+    log_factors = _log_factors(pattern)
     observed = log_factors[cells.by_policy_year.policy_year - 1]
     log_mean = np.log(expected.sum() / (expected @ np.exp(-observed)))
-    name = _NAMES[cells.risk]
     statement = (
-        f"{name} depends on the policy year. In the first it is {factors[0]:.0%} of the ultimate rate, which holds "
-        f"from year {len(factors)} on."
+        f"{_NAMES[cells.risk]} depends on the policy year. In the first it is {np.exp(log_factors[0]):.0%} of the "
+        f"ultimate rate, which holds from year {len(pattern.factors[BOOK])} on."
     )
-    if len(in_time.pattern.factors) > 1:
-        statement += " The larger segments have patterns of their own."
+    if len(pattern.factors) > 1:
+        statement += " That is the whole book's pattern, and the larger segments have their own."
     flat = Shift(by_policy_year=log_mean - log_factors)
-    yield Choice("policy years", statement, "At the mean rate of all policy years", flat, "never")
-    if last_observed < ULTIMATE_YEAR - 1:
-        last = log_factors[last_observed - 1]
-        held = np.where(np.arange(ULTIMATE_YEAR) >= last_observed, last - log_factors, 0.0)
-        how = f"is taken to move by another {np.expm1(-last):+.0%} as the effect of the early years wears off"
-        statement = (
-            f"Few {_EVENTS[cells.risk].lower()} are observed after policy year {last_observed}. From then on, "
-            f"{name.lower()} at a given age {how if held.any() else 'is held level'}."
-        )
-        if held.any():
-            yield Choice(
-                "beyond the policy years", statement, "If it stayed level", Shift(by_policy_year=held), "if large"
-            )
-        else:
-            later = Shift(by_policy_year=0.1 * (np.arange(ULTIMATE_YEAR) >= last_observed))
-            yield Choice("beyond the policy years", statement, "If it were a tenth higher there", later, "if large")
+    return Choice("policy years", statement, "At the mean rate of all policy years", flat, "never")
+
+
+def _beyond_the_policy_years(
+    risk: str, pattern: SelectPattern, segment: str = "", share: float = 1.0
+) -> Iterator[Choice]:
+    """Of the book, or of a segment that has this share of its events."""
+    if pattern.is_flat or pattern.last_observed >= ULTIMATE_YEAR - 1:
+        return
+    log_factors = _log_factors(pattern)
+    last = log_factors[pattern.last_observed - 1]
+    is_later = np.arange(ULTIMATE_YEAR) >= pattern.last_observed
+    statement = f"Few {_EVENTS[risk].lower()} are observed after policy year {pattern.last_observed}"
+    statement += f" in “{segment}”" * bool(segment) + f". From then on, {_NAMES[risk].lower()} at a given age "
+    if last:
+        statement += f"is taken to move by another {np.expm1(-last):+.0%}, as the effect of the early years wears off."
+        alternative = "If it stayed level"
+        shift = (last - log_factors) * is_later
+    else:
+        statement += "is held level."
+        alternative = "If it were a tenth higher there"
+        shift = np.log(1.1) * is_later
+    name = f"beyond the policy years of {segment or 'the book'}"
+    yield Choice(name, statement, alternative, Shift(by_policy_year=share * shift), "if large")
+
+
+def _log_factors(pattern: SelectPattern) -> Floats:
+    return np.log(pattern.factors[BOOK].take(range(ULTIMATE_YEAR), mode="clip"))

@@ -81,7 +81,7 @@ def unseen_departures(ctx: Context) -> Departures | None:
 
 
 def with_those_gone(ctx: Context, cells: pd.DataFrame, leaving: Departures | None) -> pd.DataFrame:
-    """The cells, with the exposure of the contracts that have left since each `year`. Their claims are still on file."""
+    """The cells, with the exposure of the contracts that have left since each `year`."""
     if leaving is None:
         return cells
     today = time_today(ctx)
