@@ -80,6 +80,20 @@ accuracy:
     column: annual_benefit
     between: [0, null]
     remedy: Give the benefit as a positive amount, and remove reversals with the rows that they cancel.
+  amount_due_not_negative:
+    expect: The sum due on a death is not negative.
+    column: amount_due
+    where: cover = 'death'
+    between: [0, null]
+    remedy: Give the sum as a positive amount, and remove reversals with the rows that they cancel.
+  amount_due_is_of_a_death:
+    expect: Only a death has an amount that is still due.
+    column: amount_due
+    where: cover = 'disability' AND settlement_date IS NULL
+    holds: amount_due = 0
+    severity: warning
+    effect: That of a disability claim is not valued.
+    remedy: Give a death the cover `death`. Book the arrears of disability claims as an adjustment.
   identifier_not_repeated:
     expect: A claim's identifier appears once for each cover.
     column: claim_id
@@ -90,7 +104,7 @@ accuracy:
     expect: Rows without an identifier differ from each other.
     where: claim_id IS NULL
     unique: [birth_date, start_date, entry_date, end_date, outcome, cover, annual_benefit, cover_end_date, sex, segment,
-             contract_id]
+             contract_id, amount_due, settlement_date]
     severity: warning
     effect: Each counts as a claim.
     remedy: Remove them if they are repeats.

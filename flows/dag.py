@@ -28,33 +28,35 @@ def quarterly_dag() -> Dag:
     add, named = dag.add, dag.named
     valid = {name: add(inputs.validate(name), add(inputs.ingest(name, assets.OPENERS.get(name)))) for name in layouts()}
     claims, classes, individuals = valid["claims"], valid["classes"], valid["individuals"]
+    annuities, transfers = valid["annuities"], valid["transfer_table"]
     rates = add(inputs.curve)
 
     cover, in_claim = add(experience.exposure, individuals), add(experience.claim_exposure, claims)
-    years = add(experience.observed_years, any_of=[in_claim, classes, cover])
+    years = add(experience.observed_years, any_of=[in_claim, classes, cover, annuities])
     onsets, exits = valid["incidence_table"], valid["continuance_table"]
     chosen = add(experience.own_tables, any_of=[claims, individuals, onsets, exits])
     waits = add(experience.delays, any_of=[claims, onsets, exits], optional=[in_claim])
     add(experience.lapses, cover, years, optional=[in_claim])
     deaths, exposed = valid["mortality_table"], [in_claim, individuals]
-    add(experience.mortality, years, any_of=[claims, cover], optional=[*exposed, classes, deaths])
+    add(experience.mortality, years, any_of=[claims, cover, annuities], optional=[*exposed, classes, deaths])
     add(experience.incidence, chosen, waits, any_of=[cover, classes, onsets], optional=[claims, *exposed, years])
-    add(experience.continuance, chosen, waits, any_of=[claims, exits], optional=[in_claim, dag["mortality"]])
+    add(experience.continuance, chosen, waits, any_of=[claims, exits], optional=[in_claim, dag["mortality"], transfers])
     add(experience.recovery, claims, in_claim)
 
     add(quality.reconcile, years, optional=[claims, classes, individuals, cover])
     fresh = add(quality.freshness, any_of=named("ingest_claims ingest_individuals ingest_medical_policies"))
-    add(quality.ledger, optional=[valid[name] for name in quality.LEDGER_INPUTS])
+    add(quality.ledger, optional=[*(valid[name] for name in quality.LEDGER_INPUTS), annuities])
 
     series = named("incidence recovery")
     add(shocks.usp, add(shocks.process_error, any_of=series), add(shocks.credibility, any_of=series), any_of=series)
     add(shocks.shock_coverage, add(shocks.predictive_shocks, any_of=named("incidence continuance")))
 
-    add(valuation.terms, any_of=[individuals, claims])
-    basis, lives = named("incidence continuance delays lapses usp predictive_shocks"), [individuals, claims]
+    add(valuation.terms, any_of=[individuals, claims, annuities])
+    basis = named("incidence continuance delays lapses usp predictive_shocks validate_invalidity_table")
+    lives = [individuals, claims, annuities]
     valued = add(valuation.valuation, rates, dag["mortality"], any_of=lives, optional=basis)
     add(valuation.cessions, rates, dag["mortality"], any_of=lives, optional=basis)
-    add(valuation.recovery_step, valued, rates, dag["mortality"], optional=basis)
+    add(valuation.recovery_step, valued, rates, dag["mortality"], optional=[*basis, claims, transfers])
     add(valuation.segments, valued)
 
     panels = add(
@@ -84,12 +86,12 @@ def quarterly_dag() -> Dag:
     held = add(assets.holdings, valid["assets"], rates, foreign, optional=[valid["funds"]])
 
     books = named("valuation medical_standard health_nslt health_cat")
-    basis = [*books, *named("cessions mortality incidence continuance delays lapses")]
+    basis = [*books, *named("cessions mortality incidence continuance delays lapses validate_invalidity_table")]
     multiples = add(outlook.reverse_revaluations, rates, optional=basis)  # the longest of what is left starts first
     models = named("medical_scr pmi_capital trend_capital usp predictive_shocks validate_individuals validate_claims")
-    terms = add(solvency.treaties_and_adjustments, optional=[individuals, claims])
+    terms = add(solvency.treaties_and_adjustments, optional=lives)
     sides = [*books, held, dag["cessions"]]
-    capital = add(solvency.scr, terms, any_of=sides, optional=[*models, rates, fresh])
+    capital = add(solvency.scr, terms, any_of=sides, optional=[*models, annuities, rates, fresh])
     add(solvency.formula_fit, capital, optional=named("valuation trend_capital"))
     add(solvency.rate_sensitivity, rates, any_of=books)
     add(assets.asset_charges, capital, rates, any_of=sides)
@@ -97,7 +99,7 @@ def quarterly_dag() -> Dag:
     add(solvency.key_judgements, capital, rates, any_of=sides, optional=named("pmi_reserve recovery_step"))
 
     new, revalued = (add(stage, rates, optional=basis) for stage in (outlook.new_business, outlook.revaluations))
-    spelt = add(outlook.scenario_names, optional=[individuals, claims, held])
+    spelt = add(outlook.scenario_names, optional=[*lives, held])
     plan = add(outlook.projection, capital, rates, new, any_of=sides)
     stressed = add(outlook.stressed_plans, capital, rates, new, revalued, spelt, any_of=sides)
     add(outlook.stresses, capital, rates, revalued, multiples, new, plan, stressed, any_of=sides)

@@ -79,3 +79,11 @@ columns:
               Policennummer, Versicherungsnummer]
   sex: {type: code, about: Sex, codes: {male: [], female: []}}
   segment: {type: text, about: Product or portfolio}
+  amount_due:
+    type: number
+    about: For a death, the sum payable. It is valued unless it has a settlement_date
+    aliases: [sum due, unpaid amount, death benefit due, capital dû, capital restant à payer, capital à payer]
+  settlement_date:
+    type: date
+    about: Day on which that sum was paid; empty while it is due
+    aliases: [date settled, date de règlement, Auszahlungsdatum]

@@ -29,10 +29,11 @@ class Of(StrEnum):
 
     CONTRACT = "contract"
     CLAIM = "claim"
+    ANNUITY = "annuity"
 
 
 def trace(
-    identifier: Annotated[str, typer.Argument(metavar="ID", help="A contract_id or a claim_id.")],
+    identifier: Annotated[str, typer.Argument(metavar="ID", help="A contract_id, a claim_id or an annuity_id.")],
     shock: Annotated[
         str | None, typer.Option("--shock", metavar="NAME", help="Show it under a shock, such as life.lapse.up.")
     ] = None,
@@ -42,12 +43,12 @@ def trace(
     workbook: Annotated[
         Path | None, typer.Option("--workbook", metavar="FILE", help="Write a workbook of formulas, in place of CSV.")
     ] = None,
-    of: Annotated[Of | None, typer.Option("--of", help="Which it is, where both have the identifier.")] = None,
+    of: Annotated[Of | None, typer.Option("--of", help="Which it is, where several have the identifier.")] = None,
     line: Annotated[bool, typer.Option("--line", help="Take ID as the row's line in its file.")] = False,
     run: WhichRun = None,
     home: Home = None,
 ) -> None:
-    """Print one contract or claim as CSV, with a row for each month. Its present values add up to its best estimate."""
+    """Print one contract, claim or annuity as CSV, a row for each month. Its present values add up to its value."""
     from orsaflow.closing.replay import study_of
     from orsaflow.subjects.valuation.queries.tracing import PolicyKind, find_policy, traced
 

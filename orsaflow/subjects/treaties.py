@@ -22,8 +22,8 @@ if TYPE_CHECKING:
 
 # A treaty names these businesses as it names a segment.
 WHOLE_BUSINESSES = frozenset(name for name, kind in KINDS.items() if kind.inputs)
-_AMOUNTS = ("waived_premium", "premium", "disability", "death", "instalment", "survival", "surrender")
-_COVERS = {"disability": ("disability",), "death": ("death", "instalment")}
+_AMOUNTS = ("waived_premium", "premium", "disability", "death", "instalment", "survival", "surrender", "annuity")
+_COVERS = {"disability": ("disability",), "death": ("death", "instalment", "annuity")}
 
 
 def _by_row(treaty: Treaty) -> bool:
@@ -41,7 +41,8 @@ def cessions(
     """Each such treaty's name, with the ceded amounts of the rows of which it cedes any.
 
     A row is a contract, or a claim if `incurred`. It has its `segment`, its amounts, and the number of `contracts` that
-    share them. A surplus or a quota share takes a share of the whole row, and an excess of one benefit alone.
+    share them. A surplus or a quota share takes a share of the whole row, and an excess of one benefit alone. An
+    `annuity` that follows a death is sized as a sum on death: its amount times its `capital`, the value of 1 a year.
     """
     count = rows["contracts"].to_numpy(float) if "contracts" in rows else np.ones(len(rows))
     left = {name: rows[name].to_numpy(float) for name in (*_AMOUNTS, "contracts") if name in rows}
@@ -52,7 +53,9 @@ def cessions(
         if treaty.kind == "quota_share":
             share = share * (treaty.share or 0.0)
         else:
-            size = left.get(treaty.cover, 0.0) + (_owed(rows, left) if treaty.cover == "death" else 0.0)
+            size = left.get(treaty.cover, 0.0) + (
+                _owed(rows, left) + _capital(rows, left) if treaty.cover == "death" else 0.0
+            )
             size = size / np.where(count > 0, count, 1.0)
             layer = np.clip(size - (treaty.retention or 0.0), 0, treaty.limit or np.inf)
             share = share * layer / np.where(size > 0, size, 1.0)
@@ -62,6 +65,11 @@ def cessions(
             left = {key: amounts - ceded[key] for key, amounts in left.items()}
         if share.any():
             yield name, rows.assign(**ceded)[share > 0]
+
+
+def _capital(rows: pd.DataFrame, amounts: Mapping[str, Array]) -> Array | float:
+    """The value of the annuities that are paid to survivors and children."""
+    return amounts["annuity"] * rows["capital"].to_numpy(float) if "capital" in rows else 0.0
 
 
 def _owed(rows: pd.DataFrame, amounts: Mapping[str, Array]) -> Array | float:

@@ -85,10 +85,13 @@ class GroupBasis:
     """The mean share of the insured disability benefit that a new claim is paid."""
     incidence_trend: tuple[float, ...] = ()
     """The rise of incidence in each year from the valuation date. The last applies from then on."""
+    invalidity: Floats | None = None
+    """The yearly force of any exit from invalidity, by age at entry and years since. It is NaN beyond the table."""
 
     def content(self) -> Hashable:
         """All its rates as one value, which is equal for two groups that have the same."""
         arrays = [self.incidence_by_policy_year, self.active_by_policy_year, self.disabled, self.lapse_by_policy_year]
+        arrays.append(self.invalidity)
         for table in (self.continuance, self.deferred, self.delay):
             arrays.append(None if table is None else table.select_dtypes("number").to_numpy(float))
         scalars = self.lapse, self.degree_of_benefit, self.incidence_trend
@@ -112,11 +115,12 @@ class Bases:
     """The rows of each kind of rate, by group.
 
     `select` has the forces of incidence and of mortality in the select period, by policy year and attained age, for
-    those groups of `rows` that have one.
+    those groups of `rows` that have one. `invalidity` has the forces of the study's table of invalidity, if any.
     """
 
     rows: Mapping[str, Mapping[Group, pd.DataFrame]]
     select: Mapping[str, Mapping[Group, Floats]] = field(default_factory=dict)
+    invalidity: Mapping[Group, Floats] = field(default_factory=dict)
 
     def of(self, segment: str | None, sex: str | None) -> GroupBasis:
         """The basis of a life of any segment and sex, seen in the bases or not."""
@@ -141,4 +145,5 @@ class Bases:
             keys,
             None if incidence is None else by_policy_year("incidence", incidence),
             by_policy_year("mortality", active),
+            invalidity=self.invalidity.get(nearest(self.invalidity, segment, sex)),
         )

@@ -1,4 +1,4 @@
-"""The actuary's own tables of incidence and continuance, completed at every age and duration."""
+"""The actuary's own tables of incidence, continuance and transfers, completed at every age and duration."""
 
 from collections.abc import Mapping
 
@@ -7,9 +7,9 @@ import pandas as pd
 
 from orsaflow.core.bands import Bands
 from orsaflow.core.day_count import DAYS_IN_MONTH, DAYS_IN_YEAR, OLDEST_AGE
-from orsaflow.subjects.experience.bases import Floats, Group, by_group, completed
+from orsaflow.subjects.experience.bases import Floats, Group, by_group, completed, crossed, nearest
 from orsaflow.subjects.experience.cells import AGES
-from orsaflow.subjects.experience.exits import DIED, RATES, RECOVERED, Exits, Integers
+from orsaflow.subjects.experience.exits import DIED, RATES, RECOVERED, TRANSFERRED, Exits, Integers
 from orsaflow.subjects.experience.selection import policy_years, selection_factors, to_one_period
 
 _CERTAIN = 40.0
@@ -109,3 +109,91 @@ def continuance_rates(table: pd.DataFrame, mortality: Floats) -> Exits:
         total = forces.sum(axis=-1, keepdims=True)
         chances[group] = forces * -np.expm1(-total) / np.maximum(total, 1e-300)
     return Exits(bands, edges, chances)
+
+
+def transfer_chances(transfers: pd.DataFrame, continuance: pd.DataFrame) -> pd.DataFrame:
+    """A transfer table's rows, with the months `elapsed` as each one's month opens, and its `chance` of a transfer.
+
+    Counts are out of the continuance table's survivors at that time, for the same group and the nearest age.
+    """
+    transfers = transfers.assign(elapsed=(transfers.month - int(transfers.month.min() > 0)).astype(int))
+    if transfers.transfer_rate.notna().any():
+        return transfers.assign(chance=transfers.transfer_rate, is_count=False)
+    continuance = continuance.assign(months=continuance.month.fillna(continuance.day / DAYS_IN_MONTH))
+    survivors = by_group(continuance.sort_values("months"))
+    parts = []
+    for group, part in by_group(transfers).items():
+        own = survivors.get(nearest(survivors, *group), continuance.sort_values("months"))
+        for age, rows in part.groupby("first_age"):
+            distance = np.maximum(own.first_age - age, age - own.last_age)
+            lives = own[distance == distance.min()].groupby("months").survivors.mean()
+            still_open = np.exp(np.interp(rows.elapsed, lives.index, np.log(np.maximum(lives, 1e-300))))
+            parts.append(rows.assign(chance=rows.transfers / still_open, is_count=True))
+    return pd.concat(parts)
+
+
+def with_transfer_chances(exits: Exits, rows: pd.DataFrame, among_exits: bool, last_month: float | None) -> Exits:
+    """Exits without transfers, given the monthly chances of transfer in the `rows` of `transfer_chances`.
+
+    If transfers are `among_exits` they are taken out of the recoveries, and otherwise added. Those of the month that
+    opens as a table of survivors closes, at its `last_month`, are of the claims then left, and fall on its last day.
+    """
+    months = np.arange(max(rows.elapsed.max(), int(exits.edges[-1] / DAYS_IN_MONTH)) + 3)
+    month_ends = np.rint(months * DAYS_IN_MONTH).astype(np.int64)
+    by_age = completed({group: _by_age_and_month(part, months) for group, part in by_group(rows).items()})
+    changes = np.any([np.diff(chances, axis=0).any(axis=1) for chances in by_age.values()], axis=0)
+    bands = Bands.cut((0, OLDEST_AGE), sorted({*exits.bands.starts[1:], *(np.flatnonzero(changes) + 1)}))
+    closing = int(last_month) if last_month in set(rows.elapsed) else 0
+    exits = exits.cut([*month_ends, month_ends[closing] - bool(closing)])
+
+    found = {}
+    for group in crossed([*exits.chances, *by_age]):
+        monthly = by_age[nearest(by_age, *group)][list(bands.starts)]
+        daily = exits.of(*group)[exits.bands.index(bands.starts)]
+        daily = _with_monthly_transfers(daily, exits.edges, month_ends, monthly, among_exits)
+        if closing:
+            last_day = daily[:, np.searchsorted(exits.edges, month_ends[closing] - 1)]
+            last_day[:, TRANSFERRED] += monthly[:, closing] * (1 - last_day.sum(axis=1))
+        found[group] = daily
+    return Exits(bands, exits.edges, found)
+
+
+def _by_age_and_month(rows: pd.DataFrame, months: Integers) -> Floats:
+    """One group's chance of transfer. A count is of its own month alone, and a rate holds until the next row."""
+    classes = {}
+    for ages, own in rows.groupby(["first_age", "last_age"]):
+        chances = own.set_index("elapsed").chance.reindex(months)
+        classes[ages] = (chances if own.is_count.any() else chances.ffill()).fillna(0).to_numpy(float)
+    return _at_every_age(*np.array(list(classes), dtype=float).T) @ np.array(list(classes.values()))
+
+
+def _with_monthly_transfers(
+    daily: Floats, edges: Integers, month_ends: Integers, transfers: Floats, among_exits: bool
+) -> Floats:
+    """Daily chances by band, piece and cause, such that each month has these chances of transfer.
+
+    The month's deaths stay as they were, and its force of exit keeps its shape. Where it has too few recoveries to take
+    the transfers from, more claims end in it.
+    """
+    month = np.searchsorted(month_ends, edges, side="right") - 1
+    first_pieces = np.searchsorted(edges, month_ends)
+    widths = np.diff(edges, append=edges[-1] + round(DAYS_IN_MONTH))
+    any_exit = np.clip(daily.sum(axis=-1), 1e-15, 1 - 1e-15)
+    hazard = -np.log1p(-any_exit) * widths
+
+    # By band and month.
+    monthly_hazard = np.add.reduceat(hazard, first_pieces, axis=1)
+    ending = -np.expm1(-monthly_hazard)
+    deaths = ending * np.add.reduceat(hazard * daily[..., DIED] / any_exit, first_pieces, axis=1) / monthly_hazard
+    transfers = np.minimum(transfers, 1 - deaths)
+    recoveries = np.clip(ending - deaths - transfers * among_exits, 0, 1 - deaths - transfers)
+    causes = np.zeros((*ending.shape, len(RATES)))
+    causes[..., RECOVERED] = recoveries
+    causes[..., DIED] = deaths
+    causes[..., TRANSFERRED] = transfers
+    now_ending = np.clip(causes.sum(axis=-1), 1e-300, 1 - 1e-15)
+    rise = -np.log1p(-now_ending) / monthly_hazard
+
+    now_any_exit = -np.expm1(-hazard * rise[:, month] / widths)
+    with_transfers = (causes / now_ending[..., None])[:, month] * now_any_exit[..., None]
+    return np.where(transfers[:, month, None] > 0, with_transfers, daily)

@@ -27,7 +27,7 @@ class Ledger(Settings):
 
     premiums: Amount | dict[Literal["contracts", "medical", "pmi"], Amount] | None = None
     """Gross premiums earned in the period: one amount, or one for any of `contracts`, `medical` and `pmi`."""
-    claims_paid: Amount | dict[Literal["disability", "death", "survival", "pmi"], Amount] | None = None
+    claims_paid: Amount | dict[Literal["disability", "death", "survival", "annuities", "pmi"], Amount] | None = None
     """Gross benefits paid in the period, without lifelong medical cover and surrenders: one amount, or one for any of
     `disability`, `death`, `survival` and `pmi`."""
     assets: Amount | None = None

@@ -32,7 +32,7 @@ class DisabilityModel:
             "mortality": True,
             "rates": True,
             "incidence": covered,
-            "recovery": covered or len(self.book.claims) > 0,
+            "recovery": covered or bool(self.book.claims["disability"].any()),
             "lapse": len(contracts) > 0,
             "mass_lapse": len(contracts) > 0,
             "inflation": contracts["expense_value"].any() or indexed,

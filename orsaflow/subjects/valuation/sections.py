@@ -24,6 +24,7 @@ _KINDS = {
     "disability": "Disability benefits",
     "death": "Death benefits",
     "survival": "Survival benefits",
+    "annuity": "Survivors' and children's annuities",
     "surrender": "Surrender values",
     "medical": "Medical benefits",
     "expense": "Expenses",

@@ -5,6 +5,7 @@ import pandas as pd
 from orsaflow.core.day_count import OLDEST_AGE
 from orsaflow.store.tables import Tables
 from orsaflow.subjects.experience.bases import Bases, Floats, Group, by_group
+from orsaflow.subjects.experience.queries.invalidity import read_invalidity
 
 _QUERIES = {
     "incidence": ("incidence_bases", "*"),
@@ -33,7 +34,8 @@ def read_bases(tables: Tables, all_years: bool = False) -> Bases:
     rows = {kind: read_groups(tables, kind) for kind in _QUERIES}
     if all_years:
         rows["continuance"] = by_group(tables.query(f"SELECT {_QUERIES['continuance'][1]} FROM all_years_continuance"))
-    return Bases(rows, {kind: _read_select_years(tables, kind) for kind in _SELECT_FORCES})
+    select = {kind: _read_select_years(tables, kind) for kind in _SELECT_FORCES}
+    return Bases(rows, select, invalidity=read_invalidity(tables))
 
 
 def _read_select_years(tables: Tables, kind: str) -> dict[Group, Floats]:

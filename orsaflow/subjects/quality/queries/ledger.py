@@ -18,6 +18,7 @@ LABELS = {
     "disability": "Disability benefits",
     "death": "Sums paid on death",
     "survival": "Sums paid at maturity",
+    "annuities": "Annuities",
     "holdings": "List of assets",
     "position": "Stated in the study",
 }
@@ -36,6 +37,8 @@ def _days(start: str, end: str) -> str:
 _COVER = f"annual_premium * {_days('start_date', 'exit_date')} / {DAYS_IN_YEAR}"
 _OF_YEAR = f"{_days('make_date(year, 1, 1)', 'make_date(year, 12, 31)')} / dayofyear(make_date(year, 12, 31))"
 _PAID = f"annual_benefit * {_days('entry_date', 'end_date, cover_end_date')} / {DAYS_IN_YEAR}"
+_LAST_BIRTHDAY = "(birth_date + to_years(end_age::INTEGER))::DATE - 1"
+_ANNUITY = f"annual_benefit * {_days('start_date', f'end_date, cover_end_date, {_LAST_BIRTHDAY}')} / {DAYS_IN_YEAR}"
 # For each part of a total: its input, and a row's amount in the period.
 _PARTS = {
     "premiums": {
@@ -47,6 +50,7 @@ _PARTS = {
         "disability": ("claims", f"{_PAID} * (cover = 'disability')::INT"),
         "death": ("individuals", f"death_benefit * if(exit_reason = 'died' AND {_IN_PERIOD}, {_BALANCE}, 0)"),
         "survival": ("individuals", f"survival_benefit * if(exit_reason = 'matured' AND {_IN_PERIOD}, 1, 0)"),
+        "annuities": ("annuities", _ANNUITY),
         "pmi": ("pmi_accounts", f"claims * {_OF_YEAR}"),
     },
     "assets": {"holdings": ("assets", "market_value")},

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -20,19 +20,19 @@ from orsaflow.subjects.valuation.bulk.batches import (
     open_claims_of,
 )
 from orsaflow.subjects.valuation.bulk.claim_points import group_claims
-from orsaflow.subjects.valuation.bulk.claims import value_claims
+from orsaflow.subjects.valuation.bulk.claims import best_estimates, value_claims
 from orsaflow.subjects.valuation.bulk.model_points import group_contracts, joined, mean_of, summed
 from orsaflow.subjects.valuation.bulk.results import Results, Share, gross, label
 from orsaflow.subjects.valuation.bulk.shocked import ShockedBasis
 from orsaflow.subjects.valuation.model.arrays import Array
 from orsaflow.subjects.valuation.model.basis import Waits
+from orsaflow.subjects.valuation.model.life_annuities import annuity_course
 from orsaflow.subjects.valuation.model.open_claim import chance_of_benefit
+from orsaflow.subjects.valuation.model.payments import Timing, discount_factors
 from orsaflow.subjects.valuation.model.unreported import Unfiled, late_claims, unfiled
 
-if TYPE_CHECKING:
-    pass
-
 _ONSET_AGES_TOGETHER = 48  # months
+_ANNUITIES_TOGETHER = 500
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,22 +48,47 @@ class ClaimsPortfolio:
     share: Share = gross
 
     def claims(self, frame: pd.DataFrame) -> Results:
-        """Value some claims on file."""
+        """Value some claims on file, and some annuities."""
+        if self.share is not gross and frame["annuity"].any():
+            frame = frame.assign(capital=self._capital_per_unit(frame))
         if (frame := self.share(frame, True)).empty:
             return Results()
+        rows = self._as_expected(frame)
+        results, values = self._value_claims(rows)
+        results.measure(rows, count=rows["claims"], annual_benefit=rows["disability"] + rows["annuity"])
+        is_life = (rows["annuity"] > 0) | (rows["death"] > 0)
+        results.values = {"row": rows["row"], "listed": rows["listed"]}
+        results.values |= {"life": values * is_life, "health": values * ~is_life}
+        return results
+
+    def unshocked(self, frame: pd.DataFrame) -> Array:
+        """The best estimate of each of some disability claims on file, before reinsurance."""
+        batches = claim_batches(self._as_expected(gross(frame, True)))
+        return best_estimates(batches, self.shocked.basis, self.curve)
+
+    def _as_expected(self, frame: pd.DataFrame) -> dict[str, Any]:
+        """The rows, with each benefit times the chance that the claim is as its row describes it."""
         rows = columns_of(frame)
         transfer_age = frame["transfer_age"].to_numpy(float, na_value=np.nan)
         chance = chance_of_benefit(self.shocked.basis.claims, open_claims_of(rows), rows["unsure_days"], transfer_age)
-        rows |= {
+        return rows | {
             "business": label("claims", len(frame)),
             "claims": np.ones(len(frame)),
             "disability": rows["disability"] * chance,
             "arrears": np.zeros(len(frame)),
         }
-        results, values = self._value_claims(rows)
-        results.measure(rows, count=rows["claims"], annual_benefit=rows["disability"])
-        results.values = {"row": rows["row"], "health": values}
-        return results
+
+    def _capital_per_unit(self, frame: pd.DataFrame) -> Array:
+        """The value of 1 a year to each beneficiary, before expenses. A treaty on deaths sizes an annuity by it."""
+        rows = columns_of(frame)
+        months = np.maximum(rows["claim_months"], 1)
+        capital = np.zeros(len(frame))
+        for chosen in np.array_split(np.flatnonzero(rows["annuity"]), len(frame) // _ANNUITIES_TOGETHER + 1):
+            steps = int(months[chosen].max(initial=1))
+            paid = annuity_course(self.shocked.basis, open_claims_of(rows, chosen), steps).years_paid
+            is_due = np.arange(steps)[:, None] < months[chosen]
+            capital[chosen] = discount_factors(self.curve, Timing.DURING_COVER, steps, step=1) @ (paid * is_due)
+        return capital
 
     def recent_claims(self, frame: pd.DataFrame) -> Results:
         """The pace of onsets that the last years' claims show, where there is no contract to give it."""
@@ -93,7 +118,7 @@ class ClaimsPortfolio:
         late = late_claims(self.shocked.basis.claims, rows["risk_class"], rows["age"], claims)
         benefit = rows["disability"] * claims.years
         none = np.zeros(len(benefit))
-        rows |= vars(late.state)
+        rows |= vars(late.state) | {"annuity": none, "death": none}
         rows["business"] = np.full(len(benefit), "unreported", object)
         rows["claim_months"] = np.rint(rows["claim_months"]).astype(np.int64)
 

@@ -13,6 +13,8 @@ from orsaflow.core.day_count import DAYS_IN_MONTH
 from orsaflow.subjects.experience.bases import GroupBasis
 from orsaflow.subjects.valuation.model.arrays import AGES, Array, Integers, month_ends
 from orsaflow.subjects.valuation.model.continuance import Continuance
+from orsaflow.subjects.valuation.model.incapacity_limit import edges_at, gathered_at
+from orsaflow.subjects.valuation.model.invalidity import Invalidity
 from orsaflow.subjects.valuation.model.rates import ActiveRates
 from orsaflow.subjects.valuation.settings import Valuation
 
@@ -25,6 +27,21 @@ _ALWAYS_BY_STEP = 60
 def cap_in_days(terms: Valuation) -> int:
     """The most days paid on one claim."""
     return round(terms.benefit_months * DAYS_IN_MONTH) if terms.benefit_months else NO_CAP
+
+
+def limit_in_days(terms: Valuation) -> int:
+    """The most days of incapacity, from onset."""
+    return round(terms.incapacity_months * DAYS_IN_MONTH) if terms.incapacity_months else NO_CAP
+
+
+def last_day_open(terms: Valuation, wait: Integers) -> Integers:
+    """The day of claim after which a claim that is not transferred expires, at whichever limit comes first."""
+    return np.clip(limit_in_days(terms), wait, wait + cap_in_days(terms))
+
+
+def annuity_share(terms: Valuation) -> float:
+    """What a future transfer pays, as a share of the benefit in incapacity."""
+    return terms.benefit_after_transfer if terms.paid_after_transfer else 0.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -83,12 +100,14 @@ class WaitsByClass:
 class Period:
     """How claims end from one year of projection on.
 
-    `disabled_mortality` is the yearly force of death after a transfer, by risk class (rows) and attained age.
+    `disabled_mortality` is the yearly force of death after a transfer, by risk class (rows) and attained age. A
+    table of `invalidity` takes its place.
     """
 
     first_year: int
     continuance: Continuance
     disabled_mortality: Array
+    invalidity: Invalidity | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -117,8 +136,17 @@ class ClaimBasis:
         by_year = ends[::12]
         benefit_ends = np.minimum(waits.days + cap_in_days(terms), ends[-1])
         edges = np.unique(np.concatenate([by_month, by_step, by_year, waits.days, waits.period_days, benefit_ends]))
-        continuance = Continuance.from_tables([each.continuance for each in classes], edges)
-        period = Period(0, continuance, np.stack([each.disabled for each in classes]))
+        tables = [each.continuance for each in classes]
+        if terms.incapacity_months:
+            limit = limit_in_days(terms)
+            continuance = gathered_at(Continuance.from_tables(tables, np.union1d(edges, edges_at(limit))), limit)
+        else:
+            continuance = Continuance.from_tables(tables, edges)
+
+        disabled_mortality = np.stack([each.disabled for each in classes])
+        exits = [each.invalidity for each in classes if each.invalidity is not None]
+        invalidity = Invalidity.of(np.stack(exits), disabled_mortality) if exits else None
+        period = Period(0, continuance, disabled_mortality, invalidity)
         return cls(terms, waits, (period,), np.array([terms.indexation]))
 
     @property
@@ -158,7 +186,7 @@ class Basis:
     expense_inflation: float = 0.0
     """Added to the yearly growth of expenses, other than commission."""
     revision: float = 0.0
-    """The rise in disability benefits."""
+    """The rise in disability benefits and in annuities."""
 
     @classmethod
     def of(cls, classes: Sequence[GroupBasis], terms: Valuation, months: int, step: int = 1) -> Basis:

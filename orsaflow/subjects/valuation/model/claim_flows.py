@@ -1,7 +1,8 @@
-"""What new claims and open claims have in common: life after a transfer, indexation, and their effect on the contract.
+"""What new claims and open claims have in common: indexation, and their effect on the contract.
 
 Benefit is paid from day e + 1, where e is the claim's wait, to day e + cap at most. It rises on each anniversary of
-day e + 1. A life that is transferred to permanent disability is paid in the same way until it dies.
+day e + 1. Incapacity also ends at its limit from onset. A life that is transferred to permanent disability before
+then is paid its share of the benefit in the same way, and that limit does not stop it.
 """
 
 from __future__ import annotations
@@ -14,8 +15,6 @@ from orsaflow.core.day_count import DAYS_IN_YEAR
 from orsaflow.subjects.valuation.model.arrays import Array, Integers, accumulated
 from orsaflow.subjects.valuation.settings import Valuation
 
-_LEAST_LOG_SURVIVAL = -600.0
-
 
 class ClaimFlows(NamedTuple):
     """What becomes of a claim in each step."""
@@ -27,13 +26,17 @@ class ClaimFlows(NamedTuple):
     transfers: Array
     deaths_after_transfer: Array
     expiries: Array
-    """Claims that reach the limit on the months of benefit."""
+    """Claims that reach the limit on the months of benefit or of incapacity."""
+    recoveries_after_transfer: Array
 
     def returns(self, terms: Valuation) -> Array:
         """The chance that the life becomes active again."""
+        returns = self.recoveries
         if terms.after_benefit_months == "active":
-            return self.recoveries + self.expiries
-        return self.recoveries
+            returns = returns + self.expiries
+        if not terms.transfer_ends_contract:
+            returns = returns + self.recoveries_after_transfer
+        return returns
 
     def insured_deaths(self, terms: Valuation) -> Array:
         """The chance that it dies while its contract is in force."""
@@ -46,33 +49,6 @@ class ClaimFlows(NamedTuple):
         by_transfer = self.transfers * terms.transfer_ends_contract
         by_expiry = self.expiries * (terms.after_benefit_months == "ends")
         return by_transfer + by_expiry
-
-
-class AfterTransfer(NamedTuple):
-    """The chance of being `alive` after a transfer as each interval opens, the share of it spent so, and the deaths."""
-
-    alive: Array
-    time_alive: Array
-    deaths: Array
-
-
-def after_transfer(
-    transfers: Array, hazard: Array, already: Array | float = 0.0, remaining: Array | float = 0.5
-) -> AfterTransfer:
-    """The life of those transferred, from the `transfers` and the `hazard` of death in each interval.
-
-    A share is `already` transferred at the start, and a transfer leaves a share of its interval `remaining`. With l the
-    chance that a life transferred at the start is still alive:
-
-        alive(t) = l(t) (already + Σ over s < t of transfers(s) / l(s + ½))
-    """
-    log_survival = np.maximum(-accumulated(hazard), _LEAST_LOG_SURVIVAL)
-    survival_midway = np.exp((log_survival[:-1] + log_survival[1:]) / 2)
-    entrants = transfers / survival_midway
-    entered = already + accumulated(entrants)
-    alive = np.exp(log_survival) * entered
-    time_alive = survival_midway * (entered[:-1] + remaining * entrants)
-    return AfterTransfer(alive, time_alive, transfers - np.diff(alive, axis=0))
 
 
 def mean_level(rises: Array, days_paid: Integers | Array) -> Array:

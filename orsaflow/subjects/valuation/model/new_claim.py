@@ -3,7 +3,7 @@
 Incidence counts only the claims that outlast their wait e. So a counted claim is open after day d with chance
 S(d) / S(e), and the claims of all waits together are
 
-    in payment(d) = S(d) × Σ over the waits with e <= d < e + cap of share(e) / S(e)
+    in payment(d) = S(d) × Σ over the waits with e <= d < min(e + cap, limit) of share(e) / S(e)
 
 These are worked out by span of days, and then gathered into steps. Results have a column for each risk class and
 age at onset.
@@ -17,9 +17,10 @@ from typing import NamedTuple
 import numpy as np
 
 from orsaflow.core.day_count import DAYS_IN_MONTH, DAYS_IN_YEAR
+from orsaflow.subjects.valuation.model.after_transfer import Followed, after_transfer, hazards_after_transfer
 from orsaflow.subjects.valuation.model.arrays import AGES, Array, Integers, accumulated, by_year, month_ends
-from orsaflow.subjects.valuation.model.basis import ClaimBasis, cap_in_days
-from orsaflow.subjects.valuation.model.claim_flows import ClaimFlows, after_transfer, mean_level
+from orsaflow.subjects.valuation.model.basis import ClaimBasis, annuity_share, cap_in_days, last_day_open
+from orsaflow.subjects.valuation.model.claim_flows import ClaimFlows, mean_level
 from orsaflow.subjects.valuation.model.continuance import Continuance, Exit, SurvivalCurve
 
 
@@ -65,17 +66,18 @@ def _new_claim(basis: ClaimBasis, period: int, ages: range, steps: int, step: in
     # By span (rows) and wait: whether benefit is due, and at what level.
     days_paid = days[:, None] - waits.days
     wait_is_over = days_paid[:-1] >= 0
-    benefit_is_due = 1.0 * (wait_is_over & (days_paid[1:] <= cap))
-    level = benefit_is_due
+    last_day = last_day_open(basis.terms, waits.days)
+    may_be_open = 1.0 * (wait_is_over & (days[1:, None] <= last_day))
+    level = 1.0 * (wait_is_over & (days_paid[1:] <= cap))
     if basis.indexation.any():
         rises = by_year(basis.indexation, int(onset_year) + 1 + np.arange(AGES + 1))
-        level = benefit_is_due * mean_level(rises, days_paid)
+        level = level * mean_level(rises, days_paid)
 
     # By span (rows) and band.
-    days_in_payment = curve.open_days[:spans] * (benefit_is_due @ at_onset)
-    benefit_days = curve.open_days[:spans] * (level @ at_onset)
+    days_in_payment = curve.open_days[:spans] * (may_be_open @ at_onset)
+    benefit_days = curve.open_days[:spans] * ((level * may_be_open) @ at_onset)
     exits = {way: days_in_payment * curve.chances[way][:spans] for way in Exit}
-    expiries = curve.survival[1 : spans + 1] * ((days_paid[1:] == cap) @ at_onset)
+    expiries = curve.survival[1 : spans + 1] * ((days[1:, None] == last_day) @ at_onset)
 
     # Within a span the open days thin out exponentially. This is their mean day, and an exit comes half a day later.
     hazard = np.clip(curve.hazard[:spans], 1e-4, 500)
@@ -88,20 +90,16 @@ def _new_claim(basis: ClaimBasis, period: int, ages: range, steps: int, step: in
     onset_age = np.tile(ages, classes)
     band = continuance.band_of(risk_class, onset_age)
     years_in_claim = (days[:-1, None] + days[1:, None]) / 2 / DAYS_IN_YEAR
-    attained_age = onset_age + (years_in_claim + 0.5).astype(np.int64)
-    disabled_mortality = basis.disabled_mortality(risk_class, onset_year + years_in_claim, attained_age)
-    transferred = after_transfer(
-        exits[Exit.TRANSFER][:, band],
-        hazard=disabled_mortality * widths / DAYS_IN_YEAR,
-        remaining=(1 - mean_exit_day / widths)[:, band],
-    )
+    lives = Followed(risk_class, onset_age + 0.5, years_in_claim, widths / DAYS_IN_YEAR, onset_year + years_in_claim)
+    transfers = exits[Exit.TRANSFER][:, band]
+    hazards = hazards_after_transfer(basis, lives, transfers)
+    transferred = after_transfer(transfers, hazards, remaining=(1 - mean_exit_day / widths)[:, band])
     level_after_transfer = (level @ waits.shares) / np.maximum(wait_is_over @ waits.shares, 1e-300)
     days_after_transfer = transferred.time_alive * widths * level_after_transfer[:, risk_class]
 
     by_step = _Gathering(days, step_ends, step)
     days_of_benefit = by_step(benefit_days, mean_open_day)[:, band]
-    if basis.terms.paid_after_transfer:
-        days_of_benefit += by_step(days_after_transfer, widths / 2)
+    days_of_benefit += annuity_share(basis.terms) * by_step(days_after_transfer, widths / 2)
     flows = ClaimFlows(
         years_paid=days_of_benefit / DAYS_IN_YEAR,
         recoveries=by_step(exits[Exit.RECOVERY], mean_exit_day)[:, band],
@@ -109,6 +107,7 @@ def _new_claim(basis: ClaimBasis, period: int, ages: range, steps: int, step: in
         transfers=by_step(exits[Exit.TRANSFER], mean_exit_day)[:, band],
         deaths_after_transfer=by_step(transferred.deaths, widths / 2),
         expiries=by_step(expiries, widths)[:, band],
+        recoveries_after_transfer=by_step(transferred.recoveries, widths / 2),
     )
     return NewClaim(ages, outlasting.sum(axis=0)[band], flows)
 

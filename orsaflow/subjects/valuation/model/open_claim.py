@@ -12,10 +12,18 @@ from typing import NamedTuple
 import numpy as np
 
 from orsaflow.core.day_count import DAYS_IN_MONTH, DAYS_IN_YEAR
+from orsaflow.subjects.valuation.model.after_transfer import (
+    AfterTransfer,
+    Followed,
+    Hazards,
+    after_transfer,
+    hazards_after_transfer,
+)
 from orsaflow.subjects.valuation.model.arrays import AGES, Array, Integers, accumulated, by_year, month_ends
-from orsaflow.subjects.valuation.model.basis import ClaimBasis, cap_in_days
-from orsaflow.subjects.valuation.model.claim_flows import AfterTransfer, ClaimFlows, after_transfer, mean_level
+from orsaflow.subjects.valuation.model.basis import NO_CAP, ClaimBasis, annuity_share, cap_in_days, last_day_open
+from orsaflow.subjects.valuation.model.claim_flows import ClaimFlows, mean_level
 from orsaflow.subjects.valuation.model.continuance import Exit, Stay, stay_between
+from orsaflow.subjects.valuation.settings import Valuation
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,17 +45,21 @@ class OpenClaims:
     """The deferred period, if the claim may yet end inside it; otherwise 0."""
     transferred: Integers
     """1 if the life is already transferred."""
+    months_transferred: Integers
+    """The months since that transfer. Only a table of invalidity needs them."""
+    uncapped: Integers
+    """1 if the annuity after a transfer runs to its own end whatever the product's terms, as a listed annuity does."""
 
 
 class ClaimCourse(NamedTuple):
     """A claim's course in each step."""
 
     stay: Stay
-    hazard: Array
-    """Of death after a transfer."""
+    hazards: Hazards
+    """Of leaving after a transfer."""
     transferred: AfterTransfer
     share_due: Array
-    """The share of the step for which benefit can be due."""
+    """The share of the step for which the annuity after a transfer can be due."""
     level: Array
     """The benefit's mean level after indexation, against today's."""
     years_paid: Array
@@ -62,8 +74,8 @@ def open_claim_flows(basis: ClaimBasis, claims: OpenClaims, steps: int, step: in
     """All that becomes of the claims in each step."""
     course = course_of(basis, claims, steps, step, list(Exit))
     days_by_step_end = claims.days_open + month_ends(steps * step)[step::step, None]
-    past_cap = days_by_step_end >= claims.wait + cap_in_days(basis.terms)
-    reaches_cap = np.diff(past_cap, axis=0, prepend=False)
+    past_limit = days_by_step_end >= last_day_open(basis.terms, claims.wait)
+    reaches_limit = np.diff(past_limit, axis=0, prepend=False)
     transfers = course.stay.exits[Exit.TRANSFER].copy()
     transfers[0] += claims.transferred  # a past transfer has its effect on the contract at once
     return ClaimFlows(
@@ -72,35 +84,53 @@ def open_claim_flows(basis: ClaimBasis, claims: OpenClaims, steps: int, step: in
         deaths_in_claim=course.stay.exits[Exit.DEATH],
         transfers=transfers,
         deaths_after_transfer=course.transferred.deaths,
-        expiries=course.stay.survival[1:] * reaches_cap,
+        expiries=course.stay.survival[1:] * reaches_limit,
+        recoveries_after_transfer=course.transferred.recoveries,
     )
 
 
 def course_of(basis: ClaimBasis, claims: OpenClaims, steps: int, step: int, ways: Collection[Exit]) -> ClaimCourse:
     """Follow the claims, and count these ways of exit, of which the transfers must be one."""
-    # The days of claim at each step's edges, held within the days on which benefit can be due.
+    terms = basis.terms
+
+    # The days of claim at each step's edges, held within the days on which the claim can be open and paid.
     days_ahead = month_ends(steps * step)[::step, None]
     first_day = claims.days_open + claims.days_to_wait
-    last_day = np.maximum(claims.wait + cap_in_days(basis.terms), first_day)
-    days = np.clip(claims.days_open + days_ahead, first_day, last_day)
-    stay = _stay(basis, claims, days, step, ways)
+    last_day = np.maximum(last_day_open(terms, claims.wait), first_day)
+    stay = _stay(basis, claims, np.clip(claims.days_open + days_ahead, first_day, last_day), step, ways)
 
-    months_ahead = np.arange(steps)[:, None] * step
-    attained_age = (claims.age + months_ahead + step // 2) // 12
-    hazard = basis.disabled_mortality(claims.risk_class, months_ahead / 12, attained_age) * (step / 12)
-    transferred = after_transfer(stay.exits[Exit.TRANSFER], hazard, already=claims.transferred.astype(float))
+    years_ahead = np.arange(steps)[:, None] * step / 12
+    length = np.full_like(years_ahead, step / 12)
+    lives = Followed(claims.risk_class, claims.age / 12, years_ahead + length / 2, length, years_ahead)
+    transfers = stay.exits[Exit.TRANSFER]
+    already = claims.transferred.astype(float)
+    hazards = hazards_after_transfer(basis, lives, transfers, already, since=claims.months_transferred / 12)
+    transferred = after_transfer(transfers, hazards, already)
 
+    # The same, held within the days on which the annuity after a transfer can be due.
+    last_day_paid = np.maximum(claims.wait + np.where(claims.uncapped, NO_CAP, cap_in_days(terms)), first_day)
+    days = np.clip(claims.days_open + days_ahead, first_day, last_day_paid)
     share_due = np.diff(days, axis=0) / np.diff(days_ahead, axis=0)
-    days_of_benefit = stay.open_days
-    if basis.terms.paid_after_transfer:
-        days_of_benefit = days_of_benefit + transferred.time_alive * share_due * (step * DAYS_IN_MONTH)
+    days_of_annuity = transferred.time_alive * share_due * (step * DAYS_IN_MONTH)
+    days_of_benefit = stay.open_days + share_after_transfer(terms, claims) * days_of_annuity
 
-    level = np.ones((steps, 1))
-    if basis.indexation.any():
-        past_rises = np.maximum(claims.days_open - claims.wait - 1, 0) // DAYS_IN_YEAR
-        days_since_last_rise = days - claims.wait - past_rises * DAYS_IN_YEAR
-        level = mean_level(by_year(basis.indexation, np.arange(AGES + 2)), days_since_last_rise)
-    return ClaimCourse(stay, hazard, transferred, share_due, level, days_of_benefit * level / DAYS_IN_YEAR)
+    level = benefit_level(basis, claims, days)
+    return ClaimCourse(stay, hazards, transferred, share_due, level, days_of_benefit * level / DAYS_IN_YEAR)
+
+
+def share_after_transfer(terms: Valuation, claims: OpenClaims) -> Array:
+    """The annuity as a share of each claim's benefit. That of a life that is already transferred is its annuity."""
+    in_payment = np.maximum(claims.uncapped, terms.paid_after_transfer)
+    return np.where(claims.transferred, in_payment, annuity_share(terms))
+
+
+def benefit_level(basis: ClaimBasis, claims: OpenClaims, days: Integers) -> Array:
+    """The benefit's mean level between some days of claim (rows), against today's."""
+    if not basis.indexation.any():
+        return np.ones((len(days) - 1, 1))
+    past_rises = np.maximum(claims.days_open - claims.wait - 1, 0) // DAYS_IN_YEAR
+    days_since_last_rise = days - claims.wait - past_rises * DAYS_IN_YEAR
+    return mean_level(by_year(basis.indexation, np.arange(AGES + 2)), days_since_last_rise)
 
 
 def _stay(basis: ClaimBasis, claims: OpenClaims, days: Integers, step: int, ways: Collection[Exit]) -> Stay:
@@ -130,13 +160,18 @@ def chance_of_benefit(basis: ClaimBasis, claims: OpenClaims, unsure_days: Intege
     """The chance that a claim on file is as `claims` describes it.
 
     An open claim may end in the `unsure_days` that are left of its deferred period. A life that was transferred at
-    `transfer_age`, in months, may have died since; that age is NaN where the life is known to be alive.
+    `transfer_age`, in months, may have died or recovered since; that age is NaN where it is known to be paid still.
     """
     continuance = basis.today.continuance
     first_day = claims.days_open + claims.days_to_wait
     days = np.stack([first_day - unsure_days, first_day])
     bands = continuance.band_of(claims.risk_class, claims.onset_age)
     outlasts_wait = stay_between(continuance, bands, days).survival[1]
+
+    if invalidity := basis.today.invalidity:
+        entry = np.fmin(transfer_age, claims.age)
+        entry_age = np.minimum(entry // 12, AGES - 1).astype(np.int64)
+        return outlasts_wait * invalidity.survival(claims.risk_class, entry_age, (claims.age - entry) / 12)
 
     mortality = basis.today.disabled_mortality
     hazard_by_birthday = accumulated(mortality.T).T

@@ -16,6 +16,7 @@ from orsaflow.core.day_count import DAYS_IN_MONTH
 from orsaflow.subjects.valuation.model.arrays import Array, accumulated, chance, force, month_ends
 from orsaflow.subjects.valuation.model.basis import ClaimBasis
 from orsaflow.subjects.valuation.model.continuance import Continuance, Exit
+from orsaflow.subjects.valuation.model.invalidity import Invalidity
 
 ShockStep = Literal["month", "year"]
 
@@ -52,6 +53,23 @@ class RecoveryShock:
         days_reached = np.diff(np.minimum(shocked.days, last_day_reached))[:, None]
         return replace(shocked, log_gain=accumulated((recovery - self._shocked(recovery, shocked)) * days_reached))
 
+    def after_transfer(self, invalidity: Invalidity | None) -> Invalidity | None:
+        """A table of invalidity with fewer recoveries, by the size of the last year of claim at the age of entry."""
+        if invalidity is None:
+            return None
+        steps_in_year = 12 if self.step == "month" else 1
+        hazard = self._lowered(invalidity.recoveries / steps_in_year, self.sizes[:, -1:])
+        return replace(invalidity, recoveries=hazard * steps_in_year)
+
+    def _lowered(self, hazard: Array, size: Array) -> Array:
+        """The hazard of recovery in a month or a year, after a shock of this size."""
+        shocked_hazard = force(chance(hazard) * (1 - size))
+        if self.threshold is None:
+            return shocked_hazard
+        not_recovering = np.exp(-hazard)
+        hazard_if_that_rises = np.maximum(hazard - np.log1p(size), 0)
+        return np.where(not_recovering <= self.threshold, hazard_if_that_rises, shocked_hazard)
+
     def _in_own_bands(self, continuance: Continuance) -> Continuance:
         ages_where_size_changes = 1 + np.flatnonzero(np.diff(self.sizes, axis=0).any(axis=1))
         return continuance.cut_at(ages_where_size_changes)
@@ -67,10 +85,5 @@ class RecoveryShock:
 
         claim_year = np.minimum(steps[:-1] * months_in_step // 12, self.sizes.shape[1] - 1)
         size = self.sizes[continuance.first_ages, claim_year[:, None]]
-        shocked_hazard = force(chance(hazard) * (1 - size))
-        if self.threshold is not None:
-            not_recovering = np.exp(-hazard)
-            hazard_if_that_rises = np.maximum(hazard - np.log1p(size), 0)
-            shocked_hazard = np.where(not_recovering <= self.threshold, hazard_if_that_rises, shocked_hazard)
-        ratio = np.divide(shocked_hazard, hazard, out=np.ones_like(hazard), where=hazard > 0)
+        ratio = np.divide(self._lowered(hazard, size), hazard, out=np.ones_like(hazard), where=hazard > 0)
         return recovery * ratio.repeat(np.diff(first_spans), axis=0)

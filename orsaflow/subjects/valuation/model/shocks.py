@@ -50,8 +50,13 @@ class Shock(NamedTuple):
 
     @property
     def strikes_claims(self) -> bool:
-        """Whether a claim that has begun bears it. Such a claim is health business, and cannot lapse."""
+        """Whether a disability claim that has begun bears it. Such a claim is health business, and cannot lapse."""
         return self.module is CoverModule.HEALTH and self.risk != "lapse"
+
+    @property
+    def strikes_life_claims(self) -> bool:
+        """Whether a survivor's or a child's annuity bears it. Those are life business."""
+        return self.module is CoverModule.LIFE and self.risk in ("longevity", "expense", "revision")
 
     def loss(self, rise_in_provisions: Array) -> Array:
         """What each policy adds to the charge."""
@@ -91,10 +96,12 @@ def _shocks_of(module: CoverModule, basis: Basis, calibration: Calibration) -> I
         recovery = RecoveryShock(size.recovery, calibration.recovery_step, threshold)
         yield Shock(module, "disability", _with_disability(basis, size, recovery), scenario, view)
 
-    # Articles 143 and 158
+    # Article 143
     if module is CoverModule.LIFE:
         yield Shock(module, "cat", replace(basis, catastrophe=rules.life.cat), selective=True)
-    elif basis.terms.revisable:
+
+    # Articles 141 and 158
+    if basis.terms.revisable:
         yield Shock(module, "revision", replace(basis, revision=law.revision))
 
 
@@ -152,7 +159,10 @@ def with_mortality(basis: Basis, factor: float) -> Basis:
 def with_deaths(period: Period, factor: float) -> Period:
     """The chances of death in claim and after a transfer multiplied."""
     continuance = period.continuance.with_chances(Exit.DEATH, period.continuance.chances[Exit.DEATH] * factor)
-    return Period(period.first_year, continuance, force(chance(period.disabled_mortality) * factor))
+    invalidity = period.invalidity
+    if invalidity:
+        invalidity = replace(invalidity, deaths=force(chance(invalidity.deaths) * factor))
+    return Period(period.first_year, continuance, force(chance(period.disabled_mortality) * factor), invalidity)
 
 
 def with_incidence(basis: Basis, factors: Array) -> Basis:
@@ -171,6 +181,13 @@ def _with_lapse_rate(basis: Basis, rate: Array) -> Basis:
 
 def _with_disability(basis: Basis, sizes: DisabilitySizes, recovery: RecoveryShock) -> Basis:
     claims = basis.claims
-    periods = tuple(replace(each, continuance=recovery.from_onset(each.continuance, claims)) for each in claims.periods)
+    periods = tuple(
+        replace(
+            period,
+            continuance=recovery.from_onset(period.continuance, claims),
+            invalidity=recovery.after_transfer(period.invalidity),
+        )
+        for period in claims.periods
+    )
     more_claims = with_incidence(basis, 1 + np.stack([sizes.first_year, sizes.later]))
     return replace(more_claims, claims=replace(claims, periods=periods))

@@ -50,7 +50,8 @@ def _stressed_claims(claims: ClaimBasis, recovery: Array, mortality: Array, infl
         found = replace(claims.today, first_year=start)
         if (factor := recovery[start:end].mean()) != 1:
             fall = RecoveryShock(np.full((AGES, 1), 1 - factor))
-            found = replace(found, continuance=fall.in_payment(found.continuance))
+            continuance = fall.in_payment(found.continuance)
+            found = replace(found, continuance=continuance, invalidity=fall.after_transfer(found.invalidity))
         if (factor := mortality[start:end].mean()) != 1:
             found = with_deaths(found, factor)
         return found

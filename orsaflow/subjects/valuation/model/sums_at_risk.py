@@ -34,11 +34,12 @@ def if_disabled_for_good(basis: Basis, lives: Lives, steps: int) -> Payment:
         wait=none,
         period_days=none,
         transferred=np.ones_like(lives.age),
+        months_transferred=none,
+        uncapped=none,
     )
     paying = replace(basis.claims, terms=basis.terms.model_copy(update={"paid_after_transfer": True}))
-    return Payment(
-        CashFlowKind.DISABILITY, policy.disability_benefit, years_paid(paying, transferred, steps, basis.step)
-    )
+    annuity = basis.terms.benefit_after_transfer * years_paid(paying, transferred, steps, basis.step)
+    return Payment(CashFlowKind.DISABILITY, policy.disability_benefit, annuity)
 
 
 def capital_at_risk(contract: Policy, value_of_new_claim: Array, best_estimate: Array) -> Array:

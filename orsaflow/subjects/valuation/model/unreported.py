@@ -14,7 +14,7 @@ import pandas as pd
 
 from orsaflow.core.day_count import DAYS_IN_MONTH, DAYS_IN_YEAR
 from orsaflow.subjects.valuation.model.arrays import Array, Integers, accumulated
-from orsaflow.subjects.valuation.model.basis import ClaimBasis, Waits, cap_in_days
+from orsaflow.subjects.valuation.model.basis import ClaimBasis, Waits, annuity_share, cap_in_days, last_day_open
 from orsaflow.subjects.valuation.model.continuance import Exit, stay_between
 from orsaflow.subjects.valuation.model.open_claim import OpenClaims
 from orsaflow.subjects.valuation.model.rates import ActiveRates
@@ -110,17 +110,21 @@ def late_claims(basis: ClaimBasis, risk_class: Integers, age: Array, claims: Unf
         wait=claims.wait,
         period_days=claims.period_days,
         transferred=np.zeros_like(onset_age),
+        months_transferred=np.zeros_like(onset_age),
+        uncapped=np.zeros_like(onset_age),
     )
     days_due = np.clip(claims.days_open - claims.wait, 0, cap_in_days(basis.terms))
     continuance = basis.today.continuance
-    days = np.stack([claims.wait, claims.wait + days_due])
+    last_day = last_day_open(basis.terms, claims.wait)
+    days = np.stack([claims.wait, np.minimum(claims.wait + days_due, last_day)])
     bands = continuance.band_of(risk_class, onset_age)
     stay = stay_between(continuance, bands, days, [Exit.TRANSFER])
-    transferred = stay.exits[Exit.TRANSFER][0]
+    annuity = stay.exits[Exit.TRANSFER][0] * basis.terms.benefit_after_transfer
 
     days_owed = stay.open_days[0]
-    if basis.terms.paid_after_transfer:
-        days_owed = days_owed + transferred * days_due / 2
+    if annuity_share(basis.terms):
+        days_to_transfer = (days[1] - days[0]) / 2
+        days_owed = days_owed + annuity * (days_due - days_to_transfer)
     past_rises = np.maximum(claims.days_open - claims.wait - 1, 0) // DAYS_IN_YEAR
     level = (1 + basis.terms.indexation) ** past_rises
-    return LateClaims(state, level * stay.survival[1], level * transferred, days_owed / DAYS_IN_YEAR)
+    return LateClaims(state, level * stay.survival[1], level * annuity, days_owed / DAYS_IN_YEAR)

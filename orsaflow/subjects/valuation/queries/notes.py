@@ -15,6 +15,7 @@ from orsaflow.subjects.valuation.bulk.revaluation import GroupedBook
 from orsaflow.subjects.valuation.bulk.totals import NEW, Totals
 from orsaflow.subjects.valuation.model.arrays import month_ends
 from orsaflow.subjects.valuation.model.recovery_shock import ShockStep
+from orsaflow.subjects.valuation.queries import claim_notes
 from orsaflow.subjects.valuation.queries.rows import RowsToValue
 
 _POINTS = (
@@ -68,15 +69,18 @@ def note_contracts(ctx: Context, rows: RowsToValue, assumptions: Assumptions) ->
 
 def note_claims(ctx: Context, rows: RowsToValue) -> None:
     """Note what is assumed of the claims, once they are valued."""
-    if rows.claims.empty or "claim_values" not in ctx.written:
+    if rows.claims.empty:
         return
-    claims = rows.claims.merge(ctx.query("SELECT row, health FROM output.claim_values"), on="row")
+    claims = _with_values(ctx, rows.claims)
+    claim_notes.note_annuities(ctx, rows, claims)
+    claim_notes.note_past_limit(ctx, rows, claims)
+    claim_notes.note_capped_annuities(ctx, rows)
     if len(guessed := claims[claims["guessed"]]):
         ctx.note(
             "fallback",
             f"{len(guessed):,} claims in payment have no annual_benefit (the first is on line "
             f"{guessed['line'].iloc[0]} of {guessed['file'].iloc[0]}). They are valued at the others' mean benefit.",
-            cost=guessed["health"].sum(),
+            cost=guessed["value"].sum(),
         )
     if len(beyond := claims[claims["past_cap"]]):
         ctx.note(
@@ -93,7 +97,7 @@ def note_claims(ctx: Context, rows: RowsToValue) -> None:
         "SELECT fsum(amount) FROM output.best_estimate WHERE business = 'contracts' AND kind = 'disability'"
     )
     # A transfer often ends the contract, which the individual base may then no longer list.
-    still_open = claims["transferred"] == 0
+    still_open = (claims["transferred"] == 0) | claims["past_limit"]
     reasons = {
         "name no contract. Give the claims a contract_id: without it each one's contract is": ~claims["named"],
         "name a contract that is not in the individual base ({first}). They are kept. Any of their contracts that has "
@@ -112,6 +116,16 @@ def note_claims(ctx: Context, rows: RowsToValue) -> None:
             "premiums that are waived and new claims that cannot begin.",
             cost=share * (costs or 0.0),
         )
+
+
+def _with_values(ctx: Context, claims: pd.DataFrame) -> pd.DataFrame:
+    """The claims and annuities that were valued, each with its `value`."""
+    parts = [claims.iloc[:0].assign(value=0.0)]
+    for listed, table in ((False, "claim_values"), (True, "annuity_values")):
+        if table in ctx.written:
+            values = ctx.query(f"SELECT row, life + health AS value FROM output.{table}")
+            parts.append(claims[claims["listed"] == listed].merge(values, on="row"))
+    return pd.concat(parts, ignore_index=True)
 
 
 def note_expenses(ctx: Context, rows: RowsToValue, assumptions: Assumptions) -> None:
@@ -166,6 +180,7 @@ def _income(totals: Totals) -> pd.Series:
 def write_choices(ctx: Context, book: GroupedBook) -> None:
     """Revalue the book on the other step of the recovery shock, without that shock in the deferred period, and on the
     continuance of all years."""
+    claim_notes.note_limits(ctx, book)
     given = book.assumptions
     income = _income(book.exact)
     effects = []

@@ -11,13 +11,15 @@ from orsaflow.engine.context import Context
 from orsaflow.store.tables import Tables
 from orsaflow.subjects.experience.bases import GROUP, Group
 from orsaflow.subjects.valuation.assumptions import Assumptions, ProductTerms, RiskClass
-from orsaflow.subjects.valuation.queries import on_file
+from orsaflow.subjects.valuation.queries import annuities, on_file
 from orsaflow.subjects.valuation.queries.contracts import InForce, RiskClassPlace, read_contracts
 from orsaflow.subjects.valuation.settings import Valuation
 
 _MOST_CLASSES = 24  # in one portfolio
 _SMALL = 20_000  # contracts, in force or not, in a portfolio of several classes
 _RECENT_YEARS = 3  # of claims, which give the pace of onsets where there is no contract to give it
+# What a spell, an annuity or a sum due has in a column that only the others give.
+_OTHERWISE = {"annuity": 0.0, "death": 0.0, "insured": 0.0, "days_unpaid": 0, "listed": False, "undated": False}
 
 
 class Portfolios:
@@ -90,7 +92,7 @@ def read_rows(ctx: Context, assumptions: Assumptions) -> RowsToValue:
     portfolios = Portfolios(assumptions)
     contracts = read_contracts(ctx, assumptions.terms, portfolios.place)
     values_contracts = has_amounts(contracts.groups)
-    claims = read_claims(ctx, day, assumptions.terms) if ctx.has("claims") else pd.DataFrame()
+    claims = read_claims(ctx, day, assumptions.terms)
     recent = pd.DataFrame()
     if ctx.has("claims") and not values_contracts:
         recent = _with_benefits(ctx.query(on_file.recent_claims(day, assumptions.terms, _RECENT_YEARS)))
@@ -105,11 +107,12 @@ def read_rows(ctx: Context, assumptions: Assumptions) -> RowsToValue:
             "contracts have disability cover, and there is no claims experience or table to value it on"
         )
     if len(claims) and claims["valued"].any():
-        if book.continuance is None:
+        spells = claims[claims["valued"] & (claims["uncapped"] == 0)]
+        if len(spells) and book.continuance is None:
             raise NotEnoughDataError("claims are in payment, and there is no continuance to value them on")
-        if claims["guessed"][claims["valued"]].all():
+        if len(spells) and spells["guessed"].all():
             raise NotEnoughDataError(
-                f"none of the {claims['valued'].sum():,} claims in payment has an annual_benefit: map the column under "
+                f"none of the {len(spells):,} claims in payment has an annual_benefit: map the column under "
                 "inputs.claims.columns, or give an amount under inputs.claims.defaults"
             )
     elif not values_contracts:
@@ -123,8 +126,25 @@ def has_amounts(groups: pd.DataFrame) -> bool:
 
 
 def read_claims(tables: Tables, day: date, terms: ProductTerms) -> pd.DataFrame:
-    """The claims that are open or transferred."""
-    return _with_benefits(tables.query(f"{on_file.claims(day, terms, tables.has('individuals'))} ORDER BY row"))
+    """The claims that are open or transferred, the sums due on deaths, and the annuities, which are `listed`."""
+    with_contracts = tables.has("individuals")
+    with_annuities = tables.has("annuities")
+    with_table = tables.has("invalidity_table")
+
+    def read(query: str) -> pd.DataFrame:
+        return tables.query(f"{query} ORDER BY row")
+
+    spells = []
+    others = []
+    if tables.has("claims"):
+        spells.append(_with_benefits(read(on_file.claims(day, terms, with_contracts, with_annuities, with_table))))
+        if "amount_due" in tables.query("FROM claims LIMIT 0"):  # a run of an earlier release has no such column
+            others.append(read(annuities.deaths_due(day, with_contracts)))
+    if with_annuities:
+        others.append(read(annuities.annuities(day, terms, with_contracts, with_table)))
+    parts = [part for part in (*spells, *map(_with_benefits, others)) if len(part)]
+    parts = [part.assign(**{name: value for name, value in _OTHERWISE.items() if name not in part}) for part in parts]
+    return pd.concat(parts, ignore_index=True) if parts else pd.DataFrame()
 
 
 def claims_by_contract(claims: pd.DataFrame) -> pd.DataFrame:

@@ -11,7 +11,7 @@ from orsaflow.core.formats import amount, count, counted, listing, percent
 from orsaflow.engine.context import Context
 from orsaflow.subjects.valuation.assumptions import ProductTerms
 from orsaflow.subjects.valuation.model.arrays import force
-from orsaflow.subjects.valuation.model.basis import NO_CAP, cap_in_days
+from orsaflow.subjects.valuation.model.basis import NO_CAP, cap_in_days, limit_in_days
 from orsaflow.subjects.valuation.queries import in_force, on_file
 
 if TYPE_CHECKING:
@@ -20,6 +20,7 @@ if TYPE_CHECKING:
 TERMS_SETTINGS = ("valuation_date", "valuation", "products", "experience.deferred_days")
 _FEWEST = 10  # claims that make a pattern
 _NEAR = 16  # days within which two durations are the same
+_NEAR_SHARE = 0.1  # within which two shares of a benefit are the same
 _MOST_SEGMENTS = 8
 
 
@@ -41,7 +42,7 @@ def lapse_force(ctx: Context) -> float | None:
 def check_products(ctx: Context) -> None:
     """Refuse a product whose terms would reach no row because of a slip, and warn of any other that has no row."""
     products = ctx.study.products
-    inputs = [name for name in ("individuals", "claims") if ctx.has(name)]
+    inputs = [name for name in ("individuals", "claims", "annuities") if ctx.has(name)]
     if not products:
         return
     rows = " UNION ".join(f"SELECT DISTINCT segment FROM {name}" for name in inputs)
@@ -77,11 +78,34 @@ def _note(ctx: Context, found: list[tuple[str | None, str, str, float]]) -> None
         ctx.note("warning", text, cost=sum(finding[3] for finding in rest) or None)
 
 
+def _annuity_findings(ctx: Context, terms: ProductTerms) -> list[tuple[str | None, str, str, float]]:
+    """The segments of `spells` whose invalids are paid another share than is stated, by more than chance explains.
+
+    The share is of the insured benefit, over the same share for the claims in incapacity.
+    """
+    segments = ctx.db.execute(
+        f"""SELECT segment, avg(annuity_share) / coalesce(avg(incapacity_share), 1),
+            stddev(annuity_share) / sqrt(count(annuity_share)) / coalesce(avg(incapacity_share), 1),
+            coalesce(fsum(annual_benefit) FILTER (outcome = 'ongoing'), 0)
+        FROM spells GROUP BY segment HAVING count(annuity_share) >= {_FEWEST} ORDER BY segment"""
+    ).fetchall()
+    found = []
+    for segment, paid, error, benefit in segments:
+        own = terms.of(segment)
+        if own.paid_after_transfer and abs(paid - own.benefit_after_transfer) > max(_NEAR_SHARE, 3 * error):
+            text = f"transferred claims are paid {percent(paid)} of the benefit in incapacity, and future transfers "
+            text += f"are valued at {percent(own.benefit_after_transfer)}"
+            found.append((segment, text, "benefit_after_transfer", benefit))
+    return found
+
+
 def check_claims(ctx: Context) -> None:
     """Warn where the claims contradict the terms. Each cost is a year's benefit of the segment's open claims."""
     terms = terms_of(ctx.study)
     today = sql_date(ctx.study.valuation_date)
     insured = "disability_benefit" if ctx.has("individuals") else "NULL::DOUBLE"
+    indexation = in_force.term(terms, lambda t: t.indexation)
+    share = in_force.term(terms, lambda t: t.benefit_after_transfer)
     # Most claims are short and complete, and their contracts would add nothing here.
     alone = f"""coalesce(segment IS NOT NULL AND annual_benefit IS NOT NULL AND cover_end_date IS NOT NULL
         AND outcome <> 'transferred' AND coalesce(end_date, {today}) - start_date < 366, false)"""
@@ -90,13 +114,18 @@ def check_claims(ctx: Context) -> None:
         f"""CREATE TEMP TABLE spells AS
         SELECT segment, outcome, annual_benefit, entry_date - start_date AS lag,
             {in_force.deferred_days(terms)} AS stated, {in_force.term(terms, cap_in_days)} AS cap,
-            coalesce(end_date, {today}) + 1 - start_date - coalesce(stated, lag) AS paid,
-            outcome IN ('expired', 'recovered')
+            coalesce(end_date, {today}) + 1 - start_date AS lasted, lasted - coalesce(stated, lag) AS paid,
+            {in_force.term(terms, limit_in_days)} AS last_day_open,
+            outcome IN ('expired', 'recovered') AND abs(lasted - last_day_open) > {_NEAR}
                 AND end_date < {in_force.last_day("cover_end_date", terms)} - {_NEAR} AS early,
             end_date IS NULL AND {in_force.last_day("cover_end_date", terms)} < {today} AS too_old,
             outcome = 'transferred' AND {in_force.last_day("cover_end_date", terms)} > {today}
-                AND annual_benefit < 0.999 * {insured} * pow(1 + {in_force.term(terms, lambda t: t.indexation)},
-                    floor(({today} - entry_date) / {DAYS_IN_YEAR}) - 1) AS behind,
+                AND has_benefit AND annual_benefit < 0.999 * {share} * {insured}
+                    * pow(1 + {indexation}, floor(({today} - entry_date) / {DAYS_IN_YEAR}) - 1) AS behind,
+            if(outcome = 'transferred' AND has_benefit AND {insured} > 0 AND {indexation} = 0,
+                annual_benefit / {insured}, NULL) AS annuity_share,
+            if(outcome <> 'transferred' AND has_benefit AND {insured} > 0, annual_benefit / {insured}, NULL)
+                AS incapacity_share,
             if(annual_benefit > 0 AND {insured} > 0 AND paid > 366 AND outcome <> 'transferred',
                 ln(annual_benefit / {insured}) / floor((paid - 1) / {DAYS_IN_YEAR}), NULL) AS growth
         FROM (({linked}) UNION ALL BY NAME ({on_file.linked_claims(False, alone)}))"""
@@ -116,6 +145,7 @@ def check_claims(ctx: Context) -> None:
             SELECT segment, count(*) AS claims, any_value(cap) AS cap, any_value(stated) AS stated,
                 coalesce(fsum(annual_benefit) FILTER (outcome = 'ongoing'), 0) AS benefit,
                 count(*) FILTER (paid > cap + {_NEAR} AND outcome <> 'transferred') AS beyond,
+                count(*) FILTER (lasted > last_day_open + 2 * {_NEAR} AND outcome <> 'ongoing') AS outlasting,
                 count(*) FILTER (lag > 0 AND abs(lag - stated) > 3) AS other_lag, median(lag) AS lag,
                 count_if(behind) AS behind, count(growth) AS aged, exp(median(growth)) - 1 AS growth
             FROM spells GROUP BY segment
@@ -136,6 +166,12 @@ def check_claims(ctx: Context) -> None:
         if row.beyond >= max(3, 0.005 * row.claims):
             text = f"{count(row.beyond)} claims last beyond the limit of {own.benefit_months} months of benefit"
             texts.append((text, "benefit_months"))
+        if row.outlasting >= max(3, 0.005 * row.claims):
+            text = f"{count(row.outlasting)} claims ended after the limit of {own.incapacity_months} months from onset"
+            texts.append((text, "incapacity_months"))
+        if (row.lag if row.stated is None else row.stated) >= limit_in_days(own):
+            text = f"benefit starts after the limit of {own.incapacity_months} months from onset, so none is valued"
+            texts.append((text, "incapacity_months"))
         if row.other_lag > 0.5 * row.claims and abs(row.lag - row.stated) > 3:
             text = f"most claims enter about {count(row.lag)} days after onset, "
             text += f"and the stated deferred period is {count(row.stated)} days"
@@ -150,7 +186,7 @@ def check_claims(ctx: Context) -> None:
             texts.append((text, "indexation"))
         size = f"; its open claims pay {amount(row.benefit)} a year" * bool(row.benefit)
         found += [(row.segment, text + size, setting, row.benefit) for text, setting in texts]
-    _note(ctx, found)
+    _note(ctx, found + _annuity_findings(ctx, terms))
     late, benefit = ctx.db.execute(
         "SELECT count(*), fsum(annual_benefit) FROM spells WHERE too_old AND outcome = 'ongoing'"
     ).fetchall()[0]

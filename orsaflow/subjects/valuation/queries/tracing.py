@@ -27,6 +27,7 @@ from orsaflow.subjects.valuation.queries.book import assumptions_of
 from orsaflow.subjects.valuation.queries.rows import claims_by_contract, read_claims
 from orsaflow.subjects.valuation.trace.claim import trace_claim
 from orsaflow.subjects.valuation.trace.contract import trace_contract
+from orsaflow.subjects.valuation.trace.life_claim import trace_life_claim
 from orsaflow.subjects.valuation.trace.table import PolicyTrace
 
 if TYPE_CHECKING:
@@ -38,21 +39,24 @@ class PolicyKind(StrEnum):
 
     CONTRACT = "contract"
     CLAIM = "claim"
+    ANNUITY = "annuity"
 
 
 class _Tables(NamedTuple):
     rows: str
     identifier: str
     values: str
-    value: str
     not_valued: str
 
 
 _TABLES = {
     PolicyKind.CONTRACT: _Tables(
-        "individuals", "contract_id", "contract_values", "life + health", "it has an exit, or its cover has ended"
+        "individuals", "contract_id", "contract_values", "it has an exit, or its cover has ended"
     ),
-    PolicyKind.CLAIM: _Tables("claims", "claim_id", "claim_values", "health", "it is closed, or nothing more is due"),
+    PolicyKind.CLAIM: _Tables(
+        "claims", "claim_id", "claim_values", "it is closed, an annuity follows it, or nothing more is due"
+    ),
+    PolicyKind.ANNUITY: _Tables("annuities", "annuity_id", "annuity_values", "it has ended"),
 }
 
 
@@ -86,9 +90,10 @@ def find_policy(tables: Tables, name: str, kind: PolicyKind | None = None, by_li
         if not tables.has(names.rows):
             continue
         key = "line::VARCHAR" if by_line else names.identifier
-        stored = f"SELECT row, {names.value} AS stored FROM {names.values}"
-        if not tables.has(names.values):
-            stored = "SELECT NULL::BIGINT AS row, NULL::DOUBLE AS stored"
+        stored = "SELECT NULL::BIGINT AS row, NULL::DOUBLE AS stored"
+        if tables.has(names.values):
+            has_life = "life" in tables.query(f"FROM {names.values} LIMIT 0")  # claims of earlier releases have not
+            stored = f"SELECT row, {'life + health' if has_life else 'health'} AS stored FROM {names.values}"
         query = f"SELECT row, file, line, stored FROM {names.rows} LEFT JOIN ({stored}) USING (row) WHERE {key} = ?"
         for row, file, line, value in tables.db.execute(query, [name]).fetchall():
             if value is None:
@@ -100,7 +105,7 @@ def find_policy(tables: Tables, name: str, kind: PolicyKind | None = None, by_li
         return valued[0]
     if valued:
         places = listing([f"the {found.kind} on line {found.line} of {found.file}" for found in valued])
-        remedy = "Say which with --of contract or --of claim."
+        remedy = "Say which with --of contract, --of claim or --of annuity."
         if len({found.kind for found in valued}) == 1:
             remedy = "Give its identifier." if by_line else "Give its line, with --line."
         raise InputError(f"That names {places}. {remedy}")
@@ -119,9 +124,10 @@ def traced(tables: Tables, study: Study, found: Found, shock_name: str | None = 
     """Value a policy again, by the model alone."""
     assumptions = assumptions_of(tables, study)
     day = study.valuation_date
-    claims = read_claims(tables, day, assumptions.terms) if tables.has("claims") else pd.DataFrame()
-    if found.kind is PolicyKind.CLAIM:
-        return _traced_claim(claims[claims["row"] == found.row], assumptions, shock_name, view)
+    claims = read_claims(tables, day, assumptions.terms)
+    if found.kind is not PolicyKind.CONTRACT:
+        is_found = (claims["row"] == found.row) & (claims["listed"] == (found.kind is PolicyKind.ANNUITY))
+        return _traced_claim(claims[is_found], assumptions, shock_name, view)
     contract = tables.query(f"FROM ({in_force.contracts(day, assumptions.terms)}) WHERE row = ?", [found.row])
     in_claim = claims_by_contract(claims)
     return _traced_contract(contract, in_claim[in_claim.index == found.row], assumptions, shock_name, view)
@@ -149,13 +155,20 @@ def _traced_claim(row: pd.DataFrame, assumptions: Assumptions, shock_name: str |
     basis = _basis_of(row, assumptions)
     transfer_age = row["transfer_age"].to_numpy(float, na_value=np.nan)
     likelihood = chance_of_benefit(basis.claims, state, columns["unsure_days"], transfer_age).item()
-    shock = _chosen([each for each in shocks(basis, assumptions.calibration) if each.strikes_claims], shock_name, view)
+    is_life = bool(claim.annuity.any() or claim.death.any())
+    possible = shocks(basis, assumptions.calibration)
+    borne = [each for each in possible if (each.strikes_life_claims if is_life else each.strikes_claims)]
+    shock = _chosen(borne, shock_name, "standard" if is_life else view)
 
     def cash_flows(basis: Basis) -> list[CashFlow]:
         expected = replace(claim, disability=claim.disability * likelihood)
         return claim_cash_flows(expected, state, basis, assumptions.curve)
 
-    trace = trace_claim(claim, state, likelihood, shock.basis if shock else basis, assumptions.curve)
+    shown = shock.basis if shock else basis
+    if is_life:
+        trace = trace_life_claim(claim, state, shown, assumptions.curve)
+    else:
+        trace = trace_claim(claim, state, likelihood, shown, assumptions.curve)
     return _summed(trace, cash_flows, basis, shock, has_disability_cover=True)
 
 

@@ -4,7 +4,8 @@ from collections.abc import Iterator, Sequence
 
 from orsaflow.engine.context import Context
 from orsaflow.subjects.business import Business, Unvalued
-from orsaflow.subjects.valuation.queries import in_force, on_file
+from orsaflow.subjects.valuation.queries import in_force
+from orsaflow.subjects.valuation.queries.rows import read_claims
 from orsaflow.subjects.valuation.queries.terms import TERMS_SETTINGS, terms_of
 
 UNVALUED_SETTINGS = (*TERMS_SETTINGS, "inputs")
@@ -19,7 +20,7 @@ def unvalued(ctx: Context, valued: Sequence[Business]) -> Iterator[Unvalued]:
         if contracts.volumes.get("disability_one_year") and "disability" not in contracts.flows:
             remedy = "The inputs show no claim to estimate it from. Check that the claims base is whole."
             yield Unvalued("the cost of new disability claims", ("health.slt",), remedy)
-    elif "individuals" not in inputs and ("claims" in inputs or "classes" in inputs):
+    elif "individuals" not in inputs and inputs.keys() & {"claims", "classes", "annuities"}:
         remedy = "Add inputs.individuals. If no contract is left, give a file with a header and no row."
         yield Unvalued(*_CONTRACTS, remedy)
     elif _has_contracts(ctx):
@@ -35,5 +36,5 @@ def _has_contracts(ctx: Context) -> bool:
 
 
 def _has_claims(ctx: Context) -> bool:
-    rows = on_file.claims(ctx.study.valuation_date, terms_of(ctx.study), ctx.has("individuals"))
-    return ctx.has("claims") and ctx.value(f"SELECT EXISTS (FROM ({rows}) WHERE valued)")
+    claims = read_claims(ctx, ctx.study.valuation_date, terms_of(ctx.study))
+    return len(claims) > 0 and bool(claims["valued"].any())

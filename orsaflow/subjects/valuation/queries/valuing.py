@@ -74,10 +74,18 @@ def value_book(ctx: Context, assumptions: Assumptions, rows: RowsToValue, share:
     if contract_values:
         contract_values.write()
     if share is gross and claim_values:
-        ctx.db.register("valued_claims", pd.DataFrame(joined(claim_values)))
-        identified = "valued_claims JOIN claims USING (row)"
-        ctx.write("claim_values", f"SELECT row, line, health, claim_id, contract_id FROM {identified} ORDER BY row")
+        _write_claim_values(ctx, pd.DataFrame(joined(claim_values)))
     return Results.sum(book)
+
+
+def _write_claim_values(ctx: Context, values: pd.DataFrame) -> None:
+    ctx.db.register("valued_claims", values)
+    if not values["listed"].all():
+        rows = "valued_claims JOIN claims USING (row) WHERE NOT listed ORDER BY row"
+        ctx.write("claim_values", f"SELECT row, line, health, claim_id, contract_id, life FROM {rows}")
+    if values["listed"].any():
+        rows = "valued_claims JOIN annuities USING (row) WHERE listed ORDER BY row"
+        ctx.write("annuity_values", f"SELECT row, line, life, health, annuity_id, contract_id FROM {rows}")
 
 
 class _ContractValues:

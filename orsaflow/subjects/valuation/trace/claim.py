@@ -9,7 +9,7 @@ from orsaflow.core.day_count import DAYS_IN_MONTH, DAYS_IN_YEAR
 from orsaflow.subjects.valuation.model.arrays import Array, accumulated, chance, month_ends
 from orsaflow.subjects.valuation.model.basis import Basis
 from orsaflow.subjects.valuation.model.continuance import Exit
-from orsaflow.subjects.valuation.model.open_claim import OpenClaims, course_of, open_claim_flows
+from orsaflow.subjects.valuation.model.open_claim import OpenClaims, course_of, open_claim_flows, share_after_transfer
 from orsaflow.subjects.valuation.model.payments import CashFlowKind
 from orsaflow.subjects.valuation.model.policy import Policy
 from orsaflow.subjects.valuation.model.value import claim_cash_flows
@@ -51,12 +51,17 @@ def trace_claim(claim: Policy, state: OpenClaims, likelihood: float, basis: Basi
         Constant("months_of_cover", claim.claim_months.item(), "Months to the end of cover"),
         Constant("open_today", in_claim[0], "Chance that the claim is open once its deferred period is over"),
         Constant("transferred_today", transferred[0], "Chance that the life is transferred, and alive"),
-        Constant("dead_today", dead[0], "Chance that it has died since its transfer"),
-        Constant("paid_after_transfer", int(basis.terms.paid_after_transfer), "1 if benefit goes on after a transfer"),
+        Constant("dead_today", dead[0], "Chance that it has died, or else recovered, since its transfer"),
+        Constant(
+            "paid_after_transfer",
+            float(share_after_transfer(basis.terms, state).item()),
+            "Share of that benefit that is paid after a transfer",
+        ),
         *benefit_constants(basis),
     ]
     leaving = "{previous.recovery_rate}+{previous.death_rate}+{previous.transfer_rate}+{previous.expiry_rate}"
-    deaths_after_transfer = "{previous.transferred}+{previous.in_claim}*{previous.transfer_rate}-{transferred}"
+    exits_after_transfer = "{previous.transferred}+{previous.in_claim}*{previous.transfer_rate}-{transferred}"
+    deaths_after_transfer = f"({exits_after_transfer})*{{previous.death_share}}"
     columns = [
         *time_columns(months),
         TraceColumn("age", (state.age + np.arange(months)) // 12, "Age last birthday"),
@@ -69,19 +74,35 @@ def trace_claim(claim: Policy, state: OpenClaims, likelihood: float, basis: Basi
             "transfer_rate", if_open(course.stay.exits[Exit.TRANSFER]), "Chance that it is transferred in the month"
         ),
         TraceColumn(
-            "expiry_rate", if_open(flows.expiries), "Chance that it reaches the limit on the months of benefit"
+            "expiry_rate", if_open(flows.expiries), "Chance that it reaches the limit on benefit or on incapacity"
         ),
-        TraceColumn("disabled_death_rate", chance(12 * course.hazard[:, 0]), "Yearly chance of death after a transfer"),
+        TraceColumn(
+            "disabled_death_rate", chance(12 * course.hazards.death[:, 0]), "Yearly chance of death after a transfer"
+        ),
+        TraceColumn(
+            "invalid_recovery_rate",
+            chance(12 * course.hazards.recovery[:, 0]),
+            "Yearly chance of recovery after a transfer, by the table of invalidity",
+            working=basis.claims.today.invalidity is None,
+        ),
+        TraceColumn(
+            "death_share",
+            course.hazards.death_share[:, 0],
+            "Share of deaths among the exits after a transfer",
+            "IF({invalid_recovery_rate}>0,LN(1-{disabled_death_rate})"
+            "/LN((1-{disabled_death_rate})*(1-{invalid_recovery_rate})),1)",
+            working=True,
+        ),
         TraceColumn("days_paid_if_open", if_open(course.stay.open_days), "Days of benefit expected of an open claim"),
         TraceColumn(
-            "share_due", course.share_due[:, 0], "Share of the month for which benefit can be due", working=True
+            "share_due", course.share_due[:, 0], "Share of the month for which an annuity can be due", working=True
         ),
         TraceColumn("benefit_level", course.level[:, 0], "Level of the benefit after indexation, against today's"),
         TraceColumn(
             "half_month_survival",
-            np.exp(-course.hazard[:, 0] / 2),
-            "Chance that a transferred life survives half the month",
-            "(1-{disabled_death_rate})^(1/24)",
+            np.exp(-course.hazards.total[:, 0] / 2),
+            "Chance that a transferred life stays so for half the month",
+            "((1-{disabled_death_rate})*(1-{invalid_recovery_rate}))^(1/24)",
             working=True,
         ),
         TraceColumn(

@@ -31,3 +31,11 @@ fails:
     instead: |
       birth_date,start_date,report_date
       1980-05-05,2025-12-01,2025-11-30
+  amount_due_not_negative:
+    instead: |
+      cover,birth_date,start_date,amount_due
+      death,1980-05-05,2025-12-01,-1
+  amount_due_is_of_a_death:
+    instead: |
+      birth_date,start_date,amount_due
+      1980-05-05,2025-12-01,1000

@@ -1,0 +1,252 @@
+"""Say what the valuation assumed of annuities and of sums due, and measure what the limits on a claim take away."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from orsaflow.core.day_count import DAYS_IN_MONTH, DAYS_IN_YEAR
+from orsaflow.core.formats import amount, counted, listing
+from orsaflow.engine.context import Context
+from orsaflow.subjects.experience.bases import ANY, NO_SEGMENT
+from orsaflow.subjects.valuation.assumptions import Assumptions
+from orsaflow.subjects.valuation.bulk.claims_portfolio import ClaimsPortfolio
+from orsaflow.subjects.valuation.bulk.revaluation import GroupedBook
+from orsaflow.subjects.valuation.bulk.shocked import ShockedBasis
+from orsaflow.subjects.valuation.bulk.totals import NEW, Totals
+from orsaflow.subjects.valuation.model.basis import annuity_share, cap_in_days, limit_in_days
+from orsaflow.subjects.valuation.model.continuance import Exit, stay_between
+from orsaflow.subjects.valuation.queries import on_file
+from orsaflow.subjects.valuation.queries.annuities import DAYS_WITHOUT_START
+from orsaflow.subjects.valuation.queries.book import read_assumptions
+from orsaflow.subjects.valuation.queries.in_force import term
+from orsaflow.subjects.valuation.queries.rows import RowsToValue
+from orsaflow.subjects.valuation.queries.terms import terms_of
+from orsaflow.subjects.valuation.settings import Product
+
+_LONG_UNPAID = 2 * DAYS_IN_YEAR
+_MATERIAL = 0.005  # of the value of the disability benefits
+_FEW_PASS = 0.25  # of the claims that are open a month before the limit on incapacity
+_FEWEST_AT_LIMIT = 10  # claims whose ends show what happens there
+_TYPICAL_AGE = 45
+_REMEDY = "If that limit is on incapacity alone, state incapacity_months, which counts from onset, in its place."
+
+
+def first_line(rows: pd.DataFrame) -> str:
+    """Where the first of some rows is."""
+    return f"the first is on line {rows['line'].iloc[0]} of {rows['file'].iloc[0]}"
+
+
+def note_annuities(ctx: Context, rows: RowsToValue, valued: pd.DataFrame) -> None:
+    """Note what is assumed of annuities and of sums due on death. Each of the `valued` rows has its `value`."""
+    if len(old := valued[valued["days_unpaid"] > _LONG_UNPAID]):
+        ctx.note(
+            "warning",
+            f"The sums of {counted(len(old), 'death')} of over two years ago are valued as still due "
+            f"({first_line(old)}). If they are paid, give their settlement_date, or empty their amount_due.",
+            cost=old["value"].sum(),
+        )
+    if len(over := rows.claims[rows.claims["listed"] & ~rows.claims["valued"]]):
+        ctx.note(
+            "warning",
+            f"Nothing is valued for {counted(len(over), 'annuity', 'annuities')} with no end_date, and past the end of "
+            f"cover ({first_line(over)}). Check cover_end_date, end_age and cover_end_age.",
+            cost=(over["disability"] + over["annuity"]).sum(),
+        )
+    listed = valued[valued["listed"]]
+    if len(undated := listed[listed["undated"] & (listed["months_transferred"] + listed["days_open"] > 0)]):
+        ctx.note(
+            "fallback",
+            f"There is no start_date for {counted(len(undated), 'annuity', 'annuities')} ({first_line(undated)}). "
+            f"Each is taken to have been paid for {DAYS_WITHOUT_START / DAYS_IN_YEAR:.1f} years.",
+        )
+    if (listed["annuity"] > 0).any():
+        ctx.note(
+            "info",
+            "Survivors' and children's annuities are valued on the mortality of active lives, with no future "
+            "improvement. A survivor's remarriage and a child's end of studies do not stop them.",
+        )
+    if ctx.has("invalidity_table"):
+        ctx.note(
+            "info",
+            "After a transfer, annuities end as the invalidity table says. Beyond its last year for an age at entry, "
+            "they end only at the mortality of disabled lives.",
+        )
+    if ctx.has("annuities") and ctx.has("claims"):
+        _note_overlap(ctx, valued)
+
+
+def _note_overlap(ctx: Context, valued: pd.DataFrame) -> None:
+    open_or_transferred = "cover = 'disability' AND outcome IN ('ongoing', 'transferred')"
+    if replaced := ctx.value(f"SELECT count(*) FROM claims WHERE {open_or_transferred} AND {on_file.HAS_ANNUITY}"):
+        ctx.note("info", f"The annuities take the place of {counted(replaced, 'claim')} that they follow.")
+    is_spell = ~valued["listed"] & (valued["death"] == 0) & ~valued["past_limit"]
+    unmatched = valued[is_spell & (valued["transferred"] == 1)]
+    if len(unmatched) and ctx.value("SELECT count(*) FROM annuities WHERE kind = 'invalidity'"):
+        ctx.note(
+            "warning",
+            f"No annuity is found for {counted(len(unmatched), 'transferred claim')} ({first_line(unmatched)}), and "
+            "each is valued beside the invalids' annuities, which may count it twice. Give the annuities a claim_id or "
+            "a contract_id. If they list every invalid, set valuation.transfers_reserved_elsewhere.",
+            cost=unmatched["value"].sum(),
+        )
+
+
+def note_past_limit(ctx: Context, rows: RowsToValue, valued: pd.DataFrame) -> None:
+    """Note the open claims that have outlasted their incapacity."""
+    past = rows.claims[rows.claims["past_limit"] & ~rows.claims["past_cap"]]
+    if len(paid := valued[valued["past_limit"]]):
+        ctx.note(
+            "warning",
+            f"The limit on incapacity has passed for {counted(len(paid), 'open claim')} ({first_line(paid)}). Each is "
+            "valued as transferred. Give their outcome, or check incapacity_months.",
+            cost=paid["value"].sum(),
+        )
+    if len(unpaid := past[~past["valued"]]):
+        ctx.note(
+            "warning",
+            f"Nothing more is valued for {counted(len(unpaid), 'open claim')} past the limit on incapacity "
+            f"({first_line(unpaid)}), as nothing is paid after a transfer. Check incapacity_months.",
+            cost=unpaid["insured"].sum(),
+        )
+
+
+def note_capped_annuities(ctx: Context, rows: RowsToValue) -> None:
+    """Warn of what `benefit_months` takes from the annuities of the claims on file, past transfers and future ones."""
+    terms = terms_of(ctx.study)
+    claims = rows.claims[rows.claims["uncapped"] == 0]
+    own = {name: terms.of(name) for name in claims["segment"].unique()}
+    capped = [name for name, each in own.items() if each.benefit_months and each.paid_after_transfer]
+    claims = claims[claims["segment"].isin(capped)]
+    if terms.defaults.transfers_reserved_elsewhere:
+        claims = claims[claims["transferred"] == 0]
+    if claims.empty:
+        return
+
+    assumptions = read_assumptions(ctx, own_shocks=False)
+    parts = []
+    for number, part in rows.portfolios.of_claims(claims).items():
+        classes = rows.portfolios.classes[number]
+        shocked = ShockedBasis(assumptions.basis(classes, 1), assumptions.calibration, range(1), 1)
+        portfolio = ClaimsPortfolio(shocked, [assumptions.bases.of(*each) for each in classes], assumptions.curve)
+        lost = portfolio.unshocked(part.assign(uncapped=1)) - portfolio.unshocked(part)
+        parts.append(part.assign(lost=lost))
+    ended = pd.concat(parts).query("lost > 0.005").sort_values("row")
+    if ended.empty:
+        return
+    past = ended[ended["transferred"] == 1]
+    losses = []
+    if len(past):
+        annuities = counted(len(past), "annuity", "annuities")
+        losses.append(f"{amount(past['lost'].sum())} from {annuities} already in payment ({first_line(past)})")
+    if future := ended["lost"][ended["transferred"] == 0].sum():
+        losses.append(f"{amount(future)} from the future transfers of the open claims")
+    ctx.note(
+        "warning",
+        f"benefit_months also ends the annuity after a transfer. It takes {listing(losses)}. {_REMEDY}",
+        cost=ended["lost"].sum(),
+    )
+
+
+def note_limits(ctx: Context, book: GroupedBook) -> None:
+    """Warn of what the limits on a claim take from the annuities of transfers that have yet to happen."""
+    given = replace(book.assumptions, calibration=replace(book.assumptions.calibration, own={}))
+    segments = {name or None for points in (book.contracts, book.claims) for name in points["segment"].fillna("")}
+    paying = [name for name in sorted(segments, key=str) if annuity_share(given.terms.of(name))]
+
+    def rise(other: Assumptions, counts: Callable[[str], bool]) -> float:
+        """In the value of the disability benefits of some businesses, or zero if it is not material."""
+        before = _benefits(book.exact, given, counts)
+        change = _benefits(book.on(other), given, counts) - before
+        return change if change > _MATERIAL * before else 0.0
+
+    capped = [name for name in paying if _transfers_before_cap(given, name)]
+    if capped and (cost := rise(_caps_as_limits(given, segments, capped), lambda name: name not in (NEW, "claims"))):
+        ctx.note(
+            "warning",
+            f"benefit_months also ends the annuities of claims that are not yet on file or have yet to begin, which "
+            f"takes about {amount(cost)} from the best estimate. {_REMEDY}",
+            cost=cost,
+        )
+
+    silent = [name for name in paying if _few_pass_at_limit(given, name)]
+    silent = [] if ctx.has("transfer_table") or not silent or _claims_show_limit(ctx, given) else silent
+    if silent and (cost := rise(_all_pass_at_limit(given, silent), lambda name: name != NEW)):
+        ctx.note(
+            "warning",
+            "The continuance transfers few or none of the claims that reach incapacity_months, so they end there. If "
+            f"all passed to invalidity, the best estimate would be about {amount(cost)} higher. Give "
+            "inputs.transfer_table or the claims that have reached the limit, or set paid_after_transfer: false.",
+            cost=cost,
+        )
+
+
+def _benefits(totals: Totals, given: Assumptions, counts: Callable[[str], bool]) -> float:
+    values = totals.best_estimate(given.curve)
+    return float(values["amount"][(values["kind"] == "disability") & values["business"].map(counts)].sum())
+
+
+def _usual_wait(given: Assumptions, segment: str | None) -> float:
+    waits = given.bases.of(segment, None).deferred
+    return float(waits["days"] @ waits["share"] / waits["share"].sum())
+
+
+def _transfers_before_cap(given: Assumptions, segment: str | None) -> bool:
+    terms = given.terms.of(segment)
+    table = given.bases.of(segment, None).continuance
+    if not terms.benefit_months or table is None:
+        return False
+    return bool(table["transferred"][table["day"] <= _usual_wait(given, segment) + cap_in_days(terms)].any())
+
+
+def _caps_as_limits(given: Assumptions, segments: set[str | None], capped: list[str | None]) -> Assumptions:
+    """The same, with each of these segments' `benefit_months` made a limit on incapacity that falls about as late."""
+
+    def limits(segment: str | None) -> Mapping[str, int | None]:
+        own = given.terms.of(segment)
+        if segment not in capped or not own.benefit_months:
+            return {"benefit_months": own.benefit_months, "incapacity_months": own.incapacity_months}
+        months = own.benefit_months + round(_usual_wait(given, segment) / DAYS_IN_MONTH)
+        return {"benefit_months": None, "incapacity_months": min(months, own.incapacity_months or months)}
+
+    # A product's empty term is the default. So the defaults state none, and rows with no segment are a product too.
+    terms = given.terms
+    products = {
+        name or "": terms.products.get(name or "", Product()).model_copy(update=limits(name)) for name in segments
+    }
+    defaults = terms.defaults.model_copy(update={"benefit_months": None, "incapacity_months": None})
+    return replace(given, terms=replace(terms, defaults=defaults, products=products))
+
+
+def _few_pass_at_limit(given: Assumptions, segment: str | None) -> bool:
+    terms = given.terms.of(segment)
+    if not terms.incapacity_months or given.bases.of(segment, None).continuance is None:
+        return False
+    continuance = given.basis([(segment, None)], 1).claims.today.continuance
+    band = continuance.band_of(np.zeros(1, np.int64), np.array([_TYPICAL_AGE]))
+    last_month = np.array([[limit_in_days(terms) - int(DAYS_IN_MONTH)], [limit_in_days(terms)]])
+    return bool(stay_between(continuance, band, last_month, [Exit.TRANSFER]).exits[Exit.TRANSFER].item() < _FEW_PASS)
+
+
+def _claims_show_limit(ctx: Context, given: Assumptions) -> bool:
+    """Whether enough claims have ended at the limit, and nearly all without a transfer."""
+    if not ctx.has("claims"):
+        return False
+    at_limit = f"abs(end_date + 1 - start_date - {term(given.terms, limit_in_days)}) <= {DAYS_IN_MONTH}"
+    ended, transferred = ctx.db.execute(
+        f"SELECT count(*), count(*) FILTER (outcome = 'transferred') FROM claims WHERE {at_limit}"
+    ).fetchall()[0]
+    return bool(ended >= _FEWEST_AT_LIMIT and transferred < _FEW_PASS * ended)
+
+
+def _all_pass_at_limit(given: Assumptions, segments: list[str | None]) -> Assumptions:
+    """The same, with a certain transfer on the last day of these segments' incapacity."""
+    tables = dict(given.bases.rows["continuance"])
+    for segment in segments:
+        table = given.bases.of(segment, None).continuance
+        assert table is not None
+        limit = limit_in_days(given.terms.of(segment))
+        last_day = table.drop_duplicates("first_age").assign(day=limit, recovered=0.0, died=0.0, transferred=1.0)
+        tables[segment or NO_SEGMENT, ANY] = pd.concat([table[table["day"] < limit], last_day])
+    return replace(given, bases=replace(given.bases, rows={**given.bases.rows, "continuance": tables}))
