@@ -43,7 +43,7 @@ def quarterly_dag() -> Dag:
     add(experience.continuance, chosen, waits, any_of=[claims, exits], optional=[in_claim, dag["mortality"], transfers])
     add(experience.recovery, claims, in_claim)
 
-    add(quality.reconcile, years, optional=[claims, classes, individuals, cover])
+    add(quality.reconcile, years, any_of=[claims, classes, individuals], optional=[cover])
     fresh = add(quality.freshness, any_of=named("ingest_claims ingest_individuals ingest_medical_policies"))
     add(quality.ledger, optional=[*(valid[name] for name in quality.LEDGER_INPUTS), annuities])
 

@@ -5,16 +5,17 @@ columns:
   kind:
     type: code
     required: true
-    about: Whose annuity it is
+    about: Whose annuity it is. A sheet's name may say so
     aliases: [annuity type, type of annuity, annuity kind, type de rente, nature de la rente, nature rente,
               soort uitkering, Rentenart]
     hints: [type, nature, garantie, soort, Art]
     codes:
-      invalidity: [invalid, disability, disabled, invalidité, invalide, rente d'invalidité, invaliditeit,
-                   arbeidsongeschiktheid, Invalidität, Invalidenrente, Berufsunfähigkeit, BU]
-      survivor: [spouse, widow, widower, partner, conjoint, rente de conjoint, veuvage, nabestaande, partnerpensioen,
-                 Witwe, Witwer, Witwenrente, Hinterbliebenenrente]
-      child: [orphan, education, enfant, orphelin, éducation, rente éducation, wees, wezenpensioen, Waise, Waisenrente]
+      invalidity: [invalid, disability, disabled, invalidité, invalide, rente d'invalidité, rentes d'invalidité,
+                   invalids, invaliditeit, arbeidsongeschiktheid, Invalidität, Invalidenrente, Berufsunfähigkeit, BU]
+      survivor: [spouse, widow, widower, partner, conjoint, rente de conjoint, rentes de conjoint, veuvage, survivors,
+                 nabestaande, partnerpensioen, Witwe, Witwer, Witwenrente, Hinterbliebenenrente]
+      child: [orphan, education, enfant, orphelin, éducation, rente éducation, rentes éducation, children,
+              wees, wezenpensioen, Waise, Waisenrente]
   birth_date:
     type: date
     required: true

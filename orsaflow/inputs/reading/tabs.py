@@ -53,12 +53,14 @@ def _top(book: Workbook, name: str) -> Rows:
 
 
 def _named_values(name: str, reading: Reading) -> dict[str, str | int]:
-    """What a sheet's name says of all its rows, where the input is a table: a year, or a sex."""
+    """What a sheet's name says of all its rows: a year, a sex, or a kind of annuity."""
     columns: dict[str, str | int] = {}
     if "year" in reading.layout.columns and (year := re.fullmatch(r"\D*((19|20)\d\d)\D*", name)):
         columns["year"] = int(year[1])
     if "sex" in reading.layout.columns and name.isalpha() and (sex := read_codes("sex", [name], reading).get(name)):
         columns["sex"] = sex
+    if reading.layout.name == "annuities" and (kind := read_codes("kind", [name], reading).get(name)):
+        columns["kind"] = kind
     return columns
 
 

@@ -150,7 +150,8 @@ def with_transfer_chances(exits: Exits, rows: pd.DataFrame, among_exits: bool, l
     for group in crossed([*exits.chances, *by_age]):
         monthly = by_age[nearest(by_age, *group)][list(bands.starts)]
         daily = exits.of(*group)[exits.bands.index(bands.starts)]
-        daily = _with_monthly_transfers(daily, exits.edges, month_ends, monthly, among_exits)
+        spread = monthly * (months != closing) if closing else monthly
+        daily = _with_monthly_transfers(daily, exits.edges, month_ends, spread, among_exits)
         if closing:
             last_day = daily[:, np.searchsorted(exits.edges, month_ends[closing] - 1)]
             last_day[:, TRANSFERRED] += monthly[:, closing] * (1 - last_day.sum(axis=1))
@@ -177,7 +178,7 @@ def _with_monthly_transfers(
     """
     month = np.searchsorted(month_ends, edges, side="right") - 1
     first_pieces = np.searchsorted(edges, month_ends)
-    widths = np.diff(edges, append=edges[-1] + round(DAYS_IN_MONTH))
+    widths = np.diff(edges, append=edges[-1] + DAYS_IN_MONTH)
     any_exit = np.clip(daily.sum(axis=-1), 1e-15, 1 - 1e-15)
     hazard = -np.log1p(-any_exit) * widths
 

@@ -6,7 +6,6 @@ depend on their age at transfer and on the time since, so each cohort of transfe
 
 from __future__ import annotations
 
-from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -57,18 +56,16 @@ def after_transfer(
         alive(t) = l(t) (already + Σ over s < t of transfers(s) / l(s + ½))
     """
     can_recover = hazards.recovery.any()
-    alive, time_alive = _staying(transfers, hazards.total if can_recover else hazards.death, already, remaining)
-    exits = transfers - np.diff(alive, axis=0)
-    deaths = exits * hazards.death_share if can_recover else exits
-    return AfterTransfer(alive, time_alive, deaths, exits - deaths)
-
-
-def _staying(transfers: Array, hazard: Array, already: Array | float, remaining: Array | float) -> tuple[Array, Array]:
+    hazard = hazards.total if can_recover else hazards.death
     log_survival = np.maximum(-accumulated(hazard), _LEAST_LOG_SURVIVAL)
     survival_midway = np.exp((log_survival[:-1] + log_survival[1:]) / 2)
     entrants = transfers / survival_midway
     entered = already + accumulated(entrants)
-    return np.exp(log_survival) * entered, survival_midway * (entered[:-1] + remaining * entrants)
+    alive = np.exp(log_survival) * entered
+    time_alive = survival_midway * (entered[:-1] + remaining * entrants)
+    exits = transfers - np.diff(alive, axis=0)
+    deaths = exits * hazards.death_share if can_recover else exits
+    return AfterTransfer(alive, time_alive, deaths, exits - deaths)
 
 
 class Followed(NamedTuple):
@@ -94,44 +91,44 @@ def hazards_after_transfer(
     """
     tables = [period.invalidity for period in basis.periods if period.invalidity is not None]
     if not tables:
-        attained_age = (lives.age + lives.middle + 1e-9).astype(np.int64)
-        death = basis.disabled_mortality(lives.risk_class, lives.year, attained_age) * lives.length
+        death = basis.disabled_mortality(lives.risk_class, lives.year, _whole(lives.age + lives.middle)) * lives.length
         return Hazards(death, np.zeros_like(death))
 
-    deaths = np.stack([table.deaths for table in tables])
-    recoveries = np.stack([table.recoveries for table in tables])
+    # By period, year since entry, risk class and age at entry.
+    deaths = np.stack([table.deaths for table in tables]).transpose(0, 3, 1, 2)
+    recoveries = np.stack([table.recoveries for table in tables]).transpose(0, 3, 1, 2)
     period = basis.period_of(lives.year)
     exposure = np.zeros(transfers.shape)
     expected = Hazards(np.zeros(transfers.shape), np.zeros(transfers.shape))
-    for cohort in _cohorts(lives, transfers, already, since):
-        later = slice(cohort.first_interval, None)
-        entry_age = np.clip(lives.age + cohort.entry + 1e-9, 0, AGES - 1).astype(np.int64)
-        year = np.clip(lives.middle[later] - cohort.entry, 0, AGES - 1).astype(np.int64)
-        cell = period[later], lives.risk_class, entry_age, year
-        own = Hazards(deaths[cell] * lives.length[later], recoveries[cell] * lives.length[later])
-        _, time_alive = _staying(cohort.transfers, own.total, cohort.already, 0.5)
-        exposure[later] += time_alive
-        expected.death[later] += time_alive * own.death
-        expected.recovery[later] += time_alive * own.recovery
-    exposure = np.maximum(exposure, 1e-300)
-    return Hazards(expected.death / exposure, expected.recovery / exposure)
 
+    def add(first: int, forces: Hazards, entered: Array) -> None:
+        """Add a cohort from its first interval on, given its yearly forces and those who have entered by then."""
+        hazard = forces.total * lives.length[first:]
+        in_invalidity = entered * np.exp(hazard / 2 - hazard.cumsum(axis=0))
+        exposure[first:] += in_invalidity
+        expected.death[first:] += in_invalidity * forces.death
+        expected.recovery[first:] += in_invalidity * forces.recovery
 
-class _Cohort(NamedTuple):
-    """Lives that are taken to enter invalidity at one time, with their `transfers` from their first interval on."""
-
-    entry: Array | float
-    first_interval: int
-    transfers: Array
-    already: Array | float = 0.0
-
-
-def _cohorts(lives: Followed, transfers: Array, already: Array | None, since: Array | None) -> Iterator[_Cohort]:
     if already is not None and since is not None and already.any():
-        yield _Cohort(-since, 0, np.zeros_like(transfers), already)
+        cell = period, _whole(since + lives.middle), lives.risk_class, _whole(lives.age - since)
+        add(0, Hazards(deaths[cell], recoveries[cell]), already)
+
     cohort_of_interval = np.searchsorted(_COHORT_EDGES, lives.middle[:, 0], side="right") - 1
-    for number in np.unique(cohort_of_interval[transfers.any(axis=1)]):
-        is_own = cohort_of_interval == number
-        first = int(is_own.argmax())
-        entry = float(_COHORT_EDGES[number : number + 2].mean())
-        yield _Cohort(entry, first, (transfers * is_own[:, None])[first:])
+    for cohort in np.unique(cohort_of_interval[transfers.any(axis=1)]):
+        own = np.flatnonzero(cohort_of_interval == cohort)
+        first = own[0]
+        entered = np.tile(transfers[own].sum(axis=0), (len(transfers) - first, 1))
+        entered[: len(own)] = transfers[own].cumsum(axis=0) - transfers[own] / 2
+
+        entry = _COHORT_EDGES[cohort : cohort + 2].mean()
+        of_lives = ..., lives.risk_class, _whole(lives.age + entry)
+        of_intervals = period[first:, 0], _whole(lives.middle[first:, 0] - entry)
+        add(first, Hazards(deaths[of_lives][of_intervals], recoveries[of_lives][of_intervals]), entered)
+
+    years_for_each = lives.length / np.maximum(exposure, 1e-300)
+    return Hazards(expected.death * years_for_each, expected.recovery * years_for_each)
+
+
+def _whole(years: Array) -> Integers:
+    """Whole years, as far as the tables go. A birthday is not lost to rounding."""
+    return np.clip(years + 1e-9, 0, AGES - 1).astype(np.int64)

@@ -15,7 +15,7 @@ from orsaflow.subjects.valuation.model.arrays import Integers
 from orsaflow.subjects.valuation.model.continuance import Continuance, Exit
 
 _DAYS_BEFORE = 3
-_DAYS_AFTER = 31
+_DAYS_AFTER = 30
 # An exit is by rule where its daily chance is above this, and so many times its median over the year before.
 _LEAST_CHANCE = 0.01
 _TIMES_USUAL = 10

@@ -105,8 +105,9 @@ def find_policy(tables: Tables, name: str, kind: PolicyKind | None = None, by_li
         return valued[0]
     if valued:
         places = listing([f"the {found.kind} on line {found.line} of {found.file}" for found in valued])
-        remedy = "Say which with --of contract, --of claim or --of annuity."
-        if len({found.kind for found in valued}) == 1:
+        kinds = dict.fromkeys(f"--of {found.kind}" for found in valued)
+        remedy = f"Say which with {' or '.join(kinds)}."
+        if len(kinds) == 1:
             remedy = "Give its identifier." if by_line else "Give its line, with --line."
         raise InputError(f"That names {places}. {remedy}")
     if others:
