@@ -151,4 +151,7 @@ files:
                 Verträge, inforce]
   classes: [exposure, exposition, effectifs]
   mortality_table: [mortality, mortalité, life, sterftetafel, Sterbetafel]
+  invalidity_table: [invalidity, invalidité, P2P]
+  transfer_table: [transfer, transfers, passage, passages, T2P]
+  annuities: [annuity, rentes, Renten]
   assets: [holdings, actifs, placements]

@@ -23,6 +23,8 @@ from orsaflow.inputs.reading.workbooks import is_workbook, opened
 from orsaflow.inputs.sources import Source
 
 _SAMPLE_ROWS, _SAMPLE_BYTES = 200, 30_000
+# With durations across, these look just like a continuance table, and only their name tells them from one.
+_LIKE_CONTINUANCE = ("invalidity_table", "transfer_table")
 Ranking = list[tuple[float, str]]
 
 
@@ -84,6 +86,8 @@ def _score(db: duckdb.DuckDBPyConnection, reading: Reading, name: set[str]) -> f
     if THEIR_COLUMN in guessed.values():
         return 0
     called = set(words(layout.name)) <= name or not name.isdisjoint(map(fold, SPELLINGS["files"].get(layout.name, [])))
+    if layout.name in _LIKE_CONTINUANCE and "wide table" in reading.facts and not called:
+        return 0
     unused = sum(holds_data(sheet, position) for position in range(len(sheet.header))) - len({*named, *guessed})
     # Of two inputs that fit alike, the narrower is the likelier.
     score = (

@@ -143,7 +143,7 @@ def with_transfer_chances(exits: Exits, rows: pd.DataFrame, among_exits: bool, l
     by_age = completed({group: _by_age_and_month(part, months) for group, part in by_group(rows).items()})
     changes = np.any([np.diff(chances, axis=0).any(axis=1) for chances in by_age.values()], axis=0)
     bands = Bands.cut((0, OLDEST_AGE), sorted({*exits.bands.starts[1:], *(np.flatnonzero(changes) + 1)}))
-    closing = int(last_month) if last_month in set(rows.elapsed) else 0
+    closing = int(last_month) if last_month and last_month in set(rows.elapsed) else 0
     exits = exits.cut([*month_ends, month_ends[closing] - bool(closing)])
 
     found = {}

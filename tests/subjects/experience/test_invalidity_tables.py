@@ -1,10 +1,13 @@
 """The tables of transfers to invalidity, and of continuance in it."""
 
+import duckdb
 import numpy as np
 import pandas as pd
 import pytest
 
 from orsaflow.core.day_count import DAYS_IN_MONTH
+from orsaflow.inputs.layouts import layouts
+from orsaflow.inputs.reading.recognise import recognise
 from orsaflow.store.runs import open_tables
 from orsaflow.subjects.experience.bases import BOOK
 from orsaflow.subjects.experience.exits import DIED, RATES, TRANSFERRED, piece_of
@@ -89,3 +92,14 @@ def test_the_french_table_of_invalidity_is_read_as_it_is(tmp_path):
 def test_transfers_that_cannot_belong_to_the_continuance_table_are_refused(tmp_path, continuance, transfers, message):
     study = write_study(tmp_path, {"continuance_table": continuance, "transfer_table": transfers})
     assert message in run_stages(study, tmp_path / "orsa", "continuance", may_fail=True).run.error
+
+
+@pytest.mark.parametrize(
+    ("name", "expected"),
+    [("maintien", "continuance_table"), ("invalidity", "invalidity_table"), ("passage", "transfer_table")],
+)
+def test_a_drafted_study_tells_the_three_wide_tables_apart_by_their_names(tmp_path, name, expected):
+    path = tmp_path / f"{name}.csv"
+    path.write_text("EntryAge,Spent0,Spent1,Spent2\n40,1000,600,400\n41,1000,650,420\n")
+    ranking = recognise(duckdb.connect(), path, list(layouts().values()), {}, tmp_path)[None]
+    assert ranking[0][1] == expected

@@ -213,7 +213,9 @@ def test_a_study_of_annuities_alone_runs_to_its_stresses(tmp_path):
     )
     ran = run_stages(study, tmp_path / "orsa", "stresses")
     assert ran.table("best_estimate").amount.item() == pytest.approx(WIDOW, rel=1e-4)
-    assert ran.states()["stresses"] == "computed"
+    before, after = ran.table("stresses").own_funds
+    rise = 6000 * annuity(-np.log(0.96), 51) - WIDOW
+    assert rise < before - after < 1.15 * rise  # the risk margin rises too
 
 
 @pytest.mark.integration
