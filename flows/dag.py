@@ -87,7 +87,8 @@ def quarterly_dag() -> Dag:
     held = add(assets.holdings, valid["assets"], rates, foreign, optional=[valid["funds"]])
 
     books = named("valuation medical_standard health_nslt health_cat")
-    basis = [*books, *named("cessions mortality incidence continuance delays lapses validate_invalidity_table")]
+    revalued_on = named("cessions mortality incidence continuance delays lapses validate_invalidity_table")
+    basis = [*books, *revalued_on]
     multiples = add(outlook.reverse_revaluations, rates, optional=basis)  # the longest of what is left starts first
     models = named("medical_scr pmi_capital trend_capital usp predictive_shocks validate_individuals validate_claims")
     terms = add(solvency.treaties_and_adjustments, optional=lives)
@@ -99,7 +100,7 @@ def quarterly_dag() -> Dag:
     add(solvency.position, capital, rates, any_of=sides)
     add(solvency.key_judgements, capital, rates, any_of=sides, optional=named("pmi_reserve recovery_step"))
 
-    unsure = add(outlook.estimation_error, valued, rates, optional=[individuals, *basis[len(books) :]])
+    unsure = add(outlook.estimation_error, valued, rates, optional=[individuals, *revalued_on])
     add(outlook.ratio_error, unsure, capital, rates, any_of=sides)
 
     new, revalued = (add(stage, rates, optional=basis) for stage in (outlook.new_business, outlook.revaluations))

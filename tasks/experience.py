@@ -19,6 +19,7 @@ def _own(names: str) -> list[str]:
 
 
 _CURVES = ("claim_ages", *_own("bands continuance_from continuance_level"))
+_LIMITS = ("valuation.benefit_months", "valuation.incapacity_months")
 _BASIS = (*LEVEL, "products", "valuation.indexation", "experience.table_weight")
 
 
@@ -79,7 +80,7 @@ def incidence(ctx: Context) -> None:
         estimate_incidence(ctx)
 
 
-@stage(*_BASIS, *_CURVES, "valuation.benefit_months", *_own("min_at_risk continuance continuance_multiplier"))
+@stage(*_BASIS, *_CURVES, *_LIMITS, *_own("min_at_risk continuance continuance_multiplier"))
 def continuance(ctx: Context) -> None:
     """Estimate and graduate how long claims last, or take that from a table."""
     with noting_convergence(ctx.note, "continuance"):

@@ -48,10 +48,9 @@ def cessions(ctx: Context) -> None:
     write_book(ctx, value_book(ctx, assumptions, read_rows(ctx, assumptions), ceded(ctx.study.reinsurance)), "ceded_")
 
 
-@stage(*BOOK_SETTINGS, "experience.incidence", "experience.level_years")
+@stage(*BOOK_SETTINGS)
 def recovery_step(ctx: Context) -> None:
-    """Measure how much the figures depend on the level of incidence, and on the choices about recovery's shock."""
-    notes.note_rising_incidence(ctx)
+    """Measure how much the figures depend on the choices about recovery's shock."""
     notes.write_choices(ctx, grouped_book(ctx, own_shocks=True))
 
 

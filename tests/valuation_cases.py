@@ -119,6 +119,7 @@ def contracts(*rows):
 def claims(*rows):
     usual = {"risk_class": 0, "age": 600, "onset_age": 49, "days_open": 200, "transferred": 0, "disability": 1000.0}
     usual |= {"days_to_wait": 0, "wait": 0, "period_days": 0, "treaty": "", "business": "claims"}
+    usual |= {"months_transferred": 0, "uncapped": 0}
     return pd.DataFrame([usual | {"claim_months": row.get("months")} | row for row in rows])
 
 

@@ -23,7 +23,7 @@ best_estimate:
   columns:
     business: text | contracts (in force), claims (in payment), unreported (claims not yet on file) or medical
     module: text | life or health
-    kind: text | premium, expense, disability, death, survival, surrender or medical
+    kind: text | premium, expense, disability, death, survival, annuity, surrender or medical
     amount: money | Present value; what the insurer pays is positive, and premiums are negative
 
 cash_flows:

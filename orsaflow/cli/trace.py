@@ -22,6 +22,7 @@ if TYPE_CHECKING:
     from orsaflow.subjects.valuation.trace.table import PolicyTrace
 
 _TOLERANCE = 1e-3  # between a trace and the run's own figure, as a share of the value of the policy's benefits
+_ON_THE_GRID = 0.03
 
 
 class Of(StrEnum):
@@ -93,7 +94,13 @@ def _headings(record: RunRecord, found: Found, result: Traced, shock: str | None
         )
     if result.in_claim:
         lines.append("Its life is in claim. That claim's own benefits are not here: trace the claim for them.")
-    if abs(result.best_estimate - found.stored) > max(_TOLERANCE * result.benefits, 0.01):
+    gap = abs(result.best_estimate - found.stored)
+    if result.in_select_period and max(_TOLERANCE * result.benefits, 0.01) < gap <= _ON_THE_GRID * result.benefits:
+        lines.append(
+            f"The run has it at {found.stored:,.2f}. In a large book, a contract inside its select period is "
+            "interpolated between those of nearby ages and durations."
+        )
+    elif gap > max(_TOLERANCE * result.benefits, 0.01):
         lines.append(
             f"Warning: the run has it at {found.stored:,.2f}. A run of another release may differ from today's model. "
             "Run the study again."

@@ -30,7 +30,7 @@ _LABELS = {
 }
 # The cause of a change in each input. Any other is part of the basis.
 _INPUTS = {
-    **dict.fromkeys([*CONTRACTS, "claims", "pmi_accounts", "pmi_balance", "pmi_triangle"], EXPERIENCE),
+    **dict.fromkeys([*CONTRACTS, "claims", "annuities", "pmi_accounts", "pmi_balance", "pmi_triangle"], EXPERIENCE),
     "pmi_plan": NEW_BUSINESS,
     "assets": "assets",
     "funds": "assets",

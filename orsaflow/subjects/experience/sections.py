@@ -208,7 +208,8 @@ def groups(tables: Tables) -> Blocks:
         columns | {"lapse": ("Lapses", percent)},
         note="Rates are yearly, and are the ultimate ones. A thin group leans on the others, and one that shows no "
         "difference takes the book's."
-        + f" The {count(left_out)} smaller segments are in the results' tables." * bool(left_out),
+        + f" The {count(left_out)} smaller segments are in the results' tables."
+        * bool(left_out),
     )
 
 

@@ -19,7 +19,7 @@ HORIZON = 160  # years: a whole life, written in the last year of the longest pl
 YEARS = np.arange(HORIZON + 1.0)
 STEPS = 24  # in a year: payments fall at the middle or the end of a month
 TIMES = np.arange(STEPS * HORIZON + 1) / STEPS
-BENEFITS = ("disability", "death", "survival", "medical")
+BENEFITS = ("disability", "death", "survival", "annuity", "medical")
 GROUPS = ("premiums", "benefits", "expenses")
 
 Paths = dict[str, Array]
@@ -135,7 +135,8 @@ class RunOff:
             begun = np.minimum(self._in_payment(streams["disability"]), value["disability"])
             value["disability"] = value["disability"] - begun
             share = begun[1:] / self._claims[0][0]
-            figures |= {name: loss * share for name, loss in self.claims.losses.items() if not name.endswith("expense")}
+            borne = [name for name in self.claims.losses if name.startswith("health.") and not name.endswith("expense")]
+            figures |= {name: self.claims.losses[name] * share for name in borne}
 
         nothing = np.zeros(len(YEARS) + 1)
         everything = sum(map(abs, value.values()), nothing)
@@ -156,6 +157,8 @@ class RunOff:
             if name in self._inflating:
                 kind, level, inflation = self._inflating[name]
                 return [(1 + level) * streams[kind].remaining(inflation) - value[kind]] if kind in streams else []
+            if name in ("life.longevity", "life.revision") and "annuity" in value:
+                return [value["annuity"]]
             risk = name.removeprefix("life.").removeprefix("health.slt.").split(".")[0]
             return [value[kind] for kind in DRIVERS.get(risk, ()) if kind in value]
 

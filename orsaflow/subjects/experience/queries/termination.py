@@ -27,6 +27,7 @@ from orsaflow.subjects.experience.mortality import makeham
 from orsaflow.subjects.experience.queries.bases import read_groups
 from orsaflow.subjects.experience.queries.comparison import benefits_in_payment
 from orsaflow.subjects.experience.queries.exit_comparison import compare_exits
+from orsaflow.subjects.experience.queries.invalidity import with_transfer_table
 from orsaflow.subjects.experience.queries.recovery_trend import at_valuation_date
 from orsaflow.subjects.experience.queries.shifts import Shifts
 from orsaflow.subjects.experience.queries.tables import note_missing_segments, source_of, table_rows
@@ -49,7 +50,8 @@ from orsaflow.subjects.experience.uncertainty import Shift
 
 def adopt_continuance(ctx: Context, rows: pd.DataFrame | None) -> None:
     """Write the adopted chances of exit, and compare them with the claims, whose `rows` termination.py describes."""
-    source, table = source_of(ctx, "continuance"), _table(ctx)
+    source = source_of(ctx, "continuance")
+    table = with_transfer_table(ctx, _table(ctx))
     has_table = table is not None and source != "experience"
     if rows is not None and not has_table:
         refuse_open_claims_alone(ctx, "continuance")
@@ -151,7 +153,7 @@ def _estimated(ctx: Context, rows: pd.DataFrame, table: Exits | None) -> tuple[E
     given = (
         ctx.query(f"SELECT {', '.join(f'count({rate})' for rate in RATES)} FROM continuance_table").iloc[0].to_numpy()
     )
-    if not given[TRANSFERRED] and (rows.cause == TRANSFERRED).any():
+    if not (given[TRANSFERRED] or ctx.has("transfer_table")) and (rows.cause == TRANSFERRED).any():
         table = with_transfers(table, rows, among_exits=not given[RECOVERED])
     together = [[cause] for cause in range(len(CAUSES))] if given[RECOVERED] else [list(range(len(CAUSES)))]
     together = [causes for causes in together if rows.cause.isin(causes).any()]
@@ -236,21 +238,24 @@ def _note_table(ctx: Context, adopted: Exits, rows: pd.DataFrame | None, source:
     last, transfers = ctx.db.execute(
         f"SELECT max(coalesce(day, month * {DAYS_IN_MONTH})), count(transfer_rate) FROM continuance_table"
     ).fetchall()[0]
-    if (share := _share_after(ctx, adopted, round(last))) >= 0.01:
+    limits = [product.incapacity_months for product in ctx.study.products.values()] or [None]
+    limits = [months or ctx.study.valuation.incapacity_months for months in limits]
+    stops_with_table = all(months and months * DAYS_IN_MONTH <= last + 1 for months in limits)
+    if not stops_with_table and (share := _share_after(ctx, adopted, round(last))) >= 0.01:
         ctx.note(
             "warning",
             f"The continuance table stops after {last / DAYS_IN_MONTH:.0f} months, and {share:.0%} of the benefit of "
             f"a new claim at 45 falls later, where exits are held at {_monthly(adopted, round(last) + 1):.1%} a month. "
-            "If benefit stops with the table, state benefit_months.",
+            "If incapacity stops with the table, state incapacity_months; if all benefit does, benefit_months.",
         )
     if rows is None:
         return
     note_missing_segments(ctx, "continuance", rows.groupby("segment", observed=True).claims.sum(), "claims")
     ended = np.bincount(rows.cause, rows.claims, CENSORED + 1)[:CENSORED]
-    if source == "table" and not transfers and ended[TRANSFERRED]:
+    if source == "table" and not (transfers or ctx.has("transfer_table")) and ended[TRANSFERRED]:
         ctx.note(
             "warning",
             f"{ended[TRANSFERRED] / ended.sum():.0%} of the claims' exits are transfers to permanent disability, but "
             "the table has none, so no benefit is valued after a future transfer. Add transfer_rate to the table, or "
-            "set experience.continuance: blend.",
+            "inputs.transfer_table, or set experience.continuance: blend.",
         )

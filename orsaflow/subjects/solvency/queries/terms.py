@@ -25,7 +25,7 @@ _TARGETS = {
 def segments(ctx: Context) -> set[str]:
     """The names of the segments in the bases, and of the businesses that a setting names as one."""
     found = {name for name in WHOLE_BUSINESSES if any(key.startswith(KINDS[name].inputs) for key in ctx.study.inputs)}
-    for base in filter(ctx.has, ("individuals", "claims")):
+    for base in filter(ctx.has, ("individuals", "claims", "annuities")):
         found |= set(ctx.query(f"SELECT DISTINCT segment FROM {base} WHERE segment NOT NULL")["segment"])
     return found
 

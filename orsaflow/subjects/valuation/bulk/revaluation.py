@@ -20,7 +20,7 @@ from orsaflow.subjects.valuation.bulk.batches import (
     columns_of,
     contract_batches,
 )
-from orsaflow.subjects.valuation.bulk.claim_points import CLAIM_AMOUNTS, group_claims, with_claimants
+from orsaflow.subjects.valuation.bulk.claim_points import CLAIM_AMOUNTS, CLAIM_BENEFITS, group_claims, with_claimants
 from orsaflow.subjects.valuation.bulk.claims import value_claims
 from orsaflow.subjects.valuation.bulk.contracts import value_contracts
 from orsaflow.subjects.valuation.bulk.model_points import VALUES, between_steps, duration_band, group_contracts, mean_of
@@ -120,7 +120,7 @@ class Pool:
             return list(claim_batches(columns_of(rows.copy()), self._step))
 
         _, found = value_claims(batches(), shocked, self._assumptions.curve, self._runs)
-        rows[["disability", "arrears"]] *= _scale(points["value"], rows.index, found)[:, None]
+        rows[list(CLAIM_BENEFITS)] *= _scale(points["value"], rows.index, found)[:, None]
         return batches()
 
 
@@ -185,7 +185,7 @@ class GroupedBook:
             is_select = ActiveRates.of([adopted], terms).select_years > 0
             prices = tuple((terms.premium_by_age or {}).items()) if terms.premium_follows == "age" else ()
             of_premiums = prices, terms.premium_frequency, terms.cover_growth
-            of_claims = bool(terms.benefit_months), bool(terms.indexation), long_wait
+            of_claims = bool(terms.benefit_months), bool(terms.incapacity_months), bool(terms.indexation), long_wait
             kinds[segment] = terms.boundary, is_select, of_premiums, of_claims
         return kinds
 

@@ -31,6 +31,7 @@ class CashFlowKind(StrEnum):
     DISABILITY = "disability"
     SURRENDER = "surrender"
     EXPENSE = "expense"
+    ANNUITY = "annuity"  # a survivor's or a child's
 
 
 class CoverModule(StrEnum):

@@ -48,6 +48,8 @@ class Policy:
     """The benefit that is already due on a claim."""
     on_balance: Array
     """1 if the premium follows the loan's balance, and otherwise 0."""
+    annuity: Array
+    """A year's annuity in payment to a survivor or a child."""
 
 
 Amount = Callable[[Policy, Array], Array]

@@ -10,7 +10,7 @@ import numpy as np
 from orsaflow.core.curve import Curve
 from orsaflow.subjects.valuation.model.arrays import Array
 from orsaflow.subjects.valuation.model.basis import Basis
-from orsaflow.subjects.valuation.model.claim_payments import claim_payments
+from orsaflow.subjects.valuation.model.claim_payments import claim_payments, life_claim_payments
 from orsaflow.subjects.valuation.model.new_claim import NewClaim, new_claims
 from orsaflow.subjects.valuation.model.open_claim import OpenClaims, years_paid
 from orsaflow.subjects.valuation.model.payments import (
@@ -63,6 +63,8 @@ def claim_cash_flows(claim: Policy, state: OpenClaims, basis: Basis, curve: Curv
     """The cash flows of one claim."""
     months = max(int(claim.claim_months.item()), 1)
     payments = claim_payments(years_paid(basis.claims, state, months, step=1), basis)
+    if claim.annuity.any() or claim.death.any():
+        payments += life_claim_payments(state, basis, months)
     return [_cash_flow(payment, claim, curve) for payment in payments]
 
 

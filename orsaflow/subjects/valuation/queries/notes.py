@@ -139,28 +139,6 @@ def note_expenses(ctx: Context, rows: RowsToValue, assumptions: Assumptions) -> 
         ctx.note("fallback", f"No expense is valued for {free:,} of {len(costs):,} segments. Set valuation.expenses.")
 
 
-def note_rising_incidence(ctx: Context) -> None:
-    """A level that pools some years lags a rising rate. Warn if the last is above it by more than chance explains."""
-    settings = ctx.study.experience
-    if settings.incidence == "table" or not ctx.has("yearly_experience"):
-        return
-    years = ctx.query("FROM yearly_experience WHERE risk = 'incidence' ORDER BY year").tail(settings.level_years)
-    if not years["actual"].any():
-        return
-    last = years.iloc[-1]
-    expected = last["expected"] * years["actual"].sum() / years["expected"].sum()
-    gap = last["actual"] / expected - 1
-    benefits = ctx.value("SELECT fsum(amount) FROM best_estimate WHERE kind = 'disability' AND business != 'claims'")
-    if benefits and gap > max(0.05, 2.5 / expected**0.5):
-        ctx.note(
-            "warning",
-            f"Disability claims in {last['year']} were {gap:.0%} more frequent than over the {len(years)} years that "
-            f"set their level. If that lasts, the best estimate is {amount(gap * benefits)} too low. Consider a "
-            "smaller experience.level_years.",
-            cost=gap * benefits,
-        )
-
-
 def write_segments(ctx: Context) -> None:
     """Write the best estimate by segment, with no total so small that it shows a person."""
     rows = []

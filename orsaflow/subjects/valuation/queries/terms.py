@@ -103,7 +103,9 @@ def check_claims(ctx: Context) -> None:
     """Warn where the claims contradict the terms. Each cost is a year's benefit of the segment's open claims."""
     terms = terms_of(ctx.study)
     today = sql_date(ctx.study.valuation_date)
-    insured = "disability_benefit" if ctx.has("individuals") else "NULL::DOUBLE"
+    # A row's cover is today's, and a claim's is that of its onset.
+    growth = f"pow(1 + {in_force.term(terms, lambda t: t.cover_growth)}, ({today} - start_date) / {DAYS_IN_YEAR})"
+    insured = f"(disability_benefit / {growth})" if ctx.has("individuals") else "NULL::DOUBLE"
     indexation = in_force.term(terms, lambda t: t.indexation)
     share = in_force.term(terms, lambda t: t.benefit_after_transfer)
     # Most claims are short and complete, and their contracts would add nothing here.

@@ -79,6 +79,7 @@ class Traced:
     benefits: float
     charge: float | None
     in_claim: bool
+    in_select_period: bool
 
 
 def find_policy(tables: Tables, name: str, kind: PolicyKind | None = None, by_line: bool = False) -> Found:
@@ -211,4 +212,7 @@ def _summed(
         charge = float(shock.loss(np.array(after[shock.module] - before[shock.module])))
     benefits = sum(flow.present_value for flow in best if flow.payment.module)
     best_estimate = before[CoverModule.LIFE] + before[CoverModule.HEALTH]
-    return Traced(trace, best_estimate, benefits, charge, in_claim=bool(life and life.claims))
+    is_select = bool(life and life.duration.item() < 12 * basis.rates.select_years)
+    return Traced(
+        trace, best_estimate, benefits, charge, in_claim=bool(life and life.claims), in_select_period=is_select
+    )

@@ -109,7 +109,9 @@ class _States:
         return np.broadcast_to(force, (self._months, 1))[:, 0]
 
     def _net_transfers(self, flows: ClaimFlows) -> Array:
-        return (flows.transfers - flows.deaths_after_transfer) * (not self._basis.terms.transfer_ends_contract)
+        return (flows.transfers - flows.deaths_after_transfer - flows.recoveries_after_transfer) * (
+            not self._basis.terms.transfer_ends_contract
+        )
 
     def _by_onset(self, flow: Array) -> Array:
         """[month of onset, month]: a flow of the claim that begins in each month."""
