@@ -38,8 +38,8 @@ def test_each_value_and_the_charge_are_near_their_truth(run):
         assert ours[figure] == pytest.approx(truth[figure], rel=tolerance), figure
 
 
-def test_steady_incidence_gives_no_warning_of_a_rise(run):
-    assert "more frequent than over" not in run("recovery_step").notes()
+def test_steady_incidence_is_given_no_trend(run):
+    assert "trend" not in set(run("incidence").table("basis_choices").query("risk == 'incidence'").name)
 
 
 def test_the_segments_add_up_to_the_book(run):

@@ -170,12 +170,11 @@ def test_the_policies_values_add_up_to_the_best_estimate(sample):
     assert sample.table("claim_values").health.sum() == pytest.approx(totals["claims", "health"])
 
 
-def test_the_samples_rising_incidence_gives_a_warning_of_about_its_true_size(sample):
-    notes, best = sample.table("notes"), sample.table("best_estimate")
-    (cost,) = notes.cost[notes.message.str.contains("more frequent than over the 5 years")]
-    lag = 1 / np.exp(truth.period_index("active_disabled", range(2021, 2026))).mean() - 1
-    benefits = best.query("kind == 'disability' and business != 'claims'").amount.sum()
-    assert cost / benefits == pytest.approx(lag, abs=2 / 1450**0.5)
+def test_the_samples_rising_incidence_is_brought_most_of_the_way_to_the_valuation_date(sample):
+    years = sample.table("yearly_experience").query("risk == 'incidence' and year >= 2021")
+    true_lag = np.exp(truth.period_index("active_disabled", range(2021, 2026))).mean()
+    assert true_lag < 0.94
+    assert years.actual.sum() / years.expected.sum() == pytest.approx(true_lag, abs=0.04)
 
 
 def test_the_monthly_step_costs_more_than_the_yearly_and_is_the_one_charged(sample):
