@@ -79,7 +79,7 @@ def test_actual_against_expected_is_shown_by_policy_year_and_by_year(ran, tmp_pa
 
 
 def test_a_pandemic_that_is_not_excluded_is_named_with_what_it_adds(ran, run):
-    left_in = run("incidence", overrides=["experience.exclude_years=[]", "experience.level_years=7"])
+    left_in = run("incidence", "mortality", overrides=["experience.exclude_years=[]", "experience.level_years=7"])
     choices = left_in.table("basis_choices").set_index("name")
     assert re.match(rf"New claims in {PANDEMIC_YEAR} were [6-9]\d% more", choices.statement[f"year {PANDEMIC_YEAR}"])
     shift = left_in.table("basis_shifts").query(f"name == 'year {PANDEMIC_YEAR}'")["shift"].iloc[0]
@@ -107,7 +107,7 @@ def test_an_extract_of_open_claims_is_refused_unless_there_is_a_table(tmp_path):
     inputs = {"claims": claims.assign(annual_benefit=1000)}
     ran = run_stages(write_study(tmp_path, inputs, curve=0.02), tmp_path / "orsa", "valuation")
     assert ran.states()["valuation"] == "skipped"
-    assert "extract of open claims, from which continuance cannot" in ran.run.stages["continuance"].reason
+    assert "extract of open claims, from which continuance cannot" in ran.run.stages["continuance"].message
 
     inputs["continuance_table"] = "age,month,exit_rate\n45,1,0.05\n"
     ran = run_stages(write_study(tmp_path, inputs, curve=0.0), tmp_path / "orsa", "valuation")
