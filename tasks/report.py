@@ -19,6 +19,7 @@ if TYPE_CHECKING:
 _ANNEX: dict[str, tuple[str, ...]] = {
     "quality": ("validate_",),
     "experience": (),
+    "back_test": (),
     "shocks": (),
     "valuation": ("rate_sensitivity",),
     "trend": (),
@@ -47,7 +48,7 @@ def sections(subject: str) -> Stage:
 
     if subject == "report":
         return Stage("report", "Write the board's chapters.", write, code=["orsaflow.report.sections"])
-    about = f"Write the annex on {subject}, and draw its charts."
+    about = f"Write the annex on {subject.replace('_', '-')}, and draw its charts."
     return Stage(f"report_{subject}", about, write, code=[f"orsaflow.subjects.{subject}.sections"])
 
 

@@ -3,14 +3,15 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal, TypeVar, cast
 
 import duckdb
 
-from orsaflow.core.sql import identifier
+from orsaflow.core.sql import connect_within, identifier
 from orsaflow.engine.threads import on_one_thread
 from orsaflow.store.tables import Tables, catalog_of, write_table
 
@@ -23,6 +24,7 @@ OUTPUT = "output"
 _TABLE_NAME = re.compile(r'\b(?:FROM|JOIN|PIVOT)\s+"?(\w+)', re.IGNORECASE)
 Level = Literal["fallback", "warning", "info"]
 Mapper = Callable[[Callable[[Any], Any], Iterable[Any]], Iterable[Any]]
+Sources = list[tuple[Path, list[str]]]
 Chunk = TypeVar("Chunk")
 Part = TypeVar("Part")
 
@@ -49,6 +51,7 @@ class Context(Tables):
     """A stage's own connection, with its direct upstream stages' tables as views and its draft attached as `output`.
 
     `files` are the files that the stage declared. `scratch` is a private folder, deleted when the stage ends.
+    `parents` tells which of the `upstream` files each upstream stage gave.
     """
 
     def __init__(
@@ -60,8 +63,11 @@ class Context(Tables):
         files: list[Path],
         scratch: Path,
         mapper: Mapper,
+        parents: Mapping[str, Sources] | None = None,
     ) -> None:
         super().__init__(db, upstream)
+        self.parents = dict(parents or {})
+        self._whole_study = study
         self.study = cast("Study", _Declared(study, settings))
         self.files = files
         self.scratch = scratch
@@ -96,6 +102,19 @@ class Context(Tables):
     def refuse(self, message: str) -> None:
         """Fail the run as bad input, but keep this stage's tables, so that the user can see what was wrong."""
         self.refusal = message
+
+    def reread(self, table: str, select: Callable[[str], str]) -> None:
+        """See an upstream table through a query from now on. `select` is given the table's full name."""
+        (path,) = self._files[table]
+        stored = f"{catalog_of(path)}.main.{identifier(table)}"
+        self.db.execute(f"CREATE OR REPLACE VIEW {identifier(table)} AS {select(stored)}")
+
+    @contextmanager
+    def nested(self, upstream: Sources, settings: Sequence[str], changes: Mapping[str, Any]) -> Iterator[Context]:
+        """A context on a connection of its own, without an output, whose study has some top-level keys changed."""
+        study = self._whole_study.model_copy(update=changes)
+        with connect_within(study.resources.memory_limit, study.resources.threads, self.scratch / "nested") as db:
+            yield Context(db, upstream, study, settings, [], self.scratch, self._mapper)
 
     def tables_read(self) -> set[str]:
         """The tables that the stage's queries have named, from DuckDB's log of them. This is for lineage alone.

@@ -101,8 +101,9 @@ def _compute(
     draft = scratch / "draft.duckdb"
     with connect_within(study.resources.memory_limit, study.resources.threads, scratch / "spill") as db:
         db.execute(f"ATTACH {literal(draft)} AS {OUTPUT} (BLOCK_SIZE {_block_size(upstream, files)})")
-        sources = [source for parent in upstream for source in parent.sources(store)]
-        context = Context(db, sources, study, stage.settings, files, scratch, mapper)
+        parents = {parent.name: parent.sources(store) for parent in upstream}
+        sources = [source for own in parents.values() for source in own]
+        context = Context(db, sources, study, stage.settings, files, scratch, mapper, parents)
         db.execute("CALL enable_logging('QueryLog', storage = 'memory')")
         skipped = None
         try:

@@ -24,7 +24,7 @@ class Entry(NamedTuple):
 
 BOARD = {
     "conclusions": Entry("Conclusions", "conclusions +conclusions reliance"),
-    "judgements": Entry("Key judgements", "+judgements judgements"),
+    "judgements": Entry("Key judgements", "+judgements judgements assumptions"),
     "business": Entry("Business and plan", "+business business +compliance"),
     "risks": Entry("Risk profile", "+risks risks"),
     "solvency_needs": Entry("Solvency needs", "+solvency_needs solvency_needs"),
@@ -41,7 +41,7 @@ ANNEX = {
     "provisions": Entry("Valuation", "valuation rates"),
     "investments": Entry("Assets", "assets"),
     "compliance": Entry("The plan and the stresses", "outlook"),
-    "models": Entry("The models", "+models experience shocks trend medical pmi"),
+    "models": Entry("The models", "+models experience back_test shocks trend medical pmi"),
     "data_quality": Entry("Data quality", "+data_quality quality reading"),
     "limits": Entry("Assumptions and limits", "+limits limits"),
     "record": Entry("Record of the run", "record"),

@@ -1,0 +1,89 @@
+"""A forecast beside its outcome, and whether the gap between them is more than chance."""
+
+from dataclasses import dataclass
+from datetime import date
+from enum import StrEnum
+
+FALSE_ALARMS = 0.01
+"""The chance that a sound basis fails any of a run's tests."""
+MATERIAL = 0.05
+"""The least gap, as a share of the forecast, that is worth a warning."""
+LARGE = 0.10
+"""The share of the SCR beyond which the cost of a gap turns the verdict amber."""
+_LEVEL_AT_END = 4
+"""The variance of a fitted line's value at the end of its data, over that of the data's mean."""
+
+
+class Quantity(StrEnum):
+    """What is forecast."""
+
+    NEW_CLAIMS = "new_claims"
+    CLAIM_DAYS = "claim_days"
+    LAPSES = "lapses"
+    DEATHS = "deaths"
+    LONG_CLAIMS = "long_claims"
+
+
+LABELS = {
+    Quantity.NEW_CLAIMS: "New claims",
+    Quantity.CLAIM_DAYS: "Days of the claims then open",
+    Quantity.LAPSES: "Lapses",
+    Quantity.DEATHS: "Deaths",
+    Quantity.LONG_CLAIMS: "Claims that lasted over a year",
+}
+
+
+def level_variance(events: float) -> float:
+    """The variance of the logarithm of a rate that is fitted on so many events, and brought to their last date."""
+    return _LEVEL_AT_END / max(events, _LEVEL_AT_END)
+
+
+@dataclass(frozen=True)
+class Forecast:
+    """A row of the table past_forecasts, which describes the fields."""
+
+    test: Quantity
+    first_day: date
+    last_day: date
+    forecast: float
+    actual: float
+    todays_forecast: float | None
+    outcome_variance: float
+    fit_variance: float
+    most: float | None = None
+    unit_cost: float | None = None
+    entry_depends_on_exit: bool = False
+
+    @property
+    def gap(self) -> float | None:
+        """Actual over forecast, less 1."""
+        return self.actual / self.forecast - 1 if self.forecast else None
+
+    def chance_range(self, tests: int) -> tuple[float, float]:
+        """The outcomes that chance and the error of the fit explain, where this is one of so many tests (Bonferroni).
+
+        A count of events is Poisson about a mean that is gamma distributed, and so negative binomial. A sum over
+        claims lies between 0 and `most`, and is skewed towards the farther end. It takes the beta distribution on that
+        range that has its mean and variance.
+        """
+        from scipy import stats
+
+        tail = FALSE_ALARMS / tests / 2
+        mean, variance = self.forecast, self.outcome_variance + self.fit_variance
+        if not mean or not variance:
+            return mean, mean
+        if self.most is not None:
+            share = min(mean / self.most, 1 - 1e-9)
+            size = max(share * (1 - share) * self.most**2 / variance - 1, 0.01)
+            low, high = self.most * stats.beta.ppf([tail, 1 - tail], share * size, (1 - share) * size)
+            return max(float(low) - 0.5, 0), min(float(high) + 0.5, self.most)  # the outcome is a whole number
+        if self.fit_variance:
+            low, high = stats.nbinom.ppf([tail, 1 - tail], mean**2 / self.fit_variance, mean / variance)
+        else:
+            low, high = stats.poisson.ppf([tail, 1 - tail], mean)
+        return float(low), float(high)
+
+    def is_significant(self, tests: int) -> bool:
+        """Whether the outcome is beyond chance, and materially far from the forecast."""
+        low, high = self.chance_range(tests)
+        return not low <= self.actual <= high and abs(self.actual - self.forecast) > MATERIAL * self.forecast
