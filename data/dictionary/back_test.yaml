@@ -13,6 +13,7 @@ past_forecasts:
     outcome_variance: number | Variance of the outcome, were the forecast's rates true
     fit_variance: number | Variance of the forecast, from the sampling error of its rates
     most: number? | The largest possible outcome; empty for a count of events
+    step: number | The most that one claim or event adds to the outcome, on average
     unit_cost: money? | Mean benefit of a day in claim, or of a year for a new claim
     entry_depends_on_exit: &entry boolean | Whether the claims' entry_date was found to depend on their end, and so was not believed
 

@@ -7,6 +7,7 @@ from orsaflow.document.blocks import Block, KeyFigure, KeyFigures, Remark, Text,
 from orsaflow.document.charts import GREY, NAVY, ORANGE, RED, axes, chart
 from orsaflow.document.rows import Row, keyed, records
 from orsaflow.report.plain import in_plain_words, points, rounded
+from orsaflow.report.sections.assumptions import doubt_sentence, ratio_error_sentence
 from orsaflow.report.sections.fit import fit_sentence
 from orsaflow.report.sections.risks import limits_sentence
 from orsaflow.report.sections.shared import appetite_of, named, tested
@@ -45,7 +46,7 @@ def solvency(tables: Tables) -> Iterator[Block | None]:
     views = keyed(tables, "position", "view")
     today, appetite = views["standard"], views["standard"]["appetite"]
     plan = records(tables, "projection", "WHERE scenario = 'base' AND year > 0 AND ratio IS NOT NULL ORDER BY year")
-    yield verdict(today, views["own"], plan)
+    yield with_doubt(verdict(today, views["own"], plan), doubt_sentence(tables))
     yield _incomplete(tables)
     now, cover, wanted = today["ratio"], today["mcr_ratio"], f"Risk appetite: at least {limit(appetite)}"
     surplus = f"{rounded(abs(today['surplus']))} {'above' if today['surplus'] >= 0 else 'short of'} the appetite"
@@ -62,7 +63,7 @@ def solvency(tables: Tables) -> Iterator[Block | None]:
         "The plan.": plan_sentence(plan, appetite),
         "Stresses.": stress_sentence(tables, appetite),
         "What would break it.": break_sentence(tables) if now > 1 else "",
-        "Judgements.": _judgements(tables, appetite),
+        "Judgements.": f"{_judgements(tables, appetite)} {ratio_error_sentence(tables, appetite)}".strip(),
         "Risk limits.": limits_sentence(tables),
         "Fit of the formula.": fit_sentence(tables),
     }
@@ -102,6 +103,13 @@ def verdict(today: Row, own: Row, plan: list[Row]) -> Remark:
     if own["ratio"] < appetite:
         return Remark(f"{now}. On its own view of its risks, it is below that appetite.", "warning")
     return Remark(f"{now}.", "warning" if today["lacks"] else "good")
+
+
+def with_doubt(remark: Remark, doubt: str) -> Remark:
+    """The verdict, which is amber at best if there is a reason to doubt the assumptions."""
+    if not doubt:
+        return remark
+    return Remark(f"{remark.text} {doubt}", "bad" if remark.tone == "bad" else "warning")
 
 
 def _needs(tables: Tables, today: Row, own: Row) -> str:

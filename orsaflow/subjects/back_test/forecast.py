@@ -51,6 +51,7 @@ class Forecast:
     outcome_variance: float
     fit_variance: float
     most: float | None = None
+    step: float = 1.0
     unit_cost: float | None = None
     entry_depends_on_exit: bool = False
 
@@ -64,7 +65,7 @@ class Forecast:
 
         A count of events is Poisson about a mean that is gamma distributed, and so negative binomial. A sum over
         claims lies between 0 and `most`, and is skewed towards the farther end. It takes the beta distribution on that
-        range that has its mean and variance.
+        range that has its mean and variance, widened by half the `step` that one claim can make.
         """
         from scipy import stats
 
@@ -76,7 +77,7 @@ class Forecast:
             share = min(mean / self.most, 1 - 1e-9)
             size = max(share * (1 - share) * self.most**2 / variance - 1, 0.01)
             low, high = self.most * stats.beta.ppf([tail, 1 - tail], share * size, (1 - share) * size)
-            return max(float(low) - 0.5, 0), min(float(high) + 0.5, self.most)  # the outcome is a whole number
+            return max(float(low) - self.step / 2, 0), min(float(high) + self.step / 2, self.most)
         if self.fit_variance:
             low, high = stats.nbinom.ppf([tail, 1 - tail], mean**2 / self.fit_variance, mean / variance)
         else:

@@ -7,7 +7,7 @@ from orsaflow.subjects.back_test.forecast import Forecast, Quantity
 
 _UNITS = {
     Quantity.NEW_CLAIMS: "new claims",
-    Quantity.CLAIM_DAYS: "more days for the claims then open",
+    Quantity.CLAIM_DAYS: "days of the claims then open",
     Quantity.LAPSES: "lapses",
     Quantity.DEATHS: "deaths",
 }
@@ -45,8 +45,8 @@ def entry_warning(long_claims: Forecast, days: Forecast | None, cost: str) -> st
         "The claims' entry_date depends on when they end, as the start of a last payment would, so the days before it "
         "are wrongly left out of every rate of exit.",
         cost,
-        "Map entry_date to the first day of benefit, or take it out of inputs.claims.columns and state "
-        "experience.deferred_days.",
+        "Under inputs.claims.columns, map entry_date to the first day of benefit. If the file has no such column, set "
+        "entry_date: null, and state any deferred period in experience.deferred_days.",
     ]
     return " ".join(filter(None, said))
 

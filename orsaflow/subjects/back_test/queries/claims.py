@@ -101,6 +101,7 @@ def _claim_days(ctx: Context, history: History, distrusted: bool) -> Forecast | 
         outcome_variance=variance,
         fit_variance=0 if stated else variance_from_fit(days_lost, _exits_fitted(ctx, history)),
         most=claims.claims @ (claims.until - claims.since),
+        step=np.average(claims.until - claims.since, weights=claims.claims),
         unit_cost=claims.benefits.sum() / max(claims.with_benefit.sum(), 1) / DAYS_IN_YEAR or None,
         entry_depends_on_exit=distrusted,
     )

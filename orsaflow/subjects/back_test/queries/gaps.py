@@ -37,10 +37,12 @@ def write_gaps(ctx: Context) -> None:
         judged = {"low": low, "high": high, "significant": test in gaps, "cost": cost, "large": large}
         rows.append({key: getattr(each, key) for key in _AS_FORECAST} | judged)
     ctx.write("back_test", pd.DataFrame(rows).astype({"test": "str"}))
-    _warn(ctx, gaps, costs)
+    _warn(ctx, forecasts.get(Quantity.LONG_CLAIMS), gaps, costs)
 
 
-def _warn(ctx: Context, gaps: dict[Quantity, Forecast], costs: dict[Quantity, float | None]) -> None:
+def _warn(
+    ctx: Context, long_claims: Forecast | None, gaps: dict[Quantity, Forecast], costs: dict[Quantity, float | None]
+) -> None:
     def sized(forecast: Forecast | None) -> tuple[float | None, str]:
         if forecast and (cost := costs[forecast.test]) is not None:
             return cost, wording.valued_cost(cost)
@@ -49,8 +51,8 @@ def _warn(ctx: Context, gaps: dict[Quantity, Forecast], costs: dict[Quantity, fl
         return None, ""
 
     others = dict(gaps)
-    if (long_claims := gaps.get(Quantity.LONG_CLAIMS)) and long_claims.entry_depends_on_exit:
-        del others[Quantity.LONG_CLAIMS]
+    if long_claims and long_claims.entry_depends_on_exit:  # one cause, and so one warning for both tests
+        others.pop(Quantity.LONG_CLAIMS, None)
         days = others.pop(Quantity.CLAIM_DAYS, None)
         cost, sentence = sized(days)
         ctx.note("warning", wording.entry_warning(long_claims, days, sentence), cost=cost)
