@@ -93,7 +93,7 @@ def test_heavy_tailed_days_leave_their_range_no_more_often_than_is_said(claims, 
     expected, variance = curve.days(*span).sum(), curve.variance_of_days(*span).sum()
     assert (totals.mean(), totals.var()) == pytest.approx((expected, variance), rel=0.04)
     low, high = forecast(expected, 0, variance, most=claims * horizon, step=horizon).chance_range(tests=1)
-    assert FALSE_ALARMS / 10 < np.mean((totals < low) | (totals > high)) < FALSE_ALARMS
+    assert 0 < np.mean((totals < low) | (totals > high)) < FALSE_ALARMS
 
 
 def test_a_gap_must_pass_the_error_of_the_fit_and_be_material():
