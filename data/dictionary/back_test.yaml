@@ -4,17 +4,17 @@ past_forecasts:
   private: true
   keys: [test]
   columns:
-    test: &test text | new_claims, claim_days, lapses, deaths or long_claims
+    test: &test text | new_claims, claim_days, transfers, lapses, deaths or long_claims
     first_day: &first date | First day compared. The basis is fitted as at the day before; for long_claims, the first day of onset
     last_day: &last date | Last day compared; for long_claims, the last day of onset
     forecast: &forecast number | Events or days forecast; for long_claims, by the Kaplan-Meier curve
     actual: &actual number | Those that happened
     todays_forecast: &today number? | Those that today's basis expects in the same time
     outcome_variance: number | Variance of the outcome, were the forecast's rates true
-    fit_variance: number | Variance of the forecast, from the sampling error of its rates
+    fit_variance: number | Variance of the forecast, from the sampling error of its rates and their swings from year to year
     most: number? | The largest possible outcome; empty for a count of events
     step: number | The most that one claim or event adds to the outcome, on average
-    unit_cost: money? | Mean benefit of a day in claim, or of a year for a new claim
+    unit_cost: money? | Mean benefit of a day in claim, or of a year for a new claim or a transfer
     entry_depends_on_exit: &entry boolean | Whether the claims' entry_date was found to depend on their end, and so was not believed
 
 back_test:

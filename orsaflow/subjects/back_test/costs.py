@@ -1,5 +1,6 @@
 """What a gap would add to the best estimate, if today's basis erred as the earlier one did."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 from orsaflow.subjects.back_test.forecast import Forecast, Quantity
@@ -23,6 +24,14 @@ class Sensitivities:
             Quantity.LAPSES: self.lapses,
         }.get(forecast.test)
         return slope * forecast.gap if slope and forecast.gap is not None else None
+
+    def costs(self, gaps: Mapping[Quantity, Forecast]) -> dict[Quantity, float | None]:
+        """The cost of each significant gap. Days in claim that transfers have cut short, or spared, are no measure."""
+        costs = {test: self.cost(each) for test, each in gaps.items()}
+        days, transfers = gaps.get(Quantity.CLAIM_DAYS), gaps.get(Quantity.TRANSFERS)
+        if days and transfers and not days.entry_depends_on_exit and days.is_above != transfers.is_above:
+            costs[Quantity.CLAIM_DAYS] = None
+        return costs
 
 
 def benefits_of_gap(forecast: Forecast) -> float | None:

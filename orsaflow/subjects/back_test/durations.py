@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -29,10 +30,10 @@ class Continuance:
     leaving: Floats
 
     @classmethod
-    def of_band(cls, rows: pd.DataFrame, days: int) -> Continuance:
+    def of_band(cls, rows: pd.DataFrame, days: int, causes: Sequence[str] = CAUSES) -> Continuance:
         """From one band's rows of the basis, each of which holds from its `day` on, for claims of up to `days`."""
         row = np.searchsorted(rows.day, np.arange(1, days + 2), side="right") - 1
-        return cls(rows[list(CAUSES)].to_numpy().sum(axis=1)[row.clip(0)])
+        return cls(rows[list(causes)].to_numpy().sum(axis=1)[row.clip(0)])
 
     @classmethod
     def by_kaplan_meier(cls, claims: pd.DataFrame, days: int) -> Continuance:
@@ -54,6 +55,11 @@ class Continuance:
     def lasting(self, since: Days, until: Days | int) -> Floats:
         """S(until) / S(since): the chance that a claim that is open after `since` days is still so after `until`."""
         return np.exp(self._log_open[until] - self._log_open[since])
+
+    def exits(self, since: Days, until: Days) -> Floats:
+        """The exits expected of a claim that was seen to be at risk after `since` days, up to day `until`."""
+        cumulated = np.append(0.0, np.cumsum(self.leaving))
+        return cumulated[until] - cumulated[since]
 
     def days(self, since: Days, until: Days) -> Floats:
         """E[D] = Σ S(d) / S(since) over since <= d < until: the days in claim up to day `until`."""

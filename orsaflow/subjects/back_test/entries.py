@@ -41,6 +41,6 @@ def entry_depends_on_exit(claims: pd.DataFrame, plain: Forecast) -> bool:
 
     It fails if new entrants end unlike other claims, or if over nine claims in ten would have to be unseen.
     """
-    if plain.actual <= plain.forecast or not plain.is_significant(tests=1) or (claims.entry <= claims.period).all():
+    if not plain.is_above or not plain.is_significant(tests=1) or (claims.entry <= claims.period).all():
         return False
     return plain.actual > _MOST_UNSEEN * plain.forecast or new_entrants_differ(claims)

@@ -4,6 +4,9 @@ from dataclasses import dataclass
 from datetime import date
 from enum import StrEnum
 
+import numpy as np
+from numpy.typing import ArrayLike
+
 FALSE_ALARMS = 0.01
 """The chance that a sound basis fails any of a run's tests."""
 MATERIAL = 0.05
@@ -12,6 +15,8 @@ LARGE = 0.10
 """The share of the SCR beyond which the cost of a gap turns the verdict amber."""
 _LEVEL_AT_END = 4
 """The variance of a fitted line's value at the end of its data, over that of the data's mean."""
+_ORDINARY_SWING = 0.05
+"""The greatest standard deviation of a rate from year to year that is put down to chance."""
 
 
 class Quantity(StrEnum):
@@ -19,6 +24,7 @@ class Quantity(StrEnum):
 
     NEW_CLAIMS = "new_claims"
     CLAIM_DAYS = "claim_days"
+    TRANSFERS = "transfers"
     LAPSES = "lapses"
     DEATHS = "deaths"
     LONG_CLAIMS = "long_claims"
@@ -27,6 +33,7 @@ class Quantity(StrEnum):
 LABELS = {
     Quantity.NEW_CLAIMS: "New claims",
     Quantity.CLAIM_DAYS: "Days of the claims then open",
+    Quantity.TRANSFERS: "Transfers to permanent disability",
     Quantity.LAPSES: "Lapses",
     Quantity.DEATHS: "Deaths",
     Quantity.LONG_CLAIMS: "Claims that lasted over a year",
@@ -36,6 +43,19 @@ LABELS = {
 def level_variance(events: float) -> float:
     """The variance of the logarithm of a rate that is fitted on so many events, and brought to their last date."""
     return _LEVEL_AT_END / max(events, _LEVEL_AT_END)
+
+
+def yearly_variance(actual: ArrayLike, expected: ArrayLike) -> float:
+    """The variance of a year's own effect on ln(rate), from some years' events; 0 with under four years.
+
+    It is half the variance of the yearly changes in ln(actual / expected), which a steady trend leaves alone, less
+    the Poisson variance 1 / actual.
+    """
+    actual, expected = np.asarray(actual, float), np.asarray(expected, float)
+    if len(actual) < 4 or min(actual.min(), expected.min()) <= 0:
+        return 0.0
+    variance = np.diff(np.log(actual / expected)).var(ddof=1) / 2 - np.mean(1 / actual)
+    return float(np.clip(variance, 0, _ORDINARY_SWING**2))
 
 
 @dataclass(frozen=True)
@@ -59,6 +79,11 @@ class Forecast:
     def gap(self) -> float | None:
         """Actual over forecast, less 1."""
         return self.actual / self.forecast - 1 if self.forecast else None
+
+    @property
+    def is_above(self) -> bool:
+        """Whether the outcome is above the forecast."""
+        return self.actual > self.forecast
 
     def chance_range(self, tests: int) -> tuple[float, float]:
         """The outcomes that chance and the error of the fit explain, where this is one of so many tests (Bonferroni).

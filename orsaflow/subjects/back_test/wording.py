@@ -8,6 +8,7 @@ from orsaflow.subjects.back_test.forecast import Forecast, Quantity
 _UNITS = {
     Quantity.NEW_CLAIMS: "new claims",
     Quantity.CLAIM_DAYS: "days of the claims then open",
+    Quantity.TRANSFERS: "transfers to permanent disability",
     Quantity.LAPSES: "lapses",
     Quantity.DEATHS: "deaths",
 }
@@ -18,6 +19,7 @@ _REMEDIES = {
         "Check that ended claims are closed in the file. If the change lasts, shorten experience.level_years or set "
         "experience.continuance_multiplier."
     ),
+    Quantity.TRANSFERS: "If the change lasts, shorten experience.level_years or review the continuance table.",
     Quantity.LAPSES: "If the change lasts, shorten experience.level_years or review valuation.lapse_rate.",
     Quantity.DEATHS: "If the change lasts, shorten experience.level_years or review the mortality table.",
 }

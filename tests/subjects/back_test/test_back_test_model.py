@@ -14,7 +14,7 @@ from orsaflow.subjects.back_test import wording
 from orsaflow.subjects.back_test.costs import Sensitivities
 from orsaflow.subjects.back_test.durations import Continuance
 from orsaflow.subjects.back_test.entries import entry_depends_on_exit, new_entrants_differ
-from orsaflow.subjects.back_test.forecast import FALSE_ALARMS, Forecast, Quantity
+from orsaflow.subjects.back_test.forecast import FALSE_ALARMS, Forecast, Quantity, yearly_variance
 from orsaflow.subjects.back_test.window import choose_window
 
 from back_test_cases import RECOVERY, days_of_claim
@@ -109,6 +109,24 @@ def test_events_where_none_was_forecast_are_a_gap_without_a_size():
     assert lapses.is_significant(tests=5)
     assert Sensitivities(lapses=1e6).cost(lapses) is None
     assert "forecast 0 lapses by 31 December 2025, and there were 40. " in wording.gap_warning(lapses, "")
+
+
+def test_the_swing_from_year_to_year_leaves_out_a_trend_and_sampling_and_is_capped():
+    rng, expected = np.random.default_rng(3), np.full(4000, 5000.0)
+    trend = np.exp(np.linspace(0, 1, len(expected)))
+    swinging = rng.poisson(expected * trend * rng.lognormal(0, 0.03, len(expected)))
+    assert yearly_variance(swinging, expected) == pytest.approx(0.03**2, rel=0.1)
+    assert yearly_variance(rng.poisson(expected * trend), expected) < 0.004**2
+    assert yearly_variance(1e4 * 1.1 ** np.arange(5), np.ones(5)) == 0
+    assert yearly_variance([5000, 5000, 15000, 5000], np.ones(4)) == pytest.approx(0.05**2)
+
+
+def test_days_that_more_transfers_cut_short_are_no_gain():
+    days, transfers = Quantity.CLAIM_DAYS, Quantity.TRANSFERS
+    gaps = {days: forecast(1000, 800, test=days), transfers: forecast(100, 200, test=transfers)}
+    sensitivities = Sensitivities(claim_lengths=50)
+    assert sensitivities.costs({days: gaps[days]}) == {days: pytest.approx(-10)}
+    assert sensitivities.costs(gaps) == {days: None, transfers: None}
 
 
 @pytest.mark.parametrize("test", Quantity)

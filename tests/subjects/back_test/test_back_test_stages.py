@@ -18,7 +18,7 @@ def back_tested(folder, inputs, *overrides, **settings):
 
 
 def warnings(ran):
-    return ran.table("notes").query("stage == 'back_test'")
+    return ran.table("notes").query("stage == 'back_test' and level == 'warning'")
 
 
 def test_a_sound_book_passes_every_test_though_its_claims_enter_late(tmp_path):
@@ -82,6 +82,17 @@ def test_entry_dates_that_depend_on_the_exit_are_named_and_sized_without_a_valua
     ((message, cost),) = warnings(ran)[["message", "cost"]].to_numpy()
     assert "set entry_date: null" in message
     assert cost == pytest.approx((rows.actual.claim_days - rows.forecast.claim_days) * 12_000 / 365.25)
+
+
+@pytest.mark.integration
+def test_a_rise_in_transfers_is_a_warning(tmp_path):
+    claims = history(9, contracts=40_000)["claims"]
+    share = np.where(claims.end_date >= "2024", 0.3, 0.1) * (claims.outcome == "recovered")
+    claims.loc[np.random.default_rng(9).random(len(claims)) < share, "outcome"] = "transferred"
+    ran, rows = back_tested(tmp_path, {"claims": claims})
+    assert list(rows.index[rows.significant]) == ["transfers"]
+    assert rows.gap.transfers + 1 == pytest.approx(3, rel=0.25)  # three standard errors
+    assert list(warnings(ran).cost) == pytest.approx([(rows.actual.transfers - rows.forecast.transfers) * 12_000])
 
 
 @pytest.mark.integration
@@ -149,6 +160,7 @@ def test_no_figure_waits_for_the_back_test_and_the_refit_waits_for_no_figure():
     assert "curve" not in above
 
 
+@pytest.mark.real
 @pytest.mark.integration
 def test_on_the_french_claims_the_warning_names_the_entry_and_without_that_column_there_is_none(tmp_path):
     study = outside("real/fr_claims.yaml")

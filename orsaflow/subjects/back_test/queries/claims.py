@@ -1,6 +1,6 @@
 """How long claims lasted: those open when the basis was fitted, and the cohorts that are over a year old."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from datetime import date, timedelta
 
@@ -11,7 +11,7 @@ from orsaflow.core.day_count import DAYS_IN_MONTH, DAYS_IN_YEAR, age_last_birthd
 from orsaflow.engine.context import Context
 from orsaflow.subjects.back_test.durations import PERIODS, Continuance, variance_from_fit
 from orsaflow.subjects.back_test.entries import entry_depends_on_exit
-from orsaflow.subjects.back_test.forecast import Forecast, Quantity
+from orsaflow.subjects.back_test.forecast import Forecast, Quantity, level_variance
 from orsaflow.subjects.back_test.queries.history import History
 from orsaflow.subjects.back_test.queries.rewind import ON_FILE_FROM
 from orsaflow.subjects.experience.bases import GROUP, Bases, Floats
@@ -23,13 +23,13 @@ _LONG = 365
 
 
 def claim_forecasts(ctx: Context, history: History) -> Iterator[Forecast]:
-    """The two tests, where there are claims enough. The second writes `claim_cohorts`."""
+    """The three tests, where there are claims enough. The last writes `claim_cohorts`."""
     if "claims" not in history.complete or not history.todays.rows["continuance"]:
         return iter(())
     _view_spells(ctx)
     long_claims = _long_claims(ctx, history)
     distrusted = bool(long_claims and long_claims.entry_depends_on_exit)
-    return filter(None, [_claim_days(ctx, history, distrusted), long_claims])
+    return filter(None, [_claim_days(ctx, history, distrusted), _transfers(ctx, history), long_claims])
 
 
 def _view_spells(ctx: Context) -> None:
@@ -107,7 +107,51 @@ def _claim_days(ctx: Context, history: History, distrusted: bool) -> Forecast | 
     )
 
 
-def _curves(bases: Bases, claims: pd.DataFrame) -> Iterator[tuple[Continuance, pd.DataFrame]]:
+def _transfers(ctx: Context, history: History) -> Forecast | None:
+    """The transfers to permanent disability, on the window's days in claim that are no later than the fit had seen."""
+    window, then = history.window, sql_date(history.window.fitted_at)
+    transfer, fitted_years = CAUSES.index("transferred"), history.fitted_years(ctx, history.complete["claims"])
+    ((fitted, longest),) = ctx.db.execute(
+        f"""SELECT count(*), max(last) FROM followed
+        WHERE cause = {transfer} AND list_contains(?, year(start_date + (last - 1)::INTEGER))""",
+        [fitted_years],
+    ).fetchall()
+    if not fitted or not history.earlier.rows["continuance"]:
+        return None
+    claims = ctx.query(
+        f"""SELECT segment, sex, age, since, until, count(*)::DOUBLE AS claims,
+            count(*) FILTER (cause = {transfer} AND last = until) AS transfers,
+            count(annual_benefit) AS with_benefit, coalesce(fsum(annual_benefit), 0) AS benefits
+        FROM (
+            SELECT *, greatest(entry, {then} - start_date + 1) AS since,
+                least(last, {sql_date(window.last_day)} - start_date + 1, {longest}) AS until
+            FROM followed
+        ) WHERE since < until GROUP BY ALL ORDER BY ALL"""
+    )
+
+    def expected(bases: Bases) -> float:
+        parts = _curves(bases, claims, ["transferred"])
+        return sum(rows.claims @ curve.exits(rows.since.to_numpy(), rows.until.to_numpy()) for curve, rows in parts)
+
+    forecast, stated = expected(history.earlier), ctx.study.experience.continuance == "table"
+    if not forecast:  # a table without transfers counts them among its other exits
+        return None
+    return Forecast(
+        Quantity.TRANSFERS,
+        window.first_day,
+        window.last_day,
+        forecast,
+        actual=claims.transfers.sum(),
+        todays_forecast=expected(history.todays),
+        outcome_variance=forecast,
+        fit_variance=0 if stated else forecast**2 * level_variance(fitted),
+        unit_cost=claims.benefits.sum() / max(claims.with_benefit.sum(), 1) or None,
+    )
+
+
+def _curves(
+    bases: Bases, claims: pd.DataFrame, causes: Sequence[str] = CAUSES
+) -> Iterator[tuple[Continuance, pd.DataFrame]]:
     """The claims that share a curve, with it."""
     sharing: dict[int, tuple[pd.DataFrame, list[pd.DataFrame]]] = {}
     for (segment, sex), rows in claims.groupby(GROUP):
@@ -118,7 +162,7 @@ def _curves(bases: Bases, claims: pd.DataFrame) -> Iterator[tuple[Continuance, p
         rows = pd.concat(parts)
         for (first_age, last_age), band in table.groupby(["first_age", "last_age"]):
             if len(own := rows[rows.age.between(first_age, last_age)]):
-                yield Continuance.of_band(band, own.until.max()), own
+                yield Continuance.of_band(band, own.until.max(), causes), own
 
 
 def _days_seen(bases: Bases, claims: pd.DataFrame) -> float:

@@ -10,9 +10,9 @@ from datetime import date
 import numpy as np
 import pandas as pd
 
-from orsaflow.core.day_count import OLDEST_AGE, exposure_by_age_and_year
+from orsaflow.core.day_count import DAYS_IN_YEAR, OLDEST_AGE, exposure_by_age_and_year
 from orsaflow.engine.context import Context
-from orsaflow.subjects.back_test.forecast import Forecast, Quantity, level_variance
+from orsaflow.subjects.back_test.forecast import Forecast, Quantity, level_variance, yearly_variance
 from orsaflow.subjects.back_test.queries.history import History
 from orsaflow.subjects.experience import periods
 from orsaflow.subjects.experience.bases import GROUP, Bases, Floats, Group
@@ -182,30 +182,52 @@ def _forecast(
     ctx: Context, history: History, test: Quantity, observed: _Observed, rates_of: RatesOf, stated: bool
 ) -> Forecast | None:
     """`stated` says that the rates are the study's and not fitted, so that they have no sampling error."""
-    if observed.tested.empty or (forecast := _expected(ctx, history, observed, history.earlier, rates_of)) is None:
+    earlier, todays = (_rates(observed, bases, rates_of) for bases in (history.earlier, history.todays))
+    if observed.tested.empty or not earlier or (not stated and observed.fitted.events.sum() <= 0):
         return None
-    if not stated and observed.fitted.events.sum() <= 0:
-        return None
+    forecast = _expected(ctx, history, observed, earlier)
+    first_day = history.window.first_day
+    last_day = min(history.window.last_day, date(observed.tested.year.max(), 12, 31))
+    swing = _swing(observed.fitted, earlier)
+    variance = swing / max((last_day - first_day).days / DAYS_IN_YEAR, 1)
+    if not stated:
+        variance += level_variance(observed.fitted.events.sum()) + swing / observed.fitted.year.nunique()
     return Forecast(
         test,
-        history.window.first_day,
-        min(history.window.last_day, date(observed.tested.year.max(), 12, 31)),
+        first_day,
+        last_day,
         forecast,
         actual=max(round(observed.tested.events.sum()), 0),
-        todays_forecast=_expected(ctx, history, observed, history.todays, rates_of),
+        todays_forecast=_expected(ctx, history, observed, todays) if todays else None,
         outcome_variance=forecast,
-        fit_variance=0 if stated else forecast**2 * level_variance(observed.fitted.events.sum()),
+        fit_variance=forecast**2 * variance,
     )
 
 
-def _expected(ctx: Context, history: History, observed: _Observed, bases: Bases, rates_of: RatesOf) -> float | None:
+def _rates(observed: _Observed, bases: Bases, rates_of: RatesOf) -> dict[Group, Floats]:
+    """The forces of every group observed; none at all if the basis lacks any."""
+    groups = pd.concat([observed.fitted, observed.tested])[GROUP].drop_duplicates()
+    found = {group: rates_of(bases, group) for group in zip(groups.segment, groups.sex, strict=True)}
+    rates = {group: forces for group, forces in found.items() if forces is not None}
+    return rates if len(rates) == len(found) else {}
+
+
+def _at_ultimate_rates(cells: pd.DataFrame, rates: dict[Group, Floats]) -> Floats:
+    return expected_events(cells, {group: forces[-1] for group, forces in rates.items()})
+
+
+def _swing(cells: pd.DataFrame, rates: dict[Group, Floats]) -> float:
+    """The variance of a year's own effect on the rate, in the years of these cells."""
+    if cells.empty:
+        return 0.0
+    yearly = cells.assign(expected=_at_ultimate_rates(cells, rates)).groupby("year")[["events", "expected"]].sum()
+    return yearly_variance(yearly.events, yearly.expected)
+
+
+def _expected(ctx: Context, history: History, observed: _Observed, rates: dict[Group, Floats]) -> float:
     """The events at the ultimate rates, times each group's and year's ratio of the select rates to those."""
-    cells, rates = observed.tested, {}
-    for segment, sex in cells.groupby(GROUP).indices:
-        if (found := rates_of(bases, (segment, sex))) is None:
-            return None
-        rates[segment, sex] = found
-    expected = expected_events(cells, {group: forces[-1] for group, forces in rates.items()})
+    cells = observed.tested
+    expected = _at_ultimate_rates(cells, rates)
     if observed.base != "individuals" or all(len(forces) == 1 for forces in rates.values()):
         return float(expected.sum())
     cover = _cover_by_policy_year(ctx, history, observed.cover)

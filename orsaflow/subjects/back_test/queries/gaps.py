@@ -26,8 +26,7 @@ def write_gaps(ctx: Context) -> None:
     found = {Quantity(row["test"]): row for row in records(ctx, "past_forecasts")}
     forecasts = {test: Forecast(**found[test] | {"test": test}) for test in Quantity if test in found}
     gaps = {test: each for test, each in forecasts.items() if each.is_significant(len(forecasts))}
-    sensitivities = _sensitivities(ctx)
-    costs = {test: sensitivities.cost(each) for test, each in gaps.items()}
+    costs = _sensitivities(ctx).costs(gaps)
     scr = ctx.value("SELECT amount FROM scr WHERE view = 'standard' AND module = 'scr'") if ctx.has("scr") else None
     rows = []
     for test, each in forecasts.items():
@@ -58,7 +57,9 @@ def _warn(
         ctx.note("warning", wording.entry_warning(long_claims, days, sentence), cost=cost)
     for forecast in others.values():
         cost, sentence = sized(forecast)
-        ctx.note("warning", wording.gap_warning(forecast, sentence), cost=cost)
+        # Transfers are tested lest a rise pass for shorter claims. A fall hides no cost.
+        harmless = forecast.test is Quantity.TRANSFERS and not forecast.is_above
+        ctx.note("info" if harmless else "warning", wording.gap_warning(forecast, sentence), cost=cost)
 
 
 def _sensitivities(ctx: Context) -> Sensitivities:
