@@ -23,8 +23,8 @@ _AS_FORECAST = (
 
 def write_gaps(ctx: Context) -> None:
     """Write `back_test`, and its warnings."""
-    found = {Quantity(row["test"]): row for row in records(ctx, "past_forecasts")}
-    forecasts = {test: Forecast(**found[test] | {"test": test}) for test in Quantity if test in found}
+    found = {row.pop("test"): row for row in records(ctx, "past_forecasts")}
+    forecasts = {test: Forecast(test, **found[test]) for test in Quantity if test in found}
     gaps = {test: each for test, each in forecasts.items() if each.is_significant(len(forecasts))}
     costs = _sensitivities(ctx).costs(gaps)
     scr = ctx.value("SELECT amount FROM scr WHERE view = 'standard' AND module = 'scr'") if ctx.has("scr") else None
