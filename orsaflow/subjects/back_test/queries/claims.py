@@ -29,7 +29,8 @@ def claim_forecasts(ctx: Context, history: History) -> Iterator[Forecast]:
     _view_spells(ctx)
     long_claims = _long_claims(ctx, history)
     distrusted = bool(long_claims and long_claims.entry_depends_on_exit)
-    return filter(None, [_claim_days(ctx, history, distrusted), _transfers(ctx, history), long_claims])
+    transfers = None if distrusted else _transfers(ctx, history)  # its days at risk are counted from the entry
+    return filter(None, [_claim_days(ctx, history, distrusted), transfers, long_claims])
 
 
 def _view_spells(ctx: Context) -> None:
