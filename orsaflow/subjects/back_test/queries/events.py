@@ -10,7 +10,7 @@ from datetime import date
 import numpy as np
 import pandas as pd
 
-from orsaflow.core.day_count import DAYS_IN_YEAR, OLDEST_AGE, exposure_by_age_and_year
+from orsaflow.core.day_count import DAYS_IN_YEAR, OLDEST_AGE
 from orsaflow.engine.context import Context
 from orsaflow.subjects.back_test.forecast import Forecast, Quantity, level_variance, yearly_variance
 from orsaflow.subjects.back_test.queries.history import History
@@ -246,24 +246,9 @@ def _expected(ctx: Context, history: History, observed: _Observed, rates: dict[G
 
 def _cover_by_policy_year(ctx: Context, history: History, cover: str | None) -> pd.DataFrame:
     """The window's `days` by group, `year`, `policy_year` and `age_in_year`, which is the year less that of birth."""
-    if not ctx.has("exposure_by_policy_year"):
-        _count_by_policy_year(ctx, history)
     held = cover if cover and ctx.value(f"SELECT count(*) FROM exposure_by_cover WHERE {cover}") else "true"
     return ctx.query(
         f"""SELECT segment, sex, year, policy_year, age_in_year, sum(days)::DOUBLE AS days FROM exposure_by_policy_year
         WHERE {held} AND year BETWEEN ? AND ? GROUP BY ALL ORDER BY ALL""",
         [history.window.first_day.year, history.window.last_day.year],
-    )
-
-
-def _count_by_policy_year(ctx: Context, history: History) -> None:
-    """A contract's age is its policy year less one, so its start stands in for its birth."""
-    contracts = f"(SELECT * REPLACE (start_date AS birth_date), year(birth_date) AS cohort FROM {spells.CONTRACTS})"
-    by, window = (*GROUP, "disability", "death", "cohort"), history.window
-    days = exposure_by_age_and_year(
-        contracts, "start_date", spells.LAST_DAY_OF_COVER, window.first_day, window.last_day, by, "weight"
-    )
-    ctx.db.execute(
-        f"""CREATE TEMP TABLE IF NOT EXISTS exposure_by_policy_year AS
-        SELECT *, year - cohort AS age_in_year, age + 1 AS policy_year FROM ({days})"""
     )
