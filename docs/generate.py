@@ -19,7 +19,13 @@ from orsaflow.store import dictionary
 from orsaflow.study.model import Study
 
 NOTICE = "<!-- Written by `make docs`. Edit its source, not this page. -->"
-SUBJECTS = {"basis": "Valuation basis", "common": "Common", "pmi": "PMI"}
+SUBJECTS = {
+    "back_test": "Back-test",
+    "basis": "Valuation basis",
+    "estimation_error": "Estimation error",
+    "pmi": "PMI",
+    "valued_claims": "Valuation",
+}
 
 
 def table(header: list[str], rows: Iterable[Iterable[str]]) -> str:

@@ -76,7 +76,7 @@ def compare_exits(ctx: Context, rows: pd.DataFrame, bases: dict[str, Exits], tre
     if not by_cell:
         return
     shown = pd.concat(exits_by_year, ignore_index=True)
-    shown = shown[shown.year > last_year - YEARS_SHOWN]
+    shown = shown[shown.year >= min(max(last_year + 1 - YEARS_SHOWN, complete_claims(ctx)[0].start), since)]
     shown_years = range(int(shown.year.min()), last_year + 1)
     in_time = ratios("termination", shown[["year", "actual"]], {"basis": shown.expected.to_numpy()}, shown_years, False)
     cells = pd.concat(by_cell, ignore_index=True)
