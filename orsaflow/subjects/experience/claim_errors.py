@@ -21,7 +21,8 @@ _LONGEST_PAID = round(15 * DAYS_IN_YEAR)
 _YEARS_OF_ONSETS = 5  # the new claims that are valued, beside those open today
 _DISCOUNT = 0.02
 _LOG_DAYS = np.log(EDGES + 30.0)
-_DURATION_TERMS = np.column_stack([_LOG_DAYS - _LOG_DAYS.mean(), hats(_LOG_DAYS, np.log([30, 120, 400, 1100, 3700]))])
+_KNOTS = np.log([30, 120, 400, 1100, 3700]).tolist()
+_DURATION_TERMS = np.column_stack([_LOG_DAYS - _LOG_DAYS.mean(), hats(_LOG_DAYS, _KNOTS)])
 _DURATION_VARIANCES = np.array([1.0, *[0.1] * 5]) ** 2
 """The prior of the power of duration, and of the departures from it."""
 
@@ -47,7 +48,8 @@ def continuance_errors(rows: pd.DataFrame, exits: Exits, wait: int, cap: int | N
     ended = rows[rows.cause != CENSORED]
     ends_payment = ended[ended.cause != TRANSFERRED]
     saved = (chances.sum(axis=1) - chances[:, TRANSFERRED]) * paid_later / saved_by_recovery
-    errors = _errors_of_exits(ends_payment, np.bincount(piece_of(EDGES, day), saved, len(EDGES)), weight)
+    saved_by_piece = np.bincount(piece_of(EDGES, day), saved, len(EDGES)).astype(float)
+    errors = _errors_of_exits(ends_payment, saved_by_piece, weight)
     if transfers := ended.claims[ended.cause == TRANSFERRED].sum():
         added = transferred.sum() - chances[:, TRANSFERRED] @ paid_later
         errors.append(Shift.level(added / saved_by_recovery / np.sqrt(transfers + weight)))

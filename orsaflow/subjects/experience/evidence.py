@@ -50,7 +50,7 @@ def supported_priors(likelihood: Quadratic, free: Flags, candidates: Flags, leas
 
     A `free` term is always there, with a wide prior.
     """
-    best = _likeliest(likelihood, WIDE_PRIOR * free, free)
+    best = _likeliest(likelihood, np.where(free, WIDE_PRIOR, 0.0), free)
     waiting = list(np.flatnonzero(candidates))
     while waiting:
         trials = []

@@ -47,4 +47,5 @@ def poisson_coefficients(events: Floats, expected: Floats, x: Floats, variances:
 
 def posterior_covariance(x: Floats, fitted: Floats, variances: Floats) -> Floats:
     """The covariance of β, from the `fitted` events in each cell: (X' diag(fitted) X + diag(1 / variances))^-1."""
-    return np.linalg.inv(x.T @ (x * fitted[:, None]) + np.diag(1 / variances))
+    precision = x.T @ (x * fitted[:, None]) + np.diag(1 / variances)
+    return np.linalg.inv(precision).astype(float)

@@ -95,6 +95,7 @@ def estimate_incidence(ctx: Context) -> None:
     if source != "experience":
         how = "times actual over expected, weighted by credibility" if source == "blend" else "as it is"
         ctx.note("info", f"Incidence is that of the study's table, {how}.")
+    rates: SelectRates
     if source == "table":
         in_time = against_table
         rates = select
