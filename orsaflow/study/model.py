@@ -2,13 +2,14 @@
 
 from datetime import date
 from pathlib import Path
-from typing import Self
+from typing import Any
 
 from pydantic import Field, model_validator
 
 from orsaflow.core.settings import AgeRange, Rules, Settings
 from orsaflow.inputs.sources import Source
 from orsaflow.study.dated import locate
+from orsaflow.study.medical_prices import with_medical_prices
 from orsaflow.study.operations import Resources, Schedule
 from orsaflow.study.report import Report
 from orsaflow.subjects.assets.settings import Assets
@@ -74,15 +75,10 @@ class Study(Settings):
     _path: Path = Path("study.yaml")
     _overrides: tuple[str, ...] = ()
 
-    @model_validator(mode="after")
-    def _prices_reach_some_policy(self) -> Self:
-        medical_alone = "medical_policies" in self.inputs and "individuals" not in self.inputs
-        if medical_alone and self.valuation.premium_by_age and not self.medical.premium_by_age:
-            raise ValueError(
-                "valuation.premium_by_age is for the individual base, which the study lacks. For the medical policies, "
-                "state it as medical.premium_by_age"
-            )
-        return self
+    @model_validator(mode="before")
+    @classmethod
+    def _with_medical_prices(cls, stated: Any) -> Any:
+        return with_medical_prices(stated) if isinstance(stated, dict) else stated
 
     @property
     def has_assets(self) -> bool:

@@ -9,6 +9,7 @@ from pydantic import ValidationError
 
 from orsaflow.core.curve import Curve
 from orsaflow.core.rules import rule_sets
+from orsaflow.study.load import load_study
 from orsaflow.subjects.business import Change, Scenario
 from orsaflow.subjects.medical.age_rating import observed_prices
 from orsaflow.subjects.medical.basis import TechnicalBasis
@@ -133,3 +134,16 @@ def test_a_silent_study_is_warned_of_what_stating_the_prices_changes(tmp_path):
     assert no_warnings.empty
     assert run(premium_follows="level")[1].empty
     assert run(premium_by_age={40: 1, 60: 2})[1].level.tolist() == ["warning"]
+
+
+def test_the_prices_may_be_stated_where_any_other_products_are(tmp_path):
+    prices = {"premium_follows": "age", "premium_by_age": {30: 1, 60: 2.5}}
+
+    def study(*inputs, **settings):
+        return load_study(write_study(tmp_path, dict.fromkeys(["medical_basis", *inputs], "age\n"), **settings))
+
+    as_product = study("individuals", products={"medical": prices})
+    assert as_product.medical.premium_by_age == {30: 1, 60: 2.5}
+    assert as_product.products == {}
+    assert study(valuation=prices).medical.premium_by_age == {30: 1, 60: 2.5}
+    assert study("individuals", valuation=prices).medical.premium_by_age is None
