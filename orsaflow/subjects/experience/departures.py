@@ -4,7 +4,6 @@ The claims base still has the claims of the contracts that have gone. Of the liv
 exp(c - force × t) is still in the individual base. c allows for claims whose identifier never matches.
 """
 
-import warnings
 from typing import NamedTuple
 
 import numpy as np
@@ -15,6 +14,8 @@ from orsaflow.subjects.experience.convergence import did_not_converge
 
 _LONGEST = 10  # years
 _FEWEST = 30
+_FEWEST_MONTHS = 12
+_TELLING = 4  # standard errors
 
 
 class Departures(NamedTuple):
@@ -28,24 +29,20 @@ class Departures(NamedTuple):
 def departures(former: pd.DataFrame) -> Departures | None:
     """From the `claims` that ended so many `days_since`, and those whose contract is `in_base`.
 
-    This is statsmodels' binomial GLM, with a logarithmic link. There is none unless it is far beyond chance.
+    This is statsmodels' Poisson GLM, with robust errors as the counts are binomial. There is none unless it is far
+    beyond chance.
     """
-    from statsmodels.genmod.families import Binomial, links
+    from statsmodels.genmod.families import Poisson
     from statsmodels.genmod.generalized_linear_model import GLM
-    from statsmodels.tools.sm_exceptions import ModelWarning
 
     sums = former[former.days_since <= _LONGEST * DAYS_IN_YEAR].groupby("days_since")[["claims", "in_base"]].sum()
-    stayed = sums.in_base.to_numpy(float)
-    gone = sums.claims.to_numpy(float) - stayed
-    if min(stayed.sum(), gone.sum()) < _FEWEST or len(sums) < 12:
+    gone = int(sums.claims.sum() - sums.in_base.sum())
+    if min(sums.in_base.sum(), gone) < _FEWEST or len(sums) < _FEWEST_MONTHS:
         return None
     years = sums.index.to_numpy(float) / DAYS_IN_YEAR
-    gone[0] += 0.5  # so that the share stays under 1 at the start
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", ModelWarning)  # that the link could give a share above 1
-        model = GLM(np.column_stack([stayed, gone]), np.column_stack([years**0, -years]), Binomial(links.Log()))
-        fit = model.fit(start_params=[-0.1, 0.05])
+    x = np.column_stack([np.ones(len(years)), -years])
+    fit = GLM(sums.in_base.to_numpy(float), x, Poisson(), exposure=sums.claims.to_numpy(float)).fit(cov_type="HC0")
     if not fit.converged:
-        did_not_converge("the binomial regression")
-    found = Departures(float(fit.params[1]), float(fit.bse[1]), int(gone.sum()))
-    return found if found.force > 4 * found.error else None
+        did_not_converge("the regression of former claimants")
+    found = Departures(float(fit.params[1]), float(fit.bse[1]), gone)
+    return found if found.force > _TELLING * found.error else None
