@@ -73,7 +73,12 @@ def mortality(ctx: Context) -> None:
         estimate_mortality(ctx)
 
 
-@stage(*_BASIS, "claim_ages", *_own("bands estimator deferred_days incidence incidence_multiplier incidence_trend"))
+@stage(
+    *_BASIS,
+    "claim_ages",
+    "valuation.cover_growth",
+    *_own("bands estimator deferred_days incidence incidence_multiplier incidence_trend"),
+)
 def incidence(ctx: Context) -> None:
     """Estimate and graduate incidence, or take it from a table, and build its history."""
     with noting_convergence(ctx.note, "incidence"):

@@ -45,7 +45,9 @@ def _needs_treaty(study: Study) -> str | None:
 def cessions(ctx: Context) -> None:
     """Value the part of each contract and claim that a surplus, an excess or a quota share of some segments cedes."""
     assumptions = read_assumptions(ctx)
-    write_book(ctx, value_book(ctx, assumptions, read_rows(ctx, assumptions), ceded(ctx.study.reinsurance)), "ceded_")
+    share = ceded(ctx.study.reinsurance, assumptions)
+    write_book(ctx, value_book(ctx, assumptions, read_rows(ctx, assumptions), share), "ceded_")
+    notes.note_excesses(ctx, assumptions)
 
 
 @stage(*BOOK_SETTINGS)

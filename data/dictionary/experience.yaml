@@ -58,6 +58,7 @@ exits_by_policy_year:
     year: *year
     reason: text | died or lapsed
     contracts: number | Number of contracts
+    by_this_season: number | Those that ended by the month and day of the valuation date
 
 claims_linked:
   about: How many of the claims that incidence counts name a contract of the individual base

@@ -43,6 +43,9 @@ def cessions(
     A row is a contract, or a claim if `incurred`. It has its `segment`, its amounts, and the number of `contracts` that
     share them. A surplus or a quota share takes a share of the whole row, and an excess of one benefit alone. An
     `annuity` that follows a death is sized as a sum on death: its amount times its `capital`, the value of 1 a year.
+
+    An excess measures a disability benefit as it will be paid: at its `degree`, and at its `annuity_share` of that
+    after a transfer. One share must serve before and after the transfer, so it is the smaller.
     """
     count = rows["contracts"].to_numpy(float) if "contracts" in rows else np.ones(len(rows))
     left = {name: rows[name].to_numpy(float) for name in (*_AMOUNTS, "contracts") if name in rows}
@@ -57,14 +60,23 @@ def cessions(
                 _owed(rows, left) + _capital(rows, left) if treaty.cover == "death" else 0.0
             )
             size = size / np.where(count > 0, count, 1.0)
-            layer = np.clip(size - (treaty.retention or 0.0), 0, treaty.limit or np.inf)
-            share = share * layer / np.where(size > 0, size, 1.0)
+            in_layer = _share_in_layer(treaty, size)
+            if treaty.kind == "excess" and treaty.cover == "disability" and "degree" in rows:
+                paid = size * rows["degree"].to_numpy(float)
+                as_annuity = paid * rows["annuity_share"].to_numpy(float)
+                in_layer = np.minimum(_share_in_layer(treaty, paid), _share_in_layer(treaty, as_annuity))
+            share = share * in_layer
         shared = _COVERS[treaty.cover] if treaty.kind == "excess" else left
         ceded = {key: amounts * share * (key in shared) for key, amounts in left.items()}
         if treaty.kind != "quota_share":
             left = {key: amounts - ceded[key] for key, amounts in left.items()}
         if share.any():
             yield name, rows.assign(**ceded)[share > 0]
+
+
+def _share_in_layer(treaty: Treaty, size: Array) -> Array:
+    layer = np.clip(size - (treaty.retention or 0.0), 0, treaty.limit or np.inf)
+    return layer / np.where(size > 0, size, 1.0)
 
 
 def _capital(rows: pd.DataFrame, amounts: Mapping[str, Array]) -> Array | float:

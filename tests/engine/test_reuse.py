@@ -59,7 +59,7 @@ def test_a_skipped_stage_names_the_input_that_would_enable_it(tmp_path):
     stages = run_stages(write_study(tmp_path), tmp_path / "orsa", "valuation").run.stages
     assert stages["exposure"].message == "needs inputs.individuals"
     ways = re.sub(r" \(.*?\)", "", stages["valuation"].message)
-    assert ways == "needs curve and inputs.claims, or curve and inputs.individuals"
+    assert ways == "needs curve and inputs.claims, or curve and inputs.individuals, or curve and inputs.annuities"
 
 
 def test_a_setting_that_is_not_declared_cannot_be_read(tmp_path):

@@ -78,7 +78,7 @@ def calendar_trend(cells: pd.DataFrame, today: float, doubted: Direction = "fall
 
     Events that are recorded late make the last year look like a fall, and a rise in recoveries flatters the valuation.
     """
-    cells = by_stratum_and_year(cells)
+    cells = by_stratum_and_year(cells[~cells.year.isin(_passing_years(cells))])
     years = np.unique(cells.year).astype(float)
     if len(years) < _FEWEST_YEARS:
         return CalendarTrend(today)
@@ -95,6 +95,12 @@ def calendar_trend(cells: pd.DataFrame, today: float, doubted: Direction = "fall
     if last_drift and (last_drift < 0) == (doubted == "fall"):
         return fitted(cells, years[1:-1])
     return trend
+
+
+def _passing_years(cells: pd.DataFrame) -> list[int]:
+    """The outlying years that an ordinary one has followed. They say nothing of the trend."""
+    outlying = outlying_years(cells)
+    return [year for year in outlying if year < cells.year.max() and not outlying.keys() & {year - 1, year + 1}]
 
 
 def outlying_years(cells: pd.DataFrame) -> dict[int, float]:

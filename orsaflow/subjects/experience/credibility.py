@@ -31,6 +31,7 @@ _EVIDENCE = 0.8
 _MOST_FITS = 20
 _FITS_WITH_ALL_TERMS = 2  # after these, a term that has been dropped stays out
 _SETTLED = 0.01
+_FAR = 2.0  # the effect on ln rate beyond which a term is not tested again
 _NEARLY_QUADRATIC = 0.05  # within so short a step, another fit would choose the same variances
 _WORK_OF_A_FIT = 300_000  # rows times squared columns, at which a GLM's arithmetic costs as much as setting it up
 _LEVEL_ROUNDS = 3
@@ -82,12 +83,15 @@ def fit_terms(
     cells_of_group = list(map(slice, edges[:-1], edges[1:]))
 
     coefficients = np.zeros((len(cells_of_group), len(term)))
+    reach = np.abs(x).max(axis=0)
     kept = ~is_free
     for fits in range(_MOST_FITS):
         fitted = expected * np.exp(np.einsum("ck,ck->c", x, coefficients[group]))
         information = np.stack([x[own].T @ (x[own] * fitted[own, None]) for own in cells_of_group])
         score = np.stack([(events[own] - fitted[own]) @ x[own] for own in cells_of_group])
-        likelihood = Quadratic(information, score + np.einsum("gjk,gk->gj", information, coefficients), term)
+        pull = score + np.einsum("gjk,gk->gj", information, coefficients)
+        is_far = (np.abs(coefficients) * reach > _FAR) & ~is_free[term]
+        likelihood = Quadratic(information, pull, term, np.where(is_far, coefficients**2, 0.0))
         candidates = kept if fits > _FITS_WITH_ALL_TERMS else ~is_free
         priors = supported_priors(likelihood, is_free, candidates, needed)
         kept = (priors.of_terms > 0) & ~is_free

@@ -25,11 +25,16 @@ _LEAST_VARIANCE = 1e-8
 
 
 class Quadratic(NamedTuple):
-    """A log-likelihood of pull' β - β' information β / 2. `term` is the term to which each coefficient belongs."""
+    """A log-likelihood of pull' β - β' information β / 2. `term` is the term to which each coefficient belongs.
+
+    Far from zero, as for a year without events, the quadratic no longer shows how badly zero would fit. Such a
+    coefficient has `least_variances` of its own, and its term is kept.
+    """
 
     information: Floats
     pull: Floats
     term: NDArray[np.intp]
+    least_variances: Floats
 
 
 class Priors(NamedTuple):
@@ -50,8 +55,9 @@ def supported_priors(likelihood: Quadratic, free: Flags, candidates: Flags, leas
 
     A `free` term is always there, with a wide prior.
     """
-    best = _likeliest(likelihood, np.where(free, WIDE_PRIOR, 0.0), free)
-    waiting = list(np.flatnonzero(candidates))
+    given = np.bincount(likelihood.term, likelihood.least_variances.sum(axis=0)) > 0
+    best = _likeliest(likelihood, np.where(free, WIDE_PRIOR, _FIRST_VARIANCE * given), free)
+    waiting = list(np.flatnonzero(candidates & ~given))
     while waiting:
         trials = []
         for term in waiting:
@@ -73,10 +79,11 @@ def _likeliest(likelihood: Quadratic, of_terms: Floats, free: Flags) -> Priors:
     term = likelihood.term[used]
     information = likelihood.information[:, used][:, :, used]
     pull = likelihood.pull[:, used]
+    least = likelihood.least_variances[:, used]
     apart = np.zeros_like(pull)
     evidence = -np.inf
     for _ in range(_UPDATES):
-        variances = np.maximum(of_terms[term], apart)
+        variances = np.maximum(np.maximum(of_terms[term], apart), least)
         gain_in_precision = np.eye(len(term)) + variances[:, :, None] * information
         shrinkage = np.linalg.inv(gain_in_precision)
         means = np.einsum("gjk,gk->gj", shrinkage, variances * pull)

@@ -49,6 +49,15 @@ def first_recorded_year(events: pd.DataFrame, exposure: pd.Series) -> int | None
     return int(exposure.index[silent]) + opens_late(events, exposure.index[silent]) if silent else None
 
 
+def only_the_latest(events: pd.DataFrame, valuation_date: date) -> bool:
+    """Whether the events of the valuation's year begin well into it, as in an extract of a quarter's exits."""
+    if valuation_date.year not in events.index:
+        return False
+    gap = events.first_day[valuation_date.year] - 1
+    days_seen = valuation_date.timetuple().tm_yday - gap
+    return bool(gap > 45 and events["count"][valuation_date.year] * gap / days_seen >= _TELLING)
+
+
 def years_of_claims(entries: pd.DataFrame, since: int, stated: bool, valuation_date: date) -> range:
     """The years from `since` in which claims enter the base throughout. `stated` says that the study gave `since`."""
     elapsed = pd.Series(1.0, index=range(since, valuation_date.year + 1))

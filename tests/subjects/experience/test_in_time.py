@@ -54,6 +54,12 @@ def test_each_shape_is_found_beside_a_calendar_trend(name):
     assert found == pytest.approx(true, rel=0.06)
 
 
+def test_a_first_year_without_events_is_found():
+    found = factors_of(select_pattern(book(lambda years: 5.0 * (years > 1), lives=40_000)))
+    assert found[0] < 0.02
+    assert found[1:] == pytest.approx(1, rel=0.1)
+
+
 def test_neither_chance_nor_a_calendar_trend_passes_for_selection():
     patterns = [select_pattern(book(sold_for=6, trend=0.05 * (seed % 2), seed=seed)) for seed in range(12)]
     assert sum(not pattern.is_flat for pattern in patterns) <= 1

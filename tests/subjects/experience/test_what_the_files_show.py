@@ -78,14 +78,16 @@ def test_actual_against_expected_is_shown_by_policy_year_and_by_year(ran, tmp_pa
     assert "rates by policy year, at the same attained age" in page
 
 
-def test_a_pandemic_that_is_not_excluded_is_named_with_what_it_adds(ran, run):
-    left_in = run("incidence", "mortality", overrides=["experience.exclude_years=[]", "experience.level_years=7"])
+def test_a_pandemic_that_is_not_excluded_is_named_with_what_it_adds(run):
+    left_in = run("incidence", "mortality", overrides=["experience.exclude_years=[]"])
     choices = left_in.table("basis_choices").set_index("name")
     assert re.match(rf"New claims in {PANDEMIC_YEAR} were [6-9]\d% more", choices.statement[f"year {PANDEMIC_YEAR}"])
     shift = left_in.table("basis_shifts").query(f"name == 'year {PANDEMIC_YEAR}'")["shift"].iloc[0]
-    added = incidence_over_truth(basis_of(left_in), PRODUCT) / incidence_over_truth(basis_of(ran), PRODUCT)
+    left_out = run("incidence", "mortality", overrides=["experience.level_years=4"])
+    with_it, without = (each.table("yearly_experience").expected.iloc[-1] for each in (left_in, left_out))
+    added = with_it / without
     assert added > 1.05
-    assert np.exp(-shift) == pytest.approx(added, abs=0.03)
+    assert np.exp(-shift) == pytest.approx(added, abs=0.01)
 
 
 def test_a_future_trend_reaches_the_basis_and_leaves_todays_rates(ran, run):

@@ -231,3 +231,26 @@ def test_claims_that_contradict_the_limit_or_the_share_get_warnings(tmp_path):
     assert "12 claims ended after the limit of 24 months from onset" in wrong
     assert "transferred claims are paid 60.0% of the benefit in incapacity" in wrong
     assert "Check valuation" not in notes(incapacity_months=36, benefit_after_transfer=0.6)
+
+
+def test_an_excess_cedes_no_future_annuity_that_is_under_its_retention(tmp_path):
+    """Every claim is transferred at once, to 60% of 20,000. That is the retention of one treaty, and 2,000 over the
+    other's."""
+    inputs = {
+        "claims": "birth_date,start_date,annual_benefit\n1980-01-01,2025-12-01,20000\n",
+        "continuance_table": "age,month,recovery_rate,transfer_rate\n45,1,0,0.999999\n",
+    }
+
+    def ceded_share(retention):
+        settings = {
+            "curve": 0.02,
+            "valuation": {"benefit_after_transfer": 0.6},
+            "reinsurance": {"excess": {"kind": "excess", "retention": retention}},
+        }
+        ran = run_stages(write_study(tmp_path, inputs, **settings), tmp_path / "orsa", "valuation", "cessions")
+        assert "cedes one share of each benefit" in ran.notes()
+        ceded, gross = (ran.table(name).query("business == 'claims'") for name in ("ceded_cash_flows", "cash_flows"))
+        return ceded.amount.sum() / gross.amount.sum()
+
+    assert ceded_share(12_000) == 0
+    assert ceded_share(10_000) == pytest.approx(2 / 12)

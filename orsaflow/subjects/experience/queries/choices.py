@@ -19,6 +19,7 @@ from orsaflow.subjects.experience.selection import SelectRates, ultimate_rates
 from orsaflow.subjects.experience.uncertainty import Shift, rate_errors, trend_error
 from orsaflow.subjects.experience.wearing_off import ULTIMATE_YEAR, USUAL_YEARS, WearingOff
 
+_ODD_PART_OF_A_YEAR = 0.25  # more than the seasons usually explain
 _NAMES = {"incidence": "Incidence", "mortality": "Mortality", "lapse": "The rate of lapse", "recovery": "Recovery"}
 _EVENTS = {"incidence": "New claims", "mortality": "Deaths", "lapse": "Lapses", "recovery": "Recoveries"}
 
@@ -101,6 +102,19 @@ def calendar_choices(
             f"{abs(np.expm1(-lag)):.1%} {'above' if lag < 0 else 'below'} its mean level of {years}."
         )
         yield Choice("trend", statement, "At that mean level", Shift.level(lag), "never")
+    this_year = int(trend.today)
+    if this_year in sums.index and len(sums) > 1:
+        actual = sums.events[this_year]
+        expected = sums.expected[this_year] * np.exp(log_level(trend, this_year))
+        error = np.sqrt(expected * (1 + expected / max(sums.events.sum() - actual, 1)))
+        if abs(actual - expected) > max(4 * error, _ODD_PART_OF_A_YEAR * expected) > 0:
+            statement = (
+                f"{_EVENTS[risk]} in {this_year} so far were {abs(actual / expected - 1):.0%} "
+                f"{'more' if actual > expected else 'fewer'} than the earlier years lead one to expect. They count in "
+                "the level only as a part of its years. The cause may be the seasons, late records or a change."
+            )
+            lasting = Shift.level(np.log((actual + 0.5) / (sums.expected[this_year] + 0.5)) - log_level(trend))
+            yield Choice("year to date", statement, "If the change lasted", lasting, "always")
     for year, ratio in outlying_years(yearly).items():
         if year in sums.index and len(sums) > 1:
             others = calendar_trend(yearly[yearly.year != year], trend.today, doubted)

@@ -15,8 +15,9 @@ from orsaflow.subjects.experience.continuance import continuance_curves
 from orsaflow.subjects.experience.kaplan_meier import RiskSets
 from orsaflow.subjects.experience.non_recovery import RECENT_YEARS, days_of, non_recovery_rates, recent_drift
 from orsaflow.subjects.experience.queries import spells
+from orsaflow.subjects.experience.queries.tables import source_of
 from orsaflow.subjects.experience.queries.termination import adopt_continuance
-from orsaflow.subjects.experience.queries.years import complete_claims, extract_opening
+from orsaflow.subjects.experience.queries.years import complete_claims, extract_opening, refuse_open_claims_alone
 
 _A_LIFE = 366 * OLDEST_AGE
 
@@ -26,6 +27,8 @@ def estimate_continuance(ctx: Context) -> None:
     if not ctx.has("claims"):
         adopt_continuance(ctx, None)
         return
+    if source_of(ctx, "continuance") == "experience":
+        refuse_open_claims_alone(ctx, "continuance")
     bands = Bands.cut(ctx.study.claim_ages, ctx.study.experience.bands)
     if opened := extract_opening(ctx):
         ctx.note(

@@ -10,7 +10,7 @@ from orsaflow.engine.context import Context
 from orsaflow.subjects.experience.bases import ANY, BOOK, stacked
 from orsaflow.subjects.experience.degree import Degree, credible_degree, observed_degree
 from orsaflow.subjects.experience.queries.shifts import Choice, Shifts, Warns
-from orsaflow.subjects.experience.queries.years import counted_years
+from orsaflow.subjects.experience.queries.years import counted_years, time_today
 from orsaflow.subjects.experience.uncertainty import Shift
 
 _FEWEST_CLAIMS = 30
@@ -66,9 +66,16 @@ def _note_implausible(ctx: Context, observed: Mapping[str, Degree]) -> None:
         )
 
 
-def as_if_in_full(onsets: pd.DataFrame, degrees: Mapping[str, Degree], today: float) -> pd.DataFrame:
-    """The onsets, with the benefits that their contracts insure today."""
-    own = [degrees.get(segment, degrees.get(ANY, Degree(1.0, 0.0))) for segment in onsets.segment]
-    mean, _, growth = np.array(own).reshape(-1, len(Degree._fields)).T
-    factor = (1 + growth) ** np.maximum(today - onsets.year - 0.5, 0) / mean
-    return onsets.assign(benefits=onsets.benefits * factor, squares=onsets.squares * factor**2)
+def as_if_in_full(onsets: pd.DataFrame, degrees: Mapping[str, Degree]) -> pd.DataFrame:
+    """The onsets, with the benefits that their contracts insured."""
+    others = degrees[ANY].mean if ANY in degrees else 1.0
+    mean = onsets.segment.map({name: degree.mean for name, degree in degrees.items()}).astype(float).fillna(others)
+    return onsets.assign(benefits=onsets.benefits / mean, squares=onsets.squares / mean**2)
+
+
+def growth_since(ctx: Context, onsets: pd.DataFrame, degrees: Mapping[str, Degree]) -> float:
+    """The most by which the cover may have grown since these onsets, as stated or as the linked claims show it."""
+    stated = [ctx.study.valuation.cover_growth, *(each.cover_growth or 0 for each in ctx.study.products.values())]
+    growth = max(0.0, *stated, *(degree.yearly_growth for degree in degrees.values()))
+    years_ago = time_today(ctx) - np.average(onsets.year + 0.5, weights=onsets.events) if len(onsets) else 0.0
+    return float((1 + growth) ** max(years_ago, 0) - 1)

@@ -12,7 +12,9 @@ from orsaflow.subjects.experience.bases import GROUP
 from orsaflow.subjects.experience.cells import NO_ROWS
 from orsaflow.subjects.experience.departures import Departures, departures
 from orsaflow.subjects.experience.queries import spells
-from orsaflow.subjects.experience.queries.years import claim_years, opening_year, time_today
+from orsaflow.subjects.experience.queries.years import claim_years, opening_year, time_today, without_excluded_years
+
+_TELLING_EXITS = 100
 
 
 def count_cover(ctx: Context) -> None:
@@ -29,7 +31,8 @@ def count_cover(ctx: Context) -> None:
         "exits_by_policy_year",
         f"""SELECT segment, sex, year(exit_date) - year(birth_date) AS age_in_year,
             {age_last_birthday("start_date", "exit_date")} + 1 AS policy_year, year(exit_date) AS year,
-            exit_reason AS reason, sum(weight) AS contracts
+            exit_reason AS reason, sum(weight) AS contracts,
+            coalesce(sum(weight) FILTER (100 * month(exit_date) + day(exit_date) <= {today:%m%d}), 0) AS by_this_season
         FROM {spells.CONTRACTS} WHERE exit_reason IN ('died', 'lapsed') AND exit_date >= {sql_date(since or date.min)}
         GROUP BY ALL ORDER BY ALL""",
     )
@@ -71,6 +74,26 @@ def days_in_claim(ctx: Context, since: Literal["start_date", "entry_date"]) -> p
     if not ctx.has("claim_days"):
         return NO_ROWS
     return ctx.query("SELECT segment, sex, age, year, days FROM claim_days WHERE since = ? ORDER BY ALL", [since])
+
+
+def segments_in_force_only(ctx: Context) -> pd.Series:
+    """The days of cover of each segment in which no contract has left, though the others show that many would."""
+    sizes = ctx.query(
+        """SELECT segment, days, coalesce(ended, 0) AS ended
+        FROM (SELECT segment, sum(days) AS days FROM exposure_by_cover GROUP BY ALL)
+        LEFT JOIN (SELECT segment, sum(contracts) AS ended FROM exits WHERE reason <> 'matured' GROUP BY ALL)
+        USING (segment) ORDER BY segment"""
+    ).set_index("segment")
+    recorded = sizes[sizes.ended > 0]
+    if recorded.empty:
+        return sizes.days[:0]
+    expected = sizes.days * recorded.ended.sum() / recorded.days.sum()
+    return sizes.days[(sizes.ended == 0) & (expected >= _TELLING_EXITS)]
+
+
+def with_exits_recorded(ctx: Context, cells: pd.DataFrame) -> pd.DataFrame:
+    """The cells that may set a rate of death or lapse: not those of excluded years, nor of such segments."""
+    return without_excluded_years(ctx, cells[~cells.segment.isin(segments_in_force_only(ctx).index)])
 
 
 def unseen_departures(ctx: Context) -> Departures | None:

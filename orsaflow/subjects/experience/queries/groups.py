@@ -77,14 +77,19 @@ def note_amounts(
     onsets: pd.DataFrame,
     keys: list[str],
     rates: Rates,
+    growth: float,
 ) -> None:
-    """Warn where only one base tells segments or sexes apart, or where claims are not of the size insured."""
+    """Warn where only one base tells segments or sexes apart, or where claims are not of the size insured.
+
+    The cover's `growth` since the claims began may explain that they are smaller than today's.
+    """
     labels = {"claims": onsets, base: cover}
     apart = {key: [name for name, rows in labels.items() if (rows[key] != UNLABELLED[key]).any()] for key in GROUP}
     several = [key for key in GROUP if key not in keys and max(onsets[key].nunique(), cover[key].nunique()) > 1]
     gap, error, yearly = _gap(
         ctx, cells, onsets[onsets.segment.isin(cells.segment.unique()) | ("segment" not in keys)], rates
     )
+    gap = gap if gap > 0 else min((1 + gap) * (1 + growth) - 1, 0)
     size = "the bases give no benefits by which to measure the error"
     if yearly and abs(gap) < 0.005:
         size = "recent claims insure within 1% of what the rates lead one to expect"

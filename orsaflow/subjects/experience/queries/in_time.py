@@ -18,6 +18,7 @@ from orsaflow.subjects.experience.bases import GROUP, Floats, Group, crossed, ne
 from orsaflow.subjects.experience.by_age import Rates, expected_events, standardised
 from orsaflow.subjects.experience.calendar_trend import CalendarTrend, calendar_trend
 from orsaflow.subjects.experience.cells import AGES, CLASS
+from orsaflow.subjects.experience.queries.exposure import with_exits_recorded
 from orsaflow.subjects.experience.queries.policy_years import (
     Cover,
     Risk,
@@ -60,6 +61,8 @@ def cells_by_policy_year(ctx: Context, risk: Risk, base: str, years: range) -> p
     if base != "individuals" or (risk == "incidence" and not claims_are_linked(ctx, latest)):
         return pd.DataFrame()
     cells = policy_year_cells(ctx, risk, latest)
+    if risk != "incidence":
+        cells = with_exits_recorded(ctx, cells)
     return cells if cells.events.sum() > 0 else pd.DataFrame()
 
 

@@ -18,7 +18,7 @@ from orsaflow.subjects.experience.incidence import band_rates, incidence_by_age,
 from orsaflow.subjects.experience.queries import spells
 from orsaflow.subjects.experience.queries.choices import shifts_of, unmeasured_selection
 from orsaflow.subjects.experience.queries.comparison import compare, labelled, ratios_in_time
-from orsaflow.subjects.experience.queries.degree import as_if_in_full, estimate_degrees
+from orsaflow.subjects.experience.queries.degree import as_if_in_full, estimate_degrees, growth_since
 from orsaflow.subjects.experience.queries.delays import share_counted
 from orsaflow.subjects.experience.queries.exposure import (
     days_in_claim,
@@ -40,7 +40,6 @@ from orsaflow.subjects.experience.queries.years import (
     complete_years,
     level_base,
     refuse_open_claims_alone,
-    time_today,
     without_excluded_years,
 )
 from orsaflow.subjects.experience.selection import (
@@ -108,11 +107,20 @@ def estimate_incidence(ctx: Context) -> None:
     degrees = estimate_degrees(ctx, level.years, shifts)
     shifts.write(ctx)
     if source != "table":
-        onsets = as_if_in_full(onsets[onsets.year.isin(level.cells.year.unique())], degrees, time_today(ctx))
+        onsets = as_if_in_full(onsets[onsets.year.isin(level.cells.year.unique())], degrees)
         if "segment" in level.keys:
             note_segments(ctx, level.base, level.cells, level.silent, onsets)
         today = in_time.at_valuation_date(level.cells)
-        note_amounts(ctx, level.base, level.cover, today, onsets, level.keys, ultimate_rates(rates))
+        note_amounts(
+            ctx,
+            level.base,
+            level.cover,
+            today,
+            onsets,
+            level.keys,
+            ultimate_rates(rates),
+            growth_since(ctx, onsets, degrees),
+        )
 
     adopted = _adopt(ctx, rates)
     compared = {"basis": (ultimate_rates(adopted), in_time)}

@@ -11,18 +11,28 @@ from orsaflow.subjects.experience.cells import group_cells, shared_keys
 from orsaflow.subjects.experience.mortality import makeham
 from orsaflow.subjects.experience.queries.choices import shifts_of
 from orsaflow.subjects.experience.queries.comparison import ratios_in_time
-from orsaflow.subjects.experience.queries.exposure import days_in_claim, unseen_departures, years_of_cover
+from orsaflow.subjects.experience.queries.exposure import (
+    days_in_claim,
+    segments_in_force_only,
+    unseen_departures,
+    with_exits_recorded,
+    years_of_cover,
+)
 from orsaflow.subjects.experience.queries.in_time import InTime, Observed, cells_by_policy_year
 from orsaflow.subjects.experience.queries.policy_years import at_any_age
 from orsaflow.subjects.experience.queries.shifts import Choice, Shifts
+from orsaflow.subjects.experience.queries.tables import some
 from orsaflow.subjects.experience.queries.years import (
     complete_years,
     counted_years,
     level_years,
-    without_excluded_years,
+    time_today,
 )
 from orsaflow.subjects.experience.selection import SelectRates, as_rows
 from orsaflow.subjects.experience.uncertainty import Shift
+
+_TELLING_SEASON = 0.02
+_LEAST_SEASON = 0.05  # as a share of a year's lapses
 
 
 def estimate_lapses(ctx: Context) -> None:
@@ -36,21 +46,74 @@ def estimate_lapses(ctx: Context) -> None:
         return
 
     known = range(complete.start, years.stop)
-    cover = without_excluded_years(ctx, years_of_cover(ctx, "individuals"))
-    history = at_any_age(group_cells(cover, days_in_claim(ctx, "start_date"), exits, known, (0, OLDEST_AGE)))
+    _note_segments_in_force_only(ctx)
+    cover = with_exits_recorded(ctx, years_of_cover(ctx, "individuals"))
+    history = group_cells(cover, days_in_claim(ctx, "start_date"), exits, known, (0, OLDEST_AGE))
+    seasons = _seasons(ctx, known)
+    history = _in_season(ctx, at_any_age(history), seasons)
     level = history[history.year.isin(years)]
     lapses = level.events.sum()
     exposure = level.exposure.sum()
     ctx.write("lapse_basis", pd.DataFrame({"lapses": [lapses], "exposure": exposure, "rate": lapses / exposure}))
 
-    cells = Observed(
-        "lapse", "individuals", None, level, history, cells_by_policy_year(ctx, "lapse", "individuals", known)
-    )
+    by_policy_year = _in_season(ctx, cells_by_policy_year(ctx, "lapse", "individuals", known), seasons)
+    cells = Observed("lapse", "individuals", None, level, history, by_policy_year)
     in_time = InTime.fitted(ctx, cells)
     rates = in_time.by_policy_year(rates_by_age(in_time.at_valuation_date(level), shared_keys(cover, cover)))
     _write_rates(ctx, rates)
+    _note_seasons(ctx, seasons, level)
     shifts_of(cells, in_time, rates).write(ctx)
     ctx.write("actual_expected", pd.concat(ratios_in_time(cells, in_time, rates, with_total=True)))
+
+
+def _seasons(ctx: Context, known: range) -> pd.Series:
+    """By segment, the pace of lapses up to this day of the year over that of the whole year, where it clearly differs.
+
+    A group contract may lapse only at its renewal. The year to date then has either none of the year's lapses or all.
+    """
+    elapsed = time_today(ctx) % 1
+    if not elapsed:
+        return pd.Series(dtype=float)
+    past = ctx.query(
+        f"""SELECT segment, sum(contracts) AS lapses, sum(by_this_season) AS so_far FROM exits_by_policy_year
+        WHERE reason = 'lapsed' AND year > {known.start} AND year < {ctx.study.valuation_date.year} GROUP BY ALL"""
+    ).set_index("segment")
+    gap = past.so_far / past.lapses - elapsed
+    is_clear = gap.abs() > np.maximum(3 * np.sqrt(elapsed * (1 - elapsed) / past.lapses), _LEAST_SEASON)
+    return (past.so_far / past.lapses / elapsed)[is_clear]
+
+
+def _in_season(ctx: Context, cells: pd.DataFrame, seasons: pd.Series) -> pd.DataFrame:
+    """The cells, with the exposure of the year to date weighted by its season."""
+    if cells.empty or seasons.empty:
+        return cells
+    weight = cells.segment.map(seasons).astype(float).fillna(1).where(cells.year == ctx.study.valuation_date.year, 1)
+    return cells.assign(exposure=cells.exposure * weight)[weight > _LEAST_SEASON]
+
+
+def _note_seasons(ctx: Context, seasons: pd.Series, level: pd.DataFrame) -> None:
+    """The valuation spreads lapses evenly. Against that, more or fewer of this year's are still to come."""
+    sums = level.groupby("segment")[["events", "exposure"]].sum()
+    still_to_come = (time_today(ctx) % 1 * (1 - seasons) * sums.events / sums.exposure).dropna()
+    if len(still_to_come) and (error := still_to_come.abs().max()) > _TELLING_SEASON:
+        ctx.note(
+            "warning",
+            f"Lapses fall at certain times of the year in {some(still_to_come.abs())}, and are valued as spread "
+            f"evenly. At this date that {'over' if still_to_come.max() == error else 'under'}states the premiums and "
+            f"benefits after the next renewal by up to {error:.0%}.",
+        )
+
+
+def _note_segments_in_force_only(ctx: Context) -> None:
+    if len(days := segments_in_force_only(ctx)):
+        share = days.sum() / ctx.value("SELECT sum(days) FROM exposure_by_cover")
+        ctx.note(
+            "warning",
+            f"No contract has died or lapsed in {some(days)}, with {share:.0%} of the cover, so the base seems to hold "
+            "only the contracts in force there. They take the other segments' mortality and lapses, and their "
+            "incidence is overstated. Give their ended contracts. If they cannot lapse, state lapse_rate: 0 for the "
+            "product.",
+        )
 
 
 def _write_rates(ctx: Context, rates: SelectRates) -> None:

@@ -30,7 +30,7 @@ from orsaflow.subjects.experience.kaplan_meier import CAUSES
 from orsaflow.subjects.experience.queries import spells
 from orsaflow.subjects.experience.queries.choices import shifts_of
 from orsaflow.subjects.experience.queries.comparison import ratios_in_time
-from orsaflow.subjects.experience.queries.exposure import days_in_claim, years_of_cover
+from orsaflow.subjects.experience.queries.exposure import days_in_claim, with_exits_recorded, years_of_cover
 from orsaflow.subjects.experience.queries.groups import without_silent_segments
 from orsaflow.subjects.experience.queries.in_time import InTime, Observed, cells_by_policy_year
 from orsaflow.subjects.experience.queries.selection import note_select_periods, note_selection
@@ -97,7 +97,7 @@ class _Deaths:
 
     @property
     def count(self) -> int:
-        return max(int(self.cells.events.sum()), 0)
+        return max(round(self.cells.events.sum()), 0)
 
 
 def estimate_mortality(ctx: Context) -> None:
@@ -174,6 +174,7 @@ def _in_claim(ctx: Context, since: Literal["start_date", "entry_date"]) -> tuple
 def _active_deaths(ctx: Context) -> _Deaths | None:
     """Deaths out of claim in the individuals' exits or in the death claims: the higher rate, as each can only miss."""
     complete, found = complete_years(ctx), []
+    least = ctx.study.experience.min_deaths
     days, died_in_claim = _in_claim(ctx, "start_date")
     death_claims = ctx.query(spells.active_death_claims()) if ctx.has("claims") else NO_ROWS
     if len(death_claims) and (chosen := level_base(ctx)):
@@ -184,19 +185,28 @@ def _active_deaths(ctx: Context) -> _Deaths | None:
             "the death claims", cover, days, without_excluded_years(ctx, death_claims), years, since
         )
         found.append(replace(claimed, base=base, cover="death"))
-    if "individuals" in complete:
-        shared = periods.common(complete["individuals"], complete.get("claims", complete["individuals"]))
-        if years := level_years(ctx, shared or complete["individuals"], "individuals"):
-            exits = ctx.query("SELECT segment, sex, age, year, contracts AS events FROM exits WHERE reason = 'died'")
-            deaths = pd.concat([exits, died_in_claim.assign(events=-died_in_claim.events)], ignore_index=True)
-            cover = without_excluded_years(ctx, years_of_cover(ctx, "individuals"))
-            since = (shared or complete["individuals"]).start
-            found.append(
-                _Deaths.among("the individuals' deaths", cover, days, without_excluded_years(ctx, deaths), years, since)
-            )
+    if individuals := complete.get("individuals"):
+        exits = ctx.query("SELECT segment, sex, age, year, contracts AS events FROM exits WHERE reason = 'died'")
+        shared = periods.common(individuals, complete.get("claims", individuals))
+        deaths = with_exits_recorded(ctx, _out_of_claim(exits, died_in_claim, shared or individuals))
+        cover = with_exits_recorded(ctx, years_of_cover(ctx, "individuals"))
+        for known in (shared, individuals):  # the years before the claims' count only where there are too few deaths
+            if years := level_years(ctx, known, "individuals"):
+                counted = _Deaths.among("the individuals' deaths", cover, days, deaths, years, known.start)
+                if counted.count >= least or known == individuals:
+                    found.append(counted)
+                    break
     found = [deaths for deaths in found if deaths.count]
-    least = ctx.study.experience.min_deaths
     return max(found, key=lambda d: (d.count >= least, d.count / d.cells.exposure.sum()), default=None)
+
+
+def _out_of_claim(exits: pd.DataFrame, died_in_claim: pd.DataFrame, years: range) -> pd.DataFrame:
+    """The deaths less those in claim, which are known in these years and are taken to be the same share in others."""
+    in_claim = died_in_claim[died_in_claim.year.isin(years)]
+    is_known = exits.year.isin(years)
+    share = min(in_claim.events.sum() / max(exits.events[is_known].sum(), 1), 1)
+    exits = exits.assign(events=exits.events * np.where(is_known, 1, 1 - share))
+    return pd.concat([exits, in_claim.assign(events=-in_claim.events)], ignore_index=True)
 
 
 def _deaths_in_claim(ctx: Context) -> _Deaths | None:

@@ -32,9 +32,8 @@ from orsaflow.subjects.experience.queries.recovery_trend import at_valuation_dat
 from orsaflow.subjects.experience.queries.shifts import Shifts
 from orsaflow.subjects.experience.queries.tables import note_missing_segments, source_of, table_rows
 from orsaflow.subjects.experience.queries.years import (
-    holds_open_claims_alone,
+    extract_of_open_claims,
     recent_years,
-    refuse_open_claims_alone,
     time_today,
 )
 from orsaflow.subjects.experience.tables import continuance_rates
@@ -53,13 +52,12 @@ def adopt_continuance(ctx: Context, rows: pd.DataFrame | None) -> None:
     source = source_of(ctx, "continuance")
     table = with_transfer_table(ctx, _table(ctx))
     has_table = table is not None and source != "experience"
-    if rows is not None and not has_table:
-        refuse_open_claims_alone(ctx, "continuance")
-    if has_table and (rows is None or not (rows.cause != CENSORED).any() or holds_open_claims_alone(ctx)):
-        if rows is not None:
-            ctx.note(
-                "info", "Next to no claim of the base has ended, so it is no history: continuance is the table's alone."
-            )
+    no_history = rows is not None and extract_of_open_claims(ctx)
+    if rows is not None and not (no_history or (rows.cause != CENSORED).any()):
+        no_history = "No claim of the base has ended"
+    if has_table and (rows is None or no_history):
+        if no_history:
+            ctx.note("info", f"{no_history}, so it is no history: continuance is the table's alone.")
         source, history = "table", None
     else:
         history = rows if rows is not None and len(rows) else None

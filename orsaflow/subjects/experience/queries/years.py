@@ -9,12 +9,19 @@ from orsaflow.core.errors import NotEnoughDataError
 from orsaflow.core.remarks import listed, span
 from orsaflow.engine.context import Context
 from orsaflow.subjects.experience import periods
+from orsaflow.subjects.experience.bases import NO_SEGMENT
 from orsaflow.subjects.experience.calendar_trend import LONGEST_HISTORY
 from orsaflow.subjects.experience.queries import spells
+from orsaflow.subjects.experience.queries.tables import some
 
 LEVEL = ("valuation_date", "experience.level_years", "experience.reporting_lag_months", "experience.exclude_years")
 STATED, NO_CLAIM = "the study says so", "it holds no claim"
 _TELLING_CLAIMS = 10
+_TELLING_IN_A_SEGMENT = 30
+_WHY_NONE = {
+    "next to none of its contracts ended earlier": " Give the contracts that ended in at least one whole year.",
+    "next to none of its claims ended earlier": " Give the claims that ended in at least one whole year.",
+}
 _TELLING_EXPOSURE = 500
 """Years of cover in which some contract would have ended."""
 
@@ -43,7 +50,10 @@ def decide_years(ctx: Context) -> None:
         )
     for name, (years, why) in found.items():
         if not years:
-            ctx.note("warning", f"The {name} base has no complete year, so no rate is counted against it.")
+            ctx.note(
+                "warning",
+                f"The {name} base has no complete year, so no rate is counted against it." + _WHY_NONE.get(why, ""),
+            )
         elif why != STATED:
             ctx.note(
                 "info",
@@ -83,6 +93,7 @@ def _complete_individuals(ctx: Context) -> tuple[range, str]:
         if not trusted:
             return range(latest, stop), "it holds only contracts still in force"
     if recorded := periods.first_recorded_year(exits.set_index("year"), cover):
+        recorded += recorded == today.year and periods.only_the_latest(exits.set_index("year"), today)
         return range(recorded, stop), "next to none of its contracts ended earlier"
     return range(first, stop), STATED if study.first_year == first else "its first contract is of then"
 
@@ -96,7 +107,9 @@ def opening_year(ctx: Context, known: str, days: pd.DataFrame) -> int | None:
         return None
     entries = ctx.query(spells.events_by_year(known, "entry_date")).set_index("year")["count"]
     strays = entries.loc[: year - 1].sum() < 0.01 * entries.get(year, 0)
-    return None if strays else year
+    if strays:
+        return None
+    return year + (year == ctx.study.valuation_date.year and periods.only_the_latest(ends, ctx.study.valuation_date))
 
 
 def claim_years(ctx: Context, opened: int | None) -> tuple[range, str]:
@@ -128,21 +141,29 @@ def complete_claims(ctx: Context) -> tuple[range, str]:
     return range(first, last + 1), why
 
 
-def holds_open_claims_alone(ctx: Context) -> bool:
-    """Whether the claims base is an extract of the claims in payment, with at most a few strays that have ended."""
-    still_open, ended = ctx.db.execute(
-        """SELECT count(*) FILTER (outcome = 'ongoing'), count(*) FILTER (outcome IN ('recovered', 'died', 'expired'))
-        FROM claims WHERE cover = 'disability'"""
-    ).fetchall()[0]
-    return bool(still_open >= _TELLING_CLAIMS * (ended + 0.5))
+def extract_of_open_claims(ctx: Context) -> str | None:
+    """Why the claims base is taken for an extract of the claims in payment, if it is."""
+    counts = ctx.query(
+        f"""SELECT coalesce(segment, '{NO_SEGMENT}') AS segment, count(*) FILTER (outcome = 'ongoing') AS still_open,
+            count(*) FILTER (outcome IN ('recovered', 'died', 'expired')) AS ended
+        FROM claims WHERE cover = 'disability' GROUP BY ALL ORDER BY ALL"""
+    ).set_index("segment")
+    if counts.still_open.sum() >= _TELLING_CLAIMS * (counts.ended.sum() + 0.5):
+        return "Next to no claim of the base has ended"
+    if len(never := counts.still_open[(counts.still_open >= _TELLING_IN_A_SEGMENT) & (counts.ended == 0)]):
+        return f"No claim has ended in {some(never)}"
+    opened = extract_opening(ctx) if ctx.has("claim_years") else None
+    if opened and opened > ctx.study.valuation_date:
+        return "The base holds only the claims that were open in the last few months"
+    return None
 
 
 def refuse_open_claims_alone(ctx: Context, rate: str) -> None:
     """Such an extract shows neither how many claims begin nor how long they last."""
-    if holds_open_claims_alone(ctx):
+    if why := extract_of_open_claims(ctx):
         raise NotEnoughDataError(
-            f"Next to no claim of the base has ended, so it is an extract of open claims, from which {rate} cannot be "
-            f"estimated. Give the claims that have ended too, or inputs.{rate}_table."
+            f"{why}, so it is an extract of open claims, from which {rate} cannot be estimated. Give the claims that "
+            f"have ended too, or inputs.{rate}_table."
         )
 
 

@@ -72,7 +72,7 @@ def _write_choices(
             if risk == "lapse" and choice.shift.by_policy_year.any():  # an early lapse and a late one differ in sign
                 path = future[risk].path(*choice.shift)
                 worth = error.under(Scenario.of(lapse=path)).best_estimate - error.estimate.best_estimate
-            elif abs(level) < _NEGLIGIBLE:
+            elif abs(level) < _NEGLIGIBLE and choice.warns != "always":
                 continue
             else:
                 worth = error.worth(risk, level)

@@ -16,6 +16,7 @@ from orsaflow.core.numbering import numbered
 from orsaflow.subjects.valuation.model.arrays import Array, Flags, Integers
 
 _MOST_EXACT = 1_000  # states inside the select period that are each projected
+_MOST_EXACT_WITHOUT_CLAIMS = 20_000  # without disability cover, a state costs far less
 _LONG_TERM = 60  # months. Over a shorter term, the month of a birthday matters more
 _LONG_SPACING = 12
 _SHORT_SPACING = 3
@@ -41,7 +42,8 @@ def nodes_of(rows: Mapping[str, Any], select_months: int) -> Nodes:
     duration = np.minimum(rows["duration"], select_months)  # all later ones have the same rates
     exact = exact_nodes({"age": rows["age"], "duration": duration})
     is_select = _is_select(rows, select_months)
-    if is_select.sum() <= _MOST_EXACT:
+    most_exact = _MOST_EXACT if np.any(rows["disability"]) else _MOST_EXACT_WITHOUT_CLAIMS
+    if is_select.sum() <= most_exact:
         return exact
     boundary = np.where(rows["months"] < rows["claim_months"], rows["months"], -1)
 
@@ -50,7 +52,7 @@ def nodes_of(rows: Mapping[str, Any], select_months: int) -> Nodes:
         return int(np.count_nonzero(np.bincount(state[is_select[nodes.contract]])))
 
     shared = grid_nodes(rows, select_months)
-    return shared if select_states(exact) > max(select_states(shared), _MOST_EXACT) else exact
+    return shared if select_states(exact) > max(select_states(shared), most_exact) else exact
 
 
 def _is_select(rows: Mapping[str, Any], select_months: int) -> Flags:

@@ -11,12 +11,14 @@ import numpy as np
 import pandas as pd
 
 from orsaflow.subjects.treaties import cessions
+from orsaflow.subjects.valuation.assumptions import Assumptions
 from orsaflow.subjects.valuation.bulk.batches import (
     Columns,
     parts_of,
 )
 from orsaflow.subjects.valuation.bulk.totals import GROSS, Totals
 from orsaflow.subjects.valuation.model.arrays import Array
+from orsaflow.subjects.valuation.model.basis import annuity_share
 
 if TYPE_CHECKING:
     from orsaflow.subjects.solvency.settings import Treaty
@@ -35,11 +37,24 @@ def gross(rows: pd.DataFrame, _incurred: bool) -> pd.DataFrame:
     return rows.assign(treaty=label(GROSS, len(rows)))
 
 
-def ceded(treaties: Mapping[str, Treaty]) -> Share:
+def ceded(treaties: Mapping[str, Treaty], assumptions: Assumptions) -> Share:
     """The parts of the rows that some treaties take."""
 
+    def as_paid(rows: pd.DataFrame) -> pd.DataFrame:
+        """A claim on file shows its own degree, and a transferred one its annuity."""
+        place, segments = pd.factorize(rows["segment"], use_na_sentinel=False)
+        names = [name if isinstance(name, str) and name else None for name in segments]
+        degree = np.array([assumptions.bases.of(name, None).degree_of_benefit for name in names])[place]
+        after_transfer = np.array([annuity_share(assumptions.terms.of(name)) or 1.0 for name in names])[place]
+        if "transferred" in rows:
+            return rows.assign(degree=1.0, annuity_share=np.where(rows["transferred"], 1.0, after_transfer))
+        return rows.assign(degree=degree, annuity_share=after_transfer)
+
+    has_excess = any(treaty.kind == "excess" and treaty.cover == "disability" for treaty in treaties.values())
+
     def share(rows: pd.DataFrame, incurred: bool) -> pd.DataFrame:
-        parts = [part.assign(treaty=name) for name, part in cessions(treaties, rows, incurred)]
+        measured = as_paid(rows) if has_excess else rows
+        parts = [part[rows.columns].assign(treaty=name) for name, part in cessions(treaties, measured, incurred)]
         return pd.concat(parts, ignore_index=True) if parts else rows.iloc[:0].assign(treaty=GROSS)
 
     return share

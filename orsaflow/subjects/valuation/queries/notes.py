@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import pandas as pd
 
-from orsaflow.core.formats import amount, counted, percent
+from orsaflow.core.formats import amount, counted, listing, percent
 from orsaflow.document.pooling import pooled
 from orsaflow.engine.context import Context
 from orsaflow.store import dictionary
@@ -137,6 +137,25 @@ def note_expenses(ctx: Context, rows: RowsToValue, assumptions: Assumptions) -> 
         ctx.note("fallback", "valuation.expenses is not set: no expense is valued, and the expense charge is zero.")
     elif free:
         ctx.note("fallback", f"No expense is valued for {free:,} of {len(costs):,} segments. Set valuation.expenses.")
+
+
+def note_excesses(ctx: Context, assumptions: Assumptions) -> None:
+    """Warn that an excess on a benefit that changes in claim is valued on the low side."""
+    products = [assumptions.terms.of(name) for name in (None, *assumptions.terms.products)]
+    changing = {
+        "benefit_after_transfer": any(terms.benefit_after_transfer != 1 for terms in products),
+        "cover_growth": any(terms.cover_growth > 0 for terms in products),
+        "partial benefits": ctx.has("degree_of_benefit"),
+    }
+    causes = [cause for cause, applies in changing.items() if applies]
+    for name, treaty in ctx.study.reinsurance.items():
+        if causes and treaty.kind == "excess" and treaty.cover == "disability":
+            ctx.note(
+                "warning",
+                f"The excess {name} cedes one share of each benefit for its whole course. With {listing(causes)} the "
+                "true share varies, and a low one is taken. So the recoverable and the relief are understated, at most "
+                "by the value of the benefits that would reach the retention.",
+            )
 
 
 def write_segments(ctx: Context) -> None:
