@@ -27,7 +27,7 @@ NODES = {
     "rates": 12,
     "inflation": 18,
     "medical_inflation": 20,
-    "incidence": 4,
+    "incidence": 6,
     "mass_lapse": 2,
     "medical_claims": 3,
 }
