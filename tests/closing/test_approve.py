@@ -63,6 +63,7 @@ def test_verify_finds_a_record_that_was_rewritten_or_removed(desk, harm):
     assert "changed or removed" in upkeep.verify(desk.store).problems[0]
 
 
+@pytest.mark.integration
 def test_the_comparative_is_the_approved_run_or_else_the_latest_without_overrides(desk):
     desk.write("2025-09-30")
     first, second, _ = desk.run(publish=True), desk.run(), desk.run("position.assets=5000000")

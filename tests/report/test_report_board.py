@@ -42,6 +42,7 @@ def test_the_boards_part_has_no_setting_table_jargon_or_amount_to_the_unit(sampl
     assert {"QIS5", "SLT", "Euler"} <= set(technical(sample_report.text(), run))  # the annex keeps them
 
 
+@pytest.mark.integration
 def test_nor_has_that_of_a_study_without_a_balance_sheet(part_of_sample):
     report = part_of_sample("", position=None)
     assert technical(report.text("board"), report.ran.run) == []

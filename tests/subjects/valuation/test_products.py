@@ -42,6 +42,7 @@ def test_steady_incidence_is_given_no_trend(run):
     assert "trend" not in set(run("incidence").table("basis_choices").query("risk == 'incidence'").name)
 
 
+@pytest.mark.integration
 def test_the_segments_add_up_to_the_book(run):
     ran = run("segments")
     by_segment, whole = ran.table("segments"), ran.table("best_estimate")
