@@ -71,7 +71,7 @@ def test_the_section_gives_the_gaps_the_years_and_the_intervals_in_plain_words(t
     ]
     assert "In 3 comparisons" in years.text and "clearly miss 2;" in years.text
     assert years.text.endswith("lapses in year 1 of the contracts, at 130% of those expected.")
-    assert "the best estimate between −12.0 million and 13.0 million, the value of the benefits" in precision.text
+    assert "disability cover between −12.0 million and 13.0 million, the value of its benefits" in precision.text
     assert not any(is_technical(block.text) for block in (outcome, years, precision))
 
 

@@ -12,7 +12,7 @@ from orsaflow.subjects.back_test.sections import forecasts_made, gap_in_words, o
 from orsaflow.subjects.solvency.sections.capital import ratio
 
 _EVENTS = {"incidence": "new claims", "mortality": "deaths", "lapse": "lapses", "termination": "ends of claims"}
-_FIGURES = {"best_estimate": "the best estimate", "benefits": "the value of the benefits"}
+_FIGURES = {"best_estimate": "the best estimate of life and disability cover", "benefits": "the value of its benefits"}
 
 
 def doubt_sentence(tables: Tables) -> str:

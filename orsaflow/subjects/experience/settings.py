@@ -66,8 +66,9 @@ class Experience(Settings):
     """Fewest deaths from which mortality is estimated. With fewer, the mortality table is used."""
     mortality: Literal["experience", "table"] = "experience"
     """Whether mortality comes from the insurer's deaths where there are enough, or always from the mortality table."""
-    disabled_mortality_multiple: float = Field(3.0, gt=0, le=100)
-    """Mortality of the disabled over that of the active, where neither the table nor the claims give it."""
+    disabled_mortality_multiple: float | None = Field(None, gt=0, le=100)
+    """Mortality of the disabled over that of the active, where neither the table nor enough deaths in claim give it.
+    If empty it is 3, moved towards the few deaths in claim where they clearly differ from that."""
 
     @field_validator("bands")
     @classmethod

@@ -85,3 +85,18 @@ def test_a_part_of_the_claims_is_refused(tmp_path, rows, why):
     stage = run(tmp_path, {"claims": rows}, "continuance").run.stages["continuance"]
     assert stage.state == "skipped"
     assert why in stage.message
+
+
+def test_a_few_deaths_in_claim_move_the_usual_multiple_of_mortality_unless_the_study_states_one(tmp_path):
+    rows = claims()
+    rows.loc[rows.index[rows.outcome == "recovered"][:45], "outcome"] = "died"
+    study = write_study(tmp_path, {"claims": rows}, valuation_date=str(TODAY.date()))
+
+    def basis(*overrides):
+        ran = run_stages(study, tmp_path / "orsa", "mortality", overrides=overrides)
+        at_42 = ran.table("mortality_basis").iloc[42]
+        return at_42.disabled / at_42.active, ran.table("mortality").query("lives == 'disabled'").expected.sum()
+
+    multiple, expected_at_three = basis("experience.disabled_mortality_multiple=3")
+    assert multiple == pytest.approx(3)
+    assert basis()[0] == pytest.approx(3 * (45 + 2) / (expected_at_three + 2), rel=0.03)

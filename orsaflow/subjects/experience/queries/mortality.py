@@ -26,6 +26,7 @@ from orsaflow.subjects.experience.bases import (
 )
 from orsaflow.subjects.experience.by_age import Rates, expected_events, rates_by_age
 from orsaflow.subjects.experience.cells import AGES, CLASS, NO_ROWS, active_cells, group_cells, shared_keys
+from orsaflow.subjects.experience.credibility import credible_ratio, poisson_interval
 from orsaflow.subjects.experience.kaplan_meier import CAUSES
 from orsaflow.subjects.experience.queries import spells
 from orsaflow.subjects.experience.queries.choices import shifts_of
@@ -48,6 +49,8 @@ from orsaflow.subjects.experience.selection import (
 from orsaflow.subjects.experience.uncertainty import error_of_a_stand_in
 
 _EVERY_AGE = (0, OLDEST_AGE)
+_USUAL_MULTIPLE = 3.0
+_WEIGHT_OF_THE_MULTIPLE = 2.0  # in deaths
 
 
 @dataclass(frozen=True)
@@ -315,7 +318,7 @@ def _disabled(ctx: Context, deaths: _Deaths | None, table: dict[Group, pd.Series
     if deaths and not _objection(ctx, deaths):
         ctx.note("info", f"Mortality of disabled lives is graduated from {deaths.source} ({deaths.count:,}).")
         return deaths.graduated({group: forces for group, forces in active.items() if group[0] == ANY}), deaths.source
-    multiple = ctx.study.experience.disabled_mortality_multiple
+    multiple = ctx.study.experience.disabled_mortality_multiple or _credible_multiple(ctx, deaths, active)
     ctx.note(
         "fallback",
         f"Mortality of disabled lives is {multiple:g} times that of active lives "
@@ -323,3 +326,14 @@ def _disabled(ctx: Context, deaths: _Deaths | None, table: dict[Group, pd.Series
     )
     forces = {group: np.minimum(multiple * own, laws.GREATEST_FORCE) for group, own in active.items()}
     return forces, f"{multiple:g} times the active lives' mortality"
+
+
+def _credible_multiple(ctx: Context, deaths: _Deaths | None, active: Rates) -> float:
+    """The usual multiple, unless the deaths that it expects in claim are outside the 95% interval of those observed."""
+    if not deaths or ctx.study.experience.mortality == "table":
+        return _USUAL_MULTIPLE
+    expected = _USUAL_MULTIPLE * expected_events(deaths.by_group, active).sum()
+    low, high = poisson_interval(deaths.count)
+    if low <= expected <= high:
+        return _USUAL_MULTIPLE
+    return round(_USUAL_MULTIPLE * credible_ratio(deaths.count, expected, _WEIGHT_OF_THE_MULTIPLE), 1)
