@@ -37,12 +37,13 @@ def shifts_of(cells: Observed, in_time: InTime, rates: SelectRates, table_weight
     shifts.choices += calendar_choices(risk, in_time.yearly, in_time.trend, level)
     if by_age:
         shifts.choices += _beyond_the_ages(risk, level, rates[BOOK][-1])
-    if (pattern := in_time.pattern) and not pattern.is_flat:
-        shifts.choices.append(_selection(cells, pattern, in_time.expected(cells.by_policy_year, rates)))
+    if pattern := in_time.pattern:
+        if not pattern.is_flat:
+            shifts.choices.append(_selection(cells, pattern, in_time.expected(cells.by_policy_year, rates)))
         shifts.choices += _beyond_the_policy_years(risk, pattern)
         latest = level[level.year == level.year.max()].groupby("segment").expected.sum()
         for segment, own in pattern.segments.items():
-            if own.last_observed < pattern.last_observed:
+            if own.last_observed < pattern.last_observed and not own.is_flat:
                 young = list(_beyond_the_policy_years(risk, own, segment, latest.get(segment, 0) / latest.sum()))
                 shifts.choices += young
                 # The book's errors lack a young segment's extrapolation, which is taken to be unsure by half of itself.
@@ -164,7 +165,7 @@ def _beyond_the_policy_years(
     risk: str, pattern: SelectPattern, segment: str = "", share: float = 1.0
 ) -> Iterator[Choice]:
     """Of the book, or of a segment that has this share of its events."""
-    if pattern.is_flat or pattern.last_observed >= ULTIMATE_YEAR - 1:
+    if pattern.last_observed >= ULTIMATE_YEAR - 1:
         return
     log_factors = _log_factors(pattern)
     last = log_factors[pattern.last_observed - 1]
