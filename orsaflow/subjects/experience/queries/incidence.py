@@ -198,14 +198,17 @@ def _observed(ctx: Context, needs_ends: bool) -> tuple[pd.DataFrame, _Counts, _C
 
     def counts(base: str, years: range) -> _Counts:
         cover = years_of_cover(ctx, base, "disability")
+        claimed = onsets
         if base == "individuals" and leaving:
             cover = with_those_gone(ctx, cover, leaving)
+            if not ctx.value("SELECT count(*) FROM exits"):  # the contracts that have matured are missing too
+                claimed = ctx.query(spells.onsets(study, still_covered=True))
             ctx.note(
                 "info",
                 f"The claims show that contracts have left the individual base at {leaving.force:.1%} a year. For "
                 "incidence, its past exposure is raised to match.",
             )
-        book, unmatched = active_cells(cover, in_claim, onsets, years, ages)
+        book, unmatched = active_cells(cover, in_claim, claimed, years, ages)
         if unmatched:
             ctx.note(
                 "warning",
@@ -213,7 +216,7 @@ def _observed(ctx: Context, needs_ends: bool) -> tuple[pd.DataFrame, _Counts, _C
                 f"{unmatched:,}. Incidence leaves them out. Check that the bases cover the same business.",
             )
         book["exposure"] *= share_counted(ctx, book)
-        cells = group_cells(cover, in_claim, onsets, years, ages)
+        cells = group_cells(cover, in_claim, claimed, years, ages)
         covered = cells.groupby("segment").exposure.sum()
         cells = cells.assign(exposure=cells.exposure * share_counted(ctx, cells)).query("exposure > 0")
         cells = without_last_ages(ctx, cells) if base == "individuals" else cells

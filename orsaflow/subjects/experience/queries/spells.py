@@ -112,12 +112,17 @@ def counted(study: "Study") -> str:
     return outlasting(disability_spells(study.valuation_date), days)
 
 
-def onsets(study: "Study") -> str:
-    """Their number, as `events` by group, `age` and `year`, with sums of the benefits of those `with_benefit`."""
+def onsets(study: "Study", still_covered: bool = False) -> str:
+    """Their number, as `events` by group, `age` and `year`, with sums of the benefits of those `with_benefit`.
+
+    With `still_covered`, the claims whose cover has since ended are left out.
+    """
+    wanted = f"coalesce(cover_end_date >= {sql_date(study.valuation_date)}, true)" if still_covered else "true"
     return f"""
         SELECT segment, sex, age, year(start_date) AS year, count(*) AS events, count(benefit) AS with_benefit,
             coalesce(fsum(benefit), 0) AS benefits, coalesce(fsum(benefit * benefit), 0) AS squares
-        FROM (SELECT *, {first_benefit(study)} AS benefit FROM {counted(study)}) GROUP BY ALL ORDER BY ALL"""
+        FROM (SELECT *, {first_benefit(study)} AS benefit FROM {counted(study)} WHERE {wanted})
+        GROUP BY ALL ORDER BY ALL"""
 
 
 def events_by_age(rows: str, day: str, where: str = "true") -> str:
