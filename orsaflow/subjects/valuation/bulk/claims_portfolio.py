@@ -149,6 +149,8 @@ def summed_onsets(rows: Columns) -> list[Columns]:
     benefit = rows["disability"]
     if not benefit.any():
         return []
+    # The rows may be sums already. A mean of whole years must not fall into the year below by rounding.
+    rows = {**rows, "age": np.round(rows["age"], 6), "claim_months": np.round(rows["claim_months"], 6)}
     band = numbered(rows["risk_class"], rows["age"] // _ONSET_AGES_TOGETHER)
     group = numbered(rows["treaty"], rows["segment"], band, rows["claim_months"] // 12)
     rows = {**rows, "age": mean_of(band, rows["age"], benefit)[band], "claims": rows["claims"] * (benefit > 0)}
