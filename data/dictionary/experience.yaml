@@ -68,6 +68,7 @@ claims_linked:
     year: integer | Year of onset
     claims: integer | Claims
     linked: integer | Those whose contract is found, and had begun
+    soon_after: integer | Those of them that began within six months of the end of the contract's last claim
 
 claims_by_policy_year:
   about: The linked claims, by their contract's labels and policy year

@@ -100,3 +100,17 @@ def test_a_few_deaths_in_claim_move_the_usual_multiple_of_mortality_unless_the_s
     multiple, expected_at_three = basis("experience.disabled_mortality_multiple=3")
     assert multiple == pytest.approx(3)
     assert basis()[0] == pytest.approx(3 * (45 + 2) / (expected_at_three + 2), rel=0.03)
+
+
+def test_relapses_are_counted_and_warned_of(tmp_path):
+    lives = contracts(at_any_time).query("exit_reason == '' and start_date < '2020'").reset_index(names="contract_id")
+    first = lives.head(400)[["contract_id", "birth_date"]].assign(
+        start_date=pd.date_range("2023", periods=400, freq="2D")
+    )
+    again = first.head(100).assign(start_date=lambda rows: rows.start_date + pd.Timedelta(days=60))
+    rows = pd.concat([first, again]).assign(end_date=lambda rows: rows.start_date + pd.Timedelta(days=20))
+    inputs = {"individuals": lives, "claims": rows.assign(outcome="recovered")}
+    study = write_study(tmp_path, inputs, valuation_date=str(TODAY.date()), first_year=2023)
+    ran = run_stages(study, tmp_path / "orsa", "incidence")
+    assert ran.table("claims_linked").soon_after.sum() == 100
+    assert re.search("1[5-7]% of claims are relapses", ran.notes())  # a fifth, less about 4% by chance

@@ -66,6 +66,7 @@ def test_the_degree_of_benefit_is_that_of_the_claims_and_raises_no_warning_about
     assert true < 0.9
     assert ran.table("degree_of_benefit").query("segment == 'plain'").degree.item() == pytest.approx(true, abs=0.02)
     assert "on average than the rates lead one to expect" not in ran.notes()
+    assert "relapses" not in ran.notes()
 
 
 def test_actual_against_expected_is_shown_by_policy_year_and_by_year(ran, tmp_path):

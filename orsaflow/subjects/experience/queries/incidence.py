@@ -33,6 +33,7 @@ from orsaflow.subjects.experience.queries.groups import (
     without_silent_segments,
 )
 from orsaflow.subjects.experience.queries.in_time import InTime, Observed, cells_by_policy_year
+from orsaflow.subjects.experience.queries.linked import note_relapses
 from orsaflow.subjects.experience.queries.selection import note_select_periods, note_selection
 from orsaflow.subjects.experience.queries.shifts import Shifts
 from orsaflow.subjects.experience.queries.tables import note_missing_segments, source_of, table_rows
@@ -106,6 +107,7 @@ def estimate_incidence(ctx: Context) -> None:
             note_selection(ctx, "incidence", select, in_time.observed, level.base, level.cells)
     degrees = estimate_degrees(ctx, level.years, shifts)
     shifts.write(ctx)
+    note_relapses(ctx, level.cells)
     if source != "table":
         onsets = as_if_in_full(onsets[onsets.year.isin(level.cells.year.unique())], degrees)
         if "segment" in level.keys:

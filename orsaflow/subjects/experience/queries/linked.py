@@ -2,12 +2,16 @@
 
 from datetime import date, timedelta
 
+import pandas as pd
+
 from orsaflow.core.day_count import DAYS_IN_YEAR, age_last_birthday, sql_date
 from orsaflow.engine.context import Context
 from orsaflow.subjects.experience.kaplan_meier import CAUSES
 from orsaflow.subjects.experience.queries import spells
 
 _GROUP = "segment, sex, disability, death"
+RELAPSE_DAYS = 183
+_TELLING_RELAPSES = 0.05  # of the claims
 _LONGEST_HIDDEN = 1096  # days
 
 
@@ -29,8 +33,11 @@ def link_claims(ctx: Context) -> None:
     )
     ctx.write(
         "claims_linked",
-        """SELECT year(start_date) AS year, count(*) AS claims, count(*) FILTER (found) AS linked
-        FROM linked WHERE counted GROUP BY ALL ORDER BY ALL""",
+        f"""SELECT year(start_date) AS year, count(*) AS claims, count(*) FILTER (found) AS linked,
+            count(*) FILTER (found AND days_well BETWEEN 1 AND {RELAPSE_DAYS}) AS soon_after
+        FROM (SELECT *, start_date - lag(last_date) OVER (PARTITION BY contract_id ORDER BY start_date, last_date)
+            AS days_well FROM linked)
+        WHERE counted GROUP BY ALL ORDER BY ALL""",
     )
     _write_policy_years(ctx)
     _write_degrees(ctx)
@@ -103,3 +110,25 @@ def _write_former_claimants(ctx: Context) -> None:
             AND coalesce(cover_end_date > {today}, age + year({today}) - year(start_date) < 55)
         GROUP BY 1, 2 ORDER BY ALL""",
     )
+
+
+def note_relapses(ctx: Context, level: pd.DataFrame) -> None:
+    """Warn if claims follow each other on a contract more often than the incidence of the `level`'s cells explains.
+
+    If a share r of claims bring another, each first claim makes 1 / (1 - r) in all. A shock f to every onset makes that
+    f / (1 - f r), where the valuation has f / (1 - r).
+    """
+    if not ctx.has("claims_linked") or not level.exposure.sum():
+        return
+    counts = ctx.frame("claims_linked")
+    counts = counts[counts.year.isin(level.year.unique())].sum()
+    by_chance = counts.linked * level.events.sum() / level.exposure.sum() * RELAPSE_DAYS / DAYS_IN_YEAR
+    share = (counts.soon_after - by_chance) / max(counts.linked, 1)
+    if share > _TELLING_RELAPSES and counts.soon_after > 2 * by_chance + 10:
+        more = (1 - min(share, 0.6)) / (1 - 1.25 * min(share, 0.6)) - 1
+        ctx.note(
+            "warning",
+            f"{share:.0%} of claims are relapses, within six months of the last one's end. They are valued as new "
+            "claims of any life. That keeps the best estimate, but a shock to incidence does not compound through "
+            f"them. If it did, 25% more onsets would cost up to {more:.0%} more than the shocked value of new claims.",
+        )
