@@ -27,7 +27,7 @@ NODES = {
     "rates": 12,
     "inflation": 18,
     "medical_inflation": 20,
-    "incidence": 12,  # as contracts turn from profit to loss, the lapse charges have corners
+    "incidence": 20,  # as contracts turn from profit to loss, the lapse charges have corners
     "mass_lapse": 2,
     "medical_claims": 3,
 }

@@ -154,13 +154,18 @@ def test_the_grid_of_a_select_period_is_as_near_the_model_as_the_manual_says(ren
 
 def test_the_grid_serves_only_where_it_spares_states():
     age, duration = np.divmod(np.arange(40 * 180), 180)
-    book = contracts({"months": 120}).iloc[np.zeros(len(age), int)].assign(age=400 + age, duration=duration)
+    book = (
+        contracts({"months": 120, "disability": 1000.0})
+        .iloc[np.zeros(len(age), int)]
+        .assign(age=400 + age, duration=duration)
+    )
     nodes = grid.nodes_of(columns_of(book), 180)
     assert len(set(zip(nodes.age, nodes.duration, strict=True))) == 5 * 16
     assert np.bincount(nodes.contract, nodes.weight * nodes.age) == pytest.approx(book.age)
     assert np.bincount(nodes.contract, nodes.weight * nodes.duration) == pytest.approx(book.duration)
     assert (grid.nodes_of(columns_of(book[:900]), 180).weight == 1).all()
     assert (grid.nodes_of(columns_of(book), 24).weight == 1).all()
+    assert (grid.nodes_of(columns_of(book.assign(disability=0.0)), 180).weight == 1).all()
 
 
 @settings(max_examples=20)
