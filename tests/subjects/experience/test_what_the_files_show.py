@@ -128,7 +128,8 @@ def test_a_young_book_is_told_what_lies_beyond_its_history_and_how_sure_its_figu
 
     estimate, low, high = ran.table("estimation_error").set_index("figure").loc["best_estimate"]
     assert estimate == pytest.approx(ran.table("best_estimate").amount.sum())
-    assert (high - low) / 2 == pytest.approx(1.96 * np.linalg.norm(ran.table("rate_errors").change), rel=0.1)
+    # The cost is convex in the logarithm of a rate, so the straight-line error lies between the interval's two sides.
+    assert estimate - low < 1.96 * np.linalg.norm(ran.table("rate_errors").change) < high - estimate
     (ratio,) = ran.table("ratio_error").itertuples()
     assert ratio.low < ratio.estimate < ratio.high
 
