@@ -17,6 +17,11 @@ def sql_date(day: date) -> str:
     return f"DATE '{day.isoformat()}'"
 
 
+def close_in_years(day: date) -> float:
+    """The close of a day, in calendar years: that of 2025 is 2026.0."""
+    return day.year + day.timetuple().tm_yday / date(day.year, 12, 31).timetuple().tm_yday
+
+
 def age_last_birthday(birth: str, day: str) -> str:
     """The age on `day` of someone born on `birth`."""
     to_come = f"32 * month({day}) + day({day}) < 32 * month({birth}) + day({birth})"

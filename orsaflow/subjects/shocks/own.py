@@ -10,6 +10,7 @@ import pandas as pd
 
 from orsaflow.core.bands import COCHRAN
 from orsaflow.core.curve import Array
+from orsaflow.core.day_count import close_in_years
 from orsaflow.core.rules import HealthSltShocks
 from orsaflow.subjects.shocks.predictive import History, adverse_change, shock_to_step, surprises
 from orsaflow.subjects.shocks.settings import Shocks
@@ -23,7 +24,7 @@ _FIRST_TESTED = 4
 
 def coming_year(day: date) -> float:
     """The twelve months after `day`, on the scale of calendar years: 2026 at the close of 2025."""
-    return day.year + day.timetuple().tm_yday / date(day.year, 12, 31).timetuple().tm_yday
+    return close_in_years(day)
 
 
 @dataclass(frozen=True)

@@ -23,6 +23,7 @@ from orsaflow.subjects.experience.queries import spells
 from orsaflow.subjects.experience.queries.delays import share_counted
 from orsaflow.subjects.experience.queries.exposure import days_in_claim, years_of_cover
 from orsaflow.subjects.experience.queries.groups import without_last_ages, without_silent_segments
+from orsaflow.subjects.experience.queries.policy_years import holding
 from orsaflow.subjects.experience.queries.years import level_base
 
 _EVERY_AGE = (0, OLDEST_AGE)
@@ -246,9 +247,8 @@ def _expected(ctx: Context, history: History, observed: _Observed, rates: dict[G
 
 def _cover_by_policy_year(ctx: Context, history: History, cover: str | None) -> pd.DataFrame:
     """The window's `days` by group, `year`, `policy_year` and `age_in_year`, which is the year less that of birth."""
-    held = cover if cover and ctx.value(f"SELECT count(*) FROM exposure_by_cover WHERE {cover}") else "true"
     return ctx.query(
         f"""SELECT segment, sex, year, policy_year, age_in_year, sum(days)::DOUBLE AS days FROM exposure_by_policy_year
-        WHERE {held} AND year BETWEEN ? AND ? GROUP BY ALL ORDER BY ALL""",
+        WHERE {holding(ctx, cover)} AND year BETWEEN ? AND ? GROUP BY ALL ORDER BY ALL""",
         [history.window.first_day.year, history.window.last_day.year],
     )

@@ -18,8 +18,8 @@ Cover = Literal["disability", "death"] | None
 _LEAST_LINKED = 0.8
 
 
-def _held(ctx: Context, cover: Cover) -> str:
-    """The contracts that have a cover, or all if none is known to have it."""
+def holding(ctx: Context, cover: str | None) -> str:
+    """As SQL, the contracts that have a cover, or all if none is known to have it."""
     return cover if cover and ctx.value(f"SELECT count(*) FROM exposure_by_cover WHERE {cover}") else "true"
 
 
@@ -31,7 +31,7 @@ def cover_by_age(ctx: Context, last_policy_year: int, cover: Cover) -> pd.DataFr
     return ctx.query(
         f"""SELECT segment, sex, age, year, least(policy_year, {last_policy_year}) AS policy_year, sum(days) / 2 AS days
         FROM (SELECT *, unnest([age_in_year - 1, age_in_year]) AS age FROM exposure_by_policy_year)
-        WHERE {_held(ctx, cover)} AND age BETWEEN 0 AND {OLDEST_AGE} GROUP BY ALL ORDER BY ALL"""
+        WHERE {holding(ctx, cover)} AND age BETWEEN 0 AND {OLDEST_AGE} GROUP BY ALL ORDER BY ALL"""
     )
 
 
@@ -61,7 +61,7 @@ def policy_year_cells(ctx: Context, risk: Risk, years: list[int]) -> pd.DataFram
         f"""SELECT segment, sex, age_in_year AS first_age, age_in_year AS last_age, policy_year, year,
             sum(days) / {DAYS_IN_YEAR} AS exposure, sum(events)::DOUBLE AS events
         FROM ({" UNION ALL ".join(parts)})
-        WHERE {_held(ctx, "disability" if risk == "incidence" else None)} AND age_in_year <= {OLDEST_AGE}
+        WHERE {holding(ctx, "disability" if risk == "incidence" else None)} AND age_in_year <= {OLDEST_AGE}
         GROUP BY ALL HAVING sum(days) > 0 ORDER BY ALL"""
     )
     cells = cells[np.isin(cells.year, years)].reset_index(drop=True)

@@ -159,12 +159,20 @@ def _estimated(ctx: Context, rows: pd.DataFrame, table: Exits | None) -> tuple[E
     return recent, pooled if since else None
 
 
-def _errors(ctx: Context, rows: pd.DataFrame, exits: Exits, source: str) -> list[Shift]:
+def _usual_wait(ctx: Context) -> int:
+    """The days from onset to benefit that most claims have."""
     waits = read_groups(ctx, "deferred")[BOOK]
-    caps = [_cap(ctx, name) for name in ctx.study.products or [ANY]]
+    return int(waits.days[waits.share.idxmax()])
+
+
+def _longest_cap(ctx: Context) -> int:
+    """The most days paid on a claim of any product."""
+    return max(_cap(ctx, name) or LONGEST for name in ctx.study.products or [ANY])
+
+
+def _errors(ctx: Context, rows: pd.DataFrame, exits: Exits, source: str) -> list[Shift]:
     weight = ctx.study.experience.table_weight if source == "blend" else 0.0
-    usual_wait = int(waits.days[waits.share.idxmax()])
-    return continuance_errors(rows, exits, usual_wait, max(cap or LONGEST for cap in caps), weight)
+    return continuance_errors(rows, exits, _usual_wait(ctx), _longest_cap(ctx), weight)
 
 
 def _stored(exits: Exits) -> pd.DataFrame:
@@ -193,9 +201,8 @@ def _level_differs(ctx: Context, rows: pd.DataFrame, recent: Exits, pooled: Exit
 
 def _share_after(ctx: Context, adopted: Exits, day: int) -> float:
     """The share of the days paid on a new claim at 45, covered to 65, that come after this day of claim."""
-    waits = read_groups(ctx, "deferred")[BOOK]
-    since, caps = int(waits.days[waits.share.idxmax()]), [_cap(ctx, name) for name in ctx.study.products or [ANY]]
-    until = since + min(max(cap or LONGEST for cap in caps), round(20 * DAYS_IN_YEAR))
+    since = _usual_wait(ctx)
+    until = since + min(_longest_cap(ctx), round(20 * DAYS_IN_YEAR))
     paid = still_open(adopted.chances[BOOK][adopted.bands.index(45)], adopted.edges, since, until)
     return float(paid[max(day - since, 0) :].sum() / paid.sum())
 

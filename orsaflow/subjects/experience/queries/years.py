@@ -4,7 +4,7 @@ from datetime import date
 
 import pandas as pd
 
-from orsaflow.core.day_count import DAYS_IN_YEAR, sql_date
+from orsaflow.core.day_count import DAYS_IN_YEAR, close_in_years, sql_date
 from orsaflow.core.errors import NotEnoughDataError
 from orsaflow.core.remarks import listed, span
 from orsaflow.engine.context import Context
@@ -208,9 +208,8 @@ def whole_years(ctx: Context) -> list[int]:
 
 
 def time_today(ctx: Context) -> float:
-    """The close of the valuation date, in calendar years: that of 2025 is 2026.0."""
-    day = ctx.study.valuation_date
-    return day.year + day.timetuple().tm_yday / date(day.year, 12, 31).timetuple().tm_yday
+    """The close of the valuation date, in calendar years."""
+    return close_in_years(ctx.study.valuation_date)
 
 
 def level_base(ctx: Context) -> tuple[str, range] | None:
