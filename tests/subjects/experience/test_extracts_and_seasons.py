@@ -114,3 +114,13 @@ def test_relapses_are_counted_and_warned_of(tmp_path):
     ran = run_stages(study, tmp_path / "orsa", "incidence")
     assert ran.table("claims_linked").soon_after.sum() == 100
     assert re.search("1[5-7]% of claims are relapses", ran.notes())  # a fifth, less about 4% by chance
+
+
+def test_the_back_test_finds_no_gap_in_seasonal_lapses_or_in_a_segment_of_contracts_in_force(tmp_path):
+    rows = pd.concat([contracts(at_renewal), contracts(at_any_time, "b").query("exit_reason == ''")])
+    study = write_study(
+        tmp_path, {"individuals": rows}, valuation_date=str(TODAY.date()), quality={"allow_stale": True}
+    )
+    (lapses,) = run_stages(study, tmp_path / "orsa", "back_test").table("back_test").itertuples()
+    assert lapses.actual == pytest.approx(lapses.forecast, abs=3 * lapses.forecast**0.5)
+    assert not lapses.significant

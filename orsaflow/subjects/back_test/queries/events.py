@@ -21,8 +21,9 @@ from orsaflow.subjects.experience.cells import NO_ROWS, group_cells, shared_keys
 from orsaflow.subjects.experience.kaplan_meier import CAUSES
 from orsaflow.subjects.experience.queries import spells
 from orsaflow.subjects.experience.queries.delays import share_counted
-from orsaflow.subjects.experience.queries.exposure import days_in_claim, years_of_cover
+from orsaflow.subjects.experience.queries.exposure import days_in_claim, with_exits_recorded, years_of_cover
 from orsaflow.subjects.experience.queries.groups import without_last_ages, without_silent_segments
+from orsaflow.subjects.experience.queries.lapses import in_season, lapse_seasons
 from orsaflow.subjects.experience.queries.policy_years import holding
 from orsaflow.subjects.experience.queries.years import level_base
 
@@ -77,9 +78,11 @@ def _lapses(ctx: Context, history: History) -> Forecast | None:
     if not ctx.has("exits"):
         return None
     years = _shared_years(history, "individuals")
-    cells = _cells(ctx, history, years_of_cover(ctx, "individuals"), _exits(ctx, "lapsed"), years, silent_too=True)
+    cover = with_exits_recorded(ctx, years_of_cover(ctx, "individuals"))
+    cells = _cells(ctx, history, cover, _exits(ctx, "lapsed"), years, silent_too=True)
     if cells is None:
         return None
+    cells = in_season(ctx, cells, lapse_seasons(ctx, years))
 
     def stated_rate(segment: str) -> float | tuple[float, ...] | None:
         own = ctx.study.products[segment].lapse_rate if segment in ctx.study.products else None

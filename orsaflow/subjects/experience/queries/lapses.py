@@ -49,14 +49,14 @@ def estimate_lapses(ctx: Context) -> None:
     _note_segments_in_force_only(ctx)
     cover = with_exits_recorded(ctx, years_of_cover(ctx, "individuals"))
     history = group_cells(cover, days_in_claim(ctx, "start_date"), exits, known, (0, OLDEST_AGE))
-    seasons = _seasons(ctx, known)
-    history = _in_season(ctx, at_any_age(history), seasons)
+    seasons = lapse_seasons(ctx, known)
+    history = in_season(ctx, at_any_age(history), seasons)
     level = history[history.year.isin(years)]
     lapses = level.events.sum()
     exposure = level.exposure.sum()
     ctx.write("lapse_basis", pd.DataFrame({"lapses": [lapses], "exposure": exposure, "rate": lapses / exposure}))
 
-    by_policy_year = _in_season(ctx, cells_by_policy_year(ctx, "lapse", "individuals", known), seasons)
+    by_policy_year = in_season(ctx, cells_by_policy_year(ctx, "lapse", "individuals", known), seasons)
     cells = Observed("lapse", "individuals", None, level, history, by_policy_year)
     in_time = InTime.fitted(ctx, cells)
     rates = in_time.by_policy_year(rates_by_age(in_time.at_valuation_date(level), shared_keys(cover, cover)))
@@ -66,7 +66,7 @@ def estimate_lapses(ctx: Context) -> None:
     ctx.write("actual_expected", pd.concat(ratios_in_time(cells, in_time, rates, with_total=True)))
 
 
-def _seasons(ctx: Context, known: range) -> pd.Series:
+def lapse_seasons(ctx: Context, known: range) -> pd.Series:
     """By segment, the pace of lapses up to this day of the year over that of the whole year, where it clearly differs.
 
     A group contract may lapse only at its renewal. The year to date then has either none of the year's lapses or all.
@@ -83,7 +83,7 @@ def _seasons(ctx: Context, known: range) -> pd.Series:
     return (past.so_far / past.lapses / elapsed)[is_clear]
 
 
-def _in_season(ctx: Context, cells: pd.DataFrame, seasons: pd.Series) -> pd.DataFrame:
+def in_season(ctx: Context, cells: pd.DataFrame, seasons: pd.Series) -> pd.DataFrame:
     """The cells, with the exposure of the year to date weighted by its season."""
     if cells.empty or seasons.empty:
         return cells
