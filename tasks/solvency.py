@@ -4,7 +4,7 @@ from orsaflow.engine.context import Context
 from orsaflow.engine.stage import stage
 from orsaflow.study.model import Study
 from orsaflow.subjects.solvency.queries.capital import unvalued_inputs, write_scr
-from orsaflow.subjects.solvency.queries.insurer import BUSINESS_SETTINGS, INSURER_SETTINGS, read_insurer
+from orsaflow.subjects.solvency.queries.insurer import BUSINESS_SETTINGS, INSURER_SETTINGS, read_insurer, read_valued
 from orsaflow.subjects.solvency.queries.judgements import write_key_judgements
 from orsaflow.subjects.solvency.queries.own import write_fit
 from orsaflow.subjects.solvency.queries.position import write_position, write_rate_sensitivity
@@ -26,8 +26,8 @@ def treaties_and_adjustments(ctx: Context) -> None:
 @stage(*dict.fromkeys([*UNVALUED_SETTINGS, *INSURER_SETTINGS]), "own")
 def scr(ctx: Context) -> None:
     """Aggregate the charges to the SCR in each view, and allocate it."""
-    insurer = read_insurer(ctx)
-    write_scr(ctx, insurer, [*unvalued(ctx, insurer.gross), *unvalued_inputs(ctx, insurer.gross)])
+    valued = read_valued(ctx)
+    write_scr(ctx, read_insurer(ctx), [*unvalued(ctx, valued), *unvalued_inputs(ctx, valued)])
 
 
 @stage(*BUSINESS_SETTINGS, "appetite.deviation")

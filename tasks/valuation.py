@@ -3,10 +3,10 @@
 from orsaflow.engine.context import Context
 from orsaflow.engine.stage import stage
 from orsaflow.study.model import Study
-from orsaflow.subjects.treaties import by_row
+from orsaflow.subjects.treaties import Programme, by_row
 from orsaflow.subjects.valuation.bulk.results import ceded
 from orsaflow.subjects.valuation.queries import notes
-from orsaflow.subjects.valuation.queries.book import BOOK_SETTINGS, grouped_book, read_assumptions
+from orsaflow.subjects.valuation.queries.book import BOOK_SETTINGS, gross_book, read_assumptions
 from orsaflow.subjects.valuation.queries.premiums import check_premiums, note_idle_terms
 from orsaflow.subjects.valuation.queries.rows import read_rows
 from orsaflow.subjects.valuation.queries.terms import TERMS_SETTINGS, check_claims, check_products, terms_of
@@ -45,7 +45,7 @@ def _needs_treaty(study: Study) -> str | None:
 def cessions(ctx: Context) -> None:
     """Value the part of each contract and claim that a surplus, an excess or a quota share of some segments cedes."""
     assumptions = read_assumptions(ctx)
-    share = ceded(ctx.study.reinsurance, assumptions)
+    share = ceded(Programme(ctx.study.valuation_date, ctx.study.reinsurance), assumptions)
     write_book(ctx, value_book(ctx, assumptions, read_rows(ctx, assumptions), share), "ceded_")
     notes.note_excesses(ctx, assumptions)
 
@@ -53,7 +53,7 @@ def cessions(ctx: Context) -> None:
 @stage(*BOOK_SETTINGS)
 def recovery_step(ctx: Context) -> None:
     """Measure how much the figures depend on the choices about recovery's shock."""
-    notes.write_choices(ctx, grouped_book(ctx, own_shocks=True))
+    notes.write_choices(ctx, gross_book(ctx, own_shocks=True))
 
 
 @stage()

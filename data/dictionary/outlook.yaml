@@ -129,20 +129,30 @@ borne_risks:
   columns:
     risk: text | A setting of a stress
 
-revaluations:
-  about: The businesses under each scenario and some multiples of it
+run_offs:
+  about: Each business at every later year-end, gross and by treaty, without a scenario or under one
   private: true
   columns:
-    changes: text | The scenario's changes to the businesses, as JSON
-    multiple: number | The multiple of them
-    year: integer | 0 for the business in force, or the year of the plan whose new business it is
+    changes: text | The scenario's changes to the businesses, as JSON, or another name for it
     business: text | As in volumes
     treaty: text? | The treaty whose part it is
-    later: integer | 0, or the later year-end for which yearly business is planned
-    item: text | losses, volumes or flows
-    name: text | The shock, the measure or the kind of cash flow
-    times: numbers? | When each cash flow falls, in years
-    amounts: numbers | The cash flows, or the one figure
+    written: integer | The year of the plan in which the contracts are first sold; 0 if they are in force today
+    bound: integer | The first year-end at which they are on the balance sheet
+    shift: rate | What is added to the curve's rates; cash flows are given only where it is 0
+    item: text | flow, loss, volume, or sold for the annual premiums of new contracts
+    name: text | The kind of cash flow, the shock or the measure
+    times: numbers? | When each cash flow falls, in years from the valuation date
+    amounts: numbers | The cash flows, or the figure at each year-end from today's
+
+reverse_trials:
+  about: The position at each multiple of a stress that the search for its reverse has tried
+  private: true
+  keys: [scenario, multiple]
+  columns:
+    scenario: text | As in stresses
+    multiple: number | The multiple of the stress
+    own_funds: money | Eligible own funds just after it strikes
+    scr: money | The SCR then
 
 liquidity:
   about: Cash in and out in each year of the plan, without a stress and under each, before management actions

@@ -1,17 +1,18 @@
-"""What every business offers to the SCR, the risk margin, the plan and the stresses, which name none."""
+"""The kinds of business, each one's figures on the valuation date, and the scenarios under which it is valued."""
 
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Collection, Iterable, Mapping
-from dataclasses import dataclass, field, replace
-from typing import TYPE_CHECKING, Any, Literal, NamedTuple, Protocol
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 
 import numpy as np
 
 from orsaflow.core.aggregation import Amounts
 from orsaflow.core.curve import Array, Curve
-from orsaflow.subjects.modules import PREMIUM_RESERVE, charge_name
+from orsaflow.subjects.cash_flows import CashFlowKind, CashFlows, Payments, merged, present_value
+from orsaflow.subjects.modules import charge_name
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -29,8 +30,6 @@ class Kind(NamedTuple):
     incurred: bool = False  # claims that have begun, as against cover that is still to run
     disability: bool = False  # valued on the disability basis, and split by segment
     inputs: str = ""  # an input whose name starts so shows that the business exists
-    plan: str = ""  # the table of its later years, if it is renewed yearly
-    nslt_segment: str = ""  # of Annex XIV
 
 
 KINDS = {
@@ -38,24 +37,23 @@ KINDS = {
     "claims": Kind("the claims in payment", incurred=True, disability=True),
     "unreported": Kind("the claims not yet on file", incurred=True, disability=True),
     "medical": Kind("the medical policies", inputs="medical_policies"),
-    "pmi": Kind("the PMI business", "nslt", inputs="pmi_", plan="pmi_outlook", nslt_segment="medical_expense"),
+    "pmi": Kind("the PMI business", "nslt", inputs="pmi_"),
     CATASTROPHE: Kind("health catastrophe risk", "catastrophe"),
 }
 
 
 @dataclass(frozen=True)
 class Business:
-    """The signed loss under each shock, the cash flows by kind as (times, amounts), and the volumes of one business.
+    """One business on the valuation date: its signed loss under each shock, its cash flows and its volumes.
 
-    NSLT business has no cash flows: its provisions are among its volumes, and `later` holds the business as planned at
-    each later year-end. With a `treaty` it is the part that the treaty covers.
+    NSLT business has no cash flows: its provisions are among its volumes. With a `treaty` it is the part of each
+    policy that the treaty takes, before the treaty's price.
     """
 
     name: str
     losses: Mapping[str, float] = field(default_factory=dict)
-    flows: Mapping[str, tuple[Array, Array]] = field(default_factory=dict)
+    flows: CashFlows = field(default_factory=dict)
     volumes: Mapping[str, float] = field(default_factory=dict)
-    later: tuple[Business, ...] = ()
     treaty: str | None = None
 
     @property
@@ -63,19 +61,9 @@ class Business:
         """Its line and its other traits."""
         return KINDS[self.name]
 
-    @property
-    def key(self) -> tuple[str, str | None]:
-        """What it has in common with itself under a scenario."""
-        return self.name, self.treaty
-
-    def in_year(self, year: int) -> Business:
-        """As planned for a year; the last year planned holds for ever."""
-        return (self, *self.later)[min(year, len(self.later))]
-
-    def best_estimate(self, curve: Curve, kinds: Collection[str] | None = None) -> float:
-        """The present value of its cash flows, or of those of some kinds."""
-        flows = (flow for kind, flow in self.flows.items() if kinds is None or kind in kinds)
-        return sum(float(amounts @ curve.discount(due)) for due, amounts in flows)
+    def best_estimate(self, curve: Curve) -> float:
+        """The present value of its cash flows."""
+        return present_value(self.flows, curve)
 
 
 class Change(NamedTuple):
@@ -131,20 +119,6 @@ class Scenario:
         return float(self.path(risk, 1, segment)[0])
 
 
-class Model(Protocol):
-    """Values some businesses again under a scenario and a curve."""
-
-    @property
-    def risks(self) -> frozenset[str]:
-        """The risks to which it responds, with `rates` if the curve matters."""
-
-    def in_force(self, scenario: Scenario, curve: Curve) -> list[Business]:
-        """Its businesses in force."""
-
-    def new_business(self, scenario: Scenario, curve: Curve) -> list[Business]:
-        """A year's new contracts, on the day they are written."""
-
-
 class Unvalued(NamedTuple):
     """Business that the study shows to exist and that has no value, with the modules that would hold its charges."""
 
@@ -156,7 +130,7 @@ class Unvalued(NamedTuple):
 def businesses(charges: pd.DataFrame, flows: pd.DataFrame | None, volumes: pd.DataFrame | None) -> list[Business]:
     """Businesses from rows of the tables `charges` (of one view), `cash_flows` and `volumes`, by any `treaty`."""
     losses: dict[tuple[str, str], dict[str, float]] = defaultdict(dict)
-    paid: dict[tuple[str, str], dict[str, tuple[Array, Array]]] = defaultdict(dict)
+    paid: dict[tuple[str, str], dict[CashFlowKind, Payments]] = defaultdict(dict)
     sizes: dict[tuple[str, str], dict[str, float]] = defaultdict(dict)
     for name, treaty, module, scenario, amount in _rows(charges, "module", "scenario", "amount"):
         key, shock = (CATASTROPHE if module.startswith("health.cat.") else name, treaty), charge_name(module, scenario)
@@ -166,7 +140,7 @@ def businesses(charges: pd.DataFrame, flows: pd.DataFrame | None, volumes: pd.Da
         payments[name, treaty, kind].append(payment)
     for (name, treaty, kind), each in sorted(payments.items()):
         due, amounts = np.array(each, float).T.copy()
-        paid[name, treaty][kind] = due, amounts
+        paid[name, treaty] |= merged([{CashFlowKind(kind): Payments(due, amounts)}])
     for name, treaty, measure, amount in _rows(volumes, "measure", "amount"):
         sizes[name, treaty][measure] = amount
     keys = sorted({*losses, *paid, *sizes})
@@ -198,26 +172,3 @@ def added(parts: Iterable[Mapping[str, Amounts]]) -> dict[str, Amounts]:
 def times(amounts: Mapping[str, Amounts], factor: float) -> dict[str, Amounts]:
     """Every amount multiplied."""
     return {name: factor * amount for name, amount in amounts.items()}
-
-
-def with_plan(part: Business, plan: pd.DataFrame) -> Business:
-    """NSLT business with its later years, from the table of its plan. Its last year is repeated, without growth."""
-    rows = list(plan.sort_values("year").itertuples())
-    written = part.volumes["net_premium"] / rows[0].net_premium if rows[0].net_premium else 1.0
-    later = []
-    for before, row, after in zip(rows, [*rows[1:], rows[-1]], [*rows[2:], rows[-1], rows[-1]], strict=False):
-        volumes = {
-            "annual_premium": row.premium,
-            "prior_premium": before.premium,
-            "net_premium": written * row.net_premium,
-            "provisions": row.provisions,
-            "net_provisions": row.net_provisions,
-            "expected_profit": after.profit,
-            "expected_claims": after.net_claims,
-            "fixed_expenses": after.fixed_expenses,
-            "expected_premium": after.net_premium,
-        }
-        losses = {PREMIUM_RESERVE: row.premium_reserve, "health.nslt.lapse": row.lapse}
-        later.append(Business(part.name, losses, {}, volumes))
-    coming = {"expected_premium": rows[min(1, len(rows) - 1)].net_premium}
-    return replace(part, volumes={**part.volumes, **coming}, later=tuple(later))

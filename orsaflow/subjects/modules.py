@@ -26,6 +26,7 @@ def _life_technique(parent: str, name: str) -> dict[str, Module]:
 INCOME = "health.slt.disability.income"
 MEDICAL = "health.slt.disability.medical"
 PREMIUM_RESERVE = "health.nslt.premium_reserve"
+EXPENSE_SHOCKS = ("life.expense", "health.slt.expense")
 
 _HEALTH_DISABILITY = {
     INCOME: Module("health.slt.disability", "Income protection", scenario=True),

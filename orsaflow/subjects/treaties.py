@@ -1,4 +1,4 @@
-"""The part of each contract and claim that a treaty cedes.
+"""What treaties take of the gross cash flows, and so of each loss.
 
 Surplus and excess treaties come first, in the study's order, each on what the earlier ones leave. Quota shares then
 divide what is left, so two of 30% and 20% cede half of it.
@@ -6,87 +6,119 @@ divide what is left, so two of 30% and 20% cede half of it.
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
-from typing import TYPE_CHECKING
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from datetime import date
+from typing import TYPE_CHECKING, TypeVar
 
 import numpy as np
-import scipy
+from numpy.typing import ArrayLike
 
+from orsaflow.core.aggregation import Amounts
+from orsaflow.core.curve import Array
 from orsaflow.subjects.business import KINDS
+from orsaflow.subjects.cash_flows import HEADINGS, CashFlowKind, Heading
 
 if TYPE_CHECKING:
-    import pandas as pd
-
-    from orsaflow.core.curve import Array
     from orsaflow.subjects.solvency.settings import Treaty
+
+Key = TypeVar("Key")
 
 # A treaty names these businesses as it names a segment.
 WHOLE_BUSINESSES = frozenset(name for name, kind in KINDS.items() if kind.inputs)
-_AMOUNTS = ("waived_premium", "premium", "disability", "death", "instalment", "survival", "surrender", "annuity")
-_COVERS = {"disability": ("disability",), "death": ("death", "instalment", "annuity")}
 
 
-def _by_row(treaty: Treaty) -> bool:
-    return treaty.kind != "quota_share" or not WHOLE_BUSINESSES.issuperset(treaty.segments)
+def is_by_row(treaty: Treaty) -> bool:
+    """Whether it takes different shares of different contracts or claims, so that its part must be valued apart."""
+    return treaty.kind != "quota_share" or treaty.has_years or not WHOLE_BUSINESSES.issuperset(treaty.segments)
 
 
 def by_row(treaties: Mapping[str, Treaty]) -> bool:
-    """Whether some treaty takes different shares of different contracts, so that its part must be valued apart."""
-    return any(map(_by_row, treaties.values()))
+    """Whether any of them does."""
+    return any(map(is_by_row, treaties.values()))
 
 
-def cessions(
-    treaties: Mapping[str, Treaty], rows: pd.DataFrame, incurred: bool = False
-) -> Iterator[tuple[str, pd.DataFrame]]:
-    """Each such treaty's name, with the ceded amounts of the rows of which it cedes any.
+def divided(
+    treaties: Mapping[str, Treaty],
+    gross: Mapping[Key, Amounts],
+    part_of: Callable[[str, Mapping[Key, Amounts]], Mapping[Key, Amounts]],
+) -> dict[str, Mapping[Key, Amounts]]:
+    """Each treaty's part of some amounts. `part_of` gives it, from the treaty's name and what is left for it."""
+    parts: dict[str, Mapping[Key, Amounts]] = {}
+    for name in sorted(treaties, key=lambda name: treaties[name].kind == "quota_share"):
+        before = [
+            part
+            for earlier, part in parts.items()
+            if treaties[earlier].kind != "quota_share" and treaties[earlier].overlaps(treaties[name])
+        ]
+        left = {key: amount - sum(part.get(key, 0.0) for part in before) for key, amount in gross.items()}
+        parts[name] = part_of(name, left)
+    return parts
 
-    A row is a contract, or a claim if `incurred`. It has its `segment`, its amounts, and the number of `contracts` that
-    share them. A surplus or a quota share takes a share of the whole row, and an excess of one benefit alone. An
-    `annuity` that follows a death is sized as a sum on death: its amount times its `capital`, the value of 1 a year.
 
-    An excess measures a disability benefit as it will be paid: at its `degree`, and at its `annuity_share` of that
-    after a transfer. One share must serve before and after the transfer, so it is the smaller.
+def ceded(treaty: Treaty, kind: CashFlowKind, taken: Amounts, excess_rate: float = 0.0) -> dict[CashFlowKind, Amounts]:
+    """The ceded cash flows for each 1 of a gross one, where the treaty has `taken` such a share of the policy.
+
+    The reinsurer pays its share of every benefit, and no expense. An excess is paid for by a share of all premiums.
     """
-    count = rows["contracts"].to_numpy(float) if "contracts" in rows else np.ones(len(rows))
-    left = {name: rows[name].to_numpy(float) for name in (*_AMOUNTS, "contracts") if name in rows}
-    for name, treaty in sorted(treaties.items(), key=lambda entry: entry[1].kind == "quota_share"):
-        if not _by_row(treaty) or (incurred and not treaty.covers_incurred):
-            continue
-        share = rows["segment"].isin(treaty.segments).to_numpy(float) if treaty.segments else np.ones(len(rows))
-        if treaty.kind == "quota_share":
-            share = share * (treaty.share or 0.0)
-        else:
-            size = left.get(treaty.cover, 0.0) + (
-                _owed(rows, left) + _capital(rows, left) if treaty.cover == "death" else 0.0
-            )
-            size = size / np.where(count > 0, count, 1.0)
-            in_layer = _share_in_layer(treaty, size)
-            if treaty.kind == "excess" and treaty.cover == "disability" and "degree" in rows:
-                paid = size * rows["degree"].to_numpy(float)
-                as_annuity = paid * rows["annuity_share"].to_numpy(float)
-                in_layer = np.minimum(_share_in_layer(treaty, paid), _share_in_layer(treaty, as_annuity))
-            share = share * in_layer
-        shared = _COVERS[treaty.cover] if treaty.kind == "excess" else left
-        ceded = {key: amounts * share * (key in shared) for key, amounts in left.items()}
-        if treaty.kind != "quota_share":
-            left = {key: amounts - ceded[key] for key, amounts in left.items()}
-        if share.any():
-            yield name, rows.assign(**ceded)[share > 0]
+    if HEADINGS[kind] is Heading.BENEFITS:
+        return {kind: taken}
+    if kind is not CashFlowKind.PREMIUM:
+        return {}
+    premium = taken + excess_rate
+    return {kind: premium * (1 + treaty.margin), CashFlowKind.COMMISSION: -premium * treaty.commission}
 
 
-def _share_in_layer(treaty: Treaty, size: Array) -> Array:
-    layer = np.clip(size - (treaty.retention or 0.0), 0, treaty.limit or np.inf)
-    return layer / np.where(size > 0, size, 1.0)
+def gross_and_ceded_losses(
+    gross_rise: Array, ceded_rises: Mapping[str, Array], loss_of: Callable[[Array], Array]
+) -> dict[str | None, Array]:
+    """The gross loss under a shock, by None, and what each treaty takes from it.
+
+    The rises are those in each policy's provisions, and `loss_of` sums them over the policies that bear the shock. So
+    what the treaties leave is the loss on the net cash flows, with the policies chosen by those.
+    """
+    losses: dict[str | None, Array] = {None: loss_of(gross_rise)}
+    net_rise = gross_rise
+    net_loss = losses[None]
+    for name, rise in ceded_rises.items():
+        net_rise = net_rise - rise
+        losses[name] = net_loss - loss_of(net_rise)
+        net_loss = net_loss - losses[name]
+    return losses
 
 
-def _capital(rows: pd.DataFrame, amounts: Mapping[str, Array]) -> Array | float:
-    """The value of the annuities that are paid to survivors and children."""
-    return amounts["annuity"] * rows["capital"].to_numpy(float) if "capital" in rows else 0.0
+@dataclass(frozen=True, eq=False)
+class Programme:
+    """An insurer's treaties, as seen from the valuation date."""
 
+    day: date
+    treaties: Mapping[str, Treaty] = field(default_factory=dict)
 
-def _owed(rows: pd.DataFrame, amounts: Mapping[str, Array]) -> Array | float:
-    """Today's balance of the loans that are repaid on death: the instalment times (1 - exp(-δt)) / δ."""
-    if "instalment" not in amounts:
-        return 0.0
-    years = rows["claim_months"].to_numpy(float) / 12
-    return amounts["instalment"] * years * scipy.special.exprel(-years * rows["loan_force"].to_numpy(float))
+    def parts(
+        self, business: str, gross: Mapping[Key, Amounts], valued: Mapping[str, Mapping[Key, Amounts]] | None = None
+    ) -> dict[str, Mapping[Key, Amounts]]:
+        """What the treaties take of a business's amounts. `valued` has the parts that were found row by row."""
+        kind = KINDS[business]
+
+        def part_of(name: str, left: Mapping[Key, Amounts]) -> Mapping[Key, Amounts]:
+            treaty = self.treaties[name]
+            if kind.disability and is_by_row(treaty):
+                return (valued or {}).get(name, {})
+            is_named = not treaty.segments or business in treaty.segments
+            if not (treaty.share and is_named) or (kind.incurred and not treaty.covers_incurred):
+                return {}
+            return {key: treaty.share * amount for key, amount in left.items()}
+
+        return {name: part for name, part in divided(self.treaties, gross, part_of).items() if part}
+
+    def shares(self, business: str) -> dict[str, float]:
+        """Each treaty's share of a business that is ceded as a whole."""
+        return {name: float(part[business]) for name, part in self.parts(business, {business: 1.0}).items()}
+
+    def covered(self, name: str, starts: ArrayLike, length: float) -> Array:
+        """The share of some periods that lies in a treaty's years of occurrence. Times are in years from today."""
+        first, last = self.treaties[name].years
+        year_ends = date(self.day.year, 12, 31)
+        today = self.day.year + 1 - round((year_ends - self.day).days / 365.25 * 12) / 12
+        opening = today + np.asarray(starts, dtype=float)
+        return np.maximum(np.minimum(opening + length, last + 1) - np.maximum(opening, first), 0) / length

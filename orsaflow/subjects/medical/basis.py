@@ -74,11 +74,14 @@ class TechnicalBasis:
         """The matrices of the chances of death and of lapse at age x + k."""
         return _ahead(self.death_rate), _ahead(self.lapse_rate)
 
+    def staying(self, exits: tuple[Array, Array] | None = None) -> Array:
+        """The matrix of p(x + k), on these `exits` if given."""
+        death, lapse = exits or self.exits()
+        return np.where(self.ages[:, None] + np.arange(self.years) < self.last_age, (1 - death) * (1 - lapse), 0)
+
     def persistency(self, exits: tuple[Array, Array] | None = None) -> Array:
         """The matrix of k_p_x: the chance that a policy aged x is in force in k years, on these `exits` if given."""
-        death, lapse = exits or self.exits()
-        staying = np.where(self.ages[:, None] + np.arange(self.years) < self.last_age, (1 - death) * (1 - lapse), 0)
-        return np.hstack([np.ones((self.years, 1)), np.cumprod(staying[:, :-1], axis=1)])
+        return np.hstack([np.ones((self.years, 1)), np.cumprod(self.staying(exits)[:, :-1], axis=1)])
 
     def future_cost(self) -> Array:
         """The matrix of costs at age x + k, at today's prices."""

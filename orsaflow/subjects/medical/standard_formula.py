@@ -7,6 +7,7 @@ The best estimate holds expected inflation and indexing, so that without expense
 from collections.abc import Callable
 from dataclasses import asdict, dataclass, replace
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -17,6 +18,7 @@ from orsaflow.core.curve import Curve
 from orsaflow.core.rules import RuleSet
 from orsaflow.subjects.business import Scenario
 from orsaflow.subjects.medical.basis import Array, TechnicalBasis
+from orsaflow.subjects.modules import charge_name
 
 _CHARGES = {
     "medical_up": ("disability", "medical_up"),
@@ -109,7 +111,7 @@ class Book:
         claims = (in_force * self.basis.future_cost()) @ (self.severity * self.cost_index * discount)[1:]
         paying = in_force * self.basis.future_premium()
         premiums = paying @ (self.premium_index * discount)[:-1] * (1 - self.terms.expense_share)
-        expenses = in_force @ (self._expense_per_policy() * discount[:-1])
+        expenses = in_force @ (self.expense_per_policy() * discount[:-1])
         return self.cover * claims[self.rows] + self.policies * expenses[self.rows] - self.premium * premiums[self.rows]
 
     def cash_flows(self) -> dict[str, Array]:
@@ -119,11 +121,17 @@ class Book:
             np.bincount(self.rows, sums, self.basis.years) for sums in (self.policies, self.cover, self.premium)
         )
         premiums = premium @ (in_force * self.basis.future_premium()) * self.premium_index[:-1]
-        expenses = policies @ in_force * self._expense_per_policy() + self.terms.expense_share * premiums
+        expenses = policies @ in_force * self.expense_per_policy() + self.terms.expense_share * premiums
         claims = cover @ (in_force * self.basis.future_cost()) * (self.severity * self.cost_index)[1:]
         return {"premium": np.append(-premiums, 0), "expense": np.append(expenses, 0), "medical": np.append(0, claims)}
 
-    def _expense_per_policy(self) -> Array:
+    def policies_in_force(self) -> Array:
+        """On each anniversary."""
+        policies = np.bincount(self.rows, self.policies, self.basis.years)
+        return np.asarray(policies @ (self.basis.persistency(self.exits) * self.staying))
+
+    def expense_per_policy(self) -> Array:
+        """At the start of each year."""
         return self.terms.expense_per_policy * self.expense_index[:-1]
 
 
@@ -179,30 +187,47 @@ class Valued:
         return pd.DataFrame(rows, columns=["business", "measure", "amount"])
 
 
+def shock_name(shock: str) -> str:
+    """Its name in the tree of modules."""
+    module, scenario = _CHARGES[shock]
+    return charge_name(f"health.slt.{module}", scenario)
+
+
+class Shock(NamedTuple):
+    """A shocked book. A `selective` shock falls only on the policies whose provisions it raises."""
+
+    book: Book
+    selective: bool = False
+
+
+def shocked_books(book: Book, rules: RuleSet) -> dict[str, Shock]:
+    """Every shock but the mass lapse, which takes its share of each negative provision."""
+    law = rules.health_slt
+    death, lapse = book.exits
+    fewer_lapses = lapse - np.minimum(law.lapse_down * lapse, law.lapse_down_limit)
+    return {
+        "medical_up": Shock(book.with_costs(1 + law.medical, law.medical_inflation)),
+        "medical_down": Shock(book.with_costs(1 - law.medical, -law.medical_inflation)),
+        "mortality": Shock(book.with_exits(death * (1 + law.mortality), lapse), selective=True),
+        "longevity": Shock(book.with_exits(death * (1 - law.longevity), lapse), selective=True),
+        "expense": Shock(book.with_expenses(1 + law.expense, law.expense_inflation)),
+        "lapse_up": Shock(book.with_exits(death, lapse * (1 + law.lapse_up)), selective=True),
+        "lapse_down": Shock(book.with_exits(death, fewer_lapses), selective=True),
+    }
+
+
 def value_book(book: Book, curve: Curve, rules: RuleSet) -> Valued:
-    """Value a book and apply each shock. Those to mortality and lapses fall only where they raise the provisions."""
-    shocks, (q, w) = rules.health_slt, book.exits
+    """Value a book and apply each shock."""
     discount = curve.discount(np.arange(book.basis.years + 1))
     base = book.provisions(discount)
 
-    def loss(shocked: Book) -> float:
-        return float((shocked.provisions(discount) - base).sum())
+    def loss(shock: Shock) -> float:
+        rise = shock.book.provisions(discount) - base
+        return float((np.maximum(rise, 0) if shock.selective else rise).sum())
 
-    def loss_where_worse(shocked: Book) -> float:
-        return float(np.maximum(shocked.provisions(discount) - base, 0).sum())
-
-    fewer_lapses = w - np.minimum(shocks.lapse_down * w, shocks.lapse_down_limit)
     future_profit = float(np.maximum(-base, 0).sum())
-    losses = {
-        "medical_up": loss(book.with_costs(1 + shocks.medical, shocks.medical_inflation)),
-        "medical_down": loss(book.with_costs(1 - shocks.medical, -shocks.medical_inflation)),
-        "mortality": loss_where_worse(book.with_exits(q * (1 + shocks.mortality), w)),
-        "longevity": loss_where_worse(book.with_exits(q * (1 - shocks.longevity), w)),
-        "expense": loss(book.with_expenses(1 + shocks.expense, shocks.expense_inflation)),
-        "lapse_up": loss_where_worse(book.with_exits(q, w * (1 + shocks.lapse_up))),
-        "lapse_down": loss_where_worse(book.with_exits(q, fewer_lapses)),
-        "lapse_mass": shocks.mass_lapse * future_profit,
-    }
+    losses = {name: loss(shock) for name, shock in shocked_books(book, rules).items()}
+    losses["lapse_mass"] = rules.health_slt.mass_lapse * future_profit
     flows = book.cash_flows()
     # Nothing is paid on death, so the capital at risk of Art. 251 is the negative best estimates.
     sizes = {"count": book.policies.sum(), "annual_premium": book.premium.sum(), "capital_at_risk": future_profit}

@@ -40,8 +40,8 @@ class Course:
             if since is not None:
                 curve, basic = _extrapolated_from(since, curve, basic, rules)
             same = np.allclose(basic.spot(MATURITIES), insurer.basic_curve.spot(MATURITIES), rtol=0, atol=1e-13)
-            moved = replace(insurer, curve=curve, basic_curve=basic, unstressed=insurer.base, valued_on=insurer.curve)
-            self._on_curves[shift, since] = insurer if same else moved
+            moved = insurer if same else replace(insurer.on_curve(curve, basic, year), unstressed=insurer.base)
+            self._on_curves[shift, since] = moved
         return self._on_curves[shift, since]
 
     def _extrapolated_since(self, year: int, rules: RuleSet) -> int | None:

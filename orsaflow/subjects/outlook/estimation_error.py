@@ -12,18 +12,20 @@ The ends of the interval are the book revalued at that point, for z = ±1.96.
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
 from orsaflow.core.curve import Curve
-from orsaflow.subjects.business import Business, Model, Scenario
+from orsaflow.subjects.business import Scenario
+from orsaflow.subjects.cash_flows import CashFlowKind
+from orsaflow.subjects.run_off import Model, RunOff
 
 Z_95 = 1.959964
 _PROBE = 0.05
-_BENEFITS = ("disability", "death")
+_BENEFITS = (CashFlowKind.DISABILITY, CashFlowKind.DEATH)
 
 
 class Figures(NamedTuple):
@@ -33,7 +35,7 @@ class Figures(NamedTuple):
     benefits: float
 
     @classmethod
-    def of(cls, parts: Iterable[Business], curve: Curve) -> Figures:
+    def of(cls, parts: Iterable[RunOff], curve: Curve) -> Figures:
         """Those of some businesses together."""
         gross = [part for part in parts if part.treaty is None]
         best_estimate = sum(part.best_estimate(curve) for part in gross)
@@ -47,10 +49,17 @@ class EstimationError:
     model: Model
     curve: Curve
     errors: Mapping[str, float]
+    _valued: dict[Scenario, list[RunOff]] = field(default_factory=dict, init=False, repr=False)
+
+    def parts_under(self, scenario: Scenario) -> list[RunOff]:
+        """The businesses under a scenario."""
+        if scenario not in self._valued:
+            self._valued[scenario] = self.model.in_force(scenario, self.curve)
+        return self._valued[scenario]
 
     def under(self, scenario: Scenario) -> Figures:
         """The figures under a scenario."""
-        return Figures.of(self.model.in_force(scenario, self.curve), self.curve)
+        return Figures.of(self.parts_under(scenario), self.curve)
 
     @cached_property
     def estimate(self) -> Figures:

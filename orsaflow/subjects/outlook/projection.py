@@ -7,12 +7,9 @@ from dataclasses import replace
 from datetime import date
 from typing import TYPE_CHECKING, NamedTuple
 
-from orsaflow.subjects.business import added
 from orsaflow.subjects.outlook.actions import Management, Taken
 from orsaflow.subjects.outlook.course import Course
 from orsaflow.subjects.solvency.position import Solvency, State
-from orsaflow.subjects.solvency.reinsurance import GROSS
-from orsaflow.subjects.solvency.run_off import GROUPS
 
 if TYPE_CHECKING:
     from orsaflow.subjects.outlook.settings import Plan
@@ -43,7 +40,7 @@ def project(course: Course, plan: Plan, management: Management | None = None) ->
     last, done = management.act(course, course.opening(), 0.0)
     yield PlanYear(0, course.insurer.day, last, 0.0, 0.0, {"capital": done.capital}, done.actions)
     for year in range(1, plan.years + 1):
-        written = (*last.state.written, _in_year(plan.new_business, year) * management.still_writing)
+        written = (*last.state.written, management.still_writing)
         state, cash = _a_year_on(course, replace(last.state, written=written), plan)
         state = course.struck(state)
 
@@ -67,18 +64,18 @@ def _a_year_on(course: Course, state: State, plan: Plan) -> tuple[State, dict[st
     """The state with its assets a year older and the business's cash waiting among them, and that cash by kind."""
     year = state.year
     insurer = course.at(year)
-    book, (start, middle, end) = insurer.book(state), insurer.curve.discount([year, year + 0.5, year + 1]).tolist()
-    gross, rate = book.pop(GROSS), start / end - 1
+    book = insurer.book(state)
+    discount = insurer.obligations.discount
+    start, middle, end = insurer.curve.discount([year, year + 0.5, year + 1]).tolist()
+    rate = start / end - 1
 
-    new = added(part.volumes for part in insurer.obligations.cohort(year + 1) if part.treaty is None)
-    acquisition = plan.acquisition_cost * state.written[-1] * new.get("annual_premium", 0.0)
+    acquisition = plan.acquisition_cost * state.written[-1] * insurer.obligations.premiums_sold(year + 1)
     other = _in_year(plan.other_profit, year + 1) - rate * (insurer.settings.other_liabilities - state.relief)
-    received = sum(paths["outgo"][:, year].sum() for paths in book.values()) - gross["outgo"][:, year].sum()
-    received += other - acquisition * middle / end
+    received = other - book.net.paid_with_interest(year, discount) - acquisition * middle / end
 
-    cash = dict(zip(GROUPS, (-gross["cash"][:, year]).tolist(), strict=True))
+    cash = {heading.value: -paid for heading, paid in book.gross.paid_in(year).items()}
     cash["expenses"] -= acquisition
-    cash["reinsurance"] = float(sum(paths["cash"][:, year].sum() for paths in book.values()))
+    cash["reinsurance"] = sum((sum(part.paid_in(year).values()) for part in book.ceded.values()), 0.0)
     cash["other"] = float(received - sum(cash.values()))
 
     assets = state.unlisted * (1 + rate)

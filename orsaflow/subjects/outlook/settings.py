@@ -20,8 +20,9 @@ class Plan(Settings):
 
     years: int = Field(5, ge=1, le=30)
     """Years projected."""
-    new_business: AmountsByYear = (1,)
-    """Contracts written in each year, as a multiple of those written in the last 12 months; 0 closes the book."""
+    new_business: AmountsByYear | dict[str, AmountsByYear] = (1,)
+    """Contracts written in each year, as a multiple of those written in the last 12 months; 0 closes the book. It may
+    be by segment, as in `{all: 1, mortgage: [1.2, 0], medical: 2}`. Renewals go on whatever it is."""
     acquisition_cost: float = Field(0, ge=0, le=10)
     """Cost of writing a contract, as a multiple of its annual premium."""
     excess_return: Rate = 0
@@ -35,6 +36,14 @@ class Plan(Settings):
     """Each year's fixed dividend."""
     payout: Probability = 0
     """Share of a year's profit after tax that is paid out, on top of the fixed dividend."""
+
+    @field_validator("new_business", mode="wrap")
+    @classmethod
+    def _multiples(cls, value: Any, read: ValidatorFunctionWrapHandler) -> Any:
+        try:
+            return read(value)
+        except ValidationError:
+            raise ValueError("give a number of 0 or more, a list of them by year, or either by segment") from None
 
 
 Path = float | tuple[float, ...]
@@ -117,6 +126,8 @@ class Stresses(Settings):
     """Whether to find the size of each stress that takes the ratio to the risk appetite and to 100%."""
     reinsurance_margin: Probability = 0.02
     """What a quota share in a stress or an action costs, above its expected outgo, as a share of the ceded premiums."""
+    reinsurance_floor: float = Field(1, ge=0, le=10)
+    """The least that it costs, as a multiple of the risk margin that it releases. The rest is paid at once."""
     reinsurer_step: int = Field(2, ge=0, le=6)
     """The credit quality step of that quota share's reinsurer."""
 

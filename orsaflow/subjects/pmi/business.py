@@ -1,12 +1,58 @@
-"""PMI under a scenario."""
+"""PMI at each year-end of its plan, under a scenario."""
 
-from collections import defaultdict
+from __future__ import annotations
+
 from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from orsaflow.core.curve import Curve
-from orsaflow.subjects.business import Business, Scenario, added
+from orsaflow.core.curve import Array, Curve
+from orsaflow.subjects.business import Business, Scenario
+from orsaflow.subjects.cash_flows import CashFlowKind, Payments, merged
+from orsaflow.subjects.modules import PREMIUM_RESERVE
+from orsaflow.subjects.run_off import YEARS, RunOff, Sales, Volumes
+from orsaflow.subjects.treaties import Programme, ceded
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+PMI = "pmi"
+_LAPSE = "health.nslt.lapse"
+
+
+class PmiYears(NamedTuple):
+    """The figures at each of YEARS. The last four are of the year that starts then, net of the accounts' reinsurance."""
+
+    volumes: Volumes
+    premium_reserve: Array
+    lapse: Array
+    premiums: Array
+    claims: Array
+    profit: Array
+    fixed_expenses: Array
+
+    @classmethod
+    def of(cls, today: Business, plan: pd.DataFrame) -> PmiYears:
+        """From today's figures and the table `pmi_outlook`. Its last year is repeated, without growth."""
+        plan = plan.sort_values("year")
+
+        def planned(column: str, years_on: int = 0, now: float | None = None) -> Array:
+            figures = plan[column].to_numpy(float).take(YEARS.astype(int) + years_on, mode="clip")
+            return figures if now is None else np.append(now, figures[1:])
+
+        size = today.volumes
+        earned = planned("net_premium")
+        volumes = Volumes(
+            medical_lives=planned("lives"),
+            nslt_premium=planned("premium"),
+            nslt_prior_premium=planned("premium", -1, size["prior_premium"]),
+            nslt_provisions=planned("provisions"),
+            nslt_net_premium=earned * (size["net_premium"] / earned[0] if earned[0] else 1.0),
+            nslt_net_provisions=planned("net_provisions"),
+        )
+        coming = (planned(column, 1) for column in ("net_premium", "net_claims", "profit", "fixed_expenses"))
+        return cls(volumes, planned("premium_reserve"), planned("lapse"), *coming)
 
 
 @dataclass(frozen=True, eq=False)
@@ -17,36 +63,85 @@ class PmiModel:
     its contracts are not yet written. Policies that lapse take their margin with them, and leave the fixed expenses.
     """
 
-    pmi: Business
+    years: PmiYears
+    programme: Programme
     risks = frozenset({"medical_inflation", "medical_claims", "mass_lapse"})
 
-    def in_force(self, scenario: Scenario, curve: Curve) -> list[Business]:
-        """The business today and at each later year-end. Its charges follow its claims."""
-        years = max([len(self.pmi.later), *(len(change.path) for change in scenario.changes)]) + 1
-        points, excess, leaving = (
-            scenario.path(risk, years, "pmi") for risk in ("medical_inflation", "medical_claims", "mass_lapse")
-        )
-        # Prices allow for last year's inflation. Where it falls back, they earn nothing from having allowed too much.
-        unpriced = np.append(points[0], np.diff(points).clip(min=0))
-        prices, staying = np.cumprod(np.append(1, 1 + points)), np.cumprod(np.append(1, 1 - leaving))
+    def in_force(self, scenario: Scenario, curve: Curve) -> list[RunOff]:
+        """The business today and at each later year-end, gross and as each quota share takes it."""
+        years = self._under(scenario)
+        paid = {
+            CashFlowKind.PREMIUM: -years.premiums,
+            CashFlowKind.MEDICAL: years.claims,
+            CashFlowKind.EXPENSE: years.premiums - years.claims - years.profit,
+        }
+        losses = {PREMIUM_RESERVE: years.premium_reserve, _LAPSE: years.lapse}
+        flows = {kind: _in_mid_year(amounts) for kind, amounts in paid.items()}
+        gross = RunOff(PMI, merged([flows, _funding(years.volumes)]), losses, years.volumes)
+        return [gross, *(self._ceded(name, share, gross, paid) for name, share in self.programme.shares(PMI).items())]
 
-        def stressed(year: int) -> Business:
-            planned = self.pmi.in_year(year)
-            size, past, coming = defaultdict(float, planned.volumes), staying[year], staying[year + 1]
-            on_claims = (1 + unpriced[year]) * (1 + excess[year]) - 1
-            cost = prices[year] * (
-                on_claims * coming * size["expected_claims"] + unpriced[year] * past * size["net_provisions"]
-            )
-            share = defaultdict(lambda: past, expected_claims=coming, expected_profit=coming, fixed_expenses=1.0)
-            share |= {"prior_premium": staying[max(year - 1, 0)], "expected_premium": coming}
-            volumes = {name: float(share[name] * amount) for name, amount in planned.volumes.items()}
-            idle = {"expected_profit": -(1 - coming) * size["fixed_expenses"]}
-            booked = {"expected_profit": -cost} if year else {"provisions": cost, "net_provisions": cost}
-            losses = {name: float(loss * prices[year + 1] * past) for name, loss in planned.losses.items()}
-            return replace(planned, losses=losses, volumes=added([volumes, idle, booked]), later=())
-
-        return [replace(stressed(0), later=tuple(map(stressed, range(1, years))))]
-
-    def new_business(self, scenario: Scenario, curve: Curve) -> list[Business]:
-        """None: its plan holds its new business."""
+    def planned(self, scenario: Scenario, curve: Curve, sales: Sales) -> list[RunOff]:
+        """None: its own plan holds its renewals and its new business."""
         return []
+
+    def _under(self, scenario: Scenario) -> PmiYears:
+        """Its charges follow its claims."""
+        planned = self.years
+        inflation = scenario.path("medical_inflation", len(YEARS), PMI)
+        excess = scenario.path("medical_claims", len(YEARS), PMI)
+        # Prices allow for last year's inflation. Where it falls back, they earn nothing from having allowed too much.
+        unpriced = np.append(inflation[0], np.diff(inflation).clip(min=0))
+        prices = np.cumprod(np.append(1, 1 + inflation))
+        staying = np.cumprod(np.append(1, 1 - scenario.path("mass_lapse", len(YEARS), PMI)))
+        past = staying[:-1]
+        coming = staying[1:]
+
+        on_claims = ((1 + unpriced) * (1 + excess) - 1) * coming * planned.claims
+        on_provisions = unpriced * past * planned.volumes.nslt_net_provisions
+        cost = prices[:-1] * (on_claims + on_provisions)
+        provided_today = cost * (YEARS == 0)
+        paid_later = cost - provided_today
+
+        volumes = planned.volumes.times(past)
+        volumes = volumes._replace(
+            nslt_prior_premium=planned.volumes.nslt_prior_premium * np.append(1, past[:-1]),
+            nslt_provisions=volumes.nslt_provisions + provided_today,
+            nslt_net_provisions=volumes.nslt_net_provisions + provided_today,
+        )
+        return planned._replace(
+            volumes=volumes,
+            premium_reserve=planned.premium_reserve * prices[1:] * past,
+            lapse=planned.lapse * prices[1:] * past,
+            premiums=planned.premiums * coming,
+            claims=planned.claims * coming + paid_later,
+            profit=planned.profit * coming - (1 - coming) * planned.fixed_expenses - paid_later,
+        )
+
+    def _ceded(self, name: str, share: float, gross: RunOff, paid: dict[CashFlowKind, Array]) -> RunOff:
+        """The provisions of a year-end are taken to be for the claims of the year before it."""
+        treaty = self.programme.treaties[name]
+        of_cover = share * self.programme.covered(name, YEARS, 1)
+        of_provisions = share * self.programme.covered(name, YEARS - 1, 1)
+        of_provisions[0] *= treaty.covers_incurred
+        volumes = gross.volumes.times(of_cover)
+        volumes = volumes._replace(nslt_net_provisions=gross.volumes.nslt_net_provisions * of_provisions)
+
+        amounts = {
+            ceded_kind: weight * gross_amounts
+            for kind, gross_amounts in paid.items()
+            for ceded_kind, weight in ceded(treaty, kind, of_cover).items()
+        }
+        reinsurers_profit = np.maximum(-sum(amounts.values()), 0)
+        amounts[CashFlowKind.COMMISSION] += treaty.profit_commission * reinsurers_profit
+        flows = {kind: _in_mid_year(each) for kind, each in amounts.items()}
+        losses = {shock: loss * of_cover for shock, loss in gross.losses.items()}
+        return replace(gross, flows=merged([flows, _funding(volumes)]), losses=losses, volumes=volumes, treaty=name)
+
+
+def _in_mid_year(amounts: Array) -> Payments:
+    return Payments(YEARS[:-1] + 0.5, amounts[: len(YEARS) - 1])
+
+
+def _funding(volumes: Volumes) -> dict[CashFlowKind, Payments]:
+    """Claims are paid as they are incurred, less what the provisions grow by. So only the profit moves own funds."""
+    return {CashFlowKind.MEDICAL: _in_mid_year(-np.diff(volumes.nslt_net_provisions))}

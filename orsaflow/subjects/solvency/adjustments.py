@@ -3,16 +3,27 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from orsaflow.core.curve import Curve
-from orsaflow.subjects.business import KINDS, Business, added
-from orsaflow.subjects.solvency.run_off import BENEFITS
+from orsaflow.subjects.business import KINDS, added
+from orsaflow.subjects.cash_flows import CashFlowKind, merged, scaled
+from orsaflow.subjects.run_off import YEARS, RunOff, Volumes
+from orsaflow.subjects.treaties import Programme
 
 if TYPE_CHECKING:
     from orsaflow.subjects.solvency.settings import Adjustment
+
+_BENEFITS = (
+    CashFlowKind.DISABILITY,
+    CashFlowKind.DEATH,
+    CashFlowKind.SURVIVAL,
+    CashFlowKind.ANNUITY,
+    CashFlowKind.MEDICAL,
+)
 
 
 def by_target(adjustments: Iterable[Adjustment]) -> dict[str, float]:
@@ -20,7 +31,7 @@ def by_target(adjustments: Iterable[Adjustment]) -> dict[str, float]:
     return added({adjustment.target: adjustment.amount} for adjustment in adjustments)
 
 
-def provisions(amounts: dict[str, float], gross: Sequence[Business], curve: Curve) -> Iterator[Business]:
+def provisions(amounts: dict[str, float], gross: Sequence[RunOff], curve: Curve) -> Iterator[RunOff]:
     """Each adjustment to a best estimate, as a business that bears no shock.
 
     It is paid as the benefits of its target are, or as all long-term benefits if the target has none. On NSLT business,
@@ -29,13 +40,23 @@ def provisions(amounts: dict[str, float], gross: Sequence[Business], curve: Curv
     for target, amount in amounts.items():
         if target != "best_estimate" and target not in KINDS:
             continue
-        paying = [part for part in gross if part.best_estimate(curve, BENEFITS) > 0]
+        paying = [part for part in gross if part.kind.line == "long_term" and part.best_estimate(curve, _BENEFITS) > 0]
         like = [part for part in paying if part.name == target] or paying
         if not like or (target in KINDS and KINDS[target].line == "nslt"):
             name = next(name for name, kind in KINDS.items() if kind.line == "nslt")
-            yield Business(name, volumes={"provisions": amount, "net_provisions": amount})
+            level = np.full(len(YEARS), amount)
+            yield RunOff(name, volumes=Volumes(nslt_provisions=level, nslt_net_provisions=level))
             continue
-        scale = amount / sum(part.best_estimate(curve, BENEFITS) for part in like)
+        scale = amount / sum(part.best_estimate(curve, _BENEFITS) for part in like)
         for part in like:
-            times, amounts = np.concatenate([part.flows[kind] for kind in BENEFITS if kind in part.flows], axis=1)
-            yield Business(target if target in KINDS else part.name, flows={"adjustment": (times, scale * amounts)})
+            benefits = merged({CashFlowKind.ADJUSTMENT: part.flows[kind]} for kind in _BENEFITS if kind in part.flows)
+            yield RunOff(target if target in KINDS else part.name, scaled(benefits, scale))
+
+
+def ceded_provisions(booked: Iterable[RunOff], programme: Programme) -> Iterator[RunOff]:
+    """What the quota shares of a whole business take of those adjustments."""
+    for part in booked:
+        for name, share in programme.shares(part.name).items():
+            treaty = programme.treaties[name]
+            if not treaty.has_years and (treaty.covers_incurred or part.kind.line != "nslt"):
+                yield replace(part, flows=scaled(part.flows, share), volumes=part.volumes.times(share), treaty=name)

@@ -1,112 +1,157 @@
-"""An insurer's obligations in any year: gross, ceded and net."""
+"""An insurer's obligations at any year-end: gross, and each treaty's part."""
 
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import TYPE_CHECKING
 
 import numpy as np
 
-from orsaflow.subjects.business import Business, added, in_line, times
-from orsaflow.subjects.solvency.reinsurance import GROSS, Book, Run, divided, excess_rates
-from orsaflow.subjects.solvency.run_off import YEARS, Paths, RunOff, renewed
+from orsaflow.core.curve import Array, Curve
+from orsaflow.subjects.business import CATASTROPHE
+from orsaflow.subjects.cash_flows import CashFlowKind, Payments
+from orsaflow.subjects.run_off import YEARS, Cohort, RunOff
+from orsaflow.subjects.solvency.catastrophe import Catastrophes
+from orsaflow.subjects.solvency.figures import TIMES, Figures
+from orsaflow.subjects.solvency.reinsurance import with_profit_commissions
+from orsaflow.subjects.treaties import Programme
 
-if TYPE_CHECKING:
-    from orsaflow.subjects.solvency.settings import Treaty
+
+@dataclass(frozen=True, eq=False)
+class Book:
+    """The `gross` figures, and by treaty the part that is `ceded`."""
+
+    gross: Figures
+    ceded: Mapping[str, Figures]
+
+    @classmethod
+    def of(cls, parts: Sequence[RunOff], treaties: Sequence[str]) -> Book:
+        """That of some businesses and of the treaties' parts of them."""
+        ceded = {name: Figures.of(part for part in parts if part.treaty == name) for name in treaties}
+        return cls(Figures.of(part for part in parts if part.treaty is None), ceded)
+
+    @cached_property
+    def net(self) -> Figures:
+        """The gross figures less every treaty's."""
+        net = self.gross
+        for part in self.ceded.values():
+            net = net.plus(part, -1)
+        return net
+
+    def plus(self, other: Book, factor: float = 1.0) -> Book:
+        """With a multiple of another book that has the same treaties."""
+        ceded = {name: part.plus(other.ceded[name], factor) for name, part in self.ceded.items()}
+        return Book(self.gross.plus(other.gross, factor), ceded)
 
 
 @dataclass(frozen=True, eq=False)
 class Obligations:
-    """The run-off of the business in force, and of each year's new business, of which the last holds for later years.
+    """The run-off of the business `in_force`, and of the renewals and the new business that are `planned`.
 
-    Excess treaties were priced, and premiums are measured, on the obligations before any stress: `unstressed`.
+    Premiums are measured on the obligations before any stress: `unstressed`.
     """
 
-    in_force: Sequence[Business]
-    new_business: Sequence[Sequence[Business]]
-    treaties: Mapping[str, Treaty]
-    run_off: RunOff
-    earned_premiums: tuple[float, float] | None
-    unstressed: Obligations | None
-    _known: dict[object, Book] = field(default_factory=dict, init=False, repr=False)
+    in_force: Sequence[RunOff]
+    planned: Sequence[RunOff]
+    programme: Programme
+    catastrophes: Catastrophes
+    curve: Curve
+    unstressed: Obligations | None = None
+    _long_term: dict[tuple[float, ...], Book] = field(default_factory=dict, init=False, repr=False)
+    _books: dict[tuple[int, tuple[float, ...]], Book] = field(default_factory=dict, init=False, repr=False)
 
     @cached_property
-    def _long_term(self) -> list[Run]:
-        return self._runs(in_line(self.in_force, "long_term"), 0.0)
-
-    @cached_property
-    def _rates(self) -> dict[str, float]:
-        return self.unstressed._rates if self.unstressed else excess_rates(self._long_term, self.treaties)
+    def discount(self) -> Array:
+        """To today, from each of TIMES."""
+        return self.curve.discount(TIMES)
 
     @cached_property
     def premiums(self) -> tuple[float, float]:
         """Today's annual premiums before any stress: of long-term business, and of NSLT health."""
         if self.unstressed:
             return self.unstressed.premiums
-        gross = [part for part in self.in_force if part.treaty is None]
-        life, nslt = (added(part.volumes for part in in_line(gross, line)) for line in ("long_term", "nslt"))
-        return life.get("annual_premium", 0.0), nslt.get("annual_premium", 0.0)
+        volumes = Figures.of(part for part in self.in_force if part.treaty is None).volumes
+        return float(volumes.annual_premium[0]), float(volumes.nslt_premium[0])
 
-    def cohort(self, year: int) -> Sequence[Business]:
-        """The new business of a year of the plan, from 1."""
-        return self.new_business[min(year, len(self.new_business)) - 1] if self.new_business else ()
+    def size(self, gross: Figures, year: int) -> Array:
+        """The premiums at each year-end, as a share of today's. What the study only states follows them."""
+        today = sum(self.premiums)
+        return (gross.volumes.annual_premium + gross.volumes.nslt_premium) / today if today else 1.0 * (year == YEARS)
+
+    def premiums_sold(self, year: int) -> float:
+        """The annual premiums of the contracts that the plan sells in a year, from 1."""
+        return sum(part.premiums_sold for part in self.planned if part.cohort.written == year)
 
     def book(self, year: int, written: tuple[float, ...]) -> Book:
-        """The long-term business with these multiples of each year's new business, and one year's NSLT business.
+        """The business at a year-end, if nothing is written or renewed after so many years as `written` has.
 
-        `size` is premiums as a share of today's. Health catastrophe risk follows it.
+        `written` is the share of each year's planned new business that was written. NSLT business runs off in a year.
         """
-        if (year, written) not in self._known:
-            long_term, yearly = self._written(written), self._divided(self._yearly(year))
-            book = {name: added([paths, yearly[name]]) for name, paths in long_term.items()}
-            gross, (life, nslt) = book[GROSS], self.premiums
-            last, before = self.earned_premiums or (life, life)
-            earned = np.append(last, gross["premium"][1:] * (last / life if life else 1.0))
-            premiums = gross["premium"] + gross.get("nslt_annual_premium", 0.0)
-            size = premiums / (life + nslt) if life + nslt else 1.0 * (year == YEARS)
-            gross |= {"earned_premium": earned, "prior_earned_premium": np.append(before, earned[:-1]), "size": size}
-            for paths in book.values():
-                paths |= {name: path * size for name, path in paths.items() if name.startswith("health.cat.")}
-            self._known[year, written] = book
-        return self._known[year, written]
+        if (year, written) not in self._books:
+            yearly = [_in_one_year(part, year) for part in self._todays if part.kind.line == "nslt"]
+            book = self._bound(written).plus(self._book_of(yearly))
+            self._books[year, written] = book.plus(self._book_of(self._stated_catastrophes(book.gross, year)))
+        return self._books[year, written]
 
     def by_business(self) -> dict[str, Book]:
         """Today's book, one business at a time."""
-        runs = [*self._long_term, *self._yearly(0)]
-        names = dict.fromkeys(run.part.name for run in runs)
-        return {name: self._divided([run for run in runs if run.part.name == name]) for name in names}
+        parts = [*self._todays, *self._stated_catastrophes(self.book(0, ()).gross, 0)]
+        names = dict.fromkeys(part.name for part in parts)
+        return {name: self._book_of([part for part in parts if part.name == name]) for name in names}
 
-    def _written(self, written: tuple[float, ...]) -> Book:
-        if not written:
-            return self._in_force
-        earlier, year = self._written(written[:-1]), len(written)
-        if not written[-1] or not self.cohort(year):
-            return earlier
-        if written not in self._known:
-            if year not in self._known:
-                self._known[year] = self._divided(self._runs(self.cohort(year), year - 0.5))
-            new = self._known[year]
-            self._known[written] = {name: added([earlier[name], times(new[name], written[-1])]) for name in earlier}
-        return self._known[written]
+    def _book_of(self, parts: Sequence[RunOff]) -> Book:
+        return Book.of(parts, list(self.programme.treaties))
+
+    def _complete(self, parts: Sequence[RunOff]) -> list[RunOff]:
+        """One cohort, with its catastrophe losses and its profit commissions."""
+        return with_profit_commissions(list(map(self.catastrophes.striking, parts)), self.programme.treaties, self.curve)
 
     @cached_property
-    def _in_force(self) -> Book:
-        return self._divided(self._long_term)
+    def _todays(self) -> list[RunOff]:
+        """A price that is still owed for past claims is a premium that falls due at once."""
+        prices = [
+            RunOff("claims", {CashFlowKind.PREMIUM: Payments(np.zeros(1), np.array([-treaty.price]))}, treaty=name)
+            for name, treaty in self.programme.treaties.items()
+            if treaty.price
+        ]
+        return [*self._complete(self.in_force), *prices]
 
-    def _runs(self, parts: Sequence[Business], written: float) -> list[Run]:
-        return [Run(part, part.kind.incurred, self.run_off.of(part, written)) for part in parts]
+    @cached_property
+    def _cohorts(self) -> dict[Cohort, Book]:
+        by_cohort: dict[Cohort, list[RunOff]] = {}
+        for part in self.planned:
+            by_cohort.setdefault(part.cohort, []).append(part)
+        return {cohort: self._book_of(self._complete(parts)) for cohort, parts in sorted(by_cohort.items())}
 
-    def _yearly(self, year: int) -> list[Run]:
-        runs = []
-        for part in in_line(self.in_force, "nslt"):
-            cover, provisions = renewed(part, year)
-            runs += [Run(part, False, cover), Run(part, True, provisions)]
-        for part in in_line(self.in_force, "catastrophe"):
-            level: Paths = {name: np.full(len(YEARS), loss) for name, loss in part.losses.items()}
-            runs.append(Run(part, False, level))
-        return runs
+    def _bound(self, written: tuple[float, ...]) -> Book:
+        """The long-term business that is bound by the end of so many years."""
+        if written in self._long_term:
+            return self._long_term[written]
+        if written:
+            book = self._bound(written[:-1])
+            for cohort, joining in self._cohorts.items():
+                if cohort.bound == len(written):
+                    book = book.plus(joining, written[cohort.written - 1] if cohort.written else 1.0)
+        else:
+            book = self._book_of([part for part in self._todays if part.kind.line != "nslt"])
+        self._long_term[written] = book
+        return book
 
-    def _divided(self, runs: Sequence[Run]) -> Book:
-        return divided(runs, self.treaties, self._rates)
+    def _stated_catastrophes(self, gross: Figures, year: int) -> list[RunOff]:
+        """The losses on accidental deaths and on buildings. Only a quota share of the whole book takes any."""
+        size = self.size(gross, year)
+        shares = {None: size} | {
+            name: size * share * self.programme.covered(name, YEARS, 1)
+            for name, share in self.programme.shares(CATASTROPHE).items()
+        }
+        return [
+            RunOff(CATASTROPHE, {}, {shock: loss * share for shock, loss in self.catastrophes.stated.items()}, treaty=name)
+            for name, share in shares.items()
+        ]
+
+
+def _in_one_year(part: RunOff, year: int) -> RunOff:
+    then = 1.0 * (year == YEARS)
+    losses = {shock: loss * then for shock, loss in part.losses.items()}
+    return replace(part, losses=losses, volumes=part.volumes.times(then))

@@ -8,17 +8,22 @@ from datetime import date
 from functools import cached_property
 from typing import TYPE_CHECKING, NamedTuple
 
-from orsaflow.core.curve import Curve
+import numpy as np
+
+from orsaflow.core.curve import Array, Curve
 from orsaflow.core.rules import RuleSet, rule_set
 from orsaflow.subjects.assets.default import default_charge, probability, reinsurer
-from orsaflow.subjects.business import Business, added, in_line, times
+from orsaflow.subjects.business import added
 from orsaflow.subjects.solvency import market, reinsurance
-from orsaflow.subjects.solvency.adjustments import by_target, provisions
-from orsaflow.subjects.solvency.book import Obligations
+from orsaflow.subjects.solvency.adjustments import by_target, ceded_provisions, provisions
+from orsaflow.subjects.solvency.book import Book, Obligations
+from orsaflow.subjects.solvency.catastrophe import Catastrophes
+from orsaflow.subjects.solvency.net import Net, Reinsurer
+from orsaflow.subjects.run_off import RunOff
+from orsaflow.subjects.treaties import Programme
+from orsaflow.subjects.solvency.figures import STEPS, TIMES
 from orsaflow.subjects.solvency.capital import kind_of_insurer
-from orsaflow.subjects.solvency.position import Cession, Liabilities, Net, Solvency, State
-from orsaflow.subjects.solvency.reinsurance import GROSS, Book
-from orsaflow.subjects.solvency.run_off import MONEY, STEPS, RunOff
+from orsaflow.subjects.solvency.position import Liabilities, Solvency, State
 from orsaflow.subjects.solvency.standard_formula import Booked, Supplied
 from orsaflow.subjects.solvency.supplied import booked_shares, supplied_figures
 
@@ -41,14 +46,13 @@ class BaseCharges(NamedTuple):
 class Insurer:
     """An insurer's obligations and settings, with its assets on the valuation date.
 
-    `new_business` is each year's contracts on the day they are written. `unstressed` is the same insurer before any
-    stress: supplied charges, adjustments and the MCR's floor are given for that one. The businesses' losses were
-    `valued_on` the curve, unless another is given.
+    `planned` has the renewals and the new business of each year of the plan. `unstressed` is the same insurer before
+    any stress: supplied charges, adjustments and the MCR's floor are given for that one.
     """
 
     day: date
-    in_force: Sequence[Business]
-    new_business: Sequence[Sequence[Business]]
+    in_force: Sequence[RunOff]
+    planned: Sequence[RunOff]
     assets: float
     curve: Curve
     basic_curve: Curve
@@ -59,7 +63,7 @@ class Insurer:
     adjustments: Sequence[Adjustment] = ()
     tax_rate: float = 0.0
     unstressed: Insurer | None = None
-    valued_on: Curve | None = None
+    catastrophes: Catastrophes = field(default_factory=Catastrophes)
 
     @property
     def base(self) -> Insurer:
@@ -67,12 +71,12 @@ class Insurer:
         return self.unstressed or self
 
     @property
-    def gross(self) -> list[Business]:
+    def gross(self) -> list[RunOff]:
         """The businesses in force, without the treaties' parts of them."""
         return [part for part in self.in_force if part.treaty is None]
 
     @cached_property
-    def booked(self) -> list[Business]:
+    def booked(self) -> list[RunOff]:
         """The adjustments to the best estimate. No stress changes their cash flows."""
         if self.unstressed:
             return self.unstressed.booked
@@ -81,27 +85,41 @@ class Insurer:
     @cached_property
     def obligations(self) -> Obligations:
         """The run-off of its business."""
-        claims = next(
-            (part for part in self.gross if part.kind.incurred and part.best_estimate(self.curve, ["disability"]) > 0),
-            None,
-        )
-        run_off = RunOff(self.curve, self.valued_on or self.curve, self.rules(0), claims)
+        programme = Programme(self.day, self.treaties)
+        parts = [*self.in_force, *self.booked, *ceded_provisions(self.booked, programme)]
         before = self.unstressed.obligations if self.unstressed else None
-        parts = [*self.in_force, *self.booked]
-        return Obligations(parts, self.new_business, self.treaties, run_off, self.settings.earned_premiums, before)
+        return Obligations(parts, self.planned, programme, self.catastrophes, self.curve, before)
 
     @cached_property
     def _unstressed_business(self) -> Obligations:
         """As the business was before any stress, on this curve."""
-        return replace(self.obligations, in_force=self.base.obligations.in_force, new_business=self.base.new_business)
+        return replace(self.obligations, in_force=self.base.obligations.in_force, planned=self.base.planned)
+
+    def on_curve(self, curve: Curve, basic_curve: Curve, year: int = 0) -> Insurer:
+        """Itself with other rates from a year-end on.
+
+        The charges are those of the one addition to all rates that changes the value of the benefits as much.
+        """
+        benefits = self.obligations.book(0, ()).gross.cash.benefits[STEPS * year + 1 :]
+        benefits = np.abs(benefits) if benefits.any() else np.ones(STEPS)
+        terms = TIMES[1 : len(benefits) + 1]
+        before = self.curve.forward(year)
+        weights = benefits * terms * before.discount(terms)
+        shift = float(np.average(curve.forward(year).spot(terms) - before.spot(terms), weights=weights))
+        return replace(
+            self,
+            in_force=[part.after_shift(shift) for part in self.in_force],
+            planned=[part.after_shift(shift) for part in self.planned],
+            curve=curve,
+            basic_curve=basic_curve,
+        )
 
     @cached_property
     def kind(self) -> str:
         """Life, non-life or composite, for the MCR's absolute floor."""
         life, nslt = self.obligations.premiums
-        return kind_of_insurer(
-            life if in_line(self.in_force, "long_term") else None, nslt if in_line(self.in_force, "nslt") else None
-        )
+        lines = {part.kind.line for part in self.in_force}
+        return kind_of_insurer(life if "long_term" in lines else None, nslt if "nslt" in lines else None)
 
     def anniversary(self, year: int) -> date:
         """An anniversary of the valuation date."""
@@ -122,48 +140,41 @@ class Insurer:
 
         def standing(obligations: Obligations) -> Book:
             book = obligations.book(state.year, state.written)
-            return book | {name: times(book[name], 1 - lost) for name, lost in state.failed.items() if lost}
+            if not any(state.failed.values()):
+                return book
+            return Book(book.gross, {name: part.times(1 - state.failed[name]) for name, part in book.ceded.items()})
 
         book = standing(self.obligations)
-        for name, (terms, before_stress) in state.covers.items():
-            net = reinsurance.retained(book)
-            then = reinsurance.retained(standing(self._unstressed_business)) if before_stress else net
-            book[name] = reinsurance.fair_share(net, then, terms.share or 0.0, terms.margin)
+        for name, cover in state.covers.items():
+            priced = standing(self._unstressed_business).net if cover.before_stress else book.net
+            part = reinsurance.fair_share(book.net, priced, cover.terms.share or 0.0, cover.terms.margin)
+            book = Book(book.gross, {**book.ceded, name: part})
         return book
 
     def net(self, state: State, rules: RuleSet) -> Net:
         """The figures from a year on after reinsurance, with what each reinsurer owes."""
-        book, year = self.book(state), state.year
-        net, discount = reinsurance.retained(book), self.obligations.run_off.discount[year:-1]
         terms = {**self.treaties, **{name: cover.terms for name, cover in state.covers.items()}}
-        mitigations = reinsurance.mitigations(net, [book[name] for name in terms], year, rules) if terms else []
-        cessions = {}
-        for (name, treaty), mitigation in zip(terms.items(), mitigations, strict=True):
-            owed = reinsurance.recoverable(book[name])[year:]
-            chance = probability(treaty.credit_step, rules, state.downgrade_steps.get(name, 0.0))
-            pledged = treaty.collateral * (1 - state.failed.get(name, 0.0))
-            expected = reinsurance.expected_default(owed, pledged, chance, discount / discount[0])
-            party = reinsurer(treaty.reinsurer or name, None, owed[0] - expected, mitigation, rules, pledged)
-            cessions[name] = Cession(float(owed[0]), expected, mitigation, pledged, party._replace(probability=chance))
-        figures = {name: path for name, path in net.items() if name not in MONEY} | {
-            "best_estimate": book[GROSS]["value"].sum(axis=0),
-            "net_best_estimate": net["value"].sum(axis=0),
-            "nslt_net_provisions": book[GROSS]["nslt_net_provisions"],
+        reinsurers = {
+            name: Reinsurer(
+                name=treaty.reinsurer or name,
+                chance=probability(treaty.credit_step, rules, state.downgrade_steps.get(name, 0.0)),
+                collateral=treaty.collateral * (1 - state.failed.get(name, 0.0)),
+            )
+            for name, treaty in terms.items()
         }
-        later = {name: path[year:] for name, path in figures.items()}
-        return Net(later, net["payments"].sum(axis=0)[STEPS * year :], cessions)
+        return Net(self.book(state), state.year, self.obligations, reinsurers, self.settings.earned_premiums, rules)
 
-    def interest_losses(self, net: Net, year: int, rules: RuleSet) -> dict[str, float]:
-        """The rise in the net best estimate under each shock to the curve of a year."""
+    def interest_losses(self, payments: Array, year: int, rules: RuleSet) -> dict[str, float]:
+        """The rise in the value of some payments from a year on, under each shock to the curve of that year."""
         curves = self.curve.forward(year), self.basic_curve.forward(year)
-        return market.interest_losses(net.payments, *curves, rules, self.rule_choice.interest_rise_2027 == "unsigned")
+        return market.interest_losses(payments, *curves, rules, self.rule_choice.interest_rise_2027 == "unsigned")
 
     def interest_by_duration(self) -> float:
         """Today's interest charge if all assets were one payment, at the duration that the study supplies."""
         step = round(STEPS * (self.settings.asset_duration or 0.0))
-        payments = self.net_today.payments.copy()
+        payments = self.net_today.payments
         payments[step] -= self.assets / float(self.curve.discount(step / STEPS))
-        losses = self.interest_losses(replace(self.net_today, payments=payments), 0, self.rules(0))
+        losses = self.interest_losses(payments, 0, self.rules(0))
         return max(0.0, *losses.values())
 
     def _computed_market(self, state: State, net: Net, rules: RuleSet) -> dict[str, float]:
@@ -172,7 +183,7 @@ class Insurer:
             return {}
         unsigned = self.rule_choice.interest_rise_2027 == "unsigned"
         charges = state.portfolio.charges(rules, self.settings.symmetric_adjustment or 0.0, unsigned)
-        losses = added([charges, self.interest_losses(net, state.year, rules)])
+        losses = added([charges, self.interest_losses(net.payments, state.year, rules)])
         return {name: max(loss, 0.0) for name, loss in losses.items()}
 
     @staticmethod
@@ -185,13 +196,25 @@ class Insurer:
 
     def default(self, state: State, net: Net, rules: RuleSet) -> float:
         """The default charge that stands. Without holdings, a supplied one only follows premiums."""
-        supplied, size = self.settings.default, float(net.figures["size"][0])
+        supplied, size = self.settings.default, float(net.size[0])
         if supplied is not None and state.portfolio is None:
             return supplied * size
         computed = self._computed_default(state, net, rules)
         if supplied is None:
             return computed
         return market.carried(supplied, self.base_charges.computed_default, computed, size)
+
+    def _reference_default(self, state: State, net: Net, charge: float, rules: RuleSet) -> Array:
+        """The default risk that the risk margin bears at each later year-end, where today's `charge` stands.
+
+        Nothing says what a supplied charge is on. So what it adds to the computed one counts in full.
+        """
+        receivables = state.portfolio.receivable_losses(rules) if state.portfolio else {}
+        computed = net.reference_default(sum(receivables.values()))
+        if self.settings.default is None:
+            return computed
+        gap = charge - self._computed_default(state, net, rules)
+        return np.maximum(computed + gap * net.losses_left, 0) if charge else np.zeros_like(computed)
 
     @cached_property
     def opening(self) -> State:
@@ -218,14 +241,16 @@ class Insurer:
         )
         booked = booked_shares(supplied, net.first, rules)
         if "risk_margin" in amounts:
-            margin = Liabilities.of(net, supplied.default, booked, self.basic_curve.forward(0), rules).risk_margin
+            default = self._reference_default(self.opening, net, supplied.default, rules)
+            margin = Liabilities.of(net, default, booked, self.basic_curve.forward(0), rules).risk_margin
             booked["risk_margin"] = Booked.share_of("risk_margin", margin, amounts["risk_margin"])
         return BaseCharges(computed_market, computed_default, supplied, booked)
 
     def liabilities(self, state: State, rules: RuleSet) -> Liabilities:
         """The technical provisions and the recoverables, on the curve that today's implies for the year."""
         net, basic = self.net(state, rules), self.basic_curve.forward(state.year)
-        return Liabilities.of(net, self.default(state, net, rules), self.base_charges.booked, basic, rules)
+        default = self._reference_default(state, net, self.default(state, net, rules), rules)
+        return Liabilities.of(net, default, self.base_charges.booked, basic, rules)
 
     def basic_own_funds(self, state: State, liabilities: Liabilities) -> float:
         """Assets and recoverables, less technical provisions and other liabilities, with any adjustment."""

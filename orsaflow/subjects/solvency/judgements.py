@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from orsaflow.core.formats import amount, signed, words
-from orsaflow.subjects.business import added
+from orsaflow.subjects.run_off import NIL, RunOff, by_year_end
 from orsaflow.subjects.solvency.insurer import Insurer
 from orsaflow.subjects.solvency.settings import Adjustment
 
@@ -56,7 +56,7 @@ def alternatives(insurer: Insurer, adjustments: Mapping[str, Adjustment]) -> Ite
                 f"unrated {name}", f"The reinsurer of {words(name).lower()} is unrated", "A reinsurer rated A", rated
             )
     if not np.array_equal(insurer.curve.rates, insurer.basic_curve.rates):
-        basic = replace(insurer, curve=insurer.basic_curve, valued_on=insurer.curve)
+        basic = insurer.on_curve(insurer.basic_curve, insurer.basic_curve)
         yield Alternative(
             "volatility_adjustment", "Provisions use the volatility adjustment", "The basic risk-free rates", basic
         )
@@ -65,9 +65,17 @@ def alternatives(insurer: Insurer, adjustments: Mapping[str, Adjustment]) -> Ite
 def changed(insurer: Insurer, best_estimate: float, losses: Mapping[str, float]) -> Insurer:
     """With more best estimate, and more gross loss under some shocks, each in the business that bears most of it."""
     parts = list(insurer.in_force)
-    for name, loss in losses.items():
-        gross = [place for place, part in enumerate(parts) if part.treaty is None]
-        place = max(gross, key=lambda place: (name in parts[place].losses, parts[place].losses.get(name, 0.0)))
-        parts[place] = replace(parts[place], losses=added([parts[place].losses, {name: loss}]))
+    for shock, loss in losses.items():
+        bearer = max(insurer.gross, key=lambda part: (shock in part.losses, part.losses.get(shock, NIL)[0]))
+        today = bearer.losses.get(shock, NIL)[0]
+        parts = [_with_more(part, shock, loss, today) if part.name == bearer.name else part for part in parts]
     more = Adjustment(target="best_estimate", amount=best_estimate, reason="-", owner="-", expiry=date.max)
     return replace(insurer, in_force=parts, adjustments=[*insurer.adjustments, more])
+
+
+def _with_more(part: RunOff, shock: str, more: float, today: float) -> RunOff:
+    """The loss keeps its pattern over the years, and the treaties their share of it."""
+    loss = part.losses.get(shock, NIL)
+    if today:
+        return replace(part, losses={**part.losses, shock: loss * (1 + more / today)})
+    return part if part.treaty else replace(part, losses={**part.losses, shock: loss + by_year_end(more)})

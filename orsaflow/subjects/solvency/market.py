@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 from orsaflow.core.curve import Array, Curve
 from orsaflow.core.rules import RuleSet
 from orsaflow.subjects.rates.interest import shocked_curve
-from orsaflow.subjects.solvency.run_off import TIMES
+from orsaflow.subjects.solvency.figures import TIMES
 from orsaflow.subjects.solvency.standard_formula import INTEREST, market_risk
 
 if TYPE_CHECKING:

@@ -21,15 +21,13 @@ from orsaflow.subjects.solvency.capital import (
     linear_non_life_mcr,
     minimum_capital,
 )
+from orsaflow.subjects.solvency.net import Net
 from orsaflow.subjects.solvency.standard_formula import Booked, Supplied, solvency_capital
 
 if TYPE_CHECKING:
     from orsaflow.subjects.assets.default import Counterparty
     from orsaflow.subjects.assets.portfolio import Portfolio
     from orsaflow.subjects.solvency.settings import Position, Treaty
-
-Figures = Mapping[str, Array]
-"""The insurer's losses under each shock and its volumes, from one date on, if it writes no more business."""
 
 
 class Cover(NamedTuple):
@@ -43,8 +41,8 @@ class Cover(NamedTuple):
 class State:
     """What has become of an insurer by an anniversary of the valuation date.
 
-    `assets` is their total, of which the `portfolio` lists some or all. `written` is each year's new business so far,
-    as a multiple. By treaty, `failed` is the share lost to the reinsurer's default and `downgrade_steps` the fall
+    `assets` is their total, of which the `portfolio` lists some or all. `written` is the share of each year's planned
+    new business that was written. By treaty, `failed` is the share lost to the reinsurer's default and `downgrade_steps` the fall
     in its rating. `covers` have been bought since. `relief` is the deferred tax liability that losses have released.
     """
 
@@ -67,46 +65,17 @@ class State:
         return replace(self, assets=self.assets + cash, portfolio=self.portfolio and self.portfolio.invested(cash))
 
 
-class Cession(NamedTuple):
-    """A treaty on a date: what the reinsurer owes, what is expected to be lost of that, and its default's cost."""
-
-    owed: float
-    expected_default: float
-    mitigation: float
-    collateral: float
-    party: Counterparty
-
-
-@dataclass(frozen=True)
-class Net:
-    """The figures from a date on, with the net payments at each half month and each treaty's position.
-
-    Losses and the MCR's volumes are net of the treaties. The volumes for operational risk are gross.
-    """
-
-    figures: Figures
-    payments: Array
-    cessions: Mapping[str, Cession]
-
-    @cached_property
-    def first(self) -> dict[str, float]:
-        """The figures of that date."""
-        return {name: float(amounts[0]) for name, amounts in self.figures.items()}
-
-
-def reference_scr(figures: Figures, default: float, booked: Mapping[str, Booked], rules: RuleSet) -> Array:
+def reference_scr(net: Net, default: Array, booked: Mapping[str, Booked], rules: RuleSet) -> Array:
     """SCR(t) of the undertaking that takes the business and its treaties over, and runs them off (Art. 38).
 
-    It has no market risk and no tax adjustment. Default risk runs off with the underwriting losses.
+    It has no market risk and no tax adjustment. An amount that is booked on a charge of nil follows the others.
     """
-    losses = sum((abs(figures[name]) for name in figures if name in MODULES), np.zeros_like(figures["best_estimate"]))
-    remaining = losses / losses[0] if losses[0] else losses
     borne = {
-        name: Booked(share, amount * remaining)
+        name: Booked(share, amount * net.losses_left)
         for name, (share, amount) in booked.items()
         if not name.startswith(("market", "non_life", "intangibles"))
     }
-    return np.asarray(solvency_capital(figures, Supplied(default=default * remaining, booked=borne), rules)["scr"])
+    return np.asarray(solvency_capital(net.figures, Supplied(default=default, booked=borne), rules)["scr"])
 
 
 @dataclass(frozen=True)
@@ -118,9 +87,9 @@ class Liabilities:
     cost_of_capital: Array
 
     @classmethod
-    def of(cls, net: Net, default: float, booked: Mapping[str, Booked], basic: Curve, rules: RuleSet) -> Liabilities:
+    def of(cls, net: Net, default: Array, booked: Mapping[str, Booked], basic: Curve, rules: RuleSet) -> Liabilities:
         """From the run-off of the business in force."""
-        scr = reference_scr(net.figures, default, booked, rules)
+        scr = reference_scr(net, default, booked, rules)
         share, amount = booked.get("risk_margin", Booked())
         costs = (1 + share) * cost_of_capital(scr, basic, rules.risk_margin)
         costs[0] += amount

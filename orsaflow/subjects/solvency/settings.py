@@ -1,6 +1,6 @@
 """Settings of the solvency position."""
 
-from datetime import date
+from datetime import date, timedelta
 from difflib import get_close_matches
 from typing import Any, Literal, Self
 
@@ -133,8 +133,17 @@ class Treaty(Settings):
     """The segments covered; all if empty. A quota share may also name `medical` and `pmi`."""
     covers_incurred: bool = True
     """Whether it covers the claims that began by the valuation date."""
+    first_year: int | None = Field(None, ge=1900, le=2300)
+    """The first calendar year of occurrence that it covers; no limit if empty."""
+    last_year: int | None = Field(None, ge=1900, le=2300)
+    """The last one. It goes on paying the claims that began by then, and takes no later premium."""
+    price: Amount | None = None
+    """What the insurer has yet to pay for the claims already incurred that it takes. If empty, nothing is owed; but
+    a `what-if` that cedes more of them charges their value and the risk margin that they release."""
     commission: Probability = 0
     """Share of the ceded premiums that the reinsurer pays back."""
+    profit_commission: Probability = 0
+    """Share of the reinsurer's profit that it pays back: of its premiums, less commission and claims."""
     margin: float = Field(0, ge=0, le=10)
     """Loading on the ceded premiums. Those of an excess are its expected cost."""
     reinsurer: str | None = None
@@ -151,7 +160,27 @@ class Treaty(Settings):
             raise ValueError(f"a treaty of the kind {self.kind} needs its {needed}")
         if stated := [name for name in foreign if getattr(self, name) is not None]:
             raise ValueError(f"a treaty of the kind {self.kind} has no {stated[0]}: remove it, or change the kind")
+        if self.years[0] > self.years[1]:
+            raise ValueError("its last_year is before its first_year: exchange them")
         return self
+
+    @property
+    def has_years(self) -> bool:
+        """Whether it covers some years of occurrence only."""
+        return self.first_year is not None or self.last_year is not None
+
+    @property
+    def years(self) -> tuple[int, int]:
+        """The first and the last year of occurrence that it covers."""
+        return self.first_year or date.min.year, self.last_year or date.max.year
+
+    def overlaps(self, other: Self) -> bool:
+        """Whether both cover some year."""
+        return max(self.years[0], other.years[0]) <= min(self.years[1], other.years[1])
+
+    def ends_or_starts_after(self, day: date) -> bool:
+        """Whether it covers only a part of the time after a day."""
+        return self.last_year is not None or date(self.years[0], 1, 1) > day + timedelta(1)
 
 
 PROVISIONS = ("best_estimate", "risk_margin", "contracts", "claims", "unreported", "medical", "pmi")

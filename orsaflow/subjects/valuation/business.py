@@ -1,16 +1,13 @@
-"""Contracts and claims as the businesses that the plan and the stresses take."""
+"""Contracts and claims as the businesses that the risk margin, the plan and the stresses take."""
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field, replace
-
-import numpy as np
+from dataclasses import dataclass
 
 from orsaflow.core.curve import Curve
-from orsaflow.subjects.business import Business, Scenario
-from orsaflow.subjects.modules import charge_name
-from orsaflow.subjects.valuation.bulk.revaluation import GroupedBook
-from orsaflow.subjects.valuation.bulk.totals import IN_FORCE, NEW, Totals, payment_times
+from orsaflow.subjects.business import Scenario
+from orsaflow.subjects.run_off import RunOff, Sales
+from orsaflow.subjects.valuation.future.book import GroupedBook
 from orsaflow.subjects.valuation.model.stresses import RISKS
 
 
@@ -19,7 +16,6 @@ class DisabilityModel:
     """Contracts and claims, gross and as each treaty takes them, through their model points."""
 
     book: GroupedBook
-    _known: dict[tuple[Scenario, bytes], list[Business]] = field(default_factory=dict, init=False, repr=False)
 
     @property
     def risks(self) -> frozenset[str]:
@@ -39,41 +35,14 @@ class DisabilityModel:
         }
         return frozenset(risk for risk, bears in borne.items() if bears)
 
-    def in_force(self, scenario: Scenario, curve: Curve) -> list[Business]:
+    def in_force(self, scenario: Scenario, curve: Curve) -> list[RunOff]:
         """The contracts in force, the claims in payment and those not yet on file."""
-        return [part for part in self._businesses(scenario, curve) if part.name != NEW]
+        return self.book.in_force(_on_the_basis(scenario), curve)
 
-    def new_business(self, scenario: Scenario, curve: Curve) -> list[Business]:
-        """A year's new contracts."""
-        return [replace(part, name=IN_FORCE) for part in self._businesses(scenario, curve) if part.name == NEW]
-
-    def _businesses(self, scenario: Scenario, curve: Curve) -> list[Business]:
-        scenario = Scenario(tuple(change for change in scenario.changes if change.risk in RISKS))
-        key = scenario, _content(curve)
-        if key not in self._known:
-            unchanged = not scenario.risks and _content(curve) == _content(self.book.assumptions.curve)
-            totals = self.book.exact if unchanged else self.book.revalue(scenario, curve)
-            parts = sorted({(treaty, business) for treaty, business, *_ in totals.payments})
-            self._known[key] = [self._business(totals, *part) for part in parts]
-        return self._known[key]
-
-    def _business(self, totals: Totals, treaty: str, name: str) -> Business:
-        losses = {
-            charge_name(module, scenario): loss
-            for (of, view, module, scenario, business), loss in totals.losses.items()
-            if (of, view, business) == (treaty, "standard", name)
-        }
-        by_kind = Totals.sum(
-            Totals({}, {(kind,): flow})
-            for (of, business, _, kind), flow in totals.payments.items()
-            if (of, business) == (treaty, name)
-        )
-        flows = {}
-        for (kind,), flow in by_kind.payments.items():
-            if len(months := np.flatnonzero(flow)):
-                flows[kind] = payment_times(kind, len(flow))[months], flow[months]
-        return Business(name, losses, flows, self.book.volumes.get((treaty, name), {}), treaty=treaty or None)
+    def planned(self, scenario: Scenario, curve: Curve, sales: Sales) -> list[RunOff]:
+        """Each year's renewals and new contracts."""
+        return self.book.planned(_on_the_basis(scenario), curve, sales)
 
 
-def _content(curve: Curve) -> bytes:
-    return curve.maturities.tobytes() + curve.rates.tobytes()
+def _on_the_basis(scenario: Scenario) -> Scenario:
+    return Scenario(tuple(change for change in scenario.changes if change.risk in RISKS))

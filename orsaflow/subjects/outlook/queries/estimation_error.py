@@ -14,8 +14,8 @@ from orsaflow.engine.context import Context
 from orsaflow.subjects.business import Scenario
 from orsaflow.subjects.experience.queries.shifts import Shifts, read_shifts
 from orsaflow.subjects.outlook.estimation_error import Z_95, EstimationError
-from orsaflow.subjects.outlook.queries.revaluations import read_revaluations, store_revaluations
-from orsaflow.subjects.outlook.revaluation import Task
+from orsaflow.subjects.outlook.revaluation import overlaid
+from orsaflow.subjects.solvency.queries.run_offs import UNSTRESSED, read_run_offs, write_run_offs
 from orsaflow.subjects.solvency.queries.insurer import read_insurer, write_rows
 from orsaflow.subjects.valuation.business import DisabilityModel
 from orsaflow.subjects.valuation.future_events import FutureEvents
@@ -34,7 +34,7 @@ def write_estimation_error(ctx: Context) -> None:
     shifts = [each for each in read_shifts(ctx) if each.risk in model.risks]
     if all(
         assumptions.terms.of(name).lapse_rate is not None
-        for name in model.book.contracts["segment"].fillna("").unique()
+        for name in model.book.contracts["segment"].unique()
     ):
         shifts = [each for each in shifts if each.risk != "lapse"]
     if not shifts:
@@ -48,8 +48,7 @@ def write_estimation_error(ctx: Context) -> None:
     write_rows(
         ctx, "rate_errors", ((risk, size, size * error.slopes[risk].best_estimate) for risk, size in errors.items())
     )
-    ends = [Task(error.design_point(z), z, 0) for z in (-Z_95, Z_95)]
-    store_revaluations(ctx, ends, [model.in_force(end.scenario, assumptions.curve) for end in ends])
+    write_run_offs(ctx, {f"end {z:+.2f}": error.parts_under(error.design_point(z)) for z in (-Z_95, Z_95)})
     _write_choices(ctx, shifts, future, error)
     _note_width(ctx, intervals)
 
@@ -103,12 +102,11 @@ def _note_width(ctx: Context, intervals: Mapping[str, tuple[float, float, float]
 
 def write_ratio_error(ctx: Context) -> None:
     """The solvency ratio at both ends of the best estimate's interval, with the SCR and the risk margin of each."""
-    base = read_insurer(ctx)
+    by_end = read_run_offs(ctx)
+    base = read_insurer(ctx, by_end.pop(UNSTRESSED))
     if base.today.ratio is None:
         raise NotEnoughDataError("there is no ratio to an SCR of zero")
     ratios = []
-    for parts in read_revaluations(ctx).values.values():
-        revalued = {part.key: part for part in parts}
-        in_force = [revalued.get(part.key, part) for part in base.in_force]
-        ratios.append(replace(base, in_force=in_force, unstressed=base).today.ratio or 0.0)
+    for parts in by_end.values():
+        ratios.append(replace(base, in_force=overlaid(base.in_force, parts), unstressed=base).today.ratio or 0.0)
     write_rows(ctx, "ratio_error", [(base.today.ratio, min(ratios), max(ratios))])

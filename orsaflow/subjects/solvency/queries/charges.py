@@ -11,7 +11,6 @@ from orsaflow.subjects.modules import MODULES
 from orsaflow.subjects.solvency.insurer import Insurer
 from orsaflow.subjects.solvency.market import supplied_market
 from orsaflow.subjects.solvency.queries.insurer import write_rows
-from orsaflow.subjects.solvency.reinsurance import recoverable
 from orsaflow.subjects.solvency.settings import Treaty
 from orsaflow.subjects.solvency.standard_formula import Supplied, market_modules
 from orsaflow.subjects.solvency.supplied import tax_capacity
@@ -129,17 +128,25 @@ def describe(treaty: Treaty) -> str:
         unit = "The share of each contract" if treaty.kind == "surplus" else "The part of each claim"
         words = f"{unit} above a {measure} of {amount(treaty.retention)}{limit}"
     words += f", on {listing(treaty.segments)}" if treaty.segments else ""
-    return words + ", for future claims only" * (not treaty.covers_incurred)
+    if treaty.has_years:
+        since = f" from {treaty.first_year}" if treaty.first_year else ""
+        words += f", for the claims{since}" + (f" up to {treaty.last_year}" if treaty.last_year else "")
+    if not treaty.covers_incurred:
+        words += ", for future claims only"
+    if treaty.profit_commission:
+        words += f", with a profit commission of {percent(treaty.profit_commission)}"
+    return words
 
 
 def write_treaties(ctx: Context, insurer: Insurer) -> None:
     """What each reinsurer owes, in all and for each business, and what its default would cost."""
     rows, split, books = [], [], insurer.obligations.by_business()
+    discount = insurer.obligations.discount
     for name, (owed, expected, mitigation, _, party) in insurer.net_today.cessions.items():
         treaty = insurer.treaties[name]
         terms = (name, treaty.kind, describe(treaty), treaty.credit_step)
         rows.append((*terms, owed - expected, expected, mitigation, party.loss_given_default, party.probability))
-        found = {business: float(recoverable(book[name])[0]) for business, book in books.items()}
+        found = {business: float(book.ceded[name].provisions(discount)[0]) for business, book in books.items()}
         whole = sum(map(abs, found.values()))
         split += [(name, business, size - expected * abs(size) / whole) for business, size in found.items() if size]
         if not whole and not mitigation:

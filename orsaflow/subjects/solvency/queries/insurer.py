@@ -2,19 +2,23 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
 import pandas as pd
 
 from orsaflow.core.curve import Curve
-from orsaflow.core.rules import HealthCat, rule_set
+from orsaflow.core.rules import rule_set
 from orsaflow.engine.context import Context
 from orsaflow.store import dictionary
 from orsaflow.subjects.assets.queries.portfolio import read_portfolio
-from orsaflow.subjects.business import Business, added, businesses, in_line, with_plan
+from orsaflow.subjects.business import CATASTROPHE, Business, added, businesses
+from orsaflow.subjects.run_off import RunOff
+from orsaflow.subjects.solvency.book import Obligations
+from orsaflow.subjects.solvency.catastrophe import Catastrophes, LossRates
 from orsaflow.subjects.solvency.insurer import Insurer
-from orsaflow.subjects.solvency.reinsurance import net_losses
+from orsaflow.subjects.solvency.queries.run_offs import UNSTRESSED, read_run_offs
+from orsaflow.subjects.treaties import Programme
 
 BUSINESS_SETTINGS = ("valuation_date", "rules", "reinsurance")
 INSURER_SETTINGS = (*BUSINESS_SETTINGS, "position", "assets", "adjustments", "plan.tax_rate")
@@ -26,72 +30,113 @@ def write_rows(ctx: Context, table: str, rows: Iterable[tuple[object, ...]]) -> 
     ctx.write(table, pd.DataFrame(list(rows), columns=list(dictionary.tables()[table].columns)))
 
 
-def read_valued(ctx: Context, view: str = "standard", prefix: str = "") -> list[Business]:
-    """The gross businesses upstream, or with the prefix `ceded_` their parts that were valued for a treaty.
+def read_valued(ctx: Context, view: str = "standard") -> list[Business]:
+    """The gross businesses upstream, on the valuation date.
 
     A charge that a view lacks is that of the view before it: the own view falls back on usp, and usp on the standard.
     """
-    if not ctx.has(f"{prefix}charges"):
+    if not ctx.has("charges"):
         return []
-    keys = "business, module, scenario" + ", treaty" * bool(prefix)
+    keys = "business, module, scenario"
     charges = ctx.query(
-        f"""FROM {prefix}charges WHERE view IN $views
+        f"""FROM charges WHERE view IN $views
         QUALIFY row_number() OVER (PARTITION BY {keys} ORDER BY list_position($views, view)) = 1 ORDER BY {keys}""",
         {"views": _VIEWS[_VIEWS.index(view) :]},
     )
-    flows, volumes = (
-        ctx.frame(prefix + name) if ctx.has(prefix + name) else None for name in ("cash_flows", "volumes")
-    )
-    found = businesses(charges, flows, volumes)
-    return [with_plan(part, ctx.frame(part.kind.plan)) if part.kind.plan else part for part in found]
-
-
-def _with_ceded(ctx: Context, view: str) -> list[Business]:
-    gross, ceded = read_valued(ctx, view), read_valued(ctx, view, "ceded_")
-    if ceded and ctx.has("health_cat"):
-        rules = rule_set(ctx.study.valuation_date, ctx.study.rules).health_cat
-        ceded += _ceded_catastrophe(ctx.frame("health_cat").iloc[0], in_line(gross, "catastrophe"), ceded, rules)
-    return gross + ceded
-
-
-def _ceded_catastrophe(
-    exposed: pd.Series, gross: Sequence[Business], ceded: Sequence[Business], rules: HealthCat
-) -> Iterator[Business]:
-    """Each treaty's part of the accident and pandemic losses, by the income benefits that it covers."""
-    accident = sum(share * exposed[event] for event, share in rules.event_shares.items())
-    for treaty in dict.fromkeys(part.treaty for part in ceded):
-        size = added(part.volumes for part in ceded if part.treaty == treaty)
-        permanent, one_year = size.get("disability_permanent", 0.0), size.get("disability_one_year", 0.0)
-        covered = (
-            rules.event_shares["permanent_disability"] * permanent
-            + rules.event_shares["disability_12_months"] * one_year
-        )
-        shares = {
-            "health.cat.mass_accident": covered / accident if accident else 0.0,
-            "health.cat.pandemic": rules.pandemic_income * permanent / exposed["pandemic"]
-            if exposed["pandemic"]
-            else 0.0,
-        }
-        for part in gross:
-            yield replace(
-                part, losses={name: part.losses.get(name, 0.0) * shares[name] for name in shares}, treaty=treaty
-            )
+    flows, volumes = (ctx.frame(name) if ctx.has(name) else None for name in ("cash_flows", "volumes"))
+    return businesses(charges, flows, volumes)
 
 
 def read_businesses(ctx: Context, view: str = "standard") -> list[Business]:
-    """Every business, with its losses net of the treaties. The stage must declare BUSINESS_SETTINGS."""
-    return net_losses(_with_ceded(ctx, view), ctx.study.reinsurance)
+    """Every business today, with its losses net of the treaties. The stage must declare BUSINESS_SETTINGS.
+
+    The treaties take the same share of a loss in every view.
+    """
+    gross = read_valued(ctx, view)
+    if not ctx.study.reinsurance:
+        return gross
+    standard = {part.name: part.losses for part in read_valued(ctx)}
+    ceded = _ceded_today(ctx)
+
+    def net_loss(business: str, shock: str, loss: float) -> float:
+        in_standard = standard[business].get(shock, 0.0)
+        return loss - ceded.get((business, shock), 0.0) * (loss / in_standard if in_standard else 1.0)
+
+    return [
+        replace(part, losses={shock: net_loss(part.name, shock, loss) for shock, loss in part.losses.items()})
+        for part in gross
+    ]
 
 
-def read_insurer(ctx: Context) -> Insurer:
-    """The insurer, from the businesses, the holdings and the curves upstream, and from INSURER_SETTINGS."""
-    study, portfolio = ctx.study, read_portfolio(ctx)
+def _ceded_today(ctx: Context) -> dict[tuple[str, str], float]:
+    """What all the treaties take, by business and shock. The health catastrophes are a business of their own."""
+    in_force = _in_force(read_run_offs(ctx).get(UNSTRESSED, []))
+    programme = Programme(ctx.study.valuation_date, ctx.study.reinsurance)
+    curve, _ = read_curves(ctx)
+    ceded: dict[tuple[str, str], float] = {}
+    for business, book in Obligations(in_force, (), programme, _read_catastrophes(ctx), curve).by_business().items():
+        for shock, loss in added(part.losses for part in book.ceded.values()).items():
+            key = CATASTROPHE if shock.startswith("health.cat.") else business, shock
+            ceded[key] = ceded.get(key, 0.0) + float(loss[0])  # type: ignore[index]
+    return ceded
+
+
+def _read_catastrophes(ctx: Context) -> Catastrophes:
+    """Each loss is linear in its exposures, so today's figures give its rates."""
+    if not ctx.has("health_cat"):
+        return Catastrophes()
+    rules = rule_set(ctx.study.valuation_date, ctx.study.rules).health_cat
+    today = ctx.frame("health_cat").iloc[0]
+    retained = 1 - today["ceded"]
+    shares = rules.event_shares
+    benefits = sum(share * today[event] for event, share in shares.items())
+    accident = retained * today["mass_accident"] / benefits if benefits else 0.0
+    medical_pandemic = today["pandemic"] - rules.pandemic_income * today["permanent_disability"]
+    for_each_life = 1 / today["lives"] if today["lives"] else 0.0
+    rates = {
+        "health.cat.mass_accident": LossRates(
+            disability_one_year=accident * shares["disability_12_months"],
+            disability_permanent=accident * shares["permanent_disability"],
+            medical_lives=accident * shares["medical_treatment"] * today["medical_treatment"] * for_each_life,
+        ),
+        "health.cat.pandemic": LossRates(
+            disability_permanent=retained * rules.pandemic_income,
+            medical_lives=retained * medical_pandemic * for_each_life,
+        ),
+    }
+    stated = {
+        "health.cat.mass_accident": accident * shares["death"] * today["death"],
+        "health.cat.concentration": retained * today["concentration"],
+    }
+    return Catastrophes(rates, stated)
+
+
+def _in_force(parts: Sequence[RunOff]) -> list[RunOff]:
+    return [part for part in parts if not part.cohort.bound]
+
+
+def read_insurer(ctx: Context, parts: Sequence[RunOff] | None = None) -> Insurer:
+    """The insurer, from the stage `run_off`, the holdings and the curves upstream, and from INSURER_SETTINGS.
+
+    It has the plan's renewals and new business if `new_business` is upstream too. `parts` spares reading them again.
+    """
+    study = ctx.study
+    portfolio = read_portfolio(ctx)
     settings = study.position
-    assets = settings.assets if settings.assets is not None else portfolio.value if portfolio else 0.0
+    parts = read_run_offs(ctx).get(UNSTRESSED, []) if parts is None else parts
+    curve, basic_curve = read_curves(ctx)
     return Insurer(
-        *(study.valuation_date, _with_ceded(ctx, "standard"), (), assets, *read_curves(ctx), settings, study.rules),
+        day=study.valuation_date,
+        in_force=_in_force(parts),
+        planned=[part for part in parts if part.cohort.bound],
+        assets=settings.assets if settings.assets is not None else portfolio.value if portfolio else 0.0,
+        curve=curve,
+        basic_curve=basic_curve,
+        settings=settings,
+        rule_choice=study.rules,
         portfolio=portfolio,
         treaties=study.reinsurance,
+        catastrophes=_read_catastrophes(ctx),
         adjustments=tuple(study.adjustments.values()),
         tax_rate=study.plan.tax_rate if settings.tax_rate is None else settings.tax_rate,
     )

@@ -11,7 +11,8 @@ from orsaflow.core.formats import capital
 from orsaflow.core.remarks import listed
 from orsaflow.core.rules import rule_set
 from orsaflow.engine.context import Context
-from orsaflow.subjects.business import KINDS, Business, in_line
+from orsaflow.subjects.business import KINDS, in_line
+from orsaflow.subjects.run_off import RunOff
 from orsaflow.subjects.rates.interest import shocked_curve
 from orsaflow.subjects.solvency.adjustments import by_target
 from orsaflow.subjects.solvency.capital import eligible_for_mcr, eligible_for_scr
@@ -124,20 +125,22 @@ def _write_balance_sheet(ctx: Context, insurer: Insurer, funded: bool) -> None:
 def _provisions(insurer: Insurer) -> Iterator[tuple[str, str, float, bool]]:
     """The best estimate from its businesses to the balance sheet, with each total that a table or a chapter gives."""
 
-    def value(part: Business) -> float:
-        return part.best_estimate(insurer.curve) + part.volumes.get("net_provisions", 0.0)
+    def value(part: RunOff) -> float:
+        return part.volumes.nslt_net_provisions[0] if part.kind.line == "nslt" else part.best_estimate(insurer.curve)
 
-    def lines(parts: list[Business]) -> list[tuple[str, str, float]]:
+    def lines(parts: list[RunOff]) -> list[tuple[str, str, float]]:
         parts = sorted(parts, key=lambda part: list(KINDS).index(part.name))
         return [(part.name, capital(part.kind.label.removeprefix("the ")), value(part)) for part in parts]
 
-    lasting, owed = in_line(insurer.gross, "long_term"), insurer.today.liabilities
+    lasting = [part for part in insurer.gross if part.kind.line == "long_term"]
+    yearly = [part for part in insurer.gross if part.kind.line == "nslt"]
+    owed = insurer.today.liabilities
     booked = [("adjustments", "Adjustments", sum(map(value, insurer.booked)))] if insurer.booked else []
     ceded = [("recoverables", "Less reinsurance recoverables", -owed.recoverables)] if insurer.treaties else []
     steps = {
         ("disability", "Life and disability business"): lines([part for part in lasting if part.kind.disability]),
         ("long_term", "All long-term business"): lines([part for part in lasting if not part.kind.disability]),
-        ("gross", "Best estimate in the balance sheet"): lines(in_line(insurer.gross, "nslt")) + booked,
+        ("gross", "Best estimate in the balance sheet"): lines(yearly) + booked,
         ("net", "Best estimate net of reinsurance"): ceded,
     }
     total = 0.0

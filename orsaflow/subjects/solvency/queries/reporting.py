@@ -10,7 +10,7 @@ from orsaflow.subjects.solvency.adjustments import by_target
 from orsaflow.subjects.solvency.capital import cost_of_capital, linear_life_mcr
 from orsaflow.subjects.solvency.insurer import Insurer
 from orsaflow.subjects.solvency.queries.insurer import write_rows
-from orsaflow.subjects.solvency.run_off import GROUPS, group
+from orsaflow.subjects.cash_flows import HEADINGS, CashFlowKind, Heading
 from orsaflow.subjects.solvency.standard_formula import underwriting
 
 _MODULES = {"life": "life", "health": "health.slt", "nslt": "health.nslt"}
@@ -43,12 +43,12 @@ def write_reporting_figures(ctx: Context, insurer: Insurer) -> None:
 def _best_estimates(ctx: Context, insurer: Insurer) -> dict[str, float]:
     """Each line's, with its parts. An adjustment to long-term business counts as benefits of SLT health."""
     owed = insurer.today.liabilities
-    found = {f"{line}_{name}": 0.0 for line in ("life", "health") for name in GROUPS}
+    found = {f"{line}_{name}": 0.0 for line in ("life", "health") for name in Heading}
     flows = "SELECT module, kind, fsum(amount) FROM best_estimate GROUP BY ALL ORDER BY ALL"
     for line, kind, amount in ctx.db.execute(flows).fetchall() if ctx.has("best_estimate") else ():
-        found[f"{line}_{GROUPS[group(kind)]}"] += amount
+        found[f"{line}_{HEADINGS[CashFlowKind(kind)]}"] += amount
     found["health_benefits"] += sum(part.best_estimate(insurer.curve) for part in insurer.booked)
-    found |= {f"{line}_best_estimate": sum(found[f"{line}_{name}"] for name in GROUPS) for line in ("life", "health")}
+    found |= {f"{line}_best_estimate": sum(found[f"{line}_{name}"] for name in Heading) for line in ("life", "health")}
     ceded = ctx.db.execute("SELECT business, amount FROM output.recoverables").fetchall() if insurer.treaties else ()
     yearly = sum(amount for business, amount in ceded if KINDS[business].line == "nslt")
     return found | {

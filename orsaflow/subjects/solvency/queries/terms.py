@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Collection
 from difflib import get_close_matches
+from itertools import product
 
 from orsaflow.core.errors import InputError
 from orsaflow.core.formats import capital, listing
@@ -52,8 +53,13 @@ def write_terms(ctx: Context) -> None:
         allowed = known if treaty.kind == "quota_share" else known - WHOLE_BUSINESSES
         if wrong := min(set(treaty.segments) - allowed, default=None):
             raise InputError(f"reinsurance.{name}.segments: it cannot cover {wrong!r}. {among(wrong, allowed)}")
-    for segment in (None, *sorted(known)):
-        shares = {name: t.share for name, t in treaties.items() if t.share and segment in (t.segments or [segment])}
+    first_years = {treaty.years[0] for treaty in treaties.values()}
+    for segment, year in product((None, *sorted(known)), sorted(first_years)):
+        shares = {
+            name: treaty.share
+            for name, treaty in treaties.items()
+            if treaty.share and segment in (treaty.segments or [segment]) and treaty.years[0] <= year <= treaty.years[1]
+        }
         if sum(shares.values()) > 1 + 1e-9:
             raise InputError(
                 f"reinsurance: the quota shares {listing(shares)} cede {sum(shares.values()):.0%} of "

@@ -1,44 +1,18 @@
-"""The model points of claims, and the claims of the contracts' model points."""
+"""The model points of claims."""
 
 from __future__ import annotations
 
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
-from orsaflow.core.day_count import DAYS_IN_MONTH
-from orsaflow.core.numbering import numbered, one_of_each
-from orsaflow.subjects.valuation.bulk.batches import CLAIM_STATE, Columns, columns_of
-from orsaflow.subjects.valuation.bulk.model_points import labels_of, mean_of, stage_of_claim, summed
+from orsaflow.core.numbering import numbered
+from orsaflow.subjects.valuation.bulk.batches import CLAIM_STATE, Columns
+from orsaflow.subjects.valuation.bulk.model_points import labels_of, mean_of, summed
 
 CLAIM_BENEFITS = ("disability", "arrears", "annuity", "death")
 CLAIM_AMOUNTS = ("claims", *CLAIM_BENEFITS)
 _EARLY_INVALIDITY = 24  # months, in which invalids leave faster
-
-
-def with_claimants(points: pd.DataFrame) -> tuple[pd.DataFrame, Columns]:
-    """The points with each one's `claimant`, and those claims. Claimants within five years of age share one state."""
-    rows = columns_of(points)
-    age = np.where(rows["in_claim"], rows["age"] // 60 * 60 + 30, rows["age"])
-    state = numbered(age, stage_of_claim(rows))
-    example = one_of_each(state)
-    size = rows["contracts"] + 1e-9
-    days_open = np.rint(mean_of(state, rows["days_open"], size))
-    none = np.zeros(len(example))
-    claims = {
-        "risk_class": none,
-        "age": age[example],
-        "onset_age": np.maximum(age[example] - days_open / DAYS_IN_MONTH, 0) // 12,
-        "days_open": days_open,
-        "days_to_wait": none,
-        "wait": np.rint(mean_of(state, rows["wait"], size)),
-        "period_days": none,
-        "transferred": rows["transferred"][example],
-        "months_transferred": none,
-        "uncapped": none,
-    }
-    return points.assign(age=age, claimant=np.where(rows["in_claim"], state, -1)), claims
 
 
 def group_claims(rows: Columns) -> dict[str, Any]:

@@ -8,6 +8,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from orsaflow.core.curve import Curve
+from orsaflow.subjects.cash_flows import CashFlowKind
 from orsaflow.subjects.valuation.bulk.batches import Batch, ContractBatch, ContractBatches, Payers
 from orsaflow.subjects.valuation.bulk.runs import Runs
 from orsaflow.subjects.valuation.bulk.shocked import ShockedBasis
@@ -15,7 +16,6 @@ from orsaflow.subjects.valuation.bulk.totals import GROSS, IN_FORCE, SPLIT, Tota
 from orsaflow.subjects.valuation.model import policy, sums_at_risk
 from orsaflow.subjects.valuation.model.arrays import Array, Integers
 from orsaflow.subjects.valuation.model.payments import (
-    CashFlowKind,
     CoverModule,
     Paying,
     Payment,

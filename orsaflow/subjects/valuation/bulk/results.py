@@ -3,14 +3,14 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
 
-from orsaflow.subjects.treaties import cessions
+from orsaflow.subjects.cessions import cessions
+from orsaflow.subjects.treaties import Programme
 from orsaflow.subjects.valuation.assumptions import Assumptions
 from orsaflow.subjects.valuation.bulk.batches import (
     Columns,
@@ -19,9 +19,6 @@ from orsaflow.subjects.valuation.bulk.batches import (
 from orsaflow.subjects.valuation.bulk.totals import GROSS, Totals
 from orsaflow.subjects.valuation.model.arrays import Array
 from orsaflow.subjects.valuation.model.basis import annuity_share
-
-if TYPE_CHECKING:
-    from orsaflow.subjects.solvency.settings import Treaty
 
 Share = Callable[[pd.DataFrame, bool], pd.DataFrame]
 """Gives the part of some contracts, or of some claims if told so, that is to be valued, with its `treaty`."""
@@ -37,7 +34,7 @@ def gross(rows: pd.DataFrame, _incurred: bool) -> pd.DataFrame:
     return rows.assign(treaty=label(GROSS, len(rows)))
 
 
-def ceded(treaties: Mapping[str, Treaty], assumptions: Assumptions) -> Share:
+def ceded(programme: Programme, assumptions: Assumptions) -> Share:
     """The parts of the rows that some treaties take."""
 
     def as_paid(rows: pd.DataFrame) -> pd.DataFrame:
@@ -50,11 +47,11 @@ def ceded(treaties: Mapping[str, Treaty], assumptions: Assumptions) -> Share:
             return rows.assign(degree=1.0, annuity_share=np.where(rows["transferred"], 1.0, after_transfer))
         return rows.assign(degree=degree, annuity_share=after_transfer)
 
-    has_excess = any(treaty.kind == "excess" and treaty.cover == "disability" for treaty in treaties.values())
+    has_excess = any(treaty.kind == "excess" and treaty.cover == "disability" for treaty in programme.treaties.values())
 
     def share(rows: pd.DataFrame, incurred: bool) -> pd.DataFrame:
         measured = as_paid(rows) if has_excess else rows
-        parts = [part[rows.columns].assign(treaty=name) for name, part in cessions(treaties, measured, incurred)]
+        parts = [part[rows.columns].assign(treaty=name) for name, part in cessions(programme, measured, incurred)]
         return pd.concat(parts, ignore_index=True) if parts else rows.iloc[:0].assign(treaty=GROSS)
 
     return share

@@ -11,8 +11,8 @@ import numpy as np
 import pandas as pd
 
 from orsaflow.core.curve import Curve
+from orsaflow.subjects.cash_flows import CashFlowKind
 from orsaflow.subjects.valuation.model.arrays import Array
-from orsaflow.subjects.valuation.model.payments import CashFlowKind
 from orsaflow.subjects.valuation.model.shocks import Shock
 
 CHARGE_KEYS = ["treaty", "view", "module", "scenario", "business"]

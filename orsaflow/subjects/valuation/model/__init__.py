@@ -16,10 +16,12 @@ Read it in this order.
     shocks        the standard formula's changes to the basis
     stresses      a scenario's changes to the basis
     unreported    the claims that have begun and are not yet on file (IBNR)
+    claim_cohorts what is left at a later date of the claims that began before it
+    later_dates   the states and events of a life from each later date, for the risk margin and the plan
     sums_at_risk  the amounts on which the MCR and the catastrophe charges are measured
 
 A basis may hold the rates of several risk classes, such as the men and the women of a segment. Each life has one.
 
-An array has a row for each step of time. A step is a month, except in the stress tests, which may take several months
-at a time. Where an array has a column for each of several lives, no column reads another, so follow any one of them.
+An array has a row for each step of time. A step is a month, except at later dates and under stress, where it may be
+several months. Where an array has a column for each of several lives, no column reads another, so follow any one of them.
 """

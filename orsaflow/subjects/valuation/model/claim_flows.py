@@ -28,6 +28,8 @@ class ClaimFlows(NamedTuple):
     expiries: Array
     """Claims that reach the limit on the months of benefit or of incapacity."""
     recoveries_after_transfer: Array
+    years_paid_after_transfer: Array
+    """The part of `years_paid` that is the annuity after a transfer."""
 
     def returns(self, terms: Valuation) -> Array:
         """The chance that the life becomes active again."""

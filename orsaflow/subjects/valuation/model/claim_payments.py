@@ -4,12 +4,13 @@ from __future__ import annotations
 
 import numpy as np
 
+from orsaflow.subjects.cash_flows import CashFlowKind
 from orsaflow.subjects.valuation.model import policy
 from orsaflow.subjects.valuation.model.arrays import Array
 from orsaflow.subjects.valuation.model.basis import Basis
 from orsaflow.subjects.valuation.model.life_annuities import annuity_course
 from orsaflow.subjects.valuation.model.open_claim import OpenClaims
-from orsaflow.subjects.valuation.model.payments import CashFlowKind, CoverModule, Payment, Timing, benefit_and_handling
+from orsaflow.subjects.valuation.model.payments import CoverModule, Payment, Timing, benefit_and_handling
 
 
 def claim_payments(years_paid: Array, basis: Basis) -> list[Payment]:

@@ -98,8 +98,8 @@ def _new_claim(basis: ClaimBasis, period: int, ages: range, steps: int, step: in
     days_after_transfer = transferred.time_alive * widths * level_after_transfer[:, risk_class]
 
     by_step = _Gathering(days, step_ends, step)
-    days_of_benefit = by_step(benefit_days, mean_open_day)[:, band]
-    days_of_benefit += annuity_share(basis.terms) * by_step(days_after_transfer, widths / 2)
+    days_of_annuity = annuity_share(basis.terms) * by_step(days_after_transfer, widths / 2)
+    days_of_benefit = by_step(benefit_days, mean_open_day)[:, band] + days_of_annuity
     flows = ClaimFlows(
         years_paid=days_of_benefit / DAYS_IN_YEAR,
         recoveries=by_step(exits[Exit.RECOVERY], mean_exit_day)[:, band],
@@ -108,6 +108,7 @@ def _new_claim(basis: ClaimBasis, period: int, ages: range, steps: int, step: in
         deaths_after_transfer=by_step(transferred.deaths, widths / 2),
         expiries=by_step(expiries, widths)[:, band],
         recoveries_after_transfer=by_step(transferred.recoveries, widths / 2),
+        years_paid_after_transfer=days_of_annuity / DAYS_IN_YEAR,
     )
     return NewClaim(ages, outlasting.sum(axis=0)[band], flows)
 

@@ -63,6 +63,7 @@ class ClaimCourse(NamedTuple):
     level: Array
     """The benefit's mean level after indexation, against today's."""
     years_paid: Array
+    years_paid_after_transfer: Array
 
 
 def years_paid(basis: ClaimBasis, claims: OpenClaims, steps: int, step: int) -> Array:
@@ -86,6 +87,7 @@ def open_claim_flows(basis: ClaimBasis, claims: OpenClaims, steps: int, step: in
         deaths_after_transfer=course.transferred.deaths,
         expiries=course.stay.survival[1:] * reaches_limit,
         recoveries_after_transfer=course.transferred.recoveries,
+        years_paid_after_transfer=course.years_paid_after_transfer,
     )
 
 
@@ -112,10 +114,11 @@ def course_of(basis: ClaimBasis, claims: OpenClaims, steps: int, step: int, ways
     days = np.clip(claims.days_open + days_ahead, first_day, last_day_paid)
     share_due = np.diff(days, axis=0) / np.diff(days_ahead, axis=0)
     days_of_annuity = transferred.time_alive * share_due * (step * DAYS_IN_MONTH)
-    days_of_benefit = stay.open_days + share_after_transfer(terms, claims) * days_of_annuity
 
     level = benefit_level(basis, claims, days)
-    return ClaimCourse(stay, hazards, transferred, share_due, level, days_of_benefit * level / DAYS_IN_YEAR)
+    years_of_annuity = share_after_transfer(terms, claims) * days_of_annuity * level / DAYS_IN_YEAR
+    years_of_benefit = stay.open_days * level / DAYS_IN_YEAR + years_of_annuity
+    return ClaimCourse(stay, hazards, transferred, share_due, level, years_of_benefit, years_of_annuity)
 
 
 def share_after_transfer(terms: Valuation, claims: OpenClaims) -> Array:

@@ -14,24 +14,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from orsaflow.core.curve import Curve
+from orsaflow.subjects.cash_flows import CashFlowKind
 from orsaflow.subjects.valuation.model import policy
 from orsaflow.subjects.valuation.model.arrays import AGES, Array, Integers, accumulated, by_year
 from orsaflow.subjects.valuation.model.basis import Basis
 from orsaflow.subjects.valuation.model.policy import Amount
 from orsaflow.subjects.valuation.model.premiums import Instalments, PremiumSchedule, cover_level
 from orsaflow.subjects.valuation.model.states import LifeProjection, Lives
-
-
-class CashFlowKind(StrEnum):
-    """The kinds of cash flow."""
-
-    PREMIUM = "premium"
-    DEATH = "death"
-    SURVIVAL = "survival"
-    DISABILITY = "disability"
-    SURRENDER = "surrender"
-    EXPENSE = "expense"
-    ANNUITY = "annuity"  # a survivor's or a child's
 
 
 class CoverModule(StrEnum):
@@ -126,7 +115,7 @@ def unearned_premium(instalments: Instalments) -> Payment:
 def cover_payments(projection: LifeProjection, basis: Basis) -> list[Payment]:
     """The benefits, the surrenders and the expenses other than commission."""
     steps = len(projection.deaths)
-    overhead = basis.terms.expenses.per_contract * _price_level(basis, steps) * _expense_shock(basis, steps)
+    overhead = basis.terms.expenses.per_contract * expense_level(basis, steps) * expense_shock(basis, steps)
     month = np.arange(steps + 1.0)[:, None] * basis.step
     cover = cover_level(basis.terms, month[:-1] + basis.step / 2)
     maturing = projection.in_force * cover_level(basis.terms, month)
@@ -148,7 +137,7 @@ def cover_payments(projection: LifeProjection, basis: Basis) -> list[Payment]:
 def benefit_and_handling(amount: Amount, per_unit: Array, basis: Basis, timing: Timing) -> list[Payment]:
     """A disability benefit, and the expense of handling it."""
     benefit = per_unit * (1 + basis.revision)
-    handling = benefit * (basis.terms.expenses.of_benefits * _expense_shock(basis, len(benefit)))
+    handling = benefit * (basis.terms.expenses.of_benefits * expense_shock(basis, len(benefit)))
     return [
         Payment(CashFlowKind.DISABILITY, amount, benefit, CoverModule.HEALTH, timing),
         Payment(CashFlowKind.EXPENSE, amount, handling, CoverModule.HEALTH, timing),
@@ -159,14 +148,14 @@ def _years_to_middle(steps: int, step: int) -> Array:
     return (np.arange(steps)[:, None] + 0.5) * step / 12
 
 
-def _price_level(basis: Basis, steps: int) -> Array:
+def expense_level(basis: Basis, steps: int) -> Array:
     """The level of the expense for each contract in the middle of each step, against today's."""
     years = np.arange(AGES + 2)
     growth = np.log1p(basis.terms.expenses.inflation + by_year(basis.inflation, years[:-1]))
     return np.exp(np.interp(_years_to_middle(steps, basis.step), years, accumulated(growth)))
 
 
-def _expense_shock(basis: Basis, steps: int) -> Array:
+def expense_shock(basis: Basis, steps: int) -> Array:
     """What the expense shock multiplies an inflating expense by: (1 + rise) ((1 + i + more) / (1 + i))^t."""
     faster = 1 + basis.expense_inflation / (1 + basis.terms.expenses.inflation)
     return (1 + basis.expense_rise) * faster ** _years_to_middle(steps, basis.step)

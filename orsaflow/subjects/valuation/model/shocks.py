@@ -42,6 +42,8 @@ class Shock(NamedTuple):
     view: str = "standard"
     selective: bool = False
     """Whether it applies only to the policies whose provisions it raises."""
+    sizes: DisabilitySizes | None = None
+    """Those of a disability shock, which is larger in its first year."""
 
     @property
     def sub_module(self) -> str:
@@ -94,7 +96,7 @@ def _shocks_of(module: CoverModule, basis: Basis, calibration: Calibration) -> I
     sizes |= {view: DisabilitySizes.own(law, table) for view, table in calibration.own.items()}
     for view, size in sizes.items():
         recovery = RecoveryShock(size.recovery, calibration.recovery_step, threshold)
-        yield Shock(module, "disability", _with_disability(basis, size, recovery), scenario, view)
+        yield Shock(module, "disability", _with_disability(basis, size, recovery), scenario, view, sizes=size)
 
     # Article 143
     if module is CoverModule.LIFE:
@@ -115,6 +117,11 @@ class DisabilitySizes:
     first_year: Array
     later: Array
     recovery: Array
+
+    @property
+    def first_year_rise(self) -> Array:
+        """How much more incidence there is in the first year than later."""
+        return (1 + self.first_year) / (1 + self.later) - 1
 
     @classmethod
     def standard(cls, law: LifeTechniqueShocks, claim_years: int = 1) -> DisabilitySizes:
@@ -145,6 +152,13 @@ class DisabilitySizes:
             else:
                 sizes.recovery[ages] = size
         return sizes
+
+
+def after_first_year(shock: Shock, basis: Basis) -> Basis:
+    """A shock to a basis as it is from its second year on, in every year."""
+    if shock.sizes is None:
+        return shock.basis
+    return replace(shock.basis, rates=with_incidence(basis, 1 + shock.sizes.later[None]).rates)
 
 
 def with_mortality(basis: Basis, factor: float) -> Basis:

@@ -68,10 +68,10 @@ class Forces(NamedTuple):
     lapse: Array
 
 
-def forces_of(lives: Lives, rates: ActiveRates, steps: int, step: int) -> Forces:
-    """The rates that some lives meet."""
+def forces_of(lives: Lives, rates: ActiveRates, steps: int, step: int, start: int = 0) -> Forces:
+    """The rates that some lives meet, if they are as described `start` months from today."""
     month = np.arange(steps)[:, None] * step
-    year = month // 12
+    year = (start + month) // 12
     age = (lives.age + month) // 12
     policy_year = (lives.duration + month) // 12
     return Forces(
@@ -166,13 +166,20 @@ class _NewClaims(NamedTuple):
     returns: Array
 
 
+def time_active(leaving: Array, step: int) -> tuple[Array, Array]:
+    """The years of a step spent active by a `stayer`, who is active as it opens, and by an `arrival`, who returns at a
+    random moment of it."""
+    years_in_step = step / 12
+    stayer = chance(leaving * years_in_step) / leaving
+    return stayer, (1 - stayer / years_in_step) / leaving
+
+
 def _while_active(
     active_today: Array, forces: Forces, mass_lapse: Array, other_returns: Array, claims: _NewClaims, step: int
 ) -> tuple[Array, Array]:
     """`active` and `years_active`, by the recursion at the head of this file.
 
-    A life that is active as a step opens spends `stayer` years of it active. One that returns at a random moment of
-    the step spends `arrival` years. A claim that returns within the step of its onset does not count as leaving.
+    A claim that returns within the step of its onset does not count as leaving.
     """
     can_claim = forces.incidence.any()
     leaving = forces.mortality + forces.lapse
@@ -181,9 +188,7 @@ def _while_active(
         leaving = leaving + forces.incidence * outlasts_its_step[claims.period[:, None], claims.column]
     leaving = np.broadcast_to(np.maximum(leaving, 1e-6), other_returns.shape)
     incidence = np.broadcast_to(forces.incidence, leaving.shape)
-    years_in_step = step / 12
-    stayer = chance(leaving * years_in_step) / leaving
-    arrival = (1 - stayer / years_in_step) / leaving
+    stayer, arrival = time_active(leaving, step)
 
     steps = len(leaving)
     active = np.empty(leaving.shape)

@@ -6,14 +6,17 @@ from dataclasses import replace
 
 import numpy as np
 
+from orsaflow.subjects.cash_flows import CashFlowKind
 from orsaflow.subjects.valuation.model import policy
 from orsaflow.subjects.valuation.model.arrays import Array
 from orsaflow.subjects.valuation.model.basis import Basis
 from orsaflow.subjects.valuation.model.new_claim import NewClaim
 from orsaflow.subjects.valuation.model.open_claim import OpenClaims, years_paid
-from orsaflow.subjects.valuation.model.payments import CashFlowKind, Payment
+from orsaflow.subjects.valuation.model.payments import Payment
 from orsaflow.subjects.valuation.model.policy import Policy
 from orsaflow.subjects.valuation.model.states import Lives
+
+_TODAY = np.zeros(1)
 
 
 def if_disabled_today(claim: NewClaim, lives: Lives, steps: int) -> Payment:
@@ -42,7 +45,12 @@ def if_disabled_for_good(basis: Basis, lives: Lives, steps: int) -> Payment:
     return Payment(CashFlowKind.DISABILITY, policy.disability_benefit, annuity)
 
 
-def capital_at_risk(contract: Policy, value_of_new_claim: Array, best_estimate: Array) -> Array:
-    """Article 251: what death or disability today would cost, less the best estimate, and at least zero."""
-    due_on_death = policy.death_benefit(contract, np.zeros(1))
+def capital_at_risk(
+    contract: Policy, value_of_new_claim: Array, best_estimate: Array, month: Array = _TODAY, cover: Array | float = 1.0
+) -> Array:
+    """Article 251: what death or disability would cost, less the best estimate, and at least zero.
+
+    That is today, or in a later `month`, by when the `cover` has grown so much.
+    """
+    due_on_death = policy.death_benefit(contract, month) * cover
     return np.maximum(np.maximum(due_on_death, value_of_new_claim) - best_estimate, 0)

@@ -8,13 +8,13 @@ from typing import NamedTuple
 import numpy as np
 
 from orsaflow.core.curve import Curve
+from orsaflow.subjects.cash_flows import CashFlowKind
 from orsaflow.subjects.valuation.model.arrays import Array
 from orsaflow.subjects.valuation.model.basis import Basis
 from orsaflow.subjects.valuation.model.claim_payments import claim_payments, life_claim_payments
 from orsaflow.subjects.valuation.model.new_claim import NewClaim, new_claims
 from orsaflow.subjects.valuation.model.open_claim import OpenClaims, years_paid
 from orsaflow.subjects.valuation.model.payments import (
-    CashFlowKind,
     CoverModule,
     Payment,
     Timing,

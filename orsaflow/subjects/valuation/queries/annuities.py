@@ -33,7 +33,7 @@ def annuities(day: date, terms: ProductTerms, with_contracts: bool, with_table: 
             if({term(terms, lambda t: bool(t.indexation))}, {days_paid("paid")}, 0) AS days_open,
             if(is_invalid AND {with_table}, round(paid / {DAYS_IN_MONTH})::INTEGER, 0) AS months_transferred,
             if(is_invalid AND in_force AND last_day > {today}, contract_row, -1) AS contract,
-            true AS listed, start_date IS NULL AS undated, {_NO_SPELL}
+            true AS listed, start_date IS NULL AS undated, year(start_date) AS onset_year, {_NO_SPELL}
         FROM (
             SELECT *, coalesce({today} + 1 - start_date, {DAYS_WITHOUT_START}) AS paid,
                 coalesce(
@@ -62,6 +62,6 @@ def deaths_due(day: date, with_contracts: bool) -> str:
         SELECT row, file, line, coalesce(segment, its_segment) AS segment,
             coalesce(sex::VARCHAR, its_sex::VARCHAR) AS sex, {age_in_months("start_date")} AS age, 1 AS claim_months,
             true AS valued, 0::DOUBLE AS disability, amount_due AS death, 0 AS days_open, 0 AS months_transferred,
-            -1 AS contract, {today} - start_date AS days_unpaid, {_NO_SPELL}
+            -1 AS contract, {today} - start_date AS days_unpaid, year(start_date) AS onset_year, {_NO_SPELL}
         FROM claims LEFT JOIN ({contracts_claimed_on(with_contracts)}) USING (contract_id)
         WHERE cover = 'death' AND amount_due > 0 AND coalesce(settlement_date > {today}, true)"""

@@ -2,22 +2,26 @@
 
 from __future__ import annotations
 
-from collections import defaultdict
+from collections.abc import Mapping
 from typing import TYPE_CHECKING
 
 from orsaflow.core.curve import Curve
 from orsaflow.core.rules import rule_set
+from orsaflow.core.sql import literal
 from orsaflow.engine.context import Context
 from orsaflow.store.tables import Tables
+from orsaflow.subjects.business import businesses
 from orsaflow.subjects.experience.queries.bases import read_bases
+from orsaflow.subjects.treaties import Programme
 from orsaflow.subjects.valuation.assumptions import Assumptions
-from orsaflow.subjects.valuation.bulk.revaluation import GroupedBook
-from orsaflow.subjects.valuation.bulk.totals import Totals
+from orsaflow.subjects.valuation.bulk.totals import NEW
+from orsaflow.subjects.valuation.future.book import GroupedBook
 from orsaflow.subjects.valuation.model.shocks import Calibration
 from orsaflow.subjects.valuation.queries.terms import TERMS_SETTINGS, terms_of
 
 if TYPE_CHECKING:
     from orsaflow.study.model import Study
+    from orsaflow.subjects.solvency.settings import Treaty
 
 BOOK_SETTINGS = (*TERMS_SETTINGS, "shocks.step", "rules.set")
 STORED_CLAIM_COLUMNS = {
@@ -44,12 +48,24 @@ def assumptions_of(tables: Tables, study: Study, own_shocks: bool = True) -> Ass
     return Assumptions(read_bases(tables), terms_of(study), calibration, Curve.from_frame(tables.frame("curve")))
 
 
-def grouped_book(ctx: Context, own_shocks: bool = False) -> GroupedBook:
-    """The book, for such a stage that also follows the valuation, with the treaties' parts if it follows `cessions`."""
-    volumes: dict[tuple[str, str], dict[str, float]] = defaultdict(dict)
-    for treaty, business, measure, amount in ctx.db.execute("FROM book_volumes").fetchall():
-        volumes[treaty, business][measure] = amount
-    exact = Totals.from_frames(ctx.frame("book_charges"), ctx.frame("book_cash_flows"))
-    contracts = ctx.frame("model_points")
-    claims = ctx.frame("claim_points").rename(columns={stored: name for name, stored in STORED_CLAIM_COLUMNS.items()})
-    return GroupedBook(read_assumptions(ctx, own_shocks), exact, contracts, claims, dict(volumes))
+def grouped_book(ctx: Context) -> GroupedBook:
+    """The book with its treaties, for such a stage that declares `reinsurance` and follows `valuation` and `cessions`."""
+    return _book(ctx, read_assumptions(ctx, own_shocks=False), ctx.study.reinsurance)
+
+
+def gross_book(ctx: Context, own_shocks: bool = False) -> GroupedBook:
+    """The book without them, for one that follows `valuation` alone."""
+    return _book(ctx, read_assumptions(ctx, own_shocks), {})
+
+
+def _book(ctx: Context, assumptions: Assumptions, treaties: Mapping[str, Treaty]) -> GroupedBook:
+    in_force = f"WHERE business <> {literal(NEW)}"
+    exact = businesses(
+        ctx.query(f"FROM book_charges {in_force} AND view = 'standard'"),
+        ctx.query(f"FROM book_cash_flows {in_force}"),
+        ctx.query(f"FROM book_volumes {in_force}"),
+    )
+    contracts = ctx.frame("model_points").fillna({"segment": ""})
+    claims = ctx.frame("claim_points").fillna({"segment": ""})
+    claims = claims.rename(columns={stored: name for name, stored in STORED_CLAIM_COLUMNS.items()})
+    return GroupedBook(assumptions, exact, contracts, claims, Programme(ctx.study.valuation_date, treaties))

@@ -1,6 +1,6 @@
 """Say what the valuation assumed of annuities and of sums due, and measure what the limits on a claim take away."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
 
 import numpy as np
@@ -9,12 +9,13 @@ import pandas as pd
 from orsaflow.core.day_count import DAYS_IN_MONTH, DAYS_IN_YEAR
 from orsaflow.core.formats import amount, counted, listing
 from orsaflow.engine.context import Context
+from orsaflow.subjects.business import Business
+from orsaflow.subjects.cash_flows import CashFlowKind, present_value
 from orsaflow.subjects.experience.bases import ANY, NO_SEGMENT
 from orsaflow.subjects.valuation.assumptions import Assumptions
 from orsaflow.subjects.valuation.bulk.claims_portfolio import ClaimsPortfolio
-from orsaflow.subjects.valuation.bulk.revaluation import GroupedBook
 from orsaflow.subjects.valuation.bulk.shocked import ShockedBasis
-from orsaflow.subjects.valuation.bulk.totals import NEW, Totals
+from orsaflow.subjects.valuation.future.book import GroupedBook
 from orsaflow.subjects.valuation.model.basis import annuity_share, cap_in_days, limit_in_days
 from orsaflow.subjects.valuation.model.continuance import Exit, stay_between
 from orsaflow.subjects.valuation.queries import on_file
@@ -158,11 +159,11 @@ def note_limits(ctx: Context, book: GroupedBook) -> None:
     def rise(other: Assumptions, counts: Callable[[str], bool]) -> float:
         """In the value of the disability benefits of some businesses, or zero if it is not material."""
         before = _benefits(book.exact, given, counts)
-        change = _benefits(book.on(other), given, counts) - before
+        change = _benefits(book.change_on(other), given, counts)
         return change if change > _MATERIAL * before else 0.0
 
     capped = [name for name in paying if _transfers_before_cap(given, name)]
-    if capped and (cost := rise(_caps_as_limits(given, segments, capped), lambda name: name not in (NEW, "claims"))):
+    if capped and (cost := rise(_caps_as_limits(given, segments, capped), lambda name: name != "claims")):
         ctx.note(
             "warning",
             f"benefit_months also ends the annuities of claims that are not yet on file or have yet to begin, which "
@@ -172,7 +173,7 @@ def note_limits(ctx: Context, book: GroupedBook) -> None:
 
     silent = [name for name in paying if _few_pass_at_limit(given, name)]
     silent = [] if ctx.has("transfer_table") or not silent or _claims_show_limit(ctx, given) else silent
-    if silent and (cost := rise(_all_pass_at_limit(given, silent), lambda name: name != NEW)):
+    if silent and (cost := rise(_all_pass_at_limit(given, silent), lambda _: True)):
         ctx.note(
             "warning",
             "The continuance transfers few or none of the claims that reach incapacity_months, so they end there. If "
@@ -182,9 +183,8 @@ def note_limits(ctx: Context, book: GroupedBook) -> None:
         )
 
 
-def _benefits(totals: Totals, given: Assumptions, counts: Callable[[str], bool]) -> float:
-    values = totals.best_estimate(given.curve)
-    return float(values["amount"][(values["kind"] == "disability") & values["business"].map(counts)].sum())
+def _benefits(parts: Iterable[Business], given: Assumptions, counts: Callable[[str], bool]) -> float:
+    return sum(present_value(part.flows, given.curve, [CashFlowKind.DISABILITY]) for part in parts if counts(part.name))
 
 
 def _usual_wait(given: Assumptions, segment: str | None) -> float:

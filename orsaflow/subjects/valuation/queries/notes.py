@@ -1,5 +1,6 @@
 """Say what the valuation assumed, and measure what its choices do."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 import pandas as pd
@@ -8,11 +9,11 @@ from orsaflow.core.formats import amount, counted, listing, percent
 from orsaflow.document.pooling import pooled
 from orsaflow.engine.context import Context
 from orsaflow.store import dictionary
+from orsaflow.subjects.business import Business
 from orsaflow.subjects.experience.queries.bases import read_bases
 from orsaflow.subjects.modules import INCOME
 from orsaflow.subjects.valuation.assumptions import Assumptions
-from orsaflow.subjects.valuation.bulk.revaluation import GroupedBook
-from orsaflow.subjects.valuation.bulk.totals import NEW, Totals
+from orsaflow.subjects.valuation.future.book import GroupedBook
 from orsaflow.subjects.valuation.model.arrays import month_ends
 from orsaflow.subjects.valuation.model.recovery_shock import ShockStep
 from orsaflow.subjects.valuation.queries import claim_notes
@@ -169,29 +170,26 @@ def write_segments(ctx: Context) -> None:
     ctx.write("segments", pd.DataFrame(rows, columns=["business", "segment", "count", "best_estimate"]))
 
 
-def _income(totals: Totals) -> pd.Series:
-    charges = totals.charges
-    return charges[(charges["scenario"] == "income") & (charges["business"] != NEW)].groupby("view")["amount"].sum()
-
-
 def write_choices(ctx: Context, book: GroupedBook) -> None:
     """Revalue the book on the other step of the recovery shock, without that shock in the deferred period, and on the
     continuance of all years."""
     claim_notes.note_limits(ctx, book)
     given = book.assumptions
-    income = _income(book.exact)
+    of_views = "SELECT view, fsum(amount) FROM charges WHERE scenario = 'income' GROUP BY view"
+    income = dict(ctx.db.execute(of_views).fetchall())
     effects = []
 
-    def best_estimate(totals: Totals) -> float:
-        values = totals.best_estimate(given.curve)
-        return float(values["amount"][values["business"] != NEW].sum())
+    def rise_in_charge(changes: Sequence[Business]) -> float:
+        return sum(part.losses.get(INCOME, 0.0) for part in changes)
 
-    def judged(name: str, label: str, alternative: str, other: Assumptions) -> pd.Series:
-        totals = book.on(other)
-        changed = _income(totals)
-        value = best_estimate(totals) - best_estimate(book.exact)
-        if charge := changed["standard"] - income["standard"]:
+    def judged(name: str, label: str, alternative: str, other: Assumptions) -> dict[str, float]:
+        changes = book.change_on(other, "standard")
+        value = sum(part.best_estimate(given.curve) for part in changes)
+        if charge := rise_in_charge(changes):
             effects.append((name, label, alternative, value, "standard", INCOME, charge))
+        changed = {"standard": income["standard"] + charge}
+        if "usp" in other.calibration.own:
+            changed["usp"] = income.get("usp", income["standard"]) + rise_in_charge(book.change_on(other, "usp"))
         return changed
 
     step = given.calibration.recovery_step

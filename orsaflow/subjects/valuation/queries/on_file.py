@@ -83,7 +83,7 @@ def claims(
     timed = term(terms, lambda t: bool(t.benefit_months or t.indexation))
     return f"""
         SELECT row, file, line, segment, sex, {age_in_months(today)} AS age,
-            {months_until("last_day", today)} AS claim_months,
+            {months_until("last_day", today)} AS claim_months, year(start_date) AS onset_year,
             annual_benefit * if(past_limit OR is_transferred AND NOT has_benefit, {share}, 1) AS disability,
             annual_benefit AS insured, is_transferred::INTEGER AS transferred, past_limit, 0 AS uncapped,
             if(is_transferred AND {with_table}, round(days_transferred / {DAYS_IN_MONTH})::INTEGER, 0)

@@ -6,11 +6,11 @@ import numpy as np
 
 from orsaflow.core.curve import Curve
 from orsaflow.core.day_count import DAYS_IN_MONTH, DAYS_IN_YEAR
+from orsaflow.subjects.cash_flows import CashFlowKind
 from orsaflow.subjects.valuation.model.arrays import Array, accumulated, chance, month_ends
 from orsaflow.subjects.valuation.model.basis import Basis
 from orsaflow.subjects.valuation.model.continuance import Exit
 from orsaflow.subjects.valuation.model.open_claim import OpenClaims, course_of, open_claim_flows, share_after_transfer
-from orsaflow.subjects.valuation.model.payments import CashFlowKind
 from orsaflow.subjects.valuation.model.policy import Policy
 from orsaflow.subjects.valuation.model.value import claim_cash_flows
 from orsaflow.subjects.valuation.trace.table import (

@@ -7,12 +7,13 @@ from collections.abc import Sequence
 import numpy as np
 
 from orsaflow.core.curve import Curve
+from orsaflow.subjects.cash_flows import CashFlowKind
 from orsaflow.subjects.valuation.model import policy
 from orsaflow.subjects.valuation.model.arrays import Array, accumulated, chance
 from orsaflow.subjects.valuation.model.basis import Basis
 from orsaflow.subjects.valuation.model.claim_flows import ClaimFlows
 from orsaflow.subjects.valuation.model.open_claim import open_claim_flows
-from orsaflow.subjects.valuation.model.payments import CashFlowKind, Timing
+from orsaflow.subjects.valuation.model.payments import Timing
 from orsaflow.subjects.valuation.model.policy import Policy
 from orsaflow.subjects.valuation.model.premiums import cover_level
 from orsaflow.subjects.valuation.model.states import Lives, forces_of, project, spared_by_catastrophe

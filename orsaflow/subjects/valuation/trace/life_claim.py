@@ -5,11 +5,12 @@ from __future__ import annotations
 import numpy as np
 
 from orsaflow.core.curve import Curve
+from orsaflow.subjects.cash_flows import CashFlowKind
 from orsaflow.subjects.valuation.model.arrays import chance
 from orsaflow.subjects.valuation.model.basis import Basis
 from orsaflow.subjects.valuation.model.life_annuities import annuity_course
 from orsaflow.subjects.valuation.model.open_claim import OpenClaims
-from orsaflow.subjects.valuation.model.payments import CashFlowKind, Timing
+from orsaflow.subjects.valuation.model.payments import Timing
 from orsaflow.subjects.valuation.model.policy import Policy
 from orsaflow.subjects.valuation.model.value import claim_cash_flows
 from orsaflow.subjects.valuation.trace.table import (

@@ -13,9 +13,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from orsaflow.core.curve import Curve
+from orsaflow.subjects.cash_flows import CashFlowKind
 from orsaflow.subjects.valuation.model.arrays import Array
 from orsaflow.subjects.valuation.model.basis import Basis
-from orsaflow.subjects.valuation.model.payments import CashFlowKind, Timing, discount_factors
+from orsaflow.subjects.valuation.model.payments import Timing, discount_factors
 from orsaflow.subjects.valuation.model.value import CashFlow
 
 

@@ -1,0 +1,147 @@
+"""An insurer's figures from one year-end on, after reinsurance, and what it risks on its reinsurers."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from orsaflow.core.curve import Array
+from orsaflow.core.rules import RuleSet
+from orsaflow.subjects.assets.default import Counterparty, default_charge, reinsurer
+from orsaflow.subjects.solvency import reinsurance
+from orsaflow.subjects.solvency.book import Book, Obligations
+from orsaflow.subjects.solvency.figures import STEPS
+
+
+class Reinsurer(NamedTuple):
+    """Who stands behind a treaty, with its yearly `chance` of default and its `collateral`."""
+
+    name: str
+    chance: float
+    collateral: float
+
+    def exposure(self, recoverable: float, mitigation: float, rules: RuleSet) -> Counterparty:
+        """As the default charge sees it."""
+        return reinsurer(self.name, None, recoverable, mitigation, rules, self.collateral)._replace(probability=self.chance)
+
+
+class Cession(NamedTuple):
+    """A treaty on a date: what the reinsurer owes, what is expected to be lost of that, and its default's cost."""
+
+    owed: float
+    expected_default: float
+    mitigation: float
+    collateral: float
+    party: Counterparty
+
+
+@dataclass(frozen=True, eq=False)
+class Net:
+    """A `book` as seen from a `year`-end, if no more business is written.
+
+    `earned_premiums` are those of long-term business in the twelve months to the valuation date, and in the twelve
+    before.
+    """
+
+    book: Book
+    year: int
+    obligations: Obligations
+    reinsurers: Mapping[str, Reinsurer]
+    earned_premiums: tuple[float, float] | None
+    rules: RuleSet
+
+    @cached_property
+    def figures(self) -> dict[str, Array]:
+        """The losses by shock and the volumes by name, as the standard formula takes them, from that year-end on.
+
+        Losses and the MCR's volumes are net of the treaties. The volumes for operational risk are gross.
+        """
+        gross = self.book.gross
+        net = self.book.net
+        discount = self.obligations.discount
+        annual_premium, _ = self.obligations.premiums
+        last, before = self.earned_premiums or (annual_premium, annual_premium)
+        earned = np.append(last, gross.volumes.annual_premium[1:] * (last / annual_premium if annual_premium else 1.0))
+        figures = {
+            **net.losses,
+            "best_estimate": gross.cash.values(discount),
+            "net_best_estimate": net.cash.values(discount),
+            "earned_premium": earned,
+            "prior_earned_premium": np.append(before, earned[:-1]),
+            "capital_at_risk": net.volumes.capital_at_risk,
+            "nslt_annual_premium": gross.volumes.nslt_premium,
+            "nslt_prior_premium": gross.volumes.nslt_prior_premium,
+            "nslt_provisions": gross.volumes.nslt_provisions,
+            "nslt_net_provisions": gross.volumes.nslt_net_provisions,
+            "medical_expense_net_provisions": net.volumes.nslt_net_provisions,
+            "medical_expense_net_premium": net.volumes.nslt_net_premium,
+        }
+        return {name: amounts[self.year :] for name, amounts in figures.items()}
+
+    @cached_property
+    def first(self) -> dict[str, float]:
+        """The figures of that year-end."""
+        return {name: float(amounts[0]) for name, amounts in self.figures.items()}
+
+    @cached_property
+    def size(self) -> Array:
+        """The premiums from that year-end on, as a share of today's."""
+        return self.obligations.size(self.book.gross, self.year)[self.year :]
+
+    @cached_property
+    def losses_left(self) -> Array:
+        """The underwriting losses from that year-end on, as a share of its own."""
+        losses = sum((abs(loss[self.year :]) for loss in self.book.net.losses.values()), np.zeros(len(self.size)))
+        return losses / losses[0] if losses[0] else losses
+
+    @property
+    def payments(self) -> Array:
+        """The net payments at each half month from that year-end."""
+        return self.book.net.cash.total[STEPS * self.year :]
+
+    @cached_property
+    def _owed(self) -> dict[str, Array]:
+        return {name: part.provisions(self.obligations.discount)[self.year :] for name, part in self.book.ceded.items()}
+
+    @cached_property
+    def _mitigations(self) -> dict[str, Array]:
+        net = self.book.net.losses
+        nil = np.zeros(len(self.size) + self.year)
+        ceded = self.book.ceded.items()
+        return {name: (reinsurance.mitigation(net, part.losses, self.rules) + nil)[self.year :] for name, part in ceded}
+
+    @cached_property
+    def cessions(self) -> dict[str, Cession]:
+        """Each treaty's position at that year-end."""
+        discount = self.obligations.discount[::STEPS][self.year :]
+        found = {}
+        for name, behind in self.reinsurers.items():
+            owed = self._owed[name]
+            mitigation = float(self._mitigations[name][0])
+            expected = reinsurance.expected_default(owed, behind.collateral, behind.chance, discount / discount[0])
+            party = behind.exposure(float(owed[0]) - expected, mitigation, self.rules)
+            found[name] = Cession(float(owed[0]), expected, mitigation, behind.collateral, party)
+        return found
+
+    def reference_default(self, on_receivables: float) -> Array:
+        """The default charge of the undertaking that takes the business over, at each year-end (Art. 38(1)(i)).
+
+        It bears the reinsurers' default, and the loss `on_receivables`, which follows the premiums. It has no cash.
+        """
+        on_debtors = on_receivables * (self.size / self.size[0] if self.size[0] else 0 * self.size)
+        on_debtors[0] = on_receivables
+        charges = on_debtors.copy()
+        at_risk = sum((self._owed[name] > 0) | (self._mitigations[name] > 0) for name in self.reinsurers)
+        for year in np.flatnonzero(at_risk):
+            parties = [
+                behind.exposure(self._owed[name][year], self._mitigations[name][year], self.rules)
+                if year
+                else self.cessions[name].party
+                for name, behind in self.reinsurers.items()
+            ]
+            charges[year] = default_charge(parties, self.rules, on_debtors[year])
+        return np.asarray(charges)

@@ -1,0 +1,175 @@
+"""The claims of a life, told apart by the step in which they begin, and what is left of them at a later date.
+
+A claim that has begun by a date is then open, transferred or over. A shock that strikes on that date finds the claims
+as the best estimate left them, and only then changes their course. Let O and X be the chances of being open and
+transferred on the best estimate, O' and X' the same if the shock had acted from the onset, and F' the flows on that
+shocked basis. The flows after the date are
+
+    (O / O') F' + (X - X' O / O') T'
+
+where T' are the shocked flows of one life that is transferred on the date. The first term is right for the open claims,
+and the second mends the number of transferred lives that comes with it.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from orsaflow.core.day_count import DAYS_IN_MONTH
+from orsaflow.subjects.valuation.model.arrays import Array, Integers, accumulated
+from orsaflow.subjects.valuation.model.basis import Basis, ClaimBasis
+from orsaflow.subjects.valuation.model.claim_flows import ClaimFlows
+from orsaflow.subjects.valuation.model.life_annuities import annuity_course
+from orsaflow.subjects.valuation.model.new_claim import NewClaim
+from orsaflow.subjects.valuation.model.open_claim import OpenClaims, open_claim_flows
+from orsaflow.subjects.valuation.settings import Valuation
+
+_NEGLIGIBLE = 1e-7  # a chance of being open that is only rounding
+
+
+class Outcomes(NamedTuple):
+    """What claims cost in each step, and what they do to their contract."""
+
+    years_paid: Array
+    returns: Array
+    deaths: Array
+    terminations: Array
+
+    @classmethod
+    def of(cls, flows: ClaimFlows, terms: Valuation) -> Outcomes:
+        """From all that becomes of them."""
+        return cls(flows.years_paid, flows.returns(terms), flows.insured_deaths(terms), flows.terminations(terms))
+
+
+class AfterTransfer(NamedTuple):
+    """One transferred life: the chance that it is `still` so as each step opens, and its `outcomes`."""
+
+    still: Array
+    outcomes: Outcomes
+
+
+class Courses(NamedTuple):
+    """Some claims in each step, which is the last axis. `open` and `transferred` are chances as the step opens."""
+
+    open: Array
+    transferred: Array
+    outcomes: Outcomes
+    after_transfer: AfterTransfer | None
+
+    @classmethod
+    def of(cls, flows: ClaimFlows, begin: Array, terms: Valuation) -> Courses:
+        """From the flows of some claims, of which so many `begin`."""
+        ends = flows.recoveries + flows.deaths_in_claim + flows.transfers + flows.expiries
+        ends_after_transfer = flows.deaths_after_transfer + flows.recoveries_after_transfer
+        still_open = begin - accumulated(ends)[:-1]
+        transferred = accumulated(flows.transfers - ends_after_transfer)
+        outcomes = Outcomes._make(flow.T for flow in Outcomes.of(flows, terms))
+        after = _after_transfer(flows, transferred, terms) if flows.transfers.any() else None
+        return cls(still_open.T, transferred[:-1].T, outcomes, after)
+
+
+def _after_transfer(flows: ClaimFlows, transferred: Array, terms: Valuation) -> AfterTransfer:
+    """Its rates are those of all who are transferred in each step."""
+    exposure = np.maximum((transferred[:-1] + transferred[1:]) / 2, 1e-30)
+    hazard = np.clip((flows.deaths_after_transfer + flows.recoveries_after_transfer) / exposure, 0, 1.5)
+    still = np.exp(accumulated(np.log((1 - hazard / 2) / (1 + hazard / 2))))
+    for_one_life = (still[:-1] + still[1:]) / 2 / exposure * (exposure > 1e-12)
+    of_one_life = ClaimFlows._make(np.zeros_like(flow) for flow in flows)._replace(
+        years_paid=flows.years_paid_after_transfer * for_one_life,
+        deaths_after_transfer=flows.deaths_after_transfer * for_one_life,
+        recoveries_after_transfer=flows.recoveries_after_transfer * for_one_life,
+    )
+    return AfterTransfer(still[:-1].T, Outcomes._make(flow.T for flow in Outcomes.of(of_one_life, terms)))
+
+
+def courses_of_open_claims(basis: ClaimBasis, claims: OpenClaims, steps: int, step: int) -> Courses:
+    """[claim, step]: those of some claims of today. Each counts as open today, whatever follows at once."""
+    continuance = basis.today.continuance
+    bands = continuance.band_of(claims.risk_class, claims.onset_age)
+    outlasting = continuance.more_outlasting(bands, claims.days_open, claims.period_days)
+    begin = np.where(claims.transferred, 1.0, outlasting)
+    courses = Courses.of(open_claim_flows(basis, claims, steps, step), begin, basis.terms)
+    courses.open[:, 0] = 1.0
+    return courses
+
+
+def courses_of_annuities(basis: Basis, annuitants: OpenClaims, steps: int) -> Courses:
+    """[annuity, step]: those of some survivors and children. An annuity is open for as long as its life."""
+    course = annuity_course(basis, annuitants, steps)
+    none = np.zeros_like(course.alive.T)
+    return Courses(course.alive.T, none, Outcomes(course.years_paid.T, none, none, none), None)
+
+
+class NewClaimTables:
+    """The course of a new claim in each period of a basis and at each age, to be laid out by step of onset."""
+
+    def __init__(self, new_claims: Sequence[NewClaim], terms: Valuation) -> None:
+        self.example = new_claims[0]
+        self._columns = len(self.example.begin)
+        self._begin = np.concatenate([claim.begin for claim in new_claims])
+        flows = ClaimFlows._make(np.hstack(each) for each in zip(*(claim.flows for claim in new_claims), strict=True))
+        courses = Courses.of(flows, self._begin, terms)
+        tables = [courses.open, courses.transferred, *courses.outcomes]
+        if courses.after_transfer:
+            tables += [courses.after_transfer.still, *courses.after_transfer.outcomes]
+        self._steps = len(flows.years_paid)
+        self._from_long_before = np.concatenate([np.zeros_like(tables), tables], axis=-1)
+
+    def begin(self, period: Integers, column: Integers) -> Array:
+        """The claims that begin for each one that incidence counts."""
+        return self._begin[period * self._columns + column]
+
+    def by_onset(self, period: Integers, column: Integers, steps: int) -> Courses:
+        """[life, step of onset, step], from the `period` and each life's `column` in each step of onset."""
+        windows = sliding_window_view(self._from_long_before, steps, axis=-1)
+        onset = np.arange(column.shape[-1])
+        still_open, transferred, *others = windows[:, period * self._columns + column, self._steps - onset]
+        outcomes = Outcomes._make(others[: len(Outcomes._fields)])
+        after = others[len(Outcomes._fields) :]
+        return Courses(
+            still_open, transferred, outcomes, AfterTransfer(after[0], Outcomes(*after[1:])) if after else None
+        )
+
+
+class Carried(NamedTuple):
+    """The two weights of the equation at the head of this file, for each claim (last axis but one) and date."""
+
+    on_all: Array
+    on_transferred: Array | None
+
+    @classmethod
+    def over(cls, expected: Courses, shocked: Courses, dates: Integers) -> Carried:
+        """For one claim that has run as `expected` until each of some dates, in steps."""
+        open_if_shocked = shocked.open[..., dates]
+        ratio = np.ones(open_if_shocked.shape)
+        if shocked is expected:
+            return cls(ratio, None)
+        np.divide(expected.open[..., dates], open_if_shocked, out=ratio, where=open_if_shocked > _NEGLIGIBLE)
+        if shocked.after_transfer is None:
+            return cls(ratio, None)
+        missing = expected.transferred[..., dates] - ratio * shocked.transferred[..., dates]
+        return cls(ratio, missing / np.maximum(shocked.after_transfer.still[..., dates], 1e-30))
+
+    def times(self, claims: Array) -> Carried:
+        """For so many claims."""
+        return Carried(self.on_all * claims, None if self.on_transferred is None else self.on_transferred * claims)
+
+
+def share_of_wait_left(basis: ClaimBasis, steps_since_onset: Integers, step: int) -> Array:
+    """Of the shock that lets more claims outlast their deferred period, the share that a claim has yet to meet.
+
+    One step since the onset is any time up to a whole step.
+    """
+    reach = np.minimum(basis.waits.period_days, basis.terms.shock_deferred_months * DAYS_IN_MONTH)
+    mean_reach = float(reach @ basis.waits.shares.mean(axis=1)) / (step * DAYS_IN_MONTH)
+    if not mean_reach:
+        return np.zeros(steps_since_onset.shape)
+
+    def left_after(steps: Integers) -> Array:
+        return np.clip(mean_reach - steps, 0, mean_reach) ** 2 / (2 * mean_reach)
+
+    return left_after(steps_since_onset - 1) - left_after(steps_since_onset)
