@@ -10,14 +10,29 @@ projection:
     assets: money | Total assets, without recoverables
     best_estimate: money | Best estimate, less recoverables
     risk_margin: money | Risk margin
-    basic_own_funds: money | Assets less technical provisions and other liabilities
+    basic_own_funds: money | Assets less technical provisions, other liabilities, net deferred tax and foreseeable dividends
     profit: money | The year's gain in basic own funds, after tax and before the dividend
-    dividend: money | Dividend paid at the year's end
+    dividend: money | Dividend paid at the year's end, apart from position.foreseeable_dividends
     own_funds: money | Own funds eligible to cover the SCR
     scr: money | Solvency capital requirement
     mcr: money | Minimum capital requirement
     ratio: rate? | Eligible own funds over the SCR; empty where the SCR is 0
     mcr_ratio: rate? | Own funds eligible to cover the MCR, over the MCR
+
+projection_tax:
+  about: Tax over the plan, without a stress and under each, before management actions
+  keys: [scenario, year]
+  columns:
+    scenario: text | As in projection
+    year: integer | As in projection
+    pre_tax_profit: money | The year's gain in basic own funds before tax; 0 in year 0
+    tax_paid: money | Tax paid on it, after the losses carried forward
+    deferred_tax_liability: money | The net deferred tax liability that is left
+    deferred_tax_asset: money | The net deferred tax asset; 0 without a tax balance sheet
+    losses_carried: money | Losses that have had no relief yet, before tax
+    planned_profits: money? | The plan's profits before tax over the horizon, in year 0 less the part of the stress's loss that released deferred tax; empty where the study's figure is not tested
+    future_profits: money | The future profits that count in the tax adjustment
+    adjustment: money | The adjustment to the SCR for the loss-absorbing capacity of deferred taxes
 
 projection_modules:
   about: The main modules of the SCR over the plan, without a stress

@@ -81,7 +81,7 @@ balance_sheet:
   about: The balance sheet and own funds by tier; only the technical provisions where the study gives no assets
   keys: [item]
   columns:
-    item: text | assets, recoverables, best_estimate, risk_margin, other_liabilities, adjustments, own_funds, or a tier of own funds
+    item: text | assets, recoverables, deferred_tax_asset, best_estimate, risk_margin, other_liabilities, deferred_tax_liability (where computed), foreseeable_dividends, adjustments, own_funds, or a tier of own funds
     label: text | Its name in words
     amount: money | Its value; a liability is positive, and so are recoverables that are an asset
     source: text | computed or supplied
@@ -168,6 +168,20 @@ deferred_tax:
     cap: money | The tax on the whole loss
     capacity: money | The net deferred tax liability, plus the tax on demonstrated future profits
     adjustment: money | The lesser of those two, negated, or the supplied figure
+    liability: money | The net deferred tax liability, stated or computed
+    asset: money | The net deferred tax asset that is computed, as far as future profits support it
+    losses: money | What the tax balance sheet leaves to deduct from future profits, before tax
+    future_profits: money | The stated future profits, less those that support the asset
+
+tax_gap:
+  about: The balance sheet against that for tax, where the study gives one. Deferred tax is the rate times the sum of the gaps.
+  keys: [item]
+  columns:
+    item: text | assets, technical_provisions (net of reinsurance, with the risk margin), other_liabilities or losses
+    label: text | Its name in words
+    solvency_value: money | Its value for solvency; a liability is negative
+    tax_value: money | Its value for tax
+    gap: money | The first less the second, which is positive if it is still to be taxed
 
 provisions:
   about: The best estimate by business, with the totals that tie the valuation to the balance sheet

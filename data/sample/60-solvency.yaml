@@ -6,6 +6,7 @@ curve: 0.0225
 position:
   other_liabilities: {{ money(14) }}
   future_profits: {{ money(32) }}   # taxable, and probable even after the loss of the SCR: they limit the tax adjustment
+  foreseeable_dividends: 0    # none is still to be paid out of the profits to date
   restricted_tier1: {{ money(8) }}
   tier2: {{ money(20) }}
   symmetric_adjustment: 0.079

@@ -20,7 +20,16 @@ CHANGE_EACH_QUARTER = {
     "assets": "list of assets",
 }
 # The figures of `position` that are measured at each date, as against terms and choices.
-MEASURED = ("assets", "other_liabilities", "market", "default", "non_life", "adjustment", "symmetric_adjustment")
+MEASURED = (
+    "assets",
+    "other_liabilities",
+    "market",
+    "default",
+    "non_life",
+    "adjustment",
+    "symmetric_adjustment",
+    "tax_balance_sheet",
+)
 
 
 def finish(store: Store, run: RunRecord, study: Study, dag: Dag | None = None) -> None:

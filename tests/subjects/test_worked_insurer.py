@@ -186,6 +186,8 @@ def test_the_insurer_reaches_the_cases_that_it_is_meant_to(worked):
     loss_year = worked[2]
     assert [year.profit > 0 for year in worked[1:]] == [True, False, True, True]
     assert 0 < loss_year.position.tax_released < POSITION.deferred_tax_liability
+    assert min(year.position.future_profits for year in worked) < POSITION.future_profits
+    assert any(year.position.losses for year in plan.plan(plan.after_crash(opening)))
     assert sum(worked[3].cash.values()) + worked[3].investment_income + worked[3].redemptions < 0
     assert 0 < TREATY.collateral < opening.book.recoverables(0)
     assert opening.own_funds < opening.basic_own_funds + POSITION.ancillary
@@ -299,8 +301,9 @@ def test_the_headline_repeats_the_position(closed, today):
 
 
 def test_the_stress_is_summed_up_at_once_and_at_its_worst(closed, today):
-    struck = plan.after_crash(today)
-    ratios = [year.position.ratio for year in plan.plan(struck)]
+    years = plan.plan(plan.after_crash(today))
+    struck = years[0].position
+    ratios = [year.position.ratio for year in years]
     found = closed("stresses").set_index("scenario").loc["crash"]
     assert (found.own_funds, found.scr, found.ratio) == approx((struck.own_funds, struck.scr, struck.ratio))
     assert found.change == approx(struck.ratio - today.ratio)

@@ -21,6 +21,7 @@ class PlanYear:
     cash: dict = field(default_factory=dict)
     investment_income: float = 0.0
     redemptions: float = 0.0
+    gain: float = 0.0
 
 
 def planned(setting, year):
@@ -68,20 +69,23 @@ def next_year(last, new_business):
         "other": planned("other_profit", year) + interest_earned - interest_paid,
     }
     holdings, income, redemptions = a_year_on(last.holdings, last.year)
-    to_invest = sum(cash.values()) + income + redemptions
+    to_invest = sum(cash.values()) + income + redemptions - last.foreseeable_dividends
 
     # The provisions are valued, and the year's gain is found, before that cash is invested.
     risk_margin = book.risk_margin(year, holdings)
     before_tax = Position(year, book, holdings, last.unlisted * (1 + rate), risk_margin, last.tax_released)
     gain = before_tax.basic_own_funds + to_invest - last.basic_own_funds
-    tax = PLAN["tax_rate"] * max(gain, 0)
+    tax = PLAN["tax_rate"] * max(gain - last.losses, 0)
     tax_released = min(last.tax_released + POSITION.tax_rate * max(-gain, 0), POSITION.deferred_tax_liability)
+    relieved = (tax_released - last.tax_released) / POSITION.tax_rate
+    losses = max(last.losses - gain - relieved, 0)
     dividend = planned("dividends", year) + PLAN["payout"] * max(gain - tax, 0)
 
     holdings = invest(holdings, to_invest - tax - dividend, CURVE.seen_from(year))
-    position = replace(before_tax, holdings=holdings, tax_released=tax_released)
+    position = replace(before_tax, holdings=holdings, tax_released=tax_released, losses=losses)
     profit = gain - tax + tax_released - last.tax_released
-    return PlanYear(position, profit, dividend, cash | {"tax": -tax, "dividends": -dividend}, income, redemptions)
+    cash |= {"tax": -tax, "dividends": -dividend - last.foreseeable_dividends}
+    return PlanYear(position, profit, dividend, cash, income, redemptions, gain)
 
 
 def after_crash(position):
@@ -94,7 +98,16 @@ def after_crash(position):
         holdings.append(holding.times(exchange_rate * (1 + changes.get(holding.kind, 0))))
     struck = replace(position, holdings=holdings)
     loss = position.basic_own_funds - struck.basic_own_funds
-    return replace(struck, tax_released=min(POSITION.tax_rate * loss, POSITION.deferred_tax_liability))
+    tax_released = min(POSITION.tax_rate * loss, POSITION.deferred_tax_liability)
+    return replace(struck, tax_released=tax_released, losses=loss - tax_released / POSITION.tax_rate)
+
+
+def with_profits_that_count(year, gains, losses):
+    """The stated profits, as far as the next years' gains exceed some losses. The plan's last year is repeated."""
+    start = year.position.year
+    continued = gains + [gains[-1]] * len(gains)
+    shown = sum(continued[start : start + len(gains)]) - losses
+    return replace(year, position=replace(year.position, future_profits=min(POSITION.future_profits, max(shown, 0))))
 
 
 def plan(opening, new_business=None):
@@ -102,4 +115,8 @@ def plan(opening, new_business=None):
     years = [PlanYear(opening)]
     for _ in range(PLAN["years"]):
         years.append(next_year(years[-1].position, new_business))
-    return years
+
+    gains = [year.gain for year in years[1:]]
+    first_loss = opening.losses + opening.tax_released / POSITION.tax_rate
+    first = with_profits_that_count(years[0], gains, first_loss) if first_loss else years[0]
+    return [first, *(with_profits_that_count(year, gains, year.position.losses) for year in years[1:])]

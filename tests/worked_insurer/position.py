@@ -132,7 +132,10 @@ class Book:
 
 @dataclass(frozen=True)
 class Position:
-    """`unlisted` assets are those beyond the holdings. `tax_released` is the deferred tax that losses have used."""
+    """`unlisted` assets are those beyond the holdings. `tax_released` is the deferred tax that losses have used.
+
+    `losses` are carried forward. `future_profits` are those that count in the tax adjustment.
+    """
 
     year: int
     book: Book
@@ -140,6 +143,8 @@ class Position:
     unlisted: float
     risk_margin: float
     tax_released: float = 0.0
+    losses: float = 0.0
+    future_profits: float = POSITION.future_profits
 
     @property
     def assets(self):
@@ -149,10 +154,16 @@ class Position:
     def other_liabilities(self):
         return POSITION.other_liabilities - self.tax_released
 
+    @property
+    def foreseeable_dividends(self):
+        """Art. 70. They are paid in the first year."""
+        return POSITION.foreseeable_dividends if self.year == 0 else 0
+
     @cached_property
     def basic_own_funds(self):
         provisions = self.book.best_estimate(self.year) + self.risk_margin
-        return self.assets + self.book.recoverables(self.year) - provisions - self.other_liabilities
+        excess_of_assets = self.assets + self.book.recoverables(self.year) - provisions - self.other_liabilities
+        return excess_of_assets - self.foreseeable_dividends
 
     @cached_property
     def modules(self):
@@ -168,7 +179,7 @@ class Position:
 
         # Art. 207: the tax on the loss, as far as deferred tax and demonstrated profits can take it.
         loss = modules["bscr"] + modules["operational"]
-        capacity = POSITION.deferred_tax_liability - self.tax_released + POSITION.tax_rate * POSITION.future_profits
+        capacity = POSITION.deferred_tax_liability - self.tax_released + POSITION.tax_rate * self.future_profits
         modules["adjustment"] = -min(POSITION.tax_rate * loss, capacity)
         modules["scr"] = loss + modules["adjustment"]
         return modules

@@ -13,6 +13,7 @@ _SHARED = "Computed: shared in proportion to each line's margin alone"
 # S.02.01: each row's words, and either its item of the table `reporting_figures` or the rows that it adds up.
 _BALANCE_SHEET: dict[str, tuple[str, str]] = {
     "R0030": ("Intangible assets", "intangibles"),
+    "R0040": ("Deferred tax assets", "deferred_tax_asset"),
     "R0060": ("Property, plant and equipment for own use", "own_use_property"),
     "R0070": ("Investments", "R0080 R0090 R0100 R0130 R0180 R0190 R0200 R0210"),
     "R0080": ("Property, other than for own use", "property"),
@@ -37,7 +38,7 @@ _BALANCE_SHEET: dict[str, tuple[str, str]] = {
     "R0360": ("Insurance and intermediaries receivables", "receivables"),
     "R0410": ("Cash and cash equivalents", "cash"),
     "R0420": ("Any other assets", "unlisted"),
-    "R0500": ("Total assets", "R0030 R0060 R0070 R0230 R0270 R0350 R0360 R0410 R0420"),
+    "R0500": ("Total assets", "R0030 R0040 R0060 R0070 R0230 R0270 R0350 R0360 R0410 R0420"),
     "R0510": ("Technical provisions, non-life", "R0560"),
     "R0560": ("Technical provisions, NSLT health", "R0580 R0590"),
     "R0580": ("Best estimate, NSLT health", "nslt_best_estimate"),
@@ -80,7 +81,7 @@ def templates(tables: Tables) -> dict[str, list[Line]]:
     found = {"S.12.01": list(_provisions(figures)), "S.28.01": list(_minimum(figures, position))}
     if "own_funds" in sheet:
         found["S.02.01"] = balance = list(_balance_sheet(figures))
-        found["S.23.01"] = list(_own_funds(sheet, position, excess=balance[-1].value))
+        found["S.23.01"] = list(_own_funds(sheet, position, figures, excess=balance[-1].value))
     return found
 
 
@@ -89,9 +90,11 @@ def _balance_sheet(figures: Amounts) -> Iterator[Line]:
         parts = _BALANCE_SHEET[row][1]
         return sum(map(value, parts.split())) if parts.startswith("R0") else figures.get(parts, 0.0)
 
+    # Deferred tax has a figure for its asset only where it comes from a tax balance sheet.
+    origins = (_ORIGINS | {"deferred_tax": COMPUTED}) if "deferred_tax_asset" in figures else _ORIGINS
     for row, (label, parts) in _BALANCE_SHEET.items():
         known = parts in figures or parts.startswith("R0")
-        yield Line(row, "C0010", label, value(row), _ORIGINS.get(parts, COMPUTED) if known else "None is listed")
+        yield Line(row, "C0010", label, value(row), origins.get(parts, COMPUTED) if known else "None is listed")
     yield Line("R1000", "C0010", "Excess of assets over liabilities", value("R0500") - value("R0900"))
 
 
@@ -117,7 +120,7 @@ def _provisions(figures: Amounts) -> Iterator[Line]:
         yield Line("R0210", columns, "Technical provisions less recoverables", estimate + margin - owed)
 
 
-def _own_funds(sheet: Mapping[str, Row], position: Row, excess: float) -> Iterator[Line]:
+def _own_funds(sheet: Mapping[str, Row], position: Row, figures: Amounts, excess: float) -> Iterator[Line]:
     def by_tier(row: str, label: str, column: str, *without: str) -> Iterator[Line]:
         amounts = {
             place: sum(sheet[tier][column] for tier in tiers if tier not in without)
@@ -127,7 +130,9 @@ def _own_funds(sheet: Mapping[str, Row], position: Row, excess: float) -> Iterat
         yield Line(row, "C0010", label, sum(amounts.values()))
         yield from (Line(row, place, f"{label}, {_TIERS[place][0]}", size) for place, size in amounts.items())
 
-    yield Line("R0140", "C0010", "Subordinated liabilities", sheet["own_funds"]["amount"] - excess, _DEBT)
+    yield Line("R0140", "C0010", "Subordinated liabilities", figures["subordinated"], _DEBT)
+    if "deferred_tax_asset" in figures:
+        yield Line("R0160", "C0010", "Net deferred tax assets", figures["deferred_tax_asset"])
     yield from by_tier("R0290", "Basic own funds", "amount", "ancillary")
     yield Line("R0400", "C0010", "Ancillary own funds", sheet["ancillary"]["amount"], SUPPLIED)
     yield from by_tier("R0500", "Available to meet the SCR", "amount")
@@ -140,7 +145,9 @@ def _own_funds(sheet: Mapping[str, Row], position: Row, excess: float) -> Iterat
     for row, name, ratio in (("R0620", "SCR", position["ratio"]), ("R0640", "MCR", position["mcr_ratio"])):
         yield Line(row, "C0010", f"Eligible own funds over the {name}", ratio and (ratio, "rate"), said)
     yield Line("R0700", "C0060", "Excess of assets over liabilities", excess)
-    yield Line("R0720", "C0060", "Foreseeable dividends", None, "Not modelled: book any as an adjustment to own funds")
+    dividends = figures.get("foreseeable_dividends")
+    stated = "None is stated: give position.foreseeable_dividends" if dividends is None else SUPPLIED
+    yield Line("R0720", "C0060", "Foreseeable dividends", dividends, stated)
 
 
 def _minimum(figures: Amounts, position: Row) -> Iterator[Line]:

@@ -14,7 +14,7 @@ from orsaflow.subjects.solvency.sections.capital import is_funded, ratio, scr_by
 _VIEWS = {"standard": "Standard formula", "own": "Own view"}
 _MARKS = {"supplied": " (supplied)", "missing": " (missing)"}
 _LABELS = {"dependence": "Mortality and disability moving together", "adjustment": "Tax that a loss would save"}
-_OWED = ("best_estimate", "risk_margin", "other_liabilities")
+_OWED = ("best_estimate", "risk_margin", "other_liabilities", "deferred_tax_liability", "foreseeable_dividends")
 
 
 @section("", needs=["scr"], chapter="solvency_needs")

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -20,12 +21,30 @@ class Course:
     """An `insurer` whose businesses and curve are as a scenario leaves them on the valuation date.
 
     A market's path is a level against the plan, which nobody foresees. `covers` are bought before the scenario strikes.
+    `profits` are the plan's under the scenario, before tax and by year, and the credit for future profits counts
+    `horizon` years of them. Without them that credit stays as the study states it.
     """
 
     insurer: Insurer
     scenario: Scenario = field(default_factory=Scenario)
     covers: dict[str, Cover] = field(default_factory=dict)
+    profits: tuple[float, ...] = ()
+    horizon: int = 0
     _on_curves: dict[tuple[float, int | None], Insurer] = field(default_factory=dict, init=False, repr=False)
+
+    def with_profits(self, profits: Sequence[float], horizon: int | None = None) -> Course:
+        """With the plan's profits. The horizon is all their years, unless another is given."""
+        course = replace(self, profits=tuple(profits), horizon=horizon or len(profits))
+        course._on_curves.update(self._on_curves)
+        return course
+
+    def profits_after(self, year: int) -> float | None:
+        """The profits over the horizon from an anniversary on, if they are known. The last year's is repeated."""
+        if not self.profits:
+            return None
+        horizon = self.horizon or len(self.profits)
+        planned = self.profits[year : year + horizon]
+        return sum(planned) + (horizon - len(planned)) * self.profits[-1]
 
     def level(self, risk: str, year: int, name: str | None = None) -> float:
         """A risk's change on an anniversary; none before the valuation date."""
@@ -52,17 +71,30 @@ class Course:
         return next((each for each in range(1, year) if applies[each]), year)
 
     def opening(self) -> Solvency:
-        """The position just after the scenario strikes. Its loss releases deferred tax, while there is any."""
+        """The position just after the scenario strikes.
+
+        Its loss releases deferred tax while there is any, and the rest is carried forward. The future profits that
+        count are at most the plan's, less that whole loss. Without a stress they are as the study states them.
+        """
         insurer, base, rules = self.insurer, self.insurer.base, self.insurer.rules(0)
-        state = self.struck(replace(base.opening, covers=self.covers))
+        state = self.struck(replace(base.today.state, covers=self.covers))
         liabilities = insurer.liabilities(state, rules)
         gain = insurer.basic_own_funds(state, liabilities) - base.today.basic_own_funds
-        return insurer.solvency(self.relieved(state, gain), liabilities, rules)
+        tax = state.tax.after_revaluation(gain) if insurer.settings.tax_balance_sheet else state.tax.after(gain)
+        profits = self.profits_after(0)
+        if profits is not None and (self.scenario.risks or self.covers):
+            # The account itself deducts the part of the loss that it carries forward.
+            tax = tax.supported_by(profits - state.tax.relievable(max(-gain, 0.0)))
+        return insurer.solvency(replace(state, tax=tax), liabilities, rules)
 
-    def relieved(self, state: State, gain: float) -> State:
-        """With the deferred tax liability that a loss releases."""
-        relief = state.relief + self.insurer.tax_rate * max(-gain, 0.0)
-        return replace(state, relief=min(relief, self.insurer.settings.deferred_tax_liability))
+    def under_rules(self, position: Solvency, rules: RuleSet) -> Solvency:
+        """A position under other rules. Deferred tax that is computed takes its share of the difference."""
+        state = position.state
+        insurer, liabilities = self.valued(state, rules)
+        if insurer.settings.tax_balance_sheet:
+            gain = insurer.basic_own_funds(state, liabilities) - position.basic_own_funds
+            state = replace(state, tax=state.tax.after_revaluation(gain))
+        return insurer.solvency(state, liabilities, rules)
 
     def struck(self, state: State) -> State:
         """After what changes on the state's anniversary."""

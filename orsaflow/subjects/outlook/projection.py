@@ -21,7 +21,8 @@ if TYPE_CHECKING:
 class PlanYear(NamedTuple):
     """The position at the end of a year, after its dividend and any action.
 
-    `cash` is what the year brought in, or if negative paid out, apart from what the investments paid.
+    `cash` is what the year brought in, or if negative paid out, apart from what the investments paid. Its dividends
+    include the foreseeable ones of the valuation date, and `dividend` does not.
     """
 
     year: int
@@ -31,15 +32,35 @@ class PlanYear(NamedTuple):
     dividend: float
     cash: Mapping[str, float]
     actions: Sequence[Taken]
+    pre_tax_profit: float = 0.0
+
+
+def planned_profits(course: Course, plan: Plan) -> tuple[float, ...]:
+    """Each year's gain in own funds before tax, without management actions and without the scenario's first day."""
+    years = _projected(course.with_profits(()), plan, Management({}))
+    return tuple(year.pre_tax_profit for year in years if year.year)
+
+
+def with_planned_profits(course: Course, plan: Plan, horizon: int | None = None) -> Course:
+    """The course with its plan's profits, so that its `opening` is year 0 of `project`.
+
+    They cost a projection, which is spared if the course has them already, or if the study takes no credit for them.
+    """
+    if course.profits or not course.insurer.base.tax_today.relies_on_profits:
+        return course
+    return course.with_profits(planned_profits(course, plan), horizon)
 
 
 def project(course: Course, plan: Plan, management: Management | None = None) -> Iterator[PlanYear]:
     """The position just after a scenario strikes, and that at the end of each year of the plan.
 
     Cash flows turn out as the scenario expects, and rates as its curve implies. New contracts are written in mid-year.
-    No dividend is paid that would leave the SCR uncovered.
+    No dividend is paid that would leave the SCR uncovered. Future profits count for tax as far as the plan shows them.
     """
-    management = management or Management({})
+    return _projected(with_planned_profits(course, plan), plan, management or Management({}))
+
+
+def _projected(course: Course, plan: Plan, management: Management) -> Iterator[PlanYear]:
     last, done = management.act(course, course.opening(), 0.0)
     yield PlanYear(0, course.insurer.day, last, 0.0, 0.0, {"capital": done.capital}, done.actions)
     for year in range(1, plan.years + 1):
@@ -47,19 +68,22 @@ def project(course: Course, plan: Plan, management: Management | None = None) ->
         state, cash = _a_year_on(course, replace(last.state, written=written), plan)
         state = course.struck(state)
 
-        # The year's cash is invested once tax and the dividend are known.
+        # The year's cash is invested once tax and the dividends are known. Foreseeable ones had left own funds already.
         (insurer, liabilities), rules = course.valued(state), course.insurer.rules(year)
-        gain = insurer.basic_own_funds(state, liabilities) - last.basic_own_funds
-        state, tax = course.relieved(state, gain), plan.tax_rate * max(gain, 0)
-        dividend = _in_year(plan.dividends, year) + plan.payout * max(gain - tax, 0)
-        now = insurer.solvency(state.plus(-tax - dividend), liabilities, rules)
+        foreseen = insurer.foreseeable_dividends(last.state)
+        gain = insurer.basic_own_funds(state, liabilities) - foreseen - last.basic_own_funds
+        tax = plan.tax_rate * state.tax.taxable(gain)
+        state = replace(state, tax=state.tax.after(gain).supported_by(course.profits_after(year)))
+        after_tax = insurer.basic_own_funds(state, liabilities) - foreseen - tax - last.basic_own_funds
+        dividend = _in_year(plan.dividends, year) + plan.payout * max(after_tax, 0)
+        now = insurer.solvency(state.plus(-tax - foreseen - dividend), liabilities, rules)
         if dividend and now.own_funds < now.scr:
-            dividend, now = 0.0, insurer.solvency(state.plus(-tax), liabilities, rules)
+            dividend, now = 0.0, insurer.solvency(state.plus(-tax - foreseen), liabilities, rules)
 
         now, done = management.act(course, now, dividend)
         profit = now.basic_own_funds - last.basic_own_funds + done.dividend - done.capital
-        cash |= {"tax": -tax, "dividends": -done.dividend, "capital": done.capital}
-        yield PlanYear(year, insurer.anniversary(year), now, profit, done.dividend, cash, done.actions)
+        cash |= {"tax": -tax, "dividends": -done.dividend - foreseen, "capital": done.capital}
+        yield PlanYear(year, insurer.anniversary(year), now, profit, done.dividend, cash, done.actions, gain)
         last = now
 
 
@@ -72,7 +96,7 @@ def _a_year_on(course: Course, state: State, plan: Plan) -> tuple[State, dict[st
 
     new = added(part.volumes for part in insurer.obligations.cohort(year + 1) if part.treaty is None)
     acquisition = plan.acquisition_cost * state.written[-1] * new.get("annual_premium", 0.0)
-    other = _in_year(plan.other_profit, year + 1) - rate * (insurer.settings.other_liabilities - state.relief)
+    other = _in_year(plan.other_profit, year + 1) - rate * insurer.other_liabilities(state)
     received = sum(paths["outgo"][:, year].sum() for paths in book.values()) - gross["outgo"][:, year].sum()
     received += other - acquisition * middle / end
 

@@ -30,7 +30,7 @@ class Plan(Settings):
     """Each year's profit before tax from all that is not modelled, such as overheads and coupons; a cost is
     negative."""
     tax_rate: Probability = 0
-    """Tax on a year's gain in own funds. A loss only releases `position.deferred_tax_liability`."""
+    """Tax on a year's gain in own funds. A loss releases any deferred tax liability, and is then carried forward."""
     dividends: AmountsByYear = (0,)
     """Each year's fixed dividend."""
     payout: Probability = 0

@@ -10,7 +10,7 @@ from typing import Literal, NamedTuple
 from orsaflow.subjects.business import Scenario
 from orsaflow.subjects.outlook.actions import Management
 from orsaflow.subjects.outlook.course import Course
-from orsaflow.subjects.outlook.projection import PlanYear, project
+from orsaflow.subjects.outlook.projection import PlanYear, project, with_planned_profits
 from orsaflow.subjects.outlook.revaluation import Revaluations
 from orsaflow.subjects.outlook.scenarios import MITIGATION, largest_multiple, multiplied, scenario
 from orsaflow.subjects.outlook.search import first_crossing
@@ -73,11 +73,13 @@ class StressTester:
         changed = scenario(stress) if isinstance(stress, Stress) else stress
         return list(project(self.course(changed), plan, Management(actions or {}, self.quota_share)))
 
-    def worse(self, directions: Sequence[Scenario]) -> Scenario:
+    def worse(self, directions: Sequence[Scenario], plan: Plan) -> Scenario:
         """The one that leaves the lower ratio."""
         if len(directions) == 1:
             return directions[0]
-        return min(directions, key=lambda changed: self.course(changed).opening().ratio or 0.0)
+        return min(
+            directions, key=lambda changed: with_planned_profits(self.course(changed), plan).opening().ratio or 0.0
+        )
 
     def reverse(self, changed: Scenario, *targets: float) -> list[Reversed]:
         """For each target, the multiple of a scenario at which the ratio comes to it just after the scenario strikes.

@@ -9,6 +9,7 @@ from functools import cached_property
 from typing import TYPE_CHECKING, NamedTuple
 
 from orsaflow.core.curve import Curve
+from orsaflow.core.errors import InputError
 from orsaflow.core.rules import RuleSet, rule_set
 from orsaflow.subjects.assets.default import default_charge, probability, reinsurer
 from orsaflow.subjects.business import Business, added, in_line, times
@@ -21,6 +22,7 @@ from orsaflow.subjects.solvency.reinsurance import GROSS, Book
 from orsaflow.subjects.solvency.run_off import MONEY, STEPS, RunOff
 from orsaflow.subjects.solvency.standard_formula import Booked, Supplied
 from orsaflow.subjects.solvency.supplied import booked_shares, supplied_figures
+from orsaflow.subjects.solvency.tax import NetAssets, TaxAccount
 
 if TYPE_CHECKING:
     from orsaflow.core.settings import Rules
@@ -195,8 +197,8 @@ class Insurer:
 
     @cached_property
     def opening(self) -> State:
-        """The state on the valuation date, before any stress."""
-        return State(self.assets, self.portfolio)
+        """The state on the valuation date, before any stress. `today.state` adds any deferred tax that is computed."""
+        return State(self.assets, self.portfolio, tax=TaxAccount.stated(self.settings, self.tax_rate))
 
     @cached_property
     def net_today(self) -> Net:
@@ -227,9 +229,54 @@ class Insurer:
         net, basic = self.net(state, rules), self.basic_curve.forward(state.year)
         return Liabilities.of(net, self.default(state, net, rules), self.base_charges.booked, basic, rules)
 
+    @cached_property
+    def liabilities_today(self) -> Liabilities:
+        """Those of the valuation date."""
+        return self.liabilities(self.opening, self.rules(0))
+
+    @property
+    def net_assets_today(self) -> NetAssets:
+        """The balance sheet of the valuation date, as it is set against that for tax."""
+        owed = self.liabilities_today
+        provisions = owed.best_estimate + owed.risk_margin - owed.recoverables
+        return NetAssets(self.assets, provisions, self.settings.other_liabilities)
+
+    @cached_property
+    def tax_today(self) -> TaxAccount:
+        """The deferred tax of the valuation date: from the gap to a tax balance sheet, or else as stated."""
+        settings = self.settings
+        sheet = settings.tax_balance_sheet
+        if sheet is None:
+            return self.opening.tax
+        if settings.tax_rate is None and not self.tax_rate:
+            raise InputError("position.tax_balance_sheet needs a rate of tax. Give position.tax_rate or plan.tax_rate.")
+        if settings.assets is None and self.portfolio is None:
+            raise InputError(
+                "position.tax_balance_sheet needs the assets' market value. Add inputs.assets, or give position.assets."
+            )
+        for_tax = NetAssets.for_tax(sheet, settings.other_liabilities)
+        gap = self.net_assets_today.total - for_tax.total - sheet.losses
+        return TaxAccount.from_gap(settings, self.tax_rate, gap)
+
+    @property
+    def supplied_today(self) -> Supplied:
+        """The figures that do not come from the businesses, with the valuation date's limit on the tax adjustment."""
+        return replace(self.base_charges.supplied, tax_limit=self.tax_today.limit(self.settings.adjustment))
+
+    def other_liabilities(self, state: State) -> float:
+        """All but the technical provisions, with the deferred tax liability as it stands in a state."""
+        return self.settings.other_liabilities - self.settings.deferred_tax_liability + state.tax.liability
+
+    def foreseeable_dividends(self, state: State) -> float:
+        """Those still to be paid (Art. 70). The plan's first year pays them."""
+        if state.year > 0:
+            return 0.0
+        return self.settings.foreseeable_dividends or 0.0
+
     def basic_own_funds(self, state: State, liabilities: Liabilities) -> float:
-        """Assets and recoverables, less technical provisions and other liabilities, with any adjustment."""
-        other = self.settings.other_liabilities - state.relief - by_target(self.adjustments).get("own_funds", 0.0)
+        """Assets and recoverables, less all liabilities and foreseeable dividends, with any adjustment."""
+        other = self.other_liabilities(state) + self.foreseeable_dividends(state) - state.tax.asset
+        other -= by_target(self.adjustments).get("own_funds", 0.0)
         return state.assets + liabilities.recoverables - liabilities.best_estimate - liabilities.risk_margin - other
 
     def solvency(self, state: State, liabilities: Liabilities, rules: RuleSet) -> Solvency:
@@ -249,7 +296,7 @@ class Insurer:
             base_charges.supplied,
             market=market_charges,
             default=self.default(state, net, rules),
-            tax_limit=max(base_charges.supplied.tax_limit - state.relief, 0.0),
+            tax_limit=state.tax.limit(self.settings.adjustment),
             booked=base_charges.booked,
         )
         basic = self.basic_own_funds(state, liabilities)
@@ -258,5 +305,4 @@ class Insurer:
     @cached_property
     def today(self) -> Solvency:
         """The position on the valuation date."""
-        rules = self.rules(0)
-        return self.solvency(self.opening, self.liabilities(self.opening, rules), rules)
+        return self.solvency(replace(self.opening, tax=self.tax_today), self.liabilities_today, self.rules(0))

@@ -22,6 +22,7 @@ from orsaflow.subjects.solvency.capital import (
     minimum_capital,
 )
 from orsaflow.subjects.solvency.standard_formula import Booked, Supplied, solvency_capital
+from orsaflow.subjects.solvency.tax import TaxAccount
 
 if TYPE_CHECKING:
     from orsaflow.subjects.assets.default import Counterparty
@@ -45,7 +46,7 @@ class State:
 
     `assets` is their total, of which the `portfolio` lists some or all. `written` is each year's new business so far,
     as a multiple. By treaty, `failed` is the share lost to the reinsurer's default and `downgrade_steps` the fall
-    in its rating. `covers` have been bought since. `relief` is the deferred tax liability that losses have released.
+    in its rating. `covers` have been bought since. `tax` has the deferred tax and the losses carried forward.
     """
 
     assets: float
@@ -55,7 +56,7 @@ class State:
     failed: Mapping[str, float] = field(default_factory=dict)
     downgrade_steps: Mapping[str, float] = field(default_factory=dict)
     covers: Mapping[str, Cover] = field(default_factory=dict)
-    relief: float = 0.0
+    tax: TaxAccount = field(default_factory=TaxAccount)
 
     @property
     def unlisted(self) -> float:
@@ -183,16 +184,20 @@ class Solvency:
         absolute_mcr: float,
         rules: RuleSet,
     ) -> Solvency:
-        """Unrestricted tier 1 is what the other tiers leave of `basic` own funds, so it takes every gain and loss."""
+        """Unrestricted tier 1 is what the other tiers leave of `basic` own funds, so it takes every gain and loss.
+
+        A net deferred tax asset is of tier 3 (Art. 76).
+        """
         modules = {name: float(size) for name, size in solvency_capital(liabilities.figures, supplied, rules).items()}
         mcr = minimum_capital(liabilities.linear_mcr(rules), modules["scr"], absolute_mcr, rules)
-        unrestricted = basic - settings.restricted_tier1 - settings.tier2 - settings.tier3
-        funds = Tiers(unrestricted, settings.restricted_tier1, settings.tier2, settings.ancillary, settings.tier3)
+        tier3 = settings.tier3 + state.tax.asset
+        unrestricted = basic - settings.restricted_tier1 - settings.tier2 - tier3
+        funds = Tiers(unrestricted, settings.restricted_tier1, settings.tier2, settings.ancillary, tier3)
         return cls(rules, state, liabilities, modules, mcr, funds)
 
     @property
     def assets(self) -> float:
-        """Their total, without the recoverables."""
+        """Their total, without the recoverables and any computed deferred tax asset."""
         return self.state.assets
 
     @property
@@ -207,7 +212,7 @@ class Solvency:
 
     @property
     def basic_own_funds(self) -> float:
-        """Assets and recoverables, less technical provisions and other liabilities."""
+        """Assets and recoverables, less technical provisions, other liabilities and foreseeable dividends."""
         return sum(self.funds) - self.funds.ancillary
 
     @property

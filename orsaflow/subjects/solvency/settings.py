@@ -42,6 +42,19 @@ class MarketCharges(Settings):
         return self
 
 
+class TaxBalanceSheet(Settings):
+    """The values for tax on the valuation date, without any deferred tax."""
+
+    assets: Amount
+    """Tax value of the assets that `position.assets` or the holdings cover, without reinsurance recoverables."""
+    technical_provisions: float
+    """Tax value of the technical provisions, net of reinsurance and of deferred acquisition costs."""
+    other_liabilities: Amount | None = None
+    """Tax value of `position.other_liabilities`; the same amount if empty."""
+    losses: Amount = 0
+    """Unused tax losses brought forward: the losses themselves, and not the tax on them."""
+
+
 class Position(Settings):
     """What the insurer supplies. A charge given here takes the place of the computed one."""
 
@@ -61,8 +74,12 @@ class Position(Settings):
     """Rate at which a loss saves tax; `plan.tax_rate` if empty."""
     deferred_tax_liability: Amount = 0
     """Net deferred tax liability, which is among `other_liabilities`."""
+    tax_balance_sheet: TaxBalanceSheet | None = None
+    """The values for tax, from which deferred tax is computed. Assets, `other_liabilities` and `tier3` must then hold
+    no deferred tax."""
     future_profits: Amount = 0
-    """Taxable profits that the insurer can show to be probable after the loss of the SCR."""
+    """Taxable profits that the insurer can show to be probable after the loss of the SCR. Under stress and in later
+    years they count only as far as the plan shows them."""
     intangible_assets: Amount = 0
     """Intangible assets, which are among `assets`."""
     earned_premiums: tuple[Amount, Amount] | None = None
@@ -72,6 +89,9 @@ class Position(Settings):
     """Total assets at market value, without the recoverables from `reinsurance`; the holdings' sum if empty."""
     other_liabilities: Amount = 0
     """All liabilities but the technical provisions that orsaflow values and the debt that counts as own funds."""
+    foreseeable_dividends: Amount | None = None
+    """Dividends declared or expected out of profits to date, and not among `other_liabilities`. They come off own
+    funds, and the plan pays them in its first year, on top of its own. 0 if empty."""
     asset_duration: float | None = Field(None, ge=0, le=50)
     """Duration of total assets in years, for stresses on rates without holdings. If empty, they do not respond."""
     restricted_tier1: Amount = 0
@@ -85,6 +105,11 @@ class Position(Settings):
 
     @model_validator(mode="after")
     def _tax_is_a_liability(self) -> Self:
+        if self.tax_balance_sheet and self.deferred_tax_liability:
+            raise ValueError(
+                "deferred tax is computed from tax_balance_sheet, so remove deferred_tax_liability, and take it out "
+                "of other_liabilities"
+            )
         if self.deferred_tax_liability > self.other_liabilities:
             raise ValueError("deferred_tax_liability is part of other_liabilities, so add it to them")
         return self

@@ -16,11 +16,6 @@ if TYPE_CHECKING:
     from orsaflow.subjects.solvency.settings import Position
 
 
-def tax_capacity(settings: Position, tax_rate: float) -> float:
-    """The most tax that a loss can save: the net deferred tax liability, and the tax on demonstrated profits."""
-    return settings.deferred_tax_liability + tax_rate * settings.future_profits
-
-
 def supplied_figures(
     settings: Position,
     computed_market: Mapping[str, float],
@@ -32,7 +27,8 @@ def supplied_figures(
 ) -> Supplied:
     """The computed charges, with the study's in their place where it gives them.
 
-    The tax adjustment is -min(tax_rate x loss, capacity) (Art. 207). A supplied one is kept as a share of today's loss.
+    The tax adjustment is -min(tax_rate x loss, limit) (Art. 207). A supplied one is kept as a share of today's loss.
+    The limit is left at nil, as it depends on the date and the stress: `TaxAccount.limit` gives it.
     """
     supplied = Supplied(
         {**computed_market, **supplied_market(settings)},
@@ -42,7 +38,7 @@ def supplied_figures(
         booked={name: Booked(amount=amount) for name, amount in adjustments.items() if name in MODULES},
     )
     if settings.adjustment is None:
-        return replace(supplied, tax_share=tax_rate, tax_limit=tax_capacity(settings, tax_rate))
+        return replace(supplied, tax_share=tax_rate)
     if not settings.adjustment:
         return supplied
     before_tax = solvency_capital(figures, supplied, rules)["scr"]
@@ -51,7 +47,7 @@ def supplied_figures(
             f"position.adjustment: {settings.adjustment:,.0f} would absorb the whole loss, as the basic SCR and "
             f"operational risk come to {before_tax:,.0f}. Give it in the same unit of money as the inputs."
         )
-    return replace(supplied, tax_share=-settings.adjustment / before_tax, tax_limit=-settings.adjustment)
+    return replace(supplied, tax_share=-settings.adjustment / before_tax)
 
 
 def booked_shares(supplied: Supplied, figures: Mapping[str, float], rules: RuleSet) -> dict[str, Booked]:

@@ -17,7 +17,7 @@ from orsaflow.subjects.modules import INCOME, PREMIUM_RESERVE
 from orsaflow.subjects.outlook.course import Course
 from orsaflow.subjects.outlook.scenarios import multiplied, scenario
 from orsaflow.subjects.outlook.search import first_crossing
-from orsaflow.subjects.outlook.settings import Stress
+from orsaflow.subjects.outlook.settings import Plan, Stress
 from orsaflow.subjects.solvency.run_off import RunOff
 
 
@@ -179,7 +179,7 @@ def test_a_default_stress_takes_the_adverse_direction():
     def worse(company):
         (fall, down), (rise, up) = (under(company, rates=size) for size in (-0.01, 0.01))
         fall.revaluations.values.update(rise.revaluations.values)
-        return fall.worse([down, up]).size("rates")
+        return fall.worse([down, up], Plan()).size("rates")
 
     assert (worse(insurer()), worse(insurer(asset_duration=20))) == (-0.01, 0.01)
 

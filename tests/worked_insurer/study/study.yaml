@@ -54,6 +54,7 @@ position:
   deferred_tax_liability: 200000
   future_profits: 400000
   tax_rate: 0.3
+  foreseeable_dividends: 70000
   earned_premiums: [1500000, 1100000]
   restricted_tier1: 900000
   tier2: 400000

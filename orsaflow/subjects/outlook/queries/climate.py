@@ -12,9 +12,12 @@ from orsaflow.core.formats import amount, listing, percent
 from orsaflow.engine.context import Context
 from orsaflow.subjects.business import Model, Scenario
 from orsaflow.subjects.outlook.climate import exposure, materiality
+from orsaflow.subjects.outlook.projection import PlanYear, project, with_planned_profits
 from orsaflow.subjects.outlook.queries.planning import read_tester
 from orsaflow.subjects.outlook.revaluation import Revaluations, borne, tasks, value
 from orsaflow.subjects.outlook.scenarios import scenario, summary
+from orsaflow.subjects.outlook.settings import Plan
+from orsaflow.subjects.outlook.stress import StressTester
 from orsaflow.subjects.solvency.queries.insurer import write_rows
 
 _LABELS = {
@@ -55,9 +58,9 @@ def write_climate(ctx: Context, models: Sequence[Model]) -> None:
     values = tester.revaluations.values | {task.key: parts for task, parts in zip(wanted, valued, strict=True)}
     tester = replace(tester, revaluations=Revaluations(risks, values))
 
-    plan = ctx.study.plan.model_copy(update={"years": settings.years})
     chosen = {"base": Scenario()} | chosen
-    plans = dict(zip(chosen, ctx.map(partial(tester.project, plan=plan), chosen.values()), strict=True))
+    continued = partial(_continued, tester, ctx.study.plan, settings.years)
+    plans = dict(zip(chosen, ctx.map(continued, chosen.values()), strict=True))
     rows, summaries = [], []
     for name, years in plans.items():
         rows += [
@@ -72,3 +75,10 @@ def write_climate(ctx: Context, models: Sequence[Model]) -> None:
             ctx.note("warning", f"In climate.{name}, {risk} has no effect: nothing valued here bears that risk.")
     write_rows(ctx, "climate_projection", rows)
     write_rows(ctx, "climate_scenarios", summaries)
+
+
+def _continued(tester: StressTester, plan: Plan, years: int, changed: Scenario) -> list[PlanYear]:
+    """The plan over so many years. Future profits count for tax over no more years than the plan itself has."""
+    continued = plan.model_copy(update={"years": years})
+    course = with_planned_profits(tester.course(changed), continued, horizon=plan.years)
+    return list(project(course, continued))

@@ -11,8 +11,9 @@ from orsaflow.engine.context import Context
 from orsaflow.subjects.business import in_line
 from orsaflow.subjects.modules import MAIN_MODULES, parts
 from orsaflow.subjects.outlook.course import Course
-from orsaflow.subjects.outlook.projection import PlanYear, project
+from orsaflow.subjects.outlook.projection import PlanYear, project, with_planned_profits
 from orsaflow.subjects.outlook.queries.revaluations import UNSTRESSED, read_revaluations
+from orsaflow.subjects.outlook.queries.tax import tax_rows, write_tax_notes
 from orsaflow.subjects.outlook.revaluation import Revaluations
 from orsaflow.subjects.outlook.stress import StressTester
 from orsaflow.subjects.solvency.insurer import Insurer
@@ -40,9 +41,11 @@ def read_tester(ctx: Context) -> StressTester:
 def write_projection(ctx: Context) -> None:
     """Project own funds, the SCR and the MCR over the plan."""
     plan, (insurer, _) = ctx.study.plan, _planning(ctx)
-    course = Course(insurer)
+    course = with_planned_profits(Course(insurer), plan)
     years = list(project(course, plan))
     write_rows(ctx, "projection", projection_rows("base", years))
+    write_rows(ctx, "projection_tax", tax_rows("base", years))
+    write_tax_notes(ctx, course, years)
     modules = ("scr", "bscr", *MAIN_MODULES, *parts("market"))
     shown = [name for name in modules if any(year.solvency.modules[name] for year in years)]
     write_rows(ctx, "projection_modules", ((y.year, name, y.solvency.modules[name]) for y in years for name in shown))
@@ -51,7 +54,7 @@ def write_projection(ctx: Context) -> None:
     for year in years:
         for rules in rule_sets().values():
             applied = rules.name == year.solvency.rules.name
-            then = year.solvency if applied else course.solvency(year.solvency.state, rules)
+            then = year.solvency if applied else course.under_rules(year.solvency, rules)
             figures = (then.liabilities.risk_margin, then.own_funds, then.scr, then.mcr, then.ratio)
             rows.append((year.year, rules.name, applied, *figures))
     write_rows(ctx, "rule_change", rows)

@@ -13,13 +13,14 @@ from orsaflow.subjects.outlook.actions import is_triggered
 from orsaflow.subjects.outlook.liquidity import cash_years
 from orsaflow.subjects.outlook.queries.liquidity import write_shortfalls
 from orsaflow.subjects.outlook.queries.planning import Row, projection_rows, read_tester
+from orsaflow.subjects.outlook.queries.tax import tax_rows
 from orsaflow.subjects.outlook.scenarios import MITIGATION, candidates, describe, multiplied, scenario, single_size
 from orsaflow.subjects.outlook.settings import Action, Liquidity, Plan
 from orsaflow.subjects.outlook.stress import StressTester
 from orsaflow.subjects.solvency.queries.insurer import write_rows
 from orsaflow.subjects.solvency.queries.position import ratio_caveat
 
-_PLAN_TABLES = ("scenarios", "projection", "stress_modules")
+_PLAN_TABLES = ("scenarios", "projection", "projection_tax", "stress_modules")
 _MANAGED_TABLES = ("managed_projection", "actions_taken")
 _SUMMARY = """
     SELECT scenario, arg_min(own_funds, year) AS own_funds, arg_min(scr, year) AS scr,
@@ -62,11 +63,12 @@ def _project(
 ) -> dict[str, list[Row]]:
     """One stress's rows, by table."""
     rank, (name, directions) = entry
-    changed = tester.worse(directions)
+    changed = tester.worse(directions, plan)
     years, rows = tester.project(changed, plan), dict[str, list[Row]]()
     kind = "base" if name == "base" else "mitigation" if changed.risks == {MITIGATION} else "stress"
     rows["scenarios"] = [(name, rank, kind, describe(changed), json.dumps(changed.changes))]
     rows["projection"] = projection_rows(name, years) if rank else []
+    rows["projection_tax"] = list(tax_rows(name, years)) if rank else []
     rows["stress_modules"] = [(name, module, years[0].solvency.modules[module]) for module in MODULES]
     rows["liquidity"] = list(cash_years(name, years, liquidity))
     if actions:

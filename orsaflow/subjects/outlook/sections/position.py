@@ -35,12 +35,14 @@ def _appetite(tables: Tables) -> float:
     return tables.value("SELECT appetite FROM position")
 
 
-@section("Solvency over the plan", needs=["projection", "position"])
+@section("Solvency over the plan", needs=["projection", "position", "balance_sheet"])
 def plan(tables: Tables) -> Iterator[Block | None]:
     appetite, years = _appetite(tables), records(tables, "projection", "WHERE scenario = 'base' ORDER BY year")
     first, last, later = years[0], years[-1], [year for year in years[1:] if year["ratio"] is not None]
     profit, dividends = (sum(year[key] for year in years) for key in ("profit", "dividend"))
     paid = f"{amount(dividends)} is paid in dividends" if dividends else "no dividend is paid"
+    if foreseen := records(tables, "balance_sheet", "WHERE item = 'foreseeable_dividends'"):
+        paid += f", beyond the {amount(foreseen[0]['amount'])} that today's own funds already leave out"
     yield Text(
         f"Over {counted(last['year'], 'year')} own funds {'gain' if profit >= 0 else 'lose'} {amount(abs(profit))} "
         f"after tax, and {paid}. The SCR goes from {amount(first['scr'])} to {amount(last['scr'])}. "

@@ -25,7 +25,7 @@ def write_scr(ctx: Context, insurer: Insurer, unvalued: Sequence[Unvalued]) -> N
     """Aggregate the charges to the SCR in each view, and allocate it. Only the underwriting charges differ by view."""
     rules, settings, standard = insurer.rules(0), insurer.settings, read_businesses(ctx)
     volumes = {name: size for name, size in insurer.net_today.first.items() if name not in MODULES}
-    views = Views(volumes, insurer.base_charges.supplied, rules)
+    views = Views(volumes, insurer.supplied_today, rules)
     amounts = {"standard": views.capital(standard), "usp": views.capital(read_businesses(ctx, "usp"))}
     amounts["own"], adopted = write_own_view(ctx, views)
 

@@ -14,7 +14,6 @@ from orsaflow.subjects.solvency.queries.insurer import write_rows
 from orsaflow.subjects.solvency.reinsurance import recoverable
 from orsaflow.subjects.solvency.settings import Treaty
 from orsaflow.subjects.solvency.standard_formula import Supplied, market_modules
-from orsaflow.subjects.solvency.supplied import tax_capacity
 
 _MATERIAL = 0.01  # of the figure that a gap is measured against
 
@@ -33,7 +32,7 @@ def origins(insurer: Insurer) -> dict[str, str]:
         "default": origin(settings.default is not None, listed or insurer.treaties),
         "non_life": origin(settings.non_life is not None, False),
         "intangibles": origin(settings.intangible_assets, False, "none"),
-        "adjustment": origin(settings.adjustment is not None, insurer.base_charges.supplied.tax_limit, "none"),
+        "adjustment": origin(settings.adjustment is not None, insurer.tax_today.capacity, "none"),
     }
     if listed or given.keys() - {"total"}:
         for name in (name for name in MODULES if name.startswith("market.")):
@@ -59,8 +58,11 @@ def write_supplied(ctx: Context, insurer: Insurer, source: Mapping[str, str], mo
         computed["default"] = base_charges.computed_default
     elif settings.asset_duration is not None and settings.assets:
         computed["market.interest"] = insurer.interest_by_duration()
-    before_tax, capacity = modules["scr"] - modules["adjustment"], tax_capacity(settings, insurer.tax_rate)
-    if capacity:
+    before_tax = modules["scr"] - modules["adjustment"]
+    # Only the profits that the study states can bear out a supplied adjustment.
+    tax = replace(insurer.tax_today, claimed_profits=settings.future_profits)
+    capacity = tax.capacity
+    if capacity or settings.tax_balance_sheet:
         computed["adjustment"] = -min(insurer.tax_rate * before_tax, capacity)
     names = [
         name for name in MODULES if name in supplied and source.get(name) == "supplied" and not MODULES[name].scenario
@@ -68,11 +70,8 @@ def write_supplied(ctx: Context, insurer: Insurer, source: Mapping[str, str], mo
     write_rows(
         ctx, "supplied_charges", ((name, MODULES[name].label, supplied[name], computed.get(name)) for name in names)
     )
-    write_rows(
-        ctx,
-        "deferred_tax",
-        [(before_tax, insurer.tax_rate, insurer.tax_rate * before_tax, capacity, modules["adjustment"])],
-    )
+    absorbed = (before_tax, tax.rate, tax.rate * before_tax, capacity, modules["adjustment"])
+    write_rows(ctx, "deferred_tax", [(*absorbed, tax.liability, tax.asset, tax.losses, tax.future_profits)])
 
     for name in (name for name in names if name in computed):
         if (short := computed[name] - supplied[name]) > _MATERIAL * abs(computed[name]):

@@ -21,6 +21,7 @@ from orsaflow.subjects.solvency.queries.capital import caveat
 from orsaflow.subjects.solvency.queries.charges import write_treaties
 from orsaflow.subjects.solvency.queries.insurer import read_curves, read_valued, write_rows
 from orsaflow.subjects.solvency.queries.judgements import write_adjustment_effects
+from orsaflow.subjects.solvency.queries.tax import write_tax_gap
 
 _TIERS = {
     "unrestricted_tier1": "Tier 1, unrestricted",
@@ -51,6 +52,7 @@ def write_position(ctx: Context, insurer: Insurer) -> None:
     years = range(int(np.flatnonzero(liabilities.reference_scr > 0).max(initial=0)) + 1)
     write_rows(ctx, "risk_margin", ((t, liabilities.reference_scr[t], liabilities.cost_of_capital[t]) for t in years))
     _write_balance_sheet(ctx, insurer, funded)
+    write_tax_gap(ctx, insurer)
     write_rows(ctx, "provisions", _provisions(insurer))
     if insurer.treaties:
         write_treaties(ctx, insurer)
@@ -102,12 +104,18 @@ def write_position(ctx: Context, insurer: Insurer) -> None:
 def _write_balance_sheet(ctx: Context, insurer: Insurer, funded: bool) -> None:
     today, settings = insurer.today, insurer.settings
     owed, booked = today.liabilities, by_target(insurer.adjustments).get("own_funds")
+    tax = today.state.tax
+    computed_liability = tax.liability if settings.tax_balance_sheet else 0.0
+    dividends = settings.foreseeable_dividends
     items = [
         ("assets", "Assets", today.assets, "computed" if settings.assets is None else "supplied", funded),
         ("recoverables", "Reinsurance recoverables", owed.recoverables, "computed", insurer.treaties),
+        ("deferred_tax_asset", "Deferred tax asset", tax.asset, "computed", tax.asset),
         ("best_estimate", "Best estimate", owed.best_estimate, "computed", True),
         ("risk_margin", "Risk margin", owed.risk_margin, "computed", True),
         ("other_liabilities", "Other liabilities", settings.other_liabilities, "supplied", funded),
+        ("deferred_tax_liability", "Deferred tax liability", computed_liability, "computed", computed_liability),
+        ("foreseeable_dividends", "Foreseeable dividends", dividends, "supplied", funded and dividends),
         ("adjustments", "Adjustments to own funds", booked, "supplied", funded and booked),
         ("own_funds", "Basic own funds", today.basic_own_funds, "computed", funded),
     ]
@@ -117,7 +125,8 @@ def _write_balance_sheet(ctx: Context, insurer: Insurer, funded: bool) -> None:
     for (tier, label), amount, *eligible in (
         zip(_TIERS.items(), today.funds, for_scr, for_mcr, strict=True) if funded else ()
     ):
-        rows.append((tier, label, amount, "computed" if tier == "unrestricted_tier1" else "supplied", *eligible))
+        computed = tier == "unrestricted_tier1" or (tier == "tier3" and tax.asset > 0)
+        rows.append((tier, label, amount, "computed" if computed else "supplied", *eligible))
     write_rows(ctx, "balance_sheet", rows)
 
 

@@ -26,12 +26,16 @@ def write_reporting_figures(ctx: Context, insurer: Insurer) -> None:
     figures |= {
         "intangibles": settings.intangible_assets,
         "unlisted": today.state.unlisted - settings.intangible_assets,
-        "deferred_tax": settings.deferred_tax_liability,
+        "deferred_tax": today.state.tax.liability,
         "subordinated": settings.restricted_tier1 + settings.tier2,
         "other_liabilities": settings.other_liabilities - settings.deferred_tax_liability - booked,
         "mcr_cap": today.rules.mcr.cap * today.scr,
         "mcr_floor": today.rules.mcr.floor * today.scr,
     }
+    if settings.tax_balance_sheet:
+        figures["deferred_tax_asset"] = today.state.tax.asset
+    if settings.foreseeable_dividends is not None:
+        figures["foreseeable_dividends"] = settings.foreseeable_dividends
     volumes = {name: max(today.liabilities.figures.get(name, 0.0), 0.0) for name in _MCR_VOLUMES}
     life = linear_life_mcr(
         today.rules, other_life=volumes["net_best_estimate"], capital_at_risk=volumes["capital_at_risk"]

@@ -197,7 +197,7 @@ def own_funds(tables: Tables) -> Iterator[Block]:
     items = [row | {"source": _SOURCES[row["source"]]} for row in records(tables, "balance_sheet")]
     if tiers := [row for row in items if row["eligible_scr"] is not None and row["amount"]]:
         sheet = [row for row in items if row["eligible_scr"] is None]
-        owed = ("best_estimate", "risk_margin", "other_liabilities")
+        owed = ("best_estimate", "risk_margin", "other_liabilities", "deferred_tax_liability", "foreseeable_dividends")
         yield table(
             [row | {"label": f"Less {row['label'].lower()}"} if row["item"] in owed else row for row in sheet],
             "The balance sheet. The best estimate and the risk margin are the technical provisions.",

@@ -63,6 +63,29 @@ def deferred_tax(tables: Tables) -> Iterator[Block]:
         )
 
 
+@section("The gap to the tax balance sheet", needs=["tax_gap", "deferred_tax"])
+def tax_gap(tables: Tables) -> Iterator[Block]:
+    (tax,) = records(tables, "deferred_tax")
+    rows = records(tables, "tax_gap")
+    columns = {"solvency_value": "For solvency", "tax_value": "For tax", "gap": "Gap"}
+    total = {key: sum(row[key] for row in rows) for key in columns}
+    yield table(
+        [*rows, {"label": "Total", **total}],
+        "The two balance sheets, before deferred tax. A liability is negative.",
+        {"label": "Item", **{key: (heading, money) for key, heading in columns.items()}},
+        [*("" for _ in rows), "total"],
+    )
+    rate = percent(tax["tax_rate"])
+    if not tax["losses"]:
+        yield Text(f"At {rate}, the gap is a deferred tax liability of {amount(tax['liability'])}.")
+        return
+    yield Text(
+        f"At {rate}, the gap could save {amount(tax['tax_rate'] * tax['losses'])} of tax. Probable future profits "
+        f"support a deferred tax asset of {amount(tax['asset'])}, which is of tier 3. That leaves profits of "
+        f"{amount(tax['future_profits'])} to absorb a further loss."
+    )
+
+
 @section("Every judgement measured", needs=["key_judgements"])
 def judgements(tables: Tables) -> Iterator[Block]:
     yield table(
