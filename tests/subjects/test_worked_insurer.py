@@ -186,8 +186,9 @@ def test_the_insurer_reaches_the_cases_that_it_is_meant_to(worked):
     loss_year = worked[2]
     assert [year.profit > 0 for year in worked[1:]] == [True, False, True, True]
     assert 0 < loss_year.position.tax_released < POSITION.deferred_tax_liability
-    assert min(year.position.future_profits for year in worked) < POSITION.future_profits
-    assert any(year.position.losses for year in plan.plan(plan.after_crash(opening)))
+    crashed = [year.position for year in plan.plan(plan.after_crash(opening))]
+    assert any(position.losses for position in crashed)
+    assert any(position.future_profits < POSITION.future_profits for position in crashed)
     assert sum(worked[3].cash.values()) + worked[3].investment_income + worked[3].redemptions < 0
     assert 0 < TREATY.collateral < opening.book.recoverables(0)
     assert opening.own_funds < opening.basic_own_funds + POSITION.ancillary
