@@ -8,6 +8,7 @@ from orsaflow.subjects.valuation.bulk.results import ceded
 from orsaflow.subjects.valuation.queries import notes
 from orsaflow.subjects.valuation.queries.book import BOOK_SETTINGS, grouped_book, read_assumptions
 from orsaflow.subjects.valuation.queries.premiums import check_premiums, note_idle_terms
+from orsaflow.subjects.valuation.queries.revision import note_unrevised_benefits
 from orsaflow.subjects.valuation.queries.rows import read_rows
 from orsaflow.subjects.valuation.queries.terms import TERMS_SETTINGS, check_claims, check_products, terms_of
 from orsaflow.subjects.valuation.queries.unstated_premiums import note_unstated_premiums
@@ -35,6 +36,7 @@ def valuation(ctx: Context) -> None:
     notes.note_claims(ctx, rows)
     notes.note_expenses(ctx, rows, assumptions)
     note_unstated_premiums(ctx, assumptions)
+    note_unrevised_benefits(ctx, assumptions)
 
 
 def _needs_treaty(study: Study) -> str | None:

@@ -90,6 +90,8 @@ class Product(Settings):
     """Whether the life is then active again, or the contract ends."""
     indexation: Rate | None = None
     """Yearly rise of a benefit in payment, on each anniversary of its first day."""
+    revisable: bool | None = None
+    """Whether its disability benefits and annuities bear the revision shock."""
     boundary: Boundary | None = None
     """Whether premiums and new claims stop at maturity, or at the next renewal."""
     renewal_date: DayOfYear | None = None
@@ -176,14 +178,20 @@ class Valuation(Settings):
     """Months of a deferred period over which the recovery shock lets more claims outlast it. The default is ours."""
     deferred_recovery: Chance | None = None
     """Monthly chance of recovery inside the deferred period, for that shock; that of the days after it if empty."""
-    revisable: bool = False
-    """Whether disability benefits can be revised, and so bear the revision shock."""
+    revisable: bool | None = None
+    """Whether disability benefits and annuities can rise with inflation, the law or the insured's health, and so bear
+    the revision shock. If empty, those of a product with `indexation` do."""
     stress_step_months: Literal[1, 3, 6] = 6
     """Months in a step when a stress revalues the model points. The best estimate and the SCR are always monthly."""
 
     def __hash__(self) -> int:
         """A table of prices has no hash of its own."""
         return hash(self.model_dump_json())
+
+    @property
+    def bears_revision(self) -> bool:
+        """Whether the benefits bear the revision shock: as stated, or else where they are indexed."""
+        return self.indexation != 0 if self.revisable is None else self.revisable
 
     def of(self, product: Product | None) -> Self:
         """These settings, with a product's own terms in place of the defaults."""

@@ -186,7 +186,7 @@ class GroupedBook:
             prices = tuple((terms.premium_by_age or {}).items()) if terms.premium_follows == "age" else ()
             of_premiums = prices, terms.premium_frequency, terms.cover_growth
             of_claims = bool(terms.benefit_months), bool(terms.incapacity_months), bool(terms.indexation), long_wait
-            kinds[segment] = terms.boundary, is_select, of_premiums, of_claims
+            kinds[segment] = terms.boundary, is_select, of_premiums, of_claims, terms.bears_revision
         return kinds
 
     def _members(self, apart: frozenset[str]) -> list[Segments]:

@@ -101,7 +101,7 @@ def _shocks_of(module: CoverModule, basis: Basis, calibration: Calibration) -> I
         yield Shock(module, "cat", replace(basis, catastrophe=rules.life.cat), selective=True)
 
     # Articles 141 and 158
-    if basis.terms.revisable:
+    if basis.terms.bears_revision:
         yield Shock(module, "revision", replace(basis, revision=law.revision))
 
 
