@@ -9,7 +9,9 @@ from orsaflow.core.rules import rule_set
 from orsaflow.engine.context import Context
 from orsaflow.engine.stage import stage
 from orsaflow.study.model import Study
+from orsaflow.subjects.epifp import epifp_rows
 from orsaflow.subjects.medical import index_scr
+from orsaflow.subjects.medical.epifp import risk_group
 from orsaflow.subjects.medical.indexing import Contracts
 from orsaflow.subjects.medical.indices import calibrate, diagnose
 from orsaflow.subjects.medical.queries import indices
@@ -60,6 +62,7 @@ def medical_standard(ctx: Context) -> None:
     ctx.write("best_estimate", valued.best_estimate())
     ctx.write("cash_flows", valued.cash_flows())
     ctx.write("volumes", valued.volumes())
+    ctx.write("epifp", epifp_rows("medical", {None: [risk_group(book, curve)]}))
     ctx.write("medical_standard_portfolio", pd.DataFrame([valued.summary(rules)]))
     ctx.write("medical_book", groups)
     ctx.write("medical_book_basis", basis.to_frame())

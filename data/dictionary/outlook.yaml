@@ -76,6 +76,21 @@ projection_cash:
     item: text | premiums, benefits, expenses, reinsurance, other, tax or dividends
     amount: money | Negative if paid out
 
+plan_results:
+  about: The result of each year of the plan, without a stress. A cost is negative, and the items add up to the profit
+  keys: [year]
+  columns:
+    year: integer | As in projection, from 1
+    premiums: money | Premiums received, before the treaties; PMI's are net of the reinsurance in its own accounts
+    claims: money | Benefits paid, with maturities and surrenders, on the same footing
+    expenses: money | Expenses, commission and the cost of acquisition
+    reinsurance: money | Cash received from the treaties, less cash paid to them
+    provisions: money | The fall in the best estimate and the risk margin, net of recoverables
+    investment_and_other: money | The return on assets, less the cost of other liabilities, with plan.other_profit
+    tax: money | Tax paid, and the change in deferred tax
+    profit: money | As in projection
+    unasked: text? | fall or jump, where the life and SLT health premiums move by more than plan.new_business explains
+
 stress_modules:
   about: The modules of the standard SCR just after each stress, before management actions
   keys: [scenario, module]

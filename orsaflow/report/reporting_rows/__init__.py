@@ -5,6 +5,7 @@ benefit absorbs a loss.
 """
 
 from orsaflow.report.reporting_rows import funds, requirements
+from orsaflow.report.reporting_rows.epifp import expected_profits
 from orsaflow.report.reporting_rows.line import Line
 from orsaflow.store.tables import Tables
 
@@ -24,4 +25,6 @@ TITLES = {
 def reporting_rows(tables: Tables) -> dict[str, list[Line]]:
     """The lines of each template for which the run has figures."""
     found = requirements.templates(tables) | funds.templates(tables)
+    if "S.23.01" in found and tables.has("epifp"):
+        found["S.23.01"] += expected_profits(tables)
     return {name: sorted(found[name], key=lambda line: line[:2]) for name in TITLES if found.get(name)}

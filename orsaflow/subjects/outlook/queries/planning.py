@@ -12,6 +12,7 @@ from orsaflow.subjects.business import in_line
 from orsaflow.subjects.modules import MAIN_MODULES, parts
 from orsaflow.subjects.outlook.course import Course
 from orsaflow.subjects.outlook.projection import PlanYear, project
+from orsaflow.subjects.outlook.queries.plan_results import write_plan_results
 from orsaflow.subjects.outlook.queries.revaluations import UNSTRESSED, read_revaluations
 from orsaflow.subjects.outlook.revaluation import Revaluations
 from orsaflow.subjects.outlook.stress import StressTester
@@ -47,6 +48,7 @@ def write_projection(ctx: Context) -> None:
     shown = [name for name in modules if any(year.solvency.modules[name] for year in years)]
     write_rows(ctx, "projection_modules", ((y.year, name, y.solvency.modules[name]) for y in years for name in shown))
     write_rows(ctx, "projection_cash", ((y.year, *item) for y in years[1:] for item in y.cash.items() if item[1]))
+    write_plan_results(ctx, years)
     rows = []
     for year in years:
         for rules in rule_sets().values():

@@ -10,8 +10,10 @@ from orsaflow.core.errors import InputError
 from orsaflow.core.formats import amount
 from orsaflow.core.rules import HealthCat, RuleSet, Sigmas
 from orsaflow.engine.context import Context
+from orsaflow.subjects.epifp import epifp_rows
 from orsaflow.subjects.pmi import nslt
 from orsaflow.subjects.pmi.book import Book, doubts_about_size
+from orsaflow.subjects.pmi.epifp import risk_groups
 from orsaflow.subjects.pmi.model import expenses_and_strain, provisions
 from orsaflow.subjects.pmi.queries.capital import closed_accounts
 from orsaflow.subjects.pmi.queries.reserve import balance_sheet
@@ -95,6 +97,8 @@ def write_nslt(ctx: Context, rules: RuleSet) -> None:
     ctx.write("volumes", pd.DataFrame(volumes.items(), columns=["measure", "amount"]).assign(business="pmi"))
     ctx.write("health_nslt", pd.DataFrame([detail]))
     ctx.write("pmi_outlook", outlook)
+    groups = risk_groups(book, expenses, settings.unexpired, balance.unearned_premium)
+    ctx.write("epifp", epifp_rows("pmi", {name: [group] for name, group in groups.items()}, in_own_funds=False))
 
 
 def _premium_usp(ctx: Context, rules: RuleSet, standard: float) -> float | None:

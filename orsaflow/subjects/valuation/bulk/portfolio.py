@@ -17,6 +17,7 @@ from orsaflow.subjects.valuation.bulk.batches import (
 )
 from orsaflow.subjects.valuation.bulk.claims_portfolio import summed_onsets
 from orsaflow.subjects.valuation.bulk.contracts import value_contracts
+from orsaflow.subjects.valuation.bulk.future_premiums import risk_groups
 from orsaflow.subjects.valuation.bulk.grid import nodes_of
 from orsaflow.subjects.valuation.bulk.model_points import group_contracts
 from orsaflow.subjects.valuation.bulk.results import Results, Share, gross
@@ -73,6 +74,7 @@ class InsuredPortfolio:
         )
         if each["unearned_premium"].any():
             results.measure(rows, unearned_premium=each["unearned_premium"])
+        results.risk_groups = risk_groups(rows, each, self.shocked.basis.terms)
         values = {"row": rows["row"], "life": each["life"], "health": each["health"]}
         listed = np.asarray(rows["business"] == IN_FORCE)
         results.values = {name: column[listed] for name, column in values.items()}

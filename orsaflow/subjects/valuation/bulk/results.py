@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
+from orsaflow.subjects.epifp import RiskGroup
 from orsaflow.subjects.treaties import cessions
 from orsaflow.subjects.valuation.assumptions import Assumptions
 from orsaflow.subjects.valuation.bulk.batches import (
@@ -71,6 +72,8 @@ class Results:
     claim_points: list[Columns] = field(default_factory=list)
     onsets: list[Columns] = field(default_factory=list)
     """A year's new claims, from which those not yet on file are found."""
+    risk_groups: dict[str, RiskGroup] = field(default_factory=dict)
+    """The profit in the future premiums of the gross contracts in force, by segment."""
     values: Columns = field(default_factory=dict)
     """Each policy's best estimate. It is not carried into a sum."""
 
@@ -84,6 +87,8 @@ class Results:
             total.contract_points += part.contract_points
             total.claim_points += part.claim_points
             total.onsets += part.onsets
+            for segment, group in part.risk_groups.items():
+                total.risk_groups[segment] = total.risk_groups.get(segment, RiskGroup()) + group
         total.totals = [Totals.sum(total.totals)]
         return total
 

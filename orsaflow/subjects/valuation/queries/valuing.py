@@ -19,6 +19,7 @@ from orsaflow.subjects.valuation.bulk.results import Results, Share, gross
 from orsaflow.subjects.valuation.bulk.shocked import ShockedBasis
 from orsaflow.subjects.valuation.bulk.totals import NEW, SPLIT, Totals
 from orsaflow.subjects.valuation.queries.book import STORED_CLAIM_COLUMNS
+from orsaflow.subjects.valuation.queries.epifp import write_epifp
 from orsaflow.subjects.valuation.queries.rows import RowsToValue, claims_by_contract, has_amounts
 
 _THREADS = 2
@@ -168,3 +169,4 @@ def write_gross(ctx: Context, book: Results, assumptions: Assumptions) -> None:
     charges = totals.charges
     split = (charges["business"] == SPLIT) & (charges["view"] == "standard") & charges["module"].str.startswith("life.")
     ctx.write("split_charges", charges.loc[split, ["module", "scenario", "amount"]])
+    write_epifp(ctx, book.risk_groups)

@@ -1,0 +1,101 @@
+"""The table of the plan's results, and the warning of premiums that fall or jump unasked."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from itertools import pairwise
+
+from orsaflow.core.formats import amount, listing
+from orsaflow.engine.context import Context
+from orsaflow.subjects.outlook.premium_changes import MOST_FALL, MOST_RISE, Direction, PremiumChange, unasked_changes
+from orsaflow.subjects.outlook.projection import PlanYear
+from orsaflow.subjects.outlook.results import result_of
+from orsaflow.subjects.solvency.queries.insurer import write_rows
+
+_MOST_NAMED = 5  # years in one warning
+
+
+def write_plan_results(ctx: Context, years: Sequence[PlanYear]) -> None:
+    """Write each year's account, and warn of its premiums. PMI's follow its own plan, so they are not tested."""
+    results = [result_of(before, year) for before, year in pairwise(years)]
+    earned = ctx.study.position.earned_premiums
+    today = earned[0] if earned else _annual_premiums(ctx)
+    premiums = [today, *(round(result.premiums - _pmi_premiums(ctx, result.year), 2) for result in results)]
+    changes = list(unasked_changes(premiums, ctx.study.plan))
+
+    unasked = {change.year: change.direction.value for change in changes}
+    write_rows(ctx, "plan_results", ((*result, unasked.get(result.year)) for result in results))
+    for direction in Direction:
+        if found := [change for change in changes if change.direction is direction]:
+            _warn(ctx, found)
+
+
+def _annual_premiums(ctx: Context) -> float:
+    """Those of the life and SLT health business in force."""
+    if not ctx.has("volumes"):
+        return 0.0
+    rows = "volumes WHERE measure = 'annual_premium' AND business <> 'pmi'"
+    return ctx.value(f"SELECT coalesce(fsum(amount), 0) FROM {rows}")
+
+
+def _new_premiums(ctx: Context) -> float:
+    """The annual premiums of the contracts and medical policies that began in the last 12 months."""
+    sums = {
+        "book_volumes": "fsum(amount) FILTER (business = 'new' AND treaty = '' AND measure = 'annual_premium')",
+        "medical_book": "fsum(premium) FILTER (new)",
+    }
+    return sum(ctx.value(f"SELECT coalesce({total}, 0) FROM {name}") for name, total in sums.items() if ctx.has(name))
+
+
+def _pmi_premiums(ctx: Context, year: int) -> float:
+    """PMI's part of a year's premiums. It is net of the reinsurance in its own accounts, and its last year holds."""
+    if not ctx.has("pmi_outlook"):
+        return 0.0
+    return ctx.value(f"SELECT arg_max(net_premium, year) FROM pmi_outlook WHERE year <= {year}")
+
+
+def _warn(ctx: Context, changes: Sequence[PremiumChange]) -> None:
+    """One warning for the changes in one direction. Its cost is their sum."""
+    named = [f"from {amount(each.before)} to {amount(each.after)} in year {each.year}" for each in changes]
+    if len(named) > _MOST_NAMED + 1:
+        named[_MOST_NAMED:] = [f"in {len(changes) - _MOST_NAMED} later years, to {amount(changes[-1].after)}"]
+    ctx.note(
+        "warning",
+        f"The plan's premiums for life and long-term health cover {changes[0].direction} by more than it asks for: "
+        f"{listing(named)}. {' '.join(_likely_causes(ctx, changes))}",
+        cost=sum(change.after - change.before for change in changes),
+    )
+
+
+def _likely_causes(ctx: Context, changes: Sequence[PremiumChange]) -> list[str]:
+    """Sentences that each name a cause and its setting."""
+    causes = []
+    first = changes[0]
+    annual = _annual_premiums(ctx)
+    follows_the_book = (1 - MOST_FALL) * annual <= first.after <= (1 + MOST_RISE) * annual
+    if first.year == 1 and ctx.study.position.earned_premiums and follows_the_book:
+        causes.append(
+            f"The business in force has annual premiums of {amount(annual)}, far from position.earned_premiums. Check "
+            "that setting, and whether the inputs lack some policies or their annual_premium."
+        )
+        if len(changes) == 1:
+            return causes
+
+    new = _new_premiums(ctx)
+    written = f"New business repeats that of the last 12 months, which has annual premiums of {amount(new)}"
+    if first.direction is Direction.JUMP:
+        causes.append(
+            f"{written}. If that year was unusual, or start_date holds the latest renewal, lower plan.new_business or "
+            "correct the dates. Otherwise check the products' cover_growth and premium_by_age."
+        )
+    elif new:
+        causes.append(
+            f"{written}, and does not replace the contracts that end. Check the products' boundary and lapse_rate, or "
+            "state the sales that are planned as plan.new_business."
+        )
+    else:
+        causes.append(
+            "No premium began in the last 12 months, so nothing replaces the contracts that end. Check start_date and "
+            "the products' boundary, or set plan.new_business to 0 if the book is closed."
+        )
+    return causes
