@@ -89,12 +89,12 @@ def quarterly_dag() -> Dag:
     books = named("valuation medical_standard health_nslt health_cat")
     revalued_on = named("cessions mortality incidence continuance delays lapses validate_invalidity_table")
     basis = [*books, *revalued_on]
-    multiples = add(outlook.reverse_revaluations, rates, optional=basis)  # the longest of what is left starts first
     models = named("medical_scr pmi_capital trend_capital usp predictive_shocks validate_individuals validate_claims")
     terms = add(solvency.treaties_and_adjustments, optional=lives)
-    sides = [*books, held, dag["cessions"]]
+    later = add(solvency.run_off, terms, any_of=books, optional=[rates, *revalued_on])
+    sides = [*books, later, held]
     capital = add(solvency.scr, terms, any_of=sides, optional=[*models, annuities, rates, fresh])
-    add(solvency.formula_fit, capital, optional=named("valuation trend_capital"))
+    add(solvency.formula_fit, capital, optional=[*named("valuation trend_capital"), later, rates])
     add(solvency.rate_sensitivity, rates, any_of=books)
     add(assets.asset_charges, capital, rates, any_of=sides)
     add(solvency.position, capital, rates, any_of=sides)
@@ -103,13 +103,15 @@ def quarterly_dag() -> Dag:
     unsure = add(outlook.estimation_error, valued, rates, optional=[individuals, *revalued_on])
     add(outlook.ratio_error, unsure, capital, rates, any_of=sides)
 
-    new, revalued = (add(stage, rates, optional=basis) for stage in (outlook.new_business, outlook.revaluations))
     spelt = add(outlook.scenario_names, optional=[*lives, held])
+    revalued, new = (add(each, rates, terms, optional=basis) for each in (outlook.revaluations, outlook.new_business))
     plan = add(outlook.projection, capital, rates, new, any_of=sides)
     stressed = add(outlook.stressed_plans, capital, rates, new, revalued, spelt, any_of=sides)
-    add(outlook.stresses, capital, rates, revalued, multiples, new, plan, stressed, any_of=sides)
+    tested = capital, rates, new, revalued, stressed
+    trials = add(outlook.reverse_revaluations, *tested, any_of=sides, optional=revalued_on)
+    add(outlook.stresses, *tested, trials, plan, any_of=sides, optional=revalued_on)
     add(outlook.climate_exposure, held)
-    add(outlook.climate, capital, rates, new, spelt, any_of=sides, optional=basis)
+    add(outlook.climate, capital, rates, spelt, any_of=sides, optional=revalued_on)
 
     back_test.add_back_test(dag)
 

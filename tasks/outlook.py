@@ -1,49 +1,37 @@
 """Solvency over the plan and under stress."""
 
-from orsaflow.core.rules import rule_set
 from orsaflow.engine.context import Context
 from orsaflow.engine.stage import stage
 from orsaflow.study.model import Study
-from orsaflow.subjects.business import Model, in_line
-from orsaflow.subjects.medical.business import MedicalModel
-from orsaflow.subjects.medical.standard_formula import Book
 from orsaflow.subjects.outlook.queries.climate import write_climate, write_exposure
 from orsaflow.subjects.outlook.queries.estimation_error import write_estimation_error, write_ratio_error
-from orsaflow.subjects.outlook.queries.names import check_names
+from orsaflow.subjects.outlook.queries.names import check_names, check_new_business
 from orsaflow.subjects.outlook.queries.planning import TESTER_SETTINGS, write_projection
-from orsaflow.subjects.outlook.queries.revaluations import write_multiples, write_new_business, write_revaluations
+from orsaflow.subjects.outlook.queries.revaluations import VALUER_SETTINGS, write_new_business, write_revaluations
+from orsaflow.subjects.outlook.queries.reverse import write_reverse_stresses, write_trials
 from orsaflow.subjects.outlook.queries.stresses import write_stressed_plans, write_stresses
-from orsaflow.subjects.pmi.business import PmiModel
-from orsaflow.subjects.solvency.queries.insurer import INSURER_SETTINGS, read_valued
-from orsaflow.subjects.valuation.business import DisabilityModel
-from orsaflow.subjects.valuation.queries.book import BOOK_SETTINGS, grouped_book
+from orsaflow.subjects.solvency.queries.insurer import INSURER_SETTINGS
+from orsaflow.subjects.solvency.queries.models import MODEL_SETTINGS
 
 _CHOSEN = ("stresses.scenarios", "stresses.defaults")
+_SEARCH = tuple(dict.fromkeys([*MODEL_SETTINGS, *TESTER_SETTINGS, "plan", "stresses.reverse"]))
 
 
 def _needs_assets(study: Study) -> str | None:
     return None if study.has_assets else "inputs.assets or position.assets"
 
 
-def _models(ctx: Context) -> list[Model]:
-    valued = read_valued(ctx)
-    models: list[Model] = [PmiModel(part) for part in in_line(valued, "nslt")]
-    if ctx.has("model_points"):
-        models.append(DisabilityModel(grouped_book(ctx)))
-    if ctx.has("medical_book"):
-        rules = rule_set(ctx.study.valuation_date, ctx.study.rules)
-        models.append(MedicalModel(Book.stored(ctx.frame), Book.stored(ctx.frame, new_only=True), rules))
-    return models
-
-
-@stage("inputs", "assets", "reinsurance", "stresses.scenarios", "climate", checks=True)
+@stage(
+    "inputs", "assets", "reinsurance", "stresses.scenarios", "climate", "plan.years", "plan.new_business", checks=True
+)
 def scenario_names(ctx: Context) -> None:
-    """Check that the stresses name only segments, sectors and treaties that exist."""
+    """Check that the plan and the stresses name only segments, sectors and treaties that exist."""
+    check_new_business(ctx)
     check_names(ctx, ctx.study.stresses.scenarios, "stresses.scenarios")
     check_names(ctx, ctx.study.climate.scenarios, "climate")
 
 
-@stage(*BOOK_SETTINGS)
+@stage(*MODEL_SETTINGS)
 def estimation_error(ctx: Context) -> None:
     """Give the best estimate an interval for the error of its rates, and an amount to what they assume."""
     write_estimation_error(ctx)
@@ -55,23 +43,22 @@ def ratio_error(ctx: Context) -> None:
     write_ratio_error(ctx)
 
 
-@stage(*BOOK_SETTINGS, lacks=_needs_assets)
+@stage(*VALUER_SETTINGS, lacks=_needs_assets)
 def new_business(ctx: Context) -> None:
-    """Value a year's new business."""
-    write_new_business(ctx, _models(ctx))
+    """Value the renewals and the new business of each year of the plan."""
+    write_new_business(ctx)
 
 
-@stage(*BOOK_SETTINGS, *_CHOSEN, lacks=_needs_assets)
+@stage(*VALUER_SETTINGS, *_CHOSEN, lacks=_needs_assets)
 def revaluations(ctx: Context) -> None:
     """Value the businesses again under each stress."""
-    write_revaluations(ctx, _models(ctx))
+    write_revaluations(ctx)
 
 
-@stage(*BOOK_SETTINGS, *_CHOSEN, "stresses.reverse", lacks=_needs_assets)
+@stage(*_SEARCH, lacks=_needs_assets)
 def reverse_revaluations(ctx: Context) -> None:
-    """Value them under multiples of each stress, between which the reverse stresses search."""
-    if ctx.study.stresses.reverse:
-        write_multiples(ctx, _models(ctx))
+    """Value them under multiples of each stress, until the ratio comes to 100%."""
+    write_trials(ctx)
 
 
 @stage(*INSURER_SETTINGS, "plan", lacks=_needs_assets)
@@ -86,10 +73,11 @@ def stressed_plans(ctx: Context) -> None:
     write_stressed_plans(ctx)
 
 
-@stage(*TESTER_SETTINGS, "stresses.reverse", "appetite.ratio", lacks=_needs_assets)
+@stage(*_SEARCH, "appetite.ratio", lacks=_needs_assets)
 def stresses(ctx: Context) -> None:
     """Set each stress against the limits, and find the size of it that breaks them."""
     write_stresses(ctx)
+    write_reverse_stresses(ctx)
 
 
 @stage("climate")
@@ -99,9 +87,9 @@ def climate_exposure(ctx: Context) -> None:
 
 
 @stage(
-    *dict.fromkeys([*BOOK_SETTINGS, *TESTER_SETTINGS, "plan", "climate"]),
+    *dict.fromkeys([*MODEL_SETTINGS, *TESTER_SETTINGS, "plan", "climate"]),
     lacks=lambda study: _needs_assets(study) if study.climate.scenarios else "climate.below_2c and climate.above_2c",
 )
 def climate(ctx: Context) -> None:
     """Continue the plan under the long climate scenarios."""
-    write_climate(ctx, _models(ctx))
+    write_climate(ctx)

@@ -6,6 +6,7 @@ from orsaflow.study.model import Study
 from orsaflow.subjects.solvency.queries.capital import unvalued_inputs, write_scr
 from orsaflow.subjects.solvency.queries.insurer import BUSINESS_SETTINGS, INSURER_SETTINGS, read_insurer, read_valued
 from orsaflow.subjects.solvency.queries.judgements import write_key_judgements
+from orsaflow.subjects.solvency.queries.models import MODEL_SETTINGS, write_run_off
 from orsaflow.subjects.solvency.queries.own import write_fit
 from orsaflow.subjects.solvency.queries.position import write_position, write_rate_sensitivity
 from orsaflow.subjects.solvency.queries.reporting import write_reporting_figures
@@ -21,6 +22,12 @@ def _needs_assets(study: Study) -> str | None:
 def treaties_and_adjustments(ctx: Context) -> None:
     """Check the treaties against the bases, and that no adjustment has expired."""
     write_terms(ctx)
+
+
+@stage(*MODEL_SETTINGS)
+def run_off(ctx: Context) -> None:
+    """Value the business in force, gross and by treaty, at every later year-end."""
+    write_run_off(ctx)
 
 
 @stage(*dict.fromkeys([*UNVALUED_SETTINGS, *INSURER_SETTINGS]), "own")

@@ -50,7 +50,9 @@ def values(book: Book, shocked: Book, discount: Array, part: Part) -> Array:
     claims = units[0] * _rebased(book.cost_index, shocked.cost_index) * part.weights[CashFlowKind.MEDICAL]
     premiums = units[1] * _rebased(book.premium_index, shocked.premium_index)
     overheads = units[2] * _rebased(book.expense_index, shocked.expense_index) * part.weights[CashFlowKind.EXPENSE]
-    after_expenses = part.weights[CashFlowKind.PREMIUM] - shocked.terms.expense_share * part.weights[CashFlowKind.EXPENSE]
+    after_expenses = (
+        part.weights[CashFlowKind.PREMIUM] - shocked.terms.expense_share * part.weights[CashFlowKind.EXPENSE]
+    )
     outgo = book.cover[:, None] * claims[book.rows] + book.policies[:, None] * overheads[book.rows]
     return np.asarray(outgo - after_expenses * book.premium[:, None] * premiums[book.rows])
 

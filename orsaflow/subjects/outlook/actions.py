@@ -27,10 +27,11 @@ class Taken(NamedTuple):
 
 
 class Done(NamedTuple):
-    """The dividend that is left, the capital raised and the actions taken at one year-end."""
+    """The dividend that is left, the capital raised, the price of cessions and the actions taken at one year-end."""
 
     dividend: float
     capital: float
+    price: float
     actions: list[Taken]
 
 
@@ -59,13 +60,16 @@ class Management:
     """
 
     actions: Mapping[str, Action]
-    quota_share: Treaty = field(default_factory=lambda: Treaty(kind="quota_share", share=0))
+    quota_share: Cover = field(default_factory=lambda: Cover(Treaty(kind="quota_share", share=0)))
     still_writing: float = 1.0
     _due: dict[str, int] = field(default_factory=dict, init=False)
 
     def act(self, course: Course, position: Solvency, dividend: float) -> tuple[Solvency, Done]:
         """Test each action in turn, on the position that those before it leave, and take those that are due."""
-        year, raised, taken = position.state.year, 0.0, []
+        year = position.state.year
+        raised = 0.0
+        paid = 0.0
+        taken = []
         for name, action in self.actions.items():
             triggered = is_triggered(action, position)
             if triggered:
@@ -80,8 +84,10 @@ class Management:
             if now.sell_equities and state.portfolio:
                 state = replace(state, portfolio=state.portfolio.without_equities(now.sell_equities))
             if now.cede:
-                cover = Cover(self.quota_share.model_copy(update={"share": now.cede}))
-                state = replace(state, covers={**state.covers, f"the action {name}": cover})
+                bought = {f"the action {name}": self.quota_share.of(now.cede)}
+                price = course.at(year).price_of(bought, state, position.rules)
+                state = replace(state, covers={**state.covers, **bought}).plus(-price)
+                paid += price
             state = state.plus(now.raise_capital + dividend * passing)
             self.still_writing *= 1 - now.cut_new_business
             insurer, liabilities = course.at(year), position.liabilities
@@ -90,4 +96,4 @@ class Management:
             words = f"Below {100 * action.trigger:g}%: {listing(levers(now))}{delay}"
             taken.append(Taken(name, words, position.ratio, after.ratio))
             position, dividend, raised = after, dividend * (not passing), raised + now.raise_capital
-        return position, Done(dividend, raised, taken)
+        return position, Done(dividend, raised, paid, taken)

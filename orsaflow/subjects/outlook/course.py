@@ -77,7 +77,10 @@ class Course:
         count are at most the plan's, less that whole loss. Without a stress they are as the study states them.
         """
         insurer, base, rules = self.insurer, self.insurer.base, self.insurer.rules(0)
-        state = self.struck(replace(base.today.state, covers=self.covers))
+        state = base.today.state
+        if self.covers:
+            state = replace(state, covers=self.covers).plus(-base.price_of(self.covers, state, rules))
+        state = self.struck(state)
         liabilities = insurer.liabilities(state, rules)
         gain = insurer.basic_own_funds(state, liabilities) - base.today.basic_own_funds
         tax = state.tax.after_revaluation(gain) if insurer.settings.tax_balance_sheet else state.tax.after(gain)

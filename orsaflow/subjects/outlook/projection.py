@@ -79,6 +79,7 @@ def _projected(course: Course, plan: Plan, management: Management) -> Iterator[P
 
         now, done = management.act(course, now, dividend)
         profit = now.basic_own_funds - last.basic_own_funds + done.dividend - done.capital
+        cash["reinsurance"] -= done.price
         cash |= {"tax": -tax, "dividends": -done.dividend - foreseen, "capital": done.capital}
         yield PlanYear(year, insurer.anniversary(year), now, profit, done.dividend, cash, done.actions, gain)
         last = now

@@ -12,7 +12,8 @@ from orsaflow.subjects.assets.kinds import nace
 from orsaflow.subjects.assets.portfolio import RISKS
 from orsaflow.subjects.business import Change, Scenario
 from orsaflow.subjects.outlook.climate import sector_group
-from orsaflow.subjects.outlook.settings import BOUNDS, EVERY, Stress, Stresses
+from orsaflow.subjects.outlook.settings import BOUNDS, Stress, Stresses
+from orsaflow.subjects.run_off import EVERY
 
 MITIGATION = "quota_share"
 # Our sizes. Where there are two, the one that lowers the insurer's ratio more is taken.

@@ -6,6 +6,7 @@ from itertools import pairwise
 import numpy as np
 
 _GROWTH = 8  # a step beyond the points tried goes at most this many times as far
+_NARROWEST = 1e-7  # of a bracket around a jump, as a share of its end
 _INTERPOLATIONS = 12  # bisection takes over after so many steps
 
 
@@ -30,7 +31,7 @@ def first_crossing(
         if bracket is None and points[-1] >= largest:
             return None
         low, high = bracket or (points[-1], min(_GROWTH * points[-1], largest))
-        if bracket and high - low <= 1e-12 * high:
+        if bracket and high - low <= _NARROWEST * high:
             return high
         guesses = [_inverse_interpolation(known, count) for count in (4, 2)] if step < _INTERPOLATIONS else []
         x = next((guess for guess in guesses if low < guess < high), (low + high) / 2 if bracket else high)

@@ -48,7 +48,6 @@ class Plan(Settings):
 
 Path = float | tuple[float, ...]
 Paths = Path | dict[str, Path]
-EVERY = "all"
 BOUNDS: dict[str, tuple[float, float]] = {
     **dict.fromkeys(("incidence", "recovery", "mortality", "lapse", "medical_claims"), (-1, 10)),
     **dict.fromkeys(("medical_inflation", "inflation", "spread"), (-0.2, 0.2)),

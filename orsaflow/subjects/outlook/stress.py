@@ -1,33 +1,21 @@
-"""An insurer under stresses, and the size of each that breaks a limit."""
+"""An insurer under stresses."""
 
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property, partial
-from typing import Literal, NamedTuple
+from functools import cached_property
 
 from orsaflow.subjects.business import Scenario
 from orsaflow.subjects.outlook.actions import Management
 from orsaflow.subjects.outlook.course import Course
 from orsaflow.subjects.outlook.projection import PlanYear, project, with_planned_profits
-from orsaflow.subjects.outlook.revaluation import Revaluations
-from orsaflow.subjects.outlook.scenarios import MITIGATION, largest_multiple, multiplied, scenario
-from orsaflow.subjects.outlook.search import first_crossing
+from orsaflow.subjects.outlook.revaluation import Revaluations, overlaid
+from orsaflow.subjects.outlook.scenarios import MITIGATION, scenario
 from orsaflow.subjects.outlook.settings import Action, Plan, Stress
+from orsaflow.subjects.run_off import RunOff
 from orsaflow.subjects.solvency.insurer import Insurer
-from orsaflow.subjects.solvency.position import Cover, Solvency
-from orsaflow.subjects.solvency.settings import Treaty
-
-RATIO_TOLERANCE = 5e-6  # a reverse stress ends when the ratio is this near its target
-
-
-class Reversed(NamedTuple):
-    """The outcome of a reverse stress, with the multiple of the stress at which the search ended."""
-
-    outcome: Literal["reached", "not_reached", "already_below"]
-    multiple: float
-    solvency: Solvency
+from orsaflow.subjects.solvency.position import Cover
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,7 +24,7 @@ class StressTester:
 
     insurer: Insurer
     revaluations: Revaluations
-    quota_share: Treaty
+    quota_share: Cover
 
     @cached_property
     def risks(self) -> frozenset[str]:
@@ -46,25 +34,25 @@ class StressTester:
         found |= {"reinsurer_default", "downgrade"} if insurer.treaties else set()
         return frozenset(found | {MITIGATION} if insurer.in_force else found)
 
-    def course(self, changed: Scenario, multiple: float = 1.0) -> Course:
-        """The insurer under a scenario. Another multiple of it has no new business, and serves for the first day."""
-        base, scaled = self.insurer, multiplied(changed, multiple)
-        insurer, shift = base, scaled.size("rates")
-        in_force = self.revaluations.in_force(changed, multiple, base.in_force)
-        if in_force is not base.in_force or shift:
-            planned = multiple == 1 and base.new_business
+    def course(self, changed: Scenario, revalued: Sequence[RunOff] | None = None) -> Course:
+        """The insurer under a scenario, with the businesses as they were valued for it, or else as `revalued`."""
+        base = self.insurer
+        revalued = self.revaluations.of(changed) if revalued is None else revalued
+        shift = changed.size("rates")
+        insurer = base
+        if revalued or shift:
             insurer = replace(
                 base,
-                in_force=in_force,
-                new_business=self.revaluations.new_business(changed, base.new_business[0]) if planned else (),
+                in_force=overlaid(base.in_force, revalued),
+                planned=overlaid(base.planned, revalued),
                 curve=base.curve.shifted(shift),
                 basic_curve=base.basic_curve.shifted(shift),
                 unstressed=base,
             )
-        terms = self.quota_share.model_copy(update={"share": scaled.size(MITIGATION)})
-        return Course(
-            insurer, scaled, {"the stress's quota share": Cover(terms, before_stress=True)} if terms.share else {}
-        )
+        if not (share := changed.size(MITIGATION)):
+            return Course(insurer, changed)
+        cover = self.quota_share.of(share)._replace(before_stress=True)
+        return Course(insurer, changed, {"the stress's quota share": cover})
 
     def project(
         self, stress: Stress | Scenario, plan: Plan, actions: Mapping[str, Action] | None = None
@@ -80,29 +68,3 @@ class StressTester:
         return min(
             directions, key=lambda changed: with_planned_profits(self.course(changed), plan).opening().ratio or 0.0
         )
-
-    def reverse(self, changed: Scenario, *targets: float) -> list[Reversed]:
-        """For each target, the multiple of a scenario at which the ratio comes to it just after the scenario strikes.
-
-        An insurer that is already below a target can reach it only by a change that helps, such as a quota share.
-        """
-        tried: dict[float, Solvency] = {}
-
-        def surplus(target: float, multiple: float) -> float:
-            """Own funds above the target: unlike the ratio, it is nearly linear in the multiple."""
-            if multiple not in tried:
-                tried[multiple] = self.course(changed, multiple).opening()
-            above = tried[multiple].own_funds - target * tried[multiple].scr
-            return 0.0 if abs(above) <= RATIO_TOLERANCE * tried[multiple].scr else above
-
-        found, largest = [], largest_multiple(changed)
-        for target in targets:
-            gap = partial(surplus, target)
-            multiple = None if gap(1.0) <= gap(0.0) < 0 else first_crossing(gap, largest, tried=list(tried))
-            if multiple is not None:
-                found.append(Reversed("reached", multiple, tried[multiple]))
-            elif gap(0.0) < 0:
-                found.append(Reversed("already_below", 0.0, tried[0.0]))
-            else:
-                found.append(Reversed("not_reached", max(tried), tried[max(tried)]))
-        return found

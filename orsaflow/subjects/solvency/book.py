@@ -105,7 +105,9 @@ class Obligations:
 
     def _complete(self, parts: Sequence[RunOff]) -> list[RunOff]:
         """One cohort, with its catastrophe losses and its profit commissions."""
-        return with_profit_commissions(list(map(self.catastrophes.striking, parts)), self.programme.treaties, self.curve)
+        return with_profit_commissions(
+            list(map(self.catastrophes.striking, parts)), self.programme.treaties, self.curve
+        )
 
     @cached_property
     def _todays(self) -> list[RunOff]:
@@ -146,7 +148,9 @@ class Obligations:
             for name, share in self.programme.shares(CATASTROPHE).items()
         }
         return [
-            RunOff(CATASTROPHE, {}, {shock: loss * share for shock, loss in self.catastrophes.stated.items()}, treaty=name)
+            RunOff(
+                CATASTROPHE, {}, {shock: loss * share for shock, loss in self.catastrophes.stated.items()}, treaty=name
+            )
             for name, share in shares.items()
         ]
 

@@ -13,21 +13,21 @@ import numpy as np
 from orsaflow.core.curve import Array, Curve
 from orsaflow.core.errors import InputError
 from orsaflow.core.rules import RuleSet, rule_set
-from orsaflow.subjects.assets.default import default_charge, probability, reinsurer
+from orsaflow.subjects.assets.default import default_charge, probability
 from orsaflow.subjects.business import added
+from orsaflow.subjects.run_off import RunOff
 from orsaflow.subjects.solvency import market, reinsurance
 from orsaflow.subjects.solvency.adjustments import by_target, ceded_provisions, provisions
 from orsaflow.subjects.solvency.book import Book, Obligations
-from orsaflow.subjects.solvency.catastrophe import Catastrophes
-from orsaflow.subjects.solvency.net import Net, Reinsurer
-from orsaflow.subjects.run_off import RunOff
-from orsaflow.subjects.treaties import Programme
-from orsaflow.subjects.solvency.figures import STEPS, TIMES
 from orsaflow.subjects.solvency.capital import kind_of_insurer
-from orsaflow.subjects.solvency.position import Liabilities, Solvency, State
+from orsaflow.subjects.solvency.catastrophe import Catastrophes
+from orsaflow.subjects.solvency.figures import STEPS, TIMES
+from orsaflow.subjects.solvency.net import Net, Reinsurer
+from orsaflow.subjects.solvency.position import Cover, Liabilities, Solvency, State
 from orsaflow.subjects.solvency.standard_formula import Booked, Supplied
 from orsaflow.subjects.solvency.supplied import booked_shares, supplied_figures
 from orsaflow.subjects.solvency.tax import NetAssets, TaxAccount
+from orsaflow.subjects.treaties import Programme
 
 if TYPE_CHECKING:
     from orsaflow.core.settings import Rules
@@ -253,6 +253,21 @@ class Insurer:
         net, basic = self.net(state, rules), self.basic_curve.forward(state.year)
         default = self._reference_default(state, net, self.default(state, net, rules), rules)
         return Liabilities.of(net, default, self.base_charges.booked, basic, rules)
+
+    def price_of(self, covers: Mapping[str, Cover], state: State, rules: RuleSet) -> float:
+        """What is paid at once for some new covers, beside the margin in their premiums.
+
+        The reinsurer must hold the risk margin that the insurer releases, above all on the claims already incurred,
+        which bring it no premium.
+        """
+        price = 0.0
+        for name, cover in covers.items():
+            before = self.liabilities(state, rules)
+            state = replace(state, covers={**state.covers, name: cover})
+            after = self.liabilities(state, rules)
+            paid_in_premiums = before.recoverables - after.recoverables
+            price += max(cover.floor * (before.risk_margin - after.risk_margin) - paid_in_premiums, 0.0)
+        return price
 
     @cached_property
     def liabilities_today(self) -> Liabilities:

@@ -26,7 +26,9 @@ class Reinsurer(NamedTuple):
 
     def exposure(self, recoverable: float, mitigation: float, rules: RuleSet) -> Counterparty:
         """As the default charge sees it."""
-        return reinsurer(self.name, None, recoverable, mitigation, rules, self.collateral)._replace(probability=self.chance)
+        return reinsurer(self.name, None, recoverable, mitigation, rules, self.collateral)._replace(
+            probability=self.chance
+        )
 
 
 class Cession(NamedTuple):

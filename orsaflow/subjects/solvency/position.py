@@ -4,14 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
-from functools import cached_property
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
 from orsaflow.core.curve import Array, Curve
 from orsaflow.core.rules import RuleSet
-from orsaflow.subjects.modules import MODULES
 from orsaflow.subjects.solvency.capital import (
     Tiers,
     cost_of_capital,
@@ -26,16 +24,23 @@ from orsaflow.subjects.solvency.standard_formula import Booked, Supplied, solven
 from orsaflow.subjects.solvency.tax import TaxAccount
 
 if TYPE_CHECKING:
-    from orsaflow.subjects.assets.default import Counterparty
     from orsaflow.subjects.assets.portfolio import Portfolio
     from orsaflow.subjects.solvency.settings import Position, Treaty
 
 
 class Cover(NamedTuple):
-    """A quota share of the net business, fairly priced: on the assumptions before a stress, or on those after it."""
+    """A quota share of the net business, fairly priced: on the assumptions before a stress, or on those after it.
+
+    It costs at least `floor` times the risk margin that it releases.
+    """
 
     terms: Treaty
+    floor: float = 1.0
     before_stress: bool = False
+
+    def of(self, share: float) -> Cover:
+        """With another share."""
+        return self._replace(terms=self.terms.model_copy(update={"share": share}))
 
 
 @dataclass(frozen=True)

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
 
@@ -10,11 +9,12 @@ import pandas as pd
 
 from orsaflow.core.formats import amount, listing, percent
 from orsaflow.engine.context import Context
-from orsaflow.subjects.business import Model, Scenario
+from orsaflow.subjects.business import Scenario
 from orsaflow.subjects.outlook.climate import exposure, materiality
 from orsaflow.subjects.outlook.projection import PlanYear, project, with_planned_profits
 from orsaflow.subjects.outlook.queries.planning import read_tester
-from orsaflow.subjects.outlook.revaluation import Revaluations, borne, tasks, value
+from orsaflow.subjects.outlook.queries.revaluations import read_valuer, revalue
+from orsaflow.subjects.outlook.revaluation import Revaluations, borne
 from orsaflow.subjects.outlook.scenarios import scenario, summary
 from orsaflow.subjects.outlook.settings import Plan
 from orsaflow.subjects.outlook.stress import StressTester
@@ -49,14 +49,17 @@ def write_exposure(ctx: Context) -> None:
         )
 
 
-def write_climate(ctx: Context, models: Sequence[Model]) -> None:
+def write_climate(ctx: Context) -> None:
     """Continue the plan to the climate's horizon, without a scenario and under each."""
-    settings, tester, risks = ctx.study.climate, read_tester(ctx), borne(models)
+    settings = ctx.study.climate
     chosen = {name: scenario(stress) for name, stress in settings.scenarios.items()}
-    wanted = tasks(chosen.values(), risks)
-    valued = ctx.map(partial(value, models, tester.insurer.curve), wanted)
-    values = tester.revaluations.values | {task.key: parts for task, parts in zip(wanted, valued, strict=True)}
-    tester = replace(tester, revaluations=Revaluations(risks, values))
+    valuer = read_valuer(ctx, settings.years)
+    tester = read_tester(ctx)
+    tester = replace(
+        tester,
+        insurer=replace(tester.insurer, planned=valuer.planned(Scenario())),
+        revaluations=Revaluations(borne(valuer.models), revalue(ctx, valuer, chosen.values())),
+    )
 
     chosen = {"base": Scenario()} | chosen
     continued = partial(_continued, tester, ctx.study.plan, settings.years)

@@ -15,8 +15,8 @@ from orsaflow.subjects.business import Scenario
 from orsaflow.subjects.experience.queries.shifts import Shifts, read_shifts
 from orsaflow.subjects.outlook.estimation_error import Z_95, EstimationError
 from orsaflow.subjects.outlook.revaluation import overlaid
-from orsaflow.subjects.solvency.queries.run_offs import UNSTRESSED, read_run_offs, write_run_offs
 from orsaflow.subjects.solvency.queries.insurer import read_insurer, write_rows
+from orsaflow.subjects.solvency.queries.run_offs import UNSTRESSED, read_run_offs, write_run_offs
 from orsaflow.subjects.valuation.business import DisabilityModel
 from orsaflow.subjects.valuation.future_events import FutureEvents
 from orsaflow.subjects.valuation.queries.book import grouped_book
@@ -32,10 +32,7 @@ def write_estimation_error(ctx: Context) -> None:
     model = DisabilityModel(grouped_book(ctx))
     assumptions = model.book.assumptions
     shifts = [each for each in read_shifts(ctx) if each.risk in model.risks]
-    if all(
-        assumptions.terms.of(name).lapse_rate is not None
-        for name in model.book.contracts["segment"].unique()
-    ):
+    if all(assumptions.terms.of(name).lapse_rate is not None for name in model.book.contracts["segment"].unique()):
         shifts = [each for each in shifts if each.risk != "lapse"]
     if not shifts:
         raise NotEnoughDataError("no rate of the valuation is estimated from the insurer's own events")

@@ -10,9 +10,19 @@ from orsaflow.engine.context import Context
 from orsaflow.subjects.assets.kinds import nace
 from orsaflow.subjects.assets.portfolio import RISKS
 from orsaflow.subjects.assets.queries.portfolio import read_portfolio
+from orsaflow.subjects.outlook.revaluation import sales_of
 from orsaflow.subjects.outlook.scenarios import scenario
 from orsaflow.subjects.outlook.settings import Stress
 from orsaflow.subjects.solvency.queries.terms import among, segments
+
+
+def check_new_business(ctx: Context) -> None:
+    """Refuse a multiple of new business for a segment that does not exist."""
+    sales = sales_of(ctx.study.plan.years, ctx.study.plan.new_business)
+    known = segments(ctx) - {"pmi"} if sales.segments else set()
+    for name in sorted(sales.segments - known):
+        remedy = "PMI follows inputs.pmi_plan." if name == "pmi" else among(name, known)
+        raise InputError(f"plan.new_business: no segment is named {name!r}. {remedy}")
 
 
 def check_names(ctx: Context, stresses: Mapping[str, Stress], setting: str) -> None:

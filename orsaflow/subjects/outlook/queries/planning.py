@@ -3,44 +3,47 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from dataclasses import replace
 from typing import Any
 
 from orsaflow.core.rules import rule_sets
 from orsaflow.engine.context import Context
-from orsaflow.subjects.business import in_line
 from orsaflow.subjects.modules import MAIN_MODULES, parts
 from orsaflow.subjects.outlook.course import Course
 from orsaflow.subjects.outlook.projection import PlanYear, project, with_planned_profits
-from orsaflow.subjects.outlook.queries.revaluations import UNSTRESSED, read_revaluations
+from orsaflow.subjects.outlook.queries.plan_results import write_plan_results
+from orsaflow.subjects.outlook.queries.revaluations import read_revaluations
 from orsaflow.subjects.outlook.queries.tax import tax_rows, write_tax_notes
-from orsaflow.subjects.outlook.revaluation import Revaluations
+from orsaflow.subjects.outlook.revaluation import sales_of
 from orsaflow.subjects.outlook.stress import StressTester
 from orsaflow.subjects.solvency.insurer import Insurer
+from orsaflow.subjects.solvency.position import Cover
 from orsaflow.subjects.solvency.queries.insurer import INSURER_SETTINGS, read_insurer, write_rows
 from orsaflow.subjects.solvency.queries.position import ratio_caveat
+from orsaflow.subjects.solvency.queries.run_offs import UNSTRESSED
 from orsaflow.subjects.solvency.settings import Treaty
 
 Row = tuple[Any, ...]
-TESTER_SETTINGS = (*INSURER_SETTINGS, "stresses.reinsurance_margin", "stresses.reinsurer_step")
-
-
-def _planning(ctx: Context) -> tuple[Insurer, Revaluations]:
-    """The insurer with its new business, and what else was valued upstream."""
-    revaluations = read_revaluations(ctx)
-    cohort = revaluations.values.get(UNSTRESSED.key)
-    return replace(read_insurer(ctx), new_business=[cohort] if cohort else ()), revaluations
+TESTER_SETTINGS = (
+    *INSURER_SETTINGS,
+    "stresses.reinsurance_margin",
+    "stresses.reinsurance_floor",
+    "stresses.reinsurer_step",
+)
 
 
 def read_tester(ctx: Context) -> StressTester:
     """For a stage that declares TESTER_SETTINGS, and comes after `new_business`, `revaluations` and the insurer's."""
-    margin, step = ctx.study.stresses.reinsurance_margin, ctx.study.stresses.reinsurer_step
-    return StressTester(*_planning(ctx), Treaty(kind="quota_share", share=0, margin=margin, credit_step=step))
+    settings = ctx.study.stresses
+    terms = Treaty(kind="quota_share", share=0, margin=settings.reinsurance_margin, credit_step=settings.reinsurer_step)
+    revaluations = read_revaluations(ctx)
+    insurer = read_insurer(ctx, revaluations.values.get(UNSTRESSED, []))
+    return StressTester(insurer, revaluations, Cover(terms, settings.reinsurance_floor))
 
 
 def write_projection(ctx: Context) -> None:
     """Project own funds, the SCR and the MCR over the plan."""
-    plan, (insurer, _) = ctx.study.plan, _planning(ctx)
+    plan = ctx.study.plan
+    insurer = read_insurer(ctx)
     course = with_planned_profits(Course(insurer), plan)
     years = list(project(course, plan))
     write_rows(ctx, "projection", projection_rows("base", years))
@@ -50,6 +53,7 @@ def write_projection(ctx: Context) -> None:
     shown = [name for name in modules if any(year.solvency.modules[name] for year in years)]
     write_rows(ctx, "projection_modules", ((y.year, name, y.solvency.modules[name]) for y in years for name in shown))
     write_rows(ctx, "projection_cash", ((y.year, *item) for y in years[1:] for item in y.cash.items() if item[1]))
+    write_plan_results(ctx, years)
     rows = []
     for year in years:
         for rules in rule_sets().values():
@@ -64,15 +68,24 @@ def write_projection(ctx: Context) -> None:
         line = (300, f"Lowest SCR ratio over the plan (year {worst.year})", "standard", worst.solvency.ratio, "ratio")
         write_rows(ctx, "headline", [(*line, ratio_caveat(ctx))])
 
-    written = {business.name for business in insurer.obligations.cohort(1)}
+    _note_gaps(ctx, insurer)
+
+
+def _note_gaps(ctx: Context, insurer: Insurer) -> None:
+    """Say where the plan has nothing to go on."""
+    plan = ctx.study.plan
+    sales = sales_of(plan.years, plan.new_business)
+    written = {part.name for part in insurer.planned if part.cohort.written}
     closed = [
-        part.name for part in in_line(insurer.gross, "long_term") if not part.kind.incurred and part.name not in written
+        part.name
+        for part in insurer.gross
+        if part.kind.line == "long_term" and not part.kind.incurred and part.name not in written
+        if any(sales.multiple(part.name, year) for year in range(1, plan.years + 1))
     ]
-    if closed and any(plan.new_business):
+    if closed:
         ctx.note("fallback", f"The plan has no new business for {' or '.join(closed)}, as none began in the last year.")
-    for part in (part for part in in_line(insurer.gross, "nslt") if len(part.later) <= plan.years):
-        planned = len(part.later) - 1
-        ctx.note("fallback", f"{part.name.upper()} is planned for {planned} years, and then stays as it is.")
+    if ctx.has("pmi_outlook") and (planned := ctx.value("SELECT max(year) FROM pmi_outlook")) <= plan.years:
+        ctx.note("fallback", f"PMI is planned for {planned - 1} years, and then stays as it is.")
 
 
 def projection_rows(scenario: str, years: Iterable[PlanYear]) -> list[Row]:

@@ -1,79 +1,57 @@
-"""The businesses under each scenario, to and from their table."""
+"""The plan's new business and the businesses under each stress, to and from their table."""
 
 from __future__ import annotations
 
-from collections import defaultdict
-from collections.abc import Collection, Iterable, Iterator, Sequence
-from dataclasses import replace
-from functools import partial
-from typing import Any
+from collections.abc import Iterable
 
-import numpy as np
-
-from orsaflow.core.curve import Curve
 from orsaflow.engine.context import Context
-from orsaflow.subjects.business import Business, Model, Scenario
-from orsaflow.subjects.outlook.revaluation import Revaluations, Task, Values, borne, multiples, tasks, value
+from orsaflow.subjects.business import Scenario
+from orsaflow.subjects.outlook.revaluation import Revaluations, borne, name_of, on_obligations, sales_of
 from orsaflow.subjects.outlook.scenarios import candidates
-from orsaflow.subjects.solvency.queries.insurer import write_rows
+from orsaflow.subjects.run_off import RunOff
+from orsaflow.subjects.solvency.queries.insurer import read_curves, write_rows
+from orsaflow.subjects.solvency.queries.models import MODEL_SETTINGS, curve_will_change, read_models
+from orsaflow.subjects.solvency.queries.run_offs import UNSTRESSED, read_run_offs, write_run_offs
+from orsaflow.subjects.solvency.valuer import PROBE, Valuer
+from orsaflow.subjects.valuation.business import DisabilityModel
+from orsaflow.subjects.valuation.queries.renewals import note_renewal_prices
 
-UNSTRESSED = Task(Scenario(), 1.0, 1)
+VALUER_SETTINGS = (*MODEL_SETTINGS, "plan.years", "plan.new_business")
 
 
-def write_new_business(ctx: Context, models: Sequence[Model]) -> None:
-    """Value a year's new business."""
-    _write(ctx, models, [UNSTRESSED])
+def read_valuer(ctx: Context, years: int | None = None) -> Valuer:
+    """For a stage that declares VALUER_SETTINGS: over the plan's years, or over others."""
+    sales = sales_of(years or ctx.study.plan.years, ctx.study.plan.new_business)
+    curve, _ = read_curves(ctx)
+    return Valuer(read_models(ctx), curve, sales, (PROBE,) if curve_will_change(ctx) else ())
 
 
-def write_revaluations(ctx: Context, models: Sequence[Model]) -> None:
+def write_new_business(ctx: Context) -> None:
+    """Value each year's renewals and new business."""
+    valuer = read_valuer(ctx)
+    write_run_offs(ctx, {UNSTRESSED: valuer.planned(Scenario())})
+    for model in valuer.models:
+        if isinstance(model, DisabilityModel):
+            note_renewal_prices(ctx, model.book)
+
+
+def write_revaluations(ctx: Context) -> None:
     """Value the businesses under each stress."""
-    risks = borne(models)
+    valuer = read_valuer(ctx)
+    risks = borne(valuer.models)
     write_rows(ctx, "borne_risks", ((risk,) for risk in sorted(risks)))
-    _write(ctx, models, tasks(_chosen(ctx, risks), risks))
+    chosen = candidates(ctx.study.stresses, risks, listed=False)
+    write_run_offs(ctx, revalue(ctx, valuer, (changed for _, directions in chosen for changed in directions)))
 
 
-def write_multiples(ctx: Context, models: Sequence[Model]) -> None:
-    """Value the businesses under some multiples of each stress."""
-    risks = borne(models)
-    _write(ctx, models, multiples(_chosen(ctx, risks), risks))
-
-
-def _chosen(ctx: Context, risks: Collection[str]) -> list[Scenario]:
-    return [changed for _, directions in candidates(ctx.study.stresses, risks, listed=False) for changed in directions]
-
-
-def _write(ctx: Context, models: Sequence[Model], wanted: Sequence[Task]) -> None:
-    valued = ctx.map(partial(value, models, Curve.from_frame(ctx.frame("curve"))), wanted)
-    store_revaluations(ctx, wanted, valued)
-
-
-def store_revaluations(ctx: Context, wanted: Sequence[Task], valued: Sequence[Sequence[Business]]) -> None:
-    """Write the businesses as each task valued them."""
-    rows = ((*task.key, *row) for task, parts in zip(wanted, valued, strict=True) for row in _rows(parts))
-    write_rows(ctx, "revaluations", rows)
-
-
-def _rows(parts: Iterable[Business]) -> Iterator[tuple[Any, ...]]:
-    for part in parts:
-        for later, planned in enumerate([part, *part.later]):
-            key = (part.name, part.treaty, later)
-            yield from ((*key, "losses", name, None, [loss]) for name, loss in planned.losses.items())
-            yield from ((*key, "volumes", name, None, [size]) for name, size in planned.volumes.items())
-            yield from ((*key, "flows", kind, *flow) for kind, flow in planned.flows.items())
+def revalue(ctx: Context, valuer: Valuer, scenarios: Iterable[Scenario]) -> dict[str, list[RunOff]]:
+    """By name, the businesses under each scenario that changes any."""
+    risks = borne(valuer.models)
+    distinct = [part for part in dict.fromkeys(on_obligations(each, risks) for each in scenarios) if part.changes]
+    return dict(zip(map(name_of, distinct), ctx.map(valuer.whole, distinct), strict=True))
 
 
 def read_revaluations(ctx: Context) -> Revaluations:
     """All that the stages upstream valued."""
-    fields: dict[tuple[Any, ...], dict[str, dict[str, Any]]] = defaultdict(lambda: defaultdict(dict))
-    rows = ctx.query("SELECT * REPLACE (coalesce(treaty, '') AS treaty) FROM revaluations")
-    for *key, item, name, due, amounts in rows.itertuples(index=False):
-        fields[tuple(key)][item][name] = (
-            (np.asarray(due), np.asarray(amounts)) if item == "flows" else float(amounts[0])
-        )
-    values: Values = defaultdict(list)
-    for (changes, multiple, year, business, treaty, later), found in sorted(fields.items()):
-        parts = values[changes, multiple, year]
-        part = Business(business, found["losses"], found["flows"], found["volumes"], treaty=treaty or None)
-        parts.append(replace(before := parts.pop(), later=(*before.later, part)) if later else part)
     risks = frozenset(ctx.frame("borne_risks")["risk"]) if ctx.has("borne_risks") else frozenset()
-    return Revaluations(risks, dict(values))
+    return Revaluations(risks, read_run_offs(ctx))

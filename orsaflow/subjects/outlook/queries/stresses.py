@@ -7,14 +7,14 @@ from collections.abc import Mapping, Sequence
 from functools import partial
 
 from orsaflow.engine.context import Context
-from orsaflow.subjects.business import Change, Scenario
+from orsaflow.subjects.business import Scenario
 from orsaflow.subjects.modules import MODULES
 from orsaflow.subjects.outlook.actions import is_triggered
 from orsaflow.subjects.outlook.liquidity import cash_years
 from orsaflow.subjects.outlook.queries.liquidity import write_shortfalls
 from orsaflow.subjects.outlook.queries.planning import Row, projection_rows, read_tester
 from orsaflow.subjects.outlook.queries.tax import tax_rows
-from orsaflow.subjects.outlook.scenarios import MITIGATION, candidates, describe, multiplied, scenario, single_size
+from orsaflow.subjects.outlook.scenarios import MITIGATION, candidates, describe, scenario
 from orsaflow.subjects.outlook.settings import Action, Liquidity, Plan
 from orsaflow.subjects.outlook.stress import StressTester
 from orsaflow.subjects.solvency.queries.insurer import write_rows
@@ -80,7 +80,7 @@ def _project(
 
 
 def write_stresses(ctx: Context) -> None:
-    """Set each stress against the limits, and find the size of it that breaks them."""
+    """Set each stress against the limits."""
     appetite = ctx.study.appetite.ratio
     ctx.write(
         "stresses",
@@ -101,12 +101,6 @@ def write_stresses(ctx: Context) -> None:
         lines += _lowest(ctx, "managed_stresses", 311, "The same after management actions")
     write_rows(ctx, "headline", lines)
 
-    stored = ctx.query("SELECT scenario, changes FROM scenarios ORDER BY rank").to_numpy()
-    chosen = [(name, _read(changes)) for name, changes in stored if ctx.study.stresses.reverse]
-    chosen = [(name, changed) for name, changed in chosen if changed.changes]
-    found = ctx.map(partial(_reverse, read_tester(ctx), {"appetite": appetite, "scr": 1.0}), chosen) if chosen else []
-    write_rows(ctx, "reverse_stresses", (row for rows in found for row in rows))
-
 
 def _lowest(ctx: Context, table: str, rank: int, label: str) -> list[Row]:
     worst = ctx.query(
@@ -117,17 +111,3 @@ def _lowest(ctx: Context, table: str, rank: int, label: str) -> list[Row]:
     return [
         (rank, f"{label} ({name})", "standard", ratio, "ratio", ratio_caveat(ctx)) for name, ratio in worst.to_numpy()
     ]
-
-
-def _read(changes: str) -> Scenario:
-    return Scenario(tuple(Change(risk, tuple(path), segment) for risk, path, segment in json.loads(changes)))
-
-
-def _reverse(tester: StressTester, targets: Mapping[str, float], named: tuple[str, Scenario]) -> list[Row]:
-    name, changed = named
-    rows = []
-    for target, (outcome, multiple, solvency) in zip(targets, tester.reverse(changed, *targets.values()), strict=True):
-        found = multiplied(changed, multiple)
-        size = (multiple, single_size(found)) if outcome == "reached" else (None, None)
-        rows.append((name, target, targets[target], outcome, *size, describe(found), solvency.ratio))
-    return rows

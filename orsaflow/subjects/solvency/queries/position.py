@@ -12,8 +12,8 @@ from orsaflow.core.remarks import listed
 from orsaflow.core.rules import rule_set
 from orsaflow.engine.context import Context
 from orsaflow.subjects.business import KINDS, in_line
-from orsaflow.subjects.run_off import RunOff
 from orsaflow.subjects.rates.interest import shocked_curve
+from orsaflow.subjects.run_off import RunOff
 from orsaflow.subjects.solvency.adjustments import by_target
 from orsaflow.subjects.solvency.capital import eligible_for_mcr, eligible_for_scr
 from orsaflow.subjects.solvency.insurer import Insurer

@@ -6,11 +6,11 @@ import numpy as np
 
 from orsaflow.engine.context import Context
 from orsaflow.subjects.business import KINDS
+from orsaflow.subjects.cash_flows import HEADINGS, CashFlowKind, Heading
 from orsaflow.subjects.solvency.adjustments import by_target
 from orsaflow.subjects.solvency.capital import cost_of_capital, linear_life_mcr
 from orsaflow.subjects.solvency.insurer import Insurer
 from orsaflow.subjects.solvency.queries.insurer import write_rows
-from orsaflow.subjects.cash_flows import HEADINGS, CashFlowKind, Heading
 from orsaflow.subjects.solvency.standard_formula import underwriting
 
 _MODULES = {"life": "life", "health": "health.slt", "nslt": "health.nslt"}

@@ -11,8 +11,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from orsaflow.store import dictionary
 from orsaflow.engine.context import Context
+from orsaflow.store import dictionary
 from orsaflow.subjects.cash_flows import CashFlowKind, Payments
 from orsaflow.subjects.run_off import Cohort, RunOff, Volumes, by_year_end
 

@@ -1,0 +1,69 @@
+"""The table of the reverse stresses."""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Mapping
+from functools import partial
+
+from orsaflow.engine.context import Context
+from orsaflow.subjects.business import Change, Scenario
+from orsaflow.subjects.outlook.queries.planning import Row, read_tester
+from orsaflow.subjects.outlook.queries.revaluations import read_valuer
+from orsaflow.subjects.outlook.reverse import Search, Trial
+from orsaflow.subjects.outlook.scenarios import describe, multiplied, single_size
+from orsaflow.subjects.solvency.queries.insurer import write_rows
+
+
+def write_trials(ctx: Context) -> None:
+    """Search for the size of each stress that takes the ratio to 100%, whatever the appetite, and keep every trial."""
+    searches = _searches(ctx)
+    tried = ctx.map(_trials_to_the_scr, searches.values())
+    rows = ((name, size, *trial) for name, own in zip(searches, tried, strict=True) for size, trial in own.items())
+    write_rows(ctx, "reverse_trials", rows)
+
+
+def write_reverse_stresses(ctx: Context) -> None:
+    """Go on from those trials to the risk appetite."""
+    targets = {"appetite": ctx.study.appetite.ratio, "scr": 1.0}
+    found = ctx.map(partial(_rows, targets), _searches(ctx).items())
+    write_rows(ctx, "reverse_stresses", (row for rows in found for row in rows))
+
+
+def _searches(ctx: Context) -> dict[str, Search]:
+    """Each starts from the trials upstream, or from the stress as it was run."""
+    stresses = ctx.db.execute("SELECT scenario, changes FROM scenarios WHERE changes <> '[]' ORDER BY rank").fetchall()
+    if not (ctx.study.stresses.reverse and stresses):
+        return {}
+    tester = read_tester(ctx)
+    valuer = read_valuer(ctx)
+    searches = {name: Search(tester, valuer, ctx.study.plan, _read(changes)) for name, changes in stresses}
+    known = (
+        "reverse_trials" if ctx.has("reverse_trials") else "(SELECT *, 1.0 AS multiple FROM projection WHERE year = 0)"
+    )
+    for name, multiple, *trial in ctx.db.execute(
+        f"SELECT scenario, multiple::DOUBLE, own_funds, scr FROM {known}"
+    ).fetchall():
+        if name in searches:
+            searches[name].tried[multiple] = Trial(*trial)
+    return searches
+
+
+def _read(changes: str) -> Scenario:
+    return Scenario(tuple(Change(risk, tuple(path), segment) for risk, path, segment in json.loads(changes)))
+
+
+def _trials_to_the_scr(search: Search) -> dict[float, Trial]:
+    search.reverse(1.0)
+    return dict(sorted(search.tried.items()))
+
+
+def _rows(targets: Mapping[str, float], named: tuple[str, Search]) -> list[Row]:
+    name, search = named
+    rows = []
+    for target, ratio in targets.items():
+        found = search.reverse(ratio)
+        scaled = multiplied(search.scenario, found.multiple)
+        size = (found.multiple, single_size(scaled)) if found.outcome == "reached" else (None, None)
+        rows.append((name, target, ratio, found.outcome, *size, describe(scaled), found.ratio))
+    return rows

@@ -1,0 +1,95 @@
+"""The size of a stress that takes the ratio to a target. Each size that is tried is a whole valuation."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from functools import partial
+from typing import Literal, NamedTuple
+
+from orsaflow.subjects.business import Scenario
+from orsaflow.subjects.outlook.projection import with_planned_profits
+from orsaflow.subjects.outlook.revaluation import on_obligations
+from orsaflow.subjects.outlook.scenarios import MITIGATION, largest_multiple, multiplied
+from orsaflow.subjects.outlook.search import first_crossing
+from orsaflow.subjects.outlook.settings import Plan
+from orsaflow.subjects.outlook.stress import StressTester
+from orsaflow.subjects.solvency.position import cover
+from orsaflow.subjects.solvency.valuer import Valuer
+
+RATIO_TOLERANCE = 5e-6  # the search ends when the ratio is this near its target
+_NEXT_TO_NOTHING = 1e-9
+
+
+class Trial(NamedTuple):
+    """The position just after a multiple of a stress strikes."""
+
+    own_funds: float
+    scr: float
+
+    @property
+    def ratio(self) -> float | None:
+        """Eligible own funds over the SCR, if there is one."""
+        return cover(self.own_funds, self.scr)
+
+    def surplus(self, target: float) -> float:
+        """Own funds above a target: unlike the ratio, it is nearly linear in the multiple."""
+        above = self.own_funds - target * self.scr
+        return 0.0 if abs(above) <= RATIO_TOLERANCE * self.scr else above
+
+
+class Reversed(NamedTuple):
+    """The outcome of a reverse stress, with the multiple of the stress at which the search ended."""
+
+    outcome: Literal["reached", "not_reached", "already_below"]
+    multiple: float
+    ratio: float | None
+
+
+@dataclass(frozen=True, eq=False)
+class Search:
+    """The search along one scenario. It goes on from the multiples that it has `tried`, for any target."""
+
+    tester: StressTester
+    valuer: Valuer
+    plan: Plan
+    scenario: Scenario
+    tried: dict[float, Trial] = field(default_factory=dict)
+
+    def reverse(self, target: float) -> Reversed:
+        """The first multiple at which the ratio comes to a target.
+
+        An insurer that is below it already has no stress to fear there. It can reach it only by a quota share.
+        """
+        today = self.tester.insurer.today
+        unstressed = Trial(today.own_funds, today.scr)
+        is_below = unstressed.surplus(target) < 0
+        if is_below and self.scenario.risks != {MITIGATION}:
+            return Reversed("already_below", 0.0, unstressed.ratio)
+        surplus = partial(self._surplus, target)
+        if surplus(0.0) < 0 and not is_below:  # any stress at all ends a credit for profits that the plan lacks
+            return Reversed("reached", 0.0, self.tried[0.0].ratio)
+        multiple = first_crossing(surplus, largest_multiple(self.scenario), tried=[0.0, 1.0, *self.tried])
+        if multiple is not None:
+            return Reversed("reached", multiple, self.tried[multiple].ratio)
+        if is_below:
+            return Reversed("already_below", 0.0, unstressed.ratio)
+        return Reversed("not_reached", max(self.tried), self.tried[max(self.tried)].ratio)
+
+    def _surplus(self, target: float, multiple: float) -> float:
+        if multiple not in self.tried:
+            self.tried[multiple] = self._trial(multiple)
+        return self.tried[multiple].surplus(target)
+
+    def _trial(self, multiple: float) -> Trial:
+        scaled = multiplied(self.scenario, multiple or _NEXT_TO_NOTHING)
+        on_business = on_obligations(scaled, self.tester.revaluations.risks)
+        if not (multiple and on_business.changes):
+            course = self.tester.course(scaled, revalued=())
+        elif multiple == 1:
+            course = self.tester.course(scaled)
+        elif self.tester.insurer.tax_today.relies_on_profits:
+            course = self.tester.course(scaled, self.valuer.whole(on_business))
+        else:
+            course = self.tester.course(scaled, self.valuer.today(on_business))
+        position = with_planned_profits(course, self.plan).opening()
+        return Trial(position.own_funds, position.scr)

@@ -1,0 +1,53 @@
+"""The models that value each business at later dates, from the tables upstream."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from orsaflow.core.curve import MATURITIES
+from orsaflow.core.rules import rule_set, rule_sets
+from orsaflow.engine.context import Context
+from orsaflow.subjects.business import Scenario, in_line
+from orsaflow.subjects.medical.business import MedicalModel
+from orsaflow.subjects.medical.standard_formula import Book
+from orsaflow.subjects.pmi.business import PmiModel, PmiYears
+from orsaflow.subjects.rates.interest import extrapolated
+from orsaflow.subjects.run_off import Model
+from orsaflow.subjects.solvency.queries.insurer import read_curves, read_valued
+from orsaflow.subjects.solvency.queries.run_offs import UNSTRESSED, write_run_offs
+from orsaflow.subjects.solvency.valuer import PROBE, Valuer
+from orsaflow.subjects.treaties import Programme
+from orsaflow.subjects.valuation.business import DisabilityModel
+from orsaflow.subjects.valuation.queries.book import BOOK_SETTINGS, grouped_book
+
+MODEL_SETTINGS = (*BOOK_SETTINGS, "reinsurance")
+
+
+def read_models(ctx: Context) -> list[Model]:
+    """For a stage that declares MODEL_SETTINGS, and follows the businesses' valuations and their bases."""
+    day = ctx.study.valuation_date
+    programme = Programme(day, ctx.study.reinsurance)
+    yearly = in_line(read_valued(ctx), "nslt")
+    models: list[Model] = [PmiModel(PmiYears.of(part, ctx.frame("pmi_outlook")), programme) for part in yearly]
+    if ctx.has("model_points"):
+        models.append(DisabilityModel(grouped_book(ctx)))
+    if ctx.has("medical_book"):
+        recent = Book.stored(ctx.frame, new_only=True)
+        models.append(MedicalModel(Book.stored(ctx.frame), recent, rule_set(day, ctx.study.rules), programme))
+    return models
+
+
+def curve_will_change(ctx: Context) -> bool:
+    """Whether rules that apply later would extrapolate the curve in another way."""
+    _, basic = read_curves(ctx)
+    later = [rules for rules in rule_sets().values() if rules.applies_from > ctx.study.valuation_date]
+    rates = basic.spot(MATURITIES)
+    return not all(np.allclose(extrapolated(basic, rules.interest).spot(MATURITIES), rates, 0, 1e-7) for rules in later)
+
+
+def write_run_off(ctx: Context) -> None:
+    """Value the business in force at every later year-end."""
+    curve, basic = read_curves(ctx)
+    has_other_curves = curve_will_change(ctx) or not np.array_equal(curve.rates, basic.rates)
+    valuer = Valuer(read_models(ctx), curve, probes=(PROBE,) if has_other_curves else ())
+    write_run_offs(ctx, {UNSTRESSED: valuer.in_force(Scenario())})
