@@ -34,10 +34,10 @@ def periods_of_cover(points: pd.DataFrame, renewal: int, step: int) -> pd.DataFr
     A boundary that falls inside a step is shared between its ends. `opens` and `closes` are the period's true months,
     and `first_covered` and `months` those in whole steps. The index is the point's.
     """
+    points = points.assign(boundary=points["months"], closes=points["claim_months"])
     is_renewable = points["months"] < points["claim_months"] - 1e-6
     later = 12 * renewal
-    renewing = points[is_renewable].assign(boundary=points["months"])
-    renewing = between_steps(renewing, "months", AMOUNTS, step)
+    renewing = between_steps(points[is_renewable], "months", AMOUNTS, step)
     renewing["anniversary"] += renewing["months"] - renewing["boundary"]
     renewing["closes"] = np.minimum(renewing["boundary"] + later, renewing["claim_months"])
     renewing["months"] += later
@@ -46,7 +46,7 @@ def periods_of_cover(points: pd.DataFrame, renewal: int, step: int) -> pd.DataFr
     renewing["is_cut"] = True
     if renewal:
         return renewing[renewing["first_covered"] < renewing["claim_months"]]
-    lasting = points[~is_renewable].assign(opens=0.0, closes=points["claim_months"], first_covered=0, is_cut=False)
+    lasting = points[~is_renewable].assign(opens=0.0, first_covered=0, is_cut=False)
     lasting["months"] = np.ceil(lasting["claim_months"] / step).astype(np.int64) * step
     return pd.concat([part for part in (lasting, renewing) if len(part)])
 
