@@ -48,7 +48,7 @@ class MedicalModel:
 
     def _run_offs(self, book: Book, curve: Curve, cohort: Cohort) -> list[RunOff]:
         start = cohort.written - 0.5 if cohort.written else 0.0
-        anniversaries = start + np.arange(book.basis.years + 1)
+        anniversaries = start + np.arange(book.basis.years + 1).astype(float)
         shares = self.programme.shares(MEDICAL)
         treaties = {name: self._part(name, share, anniversaries[:-1]) for name, share in shares.items()}
         figures = later_figures(book, curve.discount(anniversaries), self.rules, treaties)

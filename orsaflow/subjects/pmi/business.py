@@ -22,7 +22,7 @@ _LAPSE = "health.nslt.lapse"
 
 
 class PmiYears(NamedTuple):
-    """The figures at each of YEARS. The last four are of the year that starts then, net of the accounts' reinsurance."""
+    """The figures at each of YEARS. The last four are of the year that starts then, net as in the accounts."""
 
     volumes: Volumes
     premium_reserve: Array

@@ -77,7 +77,9 @@ class Obligations:
     def size(self, gross: Figures, year: int) -> Array:
         """The premiums at each year-end, as a share of today's. What the study only states follows them."""
         today = sum(self.premiums)
-        return (gross.volumes.annual_premium + gross.volumes.nslt_premium) / today if today else 1.0 * (year == YEARS)
+        if not today:
+            return np.asarray(year == YEARS, dtype=float)
+        return (gross.volumes.annual_premium + gross.volumes.nslt_premium) / today
 
     def premiums_sold(self, year: int) -> float:
         """The annual premiums of the contracts that the plan sells in a year, from 1."""

@@ -10,7 +10,7 @@ import numpy as np
 
 from orsaflow.core.curve import Array, Curve
 from orsaflow.core.rules import RuleSet
-from orsaflow.subjects.cash_flows import CashFlowKind, merged
+from orsaflow.subjects.cash_flows import CashFlowKind, CashFlows, merged
 from orsaflow.subjects.modules import EXPENSE_SHOCKS
 from orsaflow.subjects.run_off import Losses, RunOff, Volumes, added_losses
 from orsaflow.subjects.solvency.figures import TIMES, Cash, Figures
@@ -40,7 +40,9 @@ def _with_profit_commission(account: Sequence[RunOff], rate: float, curve: Curve
     loss, until none is left.
     """
     profit = -sum(part.best_estimate(curve) for part in account)
-    premiums = [{kind: paid for kind, paid in part.flows.items() if kind is CashFlowKind.PREMIUM} for part in account]
+    premiums: list[CashFlows] = [
+        {kind: paid for kind, paid in part.flows.items() if kind is CashFlowKind.PREMIUM} for part in account
+    ]
     premiums_to_come = -Cash.of(premiums).values(curve.discount(TIMES))
     if profit <= 0 or premiums_to_come[0] <= 0:
         return account

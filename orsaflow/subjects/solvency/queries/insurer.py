@@ -12,8 +12,8 @@ from orsaflow.core.rules import rule_set
 from orsaflow.engine.context import Context
 from orsaflow.store import dictionary
 from orsaflow.subjects.assets.queries.portfolio import read_portfolio
-from orsaflow.subjects.business import CATASTROPHE, Business, added, businesses
-from orsaflow.subjects.run_off import RunOff
+from orsaflow.subjects.business import CATASTROPHE, Business, businesses
+from orsaflow.subjects.run_off import RunOff, added_losses
 from orsaflow.subjects.solvency.book import Obligations
 from orsaflow.subjects.solvency.catastrophe import Catastrophes, LossRates
 from orsaflow.subjects.solvency.insurer import Insurer
@@ -75,9 +75,9 @@ def _ceded_today(ctx: Context) -> dict[tuple[str, str], float]:
     curve, _ = read_curves(ctx)
     ceded: dict[tuple[str, str], float] = {}
     for business, book in Obligations(in_force, (), programme, _read_catastrophes(ctx), curve).by_business().items():
-        for shock, loss in added(part.losses for part in book.ceded.values()).items():
+        for shock, loss in added_losses(part.losses for part in book.ceded.values()).items():
             key = CATASTROPHE if shock.startswith("health.cat.") else business, shock
-            ceded[key] = ceded.get(key, 0.0) + float(loss[0])  # type: ignore[index]
+            ceded[key] = ceded.get(key, 0.0) + float(loss[0])
     return ceded
 
 

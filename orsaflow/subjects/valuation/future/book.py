@@ -6,7 +6,7 @@ loss and volume is that of the points, plus today's small gap to the exact figur
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
@@ -245,7 +245,7 @@ class GroupedBook:
             kinds[segment] = terms.boundary, is_select, of_premiums, of_claims, terms.bears_revision
         return kinds
 
-    def _members(self, apart: Iterable[str]) -> list[Segments]:
+    def _members(self, apart: frozenset[str]) -> list[Segments]:
         """The segments of each pool. Those `apart` have pools of their own."""
         members: dict[object, list[str | None]] = {}
         for segment, size in self._sizes.items():

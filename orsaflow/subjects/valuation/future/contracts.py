@@ -48,7 +48,9 @@ Prices = Mapping[Event, Array]
 class Projected:
     """The lives of a batch from a `start`, in months from today, on the best estimate and under each shock."""
 
-    def __init__(self, batch: PointBatch, start: int, shocked: Shocked, tables: Callable[[int], NewClaimTables]):
+    def __init__(
+        self, batch: PointBatch, start: int, shocked: Shocked, tables: Callable[[int], NewClaimTables]
+    ) -> None:
         step = shocked.basis.step
         first_year_end = -(start % 12) // step
         dates = np.maximum(np.arange(first_year_end, batch.claim_steps + 1, 12 // step), 0)
@@ -294,7 +296,9 @@ class ContractValues:
         spared = spared_since_date(shock.basis, self._timeline)
         active = struck_since_date(outlook.active, spared, self.batch.step)
         in_claim = struck_since_date(outlook.in_claim, spared, self.batch.step)
-        prices = {event: price for event, price in self._all_prices[side.name].items() if event is not Event.YEARS_PAID}
+        prices: Prices = {
+            event: price for event, price in self._all_prices[side.name].items() if event is not Event.YEARS_PAID
+        }
         return self._value(self._events(Outlook(active, in_claim, outlook.begun, outlook.claims), side, prices), prices)
 
     def _losses(self, name: str, shock: Shock) -> dict[str | None, Array]:
@@ -330,7 +334,7 @@ class ContractValues:
                 claims = self.projected.expected.chain.claims.new
                 paid = claims.outcomes.years_paid[:, np.minimum(dates, self._timeline.steps - 1)]
                 self._add_product(new_claim, paid, (cost.amounts * self._discount(cost)[:, None])[None])
-        month = dates[:, None] * float(self.batch.step)
+        month = (dates[:, None] * self.batch.step).astype(float)
         level = cover_level(self.batch.basis.terms, month)
         new_claim = new_claim[0] * level / self.curve.discount((self.start + month) / 12)
         of_contracts = self._on_rates(0, whole)[:, [_ACTIVE, _IN_CLAIM], : len(dates)].sum(axis=(0, 1))
@@ -341,7 +345,7 @@ class ContractValues:
 
     def _volumes(self, side: Side) -> dict[str, Array]:
         dates = self._timeline.contract_dates
-        month = dates[:, None] * float(self.batch.step)
+        month = (dates[:, None] * self.batch.step).astype(float)
         in_force = self._in_force * self._covered(side, dates[-1] + 1)[dates, None]
         benefits = in_force * self.batch.insured.disability * cover_level(self.batch.basis.terms, month)
         benefits = benefits * side.share("health_value")

@@ -21,7 +21,7 @@ from orsaflow.subjects.valuation.model.payments import (
     cover_payments,
     premium_payments,
 )
-from orsaflow.subjects.valuation.model.policy import Policy
+from orsaflow.subjects.valuation.model.policy import Amount, Policy
 from orsaflow.subjects.valuation.model.premiums import PremiumDates, PremiumSchedule, cover_level
 from orsaflow.subjects.valuation.model.states import LifeProjection
 
@@ -39,7 +39,7 @@ class Event(StrEnum):
 
 
 # The exact value that each amount of a contract is a part of. A treaty shares a surrender as it shares the premiums.
-_VALUE_OF = {
+_VALUE_OF: dict[Amount, str] = {
     policy.disability_benefit: "health_value",
     policy.death_benefit: "life_value",
     policy.survival_benefit: "life_value",
@@ -96,7 +96,7 @@ def contract_costs(
             if payment.per_unit.any() and (amounts := _amounts(payment, contracts, cover, step)).any():
                 yield Cost(payment.kind, payment.module, event, payment.timing, _VALUE_OF.get(payment.amount), amounts)
 
-    month = np.arange(steps)[:, None] * float(step)
+    month = (np.arange(steps)[:, None] * step).astype(float)
     is_in_force = cover.share_of_steps(steps, step) > 0
     surrenders = policy.surrender_value(contracts, month) * cover_level(basis.terms, month) * is_in_force
     if surrenders.any():
@@ -105,7 +105,7 @@ def contract_costs(
 
 def _amounts(payment: Payment, contracts: Policy, cover: Cover, step: int) -> Array:
     steps = len(payment.per_unit)
-    month = np.arange(steps)[:, None] * float(step)
+    month = (np.arange(steps)[:, None] * step).astype(float)
     if payment.timing is Timing.AT_MATURITY:  # it is shared between the two nearest ends of steps
         nearness = np.maximum(1 - np.abs(month - cover.end) / step, 0)
         return payment.amount(contracts, cover.end) * payment.per_unit * nearness * (cover.first == 0)

@@ -23,5 +23,6 @@ Read it in this order.
 A basis may hold the rates of several risk classes, such as the men and the women of a segment. Each life has one.
 
 An array has a row for each step of time. A step is a month, except at later dates and under stress, where it may be
-several months. Where an array has a column for each of several lives, no column reads another, so follow any one of them.
+several months. Where an array has a column for each of several lives, no column reads another, so follow any one of
+them.
 """

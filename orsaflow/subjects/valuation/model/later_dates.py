@@ -83,7 +83,7 @@ class Timeline:
     @cached_property
     def under_cover(self) -> Array:
         """[life, step]"""
-        return 1.0 * (np.arange(self.steps) * self.step < self.lives.months[:, None])
+        return (np.arange(self.steps) * self.step < self.lives.months[:, None]).astype(float)
 
     @cached_property
     def since_date(self) -> Integers:
@@ -93,7 +93,7 @@ class Timeline:
     @cached_property
     def ahead(self) -> Array:
         """[date, step]: 1 from the date on."""
-        return 1.0 * (self.since_date >= 0)
+        return (self.since_date >= 0).astype(float)
 
     @cached_property
     def ahead_of_contract(self) -> Array:

@@ -49,12 +49,12 @@ def assumptions_of(tables: Tables, study: Study, own_shocks: bool = True) -> Ass
 
 
 def grouped_book(ctx: Context) -> GroupedBook:
-    """The book with its treaties, for such a stage that declares `reinsurance` and follows `valuation` and `cessions`."""
+    """The book with its treaties, for such a stage that declares `reinsurance` and follows `cessions` too."""
     return _book(ctx, read_assumptions(ctx, own_shocks=False), ctx.study.reinsurance)
 
 
 def gross_book(ctx: Context, own_shocks: bool = False) -> GroupedBook:
-    """The book without them, for one that follows `valuation` alone."""
+    """The book without them, for one that only follows `valuation`."""
     return _book(ctx, read_assumptions(ctx, own_shocks), {})
 
 

@@ -176,7 +176,7 @@ def write_choices(ctx: Context, book: GroupedBook) -> None:
     claim_notes.note_limits(ctx, book)
     given = book.assumptions
     of_views = "SELECT view, fsum(amount) FROM charges WHERE scenario = 'income' GROUP BY view"
-    income = dict(ctx.db.execute(of_views).fetchall())
+    income: dict[str, float] = dict(ctx.db.execute(of_views).fetchall())
     effects = []
 
     def rise_in_charge(changes: Sequence[Business]) -> float:

@@ -22,7 +22,7 @@ def note_renewal_prices(ctx: Context, book: GroupedBook) -> None:
         ctx.note(
             "fallback",
             "The plan renews each renewable contract at the price that the contracts of its new age pay today. That "
-            f"changes their premiums by {signed(percent(rise / premiums))} at the first renewal, or {amount(abs(rise))}. "
-            "To state the tariff, give premium_follows: age and premium_by_age.",
+            f"changes their premiums by {signed(percent(rise / premiums))} at the first renewal, or "
+            f"{amount(abs(rise))}. To state the tariff, give premium_follows: age and premium_by_age.",
             cost=rise,
         )
