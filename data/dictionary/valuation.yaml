@@ -43,6 +43,10 @@ model_points:
     on_balance: rate | Share of the premiums that follows the loans' balance
     anniversary: number | Mean months to the next anniversary, as far as the premiums depend on them
     months_paid: number | Mean months for which premiums are already paid
+    renewal_health_value: money | What one more year of cover would add to health_value; 0 unless the contracts are renewable
+    renewal_life_value: money | The same for life_value
+    renewal_premium_value: money | The same for premium_value, at today's premiums unless the terms move them
+    renewal_expense_value: money | The same for expense_value
 
 book_charges:
   about: The charges that the model points stand for, with those of a year's new business

@@ -119,7 +119,9 @@ def trend_error(cells: pd.DataFrame, trend: CalendarTrend, level_events: Mapping
         return Shift()
     terms = other_terms(cells) | trend.terms(cells.year)
     variances = {"strata": np.full(terms["strata"].shape[1], WIDE_PRIOR)}
-    variances |= {name: rows[0] for name, rows in trend.effects.variances.items()}
+    for name, (fitted, *_) in trend.effects.variances.items():
+        columns = terms[name].shape[1]  # the fit may have left out an outlying year
+        variances[name] = fitted if len(fitted) == columns else np.full(columns, fitted.mean())
     x = np.hstack([terms[name] for name in variances])
     priors = np.concatenate(list(variances.values()))
 

@@ -19,6 +19,8 @@ VALUES = {
     "expense_value": ("contracts",),
 }
 """The exact values that a model point keeps, and the amounts to which each is proportional."""
+RENEWAL_VALUES = {value: f"renewal_{value}" for value in VALUES}
+"""The same values of the year of cover that follows a renewable contract's boundary."""
 _DURATION_BANDS = (12, 60)  # the months since issue at which a band starts
 _LABELS = ("treaty", "business", "segment")
 
@@ -76,7 +78,7 @@ def group_contracts(rows: Columns) -> dict[str, Any]:
         "months_paid": premiums,
     }
     same = (*labels, "age", "response", "in_claim", "transferred")
-    return summed(rows, group, same, (*AMOUNTS, *VALUES, "value"), weights)
+    return summed(rows, group, same, (*AMOUNTS, *VALUES, *RENEWAL_VALUES.values(), "value"), weights)
 
 
 def duration_band(months: Any) -> Integers:

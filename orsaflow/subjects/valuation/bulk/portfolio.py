@@ -16,10 +16,10 @@ from orsaflow.subjects.valuation.bulk.batches import (
     contract_batches,
 )
 from orsaflow.subjects.valuation.bulk.claims_portfolio import summed_onsets
-from orsaflow.subjects.valuation.bulk.contracts import value_contracts
+from orsaflow.subjects.valuation.bulk.contracts import Figures, value_contracts
 from orsaflow.subjects.valuation.bulk.future_premiums import risk_groups
 from orsaflow.subjects.valuation.bulk.grid import nodes_of
-from orsaflow.subjects.valuation.bulk.model_points import group_contracts
+from orsaflow.subjects.valuation.bulk.model_points import RENEWAL_VALUES, group_contracts
 from orsaflow.subjects.valuation.bulk.results import Results, Share, gross
 from orsaflow.subjects.valuation.bulk.shocked import ShockedBasis
 from orsaflow.subjects.valuation.bulk.totals import IN_FORCE
@@ -61,7 +61,8 @@ class InsuredPortfolio:
         batches = contract_batches(rows, claims=claims, nodes=nodes_of(rows, select_months))
         totals, each = value_contracts(batches, self.shocked, self.curve)
         results.totals.append(totals)
-        results.contract_points.append(group_contracts(rows | each | _claims_of(rows["claimant"], claims)))
+        renewals = self._next_renewal(rows, claims, each)
+        results.contract_points.append(group_contracts(rows | each | renewals | _claims_of(rows["claimant"], claims)))
         premiums = rows["premium"] + rows["waived_premium"]
         results.measure(
             rows,
@@ -79,6 +80,16 @@ class InsuredPortfolio:
         listed = np.asarray(rows["business"] == IN_FORCE)
         results.values = {name: column[listed] for name, column in values.items()}
         return results
+
+    def _next_renewal(self, rows: Columns, claims: Columns | None, each: Figures) -> Figures:
+        """What one more year of cover would add to each contract's values. The plan's renewals are scaled to it."""
+        if self.shocked.basis.terms.boundary != "renewal":
+            return dict.fromkeys(RENEWAL_VALUES.values(), np.zeros(len(rows["months"])))
+        longer = {**rows, "months": np.minimum(rows["months"] + 12, rows["claim_months"])}
+        nodes = nodes_of(longer, 12 * self.shocked.basis.rates.select_years)
+        batches = contract_batches(longer | {"life_share": each["life_share"]}, claims=claims, nodes=nodes)
+        _, renewed = value_contracts(batches, self.shocked.unshocked(), self.curve)
+        return {name: renewed[value] - each[value] for value, name in RENEWAL_VALUES.items()}
 
     def _onsets_of_contracts(self, frame: pd.DataFrame, active: Array) -> list[Columns]:
         exposed = frame[["segment", "risk_class", "age", "claim_months", "days_since_issue", "contracts"]]

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
+from copy import copy
 
 from orsaflow.subjects.valuation.bulk.runs import Runs, equal
 from orsaflow.subjects.valuation.model.arrays import Array
@@ -32,6 +33,15 @@ class ShockedBasis:
             self._positions.append(position)
         runs = runs or Runs()
         self.new_claims = [runs(new_claims, each.claims, ages, steps, basis.step) for each in self.bases]
+
+    def unshocked(self) -> ShockedBasis:
+        """The basis alone."""
+        alone = copy(self)
+        alone.shocks = []
+        alone.bases = self.bases[:1]
+        alone.new_claims = self.new_claims[:1]
+        alone._positions = []
+        return alone
 
     def rises(self, values: Mapping[CoverModule, Array]) -> Iterator[tuple[Shock, Array]]:
         """Each policy's rise in provisions under each shock, from its `values` [basis, policy] in some modules."""

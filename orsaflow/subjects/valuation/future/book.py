@@ -21,7 +21,7 @@ from orsaflow.subjects.modules import EXPENSE_SHOCKS
 from orsaflow.subjects.run_off import NIL, RunOff, Sales, Volumes, combined
 from orsaflow.subjects.treaties import Programme, ceded, is_by_row
 from orsaflow.subjects.valuation.assumptions import Assumptions
-from orsaflow.subjects.valuation.bulk.model_points import VALUES
+from orsaflow.subjects.valuation.bulk.model_points import RENEWAL_VALUES, VALUES
 from orsaflow.subjects.valuation.bulk.totals import GROSS, IN_FORCE
 from orsaflow.subjects.valuation.future.pools import Pool
 from orsaflow.subjects.valuation.future.renewals import Tariff
@@ -224,7 +224,9 @@ class GroupedBook:
         """Each segment's share of the book's values, the largest first."""
         contracts = self.contracts[self.contracts["treaty"] == GROSS]
         claims = self.claims[self.claims["treaty"] == GROSS]
-        sizes = pd.concat([contracts[list(VALUES)].sum(axis=1), claims["value"]], ignore_index=True)
+        sizes = pd.concat(
+            [contracts[[*VALUES, *RENEWAL_VALUES.values()]].sum(axis=1), claims["value"]], ignore_index=True
+        )
         segments = pd.concat([contracts["segment"], claims["segment"]], ignore_index=True)
         totals = sizes.groupby(segments).sum().sort_values(ascending=False, kind="stable")
         shares = totals / (totals.sum() or 1)

@@ -11,13 +11,14 @@ import pandas as pd
 from orsaflow.core.numbering import numbered
 from orsaflow.subjects.valuation.bulk.batches import AMOUNTS, columns_of
 from orsaflow.subjects.valuation.bulk.claim_points import CLAIM_BENEFITS, group_claims
-from orsaflow.subjects.valuation.bulk.model_points import VALUES, duration_band, mean_of, summed
+from orsaflow.subjects.valuation.bulk.model_points import RENEWAL_VALUES, VALUES, duration_band, mean_of, summed
 from orsaflow.subjects.valuation.bulk.totals import GROSS
 from orsaflow.subjects.valuation.model.arrays import Array, Integers
 
 _AGES_TOGETHER = 60  # months
 _CLAIMANTS_AGES_TOGETHER = 120
 _RECENT_CLAIM = 224  # days. The valuation's points are cut there too
+_ALL_VALUES = (*VALUES, *RENEWAL_VALUES.values())
 
 Shares = Mapping[str, Mapping[str, Array]]
 """By treaty and by the name of a value, the share of each point that the treaty takes row by row."""
@@ -49,7 +50,7 @@ def contract_points(points: pd.DataFrame, select_months: int, step: int) -> Cont
     gross = columns_of(sources)
     point = numbered(gross["cell"], gross["response"])
     size = gross["contracts"] + 1e-9
-    worth = sum(np.abs(gross[value]) for value in VALUES) + 1e-9 * size
+    worth = sum(np.abs(gross[value]) for value in _ALL_VALUES) + 1e-9 * size
     premiums = gross["premium"] + gross["waived_premium"]
     weights = {
         "age": worth,
@@ -61,22 +62,19 @@ def contract_points(points: pd.DataFrame, select_months: int, step: int) -> Cont
         "on_balance": premiums,
         "anniversary": premiums,
     }
-    # A contract near its boundary is worth little today, and as much as any other once it has renewed.
-    is_renewable = gross["months"] < gross["claim_months"]
-    weights["months"] = np.where(is_renewable, premiums + size, worth)
-    weights["claim_months"] = weights["months"]
     same = ("business", "life", "cell", "in_claim", "transferred")
-    rows = pd.DataFrame(summed(gross, point, same, (*AMOUNTS, *VALUES), weights))
+    rows = pd.DataFrame(summed(gross, point, same, (*AMOUNTS, *_ALL_VALUES), weights))
 
     def mean_of_life(column: str, unit: int) -> Integers:
         means = mean_of(gross["life"], gross[column], worth)[rows["life"]]
         return np.asarray(np.rint(means / unit), np.int64) * unit
 
-    rows["life_age"] = mean_of_life("age", 1)
+    rows["life_age"] = mean_of_life("age", 1) // 12 * 12 + 6
     rows["duration"] = mean_of_life("duration", step)
     rows["days_open"] = mean_of_life("days_open", 1)
     rows["wait"] = mean_of_life("wait", 1)
-    return ContractPoints(rows, _shares(points, rows["cell"].to_numpy(), VALUES), sources, point)
+    with_renewal = points.assign(**{value: points[value] + points[later] for value, later in RENEWAL_VALUES.items()})
+    return ContractPoints(rows, _shares(with_renewal, rows["cell"].to_numpy(), VALUES), sources, point)
 
 
 @dataclass(frozen=True, eq=False)

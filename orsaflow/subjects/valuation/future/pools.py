@@ -17,7 +17,7 @@ from orsaflow.core.day_count import DAYS_IN_MONTH
 from orsaflow.subjects.business import Scenario
 from orsaflow.subjects.run_off import Cohort, RunOff, Sales
 from orsaflow.subjects.valuation.assumptions import Assumptions
-from orsaflow.subjects.valuation.bulk.model_points import VALUES
+from orsaflow.subjects.valuation.bulk.model_points import RENEWAL_VALUES, VALUES
 from orsaflow.subjects.valuation.bulk.runs import Runs
 from orsaflow.subjects.valuation.bulk.totals import IN_FORCE, NEW
 from orsaflow.subjects.valuation.future.batches import PointBatch, periods_of_cover, point_batches, years_paid_for_good
@@ -65,7 +65,7 @@ class Pool:
         self._contracts = None
         if len(contracts):
             self._contracts = contract_points(contracts, 12 * self._basis.rates.select_years, self._step)
-            self._scales = self._contracts_scales(unshocked, division)
+            self._scales = [self._contracts_scales(renewal, unshocked, division) for renewal in (0, 1)]
         self._claims = self._scaled_claims(claims, unshocked) if len(claims) else []
 
     def under(self, scenario: Scenario) -> Shocked:
@@ -129,7 +129,7 @@ class Pool:
         if self._contracts is None:
             return []
         if (business, renewal) not in self._batches:
-            points = self._contracts.rows.assign(**self._scales)
+            points = self._contracts.rows.assign(**self._scales[min(renewal, 1)])
             if renewal:
                 rise = renewal_prices(self._contracts, self._tariffs, renewal)
                 points[["premium", "waived_premium"]] *= rise[:, None]
@@ -144,18 +144,24 @@ class Pool:
             ]
         return self._batches[business, renewal]
 
-    def _contracts_scales(self, unshocked: Shocked, division: Division) -> dict[str, Array]:
-        """For each point and exact value, that value against what the point is found to be worth."""
+    def _contracts_scales(self, renewal: int, unshocked: Shocked, division: Division) -> dict[str, Array]:
+        """For each point and exact value, that value against what the point is found to be worth.
+
+        They are those of today's cover, or of the first `renewal`.
+        """
         assert self._contracts is not None
         points = self._contracts.rows
         found = {value: np.zeros(len(points)) for value in VALUES}
-        rows = periods_of_cover(points.assign(**dict.fromkeys(VALUES, 1.0)), 0, self._step)
+        rows = periods_of_cover(points.assign(**dict.fromkeys(VALUES, 1.0)), renewal, self._step)
         for batch in point_batches(rows, self._contracts.shares, self._basis, self._for_good):
             projected = Projected(batch, 0, unshocked, self._tables(unshocked, self._runs))
             values = ContractValues(batch, 0, projected, self._assumptions.curve, division).present_values()
             for value, of_rows in values.items():
                 np.add.at(found[value], batch.point, of_rows)
-        return {value: _ratio(points[value].to_numpy(), found[value]) for value in VALUES}
+        return {
+            value: _ratio(points[RENEWAL_VALUES[value] if renewal else value].to_numpy(), found[value])
+            for value in VALUES
+        }
 
     def _scaled_claims(self, claims: pd.DataFrame, unshocked: Shocked) -> list[ClaimPointBatch]:
         points = claim_points(claims)

@@ -38,7 +38,8 @@ class InForce:
 
     `groups` has a row for each `segment` and `sex`, each empty where the contracts give none. It has their place,
     counts those in force, and sums the survival benefits `forgone` beyond a boundary. Of the contracts that are
-    `to_value`, it has in months the `youngest` age, the `oldest` age under cover and the `longest` term.
+    `to_value`, it has in months the `youngest` age, the `oldest` age under cover after one renewal, and the
+    `longest` term.
     """
 
     groups: pd.DataFrame
@@ -134,7 +135,7 @@ class _Summary:
     def reach(self, rows: Columns) -> None:
         age = rows["age"].astype(np.int64)
         np.minimum.at(self._youngest, rows["group"], age)
-        np.maximum.at(self._oldest, rows["group"], age + rows["months"])
+        np.maximum.at(self._oldest, rows["group"], age + np.minimum(rows["months"] + 12, rows["claim_months"]))
         np.maximum.at(self._longest, rows["group"], rows["claim_months"].astype(np.int64))
 
     def columns(self) -> Columns:
