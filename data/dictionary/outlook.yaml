@@ -183,6 +183,7 @@ reverse_trials:
     multiple: number | The multiple of the stress
     own_funds: money | Eligible own funds just after it strikes
     scr: money | The SCR then
+    profits: money? | The plan's profits before tax under it, where the credit for future profits needed them
 
 liquidity:
   about: Cash in and out in each year of the plan, without a stress and under each, before management actions

@@ -115,6 +115,11 @@ class Programme:
         """Each treaty's share of a business that is ceded as a whole."""
         return {name: float(part[business]) for name, part in self.parts(business, {business: 1.0}).items()}
 
+    def years_until_level(self) -> int:
+        """The years from today after which no treaty starts or ends."""
+        edges = [year for treaty in self.treaties.values() for year in (treaty.first_year, treaty.last_year) if year]
+        return max(max(edges, default=0) + 1 - self.day.year, 0)
+
     def covered(self, name: str, starts: ArrayLike, length: float) -> Array:
         """The share of some periods that lies in a treaty's years of occurrence. Times are in years from today."""
         first, last = self.treaties[name].years

@@ -7,6 +7,7 @@ from functools import partial
 from typing import Literal, NamedTuple
 
 from orsaflow.subjects.business import Scenario
+from orsaflow.subjects.outlook.course import Course
 from orsaflow.subjects.outlook.projection import with_planned_profits
 from orsaflow.subjects.outlook.revaluation import on_obligations
 from orsaflow.subjects.outlook.scenarios import MITIGATION, largest_multiple, multiplied
@@ -18,13 +19,16 @@ from orsaflow.subjects.solvency.valuer import Valuer
 
 RATIO_TOLERANCE = 5e-6  # the search ends when the ratio is this near its target
 _NEXT_TO_NOTHING = 1e-9
+_DOUBT = 0.5  # of a change in the profits that is extrapolated
+_LEAST_DOUBT = 0.02  # of the profits
 
 
 class Trial(NamedTuple):
-    """The position just after a multiple of a stress strikes."""
+    """The position just after a multiple of a stress strikes, and the plan's `profits` under it if they were needed."""
 
     own_funds: float
     scr: float
+    profits: float | None = None
 
     @property
     def ratio(self) -> float | None:
@@ -70,7 +74,7 @@ class Search:
             return Reversed("reached", 0.0, self.tried[0.0].ratio)
         multiple = first_crossing(surplus, largest_multiple(self.scenario), tried=[0.0, 1.0, *self.tried])
         if multiple is not None:
-            return Reversed("reached", multiple, self.tried[multiple].ratio)
+            return Reversed("reached", multiple, self.tried[multiple].ratio if multiple in self.tried else target)
         if is_below:
             return Reversed("already_below", 0.0, unstressed.ratio)
         return Reversed("not_reached", max(self.tried), self.tried[max(self.tried)].ratio)
@@ -84,12 +88,35 @@ class Search:
         scaled = multiplied(self.scenario, multiple or _NEXT_TO_NOTHING)
         on_business = on_obligations(scaled, self.tester.revaluations.risks)
         if not (multiple and on_business.changes):
-            course = self.tester.course(scaled, revalued=())
-        elif multiple == 1:
-            course = self.tester.course(scaled)
-        elif self.tester.insurer.tax_today.relies_on_profits:
-            course = self.tester.course(scaled, self.valuer.whole(on_business))
-        else:
-            course = self.tester.course(scaled, self.valuer.today(on_business))
-        position = with_planned_profits(course, self.plan).opening()
-        return Trial(position.own_funds, position.scr)
+            return self._with_its_plan(self.tester.course(scaled, revalued=()))
+        if multiple == 1:
+            return self._with_its_plan(self.tester.course(scaled))
+        in_force = self.valuer.today(on_business)
+        if trial := self._without_its_plan(self.tester.course(scaled, in_force), multiple):
+            return trial
+        if self.valuer.later_shifts(on_business):
+            in_force = self.valuer.in_force(on_business)
+        return self._with_its_plan(self.tester.course(scaled, [*in_force, *self.valuer.planned(on_business)]))
+
+    def _with_its_plan(self, course: Course) -> Trial:
+        course = with_planned_profits(course, self.plan)
+        position = course.opening()
+        return Trial(position.own_funds, position.scr, course.profits_after(0))
+
+    def _without_its_plan(self, course: Course, multiple: float) -> Trial | None:
+        """The plan matters on the first day only through the profits that support the credit for tax.
+
+        Those of the nearest trials give them in a straight line. If the position is the same with much more and with
+        much less, the plan's new business need not be valued.
+        """
+        known = {size: trial.profits for size, trial in self.tried.items() if trial.profits is not None}
+        if not known:
+            position = course.opening()
+            return Trial(position.own_funds, position.scr)
+        nearest, second = sorted(known, key=lambda size: abs(size - multiple))[:2]
+        change = (known[second] - known[nearest]) * (multiple - nearest) / (second - nearest)
+        doubt = _DOUBT * abs(change) + _LEAST_DOUBT * abs(known[nearest])
+        worst, best = (course.with_profits([known[nearest] + change + gap]).opening() for gap in (-doubt, doubt))
+        if (worst.own_funds, worst.scr) != (best.own_funds, best.scr):
+            return None
+        return Trial(worst.own_funds, worst.scr)

@@ -7,6 +7,8 @@ import numpy as np
 
 _GROWTH = 8  # a step beyond the points tried goes at most this many times as far
 _NARROWEST = 1e-7  # of a bracket around a jump, as a share of its end
+_AGREEMENT = 1e-5
+_NEAR = 0.005
 _INTERPOLATIONS = 12  # bisection takes over after so many steps
 
 
@@ -16,7 +18,8 @@ def first_crossing(
     """The first point up to `largest` at which a function is within `tolerance` of zero, or jumps over it.
 
     Unlike a general root finder, it starts from every point already `tried`, and it stops on the function's value.
-    Each step interpolates the inverse function through the four values nearest to zero.
+    Each step interpolates the inverse function through the four values nearest to zero. Once that and a straight line
+    agree on a point that is next to one already tried, the point is returned without its own value.
 
     >>> round(first_crossing(lambda x: 8 - x**3, 100, 1e-9), 6)
     2.0
@@ -34,9 +37,19 @@ def first_crossing(
         if bracket and high - low <= _NARROWEST * high:
             return high
         guesses = [_inverse_interpolation(known, count) for count in (4, 2)] if step < _INTERPOLATIONS else []
+        if _agree(guesses, points) and low < guesses[0] < high:
+            return guesses[0]
         x = next((guess for guess in guesses if low < guess < high), (low + high) / 2 if bracket else high)
         known[x] = function(x)
     raise ArithmeticError("the search for a reverse stress did not end")
+
+
+def _agree(guesses: list[float], points: list[float]) -> bool:
+    if not guesses or len(points) < 3:
+        return False
+    curved, straight = guesses
+    nearest = min(abs(curved - point) for point in points)
+    return abs(curved - straight) <= _AGREEMENT * curved and nearest <= _NEAR * curved
 
 
 def _inverse_interpolation(known: dict[float, float], count: int) -> float:

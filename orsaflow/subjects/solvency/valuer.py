@@ -31,18 +31,18 @@ class Valuer:
 
     def in_force(self, changed: Scenario) -> list[RunOff]:
         """The same, with its charges at the rates of later years too."""
-        return self._valued(changed, self._later_shifts(changed), lambda model, *on: model.in_force(*on))
+        return self._valued(changed, self.later_shifts(changed), lambda model, *on: model.in_force(*on))
 
     def planned(self, changed: Scenario) -> list[RunOff]:
         """The renewals and the new business that it changes."""
-        return self._valued(changed, self._later_shifts(changed), lambda model, *on: model.planned(*on, self.sales))
+        return self._valued(changed, self.later_shifts(changed), lambda model, *on: model.planned(*on, self.sales))
 
     def whole(self, changed: Scenario) -> list[RunOff]:
         """Both."""
         return [*self.in_force(changed), *self.planned(changed)]
 
-    def _later_shifts(self, changed: Scenario) -> list[float]:
-        """A later change in rates is not known on the valuation date. It moves the charges from then on."""
+    def later_shifts(self, changed: Scenario) -> list[float]:
+        """What is added to the curve in later years. It is not known today, and moves the charges from then on."""
         path = changed.path("rates", self.sales.years + 1)
         shifts = np.setdiff1d(path - path[0], 0)
         if len(shifts) > _MOST_LEVELS:

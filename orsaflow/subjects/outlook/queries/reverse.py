@@ -31,21 +31,15 @@ def write_reverse_stresses(ctx: Context) -> None:
 
 
 def _searches(ctx: Context) -> dict[str, Search]:
-    """Each starts from the trials upstream, or from the stress as it was run."""
+    """Each starts from any trials upstream."""
     stresses = ctx.db.execute("SELECT scenario, changes FROM scenarios WHERE changes <> '[]' ORDER BY rank").fetchall()
     if not (ctx.study.stresses.reverse and stresses):
         return {}
     tester = read_tester(ctx)
     valuer = read_valuer(ctx)
     searches = {name: Search(tester, valuer, ctx.study.plan, _read(changes)) for name, changes in stresses}
-    known = (
-        "reverse_trials" if ctx.has("reverse_trials") else "(SELECT *, 1.0 AS multiple FROM projection WHERE year = 0)"
-    )
-    for name, multiple, *trial in ctx.db.execute(
-        f"SELECT scenario, multiple::DOUBLE, own_funds, scr FROM {known}"
-    ).fetchall():
-        if name in searches:
-            searches[name].tried[multiple] = Trial(*trial)
+    for name, multiple, *trial in ctx.db.execute("FROM reverse_trials").fetchall() if ctx.has("reverse_trials") else ():
+        searches[name].tried[multiple] = Trial(*trial)
     return searches
 
 

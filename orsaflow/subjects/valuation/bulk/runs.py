@@ -14,6 +14,8 @@ Result = TypeVar("Result")
 
 def equal(first: Any, second: Any) -> bool:
     """Whether two bases, or any of their parts, hold the same values."""
+    if first is second:
+        return True
     if type(first) is not type(second):
         return False
     if isinstance(first, np.ndarray):
@@ -28,7 +30,7 @@ def equal(first: Any, second: Any) -> bool:
 
 
 def _all_equal(first: Iterable[Any], second: Iterable[Any]) -> bool:
-    return all(one is other or equal(one, other) for one, other in zip(first, second, strict=True))
+    return all(equal(one, other) for one, other in zip(first, second, strict=True))
 
 
 @dataclass

@@ -24,8 +24,7 @@ from orsaflow.subjects.valuation.model.payments import CoverModule, Timing, disc
 from orsaflow.subjects.valuation.model.premiums import PremiumDates, cover_level, price_level
 from orsaflow.subjects.valuation.model.states import Lives
 
-_LIKE_TERM = 0.6  # a batch takes the lives whose terms are at least this share of its longest
-_FEWEST_CELLS = 20_000  # but it is worth a call only with so many lives times steps squared
+_MOST_CELLS = 150_000  # of a batch: its lives, times its steps of cover, times its steps of claim
 
 
 def periods_of_cover(points: pd.DataFrame, renewal: int, step: int) -> pd.DataFrame:
@@ -48,21 +47,25 @@ def periods_of_cover(points: pd.DataFrame, renewal: int, step: int) -> pd.DataFr
         return renewing[renewing["first_covered"] < renewing["claim_months"]]
     lasting = points[~is_renewable].assign(opens=0.0, first_covered=0, is_cut=False)
     lasting["months"] = np.ceil(lasting["claim_months"] / step).astype(np.int64) * step
-    return pd.concat([part for part in (lasting, renewing) if len(part)])
+    return pd.concat([lasting, renewing]) if len(lasting) else renewing
 
 
 def point_batches(rows: pd.DataFrame, shares: Shares, basis: Basis, for_good: Array) -> Iterator[PointBatch]:
-    """Some `periods_of_cover`. Active lives and those in claim are never in one batch."""
-    for _, part in rows.groupby("in_claim"):
-        life = numbered(part["life"], part["first_covered"], part["months"].where(part["is_cut"], -1))
-        longest = part["claim_months"].groupby(life).max().sort_values(ascending=False, kind="stable")
-        while len(longest):
-            steps = longest.iloc[0] / basis.step + 1
-            size = max(int((longest >= _LIKE_TERM * longest.iloc[0]).sum()), int(_FEWEST_CELLS // steps**2))
-            place = longest.index[:size].get_indexer(life)
-            chosen = part.assign(life=place)[place >= 0].sort_values("life", kind="stable")
-            yield PointBatch(chosen, shares, basis, for_good)
-            longest = longest.iloc[size:]
+    """Some `periods_of_cover`, the longest first. In each batch the lives that are in claim come last."""
+    if rows.empty:
+        return
+    life = numbered(rows["life"], rows["first_covered"], rows["months"].where(rows["is_cut"], -1))
+    lives = rows.groupby(life)[["months", "claim_months", "in_claim"]].max()
+    lives = lives.sort_values("claim_months", ascending=False, kind="stable")
+    while len(lives):
+        cover_steps = lives["months"].max() / basis.step + 1
+        claim_steps = lives["claim_months"].max() / basis.step + 1
+        size = max(int(_MOST_CELLS // (cover_steps * claim_steps)), 1)
+        place = lives.iloc[:size].sort_values("in_claim", kind="stable").index.get_indexer(life)
+        yield PointBatch(
+            rows.assign(life=place)[place >= 0].sort_values("life", kind="stable"), shares, basis, for_good
+        )
+        lives = lives.iloc[size:]
 
 
 class PointBatch:
@@ -101,25 +104,33 @@ class PointBatch:
         def of_life(name: str) -> Integers:
             return np.asarray(self._rows[name][example], np.int64)
 
-        none = np.zeros(len(example), np.int64)
-        claims = None
-        if self._rows["in_claim"].any():
-            onset_age = np.maximum(of_life("life_age") - of_life("days_open") / DAYS_IN_MONTH, 0) // 12
-            claims = OpenClaims(
-                risk_class=none,
-                age=of_life("life_age"),
-                onset_age=onset_age.astype(np.int64),
-                days_open=of_life("days_open"),
-                days_to_wait=none,
-                wait=of_life("wait"),
-                period_days=none,
-                transferred=of_life("transferred"),
-                months_transferred=none,
-                uncapped=none,
-            )
-        months = furthest(self._rows["months"])
         return Lives(
-            none, of_life("life_age"), of_life("duration"), months, furthest(self._rows["claim_months"]), claims
+            risk_class=np.zeros(len(example), np.int64),
+            age=of_life("life_age"),
+            duration=of_life("duration"),
+            months=furthest(self._rows["months"]),
+            claim_months=furthest(self._rows["claim_months"]),
+            claims=self._claims(example[self._rows["in_claim"][example] > 0]),
+        )
+
+    def _claims(self, example: Integers) -> OpenClaims | None:
+        """Those of some rows' lives."""
+        if not len(example):
+            return None
+        age = self._rows["life_age"][example]
+        days_open = self._rows["days_open"][example]
+        none = np.zeros(len(example), np.int64)
+        return OpenClaims(
+            risk_class=none,
+            age=age,
+            onset_age=(np.maximum(age - days_open / DAYS_IN_MONTH, 0) // 12).astype(np.int64),
+            days_open=days_open,
+            days_to_wait=none,
+            wait=self._rows["wait"][example],
+            period_days=none,
+            transferred=np.asarray(self._rows["transferred"][example], np.int64),
+            months_transferred=none,
+            uncapped=none,
         )
 
     @cached_property

@@ -71,11 +71,10 @@ class ClaimValues:
     batch: ClaimPointBatch
     shocked: Shocked
     curve: Curve
-    runs: Runs
 
     @cached_property
     def _expected(self) -> Courses:
-        return self.batch.courses(self.shocked.basis, self.runs)
+        return self.batch.courses(self.shocked.basis, self.shocked.runs)
 
     @cached_property
     def _dates(self) -> Integers:
@@ -108,7 +107,7 @@ class ClaimValues:
             return basis.revision * self.benefits_to_come
         if not (self.batch.are_annuities or basis.claims is not self.shocked.basis.claims):
             return np.zeros_like(self.benefits_to_come)
-        courses = self.batch.courses(basis, self.runs)
+        courses = self.batch.courses(basis, self.shocked.runs)
         weights = Carried.over(self._expected, courses, self._dates)
         value = weights.on_all[self.batch.state].T * (self._discount @ self._paid(courses.outcomes.years_paid))
         if weights.on_transferred is not None and courses.after_transfer:

@@ -16,7 +16,7 @@ from orsaflow.subjects.valuation.bulk.totals import GROSS
 from orsaflow.subjects.valuation.model.arrays import Array, Integers
 
 _AGES_TOGETHER = 60  # months
-_CLAIMANTS_AGES_TOGETHER = 120
+_CLAIMANTS_AGES_TOGETHER = 180
 _RECENT_CLAIM = 224  # days. The valuation's points are cut there too
 _ALL_VALUES = (*VALUES, *RENEWAL_VALUES.values())
 

@@ -5,9 +5,8 @@ Their costs are scaled so that this basis gives each point the exact values of t
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Mapping
-from dataclasses import replace
-from functools import cached_property, partial
+from collections.abc import Iterator, Mapping
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
@@ -20,19 +19,18 @@ from orsaflow.subjects.valuation.assumptions import Assumptions
 from orsaflow.subjects.valuation.bulk.model_points import RENEWAL_VALUES, VALUES
 from orsaflow.subjects.valuation.bulk.runs import Runs
 from orsaflow.subjects.valuation.bulk.totals import IN_FORCE, NEW
-from orsaflow.subjects.valuation.future.batches import PointBatch, periods_of_cover, point_batches, years_paid_for_good
+from orsaflow.subjects.valuation.future.batches import periods_of_cover, point_batches, years_paid_for_good
 from orsaflow.subjects.valuation.future.claims import ClaimPointBatch, ClaimValues, claim_point_batches
-from orsaflow.subjects.valuation.future.contracts import ContractValues, Projected
+from orsaflow.subjects.valuation.future.contracts import contract_run_offs
 from orsaflow.subjects.valuation.future.points import claim_points, contract_points
 from orsaflow.subjects.valuation.future.renewals import Tariff, renewal_prices
-from orsaflow.subjects.valuation.future.shocked import Shocked
+from orsaflow.subjects.valuation.future.sales import WRITTEN_AFTER, CoverPeriod, sold
+from orsaflow.subjects.valuation.future.shocked import Reach, Shocked
 from orsaflow.subjects.valuation.future.sides import Division
-from orsaflow.subjects.valuation.model.arrays import Array
+from orsaflow.subjects.valuation.future.values import ContractValues, Projected
+from orsaflow.subjects.valuation.model.arrays import AGES, Array
 from orsaflow.subjects.valuation.model.basis import Basis
-from orsaflow.subjects.valuation.model.claim_cohorts import NewClaimTables
 from orsaflow.subjects.valuation.model.stresses import RISKS, stressed
-
-_WRITTEN_AFTER = 6  # months of each year of the plan
 
 
 class Pool:
@@ -51,17 +49,17 @@ class Pool:
         self._segment = segment
         self._tariffs = tariffs
         self._step = assumptions.terms.defaults.stress_step_months
-        self._ages = range(1)
-        self._steps = 1
+        self._reach = Reach(range(1), 1)
         if len(contracts):
-            oldest = int((contracts["age"] + contracts["claim_months"]).max()) // 12
-            self._ages = range(max(contracts["age"].min() // 12, 0), oldest + 1)
-            self._steps = (int(contracts["claim_months"].max()) + 12) // self._step + 4
+            oldest = int(contracts["age"].max() + contracts["claim_months"].max()) // 12
+            steps = (int(contracts["claim_months"].max()) + 12) // self._step + 4
+            self._reach = Reach(range(contracts["age"].min() // 12, min(oldest + 1, AGES)), steps)
         self._basis = self._basis_on(assumptions)
         self._runs = Runs()  # of the best estimate, much of which a scenario leaves as it is
-        self._batches: dict[tuple[str, int], list[tuple[int, PointBatch]]] = {}
+        self._latest: tuple[Scenario, Shocked] | None = None
+        self._batches: dict[tuple[str, int], list[CoverPeriod]] = {}
 
-        unshocked = Shocked(self._basis, assumptions.calibration, view=None)
+        unshocked = Shocked(self._basis, assumptions.calibration, None, self._reach, self._runs)
         self._contracts = None
         if len(contracts):
             self._contracts = contract_points(contracts, 12 * self._basis.rates.select_years, self._step)
@@ -71,61 +69,46 @@ class Pool:
     def under(self, scenario: Scenario) -> Shocked:
         """Its basis under a scenario, with the standard shocks."""
         scenario = scenario.for_segment(self._segment)
-        basis = stressed(self._basis, scenario) if scenario.risks & RISKS else self._basis
-        return Shocked(basis, self._assumptions.calibration, "standard")
+        if self._latest is None or self._latest[0] != scenario:
+            is_changed = bool(scenario.risks & RISKS)
+            basis = stressed(self._basis, scenario) if is_changed else self._basis
+            runs = self._runs.copy() if is_changed else self._runs
+            self._latest = scenario, Shocked(basis, self._assumptions.calibration, "standard", self._reach, runs)
+        return self._latest[1]
 
     def on(self, other: Assumptions, view: str | None) -> Shocked:
         """Its basis on other assumptions, with the shocks of a view or with none."""
-        return Shocked(self._basis_on(other), other.calibration, view)
+        return Shocked(self._basis_on(other), other.calibration, view, self._reach, self._runs.copy())
 
     def in_force(self, shocked: Shocked, curve: Curve, division: Division) -> Iterator[RunOff]:
         """The contracts up to their boundaries, and today's claims."""
-        runs = self._runs_for(shocked)
-        for _, batch in self._batches_of(IN_FORCE, 0):
-            projected = Projected(batch, 0, shocked, self._tables(shocked, runs))
-            yield from ContractValues(batch, 0, projected, curve, division).run_offs(Cohort())
+        yield from self._renewal(0, shocked, curve, division)
         for claims in self._claims:
-            yield from ClaimValues(claims, shocked, curve, runs).run_offs(division)
+            yield from ClaimValues(claims, shocked, curve).run_offs(division)
 
     def planned(self, shocked: Shocked, curve: Curve, division: Division, sales: Sales) -> Iterator[RunOff]:
         """The renewals of the contracts in force, and each year's new contracts with theirs."""
-        tables = self._tables(shocked, self._runs_for(shocked))
         for renewal in range(1, sales.years + 1):
-            for _, batch in self._batches_of(IN_FORCE, renewal):
-                values = ContractValues(batch, 0, Projected(batch, 0, shocked, tables), curve, division)
-                yield from values.run_offs(Cohort(bound=renewal))
-
-        multiples = {year: sales.multiple(self._segment, year) for year in range(1, sales.years + 1)}
-        last_change = 12 * _years_until_level(shocked.basis) + _WRITTEN_AFTER
+            yield from self._renewal(renewal, shocked, curve, division)
+        multiples = np.array([sales.multiple(self._segment, year) for year in range(1, sales.years + 1)])
         for renewal in range(sales.years + 1):
-            for years_to_bind, batch in self._batches_of(NEW, renewal):
-                projected = None
-                for year, multiple in multiples.items():
-                    if not multiple or year + years_to_bind > sales.years:
-                        continue
-                    start = 12 * (year - 1) + _WRITTEN_AFTER
-                    if projected is None or projected.timeline.start < last_change:
-                        projected = Projected(batch, start, shocked, tables)
-                    values = ContractValues(batch, start, projected, curve, division)
-                    gross, *ceded = values.run_offs(Cohort(year, year + years_to_bind), multiple)
-                    sold = 0.0 if renewal else float((batch.insured.premium + batch.insured.waived_premium).sum())
-                    yield from (replace(gross, premiums_sold=multiple * sold), *ceded)
+            for cover in self._batches_of(NEW, renewal):
+                yield from sold(cover, multiples, shocked, curve, division)
+
+    def _renewal(self, renewal: int, shocked: Shocked, curve: Curve, division: Division) -> Iterator[RunOff]:
+        """The contracts in force renew once in each year, so their first renewal is bound at the first year-end."""
+        for batch, *_ in self._batches_of(IN_FORCE, renewal):
+            values = ContractValues(batch, 0, Projected(batch, 0, shocked), curve, division)
+            yield from contract_run_offs(values, Cohort(bound=renewal))
 
     def _basis_on(self, assumptions: Assumptions) -> Basis:
-        return assumptions.basis([(self._segment, None)], self._steps * self._step, self._step)
-
-    def _runs_for(self, shocked: Shocked) -> Runs:
-        return self._runs if shocked.basis is self._basis else self._runs.copy()
-
-    def _tables(self, shocked: Shocked, runs: Runs) -> Callable[[int], NewClaimTables]:
-        return partial(shocked.tables, ages=self._ages, steps=self._steps, runs=runs)
+        return assumptions.basis([(self._segment, None)], self._reach.steps * self._step, self._step)
 
     @cached_property
     def _for_good(self) -> Array:
-        return years_paid_for_good(self._basis, self._steps)
+        return years_paid_for_good(self._basis, self._reach.steps)
 
-    def _batches_of(self, business: str, renewal: int) -> list[tuple[int, PointBatch]]:
-        """Each with the year-ends that pass after a new contract's first before this period of cover is bound."""
+    def _batches_of(self, business: str, renewal: int) -> list[CoverPeriod]:
         if self._contracts is None:
             return []
         if (business, renewal) not in self._batches:
@@ -133,13 +116,14 @@ class Pool:
             if renewal:
                 rise = renewal_prices(self._contracts, self._tariffs, renewal)
                 points[["premium", "waived_premium"]] *= rise[:, None]
-            points = points[points["business"] == business]
-            rows = periods_of_cover(points, renewal, self._step) if len(points) else points.assign(opens=0.0)
-            notice = self._basis.terms.notice_days / DAYS_IN_MONTH
-            years_to_bind = np.maximum(np.ceil((_WRITTEN_AFTER + rows["opens"] - notice) / 12) - 1, 0)
+            rows = periods_of_cover(points[points["business"] == business], renewal, self._step)
+            years_to_bind = np.zeros(len(rows), np.int64)
+            if business == NEW:
+                bound_after = WRITTEN_AFTER + rows["opens"].to_numpy() - self._basis.terms.notice_days / DAYS_IN_MONTH
+                years_to_bind = np.maximum(np.ceil(bound_after / 12) - 1, 0).astype(np.int64)
             self._batches[business, renewal] = [
-                (int(years), batch)
-                for years, part in rows.groupby((years_to_bind * (business == NEW)).to_numpy())
+                CoverPeriod(batch, renewal > 0, int(years))
+                for years, part in rows.groupby(years_to_bind)
                 for batch in point_batches(part, self._contracts.shares, self._basis, self._for_good)
             ]
         return self._batches[business, renewal]
@@ -154,7 +138,7 @@ class Pool:
         found = {value: np.zeros(len(points)) for value in VALUES}
         rows = periods_of_cover(points.assign(**dict.fromkeys(VALUES, 1.0)), renewal, self._step)
         for batch in point_batches(rows, self._contracts.shares, self._basis, self._for_good):
-            projected = Projected(batch, 0, unshocked, self._tables(unshocked, self._runs))
+            projected = Projected(batch, 0, unshocked)
             values = ContractValues(batch, 0, projected, self._assumptions.curve, division).present_values()
             for value, of_rows in values.items():
                 np.add.at(found[value], batch.point, of_rows)
@@ -170,18 +154,10 @@ class Pool:
         to_come = ((rows["value"] - rows["death"]) / with_handling - rows["arrears"]).clip(lower=0).to_numpy()
         batches = claim_point_batches(rows, points.shares, self._step)
         for batch in batches:
-            found = ClaimValues(batch, unshocked, self._assumptions.curve, self._runs).benefits_to_come[0]
+            found = ClaimValues(batch, unshocked, self._assumptions.curve).benefits_to_come[0]
             batch.benefits = batch.benefits * _ratio(to_come[batch.point], found)
         return batches
 
 
 def _ratio(exact: Array, found: Array) -> Array:
     return np.divide(exact, found, out=np.ones(len(exact)), where=found > 0)
-
-
-def _years_until_level(basis: Basis) -> int:
-    """The year of projection from which no rate changes with the calendar."""
-    rates = basis.rates
-    trending = np.flatnonzero(np.diff(rates.incidence_level).any(axis=0)).max(initial=-1) + 1
-    by_year = [table.forces.shape[1] - 1 for table in (rates.incidence, rates.mortality, rates.lapse)]
-    return int(max(trending, *by_year, len(rates.mass_lapse) - 1, basis.claims.periods[-1].first_year))

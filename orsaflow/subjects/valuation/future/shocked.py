@@ -22,11 +22,20 @@ class Rates(NamedTuple):
     first_year_rise: Array | None
 
 
+class Reach(NamedTuple):
+    """The `ages` in years at which a claim may begin, and the most `steps` for which it may run."""
+
+    ages: range
+    steps: int
+
+
 class Shocked:
     """The `shocks` of one view, by name, and the distinct `rates` among them. The first are the best estimate's."""
 
-    def __init__(self, basis: Basis, calibration: Calibration, view: str | None) -> None:
+    def __init__(self, basis: Basis, calibration: Calibration, view: str | None, reach: Reach, runs: Runs) -> None:
         self.basis = basis
+        self.runs = runs
+        self._reach = reach
         listed = shocks(basis, calibration) if view else []
         in_order = sorted((each for each in listed if each.view in ("standard", view)), key=lambda s: s.view == view)
         self.shocks = {charge_name(shock.sub_module, shock.scenario): shock for shock in in_order}
@@ -47,10 +56,10 @@ class Shocked:
         self.rates.append(Rates(basis, claims, rise))
         return len(self.rates) - 1
 
-    def tables(self, claims: int, ages: range, steps: int, runs: Runs) -> NewClaimTables:
+    def tables(self, claims: int) -> NewClaimTables:
         """The new claims of one of the distinct `claims`."""
         if claims not in self._tables:
             basis = self.claims[claims]
-            found = runs(new_claims, basis.claims, ages, steps, basis.step)
+            found = self.runs(new_claims, basis.claims, self._reach.ages, self._reach.steps, basis.step)
             self._tables[claims] = NewClaimTables(found, basis.terms)
         return self._tables[claims]

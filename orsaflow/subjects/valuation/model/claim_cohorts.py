@@ -71,6 +71,17 @@ class Courses(NamedTuple):
         after = _after_transfer(flows, transferred, terms) if flows.transfers.any() else None
         return cls(still_open.T, transferred[:-1].T, outcomes, after)
 
+    def after_none(self, lives: int) -> Courses:
+        """With so many rows before its own, for lives that have no claim."""
+
+        def padded(by_claim: Array) -> Array:
+            return np.vstack([np.zeros((lives, by_claim.shape[1])), by_claim])
+
+        after = self.after_transfer
+        if after:
+            after = AfterTransfer(padded(after.still), Outcomes._make(map(padded, after.outcomes)))
+        return Courses(padded(self.open), padded(self.transferred), Outcomes._make(map(padded, self.outcomes)), after)
+
 
 def _after_transfer(flows: ClaimFlows, transferred: Array, terms: Valuation) -> AfterTransfer:
     """Its rates are those of all who are transferred in each step."""

@@ -52,7 +52,7 @@ class Events(NamedTuple):
 class Timeline:
     """Some lives, which are as described `start` months from today, and the `dates` on which they are valued.
 
-    Dates are in steps from that start, and the first is 0. Either all the lives are in claim, or none is.
+    Dates are in steps from that start, and the first is 0.
     """
 
     lives: Lives
@@ -79,6 +79,11 @@ class Timeline:
     def contract_dates(self) -> Integers:
         """The dates on which a contract may still be in force. Only claims go on after them."""
         return self.dates[self.dates <= self.steps]
+
+    @cached_property
+    def both_states(self) -> Integers:
+        """Those dates twice: for the contracts whose life is then active, and for those whose life is in claim."""
+        return np.tile(self.contract_dates, 2)
 
     @cached_property
     def under_cover(self) -> Array:
@@ -119,6 +124,7 @@ class LifeClaims:
         today = None
         if lives.claims:
             today = courses_of_open_claims(basis.claims, lives.claims, timeline.steps + 1, timeline.step)
+            today = today.after_none(len(lives.age) - len(lives.claims.age))
         return cls(tables.begin(period, column), tables.by_onset(period, column, timeline.claim_steps), today)
 
 
@@ -153,7 +159,9 @@ class Chain:
         returns = claims.new.outcomes.returns[:, :, :steps]
         self._later_returns = np.triu(returns, 1)
         self._outlasts_its_step = claims.begin - np.diagonal(returns, axis1=1, axis2=2)
-        leaving = np.maximum(self._mortality + self._lapse + self._incidence * self._outlasts_its_step, 1e-6)
+        leaving = self._leaving = np.maximum(
+            self._mortality + self._lapse + self._incidence * self._outlasts_its_step, 1e-6
+        )
         self._stayer, self._arrival = time_active(leaving, basis.step)
 
         # [life, k, t]: the years active in step t, without a break, of one who is active as step k opens.
@@ -190,12 +198,14 @@ class Chain:
         first_spell = inflow.active[:, :, None] * self._from_opening[:, dates] + inflow.returns @ self._from_return
         years_active = self._with_later_spells(first_spell)
         incidence = self._incidence[:, None, :]
+        other_returns = inflow.returns
         if first_year_rise is not None:
             in_first_year = since_date[:, :-1] * self.basis.step < 12
             further = incidence * first_year_rise[np.minimum(self._age, AGES - 1)][:, None, :] * in_first_year
             more_onsets = years_active * further
             net_returns = more_onsets @ self._later_returns - more_onsets * self._outlasts_its_step[:, None, :]
             years_active = years_active + self._with_later_spells(net_returns @ self._from_return)
+            other_returns = other_returns + net_returns
             incidence = incidence + further
 
         under_cover = self._timeline.under_cover[:, None, :]
@@ -207,7 +217,8 @@ class Chain:
         terminations = (inflow.terminations + onsets @ outcomes.terminations[:, :, :steps]) * under_cover
         mass_lapses = np.zeros(())
         if self._mass_lapse.any():
-            mass_lapses = self._active(years_active, onsets, inflow.returns) * self._mass_lapse * under_cover
+            active = self._active(years_active, other_returns) + inflow.active[:, :, None] * (since_date[:, :-1] == 0)
+            mass_lapses = active * self._mass_lapse * under_cover
         lapses = years_active * self._lapse[:, None, :] + mass_lapses
 
         in_force = np.zeros((*deaths.shape[:2], steps + 1))
@@ -217,34 +228,35 @@ class Chain:
         years_in_force = (in_force[:, :, :-1] - mass_lapses + in_force[:, :, 1:]) * is_ahead * (self.basis.step / 24)
         return Events(in_force, years_active, years_in_force, onsets, deaths, lapses, mass_lapses)
 
-    def _active(self, years_active: Array, onsets: Array, other_returns: Array) -> Array:
-        """The chance of being active as each step opens."""
-        returns = other_returns + onsets @ self._later_returns
+    def _active(self, years_active: Array, other_returns: Array) -> Array:
+        """The chance of being active as each step opens, for those who were followed in the step before."""
+        returns = other_returns + (years_active * self._incidence[:, None, :]) @ self._later_returns
         staying = (years_active - returns * self._arrival[:, None, :]) / self._stayer[:, None, :]
-        return np.asarray(staying / (1 - self._mass_lapse))
+        active = np.zeros(years_active.shape)
+        active[:, :, 1:] = (staying + returns - years_active * self._leaving[:, None, :])[:, :, :-1]
+        return active
 
     def from_start(self) -> tuple[Events, Array]:
         """The events from the first date alone, and the chance of being active as each step opens."""
         timeline = self._timeline
-        one = np.ones((len(timeline.lives.age), 1))
-        none = np.zeros((len(one), 1, timeline.steps))
-        inflow = Inflow(one, 0 * one, none, none, none)
+        in_claim = np.zeros((len(timeline.lives.age), 1))
+        in_claim[timeline.lives.in_claim] = 1.0
+        outcomes = [np.zeros((len(in_claim), 1, timeline.steps))] * 3
         if self.claims.today:
             _, *outcomes = (flow[:, None, :-1] for flow in self.claims.today.outcomes)
-            inflow = Inflow(0 * one, one, *outcomes)
+        inflow = Inflow(1 - in_claim, in_claim, *outcomes)
         events = self.follow(inflow, timeline.dates[:1])
-        active = self._active(events.years_active, events.onsets, inflow.returns)[:, 0] * timeline.under_cover
+        active = self._active(events.years_active, inflow.returns)[:, 0]
         active[:, 0] = inflow.active[:, 0]
-        return events, active
+        return events, active * timeline.under_cover
 
 
 @dataclass(frozen=True, eq=False)
 class Outlook:
-    """What is expected from each date on: of the contracts then `active`, of those then `in_claim`, and of `begun`,
-    the claims that began after the start and before the date, as weights on the courses of the `claims`."""
+    """What is expected from each date on: of the `contracts`, on the timeline's `both_states`, and of the claims that
+    have `begun` between the start and the date, as weights on the courses of the `claims`."""
 
-    active: Events
-    in_claim: Events
+    contracts: Events
     begun: Carried
     claims: Courses
 
@@ -252,9 +264,9 @@ class Outlook:
         """For a `benefit` that depends on the step of onset."""
         return _brought(self.begun.times(benefit[:, :, None]), self.claims, "years_paid") * ahead
 
-    def years_paid_after(self, events: Events, benefit: Array) -> Array:
+    def years_paid_after(self, benefit: Array) -> Array:
         """On the claims that begin after each date."""
-        return np.asarray((events.onsets * benefit[:, None, :]) @ self.claims.outcomes.years_paid)
+        return np.asarray((self.contracts.onsets * benefit[:, None, :]) @ self.claims.outcomes.years_paid)
 
 
 def _brought(weights: Carried, claims: Courses, outcome: str, steps: int | None = None) -> Array:
@@ -296,10 +308,9 @@ class Expected:
             for outcome in Outcomes._fields[1:]
         ]
         nobody = np.zeros_like(self._active)
-        nothing = np.zeros_like(brought[0])
-        active = shocked.follow(Inflow(self._active, nobody, nothing, nothing, nothing), dates, first_year_rise)
-        in_claim = shocked.follow(Inflow(nobody, self._in_claim, *brought), dates, first_year_rise)
-        return Outlook(active, in_claim, begun, claims.new)
+        none_if_active = (np.concatenate([np.zeros_like(flow), flow], axis=1) for flow in brought)
+        inflow = Inflow(np.hstack([self._active, nobody]), np.hstack([nobody, self._in_claim]), *none_if_active)
+        return Outlook(shocked.follow(inflow, timeline.both_states, first_year_rise), begun, claims.new)
 
     def _of_todays_claim(self, claims: LifeClaims, outcome: str) -> Array | float:
         if not (claims.today and self.chain.claims.today):
@@ -316,7 +327,7 @@ def spared_since_date(basis: Basis, timeline: Timeline) -> Array:
     """[life, date, step]: the share that the basis's catastrophe on each date has spared as each step opens."""
     spared = spared_by_catastrophe(basis, timeline.lives, timeline.claim_steps)
     spared = np.broadcast_to(spared, (len(spared), len(timeline.lives.age))).T
-    since_date = np.arange(timeline.claim_steps + 1) - timeline.contract_dates[:, None]
+    since_date = np.arange(timeline.claim_steps + 1) - timeline.both_states[:, None]
     return np.asarray(spared[:, np.maximum(since_date, 0)])
 
 
