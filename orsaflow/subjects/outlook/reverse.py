@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
+from collections.abc import Sequence
+from dataclasses import dataclass
 from functools import partial
 from typing import Literal, NamedTuple
 
 from orsaflow.subjects.business import Scenario
 from orsaflow.subjects.outlook.course import Course
-from orsaflow.subjects.outlook.projection import with_planned_profits
+from orsaflow.subjects.outlook.projection import PlanYear, with_planned_profits
 from orsaflow.subjects.outlook.revaluation import on_obligations
 from orsaflow.subjects.outlook.scenarios import MITIGATION, largest_multiple, multiplied
 from orsaflow.subjects.outlook.search import first_crossing
@@ -29,6 +30,13 @@ class Trial(NamedTuple):
     own_funds: float
     scr: float
     profits: float | None = None
+
+    @classmethod
+    def of(cls, years: Sequence[PlanYear]) -> Trial:
+        """From the plan under a stress."""
+        opening = years[0].solvency
+        profits = sum(year.pre_tax_profit for year in years) if opening.state.tax.relies_on_profits else None
+        return cls(opening.own_funds, opening.scr, profits)
 
     @property
     def ratio(self) -> float | None:
@@ -51,28 +59,28 @@ class Reversed(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Search:
-    """The search along one scenario. It goes on from the multiples that it has `tried`, for any target."""
+    """The search along one scenario. It goes on from the multiples that it has `tried`, of which 1 must be one."""
 
     tester: StressTester
     valuer: Valuer
     plan: Plan
     scenario: Scenario
-    tried: dict[float, Trial] = field(default_factory=dict)
+    unstressed: Trial
+    tried: dict[float, Trial]
 
     def reverse(self, target: float) -> Reversed:
         """The first multiple at which the ratio comes to a target.
 
         An insurer that is below it already has no stress to fear there. It can reach it only by a quota share.
         """
-        today = self.tester.insurer.today
-        unstressed = Trial(today.own_funds, today.scr)
+        unstressed = self.unstressed
         is_below = unstressed.surplus(target) < 0
         if is_below and self.scenario.risks != {MITIGATION}:
             return Reversed("already_below", 0.0, unstressed.ratio)
         surplus = partial(self._surplus, target)
         if surplus(0.0) < 0 and not is_below:  # any stress at all ends a credit for profits that the plan lacks
             return Reversed("reached", 0.0, self.tried[0.0].ratio)
-        multiple = first_crossing(surplus, largest_multiple(self.scenario), tried=[0.0, 1.0, *self.tried])
+        multiple = first_crossing(surplus, largest_multiple(self.scenario), tried=list(self.tried))
         if multiple is not None:
             return Reversed("reached", multiple, self.tried[multiple].ratio if multiple in self.tried else target)
         if is_below:
@@ -86,17 +94,19 @@ class Search:
 
     def _trial(self, multiple: float) -> Trial:
         scaled = multiplied(self.scenario, multiple or _NEXT_TO_NOTHING)
+        if not multiple:
+            profits = () if self.unstressed.profits is None else (self.unstressed.profits,)
+            position = self.tester.course(scaled, revalued=()).with_profits(profits).opening()
+            return Trial(position.own_funds, position.scr, self.unstressed.profits)
         on_business = on_obligations(scaled, self.tester.revaluations.risks)
-        if not (multiple and on_business.changes):
-            return self._with_its_plan(self.tester.course(scaled, revalued=()))
-        if multiple == 1:
-            return self._with_its_plan(self.tester.course(scaled))
-        in_force = self.valuer.today(on_business)
-        if trial := self._without_its_plan(self.tester.course(scaled, in_force), multiple):
+        in_force = self.valuer.today(on_business) if on_business.changes else []
+        course = self.tester.course(scaled, in_force)
+        if trial := self._without_its_plan(course, multiple):
             return trial
-        if self.valuer.later_shifts(on_business):
-            in_force = self.valuer.in_force(on_business)
-        return self._with_its_plan(self.tester.course(scaled, [*in_force, *self.valuer.planned(on_business)]))
+        if on_business.changes:
+            in_force = self.valuer.in_force(on_business) if self.valuer.later_shifts(on_business) else in_force
+            course = self.tester.course(scaled, [*in_force, *self.valuer.planned(on_business)])
+        return self._with_its_plan(course)
 
     def _with_its_plan(self, course: Course) -> Trial:
         course = with_planned_profits(course, self.plan)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+from collections import defaultdict
 from collections.abc import Mapping
 from functools import partial
 
@@ -31,16 +32,19 @@ def write_reverse_stresses(ctx: Context) -> None:
 
 
 def _searches(ctx: Context) -> dict[str, Search]:
-    """Each starts from any trials upstream."""
+    """Each starts from the trials upstream."""
     stresses = ctx.db.execute("SELECT scenario, changes FROM scenarios WHERE changes <> '[]' ORDER BY rank").fetchall()
     if not (ctx.study.stresses.reverse and stresses):
         return {}
     tester = read_tester(ctx)
     valuer = read_valuer(ctx)
-    searches = {name: Search(tester, valuer, ctx.study.plan, _read(changes)) for name, changes in stresses}
-    for name, multiple, *trial in ctx.db.execute("FROM reverse_trials").fetchall() if ctx.has("reverse_trials") else ():
-        searches[name].tried[multiple] = Trial(*trial)
-    return searches
+    tried: dict[str, dict[float, Trial]] = defaultdict(dict)
+    for name, multiple, *trial in ctx.db.execute("FROM reverse_trials ORDER BY ALL").fetchall():
+        tried[name][multiple] = Trial(*trial)
+    return {
+        name: Search(tester, valuer, ctx.study.plan, _read(changes), tried["base"][1.0], tried[name])
+        for name, changes in stresses
+    }
 
 
 def _read(changes: str) -> Scenario:
@@ -49,7 +53,7 @@ def _read(changes: str) -> Scenario:
 
 def _trials_to_the_scr(search: Search) -> dict[float, Trial]:
     search.reverse(1.0)
-    return dict(sorted(search.tried.items()))
+    return {multiple: trial for multiple, trial in sorted(search.tried.items()) if multiple != 1}
 
 
 def _rows(targets: Mapping[str, float], named: tuple[str, Search]) -> list[Row]:

@@ -14,13 +14,14 @@ from orsaflow.subjects.outlook.liquidity import cash_years
 from orsaflow.subjects.outlook.queries.liquidity import write_shortfalls
 from orsaflow.subjects.outlook.queries.planning import Row, projection_rows, read_tester
 from orsaflow.subjects.outlook.queries.tax import tax_rows
+from orsaflow.subjects.outlook.reverse import Trial
 from orsaflow.subjects.outlook.scenarios import MITIGATION, candidates, describe, scenario
 from orsaflow.subjects.outlook.settings import Action, Liquidity, Plan
 from orsaflow.subjects.outlook.stress import StressTester
 from orsaflow.subjects.solvency.queries.insurer import write_rows
 from orsaflow.subjects.solvency.queries.position import ratio_caveat
 
-_PLAN_TABLES = ("scenarios", "projection", "projection_tax", "stress_modules")
+_PLAN_TABLES = ("scenarios", "projection", "projection_tax", "stress_modules", "reverse_trials")
 _MANAGED_TABLES = ("managed_projection", "actions_taken")
 _SUMMARY = """
     SELECT scenario, arg_min(own_funds, year) AS own_funds, arg_min(scr, year) AS scr,
@@ -70,6 +71,7 @@ def _project(
     rows["projection"] = projection_rows(name, years) if rank else []
     rows["projection_tax"] = list(tax_rows(name, years)) if rank else []
     rows["stress_modules"] = [(name, module, years[0].solvency.modules[module]) for module in MODULES]
+    rows["reverse_trials"] = [(name, 1.0, *Trial.of(years))]
     rows["liquidity"] = list(cash_years(name, years, liquidity))
     if actions:
         if any(is_triggered(action, year.solvency) for action in actions.values() for year in years):
