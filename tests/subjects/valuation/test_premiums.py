@@ -9,8 +9,6 @@ import pytest
 from pydantic import ValidationError
 
 from orsaflow.core.errors import InputError
-from orsaflow.subjects.business import Business
-from orsaflow.subjects.outlook.revaluation import _with_volumes
 from orsaflow.subjects.valuation.assumptions import ProductTerms
 from orsaflow.subjects.valuation.model.policy import annuity_certain
 from orsaflow.subjects.valuation.premium_patterns import premium_pattern
@@ -63,15 +61,6 @@ def test_a_mass_lapse_refunds_the_unearned_premium_less_its_commission_and_a_dea
 
 def test_a_premium_on_the_balance_of_a_loan_without_interest_is_worth_half_a_level_one():
     assert premiums_by_month({"months": 120, "on_balance": 1.0}).sum() == pytest.approx(6000, rel=1e-4)
-
-
-def test_a_mass_lapses_refunds_are_not_taken_for_lost_volume():
-    times = (np.arange(24) + 0.5) / 12
-    premiums = np.full(24, -100.0)
-    volumes = {"annual_premium": 1200.0, "unearned_premium": 600.0}
-    base = Business("contracts", flows={"premium": (times, premiums)}, volumes=volumes)
-    lapsed = Business("contracts", flows={"premium": (times, 0.7 * premiums + 0.3 * 100 * (times < 0.5))})
-    assert _with_volumes(lapsed, base, lapsed=True).volumes["annual_premium"] == pytest.approx(840)
 
 
 @pytest.mark.parametrize(

@@ -1,13 +1,15 @@
 """Which benefits bear the revision shock, where the products of one book differ in that."""
 
+from datetime import date
+
 import pytest
 
 from orsaflow.core.curve import Curve
 from orsaflow.store.runs import open_tables
 from orsaflow.study.load import load_study
-from orsaflow.subjects.business import Scenario
-from orsaflow.subjects.valuation.bulk.revaluation import GroupedBook
-from orsaflow.subjects.valuation.bulk.totals import Totals
+from orsaflow.subjects.business import Scenario, businesses
+from orsaflow.subjects.treaties import Programme
+from orsaflow.subjects.valuation.future.book import GroupedBook
 from orsaflow.subjects.valuation.queries.book import STORED_CLAIM_COLUMNS, assumptions_of
 from orsaflow.subjects.valuation.settings import Product, Valuation
 
@@ -98,10 +100,15 @@ def test_the_warning_has_the_charge_that_is_left_out(ran):
 def test_a_stress_keeps_them_apart(ran, study):
     with open_tables(ran.store, ran.run) as tables:
         assumptions = assumptions_of(tables, load_study(study))
-    exact = Totals.from_frames(ran.table("book_charges"), ran.table("book_cash_flows"))
+    exact = businesses(ran.table("charges"), ran.table("cash_flows"), ran.table("volumes"))
     claims = ran.table("claim_points").rename(columns={stored: name for name, stored in STORED_CLAIM_COLUMNS.items()})
-    book = GroupedBook(assumptions, exact, ran.table("model_points"), claims)
-    revalued = revision_charges(book.revalue(Scenario(), Curve.flat(0.0)).charges)
+    book = GroupedBook(assumptions, exact, ran.table("model_points"), claims, Programme(date(2025, 12, 31)))
+    revalued = {
+        (shock, part.name): loss[0]
+        for part in book.in_force(Scenario(), Curve.flat(0.0))
+        for shock, loss in part.losses.items()
+        if shock.endswith("revision") and loss[0]
+    }
 
     rerun = run_stages(study, study.with_name("orsa"), "valuation", overrides=["curve=0.0"])
     assert revalued == pytest.approx(revision_charges(rerun.table("charges")), rel=0.003)
