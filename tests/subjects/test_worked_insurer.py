@@ -1,10 +1,10 @@
 """A small insurer with every setting in play, run from its study file, against its working in tests/worked_insurer.
 
 It is compared twice. From the files to the plan, the two differ by their steps in time. From the run's own cash flows
-and charges onwards no step is left, so they must agree to rounding.
+and losses at each year-end onwards no step is left, so they must agree to rounding.
 """
 
-from copy import copy
+from collections import defaultdict
 from dataclasses import replace
 from functools import cache
 
@@ -15,10 +15,11 @@ from pytest import approx
 import orsaflow
 
 from harness import run_stages
-from worked_insurer import holdings, plan, standard_formula, valuation
-from worked_insurer.files import CURVE, OPENING_DAY, STUDY_FILE, YEARS
+from worked_insurer import holdings, plan, run_off, standard_formula, valuation
+from worked_insurer.files import CURVE, STUDY_FILE, TREATY, YEARS
 from worked_insurer.holdings import held
-from worked_insurer.position import POSITION, TREATY, value_at
+from worked_insurer.position import POSITION, value_at
+from worked_insurer.valuation import NET
 
 pytestmark = pytest.mark.xdist_group("worked_insurer")
 
@@ -28,48 +29,78 @@ VALUES = 0.002
 CHARGES = 0.005
 # The valuation groups the claims not yet on file into a few typical days, and ages four years apart at 4% a year.
 UNREPORTED = 0.03
-# The disability charge's run-off divides by the gap between two months' payments. A month may be 30 or 31 days in
-# the valuation and is always their mean in the working, so each of those payments may differ by 2%.
-RUN_OFF = 0.015
+# Later dates and net charges come from model points in six-month steps, on the rates of both sexes together. A point
+# also keeps today's division between life and health, which the working makes anew on each date.
+LATER = 0.02
+# Most of that cancels in an SCR. Only in the run-off's last years, with few contracts left, is one out by over 0.5%.
+PLAN = 0.005
 ROUNDING = 1e-7
 
 
 def run(session_folder, *stages, overrides=()):
-    """A function that reads the run's published tables."""
+    """A function that reads the run's published tables, and its private `run_offs`."""
     home = session_folder / "worked-store"
     ran = run_stages(STUDY_FILE, home, *stages, overrides=overrides)
-    return cache(lambda table: orsaflow.read_table(table, ran.run.id, home))
+    return cache(lambda name: ran.table(name) if name == "run_offs" else orsaflow.read_table(name, ran.run.id, home))
+
+
+class FromTheRun:
+    """The business as the run has it: its gross cash flows, and its losses and volumes at each year-end."""
+
+    def __init__(self, tables):
+        self.rows = tables("run_offs").query("changes == '[]' and shift == 0")
+
+    def of(self, chosen):
+        found = run_off.RunOff()
+        for row in self.rows.query(chosen).itertuples():
+            is_gross = row.treaty != "quota"
+            if row.item == "flow" and is_gross:
+                months = np.ceil(12 * np.asarray(row.times) - 1e-6).astype(int) - 1
+                np.add.at(found.flows[row.name], months, row.amounts)
+            elif row.item == "volume" and is_gross:
+                for year, amount in enumerate(row.amounts):
+                    found.volumes[year][row.name] += amount
+            elif row.item == "loss":
+                for year, amount in enumerate(row.amounts):
+                    found.gross_losses[year][row.name] += amount if is_gross else 0
+                    found.net_losses[year][row.name] += amount if is_gross else -amount
+        return found
+
+    def bound_by(self, year):
+        return [self.of(f"bound <= {year}")]
+
+    def premiums_sold(self, year):
+        return sum(amount for (amount,) in self.rows.query("item == 'sold' and written == @year").amounts)
 
 
 @pytest.fixture(scope="session")
 def published(session_folder):
-    return run(session_folder, "position", "projection")
-
-
-@pytest.fixture(scope="session")
-def closed(session_folder):
-    """The same insurer if it writes nothing more, as no table publishes the cash flows of new business."""
     stages = ("position", "projection", "stresses", "asset_charges", "rate_sensitivity", "key_judgements")
-    return run(session_folder, *stages, overrides=["plan.new_business=0"])
+    return run(session_folder, *stages)
 
 
 @pytest.fixture(scope="session")
 def worked():
     """The plan, worked from the files."""
-    return plan.plan(plan.today(valuation.in_force()), valuation.new_business())
+    business = run_off.FromTheFiles()
+    return plan.plan(plan.today(business), business)
 
 
 @pytest.fixture(scope="session")
-def today(closed):
-    """The position, worked from the run's cash flows, charges and volumes."""
-    businesses = {name: valuation.Business() for name in ("contracts", "claims", "unreported")}
-    for row in closed("cash_flows").itertuples():
-        month = int(np.ceil(12 * row.time - 1e-6)) - 1
-        businesses[row.business].flows[row.kind][month] += row.amount
-    for name, business in businesses.items():
-        business.charges |= charges_of(closed, name)
-        business.volumes |= closed("volumes").query("business == @name").set_index("measure").amount.to_dict()
-    return plan.today(businesses)
+def business(published):
+    return FromTheRun(published)
+
+
+@pytest.fixture(scope="session")
+def today(business):
+    """The position, worked from the run's cash flows, losses and volumes."""
+    return plan.today(business)
+
+
+@pytest.fixture(scope="session")
+def plans(today, business):
+    """The plan from there, without the fall in markets and with it."""
+    return {"base": plan.plan(today, business), "crash": plan.plan(plan.after_crash(today), business)}
 
 
 def charges_of(tables, business):
@@ -140,18 +171,84 @@ def test_the_scr_own_funds_and_the_ratio_from_the_files(published, worked):
     expected = worked[0].position
     found = position_of(published)
     assert modules_of(published) == approx(not_nil(expected.modules), rel=CHARGES)
-    assert published("risk_margin").cost.sum() == approx(expected.risk_margin, rel=RUN_OFF)
+    assert published("risk_margin").cost.sum() == approx(expected.risk_margin, rel=PLAN)
     assert found.own_funds == approx(expected.own_funds, abs=VALUES * value_of_benefits())
     assert found.ratio == approx(expected.ratio, rel=CHARGES)
 
 
-def test_the_plan_with_its_new_business_from_the_files(published, worked):
+@pytest.mark.parametrize("name", ["claims", "unreported"])
+def test_the_charges_on_todays_claims_at_each_later_year_end(business, name):
+    found = business.of(f"business == '{name}'")
+    expected = run_off.incurred(name)
+    tolerance = UNREPORTED if name == "unreported" else CHARGES
+    for side in ("gross_losses", "net_losses"):
+        for shock, todays in not_nil(getattr(expected, side)[0]).items():
+            by_year = [[losses[shock] for losses in getattr(each, side)] for each in (found, expected)]
+            assert by_year[0] == approx(by_year[1], rel=tolerance, abs=0.001 * todays), (side, shock)
+
+
+def by_risk(losses):
+    """With the life and the health part of each shock together."""
+    risks = defaultdict(float)
+    for shock, loss in losses.items():
+        risks[shock.removeprefix("life.").removeprefix("health.slt.").removesuffix(".income")] += loss
+    return risks
+
+
+@pytest.mark.parametrize("year", range(5))
+def test_the_losses_on_todays_business_as_each_year_renews_it(business, year):
+    """A small loss may be out by more than its own share, but not by a hundredth of that date's capital."""
+    found = business.of(f"written == 0 and bound <= {year}")
+    expected = run_off.total(run_off.FromTheFiles().todays_renewed(year))
+    for side in ("gross_losses", "net_losses"):
+        for then in range(year, YEARS):
+            losses = getattr(expected, side)[then]
+            small = 0.01 * standard_formula.underwriting_capital(losses)
+            risks = by_risk(losses)
+            in_the_run = by_risk(getattr(found, side)[then])
+            assert {risk: in_the_run[risk] for risk in risks} == approx(risks, rel=LATER, abs=small), (side, then)
+    assert found.volumes[year] == approx(expected.volumes[year], rel=0.01)
+
+
+BOTH_SEXES = pytest.mark.xfail(
+    strict=True,
+    reason="The new loans are all women's. Their point has both sexes' mortality, and its sum insured is scaled to "
+    "make up for that. So its catastrophe charge is 16% too low, and its disability charge 26%.",
+)
+
+
+@pytest.mark.parametrize("module", ["health.slt", pytest.param("life", marks=BOTH_SEXES)])
+def test_the_net_losses_on_each_years_new_contracts(business, module):
+    for year in range(1, 5):
+        found = business.of(f"written == {year}").net_losses
+        expected = run_off.new_contracts(year).net_losses
+        small = 0.001 * standard_formula.underwriting_capital(expected[year])
+        for then in range(year, YEARS):
+            losses = {shock: loss for shock, loss in expected[then].items() if shock.startswith(module)}
+            assert {shock: found[then][shock] for shock in losses} == approx(losses, rel=LATER, abs=small), (year, then)
+
+
+@pytest.mark.parametrize("year", range(5))
+def test_each_scr_of_the_risk_margin_in_each_year_of_the_plan(plans, worked, year):
+    found = plans["base"][year].position
+    expected = worked[year].position
+    scrs = expected.book.reference_scrs(year, expected.holdings)
+    assert found.book.reference_scrs(year, found.holdings) == approx(scrs, rel=LATER)
+
+
+def test_the_main_modules_over_the_plan_from_the_files(published, worked):
+    for row in published("projection_modules").itertuples():
+        tolerance = LATER if row.module == "life" else PLAN
+        assert row.amount == approx(worked[row.year].position.modules[row.module], rel=tolerance), row
+
+
+def test_the_plan_with_its_renewals_and_new_business_from_the_files(published, worked):
     found = published("projection").query("scenario == 'base'")
     expected = columns_of(worked)
     for name in ("assets", "best_estimate", "basic_own_funds", "own_funds"):
         assert found[name].tolist() == approx(expected[name], abs=VALUES * value_of_benefits()), name
     for name in ("risk_margin", "scr", "mcr", "ratio", "mcr_ratio", "profit", "dividend"):
-        assert found[name].tolist() == approx(expected[name], rel=RUN_OFF), name
+        assert found[name].tolist() == approx(expected[name], rel=PLAN), name
 
 
 def test_each_years_cash_from_the_files(published, worked):
@@ -163,22 +260,20 @@ def test_each_years_cash_from_the_files(published, worked):
 def test_a_surplus_takes_its_part_of_each_charge_and_of_the_catastrophes(session_folder):
     surplus = "{kind: surplus, retention: 12000, segments: [income], covers_incurred: false, credit_step: 1}"
     tables = run(session_folder, "scr", overrides=[f"reinsurance.large={surplus}"])
-    ceded_policies = []
-    for row in valuation.CONTRACTS:
-        if row.segment == "income":
-            policy = valuation.Policy(copy(row), OPENING_DAY)
-            policy.row.count *= 1 - 12_000 / row.disability_benefit
-            ceded_policies.append(policy)
-    ceded = valuation.value_contracts(ceded_policies)
-
-    businesses = valuation.in_force()
-    gross_volumes = businesses["contracts"].volumes
-    expected = valuation.catastrophe_charges({name: size - ceded.volumes[name] for name, size in gross_volumes.items()})
-    for name in ("health.slt.disability.income", "health.slt.lapse.mass", "health.slt.revision", "life.mortality"):
-        expected[name] = sum(business.charges.get(name, 0) for business in businesses.values()) - ceded.charges[name]
+    expected = defaultdict(float)
+    volumes = defaultdict(float)
+    for name, obligations in valuation.todays_obligations().items():
+        for count, obligation in obligations:
+            retained = 1
+            if name == "contracts" and obligation.policy.row.segment == "income":
+                retained = 12_000 / obligation.policy.disability_benefit
+            kept = valuation.Kept(retained * NET.benefits, retained * NET.premiums)
+            valuation.add(expected, obligation.charges(kept=kept), count)
+            valuation.add(volumes, obligation.volumes(), count * kept.benefits)
+    expected |= valuation.catastrophe_charges(volumes, size=NET.benefits)
     found = modules_of(tables)
-    for name, left in expected.items():
-        assert found[name] == approx((1 - TREATY.share) * left, rel=CHARGES), name
+    # What the surplus takes of a small charge on few contracts shows the model points' steps.
+    assert {name: found.get(name, 0) for name in expected} == approx(expected, rel=CHARGES, abs=1e-4 * found["scr"])
 
 
 def test_the_insurer_reaches_the_cases_that_it_is_meant_to(worked):
@@ -186,7 +281,7 @@ def test_the_insurer_reaches_the_cases_that_it_is_meant_to(worked):
     loss_year = worked[2]
     assert [year.profit > 0 for year in worked[1:]] == [True, False, True, True]
     assert 0 < loss_year.position.tax_released < POSITION.deferred_tax_liability
-    crashed = [year.position for year in plan.plan(plan.after_crash(opening))]
+    crashed = [year.position for year in plan.plan(plan.after_crash(opening), run_off.FromTheFiles())]
     assert any(position.losses for position in crashed)
     assert any(position.future_profits < POSITION.future_profits for position in crashed)
     assert sum(worked[3].cash.values()) + worked[3].investment_income + worked[3].redemptions < 0
@@ -195,39 +290,39 @@ def test_the_insurer_reaches_the_cases_that_it_is_meant_to(worked):
     assert min(year.position.ratio for year in worked) > 1
 
 
-# From the run's own cash flows and charges
+# From the run's own cash flows and losses
 
 
-def test_every_module_of_the_scr(closed, today):
-    assert modules_of(closed) == approx(not_nil(today.modules), rel=ROUNDING)
+def test_every_module_of_the_scr(published, today):
+    assert modules_of(published) == approx(not_nil(today.modules), rel=ROUNDING)
 
 
-def test_the_treaty(closed, today):
-    (treaty,) = closed("treaties").itertuples()
+def test_the_treaty(published, today):
+    (treaty,) = published("treaties").itertuples()
     assert treaty.expected_default == approx(today.book.expected_default(0), rel=ROUNDING)
     assert treaty.recoverables == approx(today.book.recoverables(0), rel=ROUNDING)
     assert treaty.mitigation == approx(today.book.mitigation(0), rel=ROUNDING)
     assert treaty.loss_given_default == approx(today.book.reinsurers_loss_given_default(0), rel=ROUNDING)
-    assert closed("recoverables").amount.sum() == approx(today.book.recoverables(0), rel=ROUNDING)
+    assert published("recoverables").amount.sum() == approx(today.book.recoverables(0), rel=ROUNDING)
 
 
-def test_the_deferred_tax(closed, today):
-    (tax,) = closed("deferred_tax").itertuples()
+def test_the_deferred_tax(published, today):
+    (tax,) = published("deferred_tax").itertuples()
     loss = today.modules["bscr"] + today.modules["operational"]
     capacity = POSITION.deferred_tax_liability + POSITION.tax_rate * POSITION.future_profits
     assert (tax.loss, tax.tax_rate, tax.cap) == approx((loss, POSITION.tax_rate, POSITION.tax_rate * loss))
     assert (tax.capacity, tax.adjustment) == approx((capacity, today.modules["adjustment"]))
 
 
-def test_the_risk_margin_year_by_year(closed, today):
-    found = closed("risk_margin")
+def test_the_risk_margin_year_by_year(published, today):
+    found = published("risk_margin")
     expected = today.book.reference_scrs(0, today.holdings)
     assert found.scr.tolist() == approx(expected[expected > 0], rel=ROUNDING)
     assert found.cost.sum() == approx(today.risk_margin, rel=ROUNDING)
 
 
-def test_the_balance_sheet_and_the_ratios(closed, today):
-    sheet = closed("balance_sheet").set_index("item")
+def test_the_balance_sheet_and_the_ratios(published, today):
+    sheet = published("balance_sheet").set_index("item")
     expected = {
         "assets": today.assets,
         "recoverables": today.book.recoverables(0),
@@ -240,23 +335,22 @@ def test_the_balance_sheet_and_the_ratios(closed, today):
     assert sheet.eligible_scr.sum() == approx(today.own_funds, rel=ROUNDING)
     assert sheet.eligible_mcr.sum() == approx(today.mcr_ratio * today.mcr, rel=ROUNDING)
     for name in ("scr", "own_funds", "ratio", "linear_mcr", "mcr", "mcr_ratio"):
-        assert position_of(closed)[name] == approx(getattr(today, name), rel=ROUNDING), name
+        assert position_of(published)[name] == approx(getattr(today, name), rel=ROUNDING), name
 
 
 @pytest.mark.parametrize("scenario", ["base", "crash"])
-def test_the_plan_of_the_closed_book(closed, today, scenario):
-    found = closed("projection").query("scenario == @scenario")
-    years = plan.plan(today if scenario == "base" else plan.after_crash(today))
-    for name, expected in columns_of(years).items():
+def test_the_plan(published, plans, scenario):
+    found = published("projection").query("scenario == @scenario")
+    for name, expected in columns_of(plans[scenario]).items():
         assert found[name].tolist() == approx(expected, rel=ROUNDING), name
 
 
-def test_each_years_cash_charges_and_liquidity_in_the_closed_book(closed, today):
-    years = plan.plan(today)
-    modules = closed("projection_modules")
-    liquidity = closed("liquidity").query("scenario == 'base'").set_index("year")
+def test_each_years_cash_charges_and_liquidity(published, plans):
+    years = plans["base"]
+    modules = published("projection_modules")
+    liquidity = published("liquidity").query("scenario == 'base'").set_index("year")
     for number, year in enumerate(years[1:], 1):
-        assert cash_of(closed, number) == approx(not_nil(year.cash), rel=ROUNDING)
+        assert cash_of(published, number) == approx(not_nil(year.cash), rel=ROUNDING)
         found = modules.query("year == @number").set_index("module").amount.to_dict()
         assert found == approx({name: year.position.modules[name] for name in found}, rel=ROUNDING)
 
@@ -279,10 +373,10 @@ def test_each_years_cash_charges_and_liquidity_in_the_closed_book(closed, today)
         assert liquidity.loc[number, list(expected)].to_dict() == approx(expected, rel=ROUNDING)
 
 
-def test_the_headline_repeats_the_position(closed, today):
-    lines = closed("headline").sort_values("rank").query("view not in ('usp', 'own')")
-    base = [year.position.ratio for year in plan.plan(today)]
-    crash = [year.position.ratio for year in plan.plan(plan.after_crash(today))]
+def test_the_headline_repeats_the_position(published, today, plans):
+    lines = published("headline").sort_values("rank").query("view not in ('usp', 'own')")
+    base = [year.position.ratio for year in plans["base"]]
+    crash = [year.position.ratio for year in plans["crash"]]
     expected = {
         "Basic SCR": today.modules["bscr"],
         "SCR": today.scr,
@@ -298,50 +392,50 @@ def test_the_headline_repeats_the_position(closed, today):
     }
     assert lines.label.tolist() == list(expected)
     assert lines.value.tolist() == approx(list(expected.values()), rel=ROUNDING)
-    assert position_of(closed).surplus == approx(today.own_funds - 1.5 * today.scr, rel=ROUNDING)
+    assert position_of(published).surplus == approx(today.own_funds - 1.5 * today.scr, rel=ROUNDING)
 
 
-def test_the_stress_is_summed_up_at_once_and_at_its_worst(closed, today):
-    years = plan.plan(plan.after_crash(today))
+def test_the_stress_is_summed_up_at_once_and_at_its_worst(published, today, plans):
+    years = plans["crash"]
     struck = years[0].position
     ratios = [year.position.ratio for year in years]
-    found = closed("stresses").set_index("scenario").loc["crash"]
+    found = published("stresses").set_index("scenario").loc["crash"]
     assert (found.own_funds, found.scr, found.ratio) == approx((struck.own_funds, struck.scr, struck.ratio))
     assert found.change == approx(struck.ratio - today.ratio)
     assert (found.lowest_ratio, found.lowest_year) == approx((min(ratios), np.argmin(ratios)))
-    modules = closed("stress_modules").query("scenario == 'crash'").set_index("module").amount
+    modules = published("stress_modules").query("scenario == 'crash'").set_index("module").amount
     assert not_nil(modules.to_dict()) == approx(not_nil(struck.modules), rel=ROUNDING)
 
 
-def test_the_provisions_and_the_recoverables_by_business(closed, today):
-    flows = {name: business.flows for name, business in today.book.in_force.items()}
+def test_the_provisions_and_the_recoverables_by_business(published, today, business):
+    flows = {name: business.of(f"bound == 0 and business == '{name}'").flows for name in valuation.in_force()}
     gross = {name: value_at(each, 0) for name, each in flows.items()}
     total = sum(gross.values())
     recoverables = today.book.recoverables(0)
     expected = gross | {"disability": total, "gross": total, "recoverables": -recoverables, "net": total - recoverables}
-    found = closed("provisions").set_index("item")
+    found = published("provisions").set_index("item")
     assert found.amount.to_dict() == approx(expected, rel=ROUNDING)
     assert found.index[found.total].tolist() == ["disability", "gross", "net"]
 
     # The two kinds of claim have no premiums, and each business bears the expected default in proportion to its debt.
     after_default = recoverables / value_at(today.book.ceded_flows, 0)
-    by_business = closed("recoverables").set_index("business").amount
+    by_business = published("recoverables").set_index("business").amount
     for name in ("claims", "unreported"):
         owed = TREATY.share * value_at({"disability": flows[name]["disability"]}, 0)
         assert by_business[name] == approx(owed * after_default, rel=ROUNDING)
 
 
-def test_the_best_estimate_on_other_curves(closed, today):
+def test_the_best_estimate_on_other_curves(published, today):
     curves = {"base": CURVE} | holdings.shocked_curves(CURVE.seen_from(0))
     curves["plus_100bp"] = replace(CURVE, rates=CURVE.rates + 0.01)
     curves["minus_100bp"] = replace(CURVE, rates=CURVE.rates - 0.01)
     expected = {name: value_at(today.book.gross_flows, 0, on) for name, on in curves.items()}
-    found = closed("rate_sensitivity").set_index("scenario")
+    found = published("rate_sensitivity").set_index("scenario")
     assert found.best_estimate.to_dict() == approx(expected, rel=ROUNDING)
     assert found.change.to_dict() == approx({name: value - expected["base"] for name, value in expected.items()})
 
 
-def test_what_the_market_and_default_charges_are_made_of(closed, today):
+def test_what_the_market_and_default_charges_are_made_of(published, today):
     exposures = {
         ("market.equity", "equity_type_1"): (550_000, 0.42),
         ("market.equity", "equity_type_2"): (200_000, 0.52),
@@ -360,16 +454,16 @@ def test_what_the_market_and_default_charges_are_made_of(closed, today):
     names = [(600_000, 0.0024), (today.book.reinsurers_loss_given_default(0), 0.012)]
     expected["default", "type_1"] = (sum(loss for loss, _ in names), standard_formula.default(names, receivables=0))
 
-    found = closed("asset_charges").set_index(["module", "item"])
+    found = published("asset_charges").set_index(["module", "item"])
     assert set(found.index) == expected.keys()
     for key, figures in expected.items():
         assert (found.exposure[key], found.loss[key]) == approx(figures), key
-    parties = closed("counterparties")
+    parties = published("counterparties")
     assert parties[["rank", "name"]].to_numpy().tolist() == [[1, "First Bank"], [2, "quota"]]
     assert parties[["loss_given_default", "probability"]].to_numpy() == approx(np.array(names))
 
 
-def test_each_concentration(closed):
+def test_each_concentration(published):
     investments = 7_350_000
     names = [
         ("Software", 550_000, 5, 0.015, 0.73),
@@ -378,14 +472,14 @@ def test_each_concentration(closed):
         ("Brewer", 200_000, 5, 0.015, 0.73),
         ("A7", 850_000, 5, 0.1, 0.12),
     ]
-    for row, (name, exposure, step, share, factor) in zip(closed("concentrations").itertuples(), names, strict=True):
+    for row, (name, exposure, step, share, factor) in zip(published("concentrations").itertuples(), names, strict=True):
         threshold = share * investments
         assert (row.name, row.exposure, row.credit_step) == (name, exposure, step)
         assert (row.threshold, row.charge) == approx((threshold, factor * (exposure - threshold)))
 
 
-def test_the_scr_is_allocated_by_eulers_rule(closed, today):
-    found = closed("scr_allocation").query("view == 'standard'").set_index("module")
+def test_the_scr_is_allocated_by_eulers_rule(published, today):
+    found = published("scr_allocation").query("view == 'standard'").set_index("module")
     charges = {name: today.modules[name] for name in ("market", "default", "life", "health")}
     diversified = standard_formula.all_at_a_quarter(*charges.values())
     expected = {name: x * (0.75 * x + 0.25 * sum(charges.values())) / diversified for name, x in charges.items()}
@@ -396,9 +490,9 @@ def test_the_scr_is_allocated_by_eulers_rule(closed, today):
     assert found.depth[["life.lapse", "health.slt", "health.slt.lapse"]].tolist() == [2, 2, 3]
 
 
-def test_the_figures_of_the_reporting_sheets(closed, today):
-    found = closed("reporting_figures").set_index("figure").amount
-    values = closed("best_estimate")
+def test_the_figures_of_the_reporting_sheets(published, today):
+    found = published("reporting_figures").set_index("figure").amount
+    values = published("best_estimate")
     expected = {
         "government_bonds": 3_750_000,
         "intangibles": 50_000,
@@ -426,10 +520,10 @@ def test_the_figures_of_the_reporting_sheets(closed, today):
     assert found[list(expected)].to_dict() == approx(expected, rel=ROUNDING, abs=1e-6)
 
 
-def test_the_position_without_the_tax_credit_is_a_key_judgement(closed, today):
+def test_the_position_without_the_tax_credit_is_a_key_judgement(published, today):
     untaxed = replace(today)
     untaxed.modules["scr"] -= untaxed.modules["adjustment"]
-    judgements = closed("key_judgements").sort_values("rank")
+    judgements = published("key_judgements").sort_values("rank")
     found = judgements.set_index("judgement").loc["deferred_tax"]
     assert (found.own_funds, found.scr) == approx((untaxed.own_funds, untaxed.scr))
     assert (found.ratio, found.change) == approx((untaxed.ratio, untaxed.ratio - today.ratio))

@@ -10,7 +10,7 @@ parameters are typed again here. It has only the cases that this insurer needs. 
 | valuation        | The cash flows, charges and volumes of contracts and claims         |
 | holdings         | The market charges, and the holdings a year on                      |
 | standard_formula | The SCR from the charges                                            |
-| run_off          | The charges at later dates                                          |
+| run_off          | The lives at each later year-end, with every shock applied again    |
 | position         | Recoverables, the risk margin, the MCR and own funds at a year-end  |
 | plan             | The years of the plan                                               |
 """

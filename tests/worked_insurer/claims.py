@@ -63,6 +63,11 @@ def daily_chances(day_of_claim, shock):
     return recovery, death, transfer
 
 
+def rises_by(terms, day_of_claim):
+    """How often the benefit has been indexed: once on each anniversary of its first day."""
+    return np.maximum(day_of_claim - terms.deferred_days - 1, 0) // DAYS_IN_YEAR
+
+
 def follow_claim(segment, shock, days_so_far=0, is_transferred=False):
     """Each coming day of a claim that outlasts its deferred period, with a benefit of 1 a year today."""
     terms = terms_of(segment)
@@ -82,7 +87,7 @@ def follow_claim(segment, shock, days_so_far=0, is_transferred=False):
     disabled_at_night = surviving * (is_transferred + np.cumsum(open_at_dawn * transfer / surviving))
     disabled_at_dawn = np.append(is_transferred, disabled_at_night[:-1])
 
-    rises = np.maximum(day_of_benefit - 1, 0) // DAYS_IN_YEAR
+    rises = rises_by(terms, day_of_claim)
     level = (1 + terms.indexation) ** (rises - rises[0])
     return ClaimFlows(
         paid=(open_at_dawn + disabled_at_dawn) * in_benefit * level / DAYS_IN_YEAR,
@@ -106,24 +111,55 @@ def new_claim(segment, shock):
     return ClaimFlows(*(np.mean([by_month(flow, moment) for moment in moments], axis=0) for flow in daily))
 
 
+@cache
 def open_claim(segment, shock, days_so_far, is_transferred=False):
     """By month, a claim that is open or transferred today."""
     return ClaimFlows(*map(by_month, follow_claim(segment, shock, days_so_far, is_transferred)))
+
+
+class ClaimState(NamedTuple):
+    """The chances that a claim is open and that its life is transferred and alive, and the level of its benefit."""
+
+    open: float
+    transferred: float
+    level: float
+
+
+@cache
+def expected_days(segment, days_so_far, is_transferred):
+    return follow_claim(segment, BASE, days_so_far, is_transferred)
+
+
+@cache
+def state_after(segment, days, days_so_far=0, is_transferred=False):
+    """What is expected of a claim some days later."""
+    terms = terms_of(segment)
+    daily = expected_days(segment, days_so_far, is_transferred)
+    surviving = (1 - DISABLED_DEATH_RATE) ** (np.arange(days + 1) / DAYS_IN_YEAR)
+    transferred = is_transferred * surviving[days] + daily.transferred[:days] @ surviving[:days][::-1]
+    ended = daily.back_at_work[:days].sum() + daily.died[:days].sum()
+    rises = rises_by(terms, days_so_far + days + 1) - rises_by(terms, days_so_far + 1)
+    return ClaimState(max(1 - ended - transferred, 0), transferred, (1 + terms.indexation) ** rises)
+
+
+def days_not_on_file(terms):
+    """By the days that they have lasted, the claims not yet on file, if one began each year. The delay is geometric."""
+    still_unreported = terms.reporting_days / (1 + terms.reporting_days)
+    lasted = range(1, terms.deferred_days + 8 * terms.reporting_days)
+    return {days: still_unreported ** max(days - terms.deferred_days, 0) / DAYS_IN_YEAR for days in lasted}
 
 
 @cache
 def claims_not_on_file(segment, shock):
     """By month, the benefits still owed on the claims not yet on file, if one claim of 1 a year began each year.
 
-    The delay in reporting is geometric. Benefit for days that have passed is paid in the first month.
+    Benefit for days that have passed is paid in the first month.
     """
     terms = terms_of(segment)
     so_far = follow_claim(segment, BASE)
     after_transfer = follow_claim(segment, shock, terms.deferred_days, is_transferred=True)
-    still_unreported = terms.reporting_days / (1 + terms.reporting_days)
     benefits = np.zeros(MONTHS)
-    for days in range(1, terms.deferred_days + 8 * terms.reporting_days):
-        expected = still_unreported ** max(days - terms.deferred_days, 0) / DAYS_IN_YEAR
+    for days, expected in days_not_on_file(terms).items():
         transferred = so_far.transferred[:days].sum()
         still_open = 1 - so_far.back_at_work[:days].sum() - so_far.died[:days].sum() - transferred
         coming = still_open * more_outlasting(terms, shock, days) * follow_claim(segment, shock, days).paid

@@ -1,6 +1,7 @@
 """The study's settings, its rows and its curve."""
 
 from dataclasses import dataclass
+from functools import cache
 from pathlib import Path
 from types import SimpleNamespace
 
@@ -10,6 +11,7 @@ import yaml
 
 STUDY_FILE = Path(__file__).parent / "study" / "study.yaml"
 STUDY = yaml.safe_load(STUDY_FILE.read_text())
+TREATY = SimpleNamespace(**STUDY["reinsurance"]["quota"])
 OPENING_DAY = pd.Timestamp(STUDY["valuation_date"]) + pd.Timedelta(days=1)
 
 DAYS_IN_YEAR = 365.25
@@ -39,6 +41,7 @@ def day_after(day):
     return day + pd.Timedelta(days=1)
 
 
+@cache
 def terms_of(segment):
     """A product's terms, with the study's and then the documented defaults where it states none."""
     defaults = {"boundary": "maturity", "benefit_months": None, "indexation": 0, "premium_waiver": True}

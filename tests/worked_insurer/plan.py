@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 from worked_insurer.files import CURVE, STUDY
 from worked_insurer.holdings import TODAYS_HOLDINGS, a_year_on, invest
 from worked_insurer.position import POSITION, Book, Position
-from worked_insurer.run_off import Cohort
+from worked_insurer.run_off import planned
 from worked_insurer.valuation import times_of
 
 PLAN = STUDY["plan"]
@@ -24,12 +24,6 @@ class PlanYear:
     gain: float = 0.0
 
 
-def planned(setting, year):
-    """A yearly setting, whose last number applies from then on."""
-    figures = PLAN[setting]
-    return figures[min(year, len(figures)) - 1]
-
-
 def paid_in(year, flows, *kinds):
     return sum(flows[kind][12 * (year - 1) : 12 * year].sum() for kind in kinds or flows)
 
@@ -41,23 +35,20 @@ def interest_on(year, flows):
     return sum(flow[months] @ (growth[kind] - 1) for kind, flow in flows.items())
 
 
-def today(in_force):
-    book = Book(in_force)
+def today(business):
+    """A `business` gives the run-offs that are bound by each year-end, and the premiums that each year sells."""
+    book = Book(business.bound_by(0))
     unlisted = POSITION.assets - sum(holding.value for holding in TODAYS_HOLDINGS)
     return Position(0, book, TODAYS_HOLDINGS, unlisted, book.risk_margin(0, TODAYS_HOLDINGS))
 
 
-def next_year(last, new_business):
+def next_year(last, business):
     year = last.year + 1
     rate = CURVE.discount(year - 1) / CURVE.discount(year) - 1
     half_years_rate = CURVE.discount(year - 0.5) / CURVE.discount(year) - 1
 
-    book = last.book
-    acquisition_cost = 0
-    if new_business:
-        cohort = Cohort(new_business, written_in_month=12 * year - 6, multiple=planned("new_business", year))
-        book = Book(book.in_force, [*book.new_cohorts, cohort])
-        acquisition_cost = PLAN["acquisition_cost"] * cohort.multiple * new_business.volumes["annual_premium"]
+    book = Book(business.bound_by(year))
+    acquisition_cost = PLAN["acquisition_cost"] * business.premiums_sold(year)
 
     interest_earned = interest_on(year, book.ceded_flows) - interest_on(year, book.gross_flows)
     interest_paid = rate * last.other_liabilities + half_years_rate * acquisition_cost
@@ -110,11 +101,11 @@ def with_profits_that_count(year, gains, losses):
     return replace(year, position=replace(year.position, future_profits=min(POSITION.future_profits, max(shown, 0))))
 
 
-def plan(opening, new_business=None):
+def plan(opening, business):
     """An opening position and each year of the plan. The SCR is always covered, so no dividend is passed."""
     years = [PlanYear(opening)]
     for _ in range(PLAN["years"]):
-        years.append(next_year(years[-1].position, new_business))
+        years.append(next_year(years[-1].position, business))
 
     gains = [year.gain for year in years[1:]]
     first_loss = opening.losses + opening.tax_released / POSITION.tax_rate

@@ -1,6 +1,5 @@
 """The position at a year-end: recoverables, the SCR, the risk margin, the MCR and own funds."""
 
-from collections import defaultdict
 from dataclasses import dataclass
 from functools import cached_property
 from types import SimpleNamespace
@@ -8,14 +7,13 @@ from types import SimpleNamespace
 import numpy as np
 
 from worked_insurer import standard_formula
-from worked_insurer.files import CURVE, MONTHS, STUDY, YEARS
+from worked_insurer.files import CURVE, STUDY, TREATY, YEARS
 from worked_insurer.holdings import held, market_charges
-from worked_insurer.run_off import Cohort
+from worked_insurer.run_off import total
 from worked_insurer.standard_formula import DEFAULT_PROBABILITY, all_at_a_quarter
-from worked_insurer.valuation import catastrophe_charges, times_of
+from worked_insurer.valuation import NET, catastrophe_charges, times_of
 
 POSITION = SimpleNamespace(**STUDY["position"])
-TREATY = SimpleNamespace(**STUDY["reinsurance"]["quota"])
 
 
 def value_at(flows, year, curve=None):
@@ -25,49 +23,31 @@ def value_at(flows, year, curve=None):
 
 
 class Book:
-    """The business in force and some cohorts of new business, gross and net of the quota share."""
+    """The run-off of some businesses together, gross and net of the quota share."""
 
-    def __init__(self, in_force, new_cohorts=()):
-        self.in_force = in_force
-        self.new_cohorts = new_cohorts
-        self.cohorts = [Cohort(business, is_incurred=name != "contracts") for name, business in in_force.items()]
-        self.cohorts += new_cohorts
-
-        self.gross_flows = defaultdict(lambda: np.zeros(MONTHS))
-        for cohort in self.cohorts:
-            for kind, flow in cohort.flows().items():
-                self.gross_flows[kind] += flow
-        # The reinsurer takes its share of the benefits, and of the premiums with its margin and less its commission.
-        self.ceded_flows = {kind: TREATY.share * flow for kind, flow in self.gross_flows.items() if kind != "expense"}
-        self.ceded_flows["premium"] *= 1 + TREATY.margin - TREATY.commission
-
-    @cached_property
-    def figures(self):
-        """For each year-end, the gross charges and volumes of all cohorts."""
-        totals = [defaultdict(float) for _ in range(YEARS)]
-        for year, total in enumerate(totals):
-            for cohort in self.cohorts:
-                for name, amount in cohort.figures(year, self.in_force["claims"]).items():
-                    total[name] += amount
-        return totals
+    def __init__(self, run_offs):
+        self.run_off = total(run_offs)
+        self.gross_flows = self.run_off.flows
+        self.ceded_flows = {kind: self.gross_flows[kind] - net for kind, net in NET.of(self.gross_flows).items()}
 
     def size(self, year):
         """The annual premiums in force, as a share of today's."""
-        return self.figures[year]["annual_premium"] / self.figures[0]["annual_premium"]
+        volumes = self.run_off.volumes
+        return volumes[year]["annual_premium"] / volumes[0]["annual_premium"]
 
     def earned_premiums(self, year):
         last_year, year_before = POSITION.earned_premiums
         return last_year * self.size(year) if year >= 0 else year_before
 
+    def catastrophes(self, year):
+        return catastrophe_charges(self.run_off.volumes[year], self.size(year))
+
     def gross_losses(self, year):
-        losses = {name: loss for name, loss in self.figures[year].items() if name.startswith(("life.", "health."))}
-        catastrophes = catastrophe_charges(self.in_force["contracts"].volumes)
-        return losses | {name: loss * self.size(year) for name, loss in catastrophes.items()}
+        return self.run_off.gross_losses[year] | self.catastrophes(year)
 
     def net_losses(self, year):
-        """The reinsurer bears no expenses, and so none of their shock."""
-        losses = self.gross_losses(year)
-        return {name: loss if name.endswith(".expense") else (1 - TREATY.share) * loss for name, loss in losses.items()}
+        kept = {name: NET.benefits * loss for name, loss in self.catastrophes(year).items()}
+        return self.run_off.net_losses[year] | kept
 
     def best_estimate(self, year):
         return value_at(self.gross_flows, year)
@@ -93,9 +73,10 @@ class Book:
         without_treaty = standard_formula.underwriting_capital(self.gross_losses(year))
         return without_treaty - standard_formula.underwriting_capital(self.net_losses(year))
 
-    def reinsurers_loss_given_default(self, year):
-        """Art. 192(2)."""
-        return max(0.5 * (self.recoverables(year) + 0.5 * self.mitigation(year)) - 0.5 * TREATY.collateral, 0)
+    def reinsurers_loss_given_default(self, year, owed=None):
+        """Art. 192(2), on the recoverables or on another amount that is `owed`."""
+        owed = self.recoverables(year) if owed is None else owed
+        return max(0.5 * (owed + 0.5 * self.mitigation(year)) - 0.5 * TREATY.collateral, 0)
 
     def default_charge(self, year, holdings):
         """On the reinsurer, the banks that owe the insurer money, and the debtors."""
@@ -105,21 +86,25 @@ class Book:
                 names.append((holding.value, DEFAULT_PROBABILITY[holding.step]))
         return standard_formula.default(names, held(holdings, "receivable"))
 
+    def reference_default(self, year, then, holdings):
+        """Art. 38(1)(i): on the reinsurer, and on debtors, who follow the premiums. There is no money at a bank.
+
+        After the first year-end, the expected default is not deducted from what the reinsurer owes.
+        """
+        owed = self.recoverables(year) if then == year else value_at(self.ceded_flows, then)
+        reinsurer = self.reinsurers_loss_given_default(then, owed), DEFAULT_PROBABILITY[TREATY.credit_step]
+        return standard_formula.default([reinsurer], held(holdings, "receivable") * self.size(then) / self.size(year))
+
     def operational(self, year, basic_scr):
         premiums = self.earned_premiums(year), self.earned_premiums(year - 1)
         return standard_formula.operational(basic_scr, *premiums, self.best_estimate(year))
 
     def reference_scrs(self, year, holdings):
-        """Art. 38: each later SCR, without market risk or tax. Default risk runs off with the underwriting losses."""
-
-        def all_losses(then):
-            return sum(map(abs, self.net_losses(then).values()))
-
-        default_now = self.default_charge(year, holdings)
+        """Art. 38: each later SCR, without market risk or tax."""
         scrs = []
         for then in range(year, YEARS):
             modules = standard_formula.underwriting(self.net_losses(then))
-            default = default_now * all_losses(then) / all_losses(year)
+            default = self.reference_default(year, then, holdings)
             basic_scr = all_at_a_quarter(modules["life"], modules["health"], default)
             scrs.append(basic_scr + self.operational(then, basic_scr))
         return np.array(scrs)
@@ -191,7 +176,7 @@ class Position:
     @property
     def linear_mcr(self):
         """Art. 251, net of reinsurance."""
-        capital_at_risk = (1 - TREATY.share) * self.book.figures[self.year]["capital_at_risk"]
+        capital_at_risk = (1 - TREATY.share) * self.book.run_off.volumes[self.year]["capital_at_risk"]
         return 0.021 * max(self.book.net_best_estimate(self.year), 0) + 0.0007 * capital_at_risk
 
     @property

@@ -1,5 +1,6 @@
 """From the loss under each shock to the basic SCR and operational risk."""
 
+from collections import defaultdict
 from math import sqrt
 
 DEFAULT_PROBABILITY = {2: 0.0005, 3: 0.0024, 4: 0.012}  # Art. 199, by credit step
@@ -43,7 +44,7 @@ def all_at_a_quarter(*charges):
 
 def underwriting(losses):
     """The life and health modules and their parts. A gain counts as zero (Art. 83)."""
-    modules = {name: max(loss, 0) for name, loss in losses.items()}
+    modules = defaultdict(float, {name: max(loss, 0) for name, loss in losses.items()})
     modules["health.slt.disability"] = modules["health.slt.disability.income"]
     for module in ("life", "health.slt"):
         modules[f"{module}.lapse"] = max(modules[f"{module}.lapse.{scenario}"] for scenario in ("up", "down", "mass"))

@@ -1,8 +1,11 @@
-"""The monthly cash flows, the charges and the volumes of the contracts and the claims."""
+"""The monthly cash flows, the charges and the volumes of contracts and claims, today or at a later year-end."""
 
 from collections import defaultdict
-from dataclasses import dataclass, field
+from copy import copy
+from dataclasses import dataclass, field, replace
 from functools import cache
+from math import log
+from typing import NamedTuple
 
 import numpy as np
 
@@ -24,6 +27,7 @@ from worked_insurer.files import (
     MONTHS,
     OPENING_DAY,
     STUDY,
+    TREATY,
     day_after,
     months_between,
     rows_of,
@@ -49,8 +53,31 @@ def times_of(kind):
     return MONTH_ENDS if kind == "survival" else MID_MONTHS
 
 
-def present_value(flows):
-    return sum(amounts @ CURVE.discount(times_of(kind)) for kind, amounts in flows.items())
+@cache
+def discount_factors(kind, year):
+    return CURVE.seen_from(year).discount(times_of(kind))
+
+
+def present_value(flows, year=0):
+    """At a year-end, of flows that are by month from then."""
+    return sum(amounts @ discount_factors(kind, year) for kind, amounts in flows.items())
+
+
+class Kept(NamedTuple):
+    """The shares of the benefits and of the premiums that the insurer keeps. It keeps all its expenses."""
+
+    benefits: float = 1.0
+    premiums: float = 1.0
+
+    def of(self, flows):
+        shares = {"premium": self.premiums} | dict.fromkeys(BENEFITS, self.benefits)
+        return {kind: shares.get(kind, 1) * amounts for kind, amounts in flows.items()}
+
+
+BENEFITS = ("disability", "death", "survival", "surrender")
+GROSS = Kept()
+# The reinsurer takes its share of the benefits, and of the premiums with its margin and less its commission.
+NET = Kept(1 - TREATY.share, 1 - TREATY.share * (1 + TREATY.margin - TREATY.commission))
 
 
 @dataclass
@@ -61,13 +88,9 @@ class Business:
     charges: dict = field(default_factory=lambda: defaultdict(float))
     volumes: dict = field(default_factory=lambda: defaultdict(float))
 
-    def add_flows(self, flows):
-        for kind, amounts in flows.items():
-            self.flows[kind] += amounts
-
 
 def force(yearly_chance):
-    return -np.log(1 - yearly_chance)
+    return -log(1 - yearly_chance)
 
 
 def days_in_claim(claim):
@@ -82,10 +105,29 @@ def incidence_at(sex, age):
     return INCIDENCE[sex, age] * STUDY["experience"]["incidence_multiplier"]
 
 
-class Policy:
-    """One of the contracts that a row stands for, as at the start of a day."""
+def on_claims(shock):
+    """The part of a shock that changes the course of a claim."""
+    return replace(shock, lapse=1, catastrophe=0)
 
-    def __init__(self, row, day):
+
+class Projection(NamedTuple):
+    """The expected events of each month, and the chance that the life is active at the boundary."""
+
+    years_active: np.ndarray
+    deaths: np.ndarray
+    lapses: np.ndarray
+    years_paid: np.ndarray
+    onsets: np.ndarray
+    active_at_end: float
+
+
+class Policy:
+    """One of the contracts that a row stands for, as at the start of a day, and bound for some more `renewals`.
+
+    `prices` is the level of its overheads against today's.
+    """
+
+    def __init__(self, row, day, renewals=0):
         self.row = row
         self.terms = terms_of(row.segment)
         self.age_in_months = months_between(row.birth_date, day)
@@ -93,9 +135,22 @@ class Policy:
         self.months_of_cover = months_between(day, day_after(row.maturity_date))
         self.months_to_boundary = self.months_of_cover
         if self.terms.boundary == "renewal":
-            self.months_to_boundary = 12 - self.months_elapsed % 12
+            self.months_to_boundary = 12 - self.months_elapsed % 12 + 12 * renewals
         self.disability_benefit = row.disability_benefit or 0
+        self.stated_surrender_value = row.surrender_value
         self.claim = claim_on(row)
+        self.prices = 1.0
+
+    def after(self, months):
+        """The same contract so many months later."""
+        later = copy(self)
+        later.age_in_months += months
+        later.months_elapsed += months
+        later.months_of_cover -= months
+        later.months_to_boundary -= months
+        later.stated_surrender_value = self.surrender_value(months / 12)
+        later.prices *= (1 + self.terms.expenses.inflation) ** (months / 12)
+        return later
 
     def age(self, month):
         return (self.age_in_months + month) // 12
@@ -115,42 +170,44 @@ class Policy:
             return 0 * years
         at_maturity = self.terms.surrender_share * self.row.survival_benefit
         accrued = at_maturity * self.months_elapsed / (self.months_elapsed + self.months_of_cover)
-        today = self.row.surrender_value or accrued
+        today = self.stated_surrender_value or accrued
         return today + (at_maturity - today) * years / (self.months_of_cover / 12)
 
-    def project(self, shock):
-        """By month: the years spent active, the deaths, the lapses, and the years of benefit on new claims."""
-        one_claim = new_claim(self.row.segment, shock)
-        from_claims = ClaimFlows(*np.zeros((4, MONTHS)))
-        active = 1.0
-        if self.claim:
-            todays = open_claim(self.row.segment, shock, days_in_claim(self.claim))
-            from_claims = todays._replace(paid=np.zeros(MONTHS))  # its benefits are among the claims'
-            active = 0.0
+    def todays_claim(self, shock):
+        """What becomes of the claim that its life is in, if there is one."""
+        return self.claim and open_claim(self.row.segment, shock, days_in_claim(self.claim))
 
-        years_active, deaths, lapses = np.zeros((3, MONTHS))
+    def project(self, shock, claim=None):
+        """By month, a life that is active at first, or else is in a `claim`, whose benefits are among the claims'."""
+        one_claim = new_claim(self.row.segment, on_claims(shock))
+        outlasting = more_outlasting(self.terms, shock)
+        lapse = force(self.terms.lapse_rate * shock.lapse)
+        active = 0.0 if claim else 1.0
+        claim = claim or ClaimFlows(*np.zeros((4, MONTHS)))
+
+        years_active, onsets, deaths = np.zeros((3, MONTHS))
         for month in range(self.months_to_boundary):
-            incidence = incidence_at(self.row.sex, self.age(month)) * more_outlasting(self.terms, shock)
+            incidence = incidence_at(self.row.sex, self.age(month)) * outlasting
             if shock.disability:
                 incidence *= 1.35 if month < 12 else 1.25
             mortality = force(DEATH_RATE[self.row.sex, self.age(month)] * shock.mortality)
-            lapse = force(self.terms.lapse_rate * shock.lapse)
 
             # The trapezium rule: the years spent active are the mean of the month's two ends, over 12.
             leaving = incidence + mortality + lapse
-            returning = from_claims.back_at_work[month]
-            years_active[month] = (active + returning / 2) / (12 + leaving / 2)
-            active += returning - leaving * years_active[month]
+            returning = claim.back_at_work[month] + onsets[:month] @ one_claim.back_at_work[month:0:-1]
+            years = (active + returning / 2) / (12 + leaving / 2)
+            active += returning - leaving * years
 
-            deaths[month] = mortality * years_active[month]
-            lapses[month] = lapse * years_active[month]
-            for total, of_one in zip(from_claims, one_claim, strict=True):
-                total[month:] += incidence * years_active[month] * of_one[: MONTHS - month]
-        return years_active, deaths + from_claims.died, lapses, from_claims.paid
+            years_active[month] = years
+            onsets[month] = incidence * years
+            deaths[month] = mortality * years
+        deaths += claim.died + np.convolve(onsets, one_claim.died)[:MONTHS]
+        years_paid = np.convolve(onsets, one_claim.paid)[:MONTHS]
+        return Projection(years_active, deaths, lapse * years_active, years_paid, onsets, active)
 
-    def cash_flows(self, shock):
+    def cash_flows(self, shock, claim=None):
         """The cash flows by kind, with the three kinds of expense apart."""
-        years_active, deaths, lapses, years_paid = self.project(shock)
+        years_active, deaths, lapses, years_paid, *_ = self.project(shock, claim)
         in_force_at_end = 1 - np.cumsum(deaths + lapses)
         years_in_force = (in_force_at_end + (deaths + lapses) / 2) / 12
 
@@ -169,23 +226,22 @@ class Policy:
         premiums = self.row.annual_premium * (years_active if is_waived else years_in_force) * within_boundary
         benefits = self.disability_benefit * years_paid * (self.months_of_cover > MONTH)
         expenses = self.terms.expenses
+        overheads = self.prices * expenses.per_contract * (1 + expenses.inflation) ** MID_MONTHS
         return {
             "premium": -premiums,
             "disability": benefits,
             "death": deaths * self.sum_on_death(MID_MONTHS) * within_boundary,
             "survival": (self.row.survival_benefit or 0) * in_force_at_end * (self.months_of_cover - 1 == MONTH),
             "surrender": lapses * self.surrender_value(MID_MONTHS),
-            "overheads": expenses.per_contract
-            * (1 + expenses.inflation) ** MID_MONTHS
-            * years_in_force
-            * within_boundary,
+            "overheads": overheads * years_in_force * within_boundary,
             "commission": expenses.of_premiums * premiums,
             "handling": expenses.of_benefits * benefits,
         }
 
-    def value_of_claim(self, claim):
+    def value_of_claim(self, claim, year):
         """The value of the disability benefit if the life were in this claim."""
-        return present_value({"disability": self.disability_benefit * claim.paid * (self.months_of_cover > MONTH)})
+        benefits = self.disability_benefit * claim.paid * (self.months_of_cover > MONTH)
+        return present_value({"disability": benefits}, year)
 
 
 EXPENSES = ("overheads", "commission", "handling")
@@ -199,142 +255,187 @@ def as_published(flows):
     return others | {"expense": sum(flows.get(kind, 0) for kind in EXPENSES)}
 
 
-def expense_charge(flows, terms):
+def expense_charge(flows, terms, year):
     """10% more of every expense, and a point more of inflation on all but commission (Art. 140 and 157)."""
     inflation = terms.expenses.inflation
     faster = ((1 + inflation + 0.01) / (1 + inflation)) ** MID_MONTHS
     inflating = flows.get("overheads", 0) + flows.get("handling", 0)
-    return present_value({"expense": inflating * (1.1 * faster - 1) + 0.1 * flows.get("commission", 0)})
+    return present_value({"expense": inflating * (1.1 * faster - 1) + 0.1 * flows.get("commission", 0)}, year)
 
 
-def revision_charge(flows):
+def revision_charge(flows, year):
     """4% more of the disability benefits, and so of their handling (Art. 158)."""
-    return 0.04 * present_value({kind: flows[kind] for kind in OWN_KINDS["health"]})
+    return 0.04 * present_value({kind: flows[kind] for kind in OWN_KINDS["health"]}, year)
 
 
-def charges_of_policy(policy, module, share):
-    """One module's losses. It has its own benefits, and a share of the premiums, overheads and surrenders."""
+class Contract:
+    """A policy whose life is active, or is in the claim that `claim_under` gives for each shock."""
 
-    def part(shock):
-        flows = policy.cash_flows(shock)
-        return {kind: flows[kind] for kind in OWN_KINDS[module]} | {kind: share * flows[kind] for kind in SHARED_KINDS}
+    def __init__(self, policy, claim_under=None):
+        self.policy = policy
+        self.flows = cache(lambda shock: policy.cash_flows(shock, claim_under and claim_under(on_claims(shock))))
 
-    base = part(BASE)
-    provision = present_value(base)
+    def charges(self, year=0, kept=GROSS):
+        """Its losses at a year-end. It is shared between the modules as the value of its gross benefits then is."""
+        flows = self.flows(BASE)
+        benefits = {
+            "life": present_value({kind: flows[kind] for kind in ("death", "survival")}, year),
+            "health": present_value({"disability": flows["disability"]}, year),
+        }
+        if not any(benefits.values()):  # a life that is disabled for good can begin no claim
+            benefits["health"] = 1
+        charges = {}
+        for module, value in benefits.items():
+            if value:
+                charges |= self.charges_in(module, value / sum(benefits.values()), year, kept)
+        return charges
 
-    def rise(shock):
-        return present_value(part(shock)) - provision
+    def charges_in(self, module, share, year, kept):
+        """One module's losses. It has its own benefits, and a share of the premiums, overheads and surrenders."""
 
-    prefix = MODULES[module]
-    charges = {f"{prefix}.{risk}": max(rise(shock), 0) for risk, shock in (ON_DEATHS | ON_LAPSES).items()}
-    charges[f"{prefix}.lapse.mass"] = 0.4 * max(share * policy.surrender_value(0) - provision, 0)
-    charges[f"{prefix}.expense"] = expense_charge(base, policy.terms)
-    charges[DISABILITY_CHARGE[module]] = rise(Shock(disability=module))
-    if module == "life":
-        charges["life.cat"] = max(rise(Shock(catastrophe=0.0015)), 0)
-    else:
-        charges["health.slt.revision"] = revision_charge(base)
-    return charges
+        def part(shock):
+            flows = self.flows(shock)
+            own = {kind: flows[kind] for kind in OWN_KINDS[module]}
+            return kept.of(own | {kind: share * flows[kind] for kind in SHARED_KINDS})
 
+        base = part(BASE)
+        provision = present_value(base, year)
 
-def value_contracts(policies):
-    business = Business()
-    for policy in policies:
-        count = policy.row.count
-        flows = policy.cash_flows(BASE)
-        business.add_flows({kind: count * amounts for kind, amounts in as_published(flows).items()})
+        def rise(shock):
+            return present_value(part(shock), year) - provision
 
-        life_benefits = present_value({kind: flows[kind] for kind in ("death", "survival")})
-        health_benefits = present_value({"disability": flows["disability"]})
-        for module, benefits in (("life", life_benefits), ("health", health_benefits)):
-            if benefits:
-                share = benefits / (life_benefits + health_benefits)
-                for name, loss in charges_of_policy(policy, module, share).items():
-                    business.charges[name] += count * loss
+        prefix = MODULES[module]
+        charges = {f"{prefix}.{risk}": max(rise(shock), 0) for risk, shock in (ON_DEATHS | ON_LAPSES).items()}
+        on_surrender = kept.benefits * share * self.policy.surrender_value(0)
+        charges[f"{prefix}.lapse.mass"] = 0.4 * max(on_surrender - provision, 0)
+        charges[f"{prefix}.expense"] = expense_charge(base, self.policy.terms, year)
+        charges[DISABILITY_CHARGE[module]] = rise(Shock(disability=module))
+        if module == "life":
+            charges["life.cat"] = max(rise(Shock(catastrophe=0.0015)), 0)
+        else:
+            charges["health.slt.revision"] = revision_charge(base, year)
+        return charges
 
-        # Art. 251: what a death or a disability today would cost, beyond the provision.
+    def volumes(self, year=0):
+        """The capital at risk is what a death or a disability that day would cost, beyond the provision (Art. 251)."""
+        policy = self.policy
         segment = policy.row.segment
-        worst_event = max(policy.sum_on_death(0.0), policy.value_of_claim(new_claim(segment, BASE)))
+        worst_event = max(policy.sum_on_death(0.0), policy.value_of_claim(new_claim(segment, BASE), year))
         for_good = open_claim(segment, BASE, policy.terms.deferred_days, is_transferred=True)
-        business.volumes["capital_at_risk"] += count * max(worst_event - present_value(flows), 0)
-        business.volumes["annual_premium"] += count * policy.row.annual_premium
-        business.volumes["disability_one_year"] += count * policy.disability_benefit
-        business.volumes["disability_permanent"] += count * policy.value_of_claim(for_good)
-    return business
+        return {
+            "capital_at_risk": max(worst_event - present_value(self.flows(BASE), year), 0),
+            "annual_premium": policy.row.annual_premium,
+            "disability_one_year": policy.disability_benefit,
+            "disability_permanent": policy.value_of_claim(for_good, year),
+        }
 
 
-def add_claim(business, terms, benefits_under):
-    """Add a claim, or like claims, whose monthly benefits are a function of the shock."""
+class Claims:
+    """A claim, or like claims, whose monthly benefits are a function of the shock."""
 
-    def flows(shock):
-        benefits = benefits_under(shock)
-        return {"disability": benefits, "handling": terms.expenses.of_benefits * benefits}
+    def __init__(self, terms, benefits_under):
+        self.terms = terms
+        self.benefits_under = cache(benefits_under)
 
-    base = flows(BASE)
-    business.add_flows(as_published(base))
-    for risk, shock in ON_DEATHS.items():
-        business.charges[f"health.slt.{risk}"] += max(present_value(flows(shock)) - present_value(base), 0)
-    shocked = flows(Shock(disability="health"))
-    business.charges[DISABILITY_CHARGE["health"]] += present_value(shocked) - present_value(base)
-    business.charges["health.slt.expense"] += expense_charge(base, terms)
-    business.charges["health.slt.revision"] += revision_charge(base)
+    def flows(self, shock):
+        benefits = self.benefits_under(shock)
+        return {"disability": benefits, "handling": self.terms.expenses.of_benefits * benefits}
+
+    def charges(self, year=0, kept=GROSS):
+        base = kept.of(self.flows(BASE))
+
+        def rise(shock):
+            return present_value(kept.of(self.flows(shock)), year) - present_value(base, year)
+
+        charges = {f"health.slt.{risk}": max(rise(shock), 0) for risk, shock in ON_DEATHS.items()}
+        charges[DISABILITY_CHARGE["health"]] = rise(Shock(disability="health"))
+        charges["health.slt.expense"] = expense_charge(base, self.terms, year)
+        charges["health.slt.revision"] = revision_charge(base, year)
+        return charges
+
+    def volumes(self, year=0):
+        return {}
 
 
-def value_claims():
+def add(totals, amounts, count=1):
+    for name, amount in amounts.items():
+        totals[name] += count * amount
+
+
+def valued(obligations, year=0, kept=GROSS):
+    """Some contracts and claims together, each with its count. Only the charges are on what is `kept`."""
     business = Business()
-    for claim in CLAIMS:
-
-        def benefits_under(shock, claim=claim):
-            is_transferred = claim.outcome == "transferred"
-            years_unseen = (OPENING_DAY - day_after(claim.end_date)).days / DAYS_IN_YEAR if is_transferred else 0
-            alive_today = (1 - DISABLED_DEATH_RATE) ** years_unseen
-            covered = months_between(OPENING_DAY, day_after(claim.cover_end_date)) > MONTH
-            paid = open_claim(claim.segment, shock, days_in_claim(claim), is_transferred).paid
-            return claim.annual_benefit * alive_today * paid * covered
-
-        add_claim(business, terms_of(claim.segment), benefits_under)
+    for count, obligation in obligations:
+        add(business.flows, as_published(obligation.flows(BASE)), count)
+        add(business.charges, obligation.charges(year, kept), count)
+        add(business.volumes, obligation.volumes(year), count)
     return business
 
 
-def value_unreported(policies):
-    """The claims of the active contracts that have begun and are not yet on file."""
-    business = Business()
-    for policy in policies:
-        if policy.claim or not policy.disability_benefit:
-            continue
+def benefit_today(claim):
+    """A transferred life may have died since it was last seen."""
+    if claim.outcome != "transferred":
+        return claim.annual_benefit
+    years_unseen = (OPENING_DAY - day_after(claim.end_date)).days / DAYS_IN_YEAR
+    return claim.annual_benefit * (1 - DISABLED_DEATH_RATE) ** years_unseen
 
-        def benefits_under(shock, policy=policy):
-            onsets = policy.row.count * incidence_at(policy.row.sex, policy.age(month=-2))
-            owed = claims_not_on_file(policy.row.segment, shock) * (policy.months_of_cover > MONTH)
-            return onsets * policy.disability_benefit * owed
 
-        add_claim(business, policy.terms, benefits_under)
-    return business
+def months_covered(claim):
+    return months_between(OPENING_DAY, day_after(claim.cover_end_date))
+
+
+def claim_on_file(claim):
+    def benefits_under(shock):
+        paid = open_claim(claim.segment, shock, days_in_claim(claim), claim.outcome == "transferred").paid
+        return benefit_today(claim) * paid * (months_covered(claim) > MONTH)
+
+    return Claims(terms_of(claim.segment), benefits_under)
+
+
+def recent_onsets(policy):
+    """The yearly rate at which claims have lately begun on a contract that seems to be active."""
+    return 0 if policy.claim else incidence_at(policy.row.sex, policy.age(month=-2))
+
+
+def unreported_claims(policy):
+    """The claims of an active contract that have begun and are not yet on file."""
+
+    def benefits_under(shock):
+        owed = claims_not_on_file(policy.row.segment, shock) * (policy.months_of_cover > MONTH)
+        return recent_onsets(policy) * policy.disability_benefit * owed
+
+    return Claims(policy.terms, benefits_under)
+
+
+POLICIES = [Policy(row, OPENING_DAY) for row in CONTRACTS]
+
+
+@cache
+def todays_obligations():
+    """By business, the contracts or the claims with their counts."""
+    return {
+        "contracts": [(policy.row.count, Contract(policy, policy.todays_claim)) for policy in POLICIES],
+        "claims": [(1, claim_on_file(claim)) for claim in CLAIMS],
+        "unreported": [(each.row.count, unreported_claims(each)) for each in POLICIES if each.disability_benefit],
+    }
 
 
 @cache
 def in_force():
     """The three businesses, by name."""
-    policies = [Policy(row, OPENING_DAY) for row in CONTRACTS]
-    return {"contracts": value_contracts(policies), "claims": value_claims(), "unreported": value_unreported(policies)}
+    return {name: valued(obligations) for name, obligations in todays_obligations().items()}
 
 
-@cache
-def new_business():
-    """The contracts of the last twelve months, each on its first day."""
-    recent = [row for row in CONTRACTS if months_between(row.start_date, OPENING_DAY) <= 12]
-    return value_contracts([Policy(row, row.start_date) for row in recent])
-
-
-def catastrophe_charges(volumes):
-    """Health catastrophe risk, in Belgium (Art. 161 to 163 and Annex XVI)."""
+def catastrophe_charges(volumes, size=1):
+    """Health catastrophe risk, in Belgium (Art. 161 to 163 and Annex XVI). What is only stated follows a `size`."""
     settings = STUDY["pmi"]["catastrophe"]
     (building,) = settings["buildings"]
     permanent = volumes["disability_permanent"]
-    if_all_were_hurt = 0.1 * settings["accidental_death"] + 0.035 * permanent + 0.165 * volumes["disability_one_year"]
+    on_deaths = 0.1 * settings["accidental_death"] * size
+    if_all_were_hurt = on_deaths + 0.035 * permanent + 0.165 * volumes["disability_one_year"]
     each_occupant = 0.035 * building["permanent_disability"] + 0.165 * building["disability_12_months"]
     return {
         "health.cat.mass_accident": 0.0025 * if_all_were_hurt,
-        "health.cat.concentration": building["people"] * each_occupant,
+        "health.cat.concentration": building["people"] * each_occupant * size,
         "health.cat.pandemic": 0.000075 * permanent,
     }

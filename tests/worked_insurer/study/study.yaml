@@ -52,7 +52,7 @@ position:
   symmetric_adjustment: 0.03
   other_liabilities: 600000
   deferred_tax_liability: 200000
-  future_profits: 400000
+  future_profits: 600000
   tax_rate: 0.3
   foreseeable_dividends: 70000
   earned_premiums: [1500000, 1100000]
