@@ -122,7 +122,6 @@ class MedicalPolicies:
     age: int
     starts: int
     premium: float
-    cost_factor: float = 1.0
 
 
 def todays_contracts():
@@ -240,13 +239,13 @@ class AgedBook:
                 dates = {"born": sold.born + later, "starts": starts, "ends": sold.ends + later}
                 self.age_contracts(replace(sold, count=multiple * sold.count, **dates))
                 continue
-            # The plan's new policies have today's premiums and today's costs.
+            # The plan's new policies have the costs of their own date, and premiums that have risen with those.
             for first_year in np.add(year, self.medical_sold_at):
                 policies = replace(
                     sold,
                     count=multiple * sold.count / len(self.medical_sold_at),
                     starts=min(round(12 * first_year), MONTHS - 1),
-                    cost_factor=(1 + MEDICAL_INFLATION) ** -first_year,
+                    premium=sold.premium * (1 + MEDICAL_INFLATION) ** first_year,
                 )
                 self.age_medical(policies, first_year)
 
@@ -332,7 +331,7 @@ class AgedBook:
             opens = round(24 * year)
             premiums = policies.count * policies.premium
             overheads = policies.count * MEDICAL_EXPENSES["per_policy"] * (1 + MEDICAL_EXPENSES["inflation"]) ** year
-            cost = policies.cost_factor * medical_cost(policies.age) * (1 + MEDICAL_INFLATION) ** (year + 1)
+            cost = medical_cost(policies.age) * (1 + MEDICAL_INFLATION) ** (year + 1)
             self.cash["premiums"][opens] += premiums
             self.cash["expenses"][opens] -= overheads + MEDICAL_EXPENSES["premium_share"] * premiums
             if year + 1 <= YEARS:
@@ -426,8 +425,8 @@ def inputs(year, contracts, claims, medical, assets, on_claim=()):
         "individuals": pd.DataFrame(contract_rows),
         "claims": pd.DataFrame(claim_rows).rename_axis("claim_id").reset_index(),
         "medical_policies": pd.DataFrame(
-            [(each.count, each.age, day(each.starts), each.premium, each.cost_factor) for each in medical],
-            columns=["policies", "age", "start_date", "annual_premium", "cost_factor"],
+            [(each.count, each.age, day(each.starts), each.premium) for each in medical],
+            columns=["policies", "age", "start_date", "annual_premium"],
         ),
         "assets": f"asset_id,kind,market_value,currency,issuer,credit_step\nB,cash,{assets},EUR,Bank,1\n",
     }

@@ -210,14 +210,7 @@ def test_the_losses_on_todays_business_as_each_year_renews_it(business, year):
     assert found.volumes[year] == approx(expected.volumes[year], rel=0.01)
 
 
-BOTH_SEXES = pytest.mark.xfail(
-    strict=True,
-    reason="The new loans are all women's. Their point has both sexes' mortality, and its sum insured is scaled to "
-    "make up for that. So its catastrophe charge is 16% too low, and its disability charge 26%.",
-)
-
-
-@pytest.mark.parametrize("module", ["health.slt", pytest.param("life", marks=BOTH_SEXES)])
+@pytest.mark.parametrize("module", ["health.slt", "life"])
 def test_the_net_losses_on_each_years_new_contracts(business, module):
     for year in range(1, 5):
         found = business.of(f"written == {year}").net_losses

@@ -40,11 +40,25 @@ class MedicalModel:
             if not multiple * self.recent.policies.sum():
                 continue
             later = Scenario(tuple(map(_without_first_lapse, scenario.from_year(year - 1).changes)))
-            sums = {name: multiple * getattr(self.recent, name) for name in ("policies", "cover", "premium")}
-            book = replace(self.recent, **sums).under(later)
+            book = self._sold_in(year, multiple, scenario).under(later)
             gross, *treaties = self._run_offs(book, curve, Cohort(year, year))
             parts += [replace(gross, premiums_sold=float(book.premium.sum())), *treaties]
         return parts
+
+    def _sold_in(self, year: int, multiple: float, scenario: Scenario) -> Book:
+        """They have the costs and the expenses of their own date, and a tariff that has risen with those costs."""
+        recent = self.recent
+        stressed = recent.under(scenario)
+        years = np.arange(len(recent.cost_index))
+        costs = np.interp(year - 0.5, years, stressed.cost_index) / recent.cost_index[0]
+        expenses = np.interp(year - 0.5, years, stressed.expense_index)
+        return replace(
+            recent,
+            policies=multiple * recent.policies,
+            cover=multiple * costs * recent.cover,
+            premium=multiple * costs * recent.premium,
+            expense_index=expenses * recent.expense_index,
+        )
 
     def _run_offs(self, book: Book, curve: Curve, cohort: Cohort) -> list[RunOff]:
         start = cohort.written - 0.5 if cohort.written else 0.0

@@ -8,9 +8,10 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from orsaflow.subjects.business import Scenario
+from orsaflow.subjects.valuation.model.arrays import accumulated
 from orsaflow.subjects.valuation.model.claim_cohorts import NewClaimTables
+from orsaflow.subjects.valuation.model.continuance import stay_between
 from orsaflow.subjects.valuation.model.later_dates import Chain, Expected, LifeClaims, Timeline
-from orsaflow.subjects.valuation.model.new_claim import new_claims
 from orsaflow.subjects.valuation.model.open_claim import OpenClaims, open_claim_flows
 from orsaflow.subjects.valuation.model.payments import CoverModule
 from orsaflow.subjects.valuation.model.shocks import Calibration, after_first_year, shocks
@@ -42,12 +43,12 @@ def open_claims(age, onset_age, days_open, transferred=0):
 
 
 def chain(basis, timeline):
-    claims = new_claims(basis.claims, range(20, 90), timeline.claim_steps, step=1)
-    return Chain(basis, LifeClaims.of(basis, NewClaimTables(claims, basis.terms), timeline), timeline)
+    tables = NewClaimTables(basis.claims, range(20, 90), timeline.claim_steps, basis.step)
+    return Chain(basis, LifeClaims.of(basis, tables, timeline), timeline)
 
 
 def from_each_year(basis, lives, shock=None):
-    timeline = Timeline(lives, 0, np.arange(0, lives.months[0], 12), step=1)
+    timeline = Timeline(lives, 0, np.arange(0, lives.months[0], 12) // basis.step, basis.step)
     expected = Expected(chain(basis, timeline), timeline)
     if shock is None:
         return expected, expected.outlook(expected.chain), timeline
@@ -123,18 +124,19 @@ def test_it_finds_the_claims_that_have_begun_as_the_best_estimate_left_them(risk
     basis = basis_of(INCIDENCE, MORTALITY, 0.07, CHANCES, disabled=0.03 + 2 * MORTALITY, **terms)
     shock = shock_named(basis, risk)
     lives = life(510, 120)
-    month = np.arange(48)
+    moments = (np.arange(48 * 6) + 0.5) / 6
+    month = moments.astype(int)
     onset_age = (510 + month) // 12
-    days_open = np.rint((47.5 - month) * 30.4375)
+    days_open = np.rint((48 - moments) * 30.4375).astype(int)
+    onsets = project_life(lives, basis).onsets[month, 0] / 6
+
+    continuance = basis.claims.today.continuance
+    stay = stay_between(continuance, continuance.band_of(0, onset_age), np.stack([0 * days_open, days_open]))
+    still_open = onsets * stay.survival[1]
     past = open_claim_flows(basis.claims, open_claims(510 + month, onset_age, 0), 49, step=1)
-
-    def by_the_date(flow):
-        totals = np.vstack([np.zeros(48), flow.cumsum(axis=0)])
-        return (totals[47 - month, month] + totals[48 - month, month]) / 2
-
-    onsets = project_life(lives, basis).onsets[:48, 0]
-    still_open = onsets * (1 - by_the_date(past.recoveries + past.deaths_in_claim + past.transfers + past.expiries))
-    transferred = onsets @ by_the_date(past.transfers - past.deaths_after_transfer) * basis.terms.benefit_after_transfer
+    by_month = accumulated(past.transfers - past.deaths_after_transfer).T
+    by_the_date = [np.interp(48 - moment, np.arange(50), own) for moment, own in zip(moments, by_month, strict=True)]
+    transferred = onsets @ by_the_date * basis.terms.benefit_after_transfer
 
     def right(on):
         of_open = open_claim_flows(on.claims, open_claims(558, onset_age, days_open), 72, step=1).years_paid
@@ -146,7 +148,23 @@ def test_it_finds_the_claims_that_have_begun_as_the_best_estimate_left_them(risk
         return outlook.years_paid_on_begun(np.ones((1, 120)), timeline.ahead)[0, 4, :120].sum()
 
     assert found(None) == pytest.approx(right(basis), rel=0.005)
-    assert found(shock) - found(None) == pytest.approx(right(shock.basis) - right(basis), rel=0.015)
+    # The claims of the last month are taken together, though nearly half of them recover within it.
+    assert found(shock) - found(None) == pytest.approx(right(shock.basis) - right(basis), rel=0.02)
+
+
+@pytest.mark.parametrize("wait", [0, 30, 90])
+def test_steps_of_six_months_give_the_loss_on_those_claims_that_monthly_steps_do(wait):
+    """Recoveries of 2% a day make the claims of one step very unlike."""
+
+    def loss(step):
+        basis = basis_of(INCIDENCE, MORTALITY, 0.07, CHANCES, {wait: 1.0}, 0.05, step, benefit_months=36)
+        paid = []
+        for shock in (None, shock_named(basis, "disability")):
+            _, outlook, timeline = from_each_year(basis, life(510, 120), shock)
+            paid.append(outlook.years_paid_on_begun(np.ones((1, timeline.steps)), timeline.ahead)[0, 4].sum())
+        return paid[1] - paid[0]
+
+    assert loss(6) == pytest.approx(loss(1), rel=0.02)
 
 
 def test_a_life_that_starts_later_meets_the_scenarios_later_years():

@@ -60,15 +60,6 @@ class Totals:
     payments: dict[Key, Array]
 
     @classmethod
-    def from_frames(cls, charges: pd.DataFrame, cash_flows: pd.DataFrame) -> Totals:
-        """From the stored tables, with a column `treaty`."""
-        payments = {}
-        for key, rows in cash_flows.groupby(FLOW_KEYS):
-            month = (12 * rows["time"] + 0.25).astype(int)
-            payments[key] = np.asarray(np.bincount(month, rows["amount"]), dtype=float)
-        return cls(charges.set_index(CHARGE_KEYS)["amount"].to_dict(), payments)
-
-    @classmethod
     def sum(cls, parts: Iterable[Totals]) -> Totals:
         """The sum of some parts."""
         losses: dict[Key, float] = defaultdict(float)
@@ -80,11 +71,6 @@ class Totals:
                 paid[key].append(amounts)
         payments = {key: added_by_month(flows) for key, flows in paid.items()}
         return cls(dict(sorted(losses.items())), dict(sorted(payments.items())))
-
-    def times(self, factor: float) -> Totals:
-        """Every amount multiplied."""
-        losses = {key: loss * factor for key, loss in self.losses.items()}
-        return Totals(losses, {key: amounts * factor for key, amounts in self.payments.items()})
 
     @cached_property
     def charges(self) -> pd.DataFrame:

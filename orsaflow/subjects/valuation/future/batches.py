@@ -87,11 +87,13 @@ class PointBatch:
         self.insured = policy_of(self._rows | {"claim_months": np.rint(self._rows["claim_months"])})
         self.lives = self._lives()
         self.first_covered: Integers = self._rows["first_covered"][one_of_each(self.life)]
+        self.incidence_level: Array = self._rows["incidence_level"][one_of_each(self.life)]
+        self.mortality_level: Array = self._rows["mortality_level"][one_of_each(self.life)]
         self.claim_steps = max(int(self.lives.claim_months.max()), int(self.lives.months.max()), 1) // self.step
 
-        life_share = self._rows["life_share"]
-        has_life = life_share.any() or any(self._rows[name].any() for name in VALUES["life_value"])
-        has_health = (life_share < 1).any() or self.insured.disability.any()
+        self.life_share: Array = self._rows["life_share"]
+        has_life = self.life_share.any() or any(self._rows[name].any() for name in VALUES["life_value"])
+        has_health = (self.life_share < 1).any() or self.insured.disability.any()
         self.modules = [module for module, has in zip(CoverModule, (has_life, has_health), strict=True) if has]
 
     def _lives(self) -> Lives:
@@ -150,11 +152,6 @@ class PointBatch:
         claim_steps = max(self.claim_steps, steps) + 1
         costs = contract_costs(self.insured, self._dates, self._cover, self.basis, steps, claim_steps)
         return [cost._replace(amounts=cost.amounts * self._rows[cost.value]) if cost.value else cost for cost in costs]
-
-    def module_shares(self, module: CoverModule | None) -> Array:
-        """[module, point]: each module's share of a payment that belongs to one, or to none."""
-        life_share = np.full(self.size, float(module is CoverModule.LIFE)) if module else self._rows["life_share"]
-        return np.stack([life_share if each is CoverModule.LIFE else 1 - life_share for each in self.modules])
 
     def is_in_force(self, dates: Integers) -> Array:
         """[date, point]: whether the date lies in the point's own period of cover."""

@@ -82,11 +82,11 @@ class _Losses:
         return {name: self._of(name, shock) for name, shock in self._shocked.shocks.items() if shock.module in modules}
 
     def _of(self, name: str, shock: Shock) -> dict[str | None, Array]:
-        module = self._values.batch.modules.index(shock.module)
-        whole, *treaties = self._values.sides
-        ceded = {str(side.name): self._rise(name, shock, side)[module] for side in treaties}
-        gross = self._rise(name, shock, whole)[module]
-        return gross_and_ceded_losses(gross, ceded, lambda rise: self._values.by_date(shock.loss(rise).sum(axis=1)))
+        values = self._values
+        whole, *treaties = values.sides
+        ceded = {str(side.name): values.in_module(self._rise(name, shock, side), shock.module) for side in treaties}
+        gross = values.in_module(self._rise(name, shock, whole), shock.module)
+        return gross_and_ceded_losses(gross, ceded, lambda rise: values.by_date(shock.loss(rise).sum(axis=1)))
 
     def _rise(self, name: str, shock: Shock, side: Side) -> Values:
         """Life and health often have the same shock, which is then valued once."""

@@ -1,6 +1,7 @@
 """The model points of some segments, on the basis of the first over both sexes.
 
-Their costs are scaled so that this basis gives each point the exact values of the policies that it stands for.
+That basis must give each point the exact values of the policies that it stands for. So each life's incidence and
+mortality are first brought to the level of its own segments and sexes, and each point's costs are scaled for the rest.
 """
 
 from __future__ import annotations
@@ -31,6 +32,10 @@ from orsaflow.subjects.valuation.future.values import ContractValues, Projected
 from orsaflow.subjects.valuation.model.arrays import AGES, Array
 from orsaflow.subjects.valuation.model.basis import Basis
 from orsaflow.subjects.valuation.model.stresses import RISKS, stressed
+
+_MOST_LEVEL = 4.0
+_MOST_ROUNDS = 5
+_NEAR_ENOUGH = 0.02
 
 
 class Pool:
@@ -63,7 +68,8 @@ class Pool:
         self._contracts = None
         if len(contracts):
             self._contracts = contract_points(contracts, 12 * self._basis.rates.select_years, self._step)
-            self._scales = [self._contracts_scales(renewal, unshocked, division) for renewal in (0, 1)]
+            self._points = self._at_their_levels(self._contracts.rows, unshocked, division)
+            self._scales = [self._scales_of(renewal, unshocked, division) for renewal in (0, 1)]
         self._claims = self._scaled_claims(claims, unshocked) if len(claims) else []
 
     def under(self, scenario: Scenario) -> Shocked:
@@ -112,7 +118,7 @@ class Pool:
         if self._contracts is None:
             return []
         if (business, renewal) not in self._batches:
-            points = self._contracts.rows.assign(**self._scales[min(renewal, 1)])
+            points = self._points.assign(**self._scales[min(renewal, 1)])
             if renewal:
                 rise = renewal_prices(self._contracts, self._tariffs, renewal)
                 points[["premium", "waived_premium"]] *= rise[:, None]
@@ -128,24 +134,43 @@ class Pool:
             ]
         return self._batches[business, renewal]
 
-    def _contracts_scales(self, renewal: int, unshocked: Shocked, division: Division) -> dict[str, Array]:
-        """For each point and exact value, that value against what the point is found to be worth.
-
-        They are those of today's cover, or of the first `renewal`.
-        """
-        assert self._contracts is not None
-        points = self._contracts.rows
+    def _found(self, points: pd.DataFrame, renewal: int, unshocked: Shocked, division: Division) -> dict[str, Array]:
+        """Each point's values on the pool's basis, for today's cover or for the first `renewal`."""
         found = {value: np.zeros(len(points)) for value in VALUES}
         rows = periods_of_cover(points.assign(**dict.fromkeys(VALUES, 1.0)), renewal, self._step)
-        for batch in point_batches(rows, self._contracts.shares, self._basis, self._for_good):
-            projected = Projected(batch, 0, unshocked)
-            values = ContractValues(batch, 0, projected, self._assumptions.curve, division).present_values()
-            for value, of_rows in values.items():
+        for batch in point_batches(rows, {}, self._basis, self._for_good):
+            values = ContractValues(batch, 0, Projected(batch, 0, unshocked), self._assumptions.curve, division)
+            for value, of_rows in values.present_values().items():
                 np.add.at(found[value], batch.point, of_rows)
-        return {
-            value: _ratio(points[RENEWAL_VALUES[value] if renewal else value].to_numpy(), found[value])
-            for value in VALUES
+        return found
+
+    def _at_their_levels(self, points: pd.DataFrame, unshocked: Shocked, division: Division) -> pd.DataFrame:
+        """The levels at which each active life's benefits have their exact value. Deaths in claim do not follow the
+        level of mortality, so it takes a few rounds."""
+        points = points.assign(incidence_level=1.0, mortality_level=1.0)
+        is_active = points["in_claim"] == 0
+        shown_by = {
+            "incidence_level": ("health_value", is_active),
+            "mortality_level": ("life_value", is_active & (points["survival"] == 0)),
         }
+        for _ in range(_MOST_ROUNDS):
+            today, renewed = (self._found(points, renewal, unshocked, division) for renewal in (0, 1))
+            largest_change = 0.0
+            for level, (value, counted) in shown_by.items():
+                exact = np.bincount(points["life"], (points[value] + points[RENEWAL_VALUES[value]]) * counted)
+                found = np.bincount(points["life"], (today[value] + renewed[value]) * counted)
+                change = _ratio(exact.astype(float), found.astype(float))
+                points[level] = np.clip(points[level] * change[points["life"]], 1 / _MOST_LEVEL, _MOST_LEVEL)
+                largest_change = max(largest_change, np.abs(exact - found).sum() / (exact.sum() or 1.0))
+            if largest_change < _NEAR_ENOUGH:
+                break
+        return points
+
+    def _scales_of(self, renewal: int, unshocked: Shocked, division: Division) -> dict[str, Array]:
+        """For each point and exact value, that value against what the point is found to be worth."""
+        found = self._found(self._points, renewal, unshocked, division)
+        exact = {value: self._points[RENEWAL_VALUES[value] if renewal else value].to_numpy() for value in VALUES}
+        return {value: _ratio(exact[value], found[value]) for value in VALUES}
 
     def _scaled_claims(self, claims: pd.DataFrame, unshocked: Shocked) -> list[ClaimPointBatch]:
         points = claim_points(claims)

@@ -9,7 +9,6 @@ from orsaflow.subjects.valuation.bulk.runs import Runs, equal
 from orsaflow.subjects.valuation.model.arrays import Array
 from orsaflow.subjects.valuation.model.basis import Basis
 from orsaflow.subjects.valuation.model.claim_cohorts import NewClaimTables
-from orsaflow.subjects.valuation.model.new_claim import new_claims
 from orsaflow.subjects.valuation.model.shocks import Calibration, Shock, after_first_year, shocks
 
 
@@ -60,6 +59,5 @@ class Shocked:
         """The new claims of one of the distinct `claims`."""
         if claims not in self._tables:
             basis = self.claims[claims]
-            found = self.runs(new_claims, basis.claims, self._reach.ages, self._reach.steps, basis.step)
-            self._tables[claims] = NewClaimTables(found, basis.terms)
+            self._tables[claims] = self.runs(NewClaimTables, basis.claims, *self._reach, basis.step)
         return self._tables[claims]

@@ -28,13 +28,14 @@ from orsaflow.subjects.valuation.model.later_dates import (
     spared_since_date,
     struck_since_date,
 )
-from orsaflow.subjects.valuation.model.payments import Timing, discount_factors, expense_level
+from orsaflow.subjects.valuation.model.payments import CoverModule, Timing, discount_factors, expense_level
 from orsaflow.subjects.valuation.model.premiums import cover_level
 
 Prices = Mapping[Event, Array]
-"""[module, step, point]: the discounted cost of each event."""
+"""[part, step, point]: the discounted cost of each event. The parts are the points' modules and, where they have both,
+the premiums, expenses and surrenders that the two share."""
 Values = Array
-"""[module, row, point]. Each date has three rows: for the contracts whose life is then active, for those whose life is
+"""[part, row, point]. Each date has three rows: for the contracts whose life is then active, for those whose life is
 in claim, and for the benefits of those claims. A selective shock chooses among all the rows."""
 
 
@@ -44,7 +45,7 @@ class Projected:
     def __init__(self, batch: PointBatch, start: int, shocked: Shocked) -> None:
         last_year_end = -(start % 12) // batch.step
         dates = np.maximum(np.arange(last_year_end, batch.claim_steps + 1, 12 // batch.step), 0)
-        self.timeline = Timeline(batch.lives, start, dates, batch.step)
+        self.timeline = Timeline(batch.lives, start, dates, batch.step, batch.incidence_level, batch.mortality_level)
         self.shocked = shocked
         self._claims: dict[int, LifeClaims] = {}
         self._outlooks: dict[int, Outlook] = {}
@@ -86,6 +87,7 @@ class ContractValues:
         self._as_step_opens = discount_factors(curve, Timing.TODAY, steps, batch.step)[first_step:]
         self._date_of_row = np.concatenate([self.timeline.both_states, self.timeline.dates])
         self._contract_rows = len(self.timeline.both_states)
+        self._parts: list[CoverModule | None] = [*batch.modules, None] if len(batch.modules) > 1 else [*batch.modules]
 
     @cached_property
     def costs(self) -> list[Cost]:
@@ -158,6 +160,27 @@ class ContractValues:
                 value += self._product(paid, cost.amounts * self.discount(cost)[:, None])
         return np.asarray(value / self._as_step_opens[dates, None])
 
+    def in_module(self, values: Values, module: CoverModule) -> Array:
+        """[row, point]: a module's own benefits, and its share of the rest."""
+        if None not in self._parts:
+            return np.asarray(values[0])
+        share = self._life_share if module is CoverModule.LIFE else 1 - self._life_share
+        return np.asarray(values[self._parts.index(module)] + share * values[-1])
+
+    @cached_property
+    def _life_share(self) -> Array:
+        """[row, point]. A valuation on a later date shares by the benefits that are then to come, so the odds of
+        today's share move as those benefits do."""
+        life, health, _ = self.of_contracts(self.best_estimate(self.sides[0]))
+        life = self.by_date(life)
+        health = self.by_date(health)
+        today = self.batch.life_share
+        for_life = today * np.divide(life, life[0], out=np.ones_like(life), where=life[0] > 0)
+        for_health = (1 - today) * np.divide(health, health[0], out=np.ones_like(health), where=health[0] > 0)
+        both = for_life + for_health
+        share = np.divide(for_life, both, out=np.tile(today, (len(both), 1)), where=both > 1e-12)
+        return np.asarray(share[np.searchsorted(self.timeline.dates, self._date_of_row)])
+
     def of_contracts(self, values: Values) -> Values:
         """Without the benefits of the claims that have begun."""
         return np.asarray(values * (np.arange(values.shape[1]) < self._contract_rows)[:, None])
@@ -185,10 +208,11 @@ class ContractValues:
     def _prices(self, side: Side, costs: Iterable[Cost]) -> Prices:
         prices: dict[Event, Array] = {}
         for cost in costs:
-            weight = self.batch.module_shares(cost.module) * side.weight(cost.kind, cost.value)
-            if weight.any():
-                price = self._amounts(cost, side) * self.discount(cost)[:, None] * weight[:, None, :]
-                prices[cost.event] = prices[cost.event] + price if cost.event in prices else price
+            weight = side.weight(cost.kind, cost.value)
+            if np.any(weight):
+                price = prices.setdefault(cost.event, np.zeros((len(self._parts), *cost.amounts.shape)))
+                part = self._parts.index(cost.module) if None in self._parts else 0
+                price[part] += self._amounts(cost, side) * self.discount(cost)[:, None] * weight
         return prices
 
     @cached_property
@@ -208,7 +232,7 @@ class ContractValues:
         return np.asarray(getattr(outlook.contracts, event))
 
     def _value(self, outlook: Outlook, side: Side, prices: Prices, factor: Array | None = None) -> Values:
-        values = np.zeros((len(self.batch.modules), len(self._date_of_row), self.batch.size))
+        values = np.zeros((len(self._parts), len(self._date_of_row), self.batch.size))
         for event, price in prices.items():
             expected = self._expected(outlook, side, event)
             _, rows, steps = expected.shape

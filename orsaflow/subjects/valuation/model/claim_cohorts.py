@@ -14,6 +14,7 @@ and the second mends the number of transferred lives that comes with it.
 from __future__ import annotations
 
 from collections.abc import Sequence
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -24,11 +25,13 @@ from orsaflow.subjects.valuation.model.arrays import Array, Integers, accumulate
 from orsaflow.subjects.valuation.model.basis import Basis, ClaimBasis
 from orsaflow.subjects.valuation.model.claim_flows import ClaimFlows
 from orsaflow.subjects.valuation.model.life_annuities import annuity_course
-from orsaflow.subjects.valuation.model.new_claim import NewClaim
+from orsaflow.subjects.valuation.model.new_claim import NewClaim, new_claims
 from orsaflow.subjects.valuation.model.open_claim import OpenClaims, open_claim_flows
 from orsaflow.subjects.valuation.settings import Valuation
 
 _NEGLIGIBLE = 1e-7  # a chance of being open that is only rounding
+_EARLY_MONTHS = 12
+_MONTHS_THAT_COUNT = 120
 
 
 class Outcomes(NamedTuple):
@@ -116,34 +119,71 @@ def courses_of_annuities(basis: Basis, annuitants: OpenClaims, steps: int) -> Co
 
 
 class NewClaimTables:
-    """The course of a new claim in each period of a basis and at each age, to be laid out by step of onset."""
+    """The course of a claim that begins at each of some `ages`, in each period of a basis. Each is a `row`."""
 
-    def __init__(self, new_claims: Sequence[NewClaim], terms: Valuation) -> None:
-        self.example = new_claims[0]
-        self._columns = len(self.example.begin)
-        self._begin = np.concatenate([claim.begin for claim in new_claims])
-        flows = ClaimFlows._make(np.hstack(each) for each in zip(*(claim.flows for claim in new_claims), strict=True))
-        courses = Courses.of(flows, self._begin, terms)
+    def __init__(self, basis: ClaimBasis, ages: range, steps: int, step: int) -> None:
+        self._basis = basis
+        self._ages = ages
+        self._steps = steps
+        self._step = step
+        claims = new_claims(basis, ages, steps, step)
+        self._example = claims[0]
+        self.begin = np.concatenate([claim.begin for claim in claims])
+        self._courses = courses = self._courses_of(claims)
         tables = [courses.open, courses.transferred, *courses.outcomes]
         if courses.after_transfer:
             tables += [courses.after_transfer.still, *courses.after_transfer.outcomes]
-        self._steps = len(flows.years_paid)
         self._from_long_before = np.concatenate([np.zeros_like(tables), tables], axis=-1)
 
-    def begin(self, period: Integers, column: Integers) -> Array:
-        """The claims that begin for each one that incidence counts."""
-        return self._begin[period * self._columns + column]
+    def _courses_of(self, claims: Sequence[NewClaim]) -> Courses:
+        flows = ClaimFlows._make(np.hstack(each) for each in zip(*(claim.flows for claim in claims), strict=True))
+        return Courses.of(flows, self.begin, self._basis.terms)
 
-    def by_onset(self, period: Integers, column: Integers, steps: int) -> Courses:
-        """[life, step of onset, step], from the `period` and each life's `column` in each step of onset."""
+    def row(self, month: Integers, risk_class: Integers, age: Integers) -> Integers:
+        """That of a claim that begins so many months from today, at an age in years."""
+        return self._basis.period_of(month / 12) * len(self._example.begin) + self._example.column(risk_class, age)
+
+    def by_onset(self, row: Integers, steps: int) -> Courses:
+        """[life, step of onset, step], from each life's `row` in each step of onset."""
         windows = sliding_window_view(self._from_long_before, steps, axis=-1)
-        onset = np.arange(column.shape[-1])
-        still_open, transferred, *others = windows[:, period * self._columns + column, self._steps - onset]
+        still_open, transferred, *others = windows[:, row, self._steps - np.arange(row.shape[-1])]
         outcomes = Outcomes._make(others[: len(Outcomes._fields)])
         after = others[len(Outcomes._fields) :]
-        return Courses(
-            still_open, transferred, outcomes, AfterTransfer(after[0], Outcomes(*after[1:])) if after else None
-        )
+        after_transfer = AfterTransfer(after[0], Outcomes(*after[1:])) if after else None
+        return Courses(still_open, transferred, outcomes, after_transfer)
+
+    @cached_property
+    def _by_month(self) -> Courses:
+        return self._courses_of(new_claims(self._basis, self._ages, _EARLY_MONTHS + 1, step=1))
+
+    def early_ratio(self, expected: NewClaimTables) -> Array:
+        """[row, steps since the onset, from 1]: O / O' in a claim's first year, if these are the shocked tables.
+
+        Recoveries are quick then, so the claims of one step differ much. The ratio is taken month by month, and each
+        month counts by the benefits that are still to come. A claim that is still in its deferred period keeps its
+        share of the shock that lets more claims outlast that period.
+        """
+        months = np.arange(1, _EARLY_MONTHS + 1)
+        ratio = _ratio_of_open(expected._by_month.open[:, months], self._by_month.open[:, months])
+        ratio *= self.begin[:, None] ** _share_of_wait_left(self._basis, months)
+        in_all = self._courses.outcomes.years_paid[:, : _MONTHS_THAT_COUNT // self._step].sum(axis=1, keepdims=True)
+        to_come = np.maximum(in_all - self._by_month.outcomes.years_paid.cumsum(axis=1)[:, :-1], 1e-9)
+        by_step = len(ratio), -1, self._step
+        return np.asarray(np.average(ratio.reshape(by_step), axis=2, weights=to_come.reshape(by_step)))
+
+
+def _ratio_of_open(expected: Array, shocked: Array) -> Array:
+    return np.divide(expected, shocked, out=np.ones(shocked.shape), where=shocked > _NEGLIGIBLE)
+
+
+def _share_of_wait_left(basis: ClaimBasis, months: Integers) -> Array:
+    """The share of the shocked part of the deferred period that lies ahead, for a claim in each month of its life."""
+    reach = np.minimum(basis.waits.period_days / DAYS_IN_MONTH, basis.terms.shock_deferred_months)
+    mean_reach = float(reach @ basis.waits.shares.mean(axis=1))
+    if not mean_reach:
+        return np.zeros(months.shape)
+    left = np.maximum(mean_reach - np.stack([months - 1, months]), 0) ** 2 / (2 * mean_reach)
+    return np.asarray(left[0] - left[1])
 
 
 class Carried(NamedTuple):
@@ -153,34 +193,21 @@ class Carried(NamedTuple):
     on_transferred: Array | None
 
     @classmethod
-    def over(cls, expected: Courses, shocked: Courses, dates: Integers) -> Carried:
-        """For one claim that has run as `expected` until each of some dates, in steps."""
-        open_if_shocked = shocked.open[..., dates]
-        ratio = np.ones(open_if_shocked.shape)
+    def over(cls, expected: Courses, shocked: Courses, dates: Integers, ratio: Array | None = None) -> Carried:
+        """For one claim that has run as `expected` until each of some dates, in steps. O / O' may be given."""
         if shocked is expected:
-            return cls(ratio, None)
-        np.divide(expected.open[..., dates], open_if_shocked, out=ratio, where=open_if_shocked > _NEGLIGIBLE)
+            return cls(np.ones((*expected.open.shape[:-1], len(dates))), None)
+        ratio = cls.ratio(expected, shocked, dates) if ratio is None else ratio
         if shocked.after_transfer is None:
             return cls(ratio, None)
         missing = expected.transferred[..., dates] - ratio * shocked.transferred[..., dates]
         return cls(ratio, missing / np.maximum(shocked.after_transfer.still[..., dates], 1e-30))
 
+    @staticmethod
+    def ratio(expected: Courses, shocked: Courses, dates: Integers) -> Array:
+        """O / O'"""
+        return _ratio_of_open(expected.open[..., dates], shocked.open[..., dates])
+
     def times(self, claims: Array) -> Carried:
         """For so many claims."""
         return Carried(self.on_all * claims, None if self.on_transferred is None else self.on_transferred * claims)
-
-
-def share_of_wait_left(basis: ClaimBasis, steps_since_onset: Integers, step: int) -> Array:
-    """Of the shock that lets more claims outlast their deferred period, the share that a claim has yet to meet.
-
-    One step since the onset is any time up to a whole step.
-    """
-    reach = np.minimum(basis.waits.period_days, basis.terms.shock_deferred_months * DAYS_IN_MONTH)
-    mean_reach = float(reach @ basis.waits.shares.mean(axis=1)) / (step * DAYS_IN_MONTH)
-    if not mean_reach:
-        return np.zeros(steps_since_onset.shape)
-
-    def left_after(steps: Integers) -> Array:
-        return np.clip(mean_reach - steps, 0, mean_reach) ** 2 / (2 * mean_reach)
-
-    return left_after(steps_since_onset - 1) - left_after(steps_since_onset)

@@ -29,7 +29,6 @@ from orsaflow.subjects.valuation.model.claim_cohorts import (
     NewClaimTables,
     Outcomes,
     courses_of_open_claims,
-    share_of_wait_left,
 )
 from orsaflow.subjects.valuation.model.states import Lives, forces_of, spared_by_catastrophe, time_active
 
@@ -52,13 +51,16 @@ class Events(NamedTuple):
 class Timeline:
     """Some lives, which are as described `start` months from today, and the `dates` on which they are valued.
 
-    Dates are in steps from that start, and the first is 0.
+    Dates are in steps from that start, and the first is 0. Each life's incidence and active mortality are the basis's
+    times its own levels.
     """
 
     lives: Lives
     start: int
     dates: Integers
     step: int
+    incidence_level: Array | float = 1.0
+    mortality_level: Array | float = 1.0
 
     @cached_property
     def steps(self) -> int:
@@ -110,7 +112,8 @@ class Timeline:
 class LifeClaims:
     """The claims that may begin on some lives in each step, and their claims of today, on one basis."""
 
-    begin: Array
+    tables: NewClaimTables
+    row: Integers
     new: Courses
     today: Courses | None
 
@@ -119,13 +122,12 @@ class LifeClaims:
         """From the basis's tables."""
         lives = timeline.lives
         age = (lives.age[:, None] + timeline.month - timeline.start) // 12
-        column = tables.example.column(lives.risk_class[:, None], age)
-        period = basis.claims.period_of(timeline.month / 12)
+        row = tables.row(timeline.month, lives.risk_class[:, None], age)
         today = None
         if lives.claims:
             today = courses_of_open_claims(basis.claims, lives.claims, timeline.steps + 1, timeline.step)
             today = today.after_none(len(lives.age) - len(lives.claims.age))
-        return cls(tables.begin(period, column), tables.by_onset(period, column, timeline.claim_steps), today)
+        return cls(tables, row, tables.by_onset(row, timeline.claim_steps), today)
 
 
 class Inflow(NamedTuple):
@@ -148,8 +150,8 @@ class Chain:
         steps = timeline.steps
         forces = forces_of(timeline.lives, basis.rates, steps, basis.step, timeline.start)
         self._age = forces.age.T
-        self._incidence = forces.incidence.T * timeline.under_cover
-        self._mortality = forces.mortality.T * timeline.under_cover
+        self._incidence = (forces.incidence * timeline.incidence_level).T * timeline.under_cover
+        self._mortality = (forces.mortality * timeline.mortality_level).T * timeline.under_cover
         self._lapse = forces.lapse.T * timeline.under_cover
         at_new_year = timeline.month % 12 == 0
         self._mass_lapse = (
@@ -158,7 +160,7 @@ class Chain:
 
         returns = claims.new.outcomes.returns[:, :, :steps]
         self._later_returns = np.triu(returns, 1)
-        self._outlasts_its_step = claims.begin - np.diagonal(returns, axis1=1, axis2=2)
+        self._outlasts_its_step = claims.tables.begin[claims.row] - np.diagonal(returns, axis1=1, axis2=2)
         leaving = self._leaving = np.maximum(
             self._mortality + self._lapse + self._incidence * self._outlasts_its_step, 1e-6
         )
@@ -296,12 +298,7 @@ class Expected:
         timeline = self._timeline
         dates = timeline.contract_dates
         claims = shocked.claims
-        begun = Carried.over(self.chain.claims.new, claims.new, timeline.dates).times(self._begun)
-        if (claims.begin != 1).any():
-            left = share_of_wait_left(shocked.basis.claims, self._since_onset, timeline.step)
-            begun = begun._replace(on_all=begun.on_all * claims.begin[:, :, None] ** left)
-
-        of_contracts = Carried._make(None if each is None else each[:, :, : len(dates)] for each in begun)
+        of_contracts = Carried.over(self.chain.claims.new, claims.new, dates).times(self._begun[:, :, : len(dates)])
         brought = [
             (_brought(of_contracts, claims.new, outcome, timeline.steps) + self._of_todays_claim(claims, outcome))
             * timeline.ahead_of_contract
@@ -310,7 +307,21 @@ class Expected:
         nobody = np.zeros_like(self._active)
         none_if_active = (np.concatenate([np.zeros_like(flow), flow], axis=1) for flow in brought)
         inflow = Inflow(np.hstack([self._active, nobody]), np.hstack([nobody, self._in_claim]), *none_if_active)
-        return Outlook(shocked.follow(inflow, timeline.both_states, first_year_rise), begun, claims.new)
+        contracts = shocked.follow(inflow, timeline.both_states, first_year_rise)
+
+        is_disability_shock = first_year_rise is not None
+        ratio = self._ratio_under_fewer_recoveries(claims) if is_disability_shock else None
+        begun = Carried.over(self.chain.claims.new, claims.new, timeline.dates, ratio).times(self._begun)
+        return Outlook(contracts, begun, claims.new)
+
+    def _ratio_under_fewer_recoveries(self, shocked: LifeClaims) -> Array:
+        """O / O' for the benefits of the claims that have begun."""
+        expected = self.chain.claims
+        ratio = Carried.ratio(expected.new, shocked.new, self._timeline.dates)
+        early = shocked.tables.early_ratio(expected.tables)
+        onset, date = np.nonzero((self._since_onset >= 1) & (self._since_onset <= early.shape[1]))
+        ratio[:, onset, date] = early[shocked.row[:, onset], self._since_onset[onset, date] - 1]
+        return ratio
 
     def _of_todays_claim(self, claims: LifeClaims, outcome: str) -> Array | float:
         if not (claims.today and self.chain.claims.today):
