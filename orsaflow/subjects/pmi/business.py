@@ -11,8 +11,8 @@ from orsaflow.core.curve import Array, Curve
 from orsaflow.subjects.business import Business, Scenario
 from orsaflow.subjects.cash_flows import CashFlowKind, Payments, merged
 from orsaflow.subjects.modules import PREMIUM_RESERVE
-from orsaflow.subjects.run_off import YEARS, RunOff, Sales, Volumes
-from orsaflow.subjects.treaties import Programme, ceded
+from orsaflow.subjects.run_off import NIL, YEARS, RunOff, Sales, Volumes
+from orsaflow.subjects.treaties import Programme, ceded, gross_and_ceded_losses
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -22,7 +22,7 @@ _LAPSE = "health.nslt.lapse"
 
 
 class PmiYears(NamedTuple):
-    """The figures at each of YEARS. The last four are of the year that starts then, net as in the accounts."""
+    """The figures at each of YEARS. From `premiums` on they are of the coming year, net as in the accounts."""
 
     volumes: Volumes
     premium_reserve: Array
@@ -31,6 +31,8 @@ class PmiYears(NamedTuple):
     claims: Array
     profit: Array
     fixed_expenses: Array
+    claims_provided: Array = NIL
+    """What a scenario adds to the first year's claims. It is among today's provisions, and not among `claims`."""
 
     @classmethod
     def of(cls, today: Business, plan: pd.DataFrame) -> PmiYears:
@@ -55,6 +57,27 @@ class PmiYears(NamedTuple):
         return cls(volumes, planned("premium_reserve"), planned("lapse"), *coming)
 
 
+class Deviations(NamedTuple):
+    """Today's standard deviations of premium risk and of reserve risk, as amounts (Art. 117)."""
+
+    premium: float
+    reserve: float
+    correlation: float
+
+    def combined(self, shares: Array) -> Array:
+        """That of both risks together, for a share of the premiums and a share of the provisions."""
+        premium = self.premium * shares[0]
+        reserve = self.reserve * shares[1]
+        return np.asarray(np.sqrt(premium**2 + 2 * self.correlation * premium * reserve + reserve**2))
+
+
+class Shares(NamedTuple):
+    """A treaty's share, at each of YEARS, of the coming year's cover and of the provisions."""
+
+    of_cover: Array
+    of_provisions: Array
+
+
 @dataclass(frozen=True, eq=False)
 class PmiModel:
     """Prices meet a rise in medical inflation a year late, and never meet `medical_claims`.
@@ -65,6 +88,7 @@ class PmiModel:
 
     years: PmiYears
     programme: Programme
+    deviations: Deviations
     risks = frozenset({"medical_inflation", "medical_claims", "mass_lapse"})
 
     def in_force(self, scenario: Scenario, curve: Curve) -> list[RunOff]:
@@ -78,7 +102,16 @@ class PmiModel:
         losses = {PREMIUM_RESERVE: years.premium_reserve, _LAPSE: years.lapse}
         flows = {kind: _in_mid_year(amounts) for kind, amounts in paid.items()}
         gross = RunOff(PMI, merged([flows, _funding(years.volumes)]), losses, years.volumes)
-        return [gross, *(self._ceded(name, share, gross, paid) for name, share in self.programme.shares(PMI).items())]
+        shares = {name: self._shares(name, share) for name, share in self.programme.shares(PMI).items()}
+        of_charge = self._shares_of_charge(shares)
+        parts = [gross]
+        for name, taken in shares.items():
+            its_losses = {
+                PREMIUM_RESERVE: years.premium_reserve * of_charge[name],
+                _LAPSE: years.lapse * taken.of_cover,
+            }
+            parts.append(replace(self._ceded(name, taken, years, paid), losses=its_losses))
+        return parts
 
     def planned(self, scenario: Scenario, curve: Curve, sales: Sales) -> list[RunOff]:
         """None: its own plan holds its renewals and its new business."""
@@ -115,27 +148,40 @@ class PmiModel:
             premiums=planned.premiums * coming,
             claims=planned.claims * coming + paid_later,
             profit=planned.profit * coming - (1 - coming) * planned.fixed_expenses - paid_later,
+            claims_provided=on_claims * (YEARS == 0),
         )
 
-    def _ceded(self, name: str, share: float, gross: RunOff, paid: dict[CashFlowKind, Array]) -> RunOff:
+    def _shares(self, name: str, share: float) -> Shares:
         """The provisions of a year-end are taken to be for the claims of the year before it."""
-        treaty = self.programme.treaties[name]
-        of_cover = share * self.programme.covered(name, YEARS, 1)
         of_provisions = share * self.programme.covered(name, YEARS - 1, 1)
-        of_provisions[0] *= treaty.covers_incurred
-        volumes = gross.volumes.times(of_cover)
-        volumes = volumes._replace(nslt_net_provisions=gross.volumes.nslt_net_provisions * of_provisions)
+        if not self.programme.treaties[name].covers_incurred:
+            of_provisions[0] = 0
+        return Shares(share * self.programme.covered(name, YEARS, 1), of_provisions)
+
+    def _shares_of_charge(self, shares: dict[str, Shares]) -> dict[str, Array]:
+        """What each treaty takes of premium and reserve risk, which keep today's proportion to each other."""
+        ceded_shares = {name: np.array(taken) for name, taken in shares.items()}
+        deviations = gross_and_ceded_losses(np.ones((2, len(YEARS))), ceded_shares, self.deviations.combined)
+        if not deviations[None].any():
+            return {name: taken.of_cover for name, taken in shares.items()}
+        return {name: deviations[name] / deviations[None] for name in shares}
+
+    def _ceded(self, name: str, taken: Shares, years: PmiYears, paid: dict[CashFlowKind, Array]) -> RunOff:
+        """A treaty's cash flows and volumes. Claims that are provided for in advance belong to the coming year."""
+        treaty = self.programme.treaties[name]
+        for_past_claims = taken.of_provisions * (years.volumes.nslt_net_provisions - years.claims_provided)
+        for_coming_claims = taken.of_cover * years.claims_provided
+        volumes = years.volumes.times(taken.of_cover)._replace(nslt_net_provisions=for_past_claims + for_coming_claims)
 
         amounts = {
             ceded_kind: weight * gross_amounts
             for kind, gross_amounts in paid.items()
-            for ceded_kind, weight in ceded(treaty, kind, of_cover).items()
+            for ceded_kind, weight in ceded(treaty, kind, taken.of_cover).items()
         }
-        reinsurers_profit = np.maximum(-sum(amounts.values()), 0)
+        reinsurers_profit = np.maximum(-sum(amounts.values()) - for_coming_claims, 0)
         amounts[CashFlowKind.COMMISSION] += treaty.profit_commission * reinsurers_profit
         flows = {kind: _in_mid_year(each) for kind, each in amounts.items()}
-        losses = {shock: loss * of_cover for shock, loss in gross.losses.items()}
-        return replace(gross, flows=merged([flows, _funding(volumes)]), losses=losses, volumes=volumes, treaty=name)
+        return RunOff(PMI, merged([flows, _funding(volumes)]), volumes=volumes, treaty=name)
 
 
 def _in_mid_year(amounts: Array) -> Payments:

@@ -10,7 +10,7 @@ from orsaflow.engine.context import Context
 from orsaflow.subjects.business import Scenario, in_line
 from orsaflow.subjects.medical.business import MedicalModel
 from orsaflow.subjects.medical.standard_formula import Book
-from orsaflow.subjects.pmi.business import PmiModel, PmiYears
+from orsaflow.subjects.pmi.business import Deviations, PmiModel, PmiYears
 from orsaflow.subjects.rates.interest import extrapolated
 from orsaflow.subjects.run_off import Model
 from orsaflow.subjects.solvency.queries.insurer import read_curves, read_valued
@@ -28,13 +28,25 @@ def read_models(ctx: Context) -> list[Model]:
     day = ctx.study.valuation_date
     programme = Programme(day, ctx.study.reinsurance)
     yearly = in_line(read_valued(ctx), "nslt")
-    models: list[Model] = [PmiModel(PmiYears.of(part, ctx.frame("pmi_outlook")), programme) for part in yearly]
+    models: list[Model] = [
+        PmiModel(PmiYears.of(part, ctx.frame("pmi_outlook")), programme, _read_deviations(ctx)) for part in yearly
+    ]
     if ctx.has("model_points"):
         models.append(DisabilityModel(grouped_book(ctx)))
     if ctx.has("medical_book"):
         recent = Book.stored(ctx.frame, new_only=True)
         models.append(MedicalModel(Book.stored(ctx.frame), recent, rule_set(day, ctx.study.rules), programme))
     return models
+
+
+def _read_deviations(ctx: Context) -> Deviations:
+    today = ctx.frame("health_nslt").iloc[0]
+    rules = rule_set(ctx.study.valuation_date, ctx.study.rules).health_nslt
+    return Deviations(
+        premium=today["premium_sigma"] * today["premium_volume"],
+        reserve=today["reserve_sigma"] * today["reserve_volume"],
+        correlation=rules.premium_reserve_correlation,
+    )
 
 
 def curve_will_change(ctx: Context) -> bool:
