@@ -80,7 +80,7 @@ class Search:
         surplus = partial(self._surplus, target)
         if surplus(0.0) < 0 and not is_below:  # any stress at all ends a credit for profits that the plan lacks
             return Reversed("reached", 0.0, self.tried[0.0].ratio)
-        multiple = first_crossing(surplus, largest_multiple(self.scenario), tried=list(self.tried))
+        multiple = first_crossing(surplus, largest_multiple(self.scenario), tried=list(self.tried), quick=True)
         if multiple is not None:
             return Reversed("reached", multiple, self.tried[multiple].ratio if multiple in self.tried else target)
         if is_below:

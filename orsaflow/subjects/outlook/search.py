@@ -6,20 +6,25 @@ from itertools import pairwise
 import numpy as np
 
 _GROWTH = 8  # a step beyond the points tried goes at most this many times as far
-_NARROWEST = 1e-7  # of a bracket around a jump, as a share of its end
+_NARROWEST = 1e-12  # of a bracket around a jump, as a share of its end
+_NARROWEST_IF_QUICK = 1e-7
 _AGREEMENT = 1e-5
 _NEAR = 0.005
 _INTERPOLATIONS = 12  # bisection takes over after so many steps
 
 
 def first_crossing(
-    function: Callable[[float], float], largest: float, tolerance: float = 0.0, tried: Iterable[float] = (0.0, 1.0)
+    function: Callable[[float], float],
+    largest: float,
+    tolerance: float = 0.0,
+    tried: Iterable[float] = (0.0, 1.0),
+    quick: bool = False,
 ) -> float | None:
     """The first point up to `largest` at which a function is within `tolerance` of zero, or jumps over it.
 
     Unlike a general root finder, it starts from every point already `tried`, and it stops on the function's value.
-    Each step interpolates the inverse function through the four values nearest to zero. Once that and a straight line
-    agree on a point that is next to one already tried, the point is returned without its own value.
+    Each step interpolates the inverse function through the four values nearest to zero. A `quick` search also ends
+    once that and a straight line agree on a point next to one already tried, and returns it without its own value.
 
     >>> round(first_crossing(lambda x: 8 - x**3, 100, 1e-9), 6)
     2.0
@@ -34,21 +39,22 @@ def first_crossing(
         if bracket is None and points[-1] >= largest:
             return None
         low, high = bracket or (points[-1], min(_GROWTH * points[-1], largest))
-        if bracket and high - low <= _NARROWEST * high:
+        if bracket and high - low <= (_NARROWEST_IF_QUICK if quick else _NARROWEST) * high:
             return high
         guesses = [_inverse_interpolation(known, count) for count in (4, 2)] if step < _INTERPOLATIONS else []
-        if _agree(guesses, points) and low < guesses[0] < high:
+        if quick and _agree(guesses, known) and low < guesses[0] < high:
             return guesses[0]
         x = next((guess for guess in guesses if low < guess < high), (low + high) / 2 if bracket else high)
         known[x] = function(x)
     raise ArithmeticError("the search for a reverse stress did not end")
 
 
-def _agree(guesses: list[float], points: list[float]) -> bool:
-    if not guesses or len(points) < 3:
+def _agree(guesses: list[float], known: dict[float, float]) -> bool:
+    """With only two different values, as around a step, both guesses are the same straight line."""
+    if not guesses or len(set(known.values())) < 3:
         return False
     curved, straight = guesses
-    nearest = min(abs(curved - point) for point in points)
+    nearest = min(abs(curved - point) for point in known)
     return abs(curved - straight) <= _AGREEMENT * curved and nearest <= _NEAR * curved
 
 
