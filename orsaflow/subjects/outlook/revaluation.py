@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import json
 from collections.abc import Collection, Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from orsaflow.subjects.business import Scenario
 from orsaflow.subjects.run_off import EVERY, Model, RunOff, Sales
@@ -44,7 +44,7 @@ class Revaluations:
     """By the name of a scenario, what the models gave; and the `risks` to which they respond."""
 
     risks: frozenset[str]
-    values: Mapping[str, Sequence[RunOff]]
+    values: Mapping[str, Sequence[RunOff]] = field(repr=False)
 
     def of(self, changed: Scenario) -> Sequence[RunOff]:
         """The businesses that a scenario changes, in force and planned."""

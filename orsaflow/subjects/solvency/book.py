@@ -52,8 +52,8 @@ class Obligations:
     Premiums are measured on the obligations before any stress: `unstressed`.
     """
 
-    in_force: Sequence[RunOff]
-    planned: Sequence[RunOff]
+    in_force: Sequence[RunOff] = field(repr=False)
+    planned: Sequence[RunOff] = field(repr=False)
     programme: Programme
     catastrophes: Catastrophes
     curve: Curve

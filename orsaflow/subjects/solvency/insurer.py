@@ -53,8 +53,8 @@ class Insurer:
     """
 
     day: date
-    in_force: Sequence[RunOff]
-    planned: Sequence[RunOff]
+    in_force: Sequence[RunOff] = field(repr=False)
+    planned: Sequence[RunOff] = field(repr=False)
     assets: float
     curve: Curve
     basic_curve: Curve
