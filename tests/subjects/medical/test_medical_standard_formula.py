@@ -1,3 +1,5 @@
+from datetime import date
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -10,6 +12,7 @@ from orsaflow.subjects.business import Change, Scenario
 from orsaflow.subjects.medical.basis import TechnicalBasis
 from orsaflow.subjects.medical.business import MedicalModel
 from orsaflow.subjects.medical.standard_formula import Book, Terms, value_book
+from orsaflow.subjects.treaties import Programme
 
 RULES = rule_sets()["current"]
 BASIS = TechnicalBasis(60, np.array([50.0, 90, 200, 400]), np.array([0.1, 0.3, 0.9, 1]), np.array([0.7, 0.1, 0.05, 0]))
@@ -100,7 +103,9 @@ def test_each_path_strikes_its_own_year(paths):
         in_force *= (1 - min(death, 1)) * (1 - min(lapse, 1))
         premium, expense = premium * (1.04 + 0.5 * now["medical_inflation"]), expense * (1.02 + now["inflation"])
     policy, curve = book([(60, 1, 100)], 0.5), Curve.flat(0.02)
-    (stressed,) = MedicalModel(policy, policy, RULES).in_force(Scenario.of(**paths), curve)
+    (stressed,) = MedicalModel(policy, policy, RULES, Programme(date(2025, 12, 31))).in_force(
+        Scenario.of(**paths), curve
+    )
     assert stressed.best_estimate(curve) == pytest.approx(total)
 
 

@@ -2,7 +2,7 @@
 
 import pandas as pd
 import pytest
-from small_insurer import ZERO, claims, holdings, insurer, planned, stressed_plan
+from small_insurer import ZERO, Claims, holdings, insurer, planned, stressed_plan
 
 from orsaflow.subjects.outlook.climate import exposure, materiality
 from orsaflow.subjects.outlook.liquidity import cash_years
@@ -16,7 +16,7 @@ def cash(years, **settings):
 
 
 def test_a_bond_is_liquid_until_the_year_in_which_it_is_cash_in():
-    company = insurer(ZERO, [claims(ZERO)], portfolio=holdings(bond=500, curve=ZERO, years=2))
+    company = insurer(ZERO, [Claims()], portfolio=holdings(bond=500, curve=ZERO, years=2))
     found = cash(planned(company, years=2), haircuts={"government_bond": 0.1})
     assert found[["liquid_assets", "cash_in", "cash_out", "headroom"]].to_numpy().ravel() == pytest.approx(
         [450, 0, 50, 400, 0, 450, 50, 400]

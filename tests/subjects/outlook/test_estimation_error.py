@@ -5,8 +5,9 @@ import pandas as pd
 import pytest
 
 from orsaflow.core.curve import Curve
-from orsaflow.subjects.business import Business
+from orsaflow.subjects.cash_flows import CashFlowKind, Payments
 from orsaflow.subjects.outlook.estimation_error import EstimationError
+from orsaflow.subjects.run_off import RunOff
 from orsaflow.subjects.valuation.future_events import future_events
 
 from valuation_cases import flat_basis
@@ -17,8 +18,11 @@ class Proportional:
 
     def in_force(self, scenario, _curve):
         benefits = 100 * (1 + scenario.size("incidence")) / (1 + scenario.size("recovery"))
-        flows = {"disability": (np.ones(1), np.array([benefits])), "premium": (np.ones(1), np.array([-120.0]))}
-        return [Business("contracts", flows=flows), Business("contracts", flows=flows, treaty="half")]
+        flows = {
+            CashFlowKind.DISABILITY: Payments(np.ones(1), np.array([benefits])),
+            CashFlowKind.PREMIUM: Payments(np.ones(1), np.array([-120.0])),
+        }
+        return [RunOff("contracts", flows=flows), RunOff("contracts", flows=flows, treaty="half")]
 
 
 ERROR = EstimationError(Proportional(), Curve.flat(0), {"incidence": 0.12, "recovery": 0.16, "lapse": 0.3})

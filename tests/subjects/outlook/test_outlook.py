@@ -7,27 +7,29 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from small_insurer import FLAT, SLOPED, ZERO, contracts, insurer, planned, pmi, stressed_plan, struck, under, wealth
+from small_insurer import (
+    FLAT,
+    SLOPED,
+    ZERO,
+    insurer,
+    planned,
+    pmi,
+    reverse,
+    stress_tester,
+    stressed_plan,
+    struck,
+    wealth,
+)
 
 from orsaflow.core.curve import Curve
 from orsaflow.core.errors import InputError
 from orsaflow.core.rules import rule_sets
-from orsaflow.subjects.business import CATASTROPHE, Business
 from orsaflow.subjects.modules import INCOME, PREMIUM_RESERVE
 from orsaflow.subjects.outlook.course import Course
 from orsaflow.subjects.outlook.scenarios import multiplied, scenario
 from orsaflow.subjects.outlook.search import first_crossing
 from orsaflow.subjects.outlook.settings import Plan, Stress
-from orsaflow.subjects.solvency.run_off import RunOff
-
-
-def run_off(business, curve):
-    return RunOff(curve, curve, rule_sets()["current"]).of(business)
-
-
-def reverse(company, target, **changes):
-    tester, changed = under(company, **changes)
-    return tester.reverse(changed, target)[0]
+from orsaflow.subjects.solvency.catastrophe import Catastrophes
 
 
 def test_todays_position_by_hand():
@@ -47,38 +49,11 @@ def test_the_risk_margin_ignores_market_risk_tax_and_the_volatility_adjustment()
     assert adjusted.risk_margin == pytest.approx(0.06 * adjusted.reference_scr.sum())
 
 
-def test_a_charge_follows_the_value_of_its_driver():
-    path = run_off(contracts(SLOPED), SLOPED)[INCOME][:13]
+def test_the_charge_of_each_later_year_is_that_of_the_benefits_then_left():
+    company = insurer(SLOPED)
     left = [0.3 * 100 * SLOPED.forward(t).discount(np.arange(1, 11 - t)).sum() for t in range(13)]
-    assert path == pytest.approx(left)
-
-
-def test_the_medical_charge_falls_faster_than_the_claims_as_inflation_has_less_time_to_act():
-    def loss(left):
-        years = np.arange(1, left + 1)
-        return (100 * (1.05 * 1.01**years - 1)) @ FLAT.discount(years)
-
-    name = "health.slt.disability.medical_up"
-    policy = Business("medical", {name: loss(40)}, {"medical": (np.arange(1.0, 41), np.full(40, 100.0))})
-    assert run_off(policy, FLAT)[name][:41] == pytest.approx([loss(40 - t) for t in range(41)])
-
-
-def test_claims_that_begin_later_bear_the_charge_of_claims_in_payment():
-    """Claims begin at a steady rate for 20 years. Half end quickly and half slowly, so old claims are worth more."""
-    months = np.arange(1, 1201) / 12
-    open_after = 0.5 * np.exp(-months) + 0.5 * np.exp(-months / 4)
-    running_off = np.cumsum(open_after[::-1])[::-1] - open_after
-    benefits = np.convolve(months <= 20, open_after)[:1200]
-    claims = Business("claims", {INCOME: 0.2 * running_off.sum()}, {"disability": (months, running_off)})
-    cover = Business("contracts", {INCOME: 0.5 * benefits.sum()}, {"disability": (months, benefits)})
-    charge = insurer(ZERO, [claims, cover]).net_today.figures[INCOME]
-    exact = [0.2 * running_off.sum() + 0.5 * benefits.sum() * (20 - t) / 20 for t in range(20)]
-    assert charge[:20] == pytest.approx(exact, rel=0.03)
-
-
-def test_a_driver_that_is_next_to_nothing_today_does_not_blow_a_charge_up():
-    flows = {"premium": (np.array([1.0, 2.0]), np.array([-100, 100 + 1e-9])), "death": (np.array([3.0]), np.ones(1))}
-    assert run_off(Business("contracts", {"life.lapse.up": 5}, flows), ZERO)["life.lapse.up"].max() < 1000
+    assert company.net_today.figures[INCOME][:13] == pytest.approx(left)
+    assert [year.solvency.modules[INCOME] for year in planned(company, years=12)] == pytest.approx(left)
 
 
 @pytest.mark.parametrize("curve", [FLAT, SLOPED, Curve.flat(-0.01)], ids=["flat", "sloped", "negative"])
@@ -92,12 +67,13 @@ def test_a_closed_book_earns_only_interest_and_the_release_of_its_margin(curve):
 def test_new_business_adds_its_value_less_its_cost_and_brings_its_charges():
     plan = {"years": 2, "new_business": [2, 0], "acquisition_cost": 0.5}
     closed, open_ = (planned(insurer(writes=writes), **plan) for writes in (False, True))
-    value = 2 * (-contracts(FLAT).best_estimate(FLAT) - 60) * 1.02**0.5
+    in_arrears = (1 - 1.02**-10) / 0.02
+    value = 2 * ((120 * 1.02 - 100) * in_arrears - 60) * 1.02**0.5
     assert [wealth(a) - wealth(b) for a, b in zip(open_, closed, strict=True)] == pytest.approx(
         [0, value, value * 1.02]
     )
     added = open_[1].solvency.modules[INCOME] - closed[1].solvency.modules[INCOME]
-    assert added == pytest.approx(2 * contracts(FLAT).losses[INCOME] * 1.02**0.5)
+    assert added == pytest.approx(2 * 30 * in_arrears * 1.02**0.5)
 
 
 def test_profit_tax_and_dividend():
@@ -134,8 +110,8 @@ def test_a_plan_from_29_february_has_anniversaries():
 
 
 def test_pmi_follows_its_own_plan_and_runs_off_in_a_year():
-    cat = Business(CATASTROPHE, {"health.cat.pandemic": 10})
-    years = planned(insurer(ZERO, [pmi(), cat], default=8), years=4)
+    stated = Catastrophes(stated={"health.cat.pandemic": 10})
+    years = planned(replace(insurer(ZERO, [pmi()], default=8), catastrophes=stated), years=4)
     for module, today in {PREMIUM_RESERVE: 150, "health.cat": 10, "default": 8}.items():
         assert [year.solvency.modules[module] / today for year in years] == pytest.approx([1, 1.5, 2, 2, 2])
     assert years[1].solvency.modules["operational"] == pytest.approx(0.03 * (1500 + 300))
@@ -147,7 +123,8 @@ def test_pmi_follows_its_own_plan_and_runs_off_in_a_year():
 def test_medical_inflation_costs_pmi_one_year_of_unpriced_claims():
     company = insurer(ZERO, [pmi()])
     base, dearer = (stressed_plan(company, {"medical_inflation": x}, years=3) for x in (0, 0.1))
-    assert [wealth(a) - wealth(b) for a, b in zip(base, dearer, strict=True)] == pytest.approx([90] * 4)
+    cost = 0.1 * (1.5 * 700 + 200)
+    assert [wealth(a) - wealth(b) for a, b in zip(base, dearer, strict=True)] == pytest.approx([cost] * 4)
 
 
 def test_the_tax_adjustment_shrinks_with_the_loss_but_never_grows():
@@ -177,9 +154,8 @@ def test_a_quota_share_takes_its_share_of_charges_and_of_a_stress_for_a_margin()
 
 def test_a_default_stress_takes_the_adverse_direction():
     def worse(company):
-        (fall, down), (rise, up) = (under(company, rates=size) for size in (-0.01, 0.01))
-        fall.revaluations.values.update(rise.revaluations.values)
-        return fall.worse([down, up], Plan()).size("rates")
+        directions = [scenario(Stress(rates=size)) for size in (-0.01, 0.01)]
+        return stress_tester(company, directions).worse(directions, Plan()).size("rates")
 
     assert (worse(insurer()), worse(insurer(asset_duration=20))) == (-0.01, 0.01)
 
@@ -205,7 +181,15 @@ def test_a_reverse_stress_says_when_there_is_no_answer():
     assert reverse(rich, 1, incidence=0.25)[:2] == ("not_reached", 40)
     assert reverse(poor, 1.5, incidence=0.25).outcome == "already_below"
     rescue = reverse(poor, 1.5, quota_share=0.3)
-    assert (rescue.outcome, rescue.solvency.ratio) == ("reached", pytest.approx(1.5, abs=1e-5))
+    assert (rescue.outcome, rescue.ratio) == ("reached", pytest.approx(1.5, abs=1e-5))
+
+
+@pytest.mark.parametrize("changes", [{"incidence": -0.25}, {"assets": 0.1}])
+def test_a_stress_that_helps_does_not_reach_a_target_from_below(changes):
+    poor = insurer(assets=300)
+    helped = struck(poor, **{risk: 3 * size for risk, size in changes.items()})
+    assert poor.today.ratio < 1.6 < helped.ratio
+    assert reverse(poor, 1.6, **changes) == ("already_below", 0, poor.today.ratio)
 
 
 def test_a_reverse_stress_keeps_a_quota_share_that_comes_with_other_changes():
@@ -226,6 +210,5 @@ def test_the_search_finds_the_root_of_a_curved_function(root, power):
 
 
 def test_each_year_pays_the_acquisition_cost_of_its_own_new_business():
-    cohorts = [[contracts(ZERO)], [replace(contracts(ZERO), volumes={"annual_premium": 300})]]
-    years = planned(replace(insurer(ZERO), new_business=cohorts), years=3, acquisition_cost=0.5)
+    years = planned(insurer(ZERO, writes=True), years=3, new_business=[1, 2.5], acquisition_cost=0.5)
     assert [year.cash["expenses"] for year in years[1:]] == pytest.approx([-60, -150, -150])

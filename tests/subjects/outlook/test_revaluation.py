@@ -1,95 +1,92 @@
-"""Which valuations a scenario takes, and the interpolation between them."""
-
-from dataclasses import replace
+"""Which valuations a scenario takes, and the charges after a later change in rates."""
 
 import numpy as np
 import pytest
-from small_insurer import FLAT
+from small_insurer import FLAT, SLOPED, Claims, Contracts, insurer, planned, quota_share, reinsured, stressed_plan
 
-from orsaflow.subjects.business import Business, Scenario
+from orsaflow.core.curve import Curve
+from orsaflow.subjects.business import Scenario
 from orsaflow.subjects.modules import INCOME
-from orsaflow.subjects.outlook.revaluation import Revaluations, Task, borne, mixed, multiples, tasks, value
-from orsaflow.subjects.outlook.scenarios import largest_multiple
+from orsaflow.subjects.outlook.revaluation import Revaluations, borne, on_obligations
+from orsaflow.subjects.outlook.scenarios import scenario
 from orsaflow.subjects.outlook.search import first_crossing
+from orsaflow.subjects.outlook.settings import Stress
+from orsaflow.subjects.run_off import RunOff, Sales
+from orsaflow.subjects.solvency.valuer import Valuer
 
 
-class Curved:
-    """A business whose charge is a known function of the first year's change in one risk."""
+class Spy:
+    """A model that notes the scenario and the one-year rate of each valuation."""
 
-    def __init__(self, risk, charge):
-        self.risks = frozenset({risk})
-        self.charge = lambda changed: charge(changed.size(risk))
+    def __init__(self, *risks):
+        self.risks = frozenset(risks)
+        self.scenarios = []
+        self.rates = []
 
     def in_force(self, changed, curve):
-        return [Business("contracts", {INCOME: self.charge(changed)})]
-
-    new_business = in_force
-
-
-def revalued(model, changed):
-    wanted = tasks([changed], model.risks) + multiples([changed], model.risks)
-    return Revaluations(model.risks, {task.key: value([model], FLAT, task) for task in wanted})
+        self.scenarios.append(changed)
+        self.rates.append(float(curve.spot(1)))
+        return [RunOff("contracts")]
 
 
-@pytest.mark.parametrize(
-    ("length", "years"), [(1, [0, 1]), (2, [0, 1, 2]), (4, [0, 1, 2, 3, 4]), (12, [0, 1, 2, 3, 5, 10, 12])]
-)
-def test_new_business_is_valued_for_the_first_three_years_every_fifth_and_the_last(length, years):
-    changed = Scenario.of(incidence=np.arange(1, length + 1) / 100)
-    assert tasks([changed, changed], {"incidence"}) == [Task(changed, 1, year) for year in years]
-
-
-def test_the_years_between_are_interpolated():
-    model = Curved("incidence", lambda change: 100 * change)
-    changed = Scenario.of(incidence=np.arange(1, 13) / 100)
-    cohorts = revalued(model, changed).new_business(changed, model.in_force(Scenario(), FLAT))
-    assert [cohort.losses[INCOME] for (cohort,) in cohorts] == pytest.approx(range(1, 13))
-
-
-def test_nothing_is_valued_for_a_risk_that_is_not_borne_or_a_later_change_in_rates():
-    assert tasks([Scenario.of(equity=-0.3, rates=(0, 0.01))], {"rates", "incidence"}) == []
-    (first, *_) = tasks([Scenario.of(equity=-0.3, rates=(0.01, 0.02))], {"rates"})
-    assert first.scenario == Scenario.of(rates=0.01)
+def test_nothing_is_valued_for_a_risk_that_is_not_borne():
+    assert on_obligations(Scenario.of(equity=-0.3, incidence=0.1), {"incidence"}) == Scenario.of(incidence=0.1)
+    assert Revaluations(frozenset({"incidence"}), {}).of(Scenario.of(equity=-0.3)) == ()
+    assert Valuer([Spy("mass_lapse")], FLAT).in_force(Scenario.of(incidence=0.1)) == []
 
 
 def test_inflation_is_borne_wherever_medical_inflation_is():
-    assert borne([Curved("medical_inflation", abs)]) == {"medical_inflation", "inflation"}
-    assert borne([Curved("lapse", abs), Curved("rates", abs)]) == {"lapse", "rates"}
+    assert borne([Spy("medical_inflation")]) == {"medical_inflation", "inflation"}
+    assert borne([Spy("lapse"), Spy("rates")]) == {"lapse", "rates"}
+
+
+def test_inflation_reaches_medical_costs():
+    spy = Spy("medical_inflation")
+    Valuer([spy], FLAT).in_force(scenario(Stress(inflation=[0.02, 0], medical_inflation={"pmi": 0.01})))
+    (seen,) = spy.scenarios
+    assert seen.path("medical_inflation", 2, "pmi") == pytest.approx([0.03, 0.01])
+    assert seen.path("medical_inflation", 2, "medical") == pytest.approx([0.02, 0])
 
 
 @pytest.mark.parametrize(
-    ("risk", "size", "charge"),
+    ("path", "rates"),
     [
-        ("incidence", 0.25, lambda change: (1 + change) ** 3),
-        ("lapse", -0.5, lambda change: 1 / (1 + 0.2 * change)),
-        ("mortality", 0.2, lambda change: 1 - np.exp(-0.2 * (1 + change))),
-        ("recovery", -0.2, lambda change: 1 / (1.3 + change)),
-        ("rates", -0.01, lambda change: (1.02 + change) ** -20),
-        ("inflation", 0.01, lambda change: (1 + change) ** 30),
+        (0.01, [0.03]),
+        ((0.01, 0.02, 0), [0.02, 0.03, 0.04]),
+        (np.linspace(0, 0.03, 6), [0.02, 0.03, 0.04, 0.05]),
+        ((0, 0, 0, 0, 0, 0, 0.01), [0.02]),
     ],
 )
-def test_any_multiple_up_to_the_limit_is_found_from_a_few(risk, size, charge):
-    """Each charge bends as a real one does under its risk. Reverse stresses need it to half a per cent."""
-    model = Curved(risk, charge)
-    changed = Scenario.of(**{risk: size})
-    revaluations = revalued(model, changed)
-    base = model.in_force(Scenario(), FLAT)
-    assert revaluations.in_force(changed, 0, base) is base
-    for multiple in [0.5, 1, 1.5, *np.linspace(0.1, 1, 10) * largest_multiple(changed)]:
-        (found,) = revaluations.in_force(changed, multiple, base)
-        assert found.losses[INCOME] == pytest.approx(charge(size * multiple), rel=5e-3), multiple
+def test_a_business_is_valued_at_a_few_of_the_rates_that_the_plan_meets(path, rates):
+    spy = Spy("rates")
+    Valuer([spy], FLAT, Sales(5, {})).in_force(Scenario.of(rates=path))
+    assert sorted(spy.rates) == pytest.approx(rates)
 
 
-def test_a_mix_of_businesses_weighs_their_flows_on_all_their_dates_and_their_later_years():
-    def business(size, times):
-        flows = {"death": (np.array(times), np.full(len(times), size))}
-        today = Business("pmi", {INCOME: size}, flows, {"provisions": 2 * size})
-        return replace(today, later=(replace(today, losses={INCOME: 3 * size}), replace(today, losses={INCOME: 0})))
+@pytest.mark.parametrize("curve", [FLAT, SLOPED], ids=["flat", "sloped"])
+def test_a_later_fall_in_rates_gives_the_charges_and_the_provisions_of_a_valuation_on_that_curve(curve):
+    def company(curve):
+        return reinsured(insurer(curve, [Contracts(writes=True, lapses=True), Claims()]), t=quota_share(0.3))
 
-    (mix,) = mixed({0: 0.25, 1: 0.75}, {0: [business(100.0, [1.0, 2.0])], 1: [business(200.0, [2.0, 3.0])]})
-    assert (mix.losses, mix.volumes) == ({INCOME: 175}, {"provisions": 350})
-    assert [each.tolist() for each in mix.flows["death"]] == [[1, 2, 3], [25, 175, 150]]
-    assert [year.losses[INCOME] for year in mix.later] == [525, 0]
+    def figures(year):
+        owed = year.solvency.liabilities
+        return {**year.solvency.modules, "best_estimate": owed.best_estimate, "risk_margin": owed.risk_margin}
+
+    base = planned(company(curve), years=2)
+    fallen = stressed_plan(company(curve), {"rates": [0, -0.01]}, years=2)
+    rerun = planned(company(curve.shifted(-0.01)), years=2)
+    assert figures(fallen[0]) == pytest.approx(figures(base[0]))
+    assert fallen[1].solvency.scr > 1.04 * base[1].solvency.scr
+    for year in (1, 2):
+        # On a sloped curve a point off the spot rates is not quite a point off the forward rates.
+        assert figures(fallen[year]) == pytest.approx(figures(rerun[year]), rel=1e-6 if curve is FLAT else 1e-3)
+
+
+def test_the_charges_between_the_rates_that_were_valued_are_interpolated():
+    path = np.linspace(0, -0.02, 6)
+    years = stressed_plan(insurer(), {"rates": path.tolist()})
+    exact = [30 * Curve.flat(0.02 + shift).discount(np.arange(1, 11 - t)).sum() for t, shift in enumerate(path)]
+    assert [year.solvency.modules[INCOME] for year in years] == pytest.approx(exact, rel=5e-4)
 
 
 @pytest.mark.parametrize(("function", "root", "most"), [(lambda x: 30 - x, 30, 4), (lambda x: 2 - x**0.5, 4, 6)])
@@ -105,3 +102,9 @@ def test_the_search_finds_a_jump_and_never_passes_its_limit():
     tried = []
     assert first_crossing(lambda x: tried.append(x) or 200 - x, largest=100) is None
     assert max(tried) == 100
+
+
+@pytest.mark.parametrize("slope", [0, 0.01, 0.3])
+def test_a_quick_search_does_not_stop_short_of_a_jump(slope):
+    found = first_crossing(lambda x: (1.0 if x < 2.5 else -1.0) - slope * x, largest=100, quick=True)
+    assert 2.5 <= found <= 2.5 * (1 + 1e-7)

@@ -1,17 +1,15 @@
 """Paths, holdings and management actions over the plan, on an insurer small enough to work by hand."""
 
-from dataclasses import replace
 from datetime import date
 
 import numpy as np
 import pytest
 from pydantic import ValidationError
-from small_insurer import FLAT, ZERO, claims, holdings, insurer, planned, stressed_plan, struck, wealth
+from small_insurer import ZERO, Claims, OnePayment, holdings, insurer, planned, stressed_plan, struck, wealth
 
 from orsaflow.core.curve import MATURITIES, Curve
-from orsaflow.subjects.business import Business, Scenario
+from orsaflow.subjects.cash_flows import CashFlowKind
 from orsaflow.subjects.modules import INCOME
-from orsaflow.subjects.outlook.revaluation import Task, value
 from orsaflow.subjects.outlook.scenarios import candidates, describe, scenario
 from orsaflow.subjects.outlook.settings import Action, Stress, Stresses
 
@@ -50,46 +48,29 @@ def test_the_recession_and_the_pandemic_strike_both_sides_with_or_without_holdin
     assert describe(scenario(Stress(incidence=np.linspace(0.1, 0.3, 9).tolist()))).endswith("to +30.0% by year 9")
 
 
-def test_inflation_reaches_medical_costs_and_new_contracts_miss_a_mass_lapse():
-    class Spy:
-        risks = frozenset({"medical_inflation", "mass_lapse"})
-
-        def in_force(self, changed, curve):
-            return [changed]
-
-        new_business = in_force
-
-    changed = scenario(Stress(inflation=[0.02, 0], medical_inflation={"pmi": 0.01}, mass_lapse=[0.1, 0.2]))
-    (today,), (new,) = (value([Spy()], FLAT, Task(changed, 1.0, year)) for year in (0, 1))
-    assert today.path("medical_inflation", 2, "pmi") == pytest.approx([0.03, 0.01])
-    assert today.path("medical_inflation", 2, "medical") == pytest.approx([0.02, 0])
-    assert new.path("mass_lapse", 3).tolist() == [0, 0.2, 0]
-    assert value([Spy()], FLAT, Task(Scenario.of(incidence=0.1), 1.0, 0)) == []
-
-
 def test_a_path_of_claims_is_provided_for_at_once_and_strikes_only_the_new_business_that_it_meets():
     company = insurer(ZERO, writes=True)
     base, hit = (stressed_plan(company, {"incidence": x}, years=8) for x in (0, [0.5, 0.4, 0.3, 0.2, 0.1, 0]))
     lost = np.diff([0, *(wealth(a) - wealth(b) for a, b in zip(base, hit, strict=True))])
-    assert lost[:4] == pytest.approx([150, 150, 100, 60])
-    assert lost[4:] == pytest.approx([30, 10, 0, 0, 0], abs=5.001)
+    assert lost == pytest.approx([150, 150, 100, 60, 30, 10, 0, 0, 0], abs=1e-9)
 
 
 def test_a_mass_lapse_takes_its_share_of_the_value_and_of_the_volumes():
     after = struck(insurer(ZERO), mass_lapse=0.25)
-    assert (after.liabilities.best_estimate, after.liabilities.figures["premium"]) == pytest.approx((-150, 90))
+    assert after.liabilities.best_estimate == pytest.approx(-150)
+    assert after.liabilities.net.book.gross.volumes.annual_premium[0] == pytest.approx(90)
 
 
 def test_a_fall_in_markets_is_not_foreseen_and_can_be_undone():
-    company = insurer(ZERO, [claims(ZERO)], portfolio=holdings(equity=400, cash=400, curve=ZERO))
-    base, hit = (stressed_plan(replace(company, in_force=[]), {"equity": x}, years=3) for x in (0, [0, -0.5, -0.25, 0]))
+    company = insurer(ZERO, [], portfolio=holdings(equity=400, cash=400, curve=ZERO))
+    base, hit = (stressed_plan(company, {"equity": x}, years=3) for x in (0, [0, -0.5, -0.25, 0]))
     assert np.subtract(figures(base, "assets"), figures(hit, "assets")) == pytest.approx([0, 200, 100, 0], abs=0.5)
     assert struck(company, equity={"K": -0.5}).assets == pytest.approx(600)
     assert struck(company, equity={"C": -0.5}).assets == pytest.approx(800)
 
 
 def test_a_later_rise_in_rates_revalues_both_sides_then():
-    company = insurer(book=[claims(FLAT)], asset_duration=5)
+    company = insurer(book=[Claims()], asset_duration=5)
     base, hit = (stressed_plan(company, {"rates": x}, years=2) for x in (0, [0, 0.01]))
     assert hit[0].solvency.ratio == base[0].solvency.ratio
     assert hit[1].solvency.liabilities.best_estimate == pytest.approx(50 * (1.03 ** -np.arange(1, 4)).sum())
@@ -98,7 +79,7 @@ def test_a_later_rise_in_rates_revalues_both_sides_then():
 
 
 def test_bonds_at_no_spread_earn_the_forward_rate_and_their_charge_falls_as_they_age():
-    company = insurer(book=[claims(FLAT)], portfolio=holdings(bond=1000))
+    company = insurer(book=[Claims()], portfolio=holdings(bond=1000))
     years = planned(company, years=4)
     assert [wealth(year) for year in years] == pytest.approx(wealth(years[0]) * 1.02 ** np.arange(5), rel=1e-4)
     assert [year.solvency.portfolio.value for year in years] == pytest.approx(figures(years, "assets"))
@@ -110,7 +91,7 @@ def test_from_2027_the_curve_takes_the_new_extrapolation():
     """Forward rates are 2% for 25 years and 4% after. Two years on, the new rule starts from 2% at year 20."""
     force = np.log(1.02) * np.minimum(MATURITIES, 25) + np.log(1.04) * np.maximum(MATURITIES - 25, 0)
     curve = Curve(MATURITIES, np.expm1(force / MATURITIES))
-    book = [Business("claims", flows={"disability": (np.array([42.0]), np.array([100.0]))})]
+    book = [OnePayment(name="claims", kind=CashFlowKind.DISABILITY, due=42.0, amount=100.0)]
     years = planned(insurer(curve, book, rules="by_date"), years=3)
     speed = years[2].solvency.rules.interest.extrapolation.convergence
     forward = np.log(1.04) + np.log(1.02 / 1.04) * -np.expm1(-20 * speed) / (20 * speed)
@@ -154,11 +135,10 @@ def test_equities_are_sold_at_their_fallen_price():
 
 def test_a_cession_after_a_stress_lowers_the_charges_and_takes_none_of_the_loss():
     company = insurer(ZERO, default=0)
-    unmanaged, managed = (
-        stressed_plan(company, {"incidence": 0.2}, years=3),
-        acting(company, {"incidence": 0.2}, trigger=9, cede=0.4),
-    )
-    assert [wealth(year) for year in managed] == pytest.approx([wealth(year) for year in unmanaged])
+    unmanaged = stressed_plan(company, {"incidence": 0.2}, years=3)
+    managed = acting(company, {"incidence": 0.2}, trigger=9, cede=0.4)
+    price = 0.06 * 0.4 * 36 * 55  # the risk margin on the ceded charges
+    assert [wealth(year) for year in managed] == pytest.approx([wealth(year) - price for year in unmanaged])
     assert [year.solvency.modules[INCOME] for year in managed] == pytest.approx(0.6 * 36 * np.arange(10, 6, -1))
 
 

@@ -6,12 +6,25 @@ from datetime import date
 import numpy as np
 import pytest
 from pydantic import ValidationError
-from small_insurer import FLAT, SLOPED, ZERO, claims, holdings, insurer, planned, pmi, quota_share, reinsured, struck
+from small_insurer import (
+    FLAT,
+    SLOPED,
+    ZERO,
+    Claims,
+    OnePayment,
+    holdings,
+    insurer,
+    planned,
+    pmi,
+    quota_share,
+    reinsured,
+    struck,
+)
 
 from orsaflow.core.curve import Curve
 from orsaflow.core.errors import InputError
 from orsaflow.core.settings import Rules
-from orsaflow.subjects.business import Business
+from orsaflow.subjects.cash_flows import CashFlowKind
 from orsaflow.subjects.modules import INCOME
 from orsaflow.subjects.solvency.judgements import alternatives, changed
 from orsaflow.subjects.solvency.settings import Adjustment
@@ -27,17 +40,17 @@ def test_interest_risk_is_on_assets_less_liabilities():
     """At 2%, the law's rise to years 1 to 4 is 70%, 70%, 64% and 59% of the rate, and to year 10 one point."""
     bond = 1000 * (1.02**-10 - 1.03**-10)
     owed = 50 * (FLAT.discount([1, 2, 3, 4]) - (1.02 + 0.02 * np.array([0.7, 0.7, 0.64, 0.59])) ** -np.arange(1.0, 5))
-    company = insurer(book=[claims(FLAT)], portfolio=holdings(bond=1000))
+    company = insurer(book=[Claims()], portfolio=holdings(bond=1000))
     assert company.today.modules["market.interest"] == pytest.approx(bond - owed.sum(), rel=1e-3)
     assert company.today.modules["market.interest.down"] == 0
     halved = reinsured(company, t=quota_share(0.5)).today.modules["market.interest"]
     assert halved - company.today.modules["market.interest"] == pytest.approx(owed.sum() / 2)
-    typed = insurer(book=[claims(FLAT)], assets=1000 * 1.02**-10, asset_duration=10)
+    typed = insurer(book=[Claims()], assets=1000 * 1.02**-10, asset_duration=10)
     assert typed.interest_by_duration() == pytest.approx(bond - owed.sum())
 
 
 def test_long_liabilities_against_cash_lose_when_rates_fall():
-    modules = insurer(book=[claims(FLAT)], portfolio=holdings(cash=500)).today.modules
+    modules = insurer(book=[Claims()], portfolio=holdings(cash=500)).today.modules
     assert modules["market.interest.up"] == 0 < modules["market.interest.down"] == modules["market.interest"]
 
 
@@ -72,7 +85,7 @@ def test_deferred_tax_that_softens_a_stress_cannot_absorb_the_next_loss_too():
 
 
 def test_an_adjustment_to_a_provision_is_paid_as_its_benefits_are():
-    company = insurer(ZERO, [claims(ZERO)])
+    company = insurer(ZERO, [Claims()])
     base, more = (planned(c, years=4) for c in (company, adjusted(company, claims=40)))
     pairs = [(a.solvency, b.solvency) for a, b in zip(base, more, strict=True)]
     assert [b.liabilities.best_estimate - a.liabilities.best_estimate for a, b in pairs] == pytest.approx(
@@ -141,7 +154,7 @@ def test_another_subjects_judgement_flows_through_the_risk_margin():
 def test_the_form_of_the_2027_rise_in_negative_rates_reaches_both_bonds_and_premiums(form, scaled):
     """At one year the rise is 61% of the rate, or of its size, and 2.14 points."""
     curve = Curve.flat(-0.01)
-    premium = Business("contracts", flows={"premium": (np.array([1.0]), np.array([-300.0]))})
+    premium = OnePayment(name="contracts", kind=CashFlowKind.PREMIUM, due=1.0, amount=-300.0)
     company = insurer(curve, [premium], portfolio=holdings(bond=1000, curve=curve, years=1))
     company = replace(company, rule_choice=Rules(set="2027", interest_rise_2027=form))
     loss = 1300 * (1 / 0.99 - 1 / (0.99 + scaled + 0.0214))

@@ -112,6 +112,14 @@ def test_what_cannot_be_is_refused_before_anything_is_valued(run, settings, said
     assert said in failed.message
 
 
+@pytest.mark.parametrize(("first_year", "is_refused"), [(2025, False), (2024, True)])
+def test_two_quota_shares_of_60_percent_may_follow_each_other_but_not_overlap(run, first_year, is_refused):
+    terms = TREATY | {"share": 0.6}
+    treaties = {"old": terms | {"last_year": 2024}, "new": terms | {"first_year": first_year}}
+    ran = run("treaties_and_adjustments", may_fail=True, reinsurance=treaties)
+    assert ("cede 120% of the book" in ran.run.error) if is_refused else not ran.run.error
+
+
 @pytest.mark.parametrize(
     ("terms", "words"),
     [
@@ -162,3 +170,18 @@ def test_a_supplied_tax_adjustment_is_set_against_the_tax_on_the_loss(run):
     excess = notes.cost[notes.message.str.contains("more than the tax on the whole loss")]
     assert excess.tolist() == pytest.approx([3e5 - 0.25 * loss])
     assert charges(ran).source[["market", "default", "adjustment"]].tolist() == ["supplied"] * 3
+
+
+@pytest.mark.parametrize(
+    ("stated", "gain"), [({}, 0), ({"reinsurance_floor": 0}, 1), ({"reinsurance_floor": 1.5}, -0.5)]
+)
+def test_ceding_claims_in_a_stress_or_an_action_costs_a_multiple_of_the_risk_margin_released(run, stated, gain):
+    stresses = {"defaults": False, "reverse": False, "scenarios": {"half": {"quota_share": 0.5}}} | stated
+    actions = {"cede": {"trigger": 10, "cede": 0.5}}
+    ran = run("stresses", position={"assets": 1.2e5}, stresses=stresses, actions=actions, plan={"years": 1})
+    today = ran.table("projection").query("year == 0").set_index("scenario")
+    released = today.risk_margin["base"] - today.risk_margin["half"]
+    assert released > 0.4 * today.risk_margin["base"]
+    expected = today.own_funds["base"] + gain * released
+    managed = ran.table("managed_projection").query("year == 0").set_index("scenario")
+    assert [today.own_funds["half"], managed.own_funds["base"]] == pytest.approx([expected, expected])
