@@ -231,7 +231,8 @@ class AgedBook:
         """Sell the contracts of the last twelve months again, in mid-year and at the same premiums."""
         starts = 12 * year + 6
         recent = [sold for sold in [*CONTRACTS, *MEDICAL] if sold.starts >= -12]
-        premiums_sold = multiple * sum(sold.count * sold.premium for sold in recent)
+        tariff = {Contracts: 1.0, MedicalPolicies: (1 + MEDICAL_INFLATION) ** (starts / 12)}
+        premiums_sold = multiple * sum(sold.count * sold.premium * tariff[type(sold)] for sold in recent)
         self.cash["expenses"][2 * starts] -= ACQUISITION_COST * premiums_sold
         for sold in recent:
             if isinstance(sold, Contracts):

@@ -218,6 +218,9 @@ def test_the_net_losses_on_each_years_new_contracts(business, module):
         small = 0.001 * standard_formula.underwriting_capital(expected[year])
         for then in range(year, YEARS):
             losses = {shock: loss for shock, loss in expected[then].items() if shock.startswith(module)}
+            # The new loans are all women's. With no disability benefit, nothing shows their own level of incidence.
+            if on_both_sexes := losses.pop("life.disability", None):
+                assert found[then]["life.disability"] == approx(on_both_sexes, rel=0.15, abs=small), (year, then)
             assert {shock: found[then][shock] for shock in losses} == approx(losses, rel=LATER, abs=small), (year, then)
 
 
