@@ -50,6 +50,7 @@ def cessions(ctx: Context) -> None:
     share = ceded(Programme(ctx.study.valuation_date, ctx.study.reinsurance), assumptions)
     write_book(ctx, value_book(ctx, assumptions, read_rows(ctx, assumptions), share), "ceded_")
     notes.note_excesses(ctx, assumptions)
+    notes.note_treaty_years(ctx)
 
 
 @stage(*BOOK_SETTINGS)

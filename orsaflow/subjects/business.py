@@ -42,7 +42,7 @@ KINDS = {
 }
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Business:
     """One business on the valuation date: its signed loss under each shock, its cash flows and its volumes.
 

@@ -182,7 +182,8 @@ class Valuation(Settings):
     """Whether disability benefits and annuities can rise with inflation, the law or the insured's health, and so bear
     the revision shock. If empty, those of a product with `indexation` do."""
     stress_step_months: Literal[1, 3, 6] = 6
-    """Months in a step when a stress revalues the model points. The best estimate and the SCR are always monthly."""
+    """Months in a step of the model points, which give the later years and the stresses. Today's best estimate and
+    gross charges are always monthly."""
 
     def __hash__(self) -> int:
         """A table of prices has no hash of its own."""

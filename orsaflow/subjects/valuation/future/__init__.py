@@ -11,7 +11,8 @@
     renewals   the prices at which contracts renew
     sales      the new contracts of each year of the plan
     pools      the points of some segments on one basis, scaled to their exact values
-    book       all the pools, tied to today's exact figures
+    exact      ties their figures to today's exact ones
+    book       all the pools
 
 The states and events come from `model.later_dates`. Nothing here changes a rate or decides a benefit.
 """

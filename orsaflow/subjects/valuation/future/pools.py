@@ -75,12 +75,14 @@ class Pool:
     def under(self, scenario: Scenario) -> Shocked:
         """Its basis under a scenario, with the standard shocks."""
         scenario = scenario.for_segment(self._segment)
-        if self._latest is None or self._latest[0] != scenario:
+        latest = self._latest  # its business in force and its plan are valued one after the other
+        if latest is None or latest[0] != scenario:
             is_changed = bool(scenario.risks & RISKS)
             basis = stressed(self._basis, scenario) if is_changed else self._basis
             runs = self._runs.copy() if is_changed else self._runs
-            self._latest = scenario, Shocked(basis, self._assumptions.calibration, "standard", self._reach, runs)
-        return self._latest[1]
+            latest = scenario, Shocked(basis, self._assumptions.calibration, "standard", self._reach, runs)
+            self._latest = latest
+        return latest[1]
 
     def on(self, other: Assumptions, view: str | None) -> Shocked:
         """Its basis on other assumptions, with the shocks of a view or with none."""

@@ -19,6 +19,7 @@ from orsaflow.subjects.valuation.model.recovery_shock import ShockStep
 from orsaflow.subjects.valuation.queries import claim_notes
 from orsaflow.subjects.valuation.queries.rows import RowsToValue
 
+_YEARS_TO_INVALIDITY = 3
 _POINTS = (
     ("contracts", "model_points", "contracts"),
     ("claims", "claim_points", "claims"),
@@ -230,3 +231,19 @@ def write_choices(ctx: Context, book: GroupedBook) -> None:
         effects, columns=["judgement", "label", "alternative", "best_estimate", "view", "module", "charge"]
     )
     ctx.write("judgement_effects", frame.reindex(columns=list(dictionary.tables()["judgement_effects"].columns)))
+
+
+def note_treaty_years(ctx: Context) -> None:
+    """Warn of the invalids whose onset may lie on the other side of a treaty's first or last year."""
+    for name, treaty in ctx.study.reinsurance.items() if ctx.has("annuities") else ():
+        edges = [year for year in (treaty.first_year, treaty.last_year and treaty.last_year + 1) if year]
+        soon_after = " OR ".join(f"year(start_date) - {year} BETWEEN 0 AND {_YEARS_TO_INVALIDITY}" for year in edges)
+        in_payment = f"annuities WHERE kind = 'invalidity' AND end_date IS NULL AND ({soon_after})"
+        if edges and (benefit := ctx.value(f"SELECT fsum(annual_benefit) FROM {in_payment}")):
+            ctx.note(
+                "warning",
+                f"The treaty {name} takes an invalid's annuity by the year of its start_date, and not of the onset. "
+                f"Annuities of {amount(benefit)} a year start so soon after its cover starts or ends that they may be "
+                "on the wrong side. List them among the claims, with their onset, or book an adjustment.",
+                cost=benefit,
+            )
