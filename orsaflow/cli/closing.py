@@ -63,6 +63,8 @@ def what_if(
     for name, side in found.scenarios.items():
         print()
         _print_sides(found.before, side, f"after, under {name}")
+    for remark in found.remarks:
+        print(printable(remark))
     for message in found.warnings:
         print(printable(f"New warning: {message}"))
     if found.report:

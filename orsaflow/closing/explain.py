@@ -1,7 +1,8 @@
 """Attribute the change between two runs to its causes, by changing one at a time.
 
-Each step is the difference of two whole calculations, so the steps add up with no balancing item. Where the state
-between two causes cannot be calculated, they share one step and `limits` says why.
+Each step is the difference of two whole calculations, so the steps add up with no balancing item. Between two dates,
+the states up to the step of the assets hold the assets that the earlier plan expected. Where the state between two
+causes cannot be calculated, they share one step and `limits` says why.
 """
 
 from collections.abc import Mapping
@@ -10,9 +11,21 @@ from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
-from orsaflow.closing.causes import CODE, EXPERIENCE, TIME, Cause, causes, code_of, mixture_of
-from orsaflow.closing.replay import ReplayError, replay, stored, study_of
-from orsaflow.closing.roll_forward import as_expected
+from orsaflow.closing.causes import (
+    ADJUSTMENTS,
+    ASSETS,
+    CODE,
+    EXPERIENCE,
+    NEW_BUSINESS,
+    TIME,
+    Cause,
+    causes,
+    code_of,
+    gap_between,
+    mixture_of,
+)
+from orsaflow.closing.expectation import Expectation
+from orsaflow.closing.replay import Mixture, ReplayError, replay
 from orsaflow.core.errors import InputError, OrsaflowError
 from orsaflow.core.formats import listing
 from orsaflow.engine.fingerprint import code_in_use
@@ -20,7 +33,8 @@ from orsaflow.engine.readiness import Ended
 from orsaflow.engine.stage import Dag
 from orsaflow.store.explanation import FIGURES, Explanation, Figures, Step
 from orsaflow.store.home import Store
-from orsaflow.store.runs import RunRecord, StageRecord, open_tables
+from orsaflow.store.runs import RunRecord, open_tables
+from orsaflow.store.stated import changed_defaults
 
 # Sums taken in another order differ in their last bits, which is no change.
 _ROUNDING = 1e-11
@@ -61,7 +75,8 @@ class _Walk:
         self.dag, self.store, self.a, self.b = dag, store, a, b
         self.before, self.after = _figures(store, a), _figures(store, b)
         self.known = [key for key in FIGURES if None not in (self.before[key], self.after[key])]
-        self.causes = {cause.name: cause for cause in causes(a, b, dag.up_to("position").nodes)}
+        in_order = causes(a, b, dag.up_to("position").nodes, changed_defaults(store, a, b))
+        self.causes = {cause.name: cause for cause in in_order}
         self.limits: list[str] = []
 
     def explanation(self) -> Explanation:
@@ -111,26 +126,55 @@ class _Walk:
             return self.a.stages
         return replay(self.dag, self.store, mixture_of(self.a))
 
-    def _replay(self, cause: Cause) -> Ended:
-        earlier = self._earlier if cause.mixture.old_basis else {}
-        return replay(self.dag, self.store, replace(cause.mixture, earlier=earlier))
+    def _with_earlier(self, cause: Cause) -> Mixture:
+        return replace(cause.mixture, earlier=self._earlier if cause.mixture.old_basis else {})
+
+    @cached_property
+    def _expectation(self) -> Expectation | OrsaflowError:
+        """What the earlier plan expected, or why that is not known."""
+        opening = self.causes[CODE]
+        try:
+            stages = self._earlier
+            if opening.changed:
+                stages = replay(self.dag, self.store, opening.mixture, "position", "new_business")
+            closed = self._with_earlier(self.causes[EXPERIENCE])
+            whole = self._with_earlier(self.causes[NEW_BUSINESS])
+            found = Expectation(
+                self.dag, self.store, gap_between(self.a, self.b), opening.mixture, stages, closed, whole
+            )
+        except OrsaflowError as error:
+            return error
+        for name, treaty in found.as_expected.treaties.items():
+            if not treaty.covers_incurred:
+                self.limits.append(
+                    f"The treaty {name} is stated not to cover claims already incurred, so those that it took between "
+                    "the two dates show as a loss against expected. Give its first year of occurrence instead."
+                )
+        return found
 
     def _state(self, cause: Cause) -> Figures:
-        if cause.name != TIME:
-            figures = self._of(self._replay(cause))
+        if self.causes[TIME].changed and cause.name not in (CODE, ASSETS, ADJUSTMENTS):
+            figures = self._with_expected_assets(cause)
         else:
-            then, now = self.causes[CODE], self.causes[EXPERIENCE]
-            sides = [
-                (study_of(then.mixture.settings), self._replay(then) if then.changed else self._earlier),
-                (study_of(now.mixture.settings), self._replay(now)),
-            ]
-            figures = as_expected(self.store, *((study, self._read_by_position(ended)) for study, ended in sides))
+            figures = self._of(replay(self.dag, self.store, self._with_earlier(cause)))
         if any(figures[key] is None for key in self.known):
             raise ReplayError("the state between them has no own funds")
         return figures
 
-    def _read_by_position(self, ended: Ended) -> list[StageRecord]:
-        return [stored(self.store, ended[name]) for name in ended["position"].upstream]
+    def _with_expected_assets(self, cause: Cause) -> Figures:
+        expected = self._expectation
+        if isinstance(expected, OrsaflowError):
+            if cause.name == TIME:
+                raise ReplayError(f"{str(expected).rstrip('.')}. The cash that was expected is therefore under assets")
+            return self._of(replay(self.dag, self.store, self._with_earlier(cause)))
+        known = {
+            TIME: expected.as_expected,
+            EXPERIENCE: expected.after_experience,
+            NEW_BUSINESS: expected.after_new_business,
+        }
+        today = (known.get(cause.name) or expected.after(cause.mixture)).today
+        figures = today.liabilities.best_estimate, today.own_funds, today.scr, today.ratio
+        return {key: None if value is None else float(value) for key, value in zip(FIGURES, figures, strict=True)}
 
     def _of(self, ended: Ended) -> Figures:
         return _figures(self.store, replace(self.b, stages={"position": ended["position"]}, pruned=False, published={}))

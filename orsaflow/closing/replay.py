@@ -3,11 +3,13 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from datetime import date
+from pathlib import Path
 from typing import Any
 
 from pydantic import ValidationError
 
 from orsaflow.closing.standard_view import left_out, result
+from orsaflow.core.curve import Curve
 from orsaflow.core.errors import OrsaflowError
 from orsaflow.core.sql import connect, identifier, literal
 from orsaflow.engine.context import Context
@@ -19,13 +21,14 @@ from orsaflow.inputs.reading.read import all_columns, create_table
 from orsaflow.store.home import Store
 from orsaflow.store.runs import StageRecord
 from orsaflow.store.stage_files import is_whole
-from orsaflow.store.tables import Tables
+from orsaflow.store.tables import Tables, catalog_of
 from orsaflow.study.model import Study
 
 Key = tuple[str, ...]
 ABSENT: Any = object()
 # The inputs whose rows are contracts, each with the column that identifies one.
 CONTRACTS = {"individuals": "contract_id", "medical_policies": "policy_id"}
+_OF_CONTRACTS = ("claims", "annuities")  # the inputs whose rows may name a contract
 _OF_ASSETS = {"assets", "validate_assets", "validate_funds"}  # subjects and stages
 
 
@@ -39,6 +42,7 @@ class Mixture:
 
     `earlier` are the earlier run's results. With `old_basis` its estimated rates stand, and with `written_by`, its
     date, the contracts that it did not hold are left out. With `assets_at`, the list of assets keeps that date.
+    The curve is the one that it implies for `curve_years` later, and the subjects `without` are left out.
     """
 
     settings: Mapping[str, Any]
@@ -47,6 +51,8 @@ class Mixture:
     written_by: str | None = None
     assets_at: str | None = None
     earlier: Mapping[str, StageRecord] = field(default_factory=dict)
+    curve_years: float = 0.0
+    without: tuple[str, ...] = ()
 
     def with_setting(self, key: Key, value: Any) -> "Mixture":
         """With one setting changed, or taken out."""
@@ -88,11 +94,12 @@ def stored(store: Store, record: StageRecord) -> StageRecord:
     return record
 
 
-def replay(dag: Dag, store: Store, mixture: Mixture) -> Ended:
-    """Take a mixture to its position. Fingerprints spare every stage that the last change left alone."""
+def replay(dag: Dag, store: Store, mixture: Mixture, *wanted: str) -> Ended:
+    """Take a mixture to some stages, or to its position. Fingerprints spare those that the last change left alone."""
     study, ended = study_of(mixture.settings), dict[str, StageRecord]()
-    for name, node in dag.up_to("position").nodes.items():
-        if node.stage.subject == "quality":  # each run has passed these checks, which a mixture need not
+    for name, node in dag.up_to(*wanted or ["position"]).nodes.items():
+        # Each run has passed the checks of quality, which a mixture need not.
+        if node.stage.subject in ("quality", *mixture.without):
             ended[name] = left_out(name)
         elif mixture.old_basis and node.stage.subject == "experience" and name in mixture.earlier:
             ended[name] = stored(store, mixture.earlier[name])
@@ -100,7 +107,9 @@ def replay(dag: Dag, store: Store, mixture: Mixture) -> Ended:
             ended[name] = obstacle(node, study, ended) or _result(node, study, store, mixture, ended)
         if ended[name].state == "failed":
             raise ReplayError(ended[name].message)
-    if not ended["position"].done:
+        if name == "curve" and mixture.curve_years and ended[name].done:
+            ended[name] = _forward(ended[name], mixture.curve_years, study, store)
+    if "position" in ended and not ended["position"].done:
         raise ReplayError(f"the position {ended['position'].message}")
     return ended
 
@@ -114,11 +123,8 @@ def _result(node: Node, study: Study, store: Store, mixture: Mixture, ended: End
     stored(store, record)
     if name in layouts() and _missing_columns(store, record, name):
         record = execute(_conformed(name), study, store, [record])
-    if mixture.written_by and name in CONTRACTS and node.name in mixture.earlier:
-        earlier = stored(store, mixture.earlier[node.name])
-        stage = _written_by(name, mixture.written_by, store, earlier)
-        kept = execute(stage, study, store, [record, replace(earlier, name=mixture.written_by, tables={})])
-        record = kept if kept.tables[f"{name}_read"] < record.tables[f"{name}_read"] else record
+    if name in (*CONTRACTS, *_OF_CONTRACTS):
+        return _without_new_contracts(name, record, study, store, mixture)
     return record
 
 
@@ -136,13 +142,61 @@ def _conformed(name: str) -> Stage:
     return Stage(f"ingest_{name}", "Add the columns that an earlier release did not read.", conform)
 
 
-def _written_by(name: str, day: str, store: Store, earlier: StageRecord) -> Stage:
-    table, key = f"{name}_read", identifier(CONTRACTS[name])
+def _with_key(record: StageRecord, key: object) -> StageRecord:
+    """An upstream stage that gives no table, and only puts its fingerprint and a key into another's."""
+    return replace(record, name=str(key), tables={})
+
+
+def _held_earlier(ctx: Context, name: str, day: str, earlier: Path) -> str:
+    """The condition that an earlier run, of that day, held a contract.
+
+    An identifier that is new does not make a new contract where an earlier one had the same dates: it was renumbered.
+    """
+    ctx.db.execute(f"ATTACH IF NOT EXISTS {literal(earlier)} AS {catalog_of(earlier)} (READ_ONLY)")
+    before = f"{catalog_of(earlier)}.main.{name}_read"
+    key = identifier(CONTRACTS[name])
+    started = f"coalesce(start_date <= {literal(day)}::DATE, true)"
+    if not ctx.value(f"SELECT count({key}) FROM {before}"):
+        return started
+    dates = "hash(start_date, birth_date)"
+    is_known = f"{key} IN (SELECT {key} FROM {before}) OR {dates} IN (SELECT {dates} FROM {before})"
+    return f"{started} AND coalesce({key} IS NULL OR {is_known}, false)"
+
+
+def _without_new_contracts(name: str, record: StageRecord, study: Study, store: Store, mixture: Mixture) -> StageRecord:
+    """An input without the contracts that the earlier run did not hold, or without the claims that name those."""
+    contracts = name if name in CONTRACTS else "individuals"
+    stage = f"ingest_{contracts}"
+    if not (mixture.written_by and stage in mixture.read and stage in mixture.earlier and mixture.earlier[stage].done):
+        return record
+    day = mixture.written_by
+    earlier = stored(store, mixture.earlier[stage])
+    table = f"{name}_read"
 
     def leave_out(ctx: Context) -> None:
-        ctx.db.execute(f"ATTACH {literal(store.stage_file(earlier.fingerprint))} AS earlier (READ_ONLY)")
-        identified = ctx.value(f"SELECT count({key}) FROM earlier.{table}")
-        known = f"AND ({key} IS NULL OR {key} IN (SELECT {key} FROM earlier.{table}))" if identified else ""
-        ctx.write(table, f"FROM {table} WHERE coalesce(start_date <= {literal(day)}::DATE, true) {known} ORDER BY row")
+        kept = _held_earlier(ctx, contracts, day, store.stage_file(earlier.fingerprint))
+        if name != contracts:
+            new = f"SELECT contract_id FROM (SELECT contract_id, {kept} AS held FROM individuals_read) GROUP BY ALL"
+            kept = f"NOT coalesce(contract_id IN ({new} HAVING NOT bool_or(held)), false)"
+        ctx.write(table, f"FROM {table} WHERE {kept} ORDER BY row")
 
-    return Stage(f"ingest_{name}", "Leave out the contracts that an earlier run did not hold.", leave_out)
+    upstream = [record, _with_key(earlier, day)]
+    if name != contracts:
+        upstream.append(stored(store, mixture.read[stage]))
+    purpose = "Leave out the contracts that an earlier run did not hold."
+    left = execute(Stage(f"ingest_{name}", purpose, leave_out), study, store, upstream)
+    return left if left.tables[table] < record.tables[table] else record
+
+
+def _forward(record: StageRecord, years: float, study: Study, store: Store) -> StageRecord:
+    """The curves that a stage's imply for some years later."""
+
+    def roll(ctx: Context) -> None:
+        for table in ("curve", "basic_curve"):
+            ctx.write(table, Curve.from_frame(ctx.frame(table)).forward(years).to_frame())
+
+    with connect() as db:
+        tables = Tables(db, record.sources(store))
+        if all(tables.frame(table)["rate"].nunique() == 1 for table in ("curve", "basic_curve")):
+            return record
+    return execute(Stage("curve", "Take the forward rates.", roll), study, store, [record, _with_key(record, years)])

@@ -6,9 +6,12 @@ from dataclasses import dataclass, field
 from datetime import date
 from pathlib import Path
 
+from orsaflow.closing.cession_price import CessionPrice, Pricing, pricing, with_prices
 from orsaflow.closing.finish import finish
 from orsaflow.closing.standard_view import StandardViewRunner
+from orsaflow.closing.stored_insurer import opened, stored_insurer
 from orsaflow.core.errors import InputError, OrsaflowError
+from orsaflow.engine.readiness import Ended
 from orsaflow.engine.run import DirectRunner, drive, recorded_run
 from orsaflow.engine.stage import Dag
 from orsaflow.store.files import remove
@@ -37,13 +40,18 @@ class Side:
 
 @dataclass(frozen=True)
 class WhatIf:
-    """`scenarios` has each of the study's scenarios that was changed, as it strikes. `warnings` are the new ones."""
+    """`scenarios` has each of the study's scenarios that was changed, as it strikes. `warnings` are the new ones.
+
+    `prices` are charged for ceding more of the claims already incurred, and `remarks` tell of a change of treaties.
+    """
 
     before: Side
     after: Side
     scenarios: dict[str, Side] = field(default_factory=dict)
     warnings: list[str] = field(default_factory=list)
     report: Path | None = None
+    prices: list[CessionPrice] = field(default_factory=list)
+    remarks: list[str] = field(default_factory=list)
 
 
 @contextmanager
@@ -83,12 +91,16 @@ def what_if(
     wanted = ["position", "projection", *(name for name, node in dag.nodes.items() if node.stage.checks)]
     with ExitStack() as stack:
 
-        def results(study: Study, part: Dag) -> tuple[RunRecord, Tables]:
+        def ran(study: Study, part: Dag) -> RunRecord:
             run = stack.enter_context(passing_run(study, store))
             runner = DirectRunner if report else StandardViewRunner
             drive(part, study, store, run, runner(study, store), progress=progress)
             if run.error:
                 raise (InputError if run.bad_input else OrsaflowError)(run.error, aside=run.aside)
+            return run
+
+        def results(study: Study, part: Dag) -> tuple[RunRecord, Tables]:
+            run = ran(study, part)
             for needed in ("position", *(["stresses"] if study is new and struck else [])):
                 if not run.stages[needed].done:
                     raise InputError(f"There is nothing to compare: the stage {needed} {run.stages[needed].message}.")
@@ -96,8 +108,14 @@ def what_if(
             return run, stack.enter_context(open_tables(store, run, *names))
 
         _, before = results(old, dag.up_to(*wanted))
+        priced = Pricing()
+        if new.reinsurance != old.reinsurance:
+            priced = _pricing(store, old, new, lambda study: ran(study, dag.up_to("run_off", "holdings")).stages)
+            new = new.model_copy(update={"reinsurance": with_prices(new.reinsurance, priced.prices)})
         run, after = results(new, dag if report else dag.up_to(*wanted, *["stresses"] * bool(struck)))
         if report:
+            run.overrides += [f"reinsurance.{p.treaty}.price={new.reinsurance[p.treaty].price}" for p in priced.prices]
+            run.warnings += priced.remarks
             finish(store, run, new, dag)
         known, scenarios = _warnings(before), {name: _side(after, name) for name in struck}
         known += [] if report else [NO_OWN_SHOCKS]  # they may have been passed over
@@ -107,7 +125,33 @@ def what_if(
             scenarios,
             [message for message in _warnings(after) if message not in known],
             store.runs / run.id / "report.html" if report else None,
+            priced.prices,
+            priced.remarks,
         )
+
+
+def _pricing(store: Store, old: Study, new: Study, stages_of: Callable[[Study], Ended]) -> Pricing:
+    """Of the change of treaties alone: both sets are valued with all the other changes made."""
+    ended = stages_of(new)
+    unchanged = new.model_copy(update={"reinsurance": old.reinsurance})
+    before = stored_insurer(store, unchanged, stages_of(unchanged))
+    reserve_share = 0.0
+    with opened(store, new, ended, "health_nslt") as ctx:
+        if ctx.has("health_nslt"):
+            share = "reserve_volume / nullif(premium_volume + reserve_volume, 0)"
+            reserve_share = ctx.value(f"SELECT coalesce({share}, 0) FROM health_nslt")
+    stated = [name for name in new.reinsurance if _states_price(old, new, name)]
+    return pricing(before, stored_insurer(store, new, ended), stated, reserve_share)
+
+
+def _states_price(old: Study, new: Study, treaty: str) -> bool:
+    """Whether the change itself gives a treaty's price. One that was there before is for what the treaty took then."""
+    price = new.reinsurance[treaty].price
+    if price is None:
+        return False
+    if treaty not in old.reinsurance or old.reinsurance[treaty].price != price:
+        return True
+    return any(change.partition("=")[0].strip() == f"reinsurance.{treaty}.price" for change in new.overrides)
 
 
 def _warnings(tables: Tables) -> list[str]:

@@ -20,6 +20,7 @@ from orsaflow.engine.readiness import obstacle, usable_upstream
 from orsaflow.engine.stage import Dag, Node
 from orsaflow.store.home import Store
 from orsaflow.store.runs import Kind, RunRecord, StageRecord, account, run_lock, save_run, starting_lock
+from orsaflow.store.stated import save_stated
 
 if TYPE_CHECKING:
     from orsaflow.study.model import Study
@@ -104,6 +105,7 @@ def recorded_run(study: Study, store: Store, kind: Kind = "run") -> Iterator[Run
         with starting_lock(store):
             save_run(store, run)
         try:
+            save_stated(store, run, study.model_dump(mode="json", exclude_unset=True))
             yield run
             run.state = "failed" if run.error else "completed"
         except BaseException as error:

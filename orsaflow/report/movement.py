@@ -19,6 +19,7 @@ from orsaflow.store.comparative import approved_history, comparative
 from orsaflow.store.explanation import FIGURES, Explanation, Step
 from orsaflow.store.home import Store
 from orsaflow.store.runs import RunRecord, find_run
+from orsaflow.store.stated import changed_defaults
 from orsaflow.study.model import Study
 from orsaflow.study.report import Report
 from orsaflow.subjects.modules import bridge
@@ -63,11 +64,12 @@ def movement(store: Store, run: RunRecord, study: Study, explanation: Explanatio
         detail.append(_bridge(comparison, then, plain(study.valuation_date)))
     else:
         board.append(Text("That run has no SCR."))
+    defaults = sorted(map(".".join, changed_defaults(store, earlier, run)))
     return [
         Written("conclusions", "conclusions.movement", "", first_page),
         Written("movement", "movement.bridge", "", board),
         history,
-        Written("changes", "movement.detail", f"Movement since {then}", [*detail, *_causes(comparison)]),
+        Written("changes", "movement.detail", f"Movement since {then}", [*detail, *_causes(comparison, defaults)]),
     ]
 
 
@@ -186,7 +188,7 @@ def _steps(explanation: Explanation) -> Table:
     return table(map(vars, explanation.steps), "The change from each cause.", {"label": "Cause", **amounts})
 
 
-def _causes(comparison: Comparison) -> Iterator[Block]:
+def _causes(comparison: Comparison, defaults: list[str]) -> Iterator[Block]:
     states: dict[str, list[str]] = {}
     for change in comparison.inputs:
         states.setdefault(change.state, []).append(spoken(change.input))
@@ -194,8 +196,12 @@ def _causes(comparison: Comparison) -> Iterator[Block]:
         yield Text(" ".join(f"{state.capitalize()}: {listing(names)}." for state, names in states.items()), "Inputs.")
     if comparison.versions:
         names = ("orsaflow's code" if change.key == "code" else change.key for change in comparison.versions)
-        yield Text(f"These differ between the runs, and may move a figure: {listing(names)}.", "Software.")
+        text = f"These differ between the runs, and may move a figure: {listing(names)}."
+        if defaults:
+            text += f" The release changed the default of {listing(defaults)}, which neither study states."
+        yield Text(text, "Software.")
     settings = [change for change in comparison.settings if change.key.split(".")[0] not in _NO_FIGURE]
+    settings = [change for change in settings if change.key not in defaults]
     if not settings:
         yield Text("No assumption of the study differs.", "Settings.")
         return

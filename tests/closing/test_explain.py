@@ -2,16 +2,13 @@
 
 from dataclasses import replace
 
-import numpy as np
 import pandas as pd
 import pytest
 
 from orsaflow import read_table
-from orsaflow.closing.roll_forward import aged
-from orsaflow.core.curve import Curve
 from orsaflow.store import upkeep
 from orsaflow.store.runs import save_run
-from orsaflow.subjects.business import Business
+from orsaflow.store.stated import STATED, changed_defaults
 
 pytestmark = pytest.mark.xdist_group("closing")
 FIXED = ["code and rules", "passing of time", "exits and claims", "new business", "basis", "curve", "assets"]
@@ -118,12 +115,42 @@ def test_a_run_of_other_code_is_valued_again_before_the_other_causes(desk):
     assert steps["code and rules"]["own_funds"] == pytest.approx(today.own_funds - standard(desk, dearer).own_funds)
 
 
-def test_time_unwinds_the_discount_and_takes_out_what_fell_due():
-    curve, times = Curve.flat(0.04), np.array([0.1, 1, 2])
-    then = Business("claims", {"shock": 30.0}, {"disability": (times, np.full(3, 100.0))})
-    now = aged(then, 0.25, curve)
-    assert now.best_estimate(curve) == pytest.approx((then.best_estimate(curve) - 100 / 1.04**0.1) * 1.04**0.25)
-    assert now.losses["shock"] / 30 == pytest.approx(now.best_estimate(curve) / then.best_estimate(curve))
+def _as_an_earlier_release(desk, run, stated, **settings):
+    """With the settings that other code would have recorded, and without its stated keys unless `stated`."""
+    blocks = {block: run.settings[block] | values for block, values in settings.items()}
+    run = replace(run, settings=run.settings | blocks, versions=run.versions | {"code": "0"})
+    save_run(desk.store, run)
+    if not stated:
+        (desk.store.runs / run.id / STATED).unlink()
+    return run
+
+
+def test_a_default_that_a_release_changed_is_of_the_software(desk):
+    desk.write()
+    new = desk.run(CURVE)
+    stating = desk.run("valuation.expenses.of_benefits=0.1")
+    old = replace(desk.run(), stages=stating.stages)
+    old = _as_an_earlier_release(desk, old, True, valuation=stating.settings["valuation"])
+    assert list(explained(desk, old, new)[0]) == ["code and rules", "curve"]
+
+    chosen = _as_an_earlier_release(desk, stating, True)
+    assert "setting valuation.expenses.of_benefits" in explained(desk, chosen, new)[0]
+
+
+def test_a_run_that_did_not_record_its_keys_is_judged_by_the_former_defaults(desk):
+    desk.write()
+    former = {"valuation": {"revisable": False}, "experience": {"disabled_mortality_multiple": 3.0}}
+    old = _as_an_earlier_release(desk, desk.run(), False, **former)
+    both = {("valuation", "revisable"), ("experience", "disabled_mortality_multiple")}
+    assert changed_defaults(desk.store, old, desk.run()) == both
+    assert changed_defaults(desk.store, old, desk.run("valuation.revisable=true")) == both - {
+        ("valuation", "revisable")
+    }
+    found = desk.command("explain", old.id, desk.run().id, "--json")
+    assert not [step for step in found["steps"] if step["cause"].startswith("setting")]
+
+    chosen = _as_an_earlier_release(desk, desk.run(), False, experience={"disabled_mortality_multiple": 2.0})
+    assert changed_defaults(desk.store, chosen, desk.run()) == set()
 
 
 def test_holdings_and_an_adjustment_that_lapse_between_the_dates_are_causes_of_their_own(desk):

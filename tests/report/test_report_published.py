@@ -66,7 +66,7 @@ def test_every_note_is_listed(sample_report):
 @pytest.mark.skipif(os.name == "nt", reason="Windows has no file modes")
 def test_the_folder_is_for_its_owner_alone_and_no_draft_is_left(sample_report):
     modes = {path.name: path.stat().st_mode & 0o777 for path in sample_report.folder.iterdir()}
-    assert modes == dict.fromkeys([".lock", "run.json", *PUBLISHED], 0o600)
+    assert modes == dict.fromkeys([".lock", "run.json", "stated.json", *PUBLISHED], 0o600)
 
 
 def test_the_database_has_every_public_table_described_and_no_other(sample_report):

@@ -1,0 +1,156 @@
+"""The price of ceding more of the claims already incurred, which bring the reinsurer no premium.
+
+    price = the rise in what the treaties owe on those claims + the risk margin that ceding them releases
+
+So that part of a change of treaties does not raise own funds.
+"""
+
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass, field, replace
+from math import ceil
+
+from orsaflow.core.formats import listing, money
+from orsaflow.subjects.business import KINDS
+from orsaflow.subjects.modules import PREMIUM_RESERVE
+from orsaflow.subjects.run_off import NIL, YEARS, RunOff
+from orsaflow.subjects.solvency.insurer import Insurer
+from orsaflow.subjects.solvency.settings import Treaty
+
+_NOTHING = 0.5  # of money
+_ROUNDS = 4  # The price lowers what the reinsurer owes, and so moves the risk margin, by a small share of itself.
+
+
+@dataclass(frozen=True)
+class CessionPrice:
+    """What is `charged` for a treaty: what it `owes` more on incurred claims, and the `risk_margin` released."""
+
+    treaty: str
+    owes: float
+    risk_margin: float
+    charged: float
+
+
+@dataclass(frozen=True)
+class Pricing:
+    """The `prices` of a change of treaties, and what is to be said of it."""
+
+    prices: list[CessionPrice] = field(default_factory=list)
+    remarks: list[str] = field(default_factory=list)
+
+
+def with_prices(treaties: Mapping[str, Treaty], prices: Collection[CessionPrice]) -> dict[str, Treaty]:
+    """A price that a treaty has already is for what it took before, so the new one is added."""
+    priced = dict(treaties)
+    for price in prices:
+        treaty = treaties[price.treaty]
+        priced[price.treaty] = treaty.model_copy(update={"price": (treaty.price or 0.0) + price.charged})
+    return priced
+
+
+def pricing(before: Insurer, after: Insurer, stated: Collection[str], reserve_share: float) -> Pricing:
+    """Of the change between two insurers that differ in their treaties alone. Those `stated` have their own price.
+
+    `reserve_share` is the share of PMI's premium and reserve risk that is on its claims provision.
+    """
+    names = [name for name in {**before.treaties, **after.treaties} if name not in stated]
+    rises = _rises(before, after, names, incurred=True)
+    total = sum(rises.values())
+    prices = []
+    if total > _NOTHING:
+        shares = {name: rise for name, rise in rises.items() if rise > 0}
+        shares = {name: rise / sum(shares.values()) for name, rise in shares.items()}
+        kept = _with_incurred_as(before, after, names, reserve_share)
+        prices = _prices(kept, after, total, shares)
+    remarks = list(map(_in_words, prices))
+    if fewer := [name for name, rise in rises.items() if rise < -_NOTHING]:
+        remarks.append(_on_commutation(fewer, -total))
+    if (reserves := sum(_rises(before, after, names, incurred=False).values())) > _NOTHING:
+        remarks.append(
+            f"The treaties also owe {money(reserves)} more on the cover still to run, whose ceded premiums fall short "
+            "of its ceded benefits. Nothing is charged for that, and a reinsurer would ask for it. Include it in the "
+            "treaty's price, or raise its margin."
+        )
+    return Pricing(prices, remarks)
+
+
+def _rises(before: Insurer, after: Insurer, names: Collection[str], incurred: bool) -> dict[str, float]:
+    old = _owed(before, incurred)
+    new = _owed(after, incurred)
+    if not incurred:  # a treaty that costs more than it pays is no gift, even if it costs less than before
+        return {name: max(new.get(name, 0.0), 0.0) - max(old.get(name, 0.0), 0.0) for name in names}
+    return {name: new.get(name, 0.0) - old.get(name, 0.0) for name in names}
+
+
+def _owed(insurer: Insurer, incurred: bool) -> dict[str, float]:
+    """By treaty and before any price, on the claims already incurred with PMI's provisions, or on all the rest."""
+    unpriced = {name: treaty.model_copy(update={"price": None}) for name, treaty in insurer.treaties.items()}
+    obligations = replace(insurer, treaties=unpriced).obligations
+    books = [
+        book
+        for business, book in obligations.by_business().items()
+        if incurred == (KINDS[business].incurred or KINDS[business].line == "nslt")
+    ]
+    discount = obligations.discount
+    return {name: sum(float(book.ceded[name].provisions(discount)[0]) for book in books) for name in unpriced}
+
+
+def _with_incurred_as(before: Insurer, after: Insurer, names: Collection[str], reserve_share: float) -> Insurer:
+    """The insurer after the change, if some treaties took of the incurred claims only what they took before."""
+    parts = [part for part in after.in_force if not (part.treaty in names and part.kind.incurred)]
+    parts += [part for part in before.in_force if part.treaty in names and part.kind.incurred]
+    for gross in (part for part in after.gross if part.kind.line == "nslt"):
+        provisions = float(gross.volumes.nslt_net_provisions[0])
+        for name in names:
+            rise = _provisions_ceded(after, gross.name, name) - _provisions_ceded(before, gross.name, name)
+            share = rise / provisions if provisions else 0.0
+            losses = {PREMIUM_RESERVE: -share * reserve_share * gross.losses.get(PREMIUM_RESERVE, NIL)}
+            volumes = gross.volumes.times(0.0)._replace(nslt_net_provisions=-rise * (YEARS == 0))
+            parts.append(RunOff(gross.name, losses=losses, volumes=volumes, treaty=name))
+    ended = {name: treaty.model_copy(update={"price": None}) for name, treaty in before.treaties.items()}
+    return replace(after, in_force=parts, treaties={**ended, **after.treaties})
+
+
+def _provisions_ceded(insurer: Insurer, business: str, treaty: str) -> float:
+    parts = [part for part in insurer.in_force if (part.name, part.treaty) == (business, treaty)]
+    return sum(float(part.volumes.nslt_net_provisions[0]) for part in parts)
+
+
+def _prices(kept: Insurer, ceded: Insurer, owes: float, shares: Mapping[str, float]) -> list[CessionPrice]:
+    """Any fall in the reinsurers' expected default counts as margin, as it would be a gain too."""
+
+    def divided(margin: float) -> list[CessionPrice]:
+        return [
+            CessionPrice(name, share * owes, share * margin, ceil(share * (owes + margin)))
+            for name, share in shares.items()
+        ]
+
+    def expected_default(insurer: Insurer) -> float:
+        return sum(cession.expected_default for cession in insurer.net_today.cessions.values())
+
+    margin = 0.0
+    for _ in range(_ROUNDS):
+        paying = replace(ceded, treaties=with_prices(ceded.treaties, divided(margin)))
+        released = kept.liabilities_today.risk_margin - paying.liabilities_today.risk_margin
+        spared = max(expected_default(kept) - expected_default(paying), 0.0)
+        margin = max(released + spared, 0.0)
+    return divided(margin)
+
+
+def _in_words(price: CessionPrice) -> str:
+    return (
+        f"The treaty {price.treaty} takes more of the claims already incurred, so a price of {money(price.charged)} is "
+        f"charged: {money(price.owes)} for their value, and {money(price.risk_margin)} for the risk margin released. "
+        f"To state another, add --set reinsurance.{price.treaty}.price=AMOUNT."
+    )
+
+
+def _on_commutation(names: list[str], taken_back: float) -> str:
+    if taken_back <= _NOTHING:
+        return (
+            f"Less is owed on the claims already incurred under {listing(names)}, and that is set against what the "
+            "other treaties take on."
+        )
+    return (
+        f"The insurer takes back incurred claims worth {money(taken_back)} from {listing(names)}. No commutation value "
+        "is counted, which is prudent. To count one, raise position.assets by it."
+    )

@@ -1,0 +1,129 @@
+"""What the time of year does to a book: cover that is bound, premiums paid in advance, and prices at renewal.
+
+A book that renews on 1 July has six months of cover left at each year-end, three on 31 March and twelve on 30 June. No
+line between the year-ends shows that. The earlier contracts, valued on each of the three dates as if none had left, do:
+
+    season(t) = frozen(t) - the line between frozen(last year-end) and frozen(next year-end)
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from datetime import date
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from orsaflow.closing.roll_forward import Gap, Season, between_year_ends, weighted
+from orsaflow.engine.context import Context
+from orsaflow.study.model import Study
+from orsaflow.subjects.cash_flows import CashFlowKind, Payments
+from orsaflow.subjects.pmi.book import BalanceSheet
+from orsaflow.subjects.pmi.business import PMI
+from orsaflow.subjects.run_off import YEARS, RunOff, Volumes
+from orsaflow.subjects.solvency.insurer import Insurer
+from orsaflow.subjects.treaties import Programme
+from orsaflow.subjects.valuation.bulk.totals import IN_FORCE
+from orsaflow.subjects.valuation.queries import in_force
+from orsaflow.subjects.valuation.queries.book import grouped_book
+from orsaflow.subjects.valuation.queries.terms import terms_of
+
+
+class _Renewed(NamedTuple):
+    """The annual `premiums` of the contracts that have renewed, and the `unpaid` part of their rise in price."""
+
+    premiums: float
+    unpaid_rise: float
+
+
+def months_after(day: date, months: int) -> date:
+    """A month's last day gives a month's last day."""
+    return (pd.Timestamp(day) + pd.Timedelta(days=1) + pd.DateOffset(months=months) - pd.Timedelta(days=1)).date()
+
+
+def has_seasons(study: Study) -> bool:
+    """Whether any contract renews, or pays in advance for more than a month."""
+    terms = terms_of(study)
+    products = [terms.of(segment) for segment in (None, *terms.products)]
+    return any(each.boundary == "renewal" or (each.premium_frequency or 12) < 12 for each in products)
+
+
+def season_of_contracts(ctx: Context, earlier: Insurer, gap: Gap, frozen: Callable[[int], Sequence[RunOff]]) -> Season:
+    """`ctx` has the earlier run's contracts and valuation, and `frozen` values those so many months later."""
+    on_the_day = _contracts(frozen(gap.months))
+    frozen_premiums = _annual_premiums(on_the_day)
+    expected_premiums = _annual_premiums(_contracts(between_year_ends(earlier, gap)))
+    staying = expected_premiums / frozen_premiums if frozen_premiums else 1.0
+    parts = [weighted(part, staying) for part in on_the_day]
+    for year, weight in gap.weights.items():
+        parts += [weighted(part, -weight * staying) for part in _contracts(frozen(12 * year))]
+
+    by_the_day, by_year_end = _renewed(ctx, 12 * gap.last_year_end, (gap.months, 12 * gap.next_year_end))
+    if not by_year_end.premiums:
+        return Season(parts)
+    # The frozen contracts renew at their old prices.
+    rise = staying * (by_the_day.unpaid_rise - gap.elapsed * by_year_end.unpaid_rise)
+    repricing = RunOff(IN_FORCE, {CashFlowKind.PREMIUM: Payments(np.zeros(1), np.array([-rise]))})
+    return Season([*parts, repricing], by_the_day.premiums / by_year_end.premiums)
+
+
+def _contracts(parts: Sequence[RunOff]) -> list[RunOff]:
+    return [part for part in parts if part.name == IN_FORCE]
+
+
+def _annual_premiums(parts: Sequence[RunOff]) -> float:
+    return sum(float(part.volumes.annual_premium[0]) for part in parts if part.treaty is None)
+
+
+def _renewed(ctx: Context, since: int, months: Sequence[int]) -> list[_Renewed]:
+    """From `since` months after the valuation date up to each of some later months. The rise is net of commission."""
+    day = ctx.study.valuation_date
+    terms = terms_of(ctx.study)
+    tariffs = grouped_book(ctx).tariffs
+    found = []
+    for until in months:
+        rows = ctx.query(
+            f"""SELECT coalesce(opening.segment, '') AS segment, opening.age,
+                sum(opening.premium + opening.waived_premium) AS premiums,
+                sum((opening.premium + opening.waived_premium) * least(closing.months - closing.months_paid, 12) / 12)
+                    AS unpaid
+            FROM ({in_force.contracts(months_after(day, since), terms)}) AS opening
+            JOIN ({in_force.contracts(months_after(day, until), terms)}) AS closing USING (row)
+            WHERE NOT closing.over AND closing.months + {until - since} > opening.months + 1
+            GROUP BY ALL ORDER BY ALL"""
+        )
+        rise = 0.0
+        for segment, tariff in tariffs.items():
+            own = rows[rows["segment"] == segment]
+            dearer = tariff.rise(own["age"].to_numpy(float), 1) - 1
+            rise += float(own["unpaid"].to_numpy(float) @ dearer) * (1 - terms.of(segment).expenses.of_premiums)
+        found.append(_Renewed(float(rows["premiums"].sum()), rise))
+    return found
+
+
+def unearned_premiums(earlier: Context, later: Context, gap: Gap) -> list[RunOff]:
+    """PMI's unearned premium beyond the plan's, gross and by treaty. It is cash received, whatever its size."""
+    if not all(ctx.has("pmi_outlook") for ctx in (earlier, later)):
+        return []
+    before = BalanceSheet.from_frame(earlier.frame("pmi_balance"))
+    after = BalanceSheet.from_frame(later.frame("pmi_balance"))
+    plan = earlier.frame("pmi_outlook").sort_values("year")
+
+    def growth(column: str) -> float:
+        premiums = plan[column].to_numpy(float)
+        return float(np.interp(gap.years, plan["year"], premiums) / premiums[0]) if premiums[0] else 1.0
+
+    def net(balance: BalanceSheet) -> float:
+        return balance.unearned_premium - balance.ceded_unearned_premium
+
+    volumes = Volumes(
+        nslt_provisions=np.full(len(YEARS), after.unearned_premium - before.unearned_premium * growth("premium")),
+        nslt_net_provisions=np.full(len(YEARS), net(after) - net(before) * growth("net_premium")),
+    )
+    programme = Programme(later.study.valuation_date, later.study.reinsurance)
+    parts = [RunOff(PMI, volumes=volumes)]
+    for name, share in programme.shares(PMI).items():
+        if programme.treaties[name].covers_incurred:
+            parts.append(RunOff(PMI, volumes=volumes.times(share * float(programme.covered(name, -1, 1))), treaty=name))
+    return parts
