@@ -5,7 +5,7 @@ from dataclasses import replace
 from orsaflow.closing.first_cash import first_cash, has_sales
 from orsaflow.closing.replay import Mixture, ReplayError, replay, study_of
 from orsaflow.closing.roll_forward import Gap, Season, expected_assets, expected_business
-from orsaflow.closing.seasons import has_seasons, months_after, season_of_contracts, unearned_premiums
+from orsaflow.closing.seasons import has_seasons, months_after, refunds_to_come, season_of_contracts, unearned_premiums
 from orsaflow.closing.stored_insurer import opened, stored_insurer
 from orsaflow.engine.readiness import Ended
 from orsaflow.engine.stage import Dag
@@ -71,9 +71,11 @@ class Expectation:
         stages = self._stages
         season = Season()
         has_contracts = stages["valuation"].done and stages["validate_individuals"].done
-        if gap.elapsed and has_contracts and has_seasons(self._study):
+        if has_contracts and has_seasons(self._study):
             with opened(self._store, self._study, stages, "validate_individuals", *stages["run_off"].upstream) as ctx:
-                season = season_of_contracts(ctx, self._earlier, gap, self._frozen)
+                if gap.elapsed:
+                    season = season_of_contracts(ctx, self._earlier, gap, self._frozen)
+                season = replace(season, parts=[*season.parts, *refunds_to_come(ctx, self._earlier, gap)])
         of_pmi = "health_nslt", "validate_pmi_balance"
         with (
             opened(self._store, self._study, stages, *of_pmi) as earlier,

@@ -26,6 +26,10 @@ from orsaflow.subjects.modules import bridge
 from orsaflow.subjects.solvency.sections.capital import ratio
 
 _NO_FIGURE = ("valuation_date", "report", "resources", "schedule")
+_HOW_TO_READ = (
+    "The causes are taken one at a time, in this order; each effect depends on it. The passing of time is what the "
+    "earlier plan expected, with its renewals, interest, tax and dividends."
+)
 _MOST_SETTINGS = 20
 _MOST_QUARTERS = 12
 
@@ -128,9 +132,7 @@ def _explained(explanation: Explanation, then: str, now: str, unit: Unit, appeti
         [ends[0], *rows, ends[1]],
         [False, *[True] * 4],
         ["total", *[""] * len(rows), "total"],
-        " ".join(
-            ["The causes are taken one at a time, in this order; each effect depends on it.", *explanation.limits]
-        ),
+        " ".join([_HOW_TO_READ, *explanation.limits]),
     )
 
 

@@ -65,17 +65,17 @@ class Book:
         return TABLES | {"individuals": pd.DataFrame(contracts), "claims": pd.DataFrame(claims)}
 
     def assets(self, until):
-        """A premium paid in advance is received with the part that is still to be earned."""
+        """A premium paid in advance is received from every life in force, and refunded as it is not earned."""
 
         def unearned(day):
             renewal = date(day.year + (day.month > 6), 6, 30)
-            active = sum(lives(start, day)[0] for start in STARTS if start <= day)
-            return self.in_advance * active * PREMIUM * (1 - COMMISSION) * (renewal - day).days / 365.25
+            in_force = sum(lives(start, day).sum() for start in STARTS if start <= day)
+            return self.in_advance * in_force * PREMIUM * (1 - COMMISSION) * (renewal - day).days / 365.25
 
         assets = self.opening - unearned(TODAY)
         for day in pd.date_range(TODAY + timedelta(1), until).date:
             active, in_claim = sum(lives(start, day) for start in STARTS if start <= day)
-            assets *= (1 + RATE) ** (1 / 365.25)
+            assets += (assets + unearned(day)) * ((1 + RATE) ** (1 / 365.25) - 1)
             assets += (active * PREMIUM * (1 - COMMISSION) - in_claim * BENEFIT) / 365.25
             assets -= (day in STARTS) * LIVES * PREMIUM * ACQUISITION
         return float(assets + unearned(until))
@@ -120,6 +120,7 @@ RENEWABLE = {"boundary": "renewal", "opening": 8e6}
         (Book(in_advance=True), HALF, THREE_QUARTERS),
         (Book(**RENEWABLE), TODAY, YEAR),
         (Book(**RENEWABLE), TODAY, QUARTER),
+        (Book(**RENEWABLE, in_advance=True), TODAY, YEAR),
         (Book(**RENEWABLE, in_advance=True), QUARTER, HALF),
         (Book(**RENEWABLE, in_advance=True), HALF, THREE_QUARTERS),
     ],
@@ -177,7 +178,8 @@ def test_the_plan_s_curve_tax_dividends_and_treaty_price_are_expected(desk):
 def test_listed_bonds_earn_their_yield_and_follow_the_later_curve(desk):
     def quarter(day, rate, years_left):
         value = 1e7 / (1 + rate) ** years_left
-        holdings = f"asset_id,kind,market_value,maturity_date,coupon\nB,government_bond,{value},2035-12-31,0\n"
+        holdings = "asset_id,kind,market_value,maturity_date,coupon,nominal\n"
+        holdings += f"B,government_bond,{value},2035-12-31,0,1e7\n"
         desk.write(day, {"assets": holdings}, position={}, curve=rate)
         return desk.run()
 

@@ -164,4 +164,4 @@ def test_holdings_and_an_adjustment_that_lapse_between_the_dates_are_causes_of_t
     steps, limits = explained(desk, before, quarter("2025-12-31", "2032-11-30"))
     assert (list(steps), limits) == ([*FIXED[1:5], "assets", "adjustments"], [])
     assert steps["adjustments"]["own_funds"] == pytest.approx(1e5)
-    assert steps["assets"]["scr"] > 0
+    assert steps["assets"]["own_funds"] < 0  # they are as they were, without the premiums and interest expected
