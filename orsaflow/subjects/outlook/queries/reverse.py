@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+from collections import defaultdict
 from collections.abc import Mapping
 from functools import partial
 
@@ -31,22 +32,19 @@ def write_reverse_stresses(ctx: Context) -> None:
 
 
 def _searches(ctx: Context) -> dict[str, Search]:
-    """Each starts from the trials upstream, or from the stress as it was run."""
+    """Each starts from the trials upstream."""
     stresses = ctx.db.execute("SELECT scenario, changes FROM scenarios WHERE changes <> '[]' ORDER BY rank").fetchall()
     if not (ctx.study.stresses.reverse and stresses):
         return {}
     tester = read_tester(ctx)
     valuer = read_valuer(ctx)
-    searches = {name: Search(tester, valuer, ctx.study.plan, _read(changes)) for name, changes in stresses}
-    known = (
-        "reverse_trials" if ctx.has("reverse_trials") else "(SELECT *, 1.0 AS multiple FROM projection WHERE year = 0)"
-    )
-    for name, multiple, *trial in ctx.db.execute(
-        f"SELECT scenario, multiple::DOUBLE, own_funds, scr FROM {known}"
-    ).fetchall():
-        if name in searches:
-            searches[name].tried[multiple] = Trial(*trial)
-    return searches
+    tried: dict[str, dict[float, Trial]] = defaultdict(dict)
+    for name, multiple, *trial in ctx.db.execute("FROM reverse_trials ORDER BY ALL").fetchall():
+        tried[name][multiple] = Trial(*trial)
+    return {
+        name: Search(tester, valuer, ctx.study.plan, _read(changes), tried["base"][1.0], tried[name])
+        for name, changes in stresses
+    }
 
 
 def _read(changes: str) -> Scenario:
@@ -55,7 +53,7 @@ def _read(changes: str) -> Scenario:
 
 def _trials_to_the_scr(search: Search) -> dict[float, Trial]:
     search.reverse(1.0)
-    return dict(sorted(search.tried.items()))
+    return {multiple: trial for multiple, trial in sorted(search.tried.items()) if multiple != 1}
 
 
 def _rows(targets: Mapping[str, float], named: tuple[str, Search]) -> list[Row]:

@@ -9,7 +9,6 @@ from orsaflow.subjects.valuation.bulk.runs import Runs, equal
 from orsaflow.subjects.valuation.model.arrays import Array
 from orsaflow.subjects.valuation.model.basis import Basis
 from orsaflow.subjects.valuation.model.claim_cohorts import NewClaimTables
-from orsaflow.subjects.valuation.model.new_claim import new_claims
 from orsaflow.subjects.valuation.model.shocks import Calibration, Shock, after_first_year, shocks
 
 
@@ -22,11 +21,20 @@ class Rates(NamedTuple):
     first_year_rise: Array | None
 
 
+class Reach(NamedTuple):
+    """The `ages` in years at which a claim may begin, and the most `steps` for which it may run."""
+
+    ages: range
+    steps: int
+
+
 class Shocked:
     """The `shocks` of one view, by name, and the distinct `rates` among them. The first are the best estimate's."""
 
-    def __init__(self, basis: Basis, calibration: Calibration, view: str | None) -> None:
+    def __init__(self, basis: Basis, calibration: Calibration, view: str | None, reach: Reach, runs: Runs) -> None:
         self.basis = basis
+        self.runs = runs
+        self._reach = reach
         listed = shocks(basis, calibration) if view else []
         in_order = sorted((each for each in listed if each.view in ("standard", view)), key=lambda s: s.view == view)
         self.shocks = {charge_name(shock.sub_module, shock.scenario): shock for shock in in_order}
@@ -47,10 +55,9 @@ class Shocked:
         self.rates.append(Rates(basis, claims, rise))
         return len(self.rates) - 1
 
-    def tables(self, claims: int, ages: range, steps: int, runs: Runs) -> NewClaimTables:
+    def tables(self, claims: int) -> NewClaimTables:
         """The new claims of one of the distinct `claims`."""
         if claims not in self._tables:
             basis = self.claims[claims]
-            found = runs(new_claims, basis.claims, ages, steps, basis.step)
-            self._tables[claims] = NewClaimTables(found, basis.terms)
+            self._tables[claims] = self.runs(NewClaimTables, basis.claims, *self._reach, basis.step)
         return self._tables[claims]
