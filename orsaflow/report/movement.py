@@ -19,12 +19,17 @@ from orsaflow.store.comparative import approved_history, comparative
 from orsaflow.store.explanation import FIGURES, Explanation, Step
 from orsaflow.store.home import Store
 from orsaflow.store.runs import RunRecord, find_run
+from orsaflow.store.stated import changed_defaults
 from orsaflow.study.model import Study
 from orsaflow.study.report import Report
 from orsaflow.subjects.modules import bridge
 from orsaflow.subjects.solvency.sections.capital import ratio
 
 _NO_FIGURE = ("valuation_date", "report", "resources", "schedule")
+_HOW_TO_READ = (
+    "The causes are taken one at a time, in this order; each effect depends on it. The passing of time is what the "
+    "earlier plan expected, with its renewals, interest, tax and dividends."
+)
 _MOST_SETTINGS = 20
 _MOST_QUARTERS = 12
 
@@ -63,11 +68,12 @@ def movement(store: Store, run: RunRecord, study: Study, explanation: Explanatio
         detail.append(_bridge(comparison, then, plain(study.valuation_date)))
     else:
         board.append(Text("That run has no SCR."))
+    defaults = sorted(map(".".join, changed_defaults(store, earlier, run)))
     return [
         Written("conclusions", "conclusions.movement", "", first_page),
         Written("movement", "movement.bridge", "", board),
         history,
-        Written("changes", "movement.detail", f"Movement since {then}", [*detail, *_causes(comparison)]),
+        Written("changes", "movement.detail", f"Movement since {then}", [*detail, *_causes(comparison, defaults)]),
     ]
 
 
@@ -126,9 +132,7 @@ def _explained(explanation: Explanation, then: str, now: str, unit: Unit, appeti
         [ends[0], *rows, ends[1]],
         [False, *[True] * 4],
         ["total", *[""] * len(rows), "total"],
-        " ".join(
-            ["The causes are taken one at a time, in this order; each effect depends on it.", *explanation.limits]
-        ),
+        " ".join([_HOW_TO_READ, *explanation.limits]),
     )
 
 
@@ -186,7 +190,7 @@ def _steps(explanation: Explanation) -> Table:
     return table(map(vars, explanation.steps), "The change from each cause.", {"label": "Cause", **amounts})
 
 
-def _causes(comparison: Comparison) -> Iterator[Block]:
+def _causes(comparison: Comparison, defaults: list[str]) -> Iterator[Block]:
     states: dict[str, list[str]] = {}
     for change in comparison.inputs:
         states.setdefault(change.state, []).append(spoken(change.input))
@@ -194,8 +198,12 @@ def _causes(comparison: Comparison) -> Iterator[Block]:
         yield Text(" ".join(f"{state.capitalize()}: {listing(names)}." for state, names in states.items()), "Inputs.")
     if comparison.versions:
         names = ("orsaflow's code" if change.key == "code" else change.key for change in comparison.versions)
-        yield Text(f"These differ between the runs, and may move a figure: {listing(names)}.", "Software.")
+        text = f"These differ between the runs, and may move a figure: {listing(names)}."
+        if defaults:
+            text += f" The release changed the default of {listing(defaults)}, which neither study states."
+        yield Text(text, "Software.")
     settings = [change for change in comparison.settings if change.key.split(".")[0] not in _NO_FIGURE]
+    settings = [change for change in settings if change.key not in defaults]
     if not settings:
         yield Text("No assumption of the study differs.", "Settings.")
         return
