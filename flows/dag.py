@@ -104,7 +104,9 @@ def quarterly_dag() -> Dag:
     add(outlook.ratio_error, unsure, capital, rates, any_of=sides)
 
     spelt = add(outlook.scenario_names, optional=[*lives, held])
-    revalued, new = (add(each, rates, terms, spelt, optional=basis) for each in (outlook.revaluations, outlook.new_business))
+    revalued, new = (
+        add(each, rates, terms, spelt, optional=basis) for each in (outlook.revaluations, outlook.new_business)
+    )
     plan = add(outlook.projection, capital, rates, new, any_of=sides)
     stressed = add(outlook.stressed_plans, capital, rates, new, revalued, spelt, any_of=sides)
     tested = capital, rates, new, revalued, stressed
