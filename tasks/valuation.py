@@ -51,6 +51,7 @@ def cessions(ctx: Context) -> None:
     write_book(ctx, value_book(ctx, assumptions, read_rows(ctx, assumptions), share), "ceded_")
     notes.note_excesses(ctx, assumptions)
     notes.note_treaty_years(ctx)
+    notes.note_ceded_loans(ctx)
 
 
 @stage(*BOOK_SETTINGS)

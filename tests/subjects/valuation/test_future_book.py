@@ -88,12 +88,26 @@ def test_renewals_bring_the_cash_of_contracts_that_simply_go_on(run, terms):
     assert benefits[0] == pytest.approx(right[0], rel=0.04)
 
 
+@pytest.mark.parametrize("frequency", [1, 2])
+def test_a_renewal_in_december_pays_its_instalment_in_that_year(run, frequency):
+    book = {"individuals": contracts(month="12-01").iloc[:25]}
+    terms = {"premium_follows": "age", "premium_by_age": PRICES, "premium_frequency": frequency}
+    lasting = run("valuation", book, terms)
+    renewed = run("projection", book, terms | {"boundary": "renewal"})
+    # The first year also bears the next one's refunds and waivers, which the plan takes off the instalment.
+    assert cash_by_year(renewed, "premiums")[0] == pytest.approx(exact_by_year(lasting, "premium")[0], rel=0.06)
+    assert cash_by_year(renewed, "premiums")[1:] == pytest.approx(exact_by_year(lasting, "premium")[1:], rel=0.01)
+
+
 def test_without_a_stated_tariff_the_contracts_show_it(run):
     book = {"individuals": contracts(month="07-01")}
     stated = run("valuation", book, {"premium_follows": "age", "premium_by_age": PRICES})
     shown = run("projection", book, {"boundary": "renewal"})
     assert cash_by_year(shown, "premiums") == pytest.approx(exact_by_year(stated, "premium"), rel=0.005)
     assert "changes their premiums by +" in shown.notes()
+    assert "pass the oldest age" not in shown.notes()
+    young = run("new_business", {"individuals": contracts(month="07-01").iloc[:20]}, {"boundary": "renewal"})
+    assert "pass the oldest age" in young.notes()
 
 
 def test_a_few_contracts_make_no_tariff():
@@ -135,6 +149,25 @@ def test_a_treaty_takes_the_premiums_and_the_claims_of_its_own_years(run):
     size = until_2027.table("best_estimate").query("kind == 'disability'").amount.sum() / 2
     assert owed(ceded)["old"] == pytest.approx(half_of(until_2027), abs=0.015 * size)
     assert owed(ceded).sum() == pytest.approx(half_of(ceded), rel=0.001)
+
+
+def test_two_treaties_in_turn_take_as_much_of_the_new_business_as_one(run):
+    """Each new contract's term is a whole number of years, which is on the edge of its model point."""
+    sold = pd.DataFrame({"birth_date": [f"{2025 - age}-07-01" for age in (25, 35, 45)], "start_date": "2025-07-01"})
+    sold = sold.assign(count=[971.3, 968.1, 933.7], annual_premium=[1500, 2200, 3100], disability_benefit=20_000)
+    half = {"kind": "quota_share", "share": 0.5, "commission": 0.2, "credit_step": 0, "reinsurer": "Re"}
+    treaties = [{"open": half}, {"old": half | {"last_year": 2027}, "new": half | {"first_year": 2028}}]
+    one, two = (run("projection", {"individuals": sold}, reinsurance=each, plan={"years": 4}) for each in treaties)
+    assert cash_by_year(two, "reinsurance") == pytest.approx(cash_by_year(one, "reinsurance"), rel=0.005)
+    assert two.table("projection").scr.to_numpy() == pytest.approx(one.table("projection").scr.to_numpy(), rel=0.002)
+
+
+def test_loans_without_disability_cover_under_a_surplus_get_a_warning(tmp_path):
+    loans = contracts().drop(columns="disability_benefit").assign(death_benefit=3e5, loan_rate=0.03)
+    surplus = {"kind": "surplus", "cover": "death", "retention": 5e4, "credit_step": 0}
+    settings = SETTINGS | {"experience": {"mortality": "table"}, "valuation": TERMS, "reinsurance": {"s": surplus}}
+    study = write_study(tmp_path, {"individuals": loans, "mortality_table": TABLES["mortality_table"]}, **settings)
+    assert "keeps today's share of each loan" in run_stages(study, tmp_path / "orsa", "position").notes()
 
 
 def test_it_takes_only_the_claims_that_began_in_them(run):

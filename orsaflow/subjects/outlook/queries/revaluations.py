@@ -32,7 +32,7 @@ def write_new_business(ctx: Context) -> None:
     write_run_offs(ctx, {UNSTRESSED: valuer.planned(Scenario())})
     for model in valuer.models:
         if isinstance(model, DisabilityModel):
-            note_renewal_prices(ctx, model.book)
+            note_renewal_prices(ctx, model.book, valuer.sales.years)
 
 
 def write_revaluations(ctx: Context) -> None:

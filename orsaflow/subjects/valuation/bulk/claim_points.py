@@ -8,7 +8,7 @@ import numpy as np
 
 from orsaflow.core.numbering import numbered
 from orsaflow.subjects.valuation.bulk.batches import CLAIM_STATE, Columns
-from orsaflow.subjects.valuation.bulk.model_points import labels_of, mean_of, summed
+from orsaflow.subjects.valuation.bulk.model_points import labels_of, mean_of, summed, without_rounding_errors
 
 CLAIM_BENEFITS = ("disability", "arrears", "annuity", "death")
 CLAIM_AMOUNTS = ("claims", *CLAIM_BENEFITS)
@@ -32,4 +32,5 @@ def group_claims(rows: Columns) -> dict[str, Any]:
     labels = labels_of(rows)
     group = numbered(*(rows[name] for name in labels), state, rows["claim_months"] // 12)
     same = (*labels, *CLAIM_STATE)
-    return summed({**rows, **mean_state}, group, same, (*CLAIM_AMOUNTS, "value"), {"claim_months": weight})
+    points = summed({**rows, **mean_state}, group, same, (*CLAIM_AMOUNTS, "value"), {"claim_months": weight})
+    return without_rounding_errors(points, "claim_months")

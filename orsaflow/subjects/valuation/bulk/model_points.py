@@ -78,7 +78,13 @@ def group_contracts(rows: Columns) -> dict[str, Any]:
         "months_paid": premiums,
     }
     same = (*labels, "age", "response", "in_claim", "transferred")
-    return summed(rows, group, same, (*AMOUNTS, *VALUES, *RENEWAL_VALUES.values(), "value"), weights)
+    points = summed(rows, group, same, (*AMOUNTS, *VALUES, *RENEWAL_VALUES.values(), "value"), weights)
+    return without_rounding_errors(points, "duration", "months", "claim_months", "days_open")
+
+
+def without_rounding_errors(points: dict[str, Any], *means: str) -> dict[str, Any]:
+    """Points are grouped again, and matched with the treaties' parts. So a mean of 480 must not be 479.999."""
+    return points | {name: points[name].round(4) for name in means}
 
 
 def duration_band(months: Any) -> Integers:

@@ -91,6 +91,7 @@ class PointBatch:
         self.mortality_level: Array = self._rows["mortality_level"][one_of_each(self.life)]
         self.claim_steps = max(int(self.lives.claim_months.max()), int(self.lives.months.max()), 1) // self.step
 
+        self.opens: Array = self._rows["opens"]
         self.life_share: Array = self._rows["life_share"]
         has_life = self.life_share.any() or any(self._rows[name].any() for name in VALUES["life_value"])
         has_health = (self.life_share < 1).any() or self.insured.disability.any()

@@ -40,32 +40,34 @@ def contract_run_offs(values: ContractValues, cohort: Cohort) -> Iterator[RunOff
 
 def _cash_flows(values: ContractValues, side: Side, cohort: Cohort) -> dict[CashFlowKind, Payments]:
     """Those of the contracts in force only serve to show a change, so their premiums need no dates."""
-    by_step: dict[tuple[CashFlowKind, Event], Array] = {}
-    timings = {}
+    flows = []
     for cost in values.costs:
         paid = values.paid(cost, side)
-        if cohort.bound and cost.value == "premium_value":
-            paid = _in_advance(values, paid, values.discount(cost))
+        is_in_advance = cohort.bound and cost.value == "premium_value" and values.batch.basis.terms.premium_frequency
         for kind, weight in side.takes(cost.kind, cost.value).items():
-            by_step[kind, cost.event] = by_step.get((kind, cost.event), 0.0) + (paid * weight).sum(axis=1)
-        timings[cost.event] = cost.timing
-    step = values.batch.step
-    return merged({kind: by_month(paid, timings[event], values.start, step)} for (kind, event), paid in by_step.items())
+            if is_in_advance:
+                flows.append({kind: _instalments(values, paid * weight)})
+            else:
+                flows.append(
+                    {kind: by_month((paid * weight).sum(axis=1), cost.timing, values.start, values.batch.step)}
+                )
+    return merged(flows)
 
 
-def _in_advance(values: ContractValues, premiums: Array, discount: Array) -> Array:
-    """Each instalment falls in the first step that it pays for, and has the same value."""
+def _instalments(values: ContractValues, earned: Array) -> Payments:
+    """The premiums that are `earned` [step, point], paid as each of their periods opens and with the same value.
+
+    The periods count from the true month in which the cover opens. Refunds and waivers come off the instalment.
+    """
     batch = values.batch
-    frequency = batch.basis.terms.premium_frequency
-    steps_paid = 12 // frequency // batch.step if frequency else 0
-    if steps_paid < 2:
-        return premiums
-    step = np.arange(len(premiums))[:, None]
-    first = batch.first_covered[batch.life] // batch.step
-    due = np.maximum(step - (step - first) % steps_paid, 0)
-    instalments = np.zeros_like(premiums)
-    np.add.at(instalments, (due, np.arange(batch.size)), premiums * discount[:, None] / discount[due])
-    return instalments
+    period = 12 // (batch.basis.terms.premium_frequency or 12)
+    month = np.arange(len(earned) * batch.step)[:, None]
+    periods_gone = np.maximum(month - batch.first_covered[batch.life], 0) // period
+    due = np.maximum(np.rint(batch.opens).astype(np.int64) + period * periods_gone, 0)
+    times = (values.start + np.arange(max(due.max(), month.max()) + 1) + 0.5) / 12
+    discount = values.curve.discount(times)
+    by_due_month = earned.repeat(batch.step, axis=0) / batch.step * discount[month] / discount[due]
+    return Payments(times, np.bincount(due.ravel(), by_due_month.ravel(), len(times)).astype(float))
 
 
 class _Losses:

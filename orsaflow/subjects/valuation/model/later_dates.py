@@ -149,10 +149,14 @@ class Chain:
         self._timeline = timeline
         steps = timeline.steps
         forces = forces_of(timeline.lives, basis.rates, steps, basis.step, timeline.start)
+
+        def under_cover(force: Array) -> Array:
+            return np.broadcast_to(force, forces.age.shape).T * timeline.under_cover
+
         self._age = forces.age.T
-        self._incidence = (forces.incidence * timeline.incidence_level).T * timeline.under_cover
-        self._mortality = (forces.mortality * timeline.mortality_level).T * timeline.under_cover
-        self._lapse = forces.lapse.T * timeline.under_cover
+        self._incidence = under_cover(forces.incidence * timeline.incidence_level)
+        self._mortality = under_cover(forces.mortality * timeline.mortality_level)
+        self._lapse = under_cover(forces.lapse)
         at_new_year = timeline.month % 12 == 0
         self._mass_lapse = (
             np.minimum(by_year(basis.rates.mass_lapse, timeline.month // 12), _ALL_BUT_NONE) * at_new_year

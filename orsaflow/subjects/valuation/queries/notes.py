@@ -247,3 +247,18 @@ def note_treaty_years(ctx: Context) -> None:
                 "on the wrong side. List them among the claims, with their onset, or book an adjustment.",
                 cost=benefit,
             )
+
+
+def note_ceded_loans(ctx: Context) -> None:
+    """Warn of the treaties whose share of a loan depends on its balance, which is held at today's."""
+    ceded = "SELECT treaty, fsum(life_value) FROM output.model_points WHERE instalment > 0 AND business = 'contracts'"
+    for name, value in ctx.db.execute(f"{ceded} GROUP BY treaty ORDER BY treaty").fetchall():
+        treaty = ctx.study.reinsurance[name]
+        if treaty.kind != "quota_share" and treaty.cover == "death":
+            ctx.note(
+                "warning",
+                f"The treaty {name} keeps today's share of each loan to the end of its term, in the provisions and in "
+                "the plan. A later run measures the share on the balance then, and cedes less, so its SCR will be "
+                f"higher than the plan's. The ceded death benefits on those loans are worth {amount(value)}.",
+                cost=value,
+            )
