@@ -104,16 +104,16 @@ def quarterly_dag() -> Dag:
     add(outlook.ratio_error, unsure, capital, rates, any_of=sides)
 
     spelt = add(outlook.scenario_names, optional=[*lives, held])
-    revalued, new = (
-        add(each, rates, terms, spelt, optional=basis) for each in (outlook.revaluations, outlook.new_business)
-    )
+    selling = add(outlook.planned_segments, optional=lives)
+    revalued = add(outlook.revaluations, rates, terms, selling, optional=basis)
+    new = add(outlook.new_business, rates, terms, selling, optional=basis)
     plan = add(outlook.projection, capital, rates, new, any_of=sides)
     stressed = add(outlook.stressed_plans, capital, rates, new, revalued, spelt, any_of=sides)
     tested = capital, rates, new, revalued, stressed
     trials = add(outlook.reverse_revaluations, *tested, any_of=sides, optional=revalued_on)
     add(outlook.stresses, *tested, trials, plan, any_of=sides, optional=revalued_on)
     add(outlook.climate_exposure, held)
-    add(outlook.climate, capital, rates, spelt, any_of=sides, optional=revalued_on)
+    add(outlook.climate, capital, rates, spelt, selling, any_of=sides, optional=revalued_on)
 
     back_test.add_back_test(dag)
 

@@ -22,13 +22,18 @@ def _needs_assets(study: Study) -> str | None:
 
 
 @stage(
-    "inputs", "assets", "reinsurance", "stresses.scenarios", "climate", "plan.years", "plan.new_business", checks=True
+    "inputs", "assets", "reinsurance", "stresses.scenarios", "climate", checks=True
 )
 def scenario_names(ctx: Context) -> None:
-    """Check that the plan and the stresses name only segments, sectors and treaties that exist."""
-    check_new_business(ctx)
+    """Check that the stresses name only segments, sectors and treaties that exist."""
     check_names(ctx, ctx.study.stresses.scenarios, "stresses.scenarios")
     check_names(ctx, ctx.study.climate.scenarios, "climate")
+
+
+@stage("inputs", "plan.years", "plan.new_business", checks=True)
+def planned_segments(ctx: Context) -> None:
+    """Check that the plan's new business names only segments that exist."""
+    check_new_business(ctx)
 
 
 @stage(*MODEL_SETTINGS)

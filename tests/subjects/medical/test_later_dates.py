@@ -115,10 +115,13 @@ def test_new_policies_follow_their_own_multiple_and_miss_the_mass_lapse_of_their
     model = model_of(book_of())
     (today,) = model.in_force(Scenario(), FLAT)
     first, second = model.planned(Scenario.of(mass_lapse=(0.1, 0.2, 0)), FLAT, Sales(2, {"all": [0], "medical": [2]}))
-    assert [first.premiums_sold, second.premiums_sold] == pytest.approx([2 * 2420] * 2)
+    costs = model.book.cost_index
+    tariffs = (costs[:2] + costs[1:3]) / 2
+    assert tariffs[0] > 1
+    assert [first.premiums_sold, second.premiums_sold] == pytest.approx(2 * 2420 * tariffs)
     expected = 2 * today.flows["premium"].amounts[:3]
-    assert first.flows["premium"].amounts[:3] == pytest.approx(expected * [1, 0.8, 0.8])
-    assert second.flows["premium"].amounts[:3] == pytest.approx(expected)
+    assert first.flows["premium"].amounts[:3] == pytest.approx(tariffs[0] * expected * [1, 0.8, 0.8])
+    assert second.flows["premium"].amounts[:3] == pytest.approx(tariffs[1] * expected)
     assert second.flows["premium"].times[:3] == pytest.approx([1.5, 2.5, 3.5])
 
 

@@ -69,7 +69,7 @@ def test_health_catastrophe_risk_follows_the_lives_insured(tmp_path):
     ("name", "said"), [("morgage", "no segment is named 'morgage'. Choose among mortgage"), ("pmi", "inputs.pmi_plan")]
 )
 def test_a_name_that_is_no_segment_is_refused(run, name, said):
-    ran = run("scenario_names", {name: 2}, may_fail=True)
+    ran = run("projection", {name: 2}, may_fail=True)
     (failed,) = (stage for stage in ran.run.stages.values() if stage.bad_input)
     assert failed.message.startswith("plan.new_business: ")
     assert said in failed.message

@@ -37,12 +37,13 @@ class ContractPoints:
     point: Integers
 
 
-def contract_points(points: pd.DataFrame, select_months: int, step: int) -> ContractPoints:
+def contract_points(points: pd.DataFrame, select_months: int) -> ContractPoints:
     """By life, year of term and response to the shocks. A treaty takes one share of a life and year of term."""
-    points = points.assign(duration=np.minimum(points["duration"], select_months) * (1 - points["in_claim"]))
+    points = points.assign(duration=np.minimum(points["duration"], select_months))
     stage = points["in_claim"] * np.where(points["transferred"], 3, 1 + (points["days_open"] >= _RECENT_CLAIM))
     ages_together = np.where(points["in_claim"], _CLAIMANTS_AGES_TOGETHER, _AGES_TOGETHER)
-    life = numbered(points["business"], points["age"] // ages_together, stage, duration_band(points["duration"]))
+    policy_years = np.where(points["in_claim"], 0, duration_band(points["duration"]))
+    life = numbered(points["business"], points["age"] // ages_together, stage, policy_years)
     cell = numbered(life, points["claim_months"] // 12)
     points = points.assign(life=life, cell=cell)
 
@@ -65,14 +66,14 @@ def contract_points(points: pd.DataFrame, select_months: int, step: int) -> Cont
     same = ("business", "life", "cell", "in_claim", "transferred")
     rows = pd.DataFrame(summed(gross, point, same, (*AMOUNTS, *_ALL_VALUES), weights))
 
-    def mean_of_life(column: str, unit: int) -> Integers:
+    def mean_of_life(column: str) -> Integers:
         means = mean_of(gross["life"], gross[column], worth)[rows["life"]]
-        return np.asarray(np.rint(means / unit), np.int64) * unit
+        return np.asarray(np.rint(means), np.int64)
 
-    rows["life_age"] = mean_of_life("age", 1) // 12 * 12 + 6
-    rows["duration"] = mean_of_life("duration", step)
-    rows["days_open"] = mean_of_life("days_open", 1)
-    rows["wait"] = mean_of_life("wait", 1)
+    rows["life_age"] = mean_of_life("age") // 12 * 12 + 6
+    rows["duration"] = mean_of_life("duration")
+    rows["days_open"] = mean_of_life("days_open")
+    rows["wait"] = mean_of_life("wait")
     with_renewal = points.assign(**{value: points[value] + points[later] for value, later in RENEWAL_VALUES.items()})
     return ContractPoints(rows, _shares(with_renewal, rows["cell"].to_numpy(), VALUES), sources, point)
 

@@ -67,7 +67,7 @@ class Pool:
         unshocked = Shocked(self._basis, assumptions.calibration, None, self._reach, self._runs)
         self._contracts = None
         if len(contracts):
-            self._contracts = contract_points(contracts, 12 * self._basis.rates.select_years, self._step)
+            self._contracts = contract_points(contracts, 12 * self._basis.rates.select_years)
             self._points = self._at_their_levels(self._contracts.rows, unshocked, division)
             self._scales = [self._scales_of(renewal, unshocked, division) for renewal in (0, 1)]
         self._claims = self._scaled_claims(claims, unshocked) if len(claims) else []

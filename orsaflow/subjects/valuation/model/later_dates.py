@@ -148,12 +148,14 @@ class Chain:
         self.claims = claims
         self._timeline = timeline
         steps = timeline.steps
-        forces = forces_of(timeline.lives, basis.rates, steps, basis.step, timeline.start)
+        forces = forces_of(timeline.lives, basis.rates, steps * basis.step, step=1, start=timeline.start)
 
         def under_cover(force: Array) -> Array:
-            return np.broadcast_to(force, forces.age.shape).T * timeline.under_cover
+            """Its mean over each step's months, as a policy year may turn inside a step."""
+            by_month = np.broadcast_to(force, forces.age.shape).reshape(steps, basis.step, -1)
+            return np.asarray(by_month.mean(axis=1).T * timeline.under_cover)
 
-        self._age = forces.age.T
+        self._age = forces.age[:: basis.step].T
         self._incidence = under_cover(forces.incidence * timeline.incidence_level)
         self._mortality = under_cover(forces.mortality * timeline.mortality_level)
         self._lapse = under_cover(forces.lapse)

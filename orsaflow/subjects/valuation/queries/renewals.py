@@ -23,7 +23,7 @@ def note_renewal_prices(ctx: Context, book: GroupedBook, years: int) -> None:
         paying = (own["premium"] + own["waived_premium"]).to_numpy()
         premiums += paying.sum()
         rise += paying @ (tariff.rise(age, 1) - 1)
-        last_renewal = age + own["claim_months"].clip(upper=12 * years).to_numpy() // 12 * 12
+        last_renewal = age + (own["claim_months"] - 1).clip(0, 12 * years).to_numpy() // 12 * 12
         outgrowing += paying @ (last_renewal > tariff.ages[-1] + _A_YEAR_BEYOND)
     if abs(rise) <= _FLAT * premiums:
         return
