@@ -64,7 +64,10 @@ class GroupedBook:
     def change_on(self, other: Assumptions, view: str | None = None) -> list[Business]:
         """What other assumptions add to today's gross cash flows, and to the losses of a view if one is named."""
         gross = Division(Programme(self.programme.day))
-        before = self._points(lambda pool: pool.on(self.assumptions, view), division=gross)
+        if view == "standard":
+            before = self._unchanged(frozenset())
+        else:
+            before = self._points(lambda pool: pool.on(self.assumptions, view), division=gross)
         after = self._points(lambda pool: pool.on(other, view), other.curve, gross)
         return [
             Business(
