@@ -21,9 +21,7 @@ def _needs_assets(study: Study) -> str | None:
     return None if study.has_assets else "inputs.assets or position.assets"
 
 
-@stage(
-    "inputs", "assets", "reinsurance", "stresses.scenarios", "climate", checks=True
-)
+@stage("inputs", "assets", "reinsurance", "stresses.scenarios", "climate", checks=True)
 def scenario_names(ctx: Context) -> None:
     """Check that the stresses name only segments, sectors and treaties that exist."""
     check_names(ctx, ctx.study.stresses.scenarios, "stresses.scenarios")
