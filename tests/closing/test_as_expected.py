@@ -115,14 +115,19 @@ RENEWABLE = {"boundary": "renewal", "opening": 8e6}
 @pytest.mark.parametrize(
     ("book", "earlier", "later"),
     [
-        (Book(), TODAY, YEAR),
-        (Book(), TODAY, QUARTER),
-        (Book(in_advance=True), HALF, THREE_QUARTERS),
         (Book(**RENEWABLE), TODAY, YEAR),
-        (Book(**RENEWABLE), TODAY, QUARTER),
-        (Book(**RENEWABLE, in_advance=True), TODAY, YEAR),
         (Book(**RENEWABLE, in_advance=True), QUARTER, HALF),
-        (Book(**RENEWABLE, in_advance=True), HALF, THREE_QUARTERS),
+        *(
+            pytest.param(*case, marks=pytest.mark.integration)
+            for case in [
+                (Book(), TODAY, YEAR),
+                (Book(), TODAY, QUARTER),
+                (Book(in_advance=True), HALF, THREE_QUARTERS),
+                (Book(**RENEWABLE), TODAY, QUARTER),
+                (Book(**RENEWABLE, in_advance=True), TODAY, YEAR),
+                (Book(**RENEWABLE, in_advance=True), HALF, THREE_QUARTERS),
+            ]
+        ),
     ],
 )
 def test_a_book_that_behaves_as_expected_shows_nothing_else(desk, book, earlier, later):

@@ -33,9 +33,9 @@ from orsaflow.subjects.valuation.model.arrays import AGES, Array
 from orsaflow.subjects.valuation.model.basis import Basis
 from orsaflow.subjects.valuation.model.stresses import RISKS, stressed
 
-_MOST_LEVEL = 4.0
+_MOST_LEVEL = 4.0  # times the pool's rates, or so many times less
 _MOST_ROUNDS = 5
-_NEAR_ENOUGH = 0.02
+_NEAR_ENOUGH = 0.02  # of the benefits' value, which the scaling then makes up
 
 
 class Pool:
