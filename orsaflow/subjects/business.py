@@ -167,8 +167,3 @@ def added(parts: Iterable[Mapping[str, Amounts]]) -> dict[str, Amounts]:
         for name, amount in part.items():
             total[name] = total.get(name, 0.0) + amount
     return total
-
-
-def times(amounts: Mapping[str, Amounts], factor: float) -> dict[str, Amounts]:
-    """Every amount multiplied."""
-    return {name: factor * amount for name, amount in amounts.items()}

@@ -31,7 +31,7 @@ Figures = dict[str, Array]
 """Each contract's figures, by name."""
 
 # The values that a model point keeps, by the amounts that they are of.
-_VALUE_OF = {
+VALUE_OF: dict[policy.Amount, str] = {
     policy.disability_benefit: "health_value",
     policy.death_benefit: "life_value",
     policy.survival_benefit: "life_value",
@@ -67,7 +67,7 @@ def value_contracts(
             for total, column in zip(values[module], by_basis, strict=True):
                 np.add.at(total, batch.contract, column)
 
-    figures = {name: sums[name] for name in (*_VALUE_OF.values(), "unearned_premium")}
+    figures = {name: sums[name] for name in (*VALUE_OF.values(), "unearned_premium")}
     after_commission = 1 - shocked.basis.terms.expenses.of_premiums
     figures["premium_value"] = sums["unearned_premium"] * after_commission - sums["premium_value"]
     figures["life"] = values[CoverModule.LIFE][0].copy()
@@ -135,8 +135,8 @@ class _ValuedBatch:
             payments.append(payment)
             before_shocks = value[:, 0].copy()
             self._by_kind[payment.kind][rows] += before_shocks
-            if payment.amount in _VALUE_OF:
-                self.figures[_VALUE_OF[payment.amount]][rows] += before_shocks
+            if payment.amount in VALUE_OF:
+                self.figures[VALUE_OF[payment.amount]][rows] += before_shocks
             if payment.module not in self._values:
                 self._values[payment.module] = np.zeros((self._size, len(by_basis)))
             self._values[payment.module][rows] += value

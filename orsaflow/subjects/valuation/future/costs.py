@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from orsaflow.subjects.cash_flows import CashFlowKind
+from orsaflow.subjects.valuation.bulk.contracts import VALUE_OF
 from orsaflow.subjects.valuation.model import policy
 from orsaflow.subjects.valuation.model.arrays import Array, Integers
 from orsaflow.subjects.valuation.model.basis import Basis
@@ -21,7 +22,7 @@ from orsaflow.subjects.valuation.model.payments import (
     cover_payments,
     premium_payments,
 )
-from orsaflow.subjects.valuation.model.policy import Amount, Policy
+from orsaflow.subjects.valuation.model.policy import Policy
 from orsaflow.subjects.valuation.model.premiums import PremiumDates, PremiumSchedule, cover_level
 from orsaflow.subjects.valuation.model.states import LifeProjection
 
@@ -36,17 +37,6 @@ class Event(StrEnum):
     LAPSES = "lapses"
     YEARS_PAID = "years_paid"
     LAPSED_AT_ONCE = "lapsed_at_once"
-
-
-# The exact value that each amount of a contract is a part of. A treaty shares a surrender as it shares the premiums.
-_VALUE_OF: dict[Amount, str] = {
-    policy.disability_benefit: "health_value",
-    policy.death_benefit: "life_value",
-    policy.survival_benefit: "life_value",
-    policy.premium_while_active: "premium_value",
-    policy.premium_while_in_force: "premium_value",
-    policy.number_of_contracts: "expense_value",
-}
 
 
 class Cost(NamedTuple):
@@ -94,12 +84,13 @@ def contract_costs(
         projection = LifeProjection(**{name: np.full((size, 1), float(name == event)) for name, size in rows.items()})
         for payment in (*premium_payments(Paying.of(projection), schedule, basis), *cover_payments(projection, basis)):
             if payment.per_unit.any() and (amounts := _amounts(payment, contracts, cover, step)).any():
-                yield Cost(payment.kind, payment.module, event, payment.timing, _VALUE_OF.get(payment.amount), amounts)
+                yield Cost(payment.kind, payment.module, event, payment.timing, VALUE_OF.get(payment.amount), amounts)
 
     month = (np.arange(steps)[:, None] * step).astype(float)
     is_in_force = cover.share_of_steps(steps, step) > 0
     surrenders = policy.surrender_value(contracts, month) * cover_level(basis.terms, month) * is_in_force
     if surrenders.any():
+        # It has no exact value of its own: a treaty shares a surrender as it shares the premiums.
         yield Cost(CashFlowKind.SURRENDER, None, Event.LAPSED_AT_ONCE, Timing.TODAY, None, surrenders)
 
 
