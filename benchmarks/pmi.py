@@ -12,6 +12,7 @@ from orsaflow.sample.pmi import write_inputs
 from orsaflow.sample.truth import VALUATION_DATE
 from orsaflow.subjects.pmi.book import BalanceSheet, Book, rolling_years
 from orsaflow.subjects.pmi.model import Draws, Model
+from orsaflow.subjects.pmi.months import monthly_book
 from orsaflow.subjects.pmi.ruin import BLOCK, Simulation
 from orsaflow.subjects.pmi.settings.book import Pmi
 
@@ -26,7 +27,8 @@ def sample_model() -> Model:
         accounts, plan, balance = (
             pd.read_csv(Path(folder, files[f"pmi_{name}"])) for name in ("accounts", "plan", "balance")
         )
-    book = Book.from_frame(rolling_years(accounts, plan, VALUATION_DATE, YEARS)[0], YEARS)
+    months = monthly_book(accounts, plan, VALUATION_DATE, YEARS).months
+    book = Book.from_frame(rolling_years(months, VALUATION_DATE), YEARS)
     return Model(book, BalanceSheet.from_frame(balance), Pmi(paths=PATHS, horizon=YEARS, interest=0.02, payout=0.25))
 
 

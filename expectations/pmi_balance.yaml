@@ -28,6 +28,6 @@ exhaustiveness:
   no_row_repeated:
     expect: No row is there twice.
     column: item
-    unique: [item, amount]
+    unique: [item, amount, segment]
     severity: warning
     remedy: Remove the row if it is a copy; rows of one item are added up.

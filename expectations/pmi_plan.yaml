@@ -7,6 +7,17 @@ relevance:
     column: year
     between: [1900, 2200]
     remedy: Give the year in four digits.
+  quarter_of_the_year:
+    expect: A quarter is from 1 to 4.
+    column: quarter
+    between: [1, 4]
+    remedy: Number the quarters of each year from 1, and leave the cell empty for a whole year.
+  month_of_the_year:
+    expect: A month is from 1 to 12, and lies in any quarter that is given.
+    column: month
+    holds: month BETWEEN 1 AND 12 AND coalesce(quarter = (month + 2) // 3, true)
+    where: month IS NOT NULL
+    remedy: Number the months of each year from 1, and leave the cell empty for a whole year or quarter.
 
 accuracy:
   premium_not_negative:
@@ -39,6 +50,11 @@ accuracy:
     column: ceded_claims
     holds: ceded_claims BETWEEN 0 AND claims
     remedy: Give claims before reinsurance, and the reinsurers' share without a minus sign.
+  commission_within_ceded_premium:
+    expect: Reinsurance commission lies between zero and the ceded premiums.
+    column: reinsurance_commission
+    holds: reinsurance_commission BETWEEN 0 AND coalesce(ceded_premium, 0)
+    remedy: Give it without a minus sign, and give ceded_premium too.
   loss_ratio_plausible:
     expect: Claims are between 20% and 200% of premiums.
     column: claims
@@ -46,9 +62,9 @@ accuracy:
     severity: warning
     remedy: Check that claims and premiums are in the same unit.
   premium_per_life_plausible:
-    expect: The premium for a life is at least 10.
+    expect: The premium for a life is at least 10 a year.
     column: premium
-    holds: premium >= 10 * lives
+    holds: premium >= 10 * lives * CASE WHEN month IS NOT NULL THEN 1 / 12 WHEN quarter IS NOT NULL THEN 1 / 4 ELSE 1 END
     severity: warning
     remedy: Give amounts in units of the currency, not in thousands or millions.
   new_premium_within_premium:
@@ -59,10 +75,15 @@ accuracy:
 
 exhaustiveness:
   one_row_a_year:
-    expect: Each business has one row a year.
+    expect: Each product has one row for a period.
     column: year
-    unique: [year, business]
-    remedy: Add the rows together.
+    unique: [year, business, segment, quarter, month]
+    remedy: Add the rows together, or name each one's product in the column segment.
+  product_named:
+    expect: A row has its segment or its business.
+    column: business
+    holds: coalesce(segment, business) IS NOT NULL
+    remedy: Name the product in the column segment, or say whether the business is group or individual.
   lives_covered:
     expect: Business with premiums covers some lives.
     column: lives

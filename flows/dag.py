@@ -46,13 +46,13 @@ def quarterly_dag() -> Dag:
 
     add(quality.reconcile, years, any_of=[claims, classes, individuals], optional=[cover])
     fresh = add(quality.freshness, any_of=named("ingest_claims ingest_individuals ingest_medical_policies"))
-    add(quality.ledger, optional=[*(valid[name] for name in quality.LEDGER_INPUTS), annuities])
 
     series = named("incidence recovery")
     add(shocks.usp, add(shocks.process_error, any_of=series), add(shocks.credibility, any_of=series), any_of=series)
     add(shocks.shock_coverage, add(shocks.predictive_shocks, any_of=named("incidence continuance")))
 
-    add(valuation.terms, any_of=[individuals, claims, annuities])
+    accounts, budget, balance = valid["pmi_accounts"], valid["pmi_plan"], valid["pmi_balance"]
+    add(valuation.terms, any_of=[individuals, claims, annuities, accounts], optional=[budget])
     basis = named("incidence continuance delays lapses usp predictive_shocks validate_invalidity_table")
     lives = [individuals, claims, annuities]
     valued = add(valuation.valuation, rates, dag["mortality"], any_of=lives, optional=basis)
@@ -76,12 +76,12 @@ def quarterly_dag() -> Dag:
     add(medical.medical_scr_grid, costs, rates, optional=[index])
     add(medical.indexing, costs, optional=[valid["medical_policies"]])
 
-    yearly = add(pmi.pmi_book, valid["pmi_accounts"], optional=[valid["pmi_plan"]])
-    accounts, balance = valid["pmi_accounts"], valid["pmi_balance"]
-    reserve = add(pmi.pmi_reserve, valid["pmi_triangle"], optional=[accounts, balance])
-    add(pmi.pmi_capital, yearly, balance, add(pmi.pmi_volatility, accounts), optional=[reserve])
-    add(pmi.health_nslt, yearly, balance, accounts, optional=[reserve])
+    reserve = add(pmi.pmi_reserve, valid["pmi_triangle"], optional=[accounts, budget, balance])
+    yearly = add(pmi.pmi_book, accounts, optional=[budget, reserve])
+    volatility = add(pmi.pmi_volatility, accounts)
+    provisions = add(pmi.health_nslt, yearly, balance, accounts, optional=[reserve, rates])
     add(pmi.health_cat, any_of=[yearly, valued, policies])
+    add(quality.ledger, optional=[*(valid[name] for name in quality.LEDGER_INPUTS), annuities, yearly])
 
     foreign = add(assets.ingest_foreign_curves, valid["assets"], rates, optional=[valid["funds"]])
     held = add(assets.holdings, valid["assets"], rates, foreign, optional=[valid["funds"]])
@@ -89,10 +89,13 @@ def quarterly_dag() -> Dag:
     books = named("valuation medical_standard health_nslt health_cat")
     revalued_on = named("cessions mortality incidence continuance delays lapses validate_invalidity_table")
     basis = [*books, *revalued_on]
-    models = named("medical_scr pmi_capital trend_capital usp predictive_shocks validate_individuals validate_claims")
-    terms = add(solvency.treaties_and_adjustments, optional=lives)
+    products = [*lives, accounts, budget]
+    terms = add(solvency.treaties_and_adjustments, optional=products)
     later = add(solvency.run_off, terms, any_of=books, optional=[rates, *revalued_on])
     sides = [*books, later, held]
+    on_the_book = yearly, balance, accounts, volatility, provisions, later
+    add(pmi.pmi_capital, *on_the_book, optional=[reserve, rates, held, dag["health_cat"]])
+    models = named("medical_scr pmi_capital trend_capital usp predictive_shocks validate_individuals validate_claims")
     capital = add(solvency.scr, terms, any_of=sides, optional=[*models, annuities, rates, fresh])
     add(solvency.formula_fit, capital, optional=[*named("valuation trend_capital"), later, rates])
     add(solvency.rate_sensitivity, rates, any_of=books)
@@ -103,8 +106,8 @@ def quarterly_dag() -> Dag:
     unsure = add(outlook.estimation_error, valued, rates, optional=[individuals, *revalued_on])
     add(outlook.ratio_error, unsure, capital, rates, any_of=sides)
 
-    spelt = add(outlook.scenario_names, optional=[*lives, held])
-    selling = add(outlook.planned_segments, optional=lives)
+    spelt = add(outlook.scenario_names, optional=[*products, held])
+    selling = add(outlook.planned_segments, optional=products)
     revalued = add(outlook.revaluations, rates, terms, selling, optional=basis)
     new = add(outlook.new_business, rates, terms, selling, optional=basis)
     plan = add(outlook.projection, capital, rates, new, any_of=sides)

@@ -9,7 +9,7 @@ from orsaflow.subjects.quality.queries.freshness import check_freshness
 from orsaflow.subjects.quality.queries.ledger import reconcile_to_ledger
 from orsaflow.subjects.quality.queries.reconciliation import applicable, side_by_side
 
-LEDGER_INPUTS = ("claims", "individuals", "medical_policies", "pmi_accounts", "assets")
+LEDGER_INPUTS = ("claims", "individuals", "medical_policies", "assets")
 _LAGS = ("experience.reporting_lag_months", "experience.reporting_days", "products")
 
 

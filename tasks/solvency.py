@@ -4,7 +4,13 @@ from orsaflow.engine.context import Context
 from orsaflow.engine.stage import stage
 from orsaflow.study.model import Study
 from orsaflow.subjects.solvency.queries.capital import unvalued_inputs, write_scr
-from orsaflow.subjects.solvency.queries.insurer import BUSINESS_SETTINGS, INSURER_SETTINGS, read_insurer, read_valued
+from orsaflow.subjects.solvency.queries.insurer import (
+    BUSINESS_SETTINGS,
+    INSURER_SETTINGS,
+    read_funded_insurer,
+    read_insurer,
+    read_valued,
+)
 from orsaflow.subjects.solvency.queries.judgements import write_key_judgements
 from orsaflow.subjects.solvency.queries.models import MODEL_SETTINGS, write_run_off
 from orsaflow.subjects.solvency.queries.own import write_fit
@@ -54,7 +60,7 @@ def position(ctx: Context) -> None:
 @stage(*INSURER_SETTINGS, lacks=_needs_assets)
 def key_judgements(ctx: Context) -> None:
     """Compute the ratio under the alternative to each choice."""
-    write_key_judgements(ctx, read_insurer(ctx))
+    write_key_judgements(ctx, read_funded_insurer(ctx))
 
 
 @stage("valuation_date", "rules.set", "rules.interest_rise_2027", "rules.first_smoothing_point")

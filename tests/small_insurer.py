@@ -19,7 +19,12 @@ from orsaflow.subjects.outlook.reverse import Search, Trial
 from orsaflow.subjects.outlook.scenarios import scenario
 from orsaflow.subjects.outlook.settings import Plan, Stress
 from orsaflow.subjects.outlook.stress import StressTester
-from orsaflow.subjects.pmi.business import Deviations, PmiModel, PmiYears
+from orsaflow.subjects.pmi.business import PmiModel
+from orsaflow.subjects.pmi.cover import Renewals
+from orsaflow.subjects.pmi.payments import LONGEST
+from orsaflow.subjects.pmi.products import Balances, Months, YearlyProduct
+from orsaflow.subjects.nslt import NsltLine
+from orsaflow.core.rules import rule_sets
 from orsaflow.subjects.run_off import YEARS, Cohort, Model, RunOff, Volumes, by_year_end
 from orsaflow.subjects.solvency.insurer import Insurer
 from orsaflow.subjects.solvency.position import Cover
@@ -36,6 +41,8 @@ SLOPED = Curve(np.array([1.0, 5.0, 20.0]), np.array([-0.005, 0.01, 0.03]))
 MASS_LAPSE = "health.slt.lapse.mass"
 PREMIUM = CashFlowKind.PREMIUM
 DISABILITY = CashFlowKind.DISABILITY
+NONE_BOUND = Renewals("01-01", notice_days=0)
+A_YEAR_BOUND = Renewals("01-01")
 
 
 def to_come(flows, curve):
@@ -177,14 +184,36 @@ class OnePayment(Toy):
         return self.run_offs(flows, curve, Volumes(), Cohort())
 
 
-def pmi(sizes=(1, 1.5, 2), **figures):
-    """Premiums of 1000, claims of 700, provisions of 200 and a profit of 20, times each year's size from year 0."""
-    plan = {"premium": 1000, "net_premium": 1000, "net_claims": 700, "profit": 20, "fixed_expenses": 0}
-    plan |= {"provisions": 200, "net_provisions": 200, "premium_reserve": 150, "lapse": 0, "lives": 10} | figures
-    outlook = pd.DataFrame(np.outer(sizes, list(plan.values())), columns=list(plan)).assign(year=range(len(sizes)))
-    today = Business("pmi", volumes={"prior_premium": 1000, "net_premium": 1000})
-    deviations = Deviations(0.05 * plan["net_premium"], 0.057 * plan["net_provisions"], 0.5)
-    return PmiModel(PmiYears.of(today, outlook), Programme(DAY), deviations)
+def yearly_product(sizes=(1, 1.5, 2), premium=1000, claims=700, expenses=280, renewals=NONE_BOUND, **terms):
+    """Each year from year 0 has its size times these amounts and 10 lives, evenly by month.
+
+    A fifth of a year's premiums is outstanding, in today's claims provision of 200 and at each later year-end: every
+    month's claims are paid after the same delay. By default no cover is bound.
+    """
+    by_month = np.repeat([sizes[0], *sizes], 12) / 12
+    nil = 0 * by_month
+    months = Months(premium * by_month, premium * by_month, nil, claims * by_month, expenses * by_month, *[nil] * 5)
+    delay = 12 * 200 / claims
+    defaults = {
+        "segment": "medical cover",
+        "line": NsltLine.MEDICAL,
+        "months": months._replace(lives=120 * by_month),
+        "balances": Balances(claims_provision=200 * sizes[0]),
+        "pattern": np.clip(delay - np.arange(np.ceil(delay) + 1), 0, 1),
+        "past_claims": np.full(LONGEST, claims * sizes[0] / 12),
+    }
+    return YearlyProduct(renewals=renewals, **defaults | terms)
+
+
+def pmi(*sizes, products=None, day=DAY, **figures):
+    """The model of one such product, or of some `products`."""
+    products = products or [yearly_product(*sizes, **figures)]
+    return PmiModel(products, Programme(day), rule_sets()["current"].health_nslt)
+
+
+def premium_and_reserve_risk(premiums, provision):
+    """Of medical expense, by Art. 146 to 148."""
+    return 3 * np.sqrt((0.05 * premiums) ** 2 + 0.05 * premiums * 0.057 * provision + (0.057 * provision) ** 2)
 
 
 @dataclass(frozen=True, eq=False)

@@ -21,8 +21,8 @@ best_estimate:
   about: Present value of each kind of cash flow; the amounts add up to the best estimate
   keys: [business, module, kind]
   columns:
-    business: text | contracts (in force), claims (in payment), unreported (claims not yet on file) or medical
-    module: text | life or health
+    business: text | contracts (in force), claims (in payment), unreported (claims not yet on file), medical or pmi
+    module: text | life, health (SLT) or nslt
     kind: text | premium, expense, disability, death, survival, annuity, surrender or medical
     amount: money | Present value; what the insurer pays is positive, and premiums are negative
 

@@ -96,7 +96,7 @@ plan_results:
   keys: [year]
   columns:
     year: integer | As in projection, from 1
-    premiums: money | Premiums received, before the treaties; PMI's are net of the reinsurance in its own accounts
+    premiums: money | Premiums received, before reinsurance
     claims: money | Benefits paid, with maturities and surrenders, on the same footing
     expenses: money | Expenses, commission and the cost of acquisition
     reinsurance: money | Cash received from the treaties, less cash paid to them

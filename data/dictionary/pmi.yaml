@@ -14,6 +14,110 @@ pmi_book:
     ceded_claims: money | Reinsurers' share of claims
     lives: number | People covered
 
+pmi_months:
+  about: The PMI accounts and plan by product and month, with the rest of this year moved by its year to date
+  keys: [segment, business, month]
+  columns:
+    segment: text | The product
+    business: text | group or individual
+    month: date | First day of the month
+    premium: money | Gross earned premiums
+    written_premium: money | Gross written premiums
+    new_premium: money | Planned premiums from the year's sales
+    claims: money | Gross incurred claims
+    expenses: money | Expenses, less reinsurance commission
+    ceded_premium: money | Reinsurers' share of premiums
+    ceded_claims: money | Reinsurers' share of claims
+    reinsurance_commission: money | What was taken off the expenses
+    lives: number | People covered
+    source: text | accounts, plan, or other where a year is interpolated or repeated
+
+pmi_budget:
+  about: The year to date against its budget; no row at a year-end, or where nothing shows it
+  keys: [segment, business]
+  columns:
+    segment: text | The product
+    business: text | group or individual
+    source: text | accounts; or triangle, which shows the claims alone
+    months: integer | Months of the year that are compared
+    budget_premium: money | The budget's earned premiums for those months
+    premium: money | The actual ones
+    budget_claims: money | The budget's claims for those months, allowing for the seasons
+    claims: money | The actual ones
+    budget_expenses: money | The budget's expenses for those months, with the strain of its sales
+    expenses: money | The actual ones
+    seasons: text | What shows the seasons of claims, which is the plan, the accounts, the triangle or none
+    claims_factor: number | The claims expected in the rest of the year, as a multiple of their budget
+
+pmi_provisions:
+  about: Each yearly product's terms and best estimates, gross of reinsurance
+  keys: [segment]
+  columns:
+    segment: text | The product
+    line: text | medical_expense or income_protection
+    renewal_date: text? | Month and day; empty if anniversaries are spread over the year
+    notice_days: integer | A renewal within so many days is bound
+    unexpired: rate | Share of the next 12 months' cover that is running, where there is no renewal date
+    claims_outstanding: money | Undiscounted claims provision
+    ceded_claims_outstanding: money | The share of it that the accounts' reinsurers bear
+    unearned_premium: money | Premiums received for cover that is still to run
+    ceded_unearned_premium: money | The share of it that the accounts' reinsurers have had
+    bound_premium: money | Premiums of all the cover that is bound, received or not
+    bound_claims: money | Present value of that cover's claims
+    bound_expenses: money | Present value of its expenses
+    future_premiums: money | Present value of its premiums that are still to be received
+    premium_provision: money | Those claims and expenses, less the future premiums
+    claims_provision: money | Present value of the claims outstanding
+    months_to_pay: number | Mean time from a claim's month to its payment's
+    pattern: text | What shows the speed of payment, which is the triangle or the provision
+
+pmi_cover:
+  about: Each yearly product as it is valued, for the later stages
+  private: true
+  keys: [segment, item]
+  columns:
+    segment: text | The product
+    item: text | A figure by month, the pattern of payment, the past claims, or one term
+    amounts: numbers | Its values
+
+pmi_other_items:
+  about: What the PMI balance sheet lists beside its provisions; one row
+  private: true
+  columns:
+    assets: money | All but the reinsurers' share of the provisions
+    reinsurance_debtors: money | What reinsurers owe, among those assets
+    other_liabilities: money | All but the provisions
+
+pmi_origins:
+  about: The claims outstanding by product and period of treatment, with Bornhuetter-Ferguson for the latest, gross
+  keys: [segment, origin]
+  columns:
+    segment: text | The product; empty text where the triangle is of the whole book
+    origin: date | First day of the period
+    paid: money | Claims paid so far
+    share_paid: rate | Share of the ultimate that should be paid by now
+    prior: money | The claims expected before its payments are looked at; for a mature period, its ultimate
+    reserve: money | The prior times the share that is not yet paid
+    ultimate: money | Claims paid and that reserve
+
+pmi_patterns:
+  about: How fast each product's claims are paid, by its chain ladder
+  keys: [segment, period]
+  columns:
+    segment: text | As in pmi_origins
+    period: integer | Periods since that of treatment, from 0
+    share_paid: rate | Share of the ultimate that is paid by the end of this period
+
+pmi_reserve_tests:
+  about: The reserve at the triangle's earlier diagonals, against how it has turned out
+  keys: [closed]
+  columns:
+    closed: date | Last day of the diagonal
+    chain_ladder: money | The chain ladder's reserve, from what was known then
+    estimate: money | The same with Bornhuetter-Ferguson for the latest periods
+    outcome: money | What those claims have paid since, with today's estimate of the rest
+    error: rate | The outcome over the estimate, less 1
+
 pmi_chain_ladder:
   about: The chain ladder on the PMI claims triangle, gross, by period of treatment
   keys: [origin]
@@ -34,15 +138,18 @@ pmi_development:
     share_paid: rate | Share of the ultimate that is paid by the end of this period
 
 pmi_reserve:
-  about: The PMI claims provision by the chain ladder, gross and undiscounted; one row
+  about: The PMI claims outstanding by the triangle, gross and undiscounted; one row
   columns:
     months: integer | Length of a period of the triangle
     closed: date | Last day of its latest diagonal
-    reserve: money | Claims still to pay
+    reserve: money | Claims still to pay, by the chain ladder
     error: money | Mack's standard error of that, to run-off
-    provision: money | The reserve with the cost of handling it
+    provision: money | The triangle's provision with the cost of handling it, by the study's method
     booked: money? | The balance sheet's claims provision
     used: boolean | Whether the provision replaces the booked one
+    estimate: money | Claims still to pay, with Bornhuetter-Ferguson for the latest periods
+    backlog: money | What the latest period paid less than expected
+    reason: text | Why it is used or not, which is raised, lowered, confirmed, untested, unreliable, none_booked, chosen, earlier or partial
 
 pmi_volatility:
   about: The yearly volatility of PMI claims; one row
@@ -91,13 +198,13 @@ pmi_ruin:
     horizon: integer | Years projected
     target: rate | The ruin probability for which the ICA is set
     paths: integer | Paths simulated
-    capital_held: money | Opening surplus
-    ruin_probability: rate | Chance that the simulated risks make the surplus negative at some year-end
-    ruin_lower: rate | Lower end of its 95% interval
-    ruin_upper: rate | Upper end of that interval
-    ruin_after_margins: rate | The same chance, once the market, credit and operational margins are set aside
+    capital_held: money? | Opening surplus; empty, as are the chances of ruin, if the study gives no assets
+    ruin_probability: rate? | Chance that the simulated risks make the surplus negative at some year-end
+    ruin_lower: rate? | Lower end of its 95% interval
+    ruin_upper: rate? | Upper end of that interval
+    ruin_after_margins: rate? | The same chance, once the market, credit and operational margins are set aside
     one_year_loss: money | One-year 99.5% loss from all simulated risks, measured from the mean
-    premium_reserve_loss: money | The same from claims, pricing and reserving alone; the own view adopts it
+    premium_reserve_loss: money | The same from claims, pricing and reserving alone, before any stop loss; the own view adopts it
 
 pmi_contributions:
   about: The ICA's insurance capital by cause; the amounts add up to it
@@ -107,7 +214,7 @@ pmi_contributions:
     amount: money? | Mean cost in the paths that just exhaust the capital; empty for a risk that is off
 
 pmi_surplus:
-  about: The distribution of the PMI surplus at each year-end, from the capital held
+  about: The distribution of the PMI surplus at each year-end, from the capital held or, if that is not known, from the ICA
   keys: [year]
   columns:
     year: integer | Years from the valuation date
@@ -139,7 +246,7 @@ pmi_cash_flow:
     surplus: money | Closing surplus
 
 pmi_outlook:
-  about: The PMI plan, with its standard NSLT charges at each year-end
+  about: The PMI plan, with its standard NSLT charges at each year-end, before the treaties under reinsurance
   keys: [year]
   columns:
     year: integer | 0 ends on the valuation date
@@ -147,7 +254,7 @@ pmi_outlook:
     net_premium: money | The same after reinsurance
     claims: money | Gross incurred claims
     net_claims: money | The same after reinsurance
-    provisions: money | Closing gross provisions, for claims and unearned premiums
+    provisions: money | Closing gross best estimate, of the claims provision and the premium provision
     net_provisions: money | The same after reinsurance
     profit: money | Net underwriting profit after new-business strain, before investment income and tax
     fixed_expenses: money | The expenses that would remain if the policies left
@@ -156,7 +263,7 @@ pmi_outlook:
     lapse: money | Lapse charge
 
 health_nslt:
-  about: The premium and reserve risk of the medical expense segment; one row
+  about: The premium and reserve risk of the medical expense segment, before the treaties under reinsurance; one row
   columns:
     premium_volume: money | Volume measure for premium risk
     reserve_volume: money | Volume measure for reserve risk
@@ -164,6 +271,19 @@ health_nslt:
     reserve_sigma: rate | Standard deviation for reserve risk
     sigma: rate | The two combined
     usp: boolean | Whether premium_sigma is the insurer's own
+
+nslt_segments:
+  about: Premium and reserve risk by segment of Annex XIV, over all businesses and after all reinsurance
+  keys: [line]
+  columns:
+    line: text | medical_expense or income_protection
+    premium_volume: money | Volume measure for premium risk
+    reserve_volume: money | Volume measure for reserve risk
+    premium_sigma: rate | Standard deviation for premium risk
+    reserve_sigma: rate | Standard deviation for reserve risk
+    sigma: rate | The two combined
+    usp: boolean | Whether premium_sigma is the insurer's own
+    combined_sigma: rate | The standard deviation of all the segments together
 
 health_nslt_usp:
   about: The law's premium-risk method on the PMI accounts, whether or not it is used; one row, given five years

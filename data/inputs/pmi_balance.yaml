@@ -1,10 +1,10 @@
-row: an asset or liability of the private medical insurance business at the valuation date; rows of an item add up
+row: "an asset or liability at the valuation date: the yearly health products' provisions, and anything that the study does not give elsewhere"
 amounts: [amount]
 columns:
   item:
     type: code
     required: true
-    about: What it is. Provisions are gross, and the ceded items are the reinsurers' share of them
+    about: What it is. Provisions are gross, the ceded items are the reinsurers' share of them, and rows of an item add up
     codes:
       equities: [shares]
       bonds: [government_bonds]
@@ -20,3 +20,4 @@ columns:
       unearned_premium: []
       other_liabilities: [creditors]
   amount: {type: number, required: true, about: "Value, positive for assets and liabilities alike"}
+  segment: {type: text, about: "The product of a provision; one without is shared between those that have none of their own"}

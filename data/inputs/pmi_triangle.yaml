@@ -2,7 +2,7 @@ row: a period of treatment and a period of its development, in the triangle of g
 wide: {across: development, values: paid}
 one_of: [[paid, payments]]
 amounts: [paid, payments]
-labels: [origin, business]
+labels: [origin, business, segment]
 columns:
   origin:
     type: text
@@ -17,3 +17,4 @@ columns:
   paid: {type: number, about: "Claims paid up to the end of that period, cumulatively", aliases: [cumulative_paid]}
   payments: {type: number, about: "Or else those paid in that period alone; none where there is no row", aliases: [incremental_paid]}
   business: {type: text, about: "Part of the book; the parts are added up"}
+  segment: {type: text, about: "The product, as in the accounts; each is reserved on its own pattern"}

@@ -23,3 +23,7 @@ products:
     surrender_share: 0.8
   group income:
     {{ stated("group income") }}
+  # The yearly medical products of the PMI accounts, with the date on which all their contracts renew.
+{% for name, own in yearly.items() %}
+  {{ name }}: {renewal_date: {{ own.renewal_date }}, notice_days: {{ own.notice_days }}}
+{% endfor %}

@@ -1,4 +1,4 @@
-# Annually renewable private medical insurance. Its accounts, plan and balance sheet are simulated too.
+# Yearly medical cover (PMI). Its accounts, plan, provisions and triangle are simulated too.
 pmi:
   # The ICA keeps the chance of a negative surplus, at any year-end of the horizon, under this.
   ruin_probability: 0.02
@@ -11,7 +11,8 @@ pmi:
     epidemic: {probability: 0.02, share: 0.02, cost: 500}
   correlation: {claims_pricing: 0.5}
   triangle:
-    provision: chain_ladder       # the claims provision comes from pmi_triangle; booked keeps the balance sheet's
+    provision: tested             # the booked claims provision stands, unless the triangle's back-test supports another
+  reinsurer: {credit_step: 2}     # who bears the ceded amounts of the accounts
   nslt:
     usp: false                    # true uses the book's own premium volatility, which the supervisor must approve
   # Health catastrophe covers all the health business: this book, lifelong medical cover and income protection.

@@ -15,6 +15,7 @@ position:
 
 # reinsurance:
 #   main: {kind: quota_share, share: 0.3, commission: 0.15, credit_step: 2}
+#   bad_year: {kind: stop_loss, from_ratio: 0.85, to_ratio: 1.05, premium_rate: 0.005, credit_step: 2}
 # adjustments:
 #   court_ruling: {target: claims, amount: {{ money(2) }}, reason: Awards may rise, owner: Chief actuary, expiry: 2026-12-31}
 

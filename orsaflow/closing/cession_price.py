@@ -11,8 +11,6 @@ from math import ceil
 
 from orsaflow.core.formats import listing, money
 from orsaflow.subjects.business import KINDS
-from orsaflow.subjects.modules import PREMIUM_RESERVE
-from orsaflow.subjects.run_off import NIL, YEARS, RunOff
 from orsaflow.subjects.solvency.insurer import Insurer
 from orsaflow.subjects.solvency.settings import Treaty
 
@@ -47,11 +45,8 @@ def with_prices(treaties: Mapping[str, Treaty], prices: Collection[CessionPrice]
     return priced
 
 
-def pricing(before: Insurer, after: Insurer, stated: Collection[str], reserve_share: float) -> Pricing:
-    """Of the change between two insurers that differ in their treaties alone. Those `stated` have their own price.
-
-    `reserve_share` is the share of PMI's premium and reserve risk that is on its claims provision.
-    """
+def pricing(before: Insurer, after: Insurer, stated: Collection[str]) -> Pricing:
+    """Of the change between two insurers that differ in their treaties alone. Those `stated` have their own price."""
     names = [name for name in {**before.treaties, **after.treaties} if name not in stated]
     rises = _rises(before, after, names, incurred=True)
     total = sum(rises.values())
@@ -59,7 +54,7 @@ def pricing(before: Insurer, after: Insurer, stated: Collection[str], reserve_sh
     if total > _NOTHING:
         shares = {name: rise for name, rise in rises.items() if rise > 0}
         shares = {name: rise / sum(shares.values()) for name, rise in shares.items()}
-        kept = _with_incurred_as(before, after, names, reserve_share)
+        kept = _with_incurred_as(before, after, names)
         prices = _prices(kept, after, total, shares)
     remarks = list(map(_in_words, prices))
     if fewer := [name for name, rise in rises.items() if rise < -_NOTHING]:
@@ -82,37 +77,20 @@ def _rises(before: Insurer, after: Insurer, names: Collection[str], incurred: bo
 
 
 def _owed(insurer: Insurer, incurred: bool) -> dict[str, float]:
-    """By treaty and before any price, on the claims already incurred with PMI's provisions, or on all the rest."""
+    """By treaty and before any price, on the claims already incurred, or on all the rest."""
     unpriced = {name: treaty.model_copy(update={"price": None}) for name, treaty in insurer.treaties.items()}
     obligations = replace(insurer, treaties=unpriced).obligations
-    books = [
-        book
-        for business, book in obligations.by_business().items()
-        if incurred == (KINDS[business].incurred or KINDS[business].line == "nslt")
-    ]
+    books = [book for business, book in obligations.by_business().items() if incurred == KINDS[business].incurred]
     discount = obligations.discount
     return {name: sum(float(book.ceded[name].provisions(discount)[0]) for book in books) for name in unpriced}
 
 
-def _with_incurred_as(before: Insurer, after: Insurer, names: Collection[str], reserve_share: float) -> Insurer:
+def _with_incurred_as(before: Insurer, after: Insurer, names: Collection[str]) -> Insurer:
     """The insurer after the change, if some treaties took of the incurred claims only what they took before."""
     parts = [part for part in after.in_force if not (part.treaty in names and part.kind.incurred)]
     parts += [part for part in before.in_force if part.treaty in names and part.kind.incurred]
-    for gross in (part for part in after.gross if part.kind.line == "nslt"):
-        provisions = float(gross.volumes.nslt_net_provisions[0])
-        for name in names:
-            rise = _provisions_ceded(after, gross.name, name) - _provisions_ceded(before, gross.name, name)
-            share = rise / provisions if provisions else 0.0
-            losses = {PREMIUM_RESERVE: -share * reserve_share * gross.losses.get(PREMIUM_RESERVE, NIL)}
-            volumes = gross.volumes.times(0.0)._replace(nslt_net_provisions=-rise * (YEARS == 0))
-            parts.append(RunOff(gross.name, losses=losses, volumes=volumes, treaty=name))
     ended = {name: treaty.model_copy(update={"price": None}) for name, treaty in before.treaties.items()}
     return replace(after, in_force=parts, treaties={**ended, **after.treaties})
-
-
-def _provisions_ceded(insurer: Insurer, business: str, treaty: str) -> float:
-    parts = [part for part in insurer.in_force if (part.name, part.treaty) == (business, treaty)]
-    return sum(float(part.volumes.nslt_net_provisions[0]) for part in parts)
 
 
 def _prices(kept: Insurer, ceded: Insurer, owes: float, shares: Mapping[str, float]) -> list[CessionPrice]:

@@ -5,15 +5,18 @@ from dataclasses import replace
 from orsaflow.closing.first_cash import first_cash, has_sales
 from orsaflow.closing.replay import Mixture, ReplayError, replay, study_of
 from orsaflow.closing.roll_forward import Gap, Season, expected_assets, expected_business
-from orsaflow.closing.seasons import has_seasons, months_after, refunds_to_come, season_of_contracts, unearned_premiums
+from orsaflow.closing.seasons import has_seasons, months_after, refunds_to_come, season_of_contracts
 from orsaflow.closing.stored_insurer import opened, stored_insurer
+from orsaflow.closing.yearly_cover import YearlyCover
 from orsaflow.engine.readiness import Ended
 from orsaflow.engine.stage import Dag
 from orsaflow.store.home import Store
 from orsaflow.subjects.business import Scenario
+from orsaflow.subjects.pmi.queries.products import read_model
 from orsaflow.subjects.run_off import RunOff
 from orsaflow.subjects.solvency.insurer import Insurer
 from orsaflow.subjects.solvency.position import State
+from orsaflow.subjects.treaties import Programme
 
 _LONGEST_PLAN = 30  # years
 
@@ -76,12 +79,19 @@ class Expectation:
                 if gap.elapsed:
                     season = season_of_contracts(ctx, self._earlier, gap, self._frozen)
                 season = replace(season, parts=[*season.parts, *refunds_to_come(ctx, self._earlier, gap)])
-        of_pmi = "health_nslt", "validate_pmi_balance"
+        if not stages["health_nslt"].done:
+            return season
+        later_study = study_of(closed.settings)
+        programme = Programme(self._study.valuation_date, self._study.reinsurance)
         with (
-            opened(self._store, self._study, stages, *of_pmi) as earlier,
-            opened(self._store, study_of(closed.settings), closed_stages, *of_pmi) as later,
+            opened(self._store, self._study, stages, "health_nslt") as earlier,
+            opened(self._store, later_study, closed_stages, "health_nslt") as later,
         ):
-            return replace(season, parts=[*season.parts, *unearned_premiums(earlier, later, gap)])
+            actual = read_model(later, programme).products if later.has("pmi_provisions") else ()
+            cover = YearlyCover(
+                read_model(earlier, programme), self._earlier.curve, actual, later_study.valuation_date, gap
+            )
+        return cover.added_to(season)
 
     def _frozen(self, months: int) -> list[RunOff]:
         """The earlier contracts so many months on, as if none had left."""

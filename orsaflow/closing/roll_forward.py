@@ -68,11 +68,14 @@ class Season:
     """What a date between two year-ends adds to the line between them.
 
     `parts` are added to the business. `renewed` is the share of the year's renewals that is bound by then, if any
-    contract renews.
+    contract renews. `yearly` is the business of the PMI accounts on that date, which takes the line's place, and
+    `yearly_gain` what it adds to the net assets.
     """
 
     parts: Sequence[RunOff] = field(default_factory=list)
     renewed: float | None = None
+    yearly: Sequence[RunOff] = field(default_factory=list)
+    yearly_gain: float = 0.0
 
 
 def still_to_pay(flows: CashFlows, years: float) -> CashFlows:
@@ -102,7 +105,7 @@ def between_year_ends(earlier: Insurer, gap: Gap) -> list[RunOff]:
         weighted(part, weight, year)
         for year, weight in gap.weights.items()
         for part in (*earlier.in_force, *earlier.planned)
-        if not part.cohort.written and part.cohort.bound <= year
+        if part.kind.line != "nslt" and not part.cohort.written and part.cohort.bound <= year
     )
 
 
@@ -111,7 +114,7 @@ def expected_business(earlier: Insurer, gap: Gap, season: Season) -> list[RunOff
 
     Lifelong medical policies do not, as every valuation takes them to be on an anniversary.
     """
-    parts = combined([*between_year_ends(earlier, gap), *season.parts])
+    parts = combined([*between_year_ends(earlier, gap), *season.parts, *season.yearly])
     if season.renewed is not None or not gap.elapsed:
         return parts
     monthly = {part.key: still_to_pay(part.flows, gap.years) for part in earlier.in_force if part.kind.disability}
@@ -126,11 +129,12 @@ def expected_assets(earlier: Insurer, plan: Plan, gap: Gap, season: Season, expe
     years = list(islice(project(Course(earlier), plan), gap.next_year_end + 1))
     net_assets = sum(weight * _net_assets(earlier, plan, years[year]) for year, weight in gap.weights.items())
     if season.renewed is not None:
-        before = _value_today(earlier, (0.0,) * gap.last_year_end)
-        after = _value_today(earlier, (0.0,) * gap.next_year_end)
+        of_contracts = replace(earlier, planned=[part for part in earlier.planned if part.kind.line != "nslt"])
+        before = _value_today(of_contracts, (0.0,) * gap.last_year_end)
+        after = _value_today(of_contracts, (0.0,) * gap.next_year_end)
         profit_of_renewals = (before - after) / float(earlier.curve.discount(gap.years))
         net_assets += (season.renewed - gap.elapsed) * profit_of_renewals
-    assets = net_assets + _net_best_estimate(expected, ())
+    assets = net_assets + season.yearly_gain + _net_best_estimate(expected, ())
 
     planned = [(years[year].solvency, weight) for year, weight in gap.weights.items()]
     total = sum(weight * position.assets for position, weight in planned)
@@ -147,7 +151,7 @@ def _net_best_estimate(insurer: Insurer, written: tuple[float, ...]) -> float:
 
 
 def _value_today(insurer: Insurer, written: tuple[float, ...]) -> float:
-    """Of all the net cash flows of the long-term business that is bound by then."""
+    """Of all the net cash flows of the business that is bound by then."""
     obligations = insurer.obligations
     return float(obligations.book(0, written).net.cash.values(obligations.discount)[0])
 

@@ -20,11 +20,8 @@ from orsaflow.core.sql import literal
 from orsaflow.engine.context import Context
 from orsaflow.study.model import Study
 from orsaflow.subjects.cash_flows import CashFlowKind, Payments
-from orsaflow.subjects.pmi.book import BalanceSheet
-from orsaflow.subjects.pmi.business import PMI
-from orsaflow.subjects.run_off import YEARS, Cohort, RunOff, Volumes
+from orsaflow.subjects.run_off import Cohort, RunOff
 from orsaflow.subjects.solvency.insurer import Insurer
-from orsaflow.subjects.treaties import Programme
 from orsaflow.subjects.valuation.bulk.totals import GROSS, IN_FORCE
 from orsaflow.subjects.valuation.queries import in_force
 from orsaflow.subjects.valuation.queries.book import grouped_book
@@ -100,7 +97,7 @@ def _benefits_paid_late(earlier: Insurer, gap: Gap, paid_on_renewals: float) -> 
     """
     for part in (*earlier.in_force, *earlier.planned):
         paid = part.flows.get(CashFlowKind.DISABILITY)
-        if paid is None or part.cohort.written or part.cohort.bound > gap.next_year_end:
+        if paid is None or not part.kind.disability or part.cohort.written or part.cohort.bound > gap.next_year_end:
             continue
         this_year = paid.amounts * (paid.times >= gap.last_year_end)
         in_year = float(this_year[paid.times < gap.next_year_end].sum())
@@ -173,30 +170,3 @@ def _renewed(ctx: Context, since: int, months: Sequence[int]) -> list[_Renewed]:
             rise += float(own["unpaid"].to_numpy(float) @ dearer) * (1 - terms.of(segment).expenses.of_premiums)
         found.append(_Renewed(float(rows["premiums"].sum()), rise, float(rows["benefits"].sum())))
     return found
-
-
-def unearned_premiums(earlier: Context, later: Context, gap: Gap) -> list[RunOff]:
-    """PMI's unearned premium beyond the plan's, gross and by treaty. It is cash received, whatever its size."""
-    if not all(ctx.has("pmi_outlook") for ctx in (earlier, later)):
-        return []
-    before = BalanceSheet.from_frame(earlier.frame("pmi_balance"))
-    after = BalanceSheet.from_frame(later.frame("pmi_balance"))
-    plan = earlier.frame("pmi_outlook").sort_values("year")
-
-    def growth(column: str) -> float:
-        premiums = plan[column].to_numpy(float)
-        return float(np.interp(gap.years, plan["year"], premiums) / premiums[0]) if premiums[0] else 1.0
-
-    def net(balance: BalanceSheet) -> float:
-        return balance.unearned_premium - balance.ceded_unearned_premium
-
-    volumes = Volumes(
-        nslt_provisions=np.full(len(YEARS), after.unearned_premium - before.unearned_premium * growth("premium")),
-        nslt_net_provisions=np.full(len(YEARS), net(after) - net(before) * growth("net_premium")),
-    )
-    programme = Programme(later.study.valuation_date, later.study.reinsurance)
-    parts = [RunOff(PMI, volumes=volumes)]
-    for name, share in programme.shares(PMI).items():
-        if programme.treaties[name].covers_incurred:
-            parts.append(RunOff(PMI, volumes=volumes.times(share * float(programme.covered(name, -1, 1))), treaty=name))
-    return parts

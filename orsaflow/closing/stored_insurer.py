@@ -12,7 +12,7 @@ from orsaflow.study.model import Study
 from orsaflow.subjects.solvency.insurer import Insurer
 from orsaflow.subjects.solvency.queries.insurer import read_insurer
 
-_OF_THE_INSURER = ("curve", "health_cat", "run_off", "new_business", "holdings")
+_OF_THE_INSURER = ("curve", "health_nslt", "health_cat", "run_off", "new_business", "holdings")
 
 
 @contextmanager

@@ -9,7 +9,7 @@ from pathlib import Path
 from orsaflow.closing.cession_price import CessionPrice, Pricing, pricing, with_prices
 from orsaflow.closing.finish import finish
 from orsaflow.closing.standard_view import StandardViewRunner
-from orsaflow.closing.stored_insurer import opened, stored_insurer
+from orsaflow.closing.stored_insurer import stored_insurer
 from orsaflow.core.errors import InputError, OrsaflowError
 from orsaflow.engine.readiness import Ended
 from orsaflow.engine.run import DirectRunner, drive, recorded_run
@@ -135,13 +135,8 @@ def _pricing(store: Store, old: Study, new: Study, stages_of: Callable[[Study], 
     ended = stages_of(new)
     unchanged = new.model_copy(update={"reinsurance": old.reinsurance})
     before = stored_insurer(store, unchanged, stages_of(unchanged))
-    reserve_share = 0.0
-    with opened(store, new, ended, "health_nslt") as ctx:
-        if ctx.has("health_nslt"):
-            share = "reserve_volume / nullif(premium_volume + reserve_volume, 0)"
-            reserve_share = ctx.value(f"SELECT coalesce({share}, 0) FROM health_nslt")
     stated = [name for name in new.reinsurance if _states_price(old, new, name)]
-    return pricing(before, stored_insurer(store, new, ended), stated, reserve_share)
+    return pricing(before, stored_insurer(store, new, ended), stated)
 
 
 def _states_price(old: Study, new: Study, treaty: str) -> bool:

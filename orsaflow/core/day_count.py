@@ -22,6 +22,15 @@ def close_in_years(day: date) -> float:
     return day.year + day.timetuple().tm_yday / date(day.year, 12, 31).timetuple().tm_yday
 
 
+def months_ended(day: date) -> int:
+    """The months from the start of year 0 to the end of month that is nearest to the close of a day.
+
+    >>> divmod(months_ended(date(2026, 3, 31)), 12)
+    (2026, 3)
+    """
+    return 12 * (day.year + 1) - round((date(day.year, 12, 31) - day).days / DAYS_IN_MONTH)
+
+
 def age_last_birthday(birth: str, day: str) -> str:
     """The age on `day` of someone born on `birth`."""
     to_come = f"32 * month({day}) + day({day}) < 32 * month({birth}) + day({birth})"

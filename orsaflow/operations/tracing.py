@@ -23,12 +23,9 @@ _PROVISIONS = {
     "claims": "Best estimate of the claims in payment",
     "unreported": "Best estimate of the claims not yet on file (IBNR)",
     "medical": "Best estimate of the lifelong medical policies",
-    "pmi": "Provisions of the PMI business",
+    "pmi": "Best estimate of the PMI business",
 }
-_PROVISION_PARTS = {
-    "best_estimate": "SELECT module || '.' || kind, amount FROM best_estimate WHERE business = ?",
-    "volumes": "SELECT measure, amount FROM volumes WHERE business = ? AND measure = 'provisions'",
-}
+_PROVISION_PARTS = "SELECT module || '.' || kind, amount FROM best_estimate WHERE business = ?"
 _WITH_METHODS = (
     "quality",
     "experience",
@@ -89,7 +86,7 @@ def table_of(name: str) -> str:
     if name in dictionary.tables():
         return name
     if name in _PROVISIONS:
-        return "volumes" if name == "pmi" else "best_estimate"
+        return "best_estimate"
     return "scr" if name in MODULES else "position" if name in _OF_POSITION else name
 
 
@@ -115,12 +112,12 @@ def trace(store: Store, run: RunRecord, name: str) -> Trace:
 
 def _provision(store: Store, run: RunRecord, business: str) -> Trace | None:
     """A business's provision before reinsurance, by module and kind of cash flow; None if the run has not valued it."""
-    table = "volumes" if business == "pmi" else "best_estimate"
+    table = "best_estimate"
     origins = []
     parts: dict[str, float] = {}
     for stage in (stage for stage in run.stages.values() if table in stage.tables):
         with open_tables(store, replace(run, stages={stage.name: stage}), table) as own:
-            if rows := own.db.execute(_PROVISION_PARTS[table], [business]).fetchall():
+            if rows := own.db.execute(_PROVISION_PARTS, [business]).fetchall():
                 origins.append(stage)
                 parts |= dict(rows)  # a pruned run gives the same published rows for each stage
     if not origins:

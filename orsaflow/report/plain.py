@@ -8,8 +8,8 @@ from orsaflow.core.formats import EMPTY, amount, capital, is_empty, number, sign
 
 _WORDS = {
     r"SLT health disability": "disability and sickness",
-    r"NSLT premium and reserve": "yearly medical cover's premiums and claims",
-    r"NSLT(?: health)?": "yearly medical cover",
+    r"NSLT premium and reserve": "yearly health cover's premiums and claims",
+    r"NSLT(?: health)?": "yearly health cover",
     r"SLT(?: health)?": "long-term health",
     r"PMI": "private medical insurance",
     r"Life disability": "disability in life contracts",

@@ -42,6 +42,7 @@ def write_sample(
     templates = jinja2.Environment(undefined=jinja2.StrictUndefined, trim_blocks=True, lstrip_blocks=True)
     values = {"scale": scale, "contracts": contracts, "seed": seed, "inputs": inputs, "truth": truth}
     values |= {"valuation_date": valuation_date, "terms": {product.name: product.terms() for product in SAMPLE}}
+    values["yearly"] = {name: product.terms() for name, product in pmi.PRODUCTS.items()}
     fragments = sorted((resources.folder("data") / "sample").glob("*.yaml"))
     blocks = [templates.from_string(path.read_text(encoding="utf-8")).render(values).strip() for path in fragments]
     draft = study.with_suffix(".part")

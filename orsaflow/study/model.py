@@ -82,8 +82,10 @@ class Study(Settings):
 
     @property
     def has_assets(self) -> bool:
-        """Whether it lists its assets or gives their total, and so has own funds."""
-        return "assets" in self.inputs or self.position.assets is not None
+        """Whether it gives its total assets, or has an input that can list them all."""
+        has_only_pmi = not self.inputs.keys() & {"individuals", "claims", "annuities", "medical_policies"}
+        may_list_them = "assets" in self.inputs or (has_only_pmi and "pmi_balance" in self.inputs)
+        return may_list_them or self.position.assets is not None
 
     @property
     def path(self) -> Path:

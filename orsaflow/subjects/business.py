@@ -17,7 +17,7 @@ from orsaflow.subjects.modules import charge_name
 if TYPE_CHECKING:
     import pandas as pd
 
-# A long-term contract may be part life and part SLT health. Catastrophe risk is that of all health business at once.
+# A long-term contract may be part life and part health, SLT or not. Catastrophe risk is that of all health business.
 Line = Literal["long_term", "nslt", "catastrophe"]
 CATASTROPHE = "catastrophe"
 
@@ -30,6 +30,7 @@ class Kind(NamedTuple):
     incurred: bool = False  # claims that have begun, as against cover that is still to run
     disability: bool = False  # valued on the disability basis, and split by segment
     inputs: str = ""  # an input whose name starts so shows that the business exists
+    part_of: str = ""  # the business under whose name the study and the published tables know it
 
 
 KINDS = {
@@ -38,6 +39,7 @@ KINDS = {
     "unreported": Kind("the claims not yet on file", incurred=True, disability=True),
     "medical": Kind("the medical policies", inputs="medical_policies"),
     "pmi": Kind("the PMI business", "nslt", inputs="pmi_"),
+    "pmi_claims": Kind("the PMI claims outstanding", "nslt", incurred=True, part_of="pmi"),
     CATASTROPHE: Kind("health catastrophe risk", "catastrophe"),
 }
 
@@ -46,8 +48,7 @@ KINDS = {
 class Business:
     """One business on the valuation date: its signed loss under each shock, its cash flows and its volumes.
 
-    NSLT business has no cash flows: its provisions are among its volumes. With a `treaty` it is the part of each
-    policy that the treaty takes, before the treaty's price.
+    With a `treaty` it is the part of each policy that the treaty takes, before the treaty's price.
     """
 
     name: str
@@ -153,11 +154,6 @@ def _rows(table: pd.DataFrame | None, *columns: str) -> Iterable[tuple[Any, ...]
         return ()
     treaties = table["treaty"].fillna("").tolist() if "treaty" in table else [""] * len(table)
     return zip(table["business"].tolist(), treaties, *(table[name].tolist() for name in columns), strict=True)
-
-
-def in_line(parts: Iterable[Business], line: Line) -> list[Business]:
-    """Those of one line."""
-    return [part for part in parts if part.kind.line == line]
 
 
 def added(parts: Iterable[Mapping[str, Amounts]]) -> dict[str, Amounts]:

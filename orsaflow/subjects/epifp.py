@@ -7,7 +7,7 @@ It is before reinsurance and tax, and has no risk margin.
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import asdict, dataclass, fields
 
 import numpy as np
@@ -65,13 +65,16 @@ class RiskGroup:
 
 
 def epifp_rows(
-    business: str, shown: Mapping[str | None, Iterable[RiskGroup]], in_own_funds: bool = True
+    business: str, shown: Mapping[str | None, Iterable[RiskGroup]], non_life: Collection[str | None] = ()
 ) -> pd.DataFrame:
-    """Rows of the table `epifp`. Groups that are `shown` under one name still do not offset each other."""
+    """Rows of the table `epifp`. Groups that are `shown` under one name still do not offset each other.
+
+    `non_life` names those that are run with non-life techniques.
+    """
     rows = []
     for segment, members in shown.items():
         groups = list(members)
         sums = asdict(sum(groups, RiskGroup()))
         rows.append({"segment": segment, **sums, "amount": sum(group.epifp for group in groups)})
     table = pd.DataFrame(rows, columns=["segment", "future_premiums", "profits", "losses", "amount"])
-    return table.assign(business=business, in_own_funds=in_own_funds)
+    return table.assign(business=business, in_own_funds=True, non_life=[segment in non_life for segment in shown])

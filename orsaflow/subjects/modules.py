@@ -26,6 +26,7 @@ def _life_technique(parent: str, name: str) -> dict[str, Module]:
 INCOME = "health.slt.disability.income"
 MEDICAL = "health.slt.disability.medical"
 PREMIUM_RESERVE = "health.nslt.premium_reserve"
+NSLT_LAPSE = "health.nslt.lapse"
 EXPENSE_SHOCKS = ("life.expense", "health.slt.expense")
 
 _HEALTH_DISABILITY = {
@@ -56,7 +57,7 @@ MODULES: dict[str, Module] = {
     **_life_technique("health.slt", "SLT health"),
     "health.nslt": Module("health", "NSLT health"),
     PREMIUM_RESERVE: Module("health.nslt", "NSLT premium and reserve"),
-    "health.nslt.lapse": Module("health.nslt", "NSLT lapse"),
+    NSLT_LAPSE: Module("health.nslt", "NSLT lapse"),
     "health.cat": Module("health", "Health catastrophe"),
     "health.cat.mass_accident": Module("health.cat", "Mass accident"),
     "health.cat.concentration": Module("health.cat", "Accident concentration"),
@@ -82,7 +83,7 @@ def ancestors(name: str) -> list[str]:
 
 def charge_name(module: str, scenario: str) -> str:
     """The name in the module tree of a shock's loss."""
-    name = module if scenario == "shock" or module == "health.nslt.lapse" else f"{module}.{scenario}"
+    name = module if scenario == "shock" or module == NSLT_LAPSE else f"{module}.{scenario}"
     if name not in MODULES or parts(name) or name in ("life.lapse", "health.slt.lapse", "health.slt.disability"):
         raise ValueError(f"the standard formula has no scenario {scenario} in {module}")
     return name

@@ -9,6 +9,7 @@ from typing import NamedTuple, Protocol
 import numpy as np
 from numpy.typing import ArrayLike
 
+from orsaflow.core.aggregation import Amounts
 from orsaflow.core.curve import Array, Curve
 from orsaflow.subjects.business import KINDS, Kind, Scenario
 from orsaflow.subjects.cash_flows import CashFlowKind, CashFlows, merged, present_value
@@ -33,10 +34,10 @@ def by_year_end(figures: ArrayLike, first_year: int = 0) -> Array:
 
 
 class Volumes(NamedTuple):
-    """The measures of size at each of YEARS, for operational risk, the MCR and the catastrophe charges."""
+    """The measures of size at each of YEARS, for operational risk, the MCR and the NSLT and catastrophe charges."""
 
     annual_premium: Array = NIL
-    """Of long-term contracts in force."""
+    """Of the contracts in force. For business that is given by its accounts, those earned in the year that ends."""
     capital_at_risk: Array = NIL
     disability_one_year: Array = NIL
     """A year's disability benefits insured."""
@@ -44,12 +45,31 @@ class Volumes(NamedTuple):
     """Their value if every life were disabled for good."""
     medical_lives: Array = NIL
     nslt_premium: Array = NIL
-    """Gross premiums earned in the year that ends."""
+    """The part of `annual_premium` that is NSLT health."""
     nslt_prior_premium: Array = NIL
-    nslt_provisions: Array = NIL
-    nslt_net_premium: Array = NIL
-    """Written premiums, net of the reinsurance in the business's own accounts."""
-    nslt_net_provisions: Array = NIL
+    """The same, a year earlier."""
+
+    # The `LineVolumes` of each NSLT line
+    medical_expense_past_premiums: Array = NIL
+    medical_expense_coming_premiums: Array = NIL
+    medical_expense_claims_provision: Array = NIL
+    medical_expense_best_estimate: Array = NIL
+    medical_expense_written_premium: Array = NIL
+    income_protection_past_premiums: Array = NIL
+    income_protection_coming_premiums: Array = NIL
+    income_protection_claims_provision: Array = NIL
+    income_protection_best_estimate: Array = NIL
+    income_protection_written_premium: Array = NIL
+
+    @classmethod
+    def by_name(cls, sizes: Mapping[str, Amounts]) -> Volumes:
+        """From some of the measures. One figure stands for every year-end."""
+        return cls(**{name: size + NIL for name, size in sizes.items()})
+
+    @property
+    def nslt_best_estimate(self) -> Array:
+        """Of both lines."""
+        return self.medical_expense_best_estimate + self.income_protection_best_estimate
 
     def plus(self, other: Volumes) -> Volumes:
         """The sum of both."""
@@ -83,9 +103,7 @@ class RunOff:
     """One cohort of a business: its cash flows, and its losses and volumes at each later year-end.
 
     With a `treaty` it is that treaty's part: the flows that are ceded, and what they take from each loss.
-
-    NSLT business is renewed every year. Its losses and volumes are those of each year's own contracts, its flows are
-    those of all years, and its provisions are among its volumes.
+    NSLT premium and reserve risk is not among the losses, as it follows from the volumes of all the businesses.
     """
 
     name: str

@@ -1,7 +1,7 @@
 """What treaties take of the gross cash flows, and so of each loss.
 
 Surplus and excess treaties come first, in the study's order, each on what the earlier ones leave. Quota shares then
-divide what is left, so two of 30% and 20% cede half of it.
+divide what is left, so two of 30% and 20% cede half of it. A stop loss covers what the insurer then keeps.
 """
 
 from __future__ import annotations
@@ -16,6 +16,7 @@ from numpy.typing import ArrayLike
 
 from orsaflow.core.aggregation import Amounts
 from orsaflow.core.curve import Array
+from orsaflow.core.day_count import months_ended
 from orsaflow.subjects.business import KINDS
 from orsaflow.subjects.cash_flows import HEADINGS, CashFlowKind, Heading
 
@@ -26,10 +27,14 @@ Key = TypeVar("Key")
 
 # A treaty names these businesses as it names a segment.
 WHOLE_BUSINESSES = frozenset(name for name, kind in KINDS.items() if kind.inputs)
+IN_THE_ACCOUNTS = "pmi_accounts"
+"""As a treaty's name: the reinsurance that the PMI accounts and plan state."""
 
 
 def is_by_row(treaty: Treaty) -> bool:
     """Whether it takes different shares of different contracts or claims, so that its part must be valued apart."""
+    if treaty.kind == "stop_loss":
+        return False
     return treaty.kind != "quota_share" or treaty.has_years or not WHOLE_BUSINESSES.issuperset(treaty.segments)
 
 
@@ -104,7 +109,7 @@ class Programme:
             treaty = self.treaties[name]
             if kind.disability and is_by_row(treaty):
                 return (valued or {}).get(name, {})
-            is_named = not treaty.segments or business in treaty.segments
+            is_named = not treaty.segments or (kind.part_of or business) in treaty.segments
             if not (treaty.share and is_named) or (kind.incurred and not treaty.covers_incurred):
                 return {}
             return {key: treaty.share * amount for key, amount in left.items()}
@@ -123,7 +128,5 @@ class Programme:
     def covered(self, name: str, starts: ArrayLike, length: float) -> Array:
         """The share of some periods that lies in a treaty's years of occurrence. Times are in years from today."""
         first, last = self.treaties[name].years
-        year_ends = date(self.day.year, 12, 31)
-        today = self.day.year + 1 - round((year_ends - self.day).days / 365.25 * 12) / 12
-        opening = today + np.asarray(starts, dtype=float)
+        opening = months_ended(self.day) / 12 + np.asarray(starts, dtype=float)
         return np.maximum(np.minimum(opening + length, last + 1) - np.maximum(opening, first), 0) / length

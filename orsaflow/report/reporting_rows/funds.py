@@ -62,7 +62,6 @@ _ORIGINS = {
     "unlisted": "Supplied: what total assets hold beyond the listed holdings",
     "subordinated": _DEBT,
     "other_liabilities": "Supplied, less any adjustment to own funds",
-    "nslt_best_estimate": "Computed, net of the reinsurance in PMI's own accounts",
 }
 _TIERS = {
     "C0020": ("tier 1, unrestricted", ["unrestricted_tier1"]),
@@ -155,6 +154,10 @@ def _minimum(figures: Amounts, position: Row) -> Iterator[Line]:
     yield Line("R0010", "C0010", "Linear MCR, non-life", linear - figures["linear_life_mcr"])
     yield Line("R0020", "C0020", "Medical expense, net best estimate", figures["medical_expense_net_provisions"])
     yield Line("R0020", "C0030", "Medical expense, net premiums written", figures["medical_expense_net_premium"])
+    if "income_protection_net_premium" in figures:
+        provisions, premium = (figures[f"income_protection_net_{name}"] for name in ("provisions", "premium"))
+        yield Line("R0030", "C0020", "Income protection, net best estimate", provisions)
+        yield Line("R0030", "C0030", "Income protection, net premiums written", premium)
     yield Line("R0200", "C0040", "Linear MCR, life", figures["linear_life_mcr"])
     yield Line("R0240", "C0050", "Other life and health obligations, net best estimate", figures["net_best_estimate"])
     yield Line("R0250", "C0060", "Capital at risk, net", figures["capital_at_risk"])

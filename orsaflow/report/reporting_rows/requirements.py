@@ -9,6 +9,7 @@ from orsaflow.subjects.modules import INCOME, MEDICAL, MODULES, PREMIUM_RESERVE,
 
 _LESS = "diversification within "
 _CHARGE, _DEFAULT_CHARGE = "C0060, C0080", "C0070, C0080"
+_SEGMENTS = {"medical_expense": ("R1000", "Medical expense"), "income_protection": ("R1010", "Income protection")}
 # The parts of the equity charge: the kinds of holding, and the row's words.
 _EQUITY_ROWS = {
     "R0210": (("equity_type_1", "long_term_equity"), "Type 1 equities"),
@@ -138,15 +139,21 @@ def _default_parts(tables: Tables, default: Row) -> Iterator[Line]:
 
 
 def _volumes(tables: Tables) -> Iterator[Line]:
-    """NSLT health has the one segment of medical expense, in one region."""
-    for segment in records(tables, "health_nslt"):
-        volume, computed = segment["premium_volume"] + segment["reserve_volume"], SOURCES["computed"]
+    """NSLT health's segments, each in one region."""
+    segments = records(tables, "nslt_segments")
+    computed = SOURCES["computed"]
+    total = 0.0
+    for segment in segments:
+        row, name = _SEGMENTS[segment["line"]]
+        volume = segment["premium_volume"] + segment["reserve_volume"]
+        total += volume
         if segment["usp"]:
             sigma = (segment["premium_sigma"], "rate")
-            yield Line("R1000", "C0100", "Medical expense, own standard deviation for premium risk", sigma, computed)
-        yield Line("R1000", "C0140", "Medical expense, premium volume", segment["premium_volume"], computed)
-        yield Line("R1000", "C0150", "Medical expense, reserve volume", segment["reserve_volume"], computed)
-        yield Line("R1000", "C0160", "Medical expense, geographical diversification", (1, "number"), "None is taken")
-        yield Line("R1000", "C0170", "Medical expense, volume", volume, computed)
-        yield Line("R1040", "C0170", "Total volume", volume, computed)
-        yield Line("R1050", "C0100", "Combined standard deviation", (segment["sigma"], "rate"), computed)
+            yield Line(row, "C0100", f"{name}, own standard deviation for premium risk", sigma, computed)
+        yield Line(row, "C0140", f"{name}, premium volume", segment["premium_volume"], computed)
+        yield Line(row, "C0150", f"{name}, reserve volume", segment["reserve_volume"], computed)
+        yield Line(row, "C0160", f"{name}, geographical diversification", (1, "number"), "None is taken")
+        yield Line(row, "C0170", f"{name}, volume", volume, computed)
+    if segments:
+        yield Line("R1040", "C0170", "Total volume", total, computed)
+        yield Line("R1050", "C0100", "Combined standard deviation", (segments[0]["combined_sigma"], "rate"), computed)

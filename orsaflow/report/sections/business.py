@@ -9,12 +9,13 @@ from orsaflow.report.plain import Unit, rounded
 from orsaflow.report.sections.shared import appetite_of, unit_of
 from orsaflow.store.tables import Tables
 from orsaflow.subjects.solvency.sections.capital import ratio
+from orsaflow.subjects.treaties import IN_THE_ACCOUNTS
 
 _BUSINESSES = {
     "contracts": "Life and disability contracts",
     "claims": "Disability claims in payment",
     "medical": "Lifelong medical policies",
-    "pmi": "Yearly medical cover (people covered)",
+    "pmi": "Yearly health cover (people covered)",
 }
 _MEASURES = {"count": "Number", "annual_premium": "Yearly premiums", "annual_benefit": "Yearly benefits in payment"}
 _PLAN_LINES = {
@@ -50,7 +51,11 @@ def reinsurance(tables: Tables) -> Iterator[Block]:
     unit = unit_of(tables)
     yield table(
         [
-            row | {"treaty": words(row["treaty"]), "description": capital(row["description"])}
+            row
+            | {
+                "treaty": words(row["treaty"]) if row["treaty"] != IN_THE_ACCOUNTS else "Yearly cover",
+                "description": capital(row["description"]),
+            }
             for row in records(tables, "treaties")
         ],
         f"Reinsurance, in {unit.name}. The capital saved is that for insurance risk alone.",

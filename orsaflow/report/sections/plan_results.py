@@ -19,6 +19,10 @@ _LINES = {
     "profit": "Gain after tax",
 }
 _MOST_YEARS = 6  # columns of a table
+_NOTE = (
+    "A cost is negative, as is a rise in provisions. The gain is that in own funds, so it counts a new contract's "
+    "whole expected profit in the year of its sale, and differs from the profit in the accounts."
+)
 
 
 @section("", needs=["plan_results", "projection"], chapter="business")
@@ -37,19 +41,9 @@ def by_year(tables: Tables) -> Iterator[Block]:
             [[label, *(unit(year[key]) for year in shown)] for key, label in lines.items()],
             [False, *(True for _ in shown)],
             ["total" if key == "profit" else "" for key in lines],
-            "" if start else _note(tables),
+            "" if start else _NOTE,
         )
     yield from _remarks(years)
-
-
-def _note(tables: Tables) -> str:
-    note = (
-        "A cost is negative, as is a rise in provisions. The gain is that in own funds, so it counts a new contract's "
-        "whole expected profit in the year of its sale, and differs from the profit in the accounts."
-    )
-    if tables.has("pmi_outlook"):
-        note += " Yearly medical cover is shown after its own reinsurance."
-    return note
 
 
 def _remarks(years: list[Row]) -> Iterator[Remark]:

@@ -126,7 +126,8 @@ class Course:
             return state
         whole = insurer.net(replace(state, failed={}), insurer.rules(year)).cessions
         cash = sum(lost * settlement(whole[name].owed, whole[name].collateral) for name, lost in newly.items())
-        return replace(state, failed=failed).plus(cash)
+        debts = sum(lost * insurer.reinsurance_debtors.get(name, 0.0) for name, lost in newly.items())
+        return replace(state, failed=failed).plus(cash + settlement(debts, 0.0) - debts)
 
     def valued(self, state: State, rules: RuleSet | None = None) -> tuple[Insurer, Liabilities]:
         """The insurer and its liabilities in a state, under the rules of its date or others."""

@@ -1,1 +1,1 @@
-"""Private medical insurance: regulatory measures and risk-based capital."""
+"""Yearly health cover that is given by its accounts: its provisions, its plan and its risk-based capital."""

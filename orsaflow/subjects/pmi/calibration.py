@@ -14,6 +14,7 @@ import pandas as pd
 
 from orsaflow.core.rules import Usp
 from orsaflow.subjects.pmi.model import PAPER_CLAIMS_DEVIATION, Z_995
+from orsaflow.subjects.pmi.periods import PART
 
 PAPER_VOLATILITY = PAPER_CLAIMS_DEVIATION / Z_995
 BAND = 0.90
@@ -21,16 +22,29 @@ FEWEST_CHANGES = 4
 
 
 def cost_growth(accounts: pd.DataFrame, excluded: Collection[int] = ()) -> pd.Series:
-    """The log growth of claims per life by year, at a constant mix of group and individual business.
+    """The log growth of claims per life by year, at a constant mix of the parts of the book.
 
     Catastrophe claims are left out. A year counts only if it and the one before are both there.
     """
     rows = accounts.assign(claims=accounts.claims - accounts.catastrophe_claims.fillna(0))
     rows = rows[~rows.year.isin(excluded) & (rows.lives > 0) & (rows.claims > 0)]
-    before = rows.assign(year=rows.year + 1, cost=rows.claims / rows.lives)[["year", "business", "cost"]]
-    pairs = rows.merge(before, on=["year", "business"])
+    before = rows.assign(year=rows.year + 1, cost=rows.claims / rows.lives)[["year", *PART, "cost"]]
+    pairs = rows.merge(before, on=["year", *PART])
     totals = pairs.assign(unchanged=pairs.cost * pairs.lives).groupby("year")[["claims", "unchanged"]].sum()
     return np.log((totals.claims / totals.unchanged).astype(float))
+
+
+def loss_ratio_volatility(accounts: pd.DataFrame, excluded: Collection[int] = ()) -> float:
+    """The standard deviation of the yearly loss ratios about their trend, as a share of their mean.
+
+    It holds the errors of pricing as well as the surprises in claims. Catastrophe claims are left out.
+    """
+    years = accounts[~accounts.year.isin(excluded)].groupby("year")[["premium", "claims", "catastrophe_claims"]].sum()
+    ratios = ((years.claims - years.catastrophe_claims) / years.premium)[years.premium > 0]
+    if len(ratios) <= FEWEST_CHANGES or not ratios.mean():
+        return 0.0
+    residuals = ratios - np.polynomial.Polynomial.fit(ratios.index, ratios, 1)(ratios.index.to_numpy())
+    return float(residuals.std(ddof=2) / ratios.mean())
 
 
 @dataclass(frozen=True)

@@ -5,7 +5,7 @@ every other risk's outcomes as they were.
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from functools import cached_property
 from statistics import NormalDist
 
@@ -13,8 +13,12 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from orsaflow.core.curve import Array
 from orsaflow.core.errors import InputError
-from orsaflow.subjects.pmi.book import BUSINESSES, Array, BalanceSheet, Book, ratio
+from orsaflow.subjects.pmi.book import BalanceSheet, Book
+from orsaflow.subjects.pmi.periods import BUSINESSES
+from orsaflow.subjects.pmi.products import ratio
+from orsaflow.subjects.pmi.retained import StopLoss
 from orsaflow.subjects.pmi.settings.book import Pmi
 from orsaflow.subjects.pmi.settings.risks import VARIANCES, NewBusiness, Risks
 
@@ -119,17 +123,18 @@ class Model:
     book: Book
     balance: BalanceSheet
     settings: Pmi
+    stop_losses: Sequence[StopLoss] = ()
 
     def with_risks(self, risks: Risks) -> "Model":
         """The same book under other risks."""
-        return Model(self.book, self.balance, self.settings.model_copy(update={"risks": risks}))
+        return replace(self, settings=self.settings.model_copy(update={"risks": risks}))
 
     def results(self, draws: Draws) -> Array:
         """Each year's profit by path, before the payout and the return on the surplus."""
         book, risks = self.book, self.settings.risks
         shock, event = variances(self.settings, draws), events(risks, draws)
         volume, sales = self._volumes(shock)
-        expenses, strain = expenses_and_strain(book, risks.new_business)
+        expenses, strain = expenses_and_strain(book.expenses, book.new_premium, risks.new_business)
 
         def actual(planned: Array) -> Array:
             """A planned figure at each path's volume, over both businesses."""
@@ -157,6 +162,18 @@ class Model:
         accident = risks.single_event.lives * risks.single_event.cost * ratio(total(burden), total(book.claims))
         outgo += event["single_event"] * accident
 
+        if risks.recovery.enabled:
+            passed_on = (claims * shock["market"] + outbreak) * (risks.recovery.share / risks.recovery.years)
+            for lag in range(1, risks.recovery.years + 1):
+                premium[lag:] += passed_on[:-lag]
+
+        if self.stop_losses:
+            claims_level = ratio(outgo, claims)
+            price_level = ratio(premium, actual(book.net_premium))
+            for cover in self.stop_losses:
+                outgo += cover.cost(claims_level * actual(cover.claims), price_level * actual(cover.premium))
+        outgo -= actual(book.commission + np.zeros_like(book.premium))
+
         fixed = self.settings.fixed_expenses
         running = fixed * total(expenses) + actual((1 - fixed - risks.claims.handling) * expenses)
         outgo += running + shock["expenses"] * (running + actual(risks.claims.handling * expenses))
@@ -170,10 +187,6 @@ class Model:
         rejected = risks.non_performance.loss * risks.non_performance.months / 12
         outgo += event["non_performance"] * (rejected * total(book.ceded_claims))
 
-        if risks.recovery.enabled:
-            passed_on = (claims * shock["market"] + outbreak) * (risks.recovery.share / risks.recovery.years)
-            for lag in range(1, risks.recovery.years + 1):
-                premium[lag:] += passed_on[:-lag]
         return premium - outgo + self.settings.interest * self._opening_provisions[:, None]
 
     def _volumes(self, shock: dict[str, Array]) -> tuple[Array, Array]:
@@ -214,7 +227,7 @@ class Model:
         These three are jointly normal, so the figure is exact: z × √(s′ C s), with s their deviations in money.
         """
         book, risks = self.book, self.settings.risks
-        expenses, _ = expenses_and_strain(book, risks.new_business)
+        expenses, _ = expenses_and_strain(book.expenses, book.new_premium, risks.new_business)
         bases = (
             book.net_claims[1] + risks.claims.handling * expenses[1],
             (1 - ratio(book.ceded_premium[1], book.premium[1])) * book.claims[1],
@@ -224,10 +237,10 @@ class Model:
         return Z_995 * float(np.sqrt(max(sizes @ np.array(self.settings.correlation.matrix())[:3, :3] @ sizes, 0)))
 
 
-def expenses_and_strain(book: Book, new_business: NewBusiness) -> tuple[Array, Array]:
-    """The running expenses and the strain of planned sales, by year and business."""
-    strain = book.new_premium * new_business.strain * new_business.enabled
-    expenses = book.expenses - strain * new_business.in_plan
+def expenses_and_strain(stated: Array, new_premium: Array, new_business: NewBusiness) -> tuple[Array, Array]:
+    """The running expenses and the strain of planned sales, from the expenses that the plan has `stated`."""
+    strain = new_premium * new_business.strain * new_business.enabled
+    expenses = stated - strain * new_business.in_plan
     if (expenses < 0).any():
         raise InputError(
             "pmi.risks.new_business.in_plan: the strain is more than the plan's expenses, so they cannot hold it. "
@@ -244,21 +257,25 @@ def provisions(book: Book, balance: BalanceSheet) -> pd.DataFrame:
     return pd.DataFrame({"gross": gross, "net": net_claims + net_unearned, "net_claims": net_claims})
 
 
-def cash_flow_model(book: Book, balance: BalanceSheet, settings: Pmi, capital: float) -> pd.DataFrame:
+def cash_flow_model(
+    book: Book, balance: BalanceSheet, settings: Pmi, capital: float, stop_losses: Sequence[StopLoss] = ()
+) -> pd.DataFrame:
     """Each planned year's revenue account, cash flow and closing surplus, from an opening `capital`.
 
     The return on the surplus stays in the business whole; the payout applies to the rest of the profit.
     """
-    expenses, strain = expenses_and_strain(book, settings.risks.new_business)
+    expenses, strain = expenses_and_strain(book.expenses, book.new_premium, settings.risks.new_business)
     held = provisions(book, balance).net.to_numpy()
     lines = {
         "premium": book.premium,
         "claims": book.claims,
-        "reinsurance": book.ceded_premium - book.ceded_claims,
+        "reinsurance": book.ceded_premium - book.ceded_claims - book.commission,
         "expenses": expenses,
         "strain": strain,
     }
     years = pd.DataFrame({name: line[1:].sum(axis=1) for name, line in lines.items()})
+    for cover in stop_losses:
+        years["reinsurance"] += cover.cost(cover.claims[1:].sum(axis=1), cover.premium[1:].sum(axis=1))
     underwriting = years.premium - years.claims - years.reinsurance - years.expenses - years.strain
     result = underwriting + settings.interest * held[:-1]
     payout = settings.payout * result.clip(lower=0)

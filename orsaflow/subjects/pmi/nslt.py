@@ -1,59 +1,19 @@
-"""Solvency II's NSLT health charge with its premium-risk USP, and the health catastrophe losses before reinsurance.
+"""Solvency II's USP for NSLT premium risk, and the health catastrophe losses before reinsurance.
 
 Articles are those of Delegated Regulation (EU) 2015/35.
 """
 
 import math
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from orsaflow.core.aggregation import square_root
-from orsaflow.core.rules import HealthCat, HealthNslt, Sigmas
+from orsaflow.core.rules import HealthCat
 
 Benefits = Mapping[str, float]
 """By event: death, permanent_disability, disability_12_months and medical_treatment."""
-
-
-def _uniform(size: int, correlation: float) -> ArrayLike:
-    return np.where(np.eye(size), 1, correlation)
-
-
-@dataclass(frozen=True)
-class Segment:
-    """A segment's net volumes, Vp and Vr of Article 147. No credit is taken for geographical diversification."""
-
-    premium: float
-    reserve: float
-    sigmas: Sigmas
-
-    @property
-    def volume(self) -> float:
-        """Vp + Vr."""
-        return self.premium + self.reserve
-
-    def sigma(self, rules: HealthNslt) -> float:
-        """Article 148(2): √((σp Vp)² + σp Vp σr Vr + (σr Vr)²) / (Vp + Vr)."""
-        sizes = [self.sigmas.premium * self.premium, self.sigmas.reserve * self.reserve]
-        return square_root(sizes, _uniform(2, rules.premium_reserve_correlation)) / self.volume if self.volume else 0.0
-
-
-def premium_volume(last_year: float, next_year: float, future: float = 0, capped: bool = False) -> float:
-    """Article 147(3) and (4): the greater of two years' net earned premiums, plus those expected later."""
-    return (next_year if capped else max(last_year, next_year)) + future
-
-
-def premium_reserve_charge(segments: Sequence[Segment], rules: HealthNslt) -> float:
-    """Articles 146 and 148(1): 3 σ V."""
-    sizes = [segment.sigma(rules) * segment.volume for segment in segments]
-    return rules.multiple * square_root(sizes, _uniform(len(sizes), rules.segment_correlation))
-
-
-def lapse_charge(future_profits: ArrayLike, rules: HealthNslt) -> float:
-    """Article 150: 40% of the bound contracts leave, in those groups of them that would have made a profit."""
-    return rules.mass_lapse * float(np.maximum(future_profits, 0).sum())
 
 
 @dataclass(frozen=True)

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from orsaflow.subjects.pmi.book import Array
+from orsaflow.core.curve import Array
 from orsaflow.subjects.pmi.model import Draws, Model
 
 CHUNK = 50_000

@@ -31,10 +31,12 @@ _ORIGINS = (  # the months that such a label spans; a day's are told by the spac
 class Triangle:
     """`paid` is `(origins, periods)`. A period lasts `months`, and the first starts `first` months after year 0.
 
-    `later` counts the rows that were left out, as their period ends after the valuation date.
+    `parts` has the same for each `segment`, or each `business`, that the rows name. `later` counts the rows that were
+    left out, as their period ends after the valuation date.
     """
 
     paid: Array
+    parts: dict[str, Array]
     months: int
     first: int
     later: int
@@ -42,16 +44,17 @@ class Triangle:
     @property
     def starts(self) -> list[date]:
         """Each origin's first day."""
-        return [_first_day(self.first + self.months * origin) for origin in range(len(self.paid))]
+        return [first_day(self.first + self.months * origin) for origin in range(len(self.paid))]
 
     @property
     def closed(self) -> date:
         """The last day of the latest diagonal."""
         last = np.add(*np.nonzero(~np.isnan(self.paid))).max()
-        return _first_day(self.first + self.months * int(last + 1)) - timedelta(days=1)
+        return first_day(self.first + self.months * int(last + 1)) - timedelta(days=1)
 
 
-def _first_day(month: int) -> date:
+def first_day(month: int) -> date:
+    """Of a month, by its number."""
     return date(month // 12, month % 12 + 1, 1)
 
 
@@ -113,7 +116,8 @@ def triangle(rows: pd.DataFrame, valuation_date: date) -> Triangle:
     starts, months = _origins(rows)
     first, morrow = int(starts.min()), valuation_date + timedelta(days=1)
     rows = rows.assign(place=(starts - first) // months, lag=_lags(rows, starts, months))
-    rows = rows.assign(period=rows.place + rows.lag, business=rows.business.fillna(""))
+    rows = rows.assign(period=rows.place + rows.lag, part=rows.segment.fillna(rows.business).fillna(""))
+    rows = rows.assign(business=rows.business.fillna(""))
     ended, filled = (12 * morrow.year + morrow.month - 1 - first) // months - 1, rows[rows[column] != 0]
     _refuse(
         filled[filled.period > max(ended, rows.place.max())],
@@ -125,11 +129,13 @@ def triangle(rows: pd.DataFrame, valuation_date: date) -> Triangle:
     if (kept := rows[rows.period <= latest]).empty:
         raise InputError(f"{rows.file.iloc[0]}: no period has ended by the valuation date. Give the earlier ones.")
     if column == "paid":
-        twice = kept[kept.duplicated(["business", "place", "lag"])]
-        _refuse(twice, "development", "this cell is given twice. Remove one, or name each in the column business.")
+        twice = kept[kept.duplicated(["part", "business", "place", "lag"])]
+        _refuse(twice, "development", "this cell is given twice. Remove one, or name each in the column segment.")
     known = np.add.outer(np.arange(kept.place.max() + 1), np.arange(kept.lag.max() + 1)) <= latest
-    paid = sum(_cumulative(part, column, known) for _, part in kept.groupby("business"))
-    return Triangle(np.where(known, paid, np.nan), months, first, int((filled.period > latest).sum()))
+    parts: dict[str, Array] = {}
+    for (name, _), own in kept.groupby(["part", "business"]):
+        parts[name] = parts.get(name, 0.0) + np.where(known, _cumulative(own, column, known), np.nan)
+    return Triangle(np.sum(list(parts.values()), axis=0), parts, months, first, int((filled.period > latest).sum()))
 
 
 def _cumulative(rows: pd.DataFrame, column: str, known: np.ndarray) -> Array:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
@@ -58,7 +58,7 @@ class Obligations:
     catastrophes: Catastrophes
     curve: Curve
     unstressed: Obligations | None = None
-    _long_term: dict[tuple[float, ...], Book] = field(default_factory=dict, init=False, repr=False)
+    _bound_by: dict[tuple[float, ...], Book] = field(default_factory=dict, init=False, repr=False)
     _books: dict[tuple[int, tuple[float, ...]], Book] = field(default_factory=dict, init=False, repr=False)
 
     @cached_property
@@ -68,18 +68,18 @@ class Obligations:
 
     @cached_property
     def premiums(self) -> tuple[float, float]:
-        """Today's annual premiums before any stress: of long-term business, and of NSLT health."""
+        """Today's annual premiums before any stress: of life and SLT health, and of NSLT health."""
         if self.unstressed:
             return self.unstressed.premiums
         volumes = Figures.of(part for part in self.in_force if part.treaty is None).volumes
-        return float(volumes.annual_premium[0]), float(volumes.nslt_premium[0])
+        return float(volumes.annual_premium[0] - volumes.nslt_premium[0]), float(volumes.nslt_premium[0])
 
     def size(self, gross: Figures, year: int) -> Array:
         """The premiums at each year-end, as a share of today's. What the study only states follows them."""
         today = sum(self.premiums)
         if not today:
             return np.asarray(year == YEARS, dtype=float)
-        return (gross.volumes.annual_premium + gross.volumes.nslt_premium) / today
+        return gross.volumes.annual_premium / today
 
     def premiums_sold(self, year: int) -> float:
         """The annual premiums of the contracts that the plan sells in a year, from 1."""
@@ -88,11 +88,10 @@ class Obligations:
     def book(self, year: int, written: tuple[float, ...]) -> Book:
         """The business at a year-end, if nothing is written or renewed after so many years as `written` has.
 
-        `written` is the share of each year's planned new business that was written. NSLT business runs off in a year.
+        `written` is the share of each year's planned new business that was written.
         """
         if (year, written) not in self._books:
-            yearly = [_in_one_year(part, year) for part in self._todays if part.kind.line == "nslt"]
-            book = self._bound(written).plus(self._book_of(yearly))
+            book = self._bound(written)
             self._books[year, written] = book.plus(self._book_of(self._stated_catastrophes(book.gross, year)))
         return self._books[year, written]
 
@@ -129,17 +128,17 @@ class Obligations:
         return {cohort: self._book_of(self._complete(parts)) for cohort, parts in sorted(by_cohort.items())}
 
     def _bound(self, written: tuple[float, ...]) -> Book:
-        """The long-term business that is bound by the end of so many years."""
-        if written in self._long_term:
-            return self._long_term[written]
+        """The business that is bound by the end of so many years."""
+        if written in self._bound_by:
+            return self._bound_by[written]
         if written:
             book = self._bound(written[:-1])
             for cohort, joining in self._cohorts.items():
                 if cohort.bound == len(written):
                     book = book.plus(joining, written[cohort.written - 1] if cohort.written else 1.0)
         else:
-            book = self._book_of([part for part in self._todays if part.kind.line != "nslt"])
-        self._long_term[written] = book
+            book = self._book_of(self._todays)
+        self._bound_by[written] = book
         return book
 
     def _stated_catastrophes(self, gross: Figures, year: int) -> list[RunOff]:
@@ -155,9 +154,3 @@ class Obligations:
             )
             for name, share in shares.items()
         ]
-
-
-def _in_one_year(part: RunOff, year: int) -> RunOff:
-    then = 1.0 * (year == YEARS)
-    losses = {shock: loss * then for shock, loss in part.losses.items()}
-    return replace(part, losses=losses, volumes=part.volumes.times(then))

@@ -10,6 +10,8 @@ import numpy as np
 
 from orsaflow.core.curve import Array
 from orsaflow.subjects.cash_flows import HEADINGS, CashFlows, Heading
+from orsaflow.subjects.modules import PREMIUM_RESERVE
+from orsaflow.subjects.nslt import PremiumReserveRisk
 from orsaflow.subjects.run_off import HORIZON, Losses, RunOff, Volumes, added_losses
 
 STEPS = 24  # in a year: payments fall at the middle or the end of a month
@@ -70,11 +72,9 @@ class Cash(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Figures:
-    """The `cash` of long-term business is provided for. The `yearly_cash` of NSLT business is that of its later years,
-    whose contracts are not yet written."""
+    """What some businesses pay, what they would lose under each shock, and their size."""
 
     cash: Cash = field(default_factory=Cash)
-    yearly_cash: Cash = field(default_factory=Cash)
     losses: Losses = field(default_factory=dict)
     volumes: Volumes = field(default_factory=Volumes)
 
@@ -85,8 +85,7 @@ class Figures:
         if not parts:
             return cls()
         return cls(
-            Cash.of(part.flows for part in parts if part.kind.line != "nslt"),
-            Cash.of(part.flows for part in parts if part.kind.line == "nslt"),
+            Cash.of(part.flows for part in parts),
             added_losses(part.losses for part in parts),
             Volumes._make(np.sum([part.volumes for part in parts], axis=0)),
         )
@@ -94,29 +93,28 @@ class Figures:
     def plus(self, other: Figures, factor: float = 1.0) -> Figures:
         """With a multiple of other figures added."""
         other = other.times(factor)
-        return Figures(
-            self.cash.plus(other.cash),
-            self.yearly_cash.plus(other.yearly_cash),
-            added_losses([self.losses, other.losses]),
-            self.volumes.plus(other.volumes),
-        )
+        losses = added_losses([self.losses, other.losses])
+        return Figures(self.cash.plus(other.cash), losses, self.volumes.plus(other.volumes))
 
     def times(self, factor: float) -> Figures:
         """Every figure multiplied."""
         if factor == 1:
             return self
         losses = {shock: loss * factor for shock, loss in self.losses.items()}
-        return Figures(self.cash.times(factor), self.yearly_cash.times(factor), losses, self.volumes.times(factor))
+        return Figures(self.cash.times(factor), losses, self.volumes.times(factor))
+
+    def all_losses(self, nslt: PremiumReserveRisk) -> Losses:
+        """With the premium and reserve risk on its volumes."""
+        return {**self.losses, PREMIUM_RESERVE: np.asarray(nslt.charge(self.volumes._asdict()))}
 
     def provisions(self, discount: Array) -> Array:
         """The best estimate at each year-end. For a treaty's part, what the reinsurer owes."""
-        return self.cash.values(discount) + self.volumes.nslt_net_provisions
+        return self.cash.values(discount)
 
     def paid_in(self, year: int) -> dict[Heading, float]:
         """All that is paid in the year that starts at a year-end."""
-        return self.cash.plus(self.yearly_cash).in_year(year)
+        return self.cash.in_year(year)
 
     def paid_with_interest(self, year: int, discount: Array) -> float:
-        """Its total at the year's end. NSLT business earns no interest, as its provisions are not discounted."""
-        accumulated = self.cash.times(discount / discount[STEPS * (year + 1)])
-        return sum(accumulated.plus(self.yearly_cash).in_year(year).values())
+        """Its total at the year's end."""
+        return sum(self.cash.times(discount / discount[STEPS * (year + 1)]).in_year(year).values())

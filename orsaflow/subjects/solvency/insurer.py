@@ -15,6 +15,7 @@ from orsaflow.core.errors import InputError
 from orsaflow.core.rules import RuleSet, rule_set
 from orsaflow.subjects.assets.default import default_charge, probability
 from orsaflow.subjects.business import added
+from orsaflow.subjects.nslt import PremiumReserveRisk
 from orsaflow.subjects.run_off import RunOff
 from orsaflow.subjects.solvency import market, reinsurance
 from orsaflow.subjects.solvency.adjustments import by_target, ceded_provisions, provisions
@@ -50,6 +51,9 @@ class Insurer:
 
     `planned` has the renewals and the new business of each year of the plan. `unstressed` is the same insurer before
     any stress: supplied charges, adjustments and the MCR's floor are given for that one.
+
+    `own_medical_sigma` is its approved σ for the premium risk of medical expense. `reinsurance_debtors` has, by treaty,
+    what the reinsurer owes beside the recoverables.
     """
 
     day: date
@@ -66,11 +70,18 @@ class Insurer:
     tax_rate: float = 0.0
     unstressed: Insurer | None = None
     catastrophes: Catastrophes = field(default_factory=Catastrophes)
+    own_medical_sigma: float | None = None
+    reinsurance_debtors: Mapping[str, float] = field(default_factory=dict)
 
     @property
     def base(self) -> Insurer:
         """Itself before any stress."""
         return self.unstressed or self
+
+    @property
+    def is_funded(self) -> bool:
+        """Whether its assets are known, and so its own funds."""
+        return self.settings.assets is not None or self.portfolio is not None
 
     @property
     def gross(self) -> list[RunOff]:
@@ -121,7 +132,7 @@ class Insurer:
         """Life, non-life or composite, for the MCR's absolute floor."""
         life, nslt = self.obligations.premiums
         lines = {part.kind.line for part in self.in_force}
-        return kind_of_insurer(life if "long_term" in lines else None, nslt if "nslt" in lines else None)
+        return kind_of_insurer(life if "long_term" in lines else None, nslt if nslt or "nslt" in lines else None)
 
     def anniversary(self, year: int) -> date:
         """An anniversary of the valuation date."""
@@ -161,10 +172,13 @@ class Insurer:
                 name=treaty.reinsurer or name,
                 chance=probability(treaty.credit_step, rules, state.downgrade_steps.get(name, 0.0)),
                 collateral=treaty.collateral * (1 - state.failed.get(name, 0.0)),
+                debts=self.reinsurance_debtors.get(name, 0.0) * (1 - state.failed.get(name, 0.0)),
             )
             for name, treaty in terms.items()
         }
-        return Net(self.book(state), state.year, self.obligations, reinsurers, self.settings.earned_premiums, rules)
+        nslt = PremiumReserveRisk(rules.health_nslt, self.own_medical_sigma)
+        earned = self.settings.earned_premiums
+        return Net(self.book(state), state.year, self.obligations, reinsurers, earned, rules, nslt)
 
     def interest_losses(self, payments: Array, year: int, rules: RuleSet) -> dict[str, float]:
         """The rise in the value of some payments from a year on, under each shock to the curve of that year."""
@@ -290,7 +304,7 @@ class Insurer:
             return self.opening.tax
         if settings.tax_rate is None and not self.tax_rate:
             raise InputError("position.tax_balance_sheet needs a rate of tax. Give position.tax_rate or plan.tax_rate.")
-        if settings.assets is None and self.portfolio is None:
+        if not self.is_funded:
             raise InputError(
                 "position.tax_balance_sheet needs the assets' market value. Add inputs.assets, or give position.assets."
             )

@@ -13,6 +13,7 @@ from orsaflow.core.formats import amount, signed, words
 from orsaflow.subjects.run_off import NIL, RunOff, by_year_end
 from orsaflow.subjects.solvency.insurer import Insurer
 from orsaflow.subjects.solvency.settings import Adjustment
+from orsaflow.subjects.treaties import IN_THE_ACCOUNTS
 
 _RATED = 2  # the credit step that stands for a rated reinsurer
 
@@ -52,9 +53,8 @@ def alternatives(insurer: Insurer, adjustments: Mapping[str, Adjustment]) -> Ite
             rated = replace(
                 insurer, treaties={**insurer.treaties, name: treaty.model_copy(update={"credit_step": _RATED})}
             )
-            yield Alternative(
-                f"unrated {name}", f"The reinsurer of {words(name).lower()} is unrated", "A reinsurer rated A", rated
-            )
+            ceding = "yearly cover" if name == IN_THE_ACCOUNTS else words(name).lower()
+            yield Alternative(f"unrated {name}", f"The reinsurer of {ceding} is unrated", "A reinsurer rated A", rated)
     if not np.array_equal(insurer.curve.rates, insurer.basic_curve.rates):
         basic = insurer.on_curve(insurer.basic_curve, insurer.basic_curve)
         yield Alternative(

@@ -12,23 +12,28 @@ import numpy as np
 from orsaflow.core.curve import Array
 from orsaflow.core.rules import RuleSet
 from orsaflow.subjects.assets.default import Counterparty, default_charge, reinsurer
+from orsaflow.subjects.nslt import PremiumReserveRisk
+from orsaflow.subjects.run_off import Losses
 from orsaflow.subjects.solvency import reinsurance
 from orsaflow.subjects.solvency.book import Book, Obligations
 from orsaflow.subjects.solvency.figures import STEPS
 
 
 class Reinsurer(NamedTuple):
-    """Who stands behind a treaty, with its yearly `chance` of default and its `collateral`."""
+    """Who stands behind a treaty, with its yearly `chance` of default and its `collateral`.
+
+    `debts` is what it owes beside the recoverables, and is among the insurer's assets.
+    """
 
     name: str
     chance: float
     collateral: float
+    debts: float = 0.0
 
     def exposure(self, recoverable: float, mitigation: float, rules: RuleSet) -> Counterparty:
         """As the default charge sees it."""
-        return reinsurer(self.name, None, recoverable, mitigation, rules, self.collateral)._replace(
-            probability=self.chance
-        )
+        party = reinsurer(self.name, None, recoverable + self.debts, mitigation, rules, self.collateral)
+        return party._replace(probability=self.chance)
 
 
 class Cession(NamedTuple):
@@ -55,32 +60,40 @@ class Net:
     reinsurers: Mapping[str, Reinsurer]
     earned_premiums: tuple[float, float] | None
     rules: RuleSet
+    nslt: PremiumReserveRisk
+
+    @cached_property
+    def _losses(self) -> Losses:
+        return self.book.net.all_losses(self.nslt)
 
     @cached_property
     def figures(self) -> dict[str, Array]:
         """The losses by shock and the volumes by name, as the standard formula takes them, from that year-end on.
 
-        Losses and the MCR's volumes are net of the treaties. The volumes for operational risk are gross.
+        Losses and the MCR's volumes are net of the treaties. The volumes for operational risk are gross. The best
+        estimates and the earned premiums are those of life and SLT health, unless their names say otherwise.
         """
         gross = self.book.gross
         net = self.book.net
         discount = self.obligations.discount
         annual_premium, _ = self.obligations.premiums
         last, before = self.earned_premiums or (annual_premium, annual_premium)
-        earned = np.append(last, gross.volumes.annual_premium[1:] * (last / annual_premium if annual_premium else 1.0))
+        in_force = gross.volumes.annual_premium - gross.volumes.nslt_premium
+        earned = np.append(last, in_force[1:] * (last / annual_premium if annual_premium else 1.0))
         figures = {
-            **net.losses,
-            "best_estimate": gross.cash.values(discount),
-            "net_best_estimate": net.cash.values(discount),
+            **self._losses,
+            "best_estimate": gross.cash.values(discount) - gross.volumes.nslt_best_estimate,
+            "net_best_estimate": net.cash.values(discount) - net.volumes.nslt_best_estimate,
             "earned_premium": earned,
             "prior_earned_premium": np.append(before, earned[:-1]),
             "capital_at_risk": net.volumes.capital_at_risk,
             "nslt_annual_premium": gross.volumes.nslt_premium,
             "nslt_prior_premium": gross.volumes.nslt_prior_premium,
-            "nslt_provisions": gross.volumes.nslt_provisions,
-            "nslt_net_provisions": gross.volumes.nslt_net_provisions,
-            "medical_expense_net_provisions": net.volumes.nslt_net_provisions,
-            "medical_expense_net_premium": net.volumes.nslt_net_premium,
+            "nslt_provisions": gross.volumes.nslt_best_estimate,
+            "medical_expense_net_provisions": net.volumes.medical_expense_best_estimate,
+            "medical_expense_net_premium": net.volumes.medical_expense_written_premium,
+            "income_protection_net_provisions": net.volumes.income_protection_best_estimate,
+            "income_protection_net_premium": net.volumes.income_protection_written_premium,
         }
         return {name: amounts[self.year :] for name, amounts in figures.items()}
 
@@ -97,7 +110,7 @@ class Net:
     @cached_property
     def losses_left(self) -> Array:
         """The underwriting losses from that year-end on, as a share of its own."""
-        losses = sum((abs(loss[self.year :]) for loss in self.book.net.losses.values()), np.zeros(len(self.size)))
+        losses = sum((abs(loss[self.year :]) for loss in self._losses.values()), np.zeros(len(self.size)))
         return losses / losses[0] if losses[0] else losses
 
     @property
@@ -111,10 +124,11 @@ class Net:
 
     @cached_property
     def _mitigations(self) -> dict[str, Array]:
-        net = self.book.net.losses
-        nil = np.zeros(len(self.size) + self.year)
-        ceded = self.book.ceded.items()
-        return {name: (reinsurance.mitigation(net, part.losses, self.rules) + nil)[self.year :] for name, part in ceded}
+        without = {name: self.book.net.plus(part).all_losses(self.nslt) for name, part in self.book.ceded.items()}
+        return {
+            name: reinsurance.mitigation(self._losses, losses, self.rules)[self.year :]
+            for name, losses in without.items()
+        }
 
     @cached_property
     def cessions(self) -> dict[str, Cession]:
@@ -140,7 +154,7 @@ class Net:
         at_risk = sum((self._owed[name] > 0) | (self._mitigations[name] > 0) for name in self.reinsurers)
         for year in np.flatnonzero(at_risk):
             parties = [
-                behind.exposure(self._owed[name][year], self._mitigations[name][year], self.rules)
+                behind._replace(debts=0.0).exposure(self._owed[name][year], self._mitigations[name][year], self.rules)
                 if year
                 else self.cessions[name].party
                 for name, behind in self.reinsurers.items()

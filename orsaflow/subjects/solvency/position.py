@@ -109,8 +109,8 @@ class Liabilities:
 
     @property
     def best_estimate(self) -> float:
-        """Of all business, gross of the treaties. NSLT's is net of the reinsurance in its own accounts."""
-        return self.figures["best_estimate"] + self.figures["nslt_net_provisions"]
+        """Of all business, gross of reinsurance."""
+        return self.figures["best_estimate"] + self.figures["nslt_provisions"]
 
     @property
     def recoverables(self) -> float:

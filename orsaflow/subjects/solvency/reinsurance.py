@@ -12,7 +12,7 @@ from orsaflow.core.curve import Array, Curve
 from orsaflow.core.rules import RuleSet
 from orsaflow.subjects.cash_flows import CashFlowKind, CashFlows, merged
 from orsaflow.subjects.modules import EXPENSE_SHOCKS
-from orsaflow.subjects.run_off import Losses, RunOff, Volumes, added_losses
+from orsaflow.subjects.run_off import Losses, RunOff, added_losses
 from orsaflow.subjects.solvency.figures import TIMES, Cash, Figures
 from orsaflow.subjects.solvency.standard_formula import underwriting_capital
 
@@ -72,14 +72,16 @@ def fair_share(net: Figures, priced: Figures, share: float, margin: float) -> Fi
     def departure(actual: Cash, expected: Cash) -> Cash:
         return actual.plus(expected._replace(premiums=expected.premiums * (1 - margin)).times(-1))
 
-    volumes = Volumes(
-        capital_at_risk=net.volumes.capital_at_risk,
-        nslt_net_premium=net.volumes.nslt_net_premium,
-        nslt_net_provisions=net.volumes.nslt_net_provisions - priced.volumes.nslt_net_provisions,
+    volumes = net.volumes._replace(
+        medical_expense_best_estimate=(
+            net.volumes.medical_expense_best_estimate - priced.volumes.medical_expense_best_estimate
+        ),
+        income_protection_best_estimate=(
+            net.volumes.income_protection_best_estimate - priced.volumes.income_protection_best_estimate
+        ),
     )
     losses = {shock: loss for shock, loss in net.losses.items() if shock not in EXPENSE_SHOCKS}
-    whole = Figures(departure(net.cash, priced.cash), departure(net.yearly_cash, priced.yearly_cash), losses, volumes)
-    return whole.times(share)
+    return Figures(departure(net.cash, priced.cash), losses, volumes).times(share)
 
 
 def expected_default(owed: Array, collateral: float, probability: float, discount: Array) -> float:
@@ -97,6 +99,6 @@ def settlement(owed: float, collateral: float) -> float:
     return owed - (1 - RECOVERY) * max(owed - collateral, 0.0)
 
 
-def mitigation(net: Losses, ceded: Losses, rules: RuleSet) -> Array:
-    """At each year-end, the underwriting capital without a treaty less that with it (Art. 196)."""
-    return np.asarray(underwriting_capital(added_losses([net, ceded]), rules) - underwriting_capital(net, rules))
+def mitigation(net: Losses, without: Losses, rules: RuleSet) -> Array:
+    """At each year-end, the underwriting capital `without` a treaty less that with it (Art. 196)."""
+    return np.asarray(underwriting_capital(without, rules) - underwriting_capital(net, rules))

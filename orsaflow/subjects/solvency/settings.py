@@ -86,9 +86,11 @@ class Position(Settings):
     """Gross life and SLT health premiums earned in the last 12 months and in the 12 before, for operational risk.
     If empty, the annual premiums in force stand for both."""
     assets: Amount | None = None
-    """Total assets at market value, without the recoverables from `reinsurance`; the holdings' sum if empty."""
+    """Total assets at market value, without the reinsurers' share of provisions. If empty, the holdings' sum; or, for
+    an insurer that has only PMI, the assets of `inputs.pmi_balance`."""
     other_liabilities: Amount = 0
-    """All liabilities but the technical provisions that orsaflow values and the debt that counts as own funds."""
+    """All liabilities but the technical provisions that orsaflow values and the debt that counts as own funds. Those of
+    `inputs.pmi_balance` are added, unless this is large enough to include them."""
     foreseeable_dividends: Amount | None = None
     """Dividends declared or expected out of profits to date, and not among `other_liabilities`. They come off own
     funds, and the plan pays them in its first year, on top of its own. 0 if empty."""
@@ -141,11 +143,22 @@ class Appetite(Settings):
     """Gap between a model's figure and the standard formula's, as a share of the latter, that is significant."""
 
 
+_OF_STOP_LOSS = ("from_ratio", "to_ratio", "premium_rate")
+# By kind of treaty, the terms that it needs and those that it cannot have.
+_TERMS = {
+    "quota_share": (("share",), ("retention", "limit", *_OF_STOP_LOSS)),
+    "surplus": (("retention",), ("share", *_OF_STOP_LOSS)),
+    "excess": (("retention",), ("share", *_OF_STOP_LOSS)),
+    "stop_loss": (_OF_STOP_LOSS, ("share", "retention", "limit", "margin")),
+}
+
+
 class Treaty(Settings):
     """A reinsurance treaty. It covers new business too."""
 
-    kind: Literal["quota_share", "surplus", "excess"]
-    """A share of every contract; of each contract above a retention; or of each claim's benefit above one."""
+    kind: Literal["quota_share", "surplus", "excess", "stop_loss"]
+    """A share of every contract; of each contract above a retention; of each claim's benefit above one; or a layer of
+    each calendar year's loss ratio, on the business in `inputs.pmi_accounts`."""
     share: Probability | None = None
     """The share that a quota share cedes."""
     cover: Literal["disability", "death"] = "disability"
@@ -154,8 +167,14 @@ class Treaty(Settings):
     """The amount of each contract or claim that the insurer keeps under a surplus or an excess."""
     limit: float | None = Field(None, gt=0)
     """The most that is ceded above the retention; no limit if empty."""
+    from_ratio: float | None = Field(None, ge=0, le=10)
+    """The loss ratio above which a stop loss pays, after the proportional treaties; 0.9 is 90%."""
+    to_ratio: float | None = Field(None, gt=0, le=10)
+    """The loss ratio above which it pays no more."""
+    premium_rate: Probability | None = None
+    """What a stop loss costs, as a share of the premiums on which its loss ratio is measured."""
     segments: tuple[str, ...] = ()
-    """The segments covered; all if empty. A quota share may also name `medical` and `pmi`."""
+    """The segments covered; all if empty. A quota share may also name `medical`, and it or a stop loss `pmi`."""
     covers_incurred: bool = True
     """Whether it covers the claims that began by the valuation date."""
     first_year: int | None = Field(None, ge=1900, le=2300)
@@ -180,11 +199,13 @@ class Treaty(Settings):
 
     @model_validator(mode="after")
     def _terms_of_its_kind(self) -> Self:
-        needed, foreign = ("share", ["retention", "limit"]) if self.kind == "quota_share" else ("retention", ["share"])
-        if getattr(self, needed) is None:
-            raise ValueError(f"a treaty of the kind {self.kind} needs its {needed}")
-        if stated := [name for name in foreign if getattr(self, name) is not None]:
+        needed, foreign = _TERMS[self.kind]
+        if missing := [name for name in needed if getattr(self, name) is None]:
+            raise ValueError(f"a treaty of the kind {self.kind} needs its {missing[0]}")
+        if stated := [name for name in foreign if getattr(self, name) != type(self).model_fields[name].default]:
             raise ValueError(f"a treaty of the kind {self.kind} has no {stated[0]}: remove it, or change the kind")
+        if self.kind == "stop_loss" and (self.to_ratio or 0.0) <= (self.from_ratio or 0.0):
+            raise ValueError("its to_ratio must be above its from_ratio, as in from_ratio: 0.9 and to_ratio: 1.05")
         if self.years[0] > self.years[1]:
             raise ValueError("its last_year is before its first_year: exchange them")
         return self

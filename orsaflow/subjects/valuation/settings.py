@@ -123,6 +123,9 @@ class Product(Settings):
     """The most months of incapacity, from onset. They do not limit the annuity after a transfer."""
     benefit_after_transfer: BenefitShare | None = None
     """The annuity after a transfer, as a share of the benefit in incapacity."""
+    nslt_line: Literal["medical_expense", "income_protection"] | None = None
+    """With `income_protection`, its disability cover is run with non-life techniques, and its claims in payment stay
+    SLT. A product of `inputs.pmi_accounts` is `medical_expense` unless it says otherwise here."""
 
 
 class Valuation(Settings):
@@ -172,6 +175,8 @@ class Valuation(Settings):
     benefit_after_transfer: BenefitShare = 1.0
     """The annuity after a future transfer, as a share of the benefit in incapacity. A transferred claim's
     `annual_benefit` is its annuity."""
+    nslt_line: Literal["income_protection"] | None = None
+    """Set it where the contracts' disability cover is run with non-life techniques. It needs `boundary: renewal`."""
     transfers_reserved_elsewhere: bool = False
     """Whether to leave out the claims already transferred to permanent disability."""
     shock_deferred_months: int = Field(default=12, ge=0, le=120)

@@ -14,6 +14,7 @@ from small_insurer import (
     insurer,
     planned,
     pmi,
+    premium_and_reserve_risk,
     reverse,
     stress_tester,
     stressed_plan,
@@ -112,19 +113,15 @@ def test_a_plan_from_29_february_has_anniversaries():
 def test_pmi_follows_its_own_plan_and_runs_off_in_a_year():
     stated = Catastrophes(stated={"health.cat.pandemic": 10})
     years = planned(replace(insurer(ZERO, [pmi()], default=8), catastrophes=stated), years=4)
-    for module, today in {PREMIUM_RESERVE: 150, "health.cat": 10, "default": 8}.items():
+    for module, today in {"health.cat": 10, "default": 8}.items():
         assert [year.solvency.modules[module] / today for year in years] == pytest.approx([1, 1.5, 2, 2, 2])
+    volumes = [(1500, 200), (2000, 300), *[(2000, 400)] * 3]
+    charges = [premium_and_reserve_risk(*each) for each in volumes]
+    assert [year.solvency.modules[PREMIUM_RESERVE] for year in years] == pytest.approx(charges)
     assert years[1].solvency.modules["operational"] == pytest.approx(0.03 * (1500 + 300))
     assert np.diff([wealth(year) for year in years]) == pytest.approx([30, 40, 40, 40])
     assert years[0].solvency.liabilities.risk_margin == pytest.approx(0.06 * years[0].solvency.scr)
     assert years[0].solvency.liabilities.linear_mcr(rule_sets()["current"]) == pytest.approx(0.047 * 1200)
-
-
-def test_medical_inflation_costs_pmi_one_year_of_unpriced_claims():
-    company = insurer(ZERO, [pmi()])
-    base, dearer = (stressed_plan(company, {"medical_inflation": x}, years=3) for x in (0, 0.1))
-    cost = 0.1 * (1.5 * 700 + 200)
-    assert [wealth(a) - wealth(b) for a, b in zip(base, dearer, strict=True)] == pytest.approx([cost] * 4)
 
 
 def test_the_tax_adjustment_shrinks_with_the_loss_but_never_grows():

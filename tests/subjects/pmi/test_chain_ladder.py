@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 
 from orsaflow.core.errors import InputError
 from orsaflow.store.runs import open_tables
-from orsaflow.subjects.pmi import sections
+from orsaflow.subjects.pmi.sections import provisions
 from orsaflow.subjects.pmi.chain_ladder import chain_ladder
 from orsaflow.subjects.pmi.triangle import triangle
 
@@ -94,7 +94,8 @@ FORMS = {
 
 def read(text):
     rows = pd.read_csv(StringIO(text), dtype={"origin": str, "business": str})
-    rows = rows.reindex(columns=["origin", "development", "paid", "payments", "business"]).astype({"business": object})
+    rows = rows.reindex(columns=["origin", "development", "paid", "payments", "business", "segment"])
+    rows = rows.astype({"business": object, "segment": object})
     return triangle(rows.assign(file="t.csv", line=rows.index + 2), date(2025, 12, 31))
 
 
@@ -135,16 +136,17 @@ def test_a_triangle_in_another_unit_than_the_accounts_is_refused(tmp_path):
 
 
 def net_provisions(ran):
-    return ran.table("volumes").set_index("measure").amount["net_provisions"]
+    (row,) = ran.table("pmi_provisions").itertuples()
+    return row.claims_outstanding - row.ceded_claims_outstanding
 
 
 def test_the_triangle_gives_the_provision_and_reinsurers_keep_their_share(tmp_path):
-    ran = run(tmp_path, long(), "health_nslt", accounts=ACCOUNTS, handling=0.1)
+    ran = run(tmp_path, long(), "health_nslt", accounts=ACCOUNTS, handling=0.1, provision="chain_ladder")
     assert net_provisions(ran) == ran.table("health_nslt").reserve_volume[0] == pytest.approx(0.8 * 1.1 * RESERVE)
     assert ran.table("judgement_effects").best_estimate.item() == pytest.approx(80 - 0.8 * 1.1 * RESERVE)
     assert "131 above the booked one" in ran.notes()
     with open_tables(ran.store, ran.run) as tables:
-        assert "were 210 by the chain ladder, or 231 with" in sections.outstanding.blocks(tables)[0].text
+        assert "The study uses the triangle's 231" in provisions.outstanding.blocks(tables)[0].text
     assert net_provisions(run(tmp_path, long(), "health_nslt", accounts=ACCOUNTS, provision="booked")) == 80
 
 
@@ -172,5 +174,5 @@ def test_the_samples_triangle_recovers_its_true_pattern(run_sample):
     ran = run_sample("pmi_reserve")
     assert ran.table("pmi_development").share_paid.tolist() == pytest.approx(np.cumsum(PAID)[:-1], abs=0.005)
     found = ran.table("pmi_reserve").iloc[0]
-    assert found.used
     assert abs(found.reserve - found.booked) < 3 * found.error < 0.15 * found.booked  # the sample books the truth
+    assert found.reason == "confirmed"

@@ -6,6 +6,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from orsaflow.core.rules import rule_sets
+from orsaflow.subjects.business import added
+from orsaflow.subjects.nslt import LineVolumes, NsltLine, PremiumReserveRisk
 from orsaflow.subjects.pmi import nslt
 
 RULES = rule_sets()["current"]
@@ -14,9 +16,10 @@ PREMIUMS, LOSSES = [100, 115, 135, 160, 190, 230, 280], [88, 80, 118, 122, 158, 
 
 
 def test_s2_premium_and_reserve_risk_of_two_segments():
-    segments = [nslt.Segment(1000, 200, SIGMAS["medical_expense"]), nslt.Segment(500, 800, SIGMAS["income_protection"])]
-    assert [segment.sigma(RULES.health_nslt) for segment in segments] == pytest.approx([0.047140, 0.106338], abs=5e-7)
-    assert nslt.premium_reserve_charge(segments, RULES.health_nslt) == pytest.approx(520.741472, abs=5e-7)
+    risk = PremiumReserveRisk(RULES.health_nslt)
+    lines = {NsltLine.MEDICAL: LineVolumes(1000, 900, 200), NsltLine.INCOME: LineVolumes(400, 500, 800)}
+    assert [risk.described(*line)["sigma"] for line in lines.items()] == pytest.approx([0.047140, 0.106338], abs=5e-7)
+    assert risk.charge(added(sizes.named(line) for line, sizes in lines.items())) == pytest.approx(520.741472, abs=5e-7)
 
 
 def test_s4_premium_risk_usp():

@@ -9,7 +9,9 @@ import pytest
 from orsaflow.core.errors import InputError, NotEnoughDataError
 from orsaflow.core.rules import rule_sets
 from orsaflow.subjects.pmi import calibration
-from orsaflow.subjects.pmi.book import FIGURES, rolling_years
+from orsaflow.subjects.pmi.book import rolling_years
+from orsaflow.subjects.pmi.months import monthly_book
+from orsaflow.subjects.pmi.periods import FIGURES
 
 from harness import outside
 
@@ -20,12 +22,14 @@ YEAR_END = date(2025, 12, 31)
 def years(premiums, business="group", **columns):
     rows = pd.DataFrame({"year": list(premiums), "business": business, "premium": list(premiums.values())})
     given = {"claims": 0.8 * rows.premium, "expenses": 0.1 * rows.premium, "lives": 10.0} | columns
-    return rows.assign(**given).reindex(columns=["year", "business", *FIGURES, "catastrophe_claims"])
+    rows = rows.assign(segment=business, **given)
+    return rows.reindex(columns=["year", "segment", "business", *FIGURES, "catastrophe_claims"])
 
 
 def premiums(accounts, plan, day=YEAR_END, horizon=2):
-    rows, notes = rolling_years(years(accounts), None if plan is None else years(plan), day, horizon)
-    return dict(zip(rows.year, rows.premium, strict=True)), " ".join(notes)
+    book = monthly_book(years(accounts), None if plan is None else years(plan), day, horizon)
+    rows = rolling_years(book.months, day)
+    return dict(zip(rows.year, rows.premium.round(9), strict=True)), " ".join(book.notes)
 
 
 def test_at_a_year_end_the_periods_are_the_calendar_years_to_the_end_of_the_plan():
@@ -35,10 +39,10 @@ def test_at_a_year_end_the_periods_are_the_calendar_years_to_the_end_of_the_plan
 
 
 def test_within_a_year_each_period_straddles_two_and_the_unfinished_accounts_are_not_used():
-    found, notes = premiums({2025: 365, 2026: 1}, {2026: 730, 2027: 1460}, date(2026, 3, 31), horizon=1)
-    assert found == pytest.approx({0: 365 + 90, 1: 730 + 180})
+    found, notes = premiums({2025: 400, 2026: 1}, {2026: 800, 2027: 1600}, date(2026, 3, 31), horizon=1)
+    assert found == pytest.approx({0: 300 + 200, 1: 600 + 400})
     assert "accounts of 2026 are not used" in notes
-    assert "75% of one" in notes
+    assert "lack the months from January 2026 to the valuation date" in notes
 
 
 @pytest.mark.parametrize(
@@ -65,7 +69,7 @@ def test_the_plan_stands_in_for_accounts_that_are_not_closed_yet():
 def test_a_business_that_vanishes_is_refused():
     accounts = pd.concat([years({2025: 100}), years({2025: 50}, "individual")])
     with pytest.raises(InputError, match=r"inputs\.pmi_plan: 2026 has no row for individual"):
-        rolling_years(accounts, years({2026: 100}), YEAR_END, 1)
+        monthly_book(accounts, years({2026: 100}), YEAR_END, 1)
 
 
 def test_accounts_that_all_end_after_the_valuation_date_are_not_enough():

@@ -9,8 +9,9 @@ from orsaflow.core.errors import InputError
 from orsaflow.document.charts import house_style
 from orsaflow.store.runs import open_tables
 from orsaflow.study.load import load_study
-from orsaflow.subjects.pmi import sections
-from orsaflow.subjects.pmi.book import BalanceSheet, doubts_about_size, doubts_about_years
+from orsaflow.subjects.pmi.book import BalanceSheet
+from orsaflow.subjects.pmi.doubts import doubts_about_size, doubts_about_years
+from orsaflow.subjects.pmi.sections import ruin, standard
 from orsaflow.subjects.pmi.settings.risks import Risks
 
 from harness import run_stages, write_study
@@ -39,7 +40,7 @@ def by(ran, table, key):
     return ran.table(table).set_index(key).amount.to_dict()
 
 
-def written(ran, parts=(sections.capital, sections.volatility, sections.nslt, sections.catastrophe)):
+def written(ran, parts=(ruin.capital, ruin.volatility, standard.nslt, standard.catastrophe)):
     with open_tables(ran.store, ran.run) as tables, house_style():
         return [repr(part.blocks(tables)) for part in parts]
 
@@ -84,7 +85,7 @@ def test_with_every_risk_off_the_ica_is_its_margins_and_the_report_says_so(run):
     ran = run(risks=dict.fromkeys(Risks.model_fields, False))
     assert by(ran, "pmi_capital", "measure")["ica"] == pytest.approx(1.12 * 8.55e6)
     assert list(ran.table("pmi_surplus").p005[1:]) == pytest.approx(list(ran.table("pmi_cash_flow").surplus))
-    assert "The study turns off" in written(ran, [sections.capital])[0]
+    assert "The study turns off" in written(ran, [ruin.capital])[0]
     assert "turns off claims, pricing and reserving risk" in ran.table("model_doubts").doubt.item()
 
 
@@ -114,8 +115,8 @@ def test_old_accounts_and_a_plan_in_another_unit_are_doubted(year, planned, doub
 def test_holding_the_ica_gives_the_target_ruin_probability(run):
     chosen = {"risks": {"claims": {"up_to": 0.2}}, "ruin_probability": 0.05, "horizon": 3}
     ica = by(run("pmi_capital", **chosen), "pmi_capital", "measure")["ica"]
-    ruin = run("pmi_capital", capital=ica + 0.01, **chosen).table("pmi_ruin").iloc[0]
-    assert ruin.ruin_probability < ruin.ruin_after_margins == 249 / 5000
+    found = run("pmi_capital", capital=ica + 0.01, **chosen).table("pmi_ruin").iloc[0]
+    assert found.ruin_probability < found.ruin_after_margins == 249 / 5000
 
 
 def test_the_usp_uses_the_latest_unbroken_years_and_replaces_the_standard_sigma(run):

@@ -97,9 +97,12 @@ def test_an_adjustment_to_a_provision_is_paid_as_its_benefits_are():
     )
 
 
-def test_an_adjustment_to_pmis_provision_stays_level():
+@pytest.mark.parametrize("target", ["best_estimate", "pmi"])
+def test_an_adjustment_to_pmis_provision_is_paid_with_its_claims(target):
     company = insurer(ZERO, [pmi()])
-    base, more = (planned(c, years=2) for c in (company, adjusted(company, best_estimate=40)))
+    base, more = (planned(c, years=2) for c in (company, adjusted(company, **{target: 40})))
+    assert more[0].solvency.liabilities.figures["nslt_provisions"] == pytest.approx(240)
+    assert base[1].solvency.assets - more[1].solvency.assets == pytest.approx(40)
     assert [a.solvency.own_funds - b.solvency.own_funds for a, b in zip(base, more, strict=True)] == pytest.approx(
         [40] * 3
     )

@@ -19,6 +19,7 @@ from small_insurer import (
     owed,
     planned,
     pmi,
+    premium_and_reserve_risk,
     quota_share,
     reinsured,
     stressed_plan,
@@ -133,7 +134,8 @@ def test_a_quota_share_of_pmi_takes_its_share_of_provisions_charges_and_margin()
     gross = replace(insurer(ZERO, [pmi()]), catastrophes=Catastrophes(stated={"health.cat.pandemic": 10}))
     company = reinsured(gross, t=quota_share(0.2, commission=0.25, credit_step=0))
     assert owed(company.today)["t"] == pytest.approx(40)
-    assert (company.today.modules[PREMIUM_RESERVE], company.today.modules["health.cat"]) == pytest.approx((120, 8))
+    charges = company.today.modules[PREMIUM_RESERVE], company.today.modules["health.cat"]
+    assert charges == pytest.approx((0.8 * premium_and_reserve_risk(1500, 200), 8))
     gain = np.diff([wealth(year) for year in planned(company, years=1)])
     assert gain == pytest.approx([30 - 0.2 * (0.75 * 1500 - 1.5 * 700)], abs=1e-3)
 

@@ -72,8 +72,8 @@ def test_year_0_is_todays_position(sample):
     keys = ["own_funds", "scr", "mcr", "ratio", "mcr_ratio"]
     assert start[keys].tolist() == pytest.approx(today[keys].tolist(), rel=1e-12)
     assert start.scr == pytest.approx(views(sample).standard["scr"], rel=1e-12)
-    pmi = sample.table("volumes").set_index(["business", "measure"]).amount["pmi", "net_provisions"]
-    assert start.best_estimate == pytest.approx(sample.table("best_estimate").amount.sum() + pmi)
+    recoverables = sample.table("treaties").recoverables.sum()
+    assert start.best_estimate == pytest.approx(sample.table("best_estimate").amount.sum() - recoverables)
     assert start.risk_margin == pytest.approx(sample.table("risk_margin").cost.sum())
 
 

@@ -15,7 +15,7 @@ from orsaflow.subjects.business import Scenario
 from orsaflow.subjects.experience.queries.shifts import Shifts, read_shifts
 from orsaflow.subjects.outlook.estimation_error import Z_95, EstimationError
 from orsaflow.subjects.outlook.revaluation import overlaid
-from orsaflow.subjects.solvency.queries.insurer import read_insurer, write_rows
+from orsaflow.subjects.solvency.queries.insurer import read_funded_insurer, write_rows
 from orsaflow.subjects.solvency.queries.run_offs import UNSTRESSED, read_run_offs, write_run_offs
 from orsaflow.subjects.valuation.business import DisabilityModel
 from orsaflow.subjects.valuation.future_events import FutureEvents
@@ -100,7 +100,7 @@ def _note_width(ctx: Context, intervals: Mapping[str, tuple[float, float, float]
 def write_ratio_error(ctx: Context) -> None:
     """The solvency ratio at both ends of the best estimate's interval, with the SCR and the risk margin of each."""
     by_end = read_run_offs(ctx)
-    base = read_insurer(ctx, by_end.pop(UNSTRESSED))
+    base = read_funded_insurer(ctx, by_end.pop(UNSTRESSED))
     if base.today.ratio is None:
         raise NotEnoughDataError("there is no ratio to an SCR of zero")
     ratios = []

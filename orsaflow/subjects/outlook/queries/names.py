@@ -13,15 +13,18 @@ from orsaflow.subjects.assets.queries.portfolio import read_portfolio
 from orsaflow.subjects.outlook.revaluation import sales_of
 from orsaflow.subjects.outlook.scenarios import scenario
 from orsaflow.subjects.outlook.settings import Stress
-from orsaflow.subjects.solvency.queries.terms import among, segments
+from orsaflow.subjects.solvency.queries.terms import among, segments, segments_of_bases
+from orsaflow.subjects.treaties import IN_THE_ACCOUNTS
+from orsaflow.subjects.valuation.queries.terms import accounts_products
 
 
 def check_new_business(ctx: Context) -> None:
     """Refuse a multiple of new business for a segment that does not exist."""
     sales = sales_of(ctx.study.plan.years, ctx.study.plan.new_business)
-    known = segments(ctx) - {"pmi"} if sales.segments else set()
+    yearly = {"pmi", *accounts_products(ctx)}
+    known = segments(ctx) - yearly | segments_of_bases(ctx) if sales.segments else set()
     for name in sorted(sales.segments - known):
-        remedy = "PMI follows inputs.pmi_plan." if name == "pmi" else among(name, known)
+        remedy = "PMI follows inputs.pmi_plan." if name in yearly else among(name, known)
         raise InputError(f"plan.new_business: no segment is named {name!r}. {remedy}")
 
 
@@ -30,7 +33,8 @@ def check_names(ctx: Context, stresses: Mapping[str, Stress], setting: str) -> N
     named = [(key, change) for key, stress in stresses.items() for change in scenario(stress).changes if change.segment]
     if not named:
         return
-    portfolio, products, treaties = read_portfolio(ctx), segments(ctx), set(ctx.study.reinsurance)
+    portfolio, products = read_portfolio(ctx), segments(ctx)
+    treaties = set(ctx.study.reinsurance) | ({IN_THE_ACCOUNTS} if ctx.has("pmi_accounts") else set())
     lives, absent = ctx.has("individuals") or ctx.has("claims"), []
     for key, (risk, _, name) in named:
         assert name is not None

@@ -7,20 +7,23 @@ from itertools import pairwise
 
 from orsaflow.core.formats import amount, listing
 from orsaflow.engine.context import Context
+from orsaflow.subjects.cash_flows import Heading
 from orsaflow.subjects.outlook.premium_changes import MOST_FALL, MOST_RISE, Direction, PremiumChange, unasked_changes
 from orsaflow.subjects.outlook.projection import PlanYear
 from orsaflow.subjects.outlook.results import result_of
+from orsaflow.subjects.solvency.figures import Cash
+from orsaflow.subjects.solvency.insurer import Insurer
 from orsaflow.subjects.solvency.queries.insurer import write_rows
 
 _MOST_NAMED = 5  # years in one warning
 
 
-def write_plan_results(ctx: Context, years: Sequence[PlanYear]) -> None:
+def write_plan_results(ctx: Context, insurer: Insurer, years: Sequence[PlanYear]) -> None:
     """Write each year's account, and warn of its premiums. PMI's follow its own plan, so they are not tested."""
     results = [result_of(before, year) for before, year in pairwise(years)]
     earned = ctx.study.position.earned_premiums
-    today = earned[0] if earned else _annual_premiums(ctx)
-    premiums = [today, *(round(result.premiums - _pmi_premiums(ctx, result.year), 2) for result in results)]
+    today = earned[0] + _sum_of(ctx, "nslt_premium") if earned else _annual_premiums(ctx)
+    premiums = [today, *(round(result.premiums - _pmi_premiums(insurer, result.year), 2) for result in results)]
     changes = list(unasked_changes(premiums, ctx.study.plan))
 
     unasked = {change.year: change.direction.value for change in changes}
@@ -31,11 +34,14 @@ def write_plan_results(ctx: Context, years: Sequence[PlanYear]) -> None:
 
 
 def _annual_premiums(ctx: Context) -> float:
-    """Those of the life and SLT health business in force."""
+    """Those of the contracts and the medical policies in force."""
+    return _sum_of(ctx, "annual_premium")
+
+
+def _sum_of(ctx: Context, measure: str) -> float:
     if not ctx.has("volumes"):
         return 0.0
-    rows = "volumes WHERE measure = 'annual_premium' AND business <> 'pmi'"
-    return ctx.value(f"SELECT coalesce(fsum(amount), 0) FROM {rows}")
+    return ctx.value("SELECT coalesce(fsum(amount), 0) FROM volumes WHERE measure = ? AND business <> 'pmi'", [measure])
 
 
 def _new_premiums(ctx: Context) -> float:
@@ -47,11 +53,10 @@ def _new_premiums(ctx: Context) -> float:
     return sum(ctx.value(f"SELECT coalesce({total}, 0) FROM {name}") for name, total in sums.items() if ctx.has(name))
 
 
-def _pmi_premiums(ctx: Context, year: int) -> float:
-    """PMI's part of a year's premiums. It is net of the reinsurance in its own accounts, and its last year holds."""
-    if not ctx.has("pmi_outlook"):
-        return 0.0
-    return ctx.value(f"SELECT arg_max(net_premium, year) FROM pmi_outlook WHERE year <= {year}")
+def _pmi_premiums(insurer: Insurer, year: int) -> float:
+    """PMI's part of the gross premiums that are received in a year."""
+    parts = (part for part in (*insurer.in_force, *insurer.planned) if part.kind.line == "nslt" and not part.treaty)
+    return -Cash.of(part.flows for part in parts).in_year(year - 1)[Heading.PREMIUMS]
 
 
 def _warn(ctx: Context, changes: Sequence[PremiumChange]) -> None:

@@ -17,7 +17,7 @@ from orsaflow.subjects.outlook.revaluation import sales_of
 from orsaflow.subjects.outlook.stress import StressTester
 from orsaflow.subjects.solvency.insurer import Insurer
 from orsaflow.subjects.solvency.position import Cover
-from orsaflow.subjects.solvency.queries.insurer import INSURER_SETTINGS, read_insurer, write_rows
+from orsaflow.subjects.solvency.queries.insurer import INSURER_SETTINGS, read_funded_insurer, write_rows
 from orsaflow.subjects.solvency.queries.position import ratio_caveat
 from orsaflow.subjects.solvency.queries.run_offs import UNSTRESSED
 from orsaflow.subjects.solvency.settings import Treaty
@@ -36,14 +36,14 @@ def read_tester(ctx: Context) -> StressTester:
     settings = ctx.study.stresses
     terms = Treaty(kind="quota_share", share=0, margin=settings.reinsurance_margin, credit_step=settings.reinsurer_step)
     revaluations = read_revaluations(ctx)
-    insurer = read_insurer(ctx, revaluations.values.get(UNSTRESSED, []))
+    insurer = read_funded_insurer(ctx, revaluations.values.get(UNSTRESSED, []))
     return StressTester(insurer, revaluations, Cover(terms, settings.reinsurance_floor))
 
 
 def write_projection(ctx: Context) -> None:
     """Project own funds, the SCR and the MCR over the plan."""
     plan = ctx.study.plan
-    insurer = read_insurer(ctx)
+    insurer = read_funded_insurer(ctx)
     course = with_planned_profits(Course(insurer), plan)
     years = list(project(course, plan))
     write_rows(ctx, "projection", projection_rows("base", years))
@@ -53,7 +53,7 @@ def write_projection(ctx: Context) -> None:
     shown = [name for name in modules if any(year.solvency.modules[name] for year in years)]
     write_rows(ctx, "projection_modules", ((y.year, name, y.solvency.modules[name]) for y in years for name in shown))
     write_rows(ctx, "projection_cash", ((y.year, *item) for y in years[1:] for item in y.cash.items() if item[1]))
-    write_plan_results(ctx, years)
+    write_plan_results(ctx, insurer, years)
     rows = []
     for year in years:
         for rules in rule_sets().values():

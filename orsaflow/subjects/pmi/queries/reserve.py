@@ -1,20 +1,32 @@
-"""The PMI claims provision, from the triangle and from the balance sheet."""
+"""The PMI claims outstanding, from the triangle and from the balance sheet."""
 
 from dataclasses import replace
+from datetime import timedelta
 
 import numpy as np
 import pandas as pd
 
+from orsaflow.core.curve import Array
+from orsaflow.core.day_count import months_ended
 from orsaflow.core.errors import InputError, NotEnoughDataError
-from orsaflow.core.formats import amount, plain
+from orsaflow.core.formats import amount, listing, percent, plain
 from orsaflow.engine.context import Context
 from orsaflow.subjects.pmi.book import BalanceSheet
 from orsaflow.subjects.pmi.chain_ladder import FEWEST_PERIODS, ChainLadder, chain_ladder
-from orsaflow.subjects.pmi.triangle import Triangle, triangle
+from orsaflow.subjects.pmi.months import WHOLE_BOOK, monthly_book
+from orsaflow.subjects.pmi.queries.book import closed_accounts
+from orsaflow.subjects.pmi.reserving import Reserving, Trial, Verdict, back_test, backlog, can_develop, tested_provision
+from orsaflow.subjects.pmi.triangle import Triangle, first_day, triangle
 
 _UNFINISHED = 0.005  # growth in the last period of development that shows more to come
 _APART = 0.1  # between a year's claims in the triangle and in the accounts
-_WORDS = {"chain_ladder": "PMI claims provision from the claims triangle", "booked": "PMI claims provision as booked"}
+_BOOKED = "PMI claims provision as booked"
+_ESTIMATED = "PMI claims provision from the claims triangle"
+_NOT_LOWERED = {
+    "untested": "it is too short to be back-tested",
+    "unreliable": "its back-test erred by more than pmi.triangle.tolerance",
+    "confirmed": "its back-test, a backlog or a surge in the latest claims could explain the gap",
+}
 
 
 def balance_sheet(ctx: Context) -> BalanceSheet:
@@ -27,94 +39,224 @@ def balance_sheet(ctx: Context) -> BalanceSheet:
     if "claims_provision" not in set(rows.item):
         raise InputError(
             "inputs.pmi_balance: no row has the item claims_provision. Add one, with 0 if there is none, or give "
-            "inputs.pmi_triangle up to the valuation date."
+            "inputs.pmi_triangle for the whole book up to the valuation date."
         )
     return given
 
 
 def write_reserve(ctx: Context) -> None:
-    """Write the chain ladder, and the provision that it gives beside the booked one."""
-    settings, day = ctx.study.pmi.triangle, ctx.study.valuation_date
-    cells = triangle(ctx.frame("pmi_triangle"), day)
+    """Write the triangle's estimates, their back-test, and the provision that stands."""
+    settings = ctx.study.pmi.triangle
+    cells = triangle(ctx.frame("pmi_triangle"), ctx.study.valuation_date)
     ladder = _fitted(ctx, cells)
-    by_origin = {"paid": ladder.latest, "ultimate": ladder.ultimate, "reserve": ladder.reserves, "error": ladder.errors}
-    origins = pd.DataFrame({"origin": cells.starts} | by_origin)
-    ctx.write("pmi_chain_ladder", origins)
-    share = 1 / (settings.tail * np.cumprod(ladder.factors[::-1])[::-1])
-    factors = pd.DataFrame({"factor": ladder.factors, "sigma": ladder.sigmas, "share_paid": share})
-    ctx.write("pmi_development", factors.rename_axis("period").reset_index())
-    if ctx.has("pmi_accounts"):
-        _reconcile(ctx, origins, cells.months)
+    _write_ladder(ctx, cells, ladder)
+    premiums = _premiums_by_month(ctx)
+    parts, lacking = _parts(ctx, cells, premiums)
+    exposures = {name: _exposure(cells, premiums, name) for name in parts}
+    today = Reserving(parts, exposures, 12 // cells.months, settings)
+    trials = back_test(today)
+    _write_estimates(ctx, cells, today, trials)
+    if premiums is not None:
+        _reconcile(ctx, cells, today, lacking)
 
     items = ctx.frame("pmi_balance").groupby("item").amount.sum() if ctx.has("pmi_balance") else pd.Series(dtype=float)
-    reserve, booked, current = ladder.reserves.sum(), items.get("claims_provision"), cells.closed == day
-    provision, used = max(reserve, 0.0) * (1 + settings.handling), current and settings.provision == "chain_ladder"
-    row = {"months": cells.months, "closed": cells.closed, "reserve": reserve, "error": ladder.total_error}
-    ctx.write("pmi_reserve", pd.DataFrame([row | {"provision": provision, "booked": booked, "used": used}]))
-    if not current:
+    booked = items.get("claims_provision")
+    reserve = ladder.reserves.sum() if settings.provision == "chain_ladder" else today.reserve
+    estimate = max(reserve, 0.0) * (1 + settings.handling)
+    verdict = Verdict(estimate, "chosen")
+    if cells.closed != ctx.study.valuation_date:
+        verdict = Verdict(estimate, "earlier")
+    elif lacking:
+        verdict = Verdict(estimate, "partial")
+    elif settings.provision == "tested":
+        verdict = tested_provision(today, trials, booked)
+    used = verdict.reason in ("raised", "lowered", "none_booked", "chosen") and settings.provision != "booked"
+    provision = verdict.provision if used else estimate
+    row = {
+        "months": cells.months,
+        "closed": cells.closed,
+        "reserve": ladder.reserves.sum(),
+        "error": ladder.total_error,
+        "provision": provision,
+        "booked": booked,
+        "used": used,
+        "estimate": today.reserve,
+        "backlog": backlog(today),
+        "reason": verdict.reason,
+    }
+    ctx.write("pmi_reserve", pd.DataFrame([row]))
+
+    if verdict.reason == "earlier":
         ctx.note(
             "fallback",
             f"The PMI claims triangle ends on {plain(cells.closed)}, so the booked claims provision stands. Give "
             "inputs.pmi_triangle up to the valuation date, by quarter or by month.",
         )
-    elif booked is not None:
-        _compare(ctx, provision - booked, ladder.total_error, used)
+    elif lacking:
+        ctx.note(
+            "fallback",
+            f"The PMI claims triangle lacks {listing(lacking)}, so the booked claims provision stands. Add their "
+            "payments to inputs.pmi_triangle.",
+        )
+    elif booked is None:
+        _note_backlog(ctx, today)
+    else:
+        _compare(ctx, estimate - booked, ladder.total_error, verdict, used)
         net = (provision - booked) * (1 - items.get("ceded_claims_provision", 0.0) / (booked or 1))
-        other = "booked" if used else "chain_ladder"
-        words = {"judgement": "pmi_provision", "label": _WORDS[settings.provision], "alternative": _WORDS[other]}
+        label, alternative = (_ESTIMATED, _BOOKED) if used else (_BOOKED, _ESTIMATED)
+        words = {"judgement": "pmi_provision", "label": label, "alternative": alternative}
         effect = {"view": "standard", "best_estimate": -net if used else net, "scr": None, "module": None}
         ctx.write("judgement_effects", pd.DataFrame([words | effect | {"charge": None}]))
 
 
 def _fitted(ctx: Context, cells: Triangle) -> ChainLadder:
-    paid, tail = cells.paid, ctx.study.pmi.triangle.tail
+    paid, settings = cells.paid, ctx.study.pmi.triangle
     if cells.later:
         ctx.note("info", f"{cells.later:,} cells of the PMI triangle end after the valuation date, and are left out.")
     if min(paid.shape) < FEWEST_PERIODS:
         raise NotEnoughDataError(f"the chain ladder needs {FEWEST_PERIODS} origins and as many periods of development")
-    if not np.where(np.isnan(paid[:, 1:]), 0, paid[:, :-1]).sum(axis=0).all():
+    if not can_develop(paid):
         raise NotEnoughDataError("a period of development has no claims to develop from; use longer periods")
-    ladder = chain_ladder(paid, tail)
-    if tail == 1 and (growth := ladder.factors[-1] - 1) > _UNFINISHED:
+    ladder = chain_ladder(paid, settings.tail)
+    if settings.tail == 1 and (growth := ladder.factors[-1] - 1) > _UNFINISHED:
         ctx.note(
             "warning",
             f"PMI claims still grow by {growth:.1%} in the triangle's last period, and one more such period would add "
             f"{amount(cost := growth * ladder.ultimate.sum())} to the provision. State pmi.triangle.tail.",
             cost=cost,
         )
-    if not ladder.latest[-1]:
+    if not ladder.latest[-1] and settings.provision == "chain_ladder":
         ctx.note(
             "warning",
             f"The newest period of the PMI triangle has no payment, so the chain ladder holds nothing for it; the "
-            f"period before it cost {amount(ladder.ultimate[-2])}. Consider pmi.triangle.provision: booked.",
+            f"period before it cost {amount(ladder.ultimate[-2])}. Remove pmi.triangle.provision.",
             cost=ladder.ultimate[-2],
         )
     return ladder
 
 
-def _reconcile(ctx: Context, origins: pd.DataFrame, months: int) -> None:
+def _write_ladder(ctx: Context, cells: Triangle, ladder: ChainLadder) -> None:
+    by_origin = {"paid": ladder.latest, "ultimate": ladder.ultimate, "reserve": ladder.reserves, "error": ladder.errors}
+    ctx.write("pmi_chain_ladder", pd.DataFrame({"origin": cells.starts} | by_origin))
+    share = _shares_by_period(ladder, ctx.study.pmi.triangle.tail)[:-1]
+    factors = pd.DataFrame({"factor": ladder.factors, "sigma": ladder.sigmas, "share_paid": share})
+    ctx.write("pmi_development", factors.rename_axis("period").reset_index())
+
+
+def _shares_by_period(ladder: ChainLadder, tail: float) -> Array:
+    return np.asarray(1 / (tail * np.append(np.cumprod(ladder.factors[::-1])[::-1], 1.0)))
+
+
+def _premiums_by_month(ctx: Context) -> pd.DataFrame | None:
+    """With a column for each product; None without a year of accounts."""
+    if not ctx.has("pmi_accounts"):
+        return None
+    plan = ctx.frame("pmi_plan") if ctx.has("pmi_plan") else None
+    try:
+        months = monthly_book(ctx.frame("pmi_accounts"), plan, ctx.study.valuation_date, horizon=1).months
+    except NotEnoughDataError:
+        return None
+    past = months[months["month"] < months_ended(ctx.study.valuation_date)]
+    return past.pivot_table("premium", "month", "segment", "sum")
+
+
+def _parts(ctx: Context, cells: Triangle, premiums: pd.DataFrame | None) -> tuple[dict[str, Array], list[str]]:
+    """The triangles of the products, or else that of the whole book; and the products that the triangle lacks."""
+    whole = {WHOLE_BOOK: cells.paid}
+    rows = ctx.frame("pmi_triangle")
+    named = rows[rows["segment"].notna()]
+    products = list(cells.parts if premiums is None else premiums.columns)
+    if len(unknown := named[~named["segment"].isin(products)]):
+        first = unknown.iloc[0]
+        raise InputError(
+            f"{first['file']}, line {first['line']}, column segment: the PMI accounts have no such product. Write "
+            f"{listing(products, 'or')}, or name the parts of the book in the column business."
+        )
+    if WHOLE_BOOK in cells.parts or not cells.parts.keys() <= set(products):
+        return whole, []
+    lacking = (
+        [] if premiums is None else [name for name in products if name not in cells.parts and premiums[name].any()]
+    )
+    if thin := [name for name, paid in cells.parts.items() if not can_develop(paid)]:
+        ctx.note("fallback", f"The triangle of {listing(thin)} is too thin, so the PMI products are reserved together.")
+        return whole, lacking
+    return cells.parts, lacking
+
+
+def _exposure(cells: Triangle, premiums: pd.DataFrame | None, segment: str) -> Array:
+    """Each origin's premiums. Where the accounts lack some origins, those have the first that they have."""
+    origins = np.arange(len(cells.paid))
+    if premiums is None:
+        return np.ones(len(origins))
+    by_month = premiums.sum(axis=1) if segment == WHOLE_BOOK else premiums[segment]
+    by_origin = by_month.groupby((by_month.index - cells.first) // cells.months).agg(["sum", "size"])
+    known = by_origin["sum"][(by_origin["size"] == cells.months) & (by_origin["sum"] > 0)].reindex(origins)
+    # A gap in the last years would be taken for growth, so premiums serve only if they have no gap there.
+    if known.iloc[-(24 // cells.months + 2) :].isna().any():
+        return np.ones(len(origins))
+    return np.asarray(known.bfill())
+
+
+def _write_estimates(ctx: Context, cells: Triangle, today: Reserving, trials: list[Trial]) -> None:
+    origins = []
+    patterns = []
+    for name, estimate in today.estimates.items():
+        figures = estimate._asdict() | {"reserve": estimate.reserves, "ultimate": estimate.ultimate}
+        origins.append(pd.DataFrame({"segment": name, "origin": cells.starts} | figures))
+        shares = _shares_by_period(today.ladders[name], today.settings.tail)
+        patterns.append(pd.DataFrame({"segment": name, "period": range(len(shares)), "share_paid": shares}))
+    ctx.write("pmi_origins", pd.concat(origins))
+    ctx.write("pmi_patterns", pd.concat(patterns))
+    end = months_ended(cells.closed)
+    rows = [
+        (first_day(end - trial.periods_ago * cells.months) - timedelta(1), *trial[1:], trial.error)
+        for trial in reversed(trials)
+    ]
+    ctx.write("pmi_reserve_tests", pd.DataFrame(rows, columns=["closed", *Trial._fields[1:], "error"]))
+
+
+def _reconcile(ctx: Context, cells: Triangle, today: Reserving, lacking: list[str]) -> None:
     """Set the last calendar year that both cover against the accounts."""
-    years = origins.groupby([start.year for start in origins.origin]).ultimate.agg(["sum", "size"])
-    claims = ctx.frame("pmi_accounts").groupby("year").claims.sum()
-    both = years[years["size"] == 12 // months].join(claims[claims > 0], how="inner")
-    for year, (ultimate, _, booked) in both.tail(1).iterrows():
-        gap = f"PMI claims of {year} are {amount(ultimate)} in the triangle and {amount(booked)} in the accounts"
-        if ctx.study.pmi.triangle.provision == "chain_ladder" and not 0.5 < ultimate / booked < 2:
+    ultimate = pd.Series(np.sum([estimate.ultimate for estimate in today.estimates.values()], axis=0))
+    years = ultimate.groupby([start.year for start in cells.starts]).agg(["sum", "size"])
+    accounts = closed_accounts(ctx)
+    claims = accounts[~accounts["segment"].isin(lacking)].groupby("year").claims.sum()
+    both = years[years["size"] == 12 // cells.months].join(claims[claims > 0], how="inner")
+    for year, (in_triangle, _, booked) in both.tail(1).iterrows():
+        gap = f"PMI claims of {year} are {amount(in_triangle)} in the triangle and {amount(booked)} in the accounts"
+        if ctx.study.pmi.triangle.provision != "booked" and not 0.5 < in_triangle / booked < 2:
             raise InputError(
                 f"inputs.pmi_triangle: {gap}. Give the whole book's triangle, in the accounts' unit, or keep it for "
                 "information with pmi.triangle.provision: booked."
             )
-        if abs(share := booked / (ultimate or 1) - 1) > _APART:
-            cost = share * origins.reserve.sum()
+        if abs(share := booked / (in_triangle or 1) - 1) > _APART:
+            cost = share * today.reserve
             ctx.note("warning", f"{gap}. Check that inputs.pmi_triangle holds the whole book, gross.", cost=cost)
 
 
-def _compare(ctx: Context, gap: float, error: float, used: bool) -> None:
-    if abs(gap) > 2 * error:
+def _note_backlog(ctx: Context, today: Reserving) -> None:
+    if (owed := backlog(today)) > today.settings.tolerance * today.reserve:
         ctx.note(
             "warning",
-            f"The claims triangle puts the PMI claims provision {amount(abs(gap))} {'above' if gap > 0 else 'below'} "
-            f"the booked one, which is over twice its standard error. The {'triangle' if used else 'booked one'} is "
-            "used (pmi.triangle.provision); add the cost of handling the claims with pmi.triangle.handling.",
-            cost=gap,
+            f"The last period of the PMI triangle paid {amount(owed)} less than expected. If that is a backlog, the "
+            "claims provision is as much too low. Give the booked claims_provision in inputs.pmi_balance.",
+            cost=owed,
         )
+
+
+def _compare(ctx: Context, gap: float, error: float, verdict: Verdict, used: bool) -> None:
+    if abs(gap) <= 2 * error and verdict.reason != "lowered":
+        return
+    outcome = f"The {'triangle' if used else 'booked one'} is used"
+    if verdict.reason == "lowered":
+        outcome = f"The back-test supports a provision of {amount(verdict.provision)}, which is used"
+    elif gap < 0 and verdict.reason in _NOT_LOWERED:
+        outcome = f"The booked one stands, as {_NOT_LOWERED[verdict.reason]}"
+    handling = ctx.study.pmi.triangle.handling
+    with_handling = f"with {percent(handling)} for handling" if handling else "without the cost of handling the claims"
+    ctx.note(
+        "warning",
+        f"The claims triangle puts the PMI claims provision {amount(abs(gap))} {'above' if gap > 0 else 'below'} the "
+        f"booked one, {with_handling} (pmi.triangle.handling). {outcome} (pmi.triangle.provision).",
+        cost=gap,
+    )

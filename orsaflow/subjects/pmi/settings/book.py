@@ -56,20 +56,38 @@ class Nslt(Settings):
     premium_capped: bool = False
     """Leave the last 12 months out of the premium volume, as Article 147(4) allows where the board has capped it."""
     future_premiums: Amount = 0
-    """Present value of net premiums beyond 12 months that Article 147(3) adds; none for yearly contracts."""
+    """Present value of net premiums beyond 12 months that Article 147(3) adds. If 0, it is computed from the notice."""
     unexpired: Share = 0.5
-    """Share of next year's premiums that comes from contracts already bound, and so can lapse (ours)."""
+    """Share of next year's cover that is already bound, for a product without a `renewal_date` (ours). It is raised
+    where the unearned premium shows more."""
 
 
 class Triangle(Settings):
-    """The chain ladder on `inputs.pmi_triangle`."""
+    """The claims outstanding that `inputs.pmi_triangle` shows."""
 
-    provision: Literal["chain_ladder", "booked"] = "chain_ladder"
-    """The claims provision: the triangle's, where it ends on the valuation date, or that of `inputs.pmi_balance`."""
+    provision: Literal["tested", "bornhuetter_ferguson", "chain_ladder", "booked"] = "tested"
+    """The claims provision. `tested` is the booked one, unless the triangle's back-test supports another. A method's
+    name takes its figure whatever is booked. The triangle must end on the valuation date."""
     tail: float = Field(1.0, ge=1, le=2)
     """Factor for what is paid after the triangle's last period of development."""
     handling: Share = 0.0
     """Cost of handling the claims outstanding, as a share of them."""
+    mature_share: Share = 0.9
+    """An origin that has paid less than this share of its claims is reserved by Bornhuetter-Ferguson (ours)."""
+    tolerance: Share = 0.05
+    """The largest error in the back-test with which the triangle may lower the booked provision, and the furthest that
+    one may lie below the triangle's (ours)."""
+
+
+class Reinsurer(Settings):
+    """Who bears the ceded amounts of the PMI accounts, plan and balance sheet."""
+
+    name: str | None = None
+    """The reinsurer's group, as a treaty's `reinsurer` would name it."""
+    credit_step: int | None = Field(None, ge=0, le=6)
+    """Its credit quality step; unrated if empty."""
+    collateral: Amount = 0
+    """Risk-adjusted value of what it has pledged."""
 
 
 class Building(Settings):
@@ -130,7 +148,7 @@ class Catastrophe(Settings):
 
 
 class Pmi(Settings):
-    """Annually renewable medical insurance, and the catastrophe risk of all health business."""
+    """Yearly health cover that is given by its accounts, and the catastrophe risk of all health business."""
 
     ruin_probability: Annotated[Probability, Field(gt=0, le=0.5)] = 0.02
     """The ICA keeps the chance of a negative surplus, at any year-end of the horizon, under this."""
@@ -139,7 +157,8 @@ class Pmi(Settings):
     paths: int = Field(200_000, ge=1_000, le=5_000_000)
     """Paths simulated."""
     capital: float | None = None
-    """Capital held for this business; the balance sheet's assets less its liabilities if empty."""
+    """Capital held for this business. If empty, the insurer's assets less its liabilities, and less the capital for the
+    underwriting risk of its other business."""
     interest: float = Field(0.0, ge=-0.1, le=0.25)
     """Yearly return on the surplus and the net provisions."""
     payout: Share = 0.0
@@ -152,6 +171,10 @@ class Pmi(Settings):
     """The credit margin's further shock on corporate bonds (ours)."""
     exclude_years: list[int] = Field(default_factory=list)
     """Years of the accounts that the calibration of claims volatility leaves out, such as those of a lockdown."""
+    year_to_date_weight: Share | None = None
+    """How far the year to date moves the rest of its year from the budget. If empty, a rise counts in full, and a fall
+    by the share of the year that has run (ours)."""
+    reinsurer: Reinsurer = Reinsurer()
     risks: Risks = Risks()
     correlation: Correlation = Correlation()
     mcr: Mcr = Mcr()

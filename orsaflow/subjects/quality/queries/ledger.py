@@ -35,7 +35,7 @@ def _days(start: str, end: str) -> str:
 
 
 _COVER = f"annual_premium * {_days('start_date', 'exit_date')} / {DAYS_IN_YEAR}"
-_OF_YEAR = f"{_days('make_date(year, 1, 1)', 'make_date(year, 12, 31)')} / dayofyear(make_date(year, 12, 31))"
+_OF_MONTH = f"{_days('month', 'last_day(month)')} / day(last_day(month))"
 _PAID = f"annual_benefit * {_days('entry_date', 'end_date, cover_end_date')} / {DAYS_IN_YEAR}"
 _LAST_BIRTHDAY = "(birth_date + to_years(end_age::INTEGER))::DATE - 1"
 _ANNUITY = f"annual_benefit * {_days('start_date', f'end_date, cover_end_date, {_LAST_BIRTHDAY}')} / {DAYS_IN_YEAR}"
@@ -44,17 +44,20 @@ _PARTS = {
     "premiums": {
         "contracts": ("individuals", _COVER),
         "medical": ("medical_policies", _COVER),
-        "pmi": ("pmi_accounts", f"premium * {_OF_YEAR}"),
+        "pmi": ("pmi_months", f"premium * {_OF_MONTH}"),
     },
     "claims_paid": {
         "disability": ("claims", f"{_PAID} * (cover = 'disability')::INT"),
         "death": ("individuals", f"death_benefit * if(exit_reason = 'died' AND {_IN_PERIOD}, {_BALANCE}, 0)"),
         "survival": ("individuals", f"survival_benefit * if(exit_reason = 'matured' AND {_IN_PERIOD}, 1, 0)"),
         "annuities": ("annuities", _ANNUITY),
-        "pmi": ("pmi_accounts", f"claims * {_OF_YEAR}"),
+        "pmi": ("pmi_months", f"claims * {_OF_MONTH}"),
     },
     "assets": {"holdings": ("assets", "market_value")},
 }
+_NOT_FROM_ACCOUNTS = (
+    "SELECT count(*) FROM pmi_months, period WHERE source <> 'accounts' AND month BETWEEN first_day AND last_day"
+)
 # The column that says how many a row stands for.
 _COUNTS = {"individuals": "count", "medical_policies": "policies"}
 
@@ -85,6 +88,12 @@ def reconcile_to_ledger(ctx: Context) -> None:
                 "missing, repeated or quarantined, and check the units and ledger.months.",
                 cost=gap,
             )
+    if any(row["part"] == "pmi" for row in rows) and ctx.has("pmi_months") and ctx.value(_NOT_FROM_ACCOUNTS):
+        ctx.note(
+            "fallback",
+            "The PMI accounts do not cover all of the ledger's period, so it is set against the plan for the rest. Add "
+            "the year to date to inputs.pmi_accounts, with the column quarter or month.",
+        )
     columns = ["item", "part", "label", "ledger", "inputs", "gap", "agrees"]
     ctx.write("ledger_reconciliation", pd.DataFrame(rows, columns=columns).astype({"agrees": "boolean"}))
 

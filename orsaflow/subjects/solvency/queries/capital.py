@@ -12,6 +12,7 @@ from orsaflow.subjects.solvency.insurer import Insurer
 from orsaflow.subjects.solvency.queries.charges import origins, write_supplied
 from orsaflow.subjects.solvency.queries.insurer import read_businesses, write_rows
 from orsaflow.subjects.solvency.queries.own import write_own_view
+from orsaflow.subjects.solvency.queries.yearly import write_nslt_segments
 from orsaflow.subjects.solvency.sections.conclusions_doubts import own_view_doubts
 from orsaflow.subjects.solvency.standard_formula import euler_allocation
 from orsaflow.subjects.solvency.views import Views, lacking, sources
@@ -55,6 +56,7 @@ def write_scr(ctx: Context, insurer: Insurer, unvalued: Sequence[Unvalued]) -> N
     write_rows(ctx, "scr", rows)
     write_rows(ctx, "scr_allocation", (row for view in amounts for row in _allocation(view, amounts[view], rules)))
     _write_headline(ctx, amounts, lacks)
+    write_nslt_segments(ctx, insurer)
     if missing := lacking(source, partial).get("scr"):
         ctx.note(
             "warning",

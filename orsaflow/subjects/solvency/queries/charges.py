@@ -7,12 +7,14 @@ from dataclasses import replace
 
 from orsaflow.core.formats import amount, listing, percent
 from orsaflow.engine.context import Context
+from orsaflow.subjects.business import KINDS, added
 from orsaflow.subjects.modules import MODULES
 from orsaflow.subjects.solvency.insurer import Insurer
 from orsaflow.subjects.solvency.market import supplied_market
 from orsaflow.subjects.solvency.queries.insurer import write_rows
 from orsaflow.subjects.solvency.settings import Treaty
 from orsaflow.subjects.solvency.standard_formula import Supplied, market_modules
+from orsaflow.subjects.treaties import IN_THE_ACCOUNTS
 
 _MATERIAL = 0.01  # of the figure that a gap is measured against
 
@@ -117,10 +119,15 @@ def _words(module: str) -> str:
     return "the tax adjustment" if module == "adjustment" else f"{MODULES[module].label.lower().removesuffix('s')} risk"
 
 
-def describe(treaty: Treaty) -> str:
+def describe(name: str, treaty: Treaty) -> str:
     """A treaty in words."""
+    if name == IN_THE_ACCOUNTS:
+        return "The reinsurance that the accounts and the plan of yearly cover state"
     if treaty.kind == "quota_share":
         words = f"A quota share of {percent(treaty.share)}"
+    elif treaty.kind == "stop_loss":
+        layer = f"from {percent(treaty.from_ratio)} to {percent(treaty.to_ratio)}"
+        words = f"A stop loss on yearly cover's loss ratios {layer}, for {percent(treaty.premium_rate)} of premiums"
     else:
         measure = "yearly disability benefit" if treaty.cover == "disability" else "sum on death"
         limit = f", up to {amount(treaty.limit)} more" if treaty.limit else ""
@@ -137,24 +144,35 @@ def describe(treaty: Treaty) -> str:
     return words
 
 
+def _cedes_later(insurer: Insurer, treaty: str) -> bool:
+    """Whether it covers a yearly product, which may have nothing bound in its years yet."""
+    return any(part.treaty == treaty and part.kind.line == "nslt" for part in insurer.in_force)
+
+
 def write_treaties(ctx: Context, insurer: Insurer) -> None:
     """What each reinsurer owes, in all and for each business, and what its default would cost."""
     rows, split, books = [], [], insurer.obligations.by_business()
     discount = insurer.obligations.discount
     for name, (owed, expected, mitigation, _, party) in insurer.net_today.cessions.items():
         treaty = insurer.treaties[name]
-        terms = (name, treaty.kind, describe(treaty), treaty.credit_step)
+        terms = (name, treaty.kind, describe(name, treaty), treaty.credit_step)
         rows.append((*terms, owed - expected, expected, mitigation, party.loss_given_default, party.probability))
-        found = {business: float(book.ceded[name].provisions(discount)[0]) for business, book in books.items()}
+        found = added(
+            {KINDS[business].part_of or business: float(book.ceded[name].provisions(discount)[0])}
+            for business, book in books.items()
+        )
+        is_in_accounts = name == IN_THE_ACCOUNTS
+        ceding = "the PMI accounts" if is_in_accounts else name
+        setting = "pmi.reinsurer" if is_in_accounts else f"reinsurance.{name}"
         whole = sum(map(abs, found.values()))
         split += [(name, business, size - expected * abs(size) / whole) for business, size in found.items() if size]
-        if not whole and not mitigation:
+        if not (whole or mitigation or party.loss_given_default or _cedes_later(insurer, name)):
             ctx.note("warning", f"The treaty {name} cedes nothing. Check its retention, its cover and its segments.")
         elif treaty.credit_step is None:
             ctx.note(
                 "fallback",
-                f"The reinsurer of {name} counts as unrated, which takes {amount(expected)} off what it owes "
-                f"and raises the default charge. Give reinsurance.{name}.credit_step.",
+                f"The reinsurer of {ceding} counts as unrated, which takes {amount(expected)} off what it owes "
+                f"and raises the default charge. Give {setting}.credit_step.",
                 cost=expected + party.loss_given_default,
             )
     write_rows(ctx, "treaties", rows)

@@ -7,13 +7,13 @@ import numpy as np
 from orsaflow.core.curve import MATURITIES
 from orsaflow.core.rules import rule_set, rule_sets
 from orsaflow.engine.context import Context
-from orsaflow.subjects.business import Scenario, in_line
+from orsaflow.subjects.business import Scenario
 from orsaflow.subjects.medical.business import MedicalModel
 from orsaflow.subjects.medical.standard_formula import Book
-from orsaflow.subjects.pmi.business import Deviations, PmiModel, PmiYears
+from orsaflow.subjects.pmi.queries.products import read_model
 from orsaflow.subjects.rates.interest import extrapolated
 from orsaflow.subjects.run_off import Model
-from orsaflow.subjects.solvency.queries.insurer import read_curves, read_valued
+from orsaflow.subjects.solvency.queries.insurer import read_curves
 from orsaflow.subjects.solvency.queries.run_offs import UNSTRESSED, write_run_offs
 from orsaflow.subjects.solvency.valuer import PROBE, Valuer
 from orsaflow.subjects.treaties import Programme
@@ -27,26 +27,13 @@ def read_models(ctx: Context) -> list[Model]:
     """For a stage that declares MODEL_SETTINGS, and follows the businesses' valuations and their bases."""
     day = ctx.study.valuation_date
     programme = Programme(day, ctx.study.reinsurance)
-    yearly = in_line(read_valued(ctx), "nslt")
-    models: list[Model] = [
-        PmiModel(PmiYears.of(part, ctx.frame("pmi_outlook")), programme, _read_deviations(ctx)) for part in yearly
-    ]
+    models: list[Model] = [read_model(ctx, programme)] if ctx.has("pmi_provisions") else []
     if ctx.has("model_points"):
         models.append(DisabilityModel(grouped_book(ctx)))
     if ctx.has("medical_book"):
         recent = Book.stored(ctx.frame, new_only=True)
         models.append(MedicalModel(Book.stored(ctx.frame), recent, rule_set(day, ctx.study.rules), programme))
     return models
-
-
-def _read_deviations(ctx: Context) -> Deviations:
-    today = ctx.frame("health_nslt").iloc[0]
-    rules = rule_set(ctx.study.valuation_date, ctx.study.rules).health_nslt
-    return Deviations(
-        premium=today["premium_sigma"] * today["premium_volume"],
-        reserve=today["reserve_sigma"] * today["reserve_volume"],
-        correlation=rules.premium_reserve_correlation,
-    )
 
 
 def curve_will_change(ctx: Context) -> bool:

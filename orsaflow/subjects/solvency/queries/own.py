@@ -12,7 +12,13 @@ from orsaflow.store import dictionary
 from orsaflow.subjects.business import Business, added
 from orsaflow.subjects.modules import INCOME, MEDICAL, MODULES, PREMIUM_RESERVE, SUB_MODULES, charge_name
 from orsaflow.subjects.solvency import own
-from orsaflow.subjects.solvency.queries.insurer import read_businesses, read_valued, write_rows
+from orsaflow.subjects.solvency.queries.insurer import (
+    read_businesses,
+    read_contracts_nslt_charge,
+    read_nslt_risk,
+    read_valued,
+    write_rows,
+)
 from orsaflow.subjects.solvency.standard_formula import underwriting
 from orsaflow.subjects.solvency.views import Gap, Views, biometric_charge
 
@@ -41,10 +47,7 @@ ADOPTIONS = {
     ),
 }
 _SHOCKS = "predictive_shocks"
-_FIGURES = {
-    "medical_index": ("medical_scr_portfolio", "SELECT scr FROM medical_scr_portfolio WHERE option = 2"),
-    "pmi": ("pmi_ruin", "SELECT premium_reserve_loss FROM pmi_ruin"),
-}
+_MEDICAL_INDEX = "SELECT scr FROM medical_scr_portfolio WHERE option = 2"
 
 
 def write_own_view(ctx: Context, views: Views) -> tuple[dict[str, float], list[str]]:
@@ -92,11 +95,14 @@ def _models(ctx: Context, views: Views, usp: own.View) -> dict[str, own.Model]:
         underwriting(added(part.losses for part in gross), views.rules),
         underwriting(added(part.losses for part in usp.parts), views.rules),
     )
-    for name, (table, query) in _FIGURES.items():
-        if ctx.has(table) and (amount := ctx.value(query)) is not None:
-            module = ADOPTIONS[name].module
-            kept = after[module] / before[module] if before[module] else 1.0  # treaties cede as much of the model's
-            models[name] = partial(own.in_place_of, module, after[module], float(kept * max(amount, 0.0)))
+    if ctx.has("medical_scr_portfolio") and (amount := ctx.value(_MEDICAL_INDEX)) is not None:
+        kept = after[MEDICAL] / before[MEDICAL] if before[MEDICAL] else 1.0  # treaties cede as much of the model's
+        models["medical_index"] = partial(own.in_place_of, MEDICAL, after[MEDICAL], float(kept * max(amount, 0.0)))
+    if ctx.has("pmi_ruin"):
+        # The model is net of the quota shares already. Contracts with non-life techniques keep their standard charge.
+        modelled = ctx.value("SELECT premium_reserve_loss FROM pmi_ruin")
+        amount = float(read_nslt_risk(ctx).together(modelled, read_contracts_nslt_charge(ctx)))
+        models["pmi"] = partial(own.in_place_of, PREMIUM_RESERVE, after[PREMIUM_RESERVE], amount)
     if ctx.has("trend_dependence") and _disability_cover(usp.parts):
         for correlation in ctx.frame("trend_dependence").correlation:
             models["dependence"] = partial(own.dependence, correlation, views.rules)

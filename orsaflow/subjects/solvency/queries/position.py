@@ -11,7 +11,7 @@ from orsaflow.core.formats import capital
 from orsaflow.core.remarks import listed
 from orsaflow.core.rules import rule_set
 from orsaflow.engine.context import Context
-from orsaflow.subjects.business import KINDS, in_line
+from orsaflow.subjects.business import KINDS, added
 from orsaflow.subjects.rates.interest import shocked_curve
 from orsaflow.subjects.run_off import RunOff
 from orsaflow.subjects.solvency.adjustments import by_target
@@ -23,6 +23,7 @@ from orsaflow.subjects.solvency.queries.charges import write_treaties
 from orsaflow.subjects.solvency.queries.insurer import read_curves, read_valued, write_rows
 from orsaflow.subjects.solvency.queries.judgements import write_adjustment_effects
 from orsaflow.subjects.solvency.queries.tax import write_tax_gap
+from orsaflow.subjects.solvency.queries.yearly import note_other_items
 
 _TIERS = {
     "unrestricted_tier1": "Tier 1, unrestricted",
@@ -48,12 +49,13 @@ def ratio_caveat(ctx: Context) -> str | None:
 def write_position(ctx: Context, insurer: Insurer) -> None:
     """Compute the risk margin, the MCR, own funds and the ratios."""
     appetite = ctx.study.appetite.ratio
-    today, funded = insurer.today, insurer.settings.assets is not None or insurer.portfolio is not None
+    today, funded = insurer.today, insurer.is_funded
     rules, liabilities = today.rules, today.liabilities
     years = range(int(np.flatnonzero(liabilities.reference_scr > 0).max(initial=0)) + 1)
     write_rows(ctx, "risk_margin", ((t, liabilities.reference_scr[t], liabilities.cost_of_capital[t]) for t in years))
     _write_balance_sheet(ctx, insurer, funded)
     write_tax_gap(ctx, insurer)
+    note_other_items(ctx, insurer)
     write_rows(ctx, "provisions", _provisions(insurer))
     if insurer.treaties:
         write_treaties(ctx, insurer)
@@ -135,11 +137,13 @@ def _provisions(insurer: Insurer) -> Iterator[tuple[str, str, float, bool]]:
     """The best estimate from its businesses to the balance sheet, with each total that a table or a chapter gives."""
 
     def value(part: RunOff) -> float:
-        return part.volumes.nslt_net_provisions[0] if part.kind.line == "nslt" else part.best_estimate(insurer.curve)
+        return part.best_estimate(insurer.curve)
 
     def lines(parts: list[RunOff]) -> list[tuple[str, str, float]]:
-        parts = sorted(parts, key=lambda part: list(KINDS).index(part.name))
-        return [(part.name, capital(part.kind.label.removeprefix("the ")), value(part)) for part in parts]
+        values = added({part.kind.part_of or part.name: value(part)} for part in parts)
+        return [
+            (name, capital(KINDS[name].label.removeprefix("the ")), values[name]) for name in KINDS if name in values
+        ]
 
     lasting = [part for part in insurer.gross if part.kind.line == "long_term"]
     yearly = [part for part in insurer.gross if part.kind.line == "nslt"]
@@ -188,7 +192,6 @@ def write_rate_sensitivity(ctx: Context) -> None:
     valued = read_valued(ctx)
     if not any(part.flows for part in valued):
         raise NotEnoughDataError("no business has cash flows to discount")
-    undiscounted = sum(part.volumes.get("net_provisions", 0.0) for part in in_line(valued, "nslt"))
-    values = {key: undiscounted + sum(part.best_estimate(on) for part in valued) for key, (_, on) in curves.items()}
+    values = {key: sum(part.best_estimate(on) for part in valued) for key, (_, on) in curves.items()}
     rows = ((key, label, values[key], values[key] - values["base"]) for key, (label, _) in curves.items())
     write_rows(ctx, "rate_sensitivity", rows)

@@ -5,8 +5,8 @@ from __future__ import annotations
 import numpy as np
 
 from orsaflow.engine.context import Context
-from orsaflow.subjects.business import KINDS
 from orsaflow.subjects.cash_flows import HEADINGS, CashFlowKind, Heading
+from orsaflow.subjects.nslt import NSLT, NsltLine
 from orsaflow.subjects.solvency.adjustments import by_target
 from orsaflow.subjects.solvency.capital import cost_of_capital, linear_life_mcr
 from orsaflow.subjects.solvency.insurer import Insurer
@@ -14,7 +14,11 @@ from orsaflow.subjects.solvency.queries.insurer import write_rows
 from orsaflow.subjects.solvency.standard_formula import underwriting
 
 _MODULES = {"life": "life", "health": "health.slt", "nslt": "health.nslt"}
-_MCR_VOLUMES = ("net_best_estimate", "capital_at_risk", "medical_expense_net_provisions", "medical_expense_net_premium")
+_MCR_VOLUMES = (
+    "net_best_estimate",
+    "capital_at_risk",
+    *(f"{line}_net_{measure}" for line in NsltLine for measure in ("provisions", "premium")),
+)
 
 
 def write_reporting_figures(ctx: Context, insurer: Insurer) -> None:
@@ -48,18 +52,26 @@ def _best_estimates(ctx: Context, insurer: Insurer) -> dict[str, float]:
     """Each line's, with its parts. An adjustment to long-term business counts as benefits of SLT health."""
     owed = insurer.today.liabilities
     found = {f"{line}_{name}": 0.0 for line in ("life", "health") for name in Heading}
-    flows = "SELECT module, kind, fsum(amount) FROM best_estimate GROUP BY ALL ORDER BY ALL"
-    for line, kind, amount in ctx.db.execute(flows).fetchall() if ctx.has("best_estimate") else ():
+    flows = "SELECT module, kind, fsum(amount) FROM best_estimate WHERE module <> ? GROUP BY ALL ORDER BY ALL"
+    for line, kind, amount in ctx.db.execute(flows, [NSLT]).fetchall() if ctx.has("best_estimate") else ():
         found[f"{line}_{HEADINGS[CashFlowKind(kind)]}"] += amount
-    found["health_benefits"] += sum(part.best_estimate(insurer.curve) for part in insurer.booked)
+    booked = (part for part in insurer.booked if part.kind.line != "nslt")
+    found["health_benefits"] += sum(part.best_estimate(insurer.curve) for part in booked)
     found |= {f"{line}_best_estimate": sum(found[f"{line}_{name}"] for name in Heading) for line in ("life", "health")}
-    ceded = ctx.db.execute("SELECT business, amount FROM output.recoverables").fetchall() if insurer.treaties else ()
-    yearly = sum(amount for business, amount in ceded if KINDS[business].line == "nslt")
+    of_nslt = sum((_nslt_recoverables(insurer, name) for name in insurer.treaties), 0.0)
     return found | {
-        "nslt_best_estimate": owed.figures["nslt_net_provisions"],
-        "nslt_recoverables": yearly,
-        "recoverables": owed.recoverables - yearly,
+        "nslt_best_estimate": owed.figures["nslt_provisions"],
+        "nslt_recoverables": of_nslt,
+        "recoverables": owed.recoverables - of_nslt,
     }
+
+
+def _nslt_recoverables(insurer: Insurer, treaty: str) -> float:
+    """A treaty's, less their share of its expected default."""
+    cession = insurer.net_today.cessions[treaty]
+    of_nslt = float(insurer.net_today.book.ceded[treaty].volumes.nslt_best_estimate[0])
+    whole = abs(of_nslt) + abs(cession.owed - of_nslt)
+    return of_nslt - cession.expected_default * abs(of_nslt) / (whole or 1.0)
 
 
 def _risk_margins(insurer: Insurer) -> dict[str, float]:

@@ -14,10 +14,9 @@ _TERMS = {"EPIFP": "Expected profit included in future premiums: what provisions
 
 
 def epifp_sentences(tables: Tables, in_words: Callable[[float], str]) -> str:
-    """The total that own funds count, with its share of them, and the total that they do not."""
+    """The total, with its share of own funds."""
     rows = records(tables, "epifp")
-    counted = sum(row["amount"] for row in rows if row["in_own_funds"])
-    uncounted = sum(row["amount"] for row in rows if not row["in_own_funds"])
+    counted = sum(row["amount"] for row in rows)
     text = "The provisions count no profit from premiums that are still to be received."
     if counted:
         text = (
@@ -25,8 +24,6 @@ def epifp_sentences(tables: Tables, in_words: Callable[[float], str]) -> str:
             f"reinsurance and tax.{_share_of_own_funds(tables, counted)} It is not cash, and is lost if policyholders "
             "stop paying."
         )
-    if uncounted:
-        text += f" Yearly medical cover expects {in_words(uncounted)} of such profit, which own funds do not count."
     return text
 
 
@@ -60,7 +57,7 @@ def _limit(rows: list[Row]) -> str:
         "value have paid for. A reserve for ageing that has no surrender value therefore counts as a loss on future "
         "premiums, which understates its group's profit."
     )
-    if premiums := sum(row["future_premiums"] for row in rows if row["in_own_funds"] and not row["amount"]):
+    if premiums := sum(row["future_premiums"] for row in rows if not row["amount"]):
         text += (
             f" The groups that show none have {amount(premiums)} of future premiums, so each 1% of margin in their "
             f"prices would add about {amount(premiums / 100)}."

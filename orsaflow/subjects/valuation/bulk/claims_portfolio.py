@@ -24,9 +24,11 @@ from orsaflow.subjects.valuation.bulk.claims import best_estimates, value_claims
 from orsaflow.subjects.valuation.bulk.model_points import group_contracts, joined, mean_of, summed
 from orsaflow.subjects.valuation.bulk.results import Results, Share, gross, label
 from orsaflow.subjects.valuation.bulk.shocked import ShockedBasis
+from orsaflow.subjects.valuation.bulk.totals import UNREPORTED
 from orsaflow.subjects.valuation.model.arrays import Array
 from orsaflow.subjects.valuation.model.basis import Waits
 from orsaflow.subjects.valuation.model.life_annuities import annuity_course
+from orsaflow.subjects.valuation.model.non_life import is_non_life, unreported_volumes
 from orsaflow.subjects.valuation.model.open_claim import chance_of_benefit
 from orsaflow.subjects.valuation.model.payments import Timing, discount_factors
 from orsaflow.subjects.valuation.model.unreported import Unfiled, late_claims, unfiled
@@ -119,7 +121,7 @@ class ClaimsPortfolio:
         benefit = rows["disability"] * claims.years
         none = np.zeros(len(benefit))
         rows |= vars(late.state) | {"annuity": none, "death": none}
-        rows["business"] = np.full(len(benefit), "unreported", object)
+        rows["business"] = np.full(len(benefit), UNREPORTED, object)
         rows["claim_months"] = np.rint(rows["claim_months"]).astype(np.int64)
 
         still_open = {
@@ -135,7 +137,10 @@ class ClaimsPortfolio:
         }
         possible = late.benefit_if_transferred > 0
         rows = joined([rows | still_open, {name: column[possible] for name, column in (rows | transferred).items()}])
-        results, _ = self._value_claims(rows)
+        results, values = self._value_claims(rows)
+        if is_non_life(self.shocked.basis.terms):
+            results.totals = [totals.as_non_life() for totals in results.totals]
+            results.measure(rows, **unreported_volumes(values))
         results.measure(rows, count=rows["claims"], annual_benefit=rows["disability"], arrears=rows["arrears"])
         return results
 

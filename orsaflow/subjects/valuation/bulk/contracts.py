@@ -15,6 +15,7 @@ from orsaflow.subjects.valuation.bulk.shocked import ShockedBasis
 from orsaflow.subjects.valuation.bulk.totals import GROSS, IN_FORCE, SPLIT, Totals, charges_of
 from orsaflow.subjects.valuation.model import policy, sums_at_risk
 from orsaflow.subjects.valuation.model.arrays import Array, Integers
+from orsaflow.subjects.valuation.model.non_life import is_non_life
 from orsaflow.subjects.valuation.model.payments import (
     CoverModule,
     Paying,
@@ -83,7 +84,11 @@ def value_contracts(
     if not contracts.are_model_points:
         # A death today would also refund the unearned premium.
         after_refund = figures["value"] - sums["unearned_premium"]
-        figures["capital_at_risk"] = sums_at_risk.capital_at_risk(contracts.policy, sums["new_claim"], after_refund)
+        new_claim = sums["new_claim"]
+        if is_non_life(shocked.basis.terms):  # only its life cover has capital at risk
+            after_refund = figures["life"] - share * sums["unearned_premium"]
+            new_claim = np.zeros(size)
+        figures["capital_at_risk"] = sums_at_risk.capital_at_risk(contracts.policy, new_claim, after_refund)
         figures["disability_permanent"] = sums["disability_permanent"]
         if (GROSS, IN_FORCE) in parts and (both := parts[GROSS, IN_FORCE] * (share > 0) * (share < 1)).any():
             parts[GROSS, SPLIT] = both

@@ -24,6 +24,7 @@ from orsaflow.subjects.valuation.bulk.results import Results, Share, gross
 from orsaflow.subjects.valuation.bulk.shocked import ShockedBasis
 from orsaflow.subjects.valuation.bulk.totals import IN_FORCE
 from orsaflow.subjects.valuation.model.arrays import Array, Integers
+from orsaflow.subjects.valuation.model.non_life import contract_volumes, is_non_life
 from orsaflow.subjects.valuation.model.unreported import yearly_onsets
 
 
@@ -60,7 +61,8 @@ class InsuredPortfolio:
         rows = columns_of(frame)
         batches = contract_batches(rows, claims=claims, nodes=nodes_of(rows, select_months))
         totals, each = value_contracts(batches, self.shocked, self.curve)
-        results.totals.append(totals)
+        terms = self.shocked.basis.terms
+        results.totals.append(totals.as_non_life() if is_non_life(terms) else totals)
         renewals = self._next_renewal(rows, claims, each)
         results.contract_points.append(group_contracts(rows | each | renewals | _claims_of(rows["claimant"], claims)))
         premiums = rows["premium"] + rows["waived_premium"]
@@ -73,9 +75,12 @@ class InsuredPortfolio:
             capital_at_risk=each["capital_at_risk"],
             disability_permanent=each["disability_permanent"],
         )
+        if is_non_life(terms):
+            of_health = premiums * (1 - each["life_share"])
+            results.measure(rows, **contract_volumes(of_health, rows["months"], each["health"], terms))
         if each["unearned_premium"].any():
             results.measure(rows, unearned_premium=each["unearned_premium"])
-        results.risk_groups = risk_groups(rows, each, self.shocked.basis.terms)
+        results.risk_groups = risk_groups(rows, each, terms)
         values = {"row": rows["row"], "life": each["life"], "health": each["health"]}
         listed = np.asarray(rows["business"] == IN_FORCE)
         results.values = {name: column[listed] for name, column in values.items()}

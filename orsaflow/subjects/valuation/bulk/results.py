@@ -9,6 +9,7 @@ from dataclasses import dataclass, field
 import numpy as np
 import pandas as pd
 
+from orsaflow.core.aggregation import Amounts
 from orsaflow.subjects.cessions import cessions
 from orsaflow.subjects.epifp import RiskGroup
 from orsaflow.subjects.treaties import Programme
@@ -18,7 +19,6 @@ from orsaflow.subjects.valuation.bulk.batches import (
     parts_of,
 )
 from orsaflow.subjects.valuation.bulk.totals import GROSS, Totals
-from orsaflow.subjects.valuation.model.arrays import Array
 from orsaflow.subjects.valuation.model.basis import annuity_share
 
 Share = Callable[[pd.DataFrame, bool], pd.DataFrame]
@@ -89,7 +89,9 @@ class Results:
         total.totals = [Totals.sum(total.totals)]
         return total
 
-    def measure(self, rows: Columns, **measures: Array) -> None:
+    def measure(self, rows: Columns, **measures: Amounts) -> None:
         """Add to the volumes of the rows' treaties and businesses."""
         for (treaty, business), weights in parts_of(rows).items():
-            self.volumes.update({(treaty, business, name): float(size @ weights) for name, size in measures.items()})
+            self.volumes.update(
+                {(treaty, business, name): float(np.dot(size, weights)) for name, size in measures.items()}
+            )

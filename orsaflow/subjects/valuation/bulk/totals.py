@@ -12,7 +12,11 @@ import pandas as pd
 
 from orsaflow.core.curve import Curve
 from orsaflow.subjects.cash_flows import CashFlowKind
+from orsaflow.subjects.modules import NSLT_LAPSE, charge_name
+from orsaflow.subjects.nslt import NSLT
+from orsaflow.subjects.valuation.model import non_life
 from orsaflow.subjects.valuation.model.arrays import Array
+from orsaflow.subjects.valuation.model.payments import CoverModule
 from orsaflow.subjects.valuation.model.shocks import Shock
 
 CHARGE_KEYS = ["treaty", "view", "module", "scenario", "business"]
@@ -23,6 +27,8 @@ GROSS = ""
 """In place of a treaty's name: the whole of each policy."""
 IN_FORCE = "contracts"
 """As a business: the contracts in force."""
+UNREPORTED = "unreported"
+"""As a business: the claims that have begun and are not yet on file."""
 NEW = "new"
 """As a business: the contracts of the last twelve months, as if all began today."""
 SPLIT = "split"
@@ -71,6 +77,21 @@ class Totals:
                 paid[key].append(amounts)
         payments = {key: added_by_month(flows) for key, flows in paid.items()}
         return cls(dict(sorted(losses.items())), dict(sorted(payments.items())))
+
+    def as_non_life(self) -> Totals:
+        """Those of contracts, or of claims not yet on file, whose disability cover is run with non-life techniques."""
+        losses: dict[Key, float] = {}
+        for (treaty, view, module, scenario, business), loss in self.losses.items():
+            shock = non_life.in_place_of(charge_name(module, scenario))
+            if shock == NSLT_LAPSE:
+                losses[treaty, view, NSLT_LAPSE, "shock", business] = loss
+            elif shock:
+                losses[treaty, view, module, scenario, business] = loss
+        payments: dict[Key, Array] = {
+            (treaty, business, NSLT if module == CoverModule.HEALTH else module, kind): amounts
+            for (treaty, business, module, kind), amounts in self.payments.items()
+        }
+        return Totals(losses, payments)
 
     @cached_property
     def charges(self) -> pd.DataFrame:

@@ -92,6 +92,7 @@ class PointBatch:
         self.claim_steps = max(int(self.lives.claim_months.max()), int(self.lives.months.max()), 1) // self.step
 
         self.opens: Array = self._rows["opens"]
+        self.closes: Array = self._rows["closes"]
         self.life_share: Array = self._rows["life_share"]
         has_life = self.life_share.any() or any(self._rows[name].any() for name in VALUES["life_value"])
         has_health = (self.life_share < 1).any() or self.insured.disability.any()
@@ -157,7 +158,7 @@ class PointBatch:
     def is_in_force(self, dates: Integers) -> Array:
         """[date, point]: whether the date lies in the point's own period of cover."""
         month = dates[:, None] * self.step
-        return np.asarray((self._rows["opens"] <= month + 1e-6) & (month + 1e-6 < self._rows["closes"]), dtype=float)
+        return np.asarray((self._rows["opens"] <= month + 1e-6) & (month + 1e-6 < self.closes), dtype=float)
 
     def annual_premium(self, dates: Integers) -> Array:
         """[date, point], for a contract that is in force."""

@@ -22,6 +22,7 @@ from orsaflow.subjects.valuation.future.pools import Pool
 from orsaflow.subjects.valuation.future.renewals import Tariff
 from orsaflow.subjects.valuation.future.shocked import Shocked
 from orsaflow.subjects.valuation.future.sides import Division
+from orsaflow.subjects.valuation.model.non_life import is_non_life
 from orsaflow.subjects.valuation.model.rates import ActiveRates
 
 Segments = tuple[str | None, ...]
@@ -145,7 +146,7 @@ class GroupedBook:
             prices = tuple((terms.premium_by_age or {}).items()) if terms.premium_follows == "age" else ()
             of_premiums = prices, terms.premium_frequency, terms.cover_growth
             of_claims = bool(terms.benefit_months), bool(terms.incapacity_months), bool(terms.indexation), long_wait
-            kinds[segment] = terms.boundary, is_select, of_premiums, of_claims, terms.bears_revision
+            kinds[segment] = terms.boundary, is_select, of_premiums, of_claims, terms.bears_revision, is_non_life(terms)
         return kinds
 
     def _members(self, apart: frozenset[str]) -> list[Segments]:

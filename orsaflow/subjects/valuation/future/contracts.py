@@ -14,9 +14,9 @@ from orsaflow.subjects.valuation.bulk.totals import IN_FORCE
 from orsaflow.subjects.valuation.future.costs import Cost, Event
 from orsaflow.subjects.valuation.future.sides import Side, by_month
 from orsaflow.subjects.valuation.future.values import ContractValues, Values
-from orsaflow.subjects.valuation.model import sums_at_risk
+from orsaflow.subjects.valuation.model import non_life, sums_at_risk
 from orsaflow.subjects.valuation.model.arrays import Array
-from orsaflow.subjects.valuation.model.payments import expense_shock
+from orsaflow.subjects.valuation.model.payments import CoverModule, expense_shock
 from orsaflow.subjects.valuation.model.premiums import cover_level
 from orsaflow.subjects.valuation.model.shocks import Shock
 
@@ -81,14 +81,24 @@ class _Losses:
     def by_shock(self) -> dict[str, dict[str | None, Array]]:
         """At each date, by side. There is none in a module in which the points have nothing."""
         modules = self._values.batch.modules
-        return {name: self._of(name, shock) for name, shock in self._shocked.shocks.items() if shock.module in modules}
+        losses = {}
+        for name, shock in self._shocked.shocks.items():
+            if shock.module in modules:
+                borne = non_life.in_place_of(name) if non_life.is_non_life(shock.basis.terms) else name
+                losses[borne or name] = self._of(name, shock, on_contracts=borne is not None)
+        return losses
 
-    def _of(self, name: str, shock: Shock) -> dict[str | None, Array]:
+    def _of(self, name: str, shock: Shock, on_contracts: bool) -> dict[str | None, Array]:
+        """The claims that have begun by a date bear a shock even where their contracts do not."""
         values = self._values
+
+        def rise_of(side: Side) -> Array:
+            rise = self._rise(name, shock, side)
+            return values.in_module(rise if on_contracts else rise - values.of_contracts(rise), shock.module)
+
         whole, *treaties = values.sides
-        ceded = {str(side.name): values.in_module(self._rise(name, shock, side), shock.module) for side in treaties}
-        gross = values.in_module(self._rise(name, shock, whole), shock.module)
-        return gross_and_ceded_losses(gross, ceded, lambda rise: values.by_date(shock.loss(rise).sum(axis=1)))
+        ceded = {str(side.name): rise_of(side) for side in treaties}
+        return gross_and_ceded_losses(rise_of(whole), ceded, lambda rise: values.by_date(shock.loss(rise).sum(axis=1)))
 
     def _rise(self, name: str, shock: Shock, side: Side) -> Values:
         """Life and health often have the same shock, which is then valued once."""
@@ -129,6 +139,7 @@ class _Sizes:
         self._dates = values.timeline.contract_dates
         self._month = (self._dates[:, None] * values.batch.step).astype(float)
         self._cover = cover_level(values.batch.basis.terms, self._month)
+        self._is_non_life = non_life.is_non_life(values.batch.basis.terms)
 
     def of(self, side: Side) -> dict[str, Array]:
         """By the names of `Volumes`."""
@@ -143,7 +154,23 @@ class _Sizes:
         }
         if side.name is None:
             volumes["annual_premium"] = in_force * self._batch.annual_premium(self._dates)
+        if self._is_non_life:
+            volumes["capital_at_risk"] = in_force * self._capital_at_risk * side.share("life_value")
+            volumes |= self._non_life(side, in_force)
         return {name: size.sum(axis=1) for name, size in volumes.items()}
+
+    def _non_life(self, side: Side, in_force: Array) -> dict[str, Array]:
+        batch = self._batch
+        premium = in_force * batch.annual_premium(self._dates) * (1 - batch.life_share) * side.share("premium_value")
+        best_estimate = self._of_module(side, CoverModule.HEALTH)
+        volumes = non_life.contract_volumes(premium, batch.closes - self._month, best_estimate, batch.basis.terms)
+        return {name: np.asarray(size) for name, size in volumes.items()}
+
+    def _of_module(self, side: Side, module: CoverModule) -> Array:
+        """[date, point]: the best estimate of the contracts' part in a module."""
+        values = self._values
+        of_contracts = values.in_module(values.of_contracts(values.best_estimate(side)), module)
+        return np.asarray(values.by_date(of_contracts)[: len(self._dates)] * (module in self._batch.modules))
 
     @cached_property
     def _in_force(self) -> Array:
@@ -164,6 +191,9 @@ class _Sizes:
         values = self._values
         of_contracts = values.of_contracts(values.best_estimate(values.sides[0])).sum(axis=0)
         of_all = values.by_date(of_contracts)[: len(self._dates)]
-        best_estimate = np.divide(of_all, self._in_force, out=np.zeros_like(of_all), where=self._in_force > 1e-6)
         new_claim = values.of_new_claim() * self._cover
+        if self._is_non_life:  # only its life cover has capital at risk
+            of_all = self._of_module(values.sides[0], CoverModule.LIFE)
+            new_claim = np.zeros_like(new_claim)
+        best_estimate = np.divide(of_all, self._in_force, out=np.zeros_like(of_all), where=self._in_force > 1e-6)
         return sums_at_risk.capital_at_risk(self._batch.insured, new_claim, best_estimate, self._month, self._cover)

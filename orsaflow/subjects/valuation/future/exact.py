@@ -30,7 +30,7 @@ Gaps = Mapping[str, Amounts]
 
 _LARGEST_CORRECTION = 0.05  # of what a figure grows by
 _BENEFITS = [kind for kind, heading in HEADINGS.items() if heading is Heading.BENEFITS]
-_MEASURES = ("annual_premium", "capital_at_risk", "disability_one_year", "disability_permanent")
+_MEASURES = Volumes._fields
 _NEVER_CEDED = (*EXPENSE_SHOCKS, "annual_premium")
 
 

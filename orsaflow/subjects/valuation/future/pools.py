@@ -8,6 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
 from functools import cached_property
+from itertools import chain
 
 import numpy as np
 import pandas as pd
@@ -23,6 +24,7 @@ from orsaflow.subjects.valuation.bulk.totals import IN_FORCE, NEW
 from orsaflow.subjects.valuation.future.batches import periods_of_cover, point_batches, years_paid_for_good
 from orsaflow.subjects.valuation.future.claims import ClaimPointBatch, ClaimValues, claim_point_batches
 from orsaflow.subjects.valuation.future.contracts import contract_run_offs
+from orsaflow.subjects.valuation.future.non_life import UnreportedClaims
 from orsaflow.subjects.valuation.future.points import claim_points, contract_points
 from orsaflow.subjects.valuation.future.renewals import Tariff, renewal_prices
 from orsaflow.subjects.valuation.future.sales import WRITTEN_AFTER, CoverPeriod, sold
@@ -31,6 +33,7 @@ from orsaflow.subjects.valuation.future.sides import Division
 from orsaflow.subjects.valuation.future.values import ContractValues, Projected
 from orsaflow.subjects.valuation.model.arrays import AGES, Array
 from orsaflow.subjects.valuation.model.basis import Basis
+from orsaflow.subjects.valuation.model.non_life import is_non_life
 from orsaflow.subjects.valuation.model.stresses import RISKS, stressed
 
 _MOST_LEVEL = 4.0  # times the pool's rates, or so many times less
@@ -90,12 +93,34 @@ class Pool:
 
     def in_force(self, shocked: Shocked, curve: Curve, division: Division) -> Iterator[RunOff]:
         """The contracts up to their boundaries, and today's claims."""
-        yield from self._renewal(0, shocked, curve, division)
-        for claims in self._claims:
-            yield from ClaimValues(claims, shocked, curve).run_offs(division)
+        parts = chain(self._renewal(0, shocked, curve, division), self._todays_claims(shocked, curve, division))
+        return self._by_technique(parts, shocked, curve, division)
 
     def planned(self, shocked: Shocked, curve: Curve, division: Division, sales: Sales) -> Iterator[RunOff]:
         """The renewals of the contracts in force, and each year's new contracts with theirs."""
+        return self._by_technique(self._planned(shocked, curve, division, sales), shocked, curve, division)
+
+    def _by_technique(
+        self, parts: Iterator[RunOff], shocked: Shocked, curve: Curve, division: Division
+    ) -> Iterator[RunOff]:
+        if not is_non_life(self._basis.terms):
+            return parts
+        claims = self._todays_claims(shocked, curve, division)
+        return map(UnreportedClaims.among(claims, self._health_premium, curve).set_apart, parts)
+
+    def _todays_claims(self, shocked: Shocked, curve: Curve, division: Division) -> Iterator[RunOff]:
+        for claims in self._claims:
+            yield from ClaimValues(claims, shocked, curve).run_offs(division)
+
+    @cached_property
+    def _health_premium(self) -> float:
+        """The health part of the annual premiums in force."""
+        if self._contracts is None:
+            return 0.0
+        points = self._points[self._points["business"] == IN_FORCE]
+        return float(((points["premium"] + points["waived_premium"]) * (1 - points["life_share"])).sum())
+
+    def _planned(self, shocked: Shocked, curve: Curve, division: Division, sales: Sales) -> Iterator[RunOff]:
         for renewal in range(1, sales.years + 1):
             yield from self._renewal(renewal, shocked, curve, division)
         multiples = np.array([sales.multiple(self._segment, year) for year in range(1, sales.years + 1)])

@@ -9,6 +9,7 @@ from orsaflow.core.formats import counted
 from orsaflow.engine.context import Context
 from orsaflow.subjects.valuation.assumptions import ProductTerms
 from orsaflow.subjects.valuation.queries import in_force
+from orsaflow.subjects.valuation.queries.terms import accounts_products
 from orsaflow.subjects.valuation.settings import Valuation
 
 
@@ -26,11 +27,15 @@ _NEEDS: dict[str, tuple[Callable[[Valuation], bool], str]] = {
 
 def note_idle_terms(ctx: Context, terms: ProductTerms) -> None:
     """Warn of a stated term that changes nothing, and say where a renewal date is no boundary."""
+    yearly = accounts_products(ctx)
     for name, (acts, remedy) in _NEEDS.items():
         stating = [segment for segment, product in terms.products.items() if getattr(product, name) is not None]
         reached = {f"products.{segment}": [terms.of(segment)] for segment in stating}
         if getattr(terms.defaults, name) != getattr(Valuation(), name):
             reached["valuation"] = [terms.of(segment) for segment in (None, *terms.products) if segment not in stating]
+        if name in ("renewal_date", "notice_days"):  # the products of the PMI accounts always renew
+            acting = {f"products.{segment}" if segment in stating else "valuation" for segment in yearly}
+            reached = {block: products for block, products in reached.items() if block not in acting}
         for block, products in reached.items():
             if not any(map(acts, products)):
                 ctx.note("warning", f"{block}.{name} changes nothing under the other terms. {remedy}, or remove it.")

@@ -12,6 +12,7 @@ from orsaflow.engine.context import Context
 from orsaflow.subjects.valuation.assumptions import ProductTerms
 from orsaflow.subjects.valuation.model.arrays import force
 from orsaflow.subjects.valuation.model.basis import NO_CAP, cap_in_days, limit_in_days
+from orsaflow.subjects.valuation.model.non_life import is_non_life
 from orsaflow.subjects.valuation.queries import in_force, on_file
 
 if TYPE_CHECKING:
@@ -39,14 +40,47 @@ def lapse_force(ctx: Context) -> float | None:
     return ctx.value("SELECT rate FROM lapse_basis") if ctx.has("lapse_basis") else None
 
 
+def accounts_products(ctx: Context) -> list[str]:
+    """The products of the PMI accounts and plan, in so far as the stage follows those inputs."""
+    inputs = filter(ctx.has, ("pmi_accounts", "pmi_plan"))
+    names = (ctx.query(f"SELECT DISTINCT coalesce(segment, business) AS name FROM {each}")["name"] for each in inputs)
+    return sorted(set[str]().union(*names))
+
+
+def _check_techniques(ctx: Context) -> None:
+    """Refuse an NSLT line that contracts cannot have."""
+    terms = terms_of(ctx.study)
+    for (segment,) in ctx.db.execute("SELECT DISTINCT segment FROM individuals ORDER BY 1").fetchall():
+        own = terms.of(segment)
+        block = terms.block(segment)
+        if own.nslt_line and not is_non_life(own):
+            raise InputError(
+                f"{block}.nslt_line: contracts have no medical cover. Write income_protection, or remove the setting."
+            )
+        if own.nslt_line and own.boundary != "renewal":
+            raise InputError(
+                f"{block}.nslt_line: non-life techniques are for cover that is renewed every year. Add "
+                f"{block}.boundary: renewal, or remove the setting."
+            )
+        if own.nslt_line and segment in accounts_products(ctx):
+            raise InputError(
+                f"{block}: both inputs.individuals and the PMI accounts or plan have this product, so it would count "
+                "twice. Remove it from one of them. Its claims in payment may stay in inputs.claims."
+            )
+
+
 def check_products(ctx: Context) -> None:
     """Refuse a product whose terms would reach no row because of a slip, and warn of any other that has no row."""
     products = ctx.study.products
     inputs = [name for name in ("individuals", "claims", "annuities") if ctx.has(name)]
-    if not products:
+    if not (products or ctx.study.valuation.nslt_line):
         return
     rows = " UNION ".join(f"SELECT DISTINCT segment FROM {name}" for name in inputs)
-    segments = [name for (name,) in ctx.db.execute(f"FROM ({rows}) ORDER BY 1").fetchall()]
+    segments = [name for (name,) in ctx.db.execute(f"FROM ({rows}) ORDER BY 1").fetchall()] if inputs else []
+    if ctx.has("individuals"):
+        _check_techniques(ctx)
+    if yearly := accounts_products(ctx):
+        segments = [*segments, *yearly]
     free = {name.casefold(): name for name in segments if name is not None and name not in products}
     for name in (name for name in products if name not in segments):
         if segments == [None]:

@@ -169,4 +169,4 @@ def write_gross(ctx: Context, book: Results, assumptions: Assumptions) -> None:
     charges = totals.charges
     split = (charges["business"] == SPLIT) & (charges["view"] == "standard") & charges["module"].str.startswith("life.")
     ctx.write("split_charges", charges.loc[split, ["module", "scenario", "amount"]])
-    write_epifp(ctx, book.risk_groups)
+    write_epifp(ctx, book.risk_groups, assumptions.terms)

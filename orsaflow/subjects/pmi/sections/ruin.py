@@ -1,14 +1,23 @@
-"""Private medical insurance, NSLT health and health catastrophe."""
+"""The five-year model of the PMI book, and the volatility of its claims."""
 
 from collections.abc import Iterator
 
-from orsaflow.core.formats import amount, count, counted, is_empty, listing, money, percent, plain, words
+from orsaflow.core.formats import (
+    amount,
+    count,
+    counted,
+    is_empty,
+    listing,
+    money,
+    percent,
+    plain,
+    words,
+)
 from orsaflow.document.blocks import Block, Finding, Heading, KeyFigure, KeyFigures, Limit, Remark, Text, section, table
 from orsaflow.document.charts import GREY, NAVY, ORANGE, RED, axes, band, bars, chart
 from orsaflow.store.tables import Tables
 
 Blocks = Iterator[Block | None]
-_ORIGINS = 6  # the latest, which have a row each
 RISKS = {
     "plan": "Planned profit, before strain",
     "new_business": "New-business strain",
@@ -61,28 +70,38 @@ def _chance(value: float) -> str:
 def capital(tables: Tables) -> Blocks:
     """The three measures, the ruin probability, and what causes ruin."""
     measures, ruin = tables.frame("pmi_capital").set_index("measure"), tables.frame("pmi_ruin").iloc[0]
-    ica, held, span = measures.loc["ica"], ruin.capital_held, counted(ruin.horizon, "year")
-    target, enough = percent(ruin.target, 2).rstrip("%0").rstrip(".") + "%", held >= ica.amount
-    yield Finding(
-        f"The book needs {amount(ica.amount)} to keep its chance of ruin within {span} under {target}. It holds "
-        f"{amount(held)}, which is {amount(abs(held - ica.amount))} {'more' if enough else 'too little'}.",
-        lead="Private medical insurance.",
-    )
-    yield KeyFigures(
-        [
-            KeyFigure("ICA", amount(ica.amount), f"95% interval {amount(ica.lower)} to {amount(ica.upper)}"),
-            KeyFigure("Capital held", amount(held), "at the valuation date", "good" if enough else "bad"),
+    ica = measures.loc["ica"]
+    held = ruin.capital_held
+    span = counted(ruin.horizon, "year")
+    target = percent(ruin.target, 2).rstrip("%0").rstrip(".") + "%"
+    need = f"The book needs {amount(ica.amount)} to keep its chance of ruin within {span} under {target}."
+    ruin_is = f"Ruin is a negative surplus at any year-end, counted over {count(ruin.paths)} simulated paths."
+    figures = [KeyFigure("ICA", amount(ica.amount), f"95% interval {amount(ica.lower)} to {amount(ica.upper)}")]
+    if is_empty(held):
+        need += " No input gives the assets, so the capital that it holds is not known. The chart starts from the ICA."
+    else:
+        enough = held >= ica.amount
+        need += (
+            f" It has {amount(held)}, which is {amount(abs(held - ica.amount))} {'more' if enough else 'too little'}."
+        )
+        ruin_is += (
+            f" Once the market, credit and operational margins are set aside, its chance is "
+            f"{_chance(ruin.ruin_after_margins)}."
+        )
+        figures += [
+            KeyFigure("Capital held", amount(held), "left for this book", "good" if enough else "bad"),
             KeyFigure("Chance of ruin", _chance(ruin.ruin_probability), f"within {span}, at that capital"),
-            KeyFigure("One-year 99.5% loss", amount(ruin.one_year_loss), "against the mean result"),
         ]
+    yield Finding(need, lead="Private medical insurance.")
+    yield KeyFigures(
+        [*figures, KeyFigure("One-year 99.5% loss", amount(ruin.one_year_loss), "against the mean result")]
     )
     yield Text(
-        f"Ruin is a negative surplus at any year-end, counted over {count(ruin.paths)} simulated paths. Once the "
-        f"market, credit and operational margins are set aside, its chance is {_chance(ruin.ruin_after_margins)}. "
-        f"Claims, pricing and reserving alone give a one-year 99.5% loss of {amount(ruin.premium_reserve_loss)}."
+        f"{ruin_is} Claims, pricing and reserving alone give a one-year 99.5% loss of "
+        f"{amount(ruin.premium_reserve_loss)}."
     )
     yield _measures(tables, measures.amount.to_dict())
-    yield _fan(tables, held)
+    yield _fan(tables)
     yield from _causes(tables)
     yield _plan(tables)
     yield Limit(
@@ -109,13 +128,13 @@ def _measures(tables: Tables, totals: dict[str, float]) -> Block:
     )
 
 
-def _fan(tables: Tables, held: float) -> Block | None:
+def _fan(tables: Tables) -> Block | None:
     fan, plan = tables.frame("pmi_surplus"), tables.frame("pmi_cash_flow")
     ax = axes("Years from the valuation date", "Surplus", y_format=money)
     for low, high in (("p005", "p995"), ("p05", "p95"), ("p25", "p75")):
         band(ax, fan.year, fan[low], fan[high])
     ax.plot(fan.year, fan["median"], color=NAVY, label="Median")
-    ax.plot(fan.year, [held, *plan.surplus], color=ORANGE, linestyle="--", label="Plan")
+    ax.plot(fan.year, [fan["mean"][0], *plan.surplus], color=ORANGE, linestyle="--", label="Plan")
     ax.plot(fan.year, 0 * fan.year, color=RED, linewidth=0.8, label="Ruin")
     return chart(ax, "pmi_surplus", "The surplus of the book. The bands hold 50%, 90% and 99% of the paths.")
 
@@ -150,42 +169,6 @@ def _plan(tables: Tables) -> Block:
     return table(years, "The plan, if no risk occurs.", {"year": "Year", **columns}, note=note)
 
 
-@section("Private medical insurance: claims outstanding", needs=["pmi_reserve"])
-def outstanding(tables: Tables) -> Blocks:
-    """The chain ladder, beside the booked provision."""
-    found, origins = tables.frame("pmi_reserve").iloc[0], tables.frame("pmi_chain_ladder")
-    period = {1: "month", 3: "quarter", 12: "year"}.get(found.months, f"period of {found.months} months")
-    handling = f", or {amount(found.provision)} with their handling" if found.provision > found.reserve else ""
-    booked = "" if is_empty(found.booked) else f" The booked provision is {amount(found.booked)}."
-    yield Finding(
-        f"On {plain(found.closed)}, claims still to pay, reported or not, were {amount(found.reserve)} by the chain "
-        f"ladder{handling}, with a standard error of {amount(found.error)}.{booked} The triangle's figure is "
-        f"{'the one used' if found.used else 'not used'}.",
-        lead="PMI claims outstanding.",
-    )
-    shown = origins.tail(_ORIGINS).assign(label=lambda rows: [f"{start:%B %Y}" for start in rows.origin])
-    amounts = ["paid", "ultimate", "reserve"]
-    earlier = [{"label": "Earlier", "error": None, **origins[:-_ORIGINS][amounts].sum()}] * (len(origins) > _ORIGINS)
-    rows = [*earlier, *shown.to_dict("records"), {"label": "All", "error": found.error, **origins[amounts].sum()}]
-    headings = {"paid": "Paid", "ultimate": "In the end", "reserve": "Still to pay", "error": "Standard error"}
-    yield table(
-        rows,
-        f"Claims by {period} of treatment, before reinsurance.",
-        {"label": "Starting in"} | {key: (heading, money) for key, heading in headings.items()},
-        styles=[""] * (len(rows) - 1) + ["total"],
-        note="The standard errors are Mack's, and do not add up.",
-    )
-    steps = tables.frame("pmi_development")
-    ax = axes(f"Months from the start of the {period}", "Share paid", y_format=percent, height=1.2)
-    ax.plot([0, *(steps.period + 1) * found.months], [0, *steps.share_paid], "o-", color=NAVY)
-    yield chart(ax, "pmi_development", "How fast claims are paid.")
-    yield Limit(
-        "The chain ladder takes claims to be paid at their past speed, so a backlog makes it too low. Its error leaves "
-        "out such a change, and the provision is not discounted.",
-        lead="PMI claims outstanding.",
-    )
-
-
 @section("Private medical insurance: volatility of claims", needs=["pmi_volatility"])
 def volatility(tables: Tables) -> Blocks:
     """The calibration and its back-test."""
@@ -218,50 +201,3 @@ def volatility(tables: Tables) -> Blocks:
     ax.plot(tested.year, tested.actual, "o", color=ORANGE, markersize=4.5, label="Actual")
     ax.set_xticks(tested.year[:: len(tested) // 12 + 1])
     yield chart(ax, "pmi_backtest", "Each year's claims against what the years before would have forecast.")
-
-
-@section("NSLT health: the standard charge", needs=["health_nslt"])
-def nslt(tables: Tables) -> Blocks:
-    """Premium, reserve and lapse risk, and the legal USP."""
-    risk, today = tables.frame("health_nslt").iloc[0], tables.frame("pmi_outlook").iloc[0]
-    yield Text(
-        f"Premium and reserve risk costs {amount(today.premium_reserve)}: three standard deviations of "
-        f"{percent(risk.sigma, 2)} on net premiums of {amount(risk.premium_volume)} and a net claims provision of "
-        f"{amount(risk.reserve_volume)}. A mass lapse would cost {amount(today.lapse)} of future profit."
-    )
-    if tables.has("health_nslt_usp"):
-        usp = tables.frame("health_nslt_usp").iloc[0]
-        use = "The study uses it, which needs" if risk.usp else "The study does not use it; that would need"
-        yield Text(
-            f"On {usp.years:.0f} years of accounts, with a credibility of {percent(usp.credibility, 0)}, the law's "
-            f"method gives a standard deviation for premium risk of {percent(usp.sigma, 2)}, against the standard "
-            f"{percent(usp.standard, 2)}. {use} the supervisor's approval.",
-            lead="Own parameter.",
-        )
-    yield Limit(
-        "All annually renewable business is taken as medical expense insurance, with no credit for geographical "
-        "spread. The lapse charge tests group and individual business as two wholes, not contract by contract.",
-        lead="NSLT health.",
-    )
-
-
-@section("Health catastrophe", needs=["health_cat"])
-def catastrophe(tables: Tables) -> Blocks:
-    """The three scenarios."""
-    found = tables.frame("health_cat").iloc[0]
-    exposed = {
-        f"{count(found.lives)} people with medical cover": found.lives,
-        f"income protection worth {amount(found.permanent_disability)} if all were disabled for good": (
-            found.permanent_disability
-        ),
-        f"accidental death benefits of {amount(found.death)}": found.death,
-    }
-    names = {"mass_accident": "Mass accident", "concentration": "Accident concentration", "pandemic": "Pandemic"}
-    if any(exposed.values()):
-        yield Text(f"The scenarios strike {listing(text for text, size in exposed.items() if size)}.")
-    if found[list(names)].any():
-        rows = [
-            {"name": name, "gross": found[key], "net": found[key] * (1 - found.ceded)} for key, name in names.items()
-        ]
-        columns = {"gross": ("Before reinsurance", money), "net": ("Charge", money)}
-        yield table(rows, "The loss in each catastrophe scenario.", {"name": "Scenario", **columns})

@@ -1,0 +1,1 @@
+"""The annex on yearly health cover and health catastrophe."""

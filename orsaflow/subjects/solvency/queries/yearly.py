@@ -1,0 +1,66 @@
+"""The table of the NSLT segments, and what is to be said of the PMI balance sheet's other items."""
+
+from __future__ import annotations
+
+import pandas as pd
+
+from orsaflow.core.formats import amount
+from orsaflow.engine.context import Context
+from orsaflow.subjects.nslt import LineVolumes, NsltLine
+from orsaflow.subjects.solvency.insurer import Insurer
+from orsaflow.subjects.solvency.queries.insurer import read_other_items
+from orsaflow.subjects.treaties import IN_THE_ACCOUNTS
+
+
+def write_nslt_segments(ctx: Context, insurer: Insurer) -> None:
+    """Each segment that has a volume, after all reinsurance."""
+    net = insurer.net_today
+    today = {name: size[0] for name, size in net.book.net.volumes._asdict().items()}
+    rows = [{"line": line.value, **net.nslt.described(line, LineVolumes.among(today, line))} for line in NsltLine]
+    if rows := [row for row in rows if row["premium_volume"] or row["reserve_volume"]]:
+        table = pd.DataFrame(rows)
+        volume = (table["premium_volume"] + table["reserve_volume"]).sum()
+        deviation = net.nslt.charge(today) / net.nslt.rules.multiple
+        ctx.write("nslt_segments", table.assign(combined_sigma=deviation / volume))
+
+
+def note_other_items(ctx: Context, insurer: Insurer) -> None:
+    """Say how each of them reached own funds, and warn where it may count twice or not at all."""
+    items = read_other_items(ctx)
+    stated = ctx.study.position
+    owed = amount(items.other_liabilities)
+    if items.other_liabilities and items.are_among(stated):
+        ctx.note(
+            "fallback",
+            f"The other liabilities of {owed} in inputs.pmi_balance are taken to be among position.other_liabilities. "
+            "If they are not, add them to it. If they are, remove them from the file.",
+            cost=items.other_liabilities,
+        )
+    elif items.other_liabilities and stated.other_liabilities:
+        ctx.note(
+            "warning",
+            f"The other liabilities of {owed} in inputs.pmi_balance are added to position.other_liabilities, which is "
+            "too small to include them. Give them all in one place, so that none counts twice.",
+            cost=min(items.other_liabilities, stated.other_liabilities),
+        )
+
+    is_stated = stated.assets is not None or insurer.portfolio is not None
+    if is_stated and items.assets > insurer.assets:
+        ctx.note(
+            "warning",
+            f"inputs.pmi_balance lists assets of {amount(items.assets)}, more than the insurer's total of "
+            f"{amount(insurer.assets)}, which stands. Complete inputs.assets or position.assets.",
+            cost=items.assets - insurer.assets,
+        )
+    elif is_stated and items.assets:
+        ctx.note("info", f"The assets of {amount(items.assets)} in inputs.pmi_balance count as part of the total.")
+
+    parts = insurer.in_force
+    on_pmi = sorted({part.treaty for part in parts if part.treaty and part.kind.line == "nslt"} - {IN_THE_ACCOUNTS})
+    shares = [name for name in on_pmi if insurer.treaties[name].kind == "quota_share"]
+    if shares and IN_THE_ACCOUNTS in insurer.treaties:
+        ctx.note(
+            "warning",
+            f"The treaty {shares[0]} takes its share of what the PMI accounts' own reinsurance leaves. If they are the "
+            "same treaty, it counts twice: empty the accounts' ceded columns, or leave PMI out of its segments.",
+        )
