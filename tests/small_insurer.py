@@ -7,11 +7,13 @@ import numpy as np
 import pandas as pd
 
 from orsaflow.core.curve import Curve
+from orsaflow.core.rules import rule_sets
 from orsaflow.core.settings import Rules
-from orsaflow.subjects.business import KINDS, Business, Scenario
+from orsaflow.subjects.business import KINDS, Scenario
 from orsaflow.subjects.cash_flows import HEADINGS, CashFlowKind, Heading, Payments, merged, scaled
 from orsaflow.subjects.cessions import cessions
 from orsaflow.subjects.modules import INCOME
+from orsaflow.subjects.nslt import NsltLine
 from orsaflow.subjects.outlook.course import Course
 from orsaflow.subjects.outlook.projection import project
 from orsaflow.subjects.outlook.revaluation import Revaluations, borne, name_of, on_obligations, sales_of
@@ -23,8 +25,6 @@ from orsaflow.subjects.pmi.business import PmiModel
 from orsaflow.subjects.pmi.cover import Renewals
 from orsaflow.subjects.pmi.payments import LONGEST
 from orsaflow.subjects.pmi.products import Balances, Months, YearlyProduct
-from orsaflow.subjects.nslt import NsltLine
-from orsaflow.core.rules import rule_sets
 from orsaflow.subjects.run_off import YEARS, Cohort, Model, RunOff, Volumes, by_year_end
 from orsaflow.subjects.solvency.insurer import Insurer
 from orsaflow.subjects.solvency.position import Cover

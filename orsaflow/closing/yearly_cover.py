@@ -50,7 +50,7 @@ class YearlyCover:
 
     def _beyond_the_line(self, valued: ValuedProduct, expected: YearlyProduct) -> float:
         """Today's value of the net margin in the cover that is bound by then, less that on the line."""
-        gross, *ceded = map(valued.margins, valued.accounts.values())
+        gross, *ceded = map(valued.margins, valued.accounts)
         margins = gross - sum(ceded)
         months = self.gap.months
         bound = expected.bound_by(self.day, 0, len(margins) - months)[PAST:]

@@ -17,17 +17,18 @@ STATED = "stated.json"
 
 
 class _FormerDefault(NamedTuple):
-    """A default that is now empty. A run that has the block `unless` was made after it changed."""
+    """A default that has changed. A run that has the block `unless` was made after it changed."""
 
     value: object
     unless: str | None = None
 
 
 _MARKET = ("interest_up", "interest_down", "equity", "property", "spread", "concentration", "currency")
-# The defaults that changed before runs recorded their keys. No later change needs a line here.
+# The defaults that have changed since a release whose runs did not record their keys.
 _FORMER_DEFAULTS: dict[Key, _FormerDefault] = {
     ("valuation", "revisable"): _FormerDefault(False),
     ("experience", "disabled_mortality_multiple"): _FormerDefault(3),
+    ("pmi", "triangle", "provision"): _FormerDefault("chain_ladder"),
     ("medical", "index", "form"): _FormerDefault("additive", "reinsurance"),
     ("position", "adjustment"): _FormerDefault(0, "reinsurance"),
     **{("position", "market", name): _FormerDefault(0, "reinsurance") for name in _MARKET},

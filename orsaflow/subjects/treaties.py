@@ -120,6 +120,10 @@ class Programme:
         """Each treaty's share of a business that is ceded as a whole."""
         return {name: float(part[business]) for name, part in self.parts(business, {business: 1.0}).items()}
 
+    def of_kind(self, kind: str) -> list[str]:
+        """The names of some treaties, in the study's order."""
+        return [name for name, treaty in self.treaties.items() if treaty.kind == kind]
+
     def years_until_level(self) -> int:
         """The years from today after which no treaty starts or ends."""
         edges = [year for treaty in self.treaties.values() for year in (treaty.first_year, treaty.last_year) if year]

@@ -193,10 +193,12 @@ def test_listed_bonds_earn_their_yield_and_follow_the_later_curve(desk):
     assert steps["curve"]["own_funds"] == pytest.approx(1e7 * (1.03**-9.75 - 1.02**-9.75), rel=0.01)
 
 
-@pytest.mark.parametrize("share", [0, 0.4])
-def test_pmi_s_unearned_premium_is_cash_received_and_no_claim(desk, share):
+@pytest.mark.parametrize(("share", "renewal_date"), [(0, None), (0.4, "01-01"), (0.4, "02-01")])
+def test_yearly_cover_that_goes_to_plan_shows_nothing_else(desk, share, renewal_date):
+    """A year's premiums of 40 million are paid as it begins, and its margin is 4 million."""
     year = {"business": "group", "premium": 40e6, "claims": 30e6, "expenses": 6e6, "lives": 30_000}
     treaties = {"share": {"kind": "quota_share", "share": share, "commission": 0.15, "credit_step": 0}}
+    before, after = {None: (20e6, 20e6), "01-01": (0, 30e6), "02-01": (40e6 / 12, 400e6 / 12)}[renewal_date]
 
     def quarter(day, unearned, assets):
         files = {
@@ -204,10 +206,12 @@ def test_pmi_s_unearned_premium_is_cash_received_and_no_claim(desk, share):
             "pmi_plan": pd.DataFrame(year | {"year": each, "new_premium": 0} for each in range(2026, 2033)),
             "pmi_balance": f"item,amount\nclaims_provision,5e6\nunearned_premium,{unearned}\n",
         }
-        desk.write(day, files, position={"assets": assets}, reinsurance=treaties if share else {})
+        terms = {"reinsurance": treaties if share else {}, "products": {"group": {"renewal_date": renewal_date}}}
+        desk.write(day, files, position={"assets": assets}, **terms)
         return desk.run()
 
-    later = 20e6 * 1.02**0.25 + (1 - share) * (4e6 / 4 + 30e6)
-    steps = steps_between(desk, quarter("2025-12-31", 0, 20e6), quarter("2026-03-31", 30e6, later))
+    later = 30e6 * 1.02**0.25 + (1 - share) * (4e6 / 4 + after - before)
+    steps = steps_between(desk, quarter("2025-12-31", before, 30e6), quarter("2026-03-31", after, later))
+    assert steps["exits and claims"]["own_funds"] == pytest.approx(0, abs=100)
+    assert steps["assets"]["own_funds"] == pytest.approx(0, abs=0.01 * 40e6 * 0.25)
     assert_as_expected(steps)
-    assert steps["passing of time"]["best_estimate"] == pytest.approx(30e6)

@@ -11,6 +11,8 @@ from orsaflow.core.day_count import months_ended
 from orsaflow.subjects.pmi.periods import AMOUNTS, BUSINESSES
 
 YEARS_BACK = 2
+DIGITS = 6
+"""Those that a sum of months keeps, so that a year is again what its row said."""
 
 
 @dataclass(frozen=True)
@@ -116,4 +118,4 @@ def rolling_years(months: pd.DataFrame, valuation_date: date) -> pd.DataFrame:
     rows = months.assign(year=(months["month"] - months_ended(valuation_date)) // 12 + 1, lives=months["lives"] / 12)
     is_whole = rows.groupby("year")["month"].transform("nunique") == 12
     rows = rows[is_whole & (rows["year"] >= -YEARS_BACK)]
-    return rows.groupby(["year", "business"])[[*AMOUNTS, "lives"]].sum().reset_index()
+    return rows.groupby(["year", "business"])[[*AMOUNTS, "lives"]].sum().round(DIGITS).reset_index()

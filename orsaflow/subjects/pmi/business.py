@@ -50,9 +50,10 @@ class PmiModel:
         day = self.programme.day
         gross = {each.segment: each.under(scenario, day, 12 * (years + _YEARS_BOUND)) for each in self.products}
         ceded = ceded_accounts(self.products, gross, self.programme)
+        terms = self.rules.mass_lapse, self.premium_capped, self.programme.of_kind("stop_loss")
         valued = []
         for product in self.products:
             accounts: dict[str | None, Account] = {None: gross[product.segment]}
             accounts |= {name: parts[product.segment] for name, parts in ceded.items() if product.segment in parts}
-            valued.append(ValuedProduct(product, accounts, day, curve, self.rules.mass_lapse, self.premium_capped))
+            valued.append(ValuedProduct(product, accounts, day, curve, *terms))
         return valued

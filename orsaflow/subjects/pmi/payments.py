@@ -4,6 +4,9 @@ A pattern gives the share of a month's claims that is still unpaid at the end of
 falls to nil.
 """
 
+from __future__ import annotations
+
+from dataclasses import dataclass
 from itertools import pairwise
 
 import numpy as np
@@ -68,3 +71,45 @@ def outstanding(past_claims: Array, pattern: Array) -> Array:
     """What the past months' claims, the latest first, have still to pay in each month from today."""
     paid = paid_by_month(pattern)
     return np.array([past_claims[: len(paid[ahead:])] @ paid[ahead:] for ahead in range(1, len(paid) + 1)])
+
+
+@dataclass(frozen=True, eq=False)
+class Schedule:
+    """`shares` [month of cover, month of payment] of the claims to come. Both count from the valuation date."""
+
+    shares: Array
+
+    @classmethod
+    def on_pattern(cls, pattern: Array, months: int) -> Schedule:
+        """For so many months of cover."""
+        paid = paid_by_month(pattern)
+        shares = np.zeros((months, months + len(paid)))
+        month = np.arange(months)[:, None]
+        shares[month, month + np.arange(len(paid))] = paid
+        return cls(shares)
+
+    @classmethod
+    def in_december(cls, months_run: int, months: int) -> Schedule:
+        """Each calendar year's claims are settled as it ends. So many months of this one have run."""
+        month = np.arange(months)
+        shares = np.zeros((months, months + 12))
+        shares[month, month + 11 - (months_run + month) % 12] = 1.0
+        return cls(shares)
+
+    def payments(self, claims: Array) -> Array:
+        """By month, from the claims by month of cover."""
+        return np.asarray(claims @ self.shares)
+
+    def values(self, discount: Array) -> Array:
+        """Today's value of 1 of each month's claims. `discount` is from the middle of each month."""
+        return np.asarray(self.shares @ discount[: self.shares.shape[1]])
+
+    def provisions(self, claims: Array, discount: Array) -> Array:
+        """Today's value of what is incurred and not yet paid, at each year-end from today."""
+        of_claims_so_far = np.cumsum(claims[:, None] * self.shares, axis=0)
+        year_ends = range(12, self.shares.shape[1], 12)
+        last_month = len(claims) - 1
+        values = (
+            of_claims_so_far[min(end - 1, last_month), end:] @ discount[end : self.shares.shape[1]] for end in year_ends
+        )
+        return np.array([0.0, *values])

@@ -9,7 +9,7 @@ the middle of a month: premiums and expenses as the cover runs, and claims on th
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from datetime import date
 from functools import cached_property
@@ -17,13 +17,14 @@ from functools import cached_property
 import numpy as np
 
 from orsaflow.core.curve import Array, Curve
+from orsaflow.core.day_count import months_ended
 from orsaflow.subjects.cash_flows import CashFlowKind, Payments
 from orsaflow.subjects.modules import NSLT_LAPSE
 from orsaflow.subjects.nslt import LineVolumes, NsltLine, years_bound_in_advance
 from orsaflow.subjects.pmi import payments
 from orsaflow.subjects.pmi.products import PAST, PMI, Account, YearlyProduct
 from orsaflow.subjects.run_off import YEARS, Cohort, RunOff, Volumes, by_year_end
-from orsaflow.subjects.treaties import gross_and_ceded_losses
+from orsaflow.subjects.treaties import IN_THE_ACCOUNTS, gross_and_ceded_losses
 
 PMI_CLAIMS = "pmi_claims"
 _YEARS_PAST = PAST // 12
@@ -35,6 +36,7 @@ class ValuedProduct:
     """A product with its `accounts`: the gross one by None, and then each treaty's.
 
     A `mass_lapse` is the law's share of policies. With `premium_capped`, the last 12 months are no premium volume.
+    The `stop_losses` among the treaties settle each calendar year as it ends.
     """
 
     product: YearlyProduct
@@ -43,6 +45,7 @@ class ValuedProduct:
     curve: Curve
     mass_lapse: float
     premium_capped: bool = False
+    stop_losses: Collection[str] = ()
 
     @cached_property
     def _months_ahead(self) -> int:
@@ -58,22 +61,10 @@ class ValuedProduct:
         return self.curve.discount(YEARS)
 
     @cached_property
-    def _paid(self) -> Array:
-        return payments.paid_by_month(self.product.pattern)
-
-    @cached_property
-    def _unpaid_value(self) -> Array:
-        """[month of cover, months since it opened]: today's value of what 1 of its claims has then still to pay."""
-        due = np.add.outer(np.arange(self._months_ahead), np.arange(len(self._paid)))
-        values = self._paid * self._discount[due]
-        return np.pad(np.cumsum(values[:, ::-1], axis=1)[:, ::-1], [(0, 0), (0, 1)])
-
-    @cached_property
-    def _provided_for(self) -> Array:
-        """[year-end, month of cover]: today's value of what 1 of a month's claims leaves in the claims provision."""
-        month = np.arange(self._months_ahead)
-        since = 12 * np.arange((self._months_ahead + len(self._paid)) // 12 + 1)[:, None] - month
-        return np.asarray(self._unpaid_value[month, since.clip(0, len(self._paid))] * (since > 0))
+    def _schedules(self) -> dict[str | None, payments.Schedule]:
+        on_pattern = payments.Schedule.on_pattern(self.product.pattern, self._months_ahead)
+        in_december = payments.Schedule.in_december(months_ended(self.day) % 12, self._months_ahead)
+        return {treaty: in_december if treaty in self.stop_losses else on_pattern for treaty in self.accounts}
 
     def bound_by(self, year: int) -> Array:
         """The share of each month's cover that is past or bound at a year-end."""
@@ -81,10 +72,11 @@ class ValuedProduct:
             return np.zeros(PAST + self._months_ahead)
         return self.product.bound_by(self.day, 12 * year, self._months_ahead)
 
-    def margins(self, account: Account) -> Array:
+    def margins(self, treaty: str | None) -> Array:
         """Today's value of each coming month's premiums, less its claims and its running expenses."""
+        account = self.accounts[treaty]
         received = (account.premium - account.expenses)[PAST:] * self._discount[: self._months_ahead]
-        return np.asarray(received - account.claims[PAST:] * self._unpaid_value[:, 0])
+        return np.asarray(received - account.claims[PAST:] * self._schedules[treaty].values(self._discount))
 
     def claims_outstanding(self) -> list[RunOff]:
         """The claims incurred by the valuation date."""
@@ -104,33 +96,40 @@ class ValuedProduct:
         parts = []
         for treaty, account in self.accounts.items():
             flows = {
-                CashFlowKind.PREMIUM: -self._premiums_received(account, share, year),
-                _BENEFITS[self.product.line]: np.convolve((account.claims * share)[PAST:], self._paid),
+                CashFlowKind.PREMIUM: -self._premiums_received(treaty, share, year),
+                _BENEFITS[self.product.line]: self._schedules[treaty].payments((account.claims * share)[PAST:]),
                 CashFlowKind.COMMISSION if treaty else CashFlowKind.EXPENSE: self._expenses(account, share, year),
             }
             best_estimate = np.sum([self._values(amounts) for amounts in flows.values()], axis=0)
-            volumes = self._volumes(account, share, earlier, year, best_estimate)
+            volumes = self._volumes(treaty, share, earlier, year, best_estimate)
             paid = {kind: _monthly(amounts) for kind, amounts in flows.items()}
             parts.append(RunOff(PMI, paid, {NSLT_LAPSE: lapse[treaty]}, volumes, treaty, Cohort(bound=year)))
         return parts
 
-    def _premiums_received(self, account: Account, share: Array, year: int) -> Array:
+    def _premiums_received(self, treaty: str | None, share: Array, year: int) -> Array:
         """By month from today. Every year-end has today's share of its bound premiums in advance, received evenly
         over the year before it."""
+        account = self.accounts[treaty]
         earned = (account.premium * share)[PAST:]
         if not year:
             return np.asarray(earned - account.prepaid[PAST:])
-        in_advance = self._prepaid_share * earned[12 * year :]
+        in_advance = self._prepaid_share(treaty) * earned[12 * year :]
         received = earned.copy()
         received[12 * year :] -= in_advance
         received[12 * (year - 1) : 12 * year] += in_advance.sum() / 12
         return np.asarray(received)
 
-    @cached_property
-    def _prepaid_share(self) -> float:
-        planned = self.product.months.until(self._months_ahead).premium
-        bound = float((planned * self.bound_by(0))[PAST:].sum())
-        return min(self.product.balances.unearned_premium / bound, 1.0) if bound else 0.0
+    def _prepaid_share(self, treaty: str | None) -> float:
+        """A quota share is paid as the insurer is, and a stop loss as its cover runs."""
+        if treaty in self.stop_losses:
+            return 0.0
+        planned = self.product.months.until(self._months_ahead)
+        balances = self.product.balances
+        premiums, unearned = planned.premium, balances.unearned_premium
+        if treaty == IN_THE_ACCOUNTS:
+            premiums, unearned = planned.ceded_premium, balances.ceded_unearned_premium
+        bound = float((premiums * self.bound_by(0))[PAST:].sum())
+        return min(unearned / bound, 1.0) if bound else 0.0
 
     def _expenses(self, account: Account, share: Array, year: int) -> Array:
         """The strain of a year's sales is all paid in that year."""
@@ -148,15 +147,15 @@ class ValuedProduct:
         """The law's share of the profit in the cover that has still to run, where there is a profit."""
         is_bound = year <= YEARS
         profits = {
-            treaty: self._at_year_ends(self.margins(account) * share[PAST:]) * is_bound
-            for treaty, account in self.accounts.items()
+            treaty: self._at_year_ends(self.margins(treaty) * share[PAST:]) * is_bound for treaty in self.accounts
         }
         ceded = {treaty: profit for treaty, profit in profits.items() if treaty}
         return gross_and_ceded_losses(profits[None], ceded, lambda profit: self.mass_lapse * np.maximum(profit, 0))
 
-    def _volumes(self, account: Account, share: Array, earlier: Array, year: int, best_estimate: Array) -> Volumes:
+    def _volumes(self, treaty: str | None, share: Array, earlier: Array, year: int, best_estimate: Array) -> Volumes:
         """At its own year-end a cohort brings the volumes up to those of a going concern. After that it runs off, as
         the risk margin needs it to, and bears premium risk only on the cover that it has left."""
+        account = self.accounts[treaty]
         is_bound = year <= YEARS
         is_own_year_end = year == YEARS
 
@@ -176,7 +175,8 @@ class ValuedProduct:
             added_to_last = added_to_next = self.product.later_premiums * next_year
 
         last_year = in_year_before(account.premium) * is_own_year_end + added_to_last
-        claims_provision = by_year_end(self._provided_for @ (account.claims * share)[PAST:]) / self._from_year_ends
+        unpaid = self._schedules[treaty].provisions((account.claims * share)[PAST:], self._discount)
+        claims_provision = by_year_end(unpaid) / self._from_year_ends
         line = LineVolumes(
             past_premiums=0.0 if self.premium_capped else last_year,
             coming_premiums=in_year_after(account.premium) + added_to_next,

@@ -31,20 +31,16 @@ def ceded_accounts(products: Sequence[YearlyProduct], gross: Accounts, programme
     if any(map(_is_reinsured, products)):
         ceded[IN_THE_ACCOUNTS] = {each.segment: _as_stated(each, gross[each.segment]) for each in products}
     left = _left(gross, ceded)
-    for name in _of_kind(programme, "quota_share"):
+    for name in programme.of_kind("quota_share"):
         covered = _covered_products(products, programme.treaties[name])
         parts = {each.segment: _quota_share(each, left[each.segment], programme, name) for each in covered}
         ceded[name] = _with_profit_commission(parts, programme, name)
     kept = _left(gross, ceded)
-    for name in _of_kind(programme, "stop_loss"):
+    for name in programme.of_kind("stop_loss"):
         covered = _covered_products(products, programme.treaties[name])
         layers = _stop_loss({each.segment: kept[each.segment] for each in covered}, programme, name)
         ceded[name] = _with_profit_commission(layers, programme, name)
     return {name: parts for name, parts in ceded.items() if parts}
-
-
-def _of_kind(programme: Programme, kind: str) -> list[str]:
-    return [name for name, treaty in programme.treaties.items() if treaty.kind == kind]
 
 
 def covers(treaty: Treaty, segment: str) -> bool:
@@ -107,6 +103,17 @@ def _quota_share(product: YearlyProduct, left: Account, programme: Programme, na
     )
 
 
+def last_years_recoveries(products: Sequence[YearlyProduct], programme: Programme) -> dict[str, float]:
+    """By stop loss, what it pays for the last calendar year that has ended. No provision counts that."""
+    gross = {product.segment: product.gross(programme.day, 12) for product in products}
+    ceded = ceded_accounts(products, gross, programme)
+    end = PAST - months_ended(programme.day) % 12
+    return {
+        name: sum(float(part.claims[end - 12 : end].sum()) for part in ceded.get(name, {}).values())
+        for name in programme.of_kind("stop_loss")
+    }
+
+
 def stop_loss_recovery(treaty: Treaty, claims: Amounts, premiums: Amounts) -> Amounts:
     """The claims of a year between its two loss ratios."""
     attachment = (treaty.from_ratio or 0.0) * premiums
@@ -123,7 +130,7 @@ def _in_calendar_year(amounts: Array, programme: Programme) -> Array:
 def _stop_loss(kept: Accounts, programme: Programme, name: str) -> Accounts:
     """A year's recovery is shared over its products and months by their claims, so bound cover has only its own part.
 
-    The part of this year's past months is paid as the year ends. An earlier year's is in the balance sheet.
+    That of this year's past months is outstanding. A year that has ended is settled, or is in the balance sheet.
     """
     if not kept:
         return {}

@@ -146,9 +146,7 @@ def tested_provision(today: Reserving, trials: list[Trial], booked: float | None
     least = min(today.reserve, on_payments_alone) * with_handling * (1 + min(*errors, 0.0))
     if booked < max(least, estimate * (1 - today.settings.tolerance)):
         return Verdict(estimate, "raised")
-    most = max(today.reserve + 2 * backlog(today), on_payments_alone) * with_handling * (1 + max(*errors, 0.0))
-    if booked <= most:
-        return Verdict(booked, "confirmed")
     if max(map(abs, errors)) > today.settings.tolerance:
         return Verdict(booked, "unreliable")
-    return Verdict(most, "lowered")
+    most = max(today.reserve + 2 * backlog(today), on_payments_alone) * with_handling * (1 + max(*errors, 0.0))
+    return Verdict(booked, "confirmed") if booked <= most else Verdict(most, "lowered")

@@ -17,7 +17,6 @@ from small_insurer import (
     premium_and_reserve_risk,
     reverse,
     stress_tester,
-    stressed_plan,
     struck,
     wealth,
 )

@@ -12,8 +12,8 @@ from hypothesis import strategies as st
 
 from orsaflow.core.errors import InputError
 from orsaflow.store.runs import open_tables
-from orsaflow.subjects.pmi.sections import provisions
 from orsaflow.subjects.pmi.chain_ladder import chain_ladder
+from orsaflow.subjects.pmi.sections import provisions
 from orsaflow.subjects.pmi.triangle import triangle
 
 from harness import run_stages, write_study
@@ -142,7 +142,7 @@ def net_provisions(ran):
 
 def test_the_triangle_gives_the_provision_and_reinsurers_keep_their_share(tmp_path):
     ran = run(tmp_path, long(), "health_nslt", accounts=ACCOUNTS, handling=0.1, provision="chain_ladder")
-    assert net_provisions(ran) == ran.table("health_nslt").reserve_volume[0] == pytest.approx(0.8 * 1.1 * RESERVE)
+    assert [net_provisions(ran), ran.table("health_nslt").reserve_volume[0]] == pytest.approx([0.8 * 1.1 * RESERVE] * 2)
     assert ran.table("judgement_effects").best_estimate.item() == pytest.approx(80 - 0.8 * 1.1 * RESERVE)
     assert "131 above the booked one" in ran.notes()
     with open_tables(ran.store, ran.run) as tables:

@@ -48,15 +48,6 @@ def test_accident_concentration_by_hand():
     assert nslt.accident_concentration(buildings, RULES.health_cat) == pytest.approx(50_000)
 
 
-def test_premium_volume_is_the_greater_year_unless_the_board_has_capped_it():
-    assert nslt.premium_volume(120, 100, 5) == nslt.premium_volume(100, 120, 5) == 125
-    assert nslt.premium_volume(120, 100, 5, capped=True) == 105
-
-
-def test_only_profitable_business_lapses():
-    assert nslt.lapse_charge([100, -500], RULES.health_nslt) == pytest.approx(40)
-
-
 def test_with_equal_premiums_the_usp_is_the_log_normal_maximum_likelihood_estimate():
     logs = np.log(np.array(LOSSES) / 150)
     exact = np.exp(logs.mean() + logs.var() / 2) * np.sqrt(np.expm1(logs.var()))

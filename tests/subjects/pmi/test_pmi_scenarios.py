@@ -1,56 +1,101 @@
-"""PMI under a scenario and under treaties, by hand.
+"""Yearly cover under a scenario and under treaties, by hand.
 
-Each year has premiums of 1000, claims of 800, a profit of 50 and fixed expenses of 60, and a provision of 100.
+Each year has premiums of 1000, claims of 800, expenses of 150 of which 60 are fixed, and a claims provision of 200.
 """
+
+from dataclasses import replace
+from datetime import date
 
 import numpy as np
 import pytest
-from small_insurer import ZERO, insurer, owed, planned, pmi, quota_share, reinsured, stressed_plan, struck, wealth
+from small_insurer import (
+    A_YEAR_BOUND,
+    ZERO,
+    insurer,
+    owed,
+    planned,
+    pmi,
+    premium_and_reserve_risk,
+    quota_share,
+    reinsured,
+    stressed_plan,
+    struck,
+    yearly_product,
+)
 
-from orsaflow.subjects.business import Scenario
 from orsaflow.subjects.modules import PREMIUM_RESERVE
-from orsaflow.subjects.solvency.figures import Figures
+from orsaflow.subjects.nslt import NsltLine
+from orsaflow.subjects.pmi.products import PAST
 
-from harness import run_stages, write_study
-
-LEVEL = pmi(sizes=(1, 1), net_claims=800, profit=50, fixed_expenses=60, provisions=100, net_provisions=100)
-GROSS = insurer(ZERO, [LEVEL], default=0)
+LEVEL = yearly_product((1,), claims=800, expenses=150, fixed=0.4)
 
 
-def by_year(name, **paths):
-    """A year's profit is its cash less the rise in the provision."""
-    (found,) = LEVEL.in_force(Scenario.of(**paths), ZERO)
-    provisions = found.volumes.nslt_net_provisions
-    paid = [sum(Figures.of([found]).paid_in(year).values()) for year in range(5)]
-    figures = {"net_provisions": provisions, "annual_premium": found.volumes.nslt_premium, **found.losses}
-    figures["expected_profit"] = -np.add(paid, np.diff(provisions)[:5])
-    return figures[name][:5].tolist()
+def company_of(*products, day=date(2025, 12, 31), **changes):
+    products = [replace(product, **changes) for product in products or [LEVEL]]
+    return insurer(ZERO, [pmi(products=products, day=day)], day=day, default=0)
 
 
-def test_a_lasting_rise_in_inflation_costs_once_and_compounds_in_the_charges():
-    assert by_year("net_provisions", medical_inflation=0.1) == pytest.approx([190, 100, 100, 100, 100])
-    assert by_year("expected_profit", medical_inflation=0.1) == pytest.approx([50] * 5)
-    assert by_year(PREMIUM_RESERVE, medical_inflation=0.1)[:2] == pytest.approx([165, 181.5])
+GROSS = company_of()
+BOUND = company_of(renewals=A_YEAR_BOUND)
+
+
+def stop_loss(from_ratio=0.9, to_ratio=1.05, premium_rate=0.01, **terms):
+    return {"kind": "stop_loss", "from_ratio": from_ratio, "to_ratio": to_ratio, "premium_rate": premium_rate} | terms
+
+
+def costs(company, **changes):
+    """What a stress takes from own funds today and in each later year, apart from the margins for risk and default."""
+
+    def gains(years):
+        sheets = [(year.solvency.assets, year.solvency.liabilities) for year in years]
+        return np.diff(
+            [assets - held.best_estimate + sum(c.owed for c in held.net.cessions.values()) for assets, held in sheets],
+            prepend=0,
+        )
+
+    return (gains(planned(company, years=4)) - gains(stressed_plan(company, changes, years=4))).tolist()
+
+
+def test_a_lasting_rise_in_inflation_costs_once_and_compounds_in_the_volumes():
+    assert costs(GROSS, medical_inflation=0.1) == pytest.approx([20, 80, 0, 0, 0], abs=1e-9)
+    charge = stressed_plan(GROSS, {"medical_inflation": 0.1}, years=2)[2].solvency.modules[PREMIUM_RESERVE]
+    assert charge == pytest.approx(premium_and_reserve_risk(200 + 800 * 1.1**3, 200 * 1.1**2))
 
 
 def test_a_later_rise_comes_off_that_years_profit_and_its_end_earns_nothing():
-    assert by_year("net_provisions", medical_inflation=[0, 0, 0.1, 0]) == pytest.approx([100] * 5)
-    assert by_year("expected_profit", medical_inflation=[0, 0, 0.1, 0]) == pytest.approx([50, 50, -40, 50, 50])
+    assert costs(GROSS, medical_inflation=[0, 0, 0.1, 0]) == pytest.approx([0, 0, 0, 80, 0], abs=1e-9)
 
 
-def test_prices_never_follow_a_pandemics_claims():
-    assert by_year("net_provisions", medical_claims=[0.2, 0.05, 0])[0] == pytest.approx(260)
-    assert by_year("expected_profit", medical_claims=[0.2, 0.05, 0]) == pytest.approx([50, 10, 50, 50, 50])
+def test_general_inflation_reaches_the_expenses_too():
+    assert costs(GROSS, inflation=0.1) == pytest.approx([20, 95, 0, 0, 0], abs=1e-9)
 
 
-def test_a_mass_lapse_takes_the_margin_and_leaves_the_fixed_expenses():
-    assert by_year("expected_profit", mass_lapse=[0.5, 0]) == pytest.approx([-5] * 5)
-    assert by_year("annual_premium", mass_lapse=[0.5, 0]) == pytest.approx([1000, 500, 500, 500, 500])
-    assert by_year(PREMIUM_RESERVE, mass_lapse=[0, 0.5, 0]) == pytest.approx([150, 150, 75, 75, 75])
+def test_prices_never_follow_claims_and_bound_cover_bears_them_at_once():
+    assert costs(GROSS, medical_claims=[0.2, 0.05, 0]) == pytest.approx([0, 160, 40, 0, 0], abs=1e-9)
+    assert costs(BOUND, medical_claims=[0.2, 0.05, 0]) == pytest.approx([160, 40, 0, 0, 0], abs=1e-9)
+
+
+def test_a_mass_lapse_takes_the_margin_leaves_the_fixed_expenses_and_refunds_what_is_unearned():
+    assert costs(GROSS, mass_lapse=0.5) == pytest.approx([0, 55, 55, 55, 55], abs=1e-9)
+    prepaid = company_of(renewals=A_YEAR_BOUND, balances=LEVEL.balances._replace(unearned_premium=1000))
+    assert costs(prepaid, mass_lapse=0.5) == pytest.approx([55] * 5)
+
+
+def test_a_stress_strikes_the_product_that_it_names_and_each_line_has_its_own_risks():
+    both = company_of(LEVEL, replace(LEVEL, segment="income", line=NsltLine.INCOME), replace(LEVEL, segment="dental"))
+    assert costs(both, medical_claims={"pmi": 0.1, "dental": 0.3})[1] == pytest.approx(80 + 240)
+    assert costs(both, incidence=0.25)[1] == pytest.approx(200)
 
 
 def reinsurance_cash(years):
     return [year.cash["reinsurance"] for year in years[1:]]
+
+
+@pytest.mark.parametrize("company", [GROSS, BOUND])
+def test_a_quota_share_takes_its_share_of_stressed_claims_in_every_year(company):
+    gross, net = (costs(each, medical_claims=0.1) for each in (company, reinsured(company, t=quota_share(0.4))))
+    assert net == pytest.approx(0.6 * np.array(gross))
+    assert gross[1:] == pytest.approx([80] * 4)
 
 
 @pytest.mark.parametrize(("commission", "paid_back"), [(0.1, 0.3 * 50), (0.25, 0)])
@@ -60,20 +105,17 @@ def test_a_profit_commission_is_a_share_of_each_years_profit_and_of_no_loss(comm
     assert reinsurance_cash(planned(company, years=2)) == pytest.approx([expected] * 2)
 
 
-@pytest.mark.parametrize("year", [0, 1])
 @pytest.mark.parametrize(("rise", "commission_lost"), [(0.05, 0.3 * 20), (0.5, 0.3 * 50)])
-def test_a_bad_year_takes_from_the_profit_commission_until_none_is_left(year, rise, commission_lost):
+def test_a_bad_year_takes_from_the_profit_commission_until_none_is_left(rise, commission_lost):
     company = reinsured(GROSS, t=quota_share(0.5, commission=0.1, profit_commission=0.3))
-    base = planned(company, years=3)
-    hit = stressed_plan(company, {"medical_claims": [0] * year + [rise, 0]}, years=3)
-    assert wealth(base[3]) - wealth(hit[3]) == pytest.approx(0.5 * 800 * rise + commission_lost)
+    assert sum(costs(company, medical_claims=[0, rise, 0])) == pytest.approx(0.5 * 800 * rise + commission_lost)
 
 
 def test_a_treaty_takes_the_premiums_and_the_claims_of_its_own_years():
     """The provision at the end of 2027 is for that year's claims, so the reinsurer pays its half in 2028."""
     years = planned(reinsured(GROSS, t=quota_share(0.5, first_year=2027, last_year=2027)), years=4)
-    assert [owed(year.solvency)["t"] for year in years] == pytest.approx([0, 0, 50, 0, 0])
-    assert reinsurance_cash(years) == pytest.approx([0, 400 - 50 - 500, 50, 0])
+    assert [owed(year.solvency)["t"] for year in years] == pytest.approx([0, 0, 100, 0, 0])
+    assert reinsurance_cash(years) == pytest.approx([0, 400 - 100 - 500, 100, 0])
 
 
 def test_two_successive_quota_shares_cede_what_one_does():
@@ -81,29 +123,23 @@ def test_two_successive_quota_shares_cede_what_one_does():
         years = planned(company, years=3)
         return np.array([[sum(owed(y.solvency).values()), y.solvency.assets, y.solvency.scr] for y in years])
 
-    successive = reinsured(GROSS, old=quota_share(0.6, last_year=2026), new=quota_share(0.6, first_year=2027))
-    assert figures(successive) == pytest.approx(figures(reinsured(GROSS, t=quota_share(0.6))))
+    successive = reinsured(BOUND, old=quota_share(0.6, last_year=2026), new=quota_share(0.6, first_year=2027))
+    assert figures(successive) == pytest.approx(figures(reinsured(BOUND, t=quota_share(0.6))))
 
 
 @pytest.mark.parametrize(
-    ("terms", "premiums", "provision", "next_year"),
+    ("terms", "today", "next_year"),
     [
-        ({"first_year": 2026}, 500, 100, 75),
-        ({"covers_incurred": False}, 500, 100, 75),
-        ({"last_year": 2025}, 1000, 50, 150),
+        ({}, (500, 100), (500, 100)),
+        ({"covers_incurred": False}, (500, 200), (500, 100)),
+        ({"first_year": 2026}, (1000, 200), (500, 100)),
+        ({"last_year": 2025}, (1000, 100), (1000, 200)),
     ],
 )
-def test_premium_and_reserve_risk_is_on_the_premiums_and_the_provision_that_are_kept(
-    terms, premiums, provision, next_year
-):
-    """By Art. 117, with deviations of 5% on premiums and 5.7% on the provision."""
-
-    def deviation(premiums, provision):
-        return np.sqrt((0.05 * premiums) ** 2 + 0.05 * premiums * 0.057 * provision + (0.057 * provision) ** 2)
-
+def test_premium_and_reserve_risk_is_on_the_premiums_and_the_provision_that_are_kept(terms, today, next_year):
     years = planned(reinsured(GROSS, t=quota_share(0.5, **terms)), years=1)
-    today = 150 * deviation(premiums, provision) / deviation(1000, 100)
-    assert [year.solvency.modules[PREMIUM_RESERVE] for year in years] == pytest.approx([today, next_year])
+    expected = [premium_and_reserve_risk(*volumes) for volumes in (today, next_year)]
+    assert [year.solvency.modules[PREMIUM_RESERVE] for year in years] == pytest.approx(expected)
 
 
 @pytest.mark.parametrize(
@@ -116,19 +152,40 @@ def test_premium_and_reserve_risk_is_on_the_premiums_and_the_provision_that_are_
     ],
 )
 def test_what_a_stress_adds_to_next_years_claims_goes_to_next_years_treaty(terms, of_claims, of_provision):
-    company = reinsured(GROSS, t=quota_share(0.5, **terms))
+    company = reinsured(BOUND, t=quota_share(0.5, **terms))
     more = owed(struck(company, medical_inflation=0.1))["t"] - owed(company.today)["t"]
-    assert more == pytest.approx(of_claims * 80 + of_provision * 10)
+    assert more == pytest.approx(of_claims * 80 + of_provision * 20)
 
 
-def test_a_study_with_a_treaty_for_later_years_keeps_all_its_reserve_risk(tmp_path):
-    inputs = {
-        "pmi_accounts": "year,business,premium,claims,expenses,lives\n2025,group,1e6,7e5,2e5,1000\n",
-        "pmi_balance": "item,amount\nclaims_provision,4e5\nbonds,1e6\n",
-    }
-    treaties = {"t": quota_share(0.5, first_year=2026)}
-    ran = run_stages(write_study(tmp_path, inputs, curve=0.02, reinsurance=treaties), tmp_path / "orsa", "scr")
-    premium = 0.05 * 0.5 * ran.table("health_nslt").premium_volume[0]
-    reserve = 0.057 * 4e5
-    charge = ran.table("scr").set_index(["view", "module"]).amount["standard", PREMIUM_RESERVE]
-    assert charge == pytest.approx(3 * np.sqrt(premium**2 + premium * reserve + reserve**2))
+@pytest.mark.parametrize(("rise", "kept"), [(0.1, 80), (0.25, 100), (0.5, 400 - 150)])
+def test_a_stop_loss_pays_its_layer_of_each_year(rise, kept):
+    assert costs(reinsured(GROSS, t=stop_loss()), medical_claims=rise) == pytest.approx([0, *[kept] * 4], abs=1e-9)
+    assert costs(reinsured(BOUND, t=stop_loss()), medical_claims=[rise, 0])[:2] == pytest.approx([kept, 0], abs=1e-9)
+
+
+def test_a_stop_loss_costs_its_premium_and_earns_only_that_in_the_standard_formula():
+    company = reinsured(BOUND, t=stop_loss(from_ratio=0.81, to_ratio=5))
+    assert owed(company.today)["t"] == pytest.approx(-10)
+    assert reinsurance_cash(planned(company, years=2)) == pytest.approx([-10, -10])
+    assert company.today.modules[PREMIUM_RESERVE] == pytest.approx(premium_and_reserve_risk(990, 200))
+
+
+def test_stop_losses_cover_what_a_quota_share_leaves_and_their_layers_add_up():
+    layers = {"low": stop_loss(0.9, 1.0), "high": stop_loss(1.0, 1.1), "share": quota_share(0.4)}
+    assert costs(reinsured(GROSS, **layers), medical_claims=0.5)[1] == pytest.approx(0.6 * (400 - 200))
+
+
+def test_a_stop_loss_is_on_the_products_that_it_names_together():
+    both = company_of(LEVEL, replace(LEVEL, segment="dental"))
+    stress = {"medical_claims": {"dental": 0.375}}
+    assert costs(reinsured(both, t=stop_loss()), **stress)[1] == pytest.approx(300 - 100)
+    assert costs(reinsured(both, t=stop_loss(segments=["dental"])), **stress)[1] == pytest.approx(300 - 150)
+
+
+def test_a_stop_loss_counts_the_year_to_date():
+    """The half-year that has run cost 560, and the rest will cost 400, so 60 is due for the year."""
+    claims = LEVEL.months.until(12).claims
+    claims[PAST - 6 : PAST] *= 1.4
+    months = LEVEL.months.until(12)._replace(claims=claims)
+    company = company_of(day=date(2026, 6, 30), months=months, renewals=A_YEAR_BOUND)
+    assert owed(reinsured(company, t=stop_loss()).today)["t"] == pytest.approx(60 - 5)

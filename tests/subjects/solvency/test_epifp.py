@@ -116,21 +116,32 @@ def test_medical_policies_lose_their_cover_with_their_premiums(group):
     assert medical.amount == pytest.approx(30 * profit(200) + 10 * profit(100))
 
 
-def test_pmi_has_its_gross_margin_on_the_bound_premiums_not_yet_received(group):
-    to_come = 0.5 * 4000 - 800
-    assert group("group", "pmi").amount == pytest.approx(0.75 * to_come * 0.1)
-    assert (group("individual", "pmi").amount, group("individual", "pmi").losses) == (0, pytest.approx(30))
+def yearly_profit(premium, claims, expenses):
+    """Half a year is bound, and is earned after 4 months on average. Its claims are paid 1.8 months after that."""
+    margin = premium - claims * 1.02 ** (-500 / 3300) - expenses
+    return 0.5 * margin * 1.02 ** (-1 / 3) * (1 - 800 / 2000)
 
 
-def test_the_sheet_has_all_of_it_and_the_share_of_own_funds_only_what_they_count(ran):
+def test_yearly_cover_has_its_gross_margin_on_the_bound_premiums_not_yet_received(group):
+    """The 800 that is unearned is at hand today, where the premiums that it stands for are discounted."""
+    in_advance = 0.6 * 800 * (1 - 1.02 ** (-1 / 3))
+    assert group("group", "pmi").amount == pytest.approx(yearly_profit(3000, 2400, 300) + 0.75 * in_advance, rel=0.005)
+    assert group("individual", "pmi").amount == 0
+    assert group("individual", "pmi").losses == pytest.approx(
+        -yearly_profit(1000, 900, 200) - 0.25 * in_advance, rel=0.005
+    )
+
+
+def test_the_sheet_has_all_of_it_by_technique_and_own_funds_count_it_all(ran):
     rows = ran.table("epifp")
     life = rows.amount[rows.business != "pmi"].sum()
+    total = rows.amount.sum()
     own_funds = ran.table("position").set_index("view").own_funds["standard"]
     with open_tables(ran.store, ran.run) as tables:
         cells = {line.row: line.value for line in reporting_rows(tables)["S.23.01"] if line.columns == "C0060"}
         (for_the_board,) = future_premiums.blocks(tables)
         _, annex, _ = by_group.blocks(tables)
-    assert [cells[row] for row in ("R0770", "R0780", "R0790")] == pytest.approx([life, 90, life + 90])
-    assert f"That is {life / own_funds:.0%} of eligible own funds" in for_the_board.text
-    assert "expects 90 of such profit, which own funds do not count" in for_the_board.text
-    assert annex.rows[-1][-1] == f"{life + 90:,.0f}"
+    assert [cells[row] for row in ("R0770", "R0780", "R0790")] == pytest.approx([life, total - life, total])
+    assert total > life
+    assert f"That is {total / own_funds:.0%} of eligible own funds" in for_the_board.text
+    assert annex.rows[-1][-1] == f"{total:,.0f}"

@@ -20,6 +20,7 @@ from orsaflow.subjects.epifp import RiskGroup, epifp_rows, profit_in_future_prem
 from orsaflow.subjects.modules import NSLT_LAPSE
 from orsaflow.subjects.nslt import NSLT, LineVolumes, NsltLine, PremiumReserveRisk
 from orsaflow.subjects.pmi import nslt
+from orsaflow.subjects.pmi.book import DIGITS
 from orsaflow.subjects.pmi.business import PmiModel
 from orsaflow.subjects.pmi.doubts import doubts_about_size
 from orsaflow.subjects.pmi.products import PAST, PMI, Months
@@ -141,7 +142,7 @@ def _outlook(model: PmiModel, parts: Sequence[RunOff], years: int, risk: Premium
     months = Months._make(np.sum(by_product, axis=0))
 
     def by_year(amounts: Array) -> Array:
-        return np.asarray(amounts[PAST - 12 :].reshape(-1, 12).sum(axis=1))
+        return np.asarray(amounts[PAST - 12 :].reshape(-1, 12).sum(axis=1).round(DIGITS))
 
     closing = []
     for year in range(years + 1):
@@ -186,7 +187,9 @@ def _write_volumes(ctx: Context, outlook: pd.DataFrame, in_force: Sequence[RunOf
         "expected_profit": ahead.profit,
         "fixed_expenses": ahead.fixed_expenses,
     }
-    ctx.write("volumes", pd.DataFrame(volumes.items(), columns=["measure", "amount"]).assign(business=PMI))
+    ctx.write(
+        "volumes", pd.DataFrame(volumes.items(), columns=["measure", "amount"]).round(DIGITS).assign(business=PMI)
+    )
     medical = LineVolumes.among({name: size[0] for name, size in net._asdict().items()}, NsltLine.MEDICAL)
     ctx.write("health_nslt", pd.DataFrame([risk.described(NsltLine.MEDICAL, medical)]))
 

@@ -23,7 +23,7 @@ from orsaflow.subjects.solvency.queries.charges import write_treaties
 from orsaflow.subjects.solvency.queries.insurer import read_curves, read_valued, write_rows
 from orsaflow.subjects.solvency.queries.judgements import write_adjustment_effects
 from orsaflow.subjects.solvency.queries.tax import write_tax_gap
-from orsaflow.subjects.solvency.queries.yearly import note_other_items
+from orsaflow.subjects.solvency.queries.yearly import note_other_items, note_yearly_treaties
 
 _TIERS = {
     "unrestricted_tier1": "Tier 1, unrestricted",
@@ -56,6 +56,7 @@ def write_position(ctx: Context, insurer: Insurer) -> None:
     _write_balance_sheet(ctx, insurer, funded)
     write_tax_gap(ctx, insurer)
     note_other_items(ctx, insurer)
+    note_yearly_treaties(ctx, insurer)
     write_rows(ctx, "provisions", _provisions(insurer))
     if insurer.treaties:
         write_treaties(ctx, insurer)

@@ -1,4 +1,4 @@
-"""The table of the NSLT segments, and what is to be said of the PMI balance sheet's other items."""
+"""The table of the NSLT segments, and what is to be said of the PMI balance sheet's other items and treaties."""
 
 from __future__ import annotations
 
@@ -7,9 +7,11 @@ import pandas as pd
 from orsaflow.core.formats import amount
 from orsaflow.engine.context import Context
 from orsaflow.subjects.nslt import LineVolumes, NsltLine
+from orsaflow.subjects.pmi.queries.products import read_model
+from orsaflow.subjects.pmi.reinsurance import last_years_recoveries
 from orsaflow.subjects.solvency.insurer import Insurer
 from orsaflow.subjects.solvency.queries.insurer import read_other_items
-from orsaflow.subjects.treaties import IN_THE_ACCOUNTS
+from orsaflow.subjects.treaties import IN_THE_ACCOUNTS, Programme
 
 
 def write_nslt_segments(ctx: Context, insurer: Insurer) -> None:
@@ -55,6 +57,20 @@ def note_other_items(ctx: Context, insurer: Insurer) -> None:
     elif is_stated and items.assets:
         ctx.note("info", f"The assets of {amount(items.assets)} in inputs.pmi_balance count as part of the total.")
 
+
+def note_yearly_treaties(ctx: Context, insurer: Insurer) -> None:
+    """Warn of a quota share that may count twice, and of a stop loss's recovery that may not count at all."""
+    if not ctx.has("pmi_provisions"):
+        return
+    programme = Programme(insurer.day, ctx.study.reinsurance)
+    for name, recovery in last_years_recoveries(read_model(ctx, programme).products, programme).items():
+        if recovery:
+            ctx.note(
+                "warning",
+                f"Last year's claims reached the stop loss {name}, for about {amount(recovery)}. That is taken as "
+                "settled. If it is still owed, count it among the assets.",
+                cost=recovery,
+            )
     parts = insurer.in_force
     on_pmi = sorted({part.treaty for part in parts if part.treaty and part.kind.line == "nslt"} - {IN_THE_ACCOUNTS})
     shares = [name for name in on_pmi if insurer.treaties[name].kind == "quota_share"]
