@@ -2,6 +2,8 @@
 
     price = the rise in what the treaties owe on those claims + the risk margin that ceding them releases
 
+The reinsurers' share of the PMI unearned premium counts with them, as it is taken to have been paid over.
+
 So that part of a change of treaties does not raise own funds.
 """
 
@@ -65,6 +67,11 @@ def pricing(before: Insurer, after: Insurer, stated: Collection[str]) -> Pricing
             "of its ceded benefits. Nothing is charged for that, and a reinsurer would ask for it. Include it in the "
             "treaty's price, or raise its margin."
         )
+    if (backdated := _last_years_premiums(before) - _last_years_premiums(after)) > _NOTHING:
+        remarks.append(
+            f"The treaties are taken to have had {money(backdated)} more of the last 12 months' premiums, which lowers "
+            "NSLT premium risk at once. If the change applies only from now on, state it as a treaty with a first_year."
+        )
     return Pricing(prices, remarks)
 
 
@@ -77,12 +84,23 @@ def _rises(before: Insurer, after: Insurer, names: Collection[str], incurred: bo
 
 
 def _owed(insurer: Insurer, incurred: bool) -> dict[str, float]:
-    """By treaty and before any price, on the claims already incurred, or on all the rest."""
+    """By treaty and before any price, on the claims already incurred and the unearned premium, or on all the rest."""
     unpriced = {name: treaty.model_copy(update={"price": None}) for name, treaty in insurer.treaties.items()}
     obligations = replace(insurer, treaties=unpriced).obligations
     books = [book for business, book in obligations.by_business().items() if incurred == KINDS[business].incurred]
     discount = obligations.discount
-    return {name: sum(float(book.ceded[name].provisions(discount)[0]) for book in books) for name in unpriced}
+    owed = {}
+    for name, whole in obligations.book(0, ()).ceded.items():
+        provisions = sum(float(book.ceded[name].provisions(discount)[0]) for book in books)
+        unearned = float(whole.volumes.unearned_premium[0])
+        owed[name] = provisions + unearned if incurred else provisions - unearned
+    return owed
+
+
+def _last_years_premiums(insurer: Insurer) -> float:
+    """Those of NSLT business, net."""
+    volumes = insurer.net_today.book.net.volumes
+    return float(volumes.medical_expense_past_premiums[0] + volumes.income_protection_past_premiums[0])
 
 
 def _with_incurred_as(before: Insurer, after: Insurer, names: Collection[str]) -> Insurer:
@@ -116,9 +134,9 @@ def _prices(kept: Insurer, ceded: Insurer, owes: float, shares: Mapping[str, flo
 
 def _in_words(price: CessionPrice) -> str:
     return (
-        f"The treaty {price.treaty} takes more of the claims already incurred, so a price of {money(price.charged)} is "
-        f"charged: {money(price.owes)} for their value, and {money(price.risk_margin)} for the risk margin released. "
-        f"To state another, add --set reinsurance.{price.treaty}.price=AMOUNT."
+        f"The treaty {price.treaty} takes more of the claims already incurred or of the unearned premium, so a price "
+        f"of {money(price.charged)} is charged: {money(price.owes)} for their value, and {money(price.risk_margin)} "
+        f"for the risk margin released. To state another, add --set reinsurance.{price.treaty}.price=AMOUNT."
     )
 
 

@@ -48,6 +48,8 @@ class Volumes(NamedTuple):
     """The part of `annual_premium` that is NSLT health."""
     nslt_prior_premium: Array = NIL
     """The same, a year earlier."""
+    unearned_premium: Array = NIL
+    """Of business that is given by its accounts, and on the valuation date alone."""
 
     # The `LineVolumes` of each NSLT line
     medical_expense_past_premiums: Array = NIL

@@ -57,7 +57,7 @@ def test_no_way_of_ceding_them_raises_own_funds(desk, treaties, change):
     assert_no_gain(what_if(desk, claims_only(desk, **treaties), change))
 
 
-def test_pmi_s_claims_provision_is_paid_for(desk):
+def test_pmi_s_claims_provision_and_unearned_premium_are_paid_for(desk):
     year = {"business": "group", "premium": 40e6, "claims": 30e6, "expenses": 6e6, "lives": 30_000}
     files = {
         "pmi_accounts": pd.DataFrame(year | {"year": each} for each in (2024, 2025)),
@@ -65,8 +65,10 @@ def test_pmi_s_claims_provision_is_paid_for(desk):
     }
     study = desk.write(files=files, reinsurance={"x": QUOTA | {"covers_incurred": False}}, position={"assets": 25e6})
     found = what_if(desk, study, "reinsurance.x.covers_incurred=true")
-    assert found["prices"][0]["owes"] == pytest.approx(0.2 * 5e6 * 1.02 ** (-1 / 6 - 1 / 24), rel=1e-3)
+    assert found["prices"][0]["owes"] == pytest.approx(0.2 * (5e6 * 1.02 ** (-1 / 6 - 1 / 24) + 2e6), rel=1e-3)
     assert found["after"]["own_funds"] <= found["before"]["own_funds"]
+    more = what_if(desk, study, "reinsurance.x.share=0.5")
+    assert "more of the last 12 months' premiums" in more["remarks"][-1]
 
 
 def test_the_price_is_on_the_changed_basis_and_holds_in_the_plan_and_under_a_scenario(desk):

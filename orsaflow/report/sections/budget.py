@@ -9,6 +9,9 @@ from orsaflow.report.sections.shared import unit_of
 from orsaflow.store.tables import Tables
 
 _AMOUNTS = {"premium": "Premiums", "budget_premium": "Budget", "claims": "Claims", "budget_claims": "Budget"}
+_FROM_PAYMENTS = (
+    "The claims are estimated from those paid, so slow payment makes them look low. The premiums are the budget's."
+)
 
 
 @section("Yearly cover against its budget", needs=["pmi_budget"], chapter="business")
@@ -22,11 +25,12 @@ def year_to_date(tables: Tables) -> Iterator[Block]:
     shown = [row | {"gap": _gap(row)} for row in (*rows, total)]
     gap = shown[-1]["gap"]
     if gap is not None:
+        is_carried = (parts["claims_factor"] != 1).any()
         seasons = ", allowing for the seasons" if (parts["seasons"] != "none").all() else ""
         yield Text(
             f"Over the first {counted(parts['months'].iloc[0], 'month')} of the year, claims are {percent(abs(gap))} "
-            f"{'over' if gap > 0 else 'under'} their budget{seasons}. The provisions and the plan allow for that in "
-            "the rest of the year."
+            f"{'over' if gap > 0 else 'under'} their budget{seasons}. The provisions and the plan "
+            f"{'allow for that in' if is_carried else 'keep to the budget for'} the rest of the year."
         )
     by_triangle = (parts["source"] == "triangle").any()
     yield table(
@@ -36,7 +40,7 @@ def year_to_date(tables: Tables) -> Iterator[Block]:
         | {key: (heading, unit) for key, heading in _AMOUNTS.items()}
         | {"gap": ("Claims against budget", lambda gap: signed(percent(gap)))},
         [*("" for _ in rows), "total"],
-        "The claims are estimated from those paid, and the premiums are the budget's." * bool(by_triangle),
+        _FROM_PAYMENTS if by_triangle else "",
     )
 
 

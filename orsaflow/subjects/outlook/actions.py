@@ -84,7 +84,7 @@ class Management:
             if now.sell_equities and state.portfolio:
                 state = replace(state, portfolio=state.portfolio.without_equities(now.sell_equities))
             if now.cede:
-                bought = {f"the action {name}": self.quota_share.of(now.cede)}
+                bought = {f"the action {name}": self.quota_share.of(now.cede)._replace(bought=year)}
                 price = course.at(year).price_of(bought, state, position.rules)
                 state = replace(state, covers={**state.covers, **bought}).plus(-price)
                 paid += price

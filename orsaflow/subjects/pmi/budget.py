@@ -3,7 +3,8 @@
     rest of the year = budget × (1 + weight × (actual / budget to date - 1))
 
 It applies to the premiums, and then to the ratios of claims and of expenses to premiums. By default a rise counts in
-full, and a fall by the share of the year that has shown it.
+full, and a fall by the share of the year that has shown it. A fall that only a triangle shows does not count, as slow
+payment looks the same.
 """
 
 from collections.abc import Mapping
@@ -42,7 +43,8 @@ class AgainstBudget(NamedTuple):
         """By figure, the multiple of its budget that the rest of the year is expected to have."""
 
         def carried(ratio: float) -> float:
-            by_default = 1.0 if ratio > 1 else self.months / 12
+            of_a_fall = 0.0 if self.source == "triangle" else self.months / 12
+            by_default = 1.0 if ratio > 1 else of_a_fall
             return 1 + (by_default if weight is None else weight) * (ratio - 1)
 
         premiums = _ratio(self.premium, self.budget_premium)

@@ -11,7 +11,7 @@ from orsaflow.subjects.business import Scenario
 from orsaflow.subjects.nslt import NsltLine
 from orsaflow.subjects.pmi.products import Account, YearlyProduct
 from orsaflow.subjects.pmi.provisions import ValuedProduct
-from orsaflow.subjects.pmi.reinsurance import ceded_accounts
+from orsaflow.subjects.pmi.reinsurance import ceded_accounts, ceded_as_planned, with_commission_revised
 from orsaflow.subjects.run_off import RunOff, Sales, combined
 from orsaflow.subjects.treaties import Programme
 
@@ -48,8 +48,13 @@ class PmiModel:
     def valued(self, scenario: Scenario, curve: Curve, years: int = 0) -> list[ValuedProduct]:
         """Each product, as far ahead as the cohorts of so many years need."""
         day = self.programme.day
-        gross = {each.segment: each.under(scenario, day, 12 * (years + _YEARS_BOUND)) for each in self.products}
+        months_ahead = 12 * (years + _YEARS_BOUND)
+        gross = {each.segment: each.under(scenario, day, months_ahead) for each in self.products}
         ceded = ceded_accounts(self.products, gross, self.programme)
+        if scenario.changes and any(treaty.profit_commission for treaty in self.programme.treaties.values()):
+            planned = ceded_as_planned(self.products, self.programme, months_ahead)
+            for name, parts in ceded.items():
+                ceded[name] = {key: with_commission_revised(parts[key], planned[name][key], day) for key in parts}
         terms = self.rules.mass_lapse, self.premium_capped, self.programme.of_kind("stop_loss")
         valued = []
         for product in self.products:

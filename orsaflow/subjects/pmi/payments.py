@@ -20,22 +20,21 @@ _AS_GOOD_AS_PAID = 1e-5
 def from_triangle(unpaid: Array, months: int) -> Array:
     """The monthly pattern whose mean over each period of so many `months` is the share then `unpaid`.
 
-    The sum of a pattern from some month on is known at the start of each period. Between those it is taken to fall
-    geometrically.
+    Two periods meet at the geometric mean of their shares. Within each, the pattern falls on the power curve that has
+    the period's mean, so the time to payment is kept exactly.
 
     >>> from_triangle(np.array([0.4, 0.1, 0.0]), months=1).round(9).tolist()
     [0.4, 0.1, 0.0]
     """
-    unpaid = np.append(unpaid.clip(0, 1), 0.0)
-    onward = months * np.cumsum(unpaid[::-1])[::-1]
-    within = np.arange(months) / months
-    by_month = [
-        opening * ((closing / opening) ** within if closing > 0 else (1 - within) ** 2)
-        for opening, closing in pairwise(onward)
-        if opening > 0
-    ]
-    pattern = -np.diff(np.concatenate([*by_month, [0.0]]))
-    return _ended(np.minimum.accumulate(pattern.clip(max=1.0)) if len(pattern) else pattern)
+    unpaid = np.minimum.accumulate(unpaid.clip(0, 1))
+    edges = np.concatenate([[1.0], np.sqrt(unpaid[:-1] * unpaid[1:]), [0.0]])
+    still_to_run = np.linspace(1, 0, months + 1)
+    by_month = []
+    for mean, (opening, closing) in zip(unpaid, pairwise(edges), strict=True):
+        above = mean - closing
+        power = (opening - closing) / above if above > 0 else 1.0
+        by_month.append(closing - above * months * np.diff(still_to_run**power))
+    return _ended(np.minimum.accumulate(np.concatenate(by_month).clip(max=1.0)))
 
 
 def implied(provision: float, past_claims: Array) -> Array:

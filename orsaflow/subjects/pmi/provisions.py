@@ -189,6 +189,7 @@ class ValuedProduct:
             annual_premium=earned,
             nslt_premium=earned,
             nslt_prior_premium=in_year_before(account.premium * share, 2),
+            unearned_premium=by_year_end(0.0 if year else account.prepaid.sum()),
             medical_lives=in_year_after(account.medical_lives) / 12,
         )
 

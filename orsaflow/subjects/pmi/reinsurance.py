@@ -7,6 +7,7 @@ its layer of what they leave. A stop loss and a profit commission are settled by
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
+from datetime import date
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -41,6 +42,12 @@ def ceded_accounts(products: Sequence[YearlyProduct], gross: Accounts, programme
         layers = _stop_loss({each.segment: kept[each.segment] for each in covered}, programme, name)
         ceded[name] = _with_profit_commission(layers, programme, name)
     return {name: parts for name, parts in ceded.items() if parts}
+
+
+def ceded_as_planned(products: Sequence[YearlyProduct], programme: Programme, months_ahead: int) -> dict[str, Accounts]:
+    """The same, without any stress."""
+    gross = {product.segment: product.gross(programme.day, months_ahead) for product in products}
+    return ceded_accounts(products, gross, programme)
 
 
 def covers(treaty: Treaty, segment: str) -> bool:
@@ -87,15 +94,17 @@ def _in_its_years(programme: Programme, name: str, months: ArrayLike) -> Array:
 
 
 def _quota_share(product: YearlyProduct, left: Account, programme: Programme, name: str) -> Account:
+    """A treaty that starts today has had none of the unearned premium, so its share of that is still to be paid."""
     treaty = programme.treaties[name]
     share = (treaty.share or 0.0) * _in_its_years(programme, name, np.arange(len(left.premium)) - PAST)
     unpaid = product.unpaid_by_month()
     in_its_years = float(unpaid @ _in_its_years(programme, name, -1 - np.arange(len(unpaid))))
     of_provision = (treaty.share or 0.0) * in_its_years
+    was_in_force = treaty.covers_incurred and share[PAST - 1] > 0
     return left.nil()._replace(
         premium=share * left.premium,
         written_premium=share * left.written_premium,
-        prepaid=share * left.prepaid,
+        prepaid=was_in_force * share * left.prepaid,
         claims=share * left.claims,
         expenses=share * left.premium * (treaty.commission - treaty.margin),
         medical_lives=share * left.medical_lives,
@@ -103,10 +112,20 @@ def _quota_share(product: YearlyProduct, left: Account, programme: Programme, na
     )
 
 
+def with_commission_revised(stressed: Account, planned: Account, day: date) -> Account:
+    """A treaty's part under a stress, which changes the profit commission of this year's past months too.
+
+    The planned commission on those months has been received, and the difference is settled in December.
+    """
+    months_run = months_ended(day) % 12
+    outstanding = stressed.outstanding.copy()
+    outstanding[11 - months_run] += (stressed.expenses - planned.expenses)[PAST - months_run : PAST].sum()
+    return stressed._replace(outstanding=outstanding)
+
+
 def last_years_recoveries(products: Sequence[YearlyProduct], programme: Programme) -> dict[str, float]:
     """By stop loss, what it pays for the last calendar year that has ended. No provision counts that."""
-    gross = {product.segment: product.gross(programme.day, 12) for product in products}
-    ceded = ceded_accounts(products, gross, programme)
+    ceded = ceded_as_planned(products, programme, 12)
     end = PAST - months_ended(programme.day) % 12
     return {
         name: sum(float(part.claims[end - 12 : end].sum()) for part in ceded.get(name, {}).values())

@@ -57,6 +57,10 @@ class Reserving:
         """Their total."""
         return sum(float(estimate.reserves.sum()) for estimate in self.estimates.values())
 
+    def part(self, name: str) -> "Reserving":
+        """One part alone."""
+        return replace(self, paid={name: self.paid[name]})
+
     def earlier(self, diagonals: int) -> "Reserving | None":
         """As it stood so many periods ago; None if it could not have been estimated then."""
         cut = {name: _without_last(paid, diagonals) for name, paid in self.paid.items()}

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
@@ -12,11 +13,14 @@ from orsaflow.core.curve import Array
 from orsaflow.core.day_count import months_ended
 from orsaflow.subjects.pmi.book import BalanceSheet, Book
 from orsaflow.subjects.pmi.periods import BUSINESSES
-from orsaflow.subjects.pmi.reinsurance import covers, stop_loss_recovery
+from orsaflow.subjects.pmi.products import YearlyProduct
+from orsaflow.subjects.pmi.reinsurance import ceded_as_planned, covers, stop_loss_recovery
 from orsaflow.subjects.treaties import Programme
 
 if TYPE_CHECKING:
     from orsaflow.subjects.solvency.settings import Treaty
+
+_MONTHS_BOUND = 60  # no cover is bound for longer
 
 
 @dataclass(frozen=True, eq=False)
@@ -74,18 +78,14 @@ def under_treaties(book: Book, months: pd.DataFrame, programme: Programme) -> tu
     return book, stop_losses
 
 
-def balance_under_treaties(balance: BalanceSheet, before: Book, after: Book) -> BalanceSheet:
-    """The quota shares take of the claims provision what they take of year 0's claims, and of the unearned premium
-    what they take of year 1's premiums."""
-
-    def ceded(net_before: Array, net_after: Array) -> float:
-        return float(1 - net_after.sum() / net_before.sum()) if net_before.sum() else 0.0
-
-    of_claims = ceded(before.net_claims[0], after.net_claims[0]) * balance.net_claims_provision
-    net_unearned = balance.unearned_premium - balance.ceded_unearned_premium
-    of_premiums = ceded(before.net_premium[1], after.net_premium[1]) * net_unearned
+def balance_under_treaties(
+    balance: BalanceSheet, products: Sequence[YearlyProduct], programme: Programme
+) -> BalanceSheet:
+    """With every treaty's share of both provisions, as the insurer's balance sheet has them before discounting."""
+    ceded = ceded_as_planned(products, programme, _MONTHS_BOUND)
+    parts = [part for by_product in ceded.values() for part in by_product.values()]
     return replace(
         balance,
-        ceded_claims_provision=balance.ceded_claims_provision + of_claims,
-        ceded_unearned_premium=balance.ceded_unearned_premium + of_premiums,
+        ceded_claims_provision=sum(float(part.outstanding.sum()) for part in parts),
+        ceded_unearned_premium=sum(float(part.prepaid.sum()) for part in parts),
     )

@@ -160,7 +160,7 @@ class Insurer:
         book = standing(self.obligations)
         for name, cover in state.covers.items():
             priced = standing(self._unstressed_business).net if cover.before_stress else book.net
-            part = reinsurance.fair_share(book.net, priced, cover.terms.share or 0.0, cover.terms.margin)
+            part = reinsurance.fair_share(book.net, priced, cover.terms.share or 0.0, cover.terms.margin, cover.bought)
             book = Book(book.gross, {**book.ceded, name: part})
         return book
 

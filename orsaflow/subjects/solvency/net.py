@@ -151,7 +151,10 @@ class Net:
         on_debtors = on_receivables * (self.size / self.size[0] if self.size[0] else 0 * self.size)
         on_debtors[0] = on_receivables
         charges = on_debtors.copy()
-        at_risk = sum((self._owed[name] > 0) | (self._mitigations[name] > 0) for name in self.reinsurers)
+        at_risk = np.zeros(len(charges), dtype=bool)
+        for name, behind in self.reinsurers.items():
+            at_risk |= (self._owed[name] > 0) | (self._mitigations[name] > 0)
+            at_risk[0] |= behind.debts > 0
         for year in np.flatnonzero(at_risk):
             parties = [
                 behind._replace(debts=0.0).exposure(self._owed[name][year], self._mitigations[name][year], self.rules)

@@ -31,12 +31,13 @@ if TYPE_CHECKING:
 class Cover(NamedTuple):
     """A quota share of the net business, fairly priced: on the assumptions before a stress, or on those after it.
 
-    It costs at least `floor` times the risk margin that it releases.
+    It is `bought` at a year-end, and costs at least `floor` times the risk margin that it releases.
     """
 
     terms: Treaty
     floor: float = 1.0
     before_stress: bool = False
+    bought: int = 0
 
     def of(self, share: float) -> Cover:
         """With another share."""

@@ -12,7 +12,8 @@ from orsaflow.core.curve import Array, Curve
 from orsaflow.core.rules import RuleSet
 from orsaflow.subjects.cash_flows import CashFlowKind, CashFlows, merged
 from orsaflow.subjects.modules import EXPENSE_SHOCKS
-from orsaflow.subjects.run_off import Losses, RunOff, added_losses
+from orsaflow.subjects.nslt import NsltLine
+from orsaflow.subjects.run_off import YEARS, Losses, RunOff, added_losses
 from orsaflow.subjects.solvency.figures import TIMES, Cash, Figures
 from orsaflow.subjects.solvency.standard_formula import underwriting_capital
 
@@ -20,6 +21,7 @@ if TYPE_CHECKING:
     from orsaflow.subjects.solvency.settings import Treaty
 
 RECOVERY = 0.5  # of what a reinsurer in default owes: the most that Art. 42(5) allows without evidence
+_OF_THE_PAST_YEAR = [f"{line}_{measure}" for line in NsltLine for measure in ("past_premiums", "written_premium")]
 
 
 def with_profit_commissions(parts: Sequence[RunOff], treaties: Mapping[str, Treaty], curve: Curve) -> list[RunOff]:
@@ -63,10 +65,11 @@ def _with_profit_commission(account: Sequence[RunOff], rate: float, curve: Curve
     return list(map(paying, account))
 
 
-def fair_share(net: Figures, priced: Figures, share: float, margin: float) -> Figures:
+def fair_share(net: Figures, priced: Figures, share: float, margin: float, bought: int) -> Figures:
     """A quota share's part, if it was priced on the figures `priced`: fairly, but for `margin` of the ceded premiums.
 
-    The reinsurer takes its share of every departure from those figures, and of every loss but that on expenses.
+    The reinsurer takes its share of every departure from those figures, and of every loss but that on expenses. It
+    has none of the premiums of the year before the year-end at which it is `bought`.
     """
 
     def departure(actual: Cash, expected: Cash) -> Cash:
@@ -80,6 +83,8 @@ def fair_share(net: Figures, priced: Figures, share: float, margin: float) -> Fi
             net.volumes.income_protection_best_estimate - priced.volumes.income_protection_best_estimate
         ),
     )
+    of_past_year = {name: getattr(volumes, name) * (bought < YEARS) for name in _OF_THE_PAST_YEAR}
+    volumes = volumes._replace(**of_past_year)
     losses = {shock: loss for shock, loss in net.losses.items() if shock not in EXPENSE_SHOCKS}
     return Figures(departure(net.cash, priced.cash), losses, volumes).times(share)
 

@@ -175,4 +175,4 @@ def test_the_samples_triangle_recovers_its_true_pattern(run_sample):
     assert ran.table("pmi_development").share_paid.tolist() == pytest.approx(np.cumsum(PAID)[:-1], abs=0.005)
     found = ran.table("pmi_reserve").iloc[0]
     assert abs(found.reserve - found.booked) < 3 * found.error < 0.15 * found.booked  # the sample books the truth
-    assert found.reason == "confirmed"
+    assert found.reason == "stands_by_product"

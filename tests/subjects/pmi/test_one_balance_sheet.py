@@ -80,12 +80,32 @@ def test_its_other_liabilities_reach_own_funds_once(run, stated, counted, said):
 
 def test_the_assets_may_be_given_in_either_place(run):
     in_the_study = run(book(), "projection")
-    in_the_file = run(book(items={"bonds": 30 * M, "cash": 10 * M}), "projection", position={"assets": None})
+    in_the_file = run(
+        book(items={"bonds": 30 * M, "cash": 10 * M}), "projection", "position", position={"assets": None}
+    )
     in_both = run(book(items={"cash": 10 * M}), "projection")
+    assert "no stress on equities, spreads or property" in in_the_file.notes()
     for ran in (in_the_file, in_both):
         assert ran.table("projection").ratio.tolist() == pytest.approx(in_the_study.table("projection").ratio.tolist())
     for ran in (in_the_study, in_the_file, in_both):
         assert ran.table("pmi_ruin")[["capital_held", "ruin_probability"]].values.tolist() == [[32 * M, 0]]
+
+
+@pytest.mark.parametrize(
+    ("terms", "ceded"), [({}, 0.5 * 20), ({"covers_incurred": False}, 0), ({"first_year": 2026}, 0)]
+)
+def test_the_ruin_model_holds_the_recoverables_of_the_balance_sheet(run, terms, ceded):
+    treaty = {"kind": "quota_share", "share": 0.5} | terms
+    ran = run(book(items={"unearned_premium": 12 * M}), "pmi_capital", reinsurance={"t": treaty})
+    assert ran.table("pmi_ruin").capital_held.item() == pytest.approx((40 - 20 + ceded) * M)
+
+
+def test_what_the_reinsurer_owes_bears_the_risk_margin_for_a_year(run):
+    without, ran = (run(book(items=items)) for items in ({}, {"reinsurance_debtors": 4 * M}))
+    first, later = (ran.table("risk_margin").iloc[:, 1] - without.table("risk_margin").iloc[:, 1])[:2]
+    assert first == pytest.approx(modules(ran)["scr"] - modules(without)["scr"])
+    assert first > 0.5 * M
+    assert later == 0
 
 
 def test_the_margins_are_on_the_listed_holdings(run):
@@ -156,6 +176,7 @@ STEADY_TRIANGLE = pd.DataFrame(
     [
         (steady_history(12), True, {}, None),
         (steady_history(2), True, {}, "too short to calibrate"),
+        (steady_history(12, swing=0.001), True, {}, "may have been smoothed"),
         (steady_history(12), False, {}, "no claims triangle bears out"),
         (steady_history(12), True, {"risks": {"claims": {"up_to": 0.01}}}, "less than the accounts show"),
         (steady_history(12, pricing=0.08), True, {}, "loss ratio varies less"),

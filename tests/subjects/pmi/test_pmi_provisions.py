@@ -192,15 +192,14 @@ def test_the_profit_of_a_year_that_is_bound_counts_today():
     assert insurer(FLAT, [pmi((1,))]).today.liabilities.best_estimate < 200
 
 
-@given(st.lists(st.floats(0.05, 0.6), min_size=1, max_size=6), st.sampled_from([1, 3, 12]))
-def test_a_monthly_pattern_gives_back_the_periods_of_its_triangle(falls, months):
-    """Where payment does not slow down abruptly, which the pattern would smooth."""
-    unpaid = np.cumprod(np.full(len(falls), falls[0] / 3))
+@given(st.lists(st.floats(0.2, 1.0), min_size=1, max_size=6), st.sampled_from([1, 3, 12]))
+def test_a_monthly_pattern_gives_back_the_periods_of_its_triangle(staying, months):
+    unpaid = np.cumprod(staying)
     pattern = payments.from_triangle(unpaid, months)
     assert (np.diff(pattern, prepend=1) <= 0).all()
     assert pattern[-1] == 0
-    assert pattern.sum() == pytest.approx(months * unpaid.sum(), rel=0.02)
-    assert pattern[:months].sum() == pytest.approx(months * unpaid[0], rel=0.02)
+    by_period = np.bincount(np.arange(len(pattern)) // months, pattern, len(unpaid))[: len(unpaid)] / months
+    assert by_period == pytest.approx(unpaid, abs=1e-5)
 
 
 @pytest.mark.parametrize(

@@ -25,6 +25,7 @@ from small_insurer import (
 
 from orsaflow.subjects.modules import PREMIUM_RESERVE
 from orsaflow.subjects.nslt import NsltLine
+from orsaflow.subjects.pmi.cover import Renewals
 from orsaflow.subjects.pmi.products import PAST
 
 LEVEL = yearly_product((1,), claims=800, expenses=150, fixed=0.4)
@@ -189,3 +190,28 @@ def test_a_stop_loss_counts_the_year_to_date():
     months = LEVEL.months.until(12)._replace(claims=claims)
     company = company_of(day=date(2026, 6, 30), months=months, renewals=A_YEAR_BOUND)
     assert owed(reinsured(company, t=stop_loss()).today)["t"] == pytest.approx(60 - 5)
+
+
+@pytest.mark.parametrize(
+    ("terms", "paid_over"), [({}, 300), ({"covers_incurred": False}, 0), ({"first_year": 2026}, 0)]
+)
+def test_only_a_quota_share_that_was_in_force_has_had_its_share_of_the_unearned_premium(terms, paid_over):
+    def owed_with(unearned):
+        company = company_of(renewals=A_YEAR_BOUND, balances=LEVEL.balances._replace(unearned_premium=unearned))
+        return owed(reinsured(company, t=quota_share(0.5, **terms)).today)["t"]
+
+    assert owed_with(600) - owed_with(0) == pytest.approx(paid_over)
+
+
+def test_a_bad_second_half_takes_back_the_first_halfs_profit_commission():
+    """The reinsurer's profit for the year is 50, and 30% of it is paid back. The stress turns that into a loss."""
+    company = company_of(day=date(2026, 6, 30), renewals=Renewals("01-01", notice_days=0))
+    company = reinsured(company, t=quota_share(0.5, commission=0.1, profit_commission=0.3))
+    more = owed(struck(company, medical_claims=0.5))["t"] - owed(company.today)["t"]
+    assert more == pytest.approx(0.5 * 0.5 * 400 - 0.3 * 50)
+
+
+def test_a_cession_under_a_stress_lowers_premium_risk_only_after_a_year():
+    years = stressed_plan(GROSS, {"quota_share": 0.5}, years=1)
+    expected = [premium_and_reserve_risk(1000, 100), premium_and_reserve_risk(500, 100)]
+    assert [year.solvency.modules[PREMIUM_RESERVE] for year in years] == pytest.approx(expected)

@@ -141,6 +141,26 @@ def test_each_product_is_reserved_on_its_own_pattern(tmp_path):
     assert "line 2, column segment: the PMI accounts have no such product" in misspelt.run.error
 
 
+def test_one_products_margin_does_not_hide_anothers_shortfall(tmp_path):
+    """The booked total is right. The noisy product's reinsurer keeps its amount, as that provision stands."""
+    steady, steady_truth = history()
+    noisy, noisy_truth = history(noise=0.15)
+    booked = [0.5 * steady_truth, noisy_truth + 0.5 * steady_truth]
+    items = {"item": ["claims_provision"] * 2 + ["ceded_claims_provision"], "amount": [*booked, 40]}
+    files = {
+        "pmi_accounts": pd.concat(years([2024, 2025], name, 1800) for name in ("steady", "noisy")),
+        "pmi_balance": pd.DataFrame({"segment": ["steady", "noisy", "noisy"]} | items),
+        "pmi_triangle": pd.concat([long(steady, "steady"), long(noisy, "noisy")]),
+    }
+    ran = runner(tmp_path)(files, "health_nslt")
+    found = ran.table("pmi_provisions").set_index("segment")
+    assert found.claims_outstanding["steady"] == pytest.approx(steady_truth, rel=0.02)
+    assert found.claims_outstanding["noisy"] == pytest.approx(booked[1])
+    assert found.ceded_claims_outstanding.to_dict() == pytest.approx({"steady": 0, "noisy": 40})
+    assert ran.table("pmi_reserve").provision.item() == pytest.approx(found.claims_outstanding.sum())
+    assert "The claims provision of steady is raised" in ran.notes()
+
+
 @pytest.mark.real
 def test_the_year_of_the_lockdown_does_not_lower_dkv_belgiums_published_provision(tmp_path):
     rows = pd.read_csv(outside("real/dkv_belgium_2020_triangle.csv")).set_axis(

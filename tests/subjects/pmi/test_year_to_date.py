@@ -67,11 +67,12 @@ def test_a_budget_by_quarter_gives_the_seasons_and_months_do_as_well_as_quarters
     assert ran.table("pmi_budget").seasons.item() == "plan"
 
 
-def test_a_triangle_shows_the_quarter_where_the_accounts_do_not(run):
-    """It has 95% of the accounts' claims, and pays 70% of a quarter's in that quarter."""
+@pytest.mark.parametrize(("shown", "carried"), [(1.04, 1.04), (0.9, 1)])
+def test_a_triangle_shows_the_quarter_where_the_accounts_do_not(run, shown, carried):
+    """It has 95% of the accounts' claims, and pays 70% of a quarter's in that quarter. A fall may be a backlog."""
     origins = [(year, quarter) for year in (2023, 2024, 2025, 2026) for quarter in (1, 2, 3, 4)][:13]
     cells = [
-        (f"{year}Q{quarter}", lag, 0.95 * CLAIMS * SEASONS[quarter - 1] * share * (1.04 if year == 2026 else 1))
+        (f"{year}Q{quarter}", lag, 0.95 * CLAIMS * SEASONS[quarter - 1] * share * (shown if year == 2026 else 1))
         for ago, (year, quarter) in enumerate(origins[::-1])
         for lag, share in enumerate([0.7, 0.25, 0.05][: ago + 1])
     ]
@@ -81,7 +82,7 @@ def test_a_triangle_shows_the_quarter_where_the_accounts_do_not(run):
         "health_nslt",
         **Q1,
     )
-    assert bound_claims(ran) == pytest.approx(0.72 * CLAIMS * 1.04)
+    assert bound_claims(ran) == pytest.approx(0.72 * CLAIMS * carried)
     assert ran.table("pmi_budget")[["source", "seasons"]].values.tolist() == [["triangle", "triangle"]]
 
 

@@ -132,7 +132,7 @@ def test_two_quota_shares_of_60_percent_may_follow_each_other_but_not_overlap(ru
     ],
 )
 def test_a_treaty_in_words(terms, words):
-    assert describe(Treaty(**terms)) == words
+    assert describe("a", Treaty(**terms)) == words
 
 
 def test_an_unrated_reinsurer_and_a_missing_symmetric_adjustment_are_noted_and_priced(run):

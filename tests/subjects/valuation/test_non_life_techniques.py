@@ -100,6 +100,19 @@ def test_it_diversifies_with_medical_cover_and_a_treaty_takes_its_own_segment(ru
     assert own == pytest.approx(np.sqrt(income**2 + income * modelled + modelled**2), rel=1e-4)
 
 
+@pytest.mark.parametrize("years", [{"first_year": 2026}, {"last_year": 2025}])
+def test_a_treaty_that_starts_or_ends_today_leaves_one_year_of_premiums_whole(run, years):
+    ran = run(NON_LIFE, reinsurance={"t": {"kind": "quota_share", "share": 0.4, "credit_step": 1} | years})
+    assert ran.table("nslt_segments").premium_volume.item() == pytest.approx(PREMIUMS)
+
+
+def test_planned_growth_that_the_volume_leaves_out_is_warned_of(run):
+    recent = INPUTS | {"individuals": CONTRACTS.assign(start_date=["2015-01-01", "2025-06-01"])}
+    for multiple in (0, 1):
+        ran = run(NON_LIFE, "projection", inputs=recent, plan={"new_business": multiple, "years": 2})
+        assert ("The plan grows the premiums of the NSLT contracts by 50%" in ran.notes()) == bool(multiple)
+
+
 def test_the_plan_keeps_it_non_life_with_the_years_claims_as_annuities(run):
     """A year on, the same book has the same premiums, nearly, and as many claims that are not yet on file."""
     terms = {"position": {"assets": 9 * M}, "plan": {"new_business": 0, "years": 2}}

@@ -5,9 +5,11 @@ from __future__ import annotations
 from collections.abc import Iterable
 from typing import Any
 
+from orsaflow.core.formats import amount, percent
 from orsaflow.core.rules import rule_sets
 from orsaflow.engine.context import Context
 from orsaflow.subjects.modules import MAIN_MODULES, parts
+from orsaflow.subjects.nslt import NsltLine
 from orsaflow.subjects.outlook.course import Course
 from orsaflow.subjects.outlook.projection import PlanYear, project, with_planned_profits
 from orsaflow.subjects.outlook.queries.plan_results import write_plan_results
@@ -23,6 +25,7 @@ from orsaflow.subjects.solvency.queries.run_offs import UNSTRESSED
 from orsaflow.subjects.solvency.settings import Treaty
 
 Row = tuple[Any, ...]
+_NOTABLE_GROWTH = 0.05
 TESTER_SETTINGS = (
     *INSURER_SETTINGS,
     "stresses.reinsurance_margin",
@@ -86,6 +89,25 @@ def _note_gaps(ctx: Context, insurer: Insurer) -> None:
         ctx.note("fallback", f"The plan has no new business for {' or '.join(closed)}, as none began in the last year.")
     if ctx.has("pmi_outlook") and (planned := ctx.value("SELECT max(year) FROM pmi_outlook")) <= plan.years:
         ctx.note("fallback", f"PMI is planned for {planned - 1} years, and then stays as it is.")
+    _note_nslt_growth(ctx, insurer)
+
+
+def _note_nslt_growth(ctx: Context, insurer: Insurer) -> None:
+    """The contracts' premium volume is their premiums in force, which leaves out the sales of the coming year."""
+    contracts = [part for part in (*insurer.in_force, *insurer.planned) if not part.treaty and part.kind.line != "nslt"]
+    today, in_a_year = (
+        sum(part.volumes.nslt_premium[year] for part in contracts if part.cohort.bound <= year) for year in (0, 1)
+    )
+    if in_a_year > (1 + _NOTABLE_GROWTH) * today > 0:
+        rules = insurer.rules(0).health_nslt
+        cost = rules.multiple * rules.segments[NsltLine.INCOME].premium * (in_a_year - today) / 2
+        ctx.note(
+            "warning",
+            f"The plan grows the premiums of the NSLT contracts by {percent(in_a_year / today - 1, 0)} in a year, and "
+            f"their premium risk is on those in force today. That charge may be up to {amount(cost)} too low. Add it "
+            "under adjustments.",
+            cost=cost,
+        )
 
 
 def projection_rows(scenario: str, years: Iterable[PlanYear]) -> list[Row]:

@@ -15,6 +15,7 @@ from orsaflow.subjects.pmi import calibration, requirements
 from orsaflow.subjects.pmi.book import Book
 from orsaflow.subjects.pmi.model import Z_995, Model, cash_flow_model, volatilities
 from orsaflow.subjects.pmi.queries.book import closed_accounts, read_months
+from orsaflow.subjects.pmi.queries.products import read_model
 from orsaflow.subjects.pmi.queries.reserve import balance_sheet
 from orsaflow.subjects.pmi.retained import balance_under_treaties, under_treaties
 from orsaflow.subjects.pmi.ruin import Simulation
@@ -24,6 +25,7 @@ from orsaflow.subjects.treaties import Programme
 SETTINGS = ["horizon", "interest", "payout", "fixed_expenses", "risks", "correlation"]
 SETTINGS += ["ruin_probability", "paths", "capital", "operational", "corporate_default", "mcr", "ecr"]
 _SIGNIFICANT = 0.05
+_SMOOTHED = calibration.PAPER_VOLATILITY / 2
 
 
 def study_model(ctx: Context) -> Model:
@@ -32,7 +34,8 @@ def study_model(ctx: Context) -> Model:
     stated = Book.from_frame(ctx.frame("pmi_book"), settings.horizon)
     programme = Programme(ctx.study.valuation_date, ctx.study.reinsurance)
     book, stop_losses = under_treaties(stated, read_months(ctx), programme)
-    model = Model(book, balance_under_treaties(balance_sheet(ctx), stated, book), settings, stop_losses)
+    balance = balance_under_treaties(balance_sheet(ctx), read_model(ctx, programme).products, programme)
+    model = Model(book, balance, settings, stop_losses)
     claims = settings.risks.claims.model_copy(update={"up_to": ctx.frame("pmi_volatility").used[0] * Z_995})
     return model.with_risks(settings.risks.model_copy(update={"claims": claims}))
 
@@ -123,6 +126,8 @@ def _of_claims(ctx: Context, model: Model) -> str | None:
     found = ctx.frame("pmi_volatility").iloc[0]
     if found.credibility < 1:
         return "whose sizes of risk the accounts are too short to calibrate"
+    if found.observed < _SMOOTHED:
+        return "whose accounts vary so little that they may have been smoothed"
     if found.used < found.observed * (1 - 1e-9) or found.p_value < _SIGNIFICANT:
         return "whose volatility of claims is less than the accounts show"
     sizes = volatilities(model.settings.risks)[:2]
@@ -190,7 +195,7 @@ def write_volatility(ctx: Context, usp: Usp) -> None:
     source = "study" if fixed is not None else "accounts" if found.credibility else "paper"
     if source == "paper":
         ctx.note("fallback", "Claims volatility needs five consecutive years of PMI accounts: the paper's stands in.")
-    if source == "accounts" and found.used < calibration.PAPER_VOLATILITY / 2:
+    if source == "accounts" and found.used < _SMOOTHED:
         ctx.note("warning", "The PMI accounts give under half the paper's claims volatility. Were they smoothed?")
     tested = calibration.back_test(growth, usp, fixed)
     p_value = calibration.back_test_p_value(int(tested.outside.sum()), len(tested)) if len(tested) else None

@@ -26,6 +26,7 @@ from orsaflow.subjects.pmi.queries.reserve import balance_sheet
 from orsaflow.subjects.treaties import Programme
 from orsaflow.subjects.valuation.settings import Product
 
+ByProduct = dict[str, float]
 PRODUCT_SETTINGS = (
     "valuation_date",
     "products",
@@ -55,10 +56,11 @@ def build_products(ctx: Context) -> list[YearlyProduct]:
     ahead = {name: own.until(60).premium[PAST:] for name, own in months.items()}
 
     _check_balance_segments(ctx, list(months))
-    provisions = _claims_provisions(ctx, past_claims)
+    booked, provisions = _claims_provisions(ctx, past_claims)
     bound = {name: float(renewals[name].bound(day, 60) @ ahead[name]) for name in months}
     unearned = _shared(ctx, "unearned_premium", bound)
-    ceded_provisions = _ceded(ctx, "claims_provision", provisions, months)
+    ceded_as_booked = _ceded(ctx, "claims_provision", booked, months)
+    ceded_provisions = {name: ceded_as_booked[name] * provisions[name] / (booked[name] or 1.0) for name in months}
     ceded_unearned = _ceded(ctx, "unearned_premium", unearned, months)
 
     stated = ctx.study.pmi.nslt.future_premiums
@@ -122,8 +124,8 @@ def _shared(ctx: Context, item: str, weights: Mapping[str, float]) -> dict[str, 
     return {name: float(own.get(name, 0.0) + rest * sharing.get(name, 0.0)) for name in weights}
 
 
-def _claims_provisions(ctx: Context, past_claims: Mapping[str, Array]) -> dict[str, float]:
-    """As booked, or as the triangle has them. Without products in either, they go by the last year's claims."""
+def _claims_provisions(ctx: Context, past_claims: Mapping[str, Array]) -> tuple[ByProduct, ByProduct]:
+    """As booked, and as they stand after any triangle. Without products in either, they go by last year's claims."""
     total = balance_sheet(ctx).claims_provision
     weights = {name: float(claims[:12].sum()) for name, claims in past_claims.items()}
     reserves = {}
@@ -133,10 +135,13 @@ def _claims_provisions(ctx: Context, past_claims: Mapping[str, Array]) -> dict[s
     if is_by_product:
         weights = {name: reserves.get(name, 0.0) for name in weights}
     booked = _shared(ctx, "claims_provision", weights)
-    if ctx.has("pmi_reserve") and ctx.value("SELECT used FROM pmi_reserve"):
+    standing = booked
+    if ctx.has("pmi_reserve_products"):
+        standing = booked | ctx.frame("pmi_reserve_products").set_index("segment")["provision"].to_dict()
+    elif ctx.has("pmi_reserve") and ctx.value("SELECT used FROM pmi_reserve"):
         shares = weights if is_by_product or not any(booked.values()) else booked
         shares = shares if any(shares.values()) else dict.fromkeys(shares, 1.0)
-        booked = {name: total * share / sum(shares.values()) for name, share in shares.items()}
+        standing = {name: total * share / sum(shares.values()) for name, share in shares.items()}
 
     lines = {line_of(ctx.study.products, name) for name in weights}
     is_stated = ctx.value("SELECT count(segment) FROM pmi_balance WHERE item = 'claims_provision'")
@@ -148,7 +153,7 @@ def _claims_provisions(ctx: Context, past_claims: Mapping[str, Array]) -> dict[s
             "segment in inputs.pmi_balance.",
             cost=total,
         )
-    return booked
+    return booked, standing
 
 
 def _ceded(ctx: Context, item: str, gross: Mapping[str, float], months: Mapping[str, Months]) -> dict[str, float]:
@@ -160,11 +165,9 @@ def _ceded(ctx: Context, item: str, gross: Mapping[str, float], months: Mapping[
 
     weights = {name: gross[name] * rate(own) for name, own in months.items()}
     ceded = _shared(ctx, _CEDED[item], weights if any(weights.values()) else gross)
-    stated = sum(ceded.values())
-    total = getattr(balance_sheet(ctx), _CEDED[item])
-    if any(ceded[name] * total / (stated or 1.0) > gross[name] * (1 + 1e-9) for name in ceded):
-        ceded = dict(gross)
-    return {name: total * part / (sum(ceded.values()) or 1.0) for name, part in ceded.items()}
+    if all(ceded[name] <= gross[name] * (1 + 1e-9) for name in ceded):
+        return ceded
+    return {name: sum(ceded.values()) * part / (sum(gross.values()) or 1.0) for name, part in gross.items()}
 
 
 def triangle_of(ctx: Context, segment: str) -> str | None:

@@ -22,6 +22,8 @@ _UNFINISHED = 0.005  # growth in the last period of development that shows more 
 _APART = 0.1  # between a year's claims in the triangle and in the accounts
 _BOOKED = "PMI claims provision as booked"
 _ESTIMATED = "PMI claims provision from the claims triangle"
+_MOVED = ("raised", "lowered")
+_USED = (*_MOVED, "moved_by_product", "none_booked", "chosen")
 _NOT_LOWERED = {
     "untested": "it is too short to be back-tested",
     "unreliable": "its back-test erred by more than pmi.triangle.tolerance",
@@ -69,8 +71,8 @@ def write_reserve(ctx: Context) -> None:
     elif lacking:
         verdict = Verdict(estimate, "partial")
     elif settings.provision == "tested":
-        verdict = tested_provision(today, trials, booked)
-    used = verdict.reason in ("raised", "lowered", "none_booked", "chosen") and settings.provision != "booked"
+        verdict = _tested_by_product(ctx, today) or tested_provision(today, trials, booked)
+    used = verdict.reason in _USED and settings.provision != "booked"
     provision = verdict.provision if used else estimate
     row = {
         "months": cells.months,
@@ -101,12 +103,39 @@ def write_reserve(ctx: Context) -> None:
     elif booked is None:
         _note_backlog(ctx, today)
     else:
-        _compare(ctx, estimate - booked, ladder.total_error, verdict, used)
+        if verdict.reason != "moved_by_product":
+            _compare(ctx, estimate - booked, ladder.total_error, verdict, used)
         net = (provision - booked) * (1 - items.get("ceded_claims_provision", 0.0) / (booked or 1))
         label, alternative = (_ESTIMATED, _BOOKED) if used else (_BOOKED, _ESTIMATED)
         words = {"judgement": "pmi_provision", "label": label, "alternative": alternative}
         effect = {"view": "standard", "best_estimate": -net if used else net, "scr": None, "module": None}
         ctx.write("judgement_effects", pd.DataFrame([words | effect | {"charge": None}]))
+
+
+def _tested_by_product(ctx: Context, today: Reserving) -> Verdict | None:
+    """Where several products each have a triangle and a booked provision, so that one's margin cannot hide another's
+    shortfall."""
+    if len(today.paid) < 2 or not ctx.has("pmi_balance"):
+        return None
+    rows = ctx.query("FROM pmi_balance WHERE item = 'claims_provision'")
+    booked = rows.groupby("segment")["amount"].sum().to_dict()
+    if rows["segment"].isna().any() or not today.paid.keys() <= booked.keys():
+        return None
+    verdicts = {name: Verdict(provision, "untested") for name, provision in booked.items()}
+    for name in today.paid:
+        own = today.part(name)
+        verdicts[name] = verdict = tested_provision(own, back_test(own), booked[name])
+        if verdict.reason in _MOVED:
+            ctx.note(
+                "warning",
+                f"The claims provision of {name} is {verdict.reason} from {amount(booked[name])} to "
+                f"{amount(verdict.provision)}, as its triangle supports (pmi.triangle.provision).",
+                cost=verdict.provision - booked[name],
+            )
+    table = pd.DataFrame([{"segment": name, "booked": booked[name], **verdicts[name]._asdict()} for name in booked])
+    ctx.write("pmi_reserve_products", table)
+    is_moved = table["reason"].isin(_MOVED).any()
+    return Verdict(table["provision"].sum(), "moved_by_product" if is_moved else "stands_by_product")
 
 
 def _fitted(ctx: Context, cells: Triangle) -> ChainLadder:

@@ -34,6 +34,8 @@ _TERMS = {
 _REASONS = {
     "raised": "The booked provision is below what the triangle supports, so the triangle's is used.",
     "lowered": "The back-test supports a provision of {provision}, which is used.",
+    "moved_by_product": "Each product's booked provision is tested on its own triangle, which gives {provision}.",
+    "stands_by_product": "Each product's booked provision is tested on its own triangle, and stands.",
     "confirmed": "The booked provision lies within what the triangle allows, and stands.",
     "untested": "The triangle is too short to be back-tested, so the booked provision stands.",
     "unreliable": "The back-test erred too much to lower the booked provision, which stands.",

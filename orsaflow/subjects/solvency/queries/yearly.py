@@ -56,6 +56,13 @@ def note_other_items(ctx: Context, insurer: Insurer) -> None:
         )
     elif is_stated and items.assets:
         ctx.note("info", f"The assets of {amount(items.assets)} in inputs.pmi_balance count as part of the total.")
+    elif items.assets and insurer.is_funded:
+        ctx.note(
+            "warning",
+            f"The assets of {amount(items.assets)} in inputs.pmi_balance are taken as the insurer's total. They bear "
+            "only the charges that position states, and no stress on equities, spreads or property. List them in "
+            "inputs.assets.",
+        )
 
 
 def note_yearly_treaties(ctx: Context, insurer: Insurer) -> None:

@@ -77,7 +77,7 @@ class InsuredPortfolio:
         )
         if is_non_life(terms):
             of_health = premiums * (1 - each["life_share"])
-            results.measure(rows, **contract_volumes(of_health, rows["months"], each["health"], terms))
+            results.measure(rows, **contract_volumes(of_health, of_health, rows["months"], each["health"], terms))
         if each["unearned_premium"].any():
             results.measure(rows, unearned_premium=each["unearned_premium"])
         results.risk_groups = risk_groups(rows, each, terms)

@@ -156,14 +156,18 @@ class _Sizes:
             volumes["annual_premium"] = in_force * self._batch.annual_premium(self._dates)
         if self._is_non_life:
             volumes["capital_at_risk"] = in_force * self._capital_at_risk * side.share("life_value")
-            volumes |= self._non_life(side, in_force)
+            volumes |= self._non_life(side)
         return {name: size.sum(axis=1) for name, size in volumes.items()}
 
-    def _non_life(self, side: Side, in_force: Array) -> dict[str, Array]:
+    def _non_life(self, side: Side) -> dict[str, Array]:
         batch = self._batch
-        premium = in_force * batch.annual_premium(self._dates) * (1 - batch.life_share) * side.share("premium_value")
+        of_health = self._in_force * batch.annual_premium(self._dates) * (1 - batch.life_share)
+        premium = of_health * side.share("premium_value")
+        last_year = premium * self._values.covered_in_year(side, self._month - 12)
+        next_year = premium * self._values.covered_in_year(side, self._month)
+        months_left = batch.closes - self._month
         best_estimate = self._of_module(side, CoverModule.HEALTH)
-        volumes = non_life.contract_volumes(premium, batch.closes - self._month, best_estimate, batch.basis.terms)
+        volumes = non_life.contract_volumes(last_year, next_year, months_left, best_estimate, batch.basis.terms)
         return {name: np.asarray(size) for name, size in volumes.items()}
 
     def _of_module(self, side: Side, module: CoverModule) -> Array:

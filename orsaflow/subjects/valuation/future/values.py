@@ -107,6 +107,12 @@ class ContractValues:
         """The share of each step that lies in a side's years of occurrence."""
         return self._division.covered(side, self.start, steps, self.batch.step)
 
+    def covered_in_year(self, side: Side, months: Array) -> Array:
+        """The same of each year that opens so many months from the start."""
+        if side.name is None:
+            return np.ones_like(months)
+        return self._division.programme.covered(side.name, (self.start + months) / 12, 1.0)
+
     def paid(self, cost: Cost, side: Side) -> Array:
         """[step, point]: one payment's expected amounts from the start, in so far as they fall in a side's years."""
         events = self.projected.expected.events

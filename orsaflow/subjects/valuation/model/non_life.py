@@ -32,16 +32,19 @@ def in_place_of(shock: str) -> str | None:
     return None if shock.startswith(_SLT) else shock
 
 
-def contract_volumes(premium: Array, months_left: Array, best_estimate: Array, terms: Valuation) -> dict[str, Amounts]:
+def contract_volumes(
+    last_year: Array, next_year: Array, months_left: Array, best_estimate: Array, terms: Valuation
+) -> dict[str, Amounts]:
     """By name, from the health part of the contracts' annual premium and best estimate, and their months of cover.
 
-    The premium in force stands for that of the last 12 months and that of the next. Art. 147(3) adds the bound cover
-    beyond 12 months, and the part of the next renewal that lies over 12 months from its notice.
+    The premium in force stands for that of the `last_year` and that of the `next_year`, which differ only for a treaty
+    that starts or ends. Art. 147(3) adds the bound cover beyond 12 months, and the part of the next renewal that lies
+    over 12 months from its notice.
     """
     years_later = (months_left - 12).clip(min=0) / 12 + years_bound_in_advance(terms.notice_days)
-    volume = premium * (1 + years_later)
-    line = LineVolumes(volume, volume, 0 * premium, best_estimate, premium)
-    return {"nslt_premium": premium, "nslt_prior_premium": premium, **line.named(NsltLine.INCOME)}
+    later = next_year * years_later
+    line = LineVolumes(last_year + later, next_year + later, 0 * later, best_estimate, last_year)
+    return {"nslt_premium": last_year, "nslt_prior_premium": last_year, **line.named(NsltLine.INCOME)}
 
 
 def unreported_volumes(best_estimate: Amounts) -> dict[str, Amounts]:
