@@ -1,14 +1,46 @@
 import os
 import shutil
 
+import duckdb
 import pytest
 from filelock import FileLock
 from hypothesis import HealthCheck, settings
+
+from orsaflow.inputs.validation import gx
 
 from harness import run_stages
 
 settings.register_profile("seeded", derandomize=True, deadline=None, suppress_health_check=list(HealthCheck))
 settings.load_profile("seeded")
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    """The sample's tests go to one worker, as a second would only wait for the same stages."""
+    for item in items:
+        if "run_sample" in item.fixturenames and not item.get_closest_marker("xdist_group"):
+            item.add_marker(pytest.mark.xdist_group("sample"))
+
+
+@pytest.fixture(scope="session", autouse=True)
+def clean_inputs_are_counted_once():
+    """Where no row fails, Great Expectations is given the same table each time, and takes a second over it."""
+    count_failures = gx.count_failures
+    when_clean = {}
+
+    def counted(suite, database):
+        with duckdb.connect(database, read_only=True) as db:
+            flags = db.execute(f"FROM {gx.FLAGS} LIMIT 2").fetchall()
+        if len(flags) > 1:
+            return count_failures(suite, database)
+        key = suite.name, tuple(rule.name for rule in suite.rules), flags[0]
+        if key not in when_clean:
+            when_clean[key] = count_failures(suite, database)
+        return when_clean[key]
+
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(gx, "count_failures", counted)
+        yield
 
 
 @pytest.fixture(scope="session")

@@ -54,7 +54,7 @@ pmi_provisions:
   keys: [segment]
   columns:
     segment: text | The product
-    line: text | medical_expense or income_protection
+    nslt_line: text | medical_expense or income_protection
     renewal_date: text? | Month and day; empty if anniversaries are spread over the year
     notice_days: integer | A renewal within so many days is bound
     unexpired: rate | Share of the next 12 months' cover that is running, where there is no renewal date
@@ -283,9 +283,9 @@ health_nslt:
 
 nslt_segments:
   about: Premium and reserve risk by segment of Annex XIV, over all businesses and after all reinsurance
-  keys: [line]
+  keys: [nslt_line]
   columns:
-    line: text | medical_expense or income_protection
+    nslt_line: text | medical_expense or income_protection
     premium_volume: money | Volume measure for premium risk
     reserve_volume: money | Volume measure for reserve risk
     premium_sigma: rate | Standard deviation for premium risk

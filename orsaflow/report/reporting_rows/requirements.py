@@ -144,7 +144,7 @@ def _volumes(tables: Tables) -> Iterator[Line]:
     computed = SOURCES["computed"]
     total = 0.0
     for segment in segments:
-        row, name = _SEGMENTS[segment["line"]]
+        row, name = _SEGMENTS[segment["nslt_line"]]
         volume = segment["premium_volume"] + segment["reserve_volume"]
         total += volume
         if segment["usp"]:

@@ -182,8 +182,8 @@ class Treaty(Settings):
     last_year: int | None = Field(None, ge=1900, le=2300)
     """The last one. It goes on paying the claims that began by then, and takes no later premium."""
     price: Amount | None = None
-    """What the insurer has yet to pay for the claims already incurred that it takes. If empty, nothing is owed; but
-    a `what-if` that cedes more of them charges their value and the risk margin that they release."""
+    """What the insurer has yet to pay for the claims already incurred and the unearned premium that it takes. If
+    empty, nothing is owed; but a `what-if` that cedes more of them charges their value and the risk margin released."""
     commission: Probability = 0
     """Share of the ceded premiums that the reinsurer pays back."""
     profit_commission: Probability = 0

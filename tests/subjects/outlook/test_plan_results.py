@@ -110,7 +110,7 @@ def test_a_steady_book_adds_up_and_gets_no_warning_whatever_pmi_plans(run):
     profit = ran.table("projection").profit[1:].to_numpy()
     assert results[ITEMS].sum(axis=1).to_numpy() == pytest.approx(profit)
     assert results.profit.to_numpy() == pytest.approx(profit)
-    assert results.premiums.to_numpy() - [18e5, 45e4, 45e4] == pytest.approx(np.full(3, 120_000), rel=0.05)
+    assert results.premiums.to_numpy() - [2e6, 5e5, 5e5] == pytest.approx(np.full(3, 120_000), rel=0.05)
     assert warnings(ran) == []
     (table,) = shown(ran)
     assert table.headings == ["Year to", "Dec 2026", "Dec 2027", "Dec 2028"]

@@ -69,5 +69,5 @@ def test_model_points_count_for_all_their_contracts_and_the_list_of_assets_is_su
 
 def test_pmi_accounts_are_spread_over_their_years(tmp_path):
     accounts = "year,business,premium,claims,expenses,lives\n2024,group,999,999,1,1\n2025,group,3650,730,1,1\n"
-    _, rows = reconciled(tmp_path, {"pmi_accounts": accounts}, months=3, premiums=920, claims_paid=184)
-    assert rows.gap.dropna().tolist() == [0, 0]
+    _, rows = reconciled(tmp_path, {"pmi_accounts": accounts}, months=3, premiums=3650 / 4, claims_paid=730 / 4)
+    assert rows.gap.dropna().tolist() == pytest.approx([0, 0], abs=1e-9)

@@ -128,9 +128,9 @@ def test_rate_sensitivity_discounts_the_stored_cash_flows(sample):
 
 
 def test_a_tax_adjustment_in_the_wrong_unit_is_bad_input(run_sample):
-    stage = run_sample("scr", overrides=["position.adjustment=-8e9"], may_fail=True).run.stages["scr"]
-    assert stage.bad_input
-    assert "position.adjustment" in stage.message
+    run = run_sample("scr", overrides=["position.adjustment=-8e9"], may_fail=True).run
+    assert run.bad_input
+    assert "position.adjustment" in run.error
 
 
 @pytest.mark.parametrize(
@@ -175,6 +175,8 @@ def test_a_pmi_insurer_is_stressed_only_for_its_own_risks(part_of_sample):
     ran = part_of_sample(["pmi_accounts", "pmi_balance"], curve=0.02, position=position, stresses=stresses)
     assert ran.table("scr").lacks.isna().all()
     assert ran.table("position").absolute_mcr[0] == 2_700_000
-    borne = "base mass_lapse medical_inflation inflation rates assets quota_share recession pandemic flu"
-    assert ran.table("stresses").scenario.tolist() == borne.split()
+    borne = ["base", "mass_lapse", "medical_inflation", "inflation", "rates", "assets"]
+    on_the_accounts_reinsurer = ["downgrade", "reinsurer_default"]
+    others = ["quota_share", "recession", "pandemic", "flu"]
+    assert ran.table("stresses").scenario.tolist() == borne + on_the_accounts_reinsurer + others
     assert "In the stress flu, incidence has no effect" in ran.notes()

@@ -145,7 +145,7 @@ def _of_claims(ctx: Context, model: Model) -> str | None:
 
 
 def _of_income_protection(ctx: Context) -> str | None:
-    if not ctx.value("SELECT bool_or(line = ?) FROM pmi_provisions", [NsltLine.INCOME.value]):
+    if not ctx.value("SELECT bool_or(nslt_line = ?) FROM pmi_provisions", [NsltLine.INCOME.value]):
         return None
     ctx.note("warning", "The PMI model gives the accounts' income protection the risks of medical cover.")
     return "whose risks are those of medical cover alone"

@@ -235,7 +235,7 @@ def read_model(ctx: Context, programme: Programme) -> PmiModel:
         provisions = row.claims_outstanding, row.ceded_claims_outstanding
         product = YearlyProduct(
             segment=row.segment,
-            line=NsltLine(row.line),
+            line=NsltLine(row.nslt_line),
             months=Months._make(own[name] for name in Months._fields),
             balances=Balances(*provisions, row.unearned_premium, row.ceded_unearned_premium),
             renewals=Renewals(renewal_date, int(row.notice_days), row.unexpired),

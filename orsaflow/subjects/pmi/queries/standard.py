@@ -88,7 +88,7 @@ def _write_provisions(ctx: Context, valued: Sequence[ValuedProduct]) -> None:
         expenses = cover.best_estimate(each.curve, [CashFlowKind.EXPENSE])
         row = {
             "segment": product.segment,
-            "line": product.line.value,
+            "nslt_line": product.line.value,
             **asdict(product.renewals),
             "claims_outstanding": product.balances.claims_provision,
             "ceded_claims_outstanding": product.balances.ceded_claims_provision,

@@ -18,7 +18,7 @@ def write_nslt_segments(ctx: Context, insurer: Insurer) -> None:
     """Each segment that has a volume, after all reinsurance."""
     net = insurer.net_today
     today = {name: size[0] for name, size in net.book.net.volumes._asdict().items()}
-    rows = [{"line": line.value, **net.nslt.described(line, LineVolumes.among(today, line))} for line in NsltLine]
+    rows = [{"nslt_line": line.value, **net.nslt.described(line, LineVolumes.among(today, line))} for line in NsltLine]
     if rows := [row for row in rows if row["premium_volume"] or row["reserve_volume"]]:
         table = pd.DataFrame(rows)
         volume = (table["premium_volume"] + table["reserve_volume"]).sum()
