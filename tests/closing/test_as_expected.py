@@ -211,9 +211,11 @@ def test_yearly_cover_that_goes_to_plan_shows_nothing_else(desk, share, renewal_
         return desk.run()
 
     later = 30e6 * 1.02**0.25 + (1 - share) * (4e6 / 4 + after - before)
-    steps = steps_between(desk, quarter("2025-12-31", before, 30e6), quarter("2026-03-31", after, later))
+    first, second = quarter("2025-12-31", before, 30e6), quarter("2026-03-31", after, later)
+    steps = steps_between(desk, first, second)
     assert steps["exits and claims"]["own_funds"] == pytest.approx(0, abs=100)
     # The plan had the premiums come as the cover runs, so having them early earns their interest.
     interest = 0.02 * (1 - share) * (after - before) * (after / 40e6) / 2
     assert steps["assets"]["own_funds"] == pytest.approx(interest, abs=20_000)
+    steps["assets"]["ratio"] -= interest / read_table("projection", second.id, desk.store.home).scr[0]
     assert_as_expected(steps)

@@ -86,7 +86,7 @@ def test_only_significant_gaps_are_named_each_on_its_side(tables_of):
     ]
     assert fit_sentence(tables_of(formula_fit=fit)) == (
         "The insurer's models ask over 10% more than the formula for pandemic. They ask over 10% less for yearly "
-        "medical cover lapse. For income protection, one method asks more than the formula and another less."
+        "health cover lapse. For income protection, one method asks more than the formula and another less."
     )
 
 

@@ -78,6 +78,13 @@ def test_its_other_liabilities_reach_own_funds_once(run, stated, counted, said):
     assert said in ran.notes()
 
 
+def test_the_terms_of_contracts_are_not_dropped_in_silence(run):
+    terms = {"renewal_date": "01-01", "premium_frequency": 1, "expenses": {"of_premiums": 0.1}}
+    said = run(book(), "terms", products={"hospital": terms}).notes()
+    assert "Nothing uses products.hospital.premium_frequency and products.hospital.expenses:" in said
+    assert "Nothing uses" not in run(book(), "terms", **JANUARY).notes()
+
+
 def test_the_assets_may_be_given_in_either_place(run):
     in_the_study = run(book(), "projection")
     in_the_file = run(

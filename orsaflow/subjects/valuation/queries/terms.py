@@ -23,6 +23,7 @@ _FEWEST = 10  # claims that make a pattern
 _NEAR = 16  # days within which two durations are the same
 _NEAR_SHARE = 0.1  # within which two shares of a benefit are the same
 _MOST_SEGMENTS = 8
+_YEARLY_TERMS = ("renewal_date", "notice_days", "nslt_line")
 
 
 def terms_of(study: Study) -> ProductTerms:
@@ -69,6 +70,17 @@ def _check_techniques(ctx: Context) -> None:
             )
 
 
+def _note_idle_yearly_terms(ctx: Context, name: str) -> None:
+    """Warn where a product that only the PMI accounts have states the terms of contracts."""
+    stated = ctx.study.products[name].model_dump(exclude_defaults=True)
+    if idle := [f"products.{name}.{term}" for term in stated if term not in _YEARLY_TERMS]:
+        ctx.note(
+            "warning",
+            f"The product {name} is valued on the premiums, claims and expenses of the PMI plan, and its premiums are "
+            f"taken to come as the cover runs. Nothing uses {listing(idle)}: allow for that in inputs.pmi_plan.",
+        )
+
+
 def check_products(ctx: Context) -> None:
     """Refuse a product whose terms would reach no row because of a slip, and warn of any other that has no row."""
     products = ctx.study.products
@@ -79,8 +91,11 @@ def check_products(ctx: Context) -> None:
     segments = [name for (name,) in ctx.db.execute(f"FROM ({rows}) ORDER BY 1").fetchall()] if inputs else []
     if ctx.has("individuals"):
         _check_techniques(ctx)
-    if yearly := accounts_products(ctx):
-        segments = [*segments, *yearly]
+    yearly = accounts_products(ctx)
+    for name in yearly:
+        if name in products and name not in segments:
+            _note_idle_yearly_terms(ctx, name)
+    segments = [*segments, *yearly]
     free = {name.casefold(): name for name in segments if name is not None and name not in products}
     for name in (name for name in products if name not in segments):
         if segments == [None]:
