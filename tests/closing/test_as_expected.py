@@ -217,5 +217,6 @@ def test_yearly_cover_that_goes_to_plan_shows_nothing_else(desk, share, renewal_
     # The plan had the premiums come as the cover runs, so having them early earns their interest.
     interest = 0.02 * (1 - share) * (after - before) * (after / 40e6) / 2
     assert steps["assets"]["own_funds"] == pytest.approx(interest, abs=20_000)
-    steps["assets"]["ratio"] -= interest / read_table("projection", second.id, desk.store.home).scr[0]
+    scr = read_table("scr", second.id, desk.store.home).set_index(["view", "module"]).amount["standard", "scr"]
+    steps["assets"]["ratio"] -= interest / scr
     assert_as_expected(steps)

@@ -179,7 +179,8 @@ def test_the_samples_rising_incidence_is_brought_most_of_the_way_to_the_valuatio
 
 def test_the_monthly_step_costs_more_than_the_yearly_and_is_the_one_charged(sample):
     steps, charges = sample.table("recovery_step").set_index("step"), sample.table("charges")
-    assert steps.amount["month"] == charges.query("view == 'standard' and scenario == 'income'").amount.sum()
+    charged = charges.query("view == 'standard' and scenario == 'income'").amount.sum()
+    assert steps.amount["month"] == pytest.approx(charged, rel=1e-14)  # the two sums are in different orders
     assert steps.amount["month"] > steps.amount["year"] > 0
 
 
