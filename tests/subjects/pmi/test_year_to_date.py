@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from orsaflow.report.sections import budget
+from orsaflow.report.sections import year_to_date
 from orsaflow.store.runs import open_tables
 
 from yearly_cases import M, balance, runner, years
@@ -53,7 +53,7 @@ def test_a_first_quarter_moves_the_rest_of_the_year_by_its_gap_to_a_seasonal_bud
 def test_the_board_is_shown_the_quarter_against_its_budget(run):
     ran = run(inputs(quarters(2025), quarters(2026, 1, 0.04)), "pmi_book", **Q1)
     with open_tables(ran.store, ran.run) as tables:
-        *_, text, table = budget.year_to_date.blocks(tables)
+        *_, text, table = year_to_date.against_budget.blocks(tables)
     assert "first 3 months of the year, claims are 4.0% over their budget, allowing for the seasons" in text.text
     assert table.rows[0][-1] == "+4.0%"
 

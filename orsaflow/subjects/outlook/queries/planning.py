@@ -88,7 +88,7 @@ def _note_gaps(ctx: Context, insurer: Insurer) -> None:
     if closed:
         ctx.note("fallback", f"The plan has no new business for {' or '.join(closed)}, as none began in the last year.")
     if ctx.has("pmi_outlook") and (planned := ctx.value("SELECT max(year) FROM pmi_outlook")) <= plan.years:
-        ctx.note("fallback", f"PMI is planned for {planned - 1} years, and then stays as it is.")
+        ctx.note("fallback", f"PMI is planned for {planned} years, and the last is then repeated.")
     _note_nslt_growth(ctx, insurer)
 
 

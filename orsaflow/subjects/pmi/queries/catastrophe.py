@@ -52,8 +52,8 @@ def write_losses(ctx: Context, rules: HealthCat) -> dict[str, float]:
         loss = gross["mass_accident" if key == "accident_cost" else "pandemic"]
         ctx.note(
             "fallback",
-            f"A catastrophe charge of {amount(loss)} rests on a {key.replace('_', ' ')} of {cost:,} that is not the "
-            f"insurer's own. pmi.catastrophe.{key} is not set.",
+            f"A catastrophe charge of {amount(loss)} rests on the {key.replace('_', ' ')} of {cost:,}, which is not "
+            f"the insurer's own. pmi.catastrophe.{key} is not set.",
             cost=loss,
         )
     ctx.write("health_cat", pd.DataFrame([{"lives": lives, **benefits, **gross, "ceded": settings.ceded}]))

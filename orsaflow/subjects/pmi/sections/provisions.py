@@ -48,7 +48,10 @@ _REASONS = {
 @section("Yearly cover: provisions", needs=["pmi_provisions"], terms=_TERMS)
 def provisions(tables: Tables) -> Blocks:
     """Each product's premium provision and claims provision."""
-    rows = [row | {"renews": _renewal(row)} for row in records(tables, "pmi_provisions")]
+    rows = [
+        row | {"product": capitalised(row["segment"]), "renews": _renewal(row)}
+        for row in records(tables, "pmi_provisions")
+    ]
     total: Row = {key: sum(row[key] for row in rows) for key in (*_PROVISIONS, "unearned_premium")}
     amounts = {key: (heading, money) for key, heading in _PROVISIONS.items()}
     outcome = "loss" if total["premium_provision"] > total["unearned_premium"] else "profit"
@@ -60,9 +63,9 @@ def provisions(tables: Tables) -> Blocks:
         lead="Yearly cover.",
     )
     yield table(
-        [*rows, total | {"segment": "All", "renews": ""}],
+        [*rows, total | {"product": "All", "renews": ""}],
         "The best estimates by product, discounted.",
-        {"segment": ("Product", capitalised), "renews": "Renews", **amounts},
+        {"product": "Product", "renews": "Renews", **amounts},
         styles=[""] * len(rows) + ["total"],
     )
 

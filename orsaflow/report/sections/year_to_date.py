@@ -15,14 +15,14 @@ _FROM_PAYMENTS = (
 
 
 @section("Yearly cover against its budget", needs=["pmi_budget"], chapter="business")
-def year_to_date(tables: Tables) -> Iterator[Block]:
+def against_budget(tables: Tables) -> Iterator[Block]:
     parts = tables.frame("pmi_budget")
     if parts.empty:
         return
     unit = unit_of(tables)
     rows = parts.groupby("segment")[list(_AMOUNTS)].sum().reset_index().to_dict("records")
     total: Row = {"segment": "All", **parts[list(_AMOUNTS)].sum()}
-    shown = [row | {"gap": _gap(row)} for row in (*rows, total)]
+    shown = [row | {"product": capital(row["segment"]), "gap": _gap(row)} for row in (*rows, total)]
     gap = shown[-1]["gap"]
     if gap is not None:
         is_carried = (parts["claims_factor"] != 1).any()
@@ -36,7 +36,7 @@ def year_to_date(tables: Tables) -> Iterator[Block]:
     yield table(
         shown,
         f"The year to date, before reinsurance, in {unit.name}.",
-        {"segment": ("Product", capital)}
+        {"product": "Product"}
         | {key: (heading, unit) for key, heading in _AMOUNTS.items()}
         | {"gap": ("Claims against budget", lambda gap: signed(percent(gap)))},
         [*("" for _ in rows), "total"],
