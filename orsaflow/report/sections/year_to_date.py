@@ -23,7 +23,7 @@ def against_budget(tables: Tables) -> Iterator[Block]:
     rows = parts.groupby("segment")[list(_AMOUNTS)].sum().reset_index().to_dict("records")
     total: Row = {"segment": "All", **parts[list(_AMOUNTS)].sum()}
     shown = [row | {"product": capital(row["segment"]), "gap": _gap(row)} for row in (*rows, total)]
-    gap = shown[-1]["gap"]
+    gap = _gap(total)
     if gap is not None:
         is_carried = (parts["claims_factor"] != 1).any()
         seasons = ", allowing for the seasons" if (parts["seasons"] != "none").all() else ""
