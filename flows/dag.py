@@ -26,7 +26,7 @@ def quarterly_dag() -> Dag:
     """Every stage, after those that it reads."""
     dag = Dag()
     add, named = dag.add, dag.named
-    valid = {name: add(inputs.validate(name), add(inputs.ingest(name, assets.OPENERS.get(name)))) for name in layouts()}
+    valid = {name: add(inputs.validate(name), add(inputs.ingest(name))) for name in layouts()}
     claims, classes, individuals = valid["claims"], valid["classes"], valid["individuals"]
     annuities, transfers = valid["annuities"], valid["transfer_table"]
     rates = add(inputs.curve)

@@ -9,11 +9,7 @@ from orsaflow.study.model import Study
 from orsaflow.subjects.assets.queries.charges import write_asset_charges
 from orsaflow.subjects.assets.queries.curves import write_foreign_curves
 from orsaflow.subjects.assets.queries.holdings import write_holdings
-from orsaflow.subjects.assets.queries.s0602 import open_list_of_assets
-from orsaflow.subjects.assets.queries.tpt import open_tpt
 from orsaflow.subjects.solvency.queries.insurer import INSURER_SETTINGS, read_insurer
-
-OPENERS = {"assets": open_list_of_assets, "funds": open_tpt}
 
 
 def _curve_files(study: Study) -> list[Path]:

@@ -9,15 +9,15 @@ from orsaflow.core.errors import InputError
 from orsaflow.engine.context import OUTPUT, Context
 from orsaflow.engine.stage import Stage, stage
 from orsaflow.inputs.layouts import layouts
-from orsaflow.inputs.reading.sheet import Opener
+from orsaflow.inputs.sources import blocks_of
 from orsaflow.inputs.validation.suites import suite
 
 if TYPE_CHECKING:
     from orsaflow.study.model import Study
 
 
-def ingest(name: str, opener: Opener | None = None) -> Stage:
-    """The stage that reads an input into `<name>_read`. `opener` knows the input's standard forms."""
+def ingest(name: str) -> Stage:
+    """The stage that reads an input into `<name>_read`."""
     layout, table = layouts()[name], f"{name}_read"
     # A two-digit year of birth is placed before the row's start or, where it may have none, the valuation date.
     start = layout.columns.get("start_date")
@@ -26,14 +26,13 @@ def ingest(name: str, opener: Opener | None = None) -> Stage:
     def read(ctx: Context) -> None:
         import pandas as pd
 
-        from orsaflow.inputs.reading.read import create_table, read_into
-        from orsaflow.inputs.reading.review import review
+        from orsaflow.inputs.reading.read import create_table, read_blocks
 
         today = ctx.study.valuation_date if dated else None
-        target, source = f"{OUTPUT}.{table}", ctx.study.inputs[name]
+        target = f"{OUTPUT}.{table}"
+        blocks = blocks_of(ctx.study.inputs[name], name)
         create_table(ctx.db, target, layout)
-        found = read_into(ctx.db, target, ctx.files, layout, source, ctx.scratch, today, opener=opener)
-        review(ctx.db, target, found)
+        found = read_blocks(ctx.db, target, layout, blocks, ctx.files_of(name), ctx.scratch, today)
         ctx.written[table] = ctx.value(f"SELECT count(*) FROM {target}")
         facts = [(name, file.name, what, value) for file in found for what, value in file.facts.items()]
         ctx.write("detected", pd.DataFrame(facts, columns=["input", "file", "what", "value"]))
@@ -46,9 +45,8 @@ def ingest(name: str, opener: Opener | None = None) -> Stage:
         f"Read the {name} input into a typed table.",
         read,
         settings=[f"inputs.{name}", *(["valuation_date"] if dated else [])],
-        files=lambda study: study.locate(study.inputs[name].file, f"inputs.{name}"),
+        files=lambda study: [path for paths in study.files_of(name).values() for path in paths],
         lacks=lambda study: None if name in study.inputs else f"inputs.{name}",
-        code=[opener.__module__] if opener else [],
     )
 
 

@@ -20,7 +20,6 @@ from orsaflow.inputs.reading.recognise import recognise
 from orsaflow.inputs.sources import Source
 from orsaflow.study.dated import locate
 from orsaflow.subjects.rates.queries import LAYOUT, eiopa_workbook, read_eiopa
-from orsaflow.tasks.assets import OPENERS
 
 _OPENING = """\
 # A draft, from the files themselves. Look over each line marked `guess`, and fill in each marked so.
@@ -66,7 +65,7 @@ def draft_study(files: list[Path], folder: Path) -> tuple[str, list[str]]:
             blocks[key] += [f"sheet: {json.dumps(source.sheet, ensure_ascii=False)}"] * bool(source.sheet)
             remarks.append(f"{key}: {', '.join(str(part) for part in group if part not in others)}")
             if key != "curve" or day is None:
-                found = draft(paths, layouts().get(key, LAYOUT), source, scratch, OPENERS.get(key))
+                found = draft(paths, layouts().get(key, LAYOUT), source, scratch)
                 blocks[key] += found.lines(unfilled=False) + _comments(found)
                 starts += [found.last_start] if found.last_start else []
     why = (
@@ -110,7 +109,7 @@ def _sorted_out(files: list[Path], scratch: Path) -> tuple[dict[str, list[Part]]
                 scored.append((published.toordinal(), "curve", Part(path, None)))
                 continue
             with connect() as db:
-                rankings = recognise(db, first, [*layouts().values(), LAYOUT], OPENERS, scratch)
+                rankings = recognise(db, first, [*layouts().values(), LAYOUT], scratch)
         except InputError as error:
             remarks.append(str(error))
             continue

@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any, Literal, TypeVar, cast
 
 import duckdb
 
+from orsaflow.core.errors import InputError
 from orsaflow.core.sql import connect_within, identifier
 from orsaflow.engine.threads import on_one_thread
 from orsaflow.store.tables import Tables, catalog_of, write_table
@@ -76,6 +77,13 @@ class Context(Tables):
         self.notes: dict[tuple[Level, str], float | None] = {}
         self.refusal: str | None = None
         self._mapper = mapper
+
+    def files_of(self, name: str) -> dict[str, list[Path]]:
+        """The declared files, by the block of the input that names them."""
+        by_block = self._whole_study.files_of(name)
+        if [path for paths in by_block.values() for path in paths] != self.files:
+            raise InputError(f"inputs.{name}: its files changed while they were read. Run again once all are there.")
+        return by_block
 
     def write(self, table: str, source: pd.DataFrame | str) -> None:
         """Store a frame or a query's result. The stage can then read it as `output.<table>`."""

@@ -1,10 +1,10 @@
 """Where an input is, and how its columns and codes map onto ours."""
 
 from datetime import date
-from typing import Any, Literal
+from typing import Annotated, Any, Literal
 from zoneinfo import available_timezones
 
-from pydantic import ConfigDict, PositiveFloat, field_validator, model_validator
+from pydantic import ConfigDict, Field, PositiveFloat, field_validator, model_validator
 
 from orsaflow.core.settings import Settings
 
@@ -22,6 +22,8 @@ class Source(Settings):
     """Our column name to the file's, to its position as `"#3"`, or to `null` if none is to feed it."""
     values: dict[str, dict[str, str | None]] = {}
     """For a column, the file's codes to ours, or to `null` for an empty cell."""
+    formulas: dict[str, str] = {}
+    """Our column name to a formula of the file's columns, such as `'"Instalment" * 12'`."""
     defaults: dict[str, int | float | date | str] = {}
     """Values for columns that the file lacks."""
     scale: dict[str, PositiveFloat] = {}
@@ -70,3 +72,13 @@ class Source(Settings):
         except (LookupError, ValueError):
             raise ValueError("not an encoding; use a name such as cp850, mac_roman or iso-8859-15") from None
         return name
+
+
+Sources = Source | Annotated[list[Source], Field(min_length=1)]
+
+
+def blocks_of(sources: Source | list[Source], name: str) -> dict[str, Source]:
+    """An input's blocks, each under the study key that names it: `inputs.claims`, or `inputs.claims.0` in a list."""
+    if isinstance(sources, Source):
+        return {f"inputs.{name}": sources}
+    return {f"inputs.{name}.{number}": source for number, source in enumerate(sources)}

@@ -7,7 +7,7 @@ from typing import Any
 from pydantic import Field, model_validator
 
 from orsaflow.core.settings import AgeRange, Rules, Settings
-from orsaflow.inputs.sources import Source
+from orsaflow.inputs.sources import Sources, blocks_of
 from orsaflow.study.dated import locate
 from orsaflow.study.medical_prices import with_medical_prices
 from orsaflow.study.operations import Resources, Schedule
@@ -36,8 +36,8 @@ class Study(Settings):
     """Ages at onset of disability; other claims are quarantined."""
     seed: int = Field(2015, ge=0)
     """Seed of every simulation."""
-    inputs: dict[str, Source] = Field(default_factory=dict)
-    """The input files, by name."""
+    inputs: dict[str, Sources] = Field(default_factory=dict)
+    """The inputs, by name. Each is one block, or a list of blocks whose rows are read together."""
     curve: CurveSetting = None
     """The risk-free curve: a flat annual rate, a maturity/rate file or EIOPA's workbook."""
     quality: Quality = Quality()
@@ -100,3 +100,8 @@ class Study(Settings):
     def locate(self, pattern: str, setting: str) -> list[Path]:
         """The files that a path in the study names, in order of name."""
         return locate(pattern, setting, self._path.parent, self.valuation_date)
+
+    def files_of(self, name: str) -> dict[str, list[Path]]:
+        """The files of each block of an input, under the block's key."""
+        blocks = blocks_of(self.inputs[name], name)
+        return {setting: self.locate(source.file, setting) for setting, source in blocks.items()}

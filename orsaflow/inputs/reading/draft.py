@@ -93,6 +93,7 @@ class Draft:
             if self.guesses
             else []
         )
+        paste += [f"Or: {answer}" for problem in self.problems for answer in problem.answers]
         if not any(problem.private for problem in self.problems):
             return InputError("\n".join([*causes, *paste]))
         hidden = [problem.cause for problem in self.problems if problem.instead]

@@ -15,7 +15,7 @@ from orsaflow.inputs.reading import limits
 from orsaflow.inputs.reading.encodings import start_of
 from orsaflow.inputs.reading.sheet import Reading, Sheet
 from orsaflow.inputs.reading.tabs import open_workbook
-from orsaflow.inputs.reading.text import grid_sheet, open_text, text_cells
+from orsaflow.inputs.reading.text import open_text, text_cells
 from orsaflow.inputs.reading.typed_formats import SAS_MARK, SAS_TRANSPORT_MARK, open_parquet, open_sas
 from orsaflow.inputs.reading.units import row_of_units
 from orsaflow.inputs.reading.words import fold, spelt_out
@@ -44,8 +44,6 @@ def open_sheet(db: duckdb.DuckDBPyConnection, reading: Reading, rewrite: bool = 
 
 
 def _open(db: duckdb.DuckDBPyConnection, path: Path, reading: Reading, rewrite: bool) -> Sheet:
-    if reading.opener and (grid := reading.opener(path, reading)) is not None:
-        return grid_sheet("text", grid[0], 1, grid[1:], reading)
     if is_workbook(path):
         return open_workbook(path, reading)
     if reading.source.sheet:

@@ -3,7 +3,7 @@
 import errno
 import os
 import tempfile
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 from datetime import date
@@ -23,8 +23,9 @@ from orsaflow.inputs.reading.conventions import fitting_orders
 from orsaflow.inputs.reading.draft import Draft
 from orsaflow.inputs.reading.files import open_sheet
 from orsaflow.inputs.reading.headers import Match
+from orsaflow.inputs.reading.review import review
 from orsaflow.inputs.reading.rows import gather, numbered
-from orsaflow.inputs.reading.sheet import DamageError, Opener, Problem, Reading, Sheet
+from orsaflow.inputs.reading.sheet import DamageError, Problem, Reading, Sheet
 from orsaflow.inputs.reading.totals import skip_totals
 from orsaflow.inputs.reading.units import stated_unit
 from orsaflow.inputs.reading.wide import lengthened
@@ -49,6 +50,24 @@ def all_columns(layout: Layout) -> dict[str, str]:
     return place | table_columns(layout) | {'"unreadable"': "VARCHAR"}
 
 
+def read_blocks(
+    db: duckdb.DuckDBPyConnection,
+    target: str,
+    layout: Layout,
+    blocks: Mapping[str, Source],
+    files: Mapping[str, Sequence[Path]],
+    scratch: Path,
+    today: date | None = None,
+) -> list[Reading]:
+    """Fill the empty table `target` from each block of an input in turn."""
+    readings: list[Reading] = []
+    for setting, source in blocks.items():
+        found = read_into(db, target, files[setting], layout, source, scratch, today, setting)
+        review(db, target, found)
+        readings += found
+    return readings
+
+
 def read_into(
     db: duckdb.DuckDBPyConnection,
     target: str,
@@ -58,13 +77,12 @@ def read_into(
     scratch: Path,
     today: date | None = None,
     setting: str | None = None,
-    opener: Opener | None = None,
 ) -> list[Reading]:
     """Fill the empty table `target` from the files, and return what was found in each file or sheet.
 
     Raises InputError with all the problems of all the files, and a draft of the settings that would mend them.
     """
-    wanted = Reading(paths[0], layout, source, scratch, setting or f"inputs.{layout.name}", today, opener, paths)
+    wanted = Reading(paths[0], layout, source, scratch, setting or f"inputs.{layout.name}", today, paths)
     drafted = _draft(db, target, wanted)
     if drafted.problems:
         raise drafted.error()
@@ -76,11 +94,11 @@ def read_into(
     return readings
 
 
-def draft(paths: Sequence[Path], layout: Layout, source: Source, scratch: Path, opener: Opener | None = None) -> Draft:
+def draft(paths: Sequence[Path], layout: Layout, source: Source, scratch: Path) -> Draft:
     """Our guess at every setting that the files need, with what they then hold."""
     with _empty_table(layout, scratch) as db:
         setting = f"inputs.{layout.name}"
-        found = _draft(db, "rows", Reading(paths[0], layout, source, scratch, setting, None, opener, paths, eager=True))
+        found = _draft(db, "rows", Reading(paths[0], layout, source, scratch, setting, None, paths, eager=True))
         if "start_date" in layout.columns:
             latest = db.execute(
                 "SELECT quantile_disc(start_date, 0.999) FROM rows WHERE start_date <= ?", [date.today()]

@@ -1,8 +1,7 @@
 """Tell which input a file holds, from its columns and its name."""
 
 import csv
-from collections.abc import Iterator, Mapping
-from contextlib import suppress
+from collections.abc import Iterator
 from dataclasses import replace
 from itertools import islice
 from pathlib import Path
@@ -15,7 +14,7 @@ from orsaflow.inputs.reading.columns import holds_data, match_columns
 from orsaflow.inputs.reading.encodings import start_of
 from orsaflow.inputs.reading.files import open_sheet, unpacked
 from orsaflow.inputs.reading.guesses import EVIDENT, resemblance
-from orsaflow.inputs.reading.sheet import THEIR_COLUMN, DamageError, Opener, Reading
+from orsaflow.inputs.reading.sheet import THEIR_COLUMN, DamageError, Reading
 from orsaflow.inputs.reading.typed_formats import SAS_MARK, SAS_TRANSPORT_MARK
 from orsaflow.inputs.reading.wide import lengthened
 from orsaflow.inputs.reading.words import SPELLINGS, fold, words
@@ -29,15 +28,11 @@ Ranking = list[tuple[float, str]]
 
 
 def recognise(
-    db: duckdb.DuckDBPyConnection, path: Path, among: list[Layout], openers: Mapping[str, Opener], scratch: Path
+    db: duckdb.DuckDBPyConnection, path: Path, among: list[Layout], scratch: Path
 ) -> dict[str | None, Ranking]:
     """For the file, or each of several sheets, the inputs that it could be with their scores, the likeliest first."""
     reading = Reading(path, among[0], Source(file=path.name), scratch, "inputs", siblings=[path], eager=True)
     plain = next(unpacked(reading))
-    for layout in (layout for layout in among if layout.name in openers):
-        with suppress(InputError):
-            if openers[layout.name](plain, replace(reading, layout=layout)) is not None:
-                return {None: [(100.0, layout.name)]}
     found = {}
     for sheet, sample in _samples(db, plain, reading):
         name = set(words(f"{path.name} {sheet or ''}"))

@@ -1,6 +1,6 @@
 """A file as a grid of cells, whatever its format, and what is found out about it."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from datetime import date
 from itertools import takewhile
@@ -21,8 +21,6 @@ STORED_NUMBER, STORED_SHARE = "e0", "\u066a"
 UNCALCULATED = "#CALC!"
 # In a drafted setting, these stand for what the user must fill in.
 THEIR_COLUMN, OUR_CODE = "THEIR COLUMN", "OUR CODE"
-# Turns a file of a standard form into rows under a header, or gives None for any other file.
-Opener = Callable[[Path, "Reading"], list[list[str]] | None]
 
 
 @dataclass
@@ -66,13 +64,15 @@ class Sheet:
 class Problem:
     """Why a file cannot be read as the study stands, and the settings that may mend it.
 
-    `private` says that the settings may quote a cell, and `instead` stands in for a cause that may.
+    `private` says that the settings may quote a cell, and `instead` stands in for a cause that may. A question has
+    `answers` in place of settings: the user must choose one, as each gives other figures.
     """
 
     cause: str
     settings: dict[str, Any] = field(default_factory=dict)
     private: bool = False
     instead: str = ""
+    answers: tuple[dict[str, Any], ...] = ()
 
 
 class DamageError(Exception):
@@ -98,7 +98,6 @@ class Reading:
     scratch: Path
     setting: str
     today: date | None = None
-    opener: Opener | None = None
     siblings: Sequence[Path] = ()
     facts: dict[str, str] = field(default_factory=dict)
     notes: list[tuple[Literal["fallback", "warning", "info"], str]] = field(default_factory=list)
@@ -153,3 +152,10 @@ class Reading:
         """Record a problem, with our best guess at the settings that would mend it."""
         instead = instead and f"{self.name}: {instead}"
         self.problems.append(Problem(f"{self.name}: {cause}", settings, private or bool(instead), instead))
+
+    def choose(self, cause: str, *answers: dict[str, Any], private: bool = False) -> None:
+        """Record a question that the values cannot settle, with the settings of each answer. None is guessed.
+
+        The reader must put the question again for as long as the study has none of the answers.
+        """
+        self.problems.append(Problem(f"{self.name}: {cause}", private=private, answers=answers))
