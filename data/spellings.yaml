@@ -17,6 +17,7 @@ columns:
     empty: [U, X, D, unknown, inconnu, onbekend, unbekannt, divers]
   segment:
     aliases: [product, portfolio, produit, portefeuille, Produkt, Teilbestand]
+    hints: [branche, line of business]
   age:
     unit: years
     aliases: [ages, x, age x, exact age, Row\Column, age band, age group, age class, age last birthday, attained age, âge atteint, tranche d'âge,
@@ -29,7 +30,7 @@ columns:
     hints: [duration, durée, duur, Dauer, select year, years since issue]
   exposure:
     unit: years
-    hints: [expo, person days, days of cover, member months]
+    hints: [expo, insured years, person days, days of cover, member months]
     aliases: [exposures, exposed to risk, exposure years, person years, years of cover, exposition,
               années d'exposition, blootstelling, verzekerdenjaren, risicojaren, Risikojahre, Versichertenjahre]
   annual_benefit: {unit: a year, hints: [indemnité journalière, daily allowance]}
@@ -65,16 +66,16 @@ columns:
     aliases: [événements, gebeurtenissen, Ereignisse]
     hints: [deaths, décès, sterfgevallen, Todesfälle]
   premium:
-    aliases: [premiums, primes, primes acquises, premies, verdiende premie, Beiträge, verdiente Beiträge]
+    aliases: [premiums, primes, primes acquises, cotisations acquises, premies, verdiende premie, Beiträge, verdiente Beiträge]
   claims:
-    aliases: [sinistres, charge de sinistres, schadelast, Schadenaufwand]
+    aliases: [sinistres, charge de sinistres, charge de prestations, schadelast, Schadenaufwand]
   expenses:
     aliases: [frais, kosten, bedrijfskosten, Betriebskosten]
   lives:
     unit: count
-    aliases: [assurés, verzekerden, Versicherte]
+    aliases: [assurés, personnes protégées, verzekerden, Versicherte]
   amount:
-    aliases: [montant, bedrag, Betrag]
+    aliases: [montant, solde, bedrag, Betrag]
 
 months:
   - [january, janvier, januari, Januar, Jänner]
@@ -154,4 +155,5 @@ files:
   invalidity_table: [invalidity, invalidité, P2P]
   transfer_table: [transfer, transfers, passage, passages, T2P]
   annuities: [annuity, rentes, Renten]
+  pmi_plan: [plan, budget]
   assets: [holdings, actifs, placements]

@@ -3,12 +3,14 @@
 import csv
 import gzip
 import io
+import re
 import struct
 import tempfile
 import textwrap
 import zipfile
 from dataclasses import dataclass
 from datetime import date, datetime
+from itertools import zip_longest
 from pathlib import Path
 
 import duckdb
@@ -95,7 +97,27 @@ def refusal(name, text, **settings):
 
 
 def pasted(message):
+    """The drafted settings, with no question answered."""
     return yaml.safe_load(textwrap.dedent("\n".join(line for line in message.split("\n") if line.startswith("    "))))
+
+
+def questions(text):
+    """The answers to each question of a message or a drafted study, as settings."""
+    found = []
+    for question in re.split(r"## QUESTION", text)[1:]:
+        answers = re.findall(r"## (?:Either|Or|If so):\n((?: *# (?!not used)\w+: .*\n?)+)", question)
+        found.append([yaml.safe_load(re.sub(r"(?m)^ *# ", "", answer)) for answer in answers])
+    return found
+
+
+def answered(message, *choices):
+    """The drafted settings with an answer to each question: the one at that place in `choices`, or else the first."""
+    settings = pasted(message) or {}
+    for answers, choice in zip_longest(questions(message), choices, fillvalue=0):
+        for key, value in answers[choice].items():
+            earlier = settings.get(key)
+            settings[key] = earlier | value if isinstance(earlier, dict) else earlier + value if earlier else value
+    return settings
 
 
 def write_text(path, grid, separator=",", end="\n", encoding="utf-8", quote_all=False, packed=False, first=""):

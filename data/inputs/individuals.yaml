@@ -42,7 +42,7 @@ columns:
     about: Benefit paid for a year in claim
     aliases: [annual benefit, rente annuelle, prestation annuelle, rente d'incapacité, rente d'invalidité, jaarrente,
               verzekerde rente, invaliditeitsrente, Jahresrente, BU-Rente]
-    hints: [rente, prestation, uitkering, Monatsrente, Tagegeld]
+    hints: [rente, prestation, mensualité, instalment, uitkering, Monatsrente, Tagegeld]
   death_benefit:
     type: number
     about: Sum paid on death; with a loan rate, the initial loan
@@ -61,7 +61,9 @@ columns:
     hints: [interest rate, taux d'intérêt, rentevoet, Zinssatz]
   contract_id:
     type: text
+    unique: true
     about: Identifier of the contract
+    hints: [numéro d'adhérent, numéro d'adhésion, member number]
     aliases: [contract number, contract no, policy id, policy number, policy no, numéro de contrat, n° contrat,
               num contrat, id contrat, numéro de police, n° police, polisnummer, contractnummer, Vertragsnummer,
               Policennummer, Versicherungsnummer]

@@ -16,8 +16,8 @@ columns:
       reinsurance_debtors: []
       ceded_claims_provision: []
       ceded_unearned_premium: []
-      claims_provision: [outstanding_claims]
-      unearned_premium: []
+      claims_provision: [outstanding_claims, provision pour prestations à payer, provision pour sinistres à payer]
+      unearned_premium: [cotisations non acquises, primes non acquises]
       other_liabilities: [creditors]
   amount: {type: number, required: true, about: "Value, positive for assets and liabilities alike"}
   segment: {type: text, about: "The product of a provision; one without is shared between those that have none of their own"}

@@ -5,13 +5,16 @@ from __future__ import annotations
 import glob
 import json
 import os
+import re
 import tempfile
 from dataclasses import dataclass
 from datetime import date, timedelta
 from itertools import takewhile
 from pathlib import Path
 
+from orsaflow.cli.dated_paths import day_named, following, quarter_end, undated
 from orsaflow.core.errors import InputError
+from orsaflow.core.formats import counted
 from orsaflow.core.sql import connect
 from orsaflow.inputs.layouts import layouts
 from orsaflow.inputs.reading.draft import Draft
@@ -22,9 +25,15 @@ from orsaflow.study.dated import locate
 from orsaflow.subjects.rates.queries import LAYOUT, eiopa_workbook, read_eiopa
 
 _OPENING = """\
-# A draft, from the files themselves. Look over each line marked `guess`, and fill in each marked so.
+# A draft, from the files themselves. Answer each QUESTION by removing the # before the lines of one answer.
+# Fill in each line marked so, and look over each that is marked `guess`.
 # Then `orsaflow check` says what was read, and which results this study will give.
 """
+_NO_CURVE = """\
+# Nothing is valued without a curve: a flat rate, a table or EIOPA's workbook.
+# curve: 0.025
+"""
+_LINKED = ("individuals", "claims")
 _CLOSING = """
 # No expense is valued until you state them, and there is no ratio without assets: list them in inputs.assets, or give
 # their total.
@@ -37,58 +46,118 @@ _CLOSING = """
 
 @dataclass(frozen=True)
 class Part:
-    """A file, or one sheet of it. A folder stands for the Parquet files under it."""
+    """A file, or one sheet of it. A folder stands for the Parquet files under it.
+
+    Parts with one `header` can be read with the same settings. The files of a standard form have none.
+    """
 
     path: Path
     sheet: str | None
+    header: tuple[str, ...] = ()
 
     def __str__(self) -> str:
         return self.path.name + (f", sheet {self.sheet}" if self.sheet else "")
+
+
+@dataclass
+class Block:
+    """The parts that one block of the study reads, and the draft of its settings. EIOPA's curve needs none."""
+
+    parts: list[Part]
+    source: Source
+    draft: Draft | None = None
+
+    def lines(self, day: date) -> list[str]:
+        """Its YAML, with a path that follows the valuation date."""
+        lines = [f"file: {json.dumps(following(self.source.file, day), ensure_ascii=False)}"]
+        if self.source.sheet:
+            lines.append(f"sheet: {json.dumps(self.source.sheet, ensure_ascii=False)}")
+        if self.source.ignore:
+            lines.append(f"ignore: {json.dumps(self.source.ignore, ensure_ascii=False)}  # sheets of other inputs")
+        if self.draft:
+            lines += [*self.draft.lines(unfilled=False), *self.draft.question_lines(), *_comments(self.draft)]
+        return lines
 
 
 def draft_study(files: list[Path], folder: Path) -> tuple[str, list[str]]:
     """The text of a study in `folder` that reads these files where they lie, and what to tell the user."""
     with tempfile.TemporaryDirectory() as name:
         scratch = Path(name)
-        parts, remarks, day = _sorted_out(files, scratch)
+        parts, remarks, curve_day = _sorted_out(files, scratch)
         if not parts:
             raise InputError(
                 "\n".join([*remarks, "No file was recognised. `orsaflow init DIR` writes one of each kind."])
             )
-        blocks, starts = {}, []
+        inputs: dict[str, list[Block]] = {}
         for key, group in parts.items():
-            source, paths, others = _source(group, folder)
-            remarks += [
-                f"{part} also looks like {key}, and is left out: a path names one set of files." for part in others
-            ]
-            blocks[key] = [f"file: {json.dumps(source.file, ensure_ascii=False)}"]
-            blocks[key] += [f"sheet: {json.dumps(source.sheet, ensure_ascii=False)}"] * bool(source.sheet)
-            remarks.append(f"{key}: {', '.join(str(part) for part in group if part not in others)}")
-            if key != "curve" or day is None:
-                found = draft(paths, layouts().get(key, LAYOUT), source, scratch)
-                blocks[key] += found.lines(unfilled=False) + _comments(found)
-                starts += [found.last_start] if found.last_start else []
-    why = (
-        "the date of the curve"
-        if day
-        else "the end of the quarter of the latest start"
-        if starts
-        else "the last quarter"
-    )
-    day = day or _quarter_end(max(starts)) if day or starts else _quarter_end(date.today() - timedelta(92))
+            remarks.append(f"{key}: {'; '.join(map(str, group))}")
+            elsewhere = [part for other, theirs in parts.items() if other != key for part in theirs]
+            if key == "curve" and curve_day:
+                inputs[key] = [Block(group, _source(group, folder, []))]
+            else:
+                inputs[key] = _blocks(key, group, elsewhere, folder, scratch)
+    _guess_a_lacking_segment(inputs)
+    blocks = [block for each in inputs.values() for block in each]
+    if questions := sum(len(block.draft.questions) for block in blocks if block.draft):
+        remarks.append(f"The study has {counted(questions, 'question')} for you, each marked QUESTION.")
+    return _study_text(inputs, *_valuation_date(curve_day, blocks)), remarks
+
+
+def _valuation_date(curve_day: date | None, blocks: list[Block]) -> tuple[date, str]:
+    """Our guess, and its reason."""
+    if curve_day:
+        return curve_day, "the date of the curve"
+    if named := day_named(part.path for block in blocks for part in block.parts):
+        return named, "the date in the files' names"
+    if starts := [block.draft.last_start for block in blocks if block.draft and block.draft.last_start]:
+        return quarter_end(max(starts)), "the end of the quarter of the latest start"
+    return quarter_end(date.today() - timedelta(92)), "the last quarter"
+
+
+def _study_text(inputs: dict[str, list[Block]], day: date, why: str) -> str:
     lines = [_OPENING, f"valuation_date: {day}  # guess: {why}", ""]
-    if curve := blocks.pop("curve", None):
-        lines += ["curve:", *(f"  {line}" for line in curve), ""]
+    if "curve" in inputs:
+        lines += ["curve:", *(f"  {line}" for line in inputs["curve"][0].lines(day)), ""]
     else:
-        lines += [
-            "# Nothing is valued without a curve: a flat rate, a table or EIOPA's workbook.",
-            "# curve: 0.025",
-            "",
-        ]
-    lines += ["inputs:"] * bool(blocks)
-    for key, block in blocks.items():
-        lines += [f"  {key}:", *(f"    {line}" for line in block)]
-    return "\n".join(lines) + "\n" + _CLOSING, remarks
+        lines += [_NO_CURVE]
+    lines += ["inputs:"] * bool(inputs.keys() - {"curve"})
+    for key, blocks in inputs.items():
+        lines += [f"  {key}:"] * (key != "curve")
+        for block in blocks if key != "curve" else ():
+            first, *rest = block.lines(day)
+            if len(blocks) == 1:
+                lines += [f"    {line}" for line in [first, *rest]]
+            else:
+                lines += [f"    - {first}", *(f"      {line}" for line in rest)]
+    return "\n".join(lines) + "\n" + _CLOSING
+
+
+def _blocks(key: str, parts: list[Part], elsewhere: list[Part], folder: Path, scratch: Path) -> list[Block]:
+    """A block for each file or sheet. Those with the same columns share one, if a pattern names just them."""
+    layout = layouts().get(key, LAYOUT)
+
+    def drafted(together: list[Part]) -> Block:
+        source = _source(together, folder, elsewhere)
+        paths = [file for path in sorted({part.path for part in together}) for file in _files(path)]
+        others = [part.sheet for part in parts if part not in together and part.path in paths and part.sheet]
+        reading = source.model_copy(update={"ignore": [*source.ignore, *others]})
+        return Block(together, source, draft(paths, layout, reading, scratch, "curve" if key == "curve" else None))
+
+    alike: dict[object, list[Part]] = {}
+    for part in parts:
+        alike.setdefault(part.header, []).append(part)
+    groups = [each for same in alike.values() for each in ([same] if _pattern(same) else [[part] for part in same])]
+    return [drafted(group) for group in groups]
+
+
+def _guess_a_lacking_segment(inputs: dict[str, list[Block]]) -> None:
+    """If the claims have one product that no contract has, it is that of the one block of contracts that names none."""
+    contracts, claims = ([block.draft for block in inputs.get(key, []) if block.draft] for key in _LINKED)
+    unnamed = [each for each in contracts if not each.segments]
+    named = {segment for each in contracts for segment in each.segments}
+    left_over = {segment for each in claims for segment in each.segments} - named
+    if len(unnamed) == len(left_over) == 1:
+        unnamed[0].guesses["defaults", "segment"] = left_over.pop()
 
 
 def _files(path: Path) -> list[Path]:
@@ -100,7 +169,11 @@ def _sorted_out(files: list[Path], scratch: Path) -> tuple[dict[str, list[Part]]
     scored: list[tuple[float, str, Part]] = []
     remarks, day = [], None
     named = [each for path in files for each in ([path] if path.is_dir() else _files(path))]
-    for path in dict.fromkeys(path.parent.resolve() / path.name for path in named):
+    paths = list(dict.fromkeys(path.parent.resolve() / path.name for path in named))
+    for path in paths:
+        if later := _next_quarter_s(path, paths):
+            remarks.append(f"{path.name} is taken for an earlier extract of {later.name}, and is read on its own date.")
+            continue
         first = _files(path)[0]
         try:
             if workbook := eiopa_workbook(first, scratch):
@@ -113,8 +186,8 @@ def _sorted_out(files: list[Path], scratch: Path) -> tuple[dict[str, list[Part]]
         except InputError as error:
             remarks.append(str(error))
             continue
-        for sheet, ranking in rankings.items():
-            scored += [(*best, Part(path, sheet)) for best in ranking[:1]]
+        for sheet, (header, ranking) in rankings.items():
+            scored += [(*best, Part(path, sheet, header)) for best in ranking[:1]]
             remarks += [] if ranking else [f"{Part(path, sheet)} is left out: its columns are those of no input."]
     parts: dict[str, list[Part]] = {}
     for _, key, part in sorted(scored, key=lambda entry: -entry[0]):
@@ -125,19 +198,38 @@ def _sorted_out(files: list[Path], scratch: Path) -> tuple[dict[str, list[Part]]
     return parts, remarks, day
 
 
-def _source(parts: list[Part], folder: Path) -> tuple[Source, list[Path], list[Part]]:
-    """One input's source, its files, and the parts that it cannot name: several files need a pattern that fits them."""
-    paths = sorted({part.path for part in parts})
-    names = [str(path) for path in paths]
+def _next_quarter_s(path: Path, paths: list[Path]) -> Path | None:
+    """The latest extract of the same export, if this is an earlier one. Read together, they would count twice."""
+    same = [other for other in paths if undated(other) == undated(path)]
+    latest = max(same, key=str)
+    return latest if latest != path else None
+
+
+def _pattern(parts: list[Part]) -> str | None:
+    """A path or pattern that names these parts, and nothing else."""
+    names = sorted({str(part.path) for part in parts})
+    if len(names) * len({part.sheet for part in parts}) != len(parts):
+        return None
+    if len(names) == 1:
+        return names[0]
     start, end = _shared_start(names), _shared_start([name[::-1] for name in names])[::-1]
-    pattern = f"{glob.escape(start)}*{glob.escape(end)}"
-    if len(paths) == 1 or sorted(glob.glob(pattern)) != sorted(names):  # noqa: PTH207 (it is absolute)
-        pattern, paths = str(parts[0].path), [parts[0].path]
-    sheets = list(dict.fromkeys(part.sheet for part in parts if part.path in paths and part.sheet))
+    # The ending may begin within a word, as that of "positions_2025" and "actifs_2025" does.
+    for ending in (re.sub(r"^[^\W_]+(?=[-_ .])", "", end), end):
+        pattern = f"{glob.escape(start)}*{glob.escape(ending)}"
+        if sorted(glob.glob(pattern)) == names:  # noqa: PTH207 (it is absolute)
+            return pattern
+    return None
+
+
+def _source(parts: list[Part], folder: Path, elsewhere: list[Part]) -> Source:
+    """Where a block's parts are, as seen from the study. It ignores the sheets that are read `elsewhere`."""
+    pattern = _pattern(parts) or str(parts[0].path)
     near = [above for above in [folder.resolve(), *folder.resolve().parents[:2]] if Path(pattern).is_relative_to(above)]
     written = Path(os.path.relpath(pattern, folder.resolve()) if near else pattern).as_posix()
-    source = Source(file=written, sheet=sheets[0] if len(sheets) == 1 else sheets or None)
-    return source, [file for path in paths for file in _files(path)], [part for part in parts if part.path not in paths]
+    sheets = list(dict.fromkeys(part.sheet for part in parts if part.sheet))
+    paths = {part.path for part in parts}
+    ignored = [part.sheet for part in elsewhere if part.path in paths and part.sheet and part.sheet not in sheets]
+    return Source(file=written, sheet=sheets[0] if len(sheets) == 1 else sheets or None, ignore=ignored)
 
 
 def _shared_start(texts: list[str]) -> str:
@@ -147,10 +239,5 @@ def _shared_start(texts: list[str]) -> str:
 def _comments(found: Draft) -> list[str]:
     """What the draft leaves unused or unsettled."""
     unused = dict.fromkeys(reading.facts.get("ignored columns") for reading in found.readings)
-    faults = [problem.cause for problem in found.problems if not problem.settings]
+    faults = [problem.cause for problem in found.problems if not (problem.settings or problem.answers)]
     return [f"# not used: {names}" for names in unused if names] + [f"# {' '.join(fault.split())}" for fault in faults]
-
-
-def _quarter_end(day: date) -> date:
-    month = (day.month + 2) // 3 * 3
-    return date(day.year + month // 12, month % 12 + 1, 1) - timedelta(1)

@@ -73,20 +73,22 @@ def _filled_columns(study: Study, store: Store, record: RunRecord) -> set[str]:
     """Each `input.column` of the bases with a value other than 0; of a base that was refused, each in its draft."""
     from orsaflow.inputs.layouts import layouts
     from orsaflow.inputs.reading.read import draft
+    from orsaflow.inputs.sources import blocks_of
     from orsaflow.store.runs import open_tables
 
     filled: set[str] = set()
     for name in {"claims", "individuals"} & study.inputs.keys():
-        layout, source = layouts()[name], study.inputs[name]
+        layout = layouts()[name]
         if record.stages[f"ingest_{name}"].done:
             with open_tables(store, record, f"{name}_read") as tables:
                 numbers = [key for key, column in layout.columns.items() if column.type == "number"]
                 keys = [key for key in numbers if tables.value(f'SELECT bool_or("{key}" != 0) FROM {name}_read')]
         else:
             keys = []
-            with suppress(InputError), store.workspace() as scratch:
-                found = draft(study.locate(source.file, f"inputs.{name}"), layout, source, scratch)
-                keys = [key for reading in found.readings for key in reading.fed]
+            for setting, source in blocks_of(study.inputs[name], name).items():
+                with suppress(InputError), store.workspace() as scratch:
+                    found = draft(study.locate(source.file, setting), layout, source, scratch, setting)
+                    keys += [key for reading in found.readings for key in reading.fed]
         filled |= {f"{name}.{key}" for key in keys}
     return filled
 
@@ -124,4 +126,8 @@ def init(
         day = valuation_date.date() if valuation_date else VALUATION_DATE
         write_sample(folder, contracts or DEFAULT_CONTRACTS, valuation_date=day)
     print(study)
-    say(f"Next: look over its guesses, then orsaflow check {study}" if files else f"Next: orsaflow run {study}")
+    say(
+        f"Next: answer its questions and look over its guesses, then orsaflow check {study}"
+        if files
+        else f"Next: orsaflow run {study}"
+    )

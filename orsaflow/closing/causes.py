@@ -10,6 +10,7 @@ from orsaflow.closing.roll_forward import Gap
 from orsaflow.core.day_count import DAYS_IN_MONTH
 from orsaflow.core.formats import capital
 from orsaflow.core.rules import rule_set
+from orsaflow.core.settings import as_list
 from orsaflow.engine.fingerprint import LIBRARIES
 from orsaflow.inputs.layouts import layouts
 from orsaflow.store.runs import RunRecord
@@ -154,8 +155,9 @@ def _differs(stage: str, old: Mixture, new: Mixture) -> bool:
     """Whether a stage read other bytes, or read them in another way. A file's name does not count."""
 
     def read(side: Mixture) -> Any:
-        source = side.settings["inputs"].get(stage.removeprefix("ingest_"), {})
-        return stage in side.read and list(side.read[stage].files.values()), source | {"file": ""}
+        blocks = as_list(side.settings["inputs"].get(stage.removeprefix("ingest_"), {}))
+        ways = [{key: value for key, value in block.items() if key != "file" and value} for block in blocks]
+        return stage in side.read and list(side.read[stage].files.values()), ways
 
     return bool(read(old) != read(new))
 

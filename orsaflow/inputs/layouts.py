@@ -20,6 +20,8 @@ class Column:
 
     `unit` is what our numbers are in: `fraction`, `count`, `years`, `months` or `days`, or money if empty. `a year`
     or `a month`, alone or after `fraction`, gives the period of a flow or a rate.
+
+    A `unique` column has another value in each row. `remedy` ends the message about a cell that cannot be read.
     """
 
     type: Kind
@@ -30,6 +32,8 @@ class Column:
     codes: dict[str, list[str]] = field(default_factory=dict)
     empty: list[str] = field(default_factory=list)
     unit: str = ""
+    unique: bool = False
+    remedy: str = ""
 
 
 @dataclass(frozen=True)
@@ -41,7 +45,7 @@ class Layout:
     `ignore` has patterns of the headers that are known to be unused.
 
     `amounts` are the columns that a row of totals adds up. `labels` are the columns of text in which a total may be
-    named although it lacks nothing that a row of data needs.
+    named although it lacks nothing that a row of data needs. A `descriptive` input is printed, and moves no figure.
     """
 
     name: str
@@ -53,6 +57,13 @@ class Layout:
     ignore: list[str] = field(default_factory=list)
     amounts: list[str] = field(default_factory=list)
     labels: list[str] = field(default_factory=list)
+    descriptive: bool = False
+
+    def is_money(self, key: str) -> bool:
+        """Whether a column holds amounts in the study's currency. A fund's are in its own, and a register's in any."""
+        column = self.columns[key]
+        in_own_currency = "fund_currency" in self.columns or self.descriptive
+        return column.type == "number" and column.unit in ("", "a year") and not in_own_currency
 
     @property
     def wide_values(self) -> list[str]:

@@ -7,6 +7,7 @@ from zoneinfo import available_timezones
 from pydantic import ConfigDict, Field, PositiveFloat, field_validator, model_validator
 
 from orsaflow.core.settings import Settings
+from orsaflow.inputs.formulas import check_one_factor
 
 
 class Source(Settings):
@@ -36,8 +37,8 @@ class Source(Settings):
     """The decimal mark; found from the file if empty."""
     encoding: str | None = None
     """The encoding of a text file that is neither Unicode nor Windows-1252, such as `cp850`."""
-    where: dict[str, str] = {}
-    """One of the file's columns to a value: only the rows that have it are read."""
+    where: dict[str, str | list[str]] = {}
+    """One of the file's columns to a value, or to a list of them: only the rows that have one are read."""
     wide: str | None = None
     """Which of our columns a wide table's cells hold, where its header does not say."""
     ignore: list[str] = []
@@ -56,6 +57,11 @@ class Source(Settings):
     @classmethod
     def _windows_path(cls, path: str) -> str:
         return path.replace("\\", "/")
+
+    @model_validator(mode="after")
+    def _one_factor(self) -> "Source":
+        check_one_factor(self.formulas, self.scale)
+        return self
 
     @field_validator("timezone")
     @classmethod

@@ -9,6 +9,7 @@ from typing import Any
 
 from orsaflow.core.formats import capital, count, counted, listing, money, plain
 from orsaflow.document.blocks import Block, Heading, Remark, Table, Text
+from orsaflow.inputs.sources import blocks_of
 from orsaflow.report.stored import Written
 from orsaflow.report.warnings import Note, cautions, tally
 from orsaflow.store.runs import RunRecord
@@ -92,7 +93,10 @@ def record_section(run: RunRecord, study: Study) -> Written:
 def _settings(study: Study) -> Iterator[Block]:
     yield Text("The workbook, results.xlsx, lists every setting in force, defaults included.")
     chosen = study.model_dump(mode="json", exclude_defaults=True, exclude={"report", "resources", "schedule"})
-    sources = {f"inputs.{name}": source for name, source in chosen.pop("inputs", {}).items() if len(source) > 1}
+    chosen.pop("inputs", None)
+    blocks = {key: block for name in study.inputs for key, block in blocks_of(study.inputs[name], name).items()}
+    stated = {key: block.model_dump(mode="json", exclude_defaults=True) for key, block in blocks.items()}
+    sources = {key: block for key, block in stated.items() if len(block) > 1}
     rows = [[key, show_setting(value, outermost=True)] for key, value in (chosen | sources).items()]
     yield Table("Settings that differ from the defaults, as the study file names them.", ["Setting", "Value"], rows)
 

@@ -150,13 +150,62 @@ class _Builder:
                 before = name
                 continue
             else:
-                here = (*key, name.value.strip())
-                if here[-1] in own:
-                    self.document.problems.append((here, f"it is also given on {self.document.place(here)}; keep one"))
-                self.document.places[here] = self.place(name)
-                own[name.value.strip()] = self.build(value, here, depth + 1)
+                self._add(own, name, value, key, depth)
             before = value
         return merged | own
+
+    def _add(self, block: dict[str, Any], name: yaml.Node, value: yaml.Node, key: Key, depth: int) -> None:
+        """Put an entry in its block. At the top, `inputs.claims.dates` stands for three blocks, one in another."""
+        parts = name.value.strip().split(".") if not key else [name.value.strip()]
+        path = _path_in(block, parts)
+        earlier = dict(self.document.places) if path[0] in block else {}
+        for length in range(1, len(path)):
+            self.document.places.setdefault((*key, *path[:length]), self.place(name))
+        self.document.places[(*key, *path)] = self.place(name)
+        built = self.build(value, (*key, *path), depth + 1)
+        for part in reversed(path[1:]):
+            built = {part: built}
+        first = parts[0]
+        block[first] = self._joined(block[first], built, (*key, first), earlier) if first in block else built
+
+    def _joined(self, old: Any, new: Any, key: Key, earlier: dict[Key, str]) -> Any:
+        """Blocks of one name are one block, so that a remedy can be pasted. No setting may get two values."""
+        if isinstance(new, dict) and isinstance(old, Scalar) and (old.is_null or _may_be_a_path(key)):
+            old = {} if old.is_null else {"file": old}
+        if isinstance(old, dict) and isinstance(new, dict):
+            both = {name: self._joined(old[name], new[name], (*key, name), earlier) for name in new if name in old}
+            return old | new | both
+        if isinstance(old, list) and isinstance(new, dict) and all(part in range(len(old)) for part in new):
+            return [
+                self._joined(item, new[number], (*key, number), earlier) if number in new else item
+                for number, item in enumerate(old)
+            ]
+        if isinstance(old, list) and isinstance(new, list) and key[-1] == "ignore":
+            return old + new
+        if isinstance(old, dict) and isinstance(new, Scalar) and new.is_null and not new.text:
+            return old
+        if not (isinstance(old, Scalar) and isinstance(new, Scalar) and old.text == new.text):
+            self.document.problems.append((key, f"it is also given on {Document(places=earlier).place(key)}; keep one"))
+        return new
+
+
+def _path_in(tree: Any, parts: list[str]) -> Key:
+    """The parts of a dotted key, with a number for each that is a place in a list."""
+    path: list[str | int] = []
+    for part in parts:
+        if isinstance(tree, list) and part.isdecimal() and int(part) < len(tree):
+            path.append(int(part))
+            tree = tree[int(part)]
+        else:
+            path.append(part)
+            tree = tree.get(part) if isinstance(tree, dict) else None
+    return tuple(path)
+
+
+def _may_be_a_path(key: Key) -> bool:
+    """Whether a text under this key is short for a block with that `file`."""
+    is_an_input = key[0] == "inputs" and (len(key) == 2 or (len(key) == 3 and isinstance(key[2], int)))
+    return is_an_input or key in (("curve",), ("position",), ("ledger",))
 
 
 def _are_one_number(left: yaml.Node, right: yaml.Node) -> bool:

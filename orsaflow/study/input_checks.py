@@ -2,8 +2,11 @@
 
 from collections.abc import Iterable
 from difflib import get_close_matches
+from functools import reduce
+from operator import getitem
 from typing import Any
 
+from orsaflow.inputs.formulas import tokens_of
 from orsaflow.inputs.layouts import Column, Layout, layouts
 from orsaflow.inputs.reading.codes import read_age
 from orsaflow.inputs.reading.words import fold, listed
@@ -23,14 +26,22 @@ def check_inputs(inputs: Any, document: Document) -> None:
     for name, source in inputs.items() if isinstance(inputs, dict) else ():
         if name not in layouts():
             document.problems.append((("inputs", name), f"unknown input; {nearest(name, layouts())}"))
-        elif isinstance(source, dict):
-            numbers = [key for key, column in layouts()[name].columns.items() if column.type == "number"]
-            if isinstance(source.get("wide"), str) and source["wide"] not in numbers:
-                remedy = nearest(source["wide"], numbers)
-                document.problems.append((("inputs", name, "wide"), f"not a column of numbers; {remedy}"))
-            for block in ("columns", "values", "defaults", "scale"):
-                if isinstance(source.get(block), dict):
-                    _check_block(source[block], layouts()[name], ("inputs", name, block), document)
+        elif isinstance(source, list):
+            for number, block in enumerate(source):
+                _check_source(block, layouts()[name], ("inputs", name, number), document)
+        else:
+            _check_source(source, layouts()[name], ("inputs", name), document)
+
+
+def _check_source(source: Any, layout: Layout, key: Key, document: Document) -> None:
+    if not isinstance(source, dict):
+        return
+    numbers = [name for name, column in layout.columns.items() if column.type == "number"]
+    if isinstance(source.get("wide"), str) and source["wide"] not in numbers:
+        document.problems.append(((*key, "wide"), f"not a column of numbers; {nearest(source['wide'], numbers)}"))
+    for block in ("columns", "values", "formulas", "defaults", "scale"):
+        if isinstance(source.get(block), dict):
+            _check_block(source[block], layout, (*key, block), document)
 
 
 def _check_block(entries: dict[str, Any], layout: Layout, key: Key, document: Document) -> None:
@@ -43,8 +54,10 @@ def _check_block(entries: dict[str, Any], layout: Layout, key: Key, document: Do
                 raise ValueError(f"{layout.name} has no such column; {remedy}")
             if key[-1] == "scale" and column.type != "number":
                 raise ValueError("only a column of numbers has a scale; remove it")
+            if key[-1] == "formulas" and isinstance(value, str):
+                tokens_of(value)
             if key[-1] == "defaults":
-                typed = document.tree["inputs"][layout.name]["defaults"][name]
+                typed = reduce(getitem, here, document.tree)
                 entries[name] = _default(typed.text.strip(), column) if isinstance(typed, Scalar) else value
         except ValueError as error:
             document.problems.append((here, str(error)))

@@ -7,8 +7,9 @@ import duckdb
 from orsaflow.core.sql import identifier, literal
 from orsaflow.inputs.reading import conventions
 from orsaflow.inputs.reading.cells import SPREADSHEET_ERRORS, SQL_TYPES, Typed, default, no_text, scaled, table_columns
-from orsaflow.inputs.reading.codes import changed_codes, read_age, read_codes
+from orsaflow.inputs.reading.codes import ask_about_one_sex, changed_codes, read_age, read_codes
 from orsaflow.inputs.reading.conventions import Seen
+from orsaflow.inputs.reading.currencies import ask_about_currency
 from orsaflow.inputs.reading.dating import Dating
 from orsaflow.inputs.reading.guesses import guess_code
 from orsaflow.inputs.reading.numbers import MARKS, Shape, number_sql, read_shape
@@ -99,7 +100,9 @@ class Typing:
     def _fault(self, key: str) -> str:
         theirs = self.cells.headers[key]
         remedy = _REMEDIES[self.survey.kind(key)].format(example=2025 if key == "year" else 42)
-        return f"{key}{f' (column {theirs})' if theirs and theirs != key else ''} {remedy}"
+        is_named = not theirs or key == theirs or key.endswith(f" column {theirs}")
+        own_remedy = self.reading.layout.columns[key].remedy
+        return f"{key}{'' if is_named else f' (column {theirs})'} {remedy}{own_remedy and f', or {own_remedy}'}"
 
     def _number(self, key: str) -> Typed:
         cell, seen = identifier(key), [each for each in self.shapes if each.key == key]
@@ -118,6 +121,7 @@ class Typing:
                 f"{f'CASE {way} {cases} END' if cases else 'NULL::DOUBLE'} AS {identifier(f'{key} value')}"
             )
             value, filled = identifier(f"{key} value"), f"{filled} AND NOT coalesce({empty}, false)"
+        ask_about_currency(key, self.cells.positions[key], [each.text for each in seen], self.sheet, self.reading)
         own_units = [each.meaning.own_unit for each in seen if each.meaning.marks]
         if key in self.cells.stored or not all(own_units):
             ask_for_scale(key, self.cells.positions[key], self.sheet, self.reading)
@@ -171,6 +175,8 @@ class Typing:
         known = read_codes(key, texts, self.reading)
         if unknown := [each for each in found if each[0] not in known]:
             self._unknown[key] = unknown
+        if key == "sex":
+            ask_about_one_sex([*texts, *self.sheet.column(self.cells.positions[key])], self.reading)
         if changed := changed_codes(known):
             self.reading.facts[f"codes of {key}"] = changed
         codes, failed = [known.get(text) for text in texts], [text not in known for text in texts]

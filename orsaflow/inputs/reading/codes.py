@@ -87,6 +87,26 @@ def read_codes(key: str, found: Collection[str], reading: Reading) -> dict[str, 
     return known
 
 
+def letters_for_one_sex(found: Collection[str], reading: Reading) -> list[str]:
+    """A column's letters, if it has two for one sex and none for the other. In Spanish, M is a woman beside H."""
+    known = {text: code for text, code in read_codes("sex", set(found), reading).items() if code}
+    letters = {text.upper(): text for text in sorted(known) if len(text) == 1 and text.isalpha()}
+    is_answered = any(_folded(text) in map(_folded, letters) for text in reading.source.values.get("sex", {}))
+    return [] if is_answered or len(letters) < 2 or len(set(known.values())) > 1 else list(letters.values())
+
+
+def ask_about_one_sex(found: Collection[str], reading: Reading) -> None:
+    """Ask what such letters mean."""
+    if letters := letters_for_one_sex(found, reading):
+        first, second = letters[:2]
+        (usual,) = set(read_codes("sex", letters, reading).values())
+        pairs = [("male", "female"), ("female", "male"), (usual, usual)]
+        reading.choose(
+            f"its sexes are {first} and {second}, which would both be read as {usual}. What does each mean?",
+            *({"values": {"sex": {first: one, second: other}}} for one, other in pairs),
+        )
+
+
 def changed_codes(known: dict[str, str | None]) -> str:
     """The spellings that were read as another, for the record."""
     return listed(sorted(f"{text} as {code or 'empty'}" for text, code in known.items() if text != code))

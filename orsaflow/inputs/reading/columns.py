@@ -1,58 +1,78 @@
 """Decide which of a file's columns feeds each of ours. Each other column with data is asked about, or warned of."""
 
 import re
+from collections.abc import Sequence
+from typing import Any
 
+from orsaflow.inputs.formulas import quoted_column
 from orsaflow.inputs.reading import limits
+from orsaflow.inputs.reading.codes import read_codes
 from orsaflow.inputs.reading.dates import read_date
-from orsaflow.inputs.reading.guesses import EVIDENT, LIKELY, guess_columns, is_a_count, profile, resemblance
+from orsaflow.inputs.reading.guesses import (
+    EVIDENT,
+    LIKELY,
+    guess_columns,
+    is_a_spelling,
+    meaning,
+    profile,
+    resemblance,
+)
 from orsaflow.inputs.reading.headers import Match, lacking, name_columns
+from orsaflow.inputs.reading.operands import Formula
 from orsaflow.inputs.reading.sheet import THEIR_COLUMN, Reading, Sheet
-from orsaflow.inputs.reading.words import fold, listed
+from orsaflow.inputs.reading.unused import ask_about_unused
+from orsaflow.inputs.reading.words import fold, listed, words
 
 _DATE = re.compile(r"\d{1,4}([-/.])\d{1,2}\1\d{2,4}|\d\d[- ]?[A-Za-z]{3}[- ]?\d\d|^(19|20)\d\d[01]\d[0-3]\d$")
+_MOST_CANDIDATES = 12
 
 
-def _is_data(sheet: Sheet, familiar: bool) -> bool:
-    """Whether a supposed header is a row of data, which no message may quote."""
+def _is_data(sheet: Sheet, familiar: bool, personal: bool) -> bool:
+    """Whether a supposed header is a row of data. A row of words may be one about a person, which no message quotes."""
     if sheet.types:
         return False
     if any(read_date(cell[:100]).readings for cell in sheet.header):
         return True
     numbers = any(_DATE.search(cell) or re.fullmatch(r"[\d., ]+", cell) for cell in sheet.header)
     figures_below = any(cell.strip()[:1].isdigit() for row in sheet.head for cell in row)
-    return not familiar and (numbers or not figures_below or sum(map(bool, sheet.header)) < 2)
+    return not familiar and (numbers or (personal and not figures_below) or sum(map(bool, sheet.header)) < 2)
 
 
-def match_columns(sheet: Sheet, reading: Reading) -> Match:
+def match_columns(sheet: Sheet, reading: Reading, formulas: Sequence[Formula] = ()) -> Match:
     """Match the header, and record as problems the columns that are missing, doubled or evidently ours."""
     header, columns = sheet.header, reading.layout.columns
     match = name_columns(header, reading)
+    for formula in formulas:
+        match.positions.pop(formula.key, None)
+        match.rivals.pop(formula.key, None)
     missing = lacking(set(match.positions), reading)
-    if missing and _is_data(sheet, bool(match.positions)):
+    if missing and _is_data(sheet, bool(match.positions or formulas), reading.layout.personal):
         needed = [" or ".join(group) for group in missing]
         others = [key for key in columns if not any(key in group for group in missing)]
         raise reading.refusal(
             f"there is no header in its first {limits.HEADER_LINE} lines. Add a line that names the columns: "
             f"{listed(needed)}{f', and any of {listed(others)}' if others else ''}."
         )
-    for key, rivals in match.rivals.items():
-        names = listed(f"{header[position]} (column {position + 1})" for position in rivals)
-        reading.ask(
-            f"line {sheet.header_line} has several columns for {key}: {names}. Choose one.",
-            columns={key: sheet.label(rivals[0])},
-        )
+    _settle_rivals(sheet, match, reading)
     for theirs, value in reading.source.where.items():
         places = [position for position, cell in enumerate(header) if fold(cell) == fold(theirs)]
         match.where |= dict.fromkeys(places[:1], value)
         if not places:
             reading.ask(f"it has no column {theirs}. Correct {reading.setting}.where.")
-    for key, position in match.positions.items():
-        if position in sheet.merged and columns[key].type == "number":
+    operands = [operand for formula in formulas for operand in formula.operands.values()]
+    numbers = [position for key, position in match.positions.items() if columns[key].type == "number"]
+    for position in [*numbers, *(operand.position for operand in operands if operand.kind == "number")]:
+        if position in sheet.merged:
             reading.ask(merged_number(sheet, position))
     used = {*match.positions.values(), *match.where, *(p for rivals in match.rivals.values() for p in rivals)}
+    used |= {operand.position for operand in operands}
     spare = [position for position in range(len(header)) if position not in used and holds_data(sheet, position)]
-    guessed = _ask_for_columns(sheet, match, spare, missing, reading)
-    _record(sheet, match, [position for position in spare if position not in guessed], reading)
+    reading.fed = {*match.positions, *reading.defaults}
+    proposed = _ask_for_columns(sheet, match, spare, missing, reading)
+    _ask_whether_deaths(sheet, match, reading)
+    spare = [position for position in spare if position not in proposed]
+    _record(sheet, match, spare, reading)
+    _heed_unused(sheet, match, spare, bool(proposed or missing), reading)
     return match
 
 
@@ -74,14 +94,32 @@ def holds_data(sheet: Sheet, position: int) -> bool:
     return bool(cells) and beside_data and not counter
 
 
+def _settle_rivals(sheet: Sheet, match: Match, reading: Reading) -> None:
+    """Ask which of several columns feeds ours. In an input that moves no figure, the earlier alias does."""
+    for key, rivals in list(match.rivals.items()):
+        aliases = [meaning(alias) for alias in reading.layout.columns[key].aliases]
+        spelt = {meaning(sheet.header[position]): position for position in rivals}
+        if reading.layout.descriptive and len(spelt) == len(rivals) and spelt.keys() <= set(aliases):
+            match.positions[key] = spelt[min(spelt, key=aliases.index)]
+            del match.rivals[key]
+        elif not reading.is_in_question(key):
+            names = listed(f"{sheet.header[position]} (column {position + 1})" for position in rivals)
+            reading.choose(
+                f"line {sheet.header_line} has several columns for {key}: {names}. Choose one.",
+                *({"columns": {key: sheet.label(position)}} for position in rivals),
+            )
+
+
 def _ask_for_columns(
     sheet: Sheet, match: Match, spare: list[int], missing: list[list[str]], reading: Reading
 ) -> set[int]:
     """Ask for the columns that are needed or evidently ours, and return the positions proposed."""
     columns, mapped = reading.layout.columns, reading.source.columns
-    misnamed = [key for key, theirs in mapped.items() if theirs and key not in match.positions]
+    settled = {key for key in columns if key in reading.source.formulas or reading.is_in_question(key)}
+    missing = [group for group in missing if settled.isdisjoint(group)]
+    misnamed = [key for key, theirs in mapped.items() if theirs and key not in {*match.positions, *settled}]
     needed = [*misnamed, *(key for group in missing for key in group)]
-    unfed = [key for key in columns if key not in match.positions and (key not in mapped or key in misnamed)]
+    unfed = [key for key in columns if key not in {*match.positions, *settled, *mapped} or key in misnamed]
     # A layout that expects many other columns, or a study that names them, is not asked about them.
     open_to = [position for position in spare if missing or misnamed or not reading.ignores(sheet.header[position])]
     guesses = guess_columns(sheet, open_to, {key: LIKELY if key in needed else EVIDENT for key in unfed}, reading)
@@ -91,34 +129,126 @@ def _ask_for_columns(
                 f"column {sheet.label(position)} is ignored. If it is {key}, say so in {reading.setting}.columns."
             )
         return set(guesses.values())
-    causes = [f"there is no column {mapped[key]}, which the study gives for {key}" for key in misnamed]
-    wanted = dict.fromkeys(misnamed, THEIR_COLUMN)
-    for group in (group for group in missing if set(group).isdisjoint(misnamed)):
-        causes.append(f"there is no column for {' or '.join(group)} ({columns[group[0]].about})")
-        wanted |= {} if guesses.keys() & set(group) else {group[0]: THEIR_COLUMN}
+
+    groups = [[key] for key in misnamed] + [group for group in missing if set(group).isdisjoint(misnamed)]
+    proposed = set(guesses.values())
+    free = [position for position in open_to if position not in proposed]
+    asked = _ask_for_numbers(sheet, match, guesses, groups, free, reading)
+    guesses = {key: position for key, position in guesses.items() if key not in asked}
+    groups = [group for group in groups if asked.isdisjoint(group)]
+    _propose(sheet, match, guesses, groups, [position for position in spare if position not in proposed], reading)
+    return proposed
+
+
+def _ask_for_numbers(
+    sheet: Sheet, match: Match, guesses: dict[str, int], groups: list[list[str]], free: list[int], reading: Reading
+) -> set[str]:
+    """Put a question for each of our numbers whose column is not plain from its name, and give those of ours.
+
+    One of each of the `groups` is needed. A header that only resembles ours, as `Book value` does, decides nothing.
+    """
+    columns, asked = reading.layout.columns, set[str]()
+    optional = [[key] for key in guesses if not any(key in group for group in groups)]
+    for group in [*groups, *optional]:
+        keys = [key for key in group if columns[key].type == "number"]
+        guessed = [key for key in group if key in guesses]
+        if not keys or reading.layout.descriptive or any(key not in keys for key in guessed):
+            continue
+        pairs = [(key, position) for key in keys for position in free if _suits(sheet, position, key, reading)]
+        scores = {(key, p): resemblance(sheet.header[p], key, columns[key]) for key, p in pairs}
+        rivals = [pair for pair in pairs if scores[pair] >= EVIDENT]
+        if guessed and not rivals and all(is_a_spelling(sheet.header[guesses[k]], k, columns[k]) for k in guessed):
+            continue
+        others = sorted(pairs if group in groups else rivals, key=lambda pair: -scores[pair])
+        if guessed and group in groups:  # a column that resembles one of the group may be any of it
+            others = [(key, guesses[guessed[0]]) for key in keys if key not in guessed] + others
+        candidates = [*((key, guesses[key]) for key in guessed), *others][:_MOST_CANDIDATES]
+        answers: list[dict[str, Any]] = [{"columns": {key: sheet.label(position)}} for key, position in candidates]
+        if keys == ["market_value"]:
+            answers += _values_from_a_price(sheet, match.positions | guesses, free)
+        if not answers:
+            continue
+        wanted = " or ".join(f"{key} ({columns[key].about})" for key in keys)
+        if group in groups:
+            # What was taken for the header may be a row about a person.
+            cause = f"there is no column for {wanted}. Which holds it?"
+            reading.choose(cause, *answers, private=reading.layout.personal)
+        else:
+            cause = f"column {sheet.label(guesses[keys[0]])} may be {wanted}. Is it?"
+            reading.choose(cause, *answers, {"columns": {keys[0]: None}})
+        asked.update(group)
+    return asked
+
+
+def _suits(sheet: Sheet, position: int, key: str, reading: Reading) -> bool:
+    found = profile(sheet, position)
+    return bool(found.cells) and found.suits(reading.layout.columns[key])
+
+
+def _values_from_a_price(sheet: Sheet, fed: dict[str, int], free: list[int]) -> list[dict[str, Any]]:
+    """A list of bonds may give their nominal and a price for 100 of it, in place of their value."""
+    if "nominal" not in fed:
+        return []
+    nominal = quoted_column(sheet.label(fed["nominal"]))
+    prices = [
+        quoted_column(sheet.label(position))
+        for position in free
+        if sheet.column(position)
+        and all(re.fullmatch(r"([4-9]|1[0-5])\d([.,]\w+)?", cell) for cell in sheet.column(position))
+    ]
+    return [{"formulas": {"market_value": f"{nominal} * {price} / 100"}} for price in prices]
+
+
+def _propose(
+    sheet: Sheet, match: Match, guesses: dict[str, int], groups: list[list[str]], others: list[int], reading: Reading
+) -> None:
+    """Draft the guesses, and a blank for each of the needed `groups` that has none."""
+    columns, mapped = reading.layout.columns, reading.source.columns
+    needed, causes, wanted = [key for group in groups for key in group], [], {}
+    for group in groups:
+        if mapped.get(group[0]):
+            causes.append(f"there is no column {mapped[group[0]]}, which the study gives for {group[0]}")
+        else:
+            causes.append(f"there is no column for {' or '.join(group)} ({columns[group[0]].about})")
+        if guesses.keys().isdisjoint(group):
+            wanted[group[0]] = THEIR_COLUMN
     wanted |= {key: sheet.label(position) for key, position in guesses.items()}
     wanted = {key: wanted[key] for key in columns if key in wanted}
     if optional := [f"column {theirs} may be {key}" for key, theirs in wanted.items() if key not in needed]:
         causes.append(f"{listed(optional, 100)}; where one is not, map ours to null")
-    if causes:
-        place = f"in the header on line {sheet.header_line}, " if sheet.header_line else ""
-        others = [sheet.label(position) for position in spare if position not in guesses.values()]
-        unused = f" Its other columns are: {listed(others)}." if others else ""
-        # A line with hardly a familiar name may be a row about a person.
-        familiar = len(match.positions) + sum(
-            resemblance(sheet.header[p], k, columns[k]) >= EVIDENT for k, p in guesses.items()
+    if not causes:
+        return
+    place = f"in the header on line {sheet.header_line}, " if sheet.header_line else ""
+    unused = f" Its other columns are: {listed(map(sheet.label, others))}." if others else ""
+    # A line with hardly a familiar name may be a row about a person.
+    familiar = len(match.positions) + sum(
+        resemblance(sheet.header[position], key, columns[key]) >= EVIDENT for key, position in guesses.items()
+    )
+    doubtful = reading.layout.personal and groups and familiar < 2 and not sheet.types
+    instead = f"{place}there is no column for {listed(needed)}." if doubtful else ""
+    reading.ask(place + ";\n  ".join(causes) + "." + unused, instead=instead, columns=wanted)
+
+
+def _ask_whether_deaths(sheet: Sheet, match: Match, reading: Reading) -> None:
+    """Claims without a cover are of disability, so a list of deaths would be valued as spells that never end."""
+    told = {*reading.fed, *reading.source.columns}
+    if "cover" not in reading.layout.columns or told & {"cover", "outcome", "end_date"} or "start_date" not in told:
+        return
+    start = [sheet.header[match.positions["start_date"]]] if "start_date" in match.positions else []
+    names = " ".join([reading.path.stem, *reading.sheets[reading.part : reading.part + 1], *start])
+    if "amount_due" in told or "death" in read_codes("cover", words(names), reading).values():
+        reading.choose(
+            "it gives no cover and no end, and looks like a list of deaths. Is it?",
+            {"defaults": {"cover": "death"}},
+            {"defaults": {"cover": "disability"}},
         )
-        doubtful = reading.layout.personal and missing and familiar < 2 and not sheet.types
-        instead = f"{place}there is no column for {listed(needed)}." if doubtful else ""
-        reading.ask(place + ";\n  ".join(causes) + "." + unused, instead=instead, columns=wanted)
-    return set(guesses.values())
 
 
 def _record(sheet: Sheet, match: Match, spare: list[int], reading: Reading) -> None:
     columns = reading.layout.columns
     fed = [(sheet.header[position] or f"column {position + 1}", key) for key, position in match.positions.items()]
-    defaults = {key: value for key, value in reading.source.defaults.items() if key not in match.positions}
-    reading.fed = {*match.positions, *reading.defaults}
+    given = {*match.positions, *reading.source.formulas}
+    defaults = {key: value for key, value in reading.source.defaults.items() if key not in given}
     facts = {
         "header": f"line {sheet.header_line}; the lines above are skipped" if sheet.header_line > 1 else "",
         "columns": listed((key if theirs == key else f"{theirs} as {key}" for theirs, key in fed), 100),
@@ -133,8 +263,14 @@ def _record(sheet: Sheet, match: Match, spare: list[int], reading: Reading) -> N
         reading.warn(f"every row takes the study's {facts['defaults']}.", "fallback")
     for key in sorted(reading.source.defaults.keys() - defaults.keys()):
         reading.warn(f"the default for {key} is not used, as the file has that column.")
+
+
+def _heed_unused(sheet: Sheet, match: Match, spare: list[int], is_unsettled: bool, reading: Reading) -> None:
+    """Ask about the unused columns that may matter, once the used ones are settled, and warn of the others."""
+    columns = reading.layout.columns
     unused = [position for position in spare if not reading.ignores(sheet.label(position))]
-    _ask_about_counts(sheet, unused, reading)
+    if not (is_unsettled and reading.problems):
+        unused = ask_about_unused(sheet, match, unused, reading)
     dates = [
         key for key in columns if columns[key].type == "date" and key not in {*reading.fed, *reading.source.columns}
     ]
@@ -149,17 +285,3 @@ def _record(sheet: Sheet, match: Match, spare: list[int], reading: Reading) -> N
             f"these columns hold data and are not used: {listed(map(sheet.label, unused), 100)}. "
             f"Map them in {reading.setting}.columns, or name them in {reading.setting}.ignore."
         )
-
-
-def _ask_about_counts(sheet: Sheet, unused: list[int], reading: Reading) -> None:
-    """A row that stands for many, and is counted once, makes every figure too small."""
-    for position in unused if reading.layout.personal else ():
-        found = profile(sheet, position)
-        running = found.cells == [str(number + 1) for number in range(len(found.cells))]
-        if is_a_count(sheet.header[position]) and found.numeric and set(found.cells) != {"1"} and not running:
-            counts = [key for key in ("count", "policies") if key in reading.layout.columns]
-            remedy = f"Map it to {counts[0]}" if counts else "Give each its own row"
-            reading.ask(
-                f"column {sheet.label(position)} seems to count those for which a row stands, and would be ignored. "
-                f"{remedy}; or, if it is something else, name it in {reading.setting}.ignore."
-            )

@@ -15,6 +15,7 @@ STRAY_SHARE = 0.02
 # 1 January 1990 to Excel, and the year 2050 to SAS.
 _BEYOND_SAS = 32_874
 _STARTS = ("birth_date", "start_date")
+_EITHER_MARK = ({"decimal": "comma"}, {"decimal": "point"})
 _YEAR, _MONTH = r"(19|20)\d\d", "(0[1-9]|1[0-2])"
 _PARTS_OF_DATES = {
     "years": _YEAR,
@@ -63,21 +64,22 @@ def date_order(seen: list[Seen[Spelling]], siblings: set[str], reading: Reading)
         other = min(against[0].meaning.readings, key=list(ORDERS).index)
         proof = [each for each in ordered if best[0] in each.meaning.readings and other not in each.meaning.readings]
         if sum(each.cells for each in against) > STRAY_SHARE * sum(each.cells for each in proof):
-            reading.ask(
+            reading.choose(
                 f"its dates are in two orders: {_place(proof)} can only be {best[0].replace('_', ' ')}, and "
                 f"{_place(against)} only {other.replace('_', ' ')}. Export them again as YYYY-MM-DD, or say which is "
                 "right, to set the other rows aside.",
-                dates=best[0],
+                {"dates": best[0]},
+                {"dates": other},
             )
             return best[0]
     if len(best) > 1 and len(siblings) == 1 and siblings < set(best):
         return min(siblings)
     if len(best) > 1:
         differing = [each for each in ordered if each.meaning.under(best[0]) != each.meaning.under(best[1])]
-        reading.ask(
+        reading.choose(
             f"no date shows whether the day or the month comes first: {_place(differing)} could be either. "
             "Say day_first or month_first.",
-            dates="day_first",
+            *({"dates": order} for order in best),
         )
     return best[0]
 
@@ -147,10 +149,10 @@ def day_zero(seen: list[Seen[Spelling]], sheet: Sheet, reading: Reading) -> dict
         # The likeliest origin brings the starts closest to today, without passing it.
         last, today = max(each.meaning.day_number or 0 for each in starts or judged), reading.today or date.today()
         fitting = [name for name, zero in DAY_ZEROS.items() if (from_day_number(last, zero) or date.max) <= today]
-        reading.ask(
+        reading.choose(
             f"{_place(judged)} is a bare number. If it counts days or seconds, say whether as excel (from 1900), as "
             "sas (from 1960) or as unix (from 1970, as R does); if it is a year or an age, export the whole date.",
-            dates=fitting[-1] if fitting else "excel",
+            *({"dates": name} for name in reversed(fitting or list(DAY_ZEROS)[::-1])),
         )
     return {each.key: sheet.day_zero or DAY_ZEROS["excel"] for each in (numbers if sheet.day_zero else judged)}
 
@@ -166,10 +168,10 @@ def decimal_mark(key: str, seen: list[Seen[Shape]], sheet: Sheet, reading: Readi
         proofs = {mark: [each for each in evidence if each.meaning.proves == mark] for mark in ".,"}
         cells = {mark: sum(each.cells for each in proof) for mark, proof in proofs.items()}
         if min(cells.values()) > STRAY_SHARE * max(cells.values()):
-            reading.ask(
+            reading.choose(
                 f"{_place(proofs['.'])} has a decimal point and {_place(proofs[','])} a decimal comma, so "
                 f"{_place(doubtful)} could have either. Write them all one way, or say point or comma.",
-                decimal="comma",
+                *_EITHER_MARK,
             )
         if any(cells.values()):
             return max(cells, key=cells.__getitem__)
@@ -177,9 +179,9 @@ def decimal_mark(key: str, seen: list[Seen[Shape]], sheet: Sheet, reading: Readi
     if reading.layout.columns[key].type == "integer" and len(marks) == 1:
         return "," if marks == {"."} else "."
     if sheet.separator != "," or marks != {"."}:
-        reading.ask(
+        reading.choose(
             f"{_place(doubtful)} is written like 1{min(marks)}234, and no number shows whether that is a decimal mark "
             "or separates thousands. Say which is the decimal mark: point or comma.",
-            decimal="comma",
+            *_EITHER_MARK,
         )
     return "."

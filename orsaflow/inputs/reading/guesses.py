@@ -1,6 +1,7 @@
 """Guess what an unknown header or code stands for, from its spelling and from the cells below it.
 
-A guess is only ever proposed: nothing is read by it until the study has it.
+A guess is only ever proposed: nothing is read by it until the study has it. For a number, it only orders the answers
+to a question, unless the header is a spelling of ours.
 """
 
 import re
@@ -15,7 +16,7 @@ from orsaflow.inputs.layouts import Column
 from orsaflow.inputs.reading.codes import read_age, read_codes
 from orsaflow.inputs.reading.dates import read_date
 from orsaflow.inputs.reading.sheet import Reading, Sheet
-from orsaflow.inputs.reading.units import without_unit
+from orsaflow.inputs.reading.units import span_named, without_unit
 from orsaflow.inputs.reading.words import SPELLINGS, fold, spelt_out, unmarked, with_umlauts_spelt_out, words
 
 _LINKS = {"de", "du", "d", "l", "la", "of", "the", "van", "der", "des"}
@@ -88,6 +89,28 @@ def resemblance(header: str, key: str, column: Column) -> float:
     return max(scores)
 
 
+def is_a_spelling(header: str, key: str, column: Column) -> bool:
+    """Whether a header is our column's name or an alias, abbreviated or misspelt, with no word of its own."""
+    # A unit of time is asked about by itself.
+    telling = frozenset(word for word in _telling(header[:200]) if word in _telling(key) or not span_named(word))
+    whole = "".join(meaning(header[:200]))
+    for spelling in with_umlauts_spelt_out([key, *column.aliases]):
+        ours = {word for word in _telling(spelling) if word in _telling(key) or not span_named(word)}
+        has_ours = all(any(_shortens(word, our) for word in telling) for our in ours)
+        has_no_other = all(any(_shortens(word, our) for our in ours) for word in telling)
+        is_misspelt = len(meaning(header[:200])) == len(meaning(spelling)) and get_close_matches(
+            whole, ["".join(meaning(spelling))], 1, 0.92
+        )
+        if (ours and has_ours and has_no_other) or is_misspelt:
+            return True
+    return key in ("count", "policies") and is_a_count(header)
+
+
+def qualifies(header: str, other: str) -> bool:
+    """Whether a header is another with more words, as `Base market value` and `Market value` are."""
+    return bool(meaning(other[:200])) and set(meaning(other[:200])) < set(meaning(header[:200]))
+
+
 def is_a_count(header: str) -> bool:
     """Whether a header says for how many contracts or claims a row stands: `policy_count`, `NB_CONTRATS`, `n`."""
     found = set(spelt_out(header)) - _LINKS
@@ -112,13 +135,19 @@ def guess_columns(sheet: Sheet, spare: list[int], wanted: dict[str, float], read
                     score = max(score + 0.05, EVIDENT)
             if key in ("count", "policies") and is_a_count(name):
                 score = 1
+            if columns[key].unique and len(set(found.cells)) < 0.9 * len(found.cells):
+                continue
+            if columns[key].type == "text" and not key.endswith(("_id", "_code")) and words(name)[-1:] == ("id",):
+                continue
+            if key == "year" and not all(re.fullmatch(r"\D*(19|20)\d\d\D*", cell) for cell in found.cells[:1]):
+                continue
             if score >= enough and (found.suits(columns[key]) or score > 0.97):
                 scores.append((score + _by_dates(key, found), key, position))
     guesses: dict[str, int] = {}
     for _, key, position in sorted(scores, key=lambda entry: -entry[0]):
         if key not in guesses and position not in guesses.values():
             guesses[key] = position
-    _guess_by_cells(guesses, wanted, profiles, reading)
+    _guess_by_cells(guesses, wanted, profiles)
     return guesses
 
 
@@ -128,10 +157,8 @@ def _by_dates(key: str, found: Profile) -> float:
     return 0.05 * future * {"maturity_date": 1, "cover_end_date": 1, "exit_date": -1, "end_date": -1}.get(key, 0)
 
 
-def _guess_by_cells(
-    guesses: dict[str, int], wanted: dict[str, float], profiles: dict[int, Profile], reading: Reading
-) -> None:
-    """Where no name helps: births are the oldest dates and starts the next, and a lone column of numbers is the one."""
+def _guess_by_cells(guesses: dict[str, int], wanted: dict[str, float], profiles: dict[int, Profile]) -> None:
+    """Where no name helps: births are the oldest dates, starts the next, and ends are empty in some rows."""
     free = {position: found for position, found in profiles.items() if position not in guesses.values()}
     dated = sorted((p for p, found in free.items() if found.year), key=lambda p: (free[p].filled < 0.9, free[p].year))
     needed = [key for key, enough in wanted.items() if enough == LIKELY and key not in guesses]
@@ -142,11 +169,6 @@ def _guess_by_cells(
     for key in ("exit_date", "end_date"):
         if key in wanted and key not in guesses and len(unended) == 1 and "start_date" in needed:
             guesses[key] = unended[0]
-    numbers = [position for position, found in free.items() if found.numeric and not found.year]
-    lacking = [key for key in needed if reading.layout.columns[key].type == "number"]
-    either = any(set(lacking) == set(group) for group in reading.layout.one_of)
-    if len(numbers) == 1 and (len(lacking) == 1 or either):
-        guesses[lacking[0]] = numbers[0]
 
 
 def _initials(phrase: Sequence[str]) -> str:

@@ -4,12 +4,13 @@ import re
 from dataclasses import dataclass, replace
 
 from orsaflow.core.sql import literal
+from orsaflow.inputs.reading.currencies import CURRENCY
 from orsaflow.inputs.reading.sheet import STORED_SHARE
 from orsaflow.inputs.reading.units import YEARS_IN, span_named
 from orsaflow.inputs.reading.words import MARK, SPACES, is_empty, unaccented, unmarked
 
 MARKS = {"point": ".", "comma": ","}
-_CURRENCY = re.compile(r"[€£$]|euros?|eur|gbp|chf|usd")
+_CURRENCY = re.compile(CURRENCY)
 _FRAME = re.compile(r"([-+(]?) ?([.,]?9(?:[9., '’]*9)?)(?:[.,]-{0,2})?(e[-+]?9{1,3})? ?([%‰]|bps?|) ?([-)]?)")
 _TENORS = {"y": "years", "a": "years", "m": "months", "mo": "months", "w": "weeks", "d": "days", "j": "days"}
 

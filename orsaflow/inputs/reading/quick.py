@@ -20,11 +20,11 @@ from orsaflow.inputs.reading.cells import (
     scaled,
     table_columns,
 )
-from orsaflow.inputs.reading.codes import OLDEST, changed_codes, read_codes
+from orsaflow.inputs.reading.codes import OLDEST, changed_codes, letters_for_one_sex, read_codes
 from orsaflow.inputs.reading.headers import Match
 from orsaflow.inputs.reading.numbers import MARKS, read_shape
 from orsaflow.inputs.reading.sheet import Reading, Sheet
-from orsaflow.inputs.reading.units import stated_unit
+from orsaflow.inputs.reading.units import has_unit_in_doubt
 from orsaflow.inputs.reading.words import SPACES
 
 _BLANKS = ("NA", "NULL", "null", "N/A", "\\N", ".", "-", "NaT", "None")
@@ -76,7 +76,9 @@ def style_of(sheet: Sheet, match: Match, reading: Reading) -> Style | None:
             odd = [cell for cell in heads[key] if not (form.fullmatch(cell) or cell in _BLANKS)]
         if len(odd) > _ODD_SHARE * len(sheet.head) or (kind != "code" and key in reading.source.values):
             return None
-        if key not in reading.source.scale and stated_unit(key, match.positions[key], sheet, reading):
+        if key not in reading.source.scale and has_unit_in_doubt(key, match.positions[key], sheet, reading):
+            return None
+        if key == "sex" and letters_for_one_sex(heads[key], reading):
             return None
     return None if reading.eager and sheet.lines <= len(sheet.head) * 100 else style
 
@@ -117,7 +119,8 @@ def _typed(key: str, position: int, style: Style, sheet: Sheet, reading: Reading
         return Typed([cell], f"CASE WHEN {may_need_trimming(cell)} THEN {padded} ELSE {odd} END")
     if kind == "code":
         found = list(dict.fromkeys(_head(sheet, position)))
-        usual = [*reading.source.values.get(key, {}), *reading.layout.columns[key].codes, "M", "F"]
+        usual = [*reading.source.values.get(key, {}), *reading.layout.columns[key].codes, "F"]
+        usual += [] if {"H", "h"} & set(found) else ["M"]  # beside H, it may be a woman
         known = read_codes(key, [*found, *usual], reading)
         cases = " ".join(f"WHEN {literal(text)} THEN {quoted(code)}" for text, code in known.items())
         blanks = ", ".join(literal(text) for text in ["", *(text for text, code in known.items() if code is None)])

@@ -3,7 +3,7 @@
 import errno
 import os
 import tempfile
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 from datetime import date
@@ -19,23 +19,26 @@ from orsaflow.inputs.reading import quick
 from orsaflow.inputs.reading.careful import Typing
 from orsaflow.inputs.reading.cells import table_columns
 from orsaflow.inputs.reading.columns import match_columns
+from orsaflow.inputs.reading.computed import Computation
 from orsaflow.inputs.reading.conventions import fitting_orders
+from orsaflow.inputs.reading.currencies import currency_of_study
+from orsaflow.inputs.reading.derived import derive
 from orsaflow.inputs.reading.draft import Draft
 from orsaflow.inputs.reading.files import open_sheet
 from orsaflow.inputs.reading.headers import Match
-from orsaflow.inputs.reading.review import review
+from orsaflow.inputs.reading.operands import formulas_of
 from orsaflow.inputs.reading.rows import gather, numbered
 from orsaflow.inputs.reading.sheet import DamageError, Problem, Reading, Sheet
 from orsaflow.inputs.reading.totals import skip_totals
-from orsaflow.inputs.reading.units import stated_unit
+from orsaflow.inputs.reading.units import has_unit_in_doubt
 from orsaflow.inputs.reading.wide import lengthened
 from orsaflow.inputs.reading.words import fold
 from orsaflow.inputs.sources import Source
 
 # What DuckDB raises on a damaged file; the bare Error comes from Parquet's decoder.
 _DAMAGE = (DamageError, duckdb.Error, duckdb.InvalidInputException, duckdb.IOException, duckdb.ConversionException)
-# Each trial of a draft settles a layer: the sheet, the columns, their cells.
-_TRIALS = 5
+# Each trial of a draft settles a layer: the sheet, the columns, the unused columns, their units and their cells.
+_TRIALS = 7
 
 
 def create_table(db: duckdb.DuckDBPyConnection, target: str, layout: Layout) -> None:
@@ -48,24 +51,6 @@ def all_columns(layout: Layout) -> dict[str, str]:
     """The SQL type of every column of an input's table, by quoted name."""
     place = {'"row"': "BIGINT", '"file"': "VARCHAR", '"line"': "BIGINT"}
     return place | table_columns(layout) | {'"unreadable"': "VARCHAR"}
-
-
-def read_blocks(
-    db: duckdb.DuckDBPyConnection,
-    target: str,
-    layout: Layout,
-    blocks: Mapping[str, Source],
-    files: Mapping[str, Sequence[Path]],
-    scratch: Path,
-    today: date | None = None,
-) -> list[Reading]:
-    """Fill the empty table `target` from each block of an input in turn."""
-    readings: list[Reading] = []
-    for setting, source in blocks.items():
-        found = read_into(db, target, files[setting], layout, source, scratch, today, setting)
-        review(db, target, found)
-        readings += found
-    return readings
 
 
 def read_into(
@@ -83,6 +68,11 @@ def read_into(
     Raises InputError with all the problems of all the files, and a draft of the settings that would mend them.
     """
     wanted = Reading(paths[0], layout, source, scratch, setting or f"inputs.{layout.name}", today, paths)
+    return read_block(db, target, wanted)
+
+
+def read_block(db: duckdb.DuckDBPyConnection, target: str, wanted: Reading) -> list[Reading]:
+    """The same for the files of one block, whose rows follow any that `target` has."""
     drafted = _draft(db, target, wanted)
     if drafted.problems:
         raise drafted.error()
@@ -94,16 +84,20 @@ def read_into(
     return readings
 
 
-def draft(paths: Sequence[Path], layout: Layout, source: Source, scratch: Path) -> Draft:
+def draft(paths: Sequence[Path], layout: Layout, source: Source, scratch: Path, setting: str | None = None) -> Draft:
     """Our guess at every setting that the files need, with what they then hold."""
     with _empty_table(layout, scratch) as db:
-        setting = f"inputs.{layout.name}"
-        found = _draft(db, "rows", Reading(paths[0], layout, source, scratch, setting, None, paths, eager=True))
+        setting = setting or f"inputs.{layout.name}"
+        wanted = Reading(paths[0], layout, source, scratch, setting, None, paths, eager=True)
+        found = _draft(db, "rows", replace(wanted, currency=currency_of_study(None, layout)))
         if "start_date" in layout.columns:
             latest = db.execute(
                 "SELECT quantile_disc(start_date, 0.999) FROM rows WHERE start_date <= ?", [date.today()]
             )
             ((found.last_start,),) = latest.fetchall()
+        if "segment" in layout.columns:
+            segments = db.execute("SELECT DISTINCT segment FROM rows WHERE segment IS NOT NULL").fetchall()
+            found.segments = {segment for (segment,) in segments}
         return found
 
 
@@ -132,18 +126,25 @@ def _empty_table(layout: Layout, scratch: Path) -> Iterator[duckdb.DuckDBPyConne
 
 def _draft(db: duckdb.DuckDBPyConnection, target: str, wanted: Reading) -> Draft:
     """Read the files as the study says and, while that raises questions, again with our guesses at the answers."""
-    drafted = Draft(wanted.source, wanted.setting)
+    drafted, base = Draft(wanted.source, wanted.setting), last_row(db, target)
     for _ in range(_TRIALS):
-        trial = replace(wanted, source=drafted.source, eager=wanted.eager or bool(drafted.guesses))
+        trial = replace(wanted, source=drafted.source, eager=wanted.eager or bool(drafted.problems))
+        trial.drafted = frozenset(trial.source.columns.keys() - wanted.source.columns.keys())
         if not drafted.take(_read_files(db, target, trial)):
             break
-        db.execute(f"DELETE FROM {target}")
+        db.execute(f"DELETE FROM {target} WHERE row > {base}")
     return drafted
+
+
+def last_row(db: duckdb.DuckDBPyConnection, target: str) -> int:
+    """The number of the last row read so far; 0 if there is none."""
+    ((last,),) = db.execute(f"SELECT coalesce(max(row), 0) FROM {target}").fetchall()
+    return int(last)
 
 
 def _read_files(db: duckdb.DuckDBPyConnection, target: str, wanted: Reading) -> list[Reading]:
     """A file whose dates could be in either order follows the input's other files, if they agree."""
-    orders: set[str] = set()
+    orders, base = set[str](), last_row(db, target)
     for _ in range(2):
         known, readings = set(orders), []
         for path in wanted.siblings:
@@ -155,13 +156,13 @@ def _read_files(db: duckdb.DuckDBPyConnection, target: str, wanted: Reading) -> 
                 part, sheets = part + 1, readings[-1].sheets
         if len(readings) == 1 or not any(reading.problems for reading in readings) or len(orders) != 1 or known:
             break
-        db.execute(f"DELETE FROM {target}")
+        db.execute(f"DELETE FROM {target} WHERE row > {base}")
     return readings
 
 
 def _read_file(db: duckdb.DuckDBPyConnection, target: str, reading: Reading, sibling_orders: set[str]) -> set[str]:
     """Append one file's rows or record its problems, and return the date order that it proves."""
-    ((base,),) = db.execute(f"SELECT coalesce(max(row), 0) FROM {target}").fetchall()
+    base = last_row(db, target)
     for rewrite in (False, True):
         reading.facts, reading.notes, reading.problems, reading.bands = {}, [], [], {}
         reading.doubts, reading.faults_unless_totals = [], {}
@@ -199,20 +200,24 @@ def _rule_out_the_drive(error: Exception, path: Path) -> None:
 def _read_sheet(
     db: duckdb.DuckDBPyConnection, target: str, sheet: Sheet, reading: Reading, base: int, sibling_orders: set[str]
 ) -> set[str]:
-    match = match_columns(sheet, reading)
-    if not match.positions:
+    formulas = formulas_of(sheet, reading)
+    match = match_columns(sheet, reading, formulas)
+    if not (match.positions or formulas):
         if not reading.problems:
             reading.ask("it has none of the input's columns.")
         return set()
     _ask_for_a_year(db, sheet, match, reading)
-    if style := quick.style_of(sheet, match, reading):
+    if not formulas and (style := quick.style_of(sheet, match, reading)):
         if _read_quickly(db, target, style, sheet, match, reading, base):
             return {style.order} if style.order else set()
         db.execute(f"RESET max_vacuum_tasks; DELETE FROM {target} WHERE row > {base}")
-    typing = Typing(db, gather(db, numbered(sheet), sheet, match, reading, base), sheet, reading)
-    rows = typing.select(sibling_orders)
+    computation = Computation(formulas, sheet, match, reading)
+    cells = gather(db, numbered(sheet), sheet, computation.match, computation.reading, base)
+    typing = Typing(db, cells, sheet, computation.reading)
+    rows = computation.applied(db, typing.select(sibling_orders))
     if typing.has_unknown_codes or not reading.problems:
         db.execute(f"INSERT INTO {target} {rows}")
+        derive(db, target, base, sheet, match, reading)
         typing.forget(skip_totals(db, target, base, typing.cells, reading))
         typing.ask_about_codes()
     db.execute(f"DROP TABLE {typing.cells.table}")
@@ -227,8 +232,9 @@ def _ask_for_a_year(db: duckdb.DuckDBPyConnection, sheet: Sheet, match: Match, r
         ages = sheet.column(match.positions["age"])
         if len(set(sheet.column(years[0]))) > 1 and len(set(ages)) < len(ages):
             cell = f"trim(c{years[0]}::VARCHAR)"
-            ((last,),) = db.execute(f"SELECT max({cell}) FROM ({sheet.scan}) WHERE {cell} GLOB '[12]*'").fetchall()
-            reading.ask("it has a table for each of several years. Choose one.", where={sheet.header[years[0]]: last})
+            found = f"SELECT DISTINCT {cell} FROM ({sheet.scan}) WHERE {cell} GLOB '[12]*' ORDER BY 1 DESC LIMIT 3"
+            answers = [{"where": {sheet.header[years[0]]: year}} for (year,) in db.execute(found).fetchall()]
+            reading.choose("it has a table for each of several years. Choose one; these are the latest.", *answers)
 
 
 def _read_quickly(
@@ -260,11 +266,14 @@ def _read_quickly(
         other_mark = any({".": ",", ",": "."}[style.mark] in seen.text for seen in typing.shapes if seen.meaning.marks)
         other_order = style.order and any(e.meaning.readings and not e.meaning.under(style.order) for e in dates)
         # A footnote may state a unit.
-        units = any(stated_unit(k, p, sheet, trial) for k, p in match.positions.items() if k not in trial.source.scale)
+        units = any(
+            has_unit_in_doubt(k, p, sheet, trial) for k, p in match.positions.items() if k not in trial.source.scale
+        )
         if trial.problems or other_mark or other_order or units:
             return False
         quick.mend(db, target, rows, reading, base)
     reading.facts, reading.notes = trial.facts | quick.facts(style, sheet, match, trial), trial.notes
+    derive(db, target, base, sheet, match, reading)
     skip_totals(db, target, base, cells, reading)
     return True
 
@@ -276,6 +285,8 @@ def _count(db: duckdb.DuckDBPyConnection, target: str, reading: Reading, base: i
         f"FROM {target} WHERE row > {base}"
     ).fetchall()
     reading.facts["rows read"] = f"{rows:,}" + (f", of which {unreadable:,} unreadable" if unreadable else "")
+    if reading.source.where and not rows:
+        reading.warn(f"no row has the values in {reading.setting}.where, so none is read. Check their spelling.")
     if last_is_short:
         reading.warn(
             f"its last row, on line {last:,}, has the wrong number of cells. The file may have been cut short."

@@ -3,6 +3,7 @@
 import csv
 from collections.abc import Iterator
 from dataclasses import replace
+from datetime import date
 from itertools import islice
 from pathlib import Path
 
@@ -13,8 +14,9 @@ from orsaflow.inputs.layouts import Layout
 from orsaflow.inputs.reading.columns import holds_data, match_columns
 from orsaflow.inputs.reading.encodings import start_of
 from orsaflow.inputs.reading.files import open_sheet, unpacked
-from orsaflow.inputs.reading.guesses import EVIDENT, resemblance
-from orsaflow.inputs.reading.sheet import THEIR_COLUMN, DamageError, Reading
+from orsaflow.inputs.reading.forms import form_of
+from orsaflow.inputs.reading.guesses import EVIDENT, LIKELY, resemblance
+from orsaflow.inputs.reading.sheet import THEIR_COLUMN, DamageError, Reading, Sheet
 from orsaflow.inputs.reading.typed_formats import SAS_MARK, SAS_TRANSPORT_MARK
 from orsaflow.inputs.reading.wide import lengthened
 from orsaflow.inputs.reading.words import SPELLINGS, fold, words
@@ -29,15 +31,18 @@ Ranking = list[tuple[float, str]]
 
 def recognise(
     db: duckdb.DuckDBPyConnection, path: Path, among: list[Layout], scratch: Path
-) -> dict[str | None, Ranking]:
-    """For the file, or each of several sheets, the inputs that it could be with their scores, the likeliest first."""
+) -> dict[str | None, tuple[tuple[str, ...], Ranking]]:
+    """For the file, or each of several sheets: its header, and the inputs that it could be, the likeliest first."""
     reading = Reading(path, among[0], Source(file=path.name), scratch, "inputs", siblings=[path], eager=True)
     plain = next(unpacked(reading))
+    if form := form_of(plain, scratch):
+        return {None: ((), [(100.0, form)])}
     found = {}
     for sheet, sample in _samples(db, plain, reading):
         name = set(words(f"{path.name} {sheet or ''}"))
-        scores = [(_score(db, replace(reading, path=sample, layout=layout), name), layout.name) for layout in among]
-        found[sheet] = sorted((each for each in scores if each[0] > 0), key=lambda each: -each[0])
+        tried = {layout.name: _score(db, replace(reading, path=sample, layout=layout), name) for layout in among}
+        ranking = sorted(((score, key) for key, (score, _) in tried.items() if score > 0), key=lambda each: -each[0])
+        found[sheet] = (tried[ranking[0][1]][1] if ranking else (), ranking)
     return found
 
 
@@ -68,17 +73,24 @@ def _samples(db: duckdb.DuckDBPyConnection, path: Path, reading: Reading) -> Ite
         yield tab, sample
 
 
-def _score(db: duckdb.DuckDBPyConnection, reading: Reading, name: set[str]) -> float:
-    """A point for each column that is named and less for each guessed; nothing if a needed one is lacking."""
-    layout = reading.layout
+def _score(db: duckdb.DuckDBPyConnection, reading: Reading, name: set[str]) -> tuple[float, tuple[str, ...]]:
+    """How well a sample fits the reading's layout, and its header under that layout."""
     reading.facts, reading.notes, reading.problems = {}, [], []
     try:
         sheet = lengthened(db, open_sheet(db, reading), reading)
         named = match_columns(sheet, reading).positions
     except (InputError, duckdb.Error):
-        return 0
-    guessed = {key: theirs for each in reading.problems for key, theirs in each.settings.get("columns", {}).items()}
-    if THEIR_COLUMN in guessed.values():
+        return 0, ()
+    return _fit(sheet, named, reading, name), tuple(sheet.header)
+
+
+def _fit(sheet: Sheet, named: dict[str, int], reading: Reading, name: set[str]) -> float:
+    """A point for each column that is named and less for each guessed; nothing if a needed one is lacking."""
+    layout = reading.layout
+    proposed = [problem.answers[0] if problem.answers else problem.settings for problem in reading.problems]
+    guessed = {key: theirs for settings in proposed for key, theirs in settings.get("columns", {}).items()}
+    unlike = [key for key, theirs in guessed.items() if resemblance(theirs or "", key, layout.columns[key]) < LIKELY]
+    if THEIR_COLUMN in guessed.values() or sum(layout.columns[key].type == "number" for key in unlike) > 1:
         return 0
     called = set(words(layout.name)) <= name or not name.isdisjoint(map(fold, SPELLINGS["files"].get(layout.name, [])))
     if layout.name in _LIKE_CONTINUANCE and "wide table" in reading.facts and not called:
@@ -89,9 +101,15 @@ def _score(db: duckdb.DuckDBPyConnection, reading: Reading, name: set[str]) -> f
         len(named)
         + sum(_weight(key, theirs, layout) for key, theirs in guessed.items() if key not in named)
         + 2.5 * called
+        + 3 * (layout.name == "pmi_plan" and "year" in named and _are_ahead(sheet.column(named["year"])))
         - 0.01 * len(layout.columns)
     )
     return score if score > min(max(1.5, unused / 4), 3) else 0
+
+
+def _are_ahead(years: list[str]) -> bool:
+    """A plan has the columns of the accounts, and only its years tell it from them."""
+    return any(year.isdecimal() and int(year) > date.today().year for year in years)
 
 
 def _weight(key: str, theirs: str, layout: Layout) -> float:

@@ -124,7 +124,7 @@ def gather(db: duckdb.DuckDBPyConnection, lines: str, sheet: Sheet, match: Match
     row = f"row_number() OVER () + {base}" if sheet.lengthened else f"line + {base - sheet.header_line}"
     skip = "NULL::VARCHAR" if sheet.types else _skip_reason(sheet, match, reading)
     texts = [stored_as_text(f"c{p}", sheet.types[p]) if sheet.types else f"c{p}" for p in range(len(sheet.header))]
-    if others := [f"{_trimmed(texts[p])} IS DISTINCT FROM {literal(value)}" for p, value in match.where.items()]:
+    if others := [_is_none_of(_trimmed(texts[p]), wanted) for p, wanted in match.where.items()]:
         skip = f"coalesce({skip}, if(flaw IS NULL AND ({' OR '.join(others)}), 'rows that `where` leaves out', NULL))"
     db.execute(
         f"CREATE OR REPLACE TEMP TABLE {cells.table} AS SELECT {row} AS row, line, flaw, {', '.join(columns)}, skip, "
@@ -135,6 +135,11 @@ def gather(db: duckdb.DuckDBPyConnection, lines: str, sheet: Sheet, match: Match
     sheet.titles += [remark for (remark,) in remarks.fetchall()]
     _drop_skipped(db, cells.table, sheet, reading)
     return cells
+
+
+def _is_none_of(cell: str, wanted: str | list[str]) -> str:
+    values = [wanted] if isinstance(wanted, str) else wanted
+    return f"NOT list_contains([{', '.join(map(literal, values))}]::VARCHAR[], coalesce({cell}, ''))"
 
 
 def _drop_skipped(db: duckdb.DuckDBPyConnection, table: str, sheet: Sheet, reading: Reading) -> None:

@@ -86,7 +86,10 @@ class Reading:
     `setting` is the study key that names the file. No birth is later than `today`, if that is given.
     `siblings` are all the input's files. A workbook has one reading for each of its `sheets` that is wanted, of
     which this is number `part`, and whose name may have `given` a year or sex.
-    `eager` is set while a mapping is drafted, when even a weak guess is worth making.
+    `shown_as` stands for the file's name where that would not tell it from another, and `names_sheet` is set where
+    other blocks read the same workbook. `currency` is the study's, if it is known.
+    `eager` is set while a mapping is drafted, when even a weak guess is worth making. `drafted` are our columns
+    that only the draft maps so far.
     `bands` has the last age of each band or open age that a table of whole ages was found to hold.
     `doubts` are the questions about rows that may be totals, which a run puts and a draft leaves open.
     `faults_unless_totals` has what is wrong with each line of a standard form that can only be a total or an error.
@@ -105,7 +108,11 @@ class Reading:
     sheets: list[str] = field(default_factory=list)
     part: int = 0
     given: dict[str, str | int] = field(default_factory=dict)
+    shown_as: dict[Path, str] = field(default_factory=dict)
+    names_sheet: bool = False
+    currency: str | None = None
     eager: bool = False
+    drafted: frozenset[str] = frozenset()
     fed: set[str] = field(default_factory=set)
     bands: dict[int, int | None] = field(default_factory=dict)
     doubts: list[Problem] = field(default_factory=list)
@@ -115,12 +122,14 @@ class Reading:
     def name(self) -> str:
         """The file's name, after any folders such as `year=2025`, and with its sheet where several are read."""
         folders = [*takewhile(lambda name: "=" in name, reversed(self.path.parent.parts))][::-1]
-        return "/".join([*folders, self.path.name]) + (f"[{self.sheets[self.part]}]" if len(self.sheets) > 1 else "")
+        file = self.shown_as.get(self.path) or "/".join([*folders, self.path.name])
+        among_others = len(self.sheets) > 1 or (self.sheets and self.names_sheet)
+        return f"{file}[{self.sheets[self.part]}]" if among_others else file
 
     @property
     def defaults(self) -> dict[str, Any]:
-        """The values of columns that the file lacks."""
-        return {**self.given, **self.source.defaults}
+        """The values of columns that the file lacks. One that has a formula is empty until that is worked out."""
+        return {**self.given, **self.source.defaults, **dict.fromkeys(self.source.formulas)}
 
     def ignores(self, name: str) -> bool:
         """Whether the study or the layout says that a column or sheet is rightly unused."""
@@ -152,6 +161,11 @@ class Reading:
         """Record a problem, with our best guess at the settings that would mend it."""
         instead = instead and f"{self.name}: {instead}"
         self.problems.append(Problem(f"{self.name}: {cause}", settings, private or bool(instead), instead))
+
+    def is_in_question(self, key: str) -> bool:
+        """Whether a problem is recorded already about where our column comes from."""
+        offered = [settings for problem in self.problems for settings in (problem.settings, *problem.answers)]
+        return any(key in settings.get(block, {}) for settings in offered for block in ("columns", "formulas"))
 
     def choose(self, cause: str, *answers: dict[str, Any], private: bool = False) -> None:
         """Record a question that the values cannot settle, with the settings of each answer. None is guessed.

@@ -1,14 +1,23 @@
 """Find the unit that a file states for a column, in its header, its row of units, a title or a footnote."""
 
 import re
+from dataclasses import dataclass
 from statistics import median
 
+from orsaflow.inputs.reading.currencies import CURRENCY, currency_named
 from orsaflow.inputs.reading.sheet import Reading, Sheet
 from orsaflow.inputs.reading.words import SPACES, SPELLINGS, is_empty, spelt_out, unaccented, words
 
 YEARS_IN = {"years": 1.0, "quarters": 1 / 4, "months": 1 / 12, "weeks": 7 / 365.25, "days": 1 / 365.25}
-_PAID_IN_A_YEAR = {"years": 1, "quarters": 4, "months": 12, "weeks": 52, "days": 365.25}
-_MONEY = r"(?:[€£$]|eur(?:os?)?\b|gbp\b|chf\b|usd\b)"
+PAID_IN_A_YEAR: dict[str, float] = {"years": 1, "quarters": 4, "months": 12, "weeks": 52, "days": 365.25}
+_MONEY = rf"(?:(?:{CURRENCY}|kr)(?![a-z]))"
+# Some word between "in", or a bracket, and a currency. Whatever the language, it is likely to be a multiple.
+_UNKNOWN_SIZE = re.compile(
+    rf"(?:\b(?:in|en|em|i|w|v)\s|[(\[]\s*)(?!(?:in|en|em|i|w|v|\d+)\b)(\w+)\.?\s+(?:(?:de|di|of) |d['’])?{_MONEY}"
+)
+# A year's benefit that is usual for a whole base. A day's or a week's is below it.
+_USUAL_BENEFIT = (1_000, 200_000)
+_BENEFITS = ("annual_benefit", "disability_benefit")
 _PER = r"(?:\b(?:per|pour|pro|p)\.? ?|/ ?)"
 _SHARES = {
     rf"{_PER}100([ ,.']?000|k)\b": 1e-5,
@@ -25,13 +34,23 @@ _SIZES = {
 }
 _NOUNS = "|".join(nouns for nouns, _ in SPELLINGS["spans"].values())
 _SCALES = "|".join([*_SHARES, *_SIZES])
+_DAILY = PAID_IN_A_YEAR["days"]
+_YEARLY = rf"\b({'|'.join(SPELLINGS['spans']['years'])}|pa|an|jaar\w+|jahres\w+)\b"
 _AMOUNTS = r"amounts?|premiums?|benefits?|costs?|montants?|primes?|cotisations?|prestations?|bedragen|betrage"
 _PATTERN = r"[dmyjat]{2,4}([-/. ]?[dmyjat]{2,4}){2}|[mhf1]/[fvwm2]"
 _UNIT = re.compile(
     rf"[(\[]\s*((in|en|per|par) )?({_NOUNS}|{_PATTERN})\s*[)\]]|"
-    rf"(\b(in|en)\b)?\s*({_SCALES}|\b(eur|euros?|gbp|chf|usd)\b|[€£$*])"
+    rf"(\b(in|en)\b)?\s*({_SCALES}|(?<![a-z]){_MONEY}|[€£$*])|\b(in|en) ({_NOUNS})$"
 )
 _UNIT_WORDS = re.compile(rf"in|en|per|par|an?|of|de|x|s|date|units?|persons?|number|{_NOUNS}")
+
+
+@dataclass(frozen=True)
+class Stated:
+    """The factor from a unit that a file states to ours, and `where` it does so."""
+
+    factor: float
+    where: str
 
 
 def without_unit(header: str) -> str:
@@ -92,46 +111,130 @@ def _factor(text: str, key: str, reading: Reading, title: bool) -> tuple[float, 
         found = re.search(stated, plain) if unit in YEARS_IN or unit in ("a year", "fraction") else None
         text = found[0] if found else ""
     span = span_named(text) if unit != "count" and span_named(text) != span_named(key) else None
-    axes = {c.unit for k, c in reading.layout.columns.items() if c.unit in YEARS_IN and k not in ("age", "exposure")}
+    has_durations = any(c.unit in YEARS_IN for k, c in reading.layout.columns.items() if k not in ("age", "exposure"))
     if span and unit in YEARS_IN:
         time = YEARS_IN[span] / YEARS_IN[unit]
-    elif span and unit == "fraction" and axes:
-        time = 1 if span in axes else YEARS_IN[min(axes, key=list(YEARS_IN).index)] / YEARS_IN[span]
+    elif unit == "fraction" and has_durations:
+        time = 1  # a rate of exit compounds, so its period is no factor
     else:
-        time = _PAID_IN_A_YEAR[span or "years"]
+        time = PAID_IN_A_YEAR[span or "years"]
     factor, said = scale or (1, "")
     said = " and ".join(filter(None, [said, "" if time == 1 else span if unit in YEARS_IN else f"by {span}"]))
     return (factor * time, said) if said else None
 
 
-def stated_unit(key: str, position: int, sheet: Sheet, reading: Reading) -> tuple[float, str] | None:
-    """The likely factor for a column whose file states another unit than ours, and where it does so."""
-    column, heading = reading.layout.columns[key], f"{sheet.header[position]} {sheet.units.get(position, '')}".strip()
+def heading(position: int, sheet: Sheet) -> str:
+    """A column's header, with its cell in the row of units."""
+    return f"{sheet.header[position]} {sheet.units.get(position, '')}".strip()
+
+
+def stated_unit(key: str, position: int, sheet: Sheet, reading: Reading) -> Stated | None:
+    """The factor for a column whose file states another unit than ours."""
+    column = reading.layout.columns[key]
     if column.type != "number" and not column.unit:
         return None
-    if found := _factor(heading, key, reading, title=False):
-        return found[0], f"the header {heading}"
+    if found := _factor(heading(position, sheet), key, reading, title=False):
+        return Stated(found[0], f"the header {heading(position, sheet)}")
     for title in sheet.titles if column.type == "number" else ():
         if found := _factor(title, key, reading, title=True):
-            return found[0], f"a title or footnote ({found[1]})"
+            return Stated(found[0], f"a title or footnote ({found[1]})")
     return None
 
 
+def stated_size(position: int, sheet: Sheet) -> Stated | None:
+    """The share or multiple that a file states for a column, whatever it is to feed."""
+    plain = _plain(heading(position, sheet))
+    if found := _find(_SHARES, plain) or _find(_SIZES, plain):
+        return Stated(found[0], f"the header {heading(position, sheet)}")
+    sizes = (_find(_SIZES, _plain(title)) for title in sheet.titles)
+    return next((Stated(size[0], f"a title or footnote ({size[1]})") for size in sizes if size), None)
+
+
+def _unknown_size(key: str, position: int, sheet: Sheet, reading: Reading) -> str | None:
+    """The words of a header or title that may give amounts a multiple, as `in migliaia di euro` does."""
+    if not reading.layout.is_money(key):
+        return None
+    found = (_UNKNOWN_SIZE.search(_plain(text)) for text in [heading(position, sheet), *sheet.titles])
+    return next((each[0].strip("([ ") for each in found if each and not span_named(each[1])), None)
+
+
+def _sizes(position: int, sheet: Sheet) -> list[int]:
+    """The whole parts of a column's first numbers, whichever their decimal mark."""
+    decimals = r"[.,]\d\d?\D*$|[.,]\d+e.*|[.,]\d{4,}.*|(?<=^0)[.,].*"
+    wholes = [re.sub(decimals, "", cell) for cell in sheet.column(position)]
+    return [int(digits[:15]) for cell in wholes if (digits := re.sub("[^0-9]", "", cell))]
+
+
+def _usual(position: int, sheet: Sheet) -> float:
+    return median([size for size in _sizes(position, sheet) if size] or [0])
+
+
+def is_yearly(position: int, sheet: Sheet) -> bool:
+    """Whether a column's header says that its amounts are for a year."""
+    return bool(re.search(_YEARLY, " ".join(spelt_out(heading(position, sheet)))))
+
+
+def _period_in_doubt(key: str, position: int, sheet: Sheet, reading: Reading) -> bool:
+    """Whether a flow that names no period may not be a year's: it is too small, or is being mapped just now."""
+    if reading.layout.columns[key].unit != "a year" or not reading.layout.personal or is_yearly(position, sheet):
+        return False
+    too_small = key in _BENEFITS and 0 < _usual(position, sheet) < _USUAL_BENEFIT[0] / 4
+    return key in reading.source.columns and (too_small or key in reading.drafted)
+
+
+def has_unit_in_doubt(key: str, position: int, sheet: Sheet, reading: Reading) -> bool:
+    """Whether a column's header, the titles or its first cells give cause to ask for its unit."""
+    foreign = reading.layout.is_money(key) and currency_named(heading(position, sheet)) not in (None, reading.currency)
+    return bool(
+        stated_unit(key, position, sheet, reading)
+        or _unknown_size(key, position, sheet, reading)
+        or _period_in_doubt(key, position, sheet, reading)
+        or foreign
+    )
+
+
 def ask_for_scale(key: str, position: int, sheet: Sheet, reading: Reading) -> None:
-    """Record a problem where a column's unit is not ours, and the study gives no factor."""
-    column, found = reading.layout.columns[key], stated_unit(key, position, sheet, reading)
+    """Record a problem where a column's unit may not be ours, and the study gives no factor.
+
+    A unit that the file states is drafted as the factor. Any other is a question, as sizes alone prove nothing.
+    """
     if key in reading.source.scale:
         return
-    sizes = [re.sub(r"[.,]\d\d?$|[.,]\d{4,}.*|(?<=^0)[.,].*", "", cell) for cell in sheet.column(position)]
-    usual = median([int(digits[:15]) for cell in sizes if (digits := re.sub("[^0-9]", "", cell))] or [0])
-    if found and column.type != "number":
-        reading.ask(f"{found[1]} says that {key} is not in {column.unit}. Convert it to whole {column.unit}.")
-    elif found:
-        # An amount too large for a day's is a month's, or a year's.
-        factor = found[0] if found[0] != 365.25 else 365.25 if usual < 500 else 12 if usual < 5000 else 1
-        reading.ask(
-            f"{found[1]} says that {key} is not in our units. Give the factor, or 1 if the cells are right.",
-            scale={key: factor if factor % 1 else int(factor)},
-        )
-    elif reading.eager and column.unit == "fraction" and 1 <= usual < 100:
-        reading.ask(f"{key} is mostly 1 or more, so it may be in per cent.", scale={key: 0.01})
+    column, label = reading.layout.columns[key], sheet.label(position)
+    stated = stated_unit(key, position, sheet, reading)
+    if stated and column.type != "number":
+        reading.ask(f"{stated.where} says that {key} is not in {column.unit}. Convert it to whole {column.unit}.")
+    elif stated:
+        factors = _factors_of_a_daily_amount(position, sheet) if stated.factor == _DAILY else [stated.factor]
+        cause = f"{stated.where} says that {key} is not in our units. Give the factor, or 1 if the cells are right."
+        _offer(cause, key, factors, reading)
+    elif said := _unknown_size(key, position, sheet, reading):
+        cause = f'it says "{said}". Is column {label} in thousands (1000), in millions, or in units (1)?'
+        _offer(cause, key, [1_000, 1_000_000, 1], reading)
+    elif _period_in_doubt(key, position, sheet, reading):
+        cause = f"{key} is a year's amount. Is column {label} for a year (1), a month (12), a week (52) or a day?"
+        _offer(cause, key, [1, 12, 52, _DAILY], reading)
+    elif reading.eager and column.unit == "fraction" and _are_not_fractions(_sizes(position, sheet)):
+        cause = f"{key} is a fraction, and column {label} passes 1. Is it per cent, per mille, per 10,000 or 100,000?"
+        _offer(cause, key, [0.01, 0.001, 0.0001, 0.00001], reading)
+
+
+def _are_not_fractions(wholes: list[int]) -> bool:
+    """A table may end in a rate of 1, and one cell may be a slip."""
+    return sum(whole >= 1 for whole in wholes) > 0.2 * len(wholes)
+
+
+def _factors_of_a_daily_amount(position: int, sheet: Sheet) -> list[float]:
+    """A daily allowance is often exported as a month's or a year's. Only a header and a size that agree settle it."""
+    named = [_DAILY, 1] if is_yearly(position, sheet) else [_DAILY]
+    low, high = _USUAL_BENEFIT
+    usual = [factor for factor in named if low <= factor * _usual(position, sheet) <= high]
+    return usual if len(usual) == 1 else [_DAILY, 12, 1]
+
+
+def _offer(cause: str, key: str, factors: list[float], reading: Reading) -> None:
+    answers = [{"scale": {key: factor if factor % 1 else int(factor)}} for factor in factors]
+    if len(answers) == 1:
+        reading.ask(cause, scale=answers[0]["scale"])
+    else:
+        reading.choose(cause, *answers)

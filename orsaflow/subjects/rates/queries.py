@@ -37,9 +37,9 @@ LAYOUT = Layout(
         ),
         "rate": Column(
             "number",
-            "Annual spot rate",
+            "The spot rate, compounded yearly; not a forward, par, swap or continuous one",
             True,
-            ["spot", "spot rate", "zero rate", "taux", "Zins", "rente"],
+            ["spot", "spot rate", "spot curve", "zero rate", "zero curve", "taux", "Zins", "rente"],
             ["yield"],
             unit="fraction",
         ),
@@ -143,7 +143,7 @@ def _is_number(cell: Any) -> bool:
 
 def read_table(ctx: Context, path: Path, setting: RiskFreeCurve) -> Curve:
     """A curve from a table in any format that the inputs may have."""
-    options = setting.model_dump(include={"sheet", "columns", "scale", "decimal", "encoding", "ignore"})
+    options = setting.model_dump(include=set(Source.model_fields) - {"file"})
     rows = read_frame(path, LAYOUT, Source(file=str(path), **options), "curve")
     for level, message in rows.attrs["notes"]:
         ctx.note(level, message)

@@ -5,6 +5,7 @@ from typing import Any, Literal, Self
 from pydantic import PositiveFloat, model_validator
 
 from orsaflow.core.settings import Rate, Settings
+from orsaflow.inputs.formulas import check_one_factor, tokens_of
 from orsaflow.inputs.sources import Source
 
 
@@ -24,6 +25,10 @@ class RiskFreeCurve(Settings):
     sheet: str | None = None
     """For a table, as for an input."""
     columns: dict[Literal["maturity", "rate"], str] = {}
+    """For a table, as for an input."""
+    formulas: dict[Literal["maturity", "rate"], str] = {}
+    """For a table, as for an input: `{rate: 'exp("Rate") - 1'}` reads continuously compounded rates."""
+    where: dict[str, str | list[str]] = {}
     """For a table, as for an input."""
     scale: dict[Literal["maturity", "rate"], PositiveFloat] = {}
     """For a table, as for an input: `{rate: 0.01}` reads percentages that have no % sign."""
@@ -55,6 +60,9 @@ class RiskFreeCurve(Settings):
             raise ValueError("a country and the volatility adjustment need EIOPA's workbook as the file, and no rate")
         if self.encoding:
             Source(file="", encoding=self.encoding)  # refuses an unknown one
+        for formula in self.formulas.values():
+            tokens_of(formula)
+        check_one_factor(self.formulas, self.scale)
         return self
 
 
