@@ -50,6 +50,7 @@ accuracy:
   duration_within_term:
     expect: A duration is not much longer than the time to maturity.
     column: duration
+    where: maturity_date IS NOT NULL
     holds: duration <= greatest(maturity_date - $valuation_date, 0) / 365.25 * 1.05 + 0.3
     severity: warning
     effect: Spread risk takes the duration, and interest risk the maturity.

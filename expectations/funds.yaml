@@ -32,6 +32,12 @@ accuracy:
     effect: The bond is priced from its duration.
 
 exhaustiveness:
+  cic_is_filled:
+    expect: Every position has its complementary identification code.
+    column: cic
+    filled: true
+    severity: warning
+    effect: It is of the kind other, which is charged as type 2 equity.
   value_known:
     expect: Every position has a value or a weight.
     column: market_value

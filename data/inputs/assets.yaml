@@ -10,7 +10,7 @@ columns:
   kind:
     type: code
     required: true
-    about: What it is. The first two kinds are an EEA state's and another state's debt, each in its own currency
+    about: What it is. The first two kinds are an EEA state's and another state's debt, each in its own currency. A CIC may stand in for it
     aliases: [asset kind, asset class, asset type]
     hints: [type, category, class]
     codes:
@@ -53,20 +53,44 @@ columns:
     type: code
     about: Credit quality step; empty if unrated
     aliases: [credit quality step, cqs]
-    hints: [rating]
     codes: {"0": ["0.0"], "1": ["1.0"], "2": ["2.0", 2a], "3": ["3.0", 3a, 3b], "4": ["4.0"], "5": ["5.0"], "6": ["6.0"]}
     empty: ["9", "9.0", nr, unrated, not rated]
   duration: {type: number, unit: years, about: Modified duration, aliases: [modified duration, mod duration, spread duration]}
   nominal: {type: number, about: "Amount to be repaid, in the study's currency", aliases: [par, par amount, face value, nominal amount]}
   coupon: {type: number, unit: fraction, about: "Yearly rate on the nominal, paid on the maturity's anniversary", aliases: [coupon rate]}
   frequency: {type: number, unit: count, about: "Coupons a year, if not 1", aliases: [coupon frequency]}
-  maturity_date: {type: date, about: Day of repayment, aliases: [maturity, redemption date, échéance, Fälligkeit]}
+  maturity_date:
+    type: date
+    about: Day of repayment
+    aliases: [maturity, redemption date, échéance, Fälligkeit]
+    remedy: for a perpetual as 9999-12-31
   rate_type:
     type: code
     about: How the coupon is set
     aliases: [coupon type, interest rate type]
     codes: {fixed: [fix, zero], floating: [float, frn, variable], linked: [inflation linked, index linked]}
   name: {type: text, about: The holding's name, aliases: [title, description, security name, instrument name]}
-  cic: {type: text, about: "Complementary identification code, which places it in the balance sheet's rows", aliases: [cic code]}
-  participation: {type: code, about: Whether it is a participation, codes: {"yes": ["true"], "no": ["false"]}}
-  unit_linked: {type: code, about: "Whether it backs unit-linked contracts, and is so left out", codes: {"yes": ["true"], "no": ["false"]}}
+  cic: {type: text, about: "Complementary identification code, which places it in the balance sheet's rows, and gives the kind if that is empty", aliases: [cic code]}
+  participation:
+    type: code
+    about: Whether it is a participation
+    codes: &yes_or_no
+      "yes": ["true", "y", oui, vrai, ja, wahr, waar]
+      "no": ["false", "n", non, faux, nein, nee, falsch, onwaar]
+  unit_linked: {type: code, about: "Whether it backs unit-linked contracts, and is so left out", codes: *yes_or_no}
+  country:
+    type: text
+    about: The issuer's country, as a code or a name. With the CIC, it tells a state's debt from other public debt
+    aliases: [issuer country, country of issuer, pays de l'émetteur]
+  long_term: {type: code, about: "With the CIC, whether a share is a long-term equity investment", codes: *yes_or_no}
+  direct_issuer: {type: text, about: "The issuer itself, which stands for its group where none is given"}
+  direct_issuer_code: {type: text, about: Its LEI}
+  perpetual: {type: code, about: "Whether it is never repaid, as a maturity of 9999-12-31 or Perpetual also says", codes: *yes_or_no}
+  rating:
+    type: text
+    about: Long-term rating, such as AA- or Baa1, or several as in AA-/A1. It gives the step in a file without steps
+    aliases: [credit rating, external rating, notation]
+  rating_sp: {type: text, about: "That of S&P. Of several agencies' ratings, the second best counts", aliases: [S&P, S&P rating, Standard & Poor's]}
+  rating_moodys: {type: text, about: That of Moody's, aliases: [Moody's, Moody's rating, Moodys rating, Moody], hints: [mdy]}
+  rating_fitch: {type: text, about: That of Fitch, aliases: [Fitch, Fitch rating]}
+  rating_other: {type: text, about: That of a further agency with the same scale, aliases: [DBRS, DBRS rating, Scope rating]}

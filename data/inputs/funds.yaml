@@ -5,7 +5,7 @@ columns:
   fund_currency: {type: text, about: "The fund's currency (4)"}
   net_asset_value: {type: number, about: "The fund's value in its currency (5)"}
   priced_on: {type: date, required: true, about: "The fund's valuation date (6)"}
-  cic: {type: text, required: true, about: "Complementary identification code, which gives the kind (12)"}
+  cic: {type: text, about: "Complementary identification code, which gives the kind (12)"}
   listing_zone: {type: text, about: "1 listed in the EEA, 2 elsewhere in the OECD, 0 or 3 neither (13)"}
   asset_id: {type: text, about: Identifier (14)}
   leg_group: {type: text, about: What the legs of one derivative share (16)}
@@ -32,4 +32,10 @@ columns:
     codes: {"0": ["0.0"], "1": ["1.0"], "2": ["2.0", 2a], "3": ["3.0", 3a, 3b], "4": ["4.0"], "5": ["5.0"], "6": ["6.0"]}
     empty: ["9", "9.0", nr, unrated, not rated]
   duration: {type: number, unit: years, about: Modified duration to maturity (90)}
-one_of: [[market_value, weight]]
+  direct_issuer: {type: text, about: "The issuer itself (46)"}
+  direct_issuer_code: {type: text, about: "Its code (47)"}
+  perpetual:
+    type: code
+    about: Whether it is never repaid, as a maturity of 9999-12-31 also says
+    codes: {"yes": ["true"], "no": ["false"]}
+one_of: [[cic], [market_value, weight]]

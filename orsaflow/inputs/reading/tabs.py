@@ -3,6 +3,7 @@
 import re
 from dataclasses import replace
 from itertools import chain, islice
+from math import inf
 from pathlib import Path
 
 from orsaflow.inputs.layouts import layouts
@@ -40,12 +41,37 @@ def open_workbook(path: Path, reading: Reading) -> Sheet:
             return open_text(reading.scratch / "column.csv", reading)
         below = header.position + 1
         sheet = grid_sheet("workbook", header.cells, below, chain(top[below:], rows), reading)
-        for (row, left), (_, right) in sorted(book.marks(name).merged, reverse=True):
-            shown = sheet.head[row - below][left : left + 1] if 0 <= row - below < len(sheet.head) else ["0"]
-            if row >= below and re.fullmatch(r"[-\d][\d.,e ]*\W*", "".join(shown)):
-                sheet.merged |= dict.fromkeys(range(left, right + 1), row + 1)
+        sheet.merged = merged_numbers(book, name, dict(enumerate(sheet.head, below + 1)), unseen_from=below + 1)
     reading.facts |= {"format": "workbook", "sheet": name}
     return replace(sheet, day_zero=book.day_zero, titles=[" ".join(row) for row in top[: max(header.position, 0)]])
+
+
+def merged_numbers(book: Workbook, name: str, rows: dict[int, list[str]], unseen_from: float = inf) -> dict[int, int]:
+    """For each column, the first line on which a number spans several cells.
+
+    `rows` are by line. From line `unseen_from` on, a merged cell that is not among them is taken for a number.
+    """
+    found: dict[int, int] = {}
+    for (row, left), (_, right) in sorted(book.marks(name).merged, reverse=True):
+        line = row + 1
+        shown = "".join(rows[line][left : left + 1]) if line in rows else "0" * (line >= unseen_from)
+        if re.fullmatch(r"[-\d][\d.,e ]*\W*", shown):
+            found |= dict.fromkeys(range(left, right + 1), line)
+    return found
+
+
+def account_for_other_sheets(book: Workbook, known: list[str], first: str, header_line: int, reading: Reading) -> None:
+    """Stop at a sheet that goes on with the rows of `first` without a header, and warn of the others with data."""
+    tops = {name: _top(book, name) for name in book.sheet_names if name not in known and not reading.ignores(name)}
+    rows = _top(book, first)
+    cells = rows[header_line - 1] if header_line <= len(rows) else []
+    header = Header(cells, header_line - 1, (0, sum(map(bool, cells))), complete=True)
+    if continuing := [name for name, top in tops.items() if name in book.visible and _continues(top, rows, header)]:
+        reading.ask(
+            f"sheet {continuing[0]} seems to continue sheet {first}, without a header. Give it the same header, or "
+            f"name it in {reading.setting}.ignore."
+        )
+    _warn_of_unread(book, [name for name, top in tops.items() if sum(map(any, top)) > 1], reading)
 
 
 def _top(book: Workbook, name: str) -> Rows:
@@ -144,7 +170,11 @@ def _choose(book: Workbook, reading: Reading) -> list[str]:
         reading.ask(
             f"only the hidden sheet {hidden[0]} has the input's columns. Name it, if it is meant.", sheet=hidden[0]
         )
-    unread = [name for name in tops if name not in chosen and any(map(any, tops[name]))]
+    _warn_of_unread(book, [name for name in tops if name not in chosen and any(map(any, tops[name]))], reading)
+    return chosen
+
+
+def _warn_of_unread(book: Workbook, unread: list[str], reading: Reading) -> None:
     if unread:
         reading.facts["other sheets"] = listed(unread)
     elsewhere = {"curve", *map(fold, layouts())} - {fold(reading.layout.name)}
@@ -153,4 +183,3 @@ def _choose(book: Workbook, reading: Reading) -> list[str]:
             f"these sheets hold data and are not read for {reading.layout.name}: {listed(unread)}. "
             f"Add them to {reading.setting}.sheet, or name them in {reading.setting}.ignore."
         )
-    return chosen

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field
+from typing import Literal
 
 import numpy as np
 import pandas as pd
@@ -56,10 +57,18 @@ class Completion:
         for gap in gaps:
             lacking = np.zeros(len(rows), bool)
             lacking[debt] = gap.holdings
-            self._remark(lacking, gap.words, "", gap.at_stake, gap.remedy)
+            self._remark(lacking, gap.words, "", gap.at_stake, gap.remedy, gap.level)
         return table
 
-    def _remark(self, chosen: pd.Series | Mask, words: str, column: str, at_stake: float, remedy: str = "") -> None:
+    def _remark(
+        self,
+        chosen: pd.Series | Mask,
+        words: str,
+        column: str,
+        at_stake: float,
+        remedy: str = "",
+        level: Literal["fallback", "warning"] = "fallback",
+    ) -> None:
         """`at_stake` is the share of their value by which the SCR may be out, roughly: it only ranks the remark."""
         held = self.rows[np.asarray(chosen, bool) & (self.rows["market_value"] != 0)]
         if len(held):
@@ -67,7 +76,7 @@ class Completion:
             ending = remedy or (f"Give the column {column}" if column else "")
             names = named(held.sort_values("market_value", ascending=False, kind="stable")["asset_id"])
             message = f"Holdings worth {amount(value)} {words}. They are {names}." + (f" {ending}." if ending else "")
-            self.remarks.append(Remark("fallback", message, at_stake * value))
+            self.remarks.append(Remark(level, message, at_stake * value))
 
     def _single_names(self) -> pd.Series:
         """One name for all the spellings and codes of a group. A covered bond and a building each have their own."""
@@ -90,9 +99,15 @@ class Completion:
         """What a CIC cannot settle was given the higher charge."""
         rows = self.rows
         kind, subclass = rows["kind"], rows["cic"].dropna().astype(str).str[2:].reindex(rows.index)
+        public = (kind == "public_bond") & subclass.notna()
+        unplaced = public & (rows["country"].isna() | rows["currency"].isna())
+        words = "are public debt of no known country or currency, and are charged as corporate bonds"
+        self._remark(
+            unplaced, words, "", 0.05, "A state's own debt is charged less: give the columns country and currency"
+        )
         doubts = {
             "are public debt, but not a state's in its own currency, and are charged as corporate bonds": (
-                (kind == "public_bond") & subclass.notna()
+                public & ~unplaced
             ),
             "are covered bonds under no specific law, and are charged as corporate bonds": (
                 (kind == "corporate_bond") & (subclass == "26")

@@ -11,8 +11,9 @@ import pandas as pd
 
 from orsaflow.core.errors import InputError
 from orsaflow.core.formats import amount, counted, listing
-from orsaflow.subjects.assets.classification import bare_code, country_code, item_of, kind_of
+from orsaflow.subjects.assets.classification import bare_code, item_of
 from orsaflow.subjects.assets.kinds import FUND
+from orsaflow.subjects.assets.terms import HIGHEST_COUPON, years_between
 
 MONTHS_USABLE = 6
 ROUNDING = 0.005  # of a fund's value
@@ -37,11 +38,15 @@ def named(names: pd.Series, most: int = 5) -> str:
 
 @dataclass
 class LookThrough:
-    """Replaces funds by their positions, level by level. `kinds` are the study's, by identifier."""
+    """Replaces funds by their positions, level by level. `kinds` are the study's, by identifier.
+
+    `positions` are the rows of the input `funds`, with their `kind`. `usual_yield` is roughly that of a bond today.
+    """
 
     day: date
     positions: pd.DataFrame | None
     kinds: dict[str, str]
+    usual_yield: float = 0.03
     seen: set[str] = field(default_factory=set)
     remarks: list[Remark] = field(default_factory=list)
     funds: list[tuple[str, float, pd.Timestamp | None, int, float, float]] = field(default_factory=list)
@@ -80,6 +85,8 @@ class LookThrough:
                 continue
             share = self._shares(code, lines)
             inside = _as_holdings(lines, share * value).assign(fund=code, item=held["item"].iloc[0])
+            inside["coupon"] = self._coupons(code, lines, inside)
+            self._remark_on_unclassified(code, lines, inside)
             rest = value * (1 - share.sum())
             if abs(rest) > ROUNDING * abs(value):
                 inside = pd.concat([inside, self._remainder(code, held, rest)], ignore_index=True)
@@ -132,6 +139,47 @@ class LookThrough:
             )
         return readings[0]
 
+    def _coupons(self, code: str, lines: pd.DataFrame, inside: pd.DataFrame) -> pd.Series:
+        """A coupon is given for 100 of nominal, but some files hold fractions. Where all are small, yields decide."""
+        points = lines["coupon_points"]
+        paying = points > 0
+        if not paying.any() or points.abs().max() >= HIGHEST_COUPON:
+            return points / 100
+        price = (inside["market_value"] / inside["nominal"]).where(lambda ratio: ratio.between(0.1, 3), 1.0)
+        years = pd.Series(years_between(lines["priced_on"], lines["maturity_date"]), lines.index).clip(lower=1)
+        pull_to_par = ((1 - price) / years).fillna(0)
+
+        def gap_in_yield(coupons: pd.Series) -> float:
+            yields = (coupons + pull_to_par) / ((1 + price) / 2)
+            return float((yields - self.usual_yield)[paying].abs().mean())
+
+        if gap_in_yield(points / 100) <= gap_in_yield(points):
+            return points / 100
+        value = float(inside["market_value"][paying].abs().sum())
+        message = (
+            f"The coupons of the fund {code} (field 33) are at most {points.max():g}, and fit the bonds' prices better "
+            f"as fractions than as per cent. So {points.max():g} is read as {100 * points.max():g}%, for bonds worth "
+            f"{amount(value)}. Ask the fund's manager to confirm it."
+        )
+        self.remarks.append(Remark("warning", message, 0.005 * value))
+        return points
+
+    def _remark_on_unclassified(self, code: str, lines: pd.DataFrame, inside: pd.DataFrame) -> None:
+        """A position without a CIC may be a derivative, whose risk follows its exposure and not its value."""
+        lacking = lines["cic"].isna() & ~inside["asset_id"].map(bare_code).isin(self.kinds)
+        if not lacking.any():
+            return
+        values = inside["market_value"][lacking]
+        exposures = (lines["exposure"][lacking].abs() * _part_held(lines, inside["market_value"])).fillna(values.abs())
+        first = lines[lacking].iloc[0]
+        message = (
+            f"The fund {code} has {counted(len(values), 'position')} without a CIC (field 12), first on line "
+            f"{first['line']:,} of {first['file']}: {named(inside['asset_id'][lacking])}. The insurer's share is worth "
+            f"{amount(values.sum())}, with an exposure of {amount(exposures.sum())}. What has a positive value is "
+            "charged as type 2 equity. Ask the fund's manager for the code, or give the kind in assets.kinds."
+        )
+        self.remarks.append(Remark("fallback", message, OPAQUE_LOSS * float(exposures.sum())))
+
     def _remainder(self, code: str, held: pd.DataFrame, rest: float) -> pd.DataFrame:
         """What the positions leave of the fund's value is opaque, and what they exceed it by is borrowed."""
         kind, words = ("equity_type_2", "fall short of") if rest > 0 else ("cash", "exceed")
@@ -153,27 +201,27 @@ def _readings(lines: pd.DataFrame) -> list[pd.Series]:
     return found + [share.where(~owed, -share.abs()) for share in found if owed.any()]
 
 
+def _part_held(lines: pd.DataFrame, values: pd.Series) -> float:
+    """The insurer's amount for each 1 of the fund's."""
+    return values.sum() / (lines["market_value"].sum() or lines["net_asset_value"].max())
+
+
 def _as_holdings(lines: pd.DataFrame, values: pd.Series) -> pd.DataFrame:
     """Positions with the columns of the input `assets`, at the insurer's share and in its currency."""
-    text = lines[["cic", "country", "covered", "listing_zone", "rate_type"]].fillna("").astype(str)
     currency = lines["currency"].fillna(lines["fund_currency"])
-    zones, covered = text["listing_zone"].str[:1], text["covered"].str.upper()
-    kinds = list(map(kind_of, text["cic"], text["country"].map(country_code), currency.fillna(""), covered, zones))
-    whole = lines["market_value"].sum() or lines["net_asset_value"].max()
     quoted = lines["quoted_value"].fillna(lines["market_value"].where(currency == lines["fund_currency"]))
-    # A coupon is given for 100 of nominal, but some files hold fractions.
-    coupons = lines["coupon_points"]
     return lines[["name", "cic", "issuer", "issuer_code", "sector", "credit_step", "duration", "frequency"]].assign(
         asset_id=lines["asset_id"].fillna(lines["name"]).fillna("line " + lines["line"].astype(str)),
-        kind=kinds,
+        kind=lines["kind"],
         market_value=values,
-        exposure=lines["exposure"].where(np.array(kinds) == "derivative") * values.sum() / whole,
+        exposure=lines["exposure"].where(lines["kind"] == "derivative") * _part_held(lines, values),
         leg_group=lines["leg_group"],
         currency=currency,
         nominal=values * lines["nominal"] / quoted.where(quoted != 0),
-        coupon=coupons / (1 if coupons.abs().max() < 0.15 and (coupons > 0).sum() > 2 else 100),
-        rate_type=text["rate_type"].str[:2].str.lower().map(_RATE_TYPES),
+        rate_type=lines["rate_type"].fillna("").astype(str).str[:2].str.lower().map(_RATE_TYPES),
         maturity_date=lines["maturity_date"],
+        perpetual=lines["perpetual"],
+        country=lines["country"],
         priced_on=lines["priced_on"],
     )
 

@@ -5,19 +5,23 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from orsaflow.core.curve import Array
 from orsaflow.subjects.assets.bonds import LONGEST, Flows, coupon_for, spot
+from orsaflow.subjects.assets.doubts import Quotes, widest_spreads
 from orsaflow.subjects.assets.lines import Lines, Mask
 from orsaflow.subjects.assets.portfolio import at_own_spreads
 
 UNKNOWN_DURATION = 10.0  # years, unless the list has a longer one of the same kind; 1 for a deposit
 HIGHEST_COUPON = 0.15  # a bond that would need more to be as short as its duration is not fixed to its maturity
 _A_DAY = 1 / 360
+_CHARGE_A_YEAR = 0.02  # roughly what a year of duration adds to the charges, as a share of the value
+_NO_BOND = "no bond of their credit step"
+_AS_FRACTION = "If the list's coupons are in per cent, set inputs.assets.scale.coupon to 0.01"
 
 
 class Gap(NamedTuple):
@@ -27,6 +31,7 @@ class Gap(NamedTuple):
     words: str
     at_stake: float
     remedy: str = ""
+    level: Literal["fallback", "warning"] = "fallback"
 
 
 def years_between(start: pd.Series, end: pd.Series) -> Array:
@@ -60,9 +65,16 @@ class Terms:
         return (self.rows["rate_type"] == "floating").to_numpy(bool, na_value=False)
 
     @cached_property
+    def _perpetual(self) -> Mask:
+        """A deposit without an end is one at notice."""
+        endless = (self.rows["perpetual"] == "yes") & self.rows["maturity_date"].isna()
+        return endless.to_numpy(bool, na_value=False) & ~self.lines.are("deposit")
+
+    @cached_property
     def _dated(self) -> Array:
         """Years to the maturity, where it is given."""
-        return np.clip(years_between(self.rows["priced_on"], self.rows["maturity_date"]), _A_DAY, LONGEST)
+        years = np.clip(years_between(self.rows["priced_on"], self.rows["maturity_date"]), _A_DAY, LONGEST)
+        return np.where(self._perpetual, LONGEST, years)
 
     @cached_property
     def _stated_duration(self) -> Array:
@@ -99,15 +111,20 @@ class Terms:
             coupon=np.where(stated, np.maximum(coupon, 0), 0),
         )
         lines = at_own_spreads(lines, self.rates)
-        absurd = stated & ((price < 0.02) | (price > 3) | ((lines.spread < -0.06) & (price > 1.1)))
+        widest = widest_spreads(lines, self.spreads)
+        lines, doubts = self._mended(lines, stated, price, usual, widest)
+        overpaying = floats & (coupon - self.rates[lines.currency, 0] > widest)
+        coupon = np.where(overpaying, np.nan, coupon)
 
         implied = np.zeros(len(term))
         implied[~stated] = coupon_for(np.nan_to_num(duration, nan=np.inf)[~stated], term[~stated], rate[~stated])[0]
+        at_par = self._perpetual & ~stated & np.isnan(duration)  # with no coupon at all, it would be worth nothing
+        implied[at_par] = np.maximum(rate, 0)[at_par]
         early = ~floats & (implied > HIGHEST_COUPON) & (term > duration + 1)
         resets = floats | early
         fitted = np.where(resets, np.where(coupon > 0, coupon, np.maximum(rate, 0)), implied.clip(max=HIGHEST_COUPON))
         margin = np.maximum(coupon - self.rates[lines.currency, 0], 0)  # what a floating rate is seen to pay
-        spread = np.where(stated & ~absurd, lines.spread, np.where(floats, np.fmin(usual, margin), usual))
+        spread = np.where(stated, lines.spread, np.where(floats, np.fmin(usual, margin), usual))
         flows = Flows.of(lines := replace(lines, coupon=np.where(stated, lines.coupon, fitted)))
 
         # Floating debt takes the duration of a fixed bond of its maturity (Art. 176(2)). S.06.02 does not say what
@@ -125,15 +142,63 @@ class Terms:
             "reset": np.where(resets, reset, np.nan),
             "spread": spread,
         }
-        fits, short = ~stated & ~resets & ~self._unknown, own > 1.25 * np.maximum(taken, 1) + 0.5
+        fits, short = ~stated & ~resets & ~self._unknown & ~at_par, own > 1.25 * np.maximum(taken, 1) + 0.5
         longest = f"the longest of their kind, and at least {UNKNOWN_DURATION:g} years for a bond"
         flag = "If their rate floats, say so in the column rate_type"
+        call = "If they are priced to their first call, give the duration to it and no coupon"
         return columns, [
             Gap(self._unknown, f"have no maturity or duration, and take {longest}", 0.1, "Give their maturity_date"),
-            Gap(absurd, "have a nominal that their value cannot fit", 0.01, "Give the nominal in the study's money"),
+            *doubts,
+            Gap(
+                overpaying,
+                f"float with a coupon that {_NO_BOND} pays, which is set aside",
+                0.02,
+                _AS_FRACTION,
+                "warning",
+            ),
+            Gap(self._perpetual, f"are perpetual, and are taken to be repaid after {LONGEST:g} years", 0.01, call),
+            Gap(at_par, "have no coupon or duration, and are taken to pay their step's usual yield", 0.01),
             Gap(stated & ~has_nominal, "have no nominal, and are taken to be worth it", 0.002),
             Gap(fits & np.isnan(duration), "have no coupon or duration, and are taken to pay all at maturity", 0.01),
             Gap(fits & ~np.isnan(duration), "lack a coupon or a maturity, and take what fits their duration", 0.001),
             Gap(early, "are far shorter than their maturity, and are taken to float or to be callable", 0.01),
             Gap(short, "have a duration well below their cash flows', which lowers their spread charge", 0.03, flag),
         ]
+
+    def _mended(self, lines: Lines, stated: Mask, price: Array, usual: Array, widest: Array) -> tuple[Lines, list[Gap]]:
+        """The lines, without the terms that give an impossible spread, and what was wrong with them."""
+        if not stated.any():
+            return lines, []
+        origins = self.rows.reindex(columns=["fund", "file"]).groupby(["fund", "file"], dropna=False).ngroup()
+        quotes = Quotes(lines[stated], price[stated], self.rates, usual[stated], widest[stated])
+        found = quotes.mended(origins.to_numpy()[stated])
+        coupon, spread = lines.coupon.copy(), lines.spread.copy()
+        coupon[stated], spread[stated] = found.coupon, found.spread
+        mended = replace(lines, coupon=coupon, spread=spread)
+
+        def gap(among: Mask, cause: str, taken: str, remedy: str) -> Gap:
+            chosen = np.zeros(len(lines), bool)
+            chosen[stated] = among
+            given = lines.spread[chosen]
+            before, after = (_mean_duration(each[chosen], self.rates) for each in (lines, mended))
+            words = (
+                f"have {cause}: it gives a spread of as much as {given[np.abs(given).argmax()]:.0%}, which {_NO_BOND} "
+                f"has. {taken}, which moves the duration of their cash flows from {before:.1f} to {after:.1f} years"
+            )
+            return Gap(chosen, words, _CHARGE_A_YEAR * max(abs(after - before), 1), remedy, "warning")
+
+        gaps = []
+        if found.in_per_cent.any():
+            cause = "a coupon that their price cannot fit"
+            remedy = f"{_AS_FRACTION}; if not, check their nominal and credit step"
+            gaps.append(gap(found.in_per_cent, cause, "A hundredth of it is taken", remedy))
+        if found.misfits.any():
+            cause = "a nominal that their value cannot fit"
+            remedy = "Give the nominal in the study's money, and check their coupon, credit step and currency's curve"
+            gaps.append(gap(found.misfits, cause, "They are priced at no more than their step's usual spread", remedy))
+        return mended, gaps
+
+
+def _mean_duration(lines: Lines, rates: Array) -> float:
+    durations = Flows.of(lines).prices_and_durations(rates, lines.spread)[1]
+    return float(np.average(durations, weights=np.abs(lines.value) + 1e-9))

@@ -5,7 +5,9 @@ import pandas as pd
 import pytest
 
 from orsaflow.core.curve import Curve
-from orsaflow.subjects.assets.classification import EEA, EEA_OR_OECD, country_code, item_of, kind_of
+from orsaflow.inputs.reading.cic import EEA, EEA_OR_OECD, kind_of
+from orsaflow.inputs.reading.countries import country_code
+from orsaflow.subjects.assets.classification import item_of
 from orsaflow.subjects.assets.terms import years_between
 
 from asset_cases import completed, duration_at_par
@@ -173,5 +175,10 @@ def test_the_row_of_the_balance_sheet(kind, cic, participation, item):
 
 
 def test_a_country_is_known_by_its_code_or_its_name():
-    assert (len(EEA), EEA["NO"], EEA_OR_OECD["NZ"]) == (30, "Norway", "New Zealand")
-    assert [country_code(text) for text in ("EL", "Czech Republic", "Ukraine", "NO (Norway)")] == ["GR", "CZ", "", "NO"]
+    assert (len(EEA), len(EEA_OR_OECD)) == (30, 44)
+    assert [country_code(text) for text in ("EL", "Czech Republic", "Ukraine", "NO (Norway)")] == [
+        "GR",
+        "CZ",
+        "UA",
+        "NO",
+    ]

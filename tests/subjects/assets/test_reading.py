@@ -12,13 +12,13 @@ from orsaflow.core.curve import Curve
 from orsaflow.core.errors import InputError
 from orsaflow.core.sql import connect
 from orsaflow.inputs.layouts import layouts
+from orsaflow.inputs.reading.cic import with_kinds
+from orsaflow.inputs.reading.form import forms
 from orsaflow.inputs.reading.read import create_table, read_into
 from orsaflow.inputs.sources import Source
 from orsaflow.subjects.assets.completion import Completion
 from orsaflow.subjects.assets.look_through import LookThrough
-from orsaflow.subjects.assets.queries.s0602 import LABELS
 from orsaflow.subjects.assets.settings import Assets
-from orsaflow.tasks.assets import OPENERS
 
 from asset_cases import CURRENT, DAY, EXPECTED, REFERENCE, all_charges, completed, held
 from harness import outside, run_stages, write_study
@@ -27,8 +27,9 @@ from harness import outside, run_stages, write_study
 def read(name, *paths):
     with connect() as db:
         create_table(db, "found", layouts()[name])
-        read_into(db, "found", paths, layouts()[name], Source(file="*"), paths[0].parent, opener=OPENERS[name])
-        return db.execute("FROM found").df()
+        read_into(db, "found", paths, layouts()[name], Source(file="*"), paths[0].parent)
+        rows = db.execute("FROM found").df()
+    return with_kinds(rows) if name == "funds" else rows
 
 
 def save(path, *tables, separator=",", names=None):
@@ -62,7 +63,7 @@ def list_of_assets():
 
 
 def labelled(table, form="{label}"):
-    return [form.format(label=LABELS[code][-1], code=code) for code in table[0]]
+    return [form.format(label=forms()["assets"].fields[code].labels[-1], code=code) for code in table[0]]
 
 
 def continental(table):

@@ -10,6 +10,8 @@ import pandas as pd
 from orsaflow.core.curve import MATURITIES, Array, Curve
 from orsaflow.core.errors import InputError
 from orsaflow.core.formats import amount, listing
+from orsaflow.inputs.layouts import layouts
+from orsaflow.inputs.reading.cic import with_kinds
 from orsaflow.subjects.assets.classification import bare_code
 from orsaflow.subjects.assets.completion import Completion
 from orsaflow.subjects.assets.kinds import KINDS, of_family
@@ -19,6 +21,7 @@ if TYPE_CHECKING:
     from orsaflow.engine.context import Context
 
 _NAMES = {"": "EUR", "€": "EUR", "EURO": "EUR", "EUROS": "EUR", "£": "GBP", "$": "USD"}
+_USUAL_TERM, _USUAL_STEP = 5, 2  # of a bond in a fund
 _FUND_COLUMNS = ["fund", "amount", "priced_on", "positions", "looked_through", "derivative_exposure"]
 
 
@@ -39,11 +42,14 @@ def home_currency(label: str) -> str:
 
 def write_holdings(ctx: Context) -> None:
     """Look through the funds, complete the holdings, and write them with their allocation and their curves."""
-    direct = _without_unit_linked(ctx, ctx.frame("assets"))
+    direct = _without_unit_linked(ctx, _input(ctx, "assets"))
     if direct.empty:
         raise InputError("inputs.assets: it has no holding. Give a row for each, or remove the input.")
     chosen = {bare_code(code): kind for code, kind in ctx.study.assets.kinds.items()}
-    funds = LookThrough(ctx.study.valuation_date, ctx.frame("funds") if ctx.has("funds") else None, chosen)
+    positions = with_kinds(_input(ctx, "funds")) if ctx.has("funds") else None
+    risk_free = Curve.from_frame(ctx.frame("basic_curve")).spot(MATURITIES)[_USUAL_TERM - 1]
+    usual_yield = float(risk_free) + ctx.study.assets.spreads[_USUAL_STEP]
+    funds = LookThrough(ctx.study.valuation_date, positions, chosen, usual_yield)
     rows = funds.holdings(direct)
     if unknown := chosen.keys() - funds.seen:
         raise InputError(
@@ -62,6 +68,12 @@ def write_holdings(ctx: Context) -> None:
     ctx.write("asset_curves", pd.concat(frames))
     for level, message, cost in funds.remarks + completion.remarks:
         ctx.note(level, message, cost=cost)
+
+
+def _input(ctx: Context, name: str) -> pd.DataFrame:
+    """An input's rows. Those that an earlier release stored, which `explain` uses again, lack the newer columns."""
+    rows = ctx.frame(name)
+    return rows.assign(**{key: None for key in layouts()[name].columns if key not in rows})
 
 
 def _without_unit_linked(ctx: Context, rows: pd.DataFrame) -> pd.DataFrame:

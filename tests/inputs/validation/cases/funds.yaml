@@ -6,4 +6,5 @@ fails:
   currency_is_a_code: F1,1000,2025-12-31,FR21,Euro,1,,
   fund_has_value: F2,0,2025-12-31,FR21,EUR,1,,
   coupon_possible: F1,1000,2025-12-31,FR21,EUR,1,,350
+  cic_is_filled: F1,1000,2025-12-31,,EUR,1,,
   value_known: F1,1000,2025-12-31,FR21,EUR,,,
