@@ -1,5 +1,8 @@
 # The checks of the annuities. Unreadable cells and empty required cells are checked for every input.
 
+amounts:
+  annual benefit: annual_benefit
+
 relevance:
   starts_by_valuation_date:
     expect: An annuity starts by the day after the valuation date.
@@ -17,6 +20,7 @@ relevance:
       cover_end_date: coalesce(cover_end_date, if(kind = 'child' AND end_age IS NULL, end_date, NULL))
     effect: One that ends later is taken as in payment. That day is its term only for a child who has no other.
     remedy: If the column holds the day on which each annuity is due to stop, map it to cover_end_date.
+    sized: true
 
 accuracy:
   born_by_valuation_date:
@@ -66,6 +70,29 @@ accuracy:
     holds: year($valuation_date) - year(birth_date) <= 31
     severity: warning
     remedy: Check that the date of birth is the child's, and not the insured's.
+    status: kind
+  paid_within_its_term:
+    expect: An annuity without an end date has not passed its term.
+    column: cover_end_date
+    where: end_date IS NULL
+    holds: coalesce(cover_end_date, (birth_date + to_years(least(abs(end_age), 200)::INTEGER))::DATE - 1) >= $valuation_date
+    severity: warning
+    sized: true
+    effect: Nothing more is valued for it.
+    remedy: Give its end_date if it has ended, and otherwise correct cover_end_date or end_age.
+  most_annuities_go_on:
+    expect: Half of the annuities in payment do not end in the last quarter, other than at their term.
+    column: end_date
+    where: end_date BETWEEN $valuation_date - 92 AND $valuation_date AND end_date IS DISTINCT FROM cover_end_date
+    holds: >-
+      (SELECT count(*) FILTER (end_date <= $valuation_date AND end_date IS DISTINCT FROM cover_end_date)
+      <= greatest(2, count(*) / 2) FROM input WHERE coalesce(end_date >= $valuation_date - 92, true))
+    severity: warning
+    misread: true
+    effect: They are not valued.
+    remedy: >-
+      If that is the day of the extract, map it to null under `values.end_date`. If the column is the last day paid,
+      set `columns.end_date` to null.
 
 exhaustiveness:
   child_has_term:
@@ -74,4 +101,4 @@ exhaustiveness:
     where: kind = 'child' AND end_date IS NULL
     holds: cover_end_date IS NOT NULL OR end_age IS NOT NULL
     severity: stop
-    remedy: Give cover_end_date or end_age, which inputs.annuities.defaults can set. For life, give an end_age of 121.
+    remedy: Give cover_end_date or end_age, which the file's `defaults` can set. For life, give an end_age of 121.

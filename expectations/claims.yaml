@@ -1,6 +1,10 @@
 # The checks of the claims base. Unreadable cells and empty required cells are checked for every input.
 # Only the impossible is quarantined, with claims outside the ages of cover. The implausible is kept, with a warning.
 
+amounts:
+  annual benefit: annual_benefit
+  sums due on death: amount_due
+
 read_as:
   cover: coalesce(cover, 'disability')
   # A death has one date, and no spell.
@@ -52,6 +56,7 @@ accuracy:
     column: end_date
     holds: end_date >= start_date
     remedy: Correct the dates, and leave the end empty for a spell that goes on.
+    status: outcome
   enters_after_start:
     expect: A spell is not observed before it starts.
     column: entry_date
@@ -94,6 +99,7 @@ accuracy:
     severity: warning
     effect: That of a disability claim is not valued.
     remedy: Give a death the cover `death`. Book the arrears of disability claims as an adjustment.
+    sized: true
   identifier_not_repeated:
     expect: A claim's identifier appears once for each cover.
     column: claim_id
@@ -124,6 +130,51 @@ accuracy:
     column: end_date
     holds: end_date <= cover_end_date
     severity: warning
+    sized: true
+  closed_spell_has_ended:
+    expect: A recovery, death or transfer is at most six months after both the valuation date and the file's latest start.
+    column: end_date
+    where: outcome IN ('recovered', 'died', 'transferred') AND end_date > $valuation_date + 183
+    holds: end_date <= (SELECT max(start_date) FROM input) + 183
+    severity: warning
+    status: outcome
+    effect: It cannot have happened when the file was made, so the spell is taken as ongoing.
+    remedy: If the column holds the day on which each claim is due to stop, map it to cover_end_date.
+  end_is_not_the_extract:
+    expect: Where no spell is open, a third of the last year's ends are not on the last day that the base shows.
+    column: end_date
+    where: end_date BETWEEN $valuation_date - 92 AND $valuation_date
+    holds: >-
+      end_date IS DISTINCT FROM (SELECT max(end_date) FROM input
+      HAVING NOT bool_or(coalesce(outcome = 'ongoing', false))
+      AND (SELECT if(count(DISTINCT start_date) > 2, count(*), 0) FROM input
+      WHERE end_date = (SELECT max(end_date) FROM input)) > count(*) FILTER (end_date > $valuation_date - 365) / 3)
+    severity: warning
+    misread: true
+    effect: No claim is valued as in payment.
+    remedy: >-
+      If that is the day of the extract, map it to null under `values.end_date`, and map the status of open claims to
+      ongoing under `values.outcome`.
+  death_has_no_spell:
+    expect: A death has no recovery, transfer or benefit in payment.
+    column: cover
+    where: cover = 'death' AND outcome_as_read IS NOT NULL
+    holds: >-
+      outcome_as_read NOT IN ('recovered', 'transferred')
+      AND NOT (outcome_as_read = 'ongoing' AND coalesce(annual_benefit, 0) > 0 AND amount_due IS NULL)
+    severity: warning
+    status: cover
+    effect: It counts as a death, and no benefit is valued for it.
+    remedy: Give a spell of disability the cover `disability`.
+  settled_after_death:
+    expect: A death is not settled before it happens.
+    column: settlement_date
+    where: cover = 'death'
+    holds: settlement_date >= start_date
+    severity: warning
+    sized: true
+    effect: Its sum is taken as paid, and is not valued.
+    remedy: Leave the date empty until the sum is paid.
 
 exhaustiveness:
   closed_spell_has_end:
@@ -132,6 +183,7 @@ exhaustiveness:
     where: outcome <> 'ongoing'
     filled: true
     remedy: Give the spell's last day, or mark it as ongoing.
+    status: outcome
   ended_spell_has_outcome:
     expect: A spell with an end date says how it ended.
     column: outcome
@@ -140,6 +192,7 @@ exhaustiveness:
     severity: warning
     then: {outcome: "'recovered'"}
     effect: Such a spell is taken as a recovery, which overstates recoveries if it ended otherwise.
+    sized: true
   open_spell_has_cover:
     expect: A spell without an end date is still under cover.
     column: cover_end_date
@@ -148,6 +201,8 @@ exhaustiveness:
     severity: warning
     then: {end_date: cover_end_date, outcome: "'expired'"}
     effect: Such a spell is taken to have expired with its cover.
+    remedy: Check that cover_end_date is the last day that can be paid, and not the contract's next renewal.
+    status: outcome
   ongoing_spell_followed_to_date:
     expect: An ongoing spell is followed up to the valuation date.
     column: end_date
@@ -155,4 +210,7 @@ exhaustiveness:
     holds: end_date >= $valuation_date
     severity: warning
     effect: One last seen earlier is censored there, and is not valued as in payment.
-    remedy: Empty the end date of a claim that is still in payment.
+    remedy: >-
+      Empty the end date of a claim that is still in payment. Where it is the day of the extract, map that day to null
+      under `values.end_date`.
+    status: outcome

@@ -1,6 +1,12 @@
 # The checks of the individual base. Unreadable cells and empty required cells are checked for every input.
 # Only the impossible is quarantined. The implausible is kept, with a warning.
 
+amounts:
+  annual premium: annual_premium * coalesce("count", 1)
+  disability benefit: disability_benefit * coalesce("count", 1)
+  death benefit: death_benefit * coalesce("count", 1)
+  survival benefit: survival_benefit * coalesce("count", 1)
+
 read_as:
   exit_date: coalesce(exit_date, if(exit_reason = 'matured', maturity_date, NULL))
   exit_reason: if(exit_reason = 'active' AND exit_date IS NULL, NULL, exit_reason)
@@ -25,13 +31,12 @@ relevance:
   active_contract_has_no_exit:
     expect: A contract whose status is active has no exit date.
     column: exit_date
-    where: exit_reason = 'active'
+    where: exit_reason = 'active' AND coalesce(maturity_date >= $valuation_date, true)
     holds: exit_date > $valuation_date
     severity: warning
-    then:
-      exit_date: if(maturity_date < $valuation_date, maturity_date, NULL)
-      exit_reason: if(maturity_date < $valuation_date, 'matured', NULL)
-    effect: The date is taken as that of the extract, and the contract as in force, unless it has matured.
+    sized: true
+    then: {exit_date: null, exit_reason: null}
+    effect: The date is taken as that of the extract, and the contract as in force.
   insured_is_not_a_child:
     expect: The insured is at least 16 when cover starts.
     column: birth_date
@@ -49,12 +54,14 @@ accuracy:
     column: exit_date
     holds: exit_date >= start_date
     remedy: Correct the dates, and leave the exit empty for a contract in force.
+    status: exit_reason
   active_contract_has_not_left:
     expect: A contract whose status is active did not exit more than a quarter before the valuation date.
     column: exit_date
     where: exit_reason = 'active'
     holds: exit_date >= $valuation_date - 92 OR exit_date IS NOT DISTINCT FROM maturity_date
     remedy: The status contradicts the date. Correct one of them.
+    status: exit_reason
   exit_is_not_the_extract:
     expect: A quarter of the contracts do not exit without a reason on the last day that the base shows.
     column: exit_date
@@ -142,6 +149,36 @@ accuracy:
     column: exit_date
     holds: exit_date <= maturity_date
     severity: warning
+    sized: true
+  matures_at_maturity:
+    expect: A contract that has matured did not exit more than a month before its maturity.
+    column: exit_date
+    where: exit_reason = 'matured' AND exit_date <= $valuation_date
+    holds: exit_date >= maturity_date - 31
+    severity: warning
+    status: exit_reason
+    effect: It is taken to have ended on its exit date. It is not valued, and does not count as a lapse.
+    remedy: A surrender or an early repayment is `lapsed`, and a contract in force is `active`.
+  ended_contract_has_ended:
+    expect: A death or lapse is at most a year after both the valuation date and the file's latest start.
+    column: exit_date
+    where: exit_reason IN ('died', 'lapsed') AND exit_date > $valuation_date + 366
+    holds: exit_date <= (SELECT max(start_date) FROM input) + 366
+    severity: warning
+    status: exit_reason
+    effect: It cannot have been known when the file was made, so the contract is taken as in force.
+    remedy: If the column holds the day on which each contract is due to end, map it to maturity_date.
+  most_contracts_remain:
+    expect: Half of the contracts do not end in the last quarter, other than at maturity.
+    column: exit_date
+    where: exit_date BETWEEN $valuation_date - 92 AND $valuation_date AND exit_reason IN ('died', 'lapsed', 'other')
+    holds: >-
+      (SELECT count(*) FILTER (exit_date <= $valuation_date AND exit_reason IN ('died', 'lapsed', 'other'))
+      <= greatest(2, count(*) / 2) FROM input WHERE coalesce(exit_date >= $valuation_date - 92, true))
+    severity: warning
+    misread: true
+    effect: They are not valued.
+    remedy: Map the status of contracts in force to active under `values.exit_reason`.
 
 exhaustiveness:
   ended_contract_has_exit:
@@ -150,14 +187,17 @@ exhaustiveness:
     where: exit_reason IN ('died', 'lapsed', 'matured')
     filled: true
     remedy: Give the last day of cover, or empty the reason if the contract is in force.
+    status: exit_reason
   matured_contract_has_exit:
-    expect: A contract past its maturity has an exit date.
+    expect: A contract past its maturity has an exit date, and is not active.
     column: exit_date
     where: maturity_date < $valuation_date
-    filled: true
+    holds: exit_date IS NOT NULL AND exit_reason IS DISTINCT FROM 'active'
     severity: warning
     then: {exit_date: maturity_date, exit_reason: "'matured'"}
     effect: Such a contract is taken to have ended at maturity.
+    remedy: Check that maturity_date is the end of cover, and not the last renewal.
+    status: exit_reason
   other_exit_has_date:
     expect: A contract that ended for another reason has an exit date.
     column: exit_date
@@ -166,6 +206,7 @@ exhaustiveness:
     severity: warning
     then: {exit_reason: null}
     effect: Such a contract is taken as in force.
+    status: exit_reason
   exit_has_reason:
     expect: A contract that has exited says why.
     column: exit_reason
@@ -173,6 +214,7 @@ exhaustiveness:
     filled: true
     severity: warning
     effect: Such an exit counts as neither a death nor a lapse.
+    sized: true
   loan_has_maturity:
     expect: A loan has a maturity date.
     column: maturity_date

@@ -1,5 +1,8 @@
 # The checks of the lifelong medical policies. Unreadable cells and empty required cells are checked for every input.
 
+amounts:
+  annual premium: annual_premium * coalesce(policies, 1)
+
 relevance:
   started_by_valuation_date:
     expect: A policy has started by the valuation date.
@@ -52,10 +55,23 @@ accuracy:
     where: policy_id IS NOT NULL
     unique: [policy_id]
     remedy: Give each insured person one row, with an identifier of their own.
+  most_policies_remain:
+    expect: Half of the policies do not end in the last quarter.
+    column: exit_date
+    where: exit_date BETWEEN $valuation_date - 92 AND $valuation_date
+    holds: >-
+      (SELECT count(*) FILTER (exit_date <= $valuation_date) <= greatest(2, count(*) / 2)
+      FROM input WHERE coalesce(exit_date >= $valuation_date - 92, true))
+    severity: warning
+    misread: true
+    effect: They are not valued.
+    remedy: >-
+      If that is the day of the extract, map it to null under `values.exit_date`. If the column is the end of the
+      policy year, set `columns.exit_date` to null.
 
 exhaustiveness:
   age_known:
     expect: Every row has a date of birth or an age.
     column: birth_date
     holds: birth_date IS NOT NULL OR age IS NOT NULL
-    remedy: Fill the cell, or name the file's column as birth_date under inputs.medical_policies.columns.
+    remedy: Fill the cell, or name the file's column under `columns.birth_date` in its block of inputs.medical_policies.

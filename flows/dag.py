@@ -30,6 +30,10 @@ def quarterly_dag() -> Dag:
     claims, classes, individuals = valid["claims"], valid["classes"], valid["individuals"]
     annuities, transfers = valid["annuities"], valid["transfer_table"]
     rates = add(inputs.curve)
+    read = [dag[f"ingest_{name}"] for name in layouts()]
+    add(quality.control_totals, optional=read)
+    add(quality.own_suites, optional=read)
+    add(quality.compare_inputs, any_of=list(valid.values()))
 
     cover, in_claim = add(experience.exposure, individuals), add(experience.claim_exposure, claims)
     years = add(experience.observed_years, any_of=[in_claim, classes, cover, annuities])

@@ -26,13 +26,16 @@ def ingest(name: str) -> Stage:
     def read(ctx: Context) -> None:
         import pandas as pd
 
-        from orsaflow.inputs.reading.read import create_table, read_blocks
+        from orsaflow.inputs.reading.blocks import read_blocks
+        from orsaflow.inputs.reading.currencies import currency_of_study
+        from orsaflow.inputs.reading.read import create_table
 
         today = ctx.study.valuation_date if dated else None
         target = f"{OUTPUT}.{table}"
         blocks = blocks_of(ctx.study.inputs[name], name)
         create_table(ctx.db, target, layout)
-        found = read_blocks(ctx.db, target, layout, blocks, ctx.files_of(name), ctx.scratch, today)
+        currency = currency_of_study(ctx.study.report.currency, layout)
+        found = read_blocks(ctx.db, target, layout, blocks, ctx.files_of(name), ctx.scratch, today, currency)
         ctx.written[table] = ctx.value(f"SELECT count(*) FROM {target}")
         facts = [(name, file.name, what, value) for file in found for what, value in file.facts.items()]
         ctx.write("detected", pd.DataFrame(facts, columns=["input", "file", "what", "value"]))
@@ -44,7 +47,7 @@ def ingest(name: str) -> Stage:
         f"ingest_{name}",
         f"Read the {name} input into a typed table.",
         read,
-        settings=[f"inputs.{name}", *(["valuation_date"] if dated else [])],
+        settings=[f"inputs.{name}", "report.currency", *(["valuation_date"] if dated else [])],
         files=lambda study: [path for paths in study.files_of(name).values() for path in paths],
         lacks=lambda study: None if name in study.inputs else f"inputs.{name}",
     )
@@ -62,12 +65,17 @@ def validate(name: str) -> Stage:
         ctx.write("quality", findings.quality_table(screening))
         ctx.write("quarantine", screening.quarantine())
         ctx.write("input_rows", findings.row_accounts(screening, kept=ctx.written[name]))
-        for level, message in findings.row_notes(screening) + findings.rule_notes(screening):
-            ctx.note(level, message)
-        if reason := findings.refusal(screening, 0 if suite(name).is_strict else ctx.study.quality.tolerance):
-            ctx.refuse(reason)
+        for note in findings.row_notes(screening) + findings.rule_notes(screening):
+            ctx.note(note.level, note.message, cost=note.cost)
+        reasons = [findings.refusal(screening, 0 if suite(name).is_strict else ctx.study.quality.tolerance)]
+        if suite(name).finds_contradictions and name not in ctx.study.quality.allow_contradictions:
+            reasons.insert(0, findings.contradiction(screening))
+        if any(reasons):
+            ctx.refuse("\n".join(filter(None, reasons)))
 
     settings = suite(name).settings + ([] if suite(name).is_strict else ["quality.tolerance"])
+    if suite(name).finds_contradictions:
+        settings.append("quality.allow_contradictions")
     return Stage(f"validate_{name}", f"Validate the {name} input.", screen, settings)
 
 

@@ -10,6 +10,8 @@ quality:
     severity: text | What follows a failure; stop, quarantine, out_of_period (left out), warning or info (both kept)
     rows_failed: integer | Rows that fail. A row may fail several checks; warnings count kept rows only
     first_lines: text? | File and lines of the first rows that fail
+    passed: boolean | Whether the check is met. One of your own may tolerate some rows, or fail without any, as on a sum
+    own_suite: text? | The file of your own suite that holds the check; empty for one of ours
 
 input_rows:
   about: What became of each input's rows. Those read are those kept, quarantined and out of period
@@ -70,3 +72,29 @@ ledger_reconciliation:
     inputs: money? | The amount from the rows that passed validation; empty where no input gives it
     gap: money? | The inputs less the ledger
     agrees: boolean? | Whether the gap is within the tolerance
+
+control_totals:
+  about: The totals that the study states for each input, beside what was read
+  keys: [input, item]
+  columns:
+    input: text | The input
+    item: text | rows, or the column that is added up
+    stated: number | The total in the study
+    found: number | The total of all the rows read, before validation
+    agrees: boolean | Whether they differ by rounding at most
+
+input_comparison:
+  about: This run's inputs against those of its comparative, after validation
+  keys: [input, measure, item]
+  columns:
+    input: text | The input
+    measure: text | rows, in_force (rows), total, or the mix by segment, age or rating
+    item: text | What is counted, the column that is added up, or the group. Small groups of people are pooled
+    earlier: number | The comparative's count, total or share
+    present: number | This run's
+    lowest: number | The least that gives no warning
+    highest: number | The most that gives no warning
+    passed: boolean | Whether Great Expectations found it within those bounds
+    comparative: text | The run compared with
+    comparative_date: date | Its valuation date
+    year: integer? | For an input by year, the year that is compared

@@ -19,6 +19,7 @@ from orsaflow.store.tables import Tables, catalog_of, write_table
 if TYPE_CHECKING:
     import pandas as pd
 
+    from orsaflow.engine.stage import Earlier
     from orsaflow.study.model import Study
 
 OUTPUT = "output"
@@ -52,7 +53,8 @@ class Context(Tables):
     """A stage's own connection, with its direct upstream stages' tables as views and its draft attached as `output`.
 
     `files` are the files that the stage declared. `scratch` is a private folder, deleted when the stage ends.
-    `parents` tells which of the `upstream` files each upstream stage gave.
+    `parents` tells which of the `upstream` files each upstream stage gave. `earlier` is the other run that the stage
+    declared, if there is one.
     """
 
     def __init__(
@@ -65,9 +67,11 @@ class Context(Tables):
         scratch: Path,
         mapper: Mapper,
         parents: Mapping[str, Sources] | None = None,
+        earlier: Earlier | None = None,
     ) -> None:
         super().__init__(db, upstream)
         self.parents = dict(parents or {})
+        self.earlier = earlier
         self._whole_study = study
         self.study = cast("Study", _Declared(study, settings))
         self.files = files

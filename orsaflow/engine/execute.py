@@ -11,7 +11,7 @@ from orsaflow.core.errors import InputError, NotEnoughDataError
 from orsaflow.core.sql import connect_within, literal
 from orsaflow.engine.context import OUTPUT, Context, Mapper
 from orsaflow.engine.fingerprint import code_recipe, fingerprint, settings_read
-from orsaflow.engine.stage import Stage
+from orsaflow.engine.stage import Earlier, Stage
 from orsaflow.engine.threads import on_one_thread
 from orsaflow.store import stage_files
 from orsaflow.store.differences import differences
@@ -50,6 +50,9 @@ def execute(
         "upstream": {parent.name: parent.fingerprint for parent in upstream},
         "code": code_recipe(stage, study),
     }
+    earlier = stage.earlier(study, store) if stage.earlier else None
+    if earlier:
+        recipe["earlier"] = earlier.recipe()
     path = store.stage_file(fingerprint(recipe))
     stored = stage_files.is_whole(path)
     if stored_only and not stored:
@@ -57,7 +60,7 @@ def execute(
     changes = None
     if recompute or not stored:
         with store.workspace() as scratch:
-            draft = _compute(stage, study, store, upstream, files, recipe, scratch, mapper)
+            draft = _compute(stage, study, store, upstream, files, earlier, recipe, scratch, mapper)
             if list(map(signature, files)) != before:
                 names = ", ".join(map(str, files))
                 raise InputError(f"{names} changed while it was read. Run again once it is completely written.")
@@ -92,6 +95,7 @@ def _compute(
     store: Store,
     upstream: Sequence[StageRecord],
     files: list[Path],
+    earlier: Earlier | None,
     recipe: dict[str, Any],
     scratch: Path,
     mapper: Mapper,
@@ -103,7 +107,7 @@ def _compute(
         db.execute(f"ATTACH {literal(draft)} AS {OUTPUT} (BLOCK_SIZE {_block_size(upstream, files)})")
         parents = {parent.name: parent.sources(store) for parent in upstream}
         sources = [source for own in parents.values() for source in own]
-        context = Context(db, sources, study, stage.settings, files, scratch, mapper, parents)
+        context = Context(db, sources, study, stage.settings, files, scratch, mapper, parents, earlier)
         db.execute("CALL enable_logging('QueryLog', storage = 'memory')")
         skipped = None
         try:

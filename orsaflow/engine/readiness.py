@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 from orsaflow.engine.stage import Node
@@ -20,7 +21,7 @@ def usable_upstream(node: Node, ended: Ended) -> list[StageRecord]:
     return [ended[parent.name] for parent in node.upstream if ended[parent.name].done]
 
 
-def obstacle(node: Node, study: Study, ended: Ended) -> StageRecord | None:
+def obstacle(node: Node, study: Study, ended: Ended, gates: Sequence[str] = ()) -> StageRecord | None:
     """The record of a stage that cannot start; None if it can."""
     ways = _ways_to_enable(node, study, ended)
     if ways != [()]:
@@ -30,6 +31,9 @@ def obstacle(node: Node, study: Study, ended: Ended) -> StageRecord | None:
         if parent.state in ("failed", "blocked"):
             cause = parent.message if parent.state == "blocked" else f"waits for {parent.name}"
             return StageRecord(node.name, "blocked", message=cause)
+    for gate in gates:
+        if ended[gate].state == "failed":
+            return StageRecord(node.name, "blocked", message=f"waits for {gate}")
     return None
 
 

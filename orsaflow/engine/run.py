@@ -129,14 +129,16 @@ def drive(
     """Run every stage that can run, and put what happened into `run`."""
     recompute = dag.onward_from(recompute_from) if recompute_from else set()
     waiting, started = list(dag.nodes.values()), 0
+    gates = dag.gates()
+    awaited = {node.name: {*(parent.name for parent in node.upstream), *gates[node.name]} for node in waiting}
     while waiting or started:
-        ready = (node for node in waiting if all(parent.name in run.stages for parent in node.upstream))
+        ready = (node for node in waiting if awaited[node.name] <= run.stages.keys())
         node = next(ready, None) if started < runner.width else None
         if node is None:
             record, started = runner.collect(), started - 1
         else:
             waiting.remove(node)
-            hindered = obstacle(node, study, run.stages)
+            hindered = obstacle(node, study, run.stages, gates[node.name])
             if hindered is None:
                 runner.start(node, usable_upstream(node, run.stages), node.name in recompute)
                 started += 1

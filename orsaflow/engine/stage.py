@@ -3,16 +3,30 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from difflib import get_close_matches
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from orsaflow.core.errors import InputError
 
 if TYPE_CHECKING:
     from orsaflow.engine.context import Context
+    from orsaflow.store.home import Store
     from orsaflow.study.model import Study
+
+
+@dataclass(frozen=True)
+class Earlier:
+    """Some tables of another run, as the files that hold them. Those files never change."""
+
+    run: str
+    valuation_date: str
+    sources: list[tuple[Path, list[str]]] = field(default_factory=list)
+
+    def recipe(self) -> list[Any]:
+        """What a fingerprint needs of it. A stage file's name is its own fingerprint."""
+        return [self.run, self.valuation_date, [[path.name, tables] for path, tables in self.sources]]
 
 
 @dataclass(frozen=True)
@@ -23,6 +37,9 @@ class Stage:
     one. `files` lists the files that it reads. `lacks` names what the study must add for it to run, or gives None.
     `code` names the modules or packages that it loads by name, which its imports do not show. A stage that `checks`
     can refuse the input, and does little else, so `orsaflow check --quick` runs it too.
+
+    A stage that `gates` holds back every stage listed after it, other than checks, and blocks them if it fails. It is
+    in none of their fingerprints. `earlier` finds the tables of another run that it reads, which are in its own.
     """
 
     name: str
@@ -33,6 +50,8 @@ class Stage:
     lacks: Callable[[Study], str | None] | None = None
     code: Sequence[str] = ()
     checks: bool = False
+    gates: bool = False
+    earlier: Callable[[Study, Store], Earlier | None] | None = None
 
     @property
     def subject(self) -> str:
@@ -46,12 +65,14 @@ def stage(
     lacks: Callable[[Study], str | None] | None = None,
     code: Sequence[str] = (),
     checks: bool = False,
+    gates: bool = False,
+    earlier: Callable[[Study, Store], Earlier | None] | None = None,
 ) -> Callable[[Callable[[Context], None]], Stage]:
     """Declare a function as a stage that reads these settings. Its docstring's first line describes it to users."""
 
     def declare(compute: Callable[[Context], None]) -> Stage:
         about = (compute.__doc__ or "").split("\n")[0]
-        return Stage(compute.__name__, about, compute, settings, files, lacks, code, checks)
+        return Stage(compute.__name__, about, compute, settings, files, lacks, code, checks, gates, earlier)
 
     return declare
 
@@ -95,6 +116,16 @@ class Dag:
     def named(self, names: str) -> list[Node]:
         """The stages with these names, which spaces separate."""
         return [self.nodes[name] for name in names.split()]
+
+    def gates(self) -> dict[str, list[str]]:
+        """For each stage, the gates that must end before it starts."""
+        found: dict[str, list[str]] = {}
+        passed: list[str] = []
+        for name, node in self.nodes.items():
+            found[name] = [] if node.stage.checks else list(passed)
+            if node.stage.gates:
+                passed.append(name)
+        return found
 
     def require(self, name: str | None) -> None:
         """Refuse a name, typed by the user, that no stage has."""

@@ -6,7 +6,7 @@ from datetime import date
 from itertools import groupby
 from typing import Any
 
-from orsaflow.core.errors import InputError, StoreError
+from orsaflow.core.errors import StoreError
 from orsaflow.core.formats import EMPTY, listing, money, percent, plain, signed, within_sentence
 from orsaflow.document.blocks import Block, ColumnSpec, Remark, Table, Text, table
 from orsaflow.report import movement_charts
@@ -15,10 +15,10 @@ from orsaflow.report.plain import Unit, in_plain_words, points, rounded
 from orsaflow.report.record import show_setting, spoken
 from orsaflow.report.stored import Written
 from orsaflow.store.approvals import is_approved
-from orsaflow.store.comparative import approved_history, comparative
+from orsaflow.store.comparative import Assessment, approved_history, comparative_of
 from orsaflow.store.explanation import FIGURES, Explanation, Step
 from orsaflow.store.home import Store
-from orsaflow.store.runs import RunRecord, find_run
+from orsaflow.store.runs import RunRecord
 from orsaflow.store.stated import changed_defaults
 from orsaflow.study.model import Study
 from orsaflow.study.report import Report
@@ -79,15 +79,7 @@ def movement(store: Store, run: RunRecord, study: Study, explanation: Explanatio
 
 def earlier_run(store: Store, run: RunRecord, settings: Report) -> RunRecord | None:
     """The run with which the report compares this one."""
-    if settings.compare_with is None:
-        return comparative(store, run)
-    try:
-        earlier = find_run(store, settings.compare_with)
-    except InputError as error:
-        raise InputError(f"report.compare_with: {error}") from None
-    if (earlier.kind, earlier.state) != ("run", "completed"):
-        raise InputError(f"report.compare_with: {earlier.id} is not a completed run. `orsaflow runs` lists the others.")
-    return earlier
+    return comparative_of(store, Assessment.of(run), settings.compare_with)
 
 
 def _summary(comparison: Comparison, then: str, appetite: float) -> str:

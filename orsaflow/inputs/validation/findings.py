@@ -1,14 +1,24 @@
 """What a screening found, as the `quality` table, notes and the message that stops a run. No cell is ever quoted."""
 
+import math
 from itertools import groupby
-from typing import Literal
+from typing import Literal, NamedTuple
 
 import pandas as pd
 
-from orsaflow.inputs.validation.screening import Result, Screening
+from orsaflow.core.formats import amount, listing
+from orsaflow.inputs.validation.screening import Amount, Result, Screening
 from orsaflow.inputs.validation.suites import READABLE, REJECTING
 
-Note = tuple[Literal["fallback", "warning", "info"], str]
+_FEWEST_SHOWN = 10  # the sum of fewer rows' amounts could show someone's
+
+
+class Note(NamedTuple):
+    """A note for the report. `cost` is the amount at stake, where there is one."""
+
+    level: Literal["fallback", "warning", "info"]
+    message: str
+    cost: float | None = None
 
 
 def quality_table(screening: Screening) -> pd.DataFrame:
@@ -21,7 +31,9 @@ def quality_table(screening: Screening) -> pd.DataFrame:
             "rule": result.rule.expect,
             "severity": result.rule.severity,
             "rows_failed": result.rows_failed,
-            "first_lines": _places(result) or None,
+            "first_lines": places(result.first, result.rows_failed) or None,
+            "passed": not result.rows_failed,
+            "own_suite": None,
         }
         for result in screening.results
     )
@@ -42,9 +54,14 @@ def rule_notes(screening: Screening, noun: str = "row") -> list[Note]:
     for result in screening.results:
         rule = result.rule
         if result.rows_failed and rule.severity not in REJECTING:
-            parts = [f"{screening.suite.name}: {_failure(result, noun)}", rule.effect, rule.remedy]
+            amounts = screening.amounts(rule) if rule.gives_amounts else []
+            parts = [f"{screening.suite.name}: {_failure(result, noun)}", _size(amounts), rule.effect, rule.remedy]
             message = " ".join(filter(None, parts))
-            notes.append(("info" if rule.severity != "warning" else "fallback" if rule.then else "warning", message))
+            cost = _shown(amounts[0]) if amounts else None
+            if rule.severity == "warning":
+                notes.append(Note("fallback" if rule.then else "warning", message, cost))
+            else:
+                notes.append(Note("info", message))
     return notes
 
 
@@ -52,10 +69,30 @@ def row_notes(screening: Screening) -> list[Note]:
     """Notes on the rows that were quarantined, and on an input that is left without any."""
     name, notes = screening.suite.name, list[Note]()
     if screening.rows_quarantined:
-        notes.append(("warning", f"{name}: {_share(screening)} were quarantined; the quarantine table lists them."))
+        message = f"{name}: {_share(screening)} were quarantined; the quarantine table lists them."
+        notes.append(Note("warning", f"{message} {_size(screening.amounts())}".rstrip()))
     if _is_emptied(screening):
-        notes.append(("warning", f"{name}: no row is left to use, of {screening.rows_read:,} read."))
+        notes.append(Note("warning", f"{name}: no row is left to use, of {screening.rows_read:,} read."))
     return notes
+
+
+def contradiction(screening: Screening) -> str | None:
+    """Why the input's statuses or dates seem to be misread as a whole, or None."""
+    name = screening.suite.name
+    lines = []
+    for doubt in screening.doubtful_codes():
+        lines.append(
+            f"{name}: {doubt.contradicted:,} of the {doubt.rows:,} rows whose {doubt.column} is read as `{doubt.code}` "
+            f"contradict their dates, so a code is probably mapped wrongly. {_failure(doubt.commonest)} Say what the "
+            f"file's codes mean under `values.{doubt.column}`, in its block of inputs.{name}. "
+            f"{doubt.commonest.rule.remedy}".rstrip()
+        )
+    for result in screening.results:
+        if result.rule.misread and result.rows_failed:
+            lines.append(f"{name}: a column is probably misread. {_failure(result)} {result.rule.remedy}")
+    if not lines:
+        return None
+    return "\n".join([*lines, f"If the rows are right as they are, set quality.allow_contradictions: [{name}]."])
 
 
 def refusal(screening: Screening, tolerance: float) -> str | None:
@@ -92,13 +129,27 @@ def _share(screening: Screening) -> str:
 def _failure(result: Result, noun: str = "row") -> str:
     subject = f"1 {noun} fails" if result.rows_failed == 1 else f"{result.rows_failed:,} {noun}s fail"
     column = f"; column {result.rule.column}" if result.rule.column else ""
-    return f'{subject} the check "{result.rule.expect.rstrip(".")}" ({_places(result)}{column}).'
+    lines = places(result.first, result.rows_failed)
+    return f'{subject} the check "{result.rule.expect.rstrip(".")}" ({lines}{column}).'
 
 
-def _places(result: Result) -> str:
-    """As `a.csv, lines 3, 9; b.csv, line 2 and others`. Rows that come from no file are named by their number alone."""
+def _shown(held: Amount) -> float:
+    """The total, or for a few rows the next figure above it that has one significant digit."""
+    if held.rows >= _FEWEST_SHOWN or not 0 < held.total < math.inf:
+        return held.total
+    step = 10.0 ** max(math.floor(math.log10(held.total)), 0)
+    return (held.total // step + 1) * step
+
+
+def _size(amounts: list[Amount]) -> str:
+    parts = [f"{'under ' * (held.rows < _FEWEST_SHOWN)}{amount(_shown(held))} of {held.name}" for held in amounts]
+    return f"That concerns {listing(parts)}." if parts else ""
+
+
+def places(first: list[tuple[str, int]], rows: int) -> str:
+    """The first of some rows, as `a.csv, lines 3, 9; b.csv, line 2 and others`. Without a file, the numbers alone."""
     parts = []
-    for file, places in groupby(result.first, key=lambda place: place[0]):
-        lines = [str(line) for _, line in places]
+    for file, in_file in groupby(first, key=lambda place: place[0]):
+        lines = [str(line) for _, line in in_file]
         parts.append((f"{file}, line{'s' * (len(lines) > 1)} " if file else "") + ", ".join(lines))
-    return "; ".join(parts) + " and others" * (result.rows_failed > len(result.first))
+    return "; ".join(parts) + " and others" * (rows > len(first))

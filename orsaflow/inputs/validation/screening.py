@@ -17,6 +17,7 @@ from orsaflow.inputs.validation import gx
 from orsaflow.inputs.validation.suites import READABLE, REJECTING, Rule, Suite, bind
 
 LINES_SHOWN = 5
+FEWEST_CONTRADICTIONS = 3
 _HASHES_AT_ONCE, _MOST_NAMED = 16_000_000, 30
 
 
@@ -29,18 +30,40 @@ class Result:
     first: list[tuple[str, int]]
 
 
+@dataclass(frozen=True)
+class Amount:
+    """What some rows hold of one of the suite's amounts, and how many of them hold any."""
+
+    name: str
+    total: float
+    rows: int
+
+
+@dataclass(frozen=True)
+class DoubtfulCode:
+    """A status whose rows mostly contradict their dates, with the rule that most of them fail."""
+
+    column: str
+    code: str
+    rows: int
+    contradicted: int
+    commonest: Result
+
+
 class Screening:
     """A suite applied to `table`, which has `row`, `file`, `line` and `unreadable`.
 
     A row is quarantined if it fails a rule of severity stop or quarantine, and otherwise out of period if it fails one
     of that severity. Warnings and repeats are sought among the remaining rows. It makes the view `input` and the table
-    `failing` in `db`, so a connection serves one screening.
+    `failing` in `db`, so a connection serves one screening. A column that `read_as` replaces is in that view as
+    `<column>_as_read` too.
     """
 
     def __init__(self, db: duckdb.DuckDBPyConnection, table: str, suite: Suite, study: Any, scratch: Path) -> None:
         self._db, self._study, self.suite = db, study, suite
         self._read_as = self._changing(table, suite.read_as)
-        self._run(f"CREATE VIEW input AS SELECT * {_replacing(self._read_as)} FROM {identifier(table)}")
+        as_read = "".join(f", {identifier(key)} AS {identifier(f'{key}_as_read')}" for key in suite.read_as)
+        self._run(f"CREATE VIEW input AS SELECT * {_replacing(self._read_as)}{as_read} FROM {identifier(table)}")
         ((self.rows_read,),) = db.execute("SELECT count(*) FROM input").fetchall()
         self._rejected = _any([rule for rule in suite.rules if rule.severity in REJECTING])
         self._set_aside = _any([rule for rule in suite.rules if rule.sets_aside])
@@ -85,6 +108,46 @@ class Screening:
         """The reader's most frequent reasons for giving up on a row."""
         reasons = "SELECT unreadable FROM failing WHERE unreadable IS NOT NULL GROUP BY 1 ORDER BY count(*) DESC, 1"
         return [reason for (reason,) in self._db.execute(f"{reasons} LIMIT {most}").fetchall()]
+
+    def amounts(self, rule: Rule | None = None) -> list[Amount]:
+        """The amounts of the rows that fail a rule, or else of all those quarantined. Signs are ignored."""
+        if not self.suite.amounts:
+            return []
+        failing = f"SELECT row FROM failing WHERE {identifier(rule.name) if rule else self._rejected}"
+        sums = ", ".join(
+            f"[round(fsum(abs({sql})), 2), count(nullif({sql}, 0))]" for sql in self.suite.amounts.values()
+        )
+        (found,) = self._db.execute(f"SELECT {sums} FROM input WHERE row IN ({failing})").fetchall()
+        named = zip(self.suite.amounts, found, strict=True)
+        return [Amount(name, total, int(rows)) for name, (total, rows) in named if rows]
+
+    def doubtful_codes(self) -> list[DoubtfulCode]:
+        """The statuses of which more than half the rows, and at least three, contradict their dates."""
+        failed = [result for result in self.results if result.rule.status and result.rows_failed]
+        found = []
+        for column in dict.fromkeys(result.rule.status for result in failed):
+            results = [result for result in failed if result.rule.status == column]
+            if sum(result.rows_failed for result in results) >= FEWEST_CONTRADICTIONS:
+                found += self._doubtful_codes(column, results)
+        return found
+
+    def _doubtful_codes(self, column: str, results: list[Result]) -> list[DoubtfulCode]:
+        stated = identifier(f"{column}_as_read" if column in self.suite.read_as else column)
+        rules = [result.rule for result in results]
+        by_rule = ", ".join(f"count(*) FILTER ({identifier(rule.name)})" for rule in rules)
+        codes = self._db.execute(f"""
+            SELECT {stated}::VARCHAR AS code, count(*), count(*) FILTER ({_any(rules)}), [{by_rule}]
+            FROM input LEFT JOIN failing USING (row)
+            WHERE {stated} IS NOT NULL AND NOT coalesce({self._set_aside} AND NOT {self._rejected}, false)
+            GROUP BY code ORDER BY code""").fetchall()
+        found = []
+        for code, rows, contradicted, failures in codes:
+            if contradicted >= FEWEST_CONTRADICTIONS and contradicted > rows / 2:
+                rule = rules[failures.index(max(failures))]
+                of_code = f"row IN (SELECT row FROM input WHERE {stated} = {literal(code)})"
+                commonest = Result(rule, max(failures), self._first(rule, of_code))
+                found.append(DoubtfulCode(column, code, rows, contradicted, commonest))
+        return found
 
     def _run(self, sql: str) -> None:
         self._db.execute(bind(sql, self._study))
@@ -169,9 +232,9 @@ class Screening:
             DETACH checked""")
         return path
 
-    def _first(self, rule: Rule) -> list[tuple[str, int]]:
-        places = f"SELECT file, line FROM failing WHERE {identifier(rule.name)} ORDER BY row LIMIT {LINES_SHOWN}"
-        return self._db.execute(places).fetchall()
+    def _first(self, rule: Rule, among: str = "true") -> list[tuple[str, int]]:
+        places = f"SELECT file, line FROM failing WHERE {identifier(rule.name)} AND {among}"
+        return self._db.execute(f"{places} ORDER BY row LIMIT {LINES_SHOWN}").fetchall()
 
 
 def _any(rules: list[Rule]) -> str:

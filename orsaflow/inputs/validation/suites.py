@@ -23,7 +23,12 @@ _SETTING = re.compile(r"\$([a-z_]+(?:\.[a-z_]+)*)")
 
 
 class Rule(BaseModel):
-    """One expectation of a row. It has one check: `holds`, `between`, `filled` or `unique`."""
+    """One expectation of a row. It has one check: `holds`, `between`, `filled` or `unique`.
+
+    A rule with a `status` sets that column of codes against the row's dates. One that is `misread` fails only where
+    the file as a whole seems to be misread. Their notes give the amounts of the rows that fail, as do those of a rule
+    that is `sized`.
+    """
 
     model_config = ConfigDict(extra="forbid", frozen=True)
 
@@ -40,6 +45,9 @@ class Rule(BaseModel):
     then: dict[str, str | None] = {}
     effect: str = ""
     remedy: str = ""
+    status: str = ""
+    misread: bool = False
+    sized: bool = False
 
     @model_validator(mode="after")
     def _is_complete(self) -> "Rule":
@@ -59,6 +67,11 @@ class Rule(BaseModel):
         return self.severity not in ("warning", "info")
 
     @property
+    def gives_amounts(self) -> bool:
+        """Whether a failure is reported with the amounts of its rows."""
+        return self.sized or self.misread or bool(self.status)
+
+    @property
     def fails(self) -> str:
         """SQL that is true for a row that fails, and else false or empty. Repeats are found apart."""
         if self.between:
@@ -71,11 +84,15 @@ class Rule(BaseModel):
 
 @dataclass(frozen=True)
 class Suite:
-    """An input's rules. `read_as` gives the value that they, and the models, see in a column."""
+    """An input's rules. `read_as` gives the value that they, and the models, see in a column.
+
+    `amounts` are what a row stands for in money, each under its name in a sentence.
+    """
 
     name: str
     rules: list[Rule]
     read_as: dict[str, str] = field(default_factory=dict)
+    amounts: dict[str, str] = field(default_factory=dict)
 
     @property
     def settings(self) -> list[str]:
@@ -84,6 +101,11 @@ class Suite:
         for rule in self.rules:
             texts += [rule.where, rule.holds or "", *filter(None, rule.then.values())]
         return sorted(set(_SETTING.findall(" ".join(texts))))
+
+    @property
+    def finds_contradictions(self) -> bool:
+        """Whether it can stop a run because statuses or dates seem to be misread."""
+        return any(rule.status or rule.misread for rule in self.rules)
 
     @property
     def is_strict(self) -> bool:
@@ -114,7 +136,7 @@ def suite(name: str) -> Suite:
 
 def parse(name: str, document: dict[str, Any], layout: Layout | None = None) -> Suite:
     """A suite from its YAML document, after the rules that follow from the input's layout."""
-    if unknown := set(document) - {"any_failure_stops", "read_as", *DIMENSIONS}:
+    if unknown := set(document) - {"any_failure_stops", "read_as", "amounts", *DIMENSIONS}:
         raise ValueError(f"the suite of {name} has unknown keys: {sorted(unknown)}")
     rules = _layout_rules(layout) if layout else []
     for dimension in DIMENSIONS:
@@ -123,7 +145,7 @@ def parse(name: str, document: dict[str, Any], layout: Layout | None = None) -> 
         raise ValueError(f"the suite of {name} gives two rules one name")
     if document.get("any_failure_stops"):
         rules = [rule.model_copy(update={"severity": "stop"}) if rule.severity in REJECTING else rule for rule in rules]
-    return Suite(name, rules, document.get("read_as", {}))
+    return Suite(name, rules, document.get("read_as", {}), document.get("amounts", {}))
 
 
 def _layout_rules(layout: Layout) -> list[Rule]:
@@ -132,7 +154,7 @@ def _layout_rules(layout: Layout) -> list[Rule]:
         dimension="accuracy",
         expect="Every cell can be read as its column's type.",
         holds="unreadable IS NULL",
-        remedy=f"Correct the cells, or say how to read them under inputs.{layout.name}.",
+        remedy=f"Correct the cells, or say how to read them in their file's block of inputs.{layout.name}.",
     )
     return [readable] + [
         Rule(

@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
-from orsaflow.core.formats import capital, count, counted, listing, money, percent, words
+from orsaflow.core.formats import capital, count, counted, is_empty, listing, money, percent, plain, words
 from orsaflow.document.blocks import Block, Finding, Limit, Text, section, table
 from orsaflow.document.charts import NAVY, ORANGE, chart, panels
+from orsaflow.subjects.quality.drift import MIXES, label_of
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -31,7 +32,7 @@ def _label(name: str) -> str:
 @section("Checks of the inputs", needs=["input_rows", "quality"])
 def inputs(tables: Tables) -> Iterator[Block]:
     rows = tables.frame("input_rows")
-    checks = tables.query("FROM quality WHERE input <> 'reconciliation'")
+    checks = tables.query("FROM quality WHERE input <> 'reconciliation' AND own_suite IS NULL")
     yield Finding(_verdict(rows, checks), lead="Data quality.")
     yield Text(
         "Each row was checked for relevance (it belongs to the study), accuracy (its values are possible) and "
@@ -92,6 +93,93 @@ def _verdict(rows: pd.DataFrame, checks: pd.DataFrame) -> str:
     if empty := [name.replace("_", " ") for name in rows.input[rows.rows_kept == 0]]:
         text += f" No row is left in the {listing(empty)}."
     return text
+
+
+@section("The insurer's own checks", needs=["quality"])
+def own_suites(tables: Tables) -> Iterator[Block]:
+    checks = tables.query("FROM quality WHERE own_suite IS NOT NULL")
+    if checks.empty:
+        return
+    text = (
+        f"Great Expectations ran {counted(len(checks), 'expectation')} of the insurer's own on the rows as they were "
+        f"read, from {listing(checks.own_suite.unique())}."
+    )
+    failed = ~checks.passed
+    if (failed & (checks.severity != "info")).any():
+        yield Finding(f"{text} The data fail {count(failed.sum())} of them.", lead="Own checks.")
+    else:
+        yield Text(f"{text} None gave a warning.")
+    results = [_own_result(row.passed, row.severity, row.rows_failed) for row in checks.itertuples()]
+    yield table(
+        checks.assign(input=checks.input.map(_label), result=results),
+        "The insurer's own expectations.",
+        {"input": "Input", "rule": "Expected", "rows_failed": ("Unexpected rows", count), "result": "Result"},
+        styles=["warning" if result == "Warning" else "" for result in results],
+        note="They set no row aside. One about a whole column, such as its sum, has no unexpected rows.",
+    )
+
+
+def _own_result(passed: bool, severity: str, rows: int) -> str:
+    if passed:
+        return "Met, within its tolerance" if rows else "Met"
+    return {"stop": "Run stopped", "warning": "Warning", "info": "Not met; for information"}[severity]
+
+
+@section("Control totals", needs=["control_totals"])
+def control_totals(tables: Tables) -> Iterator[Block]:
+    totals = tables.frame("control_totals")
+    yield Text(
+        f"What was read agrees with {count(totals.agrees.sum())} of the {counted(len(totals), 'control total')} that "
+        "the study states for the source systems."
+    )
+    yield table(
+        totals.assign(input=totals.input.map(_label), item=totals["item"].map(words)),
+        "The control totals, and what was read before validation.",
+        {"input": "Input", "item": "Total", "stated": ("Stated", money), "found": ("Read", money)},
+    )
+
+
+@section("The inputs against the comparative's", needs=["input_rows"])
+def comparison(tables: Tables) -> Iterator[Block]:
+    if not tables.has("input_comparison"):
+        yield Text("Nothing was compared: the store holds no inputs of a run at the previous quarter's end.")
+        return
+    figures = tables.frame("input_comparison")
+    text = (
+        f"Great Expectations set {counted(len(figures), 'count, total or share', 'counts, totals and shares')} against "
+        f"those of run {figures.comparative[0]}, valued at {plain(figures.comparative_date[0])}."
+    )
+    if moved := int((~figures.passed).sum()):
+        inputs = listing(name.replace("_", " ") for name in figures.input[~figures.passed].unique())
+        yield Finding(f"{text} An unusual change shows in {count(moved)} of them ({inputs}).", lead="Comparative.")
+    else:
+        yield Text(f"{text} None has changed more than is ordinary.")
+    shown = figures[~figures.measure.isin(MIXES) | ~figures.passed]
+    yield table(
+        map(_compared, shown.to_dict("records")),
+        "The inputs' counts and totals, and each share that moved more than is ordinary.",
+        {
+            "input": "Input",
+            "label": "Figure",
+            "earlier": ("Comparative", plain),
+            "present": ("This run", plain),
+            "range": ("Ordinary range", plain),
+        },
+        styles=["" if passed else "warning" for passed in shown.passed],
+        note="Totals and shares are of the rows in force. The workbook has every share.",
+    )
+
+
+def _compared(figure: dict[str, Any]) -> dict[str, str]:
+    shown = percent if figure["measure"] in MIXES else money
+    year = "" if is_empty(figure["year"]) else f", year {figure['year']}"
+    return {
+        "input": _label(figure["input"]) + year,
+        "label": label_of(figure["measure"], figure["item"]),
+        "earlier": shown(figure["earlier"]),
+        "present": shown(figure["present"]),
+        "range": f"{shown(figure['lowest'])} to {shown(figure['highest'])}",
+    }
 
 
 @section("The bases against each other", needs=["reconciliation", "quality"])

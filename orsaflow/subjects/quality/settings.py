@@ -4,10 +4,11 @@ from typing import Annotated, Literal
 
 from pydantic import BeforeValidator, Field
 
-from orsaflow.core.settings import Amount, Probability, Settings
+from orsaflow.core.settings import Amount, Probability, Settings, as_list
 
 Base = Literal["claims", "individuals"]
 Bases = Annotated[tuple[Base, ...], BeforeValidator(lambda value: [value] if isinstance(value, str) else value)]
+WithStatus = Literal["claims", "individuals", "annuities", "medical_policies"]
 
 
 class Quality(Settings):
@@ -20,6 +21,13 @@ class Quality(Settings):
     allow_stale: bool | Bases = False
     """Value bases whose events stop well before the valuation date: `true`, or a list of `claims` and `individuals`.
     The report's first page then says so."""
+    allow_contradictions: Annotated[tuple[WithStatus, ...], BeforeValidator(as_list)] = ()
+    """The inputs whose run goes on although most rows of one status contradict their dates. The warnings remain."""
+    suites: dict[str, str] = {}
+    """For an input, the path of your Great Expectations suite, in JSON or YAML. A critical failure stops the run."""
+    largest_change: float = Field(0.2, gt=0, le=10)
+    """Change over a quarter in an input's rows or totals above which the run warns; half of it for a group's share.
+    A longer gap to the comparative, or a small input, is allowed more. The default is ours."""
 
 
 class Ledger(Settings):
@@ -38,6 +46,9 @@ class Ledger(Settings):
     """Relative gap in premiums or claims paid above which the run warns. The default is ours."""
     asset_tolerance: Probability = 0.005
     """The same for assets, which need no estimate."""
+    inputs: dict[str, dict[str, float]] = {}
+    """Control totals: for an input, its `rows` and the sum of any of our columns of amounts, as the source system
+    reports them, such as `claims: {rows: 1200, annual_benefit: 9800000}`. A gap beyond rounding stops the run."""
 
     @property
     def lacks(self) -> str | None:

@@ -93,7 +93,9 @@ def test_an_expectation_of_a_base_fails_its_own_case_and_no_other(name, tmp_path
     text, places = all_at_once(name)
     ran, quality = checked(tmp_path, name, text)
     if "end_plausible" in places:  # a date far in the future is also after the valuation date
-        places["ends_by_valuation_date" if name == "claims" else "exits_by_valuation_date"] |= places["end_plausible"]
+        known = "ends_by_valuation_date" if name == "claims" else "exits_by_valuation_date"
+        ended = "closed_spell_has_ended" if name == "claims" else "ended_contract_has_ended"
+        places[known] |= places["end_plausible"] | places[ended]
     for rule, case in CASES[name]["fails"].items():
         if isinstance(case, dict):  # it takes a whole file
             assert checked(tmp_path / rule, name, case["instead"])[1].rows_failed[rule] > 0

@@ -15,3 +15,10 @@ fails:
   rows_not_identical: ",survivor,1960-01-01,4000,,,,"
   child_is_young: C8,child,1975-05-05,1,,2040-01-01,,
   child_has_term: C9,child,2015-05-05,1,,,,
+  paid_within_its_term: C10,invalidity,1960-05-05,1,,,62,
+  most_annuities_go_on:
+    instead: |
+      kind,birth_date,annual_benefit,end_date
+      survivor,1960-01-01,4000,2025-12-31
+      survivor,1961-01-01,4000,2025-11-30
+      survivor,1962-01-01,4000,2025-12-31

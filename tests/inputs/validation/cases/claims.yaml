@@ -37,5 +37,17 @@ fails:
       death,1980-05-05,2025-12-01,-1
   amount_due_is_of_a_death:
     instead: |
-      birth_date,start_date,amount_due
-      1980-05-05,2025-12-01,1000
+      cover,birth_date,start_date,amount_due
+      disability,1980-05-05,2025-12-01,1000
+  closed_spell_has_ended: B17,,1980-05-05,2020-01-01,,2030-01-01,recovered,,
+  death_has_no_spell: B18,death,1980-05-05,2020-01-01,,2020-06-30,recovered,,
+  settled_after_death:
+    instead: |
+      cover,birth_date,start_date,amount_due,settlement_date
+      death,1980-05-05,2025-12-01,1000,1950-01-01
+  end_is_not_the_extract:
+    instead: |
+      birth_date,start_date,end_date
+      1980-05-05,2025-01-01,2025-12-31
+      1981-05-05,2025-02-01,2025-12-31
+      1982-05-05,2025-03-01,2025-12-31

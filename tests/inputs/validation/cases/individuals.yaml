@@ -40,3 +40,11 @@ fails:
     instead: |
       birth_date,start_date,count
       1980-05-05,2010-01-01,0
+  matures_at_maturity: B21,1980-05-05,2010-01-01,2020-01-01,matured,2030-01-01,,,,,
+  ended_contract_has_ended: B22,1980-05-05,2010-01-01,2030-01-01,lapsed,,,,,,
+  most_contracts_remain:
+    instead: |
+      birth_date,start_date,exit_date,exit_reason
+      1980-05-05,2010-01-01,2025-12-31,lapsed
+      1981-05-05,2010-01-01,2025-11-30,lapsed
+      1982-05-05,2010-01-01,2025-12-31,lapsed

@@ -15,3 +15,9 @@ fails:
   policies_possible: C,1980-01-01,,2010-01-01,,300,,-2
   policy_not_repeated: A,1981-01-01,,2010-01-01,,300,,
   age_known: C,,,2010-01-01,,300,,
+  most_policies_remain:
+    instead: |
+      birth_date,annual_premium,exit_date
+      1960-01-01,400,2025-12-31
+      1961-01-01,400,2025-11-30
+      1962-01-01,400,2025-12-31
