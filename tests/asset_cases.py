@@ -1,4 +1,4 @@
-"""Portfolios for the tests of the assets, built without running a stage."""
+"""Portfolios and their files for the tests of the assets, built and read without running a stage."""
 
 import io
 from datetime import date
@@ -6,14 +6,20 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
+import pytest
 
 from orsaflow.core.curve import MATURITIES, Curve
+from orsaflow.core.errors import InputError
 from orsaflow.core.rules import rule_sets
 from orsaflow.inputs.layouts import layouts
+from orsaflow.inputs.reading.read import draft
+from orsaflow.inputs.sources import Source
 from orsaflow.subjects.assets.completion import Completion
 from orsaflow.subjects.assets.holdings import portfolio
 from orsaflow.subjects.assets.look_through import LookThrough
 from orsaflow.subjects.assets.settings import Assets
+
+from file_cases import read
 
 DAY = date(2025, 12, 31)
 CURRENT, FROM_2027 = rule_sets()["current"], rule_sets()["2027"]
@@ -80,3 +86,30 @@ def random_holdings(size, seed=0, longest=30):
         "maturity_date": (pd.Timestamp(DAY) + pd.to_timedelta((years * 365.25).round(), "D")).where(bond),
     }
     return pd.DataFrame(rows)
+
+
+def files(folder, *texts):
+    """The texts as 1.csv, 2.csv and so on."""
+    paths = [folder / f"{number}.csv" for number in range(1, len(texts) + 1)]
+    for path, text in zip(paths, texts, strict=True):
+        path.write_text(text, encoding="utf-8")
+    return paths
+
+
+def listing(paths, name="assets", **settings):
+    return read(name, *paths, reviewed=True, **settings)
+
+
+def stop(paths, name="assets", **settings):
+    """The message with which the reading stops."""
+    with pytest.raises(InputError) as caught:
+        listing(paths, name, **settings)
+    return f"{caught.value}\n{caught.value.aside}"
+
+
+def answers(paths):
+    """The settings that the one question about a list of assets offers."""
+    problems = draft(paths, layouts()["assets"], Source(file="x"), paths[0].parent).problems
+    offered = [problem.answers for problem in problems]
+    assert offered[0] and all(each == offered[0] for each in offered), problems
+    return offered[0]

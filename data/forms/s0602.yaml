@@ -8,6 +8,7 @@ amounts: [C0170]
 cic: C0290
 joined: true
 key_prefix: '^(ISIN|CUSIP|SEDOL|WKN|BT|BBGID|RIC|FIGI|OCANNA|LEI|SC|CAU(/(INST|ISIN|MAL))?)[/:]\s*'
+portfolios: [C0020, C0060, C0070, C0080, C0090]
 other_sheets: '(?<![A-Za-z])SE?[._ ]?(?!06[._ ]?02)\d\d[._ ]?\d\d'
 markup: If it is a filing in XBRL, export S.06.02 from the reporting tool as CSV or Excel.
 

@@ -25,7 +25,10 @@ columns:
   issuer_code: {type: text, about: "Its code (50, 47)"}
   country: {type: text, about: The issuer's country (52)}
   sector: {type: text, about: The issuer's NACE code (54)}
-  covered: {type: text, about: C for a covered bond and NC for another (55)}
+  covered:
+    type: code
+    about: Whether a bond is covered (55)
+    codes: {C: [covered, "yes", "y", "true", oui, ja], NC: [not covered, non covered, "no", "n", "false", non, nein, nee]}
   credit_step:
     type: code
     about: Credit quality step (59)

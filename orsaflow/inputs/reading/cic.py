@@ -71,6 +71,6 @@ def with_kinds(positions: pd.DataFrame) -> pd.DataFrame:
     ]
     currencies = positions["currency"].fillna(positions["fund_currency"]).fillna("")
     covered = [cell.upper() for cell in text["covered"]]
-    zones = [cell[:1] for cell in text["listing_zone"]]
+    zones = [cell[:1] if cell[:1].isdigit() else "" for cell in text["listing_zone"]]
     kinds = list(map(kind_of, cics, countries, currencies, covered, zones))
     return positions.assign(kind=kinds, country=[code or None for code in countries])

@@ -15,8 +15,9 @@ from orsaflow.inputs.reading.countries import country_code
 from orsaflow.inputs.reading.dates import read_date
 from orsaflow.inputs.reading.form import forms
 from orsaflow.inputs.reading.forms import FormSheet
+from orsaflow.inputs.reading.guesses import resemblance
 from orsaflow.inputs.reading.headers import Match, name_columns
-from orsaflow.inputs.reading.periods import ask_about_periods_in
+from orsaflow.inputs.reading.periods import ask_about_periods_in, open_columns
 from orsaflow.inputs.reading.ratings import second_best, steps_in
 from orsaflow.inputs.reading.rows import numbered
 from orsaflow.inputs.reading.sheet import OUR_CODE, Reading, Sheet
@@ -24,6 +25,7 @@ from orsaflow.inputs.reading.words import SPACES, SPELLINGS, listed, unaccented
 
 AGENCIES = ("rating_sp", "rating_moodys", "rating_fitch", "rating_other")
 _RATINGS = ("rating", *AGENCIES)
+_MOST_RATINGS = 30  # a column with more unknown texts than this holds something else
 # Each code of these columns may have the prefix of EIOPA's data point model, or its label after it.
 _CODED = {
     "cic": r"([A-Za-z0-9]{2}[0-9A-Fa-f][0-9])(?:[\s(].*)?",
@@ -49,8 +51,12 @@ def prepare(db: duckdb.DuckDBPyConnection, sheet: Sheet, reading: Reading) -> No
             text for text in _texts(db, sheet, positions["maturity_date"]) if _PERPETUAL.fullmatch(unaccented(text))
         ]
         _add_values("maturity_date", dict.fromkeys(words, "9999-12-31"), reading)
-    if reading.layout.name == "assets" and "asset_id" in positions and not isinstance(sheet, FormSheet):
-        unused = [position for position in range(len(sheet.header)) if position not in positions.values()]
+    if reading.layout.name != "assets" or "asset_id" not in positions:
+        return
+    unused = [position for position in range(len(sheet.header)) if position not in positions.values()]
+    if "credit_step" not in given:
+        _ask_about_unnamed_ratings(sheet, unused, given, reading)
+    if not isinstance(sheet, FormSheet):
         ask_about_periods_in(db, sheet, positions["asset_id"], unused, reading)
 
 
@@ -76,6 +82,25 @@ def _accept_letters_as_steps(cells: list[str], reading: Reading) -> None:
     if None not in letters.values():
         steps = {text: str(second_best(found)) for text, found in letters.items() if found}
         _add_values("credit_step", steps, reading)
+
+
+def _ask_about_unnamed_ratings(sheet: Sheet, unused: list[int], given: set[str], reading: Reading) -> None:
+    """A column of letter ratings is known by its cells, whatever its header. Only the user knows whose they are."""
+    free = [key for key in AGENCIES if key not in given and key not in reading.source.columns]
+    for position in open_columns(sheet.header, unused, reading):
+        cells, label = sheet.column(position), sheet.label(position)
+        rated = [cell for cell in cells if steps_in(cell)]
+        readable = sum(steps_in(cell) is not None for cell in cells)
+        # Single letters are sectors too, and A1 or B2 may be any code.
+        is_telling = any(not re.fullmatch(r"[A-Z]\d?", cell) for cell in rated)
+        if free and is_telling and readable >= 0.8 * len(cells):
+            key = max(free, key=lambda key: resemblance(label, key, reading.layout.columns[key]))
+            free.remove(key)
+            reading.choose(
+                f"column {label} holds letter ratings. Are they a rating agency's, which give the credit steps?",
+                {"columns": {key: label}},
+                {"ignore": [*reading.source.ignore, label]},
+            )
 
 
 def _add_values(key: str, values: dict[str, str], reading: Reading) -> None:
@@ -250,8 +275,9 @@ def _take_steps_from_ratings(rows: _Holdings, sheet: Sheet, match: Match) -> Non
         unstepped = rows.select(f"line, {', '.join(keys)}", "credit_step IS NULL", "ORDER BY line")
         if rated := [line for line, *texts in unstepped if any(steps_in(text or "") for text in texts)]:
             reading.warn(
-                f"{len(rated):,} of its rows have a rating in {headers} and no credit step, first on line {rated[0]:,}, "
-                f"and stay unrated. To take all steps from the ratings, set {reading.setting}.columns.credit_step: null."
+                f"{len(rated):,} of its rows have a rating in {headers} and no credit step, first on line "
+                f"{rated[0]:,}, and stay unrated. To take all steps from the ratings, set "
+                f"{reading.setting}.columns.credit_step: null."
             )
         return
     for key in keys:
@@ -270,6 +296,8 @@ def _ask_about_ratings(key: str, header: str, unknown: dict[str, int], reading: 
             {"columns": {"credit_step": header}},
             {"columns": {key: None}},
         )
+    elif len(unknown) > _MOST_RATINGS:
+        reading.ask(f"{cause} Map another column to {key}, or none.", columns={key: None})
     else:
         reading.ask(
             f"{cause} Map each to a rating such as BBB, or to null if it means none.",

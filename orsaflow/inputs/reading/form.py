@@ -31,8 +31,10 @@ class Form:
     must then have the `needed` fields too. Those `stated_once` may be left empty below their first line.
 
     A form that is `joined` may have its positions, with their amounts, in one table and its assets, with their CIC, in
-    another. They join on the key, less its `key_prefix`. Sheets named like `other_sheets` are other templates, which
-    use the same codes. A form may come as `json`, and `markup` is the remedy where it comes as XML.
+    another. They join on the key, less its `key_prefix`. The `portfolios` are the fields that tell an asset's
+    positions apart. Sheets named like `other_sheets` are other templates, which use the same codes.
+
+    A form may come as `json`, and `markup` is the remedy where it comes as XML.
     """
 
     name: str
@@ -48,6 +50,7 @@ class Form:
     stated_once: list[str] = field(default_factory=list)
     joined: bool = False
     key_prefix: str = ""
+    portfolios: list[str] = field(default_factory=list)
     other_sheets: str = ""
     json: bool = False
 

@@ -9,7 +9,7 @@ from orsaflow.inputs.reading.form import Form
 from orsaflow.inputs.reading.form_tables import Table
 from orsaflow.inputs.reading.headers import name_columns
 from orsaflow.inputs.reading.sheet import Reading, Sheet
-from orsaflow.inputs.reading.units import ask_for_scale, stated_unit
+from orsaflow.inputs.reading.units import ask_for_scale, has_unit_in_doubt, stated_unit
 from orsaflow.inputs.reading.words import fold, listed
 
 # An entry of a closed list with its label: `2 - Neither unit-linked nor index-linked`, `9 (no rating)`.
@@ -62,11 +62,14 @@ def add_mapping(sheet: Sheet, table: Table, form: Form, reading: Reading) -> Non
     fields = [p for p, code in enumerate(table.codes) if code]
     unused = [*(sheet.header[position] for position in fields), *map(sheet.label, fields)]
     reading.layout = replace(reading.layout, ignore=[*reading.layout.ignore, *unused])
+    headed = _with_whole_headings(sheet, table)
     for key, position in name_columns(sheet.header, reading).positions.items():
         code = table.codes[position]
         if code and form.column_of(code) == key:
-            _add_field(code, position, sheet, table, form, reading)
-        _ask_about_caption(key, position, sheet, table, reading)
+            _add_field(code, position, headed, table, form, reading)
+        # What the sheet itself shows is asked about when its cells are typed.
+        if has_unit_in_doubt(key, position, headed, reading) and not has_unit_in_doubt(key, position, sheet, reading):
+            ask_for_scale(key, position, headed, reading)
 
 
 def _add_field(code: str, position: int, sheet: Sheet, table: Table, form: Form, reading: Reading) -> None:
@@ -75,8 +78,8 @@ def _add_field(code: str, position: int, sheet: Sheet, table: Table, form: Form,
     if reading.layout.columns[key].type == "code":
         _add_spellings(key, field.codes, field.empty, reading)
         _add_labelled_codes(key, {row.cell(position) for row in table.rows}, reading)
-    stated = stated_unit(key, position, replace(sheet, units=table.captions), reading) if field.per_cent else None
-    if stated and stated[0] == 0.01 and key not in reading.source.scale:
+    stated = stated_unit(key, position, sheet, reading) if field.per_cent else None
+    if stated and stated.factor == 0.01 and key not in reading.source.scale:
         reading.source = reading.source.model_copy(update={"scale": reading.source.scale | {key: 1}})
 
 
@@ -97,7 +100,10 @@ def _add_labelled_codes(key: str, texts: set[str], reading: Reading) -> None:
             _add_spellings(key, {ours: [text]} if ours else {}, [] if ours else [text], reading)
 
 
-def _ask_about_caption(key: str, position: int, sheet: Sheet, table: Table, reading: Reading) -> None:
-    """The header's other line may state a unit. The header itself and the titles are asked about later."""
-    if table.captions.get(position) and reading.layout.columns[key].type == "number":
-        ask_for_scale(key, position, replace(sheet, units=table.captions, titles=[]), replace(reading, eager=False))
+def _with_whole_headings(sheet: Sheet, table: Table) -> Sheet:
+    """The sheet with both lines of its header, and each code set off: in `C0170 thousands` it is not a number."""
+    header = [
+        re.sub(rf"(?i)({code})\b", r"\1:", name, count=1) if code else name
+        for name, code in zip(sheet.header, table.codes, strict=True)
+    ]
+    return replace(sheet, header=header, units=table.captions, titles=[])

@@ -50,7 +50,8 @@ class Row:
 class Table:
     """One of a form's tables. `codes` has the field of each column, and `captions` the header's other line, if any.
 
-    `place` names its file and `tab` its sheet. `facts` are for the table `detected`. The rest is as in a `Sheet`.
+    `place` names its file and `tab` its sheet. `restarts` are the lines on which its header comes again. `facts` are
+    for the table `detected`. The rest is as in a `Sheet`.
     """
 
     header: list[str]
@@ -59,6 +60,7 @@ class Table:
     captions: dict[int, str] = field(default_factory=dict)
     rows: list[Row] = field(default_factory=list)
     titles: list[str] = field(default_factory=list)
+    restarts: list[int] = field(default_factory=list)
     first_column: int = 0
     format: Format = "text"
     separator: str = ""
@@ -85,16 +87,21 @@ class Table:
 def tables_in_text(path: Path, form: Form, reading: Reading) -> list[Table]:
     """The tables of a text file, split at the separator that shows the form's header."""
     encoding = find_encoding(path, reading.source.encoding)
+
+    def fields_named(separator: str) -> int:
+        with decoded(path, encoding) as text:
+            top = islice(_records(Lines(text, reading), separator), limits.HEADER_LINE)
+            return max((sum(map(bool, _codes(row, form))) for row in top), default=0)
+
     try:
-        for separator, name in SEPARATORS.items():
-            with decoded(path, encoding) as text:
-                tables = _tables(_records(Lines(text, reading), separator), form, ragged=True)
-            if tables:
-                facts = {"encoding": USUAL_NAMES.get(encoding, encoding.upper()), "format": "text", "separator": name}
-                return [replace(table, separator=separator, facts=facts, place=reading.name) for table in tables]
+        separator = max(SEPARATORS, key=fields_named)
+        with decoded(path, encoding) as text:
+            tables = _tables(_records(Lines(text, reading), separator), form, ragged=True)
     except UnicodeError:
         raise reading.refusal("it is cut short, or is not all in one encoding. Save it as UTF-8.") from None
-    return []
+    name = USUAL_NAMES.get(encoding, encoding.upper())
+    facts = {"encoding": name, "format": "text", "separator": SEPARATORS[separator]}
+    return [replace(table, separator=separator, facts=facts, place=reading.name) for table in tables]
 
 
 def _records(lines: Lines, separator: str) -> Iterator[Row]:
@@ -184,7 +191,10 @@ def _stacked(rows: list[Row], form: Form) -> list[Table]:
         if current:
             current.rows += above
         current, above = same or table, []
-        tables += [] if same else [table]
+        if same:
+            same.restarts.append(table.header_line)
+        else:
+            tables.append(table)
     if current:
         current.rows += above
     return tables
@@ -193,7 +203,8 @@ def _stacked(rows: list[Row], form: Form) -> list[Table]:
 def _is_title(row: Row, table: Table, form: Form) -> bool:
     """Whether a line between two tables belongs to the lower."""
     telling = [row.cell(table.position(code)) for code in (form.key, form.cic, *form.amounts)]
-    return not _holds_data(row, table, form) and (row.filled <= 1 or not any(map(_has_digit, telling)))
+    has_figures = any(map(_has_digit, telling)) or any(map(_NUMBER.fullmatch, row.cells))
+    return not _holds_data(row, table, form) and (row.filled <= 1 or not has_figures)
 
 
 def _has_digit(text: str) -> bool:

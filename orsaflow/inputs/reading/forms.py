@@ -20,7 +20,14 @@ from orsaflow.inputs.reading.form_mapping import add_mapping, rename_captions
 from orsaflow.inputs.reading.form_tables import Row, Table, tables_in_grid, tables_in_sheet, tables_in_text
 from orsaflow.inputs.reading.formats import is_json, is_markup, is_typed, open_plain, unpacked
 from orsaflow.inputs.reading.headers import name_columns
-from orsaflow.inputs.reading.joining import Joined, chosen_rows, join, key_of, warn_of_idle_assets
+from orsaflow.inputs.reading.joining import (
+    Joined,
+    chosen_rows,
+    join,
+    key_of,
+    refuse_lists_given_twice,
+    warn_of_idle_assets,
+)
 from orsaflow.inputs.reading.periods import ask_about_periods, open_columns
 from orsaflow.inputs.reading.sheet import CONTINUED, STORED_NUMBER, STORED_SHARE, DamageError, Reading, Sheet
 from orsaflow.inputs.reading.tabs import account_for_other_sheets
@@ -61,8 +68,9 @@ def open_form(db: duckdb.DuckDBPyConnection, path: Path, form: Form, reading: Re
     elif reading.source.sheet and not own[0].tab and len(reading.siblings) < 2:
         reading.ask(f"it is not a workbook. Remove {reading.setting}.sheet.")
     own = _on_chosen_sheets(own, path, form, reading)
-    rename_captions(own, reading)
-    joined = _with_assets(db, own, form, reading) if form.joined else Joined(_positions_to_read(own, form, reading))
+    others = _tables_of_siblings(db, form, reading) if form.joined else []
+    rename_captions(own + others, reading)
+    joined = _with_assets(own, others, form, reading) if form.joined else Joined(_positions_to_read(own, form, reading))
     table = joined.table
     _refuse_if_incomplete(table, form, reading)
     _fill_down(table, form)
@@ -166,11 +174,16 @@ def _positions_to_read(tables: list[Table], form: Form, reading: Reading) -> Tab
     return mine[0]
 
 
-def _with_assets(db: duckdb.DuckDBPyConnection, own: list[Table], form: Form, reading: Reading) -> Joined:
-    """The positions with their assets, from any of the input's files. A file that has only assets gives no rows."""
-    tables = list(own)
+def _tables_of_siblings(db: duckdb.DuckDBPyConnection, form: Form, reading: Reading) -> list[Table]:
+    tables = []
     for path in (path for path in reading.siblings if path != reading.path):
         tables += _among_stated(_tables_if_readable(db, form, replace(reading, path=path)), form, reading)
+    return tables
+
+
+def _with_assets(own: list[Table], others: list[Table], form: Form, reading: Reading) -> Joined:
+    """The positions with their assets, from any of the input's files. A file that has only assets gives no rows."""
+    tables = own + others
     positions = [table for table in tables if table.has(*form.amounts)]
     assets = [table for table in tables if not table.has(*form.amounts)]
     remedy = f"Export both tables to one workbook, or name both files with one pattern with a * in {reading.setting}."
@@ -186,8 +199,12 @@ def _with_assets(db: duckdb.DuckDBPyConnection, own: list[Table], form: Form, re
         raise reading.refusal(f"it lacks the table of assets of {form.name}, with the CIC ({form.cic}). {remedy}")
     if table.rows:
         _ask_about_dates(table, positions, form, reading)
+    if table.rows and not reading.problems:
+        refuse_lists_given_twice(positions, form, reading)
     if not reading.part:
         warn_of_idle_assets([each for each in own if not each.has(*form.amounts)], positions, form, reading)
+    if assets:
+        reading.facts["table of assets"] = listed(f"{each.place} {each.tab}".strip() for each in assets)
     joined = join(table, assets, form, reading)
     _excuse_short_totals(joined.table, table, form)
     return joined
@@ -214,10 +231,13 @@ def _ask_about_dates(table: Table, positions: list[Table], form: Form, reading: 
 
 
 def _excuse_short_totals(joined: Table, positions: Table, form: Form) -> None:
-    """A line that ends early and has no CIC cannot be read as a holding. It is a total if it adds up, and else refused."""
+    """A line that ends before its CIC cannot be a holding. It is a total if it adds up, and is otherwise refused."""
+    place = joined.position(form.cic)
+    if place is None:
+        return
     for row, original in zip(joined.rows, positions.rows, strict=True):
-        is_short = original.filled > 1 and len(original.cells) < len(positions.header)
-        if is_short and joined.has(form.cic) and not row.cell(joined.position(form.cic)):
+        is_short = len(original.cells) <= min(place, len(positions.header) - 1)
+        if is_short and original.filled > 1 and not row.cell(place):
             row.flaw = ""
 
 

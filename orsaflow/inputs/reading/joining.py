@@ -1,7 +1,9 @@
 """Join a form's table of positions to its table of assets, which may be on another sheet or in another file."""
 
 import re
+from bisect import bisect
 from dataclasses import dataclass, field, replace
+from itertools import combinations
 
 from orsaflow.inputs.reading.form import Form
 from orsaflow.inputs.reading.form_tables import Row, Table
@@ -38,7 +40,7 @@ def key_of(row: Row, table: Table, form: Form) -> str:
 
 
 def chosen_rows(table: Table, reading: Reading) -> list[Row]:
-    """The rows that are more than a remark, and that the study's `where` keeps in so far as the table has its columns."""
+    """The rows that are more than a remark, and that the study's `where` keeps, if the table has its columns."""
     places = {fold(name): position for position, name in enumerate(table.header)}
     wanted = {places[fold(name)]: value for name, value in reading.source.where.items() if fold(name) in places}
     rows = (row for row in table.rows if row.filled > 1)
@@ -47,7 +49,7 @@ def chosen_rows(table: Table, reading: Reading) -> list[Row]:
 
 def join(positions: Table, assets: list[Table], form: Form, reading: Reading) -> Joined:
     """Each position with its asset's cells. Where both tables have a column, the position's own cell stands."""
-    descriptions = _descriptions(assets, form, reading)
+    descriptions = _descriptions(assets, form, reading) if positions.rows else {}
     table = _widened(positions, assets)
     joined, names = Joined(table, table.header[len(positions.header) :]), names_of(table)
     for row in positions.rows:
@@ -69,6 +71,7 @@ def _widened(positions: Table, assets: list[Table]) -> Table:
         codes=[*positions.codes],
         captions={**positions.captions},
         titles=[*positions.titles],
+        merged={**positions.merged},
         rows=[],
     )
     for other in assets:
@@ -76,6 +79,7 @@ def _widened(positions: Table, assets: list[Table]) -> Table:
         for position, name in enumerate(names_of(other)):
             if name and name not in known:
                 table.captions[len(table.header)] = other.captions.get(position, "")
+                table.merged |= {len(table.header): other.merged[position]} if position in other.merged else {}
                 table.header.append(other.header[position])
                 table.codes.append(other.codes[position])
         table.titles += [*other.titles, *(" ".join(row.cells) for row in other.rows if row.filled == 1)]
@@ -104,6 +108,32 @@ def _descriptions(assets: list[Table], form: Form, reading: Reading) -> dict[str
 
 def _used(description: Description, form: Form) -> dict[str, str]:
     return {name: cell for name, cell in description.cells.items() if form.column_of(name) and not is_empty(cell)}
+
+
+def refuse_lists_given_twice(positions: list[Table], form: Form, reading: Reading) -> None:
+    """Two files, or two parts of one, that mostly hold the same assets in the same portfolios are versions of one list.
+
+    Sheets are not compared, as the study has named those that are read.
+    """
+    parts: list[tuple[Table, Row, set[tuple[str, ...]]]] = []
+    for table in positions:
+        # A column that the study ignores was asked about, and so parts the portfolio.
+        ignored = [p for p, name in enumerate(table.header) if not table.codes[p] and reading.ignores(name)]
+        apart = [*map(table.position, form.portfolios), *ignored]
+        pieces: dict[int, list[Row]] = {}
+        for row in chosen_rows(table, reading):
+            pieces.setdefault(bisect(table.restarts, row.line), []).append(row)
+        for rows in pieces.values():
+            parts.append((table, rows[0], {(key_of(row, table, form), *map(row.cell, apart)) for row in rows}))
+    for (one, start, held), (other, other_start, also_held) in combinations(parts, 2):
+        are_sheets = one.place == other.place and one.tab != other.tab
+        shared = len(held & also_held)
+        if not are_sheets and 2 * shared > max(len(held), len(also_held)):
+            raise reading.refusal(
+                f"the positions from {one.where(start)} and those from {other.where(other_start)} are mostly of the "
+                "same assets, and may be of two reporting dates. Keep one list, as a pattern with {valuation_date} in "
+                f"{reading.setting} does. If both are meant, put them in one table, under one header."
+            )
 
 
 def warn_of_idle_assets(assets: list[Table], positions: list[Table], form: Form, reading: Reading) -> None:

@@ -28,7 +28,11 @@ def ask_about_periods_in(
     wanted = {fold(name): value for name, value in reading.source.where.items()}
     tests = {position: wanted[fold(name)] for position, name in enumerate(sheet.header) if fold(name) in wanted}
     kept = "".join(f" AND trim(c{position}::VARCHAR) = ?" for position in tests)
-    for position in open_columns(sheet.header, unused, reading):
+    asked = open_columns(sheet.header, unused, reading)
+    repeats = f"SELECT count(c{key}) > count(DISTINCT c{key}) FROM ({sheet.scan})"
+    if not asked or not db.execute(repeats).fetchall()[0][0]:
+        return
+    for position in asked:
         if 0 < len(set(sheet.column(position))) <= _MOST_PERIODS:
             query = f"SELECT c{key}::VARCHAR, c{position}::VARCHAR FROM ({sheet.scan}) WHERE flaw IS NULL{kept}"
             cells = db.execute(query, list(tests.values())).fetchall()

@@ -14,6 +14,7 @@ import pandas as pd
 
 from orsaflow.core.curve import Array
 from orsaflow.subjects.assets.bonds import Flows
+from orsaflow.subjects.assets.kinds import UNRATED
 from orsaflow.subjects.assets.lines import Lines, Mask
 
 WIDEST_MARGIN, WIDEST_MULTIPLE = 0.04, 4  # the widest spread is this margin above this multiple of the step's usual one
@@ -23,12 +24,19 @@ LEAST_PRICE, MOST_PRICE = 0.02, 3.0
 # A bond that is nearly due has a wild spread for a small gap in its price. Such a gap hardly moves its charges.
 _CHEAP, _DEAR = 0.95, 1.1
 _DISTRESSED_STEP = 6
+_UNRATED_STATE_STEP = 2  # lists often give no step for an EEA state, whose charges need none
 
 
 def widest_spreads(lines: Lines, usual: Sequence[float]) -> Array:
-    """The widest spread that each line can have. Debt in distress can have any."""
+    """The widest spread that each line can have. Debt in distress can have any.
+
+    The margin is halved in a foreign currency, where a wrong nominal is far likelier than such a spread.
+    """
+    is_unrated_state = lines.are("government_bond") & (lines.step >= UNRATED)
+    usual_spread = np.where(is_unrated_state, usual[_UNRATED_STATE_STEP], lines.at_step(usual))
+    margin = np.where(lines.currency > 0, WIDEST_MARGIN / 2, WIDEST_MARGIN)
     distressed = (lines.step == _DISTRESSED_STEP) | lines.are("defaulted_loan")
-    return np.where(distressed, np.inf, WIDEST_MARGIN + WIDEST_MULTIPLE * lines.at_step(usual))
+    return np.where(distressed, np.inf, margin + WIDEST_MULTIPLE * usual_spread)
 
 
 @dataclass(frozen=True, eq=False)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from datetime import date
 from typing import Literal, NamedTuple
@@ -12,13 +13,15 @@ import pandas as pd
 from orsaflow.core.errors import InputError
 from orsaflow.core.formats import amount, counted, listing
 from orsaflow.subjects.assets.classification import bare_code, item_of
-from orsaflow.subjects.assets.kinds import FUND
+from orsaflow.subjects.assets.kinds import FUND, UNRATED_AS
+from orsaflow.subjects.assets.settings import Assets
 from orsaflow.subjects.assets.terms import HIGHEST_COUPON, years_between
 
 MONTHS_USABLE = 6
 ROUNDING = 0.005  # of a fund's value
 MOST_GEARED = 1.5
 OPAQUE_LOSS = 0.49  # ranks the notes about what is charged as type 2 equity
+CLEARLY_NEARER = 0.0025  # in yield; by less, the template's own unit for a coupon stands
 _RATE_TYPES = {"fl": "floating", "va": "floating", "fr": "floating", "in": "linked", "fi": "fixed"}
 
 
@@ -40,13 +43,15 @@ def named(names: pd.Series, most: int = 5) -> str:
 class LookThrough:
     """Replaces funds by their positions, level by level. `kinds` are the study's, by identifier.
 
-    `positions` are the rows of the input `funds`, with their `kind`. `usual_yield` is roughly that of a bond today.
+    `positions` are the rows of the input `funds`, with their `kind`. A bond yields roughly the `risk_free` rate
+    and the usual one of `spreads` at its step.
     """
 
     day: date
     positions: pd.DataFrame | None
     kinds: dict[str, str]
-    usual_yield: float = 0.03
+    risk_free: float = 0.025
+    spreads: Sequence[float] = Assets().spreads
     seen: set[str] = field(default_factory=set)
     remarks: list[Remark] = field(default_factory=list)
     funds: list[tuple[str, float, pd.Timestamp | None, int, float, float]] = field(default_factory=list)
@@ -148,12 +153,14 @@ class LookThrough:
         price = (inside["market_value"] / inside["nominal"]).where(lambda ratio: ratio.between(0.1, 3), 1.0)
         years = pd.Series(years_between(lines["priced_on"], lines["maturity_date"]), lines.index).clip(lower=1)
         pull_to_par = ((1 - price) / years).fillna(0)
+        steps = pd.to_numeric(lines["credit_step"]).fillna(UNRATED_AS)
+        spreads = np.interp(steps, range(len(self.spreads)), self.spreads) * (lines["kind"] != "government_bond")
 
         def gap_in_yield(coupons: pd.Series) -> float:
             yields = (coupons + pull_to_par) / ((1 + price) / 2)
-            return float((yields - self.usual_yield)[paying].abs().mean())
+            return float((yields - self.risk_free - spreads)[paying].abs().mean())
 
-        if gap_in_yield(points / 100) <= gap_in_yield(points):
+        if gap_in_yield(points / 100) <= gap_in_yield(points) + CLEARLY_NEARER:
             return points / 100
         value = float(inside["market_value"][paying].abs().sum())
         message = (

@@ -200,7 +200,7 @@ def test_holdings_bear_only_their_own_risks(row, risks):
 
 @pytest.mark.parametrize(
     ("step", "spread", "lost"),
-    [(4, 0.01, 0.7 * 0.012), (5, 0.02, 0.02), (2, 0.3, 0.3 - 0.09), (2, -0.005, 0)],
+    [(4, 0.01, 0.7 * 0.012), (5, 0.02, 0.02), (6, 0.3, 0.3 - 0.09), (2, -0.005, 0)],
     ids=["its expected default", "at most all", "all beyond the worst step's", "none of a negative one"],
 )
 def test_how_much_of_its_spread_a_bond_loses(step, spread, lost):

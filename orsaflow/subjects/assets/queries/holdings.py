@@ -21,7 +21,7 @@ if TYPE_CHECKING:
     from orsaflow.engine.context import Context
 
 _NAMES = {"": "EUR", "€": "EUR", "EURO": "EUR", "EUROS": "EUR", "£": "GBP", "$": "USD"}
-_USUAL_TERM, _USUAL_STEP = 5, 2  # of a bond in a fund
+_USUAL_TERM = 5  # years, of a bond in a fund
 _FUND_COLUMNS = ["fund", "amount", "priced_on", "positions", "looked_through", "derivative_exposure"]
 
 
@@ -48,8 +48,7 @@ def write_holdings(ctx: Context) -> None:
     chosen = {bare_code(code): kind for code, kind in ctx.study.assets.kinds.items()}
     positions = with_kinds(_input(ctx, "funds")) if ctx.has("funds") else None
     risk_free = Curve.from_frame(ctx.frame("basic_curve")).spot(MATURITIES)[_USUAL_TERM - 1]
-    usual_yield = float(risk_free) + ctx.study.assets.spreads[_USUAL_STEP]
-    funds = LookThrough(ctx.study.valuation_date, positions, chosen, usual_yield)
+    funds = LookThrough(ctx.study.valuation_date, positions, chosen, float(risk_free), ctx.study.assets.spreads)
     rows = funds.holdings(direct)
     if unknown := chosen.keys() - funds.seen:
         raise InputError(
