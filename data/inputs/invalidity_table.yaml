@@ -26,3 +26,7 @@ columns:
     hints: [rate, taux]
   sex: {type: code, about: Sex; both if empty, codes: {male: [], female: []}}
   segment: {type: text, about: Product or portfolio; all if empty}
+  rate_period:
+    type: code
+    about: The period that each rate is for, where it is not one year; it is converted by compounding
+    codes: {day: [days], week: [weeks], month: [months], quarter: [quarters], year: [years]}

@@ -12,7 +12,9 @@ columns:
   development:
     type: integer
     required: true
-    about: "Periods since then, from 0 or 1; or months, as 12, 24, 36; or, for years, the calendar year of payment"
+    about: >-
+      Periods since then, from 0 or 1; or months, as 12, 24 or 6, 18; or the period of payment, written as an origin
+      is, and stored as its year or as its last month, 202509
     aliases: [dev, lag, development_period, development_year, development_lag]
   paid: {type: number, about: "Claims paid up to the end of that period, cumulatively", aliases: [cumulative_paid]}
   payments: {type: number, about: "Or else those paid in that period alone; none where there is no row", aliases: [incremental_paid]}

@@ -2,14 +2,17 @@
 
 import re
 from collections import Counter
-from dataclasses import dataclass, field
+from collections.abc import Iterator
+from dataclasses import dataclass, field, replace
 from functools import lru_cache
+from itertools import accumulate, takewhile
 
 from orsaflow.inputs.reading import limits
 from orsaflow.inputs.reading.durations import find_select_header
 from orsaflow.inputs.reading.guesses import meaning
 from orsaflow.inputs.reading.sheet import Reading
-from orsaflow.inputs.reading.spread import find_spread
+from orsaflow.inputs.reading.spread import Spread, duration_columns, find_spread
+from orsaflow.inputs.reading.units import span_named
 from orsaflow.inputs.reading.words import SPACES, fold, with_umlauts_spelt_out
 
 # A date or a fraction. A row with several is data, and need not be tried as the header.
@@ -95,9 +98,27 @@ def lacking(given: set[str], reading: Reading) -> list[list[str]]:
     return [group for group in needed if given.isdisjoint(group) and reading.defaults.keys().isdisjoint(group)]
 
 
+def spread_of(cells: list[str], positions: dict[str, int], reading: Reading) -> Spread | None:
+    """How a header spreads the layout's values. Each sex's columns lose their title, if that hides our names."""
+    spread = find_spread(cells, positions, reading)
+    if spread is None or spread.across != "sex":
+        return spread
+    labels = dict(spread.labels)
+    for sex in {sex for sex, _ in labels.values()}:
+        names = {position: name.split() for position, (own, name) in labels.items() if own == sex}
+        in_turn = zip(*names.values(), strict=False) if len(names) > 1 else ()
+        title = list(takewhile(lambda words: len(set(words)) == 1, in_turn))
+        labels |= {position: (sex, " ".join(name[len(title) :])) for position, name in names.items()}
+
+    def named(labels: dict[int, tuple[str, str]]) -> int:
+        return len(name_columns([name for _, name in labels.values()], reading).positions)
+
+    return replace(spread, labels=labels) if named(labels) > named(spread.labels) else spread
+
+
 def _under_labels(cells: list[str], above: list[str]) -> list[str]:
     """A header whose names repeat, each joined to the label above its block: `Males qx`, `Females qx`."""
-    counts, above = Counter(filter(None, cells)), [*above, *[""] * len(cells)][: len(cells)]
+    counts = Counter(filter(None, cells))
     repeated = [position for position, cell in enumerate(cells) if counts[cell] > 1]
     labels = [label for label in above[min(repeated, default=len(cells)) :] if label]
     if len(labels) < 2 or len(set(labels)) < 2:
@@ -112,36 +133,82 @@ def _under_labels(cells: list[str], above: list[str]) -> list[str]:
     return joined
 
 
+def _stacked(cells: list[str], above: list[str], known: Known, reading: Reading) -> Iterator[list[str]]:
+    """Two lines as one header. A label holds for the columns to its right, as a merged cell does.
+
+    First each cell that names no column of ours takes its label, and then every cell does.
+    """
+    if not any(above[1:]):  # a title
+        return
+    labels = list(accumulate(above, lambda label, own: own or label))
+    joined = [f"{label} {cell}".strip() if cell else own for cell, label, own in zip(cells, labels, above, strict=True)]
+    match = _match(cells, known, reading)
+    named = [position for key, position in match.positions.items() if key not in match.rivals]
+    if named:
+        yield [cell if position in named else joined[position] for position, cell in enumerate(cells)]
+    yield joined
+
+
+def _judged(cells: list[str], plain: list[str], position: int, known: Known, reading: Reading) -> Header:
+    """The row `plain` as a header of these `cells`."""
+    filled = sum(map(bool, plain))
+    match = _match(cells, known, reading)
+    if find_select_header(cells, match.positions, reading):
+        return Header(cells, position, (len(match.positions) + 2, filled), True)
+    given = set(match.positions)
+    # A position is in every row, so only a row of words can be the header by it.
+    placed = sum(f"#{p + 1}" in known and plain[p][:1] in "0123456789" for p in match.positions.values())
+    named = len(match.positions) - placed
+    if spread := spread_of(cells, match.positions, reading):
+        names = [name for _, name in spread.labels.values()]
+        given |= {spread.across, *spread.values, *(spread.corner[1:] if spread.corner else ())}
+        named += 1 + bool(spread.corner)
+        if spread.across == "sex":
+            beside = set(_match(names, known, reading).positions)
+            given |= beside
+            named += max(len(beside - match.positions.keys()), any(names))
+        elif spread.across in duration_columns(reading):
+            named += any(map(span_named, names))
+    complete = not lacking(given, reading)
+    # One familiar word does not make a title into a header.
+    return Header(cells, position, (named if named > 1 or complete else 0, filled), complete)
+
+
+def _as_header(plain: list[str], above: list[str], position: int, known: Known, reading: Reading) -> Header:
+    """A row alone, or with the one above it where that tells more."""
+    above = [*above, *[""] * len(plain)][: len(plain)]
+    best = _judged(plain if reading.layout.personal else _under_labels(plain, above), plain, position, known, reading)
+    if reading.layout.personal and any(cell[:1].isdigit() for cell in plain):
+        return best
+    for cells in _stacked(plain, above, known, reading):
+        both = _judged(cells, plain, position, known, reading)
+        if both.complete and (not best.complete or both.rank > best.rank):
+            best = both
+    return best
+
+
 def find_header(rows: list[list[str]], reading: Reading) -> Header:
     """The first row that names the most of our columns; failing that, the first of the widest."""
-    known, best, above = _known_headers(reading), Header([], 0, (-1, 0), False), list[str]()
+    known = _known_headers(reading)
+    best = Header([], 0, (-1, 0), False)
+    above: list[str] = []
     for position, row in enumerate(rows):
         plain = [cell.strip(SPACES) for cell in row]
         filled = sum(map(bool, plain))
+        is_settled = best.complete and best.rank[0] > 1
+        # Only a second line of the same header can do better than one that has all that is needed.
+        if is_settled and (position > best.position + 1 or any(cell[:1].isdigit() for cell in plain)):
+            break
         if not filled:
             continue
         if len(plain) > limits.COLUMNS:
-            return Header(plain, position, (limits.COLUMNS, filled), False)
+            return best if is_settled else Header(plain, position, (limits.COLUMNS, filled), False)
         if best.cells and filled <= 1.5 * best.rank[1] and sum(map(bool, map(_DATUM.match, plain))) > 1:
             continue
-        cells, above = plain if reading.layout.personal else _under_labels(plain, above), plain
-        match = _match(cells, known, reading)
-        if find_select_header(cells, match.positions, reading):
-            return Header(cells, position, (len(match.positions) + 2, filled), True)
-        given = set(match.positions)
-        if spread := find_spread(cells, match.positions, reading):
-            names = [name for _, name in spread.labels.values()]
-            given |= {spread.across, *spread.values, *(spread.corner[1:] if spread.corner else ())}
-            given |= set(_match(names, known, reading).positions) if spread.across == "sex" else set()
-        # A position is in every row, so only a row of words can be the header by it.
-        placed = sum(f"#{p + 1}" in known and plain[p][:1] in "0123456789" for p in match.positions.values())
-        named = len(match.positions) - placed + bool(spread) + bool(spread and spread.corner)
-        named += bool(spread and spread.across == "sex" and any(name for _, name in spread.labels.values()))
-        complete = not lacking(given, reading)
-        # One familiar word does not make a title into a header.
-        rank = (named if named > 1 or complete else 0, filled)
-        if rank[0] > best.rank[0] or (rank[0] == best.rank[0] == 0 and filled > 1.5 * best.rank[1]):
-            best = Header(cells, position, rank, complete)
-        if complete and named > 1:
-            break
+        header = _as_header(plain, above, position, known, reading)
+        above = plain
+        names_more = (header.rank[0], header.complete) > (best.rank[0], best.complete)
+        is_wider = header.rank[0] == best.rank[0] == 0 and filled > 1.5 * best.rank[1]
+        if (names_more or is_wider) and (header.complete or not is_settled):
+            best = header
     return best

@@ -12,7 +12,7 @@ from orsaflow.inputs.reading.guesses import profile
 from orsaflow.inputs.reading.rows import numbered, stored_as_text
 from orsaflow.inputs.reading.sheet import Reading, Sheet
 from orsaflow.inputs.reading.text import HEAD_LINES, scan_csv
-from orsaflow.inputs.reading.words import SPACES, listed
+from orsaflow.inputs.reading.words import SPACES, fold, listed
 
 Line = tuple[int, str | None, list[str]]
 """A line's number, its flaw and its cells."""
@@ -30,6 +30,29 @@ def text_lines(db: duckdb.DuckDBPyConnection, sheet: Sheet, numbers: Collection[
     found = db.execute(f"SELECT line, flaw, {', '.join(cells)} FROM ({numbered(sheet)})").fetchall()
     found = found[1:] if sheet.units and not sheet.lengthened else found
     return [(line, flaw, [(cell or "").strip(SPACES) for cell in row]) for line, flaw, *row in found]
+
+
+def distinct_cells(db: duckdb.DuckDBPyConnection, sheet: Sheet, position: int, reading: Reading) -> set[str]:
+    """The texts of one column, in the lines that the study's `where` keeps. The table may be of any length."""
+    filtered = set(map(fold, reading.source.where))
+    cells = [
+        (stored_as_text(f"c{p}", sheet.types[p]) if sheet.types else f"c{p}")
+        if p == position or fold(name) in filtered
+        else "NULL"
+        for p, name in enumerate(sheet.header)
+    ]
+    found = db.execute(f"SELECT DISTINCT {', '.join(cells)} FROM ({sheet.scan})").fetchall()
+    rows = ([(cell or "").strip(SPACES) for cell in row] for row in found)
+    return {row[position] for row in rows if is_wanted(row, sheet, reading)}
+
+
+def is_wanted(cells: list[str], sheet: Sheet, reading: Reading) -> bool:
+    """Whether the study's `where` keeps a line."""
+    for theirs, wanted in reading.source.where.items():
+        own = [cell for name, cell in zip(sheet.header, cells, strict=False) if fold(name) == fold(theirs)]
+        if own and own[0] not in ([wanted] if isinstance(wanted, str) else wanted):
+            return False
+    return True
 
 
 def long_sheet(sheet: Sheet, header: list[str], lines: list[Line], units: dict[int, str], reading: Reading) -> Sheet:

@@ -7,10 +7,14 @@ import duckdb
 import numpy as np
 import pandas as pd
 
+from orsaflow.core.day_count import OLDEST_AGE
 from orsaflow.core.errors import InputError
 from orsaflow.core.sql import literal
 from orsaflow.inputs.reading.draft import Draft
+from orsaflow.inputs.reading.orientation import YOUNGEST_AT_ONSET
 from orsaflow.inputs.reading.sheet import Reading
+from orsaflow.inputs.reading.spread import duration_columns
+from orsaflow.inputs.reading.triangle_review import review_triangle
 from orsaflow.inputs.reading.words import listed
 
 
@@ -24,7 +28,11 @@ def review(db: duckdb.DuckDBPyConnection, target: str, readings: list[Reading]) 
         is_of_sums = sums and all(column.unit not in ("fraction", "a year") for column in sums)
         if is_of_sums and "age" in reading.fed and columns["age"].type == "age":
             _bands_by_first_age(table)
+        if duration_columns(reading):
+            _ages_at_onset(table)
         reading.problems += reading.doubts
+    if "development" in readings[0].layout.columns and not any(reading.doubts for reading in readings):
+        review_triangle(db, target, readings)
     draft = Draft(readings[0].source, readings[0].setting)
     draft.take(readings)
     if draft.problems:
@@ -47,6 +55,23 @@ class _Table:
         if lines := sorted({line for (line,) in deleted}):
             place = self.reading.facts[f"{what} skipped"] = f"line{'s' * (len(lines) > 1)} {listed(lines, 5)}"
             self.reading.warn(f"{what} are skipped on {place}.", "info")
+
+
+def _ages_at_onset(table: _Table) -> None:
+    """No table of claims begins at infancy and over a year into the claim. Its ages and durations are swapped."""
+    reading = table.reading
+    duration = duration_columns(reading)[0]
+    ((youngest, line, shortest, longest),) = table.db.execute(
+        f"SELECT min(age_to), arg_min(line, age_to), min({duration}), max({duration}) FROM {table.rows}"
+    ).fetchall()
+    if None in (youngest, shortest) or not youngest < YOUNGEST_AT_ONSET <= shortest <= longest <= OLDEST_AGE:
+        return
+    is_mapped = reading.source.columns.keys() & {"age", duration}
+    remedy = f"Correct {reading.setting}.columns." if is_mapped else "Exchange their headers in the file."
+    reading.ask(
+        f"line {line:,} has the age {youngest}, and no {duration} is below {shortest:g}, so the ages and the "
+        f"durations are swapped. {remedy}"
+    )
 
 
 def _bands_by_first_age(table: _Table) -> None:

@@ -109,18 +109,6 @@ def _split_anew(path: Path, encoding: str, header: Header, top: list[Record], re
     )
 
 
-def text_cells(path: Path, reading: Reading) -> list[list[str]]:
-    """All the cells of a text file, split at the separator that its first lines use most."""
-    with decoded(path, find_encoding(path, reading.source.encoding)) as text:
-        try:
-            lines = Lines(text, reading)
-            lines.waiting.extend((start := lines.block()).split("\n")[:-1])
-            separator = max(SEPARATORS, key=re.sub('"[^"]*"', "", start).count)
-            return [record.cells for record in iter(lambda: lines.record(separator), None)]
-        except UnicodeError:
-            raise reading.refusal("it is cut short, or is not all in one encoding. Save it as UTF-8.") from None
-
-
 def grid_sheet(form: Format, header: list[str], line: int, rows: Iterable[list[str]], reading: Reading) -> Sheet:
     """A sheet of rows that are split already. The first is on the line after `line`."""
     target, width, count, rows = reading.scratch / "copy.csv", len(header), 0, iter(rows)

@@ -8,11 +8,14 @@ import duckdb
 
 from orsaflow.inputs.reading import limits
 from orsaflow.inputs.reading.durations import find_select_header
-from orsaflow.inputs.reading.headers import name_columns
+from orsaflow.inputs.reading.exit_rates import by_step
+from orsaflow.inputs.reading.headers import name_columns, spread_of
 from orsaflow.inputs.reading.long_form import Line, check_labels, long_sheet, text_lines
+from orsaflow.inputs.reading.orientation import oriented, unit_of_rows
 from orsaflow.inputs.reading.select import by_policy_year
 from orsaflow.inputs.reading.sheet import Reading, Sheet
-from orsaflow.inputs.reading.spread import Spread, find_spread
+from orsaflow.inputs.reading.spread import Spread, duration_columns
+from orsaflow.inputs.reading.triangles import as_triangle
 from orsaflow.inputs.reading.units import YEARS_IN, span_named
 from orsaflow.inputs.reading.words import is_empty, is_total, listed
 
@@ -21,6 +24,11 @@ def lengthened(db: duckdb.DuckDBPyConnection, sheet: Sheet, reading: Reading) ->
     """A wide sheet with a row for each filled cell, and a select table by attained age; any other sheet as it is."""
     if not find_select_header(sheet.header, name_columns(sheet.header, reading).positions, reading):
         sheet = _cell_by_cell(db, sheet, reading)
+    if "development" in reading.layout.columns:
+        return as_triangle(db, sheet, reading)
+    if duration_columns(reading):
+        # Each sex may have its own durations across.
+        return by_step(db, _cell_by_cell(db, sheet, reading) if sheet.lengthened else sheet, reading)
     return by_policy_year(db, sheet, reading)
 
 
@@ -31,38 +39,29 @@ def _cell_by_cell(db: duckdb.DuckDBPyConnection, sheet: Sheet, reading: Reading)
     in a column of its own. They become the columns of one row, which has the line of the first.
     """
     positions = name_columns(sheet.header, reading).positions
-    spread = find_spread(sheet.header, positions, reading)
+    spread = spread_of(sheet.header, positions, reading)
     if spread is None:
         return sheet
-    spread, values = _in_its_unit(spread, sheet, reading), spread.values
+    spread = _in_its_unit(oriented(spread, sheet, positions, reading), sheet, reading)
     lines = _lines(db, sheet, spread, reading)
     header = dict(enumerate(sheet.header)) | dict([spread.corner] if spread.corner else [])
     keys = {*positions.values(), *(spread.corner[:1] if spread.corner else ())}
-    names = {name for _, name in spread.labels.values()}
     others = [position for position in header if position not in spread.labels and position not in keys]
-    by_sex, single = spread.across == "sex", len(values) == 1 and len(names) == 1
-    if by_sex and names == {""} and not single:
-        reading.ask(
-            f"it has a column for each sex, and does not say whether they hold {' or '.join(values[:2])}. Say which, "
-            f"or read one alone with `columns: {{{values[0]}: {header[min(spread.labels)]}}}`.",
-            wide=values[0],
-        )
-        single = True
-    naming = _naming_column(lines, others, reading) if not (single or by_sex) and len(names) == 1 else None
+    only = _only_measure(spread, sheet, reading)
+    is_named_by_line = not only and spread.across != "sex" and len(spread.names) == 1
+    naming = _naming_column(lines, others, reading) if is_named_by_line else None
     totals = [position for position in others if position != naming and is_total(header[position])]
     kept = [position for position in header if position not in {*spread.labels, naming, *totals}]
-    if not by_sex:
+    if spread.across != "sex":
         check_labels(sheet, spread.across, [position for position in others if position in kept], reading)
 
     rows: dict[object, tuple[Line, dict[str, str]]] = {}
     repeats: Counter[object] = Counter()
     for line, flaw, cells in lines:
-        identity, filled = tuple(cells[position] for position in sorted(keys)), False
-        for position, (label, name) in spread.labels.items():
-            if single:
-                name = reading.source.columns.get(values[0]) or values[0]
-            elif naming is not None:
-                name = cells[naming]
+        identity = tuple(cells[position] for position in sorted(keys))
+        filled = False
+        for position, (label, own_name) in spread.labels.items():
+            name = only or (own_name if naming is None else cells[naming])
             repeats[identity, label, name] += 1
             if not flaw and not is_empty(cells[position]):
                 first: Line = (line, flaw, [*(cells[p] for p in kept), label])
@@ -72,50 +71,99 @@ def _cell_by_cell(db: duckdb.DuckDBPyConnection, sheet: Sheet, reading: Reading)
         if not filled and (flaw or not any(cell[:1].isdigit() for cell in identity)):
             rows[line] = ((line, flaw, [*(cells[p] for p in kept), ""]), {})  # ragged, empty or a remark
 
-    measures = list(dict.fromkeys(name for _, found in rows.values() for name in found)) or values[:1]
+    measures = list(dict.fromkeys(name for _, found in rows.values() for name in found)) or spread.values[:1]
     if len(measures) > limits.COLUMNS:
-        raise reading.refusal(f"it is wide, but no column says which of {', '.join(values)} each line holds. Add one.")
-    stated = [sheet.units.get(position, "") for position in spread.labels]
-    stated += [
-        name
-        for name in names
-        if single and not (span_named(spread.across) and span_named(name) == span_named(spread.across))
-    ]
-    units = dict.fromkeys(range(len(kept) + 1, len(kept) + 1 + len(measures)), " ".join(dict.fromkeys(stated)))
+        values = ", ".join(spread.values)
+        raise reading.refusal(f"it is wide, but no column says which of {values} each line holds. Add one.")
     long = [
         (line, flaw, [*cells, *(found.get(name, "") for name in measures)])
         for (line, flaw, cells), found in rows.values()
     ]
     names_now = [*(header[p] for p in kept), reading.source.columns.get(spread.across) or spread.across, *measures]
+    units = [*(sheet.units.get(p, "") for p in kept), ""]
+    units += [_unit_of_measure(measure, bool(only), spread, sheet) for measure in measures]
     reading.facts["wide table"] = f"{len(spread.labels)} columns, by {spread.across}; an empty cell gives no row"
     if totals:
         reading.facts["columns of totals skipped"] = listed(header[position] for position in totals)
-    return long_sheet(sheet, names_now, long, units, reading)
+    if spread.across == "sex":
+        reading.facts["sexes"] = listed(f"{sheet.label(p)} as {sex}" for p, (sex, _) in spread.labels.items())
+        _ask_about_versions(measures, reading)
+    return long_sheet(sheet, names_now, long, dict(enumerate(units)), reading)
+
+
+def _only_measure(spread: Spread, sheet: Sheet, reading: Reading) -> str | None:
+    """The header that all the cells are to have, unless their own header or their line names several."""
+    source, key = reading.source, spread.values[0]
+    if key == "paid" and not source.wide and "payments" in source.scale:
+        key = "payments"
+    if len(spread.names) > 1 or (spread.across == "sex" and name_columns(list(spread.names), reading).positions):
+        return None
+    if len(spread.values) > 1:
+        if spread.across != "sex" or spread.names != {""}:
+            return None
+        reading.ask(
+            f"it has a column for each sex, and does not say whether they hold {' or '.join(spread.values[:2])}. Say "
+            f"which, or read one alone with `columns: {{{key}: {sheet.header[min(spread.labels)]}}}`.",
+            wide=key,
+        )
+    return source.columns.get(key) or key
+
+
+def _unit_of_measure(measure: str, is_only: bool, spread: Spread, sheet: Sheet) -> str:
+    """What the row of units says of its cells, and the words of the headers that it replaces."""
+    own = [position for position, (_, name) in spread.labels.items() if name == measure] or list(spread.labels)
+    stated = [sheet.units.get(position, "") for position in own]
+    span = span_named(spread.across)
+    stated += [name for name in spread.names if is_only and not (span and span_named(name) == span)]
+    return " ".join(dict.fromkeys(stated))
+
+
+def _ask_about_versions(measures: list[str], reading: Reading) -> None:
+    """A published table may give a rate crude, smoothed and loaded, under one letter: `q_x`, `q_x^a`, `qbar_x^a`."""
+    positions = name_columns(measures, reading).positions
+    for key, position in positions.items():
+        symbol = re.fullmatch(r"([a-z])[ _]?x", measures[position])
+        if not symbol or key in reading.source.columns or reading.layout.columns[key].unit != "fraction":
+            continue
+        unused = [name for p, name in enumerate(measures) if p not in positions.values() and not reading.ignores(name)]
+        if versions := [name for name in unused if re.fullmatch(rf"{symbol[1]}\w*[ _]x\W.*", name)]:
+            names = [measures[position], *versions]
+            reading.choose(
+                f"each sex has several versions of {key}: {listed(names)}. Choose one.",
+                *({"columns": {key: name}} for name in names),
+            )
 
 
 def _in_its_unit(spread: Spread, sheet: Sheet, reading: Reading) -> Spread:
-    """Durations across the header feed our column in the unit that they, the corner or a title name."""
-    columns, first = reading.layout.columns, min(spread.labels)
-    if columns[spread.across].unit not in YEARS_IN:
+    """Durations feed our column in the unit that they, the corner or a title name."""
+    if spread.across == "age" and duration_columns(reading):
+        if spread.corner is None:
+            return spread
+        down, key = spread.corner
+        return replace(spread, corner=(down, _column_for(key, unit_of_rows(sheet, down), sheet, reading)))
+    if reading.layout.columns[spread.across].unit not in YEARS_IN:
         return spread
+    first = min(spread.labels)
     corner = re.split(r"[/\\|]", sheet.header[max(first - 1, 0)])[1:]
-    titles = (
-        re.findall(r"(?i)\b(?:in|en|by|par) (\w+)(?! of age)", " ".join(sheet.titles)) if spread.across != "age" else []
-    )
-    named = map(span_named, [spread.labels[first][1], sheet.units.get(first, ""), *corner, *titles])
-    span = next(filter(None, named), columns[spread.across].unit)
-    if span == columns[spread.across].unit or spread.across in reading.source.scale:
-        return spread
-    if alike := [key for key, column in columns.items() if column.unit == span and column.type == "number"]:
-        return replace(spread, across=alike[0])
-    factor = round(YEARS_IN[span] / YEARS_IN[columns[spread.across].unit], 12)
-    cause = (
-        f"the header on line {sheet.header_line} is in {span}, and {spread.across} in {columns[spread.across].unit}."
-    )
-    if columns[spread.across].type != "number":
+    titles = re.findall(r"(?i)\b(?:in|en|by|par) (\w+)(?! of age)", " ".join(sheet.titles))
+    texts = [spread.labels[first][1], sheet.units.get(first, ""), *corner, *(titles if spread.across != "age" else [])]
+    has_own_units = spread.across != "age" and span_named(spread.labels[first][0])
+    span = None if has_own_units else next(filter(None, map(span_named, texts)), None)
+    return replace(spread, across=_column_for(spread.across, span, sheet, reading))
+
+
+def _column_for(key: str, span: str | None, sheet: Sheet, reading: Reading) -> str:
+    """Our column for durations in this unit. Where there is none, they need a factor."""
+    columns = reading.layout.columns
+    if not span or span == columns[key].unit or key in reading.source.scale:
+        return key
+    if alike := [other for other, column in columns.items() if column.unit == span and column.type == "number"]:
+        return alike[0]
+    cause = f"the header on line {sheet.header_line} is in {span}, and {key} in {columns[key].unit}."
+    if columns[key].type != "number":
         raise reading.refusal(f"{cause} Convert it.")
-    reading.ask(f"{cause} Give the factor.", scale={spread.across: factor})
-    return spread
+    reading.ask(f"{cause} Give the factor.", scale={key: round(YEARS_IN[span] / YEARS_IN[columns[key].unit], 12)})
+    return key
 
 
 def _lines(db: duckdb.DuckDBPyConnection, sheet: Sheet, spread: Spread, reading: Reading) -> list[Line]:

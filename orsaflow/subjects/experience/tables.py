@@ -14,6 +14,7 @@ from orsaflow.subjects.experience.selection import policy_years, selection_facto
 
 _CERTAIN = 40.0
 """The force that stands for an exit that is certain."""
+DAYS_IN = {"day": 1.0, "week": 7.0, "month": DAYS_IN_MONTH, "quarter": 3 * DAYS_IN_MONTH, "year": DAYS_IN_YEAR}
 
 
 def _at_every_age(first: Floats, last: Floats) -> Floats:
@@ -45,6 +46,24 @@ def _along(ultimate: Floats, rows: pd.DataFrame) -> Floats:
     nearest_age = AGES.clip(rows.first_age.min(), rows.last_age.max()).astype(int)
     beyond = selection_factors(np.array([rates, ultimate]))[0, nearest_age] * ultimate
     return np.where(nearest_age == AGES, rates, beyond)
+
+
+def compounded(table: pd.DataFrame, unit: str) -> pd.DataFrame:
+    """The table with its rates of exit for one day, month or year, where a row's `rate_period` is another.
+
+    With n such units in the period, q becomes 1 - (1 - q)^(1/n). The causes compound together, and keep their shares.
+
+    >>> compounded(pd.DataFrame({"exit_rate": [0.5], "rate_period": ["quarter"]}), "year").exit_rate.tolist()
+    [0.9375]
+    """
+    rates = table[table.columns.intersection(["exit_rate", *RATES])].astype(float)
+    total = rates[rates.columns.intersection(RATES)].sum(axis=1)
+    if "exit_rate" in rates:
+        total = rates.exit_rate.fillna(total)
+    units = table.rate_period.map(DAYS_IN).astype(float) / DAYS_IN[unit]
+    in_one_unit = 1 - (1 - total.clip(upper=1)) ** (1 / units)
+    factor = (in_one_unit / total).where(units.notna() & (units != 1) & (total > 0), 1.0)
+    return table.assign(**rates.mul(factor, axis=0))
 
 
 def _forces(rows: pd.DataFrame) -> tuple[Floats, Floats]:

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from orsaflow.core.curve import Array
-from orsaflow.subjects.pmi.chain_ladder import ChainLadder
+from orsaflow.subjects.pmi.chain_ladder import ChainLadder, periods_run, steps
 
 _YEARS_OF_STEPS = 3  # that show the usual step into a season
 
@@ -40,6 +40,15 @@ class Estimate(NamedTuple):
     def developed(self) -> Array:
         """The reserves that the payments alone would give, on the same shares."""
         return self.paid * (1 / self.share_paid - 1)
+
+    def incurred(self, elapsed: float) -> "Estimate":
+        """Without the claims that the newest origin has still to incur, as only the share `elapsed` of it has run.
+
+        >>> Estimate(np.array([400.0]), np.array([0.4]), np.array([1000.0])).incurred(0.5).reserves.round(9).tolist()
+        [100.0]
+        """
+        shares = np.append(np.ones(len(self.paid) - 1), elapsed)
+        return Estimate(self.paid, self.share_paid / shares, self.prior * shares)
 
 
 def bornhuetter_ferguson(
@@ -70,11 +79,11 @@ def shares_paid(paid: Array, ladder: ChainLadder, tail: float, periods_a_year: i
     A quarter whose claims come late in it has paid less of them by its end, and does so every year.
     """
     to_ultimate = tail * np.append(np.cumprod(ladder.factors[::-1])[::-1], 1.0)
-    periods_run = (~np.isnan(paid)).sum(axis=1)
-    factors = to_ultimate[periods_run - 1]
-    same_season = paid[::-1][periods_a_year::periods_a_year]
-    if periods_run[-1] == 1 and same_season[:, 0].sum() > 0:
-        factors[-1] = same_season[:, 1].sum() / same_season[:, 0].sum() * to_ultimate[1]
+    periods = periods_run(paid)
+    factors = to_ultimate[periods - 1]
+    before, after = steps(paid[::-1][periods_a_year::periods_a_year])  # of the same season
+    if periods[-1] == 1 and before[:, 0].sum() > 0:
+        factors[-1] = after[:, 0].sum() / before[:, 0].sum() * to_ultimate[1]
     return np.asarray(1 / factors)
 
 

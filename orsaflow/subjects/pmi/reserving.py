@@ -13,7 +13,7 @@ import numpy as np
 
 from orsaflow.core.curve import Array
 from orsaflow.subjects.pmi.bornhuetter_ferguson import Estimate, bornhuetter_ferguson
-from orsaflow.subjects.pmi.chain_ladder import FEWEST_PERIODS, ChainLadder, chain_ladder
+from orsaflow.subjects.pmi.chain_ladder import FEWEST_PERIODS, ChainLadder, chain_ladder, steps
 from orsaflow.subjects.pmi.settings.book import Triangle
 
 FEWEST_TESTS = 4
@@ -23,34 +23,38 @@ _FEWEST_DIAGONALS_TRIED = 6
 
 def can_develop(paid: Array) -> bool:
     """Whether a cumulative triangle is large enough, and every period of development has claims before and after it."""
-    is_developed = ~np.isnan(paid[:, 1:])
-    before = np.where(is_developed, paid[:, :-1], 0).sum(axis=0)
-    after = np.nansum(paid[:, 1:], axis=0)
-    return min(paid.shape) >= FEWEST_PERIODS and bool(before.all() and after.all())
+    before, after = steps(paid)
+    is_large = min(paid.shape) >= FEWEST_PERIODS and not np.isnan(paid).all(axis=1).any()
+    return is_large and bool(before.sum(axis=0).all() and after.sum(axis=0).all())
 
 
 @dataclass(frozen=True, eq=False)
 class Reserving:
-    """Cumulative triangles of one shape, by the name of their part of the book, with each origin's `exposure`."""
+    """Cumulative triangles of one shape, by the name of their part of the book, with each origin's `exposure`.
+
+    `elapsed` is the share of the newest origin that has run.
+    """
 
     paid: Mapping[str, Array]
     exposure: Mapping[str, Array]
     periods_a_year: int
     settings: Triangle
+    elapsed: float = 1.0
 
     @cached_property
     def ladders(self) -> dict[str, ChainLadder]:
         """Each part's chain ladder."""
-        return {name: chain_ladder(paid, self.settings.tail) for name, paid in self.paid.items()}
+        return {name: chain_ladder(paid, self.settings.tail, self.elapsed) for name, paid in self.paid.items()}
 
     @cached_property
     def estimates(self) -> dict[str, Estimate]:
         """Each part's, with Bornhuetter-Ferguson for the latest origins."""
         terms = self.settings.tail, self.periods_a_year, self.settings.mature_share
-        return {
+        of_whole_origins = {
             name: bornhuetter_ferguson(paid, self.ladders[name], *terms, self.exposure[name][: len(paid)])
             for name, paid in self.paid.items()
         }
+        return {name: estimate.incurred(self.elapsed) for name, estimate in of_whole_origins.items()}
 
     @property
     def reserve(self) -> float:
@@ -110,6 +114,7 @@ def backlog(today: Reserving) -> float:
 
     Its own origin was expected to pay its share of the prior, and the earlier ones what their reserves then implied.
     """
+    today = replace(today, elapsed=1.0)  # payments are of the whole origin
     then = today.earlier(1)
     if then is None:
         return 0.0

@@ -1,7 +1,9 @@
-"""From the rows of a claims triangle, in any of their usual forms, to the cumulative array at the valuation date."""
+"""From the rows of a claims triangle, in any of their usual forms, to the cumulative array at the valuation date.
 
-import calendar
-import re
+Months are numbered from January of year 0. A cell's `age` is the months from its origin's `start` to the `end` of its
+period of development, and that end is the number of the month after.
+"""
+
 from dataclasses import dataclass
 from datetime import date, timedelta
 
@@ -9,37 +11,46 @@ import numpy as np
 import pandas as pd
 
 from orsaflow.core.curve import Array
+from orsaflow.core.day_count import months_ended
 from orsaflow.core.errors import InputError
 
-_MONTHS = {name.lower(): number for number, name in enumerate(calendar.month_abbr) if name}
-_YEAR, _PART = r"(?P<year>(?:19|20|21)\d\d)", r"(?P<part>\d\d?)"
-# A period is named by its first day or its last, so a date can be read in one order only.
-_DAY, _MIDNIGHT = r"(?P<day>0?1|2[89]|3[01])", r"(?:[ t]00:00(?::00)?)?"
-_ORIGINS = (  # the months that such a label spans; a day's are told by the spacing
-    (12, rf"(?:[a-z]+ ?)?{_YEAR}(?:\.0)?"),
-    (3, rf"{_YEAR}[ /-]?[qt]{_PART}"),
-    (3, rf"[qt]{_PART}[ /-]?{_YEAR}"),
-    (1, rf"{_YEAR}[ /.m-]?{_PART}"),
-    (1, rf"{_PART}[/.-]{_YEAR}"),
-    (0, rf"{_YEAR}[/.-]{_PART}[/.-]{_DAY}{_MIDNIGHT}"),
-    (0, rf"{_DAY}[/.-]{_PART}[/.-]{_YEAR}{_MIDNIGHT}"),
-    (0, rf"{_PART}[/.-]{_DAY}[/.-]{_YEAR}{_MIDNIGHT}"),
-)
+_FIRST_YEAR = 1900  # a development from here on is a year of payment
+_FIRST_MONTH = 100 * _FIRST_YEAR  # and from here on a month, as 202509
+_PART = ["part", "business"]
+
+
+@dataclass(frozen=True)
+class Corner:
+    """A `part` has no payment before the day on which it `opens`, although so many of its `origins` began earlier.
+
+    They are `left_out` unless their cells are truly cumulative. `unseen` is then what they show that the other origins
+    will pay beyond their own last period.
+    """
+
+    part: str
+    opens: date
+    origins: int
+    left_out: bool
+    unseen: float
 
 
 @dataclass(frozen=True)
 class Triangle:
-    """`paid` is `(origins, periods)`. A period lasts `months`, and the first starts `first` months after year 0.
+    """`paid` is `(origins, periods)`, and NaN where unknown. An origin lasts `months`, and the `first` is a month.
 
-    `parts` has the same for each `segment`, or each `business`, that the rows name. `later` counts the rows that were
-    left out, as their period ends after the valuation date.
+    The first column is at `first_age` months, which is less than an origin's length if the diagonals fall within the
+    origins, as those of accident years do at 30 June. `parts` has the same array for each `segment`, or each
+    `business`, that the rows name. `later` counts the rows that were left out, as their period ends after the valuation
+    date.
     """
 
     paid: Array
     parts: dict[str, Array]
     months: int
     first: int
+    first_age: int
     later: int
+    corners: list[Corner]
 
     @property
     def starts(self) -> list[date]:
@@ -47,10 +58,18 @@ class Triangle:
         return [first_day(self.first + self.months * origin) for origin in range(len(self.paid))]
 
     @property
+    def _last_diagonal(self) -> int:
+        return int(np.add(*np.nonzero(~np.isnan(self.paid))).max())
+
+    @property
     def closed(self) -> date:
         """The last day of the latest diagonal."""
-        last = np.add(*np.nonzero(~np.isnan(self.paid))).max()
-        return first_day(self.first + self.months * int(last + 1)) - timedelta(days=1)
+        return first_day(self.first + self.months * self._last_diagonal + self.first_age) - timedelta(days=1)
+
+    @property
+    def elapsed(self) -> float:
+        """The share of the newest origin that had run by then."""
+        return self.first_age / self.months if self._last_diagonal < len(self.paid) else 1.0
 
 
 def first_day(month: int) -> date:
@@ -64,92 +83,236 @@ def _refuse(rows: pd.DataFrame, column: str, problem: str) -> None:
         raise InputError(f"{rows.file.iloc[0]}, line {rows.line.iloc[0]}, column {column}: {problem}")
 
 
-def _origin(label: str) -> tuple[float, float, bool]:
-    """A label's month and its period's length, or NaN if it names none; and whether it is a month's last day."""
-    text = label.strip().lower()
-    named = re.fullmatch(rf"(?:{_DAY}[ -]?)?(?P<name>[a-z]{{3}})[a-z]*[ .-]*{_YEAR}", text)
-    if named and named["name"] in _MONTHS:
-        text = "-".join(filter(None, [named["year"], str(_MONTHS[named["name"]]), named["day"]]))
-    for months, pattern in _ORIGINS:
-        if found := re.fullmatch(pattern, text):
-            into = (int(found.groupdict().get("part", 1)) - 1) * (months or 1)
-            if 0 <= into < 12:
-                return 12 * int(found["year"]) + into, months, int(found.groupdict().get("day", 1)) > 1
-    return np.nan, np.nan, False
-
-
-def _origins(rows: pd.DataFrame) -> tuple[pd.Series, int]:
-    starts, lengths, last_days = (pd.Series(part, rows.index) for part in zip(*map(_origin, rows.origin), strict=True))
-    _refuse(rows[starts.isna()], "origin", "this is no year, quarter or month. Write it as 2025, 2025Q3 or 2025-09.")
-    _refuse(rows[lengths != lengths.iloc[0]], "origin", "the periods differ in kind. Write them all in one way.")
-    starts, months = starts.astype(int), int(lengths.iloc[0])
-    if not months:  # days, which may be their periods' first or last
-        months = int(np.gcd.reduce([12, *(starts - starts.min())]))
-        starts -= (months - 1) * last_days
-    return starts, months
-
-
-def _lags(rows: pd.DataFrame, starts: pd.Series, months: int) -> pd.Series:
-    """Periods since the origin, from 0."""
-    given = rows.development.astype(int)
-    if months == 12 and given.min() >= 1900:
-        lags = given - (starts + 11) // 12
-        _refuse(rows[lags < 0], "development", "the year of payment is before the origin. Correct one of them.")
-        return lags
-    step = int(np.gcd.reduce(given.to_numpy())) or 1
-    if step not in (1, months) or given.min() > step:
-        raise InputError(
-            f"{rows.file.iloc[0]}, column development: it starts at {given.min()} and moves by {step}, while an origin "
-            f"lasts {months} month(s). Count it from 0 or 1, in periods as long as the origins."
-        )
-    return (given - given.min()) // step
-
-
 def triangle(rows: pd.DataFrame, valuation_date: date) -> Triangle:
-    """The triangle of all the businesses together, up to the last period that has ended by the valuation date."""
+    """The triangle of all the businesses together, up to the last diagonal that has ended by the valuation date.
+
+    Beside the input's columns, the rows have what each origin's label says: its month, `origin_first`; its length,
+    `origin_months`, which is 0 for a date; and `origin_last_day`. The first is NaN if the label names no period.
+    """
     column = "paid" if rows.paid.notna().any() else "payments"
     if column == "paid":
         mixed = rows[rows.paid.isna() & rows.payments.notna()]
         _refuse(mixed, "paid", "it is empty, and other rows have it. Give paid in all rows, or payments in all.")
     if (rows := rows[rows[column].notna()]).empty:
         raise InputError("inputs.pmi_triangle has no amount. Give cumulative claims as paid, or else payments.")
+    today = months_ended(valuation_date)
     starts, months = _origins(rows)
-    first, morrow = int(starts.min()), valuation_date + timedelta(days=1)
-    rows = rows.assign(place=(starts - first) // months, lag=_lags(rows, starts, months))
-    rows = rows.assign(period=rows.place + rows.lag, part=rows.segment.fillna(rows.business).fillna(""))
-    rows = rows.assign(business=rows.business.fillna(""))
-    ended, filled = (12 * morrow.year + morrow.month - 1 - first) // months - 1, rows[rows[column] != 0]
+    rows = rows.assign(start=starts, amount=rows[column].astype(float))
+    rows = rows.assign(part=rows.segment.fillna(rows.business).fillna(""), business=rows.business.fillna(""))
+    ages, step = _ages(rows, months, today)
+    rows = rows.assign(age=ages, end=rows.start + ages)
     _refuse(
-        filled[filled.period > max(ended, rows.place.max())],
+        _beyond(rows, months, today),
         "development",
         "this is after the valuation date and the newest origin. Give actual payments alone, and count development "
-        "in periods as long as the origins.",
+        "in periods as long as the origins, or in months.",
     )
-    latest = min(ended, max(filled.period.to_numpy().max(initial=0), rows.place.max()))
+    rows, corners = _without_false_corners(rows, column, months, step)
+
+    first = int(rows.start.min())
+    first_age = _first_age(rows, months, today)
+    lags = np.maximum(-((first_age - rows.age) // months), 0)
+    rows = rows.assign(place=(rows.start - first) // months, lag=lags)
+    rows = rows.assign(period=rows.place + rows.lag)
+    filled = rows[rows.amount != 0]
+    ended = (today - first - first_age) // months
+    # A diagonal is whole only if the development runs up to its end.
+    last_end = max(filled.end.to_numpy().max(initial=0), rows.start.max() + min(step, first_age))
+    latest = min(ended, (last_end - first - first_age) // months)
     if (kept := rows[rows.period <= latest]).empty:
         raise InputError(f"{rows.file.iloc[0]}: no period has ended by the valuation date. Give the earlier ones.")
     if column == "paid":
-        twice = kept[kept.duplicated(["part", "business", "place", "lag"])]
+        twice = kept[kept.duplicated([*_PART, "start", "age"])]
         _refuse(twice, "development", "this cell is given twice. Remove one, or name each in the column segment.")
+        kept = kept[((kept.age - first_age) % months == 0) | (kept.age == rows.age.max())]
+
     known = np.add.outer(np.arange(kept.place.max() + 1), np.arange(kept.lag.max() + 1)) <= latest
     parts: dict[str, Array] = {}
-    for (name, _), own in kept.groupby(["part", "business"]):
-        parts[name] = parts.get(name, 0.0) + np.where(known, _cumulative(own, column, known), np.nan)
-    return Triangle(np.sum(list(parts.values()), axis=0), parts, months, first, int((filled.period > latest).sum()))
+    for (name, _), own in kept.groupby(_PART):
+        cells = _from_cumulative(own, known) if column == "paid" else _from_payments(own, known)
+        parts[name] = parts.get(name, 0.0) + np.where(known, cells, np.nan)
+    whole = np.sum(list(parts.values()), axis=0)
+    return Triangle(whole, parts, months, first, first_age, int((filled.period > latest).sum()), corners)
 
 
-def _cumulative(rows: pd.DataFrame, column: str, known: np.ndarray) -> Array:
+def _origins(rows: pd.DataFrame) -> tuple[pd.Series, int]:
+    """Each row's first month of treatment, and the months that an origin lasts."""
+    unread = rows[rows.origin_first.isna()]
+    _refuse(unread, "origin", "this is no year, quarter or month. Write it as 2025, 2025Q3 or 2025-09.")
+    unlike = rows[rows.origin_months != rows.origin_months.iloc[0]]
+    _refuse(unlike, "origin", "the periods differ in kind. Write them all in one way.")
+    labels = rows.origin_first.astype(int)
+    months = int(rows.origin_months.iloc[0])
+    spacing = int(np.gcd.reduce([12, *(labels - labels.min())]))
+    if months == 0:
+        return labels - (spacing - 1) * rows.origin_last_day.astype(int), spacing
+    if months == 1 and spacing >= 3 and labels.nunique() > 2:  # a quarter or year, named by its first or last month
+        is_last = (labels.min() + 1) % 3 == 0
+        return labels - (spacing - 1) * is_last, spacing
+    return labels, months
+
+
+def _beyond(rows: pd.DataFrame, months: int, today: int) -> pd.DataFrame:
+    """The rows with an amount that ends after both the valuation date and the newest origin."""
+    return rows[(rows.amount != 0) & (rows.end > max(today, rows.start.max() + months))]
+
+
+def _ages(rows: pd.DataFrame, months: int, today: int) -> tuple[pd.Series, int]:
+    """Each row's age, and the months that a period of development lasts."""
+    given = rows.development.astype(int)
+    is_dated = given >= _FIRST_YEAR
+    if not is_dated.any():
+        return _ages_from_counts(rows, given, months, today)
+    unlike = rows[~is_dated | ((given >= _FIRST_MONTH) != (given.iloc[0] >= _FIRST_MONTH))]
+    _refuse(unlike, "development", "the periods differ in kind. Write them all in one way.")
+    if given.iloc[0] >= _FIRST_MONTH:
+        ages, step = _ages_from_months(rows, given, months, today)
+    else:
+        if months != 12:
+            _refuse(rows, "development", "a year of payment is longer than an origin. Give the origins by year too.")
+        ages, step = 12 * (given - (rows.start + 11) // 12 + 1), 12
+    early = rows[(ages <= 0) & (rows.amount != 0)]
+    _refuse(early, "development", "the period of payment is before the origin. Correct one of them.")
+    return ages, step
+
+
+def _ages_from_months(rows: pd.DataFrame, given: pd.Series, months: int, today: int) -> tuple[pd.Series, int]:
+    """Months that are further apart than one name the last of their period, unless all are the first of one."""
+    _refuse(rows[~(given % 100).between(1, 12)], "development", "this is no month. Write it as 2025-09.")
+    ends = 12 * (given // 100) + given % 100
+    step = int(np.gcd.reduce([12, *(ends - ends.min())]))
+    if step > months and ends.nunique() > 1:
+        _refuse(rows, "development", "the periods of payment are longer than the origins. Give both in one length.")
+    step = int(np.gcd(step, months))
+    ages = ends - rows.start
+    are_first_months = ((ages - 1) % step == 0).all() and ends.max() != today
+    return ages + (step - 1) * are_first_months, step
+
+
+def _ages_from_counts(rows: pd.DataFrame, given: pd.Series, months: int, today: int) -> tuple[pd.Series, int]:
+    """Counts are of periods as long as the origins, or of months.
+
+    Any other unit, and any period shorter than an origin, must show itself by ending on a diagonal.
+    """
+    gap = int(np.gcd.reduce((given - given.min()).to_numpy())) or int(given.min()) or 1
+    counts = given + gap * (given.min() == 0)
+    units = [unit for unit in (12, 6, 3, 1) if months % (gap * unit) == 0 and given.min() <= gap]
+    usual = next((unit for unit in units if gap * unit == months and unit in (1, months)), None)
+    for unit in units:
+        trial = rows.assign(end=rows.start + counts * unit)
+        if (unit == usual or _ends_on_a_diagonal(trial, today)) and _beyond(trial, months, today).empty:
+            return counts * unit, gap * unit
+    if usual is None:
+        raise InputError(
+            f"{rows.file.iloc[0]}, column development: it starts at {given.min()} and moves by {gap}, while an origin "
+            f"lasts {months} month(s). Count it from 0 or 1, in periods as long as the origins; or give the months "
+            "from the origin's start, or the period of payment."
+        )
+    return counts * usual, months
+
+
+def _ends_on_a_diagonal(rows: pd.DataFrame, today: int) -> bool:
+    """Whether the newest origin has fewer periods than the one before, and ends with it or on the valuation date."""
+    last_ends = rows[rows.amount != 0].groupby("start").end.max().tail(2)
+    if len(last_ends) < 2:
+        return False
+    older_age, newer_age = last_ends - last_ends.index
+    return bool(older_age > newer_age and last_ends.iloc[1] in (last_ends.iloc[0], today))
+
+
+def _first_age(rows: pd.DataFrame, months: int, today: int) -> int:
+    """That which puts a diagonal on the valuation date, if the rows have such diagonals; else on the origins' ends."""
+    ages = rows.age[rows.age > 0]
+    offsets = (ages - 1) % months + 1
+    at_valuation = (today - int(rows.start.min()) - 1) % months + 1
+    diagonals = rows.end[offsets.index[offsets == at_valuation]]
+    if diagonals.nunique() > 1 and diagonals.max() >= today:
+        return at_valuation
+    return int(offsets.max())
+
+
+def _without_false_corners(
+    rows: pd.DataFrame, column: str, months: int, step: int
+) -> tuple[pd.DataFrame, list[Corner]]:
+    """Where a part's payments were extracted from some date on, its older origins lack their first cells.
+
+    Each row gets that month as `opens`. Rows before their own origin have no amount, and are dropped.
+    """
+    rows = rows[rows.age > 0]
+    kept = []
+    corners = []
+    for (name, _), own in rows.groupby(_PART):
+        opens = _opening(own, step, is_oldest=own.start.min() == rows.start.min())
+        if opens is None:
+            kept.append(own.assign(opens=0))
+            continue
+        cut = own[(own.start < opens) & (own.end > opens)]
+        whole = own[own.start >= opens]
+        left_out = column == "payments" or _is_summed_from_the_opening(cut, whole)
+        unseen = _unseen(cut, column, months, int(whole.age.max())) if left_out else 0.0
+        corners.append(Corner(name, first_day(opens), cut.start.nunique(), left_out, unseen))
+        kept.append((whole if left_out else pd.concat([cut, whole])).assign(opens=0 if left_out else opens))
+    return pd.concat(kept).sort_index() if kept else rows.assign(opens=0), corners
+
+
+def _opening(rows: pd.DataFrame, step: int, is_oldest: bool) -> int | None:
+    """The month of a part's first payment, if origins began before it and most later ones pay at once.
+
+    One period without payments may be a slow start. It counts only in the oldest part, and only if it has no row.
+    """
+    filled = rows[rows.amount != 0]
+    if filled.empty:
+        return None
+    opens = int(filled.end.min()) - step
+    periods_missed = -((int(rows.start.min()) - opens) // step)
+    if periods_missed < 1 or (periods_missed == 1 and (not is_oldest or rows.end.min() <= opens)):
+        return None
+    first_ages = filled[filled.start >= opens].groupby("start").age.min()
+    return opens if len(first_ages) and (first_ages <= step).mean() > 0.5 else None
+
+
+def _is_summed_from_the_opening(cut: pd.DataFrame, whole: pd.DataFrame) -> bool:
+    """Whether each cut origin's first cell is under half of what the next whole one had paid at that age."""
+    next_whole = whole[whole.start == whole.start.min()].sort_values("age")
+    firsts = cut.sort_values("age").groupby("start").first()
+    return bool((firsts.amount < 0.5 * np.interp(firsts.age, next_whole.age, next_whole.amount)).all())
+
+
+def _unseen(cut: pd.DataFrame, column: str, months: int, last_age: int) -> float:
+    """The cut origins' mean payment at each age beyond `last_age`, times the origins that have still to reach it."""
+    cut = cut.sort_values("age")
+    if column == "paid":
+        cut = cut.assign(amount=cut.groupby("start").amount.diff())
+    late = cut[cut.age > last_age].dropna(subset="amount")
+    by_origin = late.groupby(["age", "start"]).amount.sum()
+    usual = by_origin.groupby("age").mean()
+    return float((usual * ((usual.index - 1) // months)).sum())
+
+
+def _summed(rows: pd.DataFrame, known: np.ndarray) -> Array:
     cells = np.zeros(known.shape)
-    np.add.at(cells, (rows.place.to_numpy(), rows.lag.to_numpy()), rows[column].to_numpy(float))
-    if column == "payments":
-        cells = cells.cumsum(axis=1)
-        _refuse(rows[cells[rows.place, rows.lag] < 0], column, "refunds pass all that was paid. Check the signs.")
-        return cells
-    short = rows.groupby("place").lag.transform("size") < known.sum(axis=1)[rows.place]
-    _refuse(rows[short], column, "this origin lacks a period. Give each up to the latest, even if nothing was paid.")
+    np.add.at(cells, (rows.place.to_numpy(), rows.lag.to_numpy()), rows.amount.to_numpy())
+    return cells
+
+
+def _from_payments(rows: pd.DataFrame, known: np.ndarray) -> Array:
+    cells = _summed(rows, known).cumsum(axis=1)
+    _refuse(rows[cells[rows.place, rows.lag] < 0], "payments", "refunds pass all that was paid. Check the signs.")
+    return cells
+
+
+def _from_cumulative(rows: pd.DataFrame, known: np.ndarray) -> Array:
+    """NaN in a missing corner: before the first diagonal of the origins that began before the part `opens`."""
+    cells = _summed(rows, known)
+    cut = rows[rows.start < rows.opens]
+    places, lags = np.indices(known.shape)
+    is_in_corner = np.isin(places, cut.place) & (places + lags < cut.period.min())
+    expected = (known & ~is_in_corner).sum(axis=1)
+    short = rows.groupby("place").lag.transform("size") < expected[rows.place]
+    _refuse(rows[short], "paid", "this origin lacks a period. Give each up to the latest, even if nothing was paid.")
     lost = rows[(rows.place > rows.place.min()) & ~(rows.place - 1).isin(rows.place)]
     _refuse(lost, "origin", "the period before this one is missing. Add it, with zeros if it had no claims.")
-    if len(falling := rows[(rows.lag > 0) & (cells[rows.place, rows.lag] < 0.5 * cells[rows.place, rows.lag - 1])]):
-        remedy = "Head each period's own amounts payments; for a table with a column for each period, add them up."
-        _refuse(falling, column, f"cumulative claims fall by over half. {remedy}")
-    return cells
+    falling = rows[(rows.lag > 0) & (cells[rows.place, rows.lag] < 0.5 * cells[rows.place, rows.lag - 1])]
+    remedy = "Correct the cell. If these are each period's own amounts, read them as payments, in `columns` or `wide`."
+    _refuse(falling, "paid", f"cumulative claims fall by over half. {remedy}")
+    return np.where(is_in_corner, np.nan, cells)

@@ -6,7 +6,7 @@ import pytest
 
 from orsaflow.inputs.reading.codes import read_age
 
-from file_cases import pasted, read, read_text, refusal, write_xlsx
+from file_cases import answered, pasted, questions, read, read_text, refusal, write_xlsx
 
 CLAIMS = [
     ["birth_date", "start_date", "end_date"],
@@ -87,7 +87,7 @@ def test_the_human_mortality_database_s_tables():
     rows = [[year, age, 0.1, dying(age), alive(age), 7] for year in (2022, 2023) for age in range(100)]
     rows = [["Year", "Age", "mx", "qx", "lx", "Lx"], *rows, [2023, "100+", 1, 1, alive(100), 1]]
     text = "Exampleland, Life tables (period 1x1), Total\tLast modified: 05 Jan 2026\n\n" + lines(rows, "    ", "  {}")
-    assert pasted(refusal("mortality_table", text)) == {"where": {"Year": "2023"}}
+    assert answered(refusal("mortality_table", text)) == {"where": {"Year": "2023"}}
     found = read_text("mortality_table", text, where={"Year": "2023"}, reviewed=True)
     assert found["survivors"] == list(map(alive, range(101)))
     assert found["death_rate"] == [*map(dying, range(100)), None]
@@ -115,7 +115,8 @@ def test_the_sexes_side_by_side(tmp_path):
 def test_a_table_without_a_column_of_rates_is_refused_with_the_mapping():
     text = "age,male,female\n50,0.2,0.1\n"
     assert read_text("mortality_table", text, **pasted(refusal("mortality_table", text)))["death_rate"] == [0.2, 0.1]
-    assert pasted(refusal("mortality_table", "age,TH02\n50,0.2\n")) == {"columns": {"death_rate": "TH02"}}
+    (offered,) = questions(refusal("mortality_table", "age,TH02\n50,0.2\n"))
+    assert offered == [{"columns": {"death_rate": "TH02"}}, {"columns": {"survivors": "TH02"}}]
 
 
 def test_the_society_of_actuaries_export():

@@ -13,6 +13,7 @@ from hypothesis import strategies as st
 from orsaflow.core.errors import InputError
 from orsaflow.store.runs import open_tables
 from orsaflow.subjects.pmi.chain_ladder import chain_ladder
+from orsaflow.subjects.pmi.queries.reserve import with_periods
 from orsaflow.subjects.pmi.sections import provisions
 from orsaflow.subjects.pmi.triangle import triangle
 
@@ -96,7 +97,7 @@ def read(text):
     rows = pd.read_csv(StringIO(text), dtype={"origin": str, "business": str})
     rows = rows.reindex(columns=["origin", "development", "paid", "payments", "business", "segment"])
     rows = rows.astype({"business": object, "segment": object})
-    return triangle(rows.assign(file="t.csv", line=rows.index + 2), date(2025, 12, 31))
+    return triangle(with_periods(rows.assign(file="t.csv", line=rows.index + 2)), date(2025, 12, 31))
 
 
 @pytest.mark.parametrize("form", FORMS)

@@ -10,7 +10,7 @@ from orsaflow.subjects.experience.bases import Floats, Group
 from orsaflow.subjects.experience.exits import Exits
 from orsaflow.subjects.experience.invalidity import invalidity_forces
 from orsaflow.subjects.experience.queries.tables import table_rows
-from orsaflow.subjects.experience.tables import transfer_chances, with_transfer_chances
+from orsaflow.subjects.experience.tables import compounded, transfer_chances, with_transfer_chances
 
 
 def _rows(tables: Tables, name: str) -> pd.DataFrame:
@@ -25,7 +25,9 @@ def _rows(tables: Tables, name: str) -> pd.DataFrame:
 
 def read_invalidity(tables: Tables) -> dict[Group, Floats]:
     """Each group's forces of exit from invalidity; none if the study has no such table."""
-    return invalidity_forces(_rows(tables, "invalidity_table")) if tables.has("invalidity_table") else {}
+    if not tables.has("invalidity_table"):
+        return {}
+    return invalidity_forces(compounded(_rows(tables, "invalidity_table"), "year"))
 
 
 def with_transfer_table(ctx: Context, exits: Exits | None) -> Exits | None:
@@ -38,7 +40,14 @@ def with_transfer_table(ctx: Context, exits: Exits | None) -> Exits | None:
             "inputs.continuance_table, or take the transfer table out to use the claims' own transfers."
         )
     continuance = table_rows(ctx, "continuance")
-    transfers = _rows(ctx, "transfer_table")
+    transfers = compounded(_rows(ctx, "transfer_table"), "month")
+    if transfers.rate_period.isin(["quarter", "year"]).any():
+        ctx.note(
+            "warning",
+            "The transfer table's rates are for longer than a month, and are compounded as if they were the only exit. "
+            "If they are shares of the claims open as the period begins, too few claims are transferred. Give them "
+            "as transfer_rate in inputs.continuance_table, beside its other exits.",
+        )
     if continuance.transfer_rate.notna().any():
         raise InputError("Both inputs.continuance_table and inputs.transfer_table give transfers. Keep one of them.")
     by_survivors = continuance[["exit_rate", "recovery_rate"]].isna().all(axis=None)

@@ -7,6 +7,9 @@ from orsaflow.core.errors import InputError
 from orsaflow.core.remarks import listed
 from orsaflow.engine.context import Context
 from orsaflow.subjects.experience.bases import ANY, NO_SEGMENT
+from orsaflow.subjects.experience.tables import compounded
+
+_LIKE_A_YEAR_S = 0.05  # a rate of exit that is usual for a year, and high for every month of one (ours)
 
 
 def source_of(ctx: Context, risk: str) -> str:
@@ -22,7 +25,7 @@ def source_of(ctx: Context, risk: str) -> str:
 
 
 def table_rows(ctx: Context, risk: str) -> pd.DataFrame:
-    """The rows of a table, with the `first_age` and `last_age` of each."""
+    """The rows of a table, with the `first_age` and `last_age` of each. Rates of exit are for a month or day."""
     rows = ctx.query(
         f"""SELECT * EXCLUDE (age, age_to), age AS first_age, least(age_to, {OLDEST_AGE}) AS last_age
         FROM {risk}_table WHERE age <= {OLDEST_AGE}"""
@@ -30,7 +33,8 @@ def table_rows(ctx: Context, risk: str) -> pd.DataFrame:
     if rows.empty:
         raise InputError(f"inputs.{risk}_table has no row. Fill the table, or take it out of the study.")
     numbers = rows.columns.intersection(["month", "day"])
-    return rows.astype(dict.fromkeys(numbers, float))
+    rows = rows.astype(dict.fromkeys(numbers, float))
+    return compounded(rows, "day" if rows.month.isna().all() else "month") if risk == "continuance" else rows
 
 
 def check_tables(ctx: Context) -> None:
@@ -44,16 +48,27 @@ def check_tables(ctx: Context) -> None:
         first, last = rows.first_age.min(), rows.last_age.max()
         if first > ctx.study.claim_ages[0] or last < ctx.study.claim_ages[1]:
             ctx.note("info", f"The {risk} table gives ages {first} to {last}. Other ages take the nearest one's rates.")
-        if risk == "continuance" and rows.survivors.isna().all() and rows.month.any() and (rows.month % 12 == 0).all():
-            ctx.note(
-                "warning",
-                "The continuance table has a row for each year, but its rates of exit are read as monthly ones. If "
-                "they are yearly, claims end twelve times too fast: give survivors instead.",
-            )
+        if risk == "continuance":
+            _note_yearly_rows(ctx, rows)
         if rows.sex.notna().all() and rows.sex.nunique() == 1:
             ctx.note(
                 "warning", f"The {risk} table is for {rows.sex[0]} lives alone, and is used for all. Add the other sex."
             )
+
+
+def _note_yearly_rows(ctx: Context, rows: pd.DataFrame) -> None:
+    """Rates of exit at months 0, 12 and 24, or 1, 13 and 25, may be yearly ones."""
+    rates = rows.exit_rate.fillna(rows.recovery_rate)
+    is_by_year = rows.month.nunique() > 1 and (rows.month % 12).nunique() == 1
+    if not is_by_year or rates.isna().all() or rows.rate_period.notna().any():
+        return
+    highest = rates.max()
+    ctx.note(
+        "warning" if highest >= _LIKE_A_YEAR_S else "info",
+        f"The continuance table has a row for each year, and its rates of exit are read as monthly ones: {highest:.1%} "
+        f"ends {1 - (1 - highest) ** 12:.0%} of the claims in a year. Say which they are beside its `file`, with "
+        "`defaults: {rate_period: month}` or `defaults: {rate_period: year}`.",
+    )
 
 
 def note_missing_segments(ctx: Context, risk: str, sizes: pd.Series, unit: str) -> None:

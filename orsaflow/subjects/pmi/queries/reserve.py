@@ -11,15 +11,17 @@ from orsaflow.core.day_count import months_ended
 from orsaflow.core.errors import InputError, NotEnoughDataError
 from orsaflow.core.formats import amount, listing, percent, plain
 from orsaflow.engine.context import Context
+from orsaflow.inputs.reading.period_labels import read_period
 from orsaflow.subjects.pmi.book import BalanceSheet
 from orsaflow.subjects.pmi.chain_ladder import FEWEST_PERIODS, ChainLadder, chain_ladder
 from orsaflow.subjects.pmi.months import WHOLE_BOOK, monthly_book
 from orsaflow.subjects.pmi.queries.book import closed_accounts
 from orsaflow.subjects.pmi.reserving import Reserving, Trial, Verdict, back_test, backlog, can_develop, tested_provision
-from orsaflow.subjects.pmi.triangle import Triangle, first_day, triangle
+from orsaflow.subjects.pmi.triangle import Corner, Triangle, first_day, triangle
 
 _UNFINISHED = 0.005  # growth in the last period of development that shows more to come
 _APART = 0.1  # between a year's claims in the triangle and in the accounts
+_ROUNDING = 1e-9  # of the claims paid
 _BOOKED = "PMI claims provision as booked"
 _ESTIMATED = "PMI claims provision from the claims triangle"
 _MOVED = ("raised", "lowered")
@@ -46,17 +48,34 @@ def balance_sheet(ctx: Context) -> BalanceSheet:
     return given
 
 
+def with_periods(rows: pd.DataFrame) -> pd.DataFrame:
+    """A triangle's rows, with what the label of each one's origin says, as `triangle` takes them."""
+    periods = [read_period(label) for label in rows["origin"]]
+    return rows.assign(
+        origin_first=[period.first if period else np.nan for period in periods],
+        origin_months=[period.months if period else np.nan for period in periods],
+        origin_last_day=[bool(period and period.last_day) for period in periods],
+    )
+
+
 def write_reserve(ctx: Context) -> None:
     """Write the triangle's estimates, their back-test, and the provision that stands."""
     settings = ctx.study.pmi.triangle
-    cells = triangle(ctx.frame("pmi_triangle"), ctx.study.valuation_date)
+    cells = triangle(with_periods(ctx.frame("pmi_triangle")), ctx.study.valuation_date)
+    for corner in cells.corners:
+        _note_corner(ctx, corner)
     ladder = _fitted(ctx, cells)
-    _write_ladder(ctx, cells, ladder)
     premiums = _premiums_by_month(ctx)
     parts, lacking = _parts(ctx, cells, premiums)
     exposures = {name: _exposure(cells, premiums, name) for name in parts}
     today = Reserving(parts, exposures, 12 // cells.months, settings)
-    trials = back_test(today)
+    is_open = cells.elapsed < 1
+    if is_open:
+        today = _incurred_so_far(ctx, cells, today)
+        ladder = chain_ladder(cells.paid, settings.tail, today.elapsed)
+    # What an origin had incurred by some earlier day within it never comes to be known.
+    trials = [] if is_open else back_test(today)
+    _write_ladder(ctx, cells, ladder)
     _write_estimates(ctx, cells, today, trials)
     if premiums is not None:
         _reconcile(ctx, cells, today, lacking)
@@ -64,15 +83,25 @@ def write_reserve(ctx: Context) -> None:
     items = ctx.frame("pmi_balance").groupby("item").amount.sum() if ctx.has("pmi_balance") else pd.Series(dtype=float)
     booked = items.get("claims_provision")
     reserve = ladder.reserves.sum() if settings.provision == "chain_ladder" else today.reserve
-    estimate = max(reserve, 0.0) * (1 + settings.handling)
+    is_negative = reserve < -_ROUNDING * ladder.latest.sum()
+    estimate = (reserve if is_negative else max(reserve, 0.0)) * (1 + settings.handling)
     verdict = Verdict(estimate, "chosen")
     if cells.closed != ctx.study.valuation_date:
         verdict = Verdict(estimate, "earlier")
     elif lacking:
         verdict = Verdict(estimate, "partial")
+    elif is_open and (today.elapsed == 1 or (settings.provision == "tested" and booked is not None)):
+        verdict = Verdict(estimate, "open_origin")
     elif settings.provision == "tested":
         verdict = _tested_by_product(ctx, today) or tested_provision(today, trials, booked)
     used = verdict.reason in _USED and settings.provision != "booked"
+    if is_negative and used and verdict.provision <= 0:
+        raise InputError(
+            f"inputs.pmi_triangle: its reserve is negative, {amount(reserve)}, as its cumulative claims fall. If they "
+            "are each period's own amounts, read them as payments. If recoveries do exceed what is still to pay, give "
+            "the claims_provision in inputs.pmi_balance, and set pmi.triangle.provision: booked."
+        )
+    _note_negative_reserves(ctx, today, reserve if is_negative else 0.0)
     provision = verdict.provision if used else estimate
     row = {
         "months": cells.months,
@@ -100,6 +129,12 @@ def write_reserve(ctx: Context) -> None:
             f"The PMI claims triangle lacks {listing(lacking)}, so the booked claims provision stands. Add their "
             "payments to inputs.pmi_triangle.",
         )
+    elif verdict.reason == "open_origin":
+        ctx.note(
+            "fallback",
+            f"The newest period of the PMI claims triangle has not ended, so its figure, {amount(estimate)}, does not "
+            "replace the booked claims provision. Give inputs.pmi_triangle by quarter or by month of treatment.",
+        )
     elif booked is None:
         _note_backlog(ctx, today)
     else:
@@ -110,6 +145,62 @@ def write_reserve(ctx: Context) -> None:
         words = {"judgement": "pmi_provision", "label": label, "alternative": alternative}
         effect = {"view": "standard", "best_estimate": -net if used else net, "scr": None, "module": None}
         ctx.write("judgement_effects", pd.DataFrame([words | effect | {"charge": None}]))
+
+
+def _note_corner(ctx: Context, corner: Corner) -> None:
+    whose = f"The triangle of {corner.part}" if corner.part else "The PMI triangle"
+    said = (
+        f"{whose} has no payment before {plain(corner.opens)}, so {corner.origins:,} of its origins lack their first "
+        "cells."
+    )
+    if not corner.left_out:
+        ctx.note("info", f"{said} Their later cells are taken to include what was paid before.")
+        return
+    later = (
+        f" They show about {amount(corner.unseen)} still to pay beyond the others' last period, which the reserve "
+        "lacks unless pmi.triangle.tail allows for it."
+    )
+    ctx.note(
+        "warning",
+        f"{said} They are left out.{later * (corner.unseen > 0)} Extract the payments from the first origin on.",
+        cost=corner.unseen,
+    )
+
+
+def _incurred_so_far(ctx: Context, cells: Triangle, whole: Reserving) -> Reserving:
+    """Without the rest of an origin that has not ended. Its claims are taken to fall evenly, if the pattern allows."""
+    newest = f"The newest period of the PMI triangle has run for {cells.first_age} of its {cells.months} months"
+    share_paid = max(float(estimate.share_paid[-1]) for estimate in whole.estimates.values())
+    to_come = (1 - cells.elapsed) * sum(float(estimate.prior[-1]) for estimate in whole.estimates.values())
+    if share_paid > cells.elapsed:
+        ctx.note(
+            "warning",
+            f"{newest}, by when {percent(share_paid)} of such a period's claims are paid. So they do not fall evenly, "
+            "and the triangle's reserve includes claims that have yet to occur.",
+        )
+        return whole
+    ctx.note(
+        "warning",
+        f"{newest}. Its claims are taken to fall evenly, so {amount(to_come)} of them have yet to occur, and are not "
+        "in the reserve. Seasons make that share uncertain: give inputs.pmi_triangle by quarter or by month.",
+    )
+    return replace(whole, elapsed=cells.elapsed)
+
+
+def _note_negative_reserves(ctx: Context, today: Reserving, total: float) -> None:
+    """Tell of each part that has one, or else of a negative `total` by the study's method."""
+    reserves = {
+        name: float(estimate.reserves.sum())
+        for name, estimate in today.estimates.items()
+        if estimate.reserves.sum() < -_ROUNDING * estimate.paid.sum()
+    }
+    for name, reserve in (reserves or ({WHOLE_BOOK: total} if total else {})).items():
+        ctx.note(
+            "warning",
+            f"The triangle of {name or 'PMI claims'} gives a negative reserve, {amount(reserve)}, as its cumulative "
+            "claims fall. Check that they are cumulative, and that recoveries have the right sign.",
+            cost=reserve,
+        )
 
 
 def _tested_by_product(ctx: Context, today: Reserving) -> Verdict | None:
@@ -235,7 +326,8 @@ def _write_estimates(ctx: Context, cells: Triangle, today: Reserving, trials: li
         shares = _shares_by_period(today.ladders[name], today.settings.tail)
         patterns.append(pd.DataFrame({"segment": name, "period": range(len(shares)), "share_paid": shares}))
     ctx.write("pmi_origins", pd.concat(origins))
-    ctx.write("pmi_patterns", pd.concat(patterns))
+    if cells.first_age == cells.months:  # a pattern is by the ends of whole periods
+        ctx.write("pmi_patterns", pd.concat(patterns))
     end = months_ended(cells.closed)
     rows = [
         (first_day(end - trial.periods_ago * cells.months) - timedelta(1), *trial[1:], trial.error)
@@ -247,7 +339,8 @@ def _write_estimates(ctx: Context, cells: Triangle, today: Reserving, trials: li
 def _reconcile(ctx: Context, cells: Triangle, today: Reserving, lacking: list[str]) -> None:
     """Set the last calendar year that both cover against the accounts."""
     ultimate = pd.Series(np.sum([estimate.ultimate for estimate in today.estimates.values()], axis=0))
-    years = ultimate.groupby([start.year for start in cells.starts]).agg(["sum", "size"])
+    ended = len(ultimate) - (cells.elapsed < 1)
+    years = ultimate[:ended].groupby([start.year for start in cells.starts[:ended]]).agg(["sum", "size"])
     accounts = closed_accounts(ctx)
     claims = accounts[~accounts["segment"].isin(lacking)].groupby("year").claims.sum()
     both = years[years["size"] == 12 // cells.months].join(claims[claims > 0], how="inner")
