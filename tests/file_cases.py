@@ -120,6 +120,13 @@ def answered(message, *choices):
     return settings
 
 
+def answered_study(path):
+    """Choose the first answer to each question of a drafted study, as a user does: by removing its # marks."""
+    first_answer = r"## (?:Either|If so):\n((?: *# (?!not used)\w+: .*\n)+)"
+    text = re.sub(first_answer, lambda found: re.sub(r"(?m)^( *)# ", r"\1", found[0]), path.read_text("utf-8"))
+    path.write_text(text, "utf-8")
+
+
 def write_text(path, grid, separator=",", end="\n", encoding="utf-8", quote_all=False, packed=False, first=""):
     text = io.StringIO()
     quoting = csv.QUOTE_ALL if quote_all else csv.QUOTE_MINIMAL

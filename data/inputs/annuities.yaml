@@ -59,7 +59,7 @@ columns:
   contract_id:
     type: text
     about: Identifier of the contract under which it is paid, as in the individuals
-    hints: [numéro d'adhérent, numéro d'adhésion, member number]
+    hints: [numéro d'adhérent, n° adhérent, numéro d'adhésion, n° adhésion, member number]
     aliases: [contract number, contract no, policy id, policy number, policy no, numéro de contrat, n° contrat,
               num contrat, id contrat, numéro de police, n° police, polisnummer, contractnummer, Vertragsnummer,
               Policennummer, Versicherungsnummer]

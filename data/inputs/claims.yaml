@@ -44,7 +44,8 @@ columns:
                     overgedragen, overdracht, übertragen,
                     Übergang]
       ongoing: [open, active, in payment, en cours, ouvert, lopend, laufend, offen]
-      expired: [expiry, end of cover, expiré, expiration, fin de garantie, fin de droits, verlopen, einde dekking,
+      expired: [expiry, end of cover, expiré, expiration, fin de garantie, fin de droits, retired, retraite,
+                verlopen, einde dekking,
                 abgelaufen, Ablauf]
   cover:
     type: code
@@ -74,7 +75,7 @@ columns:
   contract_id:
     type: text
     about: Identifier of the contract claimed on, as in the individuals
-    hints: [numéro d'adhérent, numéro d'adhésion, member number]
+    hints: [numéro d'adhérent, n° adhérent, numéro d'adhésion, n° adhésion, member number]
     aliases: [contract number, contract no, policy id, policy number, policy no, numéro de contrat, n° contrat,
               num contrat, id contrat, numéro de police, n° police, polisnummer, contractnummer, Vertragsnummer,
               Policennummer, Versicherungsnummer]

@@ -27,7 +27,8 @@ columns:
              gestorben]
       lapsed: [lapse, surrender, surrendered, cancelled, résiliation, résilié, rachat, chute, remboursement anticipé,
                royement, afkoop, opzegging, opgezegd, Storno, storniert, Kündigung, gekündigt, Rückkauf]
-      matured: [maturity, expired, expiry, terme, échéance, échu, expiratie, afloop, Ablauf, abgelaufen]
+      matured: [maturity, expired, expiry, terme, échéance, échu, retired, retraite, expiratie, afloop, Ablauf,
+                abgelaufen]
       other: [autre, autres, overig, overige, andere, sonstige, sonstiges]
       active: [in force, ongoing, en cours, actif, en vigueur, lopend, actief, aktiv, laufend]
   maturity_date:
@@ -63,7 +64,7 @@ columns:
     type: text
     unique: true
     about: Identifier of the contract
-    hints: [numéro d'adhérent, numéro d'adhésion, member number]
+    hints: [numéro d'adhérent, n° adhérent, numéro d'adhésion, n° adhésion, member number]
     aliases: [contract number, contract no, policy id, policy number, policy no, numéro de contrat, n° contrat,
               num contrat, id contrat, numéro de police, n° police, polisnummer, contractnummer, Vertragsnummer,
               Policennummer, Versicherungsnummer]

@@ -199,8 +199,8 @@ def _sorted_out(files: list[Path], scratch: Path) -> tuple[dict[str, list[Part]]
 
 
 def _next_quarter_s(path: Path, paths: list[Path]) -> Path | None:
-    """The latest extract of the same export, if this is an earlier one. Read together, they would count twice."""
-    same = [other for other in paths if undated(other) == undated(path)]
+    """The same export in a later quarter's folder. Read together, the two would count twice."""
+    same = [other for other in paths if undated(other) == undated(path) and other.parent != path.parent] + [path]
     latest = max(same, key=str)
     return latest if latest != path else None
 

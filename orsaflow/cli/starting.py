@@ -126,8 +126,4 @@ def init(
         day = valuation_date.date() if valuation_date else VALUATION_DATE
         write_sample(folder, contracts or DEFAULT_CONTRACTS, valuation_date=day)
     print(study)
-    say(
-        f"Next: answer its questions and look over its guesses, then orsaflow check {study}"
-        if files
-        else f"Next: orsaflow run {study}"
-    )
+    say(f"Next: answer its questions, then orsaflow check {study}" if files else f"Next: orsaflow run {study}")

@@ -73,6 +73,8 @@ def tokens_of(formula: str) -> list[Token]:
 
 
 def _token(found: re.Match[str], is_called: bool) -> Token:
+    if found["column"] and is_called:
+        raise ValueError(f'a formula cannot call "{found["column"]}"; put an operator before the bracket')
     if found["column"]:
         return Token("column", found["column"].replace('""', '"'))
     if found["text"] is not None:

@@ -11,8 +11,9 @@ from orsaflow.cli import app
 from orsaflow.core.errors import InputError
 from orsaflow.core.resources import documents
 from orsaflow.flows.dag import checking_dag, quarterly_dag
+from orsaflow.study.load import load_study
 
-from file_cases import pasted
+from file_cases import answered, answered_study, pasted
 from harness import run_stages, write_study
 
 MAPPING = {
@@ -33,7 +34,7 @@ def french_contracts():
     )
     for number in range(40):
         birth, start = date(1970, 1, 13) + timedelta(chance.randrange(5000)), date(2025, 11, 1) - timedelta(50 * number)
-        ending = "15/12/2025;RES" if number % 4 else ";V0"
+        ending = f"{start + timedelta(40):%d/%m/%Y};RES" if number % 4 else ";V0"
         lines.append(f"C{number};{birth:%d/%m/%Y};{start:%d/%m/%Y};31/12/2040;{ending};25,50;40,00;100000;2,1")
     return "\n".join(lines) + "\n"
 
@@ -55,8 +56,8 @@ def test_one_round_of_check_drafts_the_whole_mapping(tmp_path):
     study = write_study(tmp_path, {"individuals": french_contracts()}, curve=0.02)
     done = invoke("check", study, "--home", tmp_path / "orsa")
     assert isinstance(done.exception, InputError)
-    assert pasted(done.exception.aside) == MAPPING
-    assert done.exception.aside.count("# guess") == 14
+    assert answered(done.exception.aside) == MAPPING
+    assert "disability_benefit" not in pasted(done.exception.aside)["columns"]
     assert verdicts(done.stdout)["Premiums of contracts"] == ["yes"]
     assert verdicts(done.stdout)["Claims in payment"] == ["no", "needs inputs.claims"]
 
@@ -72,7 +73,11 @@ def test_init_writes_that_draft_as_a_study(tmp_path):
     assert "d.csv is left out" in done.stderr
     study = yaml.safe_load((tmp_path / "q" / "study.yaml").read_text("utf-8"))
     assert (study["valuation_date"], study["curve"]) == (date(2025, 12, 31), {"file": "../c.csv"})
-    assert study["inputs"]["individuals"] == {"file": "../a.csv"} | MAPPING
+    unanswered = run_stages(tmp_path / "q" / "study.yaml", tmp_path / "orsa", "ingest_individuals", may_fail=True)
+    assert "column MT_IJ may be disability_benefit" in unanswered.run.error
+    answered_study(tmp_path / "q" / "study.yaml")
+    source = load_study(tmp_path / "q" / "study.yaml").inputs["individuals"]
+    assert source.model_dump(exclude_defaults=True) == {"file": "../a.csv"} | MAPPING
     ran = run_stages(tmp_path / "q" / "study.yaml", tmp_path / "orsa", "ingest_claims", "validate_individuals")
     assert ran.table("claims_read").annual_benefit.tolist() == [40.5 * 365.25] * 4
     assert ran.table("individuals").exit_reason.isna().sum() == 10

@@ -11,12 +11,12 @@ from orsaflow.inputs.reading.codes import ask_about_one_sex, changed_codes, read
 from orsaflow.inputs.reading.conventions import Seen
 from orsaflow.inputs.reading.currencies import ask_about_currency
 from orsaflow.inputs.reading.dating import Dating
-from orsaflow.inputs.reading.guesses import guess_code
+from orsaflow.inputs.reading.guesses import guess_code, misspelt_code
 from orsaflow.inputs.reading.numbers import MARKS, Shape, number_sql, read_shape
 from orsaflow.inputs.reading.rows import Cells
 from orsaflow.inputs.reading.sheet import OUR_CODE, STORED_NUMBER, STORED_SHARE, Reading, Sheet
 from orsaflow.inputs.reading.survey import Survey
-from orsaflow.inputs.reading.units import YEARS_IN, ask_for_scale
+from orsaflow.inputs.reading.units import YEARS_IN, ask_for_scale, stated_size
 from orsaflow.inputs.reading.words import is_empty, listed
 
 _REMEDIES = {
@@ -121,7 +121,9 @@ class Typing:
                 f"{f'CASE {way} {cases} END' if cases else 'NULL::DOUBLE'} AS {identifier(f'{key} value')}"
             )
             value, filled = identifier(f"{key} value"), f"{filled} AND NOT coalesce({empty}, false)"
-        ask_about_currency(key, self.cells.positions[key], [each.text for each in seen], self.sheet, self.reading)
+        position, size = self.cells.positions[key], stated_size(self.cells.positions[key], self.sheet)
+        texts = [each.text for each in seen]
+        ask_about_currency(key, position, texts, size.factor if size else 1, self.sheet, self.reading)
         own_units = [each.meaning.own_unit for each in seen if each.meaning.marks]
         if key in self.cells.stored or not all(own_units):
             ask_for_scale(key, self.cells.positions[key], self.sheet, self.reading)
@@ -199,25 +201,29 @@ class Typing:
                 f"{where} They do not look like codes. Map another column to {key}, or none.", columns={key: None}
             )
             return
-        guesses = {text: self._guess(key, text) for text, _, _ in unknown}
-        reading.ask(
-            f"{where} Map each to one of {listed(ours)}, or to null if it means none.",
-            private=True,
-            values={key: guesses},
-        )
+        cause = f"{where} Map each to one of {listed(ours)}, or to null if it means none."
+        settled = {text: self._settled(key, text) for text, _, _ in unknown}
+        if all(settled.values()):
+            reading.ask(cause, private=True, values={key: settled})
+            return
+        # An abbreviation suggests a code, and proves none: RET may be a return to work, or a retirement.
+        column = reading.layout.columns[key]
+        suggested = {text: code or guess_code(text, column) or OUR_CODE for text, code in settled.items()}
+        reading.choose(f"{cause} Correct our suggestions.", {"values": {key: suggested}}, private=True)
 
-    def _guess(self, key: str, text: str) -> str:
-        """Our likeliest code for one of the file's: by its rows, if none of them has ended, or else by its spelling."""
+    def _settled(self, key: str, text: str) -> str | None:
+        """Our code for one of the file's, if it is that code misspelt, or if none of its rows has ended."""
         end, unended = _UNENDED.get(key, ("", ""))
-        guess = guess_code(text, self.reading.layout.columns[key])
-        if not guess and end in self.cells.keys and unended in self.reading.layout.columns[key].codes:
+        if code := misspelt_code(text, self.reading.layout.columns[key]):
+            return code
+        if end in self.cells.keys and unended in self.reading.layout.columns[key].codes:
             cell = f"{identifier(end)}::VARCHAR"
             dated = f"regexp_matches({cell}, '[1-8]') AND NOT contains({cell}, '9999')"
             if self.survey.value(f"count_if({dated})") and not self.survey.value(
                 f"count_if({dated} AND {identifier(key)} = {literal(text)})"
             ):
                 return unended
-        return guess or OUR_CODE
+        return None
 
     def _text(self, key: str) -> Typed:
         cell = identifier(key)

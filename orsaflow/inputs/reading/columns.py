@@ -13,6 +13,7 @@ from orsaflow.inputs.reading.guesses import (
     LIKELY,
     guess_columns,
     is_a_spelling,
+    is_ruled_out,
     meaning,
     profile,
     resemblance,
@@ -31,7 +32,7 @@ def _is_data(sheet: Sheet, familiar: bool, personal: bool) -> bool:
     """Whether a supposed header is a row of data. A row of words may be one about a person, which no message quotes."""
     if sheet.types:
         return False
-    if any(read_date(cell[:100]).readings for cell in sheet.header):
+    if any(read_date(cell[:100]).readings or re.fullmatch(r"0[.,]\d+", cell) for cell in sheet.header):
         return True
     numbers = any(_DATE.search(cell) or re.fullmatch(r"[\d., ]+", cell) for cell in sheet.header)
     figures_below = any(cell.strip()[:1].isdigit() for row in sheet.head for cell in row)
@@ -165,7 +166,7 @@ def _ask_for_numbers(
         candidates = [*((key, guesses[key]) for key in guessed), *others][:_MOST_CANDIDATES]
         answers: list[dict[str, Any]] = [{"columns": {key: sheet.label(position)}} for key, position in candidates]
         if keys == ["market_value"]:
-            answers += _values_from_a_price(sheet, match.positions | guesses, free)
+            answers = _values_from_a_price(sheet, match.positions | guesses, free) + answers
         if not answers:
             continue
         wanted = " or ".join(f"{key} ({columns[key].about})" for key in keys)
@@ -182,7 +183,8 @@ def _ask_for_numbers(
 
 def _suits(sheet: Sheet, position: int, key: str, reading: Reading) -> bool:
     found = profile(sheet, position)
-    return bool(found.cells) and found.suits(reading.layout.columns[key])
+    column = reading.layout.columns[key]
+    return bool(found.cells) and found.suits(column) and not is_ruled_out(sheet.header[position], found, key, column)
 
 
 def _values_from_a_price(sheet: Sheet, fed: dict[str, int], free: list[int]) -> list[dict[str, Any]]:

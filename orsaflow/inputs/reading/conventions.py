@@ -178,6 +178,8 @@ def decimal_mark(key: str, seen: list[Seen[Shape]], sheet: Sheet, reading: Readi
     marks = {mark for each in doubtful for mark in ".," if mark in each.text}
     if reading.layout.columns[key].type == "integer" and len(marks) == 1:
         return "," if marks == {"."} else "."
+    if reading.layout.columns[key].unit == "fraction" and reading.source.scale.get(key, 1) >= 0.001 and len(marks) == 1:
+        return min(marks)  # as thousands, it would be a rate above 100%
     if sheet.separator != "," or marks != {"."}:
         reading.choose(
             f"{_place(doubtful)} is written like 1{min(marks)}234, and no number shows whether that is a decimal mark "

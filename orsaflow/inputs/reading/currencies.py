@@ -30,8 +30,13 @@ def currency_of_study(label: str | None, layout: Layout) -> str | None:
     return currency_named(label) if label else "EUR" if layout.name == "assets" else None
 
 
-def ask_about_currency(key: str, position: int, cells: Iterable[str], sheet: Sheet, reading: Reading) -> None:
-    """Stop where a column of amounts names several currencies, or another than the study's without a rate."""
+def ask_about_currency(
+    key: str, position: int, cells: Iterable[str], multiple: float, sheet: Sheet, reading: Reading
+) -> None:
+    """Stop where a column of amounts names several currencies, or another than the study's without a rate.
+
+    A `scale` holds a rate of exchange only if it is not just the `multiple` that the file states, as MSEK does.
+    """
     if not reading.layout.is_money(key):
         return
     label, setting = sheet.label(position), reading.setting
@@ -43,7 +48,9 @@ def ask_about_currency(key: str, position: int, cells: Iterable[str], sheet: She
         )
         return
     named = in_cells[0] if in_cells else currency_named(f"{sheet.header[position]} {sheet.units.get(position, '')}")
-    if named is None or named == (reading.currency or "EUR") or key in reading.source.scale:
+    factor = reading.source.scale.get(key)
+    is_converted = factor is not None and (multiple == 1 or factor != multiple)
+    if named is None or named == (reading.currency or "EUR") or is_converted:
         return
     remedy = f"If {named} is the study's currency, set report.currency: {named}."
     if reading.currency:

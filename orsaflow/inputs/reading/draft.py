@@ -63,6 +63,10 @@ def _joined(*settings: Leaves) -> Leaves:
     }
 
 
+def _is_within(answer: Leaves, other: Leaves) -> bool:
+    return answer.items() <= other.items()
+
+
 @dataclass
 class Question:
     """What the values cannot settle. The draft reads on under the first answer, to find what else must be asked."""
@@ -110,25 +114,31 @@ class Draft:
                 continue
             new = {key: value for key, value in _leaves(problem.settings).items() if key not in proposed}
             for key, value in new.items():
-                self._take_guess(key, value)
+                self._take_guess(key, value, before)
             if (is_first or new or not problem.settings) and problem not in self.problems:
                 self.problems.append(problem)
         return self._tried() != before
 
-    def _take_guess(self, key: Key, value: Any) -> None:
-        """A guess that rests on a question's first answer belongs to that answer."""
+    def _take_guess(self, key: Key, value: Any, tried: Leaves) -> None:
+        """A guess about a column in question belongs to the answers that take the column as it was `tried`."""
         for question in self.questions:
             if _subjects({key: value}) & question.subjects:
-                question.answers[0].setdefault(key, value)
+                source = ("columns", key[1])
+                for number, answer in enumerate(question.answers):
+                    if answer.get(source, tried.get(source)) == tried.get(source):
+                        question.answers[number] = _joined(answer, {key: answer.get(key, value)})
                 return
         self.guesses.setdefault(key, value)
 
     def _take_question(self, problem: Problem) -> None:
         """Every setting of one column must stand or fall with the same answer."""
+        answers = [_leaves(answer) for answer in problem.answers]
+        # Blanks that a question has left come back in each trial.
+        if any(len(answers) == 1 and _is_within(answers[0], question.answers[0]) for question in self.questions):
+            return
         if any(problem.answers == earlier.answers for earlier in self.problems):
             return
         self.problems.append(problem)
-        answers = [_leaves(answer) for answer in problem.answers]
         subjects = {subject for answer in answers for subject in _subjects(answer)}
         guessed = {key: value for key, value in self.guesses.items() if _subjects({key: value}) & subjects}
         self.guesses = {key: value for key, value in self.guesses.items() if key not in guessed}
@@ -136,7 +146,9 @@ class Draft:
         for question in self.questions:
             if question.subjects & subjects:
                 question.causes.append(problem.cause)
-                question.answers[:1] = [_joined(question.answers[0], answer) for answer in answers]
+                detailed = [_joined(question.answers[0], answer) for answer in answers]
+                others = [each for each in question.answers[1:] if not any(_is_within(each, more) for more in detailed)]
+                question.answers = [*detailed, *others]
                 return
         self.questions.append(Question([problem.cause], answers))
 

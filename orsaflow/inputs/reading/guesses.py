@@ -85,7 +85,8 @@ def resemblance(header: str, key: str, column: Column) -> float:
         scores.append(0.98 * alike.ratio() if alike.real_quick_ratio() > LIKELY < alike.quick_ratio() else 0)
         ours = _telling(spelling)
         if len("".join(ours)) > 1 and all(any(_shortens(word, our) for word in telling) for our in ours):
-            scores.append(EVIDENT + 0.1 * len(ours) / len(telling) + 0.02 * (ours <= telling) + 0.01 * len(ours))
+            closeness = 0.1 * len(ours) / len(telling) + 0.02 * (ours <= telling) + 0.01 * len(ours)
+            scores.append(EVIDENT + closeness + 0.005 * (spelling not in column.hints))
     return max(scores)
 
 
@@ -119,6 +120,19 @@ def is_a_count(header: str) -> bool:
     return not rest and bool(plain or found & _COUNTED)
 
 
+def is_ruled_out(header: str, found: Profile, key: str, column: Column) -> bool:
+    """Whether a column cannot be ours, however it is named: repeats are no identifier, and 500,000 is no year."""
+    first = found.cells[0] if found.cells else ""
+    if column.unique:
+        return len(set(found.cells)) < 0.9 * len(found.cells)
+    if column.type == "text":
+        return words(header)[-1:] == ("id",) and not key.endswith(("_id", "_code"))
+    if key == "year":
+        return bool(first) and not re.fullmatch(r"\D*(19|20)\d\d\D*", first)
+    is_a_duration = column.unit in ("years", "months") and key != "exposure"
+    return is_a_duration and bool(re.match(r"\d{5}", first))
+
+
 def guess_columns(sheet: Sheet, spare: list[int], wanted: dict[str, float], reading: Reading) -> dict[str, int]:
     """The likeliest spare column for each of ours in `wanted`, which gives the score that each needs."""
     columns, profiles = reading.layout.columns, {position: profile(sheet, position) for position in spare}
@@ -135,13 +149,11 @@ def guess_columns(sheet: Sheet, spare: list[int], wanted: dict[str, float], read
                     score = max(score + 0.05, EVIDENT)
             if key in ("count", "policies") and is_a_count(name):
                 score = 1
-            if columns[key].unique and len(set(found.cells)) < 0.9 * len(found.cells):
-                continue
-            if columns[key].type == "text" and not key.endswith(("_id", "_code")) and words(name)[-1:] == ("id",):
-                continue
-            if key == "year" and not all(re.fullmatch(r"\D*(19|20)\d\d\D*", cell) for cell in found.cells[:1]):
-                continue
-            if score >= enough and (found.suits(columns[key]) or score > 0.97):
+            if (
+                score >= enough
+                and not is_ruled_out(name, found, key, columns[key])
+                and (found.suits(columns[key]) or score > 0.97)
+            ):
                 scores.append((score + _by_dates(key, found), key, position))
     guesses: dict[str, int] = {}
     for _, key, position in sorted(scores, key=lambda entry: -entry[0]):
@@ -173,6 +185,13 @@ def _guess_by_cells(guesses: dict[str, int], wanted: dict[str, float], profiles:
 
 def _initials(phrase: Sequence[str]) -> str:
     return "".join(word[0] for word in phrase) if len(phrase) > 1 else ""
+
+
+def misspelt_code(text: str, column: Column) -> str | None:
+    """The only one of our codes that an unknown one is, but for a letter: `recoverd`."""
+    spellings = {fold(str(word)): code for code, others in column.codes.items() for word in [code, *others]}
+    found = {spellings[close] for close in get_close_matches(fold(text), spellings, 3, 0.9)}
+    return found.pop() if len(found) == 1 else None
 
 
 def guess_code(text: str, column: Column) -> str | None:

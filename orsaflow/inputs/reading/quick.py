@@ -21,10 +21,11 @@ from orsaflow.inputs.reading.cells import (
     table_columns,
 )
 from orsaflow.inputs.reading.codes import OLDEST, changed_codes, letters_for_one_sex, read_codes
+from orsaflow.inputs.reading.currencies import currency_named
 from orsaflow.inputs.reading.headers import Match
 from orsaflow.inputs.reading.numbers import MARKS, read_shape
 from orsaflow.inputs.reading.sheet import Reading, Sheet
-from orsaflow.inputs.reading.units import has_unit_in_doubt
+from orsaflow.inputs.reading.units import has_unit_in_doubt, heading
 from orsaflow.inputs.reading.words import SPACES
 
 _BLANKS = ("NA", "NULL", "null", "N/A", "\\N", ".", "-", "NaT", "None")
@@ -77,6 +78,9 @@ def style_of(sheet: Sheet, match: Match, reading: Reading) -> Style | None:
         if len(odd) > _ODD_SHARE * len(sheet.head) or (kind != "code" and key in reading.source.values):
             return None
         if key not in reading.source.scale and has_unit_in_doubt(key, match.positions[key], sheet, reading):
+            return None
+        currency = currency_named(heading(match.positions[key], sheet))
+        if kind == "number" and currency not in (None, reading.currency or "EUR"):
             return None
         if key == "sex" and letters_for_one_sex(heads[key], reading):
             return None

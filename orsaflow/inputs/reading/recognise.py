@@ -2,7 +2,7 @@
 
 import csv
 from collections.abc import Iterator
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from datetime import date
 from itertools import islice
 from pathlib import Path
@@ -11,6 +11,7 @@ import duckdb
 
 from orsaflow.core.errors import InputError
 from orsaflow.inputs.layouts import Layout
+from orsaflow.inputs.reading.codes import read_codes
 from orsaflow.inputs.reading.columns import holds_data, match_columns
 from orsaflow.inputs.reading.encodings import start_of
 from orsaflow.inputs.reading.files import open_sheet, unpacked
@@ -29,6 +30,25 @@ _LIKE_CONTINUANCE = ("invalidity_table", "transfer_table")
 Ranking = list[tuple[float, str]]
 
 
+@dataclass(frozen=True)
+class _Names:
+    """The name of a file, and that of its sheet if it has several."""
+
+    file: str
+    sheet: str | None
+
+    def support(self, layout: Layout) -> float:
+        """Points for naming an input. A workbook of several sheets is often named after the first alone."""
+        if self.sheet is None:
+            return 2.5 * _suggests(self.file, layout)
+        return 2.5 * _suggests(self.sheet, layout) or 0.5 * _suggests(self.file, layout)
+
+
+def _suggests(name: str, layout: Layout) -> bool:
+    found = set(words(name))
+    return set(words(layout.name)) <= found or not found.isdisjoint(map(fold, SPELLINGS["files"].get(layout.name, [])))
+
+
 def recognise(
     db: duckdb.DuckDBPyConnection, path: Path, among: list[Layout], scratch: Path
 ) -> dict[str | None, tuple[tuple[str, ...], Ranking]]:
@@ -39,8 +59,8 @@ def recognise(
         return {None: ((), [(100.0, form)])}
     found = {}
     for sheet, sample in _samples(db, plain, reading):
-        name = set(words(f"{path.name} {sheet or ''}"))
-        tried = {layout.name: _score(db, replace(reading, path=sample, layout=layout), name) for layout in among}
+        names = _Names(path.name, sheet)
+        tried = {layout.name: _score(db, replace(reading, path=sample, layout=layout), names) for layout in among}
         ranking = sorted(((score, key) for key, (score, _) in tried.items() if score > 0), key=lambda each: -each[0])
         found[sheet] = (tried[ranking[0][1]][1] if ranking else (), ranking)
     return found
@@ -73,18 +93,21 @@ def _samples(db: duckdb.DuckDBPyConnection, path: Path, reading: Reading) -> Ite
         yield tab, sample
 
 
-def _score(db: duckdb.DuckDBPyConnection, reading: Reading, name: set[str]) -> tuple[float, tuple[str, ...]]:
+def _score(db: duckdb.DuckDBPyConnection, reading: Reading, names: _Names) -> tuple[float, tuple[str, ...]]:
     """How well a sample fits the reading's layout, and its header under that layout."""
     reading.facts, reading.notes, reading.problems = {}, [], []
+    if reading.layout.name == "annuities" and names.sheet:
+        kind = read_codes("kind", [names.sheet], reading).get(names.sheet)
+        reading.given = {"kind": kind} if kind else {}
     try:
         sheet = lengthened(db, open_sheet(db, reading), reading)
         named = match_columns(sheet, reading).positions
     except (InputError, duckdb.Error):
         return 0, ()
-    return _fit(sheet, named, reading, name), tuple(sheet.header)
+    return _fit(sheet, named, reading, names), tuple(sheet.header)
 
 
-def _fit(sheet: Sheet, named: dict[str, int], reading: Reading, name: set[str]) -> float:
+def _fit(sheet: Sheet, named: dict[str, int], reading: Reading, names: _Names) -> float:
     """A point for each column that is named and less for each guessed; nothing if a needed one is lacking."""
     layout = reading.layout
     proposed = [problem.answers[0] if problem.answers else problem.settings for problem in reading.problems]
@@ -92,7 +115,7 @@ def _fit(sheet: Sheet, named: dict[str, int], reading: Reading, name: set[str]) 
     unlike = [key for key, theirs in guessed.items() if resemblance(theirs or "", key, layout.columns[key]) < LIKELY]
     if THEIR_COLUMN in guessed.values() or sum(layout.columns[key].type == "number" for key in unlike) > 1:
         return 0
-    called = set(words(layout.name)) <= name or not name.isdisjoint(map(fold, SPELLINGS["files"].get(layout.name, [])))
+    called = 2.5 if reading.given else names.support(layout)
     if layout.name in _LIKE_CONTINUANCE and "wide table" in reading.facts and not called:
         return 0
     unused = sum(holds_data(sheet, position) for position in range(len(sheet.header))) - len({*named, *guessed})
@@ -100,18 +123,18 @@ def _fit(sheet: Sheet, named: dict[str, int], reading: Reading, name: set[str]) 
     score = (
         len(named)
         + sum(_weight(key, theirs, layout) for key, theirs in guessed.items() if key not in named)
-        + 2.5 * called
-        + 3 * (layout.name == "pmi_plan" and "year" in named and _are_ahead(sheet.column(named["year"])))
+        + called
+        + (_as_a_plan(sheet.column(named["year"])) if layout.name == "pmi_plan" and "year" in named else 0)
         - 0.01 * len(layout.columns)
     )
     return score if score > min(max(1.5, unused / 4), 3) else 0
 
 
-def _are_ahead(years: list[str]) -> bool:
+def _as_a_plan(years: list[str]) -> float:
     """A plan has the columns of the accounts, and only its years tell it from them."""
-    return any(year.isdecimal() and int(year) > date.today().year for year in years)
+    return 2 if any(year.isdecimal() and int(year) > date.today().year for year in years) else -2
 
 
 def _weight(key: str, theirs: str, layout: Layout) -> float:
     column = layout.columns[key]
-    return 0.8 if column.type == "date" or resemblance(theirs, key, column) >= EVIDENT else 0.3
+    return 0.8 if column.type in ("date", "code") or resemblance(theirs, key, column) >= EVIDENT else 0.3

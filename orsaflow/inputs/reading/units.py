@@ -4,7 +4,7 @@ import re
 from dataclasses import dataclass
 from statistics import median
 
-from orsaflow.inputs.reading.currencies import CURRENCY, currency_named
+from orsaflow.inputs.reading.currencies import CURRENCY
 from orsaflow.inputs.reading.sheet import Reading, Sheet
 from orsaflow.inputs.reading.words import SPACES, SPELLINGS, is_empty, spelt_out, unaccented, words
 
@@ -13,7 +13,7 @@ PAID_IN_A_YEAR: dict[str, float] = {"years": 1, "quarters": 4, "months": 12, "we
 _MONEY = rf"(?:(?:{CURRENCY}|kr)(?![a-z]))"
 # Some word between "in", or a bracket, and a currency. Whatever the language, it is likely to be a multiple.
 _UNKNOWN_SIZE = re.compile(
-    rf"(?:\b(?:in|en|em|i|w|v)\s|[(\[]\s*)(?!(?:in|en|em|i|w|v|\d+)\b)(\w+)\.?\s+(?:(?:de|di|of) |d['’])?{_MONEY}"
+    rf"(?:\b(?:in|en|em|i|w|v)\s|[(\[]\s*)(?!(?:in|en|em|i|w|v|\d+)\b)(\w+)\.?\s+(?:(?:de|di|of) |d['’])?(?:euro|{_MONEY})"
 )
 # A year's benefit that is usual for a whole base. A day's or a week's is below it.
 _USUAL_BENEFIT = (1_000, 200_000)
@@ -184,12 +184,10 @@ def _period_in_doubt(key: str, position: int, sheet: Sheet, reading: Reading) ->
 
 def has_unit_in_doubt(key: str, position: int, sheet: Sheet, reading: Reading) -> bool:
     """Whether a column's header, the titles or its first cells give cause to ask for its unit."""
-    foreign = reading.layout.is_money(key) and currency_named(heading(position, sheet)) not in (None, reading.currency)
     return bool(
         stated_unit(key, position, sheet, reading)
         or _unknown_size(key, position, sheet, reading)
         or _period_in_doubt(key, position, sheet, reading)
-        or foreign
     )
 
 
@@ -211,7 +209,7 @@ def ask_for_scale(key: str, position: int, sheet: Sheet, reading: Reading) -> No
     elif said := _unknown_size(key, position, sheet, reading):
         cause = f'it says "{said}". Is column {label} in thousands (1000), in millions, or in units (1)?'
         _offer(cause, key, [1_000, 1_000_000, 1], reading)
-    elif _period_in_doubt(key, position, sheet, reading):
+    elif _period_in_doubt(key, position, sheet, reading) and not reading.is_in_question(key):
         cause = f"{key} is a year's amount. Is column {label} for a year (1), a month (12), a week (52) or a day?"
         _offer(cause, key, [1, 12, 52, _DAILY], reading)
     elif reading.eager and column.unit == "fraction" and _are_not_fractions(_sizes(position, sheet)):

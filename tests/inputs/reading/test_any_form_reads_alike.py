@@ -55,7 +55,8 @@ def spell(layout, rows, chance, native):
             band = chance.choice(forms.OPEN_BANDS if last is None else forms.BANDS)
             return str(first) if first == last else band.format(first, last, (last or 0) + 1)
         if column.type == "code":
-            return case(str(chance.choice([value, *column.codes[value]])))
+            # H beside M, with no woman, is a question.
+            return case(str(chance.choice([value, *(word for word in column.codes[value] if word != "H")])))
         if native or column.type == "text":
             return value
         return pad.format({"date": day, "number": number, "integer": str}[column.type](value))

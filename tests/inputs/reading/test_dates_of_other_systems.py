@@ -10,7 +10,7 @@ import pytest
 from orsaflow.inputs.reading import quick
 from orsaflow.inputs.reading.dates import read_date
 
-from file_cases import pasted, read, read_text, refusal
+from file_cases import answered, pasted, read, read_text, refusal
 
 LIFE = "birth_date,start_date"
 ONSET = date(2023, 2, 21)
@@ -50,7 +50,7 @@ def test_days_or_seconds_from_1970(ticks):
     text = f"{LIFE}\n" + "".join(
         f"{birth * ticks},{start * ticks}\n" for birth, start in [(3359, 19409), (-3082, 20249), (0, 19723)]
     )
-    assert pasted(refusal("claims", text)) == {"dates": "unix"}
+    assert answered(refusal("claims", text)) == {"dates": "unix"}
     found = read_text("claims", text, dates="unix")
     assert (found["start_date"][0], found["birth_date"][2]) == (ONSET, date(1970, 1, 1))
 

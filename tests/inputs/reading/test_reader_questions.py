@@ -6,7 +6,7 @@ import pytest
 
 from orsaflow.core.errors import InputError
 
-from file_cases import pasted, read, read_text, refusal, write_xlsx
+from file_cases import answered, pasted, questions, read, read_text, refusal, write_xlsx
 
 CLAIMS = "birth_date,start_date"
 ROW = "1980-01-01,2020-01-01"
@@ -15,7 +15,8 @@ ROW = "1980-01-01,2020-01-01"
 def test_dates_that_fit_either_order():
     text = f"{CLAIMS}\n01/02/1980,03/04/2020\n"
     assert "birth_date on line 2 could be either" in refusal("claims", text)
-    assert read_text("claims", text, **pasted(refusal("claims", text)))["start_date"] == [date(2020, 4, 3)]
+    assert questions(refusal("claims", text)) == [[{"dates": "day_first"}, {"dates": "month_first"}]]
+    assert read_text("claims", text, dates="day_first")["start_date"] == [date(2020, 4, 3)]
     assert read_text("claims", text, dates="month_first")["start_date"] == [date(2020, 3, 4)]
 
 
@@ -44,7 +45,7 @@ def test_a_file_follows_the_date_order_of_the_others(tmp_path):
 
 def test_day_numbers_that_could_be_sas_or_excel():
     text = f"{CLAIMS}\n7305,21915\n"
-    assert pasted(refusal("claims", text)) == {"dates": "sas"}
+    assert questions(refusal("claims", text)) == [[{"dates": "sas"}, {"dates": "excel"}]]
     assert read_text("claims", text, dates="sas")["start_date"] == [date(2020, 1, 1)]
 
 
@@ -93,13 +94,13 @@ def test_a_row_of_units_is_skipped_and_heeded():
 def test_all_problems_come_at_once_with_the_mapping_to_paste():
     text = "DT_NAISSANC;Survenance;Statut;Rente mensuelle\n01/02/1980;03/04/2020;recoverd;500\n"
     message = refusal("claims", text)
-    assert pasted(message) == {
+    assert answered(message) == {
         "columns": {"birth_date": "DT_NAISSANC", "annual_benefit": "Rente mensuelle"},
         "values": {"outcome": {"recoverd": "recovered"}},
         "dates": "day_first",
         "scale": {"annual_benefit": 12},
     }
-    assert read_text("claims", text, **pasted(message))["annual_benefit"] == [6000]
+    assert read_text("claims", text, **answered(message))["annual_benefit"] == [6000]
 
 
 def test_a_column_that_is_evidently_ours_is_not_ignored_until_the_study_says_so():
@@ -131,7 +132,7 @@ def test_a_mapped_column_that_the_file_lacks():
 
 def test_a_sex_coded_0_and_1_needs_both_codes():
     text = f"{CLAIMS},sex\n{ROW},0\n{ROW},1\n"
-    assert set(pasted(refusal("claims", text))["values"]["sex"]) == {"0", "1"}
+    assert set(answered(refusal("claims", text))["values"]["sex"]) == {"0", "1"}
     assert "unknown codes" in refusal("claims", text, values={"sex": {"0": "male"}})
 
 
