@@ -2,7 +2,7 @@
 
 import re
 from dataclasses import replace
-from itertools import chain, islice
+from itertools import chain, combinations, islice
 from math import inf
 from pathlib import Path
 
@@ -113,6 +113,12 @@ def _continues(top: Rows, first: Rows, header: Header) -> bool:
     return alike and len(row) >= max(2, header.rank[1] / 2) and set(row.values()) != {"text"}
 
 
+def _start_alike(tables: list[Rows]) -> bool:
+    """Whether two tables begin with mostly the same rows, by their first cells, as two dates' lists of people do."""
+    starts = [{tuple(row[:2]) for row in rows if any(row)} for rows in tables]
+    return any(len(one & other) > max(len(one) / 2, 1) for one, other in combinations(starts, 2))
+
+
 def _choose(book: Workbook, reading: Reading) -> list[str]:
     stated = reading.stated_sheets
     if len(book.sheet_names) == 1 and not stated:
@@ -159,13 +165,20 @@ def _choose(book: Workbook, reading: Reading) -> list[str]:
     if left:
         # Tables that nothing tells apart are versions of one, and cannot all be meant.
         alike = [n for n in dict.fromkeys([first, *rivals]) if cells[n] == cells[first] or n in continuing]
-        parts = continuing or reading.layout.personal or all(_named_values(name, reading) for name in alike)
-        reading.ask(
+        of_other_people = reading.layout.personal and not _start_alike(
+            [tops[n][headers[n].position + 1 :] for n in alike]
+        )
+        are_parts = continuing or of_other_people or all(_named_values(name, reading) for name in alike)
+        cause = (
             f"the sheets {listed([*chosen, *left])} could each be meant, or continue each other. Name one, or all "
             "that are to be read together; a pattern such as 20* names several. "
-            f"Name the others in {reading.setting}.ignore.",
-            sheet=alike if parts and len(alike) > 1 else first,
+            f"Name the others in {reading.setting}.ignore."
         )
+        if are_parts and len(alike) > 1:
+            reading.ask(cause, sheet=alike)
+        else:
+            each = [{"sheet": name} for name in [*chosen, *left]]
+            reading.choose(cause, *each, *([{"sheet": alike}] if len(alike) > 1 else []))
     elif hidden and not stated and not headers[first].complete:
         reading.ask(
             f"only the hidden sheet {hidden[0]} has the input's columns. Name it, if it is meant.", sheet=hidden[0]

@@ -8,6 +8,7 @@ from orsaflow.core.curve import Curve
 from orsaflow.inputs.reading.ratings import steps_in
 
 from asset_cases import all_charges, answers, completed, duration_at_par, files, held, listing, stop
+from file_cases import write_xlsx
 from harness import run_stages, write_study
 
 FLAT = Curve.flat(0.025)
@@ -197,3 +198,10 @@ def test_a_floaters_impossible_coupon_does_not_shorten_it():
 def test_a_bond_that_can_exist_keeps_its_terms(row):
     table, remarks, _ = completed(f"{BONDS}B,{row}", FLAT)
     assert doubts(remarks) == [] and table["nominal"][0] == pytest.approx(1000)
+
+
+def test_which_sheet_of_a_list_is_meant_is_never_guessed(tmp_path):
+    head = ["asset_id", "kind", "market_value"]
+    write_xlsx(tmp_path / "book", {"Q3": [head, ["C1", "cash", 5]], "Q4": [head, ["C1", "cash", 7]]})
+    paths = [tmp_path / "book"]
+    assert [listing(paths, **answer)["market_value"] for answer in answers(paths)] == [[5], [7], [5, 7]]
