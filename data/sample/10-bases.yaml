@@ -13,7 +13,7 @@ first_year: {{ truth.FIRST_YEAR.claims }}
 # Ages at onset of disability. Other claims are quarantined.
 claim_ages: [16, 70]
 
-# Paths are relative to this file. Where your columns or codes differ from ours, give a block instead of a path:
+# Paths are relative to this file. Where your columns or codes differ from ours, say so beside `file`:
 #   claims:
 #     file: claims.xlsx
 #     columns: {birth_date: BirthDate}          # ours: theirs
@@ -21,7 +21,8 @@ claim_ages: [16, 70]
 #     defaults: {annual_benefit: 6000}          # for a column that the file lacks
 inputs:
 {% for name, file in inputs.items() %}
-  {{ name }}: {{ file }}
+  {{ name }}:
+    file: {{ file }}
 {% endfor %}
 
 # A few bad rows are planted at the end of the claims and the individuals. `orsaflow export quarantine` lists them.

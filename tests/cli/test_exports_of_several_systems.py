@@ -92,6 +92,7 @@ def test_medical_costs_are_no_exposure(tmp_path):
     assert (basis.cost.tolist(), basis.exposure.tolist()) == ([1400, 1500], [500_000, 520_000])
 
 
+@pytest.mark.real
 @pytest.mark.integration
 def test_a_simulated_mutual_runs_from_its_ten_exports(tmp_path):
     tool, curve = outside("tools/french_mutual"), outside("real/EIOPA_RFR_20251231_Term_Structures.xlsx")

@@ -130,7 +130,7 @@ def is_ruled_out(header: str, found: Profile, key: str, column: Column) -> bool:
     if key == "year":
         return bool(first) and not re.fullmatch(r"\D*(19|20)\d\d\D*", first)
     is_a_duration = column.unit in ("years", "months") and key != "exposure"
-    return is_a_duration and bool(re.match(r"\d{5}", first))
+    return is_a_duration and span_named(header) != "days" and bool(re.match(r"\d{4}", first))
 
 
 def guess_columns(sheet: Sheet, spare: list[int], wanted: dict[str, float], reading: Reading) -> dict[str, int]:

@@ -11,9 +11,10 @@ from orsaflow.inputs.reading.words import SPACES, SPELLINGS, is_empty, spelt_out
 YEARS_IN = {"years": 1.0, "quarters": 1 / 4, "months": 1 / 12, "weeks": 7 / 365.25, "days": 1 / 365.25}
 PAID_IN_A_YEAR: dict[str, float] = {"years": 1, "quarters": 4, "months": 12, "weeks": 52, "days": 365.25}
 _MONEY = rf"(?:(?:{CURRENCY}|kr)(?![a-z]))"
+_IN = "in|en|em|i|w|v"
 # Some word between "in", or a bracket, and a currency. Whatever the language, it is likely to be a multiple.
 _UNKNOWN_SIZE = re.compile(
-    rf"(?:\b(?:in|en|em|i|w|v)\s|[(\[]\s*)(?!(?:in|en|em|i|w|v|\d+)\b)(\w+)\.?\s+(?:(?:de|di|of) |d['’])?(?:euro|{_MONEY})"
+    rf"(?:\b(?:{_IN})\s|[(\[]\s*)(?!(?:{_IN}|\d+)\b)(\w+)\.?\s+(?:(?:de|di|of) |d['’])?(?:euro|{_MONEY})"
 )
 # A year's benefit that is usual for a whole base. A day's or a week's is below it.
 _USUAL_BENEFIT = (1_000, 200_000)

@@ -118,6 +118,7 @@ def test_a_rate_above_1_may_be_per_cent_or_per_mille():
     )
 
 
+@pytest.mark.real
 def test_the_2013_idi_table_is_per_mille():
     message = refusal("incidence_table", outside("real/files/idi_2013_incidence.csv").read_bytes())
     assert "rate" not in (pasted(message) or {}).get("scale", {})
