@@ -33,6 +33,7 @@ def quarterly_dag() -> Dag:
     read = [dag[f"ingest_{name}"] for name in layouts()]
     add(quality.control_totals, optional=read)
     add(quality.own_suites, optional=read)
+    add(quality.statuses, any_of=[claims, individuals, annuities, valid["medical_policies"]])
     add(quality.compare_inputs, any_of=list(valid.values()))
 
     cover, in_claim = add(experience.exposure, individuals), add(experience.claim_exposure, claims)

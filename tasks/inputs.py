@@ -57,6 +57,8 @@ def validate(name: str) -> Stage:
     """The stage that runs an input's suite, and writes the rows that pass to `<name>`."""
 
     def screen(ctx: Context) -> None:
+        import pandas as pd
+
         from orsaflow.inputs.validation import findings
         from orsaflow.inputs.validation.screening import Screening
 
@@ -67,15 +69,14 @@ def validate(name: str) -> Stage:
         ctx.write("input_rows", findings.row_accounts(screening, kept=ctx.written[name]))
         for note in findings.row_notes(screening) + findings.rule_notes(screening):
             ctx.note(note.level, note.message, cost=note.cost)
-        reasons = [findings.refusal(screening, 0 if suite(name).is_strict else ctx.study.quality.tolerance)]
-        if suite(name).finds_contradictions and name not in ctx.study.quality.allow_contradictions:
-            reasons.insert(0, findings.contradiction(screening))
-        if any(reasons):
-            ctx.refuse("\n".join(filter(None, reasons)))
+        # The stage `statuses` stops the run on these, as an explanation validates a file again at other dates.
+        doubts = findings.contradictions(screening)
+        if doubts:
+            ctx.write("contradictions", pd.DataFrame({"input": name, "message": doubts}))
+        if reason := findings.refusal(screening, 0 if suite(name).is_strict else ctx.study.quality.tolerance):
+            ctx.refuse("\n".join([*doubts, reason]))
 
     settings = suite(name).settings + ([] if suite(name).is_strict else ["quality.tolerance"])
-    if suite(name).finds_contradictions:
-        settings.append("quality.allow_contradictions")
     return Stage(f"validate_{name}", f"Validate the {name} input.", screen, settings)
 
 

@@ -64,6 +64,18 @@ def control_totals(ctx: Context) -> None:
     check_control_totals(ctx)
 
 
+@stage("quality.allow_contradictions", checks=True, gates=True)
+def statuses(ctx: Context) -> None:
+    """Stop the run if an input's statuses or end dates seem to be misread as a whole."""
+    found = ctx.db.execute("SELECT input, message FROM contradictions").fetchall() if ctx.has("contradictions") else []
+    allowed = ctx.study.quality.allow_contradictions
+    refused = [(name, message) for name, message in found if name not in allowed]
+    if refused:
+        names = ", ".join(dict.fromkeys([*allowed, *(name for name, _ in refused)]))
+        remedy = f"If the rows are right as they are, add `allow_contradictions: [{names}]` under `quality`."
+        ctx.refuse("\n".join([*(message for _, message in refused), remedy]))
+
+
 def _suite_files(study: Study) -> list[Path]:
     files = []
     for name, pattern in study.quality.suites.items():

@@ -33,6 +33,13 @@ quarantine:
     expectation: text | The first check that it fails
     reason: text | Every check that it fails, in words
 
+contradictions:
+  about: The signs that an input's statuses or dates are misread as a whole
+  private: true
+  columns:
+    input: text | The input
+    message: text | What was found, and the remedy
+
 reconciliation:
   about: The three bases side by side, after validation. A base that the study lacks leaves its columns empty
   keys: [year]

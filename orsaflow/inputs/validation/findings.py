@@ -76,8 +76,8 @@ def row_notes(screening: Screening) -> list[Note]:
     return notes
 
 
-def contradiction(screening: Screening) -> str | None:
-    """Why the input's statuses or dates seem to be misread as a whole, or None."""
+def contradictions(screening: Screening) -> list[str]:
+    """Each reason to think that the input's statuses or dates are misread as a whole."""
     name = screening.suite.name
     lines = []
     for doubt in screening.doubtful_codes():
@@ -90,9 +90,7 @@ def contradiction(screening: Screening) -> str | None:
     for result in screening.results:
         if result.rule.misread and result.rows_failed:
             lines.append(f"{name}: a column is probably misread. {_failure(result)} {result.rule.remedy}")
-    if not lines:
-        return None
-    return "\n".join([*lines, f"If the rows are right as they are, set quality.allow_contradictions: [{name}]."])
+    return lines
 
 
 def refusal(screening: Screening, tolerance: float) -> str | None:

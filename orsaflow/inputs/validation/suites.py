@@ -103,11 +103,6 @@ class Suite:
         return sorted(set(_SETTING.findall(" ".join(texts))))
 
     @property
-    def finds_contradictions(self) -> bool:
-        """Whether it can stop a run because statuses or dates seem to be misread."""
-        return any(rule.status or rule.misread for rule in self.rules)
-
-    @property
     def is_strict(self) -> bool:
         """Whether the input is a technical table that cannot do without any of its rows."""
         return any(rule.name == READABLE and rule.severity == "stop" for rule in self.rules)

@@ -47,7 +47,7 @@ ENDED_BY_THE_EXTRACT = [
 def validated(folder, name, rows, **quality):
     lines = [f"1975-01-{day},{row.format(day=day)},7321" for day, row in enumerate(rows, 10)]
     study = write_study(folder, {name: "\n".join([HEADERS[name], *lines, ""])}, quality={"tolerance": 1} | quality)
-    return run_stages(study, folder / "store", f"validate_{name}", may_fail=True)
+    return run_stages(study, folder / "store", "statuses", may_fail=True)
 
 
 @pytest.mark.parametrize("case", CONTRADICTIONS)
@@ -75,7 +75,7 @@ def test_a_book_that_ends_with_its_extract_stops_and_one_with_a_few_exits_does_n
     assert not validated(tmp_path, name, [in_force] * 9 + [ended] * 3).run.error
     error = validated(tmp_path, name, [ended] * 12).run.error
     assert "a column is probably misread" in error
-    assert f"quality.allow_contradictions: [{name}]" in error
+    assert f"`allow_contradictions: [{name}]` under `quality`" in error
 
 
 def test_the_study_can_allow_it_and_the_warning_remains(tmp_path):
@@ -84,6 +84,12 @@ def test_the_study_can_allow_it_and_the_warning_remains(tmp_path):
     ran = validated(tmp_path, name, [wrong] * 10, allow_contradictions=["claims"])
     assert not ran.run.error
     assert ran.table("notes").cost.tolist() == [73_210]
+
+
+def test_too_many_quarantined_rows_are_put_down_to_their_code(tmp_path):
+    name, _, _, wrong = CONTRADICTIONS["closed with no end"]
+    error = validated(tmp_path, name, [wrong] * 3, tolerance=0.01).run.error
+    assert "probably mapped wrongly" in error and "more than the tolerance" in error
 
 
 def test_a_later_extract_valued_at_an_earlier_date_contradicts_nothing(tmp_path):
