@@ -18,6 +18,12 @@ accuracy:
     column: currency
     holds: length(currency) = 3 AND NOT regexp_matches(currency, '[^A-Z]')
     remedy: Give a code such as EUR or USD.
+  fund_currency_is_a_code:
+    expect: A fund's currency is a code of three letters, where it stands for a position's.
+    column: fund_currency
+    where: currency IS NULL
+    holds: length(fund_currency) = 3 AND NOT regexp_matches(fund_currency, '[^A-Z]')
+    remedy: Give a code such as EUR or USD.
   fund_has_value:
     expect: A fund's net asset value is positive.
     column: net_asset_value

@@ -29,7 +29,7 @@ _MOST_RATINGS = 30  # a column with more unknown texts than this holds something
 # Each code of these columns may have the prefix of EIOPA's data point model, or its label after it.
 _CODED = {
     "cic": r"([A-Za-z0-9]{2}[0-9A-Fa-f][0-9])(?:[\s(].*)?",
-    "currency": r"(?:s2c_\w+:)?([A-Za-z]{3})(?:\s*[-(].*)?",
+    "currency": r"(?:s2c_\w+:)?([A-Za-z]{3})(?:\s*[-(].*)?|([A-Z]{3}) .*[a-z].*",
     "sector": r"(?:s2c_\w+:)?([A-V][0-9.]*)(?:\s+-\s.*)?",
 }
 _PERPETUAL = re.compile(r"perp(\.|et\w*)?( \w+)?|undated")
@@ -68,11 +68,12 @@ def _leave_out_what_is_ignored(sheet: Sheet, reading: Reading) -> None:
 
 
 def _need_cic_for_kind(reading: Reading) -> None:
-    """The CIC then does the work of the kind in telling a holding from a total."""
+    """No other column is then guessed to be the kind, and a row without a CIC may be a total."""
     columns = dict(reading.layout.columns)
     columns["cic"] = replace(columns["cic"], required=True)
     if "kind" in columns:
         columns["kind"] = replace(columns["kind"], required=False)
+        reading.source = reading.source.model_copy(update={"columns": {"kind": None} | reading.source.columns})
     reading.layout = replace(reading.layout, columns=columns)
 
 
@@ -177,8 +178,8 @@ def _header(key: str, sheet: Sheet, match: Match) -> str:
 
 
 def _strip_labels(key: str, rows: _Holdings) -> None:
-    pattern = literal(f"^{_CODED[key]}$")
-    code = f"upper(regexp_extract({key}, {pattern}, 1))"
+    pattern = literal(f"^(?:{_CODED[key]})$")
+    code = f"upper(regexp_extract({key}, {pattern}, 1) || regexp_extract({key}, {pattern}, 2))"
     rows.change(f"{key} = {code}", f"regexp_matches({key}, {pattern}) AND {key} != {code}")
 
 

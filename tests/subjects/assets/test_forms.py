@@ -8,6 +8,7 @@ import duckdb
 import pytest
 import xlsxwriter
 
+from orsaflow.engine.code import covered
 from orsaflow.inputs.layouts import layouts
 from orsaflow.inputs.reading.form import forms
 from orsaflow.inputs.reading.forms import form_of
@@ -212,6 +213,18 @@ def test_other_codes_are_asked_about(tmp_path, no, yes):
 )
 def test_a_state_is_known_by_any_code_or_name(tmp_path, country):
     assert listing(files(tmp_path, LIST.replace(",DE,", f",{country},")))["kind"][0] == "government_bond"
+
+
+@pytest.mark.parametrize("currency", ["eur", "s2c_CU:EUR", "EUR - Euro", "EUR (euro)", "EUR Euro"])
+def test_a_code_may_have_its_label(tmp_path, currency):
+    found = listing(files(tmp_path, LIST.replace("EUR,DE11", f"{currency},de11 - Central government bonds")))
+    assert (found["currency"][0], found["cic"][0], found["kind"][0]) == ("EUR", "DE11", "government_bond")
+
+
+def test_the_mappings_are_in_the_readers_fingerprint():
+    assert {"data/forms/s0602.yaml", "data/forms/tpt.yaml"} <= covered(
+        ("orsaflow.inputs.reading.files",), ("orsaflow.core",)
+    )
 
 
 def test_a_country_that_is_not_understood_is_asked_about_where_it_decides_the_charge(tmp_path):

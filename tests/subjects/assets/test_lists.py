@@ -89,6 +89,7 @@ def test_a_cic_gives_the_kind_that_a_list_lacks(tmp_path):
     kinds = ["government_bond", "corporate_bond", "equity_type_1"]
     assert listing(files(tmp_path, text + "Summa,,,,1740\n"))["kind"] == kinds
     assert "line 5, column ISIN: the asset has no CIC" in stop(files(tmp_path, text + "E2,,,EUR,5\n"))
+    assert listing(files(tmp_path, "ISIN,CIC,Type,Market value\nE1,NL31,Aktie,40\n"))["kind"] == kinds[2:]
     mixed = "asset_id,kind,cic,market_value\nA,strategic_equity,FR31,1\nB,,FR31,2\n"
     assert listing(files(tmp_path, mixed))["kind"] == ["strategic_equity", "equity_type_1"]
 
