@@ -149,7 +149,7 @@ pmi_reserve:
     used: boolean | Whether the provision replaces the booked one
     estimate: money | Claims still to pay, with Bornhuetter-Ferguson for the latest periods
     backlog: money | What the latest period paid less than expected
-    reason: text | Why it is used or not, which is raised, lowered, confirmed, untested, unreliable, moved_by_product, stands_by_product, none_booked, chosen, earlier or partial
+    reason: text | Why it is used or not, which is raised, lowered, confirmed, untested, unreliable, moved_by_product, stands_by_product, none_booked, chosen, earlier, open_origin or partial
 
 pmi_reserve_products:
   about: The test of each product's claims provision, where the triangle and the balance sheet both name the products

@@ -46,7 +46,7 @@ def check(
         "input_rows": """SELECT input, rows_read AS read, rows_kept AS kept, rows_quarantined AS quarantined,
             rows_out_of_period AS "out of period" FROM input_rows""",
         "quality": """SELECT input, severity, rows_failed AS rows, rule, coalesce(first_lines, '') AS "first lines"
-            FROM quality WHERE rows_failed > 0""",
+            FROM quality WHERE NOT passed""",
         "notes": "SELECT level, message FROM notes",
     }
     with open_tables(store, record, *listings) as tables:

@@ -23,7 +23,7 @@ from orsaflow.store.tables import Tables
 _ROWS = """SELECT Input: input, Read: rows_read, Kept: rows_kept, Quarantined: rows_quarantined,
     "Out of period": rows_out_of_period FROM input_rows"""
 _FAILED = """SELECT Input: input, Dimension: dimension, Rule: rule, Severity: severity, Rows: rows_failed
-    FROM quality WHERE rows_failed > 0"""
+    FROM quality WHERE NOT passed"""
 
 
 def _text(value: object) -> str:

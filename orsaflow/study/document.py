@@ -184,9 +184,19 @@ class _Builder:
             return old + new
         if isinstance(old, dict) and isinstance(new, Scalar) and new.is_null and not new.text:
             return old
-        if not (isinstance(old, Scalar) and isinstance(new, Scalar) and old.text == new.text):
+        if not _are_equal(old, new):
             self.document.problems.append((key, f"it is also given on {Document(places=earlier).place(key)}; keep one"))
         return new
+
+
+def _are_equal(old: Any, new: Any) -> bool:
+    """Whether two values say the same, as `12` and `12.0` do."""
+    if not (isinstance(old, Scalar) and isinstance(new, Scalar)):
+        return False
+    try:
+        return float(old.text) == float(new.text)
+    except ValueError:
+        return old.text == new.text or (old.is_null and new.is_null)
 
 
 def _path_in(tree: Any, parts: list[str]) -> Key:

@@ -26,6 +26,8 @@ from orsaflow.inputs.reading.words import fold, listed, words
 
 _DATE = re.compile(r"\d{1,4}([-/.])\d{1,2}\1\d{2,4}|\d\d[- ]?[A-Za-z]{3}[- ]?\d\d|^(19|20)\d\d[01]\d[0-3]\d$")
 _MOST_CANDIDATES = 12
+# A default for one of these says what the file is, and stands in for no figure.
+_OF_A_FILE = {"rate_period", "cover"}
 
 
 def _is_data(sheet: Sheet, familiar: bool, personal: bool) -> bool:
@@ -262,7 +264,9 @@ def _record(sheet: Sheet, match: Match, spare: list[int], reading: Reading) -> N
     }
     reading.facts |= {what: value for what, value in facts.items() if value}
     if defaults:
-        reading.warn(f"every row takes the study's {facts['defaults']}.", "fallback")
+        reading.warn(
+            f"every row takes the study's {facts['defaults']}.", "info" if set(defaults) <= _OF_A_FILE else "fallback"
+        )
     for key in sorted(reading.source.defaults.keys() - defaults.keys()):
         reading.warn(f"the default for {key} is not used, as the file has that column.")
 

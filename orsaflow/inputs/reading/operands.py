@@ -83,13 +83,19 @@ def _position(name: str, key: str, sheet: Sheet, reading: Reading) -> int:
 def _kind(tokens: list[Token], place: int, result: Kind, sheet: Sheet, position: int) -> Kind:
     """The type that the column's place in the formula needs, or else the one that its cells have."""
     before, after = _near(tokens, place - 1), _near(tokens, place + 1)
-    function = _near(tokens, place - 2) if before.is_any("(") else _NOTHING
+    is_called = before.is_any("(") and not _near(tokens, place - 3).is_any("interval")
+    function = _near(tokens, place - 2) if is_called else _NOTHING
     found = profile(sheet, position)
     if before.is_any("||") or after.is_any("||", "like", "ilike") or function.is_any(*TEXT_FUNCTIONS):
         return "text"
     signs = [sign for sign in ARITHMETIC if sign not in ("+", "-")]
     if before.is_any(*signs) or after.is_any(*signs) or function.is_any(*NUMBER_FUNCTIONS):
         return "number"
+    is_moved = after.is_any("+", "-") and _near(tokens, place + 2).is_any(
+        "interval", "to_years", "to_months", "to_days"
+    )
+    if is_moved or function.is_any("year", "quarter", "month", "day", "last_day"):
+        return "date"
     # An amount such as 150120 is also a date, so bare digits are one only in a formula about dates.
     is_about_dates = result == "date" or any(token.is_any(*DATE_FUNCTIONS, "date") for token in tokens)
     if found.year and (is_about_dates or not found.numeric or not found.cells[0].isdigit()):
@@ -97,16 +103,14 @@ def _kind(tokens: list[Token], place: int, result: Kind, sheet: Sheet, position:
     if _is_compared_with_text(tokens, place) or (len(tokens) == 1 and result in ("text", "code")):
         return "text"
     if not found.cells:
-        return _kind_of_empty(before, after, function, result)
+        return _kind_of_empty(before, after, result)
     is_counted = before.is_any("+", "-") or after.is_any("+", "-")
     mostly_numbers = sum(bool(re.search("[0-9]", cell)) for cell in found.cells) > len(found.cells) / 2
     return "number" if found.numeric or is_counted or (result == "number" and mostly_numbers) else "text"
 
 
-def _kind_of_empty(before: Token, after: Token, function: Token, result: Kind) -> Kind:
+def _kind_of_empty(before: Token, after: Token, result: Kind) -> Kind:
     """A column with no cell in its first rows is taken to be of the formula's own type."""
-    if function.is_any("year", "quarter", "month", "day", "last_day"):
-        return "date"
     if after.is_any("is"):
         return "text"
     if result == "date":

@@ -203,7 +203,8 @@ class _UnusedColumn:
         """A column such as `Base market value` beside `Market value`, which feeds ours by its name alone."""
         for key, position in self.fed.items():
             column = self.layout.columns[key]
-            if key in self.reading.source.columns or not qualifies(self.label, self.sheet.header[position]):
+            is_chosen = key in self.reading.source.columns or self.reading.is_in_question(key)
+            if is_chosen or not qualifies(self.label, self.sheet.header[position]):
                 continue
             both_numbers = self.profile.numeric and profile(self.sheet, position).numeric
             is_alike = both_numbers and (column.type == "number" or self.layout.descriptive)

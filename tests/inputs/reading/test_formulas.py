@@ -59,6 +59,7 @@ def test_a_workbook_and_parquet_give_the_same(tmp_path):
         ("maturity_date", "make_date(Y, 12, 31)", "Y", ["2040"], [date(2040, 12, 31)]),
         ("exit_date", "least(A, B)", "A;B", ["01/02/2024;03/01/2024", ";"], [date(2024, 1, 3), None]),
         ("exit_date", "CASE WHEN A < DATE '2024-06-30' THEN A END", "A", ["01/07/2024"], [None]),
+        ("maturity_date", "A + INTERVAL 1 YEAR", "A", ["45657"], [date(2025, 12, 31)]),
         ("sex", "left(NIR, 1)", "NIR", ["1800175000001", "2800175000001"], ["male", "female"]),
         ("contract_id", "A || '-' || B", "A;B", ["007;01"], ["007-01"]),
         ("segment", "CASE WHEN S > 45000 THEN 'high' ELSE 'low' END", "S", ["50 000,5", "9"], ["high", "low"]),

@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Iterator
 from datetime import date
 
+from orsaflow.core.day_count import months_ended
 from orsaflow.core.formats import (
     amount,
     counted,
@@ -41,6 +42,7 @@ _REASONS = {
     "unreliable": "The back-test erred too much to lower the booked provision, which stands.",
     "none_booked": "The triangle's figure is used.",
     "earlier": "The triangle ends before the valuation date, so the booked provision stands.",
+    "open_origin": "The triangle's newest period has not ended, so the booked provision stands.",
     "partial": "The triangle lacks some products, so the booked provision stands.",
 }
 
@@ -94,8 +96,12 @@ def outstanding(tables: Tables) -> Blocks:
     yield _origins(tables, period, found.error)
     yield from _back_test(tables)
     steps = tables.frame("pmi_development")
+    # A yearly triangle that is closed in June sees each year at 6 months, at 18, and so on.
+    newest = tables.value("SELECT max(origin) FROM pmi_chain_ladder")
+    months_open = months_ended(found.closed) - (12 * newest.year + newest.month - 1)
+    first_age = (months_open - 1) % found.months + 1
     ax = axes(f"Months from the start of the {period}", "Share paid", y_format=percent, height=1.2)
-    ax.plot([0, *(steps.period + 1) * found.months], [0, *steps.share_paid], "o-", color=NAVY)
+    ax.plot([0, *(steps.period * found.months + first_age)], [0, *steps.share_paid], "o-", color=NAVY)
     yield chart(ax, "pmi_development", "How fast claims are paid.")
     yield Limit(
         "Both methods take claims to be paid at their past speed, so a backlog makes them too low. The latest period "
