@@ -125,7 +125,7 @@ def _lines(text: str, count: int) -> list[int]:
         tree = yaml.compose(text.replace("\t", " "), yaml.SafeLoader)
     except yaml.YAMLError:
         return [1] * count
-    listed = [value for key, value in tree.value if key.value == "expectations"]
+    listed = [value for key, value in (tree.value if tree else ()) if key.value == "expectations"]
     return [node.start_mark.line + 1 for node in listed[-1].value] if listed else [1] * count
 
 

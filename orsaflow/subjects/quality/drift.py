@@ -9,6 +9,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 
 STANDARD_ERRORS = 4
+WIDEST_BY_CHANCE = 10  # a factor, under the 12 between a month's amount and a year's
 FEWEST_TO_VANISH = 30
 MOST_GROUPS = 30
 OTHERS = "Other groups"
@@ -83,7 +84,8 @@ class Latitude:
         (800, 1280)
         """
         ordinary = math.log1p(self.change) * self._stretch
-        factor = math.exp(max(ordinary, self._by_chance(1, earlier.effective_rows)))
+        chance = min(self._by_chance(1, earlier.effective_rows), math.log(WIDEST_BY_CHANCE))
+        factor = math.exp(max(ordinary, chance))
         new = new_rows * earlier.gross / earlier.rows if earlier.rows else 0
         lowest = earlier.total - earlier.gross * (1 - 1 / factor)
         highest = earlier.total + earlier.gross * (factor - 1) + new

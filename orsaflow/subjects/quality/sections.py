@@ -106,7 +106,7 @@ def own_suites(tables: Tables) -> Iterator[Block]:
     )
     failed = ~checks.passed
     if (failed & (checks.severity != "info")).any():
-        yield Finding(f"{text} The data fail {count(failed.sum())} of them.", lead="Own checks.")
+        yield Finding(f"{text} Of these, {count(failed.sum())} did not pass.", lead="Own checks.")
     else:
         yield Text(f"{text} None gave a warning.")
     results = [_own_result(row.passed, row.severity, row.rows_failed) for row in checks.itertuples()]

@@ -1,5 +1,6 @@
 """A simulated book, cut at several dates, against its comparative."""
 
+import tarfile
 from dataclasses import replace
 from functools import cache
 
@@ -7,15 +8,17 @@ import numpy as np
 import pandas as pd
 import pytest
 
+import orsaflow
 from orsaflow.inputs.validation import gx
 from orsaflow.report.database import write_database
 from orsaflow.store.files import sha256
-from orsaflow.store.runs import open_tables, save_run
+from orsaflow.store.home import FORMAT, Store
+from orsaflow.store.runs import find_run, open_tables, save_run
 from orsaflow.store.upkeep import prune
 from orsaflow.subjects.quality import sections
 from orsaflow.subjects.quality.drift import Group, Latitude, Sum, pooled
 
-from harness import run_stages, write_study
+from harness import ROOT, run_stages, write_study
 
 THEN, NOW = "2025-09-30", "2025-12-31"
 
@@ -178,6 +181,26 @@ def test_a_pruned_comparative_gives_its_rows_if_it_published_them(tmp_path, publ
         assert "no longer in the store, so no total or mix was compared" in ran.notes()
     else:
         assert "nothing was compared" in ran.run.stages["compare_inputs"].message
+
+
+@pytest.mark.parametrize("version", range(1, FORMAT + 1))
+def test_a_comparative_that_an_earlier_release_stored_is_compared(tmp_path, version):
+    with tarfile.open(ROOT / "tests" / "engine" / "stores" / f"format-{version}.tar.xz") as archive:
+        archive.extractall(tmp_path / "store", filter="data")
+    released = find_run(Store.at(tmp_path / "store"))
+    rows = orsaflow.read_table("classes", home=tmp_path / "store")[["age", "year", "exposure"]]
+    year = int(released.valuation_date[:4]) - 1
+    files = {"classes": rows.assign(exposure=rows.exposure * 1000)}
+    ran = run(tmp_path, "2026-03-31", files, report={"compare_with": released.id})
+    total = ran.table("input_comparison").set_index("item").loc["exposure"]
+    assert (total.earlier, total.passed) == (rows.exposure[rows.year == year].sum(), False)
+
+
+def test_a_balance_sheet_in_thousands_warns_although_it_has_few_rows(tmp_path):
+    run(tmp_path, THEN, {"pmi_balance": "item,amount\ncash,900\nclaims_provision,100\n"})
+    ran = run(tmp_path, NOW, {"pmi_balance": "item,amount\ncash,900000\nclaims_provision,100000\n"})
+    assert moved(ran) == {("total", "amount")}
+    assert ran.table("notes").query("stage == 'compare_inputs'").cost.tolist() == [999_000]
 
 
 def test_chance_alone_seldom_passes_the_bounds_of_a_small_input():

@@ -8,6 +8,7 @@ import yaml
 from typer.testing import CliRunner
 
 from orsaflow.cli import app
+from orsaflow.core.errors import InputError
 from orsaflow.inputs.validation import gx
 from orsaflow.store.runs import open_tables
 from orsaflow.subjects.quality import sections
@@ -127,9 +128,8 @@ def test_a_suite_that_great_expectations_saved_is_gated_by_its_severities(tmp_pa
     assert "(claims.csv, lines 5, 10)" in ran.run.error
     assert ran.states()["claim_exposure"] == "blocked"
     assert ran.table("notes").query("stage == 'own_suites'").level.tolist() == ["warning", "info"]
-    done = CliRunner().invoke(app, ["check", str(study), "--quick", "--home", str(tmp_path / "store")])
-    assert "A claim appears once" in f"{done.output}{done.exception}"
-    assert done.exit_code != 0
+    with pytest.raises(InputError, match="A claim appears once"):  # which the command gives as status 2
+        CliRunner().invoke(app, ["check", str(study), "--quick", "--home", str(ran.store.home)], catch_exceptions=False)
 
 
 def test_a_changed_suite_runs_again_and_nothing_else_does(tmp_path):
@@ -141,7 +141,7 @@ def test_a_changed_suite_runs_again_and_nothing_else_does(tmp_path):
     assert list(ran.run.stages["own_suites"].files) == [str(tmp_path / "suite.json")]
     with open_tables(ran.store, ran.run) as tables:
         finding, listed = sections.own_suites.blocks(tables)
-    assert "from suite.json. The data fail 1 of them." in finding.text
+    assert "from suite.json. Of these, 1 did not pass." in finding.text
     assert listed.rows == [["Claims", "Expect table row count to equal: value 11.", "0", "Warning"]]
 
 
@@ -154,6 +154,7 @@ def test_an_expectation_that_had_nothing_to_test_is_not_a_silent_pass(tmp_path):
     )
     assert ran.table("notes").level.tolist() == ["warning"] * 2
     assert ran.notes().count("had no value to test") == 2
+    assert ran.table("quality")[["severity", "passed"]].to_numpy().tolist() == [["warning", False]] * 2
 
 
 def test_every_expectation_that_cannot_run_is_an_error_whatever_its_severity(tmp_path):

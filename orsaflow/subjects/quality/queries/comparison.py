@@ -38,6 +38,7 @@ from orsaflow.subjects.quality.queries.populations import Population, population
 
 _EXPORT = "compared"
 _MOST_GROUPS_NAMED = 3
+_OF_MONEY = ("", "a year")
 
 
 @dataclass(frozen=True)
@@ -270,8 +271,16 @@ def _judged(ctx: Context, figures: list[_Figure], database: Path, then: date) ->
                 year = _year_compared(name, ctx.study.valuation_date, then)
                 rows = f"{name}, year {year}" if year else name
                 message = f"{rows}: {_movement(failed, then)} {expectation.meta['remedy']}"
-                ctx.note("info" if expectation.severity == "info" else "warning", message)
+                ctx.note("info" if expectation.severity == "info" else "warning", message, cost=_at_stake(failed))
     return judged
+
+
+def _at_stake(failed: list[_Figure]) -> float | None:
+    """The change in the first total of money that moved too far."""
+    for figure in failed:
+        if figure.measure == "total" and layouts()[figure.input].columns[figure.item].unit in _OF_MONEY:
+            return figure.present - figure.earlier
+    return None
 
 
 def _judge_sum(validator: gx.Validator, expectation: Expectation, figure: _Figure) -> _Figure:

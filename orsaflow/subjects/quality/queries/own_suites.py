@@ -15,7 +15,7 @@ from orsaflow.engine.context import Context
 from orsaflow.inputs.layouts import Layout
 from orsaflow.inputs.validation import gx
 from orsaflow.inputs.validation.findings import places
-from orsaflow.inputs.validation.gx_suites import Expectation, GxSuite, read_suite
+from orsaflow.inputs.validation.gx_suites import Expectation, GxSeverity, GxSuite, read_suite
 from orsaflow.inputs.validation.screening import LINES_SHOWN
 from orsaflow.subjects.quality.queries.names import choices, layout_read
 
@@ -26,6 +26,7 @@ _COMPOUND = "expect_compound_columns_to_be_unique"
 _OF_ANOTHER_TABLE = ("expect_query_results_to_match_comparison", "expect_table_row_count_to_equal_other_table")
 # What these observe is a number of rows or values. What the others observe, such as a minimum, may be someone's cell.
 _OBSERVES_A_COUNT = ("row_count", "column_count", "unique_value_count", "proportion_of")
+_NOTHING_TESTED = "Check that the file feeds its columns, and that any condition uses our codes."
 
 
 @dataclass(frozen=True)
@@ -35,6 +36,18 @@ class _Outcome:
     expectation: Expectation
     verdict: gx.Verdict
     first_lines: str
+
+    @property
+    def tested_nothing(self) -> bool:
+        """Great Expectations passes an expectation that had no value to test. We do not."""
+        return self.verdict.success and self.verdict.tested == 0
+
+    @property
+    def severity(self) -> GxSeverity:
+        """What follows if it has not passed. A column may rightly be empty, so that stops no run."""
+        if self.tested_nothing and self.expectation.severity == "critical":
+            return "warning"
+        return self.expectation.severity
 
 
 def run_own_suites(ctx: Context, files: Mapping[str, Path]) -> None:
@@ -50,18 +63,16 @@ def run_own_suites(ctx: Context, files: Mapping[str, Path]) -> None:
             rows.append(_quality_row(name, suite, outcome))
             expectation = outcome.expectation
             named = f'the expectation "{expectation.in_words.rstrip(".")}" ({suite.place(expectation)})'
-            if not outcome.verdict.success:
+            if outcome.tested_nothing:
+                message = f"{name}: {named} had no value to test. {_NOTHING_TESTED}"
+            elif not outcome.verdict.success:
                 message = f"{name}: {named} is not met{_detail(outcome, layout)}."
-                if expectation.severity == "critical":
-                    critical.append(message)
-                else:
-                    ctx.note(expectation.severity, message)
-            elif outcome.verdict.tested == 0:
-                ctx.note(
-                    "info" if expectation.severity == "info" else "warning",
-                    f"{name}: {named} had no value to test. Check that its column is mapped, and that its condition "
-                    "uses our codes.",
-                )
+            else:
+                continue
+            if outcome.severity == "critical":
+                critical.append(message)
+            else:
+                ctx.note(outcome.severity, message)
     ctx.write("quality", pd.DataFrame(rows))
     if critical:
         opening = f"Your own suites have {counted(len(critical), 'critical failure')}."
@@ -197,9 +208,9 @@ def _quality_row(name: str, suite: GxSuite, outcome: _Outcome) -> dict[str, Any]
         "expectation": f"own_{expectation.number}_{expectation.type}",
         "dimension": expectation.dimension,
         "rule": expectation.in_words,
-        "severity": "stop" if expectation.severity == "critical" else expectation.severity,
+        "severity": "stop" if outcome.severity == "critical" else outcome.severity,
         "rows_failed": outcome.verdict.unexpected or 0,
         "first_lines": outcome.first_lines or None,
-        "passed": outcome.verdict.success,
+        "passed": outcome.verdict.success and not outcome.tested_nothing,
         "own_suite": suite.path.name,
     }
