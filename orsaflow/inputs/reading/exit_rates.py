@@ -82,6 +82,11 @@ def _code(span: str) -> str:
     return span.removesuffix("s")
 
 
+def span_of_unit(word: str) -> str | None:
+    """The unit of time that a word or its letter names."""
+    return "quarters" if word.upper() == "Q" else read_shape(f"9 {word}", timed=True).span
+
+
 def read_time(text: str, key: str, reading: Reading) -> _Duration | None:
     """`3`, which is in the column's unit, or `3 weeks`, `Week 3` or `3W`."""
     text = reading.source.values.get(key, {}).get(text, text) or ""
@@ -92,7 +97,7 @@ def read_time(text: str, key: str, reading: Reading) -> _Duration | None:
     word = (found[1] + found[3]).strip()
     if not word:
         return _Duration(count, reading.source.scale.get(key, 1.0), None)
-    span = read_shape(f"9 {word}", timed=True).span
+    span = span_of_unit(word)
     return _Duration(count, YEARS_IN[span] / YEARS_IN[reading.layout.columns[key].unit], span) if span else None
 
 

@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from functools import lru_cache
-from itertools import accumulate, takewhile
+from itertools import takewhile
 
 from orsaflow.inputs.reading import limits
 from orsaflow.inputs.reading.durations import find_select_header
@@ -140,7 +140,9 @@ def _stacked(cells: list[str], above: list[str], known: Known, reading: Reading)
     """
     if not any(above[1:]):  # a title
         return
-    labels = list(accumulate(above, lambda label, own: own or label))
+    labels = list(above)
+    for position in range(1, len(labels)):
+        labels[position] = labels[position] or labels[position - 1]
     joined = [f"{label} {cell}".strip() if cell else own for cell, label, own in zip(cells, labels, above, strict=True)]
     match = _match(cells, known, reading)
     named = [position for key, position in match.positions.items() if key not in match.rivals]

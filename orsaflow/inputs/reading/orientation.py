@@ -39,7 +39,7 @@ def oriented(spread: Spread, sheet: Sheet, positions: dict[str, int], reading: R
         return spread
     across, other = ("age", duration) if ages_across else (duration, "age")
     if other in named:
-        return spread
+        return replace(spread, across=across)
     if named or (ages_across and spread.across != "age"):
         reading.facts["axes"] = f"{across} across and {other} down, as only these labels can be ages at onset"
         is_misnamed = named and not re.search(r"[/\\|]", sheet.header[down])

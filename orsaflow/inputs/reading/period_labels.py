@@ -11,7 +11,7 @@ _YEAR = r"(?P<year>(?:19|20|21)\d\d)"
 _SHORT_YEAR = r"'?(?P<year>(?:19|20|21)?\d\d)"
 _PART = r"(?P<part>\d\d?)"
 _DIGIT = r"(?P<part>\d)"
-# A period is named by its first day or its last, so a date can be read in one order only.
+# Unless its year comes first, a date must be a first day or a last one, which can be read in one order only.
 _DAY = r"(?P<day>0?1|2[89]|3[01])"
 _MIDNIGHT = r"(?:[ t](?:00:00|23:59)[:.\d]*)?"
 _FORMS = (
@@ -24,7 +24,8 @@ _FORMS = (
     (3, rf"{_DIGIT}[qt][ /-]?{_SHORT_YEAR}"),
     (1, rf"{_YEAR}(?:[ /._-]|-?m)?{_PART}"),
     (1, rf"{_PART}[/.-]{_YEAR}"),
-    (0, rf"{_YEAR}[/.-]{_PART}[/.-]{_DAY}{_MIDNIGHT}"),
+    (1, r"(?P<part>\d\d)/(?P<year>\d\d)"),
+    (0, rf"{_YEAR}[/.-]{_PART}[/.-](?P<day>[0-2]?\d|3[01]){_MIDNIGHT}"),
     (0, rf"{_YEAR}(?P<part>\d\d)(?P<day>01|2[89]|3[01])"),
     (0, rf"{_DAY}[/.-]{_PART}[/.-]{_YEAR}{_MIDNIGHT}"),
     (0, rf"{_PART}[/.-]{_DAY}[/.-]{_YEAR}{_MIDNIGHT}"),
@@ -62,7 +63,7 @@ def read_period(label: str) -> Period | None:
             into_year = (int(parts.get("part", 1)) - 1) * max(months, 1)
             year = int(parts["year"]) if len(parts["year"]) == 4 else 2000 + int(parts["year"])
             if 0 <= into_year < 12:
-                return Period(12 * year + into_year, months, last_day=int(parts.get("day", 1)) > 1)
+                return Period(12 * year + into_year, months, last_day=int(parts.get("day", 1)) >= 28)
     return None
 
 

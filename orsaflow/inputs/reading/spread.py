@@ -94,6 +94,9 @@ def _of_triangle(cells: list[str], positions: dict[str, int], values: list[str],
         last = max(labels)
         if "+" in labels[last][1]:  # and later
             labels[last] = labels[last][0], labels[min(labels)][1]
+        first, (number, name) = min(labels.items())
+        if number == "1" and first - 1 in free and f"{cells[first - 1]}+" == name.replace(" ", ""):  # N, N+1, N+2
+            labels = {first - 1: ("0", name)} | labels
     if not labels or len({fold(name) for _, name in labels.values()}) > 1:
         return None
     corner = min(labels) - 1

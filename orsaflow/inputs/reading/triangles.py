@@ -24,6 +24,8 @@ from orsaflow.inputs.reading.words import fold, is_empty, listed
 MEASURES: tuple[Measure, Measure] = ("paid", "payments")
 IN_WORDS = {"paid": "cumulative, as they do not fall", "payments": "each period's own, as they fall away"}
 _COUNT = re.compile(r"\D{0,20}?(\d{1,3})(?:[.,]0+)?\D{0,20}")
+_MOST_ANSWERS = 12
+_MOST_COLUMNS = 30  # that are tried as axes
 _MOST = 0.7  # of a column's cells, as it may hold totals and remarks too
 
 
@@ -43,7 +45,8 @@ def holds_periods(cells: list[str]) -> bool:
 def as_triangle(db: duckdb.DuckDBPyConnection, sheet: Sheet, reading: Reading) -> Sheet:
     """A triangle's sheet with its axes named and its development as a number. A wide one is `lengthened` already."""
     positions = name_columns(sheet.header, reading).positions
-    if _is_plain(sheet, positions, reading) or not (reading.source.where or _period_columns(sheet)):
+    may_have_periods = sheet.lengthened or reading.source.where or _period_columns(sheet)
+    if _is_plain(sheet, positions, reading) or not may_have_periods:
         return sheet
     lines = text_lines(db, sheet, [], reading)
     rows = [cells for _, flaw, cells in lines if not flaw and is_wanted(cells, sheet, reading)]
@@ -51,13 +54,22 @@ def as_triangle(db: duckdb.DuckDBPyConnection, sheet: Sheet, reading: Reading) -
     axes = _find_axes(rows, wanted, positions, reading)
     if axes is None:
         return sheet
+    if sheet.lengthened and rows and not any(read_period(cells[axes.origin]) for cells in rows):
+        raise reading.refusal(
+            f"below line {sheet.header_line}, no column holds the periods of treatment. Write each as 2025, 2025Q3 or "
+            "2025-09, before its amounts."
+        )
     header = _with_axes_named(sheet, axes, positions, reading)
     if sheet.lengthened and not _states_measure(reading):
         header[-1] = _measure_of_wide(rows, wanted, axes, reading)
     elif not {*positions, *reading.defaults} & set(MEASURES):
         _ask_for_amounts(rows, wanted, axes, positions, reading)
-    if reading.eager:
-        _ask_for_segment(rows, wanted, axes, positions, reading)
+    # Increments that are given twice are added up. Cumulative cells cannot be.
+    is_cumulative = "paid" in name_columns(header, reading).positions
+    if reading.eager or is_cumulative:
+        _ask_for_segment(rows, wanted, axes, positions, is_cumulative, reading)
+    if sheet.lengthened:
+        lines = _without_earlier_years(lines, axes, reading)
     stated = reading.source.values.get("development", {})
     numbered = [_with_number(line, axes.development, stated) for line in lines]
     return long_sheet(sheet, header, numbered, sheet.units, reading)
@@ -69,7 +81,10 @@ def _is_plain(sheet: Sheet, positions: dict[str, int], reading: Reading) -> bool
         return False
     has_amounts = bool({*positions, *reading.defaults} & set(MEASURES))
     is_numbered = all(re.fullmatch(r"\d{1,6}", cell) for cell in sheet.column(positions["development"]))
-    return has_amounts and is_numbered
+    places = [sheet.column(positions[key]) for key in ("origin", "development")]
+    repeats = len(set(zip(*places, strict=False))) < len(places[0])
+    lacks_parts = "paid" in positions and repeats and not {"segment", "business"} & positions.keys()
+    return has_amounts and is_numbered and not lacks_parts
 
 
 def _period_columns(sheet: Sheet) -> list[int]:
@@ -81,6 +96,8 @@ def _development(text: str) -> int | None:
     if period := read_period(text):
         year, month = divmod(period.last, 12)
         return year if period.months == 12 else 100 * year + month + 1
+    if text == "N":  # before N+1
+        return 0
     found = _COUNT.fullmatch(text) if not re.search(r"-\s*\d", text) else None
     return int(found[1]) if found else None
 
@@ -93,6 +110,23 @@ def _with_number(line: Line, position: int, stated: dict[str, str | None]) -> Li
     return number, flaw, [*cells[:position], str(development), *cells[position + 1 :]]
 
 
+def _without_earlier_years(lines: list[Line], axes: _Axes, reading: Reading) -> list[Line]:
+    """S.19.01 opens with a row for all earlier origins together, whose only cell is in the last column."""
+    if len(lines) < 2:
+        return lines
+    (number, flaw, cells), (next_number, _, _) = lines[:2]
+    developments = [_development(row[axes.development]) or 0 for _, _, row in lines]
+    is_alone = number != next_number and developments[0] == max(developments) > 0
+    if flaw or not is_alone or read_period(cells[axes.origin]):
+        return lines
+    reading.facts["earlier origins skipped"] = f"line {number:,}"
+    reading.warn(
+        f"line {number:,} has one amount for all the earlier origins, which cannot be developed and is left out. If "
+        "they have more to pay, state pmi.triangle.tail."
+    )
+    return lines[1:]
+
+
 def _find_axes(rows: list[list[str]], sheet: Sheet, positions: dict[str, int], reading: Reading) -> _Axes | None:
     """Those that the header names; else the only pair of columns that makes a triangle."""
     named = {key: positions[key] for key in ("origin", "development") if key in positions}
@@ -102,14 +136,12 @@ def _find_axes(rows: list[list[str]], sheet: Sheet, positions: dict[str, int], r
         may_turn = sheet.lengthened and not named.keys() & reading.source.columns.keys()
         filled = [cells for cells in rows if re.search("[1-9]", cells[-1])]
         return turned if may_turn and not _is_triangle(filled, axes) and _is_triangle(filled, turned) else axes
-    if any(
-        key not in named and key in {*reading.source.columns, *reading.defaults} for key in ("origin", "development")
-    ):
+    stated = {*reading.source.columns, *reading.defaults}
+    if stated & ({"origin", "development"} - named.keys()):
         return None
-    free = [
-        position for position in _unused(sheet, positions, reading) if not _is_in_a_formula(sheet, position, reading)
-    ]
-    pairs = [_Axes(*pair) for pair in permutations([*named.values(), *free[:30]], 2)]
+    free = [p for p in _unused(sheet, positions, reading) if not _is_in_a_formula(sheet, p, reading)]
+    free = [p for p in free if not re.match(r"\d", sheet.header[p])]  # such a header is a row of data
+    pairs = [_Axes(*pair) for pair in permutations([*named.values(), *free[:_MOST_COLUMNS]], 2)]
     pairs = [axes for axes in pairs if all(getattr(axes, key) == position for key, position in named.items())]
     periods = _period_columns(sheet)
     found = [axes for axes in pairs if axes.origin in periods and _is_triangle(rows, axes)]
@@ -239,7 +271,8 @@ def _ask_for_amounts(
     place = f"in the header on line {sheet.header_line}, there is no column for the claims paid."
     if len(answers) == 1:
         ((position, measure),) = shown.items()
-        reading.ask(f"{place} The amounts in {sheet.label(position)} are {IN_WORDS[str(measure)]}.", **answers[0])
+        shows = f"The amounts in {sheet.label(position)} are {IN_WORDS[str(measure)]}."
+        reading.ask(f"{place} {shows} Check that they are claims paid, and not incurred.", **answers[0])
     elif answers:
         reading.choose(
             f"{place} Say which of {listed(map(sheet.label, numbers))} holds them: as paid if it is cumulative, or "
@@ -256,9 +289,9 @@ def _mapping(key: Measure, label: str, reading: Reading) -> dict[str, str | None
 
 
 def _ask_for_segment(
-    rows: list[list[str]], sheet: Sheet, axes: _Axes, positions: dict[str, int], reading: Reading
+    rows: list[list[str]], sheet: Sheet, axes: _Axes, positions: dict[str, int], is_cumulative: bool, reading: Reading
 ) -> None:
-    """In a draft, propose the only column that tells apart the rows of one cell."""
+    """Propose the only column that tells apart the rows of one cell. Cumulative ones may be paid and incurred."""
     if {"segment", "business"} & {*positions, *reading.defaults, *reading.source.columns}:
         return
     rows = [cells for cells in rows if read_period(cells[axes.origin])]
@@ -273,8 +306,16 @@ def _ask_for_segment(
         and len({cells[position] for cells in rows}) <= len(rows) / FEWEST_AGES
         and len({(place, cells[position]) for place, cells in zip(places, rows, strict=True)}) == len(rows)
     ]
-    if len(telling) == 1:
-        label = sheet.label(telling[0])
-        reading.ask(
-            f"it has a triangle for each value of {label}, which may be the product.", columns={"segment": label}
+    if len(telling) != 1:
+        return
+    label = sheet.label(telling[0])
+    cause = f"it has a triangle for each value of {label}"
+    if is_cumulative:
+        values = list(dict.fromkeys(cells[telling[0]] for cells in rows))[:_MOST_ANSWERS]
+        reading.choose(
+            f"{cause}. Are they products, which are added up, or is only one meant?",
+            {"columns": {"segment": label}},
+            *({"where": {label: value}} for value in values),
         )
+    else:
+        reading.ask(f"{cause}, which may be the product.", columns={"segment": label})

@@ -8,7 +8,8 @@ import duckdb
 
 from orsaflow.inputs.reading import limits
 from orsaflow.inputs.reading.durations import find_select_header
-from orsaflow.inputs.reading.exit_rates import by_step
+from orsaflow.inputs.reading.exit_rates import by_step, span_of_unit
+from orsaflow.inputs.reading.guesses import EVIDENT, resemblance
 from orsaflow.inputs.reading.headers import name_columns, spread_of
 from orsaflow.inputs.reading.long_form import Line, check_labels, long_sheet, text_lines
 from orsaflow.inputs.reading.orientation import oriented, unit_of_rows
@@ -113,8 +114,10 @@ def _unit_of_measure(measure: str, is_only: bool, spread: Spread, sheet: Sheet) 
     """What the row of units says of its cells, and the words of the headers that it replaces."""
     own = [position for position, (_, name) in spread.labels.items() if name == measure] or list(spread.labels)
     stated = [sheet.units.get(position, "") for position in own]
+    # `12 months` is the age of a triangle's cell, and no unit of its amount.
     span = span_named(spread.across)
-    stated += [name for name in spread.names if is_only and not (span and span_named(name) == span)]
+    names = [name for name in spread.names if not (span and span_named(name) == span)]
+    stated += [name for name in names if is_only and not (spread.across == "development" and span_named(name))]
     return " ".join(dict.fromkeys(stated))
 
 
@@ -149,7 +152,24 @@ def _in_its_unit(spread: Spread, sheet: Sheet, reading: Reading) -> Spread:
     texts = [spread.labels[first][1], sheet.units.get(first, ""), *corner, *(titles if spread.across != "age" else [])]
     has_own_units = spread.across != "age" and span_named(spread.labels[first][0])
     span = None if has_own_units else next(filter(None, map(span_named, texts)), None)
+    if span is None and spread.across in duration_columns(reading):
+        span = _span_of_word(spread, sheet, reading)
     return replace(spread, across=_column_for(spread.across, span, sheet, reading))
+
+
+def _span_of_word(spread: Spread, sheet: Sheet, reading: Reading) -> str | None:
+    """The unit in labels such as `Y1`. A word that means nothing to us may be a unit too, and is warned of."""
+    label, word = spread.labels[min(spread.labels)]
+    if span := span_of_unit(word):
+        return span
+    column = reading.layout.columns[spread.across]
+    is_known = resemblance(word, spread.across, column) >= EVIDENT or name_columns([word], reading).positions
+    if len(word) > 1 and not is_known and spread.across not in reading.source.scale:
+        reading.warn(
+            f"on line {sheet.header_line}, {word} {label} is read as {label} {column.unit}. If it is in another unit, "
+            f"give the factor in {reading.setting}.scale.{spread.across}; 1 confirms it."
+        )
+    return None
 
 
 def _column_for(key: str, span: str | None, sheet: Sheet, reading: Reading) -> str:

@@ -97,6 +97,22 @@ def test_the_unit_of_the_durations_is_kept(text):
     assert sorted(set(found["month"])) == [0, 12, 24]
 
 
+@pytest.mark.parametrize(("letter", "months"), [("Y", 12), ("Q", 3)])
+def test_a_unit_may_be_a_letter(letter, months):
+    text = f"age,{letter}0,{letter}1\n40,10,9\n"
+    assert read_text("continuance_table", text, **answered(refusal("continuance_table", text)))["month"] == [0, months]
+
+
+def test_an_unknown_word_before_the_durations_is_warned_of():
+    assert "Anno 0 is read as 0 months" in read_text("continuance_table", "age,Anno 0,Anno 1\n40,10,9\n").notes
+    assert not read_text("continuance_table", "age,Duration 0,Duration 1\n40,10,9\n").notes
+
+
+def test_days_may_run_down():
+    found = read_text("continuance_table", "Days,30,40\n0,100,100\n30,50,60\n")
+    assert columns(found, "age", "day", "survivors")[2:] == [(30, 30, 50), (40, 30, 60)]
+
+
 def test_each_sex_may_have_its_durations_across():
     text = ",Males,,Females,\nAge,0,1,0,1\n40,100,60,100,70\n"
     assert columns(read_text("continuance_table", text), "sex", "month", "survivors") == [

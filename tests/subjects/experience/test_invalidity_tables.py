@@ -101,5 +101,5 @@ def test_transfers_that_cannot_belong_to_the_continuance_table_are_refused(tmp_p
 def test_a_drafted_study_tells_the_three_wide_tables_apart_by_their_names(tmp_path, name, expected):
     path = tmp_path / f"{name}.csv"
     path.write_text("EntryAge,Spent0,Spent1,Spent2\n40,1000,600,400\n41,1000,650,420\n")
-    ranking = recognise(duckdb.connect(), path, list(layouts().values()), {}, tmp_path)[None]
+    _, ranking = recognise(duckdb.connect(), path, list(layouts().values()), tmp_path)[None]
     assert ranking[0][1] == expected

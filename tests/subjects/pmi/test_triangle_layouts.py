@@ -7,10 +7,12 @@ import pandas as pd
 import pytest
 import yaml
 
+from orsaflow.store.runs import open_tables
 from orsaflow.subjects.pmi.chain_ladder import chain_ladder
+from orsaflow.subjects.pmi.sections import provisions
 
 from file_cases import FRENCH, pasted, questions, write_xlsx
-from harness import outside, run_stages
+from harness import outside, run_stages, write_study
 
 OWN = [600, 280, 90, 30, 0]
 CUMULATIVE = list(accumulate(OWN))
@@ -75,6 +77,8 @@ LABELS = {
     "2022H1": lambda n: f"{2022 + n // 2}H{n % 2 + 1}",
     "202505": lambda n: 202505 + n,
     "05/2025": lambda n: f"{n + 5:02}/2025",
+    "05/25": lambda n: f"{n + 5:02}/25",
+    "any day": lambda n: f"2025-{n + 5:02}-{n + 10}",
     "May-25": lambda n: f"{pd.Timestamp(2025, n + 5, 1):%b-%y}",
     "mai 2025": lambda n: f"{FRENCH[n + 4]} 2025",
     "a quarter's first month": lambda n: f"{2024 + n // 4}-{n % 4 * 3 + 1:02}",
@@ -104,6 +108,9 @@ WIDE = {
     "R's": wide(",1,2,3,4,5", CUMULATIVE, "NA"),
     "an open last column": wide("origin,0,1,2,3,4+", CUMULATIVE),
     "S.19.01's increments": wide("Year,0,1,2,3,4 & +", OWN),
+    "a row for earlier years": wide("Year,0,1,2,3,4 & +", OWN).replace("2021,", "Prior,,,,,5\n2021,"),
+    "N+1": wide("Survenance,N,N+1,N+2,N+3,N+4", CUMULATIVE),
+    "12 months": wide("AY," + ",".join(f"{12 * k} months" for k in range(1, 6)), OWN),
     "increments among zeros": wide("origin,0,1,2,3,4", OWN, 0),
     "cumulative among zeros": wide("origin,0,1,2,3,4", CUMULATIVE, 0),
     "a row of totals": wide("origin,0,1,2,3,4", CUMULATIVE) + "Total,3000,3520,2910,2000,1000\n",
@@ -197,6 +204,24 @@ def test_an_extract_in_another_language_is_drafted_whole(run):
     assert result(run(table, **settings)).reserve == pytest.approx(2 * RESERVE)
 
 
+def test_cumulative_cells_that_repeat_may_be_products_or_not(run):
+    rows = [(name, quarter(o), k, x) for name in "ab" for o, k, x in cells(CUMULATIVE)]
+    table = lines([["LOB", "origin", "development", "paid"], *rows])
+    (offered,) = questions(refusal(run, table))
+    reserves = [result(run(table, **answer)).reserve for answer in offered]
+    assert reserves == pytest.approx([2 * RESERVE, RESERVE, RESERVE])
+
+
+@pytest.mark.parametrize("header", ["age,0,1,2", "age,2023,2024,2025"])
+def test_a_table_by_age_is_no_triangle(run, header):
+    assert "no column holds the periods" in refusal(run, f"{header}\n0,9,8,7\n1,9,8,7\n2,9,8,7\n")
+
+
+def test_a_first_row_of_data_is_not_taken_for_the_header(run):
+    table = long("origin,development,payments", OWN, development=quarter).partition("\n")[2]
+    assert "no header" in refusal(run, table)
+
+
 def test_a_negative_reserve_is_never_a_provision_of_nil(run):
     table = long("origin,development,paid", [1000, 1010, 960, 960, 960])
     assert "its reserve is negative" in refusal(run, table)
@@ -219,6 +244,15 @@ def test_what_the_origins_left_out_show_of_the_tail_is_told(run):
     ran = run(long("origin,development,payments", OWN, keep=lambda origin, lag: origin + lag >= 5))
     assert result(ran).reserve == pytest.approx(RESERVE - 3 * 30)
     assert "They show about 90 still to pay" in ran.notes()
+
+
+def test_a_reserve_that_lacks_its_tail_does_not_lower_the_booked_one(run):
+    def reason(own):
+        rows = [(f"{2020 + o // 4}Q{o % 4 + 1}", k, x) for o, k, x in cells(own, origins=24) if o + k >= 12]
+        return result(run(lines([["origin", "development", "payments"], *rows]), booked=700)).reason
+
+    assert reason(OWN) == "lowered"
+    assert reason([*OWN, *[0] * 7, 10]) == "untested"
 
 
 def test_a_cumulative_triangle_keeps_the_origins_of_its_missing_corner(run):
@@ -272,6 +306,20 @@ def test_years_developed_within_the_year_hold_only_the_claims_incurred(run, day,
 def test_an_origin_that_has_not_ended_does_not_move_the_booked_provision(run):
     found = result(run(wide("origin,6,18,30,42,54", [400, 990, 1000, 1000, 1000]), "2025-06-30", booked=20))
     assert (found.estimate, found.used, found.reason) == (pytest.approx(100 + 10), False, "open_origin")
+
+
+def test_a_triangle_at_mid_year_reaches_the_provisions_and_the_report(tmp_path):
+    inputs = {
+        "pmi_triangle": wide("origin,6,18,30,42,54", [400, 990, 1000, 1000, 1000]),
+        "pmi_accounts": "year,business,premium,claims,expenses,lives\n2024,group,1500,1000,200,10\n",
+        "pmi_balance": "item,amount\nclaims_provision,20\n",
+    }
+    settings = {"triangle": {"provision": "bornhuetter_ferguson"}}
+    study = write_study(tmp_path, inputs, valuation_date="2025-06-30", pmi=settings)
+    ran = run_stages(study, tmp_path / "store", "pmi_reserve", "health_nslt")
+    assert ran.table("pmi_provisions").claims_outstanding.item() == pytest.approx(100 + 10)
+    with open_tables(ran.store, ran.run) as tables:
+        assert "The study uses the triangle's 110" in provisions.outstanding.blocks(tables)[0].text
 
 
 def test_a_reserve_that_includes_claims_to_come_is_not_used(run):

@@ -85,15 +85,12 @@ def write_reserve(ctx: Context) -> None:
     reserve = ladder.reserves.sum() if settings.provision == "chain_ladder" else today.reserve
     is_negative = reserve < -_ROUNDING * ladder.latest.sum()
     estimate = (reserve if is_negative else max(reserve, 0.0)) * (1 + settings.handling)
-    verdict = Verdict(estimate, "chosen")
     if cells.closed != ctx.study.valuation_date:
         verdict = Verdict(estimate, "earlier")
     elif lacking:
         verdict = Verdict(estimate, "partial")
-    elif is_open and (today.elapsed == 1 or (settings.provision == "tested" and booked is not None)):
-        verdict = Verdict(estimate, "open_origin")
-    elif settings.provision == "tested":
-        verdict = _tested_by_product(ctx, today) or tested_provision(today, trials, booked)
+    else:
+        verdict = _verdict(ctx, cells, today, trials, estimate, booked)
     used = verdict.reason in _USED and settings.provision != "booked"
     if is_negative and used and verdict.provision <= 0:
         raise InputError(
@@ -145,6 +142,22 @@ def write_reserve(ctx: Context) -> None:
         words = {"judgement": "pmi_provision", "label": label, "alternative": alternative}
         effect = {"view": "standard", "best_estimate": -net if used else net, "scr": None, "module": None}
         ctx.write("judgement_effects", pd.DataFrame([words | effect | {"charge": None}]))
+
+
+def _verdict(
+    ctx: Context, cells: Triangle, today: Reserving, trials: list[Trial], estimate: float, booked: float | None
+) -> Verdict:
+    """On a triangle of the whole book that ends on the valuation date."""
+    is_tested = today.settings.provision == "tested"
+    if cells.elapsed < 1:
+        holds_claims_to_come = today.elapsed == 1
+        if holds_claims_to_come or (is_tested and booked is not None):
+            return Verdict(estimate, "open_origin")
+    if not is_tested:
+        return Verdict(estimate, "chosen")
+    if any(corner.unseen > 0 for corner in cells.corners):
+        return tested_provision(today, [], booked)  # a reserve that is known to lack something can only raise
+    return _tested_by_product(ctx, today) or tested_provision(today, trials, booked)
 
 
 def _note_corner(ctx: Context, corner: Corner) -> None:
