@@ -17,6 +17,7 @@ _DIED_AWAY = 0.5  # of the highest level
 _HELD = 0.9
 _SMALL_FALL = 0.02  # as a recovery makes
 _FEW_FALLS = 0.1  # of the steps
+_SOME_FALLS = 0.25  # if together they are small beside the rises
 
 
 class Cell(NamedTuple):
@@ -60,7 +61,10 @@ def measure_shown(cells: Iterable[Cell]) -> Measure | None:
     falls = sum(step.after < step.before for step in steps)
     large_falls = sum(step.after < step.before - _SMALL_FALL * abs(step.before) for step in steps)
     if held >= _HELD and has_grown:
-        return "paid" if large_falls <= _FEW_FALLS * len(steps) else None
+        fallen = sum(max(step.before - step.after, 0) for step in steps)
+        risen = sum(max(step.after - step.before, 0) for step in steps)
+        may_fall = _SOME_FALLS if fallen <= _FEW_FALLS * risen else _FEW_FALLS
+        return "paid" if large_falls <= may_fall * len(steps) else None
     return "payments" if held <= _DIED_AWAY or (falls > len(steps) / 2 and large_falls) else None
 
 

@@ -16,6 +16,7 @@ from orsaflow.core.errors import InputError
 
 _FIRST_YEAR = 1900  # a development from here on is a year of payment
 _FIRST_MONTH = 100 * _FIRST_YEAR  # and from here on a month, as 202509
+_BY_CHANCE = 0.01  # that origins wait so long for a first payment, going by the later ones (ours)
 _PART = ["part", "business"]
 
 
@@ -242,7 +243,7 @@ def _without_false_corners(
     kept = []
     corners = []
     for (name, _), own in rows.groupby(_PART):
-        opens = _opening(own, step, is_oldest=own.start.min() == rows.start.min())
+        opens = _opening(own, months, step, is_oldest=own.start.min() == rows.start.min())
         if opens is None:
             kept.append(own.assign(opens=0))
             continue
@@ -255,8 +256,8 @@ def _without_false_corners(
     return pd.concat(kept).sort_index() if kept else rows.assign(opens=0), corners
 
 
-def _opening(rows: pd.DataFrame, step: int, is_oldest: bool) -> int | None:
-    """The month of a part's first payment, if origins began before it and most later ones pay at once.
+def _opening(rows: pd.DataFrame, months: int, step: int, is_oldest: bool) -> int | None:
+    """The month of a part's first payment, if the origins before it waited too long for that to be chance.
 
     One period without payments may be a slow start. It counts only in the oldest part, and only if it has no row.
     """
@@ -268,7 +269,12 @@ def _opening(rows: pd.DataFrame, step: int, is_oldest: bool) -> int | None:
     if periods_missed < 1 or (periods_missed == 1 and (not is_oldest or rows.end.min() <= opens)):
         return None
     first_ages = filled[filled.start >= opens].groupby("start").age.min()
-    return opens if len(first_ages) and (first_ages <= step).mean() > 0.5 else None
+    if first_ages.empty:
+        return None
+    waits = opens - np.arange(rows.start.min(), opens, months)
+    chance = np.prod([((first_ages > wait).sum() + 1) / (len(first_ages) + 1) for wait in waits])
+    always_pays_at_once = (first_ages <= step).all()
+    return opens if always_pays_at_once or chance < _BY_CHANCE else None
 
 
 def _is_summed_from_the_opening(cut: pd.DataFrame, whole: pd.DataFrame) -> bool:

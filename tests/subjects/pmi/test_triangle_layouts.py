@@ -266,6 +266,16 @@ def test_sums_that_begin_with_the_extract_are_not_taken_for_cumulative_claims(ru
     assert result(run(lines([["origin", "development", "paid"], *rows]))).reserve == pytest.approx(RESERVE)
 
 
+def test_a_thin_triangle_s_slow_start_is_no_missing_corner(run):
+    ran = run(long("origin,development,payments", OWN, keep=lambda origin, lag: lag > 0 or origin % 2))
+    assert len(ran.table("pmi_chain_ladder")) == 8
+
+
+def test_a_recovery_does_not_hide_that_amounts_are_cumulative(run):
+    rows = [(2021 + o, k, x - 110 * (o == 1 and k > 1)) for o, k, x in cells([600, 880, 960, 960], origins=5)]
+    assert "are cumulative" in refusal(run, lines([["origin", "development", "payments"], *rows]))
+
+
 def test_one_product_may_start_late(run):
     rows = [(name, quarter(o), k, x) for name in "ab" for o, k, x in cells(OWN) if name == "a" or o + k >= 2]
     ran = run(lines([["segment", "origin", "development", "payments"], *rows]))
