@@ -33,6 +33,10 @@ _MOST_CODES = 25
 _UNENDED = {"outcome": ("end_date", "ongoing"), "exit_reason": ("exit_date", "active")}
 
 
+def _may_be_personal(text: str) -> bool:
+    return len(text) > 40 or bool(re.search(r"\d{4}|\d[-/.]\d|@|(\s+\S+){4}", text))
+
+
 class Typing:
     """The careful reading of one file's cells. It surveys them when made, and gives SQL for them typed."""
 
@@ -194,12 +198,11 @@ class Typing:
         ours, header = list(reading.layout.columns[key].codes), self.cells.headers[key]
         where = f"column {header} has unknown codes for {key} in {sum(counts):,} of its rows, "
         where += f"first on line {unknown[0][2]:,}."
-        if len(unknown) > _MOST_CODES or any(
-            len(text) > 40 or re.search(r"\d{4}|\d[-/.]\d|@|(\s+\S+){4}", text) for text, _, _ in unknown
-        ):
-            reading.ask(
-                f"{where} They do not look like codes. Map another column to {key}, or none.", columns={key: None}
-            )
+        # A closed list of a standard form has long labels.
+        has_labels = "template" in reading.facts
+        if len(unknown) > _MOST_CODES or (not has_labels and any(_may_be_personal(text) for text, _, _ in unknown)):
+            cause = f"{where} They do not look like codes. Map another column to {key}, or none."
+            reading.choose(cause, {"columns": {key: None}})
             return
         cause = f"{where} Map each to one of {listed(ours)}, or to null if it means none."
         settled = {text: self._settled(key, text) for text, _, _ in unknown}

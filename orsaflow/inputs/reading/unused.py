@@ -11,6 +11,7 @@ from statistics import median
 from typing import Any
 
 from orsaflow.inputs.formulas import quoted_column
+from orsaflow.inputs.layouts import layouts
 from orsaflow.inputs.reading.codes import read_codes
 from orsaflow.inputs.reading.currencies import currency_named
 from orsaflow.inputs.reading.guesses import is_a_count, profile, qualifies
@@ -201,6 +202,8 @@ class _UnusedColumn:
 
     def _rival(self) -> Iterator[Doubt]:
         """A column such as `Base market value` beside `Market value`, which feeds ours by its name alone."""
+        if any("_".join(words(self.label)) in layout.columns for layout in layouts().values()):
+            return  # it has a meaning of its own, as the plan's new_premium has beside the accounts' premium
         for key, position in self.fed.items():
             column = self.layout.columns[key]
             is_chosen = key in self.reading.source.columns or self.reading.is_in_question(key)

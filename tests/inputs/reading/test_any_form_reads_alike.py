@@ -14,14 +14,18 @@ from orsaflow.inputs.layouts import layouts
 import file_cases as forms
 
 WIDE = [name for name, layout in layouts().items() if layout.wide_values]
+# An empty group takes the issuer's own name and code.
+ALWAYS_FILLED = ("birth_date", "start_date", "issuer", "issuer_code")
 
 
 def true_rows(layout, chance):
     """The first row is full, and its days are the 13th or later, so that the file proves its conventions."""
 
     def value(key, column, first):
-        if not (first or column.required or key in ("birth_date", "start_date")) and chance.random() < 0.3:
+        if not (first or column.required or key in ALWAYS_FILLED) and chance.random() < 0.3:
             return None
+        if key == "origin":
+            return f"{chance.randint(1990, 2025)}Q{chance.randint(1, 4)}"
         if column.type == "date":
             year = {"birth_date": 1935, "start_date": 2000}.get(key, 2025)
             day = date(year, 1, 1) + timedelta(chance.randrange(9000 if key == "start_date" else 20_000))
@@ -49,7 +53,9 @@ def spell(layout, rows, chance, native):
 
     def cell(column, value):
         if value is None:
-            return "9999-12-31" if column.type == "date" and blank == "-" else "" if column.type == "text" else blank
+            # To a holding, that day means a perpetual.
+            is_endless = column.type == "date" and blank == "-" and "perpetual" not in layout.columns
+            return "9999-12-31" if is_endless else "" if column.type == "text" else blank
         if column.type == "age":
             first, last = value
             band = chance.choice(forms.OPEN_BANDS if last is None else forms.BANDS)
