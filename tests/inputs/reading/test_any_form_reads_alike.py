@@ -13,7 +13,8 @@ from orsaflow.inputs.layouts import layouts
 
 import file_cases as forms
 
-WIDE = [name for name, layout in layouts().items() if layout.wide_values]
+# Random amounts make no triangle, whose wide forms are in test_triangle_layouts.py.
+WIDE = [name for name, layout in layouts().items() if layout.wide_values and name != "pmi_triangle"]
 # An empty group takes the issuer's own name and code.
 ALWAYS_FILLED = ("birth_date", "start_date", "issuer", "issuer_code")
 

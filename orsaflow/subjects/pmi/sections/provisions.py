@@ -98,7 +98,7 @@ def outstanding(tables: Tables) -> Blocks:
     steps = tables.frame("pmi_development")
     # A yearly triangle that is closed in June sees each year at 6 months, at 18, and so on.
     newest = tables.value("SELECT max(origin) FROM pmi_chain_ladder")
-    months_open = months_ended(found.closed) - (12 * newest.year + newest.month - 1)
+    months_open = months_ended(found.closed.date()) - (12 * newest.year + newest.month - 1)
     first_age = (months_open - 1) % found.months + 1
     ax = axes(f"Months from the start of the {period}", "Share paid", y_format=percent, height=1.2)
     ax.plot([0, *(steps.period * found.months + first_age)], [0, *steps.share_paid], "o-", color=NAVY)
