@@ -113,11 +113,11 @@ wholes: [all, all ages, all years, all persons, persons, both, both sexes, T, to
 
 # Units of time, as nouns and as adjectives. These are patterns, without accents.
 spans:
-  years: ["years?|yrs?|ans|annees?|jaar|jaren|jahren?|jahr", 'yearly|annual\w*|annuel\w*|jaarlijks\w*|jahrlich\w*']
+  years: ["years?|yrs?|ans|annees?|jaar|jaren|jahren?|jahr", 'yearly|an+u[ae]l\w*|jaarlijks\w*|jahrlich\w*']
   quarters: ["quarters?|trimestres?|kwarta+l(en)?|quartale?", 'quarterly|trimestriel\w*|kwartaal\w+|quartals\w+']
   months: ["months?|mois|maand(en)?|monat(en?)?", 'monthly|mensu[ae]l\w*|maand\w+|monat\w+']
   weeks: ["weeks?|semaines?|weken|wochen?", 'weekly|hebdo\w*|weke?lijks\w*|wochentlich\w*']
-  days: ["days?|jours?|dag(en)?|tag(en?)?", 'daily|journalier\w*|dag(geld|bedrag|uitkering)|\w*tagegeld|taglich\w*']
+  days: ["days?|jours?|dag(en)?|tag(en?)?", 'daily|journalier\w*|dag(geld|bedrag|uitkering)|\w*tage(geld|ssatz)|taglich\w*']
 
 # The headers of a select table. Those of its durations and of its ultimate column are patterns, without accents.
 select_tables:

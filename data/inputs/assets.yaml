@@ -57,7 +57,7 @@ columns:
     empty: ["9", "9.0", nr, unrated, not rated]
   duration: {type: number, unit: years, about: Modified duration, aliases: [modified duration, mod duration, spread duration]}
   nominal: {type: number, about: "Amount to be repaid, in the study's currency", aliases: [par, par amount, face value, nominal amount]}
-  coupon: {type: number, unit: fraction, about: "Yearly rate on the nominal, paid on the maturity's anniversary", aliases: [coupon rate]}
+  coupon: {type: number, unit: fraction, about: "Yearly rate on the nominal, paid on the maturity's anniversary", aliases: [coupon rate, Kupon]}
   frequency: {type: number, unit: count, about: "Coupons a year, if not 1", aliases: [coupon frequency]}
   maturity_date:
     type: date

@@ -33,6 +33,8 @@ _NO_CURVE = """\
 # Nothing is valued without a curve: a flat rate, a table or EIOPA's workbook.
 # curve: 0.025
 """
+# Each quarter's file of these may hold that quarter's rows alone. That of any other input replaces the one before.
+_OF_EVENTS = ("claims", "classes", "pmi_accounts", "transitions")
 _LINKED = ("individuals", "claims")
 _CLOSING = """
 # No expense is valued until you state them, and there is no ratio without assets: list them in inputs.assets, or give
@@ -79,7 +81,7 @@ class Block:
         return lines
 
 
-def draft_study(files: list[Path], folder: Path) -> tuple[str, list[str]]:
+def draft_study(files: list[Path], folder: Path, day: date | None = None) -> tuple[str, list[str]]:
     """The text of a study in `folder` that reads these files where they lie, and what to tell the user."""
     with tempfile.TemporaryDirectory() as name:
         scratch = Path(name)
@@ -100,7 +102,8 @@ def draft_study(files: list[Path], folder: Path) -> tuple[str, list[str]]:
     blocks = [block for each in inputs.values() for block in each]
     if questions := sum(len(block.draft.questions) for block in blocks if block.draft):
         remarks.append(f"The study has {counted(questions, 'question')} for you, each marked QUESTION.")
-    return _study_text(inputs, *_valuation_date(curve_day, blocks)), remarks
+    day, why = (day, "") if day else _valuation_date(curve_day, blocks)
+    return _study_text(inputs, day, why), remarks
 
 
 def _valuation_date(curve_day: date | None, blocks: list[Block]) -> tuple[date, str]:
@@ -115,7 +118,7 @@ def _valuation_date(curve_day: date | None, blocks: list[Block]) -> tuple[date, 
 
 
 def _study_text(inputs: dict[str, list[Block]], day: date, why: str) -> str:
-    lines = [_OPENING, f"valuation_date: {day}  # guess: {why}", ""]
+    lines = [_OPENING, f"valuation_date: {day}" + f"  # guess: {why}" * bool(why), ""]
     if "curve" in inputs:
         lines += ["curve:", *(f"  {line}" for line in inputs["curve"][0].lines(day)), ""]
     else:
@@ -171,9 +174,6 @@ def _sorted_out(files: list[Path], scratch: Path) -> tuple[dict[str, list[Part]]
     named = [each for path in files for each in ([path] if path.is_dir() else _files(path))]
     paths = list(dict.fromkeys(path.parent.resolve() / path.name for path in named))
     for path in paths:
-        if later := _next_quarter_s(path, paths):
-            remarks.append(f"{path.name} is taken for an earlier extract of {later.name}, and is read on its own date.")
-            continue
         first = _files(path)[0]
         try:
             if workbook := eiopa_workbook(first, scratch):
@@ -192,17 +192,25 @@ def _sorted_out(files: list[Path], scratch: Path) -> tuple[dict[str, list[Part]]
     parts: dict[str, list[Part]] = {}
     for _, key, part in sorted(scored, key=lambda entry: -entry[0]):
         parts.setdefault(key, []).append(part)
+    for key, group in parts.items():
+        later = {part: latest for part in group if (latest := _later_extract(part, group, key))}
+        remarks += [
+            f"{part} is taken for an earlier extract of {latest}, and is read on its own date."
+            for part, latest in later.items()
+        ]
+        parts[key] = [part for part in group if part not in later]
     if "curve" in parts:
         remarks += [f"{part} also looks like the curve, and is left out." for part in parts["curve"][1:]]
         del parts["curve"][1:]
     return parts, remarks, day
 
 
-def _next_quarter_s(path: Path, paths: list[Path]) -> Path | None:
-    """The same export in a later quarter's folder. Read together, the two would count twice."""
-    same = [other for other in paths if undated(other) == undated(path) and other.parent != path.parent] + [path]
-    latest = max(same, key=str)
-    return latest if latest != path else None
+def _later_extract(part: Part, parts: list[Part], key: str) -> Part | None:
+    """The same export at its latest date, if this is an earlier one. Read together, the two would count twice."""
+    same = [other for other in parts if (undated(other.path), other.sheet) == (undated(part.path), part.sheet)]
+    latest = max(same, key=lambda other: str(other.path))
+    may_add_up = key in _OF_EVENTS and latest.path.parent == part.path.parent
+    return None if latest == part or may_add_up else latest
 
 
 def _pattern(parts: list[Part]) -> str | None:

@@ -103,10 +103,8 @@ def init(
     valuation_date: ValuationDate = None,
 ) -> None:
     """Write a commented study.yaml: a draft for your own files, or else that of the simulated sample with its files."""
-    if (more and not files) or (files and (contracts or valuation_date)):
-        raise InputError(
-            "Give your files after --from, or else the sample's size and date: init DIR --from A.csv B.csv"
-        )
+    if (more and not files) or (files and contracts):
+        raise InputError("Give your files after --from, or else the sample's size: init DIR --from A.csv B.csv")
     study = folder / "study.yaml"
     # A draft is one new file, so it may join the files that it reads.
     taken = study.exists() if files else folder.is_dir() and any(not p.name.startswith(".") for p in folder.iterdir())
@@ -115,7 +113,7 @@ def init(
     if files:
         from orsaflow.cli.drafting import draft_study
 
-        text, remarks = draft_study([*files, *(more or [])], folder)
+        text, remarks = draft_study([*files, *(more or [])], folder, valuation_date.date() if valuation_date else None)
         folder.mkdir(parents=True, exist_ok=True)
         study.write_text(text, encoding="utf-8")
         say("\n".join(remarks))

@@ -34,6 +34,7 @@ _TOKEN = re.compile(
     )""",
     re.VERBOSE,
 )
+_THOUSANDS = re.compile(r"[1-9][0-9]{0,2}(,0[0-9]{2}|\.000)(?![0-9])")
 _QUERY_WORDS = ("select", "from", "with", "values", "table", "over", "union")
 
 
@@ -66,6 +67,8 @@ def tokens_of(formula: str) -> list[Token]:
                 f'the formula cannot be read from `{formula[place:].strip()[:20]}`; write a column as "Its name", '
                 "a text as 'text' and a number as 1234.5"
             )
+        if found["number"] and (thousands := _THOUSANDS.match(formula, found.start("number"))):
+            raise ValueError(f"the formula's {thousands[0]} may have a separator of thousands; write it without one")
         place = found.end()
         tokens.append(_token(found, is_called=formula[place:].lstrip().startswith("(")))
     _check_brackets(tokens)

@@ -113,3 +113,12 @@ def test_a_simulated_mutual_runs_from_its_ten_exports(tmp_path):
         assert each.table("input_rows").rows_quarantined.sum() == 0
         assert each.table("holdings").market_value.sum() == pytest.approx(assets, abs=1)
         assert each.table("position").ratio.notna().all()
+
+
+def test_two_dates_of_holdings_in_one_folder_are_not_added_together(tmp_path):
+    for day, value in {"2025-09-30": 90, "2025-12-31": 100}.items():
+        (tmp_path / f"holdings_{day}.csv").write_text(f"asset_id,kind,market_value\nE,equity_type_1,{value}\n")
+    study, _ = drafted(tmp_path / "study", *tmp_path.glob("*.csv"))
+    assert run_stages(study, tmp_path / "orsa", "validate_assets").table("assets").market_value.tolist() == [100]
+    earlier, _ = drafted(tmp_path / "earlier", tmp_path / "holdings_2025-09-30.csv", "--valuation-date", "2025-09-30")
+    assert "valuation_date: 2025-09-30\n" in earlier.read_text()

@@ -74,7 +74,9 @@ def _refuse_lines_read_twice(
     db: duckdb.DuckDBPyConnection, target: str, blocks: Mapping[str, Source], rows: Mapping[str, range]
 ) -> None:
     for pair in combinations(blocks, 2):
-        one, other = (blocks[setting].model_dump(include=_MEANING) for setting in pair)
+        # Two filters are meant to share out the lines, whatever the defaults that each then gives them.
+        meaning = _MEANING - {"defaults"} if all(blocks[setting].where for setting in pair) else _MEANING
+        one, other = (blocks[setting].model_dump(include=meaning) for setting in pair)
         if one != other:
             continue
         places = [

@@ -7,14 +7,14 @@ import duckdb
 from orsaflow.core.sql import identifier, literal
 from orsaflow.inputs.reading import conventions
 from orsaflow.inputs.reading.cells import SPREADSHEET_ERRORS, SQL_TYPES, Typed, default, no_text, scaled, table_columns
-from orsaflow.inputs.reading.codes import ask_about_one_sex, changed_codes, read_age, read_codes
+from orsaflow.inputs.reading.codes import ask_about_one_sex, changed_codes, read_age, read_codes, warn_of_v_and_m
 from orsaflow.inputs.reading.conventions import Seen
 from orsaflow.inputs.reading.currencies import ask_about_currency
 from orsaflow.inputs.reading.dating import Dating
 from orsaflow.inputs.reading.guesses import guess_code, misspelt_code
 from orsaflow.inputs.reading.numbers import MARKS, Shape, number_sql, read_shape
 from orsaflow.inputs.reading.rows import Cells
-from orsaflow.inputs.reading.sheet import OUR_CODE, STORED_NUMBER, STORED_SHARE, Reading, Sheet
+from orsaflow.inputs.reading.sheet import OPERAND, OUR_CODE, STORED_NUMBER, STORED_SHARE, Reading, Sheet
 from orsaflow.inputs.reading.survey import Survey
 from orsaflow.inputs.reading.units import YEARS_IN, ask_for_scale, stated_size
 from orsaflow.inputs.reading.words import is_empty, listed
@@ -55,6 +55,7 @@ class Typing:
     def select(self, sibling_orders: set[str]) -> str:
         """SQL for the table's rows. Whatever cannot be decided is added to the reading's problems."""
         typed = self.dating.typed(sibling_orders)
+        self._ask_for_centuries()
         readers = {"number": self._number, "integer": self._number, "age": self._age, "code": self._code}
         for key in self.reading.layout.columns:
             if key not in self.cells.keys:
@@ -78,6 +79,15 @@ class Typing:
             f"FROM (SELECT {', '.join(['*', *self._numbers])} "
             f"FROM (SELECT {', '.join(['*', *self.survey.lookups])} FROM {self.cells.table}))"
         )
+
+    def _ask_for_centuries(self) -> None:
+        """A two-digit year gets its century from what the date is. A column that only a formula names does not say."""
+        short = [each for each in self.dating.seen if each.meaning.short_year and each.meaning.readings]
+        for key in dict.fromkeys(each.key for each in short if each.key.startswith(OPERAND)):
+            self.reading.ask(
+                f"column {self.cells.headers[key]} has years of two digits, whose century a formula cannot tell. "
+                f"Map it to one of our dates in {self.reading.setting}.columns too, or export whole years."
+            )
 
     @property
     def has_unknown_codes(self) -> bool:
@@ -125,7 +135,8 @@ class Typing:
                 f"{f'CASE {way} {cases} END' if cases else 'NULL::DOUBLE'} AS {identifier(f'{key} value')}"
             )
             value, filled = identifier(f"{key} value"), f"{filled} AND NOT coalesce({empty}, false)"
-        position, size = self.cells.positions[key], stated_size(self.cells.positions[key], self.sheet)
+        position = self.cells.positions[key]
+        size = stated_size(position, self.sheet)
         texts = [each.text for each in seen]
         ask_about_currency(key, position, texts, size.factor if size else 1, self.sheet, self.reading)
         own_units = [each.meaning.own_unit for each in seen if each.meaning.marks]
@@ -182,6 +193,7 @@ class Typing:
         if unknown := [each for each in found if each[0] not in known]:
             self._unknown[key] = unknown
         if key == "sex":
+            warn_of_v_and_m(texts, self.cells.headers[key], self.reading)
             ask_about_one_sex([*texts, *self.sheet.column(self.cells.positions[key])], self.reading)
         if changed := changed_codes(known):
             self.reading.facts[f"codes of {key}"] = changed

@@ -95,6 +95,21 @@ def letters_for_one_sex(found: Collection[str], reading: Reading) -> list[str]:
     return [] if is_answered or len(letters) < 2 or len(set(known.values())) > 1 else list(letters.values())
 
 
+def is_v_and_m(found: Collection[str], header: str, reading: Reading) -> bool:
+    """Whether the sexes are V and M, under a header that does not show them to be Dutch, and not Spanish."""
+    is_dutch = fold(header).startswith("gesl")
+    return {text.upper() for text in found} == {"V", "M"} and not is_dutch and not reading.source.values.get("sex")
+
+
+def warn_of_v_and_m(found: Collection[str], header: str, reading: Reading) -> None:
+    """Say how such letters were read."""
+    if is_v_and_m(found, header, reading):
+        reading.warn(
+            "its sexes are V and M, and are read as in Dutch, where V is a woman. If V is a man, as in Spanish, "
+            f"set {reading.setting}.values.sex: {{V: male, M: female}}."
+        )
+
+
 def ask_about_one_sex(found: Collection[str], reading: Reading) -> None:
     """Ask what such letters mean."""
     if letters := letters_for_one_sex(found, reading):

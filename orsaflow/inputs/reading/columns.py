@@ -214,6 +214,9 @@ def _propose(
             causes.append(f"there is no column {mapped[group[0]]}, which the study gives for {group[0]}")
         else:
             causes.append(f"there is no column for {' or '.join(group)} ({columns[group[0]].about})")
+            if guesses.keys().isdisjoint(group) and columns[group[0]].codes:
+                example = f"{{{group[0]}: {next(iter(columns[group[0]].codes))}}}"
+                causes.append(f"if all its rows have the same, write `defaults: {example}` in place of the blank below")
         if guesses.keys().isdisjoint(group):
             wanted[group[0]] = THEIR_COLUMN
     wanted |= {key: sheet.label(position) for key, position in guesses.items()}

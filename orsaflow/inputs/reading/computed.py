@@ -8,19 +8,20 @@ from dataclasses import replace
 import duckdb
 
 from orsaflow.core.sql import identifier, literal
-from orsaflow.inputs.formulas import ARITHMETIC, Token
+from orsaflow.inputs.formulas import Token
 from orsaflow.inputs.layouts import Column
 from orsaflow.inputs.reading.cells import SQL_TYPES, Typed, quoted
 from orsaflow.inputs.reading.codes import OLDEST, read_codes
+from orsaflow.inputs.reading.formula_units import check_units
 from orsaflow.inputs.reading.headers import Match
 from orsaflow.inputs.reading.operands import Formula, Operand
-from orsaflow.inputs.reading.sheet import STORED_SHARE, Reading, Sheet
-from orsaflow.inputs.reading.units import stated_size
+from orsaflow.inputs.reading.sheet import Reading, Sheet
 from orsaflow.inputs.reading.words import listed
 
 _NUMBERS = ("DOUBLE", "FLOAT", "DECIMAL", "TINYINT", "SMALLINT", "INTEGER", "BIGINT", "HUGEINT")
 _SUITED = {"number": _NUMBERS, "integer": _NUMBERS, "age": _NUMBERS, "date": ("DATE", "TIMESTAMP")}
 _MOST_CODES = 1_000
+_PREFERS = {"least": "<", "greatest": ">"}
 
 
 class Computation:
@@ -28,7 +29,13 @@ class Computation:
 
     def __init__(self, formulas: list[Formula], sheet: Sheet, match: Match, reading: Reading) -> None:
         self.formulas, self.sheet = formulas, sheet
-        self.operands = list(dict.fromkeys(each for formula in formulas for each in formula.operands.values()))
+        named = list(dict.fromkeys(each for formula in formulas for each in formula.operands.values()))
+        # A date that feeds one of our columns is taken from there, where a two-digit year has its century.
+        dates = {
+            position: key for key, position in match.positions.items() if reading.layout.columns[key].type == "date"
+        }
+        self._ours = {each: dates[each.position] for each in named if each.kind == "date" and each.position in dates}
+        self.operands = [each for each in named if each not in self._ours]
         columns = {each.key: Column(each.kind, "", unit="count") for each in self.operands}
         layout = replace(reading.layout, columns=reading.layout.columns | columns)
         # The formula gives the unit. A factor of 1 keeps the reader from asking for it too.
@@ -37,7 +44,7 @@ class Computation:
         self.match = replace(match, positions=match.positions | {each.key: each.position for each in self.operands})
         for formula in formulas:
             reading.facts[f"formula of {formula.key}"] = reading.source.formulas[formula.key]
-            self._check_units(formula)
+            check_units(formula, sheet, reading)
 
     def applied(self, db: duckdb.DuckDBPyConnection, rows: str) -> str:
         """SQL for the input's rows, from SQL for those of the widened layout."""
@@ -56,6 +63,7 @@ class Computation:
                 replaced.append(f"{value} AS {identifier(formula.key + end)}")
             faults.append(f"CASE WHEN {typed.failed} THEN {literal(self._fault(formula))} END")
             self._warn_of_gaps(db, rows, formula)
+            self._warn_of_empty_conditions(db, rows, formula)
         replaced.append(f"coalesce(unreadable, nullif(concat_ws('. ', {', '.join(faults)}), '')) AS unreadable")
         working = [*(identifier(each.key) for each in self.operands), *map(_result, self.formulas)]
         return f"SELECT * EXCLUDE ({', '.join(working)}) REPLACE ({', '.join(replaced)}) FROM ({rows})"
@@ -67,8 +75,7 @@ class Computation:
         """SQL for a formula. A date can only be moved by whole numbers, so its operands are tried as those too."""
         wanted = self.reading.layout.columns[formula.key].type
         for as_whole in (False, True):
-            parts = [_sql(token, formula.operands.get(place), as_whole) for place, token in enumerate(formula.tokens)]
-            expression = f"({' '.join(parts)})"
+            expression = self._sql(formula, as_whole)
             try:
                 ((_, given, *_),) = db.execute(f"DESCRIBE SELECT {expression} FROM ({rows})").fetchall()
             except (duckdb.ParserException, duckdb.BinderException, duckdb.CatalogException, duckdb.DataError):
@@ -103,13 +110,13 @@ class Computation:
             }[kind]
         failed = f"{_result(formula)} IS NULL OR ({result} IS NOT NULL AND NOT coalesce({good}, false))"
         if kind == "number" and not _may_be_empty(formula):
-            failed += f" OR ({result} IS NULL AND {_all_filled(formula)})"
+            failed += f" OR ({result} IS NULL AND {self._all_filled(formula)})"
         return Typed([f"CASE WHEN {good} THEN {value} END"] * (2 if kind == "age" else 1), failed)
 
     def _fault(self, formula: Formula) -> str:
         column = self.reading.layout.columns[formula.key]
         wanted = f"one of {listed(column.codes)}" if column.codes else f"a valid {column.type}"
-        remedy = "look for a division by 0, or a CASE that lacks an ELSE; write ELSE NULL if none is meant"
+        remedy = "look for a division by 0, a fraction in an INTERVAL, or a CASE that lacks an ELSE (or ELSE NULL)"
         return f"{self._setting(formula)} does not give {wanted}; {remedy}"
 
     def _warn_of_gaps(self, db: duckdb.DuckDBPyConnection, rows: str, formula: Formula) -> None:
@@ -119,52 +126,73 @@ class Computation:
         if not is_amount or not factors or len(set(formula.operands.values())) < 2 or _may_be_empty(formula):
             return
         some = " OR ".join(f"{name} != 0" for name in factors)
-        lost = f"{_result(formula)}.value IS NULL AND ({some}) AND NOT ({_all_filled(formula)})"
-        ((count, first),) = db.execute(
-            f"SELECT count(*), min(line) FROM ({rows}) WHERE unreadable IS NULL AND {lost}"
-        ).fetchall()
+        lost = f"{_result(formula)}.value IS NULL AND ({some}) AND NOT ({self._all_filled(formula)})"
+        count, first = _count(db, rows, lost)
         if count:
             self.reading.warn(
                 f"{formula.key} is left empty in {count:,} of its rows, first on line {first:,}, as a cell that its "
                 f'formula needs is empty. Give that cell a value in {self._setting(formula)}: coalesce("Column", 0).'
             )
 
-    def _check_units(self, formula: Formula) -> None:
-        """A formula must convert a unit that the file states, and must not convert what the cells have converted."""
-        if self.reading.layout.columns[formula.key].type != "number":
-            return
-        constants = formula.constants
-        computed = [
-            operand
-            for place, operand in formula.operands.items()
-            if operand.kind == "number" and _is_in_arithmetic(formula.tokens, place)
-        ]
-        as_fractions = [
-            each
-            for each in computed
-            if any(cell.endswith(("%", STORED_SHARE)) for cell in self.sheet.column(each.position))
-        ]
-        if as_fractions and _divides_by_100(formula.tokens):
-            self.reading.ask(
-                f"the cells of column {as_fractions[0].label} are shown as per cent, and are read as fractions "
-                f"already: 50% is 0.5. Take the division by 100 out of {self._setting(formula)}."
-            )
-        for operand in (each for each in computed if each not in as_fractions):
-            size = stated_size(operand.position, self.sheet)
-            if size and not any(number >= 100 or 0 < number <= 1 for number in constants):
-                self.reading.ask(
-                    f"{size.where} gives column {operand.label} another unit than ours, and {self._setting(formula)} "
-                    f"does not convert it. Multiply it there by {size.factor:g}, or by 1 if the cells are right."
+    def _warn_of_empty_conditions(self, db: duckdb.DuckDBPyConnection, rows: str, formula: Formula) -> None:
+        """An empty cell is neither above nor below anything, so its row takes the ELSE."""
+        for operand in formula.compared_by_size():
+            empty = f"{identifier(self._column(operand))} IS NULL AND {_result(formula)}.value IS NOT NULL"
+            count, first = _count(db, rows, empty)
+            if count:
+                self.reading.warn(
+                    f"column {operand.label} is empty, or stands for no end, in {count:,} of its rows, first on line "
+                    f"{first:,}. Any condition on it fails there. Say what such a row gets in "
+                    f"{self._setting(formula)}, with coalesce or IS NULL."
                 )
+
+    def _column(self, operand: Operand) -> str:
+        return self._ours.get(operand, operand.key)
+
+    def _all_filled(self, formula: Formula) -> str:
+        tests = [f"{identifier(self._column(each))} IS NOT NULL" for each in formula.operands.values()]
+        return " AND ".join(tests) or "true"
+
+    def _sql(self, formula: Formula, as_whole: bool) -> str:
+        """The formula as SQL. SQL's own `least` passes over an empty amount, which would give it the cap."""
+        is_of_amounts = self.reading.layout.columns[formula.key].type != "date"
+        parts, closings, before = list[str](), list[str](), Token("sign", "")
+        for place, token in enumerate(formula.tokens):
+            if place in formula.operands:
+                operand = formula.operands[place]
+                is_whole = operand.kind == "number" and (as_whole or formula.is_a_span(place))
+                parts.append(_whole(identifier(operand.key)) if is_whole else f"({identifier(self._column(operand))})")
+            elif token.is_any(*_PREFERS) and is_of_amounts:
+                parts.append("list_reduce")
+            elif token.is_any("(") and before.is_any(*_PREFERS) and is_of_amounts:
+                parts.append("([")
+                sign = _PREFERS[before.text]
+                closings.append(f"], lambda a, b: CASE WHEN a {sign} b THEN a WHEN NOT a {sign} b THEN b END)")
+            elif token.is_any("("):
+                parts.append("(")
+                closings.append(")")
+            elif token.is_any(")"):
+                parts.append(closings.pop())
+            else:
+                parts.append(literal(token.text) if token.kind == "text" else token.text)
+            before = token
+        return f"({' '.join(parts)})"
 
 
 def _result(formula: Formula) -> str:
     return identifier(f"result for {formula.key}")
 
 
-def _all_filled(formula: Formula) -> str:
-    tests = [f"{identifier(each.key)} IS NOT NULL" for each in formula.operands.values()]
-    return " AND ".join(tests) or "true"
+def _whole(column: str) -> str:
+    """A fraction fails the cast, and so makes its row unreadable."""
+    return f"(CAST(if({column} != round({column}), 1e99, {column}) AS INTEGER))"
+
+
+def _count(db: duckdb.DuckDBPyConnection, rows: str, where: str) -> tuple[int, int]:
+    """How many readable rows are so, and the line of the first."""
+    query = f"SELECT count(*), min(line) FROM ({rows}) WHERE unreadable IS NULL AND {where}"
+    ((count, first),) = db.execute(query).fetchall()
+    return count, first
 
 
 def _may_be_empty(formula: Formula) -> bool:
@@ -175,23 +203,3 @@ def _may_be_empty(formula: Formula) -> bool:
         for earlier, token in zip([tokens[0], *tokens], tokens, strict=False)
     ]
     return any(gives_null) or any(token.is_any("nullif") for token in tokens)
-
-
-def _is_in_arithmetic(tokens: list[Token], place: int) -> bool:
-    return len(tokens) == 1 or any(token.is_any(*ARITHMETIC) for token in tokens[max(place - 1, 0) : place + 2])
-
-
-def _divides_by_100(tokens: list[Token]) -> bool:
-    return any(
-        token.kind == "number" and float(token.text) == (100 if sign.is_any("/") else 0.01)
-        for sign, token in zip([tokens[0], *tokens], tokens, strict=False)
-    )
-
-
-def _sql(token: Token, operand: Operand | None, as_whole: bool) -> str:
-    if operand:
-        column = identifier(operand.key)
-        if as_whole and operand.kind == "number":  # a fraction fails the cast, and so makes its row unreadable
-            return f"(CAST(if({column} != round({column}), 1e99, {column}) AS INTEGER))"
-        return f"({column})"
-    return literal(token.text) if token.kind == "text" else token.text

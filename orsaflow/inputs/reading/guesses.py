@@ -51,7 +51,9 @@ class Profile:
         if column.type == "age":
             return bool(read_age(self.cells[0]))
         if column.type == "date":
-            return bool(self.year) or all(re.fullmatch(r"-?\d+", cell) for cell in self.cells)
+            return bool(self.year) or (
+                all(re.fullmatch(r"-?\d+", cell) for cell in self.cells) and max(map(len, self.cells)) > 3
+            )
         return self.numeric or (bool(column.unit) and not self.year and self.cells[0][0].isdigit())
 
 

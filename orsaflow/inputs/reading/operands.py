@@ -14,7 +14,7 @@ from orsaflow.inputs.formulas import (
 )
 from orsaflow.inputs.layouts import Kind
 from orsaflow.inputs.reading.guesses import profile
-from orsaflow.inputs.reading.sheet import Reading, Sheet
+from orsaflow.inputs.reading.sheet import OPERAND, Reading, Sheet
 from orsaflow.inputs.reading.words import fold, listed
 
 _NOTHING = Token("sign", "")
@@ -31,7 +31,7 @@ class Operand:
     @property
     def key(self) -> str:
         """Its name among our columns while the file is read, and in the message about a cell of it."""
-        return f"the {self.kind} in column {self.label}"
+        return f"{OPERAND}{self.kind} in column {self.label}"
 
 
 @dataclass(frozen=True)
@@ -42,10 +42,31 @@ class Formula:
     tokens: list[Token]
     operands: dict[int, Operand]
 
-    @property
-    def constants(self) -> list[float]:
-        """The numbers written in it."""
-        return [float(token.text) for token in self.tokens if token.kind == "number"]
+    def is_a_span(self, place: int) -> bool:
+        """Whether the column at this place is the number of days, months or years of an interval."""
+        opening = place - 2 if _near(self.tokens, place - 1).is_any("(") else place - 1
+        is_alone = opening == place - 1 or _near(self.tokens, place + 1).is_any(")")
+        return is_alone and _near(self.tokens, opening).is_any("interval", "to_years", "to_months", "to_days")
+
+    def compared_by_size(self) -> list[Operand]:
+        """The columns that it asks to be above or below something, without saying what an empty cell means."""
+        heeded = {
+            operand.position
+            for place, operand in self.operands.items()
+            if _near(self.tokens, place + 1).is_any("is") or _near(self.tokens, place - 2).is_any("coalesce")
+        }
+        compared = [
+            operand
+            for place, operand in self.operands.items()
+            if any(token.is_any("<", "<=", ">", ">=", "between") for token in self._around(place))
+        ]
+        return [operand for operand in dict.fromkeys(compared) if operand.position not in heeded]
+
+    def _around(self, place: int) -> list[Token]:
+        """The tokens on either side of a column, or of a function of it alone."""
+        is_argument = _near(self.tokens, place - 1).is_any("(") and _near(self.tokens, place + 1).is_any(")")
+        places = (place - 3, place + 2) if is_argument else (place - 1, place + 1)
+        return [_near(self.tokens, each) for each in places]
 
 
 def formulas_of(sheet: Sheet, reading: Reading) -> list[Formula]:

@@ -20,7 +20,7 @@ from orsaflow.inputs.reading.cells import (
     scaled,
     table_columns,
 )
-from orsaflow.inputs.reading.codes import OLDEST, changed_codes, letters_for_one_sex, read_codes
+from orsaflow.inputs.reading.codes import OLDEST, changed_codes, letters_for_one_sex, read_codes, warn_of_v_and_m
 from orsaflow.inputs.reading.currencies import currency_named
 from orsaflow.inputs.reading.headers import Match
 from orsaflow.inputs.reading.numbers import MARKS, read_shape
@@ -216,6 +216,8 @@ def mend(db: duckdb.DuckDBPyConnection, target: str, rows: str, reading: Reading
 def facts(style: Style, sheet: Sheet, match: Match, reading: Reading) -> dict[str, str]:
     """How the plain rows were read."""
     kinds = {key: reading.layout.columns[key].type for key in match.positions}
+    if "sex" in kinds:
+        warn_of_v_and_m(_head(sheet, match.positions["sex"]), sheet.header[match.positions["sex"]], reading)
     found = {"decimal mark": "point" if style.mark == "." else "comma"} if "number" in kinds.values() else {}
     if "date" in kinds.values() and "dates" not in reading.facts:
         found["dates"] = (style.order or "ISO").replace("_", " ")

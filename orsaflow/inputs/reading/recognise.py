@@ -111,8 +111,9 @@ def _fit(sheet: Sheet, named: dict[str, int], reading: Reading, names: _Names) -
     """A point for each column that is named and less for each guessed; nothing if a needed one is lacking."""
     layout = reading.layout
     proposed = [problem.answers[0] if problem.answers else problem.settings for problem in reading.problems]
-    guessed = {key: theirs for settings in proposed for key, theirs in settings.get("columns", {}).items()}
-    unlike = [key for key, theirs in guessed.items() if resemblance(theirs or "", key, layout.columns[key]) < LIKELY]
+    mapped = {key: theirs for settings in proposed for key, theirs in settings.get("columns", {}).items()}
+    guessed = {key: theirs for key, theirs in mapped.items() if theirs}
+    unlike = [key for key, theirs in guessed.items() if resemblance(theirs, key, layout.columns[key]) < LIKELY]
     if THEIR_COLUMN in guessed.values() or sum(layout.columns[key].type == "number" for key in unlike) > 1:
         return 0
     called = 2.5 if reading.given else names.support(layout)

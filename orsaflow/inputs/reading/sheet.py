@@ -19,6 +19,8 @@ Format = Literal["text", "workbook", "Parquet", "SAS"]
 # Ends a fraction that is stored as a number, so that 1.234 is not taken for typed text; and one shown as a percentage.
 STORED_NUMBER, STORED_SHARE = "e0", "\u066a"
 UNCALCULATED = "#CALC!"
+# Begins the name of a column that is read only for a formula.
+OPERAND = "the "
 # In a drafted setting, these stand for what the user must fill in.
 THEIR_COLUMN, OUR_CODE = "THEIR COLUMN", "OUR CODE"
 
@@ -125,6 +127,11 @@ class Reading:
         file = self.shown_as.get(self.path) or "/".join([*folders, self.path.name])
         among_others = len(self.sheets) > 1 or (self.sheets and self.names_sheet)
         return f"{file}[{self.sheets[self.part]}]" if among_others else file
+
+    @property
+    def is_among_blocks(self) -> bool:
+        """Whether the input is a list of blocks."""
+        return self.setting.rpartition(".")[2].isdigit()
 
     @property
     def defaults(self) -> dict[str, Any]:

@@ -18,6 +18,8 @@ _UNKNOWN_SIZE = re.compile(
 )
 # A year's benefit that is usual for a whole base. A day's or a week's is below it.
 _USUAL_BENEFIT = (1_000, 200_000)
+# An amount that is for some period that we cannot name, as in `Renta/mes`. A premium may also be "per policy".
+_PER_SOMETHING = re.compile(r"(/ ?|\b(per|par|pro|por|al) )(?!pol|pers|contr|life|head|tete)[a-z]|\bp\. ?[mw]\b")
 _BENEFITS = ("annual_benefit", "disability_benefit")
 _PER = r"(?:\b(?:per|pour|pro|p)\.? ?|/ ?)"
 _SHARES = {
@@ -26,11 +28,12 @@ _SHARES = {
     rf"{_PER}(1[ ,.']?000|mille|mil|thousand)\b|‰|%o\b|\bpromille\b": 1e-3,
     rf"{_PER}(100|cent|hundred)\b|%|\b(pct|percent(ages?)?|pourcent(ages?)?|pro[cz]ent)\b": 1e-2,
 }
-_SIZES = {
+_SIZES: dict[str, float] = {
+    r"[(\[](euro)?cents?[)\]]|\b(in|en) (euro)?cent(s|imes)?\b": 0.01,
     rf"\b(billions?|bn|mrd|milliards?)\b|{_MONEY} ?bn\b": 10**9,
-    rf"\b(millions?|mio|mln|miljoen(en)?|millionen)\b|\bm ?{_MONEY}|{_MONEY} ?m\b|\(m\)": 10**6,
+    rf"\b(millions?|mio|mln|miljoen(en)?|millionen|mil+(ones|ioni))\b|\bm ?{_MONEY}|{_MONEY} ?m\b|\(m\)": 10**6,
     r"(\bx|×|\*) ?100[ ,.']?000\b|\b100[ ,.']?000 ?[a-z]x\b": 10**5,
-    rf"\b(thousands?|milliers?|tsd|tausend|duizend\w*)\b|\b[kt] ?{_MONEY}|{_MONEY} ?k\b|\(k\)|\b000s?\b|"
+    rf"\b(thousands?|milliers?|miles|mila|tsd|tausend|duizend\w*)\b|\b[kt] ?{_MONEY}|{_MONEY} ?k\b|\(k\)|\b000s?\b|"
     rf"(\bx|×|\*|\bin|\ben|\(|{_MONEY}|^) ?1[ ,.']?000(?![\d,.]\d)|\b1[ ,.']?000 ?(\*? ?[a-z] ?\(?x|{_MONEY})": 1000,
 }
 _NOUNS = "|".join(nouns for nouns, _ in SPELLINGS["spans"].values())
@@ -81,7 +84,7 @@ def row_of_units(header: list[str], head: list[list[str]]) -> dict[int, str]:
     return row if only_units and not numbers else {}
 
 
-def _find(factors: dict[str, float] | dict[str, int], text: str) -> tuple[float, str] | None:
+def _find(factors: dict[str, float], text: str) -> tuple[float, str] | None:
     """The first of these units in the text. After a number, as in `2 million lives`, it is part of that number."""
     for pattern, factor in factors.items():
         for found in re.finditer(pattern, text):
@@ -180,7 +183,8 @@ def _period_in_doubt(key: str, position: int, sheet: Sheet, reading: Reading) ->
     if reading.layout.columns[key].unit != "a year" or not reading.layout.personal or is_yearly(position, sheet):
         return False
     too_small = key in _BENEFITS and 0 < _usual(position, sheet) < _USUAL_BENEFIT[0] / 4
-    return key in reading.source.columns and (too_small or key in reading.drafted)
+    is_per_something = _PER_SOMETHING.search(_plain(heading(position, sheet)))
+    return key in reading.source.columns and bool(too_small or is_per_something or key in reading.drafted)
 
 
 def has_unit_in_doubt(key: str, position: int, sheet: Sheet, reading: Reading) -> bool:

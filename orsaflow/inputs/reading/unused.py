@@ -77,11 +77,17 @@ class _UnusedColumn:
             yield from self._frequency()
             yield from self._share()
             yield from self._count()
-        if "market_value" in self.fed and "currency" in self.fed and self.layout.is_money("market_value"):
+            yield from self._another_birth()
+            yield from self._currencies()
+        has_values = "market_value" in self.fed and self.layout.is_money("market_value")
+        if has_values and "currency" in self.fed:
             yield from self._in_another_currency()
+            yield from self._rates_of_exchange()
         yield from self._rival()
-        if "market_value" in self.fed and self.layout.is_money("market_value"):
+        if has_values:
             yield from self._accrued_interest()
+        if self.layout.personal and (self.reading.eager or self.reading.is_among_blocks):
+            yield from self._an_amount()
 
     def _cells(self, position: int) -> list[str]:
         cells = (row[position].strip(SPACES) if position < len(row) else "" for row in self.sheet.head)
@@ -108,6 +114,48 @@ class _UnusedColumn:
             first = self.sheet.label(self.fed["sex"])
             why = f"holds other sexes than {first}. A row is one life: read a second life in a block of its own."
             yield Doubt(why, [{"columns": {"sex": self.label}, "ignore": [first]}])
+
+    def _another_birth(self) -> Iterator[Doubt]:
+        """Dates of the same generation as the births are another person's."""
+        born = profile(self.sheet, self.fed["birth_date"]).year if "birth_date" in self.fed else None
+        start = profile(self.sheet, self.fed["start_date"]).year if "start_date" in self.fed else None
+        if born and start and self.profile.year and abs(self.profile.year - born) < min(20, start - self.profile.year):
+            first = self.sheet.label(self.fed["birth_date"])
+            why = f"may hold births, as {first} does. A row is one life: read a second life in a block of its own."
+            yield Doubt(why, [{"columns": {"birth_date": self.label}, "ignore": [first]}])
+
+    def _currencies(self) -> Iterator[Doubt]:
+        """Each row's currency, where they are not all the same."""
+        currencies = {currency_named(cell) if len(cell) <= 4 else None for cell in set(self.profile.cells)}
+        if None not in currencies and len(currencies) > 1 and self.fed.keys() & set(self.layout.amounts):
+            why = "holds several currencies. If the amounts are in those, convert each by its rate in `formulas`."
+            yield Doubt(why, [])
+
+    def _an_amount(self) -> Iterator[Doubt]:
+        """Sums of money under an unknown name, in a file that gives no premium, or no benefit."""
+        told = {*self.reading.fed, *self.reading.source.columns}
+        keys = [key for key in self.layout.amounts if self.layout.columns[key].unit == "a year" and key not in told]
+        if not keys or not self.profile.numeric or self.profile.year or "amount_due" in told:
+            return
+        is_an_identifier = len({len(cell) for cell in self.profile.cells if cell.isdigit()}) == 1 and (
+            len(set(self.profile.cells)) == len(self.profile.cells) > 10
+        )
+        if self.numbers and median(self.numbers) > 20 and not is_an_identifier:
+            yield Doubt(f"nothing gives {listed(keys)}.", [{"columns": {key: self.label}} for key in keys])
+
+    def _rates_of_exchange(self) -> Iterator[Doubt]:
+        """A number that is the same for all the holdings in a currency, and 1 for just one of them."""
+        fed, rates = self.sheet.label(self.fed["market_value"]), dict[str, set[str]]()
+        if not self.profile.numeric or "base" in words(fed) or currency_named(fed):
+            return
+        for currency, rate in zip(self._cells(self.fed["currency"]), self._cells(self.position), strict=True):
+            if currency and rate:
+                rates.setdefault(currency, set()).add(rate)
+        are_one = [bool(re.fullmatch(r"1([.,]0*)?", min(found))) for found in rates.values()]
+        if all(len(found) == 1 for found in rates.values()) and sum(are_one) == 1 < len(rates):
+            value, rate = self._in_our_unit("market_value"), quoted_column(self.label)
+            why = f"looks like a rate of exchange. Is {fed} in each holding's own currency?"
+            yield Doubt(why, [{"formulas": {"market_value": f"{value} {sign} {rate}"}} for sign in "*/"])
 
     def _frequency(self) -> Iterator[Doubt]:
         """An amount whose header does not call it yearly may be each row's instalment."""
@@ -136,8 +184,7 @@ class _UnusedColumn:
 
     def _payments_by_name(self, codes: list[str]) -> dict[str, float]:
         """Each code's payments in a year, if most name a period. The others are left for the user to add."""
-        spans = {code: span_named(code) for code in codes if not re.search(r"\d|semi|half|halb|bi", code.lower())}
-        named = {code: PAID_IN_A_YEAR[span] for code, span in spans.items() if span}
+        named = {code: number for code in codes if (number := _payments_in_a_year(code))}
         return named if len(named) >= len(codes) / 2 and set(named.values()) != {1} else {}
 
     def _payments_by_size(self, key: str, codes: list[str]) -> dict[str, float]:
@@ -148,9 +195,12 @@ class _UnusedColumn:
         if len(usual) < 2 or min(usual.values()) <= 0 or any(re.search(r"\d\d", code) for code in codes):
             return {}
         ratios = {code: max(usual.values()) / amount for code, amount in usual.items()}
-        if not 3.3 <= max(ratios.values()) <= 24:
+        if not (3.3 <= max(ratios.values()) <= 24 or 150 <= max(ratios.values()) <= 700):
             return {}
-        return {code: min((1, 2, 4, 12), key=lambda n: max(n / ratio, ratio / n)) for code, ratio in ratios.items()}
+        return {
+            code: min((1, 2, 4, 12, PAID_IN_A_YEAR["days"]), key=lambda n: max(n / ratio, ratio / n))
+            for code, ratio in ratios.items()
+        }
 
     def _share(self) -> Iterator[Doubt]:
         """Numbers up to 100, or fractions up to 1, that are often the whole: the insured share of a loan, say."""
@@ -220,6 +270,8 @@ class _UnusedColumn:
         """Amounts that are a small part of the value of bonds alone, and none of any other holding's."""
         fed = self.sheet.label(self.fed["market_value"])
         terms = [self._cells(self.fed[key]) for key in ("coupon", "maturity_date", "duration") if key in self.fed]
+        if "kind" in self.fed:
+            terms.append([cell if "bond" in fold(cell) else "" for cell in self._cells(self.fed["kind"])])
         if not terms or not self.profile.numeric or re.search("dirty|solvency", fold(fed)):
             return
         rows = zip(self._numbers(self.fed["market_value"]), self._numbers(self.position), *terms, strict=True)
@@ -233,6 +285,18 @@ class _UnusedColumn:
             formula = f"({quoted_column(fed)} + coalesce({quoted_column(self.label)}, 0)){factor}"
             why = f"may be accrued interest. market_value includes it: does {fed} lack it?"
             yield Doubt(why, [{"formulas": {"market_value": formula}}])
+
+
+def _payments_in_a_year(code: str) -> float | None:
+    """The number that a code such as `monthly`, `half-yearly` or `1/4` names."""
+    if share := re.fullmatch(r"1 ?/ ?(1|2|3|4|6|12)", code):
+        return int(share[1])
+    if re.match(r"sem[ie]|hal[fb]", fold(code)):
+        return 2
+    if fold(code).startswith("viertel"):
+        return 4
+    span = None if re.search(r"\d|^bi", fold(code)) else span_named(code)
+    return PAID_IN_A_YEAR[span] if span else None
 
 
 def _text(code: str) -> str:

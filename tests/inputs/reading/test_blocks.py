@@ -152,3 +152,21 @@ def test_blocks_of_one_name_join_unless_they_give_a_setting_two_values(tmp_path)
     assert (study.valuation.indexation, study.valuation.cover_end_age, study.pmi.horizon) == (0.01, 62, 3)
     with pytest.raises(InputError, match=r"line 5: valuation\.indexation: it is also given on line 2"):
         load_study(study_of(tmp_path, start + "valuation.indexation: 0.02\n"))
+
+
+def test_filters_that_overlap_are_refused_whatever_their_defaults(tmp_path):
+    block = "{{file: members.csv, columns: {{contract_id: NUM, birth_date: NAIS, start_date: EFFET}}, {}}}"
+    first = block.format("where: {PAYS: [FR, BE]}, defaults: {segment: x}")
+    second = block.format("where: {PAYS: [BE, LU]}, defaults: {segment: y}")
+    study = study_of(tmp_path, f"valuation_date: 2025-12-31\ninputs: {{individuals: [{first}, {second}]}}")
+    assert "members.csv: line 3 is read by both" in validated(study, may_fail=True).run.error
+
+
+def test_a_block_whose_amounts_are_not_read_is_a_question(tmp_path):
+    text = "valuation_date: 2025-12-31\ninputs: {claims: [a.csv, b.csv]}"
+    rows = "birth_date,start_date,{}\n1980-01-01,2020-01-01,9000\n"
+    study = study_of(tmp_path, text, a=rows.format("annual_benefit"), b=rows.format("Importe"))
+    assert (
+        "column Importe is not used, and nothing gives annual_benefit"
+        in validated(study, "claims", may_fail=True).run.error
+    )

@@ -144,6 +144,8 @@ def test_a_row_of_totals_is_still_told_by_its_sum():
         "1 -- remark",
         "1 /* remark */",
         "1, 2",
+        "least(A, 400,000)",
+        "least(A, 400.000)",
         "[1, 2]",
         "$1",
         "'open",
@@ -175,3 +177,50 @@ def test_a_curve_of_continuous_rates(tmp_path):
     study = write_study(tmp_path, curve={"file": "c.csv", "formulas": {"rate": "exp(Continuous) - 1"}})
     curve = run_stages(study, tmp_path / "orsa", "curve").table("curve").set_index("maturity")
     assert curve.loc[2, "rate"] == pytest.approx(0.030454534)
+
+
+def test_a_two_digit_year_has_its_century_from_our_column_or_is_refused():
+    text = "birth_date;start_date;Other\n25.10.64;13.01.20;13.01.45\n25.10.45;13.01.20;13.01.45\n"
+    found = read_text("claims", text, formulas={"cover_end_date": "birth_date + INTERVAL 62 YEAR"}, ignore=["Other"])
+    assert found["cover_end_date"] == [date(2026, 10, 25), date(2007, 10, 25)]
+    assert "years of two digits" in refusal("claims", text, formulas={"cover_end_date": "Other + INTERVAL 62 YEAR"})
+
+
+def test_an_empty_amount_does_not_take_the_cap():
+    found = computed("death_benefit", "greatest(least(3 * A, 400000), 1000)", "A", "50000", "", "200000", "1")
+    assert found["death_benefit"] == [150_000, None, 400_000, 1_000]
+
+
+def test_a_condition_on_an_empty_cell_is_warned_of():
+    cells = "01/01/2030", "31/12/9999"
+    assert "first on line 3" in computed("death_benefit", "if(A > DATE '2026-01-01', 5, 0)", "A", *cells).notes
+    heeded = computed("death_benefit", "if(A IS NULL OR A > DATE '2026-01-01', 5, 0)", "A", *cells)
+    assert (heeded["death_benefit"], heeded.notes) == ([5, 5], "")
+
+
+def test_a_fraction_of_a_year_is_not_dropped():
+    found = computed("maturity_date", "start_date + INTERVAL A YEAR", "A", "20", "20,5")
+    assert [bool(fault) for fault in found["unreadable"]] == [False, True]
+
+
+@pytest.mark.parametrize(
+    ("key", "header", "wrong", "right", "value"),
+    [
+        ("disability_benefit", "Monthly benefit;B (%)", '"#3" * "#4" / 100', '"#3" * "#4" * 0.12', 1_200),
+        ("disability_benefit", "Tagessatz;B (%)", '"#3" * "#4" / 100', '"#3" * 360 * "#4" / 100', 36_000),
+        ("death_benefit", "A (k€);B (%)", '"#3" * "#4" / 100', '1000 * "#3" * "#4" / 100', 100_000),
+        ("death_benefit", "A;B (‰)", '"#3" * "#4" / 100', '"#3" * "#4" / 1000', 10),
+        ("death_benefit", "A (k€);B", 'least("#3", 9999)', 'least("#3" * 1, 9999)', 200),
+    ],
+)
+def test_each_stated_unit_needs_its_own_number(key, header, wrong, right, value):
+    with pytest.raises(InputError, match="does not convert it"):
+        computed(key, wrong, header, "200;50")
+    found = read_text("individuals", f"{LIFE};{header}\n{ROW};200;50\n", formulas={key: right}, ignore=["B"])
+    assert found[key] == [pytest.approx(value)]
+
+
+@pytest.mark.parametrize(("cells", "said"), [(("CHF 5", "€ 5"), "several currencies"), (("50%", "50"), "only some")])
+def test_a_column_in_two_units_is_refused(cells, said):
+    with pytest.raises(InputError, match=said):
+        computed("death_benefit", "A * 2", "A", *cells)

@@ -97,7 +97,7 @@ def test_a_multiple_is_no_rate_of_exchange(tmp_path):
     [
         ("Valori in migliaia di euro\n", "market_value"),
         ("Dane w tys. EUR\n", "market_value"),
-        ("", "Market value (miles de euros)"),
+        ("", "Market value (milhares de euros)"),
         ("", "Market value (tuhatta euroa)"),
     ],
 )
@@ -166,7 +166,7 @@ def test_a_second_sex():
 
 
 def test_a_second_date_of_birth():
-    assert "may be birth_date" in refusal("individuals", lives("birth_date_spouse", "1982-03-04"))
+    assert "may hold births" in refusal("individuals", lives("birth_date_spouse", "1982-03-04"))
 
 
 @pytest.mark.parametrize("men", [1, 1500])
@@ -225,3 +225,51 @@ def test_a_register_s_identifiers_are_not_its_words():
     found = read_text("risk_register", "risk_id,risk_event,control_id,control_description\nR1,Outage,C1,Failover\n")
     assert (found["risk"], found["description"], found["controls"]) == (["Outage"], [None], ["Failover"])
     assert "in the column limit" in read_text("risk_register", "risk,minimum\nCash,>= 150%\n")["unreadable"][0]
+
+
+def test_a_rate_of_exchange_beside_a_local_value():
+    text = SHARES.format("Market value,FX", "180000000,180", "1000000,1")
+    assert [1e6, 1e6] in outcomes("assets", text, "market_value")
+
+
+def test_accrued_interest_in_a_list_without_terms():
+    text = "asset_id,kind,Market value,Cupón corrido\nB,corporate_bond,1000000,12000\n"
+    assert outcomes("assets", text, "market_value") == [[1_012_000], [1_000_000]]
+
+
+@pytest.mark.parametrize("codes", [("1/2", "1/1"), ("Semestral", "Anual"), ("halbjährlich", "jährlich")])
+def test_a_half_yearly_premium(codes):
+    text = lives("Recibo,mode", f"210,{codes[0]}", f"420,{codes[1]}")
+    assert outcomes("individuals", text, "annual_premium", columns={"annual_premium": "Recibo"})[0] == [420, 420]
+
+
+def test_daily_and_yearly_benefits_in_one_column():
+    text = lives("Benefit,Unit", "14000,J", "15000,J", "40,T")
+    assert outcomes("claims", text, "annual_benefit", columns={"annual_benefit": "Benefit"})[0][2] == 14_610
+
+
+@pytest.mark.parametrize("header", ["Renta/mes", "Rente p.m."])
+def test_an_amount_for_an_unknown_period(header):
+    assert [14_400] in outcomes("claims", lives(header, 1200), "annual_benefit", columns={"annual_benefit": header})
+
+
+@pytest.mark.parametrize(("header", "factor"), [("Capital (miles)", 1000), ("Summe (Cent)", 0.01)])
+def test_a_multiple_without_a_currency(header, factor):
+    message = refusal("individuals", lives(header, 572), columns={"death_benefit": header})
+    assert pasted(message)["scale"] == {"death_benefit": factor}
+
+
+def test_a_currency_or_a_birth_for_each_row():
+    assert "several currencies" in refusal("claims", lives("annual_benefit,Währung", "9000,EUR", "3600000,HUF"))
+    assert "may hold births" in refusal("individuals", lives("Nacimiento 2", "", "1983-03-11"))
+
+
+@pytest.mark.parametrize("rows", [2, 2000])
+def test_v_and_m_may_be_spanish(rows):
+    cells = ["V", "M"] * rows
+    assert read_text("claims", lives("sex", *cells)).notes.count("as in Spanish") == 1
+    assert read_text("claims", lives("Geslacht", *cells)).notes == ""
+
+
+def test_a_term_in_months_is_no_date():
+    assert "Term" in read_text("individuals", lives("contract_id,Term (months)", "A,240", "B,120")).notes
