@@ -86,6 +86,10 @@ columns:
   direct_issuer: {type: text, about: "The issuer itself, which stands for its group where none is given"}
   direct_issuer_code: {type: text, about: Its LEI}
   perpetual: {type: code, about: "Whether it is never repaid, as a maturity of 9999-12-31 or Perpetual also says", codes: *yes_or_no}
+  separate_portfolio:
+    type: code
+    about: Whether it adds to the same asset in the input's other files, and is not that asset at another date
+    codes: *yes_or_no
   rating:
     type: text
     about: Long-term rating, such as AA- or Baa1, or several as in AA-/A1. It gives the step in a file without steps

@@ -118,11 +118,20 @@ class Dating:
                 self.reading.warn(f"{said}. Some of them start later, so it is read as 9999-12-31, which is no end.")
                 return [replace(e, meaning=Spelling({}, empty=True)) if e is each else e for e in ends]
             if commonest and (impossible or (each.meaning.short_year and meant.year == 9999)):
-                self.reading.ask(
-                    f"{said}. It may be {meant} cut short, which is no end. If it is a real date, map it to that.",
-                    values={each.key: {each.text: None}},
-                )
+                self._ask_about_end(each, day, meant, said, starts_later=bool(impossible))
         return ends
+
+    def _ask_about_end(self, end: Seen[Spelling], day: date, meant: date, said: str, starts_later: bool) -> None:
+        """An empty maturity is one that is not known, so a perpetual keeps its date at the end of time."""
+        columns = self.reading.layout.columns
+        is_perpetual = "perpetual" in columns and end.key == "maturity_date" and meant > day
+        is_next_century = end.meaning.short_year and day.year < 2000 and (starts_later or "start_date" not in columns)
+        real = day.replace(year=day.year + 100) if is_next_century else day
+        self.reading.choose(
+            f"{said}. Is it {meant} cut short, which is {'a perpetual' if is_perpetual else 'no end'}, or {real}?",
+            {"values": {end.key: {end.text: str(date.max) if is_perpetual else None}}},
+            {"values": {end.key: {end.text: str(real)}}},
+        )
 
     def _survey_clocks(self, key: str) -> list[tuple[int, int | None, int]]:
         """The times of day other than midnight in a column's first rows: minutes, the zone's offset, and cells."""

@@ -17,10 +17,12 @@ from orsaflow.inputs.reading.form import forms
 from orsaflow.inputs.reading.forms import FormSheet
 from orsaflow.inputs.reading.guesses import resemblance
 from orsaflow.inputs.reading.headers import Match, name_columns
+from orsaflow.inputs.reading.overlaps import ask_about_overlap
 from orsaflow.inputs.reading.periods import ask_about_periods_in, open_columns
 from orsaflow.inputs.reading.ratings import second_best, steps_in
 from orsaflow.inputs.reading.rows import numbered
 from orsaflow.inputs.reading.sheet import OUR_CODE, Reading, Sheet
+from orsaflow.inputs.reading.titles import check_titles
 from orsaflow.inputs.reading.words import SPACES, SPELLINGS, listed, unaccented
 
 AGENCIES = ("rating_sp", "rating_moodys", "rating_fitch", "rating_other")
@@ -171,6 +173,8 @@ def derive(db: duckdb.DuckDBPyConnection, target: str, base: int, sheet: Sheet, 
         _take_steps_from_ratings(rows, sheet, match)
     if isinstance(sheet, FormSheet):
         _say_where_assets_are(rows, sheet)
+    check_titles(sheet, reading)
+    ask_about_overlap(db, target, base, sheet.compared if isinstance(sheet, FormSheet) else (), reading)
 
 
 def _header(key: str, sheet: Sheet, match: Match) -> str:
@@ -280,6 +284,7 @@ def _take_steps_from_ratings(rows: _Holdings, sheet: Sheet, match: Match) -> Non
                 f"{rated[0]:,}, and stay unrated. To take all steps from the ratings, set "
                 f"{reading.setting}.columns.credit_step: null."
             )
+        _warn_of_contrary_steps(rows, keys, headers)
         return
     for key in keys:
         found = rows.select(f"{key}, min(line)", f"{key} IS NOT NULL", "GROUP BY 1 ORDER BY 2")
@@ -287,6 +292,23 @@ def _take_steps_from_ratings(rows: _Holdings, sheet: Sheet, match: Match) -> Non
             _ask_about_ratings(key, _header(key, sheet, match), unknown, reading)
     rows.fill("credit_step", _RATINGS, _step, "true")
     reading.facts["credit steps"] = f"from the ratings in {headers}"
+
+
+def _warn_of_contrary_steps(rows: _Holdings, keys: list[str], headers: str) -> None:
+    """A step that none of its row's ratings gives is out of date, or on another scale."""
+    contrary = []
+    for line, step, *texts in rows.select(f"line, credit_step, {', '.join(keys)}", "credit_step IS NOT NULL"):
+        rated = {text: steps for text in texts if (steps := steps_in(text or ""))}
+        if rated and not any(int(step) in steps for steps in rated.values()):
+            implied = second_best(each for steps in rated.values() for each in steps)
+            contrary.append((line, step, listed(rated), implied))
+    if contrary:
+        line, step, ratings, implied = min(contrary)
+        rows.reading.warn(
+            f"the credit step contradicts {headers} in {len(contrary):,} of its rows, first on line {line:,}, where "
+            f"step {step} stands beside {ratings}, which is step {implied}. The stated steps are used. To take all "
+            f"steps from the ratings, set {rows.reading.setting}.columns.credit_step: null."
+        )
 
 
 def _ask_about_ratings(key: str, header: str, unknown: dict[str, int], reading: Reading) -> None:

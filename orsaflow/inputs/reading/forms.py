@@ -22,10 +22,10 @@ from orsaflow.inputs.reading.formats import is_json, is_markup, is_typed, open_p
 from orsaflow.inputs.reading.headers import name_columns
 from orsaflow.inputs.reading.joining import (
     Joined,
+    ask_about_lists_given_twice,
     chosen_rows,
     join,
     key_of,
-    refuse_lists_given_twice,
     warn_of_idle_assets,
 )
 from orsaflow.inputs.reading.periods import ask_about_periods, open_columns
@@ -39,10 +39,14 @@ from orsaflow.inputs.sources import Source
 
 @dataclass
 class FormSheet(Sheet):
-    """A form's rows. The columns `added` come from the table of assets, at the place `described` for each line."""
+    """A form's rows. The columns `added` come from the table of assets, at the place `described` for each line.
+
+    `compared` are the files of its block whose positions have been set against its own, portfolio by portfolio.
+    """
 
     added: list[str] = field(default_factory=list)
     described: dict[int, str] = field(default_factory=dict)
+    compared: set[str] = field(default_factory=set)
 
 
 def form_of(path: Path, scratch: Path) -> str | None:
@@ -200,12 +204,13 @@ def _with_assets(own: list[Table], others: list[Table], form: Form, reading: Rea
     if table.rows:
         _ask_about_dates(table, positions, form, reading)
     if table.rows and not reading.problems:
-        refuse_lists_given_twice(positions, form, reading)
+        ask_about_lists_given_twice(positions, form, reading)
     if not reading.part:
         warn_of_idle_assets([each for each in own if not each.has(*form.amounts)], positions, form, reading)
     if assets:
         reading.facts["table of assets"] = listed(f"{each.place} {each.tab}".strip() for each in assets)
     joined = join(table, assets, form, reading)
+    joined.compared = set() if reading.names_sheet else {each.place for each in positions}
     _excuse_short_totals(joined.table, table, form)
     return joined
 
@@ -308,4 +313,5 @@ def _sheet(joined: Joined, reading: Reading) -> FormSheet:
         merged=table.merged,
         added=joined.added,
         described=joined.described,
+        compared=joined.compared,
     )

@@ -7,6 +7,7 @@ from itertools import combinations
 
 from orsaflow.inputs.reading.form import Form
 from orsaflow.inputs.reading.form_tables import Row, Table
+from orsaflow.inputs.reading.overlaps import ask_if_separate, is_separate, names_each_sheet
 from orsaflow.inputs.reading.sheet import Reading
 from orsaflow.inputs.reading.words import fold, is_empty
 
@@ -22,11 +23,15 @@ class Description:
 
 @dataclass
 class Joined:
-    """The positions, with the columns of their assets added. By line, `described` says where each asset stands."""
+    """The positions, with the columns of their assets added. By line, `described` says where each asset stands.
+
+    `compared` are the files whose positions have been set against these.
+    """
 
     table: Table
     added: list[str] = field(default_factory=list)
     described: dict[int, str] = field(default_factory=dict)
+    compared: set[str] = field(default_factory=set)
 
 
 def names_of(table: Table) -> list[str]:
@@ -110,10 +115,10 @@ def _used(description: Description, form: Form) -> dict[str, str]:
     return {name: cell for name, cell in description.cells.items() if form.column_of(name) and not is_empty(cell)}
 
 
-def refuse_lists_given_twice(positions: list[Table], form: Form, reading: Reading) -> None:
+def ask_about_lists_given_twice(positions: list[Table], form: Form, reading: Reading) -> None:
     """Two files, or two parts of one, that mostly hold the same assets in the same portfolios are versions of one list.
 
-    Sheets are not compared, as the study has named those that are read.
+    Sheets are not compared if the study has named each.
     """
     parts: list[tuple[Table, Row, set[tuple[str, ...]]]] = []
     for table in positions:
@@ -126,14 +131,17 @@ def refuse_lists_given_twice(positions: list[Table], form: Form, reading: Readin
         for rows in pieces.values():
             parts.append((table, rows[0], {(key_of(row, table, form), *map(row.cell, apart)) for row in rows}))
     for (one, start, held), (other, other_start, also_held) in combinations(parts, 2):
-        are_sheets = one.place == other.place and one.tab != other.tab
+        are_sheets = one.place == other.place and one.tab != other.tab and names_each_sheet(reading)
         shared = len(held & also_held)
-        if not are_sheets and 2 * shared > max(len(held), len(also_held)):
-            raise reading.refusal(
-                f"the positions from {one.where(start)} and those from {other.where(other_start)} are mostly of the "
-                "same assets, and may be of two reporting dates. Keep one list, as a pattern with {valuation_date} in "
-                f"{reading.setting} does. If both are meant, put them in one table, under one header."
+        # The last page of a printed list may hold nothing but a further position in an earlier asset.
+        size = max(len(held), len(also_held)) if one is other else min(len(held), len(also_held))
+        if not are_sheets and 2 * shared > size and not is_separate(reading):
+            ask_if_separate(
+                f"The positions from {one.where(start)} and those from {other.where(other_start)} are mostly of the "
+                "same assets",
+                reading,
             )
+            return
 
 
 def warn_of_idle_assets(assets: list[Table], positions: list[Table], form: Form, reading: Reading) -> None:

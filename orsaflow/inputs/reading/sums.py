@@ -33,6 +33,7 @@ class Row:
 
     `cells` are its filled cells that are not numbers, and `strange` the texts that could not be read as such cells.
     It is `incomplete` if it could not stand as a row of data. `label_columns` are those of its cells that may name it.
+    `names` are its other texts, such as a holding's name.
     """
 
     number: int
@@ -44,6 +45,7 @@ class Row:
     label_columns: Sequence[str] = ()
     band: tuple[int, float] | None = None
     summed: int = 0
+    names: list[str] = field(default_factory=list)
 
     @property
     def count(self) -> int:
@@ -112,6 +114,11 @@ class _Sum:
     def telling(self) -> bool:
         """Whether an amount has too many digits for chance."""
         return any(_digits(amount) >= _TELLING_DIGITS for amount in self.row.amounts.values())
+
+    @property
+    def of_one_kind(self) -> bool:
+        """Whether it is a holding of the same kind as all its parts."""
+        return "kind" in self.row.cells and all(part.cells.get("kind") == self.row.cells["kind"] for part in self.parts)
 
     @property
     def identified(self) -> bool:
@@ -337,6 +344,42 @@ def _grouped(rows: Iterable[Row], columns: Sequence[str]) -> dict[Hashable, list
     return groups
 
 
+def _run_before(row: Row, passed: list[Row]) -> list[Row]:
+    """The last of the rows `passed` that add up to a row, to the cent or to the unit; none if no such run does."""
+    tally = _Tally()
+    for part in reversed(passed):
+        tally.add(part)
+        gaps = [(abs(amount), tally.amounts.get(key, 0.0) - amount) for key, amount in row.amounts.items()]
+        if all(abs(gap) <= min(tally.count * _unit(size) / 2, _MOST_ROUNDING * size) for size, gap in gaps):
+            return passed[-tally.count :]
+        if any(abs(gap) > 2 * size for size, gap in gaps):
+            break
+    return []
+
+
+def _unit(amount: float) -> float:
+    return min(_last_place(amount), 1.0)
+
+
+def _named_sums(rows: list[Row]) -> list[Row]:
+    """The rows that pass for data, but whose name says total and whose amounts add up the rows above or below.
+
+    Round amounts may do so by chance, so one such row must have many digits, or be of its parts' kind.
+    """
+    named = {row for row in rows if any(map(is_total, row.names)) and any(row.amounts.values())}
+    for ordered in (rows, rows[::-1]) if named else ():
+        passed: list[Row] = []
+        sums: list[_Sum] = []
+        for row in ordered:
+            if row in named and (parts := _run_before(row, passed)):
+                sums.append(_Sum(row, parts))
+            else:
+                passed.append(row)
+        if any(found.several and (found.telling or found.of_one_kind) for found in sums):
+            return [found.row for found in sums]
+    return []
+
+
 def find_totals(rows: list[Row]) -> dict[Row, Verdict]:
     """The rows that are totals, and those in doubt. Subtotals are set aside first, which uncovers the totals above."""
     places: dict[str, float] = defaultdict(lambda: math.inf)
@@ -351,6 +394,7 @@ def find_totals(rows: list[Row]) -> dict[Row, Verdict]:
             break
         settled |= {row: verdict for row, verdict in verdicts.items() if row not in doubts}
         rows = [row for row in rows if row not in settled]
+    doubts |= dict.fromkeys(_named_sums([row for row in rows if row not in doubts]), Verdict.DOUBT)
     if Verdict.TOTAL in settled.values():
         return doubts | dict.fromkeys(settled, Verdict.TOTAL)
     return doubts | {row: Verdict.DOUBT for row in settled if row.named_total}

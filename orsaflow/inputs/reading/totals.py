@@ -117,6 +117,8 @@ class _Table:
             row.label_columns = [key for key in row.cells if self.columns[key].type == "text"]
         else:
             row.label_columns = [key for key in self.reading.layout.labels if key in row.cells]
+            others = row.cells.keys() - row.label_columns
+            row.names = [str(row.cells[key]) for key in others if self.columns[key].type == "text"]
         if "age" in row.cells and "age_to" in values:
             last = math.inf if values["age_to"] is None else values["age_to"]
             row.band = row.cells["age"] = (values["age"], last)

@@ -10,7 +10,7 @@ import pytest
 from orsaflow.inputs.reading import quick
 from orsaflow.inputs.reading.dates import read_date
 
-from file_cases import answered, pasted, read, read_text, refusal
+from file_cases import answered, questions, read, read_text, refusal
 
 LIFE = "birth_date,start_date"
 ONSET = date(2023, 2, 21)
@@ -94,9 +94,9 @@ def test_other_times_in_utc_keep_their_day_with_a_warning():
 def test_no_end_that_has_lost_its_century():
     old = f"{LIFE},exit_date\n14-MAR-68,21-FEB-98,31-DEC-99\n25-JUL-71,01-JAN-96,31-DEC-99\n"
     assert read_text("individuals", old + "22-OCT-68,10-JUN-25,31-DEC-99\n")["exit_date"] == [None] * 3
-    assert read_text("individuals", old, **pasted(refusal("individuals", old)))["exit_date"] == [None] * 2
-    real = read_text("individuals", old, values={"exit_date": {"31-DEC-99": "1999-12-31"}})
-    assert real["exit_date"] == [date(1999, 12, 31)] * 2
+    (offered,) = questions(refusal("individuals", old))
+    ends = [read_text("individuals", old, **answer)["exit_date"] for answer in offered]
+    assert ends == [[None] * 2, [date(1999, 12, 31)] * 2]
     assert "4712-12-31" in refusal("individuals", f"{LIFE},exit_date\n22-OCT-68,10-JUN-25,31-DEC-12\n")
 
 
