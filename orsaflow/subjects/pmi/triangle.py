@@ -90,16 +90,11 @@ def triangle(rows: pd.DataFrame, valuation_date: date) -> Triangle:
     Beside the input's columns, the rows have what each origin's label says: its month, `origin_first`; its length,
     `origin_months`, which is 0 for a date; and `origin_last_day`. The first is NaN if the label names no period.
     """
-    column = "paid" if rows.paid.notna().any() else "payments"
-    if column == "paid":
-        mixed = rows[rows.paid.isna() & rows.payments.notna()]
-        _refuse(mixed, "paid", "it is empty, and other rows have it. Give paid in all rows, or payments in all.")
-    if (rows := rows[rows[column].notna()]).empty:
+    if (rows := _with_amounts(rows)).empty:
         raise InputError("inputs.pmi_triangle has no amount. Give cumulative claims as paid, or else payments.")
     today = months_ended(valuation_date)
     starts, months = _origins(rows)
-    rows = rows.assign(start=starts, amount=rows[column].astype(float))
-    rows = rows.assign(part=rows.segment.fillna(rows.business).fillna(""), business=rows.business.fillna(""))
+    rows = _counted_alike(rows.assign(start=starts), months, today)
     ages, step = _ages(rows, months, today)
     rows = rows.assign(age=ages, end=rows.start + ages)
     _refuse(
@@ -108,7 +103,7 @@ def triangle(rows: pd.DataFrame, valuation_date: date) -> Triangle:
         "this is after the valuation date and the newest origin. Give actual payments alone, and count development "
         "in periods as long as the origins, or in months.",
     )
-    rows, corners = _without_false_corners(rows, column, months, step)
+    rows, corners = _without_false_corners(rows, months, step)
 
     first = int(rows.start.min())
     first_age = _first_age(rows, months, today)
@@ -122,18 +117,52 @@ def triangle(rows: pd.DataFrame, valuation_date: date) -> Triangle:
     latest = min(ended, (last_end - first - first_age) // months)
     if (kept := rows[rows.period <= latest]).empty:
         raise InputError(f"{rows.file.iloc[0]}: no period has ended by the valuation date. Give the earlier ones.")
-    if column == "paid":
-        twice = kept[kept.duplicated([*_PART, "start", "age"])]
-        _refuse(twice, "development", "this cell is given twice. Remove one, or name each in the column segment.")
-        kept = kept[((kept.age - first_age) % months == 0) | (kept.age == rows.age.max())]
+    twice = kept[kept.cumulative & kept.duplicated([*_PART, "start", "age"])]
+    _refuse(twice, "development", "this cell is given twice. Remove one, or name each in the column segment.")
+    kept = kept[~kept.cumulative | ((kept.age - first_age) % months == 0) | (kept.age == rows.age.max())]
 
     known = np.add.outer(np.arange(kept.place.max() + 1), np.arange(kept.lag.max() + 1)) <= latest
     parts: dict[str, Array] = {}
     for (name, _), own in kept.groupby(_PART):
-        cells = _from_cumulative(own, known) if column == "paid" else _from_payments(own, known)
+        cells = _from_cumulative(own, known) if own.cumulative.any() else _from_payments(own, known)
         parts[name] = parts.get(name, 0.0) + np.where(known, cells, np.nan)
     whole = np.sum(list(parts.values()), axis=0)
     return Triangle(whole, parts, months, first, first_age, int((filled.period > latest).sum()), corners)
+
+
+def _with_amounts(rows: pd.DataFrame) -> pd.DataFrame:
+    """The rows that have an `amount`, with their `part`. The amounts of one part are all `cumulative`, or none is."""
+    rows = rows[rows.paid.notna() | rows.payments.notna()]
+    rows = rows.assign(
+        part=rows.segment.fillna(rows.business).fillna(""),
+        business=rows.business.fillna(""),
+        cumulative=rows.paid.notna(),
+        amount=rows.paid.astype(float).fillna(rows.payments.astype(float)),
+    )
+    _refuse(
+        rows[~rows.cumulative & rows.groupby(_PART).cumulative.transform("any")],
+        "paid",
+        "it is empty, and other rows of the same part of the book have it. Give paid in all of them, or payments in "
+        "all. If this file is another part, name it in its block of inputs.pmi_triangle, as with "
+        "`defaults: {business: second}`.",
+    )
+    return rows
+
+
+def _counted_alike(rows: pd.DataFrame, months: int, today: int) -> pd.DataFrame:
+    """Beside a file that counts development from 0, that of another part may count from 1.
+
+    It does if it has no 0, and its last diagonal would otherwise be the one after the valuation date.
+    """
+    if rows.development.min() != 0:
+        return rows
+    is_whole_parts = rows.groupby(_PART).file.transform("nunique") == 1
+    development = rows.development.astype(int)
+    for _, own in rows.assign(end=rows.start + months * development).groupby("file"):
+        ends_today = own.end[own.amount != 0].max() == today
+        if own.development.min() == 1 and ends_today and is_whole_parts[own.index].all():
+            development = development - rows.index.isin(own.index)
+    return rows.assign(development=development)
 
 
 def _origins(rows: pd.DataFrame) -> tuple[pd.Series, int]:
@@ -232,9 +261,7 @@ def _first_age(rows: pd.DataFrame, months: int, today: int) -> int:
     return int(offsets.max())
 
 
-def _without_false_corners(
-    rows: pd.DataFrame, column: str, months: int, step: int
-) -> tuple[pd.DataFrame, list[Corner]]:
+def _without_false_corners(rows: pd.DataFrame, months: int, step: int) -> tuple[pd.DataFrame, list[Corner]]:
     """Where a part's payments were extracted from some date on, its older origins lack their first cells.
 
     Each row gets that month as `opens`. Rows before their own origin have no amount, and are dropped.
@@ -249,8 +276,8 @@ def _without_false_corners(
             continue
         cut = own[(own.start < opens) & (own.end > opens)]
         whole = own[own.start >= opens]
-        left_out = column == "payments" or _is_summed_from_the_opening(cut, whole)
-        unseen = _unseen(cut, column, months, int(whole.age.max())) if left_out else 0.0
+        left_out = not own.cumulative.any() or _is_summed_from_the_opening(cut, whole)
+        unseen = _unseen(cut, months, int(whole.age.max())) if left_out else 0.0
         corners.append(Corner(name, first_day(opens), cut.start.nunique(), left_out, unseen))
         kept.append((whole if left_out else pd.concat([cut, whole])).assign(opens=0 if left_out else opens))
     return pd.concat(kept).sort_index() if kept else rows.assign(opens=0), corners
@@ -284,10 +311,10 @@ def _is_summed_from_the_opening(cut: pd.DataFrame, whole: pd.DataFrame) -> bool:
     return bool((firsts.amount < 0.5 * np.interp(firsts.age, next_whole.age, next_whole.amount)).all())
 
 
-def _unseen(cut: pd.DataFrame, column: str, months: int, last_age: int) -> float:
+def _unseen(cut: pd.DataFrame, months: int, last_age: int) -> float:
     """The cut origins' mean payment at each age beyond `last_age`, times the origins that have still to reach it."""
     cut = cut.sort_values("age")
-    if column == "paid":
+    if cut.cumulative.any():
         cut = cut.assign(amount=cut.groupby("start").amount.diff())
     late = cut[cut.age > last_age].dropna(subset="amount")
     by_origin = late.groupby(["age", "start"]).amount.sum()

@@ -392,3 +392,32 @@ def test_a_published_triangle_with_many_amounts_asks_which_is_paid(run):
     assert answer in questions(refusal(run, path, day="2008-12-31"))[0]
     origins = run(path, "2008-12-31", **answer, ignore=["*Counts", "*Severities", "Reported*", "Payroll"])
     assert origins.table("pmi_chain_ladder").paid[0] == 5_200_000
+
+
+def two_blocks(folder, header, names):
+    (folder / "a.csv").write_text(wide("AY,0,1,2,3,4", CUMULATIVE))
+    (folder / "b.csv").write_text(wide(header, OWN))
+    blocks = [{"file": f"{name}.csv", "defaults": {"business": name} if names else {}} for name in "ab"]
+    study = {"valuation_date": "2025-12-31", "inputs": {"pmi_triangle": blocks}}
+    (folder / "study.yaml").write_text(yaml.safe_dump(study))
+    return run_stages(folder / "study.yaml", folder / "store", "pmi_reserve", may_fail=True)
+
+
+@pytest.mark.parametrize("header", ["AY,0,1,2,3,4", "AY,1,2,3,4,5"])
+def test_one_part_may_be_cumulative_and_another_in_increments(tmp_path, header):
+    assert result(two_blocks(tmp_path, header, names=True)).reserve == pytest.approx(2 * RESERVE)
+
+
+def test_both_kinds_of_amount_in_one_part_are_refused_with_a_remedy(tmp_path):
+    assert "defaults: {business:" in two_blocks(tmp_path, "AY,0,1,2,3,4", names=False).run.error
+
+
+def test_a_triangle_that_gives_no_pattern_is_not_asked_for_again(tmp_path):
+    inputs = {
+        "pmi_triangle": "origin,development,paid\n2024,0,600\n2024,1,880\n2025,0,600\n",
+        "pmi_accounts": "year,business,premium,claims,expenses,lives\n2025,group,1400,1000,200,2\n",
+        "pmi_balance": "item,amount\nclaims_provision,500\ncash,2000\n",
+    }
+    notes = run_stages(write_study(tmp_path, inputs, curve=0.02), tmp_path / "store", "health_nslt").notes()
+    assert "inputs.pmi_triangle needs 3 origins that have ended" in notes
+    assert "Add inputs.pmi_triangle" not in notes

@@ -11,7 +11,7 @@ import pandas as pd
 
 from orsaflow.core.curve import Array, Curve
 from orsaflow.core.errors import InputError
-from orsaflow.core.formats import amount
+from orsaflow.core.formats import amount, listing
 from orsaflow.core.rules import RuleSet
 from orsaflow.engine.context import Context
 from orsaflow.subjects.business import Scenario
@@ -22,6 +22,7 @@ from orsaflow.subjects.nslt import NSLT, LineVolumes, NsltLine, PremiumReserveRi
 from orsaflow.subjects.pmi import nslt
 from orsaflow.subjects.pmi.book import DIGITS
 from orsaflow.subjects.pmi.business import PmiModel
+from orsaflow.subjects.pmi.chain_ladder import FEWEST_PERIODS
 from orsaflow.subjects.pmi.doubts import doubts_about_size
 from orsaflow.subjects.pmi.products import PAST, PMI, Months
 from orsaflow.subjects.pmi.provisions import ValuedProduct
@@ -108,10 +109,16 @@ def _write_provisions(ctx: Context, valued: Sequence[ValuedProduct]) -> None:
     ctx.write("pmi_provisions", table)
     implied = table[table["pattern"] == "provision"]
     if discount := (implied["claims_outstanding"] - implied["claims_provision"]).sum() if ctx.has("curve") else 0:
+        remedy = (
+            f"To give one, inputs.pmi_triangle needs {FEWEST_PERIODS} origins that have ended, with their payments "
+            "from the start; within a year, give them by quarter or by month."
+        )
+        if ctx.has("pmi_patterns"):
+            remedy = f"Add the payments of {listing(list(implied['segment']))} to inputs.pmi_triangle."
         ctx.note(
             "fallback",
-            "Without a claims triangle, PMI claims are paid at the even pace that their provision implies. Discounting "
-            f"then moves that provision by {amount(abs(discount))}. Add inputs.pmi_triangle.",
+            "Without a pattern from a claims triangle, PMI claims are paid at the even pace that their provision "
+            f"implies. Discounting then moves that provision by {amount(abs(discount))}. {remedy}",
             cost=discount,
         )
 
