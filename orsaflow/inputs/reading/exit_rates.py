@@ -11,13 +11,13 @@ from typing import Any
 
 import duckdb
 
-from orsaflow.inputs.reading.codes import read_codes
+from orsaflow.inputs.reading.duration_units import ask_for_unit, span_in_titles, stated_period
 from orsaflow.inputs.reading.headers import name_columns
 from orsaflow.inputs.reading.long_form import Line, distinct_cells, long_sheet, text_lines
 from orsaflow.inputs.reading.numbers import read_shape
 from orsaflow.inputs.reading.sheet import STORED_NUMBER, Reading, Sheet
 from orsaflow.inputs.reading.spread import duration_columns
-from orsaflow.inputs.reading.units import YEARS_IN, span_named
+from orsaflow.inputs.reading.units import YEARS_IN, heading, span_named
 from orsaflow.inputs.reading.words import SPELLINGS, unaccented
 
 # The study maps `rate_period` to this, where each rate is for the week, month or year that its own duration counts.
@@ -55,15 +55,17 @@ def by_step(db: duckdb.DuckDBPyConnection, sheet: Sheet, reading: Reading) -> Sh
     if not durations:
         return sheet
 
-    stated = reading.source.defaults.get("rate_period")
-    period = read_codes("rate_period", [str(stated)], reading).get(str(stated)) if stated else None
+    name = heading(positions[key], sheet)
+    if name != key and not (span_named(name) or span_in_titles(sheet)):
+        ask_for_unit(key, durations, "", bool(rates), sheet, reading)
+    period = stated_period(reading)
     is_answered = "rate_period" in {*positions, *reading.defaults} or reading.source.columns.get("rate_period")
     if rates:
         suggested = _periods_suggested(list(durations.values()), ours, [positions[rate] for rate in rates], sheet)
         _ask_for_period(rates, ours, [] if is_answered else suggested, durations, sheet, reading)
     times = {text: duration.time for text, duration in durations.items()}
     if rates and is_answered:
-        times = _starts(durations, YEARS_IN[f"{period}s"] / YEARS_IN[ours] if period else None)
+        times = _starts(durations, YEARS_IN[period] / YEARS_IN[ours] if period else None)
     wants_units = reading.source.columns.get("rate_period") == OWN_UNIT
     if not wants_units and all(not each.span and times[text] == each.time for text, each in durations.items()):
         return sheet

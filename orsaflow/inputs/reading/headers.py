@@ -11,8 +11,8 @@ from orsaflow.inputs.reading import limits
 from orsaflow.inputs.reading.durations import find_select_header
 from orsaflow.inputs.reading.guesses import meaning
 from orsaflow.inputs.reading.sheet import Reading
-from orsaflow.inputs.reading.spread import Spread, duration_columns, find_spread
-from orsaflow.inputs.reading.units import span_named
+from orsaflow.inputs.reading.spread import Spread, duration_columns, find_spread, parts_of
+from orsaflow.inputs.reading.units import YEARS_IN, span_named
 from orsaflow.inputs.reading.words import SPACES, fold, with_umlauts_spelt_out
 
 # A date or a fraction. A row with several is data, and need not be tried as the header.
@@ -116,6 +116,29 @@ def spread_of(cells: list[str], positions: dict[str, int], reading: Reading) -> 
     return replace(spread, labels=labels) if named(labels) > named(spread.labels) else spread
 
 
+def words_in_pairs(cells: list[str], reading: Reading) -> dict[str, tuple[str, str]]:
+    """Two words that may be the sexes, as each stands with the same one of our numbers: `qx_H` and `qx_M`.
+
+    Each has our column and its header. There are none if the numbers or the sexes are known, or the study maps them.
+    """
+    columns, source = reading.layout.columns, reading.source
+    if reading.layout.personal or "sex" not in columns or "sex" in {*reading.defaults, *source.values, *source.columns}:
+        return {}
+    numbers = {key for key, column in columns.items() if column.type == "number" and column.unit not in YEARS_IN}
+    known = _known_headers(reading)
+    positions = _match(cells, known, reading).positions
+    if "sex" in positions or numbers & {*positions, *source.formulas} or find_spread(cells, positions, reading):
+        return {}
+    words_with: dict[str, dict[str, tuple[str, str]]] = {key: {} for key in columns if key in numbers}
+    for cell in cells:
+        parts = parts_of(cell)
+        for word in filter(str.isalpha, (parts[0], parts[-1]) if len(parts) > 1 else ()):
+            rest = " ".join(part for part in parts if part != word)
+            for key in numbers.intersection(_match([rest], known, reading).positions):
+                words_with[key][word] = key, cell
+    return next((words for words in words_with.values() if len(words) == 2), {})
+
+
 def _under_labels(cells: list[str], above: list[str]) -> list[str]:
     """A header whose names repeat, each joined to the label above its block: `Males qx`, `Females qx`."""
     counts = Counter(filter(None, cells))
@@ -149,6 +172,14 @@ def _stacked(cells: list[str], above: list[str], known: Known, reading: Reading)
     if named:
         yield [cell if position in named else joined[position] for position, cell in enumerate(cells)]
     yield joined
+
+
+def _under_a_word(cells: list[str], above: list[str]) -> list[str]:
+    """Bare numbers, each with the lone word above the first of them, which may be their unit."""
+    first = next((position for position, cell in enumerate(cells) if cell.isdigit()), 0)
+    if not first or not above[first].isalpha() or any(above[first + 1 :]):
+        return cells
+    return [f"{above[first]} {cell}" if cell[:1].isdigit() else cell for cell in cells]
 
 
 def _judged(cells: list[str], plain: list[str], position: int, known: Known, reading: Reading) -> Header:
@@ -186,6 +217,11 @@ def _as_header(plain: list[str], above: list[str], position: int, known: Known, 
         both = _judged(cells, plain, position, known, reading)
         if both.complete and (not best.complete or both.rank > best.rank):
             best = both
+        elif not best.complete and both.rank[0] == 0 and words_in_pairs(cells, reading):
+            best = replace(both, rank=(2, both.rank[1]))
+    if best.cells == plain and duration_columns(reading):
+        worded = _judged(_under_a_word(plain, above), plain, position, known, reading)
+        return worded if worded.complete and worded.rank >= best.rank else best
     return best
 
 

@@ -132,13 +132,19 @@ def _by_x_and_y(cells: list[str], positions: dict[str, int], values: list[str], 
     return Spread("sex", dict(sorted(labels.items())), values)
 
 
+def parts_of(header: str) -> list[str]:
+    """A header's words as they are written: `qx` and `M` for `qx_M` or `qxM`."""
+    return re.findall(r"[^\s_,.:-]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", unmarked(header[:200])))
+
+
 def _sexes(cells: dict[int, str], reading: Reading) -> dict[int, tuple[str, str]]:
     """The sex in each header, and its other words, if both sexes are named: (male, qx) for `qx_M` and `Males qx`."""
     codes = reading.layout.columns["sex"].codes
     sexes = {fold(str(word)): code for code, others in codes.items() for word in [code, *others] if str(word).isalpha()}
+    sexes |= {fold(word): code for word, code in reading.source.values.get("sex", {}).items() if code in codes}
     labels = {}
     for position, cell in cells.items():
-        parts = re.findall(r"[^\s_,.:-]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", unmarked(cell[:200])))
+        parts = parts_of(cell)
         if len(named := [part for part in parts if fold(part) in sexes and len(words(part)) == 1]) == 1:
             sex = sexes[fold(named[0])]
             name = " ".join(part for part in parts if part != named[0])

@@ -56,7 +56,7 @@ def _open(path: Path, encoding: str, reading: Reading, rewrite: bool, split_anew
     stated = first and re.fullmatch(r"(?i)sep=([^\w\"])[,;\t ]*", first[0].cells[0].lstrip("\ufeff"))
     candidates = [stated[1]] if stated and stated[1].isascii() else list(SEPARATORS)
     found = {s: find_header([r.cells for r in top(s, limits.HEADER_LINE)], reading) for s in candidates}
-    separator = max(found, key=lambda s: found[s].rank)
+    separator = max(found, key=lambda s: _likelihood(found[s]))
     if not found[separator].cells:
         raise reading.refusal("it is empty. Export it again, with a header line even if it has no rows.")
     if split_anew and (
@@ -88,6 +88,12 @@ def _open(path: Path, encoding: str, reading: Reading, rewrite: bool, split_anew
         scan = scan_csv(reading.scratch / "copy.csv", separator, width)
     titles = [" ".join(record.cells) for record in records[:position]]
     return Sheet("text", [*header, *[""] * width][:width], above, count, scan, head, separator=separator, titles=titles)
+
+
+def _likelihood(header: Header) -> tuple[int, bool, int]:
+    """Where no name is known, a line of words is likelier than a line of data that is split at its decimal commas."""
+    named, filled = header.rank
+    return named, filled > 1 and not header.cells[0][:1].isdigit(), filled
 
 
 def _split_anew(path: Path, encoding: str, header: Header, top: list[Record], reading: Reading) -> Sheet | None:

@@ -7,12 +7,13 @@ from dataclasses import replace
 import duckdb
 
 from orsaflow.inputs.reading import limits
+from orsaflow.inputs.reading.duration_units import ask_for_unit, span_in_titles
 from orsaflow.inputs.reading.durations import find_select_header
 from orsaflow.inputs.reading.exit_rates import by_step, span_of_unit
-from orsaflow.inputs.reading.guesses import EVIDENT, resemblance
 from orsaflow.inputs.reading.headers import name_columns, spread_of
 from orsaflow.inputs.reading.long_form import Line, check_labels, long_sheet, text_lines
 from orsaflow.inputs.reading.orientation import oriented, unit_of_rows
+from orsaflow.inputs.reading.paired_sexes import ask_about_pair, warn_of_v_and_m
 from orsaflow.inputs.reading.select import by_policy_year
 from orsaflow.inputs.reading.sheet import Reading, Sheet
 from orsaflow.inputs.reading.spread import Spread, duration_columns
@@ -42,7 +43,8 @@ def _cell_by_cell(db: duckdb.DuckDBPyConnection, sheet: Sheet, reading: Reading)
     positions = name_columns(sheet.header, reading).positions
     spread = spread_of(sheet.header, positions, reading)
     if spread is None:
-        return sheet
+        supposed = ask_about_pair(sheet, reading)
+        return _cell_by_cell(db, sheet, supposed) if supposed else sheet
     spread = _in_its_unit(oriented(spread, sheet, positions, reading), sheet, reading)
     lines = _lines(db, sheet, spread, reading)
     header = dict(enumerate(sheet.header)) | dict([spread.corner] if spread.corner else [])
@@ -88,6 +90,7 @@ def _cell_by_cell(db: duckdb.DuckDBPyConnection, sheet: Sheet, reading: Reading)
         reading.facts["columns of totals skipped"] = listed(header[position] for position in totals)
     if spread.across == "sex":
         reading.facts["sexes"] = listed(f"{sheet.label(p)} as {sex}" for p, (sex, _) in spread.labels.items())
+        warn_of_v_and_m(spread, sheet, reading)
         _ask_about_versions(measures, reading)
     return long_sheet(sheet, names_now, long, dict(enumerate(units)), reading)
 
@@ -139,37 +142,31 @@ def _ask_about_versions(measures: list[str], reading: Reading) -> None:
 
 def _in_its_unit(spread: Spread, sheet: Sheet, reading: Reading) -> Spread:
     """Durations feed our column in the unit that they, the corner or a title name."""
+    of_rates = reading.layout.columns[spread.values[0]].unit == "fraction"
     if spread.across == "age" and duration_columns(reading):
         if spread.corner is None:
             return spread
         down, key = spread.corner
-        return replace(spread, corner=(down, _column_for(key, unit_of_rows(sheet, down), sheet, reading)))
+        span = unit_of_rows(sheet, down)
+        if not (span or span_in_titles(sheet)):
+            word = re.split(r"[/\\|]", sheet.header[down])[0]
+            ask_for_unit(key, sheet.column(down), word, of_rates, sheet, reading)
+        return replace(spread, corner=(down, _column_for(key, span, sheet, reading)))
     if reading.layout.columns[spread.across].unit not in YEARS_IN:
         return spread
     first = min(spread.labels)
+    label, word = spread.labels[first]
     corner = re.split(r"[/\\|]", sheet.header[max(first - 1, 0)])[1:]
-    titles = re.findall(r"(?i)\b(?:in|en|by|par) (\w+)(?! of age)", " ".join(sheet.titles))
-    texts = [spread.labels[first][1], sheet.units.get(first, ""), *corner, *(titles if spread.across != "age" else [])]
-    has_own_units = spread.across != "age" and span_named(spread.labels[first][0])
-    span = None if has_own_units else next(filter(None, map(span_named, texts)), None)
+    if spread.across != "age" and span_named(label):  # each label has its own unit
+        return spread
+    span = next(filter(None, map(span_named, [word, sheet.units.get(first, ""), *corner])), None)
+    span = span or (span_in_titles(sheet) if spread.across != "age" else None)
     if span is None and spread.across in duration_columns(reading):
-        span = _span_of_word(spread, sheet, reading)
+        span = span_of_unit(word)
+        if span is None:
+            labels = [label for label, _ in spread.labels.values()]
+            ask_for_unit(spread.across, labels, word or "".join(corner[:1]), of_rates, sheet, reading)
     return replace(spread, across=_column_for(spread.across, span, sheet, reading))
-
-
-def _span_of_word(spread: Spread, sheet: Sheet, reading: Reading) -> str | None:
-    """The unit in labels such as `Y1`. A word that means nothing to us may be a unit too, and is warned of."""
-    label, word = spread.labels[min(spread.labels)]
-    if span := span_of_unit(word):
-        return span
-    column = reading.layout.columns[spread.across]
-    is_known = resemblance(word, spread.across, column) >= EVIDENT or name_columns([word], reading).positions
-    if len(word) > 1 and not is_known and spread.across not in reading.source.scale:
-        reading.warn(
-            f"on line {sheet.header_line}, {word} {label} is read as {label} {column.unit}. If it is in another unit, "
-            f"give the factor in {reading.setting}.scale.{spread.across}; 1 confirms it."
-        )
-    return None
 
 
 def _column_for(key: str, span: str | None, sheet: Sheet, reading: Reading) -> str:
@@ -189,7 +186,14 @@ def _column_for(key: str, span: str | None, sheet: Sheet, reading: Reading) -> s
 def _lines(db: duckdb.DuckDBPyConnection, sheet: Sheet, spread: Spread, reading: Reading) -> list[Line]:
     if len(set(spread.labels.values())) < len(spread.labels):
         raise reading.refusal(f"line {sheet.header_line} has the same {spread.across} twice. Keep one column for each.")
-    return text_lines(db, sheet, spread.labels, reading)
+    lines = text_lines(db, sheet, spread.labels, reading)
+    # The Society of Actuaries' export has a table for each unit of duration, one below the other.
+    if starts := [line for line, _, cells in lines if re.fullmatch(r"Table #|Row\\Column", cells[0])]:
+        raise reading.refusal(
+            f"another table starts on line {starts[0]:,}, and may be in another unit. Give each table a "
+            f"file of its own, and each file a block in {reading.setting}."
+        )
+    return lines
 
 
 def _naming_column(lines: list[Line], candidates: list[int], reading: Reading) -> int | None:

@@ -103,8 +103,7 @@ def test_a_unit_may_be_a_letter(letter, months):
     assert read_text("continuance_table", text, **answered(refusal("continuance_table", text)))["month"] == [0, months]
 
 
-def test_an_unknown_word_before_the_durations_is_warned_of():
-    assert "Anno 0 is read as 0 months" in read_text("continuance_table", "age,Anno 0,Anno 1\n40,10,9\n").notes
+def test_a_known_word_before_the_durations_draws_no_note():
     assert not read_text("continuance_table", "age,Duration 0,Duration 1\n40,10,9\n").notes
 
 
@@ -149,8 +148,9 @@ def test_the_society_of_actuaries_termination_rates():
 
 def test_labels_that_could_both_be_ages_are_a_question():
     text = ",30,60,90\n20,100,80,70\n40,100,90,85\n"
-    (offered,) = questions(refusal("continuance_table", text))
-    assert [read_text("continuance_table", text, **answer)["age"][:2] for answer in offered] == [[20, 20], [30, 60]]
+    offered, _ = questions(refusal("continuance_table", text))
+    found = [read_text("continuance_table", text, scale={"month": 1}, **answer) for answer in offered]
+    assert [each["age"][:2] for each in found] == [[20, 20], [30, 60]]
     assert read_text("continuance_table", "Age \\ days" + text + "Source: own data of 2013\n")["day"][:3] == [
         30,
         60,
@@ -161,3 +161,39 @@ def test_labels_that_could_both_be_ages_are_a_question():
 def test_swapped_columns_of_a_long_table_stop_the_run():
     text = "Alter,Monat,survivors\n" + "".join(f"{month},{age},{lives}\n" for age, month, lives in SURVIVORS)
     assert "line 2 has the age 0, and no month is below 30" in refusal("continuance_table", text, reviewed=True)
+
+
+@pytest.mark.parametrize("second", ["Month", "Year"])
+def test_several_tables_of_the_society_of_actuaries_in_one_file_stop(second):
+    text = SOA.format(unit="Month") + "\n" + SOA.format(unit=second).partition("\n\n")[2].replace("# ,1", "# ,2")
+    assert "another table starts on line 14" in refusal("continuance_table", text, wide="exit_rate")
+
+
+def test_sexes_as_v_and_m_are_warned_of_until_the_study_says_which_is_which():
+    text = "age;qx_V;qx_M\n50;0,004;0,0022\n"
+    assert "values: {sex: {V: male, M: female}}" in read_text("mortality_table", text).notes
+    found = read_text("mortality_table", text, values={"sex": {"V": "male", "M": "female"}})
+    assert (columns(found, "age", "sex", "death_rate"), found.notes) == (BY_SEX, "")
+
+
+def test_sexes_as_h_and_m_are_a_question():
+    text = "age;qx_H;qx_M\n50;0,004;0,0022\n"
+    found = read_text("mortality_table", text, **answered(refusal("mortality_table", text)))
+    assert columns(found, "age", "sex", "death_rate") == BY_SEX
+
+
+def test_sexes_under_unknown_words_may_be_mapped():
+    text = "age;Miehet;;Naiset;\n;lx;qx;lx;qx\n50;;0,004;;0,0022\n"
+    message = refusal("mortality_table", text)
+    assert "no header" not in message
+    assert columns(read_text("mortality_table", text, **answered(message)), "age", "sex", "death_rate") == BY_SEX
+    assert columns(read_text("mortality_table", text, **answered(message, 3)), "sex", "death_rate") == [(None, 0.0022)]
+
+
+def test_decimal_commas_do_not_hide_a_header_of_unknown_words():
+    text = "Ikä;Vuosi 1;Vuosi 2;Vuosi 3\n20;0,30;0,15;0,08\n25;0,30;0,15;0,08\n"
+    message = refusal("continuance_table", text, wide="exit_rate")
+    assert "no header" not in message
+    found = read_text("continuance_table", text, wide="exit_rate", **answered(message))
+    assert columns(found, "age", "rate_period")[0] == (20, "year")
+    assert found["month"][:3] == pytest.approx([1, 13, 25])
