@@ -21,7 +21,9 @@ def ingest(name: str) -> Stage:
     layout, table = layouts()[name], f"{name}_read"
     # A two-digit year of birth is placed before the row's start or, where it may have none, the valuation date.
     start = layout.columns.get("start_date")
-    dated = "birth_date" in layout.columns and not (start and start.required)
+    has_lone_births = "birth_date" in layout.columns and not (start and start.required)
+    # The titles of a list of assets are held against the valuation date too.
+    dated = has_lone_births or name == "assets"
 
     def read(ctx: Context) -> None:
         import pandas as pd

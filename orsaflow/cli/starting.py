@@ -124,4 +124,4 @@ def init(
         day = valuation_date.date() if valuation_date else VALUATION_DATE
         write_sample(folder, contracts or DEFAULT_CONTRACTS, valuation_date=day)
     print(study)
-    say(f"Next: answer its questions, then orsaflow check {study}" if files else f"Next: orsaflow run {study}")
+    say(f"Next: answer any questions in it, then orsaflow check {study}" if files else f"Next: orsaflow run {study}")

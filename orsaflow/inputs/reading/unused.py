@@ -279,8 +279,14 @@ class _UnusedColumn:
         low, high = _ACCRUED_SHARES
         are_small = all(is_bond and 0 < part / value <= high for part, value, is_bond in parts)
         are_prices = all(40 <= part <= 160 for part, _, _ in parts)
+        are_steps_or_rates = all(part <= 10 for part, _, _ in parts)
         total = sum(value for _, value, _ in parts)
-        if parts and are_small and not are_prices and sum(part for part, _, _ in parts) >= low * total:
+        if (
+            parts
+            and are_small
+            and not (are_prices or are_steps_or_rates)
+            and sum(part for part, _, _ in parts) >= low * total
+        ):
             factor = self._in_our_unit("market_value").removeprefix(quoted_column(fed))
             formula = f"({quoted_column(fed)} + coalesce({quoted_column(self.label)}, 0)){factor}"
             why = f"may be accrued interest. market_value includes it: does {fed} lack it?"
