@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, cast
 
 from orsaflow.core.errors import InputError
-from orsaflow.engine.context import OUTPUT, Context
+from orsaflow.engine.context import OUTPUT, Context, GroupedFiles
 from orsaflow.engine.stage import Stage, stage
 from orsaflow.inputs.layouts import layouts
 from orsaflow.inputs.sources import blocks_of
@@ -35,9 +35,10 @@ def ingest(name: str) -> Stage:
         today = ctx.study.valuation_date if dated else None
         target = f"{OUTPUT}.{table}"
         blocks = blocks_of(ctx.study.inputs[name], name)
+        files = cast(GroupedFiles, ctx.files).groups
         create_table(ctx.db, target, layout)
         currency = currency_of_study(ctx.study.report.currency, layout)
-        found = read_blocks(ctx.db, target, layout, blocks, ctx.files_of(name), ctx.scratch, today, currency)
+        found = read_blocks(ctx.db, target, layout, blocks, files, ctx.scratch, today, currency)
         ctx.written[table] = ctx.value(f"SELECT count(*) FROM {target}")
         facts = [(name, file.name, what, value) for file in found for what, value in file.facts.items()]
         ctx.write("detected", pd.DataFrame(facts, columns=["input", "file", "what", "value"]))
@@ -50,7 +51,7 @@ def ingest(name: str) -> Stage:
         f"Read the {name} input into a typed table.",
         read,
         settings=[f"inputs.{name}", "report.currency", *(["valuation_date"] if dated else [])],
-        files=lambda study: [path for paths in study.files_of(name).values() for path in paths],
+        files=lambda study: GroupedFiles(study.files_of(name)),
         lacks=lambda study: None if name in study.inputs else f"inputs.{name}",
     )
 

@@ -11,7 +11,6 @@ from typing import TYPE_CHECKING, Any, Literal, TypeVar, cast
 
 import duckdb
 
-from orsaflow.core.errors import InputError
 from orsaflow.core.sql import connect_within, identifier
 from orsaflow.engine.threads import on_one_thread
 from orsaflow.store.tables import Tables, catalog_of, write_table
@@ -49,6 +48,14 @@ class _Declared:
     __getitem__ = __getattr__
 
 
+class GroupedFiles(list[Path]):
+    """A stage's files, in order, with the `groups` that name them, such as the blocks of an input."""
+
+    def __init__(self, groups: Mapping[str, Sequence[Path]]) -> None:
+        super().__init__(path for paths in groups.values() for path in paths)
+        self.groups = groups
+
+
 class Context(Tables):
     """A stage's own connection, with its direct upstream stages' tables as views and its draft attached as `output`.
 
@@ -81,13 +88,6 @@ class Context(Tables):
         self.notes: dict[tuple[Level, str], float | None] = {}
         self.refusal: str | None = None
         self._mapper = mapper
-
-    def files_of(self, name: str) -> dict[str, list[Path]]:
-        """The declared files, by the block of the input that names them."""
-        by_block = self._whole_study.files_of(name)
-        if [path for paths in by_block.values() for path in paths] != self.files:
-            raise InputError(f"inputs.{name}: its files changed while they were read. Run again once all are there.")
-        return by_block
 
     def write(self, table: str, source: pd.DataFrame | str) -> None:
         """Store a frame or a query's result. The stage can then read it as `output.<table>`."""

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 from orsaflow.core.errors import InputError, NotEnoughDataError
 from orsaflow.core.sql import connect_within, literal
-from orsaflow.engine.context import OUTPUT, Context, Mapper
+from orsaflow.engine.context import OUTPUT, Context, GroupedFiles, Mapper
 from orsaflow.engine.fingerprint import code_recipe, fingerprint, settings_read
 from orsaflow.engine.stage import Earlier, Stage
 from orsaflow.engine.threads import on_one_thread
@@ -50,6 +50,8 @@ def execute(
         "upstream": {parent.name: parent.fingerprint for parent in upstream},
         "code": code_recipe(stage, study),
     }
+    if isinstance(files, GroupedFiles):
+        recipe["files in each group"] = [len(paths) for paths in files.groups.values()]
     earlier = stage.earlier(study, store) if stage.earlier else None
     if earlier:
         recipe["earlier"] = earlier.recipe()
