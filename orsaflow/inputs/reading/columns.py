@@ -57,10 +57,9 @@ def match_columns(sheet: Sheet, reading: Reading, formulas: Sequence[Formula] = 
             f"{listed(needed)}{f', and any of {listed(others)}' if others else ''}."
         )
     _settle_rivals(sheet, match, reading)
-    for theirs, value in reading.source.where.items():
-        places = [position for position, cell in enumerate(header) if fold(cell) == fold(theirs)]
-        match.where |= dict.fromkeys(places[:1], value)
-        if not places:
+    match.where = reading.where_in(header)
+    for theirs in reading.source.where:
+        if fold(theirs) not in map(fold, header):
             reading.ask(f"it has no column {theirs}. Correct {reading.setting}.where.")
     operands = [operand for formula in formulas for operand in formula.operands.values()]
     numbers = [position for key, position in match.positions.items() if columns[key].type == "number"]

@@ -34,12 +34,12 @@ class Header:
 class Match:
     """The position of the file's column for each of ours, and all its positions where several could be meant.
 
-    `where` has the value, or one of the values, that a row must have at some positions.
+    `where` has, for some positions, the values of which a row must have one.
     """
 
     positions: dict[str, int] = field(default_factory=dict)
     rivals: dict[str, list[int]] = field(default_factory=dict)
-    where: dict[int, str | list[str]] = field(default_factory=dict)
+    where: dict[int, list[str]] = field(default_factory=dict)
 
 
 @lru_cache(maxsize=10_000)

@@ -46,10 +46,9 @@ def key_of(row: Row, table: Table, form: Form) -> str:
 
 def chosen_rows(table: Table, reading: Reading) -> list[Row]:
     """The rows that are more than a remark, and that the study's `where` keeps, if the table has its columns."""
-    places = {fold(name): position for position, name in enumerate(table.header)}
-    wanted = {places[fold(name)]: value for name, value in reading.source.where.items() if fold(name) in places}
+    where = reading.where_in(table.header)
     rows = (row for row in table.rows if row.filled > 1)
-    return [row for row in rows if row.flaw or all(row.cell(position) == value for position, value in wanted.items())]
+    return [row for row in rows if row.flaw or all(row.cell(position) in kept for position, kept in where.items())]
 
 
 def join(positions: Table, assets: list[Table], form: Form, reading: Reading) -> Joined:

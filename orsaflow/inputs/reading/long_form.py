@@ -48,11 +48,7 @@ def distinct_cells(db: duckdb.DuckDBPyConnection, sheet: Sheet, position: int, r
 
 def is_wanted(cells: list[str], sheet: Sheet, reading: Reading) -> bool:
     """Whether the study's `where` keeps a line."""
-    for theirs, wanted in reading.source.where.items():
-        own = [cell for name, cell in zip(sheet.header, cells, strict=False) if fold(name) == fold(theirs)]
-        if own and own[0] not in ([wanted] if isinstance(wanted, str) else wanted):
-            return False
-    return True
+    return all(cells[position] in values for position, values in reading.where_in(sheet.header[: len(cells)]).items())
 
 
 def long_sheet(sheet: Sheet, header: list[str], lines: list[Line], units: dict[int, str], reading: Reading) -> Sheet:

@@ -25,9 +25,8 @@ def ask_about_periods_in(
     db: duckdb.DuckDBPyConnection, sheet: Sheet, key: int, unused: list[int], reading: Reading
 ) -> None:
     """Put the question for each unused column of a sheet. Column `key` has the assets' identifiers."""
-    wanted = {fold(name): value for name, value in reading.source.where.items()}
-    tests = {position: wanted[fold(name)] for position, name in enumerate(sheet.header) if fold(name) in wanted}
-    kept = "".join(f" AND trim(c{position}::VARCHAR) = ?" for position in tests)
+    where = reading.where_in(sheet.header)
+    kept = "".join(f" AND list_contains(?::VARCHAR[], trim(c{position}::VARCHAR))" for position in where)
     asked = open_columns(sheet.header, unused, reading)
     repeats = f"SELECT count(c{key}) > count(DISTINCT c{key}) FROM ({sheet.scan})"
     if not asked or not db.execute(repeats).fetchall()[0][0]:
@@ -35,7 +34,7 @@ def ask_about_periods_in(
     for position in asked:
         if 0 < len(set(sheet.column(position))) <= _MOST_PERIODS:
             query = f"SELECT c{key}::VARCHAR, c{position}::VARCHAR FROM ({sheet.scan}) WHERE flaw IS NULL{kept}"
-            cells = db.execute(query, list(tests.values())).fetchall()
+            cells = db.execute(query, list(where.values())).fetchall()
             ask_about_periods(sheet.header[position], [(asset or "", text or "") for asset, text in cells], reading)
 
 

@@ -137,8 +137,7 @@ def gather(db: duckdb.DuckDBPyConnection, lines: str, sheet: Sheet, match: Match
     return cells
 
 
-def _is_none_of(cell: str, wanted: str | list[str]) -> str:
-    values = [wanted] if isinstance(wanted, str) else wanted
+def _is_none_of(cell: str, values: list[str]) -> str:
     return f"NOT list_contains([{', '.join(map(literal, values))}]::VARCHAR[], coalesce({cell}, ''))"
 
 

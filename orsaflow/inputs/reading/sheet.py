@@ -10,7 +10,7 @@ from typing import Any, Literal
 from orsaflow.core.errors import InputError
 from orsaflow.inputs.layouts import Layout
 from orsaflow.inputs.reading import limits
-from orsaflow.inputs.reading.words import SPACES, fits, is_empty
+from orsaflow.inputs.reading.words import SPACES, fits, fold, is_empty
 from orsaflow.inputs.sources import Source
 
 # The `flaw` of a line that holds only the rest of a quoted cell.
@@ -147,9 +147,14 @@ class Reading:
         """The names or patterns of the sheets that the study asks for."""
         return [self.source.sheet] if isinstance(self.source.sheet, str) else self.source.sheet or []
 
-    def allows(self, sheet: str) -> bool:
-        """Whether a sheet is among them, if it asks for any."""
-        return fits(sheet, self.stated_sheets or ["*"])
+    def where_in(self, header: Sequence[str]) -> dict[int, list[str]]:
+        """The values that the study's `where` keeps, by position, for those of its columns that a header has."""
+        names = [fold(name) for name in header] if self.source.where else []
+        return {
+            names.index(fold(theirs)): [wanted] if isinstance(wanted, str) else wanted
+            for theirs, wanted in self.source.where.items()
+            if fold(theirs) in names
+        }
 
     def refusal(self, cause: str) -> InputError:
         """The error for a file that cannot be read any further."""

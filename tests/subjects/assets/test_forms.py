@@ -134,6 +134,15 @@ def test_the_chosen_date_chooses_the_assets_too(tmp_path):
     paths = files(tmp_path, positions, dated(("T3", ASSETS.replace("6.1", "6.35")), ("T4", ASSETS)))
     assert "twice" not in stop(paths)
     assert listing(paths, where={"period": "T4"})["duration"] == [6.1, None]
+    assert listing(paths, where={"period": ["T4", "T5"]})["duration"] == [6.1, None]
+
+
+@pytest.mark.parametrize("is_a_form", [True, False])
+def test_two_dates_are_asked_about_among_the_rows_that_a_list_of_values_keeps(tmp_path, is_a_form):
+    plain = "asset_id,kind,market_value\nBUND34,government_bond,1010\nSHARES,equity_type_1,500\n"
+    text, column, kept = (LIST, "C0290", ["DE11", "FR31"]) if is_a_form else (plain, "asset_id", ["BUND34", "SHARES"])
+    paths = files(tmp_path, dated(("T3", text), ("T4", text)))
+    assert "column period has the values T3, T4" in stop(paths, where={column: kept})
 
 
 @pytest.mark.parametrize(
