@@ -113,8 +113,3 @@ def check_one_factor(formulas: Mapping[Any, str], scale: Mapping[Any, float]) ->
     """Raise ValueError for a column with a formula and a scale, which may well hold the same factor."""
     if twice := [key for key in formulas if scale.get(key, 1) != 1]:
         raise ValueError(f"{twice[0]} has a formula and a scale; keep the factor in the formula alone")
-
-
-def quoted_column(header: str) -> str:
-    """A header as a formula names it."""
-    return '"' + header.replace('"', '""') + '"'

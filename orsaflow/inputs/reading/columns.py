@@ -4,7 +4,7 @@ import re
 from collections.abc import Sequence
 from typing import Any
 
-from orsaflow.inputs.formulas import quoted_column
+from orsaflow.core.sql import identifier
 from orsaflow.inputs.reading import limits
 from orsaflow.inputs.reading.codes import read_codes
 from orsaflow.inputs.reading.dates import read_date
@@ -192,9 +192,9 @@ def _values_from_a_price(sheet: Sheet, fed: dict[str, int], free: list[int]) -> 
     """A list of bonds may give their nominal and a price for 100 of it, in place of their value."""
     if "nominal" not in fed:
         return []
-    nominal = quoted_column(sheet.label(fed["nominal"]))
+    nominal = identifier(sheet.label(fed["nominal"]))
     prices = [
-        quoted_column(sheet.label(position))
+        identifier(sheet.label(position))
         for position in free
         if sheet.column(position)
         and all(re.fullmatch(r"([4-9]|1[0-5])\d([.,]\w+)?", cell) for cell in sheet.column(position))

@@ -28,7 +28,7 @@ class Computation:
     """The formulas of one sheet. `reading` and `match` are the sheet's own, with a column more for each operand."""
 
     def __init__(self, formulas: list[Formula], sheet: Sheet, match: Match, reading: Reading) -> None:
-        self.formulas, self.sheet = formulas, sheet
+        self.formulas = formulas
         named = list(dict.fromkeys(each for formula in formulas for each in formula.operands.values()))
         # A date that feeds one of our columns is taken from there, where a two-digit year has its century.
         dates = {

@@ -139,3 +139,8 @@ def from_day_number(number: int, day_zero: date) -> date | None:
     if day_zero.year < 1960 and number <= 2200:
         return None
     return date.fromordinal(min(day, date.max.toordinal())) if (day := day_zero.toordinal() + number) > 0 else None
+
+
+def is_month_end(day: date) -> bool:
+    """Whether a day is the last of its month. The last day of the calendar stands for no date, and is not."""
+    return day < date.max and (day + timedelta(days=1)).day == 1

@@ -17,14 +17,13 @@ from orsaflow.inputs.reading.long_form import Line, distinct_cells, long_sheet, 
 from orsaflow.inputs.reading.numbers import read_shape
 from orsaflow.inputs.reading.sheet import STORED_NUMBER, Reading, Sheet
 from orsaflow.inputs.reading.spread import duration_columns
-from orsaflow.inputs.reading.units import YEARS_IN, heading, span_named
+from orsaflow.inputs.reading.units import SPAN_NOUNS, YEARS_IN, heading, span_named
 from orsaflow.inputs.reading.words import SPELLINGS, unaccented
 
 # The study maps `rate_period` to this, where each rate is for the week, month or year that its own duration counts.
 OWN_UNIT = "unit of the duration"
-_NOUNS = "|".join(nouns for nouns, _ in SPELLINGS["spans"].values())
 _ADJECTIVES = "|".join(adjectives for _, adjectives in SPELLINGS["spans"].values())
-_PERIOD_IN_A_TITLE = re.compile(rf"\b(per|par|pro) ({_NOUNS})\b(?! of age)|\b({_ADJECTIVES})\b")
+_PERIOD_IN_A_TITLE = re.compile(rf"\b(per|par|pro) ({SPAN_NOUNS})\b(?! of age)|\b({_ADJECTIVES})\b")
 _CLOSE = 0.01  # between a factor as it was typed and the ratio of two units
 
 

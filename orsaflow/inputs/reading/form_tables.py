@@ -11,6 +11,7 @@ from pathlib import Path
 import duckdb
 
 from orsaflow.inputs.reading import limits
+from orsaflow.inputs.reading.cic import is_cic
 from orsaflow.inputs.reading.encodings import USUAL_NAMES, decoded, find_encoding
 from orsaflow.inputs.reading.form import Form
 from orsaflow.inputs.reading.lines import Lines
@@ -23,7 +24,6 @@ from orsaflow.inputs.reading.words import SPACES, is_empty
 from orsaflow.inputs.reading.workbooks import Workbook
 
 _NUMBER = re.compile(r"[-+(]?\d[\d\s.,']*(e-?\d+)?\W*")
-_CIC = re.compile(r"[A-Z0-9]{2}[0-9A-F]\d")
 # A triangle or a table of rates may number its columns as a form does. It has at least so many, or one like the CIC.
 _COLUMNS_OF_A_MATRIX = 10
 
@@ -161,7 +161,7 @@ def _codes(row: Row, form: Form) -> list[str | None]:
 def _holds_data(row: Row, table: Table, form: Form) -> bool:
     """Whether a row has an amount or a CIC in its place."""
     amounts = [row.cell(table.position(code)) for code in form.amounts]
-    return any(map(_NUMBER.fullmatch, amounts)) or bool(_CIC.fullmatch(row.cell(table.position(form.cic))))
+    return any(map(_NUMBER.fullmatch, amounts)) or is_cic(row.cell(table.position(form.cic)))
 
 
 def _stacked(rows: list[Row], form: Form) -> list[Table]:

@@ -12,6 +12,7 @@ from pathlib import Path
 import duckdb
 
 from orsaflow.core.errors import InputError
+from orsaflow.core.sql import connect
 from orsaflow.inputs.layouts import layouts
 from orsaflow.inputs.reading.encodings import start_of
 from orsaflow.inputs.reading.flattening import table_in_json
@@ -51,7 +52,7 @@ class FormSheet(Sheet):
 
 def form_of(path: Path, scratch: Path) -> str | None:
     """The name of the input that a file feeds, if it holds a table of a form that we ship."""
-    with duckdb.connect() as db:
+    with connect() as db:
         for form in forms().values():
             reading = Reading(path, layouts()[form.input], Source(file=path.name), scratch, f"inputs.{form.input}")
             if _tables_if_readable(db, form, reading):

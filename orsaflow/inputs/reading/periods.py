@@ -2,11 +2,10 @@
 
 from collections import defaultdict
 from collections.abc import Iterable
-from datetime import timedelta
 
 import duckdb
 
-from orsaflow.inputs.reading.dates import read_date
+from orsaflow.inputs.reading.dates import is_month_end, read_date
 from orsaflow.inputs.reading.sheet import Reading, Sheet
 from orsaflow.inputs.reading.words import SPACES, fold, listed
 
@@ -52,7 +51,7 @@ def ask_about_periods(column: str, cells: list[tuple[str, str]], reading: Readin
     if not 1 < len(values) <= _MOST_PERIODS:
         return
     again = sum(len(found) > 1 for found in values_of.values())
-    are_dates = all(map(_is_month_end, values)) and (again > 0 or (of_a_form and 2 * len(rows) > len(cells)))
+    are_dates = all(map(_may_be_a_month_end, values)) and (again > 0 or (of_a_form and 2 * len(rows) > len(cells)))
     is_repeated = 2 * again >= len(values_of) and len(rows) >= 2 * len(values)
     if are_dates or is_repeated:
         reading.choose(
@@ -63,5 +62,5 @@ def ask_about_periods(column: str, cells: list[tuple[str, str]], reading: Readin
         )
 
 
-def _is_month_end(text: str) -> bool:
-    return any((day + timedelta(days=1)).day == 1 for day in read_date(text[:100]).readings.values())
+def _may_be_a_month_end(text: str) -> bool:
+    return any(map(is_month_end, read_date(text[:100]).readings.values()))

@@ -1,10 +1,9 @@
 """Hold what the titles of a list of assets say of its date and its currency against the study."""
 
 import re
-from datetime import date, timedelta
 
 from orsaflow.inputs.reading.currencies import CURRENCY, currency_named
-from orsaflow.inputs.reading.dates import read_date
+from orsaflow.inputs.reading.dates import is_month_end, read_date
 from orsaflow.inputs.reading.sheet import Reading, Sheet
 from orsaflow.inputs.reading.words import listed, unaccented
 
@@ -29,16 +28,12 @@ def _check_date(titles: list[str], reading: Reading) -> None:
     """Only the end of a month is taken for a reporting date. Any other day may be that of the export."""
     texts = (text for title in titles for text in _DATE.findall(title))
     days = {day for text in texts for day in read_date(text).readings.values()}
-    month_ends = sorted(filter(_is_month_end, days))
+    month_ends = sorted(filter(is_month_end, days))
     if reading.today and month_ends and reading.today not in days:
         reading.warn(
             f"a title or footnote dates it {listed(month_ends)}, and the valuation date is {reading.today}. Its values "
             f"are used as they stand. Name the list of the valuation date in {reading.setting}.file."
         )
-
-
-def _is_month_end(day: date) -> bool:
-    return day < date.max and (day + timedelta(days=1)).day == 1
 
 
 def _check_currency(titles: list[str], reading: Reading) -> None:

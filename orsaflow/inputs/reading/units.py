@@ -36,17 +36,17 @@ _SIZES: dict[str, float] = {
     rf"\b(thousands?|milliers?|miles|mila|tsd|tausend|duizend\w*)\b|\b[kt] ?{_MONEY}|{_MONEY} ?k\b|\(k\)|\b000s?\b|"
     rf"(\bx|×|\*|\bin|\ben|\(|{_MONEY}|^) ?1[ ,.']?000(?![\d,.]\d)|\b1[ ,.']?000 ?(\*? ?[a-z] ?\(?x|{_MONEY})": 1000,
 }
-_NOUNS = "|".join(nouns for nouns, _ in SPELLINGS["spans"].values())
+SPAN_NOUNS = "|".join(nouns for nouns, _ in SPELLINGS["spans"].values())
 _SCALES = "|".join([*_SHARES, *_SIZES])
 _DAILY = PAID_IN_A_YEAR["days"]
 _YEARLY = rf"\b({'|'.join(SPELLINGS['spans']['years'])}|pa|an|jaar\w+|jahres\w+)\b"
 _AMOUNTS = r"amounts?|premiums?|benefits?|costs?|montants?|primes?|cotisations?|prestations?|bedragen|betrage"
 _PATTERN = r"[dmyjat]{2,4}([-/. ]?[dmyjat]{2,4}){2}|[mhf1]/[fvwm2]"
 _UNIT = re.compile(
-    rf"[(\[]\s*((in|en|per|par) )?({_NOUNS}|{_PATTERN})\s*[)\]]|"
-    rf"(\b(in|en)\b)?\s*({_SCALES}|(?<![a-z]){_MONEY}|[€£$*])|\b(in|en) ({_NOUNS})$"
+    rf"[(\[]\s*((in|en|per|par) )?({SPAN_NOUNS}|{_PATTERN})\s*[)\]]|"
+    rf"(\b(in|en)\b)?\s*({_SCALES}|(?<![a-z]){_MONEY}|[€£$*])|\b(in|en) ({SPAN_NOUNS})$"
 )
-_UNIT_WORDS = re.compile(rf"in|en|per|par|an?|of|de|x|s|date|units?|persons?|number|{_NOUNS}")
+_UNIT_WORDS = re.compile(rf"in|en|per|par|an?|of|de|x|s|date|units?|persons?|number|{SPAN_NOUNS}")
 
 
 @dataclass(frozen=True)
@@ -109,9 +109,10 @@ def _factor(text: str, key: str, reading: Reading, title: bool) -> tuple[float, 
     if title:
         adjectives = "|".join(adjectives for _, adjectives in SPELLINGS["spans"].values())
         flows = (
-            rf"\b(per|par|pro) ({_NOUNS})\b(?! of age)|({adjectives}) ({_AMOUNTS})|({_AMOUNTS}) (are )?({adjectives})"
+            rf"\b(per|par|pro) ({SPAN_NOUNS})\b(?! of age)|"
+            rf"({adjectives}) ({_AMOUNTS})|({_AMOUNTS}) (are )?({adjectives})"
         )
-        stated = rf"(\b(in|en|person|life|policy|member)[- ]|\()({_NOUNS})\b" if unit in YEARS_IN else flows
+        stated = rf"(\b(in|en|person|life|policy|member)[- ]|\()({SPAN_NOUNS})\b" if unit in YEARS_IN else flows
         found = re.search(stated, plain) if unit in YEARS_IN or unit in ("a year", "fraction") else None
         text = found[0] if found else ""
     span = span_named(text) if unit != "count" and span_named(text) != span_named(key) else None

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from statistics import median
 from typing import Any
 
-from orsaflow.inputs.formulas import quoted_column
+from orsaflow.core.sql import identifier, literal
 from orsaflow.inputs.layouts import layouts
 from orsaflow.inputs.reading.codes import read_codes
 from orsaflow.inputs.reading.currencies import currency_named
@@ -100,7 +100,7 @@ class _UnusedColumn:
         """A formula for one of our columns as it is read now, with the factor that the study or the file states."""
         stated = stated_unit(key, self.fed[key], self.sheet, self.reading)
         factor = self.reading.source.scale.get(key, stated.factor if stated else 1)
-        return quoted_column(self.sheet.label(self.fed[key])) + (f" * {factor:.12g}" if factor != 1 else "")
+        return identifier(self.sheet.label(self.fed[key])) + (f" * {factor:.12g}" if factor != 1 else "")
 
     def _another_life(self) -> Iterator[Doubt]:
         """A second sex is that of a second life, or of the policyholder, and the two are not valued alike."""
@@ -153,7 +153,7 @@ class _UnusedColumn:
                 rates.setdefault(currency, set()).add(rate)
         are_one = [bool(re.fullmatch(r"1([.,]0*)?", min(found))) for found in rates.values()]
         if all(len(found) == 1 for found in rates.values()) and sum(are_one) == 1 < len(rates):
-            value, rate = self._in_our_unit("market_value"), quoted_column(self.label)
+            value, rate = self._in_our_unit("market_value"), identifier(self.label)
             why = f"looks like a rate of exchange. Is {fed} in each holding's own currency?"
             yield Doubt(why, [{"formulas": {"market_value": f"{value} {sign} {rate}"}} for sign in "*/"])
 
@@ -170,14 +170,14 @@ class _UnusedColumn:
         if not flows or len(codes) > _MOST_FREQUENCIES or max(map(len, codes)) > 20:
             return
         key = "annual_premium" if "annual_premium" in flows else flows[0]
-        amount, column = self._in_our_unit(key), quoted_column(self.label)
+        amount, column = self._in_our_unit(key), identifier(self.label)
         why = f"may say how often {self.sheet.label(self.fed[key])} is paid, whereas {key} is a year's amount."
         if self.profile.numeric and set(self.numbers) <= _INSTALMENTS and {4, 12} & set(self.numbers):
             by_number, by_months = f"{amount} * {column}", f"{amount} * 12 / {column}"
             why += " Does it count the payments in a year, or the months between two?"
             yield Doubt(why, [{"formulas": {key: by_number}}, {"formulas": {key: by_months}}])
         elif payments := self._payments_by_name(codes) or self._payments_by_size(key, codes):
-            cases = " ".join(f"WHEN {_text(code)} THEN {number:g}" for code, number in payments.items())
+            cases = " ".join(f"WHEN {literal(code)} THEN {number:g}" for code, number in payments.items())
             formula = f"{amount} * CASE {column} {cases} END"
             why += " Check the number of payments for each code."
             yield Doubt(why, [{"formulas": {key: formula}}], quotes_cells=True)
@@ -211,7 +211,7 @@ class _UnusedColumn:
         if whole not in (1, 100) or not 0.1 <= self.numbers.count(whole) / len(self.numbers) < 1:
             return
         is_a_fraction = whole == 1 or self.profile.cells[0].endswith("%")
-        share = quoted_column(self.label) + ("" if is_a_fraction else " / 100")
+        share = identifier(self.label) + ("" if is_a_fraction else " / 100")
         formulas = {key: f"{self._in_our_unit(key)} * {share}" for key in amounts}
         yield Doubt(f"looks like a share. Is only that share of {listed(amounts)} insured?", [{"formulas": formulas}])
 
@@ -287,8 +287,8 @@ class _UnusedColumn:
             and not (are_prices or are_steps_or_rates)
             and sum(part for part, _, _ in parts) >= low * total
         ):
-            factor = self._in_our_unit("market_value").removeprefix(quoted_column(fed))
-            formula = f"({quoted_column(fed)} + coalesce({quoted_column(self.label)}, 0)){factor}"
+            factor = self._in_our_unit("market_value").removeprefix(identifier(fed))
+            formula = f"({identifier(fed)} + coalesce({identifier(self.label)}, 0)){factor}"
             why = f"may be accrued interest. market_value includes it: does {fed} lack it?"
             yield Doubt(why, [{"formulas": {"market_value": formula}}])
 
@@ -303,7 +303,3 @@ def _payments_in_a_year(code: str) -> float | None:
         return 4
     span = None if re.search(r"\d|^bi", fold(code)) else span_named(code)
     return PAID_IN_A_YEAR[span] if span else None
-
-
-def _text(code: str) -> str:
-    return "'" + code.replace("'", "''") + "'"
