@@ -8,10 +8,12 @@ from orsaflow.tasks import (
     assets,
     back_test,
     experience,
+    futures,
     inputs,
     medical,
     outlook,
     pmi,
+    profitability,
     quality,
     report,
     shocks,
@@ -116,12 +118,16 @@ def quarterly_dag() -> Dag:
     revalued = add(outlook.revaluations, rates, terms, selling, optional=basis)
     new = add(outlook.new_business, rates, terms, selling, optional=basis)
     plan = add(outlook.projection, capital, rates, new, any_of=sides)
-    stressed = add(outlook.stressed_plans, capital, rates, new, revalued, spelt, any_of=sides)
+    stressed = add(outlook.stressed_plans, capital, rates, new, revalued, spelt, any_of=sides, optional=revalued_on)
     tested = capital, rates, new, revalued, stressed
     trials = add(outlook.reverse_revaluations, *tested, any_of=sides, optional=revalued_on)
     add(outlook.stresses, *tested, trials, plan, any_of=sides, optional=revalued_on)
+    add(outlook.alternatives, *tested, spelt, plan, any_of=sides, optional=revalued_on)
     add(outlook.climate_exposure, held)
     add(outlook.climate, capital, rates, spelt, selling, any_of=sides, optional=revalued_on)
+
+    profitability.add_profitability(dag, sides, revalued_on)
+    futures.add_futures(dag, sides, revalued_on)
 
     back_test.add_back_test(dag)
 

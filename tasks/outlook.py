@@ -83,6 +83,11 @@ def stresses(ctx: Context) -> None:
     write_reverse_stresses(ctx)
 
 
+@stage(lacks=lambda study: "alternatives")
+def alternatives(ctx: Context) -> None:
+    """Project the plan under each alternative."""
+
+
 @stage("climate")
 def climate_exposure(ctx: Context) -> None:
     """Test whether the investments' exposure to climate risk is material."""

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping
+from functools import reduce
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -9,7 +10,17 @@ from numpy.typing import ArrayLike, NDArray
 
 from orsaflow.core.rules import Correlation
 
-Amounts: TypeAlias = Any  # one amount, or an array with one for each year
+Amounts: TypeAlias = Any  # one amount, or an array with one for each year or each simulated future
+
+
+def least(*amounts: float) -> float:
+    """As `min`, for a rule that is written for one insurer and is also applied to arrays of its futures."""
+    return reduce(np.minimum, amounts) if any(map(np.ndim, amounts)) else min(amounts)
+
+
+def most(*amounts: float) -> float:
+    """The same for `max`."""
+    return reduce(np.maximum, amounts) if any(map(np.ndim, amounts)) else max(amounts)
 
 
 def square_root(charges: ArrayLike, matrix: ArrayLike) -> float:

@@ -30,6 +30,7 @@ BOARD = {
     "solvency_needs": Entry("Solvency needs", "+solvency_needs solvency_needs"),
     "movement": Entry("Movement", "movement +movement"),
     "stresses": Entry("Stresses and management actions", "+stresses stresses"),
+    "strategy": Entry("Products, alternatives and the odds", "+strategy products alternatives odds own_risks"),
     "climate": Entry("Climate", "+climate climate"),
     "liquidity": Entry("Liquidity and the economy", "+liquidity liquidity economy +economy"),
     "standard_formula": Entry("Fit of the standard formula", "+standard_formula standard_formula"),

@@ -14,6 +14,7 @@ from orsaflow.study.operations import Resources, Schedule
 from orsaflow.study.report import Report
 from orsaflow.subjects.assets.settings import Assets
 from orsaflow.subjects.experience.settings import Experience
+from orsaflow.subjects.futures.settings import Futures
 from orsaflow.subjects.medical.settings import Indexing, Medical
 from orsaflow.subjects.outlook.settings import Action, Climate, Liquidity, Plan, Stresses
 from orsaflow.subjects.pmi.settings.book import Pmi
@@ -66,6 +67,7 @@ class Study(Settings):
     stresses: Stresses = Stresses()
     actions: dict[str, Action] = {}
     """Management actions, by name, in the order in which they are taken."""
+    futures: Futures = Futures()
     climate: Climate = Climate()
     liquidity: Liquidity = Liquidity()
     report: Report = Report()

@@ -29,6 +29,7 @@ BoardChapter = Literal[
     "solvency_needs",
     "movement",
     "stresses",
+    "strategy",
     "climate",
     "liquidity",
     "standard_formula",
@@ -55,6 +56,8 @@ class Commentary(Settings):
     """On the movement since the previous quarter."""
     stresses: Markdown = ""
     """On the stresses and the management actions."""
+    strategy: Markdown = ""
+    """On the products, the alternatives and the odds of a breach."""
     climate: Markdown = ""
     """Whether climate risk is material, and why. Shown as missing if empty."""
     liquidity: Markdown = ""

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, NamedTuple
 
 from orsaflow.core.formats import amount, counted, listing, percent
+from orsaflow.subjects.business import Scenario
 from orsaflow.subjects.solvency.position import Cover, Solvency
 from orsaflow.subjects.solvency.settings import Treaty
 
@@ -62,6 +63,7 @@ class Management:
     actions: Mapping[str, Action]
     quota_share: Cover = field(default_factory=lambda: Cover(Treaty(kind="quota_share", share=0)))
     still_writing: float = 1.0
+    decided: Scenario = field(default_factory=Scenario)
     _due: dict[str, int] = field(default_factory=dict, init=False)
 
     def act(self, course: Course, position: Solvency, dividend: float) -> tuple[Solvency, Done]:
@@ -84,7 +86,8 @@ class Management:
             if now.sell_equities and state.portfolio:
                 state = replace(state, portfolio=state.portfolio.without_equities(now.sell_equities))
             if now.cede:
-                bought = {f"the action {name}": self.quota_share.of(now.cede)._replace(bought=year)}
+                cover = self.quota_share.of(now.cede)._replace(bought=year, priced_on=course.at(year).obligations)
+                bought = {f"the action {name}": cover}
                 price = course.at(year).price_of(bought, state, position.rules)
                 state = replace(state, covers={**state.covers, **bought}).plus(-price)
                 paid += price

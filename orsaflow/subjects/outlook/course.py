@@ -83,11 +83,8 @@ class Course:
         state = self.struck(state)
         liabilities = insurer.liabilities(state, rules)
         gain = insurer.basic_own_funds(state, liabilities) - base.today.basic_own_funds
-        tax = state.tax.after_revaluation(gain) if insurer.settings.tax_balance_sheet else state.tax.after(gain)
-        profits = self.profits_after(0)
-        if profits is not None and (self.scenario.risks or self.covers):
-            # The account itself deducts the part of the loss that it carries forward.
-            tax = tax.supported_by(profits - state.tax.relievable(max(-gain, 0.0)))
+        profits = self.profits_after(0) if self.scenario.risks or self.covers else None
+        tax = state.tax.struck(gain, profits, is_computed=insurer.settings.tax_balance_sheet is not None)
         return insurer.solvency(replace(state, tax=tax), liabilities, rules)
 
     def under_rules(self, position: Solvency, rules: RuleSet) -> Solvency:

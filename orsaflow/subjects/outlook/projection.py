@@ -2,17 +2,22 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from datetime import date
 from typing import TYPE_CHECKING, NamedTuple
 
+from orsaflow.subjects.business import Scenario
 from orsaflow.subjects.outlook.actions import Management, Taken
 from orsaflow.subjects.outlook.course import Course
 from orsaflow.subjects.solvency.position import Solvency, State
 
 if TYPE_CHECKING:
     from orsaflow.subjects.outlook.settings import Plan
+
+KnownAt = Callable[[int, Scenario], Course]
+"""The insurer as it is known at a year-end, with what management has decided by then. Under a stress every year-end
+knows the same. In a simulated future, each knows only the past."""
 
 
 class PlanYear(NamedTuple):
@@ -34,7 +39,7 @@ class PlanYear(NamedTuple):
 
 def planned_profits(course: Course, plan: Plan) -> tuple[float, ...]:
     """Each year's gain in own funds before tax, without management actions and without the scenario's first day."""
-    years = _projected(course.with_profits(()), plan, Management({}))
+    years = unfold(_foreseen(course.with_profits(())), plan, Management({}))
     return tuple(year.pre_tax_profit for year in years if year.year)
 
 
@@ -54,13 +59,20 @@ def project(course: Course, plan: Plan, management: Management | None = None) ->
     Cash flows turn out as the scenario expects, and rates as its curve implies. New contracts are written in mid-year.
     No dividend is paid that would leave the SCR uncovered. Future profits count for tax as far as the plan shows them.
     """
-    return _projected(with_planned_profits(course, plan), plan, management or Management({}))
+    return unfold(_foreseen(with_planned_profits(course, plan)), plan, management or Management({}))
 
 
-def _projected(course: Course, plan: Plan, management: Management) -> Iterator[PlanYear]:
+def _foreseen(course: Course) -> KnownAt:
+    return lambda year, decided: course
+
+
+def unfold(known_at: KnownAt, plan: Plan, management: Management) -> Iterator[PlanYear]:
+    """The plan, where a year's cash flows and its closing position are both those that are known at its end."""
+    course = known_at(0, management.decided)
     last, done = management.act(course, course.opening(), 0.0)
     yield PlanYear(0, course.insurer.day, last, 0.0, 0.0, {"capital": done.capital}, done.actions)
     for year in range(1, plan.years + 1):
+        course = known_at(year, management.decided)
         written = (*last.state.written, management.still_writing)
         state, cash = _a_year_on(course, replace(last.state, written=written), plan)
         state = course.struck(state)

@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
+from orsaflow.core.aggregation import least, most
 from orsaflow.core.curve import Array, Curve
 from orsaflow.core.rules import RiskMargin, RuleSet
 
@@ -53,7 +54,7 @@ def linear_non_life_mcr(segments: Mapping[str, tuple[float, float]], rules: Rule
 
 def minimum_capital(linear: float, scr: float, absolute_floor: float, rules: RuleSet) -> float:
     """The linear MCR, held between 25% and 45% of the SCR, and then above its absolute floor (Art. 248)."""
-    return max(absolute_floor, min(max(linear, rules.mcr.floor * scr), rules.mcr.cap * scr))
+    return most(absolute_floor, least(most(linear, rules.mcr.floor * scr), rules.mcr.cap * scr))
 
 
 def kind_of_insurer(life_premium: float | None, non_life_premium: float | None) -> str:
@@ -80,20 +81,20 @@ def eligible_for_scr(funds: Tiers, scr: float, rules: RuleSet) -> Tiers:
     """The funds that may cover the SCR (Art. 82(1) and (3))."""
     restricted, tier2 = _relegated(funds, rules)
     room = rules.tiers.lower_tiers_of_scr * scr
-    tier2 = min(tier2, room)
-    ancillary = min(funds.ancillary, room - tier2)
-    tier3 = min(funds.tier3, rules.tiers.tier3_of_scr * scr, room - tier2 - ancillary)
+    tier2 = least(tier2, room)
+    ancillary = least(funds.ancillary, room - tier2)
+    tier3 = least(funds.tier3, rules.tiers.tier3_of_scr * scr, room - tier2 - ancillary)
     return Tiers(funds.unrestricted_tier1, restricted, tier2, ancillary, tier3)
 
 
 def eligible_for_mcr(funds: Tiers, mcr: float, rules: RuleSet) -> Tiers:
     """The funds that may cover the MCR (Art. 82(2) and (3))."""
     restricted, tier2 = _relegated(funds, rules)
-    return Tiers(funds.unrestricted_tier1, restricted, min(tier2, rules.tiers.tier2_of_mcr * mcr))
+    return Tiers(funds.unrestricted_tier1, restricted, least(tier2, rules.tiers.tier2_of_mcr * mcr))
 
 
 def _relegated(funds: Tiers, rules: RuleSet) -> tuple[float, float]:
     """Restricted tier 1 within its limit, and basic tier 2 with the excess."""
     share = rules.tiers.restricted_of_tier1
-    restricted = min(funds.restricted_tier1, share / (1 - share) * max(funds.unrestricted_tier1, 0))
+    restricted = least(funds.restricted_tier1, share / (1 - share) * most(funds.unrestricted_tier1, 0))
     return restricted, funds.tier2 + funds.restricted_tier1 - restricted

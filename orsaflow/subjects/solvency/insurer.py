@@ -157,12 +157,19 @@ class Insurer:
                 return book
             return Book(book.gross, {name: part.times(1 - state.failed[name]) for name, part in book.ceded.items()})
 
-        book = standing(self.obligations)
-        for name, cover in state.covers.items():
-            priced = standing(self._unstressed_business).net if cover.before_stress else book.net
-            part = reinsurance.fair_share(book.net, priced, cover.terms.share or 0.0, cover.terms.margin, cover.bought)
-            book = Book(book.gross, {**book.ceded, name: part})
-        return book
+        def with_covers(obligations: Obligations, covers: Sequence[tuple[str, Cover]]) -> Book:
+            """Each takes its share of what those before it leave, and was priced on that."""
+            if not covers:
+                return standing(obligations)
+            *earlier, (name, cover) = covers
+            book = with_covers(obligations, earlier)
+            priced_on = self._unstressed_business if cover.before_stress else cover.priced_on or obligations
+            priced = book if priced_on is obligations else with_covers(priced_on, earlier)
+            terms = cover.terms
+            part = reinsurance.fair_share(book.net, priced.net, terms.share or 0.0, terms.margin, cover.bought)
+            return Book(book.gross, {**book.ceded, name: part})
+
+        return with_covers(self.obligations, list(state.covers.items()))
 
     def net(self, state: State, rules: RuleSet) -> Net:
         """The figures from a year on after reinsurance, with what each reinsurer owes."""

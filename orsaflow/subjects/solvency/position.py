@@ -25,19 +25,22 @@ from orsaflow.subjects.solvency.tax import TaxAccount
 
 if TYPE_CHECKING:
     from orsaflow.subjects.assets.portfolio import Portfolio
+    from orsaflow.subjects.solvency.book import Obligations
     from orsaflow.subjects.solvency.settings import Position, Treaty
 
 
 class Cover(NamedTuple):
     """A quota share of the net business, fairly priced: on the assumptions before a stress, or on those after it.
 
-    It is `bought` at a year-end, and costs at least `floor` times the risk margin that it releases.
+    It is `bought` at a year-end, and costs at least `floor` times the risk margin that it releases. The reinsurer
+    shares in whatever then departs from the obligations that it was `priced_on`.
     """
 
     terms: Treaty
     floor: float = 1.0
     before_stress: bool = False
     bought: int = 0
+    priced_on: Obligations | None = None
 
     def of(self, share: float) -> Cover:
         """With another share."""
@@ -148,6 +151,7 @@ class Solvency:
     modules: Mapping[str, float]
     mcr: float
     funds: Tiers
+    supplied: Supplied
 
     @classmethod
     def of(
@@ -160,16 +164,10 @@ class Solvency:
         absolute_mcr: float,
         rules: RuleSet,
     ) -> Solvency:
-        """Unrestricted tier 1 is what the other tiers leave of `basic` own funds, so it takes every gain and loss.
-
-        A net deferred tax asset is of tier 3 (Art. 76).
-        """
+        """From `basic` own funds, and the figures on which the requirements rest."""
         modules = {name: float(size) for name, size in solvency_capital(liabilities.figures, supplied, rules).items()}
         mcr = minimum_capital(liabilities.linear_mcr(rules), modules["scr"], absolute_mcr, rules)
-        tier3 = settings.tier3 + state.tax.asset
-        unrestricted = basic - settings.restricted_tier1 - settings.tier2 - tier3
-        funds = Tiers(unrestricted, settings.restricted_tier1, settings.tier2, settings.ancillary, tier3)
-        return cls(rules, state, liabilities, modules, mcr, funds)
+        return cls(rules, state, liabilities, modules, mcr, in_tiers(basic, state.tax, settings), supplied)
 
     @property
     def assets(self) -> float:
@@ -210,6 +208,16 @@ class Solvency:
     def mcr_ratio(self) -> float | None:
         """Eligible own funds over the MCR, if there is one."""
         return cover(self.mcr_own_funds, self.mcr)
+
+
+def in_tiers(basic: float, tax: TaxAccount, settings: Position) -> Tiers:
+    """Unrestricted tier 1 is what the other tiers leave of `basic` own funds, so it takes every gain and loss.
+
+    A net deferred tax asset is of tier 3 (Art. 76).
+    """
+    tier3 = settings.tier3 + tax.asset
+    unrestricted = basic - settings.restricted_tier1 - settings.tier2 - tier3
+    return Tiers(unrestricted, settings.restricted_tier1, settings.tier2, settings.ancillary, tier3)
 
 
 def cover(own_funds: float, requirement: float) -> float | None:

@@ -141,6 +141,9 @@ class Appetite(Settings):
     """Lowest acceptable ratio of eligible own funds to the SCR; 1.5 is 150%."""
     deviation: Probability = 0.1
     """Gap between a model's figure and the standard formula's, as a share of the latter, that is significant."""
+    odds: dict[Literal["appetite", "scr", "mcr"], Probability] = {}
+    """By limit, the highest acceptable chance of falling under it at any year-end of the plan, before management acts,
+    as in `{scr: 0.05, mcr: 0.005}`."""
 
 
 _OF_STOP_LOSS = ("from_ratio", "to_ratio", "premium_rate")

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from orsaflow.core.aggregation import Amounts, aggregate, euler_shares, square_root
+from orsaflow.core.aggregation import Amounts, aggregate, euler_shares, most, square_root
 from orsaflow.core.errors import InputError
 from orsaflow.core.rules import Correlation, RuleSet
 from orsaflow.subjects.modules import INCOME, MEDICAL, MODULES, parts
@@ -90,21 +90,27 @@ def operational_risk(bscr: Amounts, volumes: Mapping[str, Amounts], rules: RuleS
     return np.minimum(rules.operational.cap * bscr, basic)
 
 
-def market_modules(supplied: Supplied, rules: RuleSet) -> dict[str, float]:
+def market_modules(supplied: Supplied, rules: RuleSet) -> dict[str, Amounts]:
     """The market module and its parts. Interest risk is the worse of its two shocks (Art. 164 and 165)."""
     charges = supplied.market
     amounts = {f"market.{name.replace('_', '.')}": charges.get(name, 0.0) for name in INTEREST}
-    worse = max(amounts.values())
+    worse = most(*amounts.values())
     for name in _MARKET:
         charge = worse if name == "market.interest" else charges.get(name.partition(".")[2], 0.0)
-        amounts[name] = float(supplied.adjusted(name, charge))
-    total = charges["total"] if "total" in charges else aggregate(*_correlated_parts("market", amounts, rules))
-    return amounts | {"market": float(supplied.adjusted("market", total))}
+        amounts[name] = supplied.adjusted(name, charge)
+    return amounts | {"market": supplied.adjusted("market", charges.get("total", _market_total(amounts, rules)))}
+
+
+def _market_total(amounts: Mapping[str, Amounts], rules: RuleSet) -> Amounts:
+    """The correlations are those of the worse shock to rates."""
+    matrices = rules.correlations.market_up, rules.correlations.market_down
+    if_up, if_down = (aggregate({risk: amounts[f"market.{risk}"] for risk in each.names}, each) for each in matrices)
+    return np.where(amounts["market.interest.up"] > amounts["market.interest.down"], if_up, if_down)
 
 
 def market_risk(charges: Mapping[str, float], rules: RuleSet) -> float:
     """The market module alone."""
-    return market_modules(Supplied(charges), rules)["market"]
+    return float(market_modules(Supplied(charges), rules)["market"])
 
 
 def underwriting(losses: Mapping[str, Amounts], rules: RuleSet, supplied: Supplied = _NOTHING) -> dict[str, Amounts]:

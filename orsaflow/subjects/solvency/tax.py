@@ -5,6 +5,8 @@ from __future__ import annotations
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, NamedTuple
 
+from orsaflow.core.aggregation import least, most
+
 if TYPE_CHECKING:
     from orsaflow.subjects.solvency.settings import Position, TaxBalanceSheet
 
@@ -70,10 +72,10 @@ class TaxAccount:
     @property
     def recognised_losses(self) -> float:
         """The losses that probable profits will absorb."""
-        recognised = min(self.losses, self.recognisable)
+        recognised = least(self.losses, self.recognisable)
         if self.planned_profits is None:
             return recognised
-        return min(recognised, max(self.planned_profits, 0.0))
+        return least(recognised, most(self.planned_profits, 0.0))
 
     @property
     def asset(self) -> float:
@@ -85,8 +87,8 @@ class TaxAccount:
         """The profits that are left for a further loss: min(claimed - recognised losses, planned - losses), or 0."""
         profits = self.claimed_profits - self.recognised_losses
         if self.planned_profits is not None:
-            profits = min(profits, self.planned_profits - self.losses)
-        return max(profits, 0.0)
+            profits = least(profits, self.planned_profits - self.losses)
+        return most(profits, 0.0)
 
     @property
     def capacity(self) -> float:
@@ -97,33 +99,41 @@ class TaxAccount:
         """The most that tax takes off the SCR. A supplied adjustment stands until it is tested against the plan."""
         if supplied_adjustment is None:
             return self.capacity
-        left = max(-supplied_adjustment - self.released, 0.0)
+        left = most(-supplied_adjustment - self.released, 0.0)
         if self.rate and self.planned_profits is not None:
-            return min(left, self.capacity)
+            return least(left, self.capacity)
         return left
 
     def taxable(self, gain: float) -> float:
         """The part of a gain that the losses carried forward do not shelter."""
-        return max(gain - self.losses, 0.0)
+        return most(gain - self.losses, 0.0)
 
     def relievable(self, loss: float) -> float:
         """The part of a loss that is relieved at once, by releasing the liability."""
-        return min(loss, self.liability / self.rate) if self.rate else 0.0
+        return least(loss, self.liability / self.rate) if self.rate else 0.0
 
     def after(self, gain: float) -> TaxAccount:
         """After a gain whose tax is paid. A loss, which is negative, releases the liability and is then carried."""
-        if gain >= 0:
-            return replace(self, losses=max(self.losses - gain, 0.0))
-        release = min(self.rate * -gain, self.liability)
-        carried = -gain - self.relievable(-gain)
-        return replace(
-            self, liability=self.liability - release, released=self.released + release, losses=self.losses + carried
-        )
+        loss = most(-gain, 0.0)
+        release = least(self.rate * loss, self.liability)
+        losses = most(self.losses - most(gain, 0.0), 0.0) + (loss - self.relievable(loss))
+        return replace(self, liability=self.liability - release, released=self.released + release, losses=losses)
 
     def after_revaluation(self, gain: float) -> TaxAccount:
         """After a gain or loss that leaves the tax balance sheet as it is, so that the tax on a gain is deferred."""
         account = self.after(gain)
         return replace(account, liability=account.liability + self.rate * self.taxable(gain))
+
+    def struck(self, gain: float, planned_profits: float | None, is_computed: bool) -> TaxAccount:
+        """After a stress on the valuation date. The profits that count are at most the plan's, less its whole loss.
+
+        Tax on a gain is deferred only where deferred tax `is_computed` from a tax balance sheet.
+        """
+        account = self.after_revaluation(gain) if is_computed else self.after(gain)
+        if planned_profits is None:
+            return account
+        # The account itself deducts the part of the loss that it carries forward.
+        return account.supported_by(planned_profits - self.relievable(most(-gain, 0.0)))
 
     def supported_by(self, planned_profits: float | None) -> TaxAccount:
         """With the profits that the plan shows from this date on."""

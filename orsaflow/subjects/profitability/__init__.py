@@ -1,0 +1,1 @@
+"""Each product's profit and capital."""
