@@ -103,7 +103,10 @@ def quarterly_dag() -> Dag:
     on_the_book = yearly, balance, accounts, volatility, provisions, later
     add(pmi.pmi_capital, *on_the_book, optional=[reserve, rates, held, dag["health_cat"]])
     models = named("medical_scr pmi_capital trend_capital usp predictive_shocks validate_individuals validate_claims")
-    capital = add(solvency.scr, terms, any_of=sides, optional=[*models, annuities, rates, fresh])
+    # No figure waits for this check, as `explain` passes through studies that have a risk and not yet its stress.
+    add(solvency.own_risk_names)
+    omitted = add(solvency.own_risk_losses, terms, rates, any_of=sides, optional=revalued_on)
+    capital = add(solvency.scr, terms, any_of=sides, optional=[*models, annuities, rates, fresh, omitted])
     add(solvency.formula_fit, capital, optional=[*named("valuation trend_capital"), later, rates])
     add(solvency.rate_sensitivity, rates, any_of=books)
     add(assets.asset_charges, capital, rates, any_of=sides)

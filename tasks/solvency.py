@@ -3,6 +3,8 @@
 from orsaflow.engine.context import Context
 from orsaflow.engine.stage import stage
 from orsaflow.study.model import Study
+from orsaflow.subjects.outlook.queries.own_risks import check_stress_names, write_own_risk_losses
+from orsaflow.subjects.outlook.queries.planning import TESTER_SETTINGS
 from orsaflow.subjects.solvency.queries.capital import unvalued_inputs, write_scr
 from orsaflow.subjects.solvency.queries.insurer import (
     BUSINESS_SETTINGS,
@@ -24,6 +26,10 @@ def _needs_assets(study: Study) -> str | None:
     return None if study.has_assets else "inputs.assets or position.assets"
 
 
+def _needs_named_stress(study: Study) -> str | None:
+    return None if any(risk.stress for risk in study.own.risks.values()) else "a stress in own.risks"
+
+
 @stage("valuation_date", "inputs", "reinsurance", "adjustments", checks=True)
 def treaties_and_adjustments(ctx: Context) -> None:
     """Check the treaties against the bases, and that no adjustment has expired."""
@@ -34,6 +40,23 @@ def treaties_and_adjustments(ctx: Context) -> None:
 def run_off(ctx: Context) -> None:
     """Value the business in force, gross and by treaty, at every later year-end."""
     write_run_off(ctx)
+
+
+@stage("own.risks", "stresses.scenarios", checks=True)
+def own_risk_names(ctx: Context) -> None:
+    """Check that the insurer's own risks name only stresses that exist."""
+    check_stress_names(ctx)
+
+
+@stage(
+    *dict.fromkeys([*MODEL_SETTINGS, *TESTER_SETTINGS]),
+    "own.risks",
+    "stresses.scenarios",
+    lacks=lambda study: _needs_named_stress(study) or _needs_assets(study),
+)
+def own_risk_losses(ctx: Context) -> None:
+    """Value the stresses that measure the insurer's own risks."""
+    write_own_risk_losses(ctx)
 
 
 @stage(*dict.fromkeys([*UNVALUED_SETTINGS, *INSURER_SETTINGS]), "own")

@@ -21,8 +21,8 @@ scr:
   about: The solvency capital requirement and its modules, each parent before its parts
   keys: [view, module]
   columns:
-    view: text | standard (the law), usp (with the insurer's own shocks) or own (with the models adopted as well)
-    module: text | The module; interest, lapse and health disability also have a row for each scenario, as in life.lapse.mass
+    view: text | standard (the law), usp (with the insurer's own shocks) or own (with the models and the insurer's own risks as well)
+    module: text | The module; interest, lapse and health disability also have a row for each scenario, as in life.lapse.mass, and each own risk has one, as in own_risks.cyber
     parent: text? | The module of which it is a part
     label: text | Its name in words
     amount: money | The charge; the adjustment is not positive
@@ -50,18 +50,43 @@ scr_allocation:
     share: rate | That contribution as a share of the SCR
 
 own_adoptions:
-  about: From the usp view to the own view, one model at a time; the effects add up to the difference in the SCR
+  about: From the usp view to the own view, one model or own risk at a time; the effects add up to the difference in the SCR
   keys: [model]
   columns:
-    model: text | predictive_shocks, medical_index, pmi, dependence or whole_contracts
+    model: text | predictive_shocks, medical_index, pmi, dependence, whole_contracts, or an own risk as in scr
     label: text | What is adopted, in words
-    adopted: boolean | Whether the study adopts it
+    adopted: boolean | Whether it is adopted, by the study or by default
     replaced: money | The figure before this step; for whole_contracts, the basic SCR
-    amount: money | The model's figure, net of treaties
+    amount: money | The model's figure or the risk's charge, net of treaties
     effect: money | Change in the SCR that was taken, after the adoptions above
     indicated: money | The change that the model asks for, taken or not
     taken: boolean | Whether the view holds it - it is adopted, and is no credit from a model in doubt
     doubt: text? | Why the model is in doubt, as a clause that follows its name
+    stated: boolean | Whether the study itself adopts it; one that is adopted and not stated is orsaflow's default
+
+own_risk_losses:
+  about: What the stress of each own risk costs just after it strikes, before tax
+  private: true
+  keys: [risk]
+  columns:
+    risk: text | Its name in own.risks
+    description: text | What the stress changes, in words
+    loss: money | The fall in assets and recoverables less the best estimate; a gain is negative
+    risk_margin: money | The rise in the risk margin
+
+own_risks:
+  about: The risks that the standard formula omits and the own view adds; amounts are before tax
+  keys: [risk]
+  columns:
+    risk: text | Its name in own.risks
+    label: text | Its name in words
+    stress: text? | The stress that measures it; empty where the study states an amount
+    description: text? | What that stress changes, in words
+    loss: money? | The loss of basic own funds just after it strikes, with the risk margin held still; a gain is negative
+    risk_margin: money? | The rise in the risk margin under the stress, which the loss leaves out
+    charge: money? | The stated amount, or the loss and at least 0; empty where the stress could not be valued
+    correlation: number | With the basic SCR
+    allocated: money? | Its contribution to the own view's SCR, as in scr_allocation
 
 formula_fit:
   about: The standard formula against the insurer's models, risk by risk

@@ -19,6 +19,14 @@ position:
 # adjustments:
 #   court_ruling: {target: claims, amount: {{ money(2) }}, reason: Awards may rise, owner: Chief actuary, expiry: 2026-12-31}
 
+# The own view takes orsaflow's models by default, and the report says so. `true` adopts one as the insurer's own.
+# own:
+#   predictive_shocks: true
+#   risks:                    # which the standard formula omits; each adds in full unless it has a correlation
+#     cyber: {amount: {{ money(4) }}, correlation: 0.25}
+#     state_debt: {stress: sovereign, correlation: 0.5}
+# The second needs this line under stresses.scenarios: `sovereign: {spread: {government: 0.02}}`
+
 rules:
   absolute_mcr: {{ money(6.7) }}       # the Directive's floor is 6,700,000 euros for a composite insurer
 

@@ -22,5 +22,6 @@ report:
       Claims rise and last longer when unemployment rises, which is also when investments fall. The insurer therefore
       takes a recession as its main scenario. It leaves a ratio of {stress.recession} at its lowest.
     standard_formula: >-
-      The insurer relies on its own view, which needs {own_scr}, beside the formula's {scr}.
+      The insurer relies on the standard formula, which asks {scr}. It has yet to adopt any of the models, which
+      together ask {own_scr}.
     # decisions: is left out, to show how the report marks a part that only the insurer can write.

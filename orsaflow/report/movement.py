@@ -18,14 +18,17 @@ from orsaflow.store.approvals import is_approved
 from orsaflow.store.comparative import Assessment, approved_history, comparative_of
 from orsaflow.store.explanation import FIGURES, Explanation, Step
 from orsaflow.store.home import Store
-from orsaflow.store.runs import RunRecord
+from orsaflow.store.runs import RunRecord, open_tables
 from orsaflow.store.stated import changed_defaults
 from orsaflow.study.model import Study
 from orsaflow.study.report import Report
 from orsaflow.subjects.modules import bridge
+from orsaflow.subjects.solvency.sections.authorship import MODELS, Authorship, authorship
 from orsaflow.subjects.solvency.sections.capital import ratio
 
 _NO_FIGURE = ("valuation_date", "report", "resources", "schedule")
+# Earlier releases recorded these as true where they are now empty. The models are taken either way.
+_SAME_DEFAULT = {f"own.{model}" for model in MODELS}
 _HOW_TO_READ = (
     "The causes are taken one at a time, in this order; each effect depends on it. The passing of time is what the "
     "earlier plan expected, with its renewals, interest, tax and dividends."
@@ -65,7 +68,7 @@ def movement(store: Store, run: RunRecord, study: Study, explanation: Explanatio
             board += _explained(explanation, then, plain(study.valuation_date), unit, study.appetite.ratio)
         else:
             board.append(_by_module(comparison, then, plain(study.valuation_date), unit))
-        detail.append(_bridge(comparison, then, plain(study.valuation_date)))
+        detail.append(_bridge(comparison, then, plain(study.valuation_date), _whose_view(store, run)))
     else:
         board.append(Text("That run has no SCR."))
     defaults = sorted(map(".".join, changed_defaults(store, earlier, run)))
@@ -80,6 +83,11 @@ def movement(store: Store, run: RunRecord, study: Study, explanation: Explanatio
 def earlier_run(store: Store, run: RunRecord, settings: Report) -> RunRecord | None:
     """The run with which the report compares this one."""
     return comparative_of(store, Assessment.of(run), settings.compare_with)
+
+
+def _whose_view(store: Store, run: RunRecord) -> Authorship:
+    with open_tables(store, run, "own_adoptions") as tables:
+        return authorship(tables)
 
 
 def _summary(comparison: Comparison, then: str, appetite: float) -> str:
@@ -159,16 +167,18 @@ def _history(store: Store, run: RunRecord, appetite: float) -> Iterator[Block]:
         with suppress(StoreError):
             quarters.append(figures_of(store, other))
     funded = [figures for figures in quarters if "standard" in figures.ratio]
-    if funded[1:] and funded[-1].run == run.id and (drawn := movement_charts.history(funded, appetite)):
+    if len(funded) < 2 or funded[-1].run != run.id:
+        return
+    if drawn := movement_charts.history(funded, appetite, _whose_view(store, run).title):
         yield drawn
 
 
-def _bridge(comparison: Comparison, then: str, now: str) -> Table:
+def _bridge(comparison: Comparison, then: str, now: str, whose: Authorship) -> Table:
     lines = comparison.bridges["standard"]
     rows = [[line.label, money(line.before), money(line.after), signed(money(line.change))] for line in lines]
     styles = [*("" for _ in lines[1:]), "total"]
     before, after = comparison.before, comparison.after
-    others = {"SCR in the own view": (before.scr["own"]["scr"], after.scr["own"]["scr"])}
+    others = {f"SCR on {whose.name}": (before.scr["own"]["scr"], after.scr["own"]["scr"])}
     if before.own_funds and after.own_funds:
         others["Eligible own funds"] = (before.own_funds["standard"], after.own_funds["standard"])
     rows += [[label, money(old), money(new), signed(money(new - old))] for label, (old, new) in others.items()]
@@ -191,8 +201,8 @@ def _causes(comparison: Comparison, defaults: list[str]) -> Iterator[Block]:
     if comparison.versions:
         names = ("orsaflow's code" if change.key == "code" else change.key for change in comparison.versions)
         text = f"These differ between the runs, and may move a figure: {listing(names)}."
-        if defaults:
-            text += f" The release changed the default of {listing(defaults)}, which neither study states."
+        if changed := [key for key in defaults if key not in _SAME_DEFAULT]:
+            text += f" The release changed the default of {listing(changed)}, which neither study states."
         yield Text(text, "Software.")
     settings = [change for change in comparison.settings if change.key.split(".")[0] not in _NO_FIGURE]
     settings = [change for change in settings if change.key not in defaults]

@@ -43,15 +43,15 @@ def waterfall(explanation: Explanation, steps: Sequence[Step], then: str, now: s
         return chart(ax, "waterfall", f"What moved the {what}. The scale does not start at zero.")
 
 
-def history(quarters: Sequence[Figures], appetite: float) -> Chart | None:
-    """The ratio in each approved quarter, and in this one."""
+def history(quarters: Sequence[Figures], appetite: float, own_title: str) -> Chart | None:
+    """The ratio in each approved quarter, and in this one. `own_title` is what this run calls its own view."""
     from orsaflow.document.charts import NAVY, ORANGE, TEAL, axes, chart, house_style
 
     days = [date.fromisoformat(quarter.valuation_date) for quarter in quarters]
     months = [12 * day.year + day.month for day in days]
     with house_style(for_word=True):
         ax = axes(y_format=percent, height=1.1)
-        for view, label, colour in (("own", "Own view", TEAL), ("standard", "Standard formula", NAVY)):
+        for view, label, colour in (("own", own_title, TEAL), ("standard", "Standard formula", NAVY)):
             ratios = [quarter.ratio.get(view, float("nan")) for quarter in quarters]
             ax.plot(months, ratios, marker="o", color=colour, label=label)
         ax.plot(months, [appetite] * len(days), "--", color=ORANGE, linewidth=1, label="Risk appetite")

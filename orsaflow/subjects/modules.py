@@ -27,6 +27,7 @@ INCOME = "health.slt.disability.income"
 MEDICAL = "health.slt.disability.medical"
 PREMIUM_RESERVE = "health.nslt.premium_reserve"
 NSLT_LAPSE = "health.nslt.lapse"
+OWN_RISKS = "own_risks"
 EXPENSE_SHOCKS = ("life.expense", "health.slt.expense")
 
 _HEALTH_DISABILITY = {
@@ -65,6 +66,7 @@ MODULES: dict[str, Module] = {
     "non_life": Module("bscr", "Non-life underwriting"),
     "intangibles": Module("bscr", "Intangible assets"),
     "dependence": Module("bscr", "Mortality-disability dependence (approximation)"),
+    OWN_RISKS: Module("bscr", "The insurer's own risks"),
     "operational": Module("scr", "Operational"),
     "adjustment": Module("scr", "Adjustment for deferred taxes"),
 }
@@ -79,6 +81,16 @@ def ancestors(name: str) -> list[str]:
     """A module's parent, its parent's parent, and so on up to the SCR."""
     parent = MODULES[name].parent
     return [parent, *ancestors(parent)] if parent else []
+
+
+def own_risk_module(name: str) -> str:
+    """The name in the tables of one of the insurer's own risks. The study names those, so MODULES cannot list them."""
+    return f"{OWN_RISKS}.{name}"
+
+
+def is_own_risk(module: str) -> bool:
+    """Whether a name in the tables is that of one such risk."""
+    return module.startswith(own_risk_module(""))
 
 
 def charge_name(module: str, scenario: str) -> str:

@@ -5,9 +5,10 @@ from datetime import date
 import pytest
 
 from orsaflow.report.sections.calibration import own_shocks
-from orsaflow.report.sections.conclusions import plan_sentence, stale, verdict
+from orsaflow.report.sections.conclusions import needs_sentence, plan_sentence, stale, verdict
 from orsaflow.report.sections.fit import fit_sentence
 from orsaflow.report.sections.stresses import break_sentence, stress_sentence
+from orsaflow.subjects.solvency.sections.authorship import Authorship, authorship
 
 
 def years(*ratios, mcr_ratio=4.0):
@@ -31,7 +32,9 @@ def years(*ratios, mcr_ratio=4.0):
     ],
 )
 def test_the_verdict_is_the_worst_thing_that_holds(today, own, plan, tone, words):
-    found = verdict({"ratio": 2.0, "mcr_ratio": 4.0, "appetite": 1.5, "lacks": None} | today, {"ratio": own}, plan)
+    found = verdict(
+        {"ratio": 2.0, "mcr_ratio": 4.0, "appetite": 1.5, "lacks": None} | today, {"ratio": own}, plan, Authorship(True)
+    )
     assert found.tone == tone
     assert words in found.text
 
@@ -85,7 +88,7 @@ def test_only_significant_gaps_are_named_each_on_its_side(tables_of):
         for risk, label, gap, exceeds in [*rows, ("scr", "Total", 30, True)]
     ]
     assert fit_sentence(tables_of(formula_fit=fit)) == (
-        "The insurer's models ask over 10% more than the formula for pandemic. They ask over 10% less for yearly "
+        "The models ask over 10% more than the formula for pandemic. They ask over 10% less for yearly "
         "health cover lapse. For income protection, one method asks more than the formula and another less."
     )
 
@@ -101,3 +104,43 @@ def test_the_own_shock_is_the_adopted_models_mean_weighted_by_claims(tables_of):
     sentence, compared = own_shocks.blocks(tables_of(usp=usp, band_rates=rates))
     assert compared.rows == [["Shock to later incidence", "25.0%", "20.0%", "−5.0 points", "10.0% to 50.0%"]]
     assert "later incidence by 20.0% (against 25%)" in sentence.text
+
+
+def adoptions(*rows):
+    return [{"model": model, "effect": effect, "stated": stated} for model, effect, stated in rows]
+
+
+@pytest.mark.parametrize(
+    ("rows", "basis", "needs"),
+    [
+        (
+            adoptions(("pmi", 20, False), ("dependence", 0, False)),
+            "On orsaflow's default models, which the insurer has not adopted, it is below",
+            "On orsaflow's default models, which the insurer has not adopted, it needs 120: 20 more than the standard "
+            "formula asks. Its ratio on that view is 140%.",
+        ),
+        (
+            adoptions(("pmi", -5, False), ("own_risks.cyber", 25, True)),
+            "On its own view of its risks, which rests in part on orsaflow's default models, it is below",
+            "is 140%. That view also holds 1 default model of orsaflow's, which the insurer has not adopted.",
+        ),
+        (
+            adoptions(("pmi", 20, True), ("dependence", 0, False)),
+            "On its own view of its risks, it is below",
+            "On its own view, the insurer needs 120: 20 more than the standard formula asks. Its ratio on that view is "
+            "140%.",
+        ),
+    ],
+)
+def test_a_default_is_never_called_the_insurers_own_view(tables_of, rows, basis, needs):
+    whose = authorship(tables_of(own_adoptions=rows))
+    today = {"scr": 100, "ratio": 1.68, "mcr_ratio": 4.0, "appetite": 1.5, "lacks": None}
+    own = today | {"scr": 120, "ratio": 1.4}
+    assert basis in verdict(today, own, [], whose).text
+    assert needs_sentence(today, own, whose).endswith(needs)
+    assert ("own view" in needs_sentence(today, today, whose)) == whose.is_own
+
+
+def test_the_sample_adopts_nothing_so_its_board_is_told_of_no_own_view(sample_report):
+    assert "orsaflow's default models, which the insurer has not adopted" in sample_report.text("conclusions")
+    assert "own view" not in sample_report.text("board").lower()

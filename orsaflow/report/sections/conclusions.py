@@ -13,8 +13,9 @@ from orsaflow.report.sections.risks import limits_sentence
 from orsaflow.report.sections.shared import appetite_of, named, tested
 from orsaflow.report.sections.stresses import break_sentence, stress_sentence
 from orsaflow.store.tables import Tables
+from orsaflow.subjects.modules import is_own_risk
+from orsaflow.subjects.solvency.sections.authorship import Authorship, authorship, view_titles
 from orsaflow.subjects.solvency.sections.capital import (
-    VIEWS,
     breach,
     distinct_views,
     incomplete,
@@ -46,7 +47,7 @@ def solvency(tables: Tables) -> Iterator[Block | None]:
     views = keyed(tables, "position", "view")
     today, appetite = views["standard"], views["standard"]["appetite"]
     plan = records(tables, "projection", "WHERE scenario = 'base' AND year > 0 AND ratio IS NOT NULL ORDER BY year")
-    yield with_doubt(verdict(today, views["own"], plan), doubt_sentence(tables))
+    yield with_doubt(verdict(today, views["own"], plan, authorship(tables)), doubt_sentence(tables))
     yield _incomplete(tables)
     now, cover, wanted = today["ratio"], today["mcr_ratio"], f"Risk appetite: at least {limit(appetite)}"
     surplus = f"{rounded(abs(today['surplus']))} {'above' if today['surplus'] >= 0 else 'short of'} the appetite"
@@ -79,7 +80,7 @@ def _misses_mcr(year: Row) -> bool:
     return year["mcr_ratio"] is not None and year["mcr_ratio"] < 1
 
 
-def verdict(today: Row, own: Row, plan: list[Row]) -> Remark:
+def verdict(today: Row, own: Row, plan: list[Row], whose: Authorship) -> Remark:
     """The worst thing that holds without a stress: today, over the plan, or in the own view."""
     appetite = today["appetite"]
     if _misses_mcr(today):
@@ -94,14 +95,14 @@ def verdict(today: Row, own: Row, plan: list[Row]) -> Remark:
         when = plain(breached[0]["date"])
         return Remark(f"{now}. On its plan, it no longer covers the {which} capital requirement at {when}.", "bad")
     if own["ratio"] < 1:
-        return Remark(f"{now}. On its own view of its risks, own funds do not cover its needs.", "bad")
+        return Remark(f"{now}. On {whose.basis}, own funds do not cover its needs.", "bad")
     if not within:
         return Remark(f"{now}.", "warning")
     if below := [year for year in plan if year["ratio"] < appetite]:
         return Remark(f"{now}. On its plan, it is below that appetite at {plain(below[0]['date'])}.", "warning")
     now += f", and stays so over its {len(plan)}-year plan" if plan else ""
     if own["ratio"] < appetite:
-        return Remark(f"{now}. On its own view of its risks, it is below that appetite.", "warning")
+        return Remark(f"{now}. On {whose.basis}, it is below that appetite.", "warning")
     return Remark(f"{now}.", "warning" if today["lacks"] else "good")
 
 
@@ -112,14 +113,32 @@ def with_doubt(remark: Remark, doubt: str) -> Remark:
     return Remark(f"{remark.text} {doubt}", "bad" if remark.tone == "bad" else "warning")
 
 
-def _needs(tables: Tables, today: Row, own: Row) -> str:
+def needs_sentence(today: Row, own: Row, whose: Authorship) -> str:
+    """What the own view asks beside the standard formula, and whose view that is."""
+    gap = own["scr"] - today["scr"]
+    asked = (
+        f"{rounded(own['scr'])}: {rounded(abs(gap))} {'more' if gap > 0 else 'less'} than the standard formula asks. "
+        f"Its ratio on that view is {ratio(own['ratio'], own['appetite'])}."
+    )
+    if not whose.is_own:
+        if gap:
+            return f"On {whose.basis}, it needs {asked}"
+        return "The insurer has adopted no model and added no risk, so its needs are taken as the standard formula's."
     text = "The insurer's own view of its needs equals the standard formula's."
-    if gap := own["scr"] - today["scr"]:
-        text = (
-            f"On its own view, the insurer needs {rounded(own['scr'])}: {rounded(abs(gap))} "
-            f"{'more' if gap > 0 else 'less'} than the standard formula asks. Its ratio on that view is "
-            f"{ratio(own['ratio'], own['appetite'])}."
-        )
+    if gap:
+        text = f"On its own view, the insurer needs {asked}"
+    return f"{text} {_defaults_sentence(whose)}".strip()
+
+
+def _defaults_sentence(whose: Authorship) -> str:
+    if not whose.defaults:
+        return ""
+    held = counted(len(whose.defaults), "default model")
+    return f"That view also holds {held} of orsaflow's, which the insurer has not adopted."
+
+
+def _needs(tables: Tables, today: Row, own: Row) -> str:
+    text = needs_sentence(today, own, authorship(tables))
     largest = records(tables, "scr_allocation", "WHERE view = 'own' AND NOT divided AND share > 0 ORDER BY share DESC")
     supplied = keyed(tables, "scr", "module", "WHERE source = 'supplied'")
     # Beside a large tax adjustment a share can exceed 100%, which needs more words than this page has.
@@ -127,7 +146,8 @@ def _needs(tables: Tables, today: Row, own: Row) -> str:
     risks = []
     for row in largest[:3]:
         facts = [percent(row["share"], 0)] * with_shares + ["supplied"] * (row["module"] in supplied)
-        risks.append(named(row["label"]) + (f" ({', '.join(facts)})" if facts else ""))
+        name = f"“{row['label']}”" if is_own_risk(row["module"]) else named(row["label"])
+        risks.append(name + (f" ({', '.join(facts)})" if facts else ""))
     return f"{text} The largest {'risks are' if risks[1:] else 'risk is'} {listing(risks)}." if risks else text
 
 
@@ -147,7 +167,7 @@ def plan_sentence(plan: list[Row], appetite: float) -> str:
 def _judgements(tables: Tables, appetite: float) -> str:
     said = []
     for row in records(tables, "key_judgements", "WHERE change IS NOT NULL ORDER BY rank LIMIT 1"):
-        view = " on the own view" if row["view"] == "own" else ""
+        view = f" on {authorship(tables).name}" if row["view"] == "own" else ""
         size = points(abs(row["change"])).removeprefix("+")
         said.append(f"The one that weighs most is worth {size} points of the ratio{view}: {named(row['label'])}.")
     for row in records(tables, "adjustment_effects", "WHERE figure = 'ratio'"):
@@ -185,9 +205,11 @@ def capital(tables: Tables) -> Iterator[Block | None]:
         yield Remark("These inputs give no SCR and no solvency ratio. “What was not assessed” says why.", "")
         return
     scr = scr_by_view(tables)
-    views = distinct_views(scr)
-    yield KeyFigures([KeyFigure(f"SCR: {within_sentence(VIEWS[view])}", rounded(scr[view]["scr"])) for view in views])
+    views, titles, whose = distinct_views(scr), view_titles(tables), authorship(tables)
+    yield KeyFigures([KeyFigure(f"SCR: {within_sentence(titles[view])}", rounded(scr[view]["scr"])) for view in views])
     yield _incomplete(tables)
+    if "own" in views and (whose.defaults or not whose.is_own):
+        yield Text(f"The last figure is the insurer's need on {whose.basis}.", "Solvency needs.")
     why = "There is no ratio to an SCR of zero" if not scr["standard"]["scr"] else "The run has no balance sheet"
     yield Text(f"{why}, so this report does not say whether the insurer is solvent.", "Solvency.")
     if fit := fit_sentence(tables):

@@ -34,7 +34,7 @@ def fit_sentence(tables: Tables) -> str:
     disputed = dict.fromkeys(risk for risk in more if risk in less)
     for side, found in (("more", more), ("less", less)):
         if risks := dict.fromkeys(risk for risk in found if risk not in disputed):
-            who, than = ("They", "") if said else ("The insurer's models", " than the formula")
+            who, than = ("They", "") if said else ("The models", " than the formula")
             said.append(f"{who} ask over {threshold} {side}{than} {listing(f'for {risk}' for risk in risks)}.")
     if disputed:
         said.append(f"For {listing(disputed)}, one method asks more than the formula and another less.")
@@ -50,7 +50,7 @@ def departures(tables: Tables) -> Iterator[Block]:
         return
     twice = {row["risk"] for row in rows if sum(other["risk"] == row["risk"] for other in rows) > 1}
     yield Table(
-        f"The standard formula against the insurer's models, in {unit.name}.",
+        f"The standard formula against the models, in {unit.name}.",
         ["Risk", "Standard formula", "Model", "Gap", "Significant"],
         [
             [

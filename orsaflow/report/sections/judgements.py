@@ -7,6 +7,7 @@ from orsaflow.document.rows import keyed, records
 from orsaflow.report.plain import in_plain_words, points
 from orsaflow.report.sections.shared import appetite_of, unit_of
 from orsaflow.store.tables import Tables
+from orsaflow.subjects.solvency.sections.authorship import authorship
 from orsaflow.subjects.solvency.sections.capital import breach, ratio
 
 _MOST = 5
@@ -28,7 +29,8 @@ def choices(tables: Tables) -> Iterator[Block]:
     now = ratio(today["standard"]["ratio"], appetite)
     note = f"Each is changed alone, from today's {now}, so the effects do not add up."
     if any(row["view"] == "own" for row in found):
-        note += f" * On the own view, which is {ratio(today['own']['ratio'], appetite)} today; the law's ratio stays."
+        own = ratio(today["own"]["ratio"], appetite)
+        note += f" * On {authorship(tables).name}, where the ratio is {own} today; the law's ratio stays."
     yield Table(
         "The choices that move the solvency ratio most.",
         ["The choice made", "The alternative", "Ratio then", "Points"],

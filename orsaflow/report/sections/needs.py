@@ -9,9 +9,10 @@ from orsaflow.report.plain import in_plain_words, rounded
 from orsaflow.report.sections.shared import named, unit_of
 from orsaflow.store.tables import Tables
 from orsaflow.subjects.modules import MODULES, parts
+from orsaflow.subjects.solvency.sections.authorship import Authorship, authorship, view_titles
 from orsaflow.subjects.solvency.sections.capital import is_funded, ratio, scr_by_view
 
-_VIEWS = {"standard": "Standard formula", "own": "Own view"}
+_VIEWS = ("standard", "own")
 _MARKS = {"supplied": " (supplied)", "missing": " (missing)"}
 _LABELS = {"dependence": "Mortality and disability moving together", "adjustment": "Tax that a loss would save"}
 _OWED = ("best_estimate", "risk_margin", "other_liabilities", "deferred_tax_liability", "foreseeable_dividends")
@@ -38,11 +39,11 @@ def by_risk(tables: Tables) -> Iterator[Block]:
         rows.append(["Solvency ratio", *(ratio(position[v]["ratio"], position[v]["appetite"]) for v in _VIEWS)])
     yield Table(
         f"The capital needed against a loss that is exceeded once in 200 years, in {unit.name}.",
-        ["Risk", *_VIEWS.values()],
+        ["Risk", *(view_titles(tables)[view] for view in _VIEWS)],
         rows,
         [False, True, True],
         ["total" if row[0] in ("Capital needed (SCR)", "Solvency ratio") else "" for row in rows],
-        "The standard formula is the law's measure. The own view puts the insurer's experience and models in its place."
+        f"The standard formula is the law's measure. {_whose_view(authorship(tables))}"
         + " A missing charge counts as zero." * any(row[0].endswith("(missing)") for row in rows),
     )
     if supplied := records(tables, "supplied_charges", "WHERE supplied <> 0 OR computed <> 0"):
@@ -52,6 +53,18 @@ def by_risk(tables: Tables) -> Iterator[Block]:
             for row in supplied
         )
         yield Text(f"These stand in place of any computed here: {said}.", "Supplied figures.")
+
+
+def _whose_view(whose: Authorship) -> str:
+    if not whose.is_own:
+        return (
+            "The default models are orsaflow's, fitted to the insurer's experience. The insurer has not adopted them."
+        )
+    text = "The own view has the insurer's experience, the models that it adopts and the risks that it adds."
+    if whose.defaults:
+        defaults = in_plain_words(listing(whose.defaults))
+        text += f" By orsaflow's default it also holds {defaults}, which the insurer has not adopted."
+    return text
 
 
 @section("", needs=["balance_sheet", "position"], chapter="solvency_needs")

@@ -11,6 +11,8 @@ from orsaflow.report.figures import figures
 from orsaflow.report.plain import in_plain_words, rounded
 from orsaflow.store.tables import Tables
 from orsaflow.subjects.assets.kinds import KINDS
+from orsaflow.subjects.modules import is_own_risk
+from orsaflow.subjects.solvency.sections.authorship import authorship
 from orsaflow.subjects.solvency.sections.capital import limit
 
 _MOST_BARS = 8
@@ -36,8 +38,9 @@ def drivers(tables: Tables) -> Iterator[Block | None]:
     names = sorted(risks, key=lambda name: -max(view[name]["allocated"] for view in (standard, own) if name in view))
     if names := names[:_MOST_BARS]:
         sizes = [[view.get(name, {}).get("allocated", float("nan")) for name in names] for view in (standard, own)]
-        series = {"Standard formula": sizes[0]} | ({"Own view": sizes[1]} if sizes[0] != sizes[1] else {})
-        drawn = bars([in_plain_words(risks[name]["label"]) for name in names], series, colours=[NAVY, TEAL])
+        series = {"Standard formula": sizes[0]} | ({authorship(tables).title: sizes[1]} if sizes[0] != sizes[1] else {})
+        labels = [risks[name]["label"] if is_own_risk(name) else in_plain_words(risks[name]["label"]) for name in names]
+        drawn = bars(labels, series, colours=[NAVY, TEAL])
         yield chart(drawn, "largest_risks", "What the largest risks add to the capital needed, after diversification.")
 
 

@@ -7,7 +7,7 @@ from typing import Any, Literal, Self
 from pydantic import Field, field_validator, model_validator
 
 from orsaflow.core.settings import Amount, Probability, Settings
-from orsaflow.subjects.modules import INCOME, MEDICAL, MODULES
+from orsaflow.subjects.modules import INCOME, MEDICAL, MODULES, OWN_RISKS
 
 
 class MarketCharges(Settings):
@@ -117,21 +117,56 @@ class Position(Settings):
         return self
 
 
-class Own(Settings):
-    """What the own view adopts on top of the usp view, wherever the model ran."""
+class OmittedRisk(Settings):
+    """A risk that the standard formula omits. It has an `amount` or a `stress`."""
 
-    predictive_shocks: bool = True
+    amount: Amount | None = None
+    """The loss within a year that is exceeded once in 200 years, net of reinsurance and before tax."""
+    stress: str | None = Field(None, min_length=1)
+    """The name of one of `stresses.scenarios`, or of a default stress. The charge is the loss just after it strikes."""
+    correlation: Probability = 1
+    """Its correlation with the basic SCR. At 1 it adds in full, and at 0 it is independent of the formula's risks."""
+
+    @model_validator(mode="after")
+    def _amount_or_stress(self) -> Self:
+        if (self.amount is None) == (self.stress is None):
+            raise ValueError("give either its amount or the name of its stress, as in {amount: 5000000}")
+        return self
+
+
+class Own(Settings):
+    """What the own view adopts on top of the usp view. A model that is left empty is taken wherever it ran, and the
+    report calls it orsaflow's default. `true` adopts it as the insurer's own, and `false` leaves it out."""
+
+    predictive_shocks: bool | None = None
     """Replace the usp view's disability shocks with the predictive ones. `false` brings the usp view's back."""
-    medical_index: bool = True
+    medical_index: bool | None = None
     """Replace the medical expense charge with the medical index model's SCR, option 2."""
-    pmi: bool = True
+    pmi: bool | None = None
     """Replace NSLT premium and reserve risk with the PMI model's one-year 99.5% loss."""
-    dependence: bool = True
+    dependence: bool | None = None
     """Add the effect of the trend model's correlation between mortality and disability to the basic SCR."""
     whole_contracts: bool = False
     """Keep a contract that has both life and disability cover whole, in SLT health, so its parts do not diversify."""
     credit: tuple[Literal["predictive_shocks", "medical_index", "pmi", "dependence"], ...] = ()
     """Models that may lower the SCR even where they are in doubt, as in `[medical_index]`. Others may only raise it."""
+    risks: dict[str, OmittedRisk] = {}
+    """Risks that the standard formula omits, by name. They join the own view, and no other."""
+
+    @field_validator("risks")
+    @classmethod
+    def _named(cls, risks: dict[str, OmittedRisk]) -> dict[str, OmittedRisk]:
+        if not all(name.strip() for name in risks):
+            raise ValueError("give each risk a name")
+        return risks
+
+    def takes(self, model: str) -> bool:
+        """Whether a model is adopted, by the study or by default."""
+        return getattr(self, model) is not False
+
+    def adopts(self, model: str) -> bool:
+        """Whether the study itself adopts it. To ask for a model's credit is to adopt it."""
+        return getattr(self, model) is True or (self.takes(model) and model in self.credit)
 
 
 class Appetite(Settings):
@@ -236,7 +271,8 @@ PROVISIONS = ("best_estimate", "risk_margin", "contracts", "claims", "unreported
 CHARGES = tuple(
     name
     for name, module in MODULES.items()
-    if (not module.scenario or name in (INCOME, MEDICAL)) and name not in ("scr", "bscr", "dependence", "adjustment")
+    if (not module.scenario or name in (INCOME, MEDICAL))
+    and name not in ("scr", "bscr", "dependence", OWN_RISKS, "adjustment")
 )
 
 

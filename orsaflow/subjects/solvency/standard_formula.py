@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import reduce
 from typing import NamedTuple
@@ -12,7 +12,8 @@ import numpy as np
 from orsaflow.core.aggregation import Amounts, aggregate, euler_shares, most, square_root
 from orsaflow.core.errors import InputError
 from orsaflow.core.rules import Correlation, RuleSet
-from orsaflow.subjects.modules import INCOME, MEDICAL, MODULES, parts
+from orsaflow.subjects.modules import INCOME, MEDICAL, MODULES, OWN_RISKS, parts
+from orsaflow.subjects.solvency.own_risks import OwnRisk, with_own_risks
 
 AGGREGATED = ("life", "health.slt", "health.nslt", "health.cat", "health")
 _MARKET = parts("market")
@@ -138,15 +139,21 @@ def underwriting_capital(losses: Mapping[str, Amounts], rules: RuleSet) -> Amoun
     return aggregate({name: amounts[name] for name in ("life", "health")}, rules.correlations.bscr)
 
 
-def solvency_capital(figures: Mapping[str, Amounts], supplied: Supplied, rules: RuleSet) -> dict[str, Amounts]:
-    """Every module up to the SCR (Directive, Art. 103), from losses, volumes and any `dependence` for the basic SCR."""
+def solvency_capital(
+    figures: Mapping[str, Amounts], supplied: Supplied, rules: RuleSet, own_risks: Sequence[OwnRisk] = ()
+) -> dict[str, Amounts]:
+    """Every module up to the SCR (Directive, Art. 103), from losses and volumes.
+
+    The own view adds to the basic SCR any `dependence` among the figures, and then its `own_risks`.
+    """
     intangibles = rules.intangibles.factor * supplied.intangible_assets
     others = {"default": supplied.default, "non_life": supplied.non_life, "intangibles": intangibles}
     amounts = underwriting(figures, rules, supplied) | market_modules(supplied, rules)
     amounts |= {name: supplied.adjusted(name, charge) for name, charge in others.items()}
     diversified = aggregate(*_correlated_parts("bscr", amounts, rules))
     amounts["dependence"] = np.maximum(figures.get("dependence", 0.0), -diversified)
-    amounts["bscr"] = diversified + amounts["intangibles"] + amounts["dependence"]
+    amounts[OWN_RISKS] = with_own_risks(0.0, own_risks)
+    amounts["bscr"] = with_own_risks(diversified + amounts["intangibles"] + amounts["dependence"], own_risks)
     amounts["operational"] = supplied.adjusted("operational", operational_risk(amounts["bscr"], figures, rules))
     before_tax = amounts["bscr"] + amounts["operational"]
     amounts["adjustment"] = 0.0 - np.minimum(supplied.tax_share * before_tax, supplied.tax_limit)
@@ -159,12 +166,30 @@ def mortality_with_disability(mortality: float, disability: float, correlation: 
     return square_root([mortality, disability], [[1, correlation], [correlation, 1]])
 
 
+def formula_risks(amounts: Mapping[str, float], rules: RuleSet) -> float:
+    """The basic SCR before the insurer's own risks."""
+    if not amounts.get(OWN_RISKS):
+        return amounts["bscr"]
+    diversified = aggregate(*_correlated_parts("bscr", amounts, rules))
+    return float(diversified + amounts["intangibles"] + amounts["dependence"])
+
+
 def euler_allocation(amounts: Mapping[str, float], rules: RuleSet) -> dict[str, float]:
     """Each module's contribution to the SCR: its charge times the basic SCR's derivative with respect to it.
 
     What is added outside the square root, such as operational risk and the tax adjustment, keeps its own amount.
+    Own risks of A together, and the formula's of B, make a basic SCR of T. Whatever their correlation, B's contribution
+    is then (T² + B² - A²) / 2T, and all that is in B bears the same proportion.
     """
-    allocated = {name: amounts[name] for name in ("intangibles", "dependence", "operational", "adjustment")}
+    allocated = {name: amounts[name] for name in ("operational", "adjustment")}
+    bscr = of_formula = amounts["bscr"]
+    kept = 1.0
+    if own_risks := amounts.get(OWN_RISKS):
+        alone = formula_risks(amounts, rules)
+        of_formula = (bscr**2 + alone**2 - own_risks**2) / (2 * bscr)
+        kept = of_formula / alone if alone else 0.0
+    allocated[OWN_RISKS] = bscr - of_formula
+    allocated |= {name: kept * amounts[name] for name in ("intangibles", "dependence")}
 
     def divide(module: str, total: float) -> None:
         for risk, share in euler_shares(*_correlated_parts(module, amounts, rules)).items():
@@ -173,7 +198,7 @@ def euler_allocation(amounts: Mapping[str, float], rules: RuleSet) -> dict[str, 
             if part in (*AGGREGATED, "market"):
                 divide(part, allocated[part])
 
-    divide("bscr", amounts["bscr"] - amounts["intangibles"] - amounts["dependence"])
+    divide("bscr", of_formula - allocated["intangibles"] - allocated["dependence"])
     return allocated
 
 

@@ -10,6 +10,7 @@ from orsaflow.core.remarks import listed
 from orsaflow.core.rules import RuleSet
 from orsaflow.subjects.business import Business, Unvalued, added
 from orsaflow.subjects.modules import MODULES, ancestors
+from orsaflow.subjects.solvency.own_risks import OwnRisk
 from orsaflow.subjects.solvency.standard_formula import Supplied, solvency_capital
 
 UNDERWRITING = ("life", "health.slt", "health.nslt", "health.cat")
@@ -26,16 +27,20 @@ def biometric_charge(parts: Iterable[Business], rules: RuleSet) -> float:
 
 @dataclass(frozen=True)
 class Views:
-    """What the three views have in common. `volumes` are those for operational risk."""
+    """What the three views have in common. `volumes` are those for operational risk.
+
+    Only the own view is given `own_risks`.
+    """
 
     volumes: Mapping[str, float]
     supplied: Supplied
     rules: RuleSet
+    own_risks: Sequence[OwnRisk] = ()
 
     def capital(self, parts: Sequence[Business], adopted: Mapping[str, float] | None = None) -> dict[str, float]:
         """Every module of the SCR of some businesses, with some models' figures in place of the formula's."""
         losses = added(part.losses for part in parts) | dict(adopted or {})
-        amounts = solvency_capital(losses | dict(self.volumes), self.supplied, self.rules)
+        amounts = solvency_capital(losses | dict(self.volumes), self.supplied, self.rules, self.own_risks)
         return {name: float(amounts[name]) for name in MODULES}
 
 

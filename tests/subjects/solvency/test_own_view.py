@@ -14,6 +14,7 @@ from orsaflow.subjects.business import Business, added
 from orsaflow.subjects.modules import INCOME, MEDICAL, PREMIUM_RESERVE
 from orsaflow.subjects.solvency import own
 from orsaflow.subjects.solvency.sections import conclusions_doubts
+from orsaflow.subjects.solvency.settings import Own
 from orsaflow.subjects.solvency.standard_formula import underwriting
 
 RULES = rule_sets()["current"]
@@ -120,3 +121,17 @@ def test_the_predictive_shocks_are_adopted_by_default_and_a_contract_may_be_kept
     assert whole.own["scr"] - amounts.own["scr"] == pytest.approx(steps.indicated["whole_contracts"])
     assert whole.own["life"] < amounts.own["life"]
     assert whole.standard.equals(amounts.standard)
+
+
+def test_adopting_a_default_model_is_recorded_and_changes_no_figure(run_sample):
+    _, by_default, steps, _ = own_view(run_sample)
+    assert not steps.stated.any()
+    _, amounts, steps, _ = own_view(run_sample, "{predictive_shocks: true}")
+    assert steps.index[steps.stated].tolist() == ["predictive_shocks"]
+    assert amounts.equals(by_default)
+
+
+def test_asking_for_a_models_credit_adopts_it_unless_it_is_turned_off():
+    settings = Own(credit=["pmi", "dependence"], dependence=False)
+    assert [settings.adopts(model) for model in ("pmi", "dependence", "medical_index")] == [True, False, False]
+    assert [settings.takes(model) for model in ("pmi", "dependence", "medical_index")] == [True, False, True]

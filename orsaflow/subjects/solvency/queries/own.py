@@ -1,6 +1,7 @@
 """The tables of the own view, and of how well the standard formula fits."""
 
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from functools import partial
 from typing import Any, NamedTuple
 
@@ -10,7 +11,7 @@ from orsaflow.core.rules import rule_set
 from orsaflow.engine.context import Context
 from orsaflow.store import dictionary
 from orsaflow.subjects.business import Business, added
-from orsaflow.subjects.modules import INCOME, MEDICAL, MODULES, PREMIUM_RESERVE, SUB_MODULES, charge_name
+from orsaflow.subjects.modules import INCOME, MEDICAL, MODULES, PREMIUM_RESERVE, SUB_MODULES, charge_name, is_own_risk
 from orsaflow.subjects.solvency import own
 from orsaflow.subjects.solvency.queries.insurer import (
     read_businesses,
@@ -19,6 +20,7 @@ from orsaflow.subjects.solvency.queries.insurer import (
     read_valued,
     write_rows,
 )
+from orsaflow.subjects.solvency.queries.own_risks import risk_adoptions, risk_judgements
 from orsaflow.subjects.solvency.standard_formula import underwriting
 from orsaflow.subjects.solvency.views import Gap, Views, biometric_charge
 
@@ -51,22 +53,30 @@ _MEDICAL_INDEX = "SELECT scr FROM medical_scr_portfolio WHERE option = 2"
 
 
 def write_own_view(ctx: Context, views: Views) -> tuple[dict[str, float], list[str]]:
-    """Write what the own view adopts. Give its modules, and those of them that come from a model."""
+    """Write what the own view adopts. Give its modules, and those of them that come from a model.
+
+    The models come first, and then the own risks that `views` has.
+    """
     usp, settings = own.View(read_businesses(ctx, "usp")), ctx.study.own
-    models = _models(ctx, views, usp)
+    before_risks = replace(views, own_risks=())
+    models = _models(ctx, before_risks, usp)
     doubts = dict(ctx.frame("model_doubts").to_numpy()) if ctx.has("model_doubts") else {}
-    chosen, no_credit = {name for name in models if getattr(settings, name)}, doubts.keys() - set(settings.credit)
-    view, steps = own.adopt(usp, models, chosen, no_credit, views.capital)
-    rows = [step._asdict() | {"label": ADOPTIONS[step.model].label, "doubt": doubts.get(step.model)} for step in steps]
-    ctx.write("own_adoptions", _frame("own_adoptions", rows))
+    chosen, no_credit = set(filter(settings.takes, models)), doubts.keys() - set(settings.credit)
+    view, steps = own.adopt(usp, models, chosen, no_credit, before_risks.capital)
+    rows = [
+        step._asdict()
+        | {"label": ADOPTIONS[step.model].label, "doubt": doubts.get(step.model), "stated": settings.adopts(step.model)}
+        for step in steps
+    ]
+    ctx.write("own_adoptions", _frame("own_adoptions", [*rows, *risk_adoptions(views, view)]))
 
     amounts, judgements = views.capital(view.parts, view.figures), []
     for step in (step for step in steps if step.indicated):
         others = chosen - {step.model} if step.taken else chosen | {step.model}
-        _, otherwise = own.adopt(usp, models, others, no_credit - {step.model}, views.capital)
-        change = sum(other.effect for other in otherwise) - sum(each.effect for each in steps)
+        otherwise, _ = own.adopt(usp, models, others, no_credit - {step.model}, before_risks.capital)
+        change = views.capital(otherwise.parts, otherwise.figures)["scr"] - amounts["scr"]
         judgements.append(_judgement(step) | {"scr": change, "view": "own"})
-    ctx.write("judgement_effects", _frame("judgement_effects", judgements))
+    ctx.write("judgement_effects", _frame("judgement_effects", [*judgements, *risk_judgements(views, view)]))
     reshocked = [INCOME] if any(step.taken and step.indicated for step in steps[:1] if step.model == _SHOCKS) else []
     return amounts, [*reshocked, *view.figures]
 
@@ -126,7 +136,8 @@ def _disability_cover(valued: Iterable[Business]) -> list[Business]:
 def write_fit(ctx: Context) -> None:
     """Compare the standard formula with the insurer's models, risk by risk."""
     amounts = ctx.frame("scr").pivot(index="module", columns="view", values="amount")
-    models = {ADOPTIONS[row.model].module: row for row in ctx.frame("own_adoptions").itertuples()}
+    adoptions = ctx.frame("own_adoptions")
+    models = {ADOPTIONS[row.model].module: row for row in adoptions.itertuples() if row.model in ADOPTIONS}
     whole = ctx.value("SELECT bool_or(taken) FROM own_adoptions WHERE model = 'whole_contracts'")
     risks = [name for name in SUB_MODULES if name.startswith(("life.", "health."))]
     at = risks.index("health.slt.disability")
@@ -151,7 +162,7 @@ def write_fit(ctx: Context) -> None:
         method = "Trend model's one-year 99.5% loss (trend risk alone)"
         for row in ctx.query("FROM trend_var_one_year WHERE product = 'portfolio'").itertuples() if contracts else ():
             lines.append(("trend", label, method, standard, row.monte_carlo))
-    modelled = any(method for _, _, method, _, _ in lines)
+    modelled = any(method for _, _, method, _, _ in lines) or any(map(is_own_risk, adoptions.model))
     own = amounts.at["scr", "own"] if modelled else None
     lines.append(
         ("scr", MODULES["scr"].label, "The own view" if modelled else None, amounts.at["scr", "standard"], own)

@@ -2,10 +2,11 @@
 
 from collections.abc import Iterator
 
-from orsaflow.core.formats import amount, counted, listing, money, percent, signed, within_sentence
+from orsaflow.core.formats import amount, capital, counted, listing, money, percent, signed, within_sentence
 from orsaflow.document.blocks import Block, Remark, Text, section, table
 from orsaflow.document.rows import Row, records
 from orsaflow.store.tables import Tables
+from orsaflow.subjects.solvency.sections.authorship import authorship
 from orsaflow.subjects.solvency.sections.capital import limit
 
 _SHORT_NAMES = {"trend": "trend risk taken alone"}
@@ -15,9 +16,10 @@ _SHORT_NAMES = {"trend": "trend risk taken alone"}
 def deviations(tables: Tables) -> Iterator[Block]:
     rows = records(tables, "formula_fit")
     compared = [row for row in rows if row["model"] is not None]
+    whole = {"method": capital(authorship(tables).name)}
     yield Text(fit_sentence(tables))
     yield table(
-        [row | {"exceeds": _significance(row)} for row in compared],
+        [row | {"exceeds": _significance(row)} | (whole if row["risk"] == "scr" else {}) for row in compared],
         "The standard formula against the models.",
         {
             "label": "Risk",

@@ -9,7 +9,8 @@ from orsaflow.document.blocks import Block, Items, Limit, Text, section, table
 from orsaflow.document.charts import VIEW_COLOURS, bars, chart
 from orsaflow.document.rows import Row, keyed, records
 from orsaflow.store.tables import Tables
-from orsaflow.subjects.modules import INCOME, MEDICAL, MODULES, parts, undivided
+from orsaflow.subjects.modules import INCOME, MEDICAL, MODULES, OWN_RISKS, is_own_risk, parts, undivided
+from orsaflow.subjects.solvency.sections.authorship import Authorship, authorship, view_titles
 from orsaflow.subjects.solvency.sections.capital import (
     VIEWS,
     breach,
@@ -22,37 +23,33 @@ from orsaflow.subjects.solvency.sections.capital import (
 )
 
 _MOST_BARS = 12
-_SOURCES = {"computed": "", "none": "", "supplied": "Supplied", "missing": "Missing", "model": "Model in own view"}
+_SOURCES = {"computed": "", "none": "", "supplied": "Supplied", "missing": "Missing", "model": "Model"}
 
 
 @section("The capital requirement", needs=["scr"])
 def requirement(tables: Tables) -> Iterator[Block | None]:
     scr, modules = scr_by_view(tables), keyed(tables, "scr", "module", "WHERE view = 'own'")
-    views = distinct_views(scr)
+    views, titles = distinct_views(scr), view_titles(tables)
     yield Text("The SCR is the loss of own funds within a year that is exceeded once in 200 years. It has three views.")
     same = {view: "" if view in views else " In this run it equals the view above." for view in VIEWS}
     yield Items(
         [
             Text("The law's shocks and correlations. This alone is the regulatory figure.", "Standard formula."),
             Text(f"The same, with shocks calibrated on the insurer's experience (USP).{same['usp']}", "Own shocks."),
-            Text(
-                "Shocks and models that the insurer adopts in their place: its measure of its overall solvency "
-                f"needs.{same['own']}",
-                "Own view.",
-            ),
+            Text(f"{_own_view_words(authorship(tables))}{same['own']}", f"{titles['own']}."),
         ]
     )
     if is_funded(tables):
         yield _cover(tables, views)
     yield incomplete(tables)
 
-    leaves = [part for name in undivided(scr["standard"]) for part in _parts(name) or [name]]
+    leaves = [part for name in undivided(scr["standard"]) for part in _parts(name, modules) or [name]]
     risks = [name for name in leaves if name != "adjustment" and any(scr[view].get(name) for view in views)]
     risks.sort(key=lambda name: -max(abs(scr[view].get(name, 0)) for view in views))
     which = f"the {_MOST_BARS} largest risks" if len(risks) > _MOST_BARS else "each risk"
     if risks := risks[:_MOST_BARS]:
-        labels = [MODULES[name].label.split(" (")[0] + " (supplied)" * _is_supplied(modules[name]) for name in risks]
-        series = {VIEWS[view]: [scr[view].get(name, math.nan) for name in risks] for view in views}
+        labels = [_short_label(modules[name]) + " (supplied)" * _is_supplied(modules[name]) for name in risks]
+        series = {titles[view]: [scr[view].get(name, math.nan) for name in risks] for view in views}
         drawn = bars(labels, series, colours=[VIEW_COLOURS[view] for view in views])
         yield chart(drawn, "scr_by_module", f"The charge for {which}, before diversification.")
 
@@ -60,7 +57,7 @@ def requirement(tables: Tables) -> Iterator[Block | None]:
     yield table(
         rows,
         "The SCR by module.",
-        {"label": "Module", **{view: (VIEWS[view], money) for view in views}, "source": "Source"},
+        {"label": "Module", **{view: (titles[view], money) for view in views}, "source": "Source"},
         [row["style"] for row in rows],
         "A module is at most the sum of its indented parts, as they diversify; parts without a charge are left out. "
         "Supplied: taken from the study. Missing: counted as zero.",
@@ -71,15 +68,35 @@ def requirement(tables: Tables) -> Iterator[Block | None]:
             f"These modules come from the study, and are neither computed nor checked here: {listing(supplied)}.",
             "Supplied figures.",
         )
+    but_for = ", unless the own view has it as an own risk" * (OWN_RISKS in modules)
     yield Limit(
-        "The SCR holds no capital for liquidity, strategy, reputation or climate. Operational risk is the standard "
-        "formula's in every view. Future discretionary benefits, transitional measures and capital add-ons are not "
-        "modelled.",
+        f"The SCR holds no capital for liquidity, strategy, reputation or climate{but_for}. Operational risk is the "
+        "standard formula's in every view. Future discretionary benefits, transitional measures and capital add-ons "
+        "are not modelled.",
         "Outside the figures.",
     )
 
 
-def _parts(module: str) -> list[str]:
+def _own_view_words(whose: Authorship) -> str:
+    if not whose.is_own:
+        return (
+            "The models that orsaflow puts in their place by default. The insurer has adopted none and added no risk, "
+            "so this is not yet its own measure of its needs. The tables, and the models' chapters, call it the own "
+            "view."
+        )
+    text = "The models that the insurer adopts and the risks that it adds: its measure of its overall solvency needs."
+    if whose.defaults:
+        text += f" By orsaflow's default it also holds {listing(whose.defaults)}, which the insurer has not adopted."
+    return text
+
+
+def _short_label(module: Row) -> str:
+    return module["label"] if is_own_risk(module["module"]) else module["label"].split(" (")[0]
+
+
+def _parts(module: str, modules: dict[str, Row]) -> list[str]:
+    if module == OWN_RISKS:
+        return list(filter(is_own_risk, modules))
     return [INCOME, MEDICAL] if module == MODULES[INCOME].parent else parts(module)
 
 
@@ -88,10 +105,10 @@ def _is_supplied(module: Row) -> bool:
 
 
 def _cover(tables: Tables, views: list[str]) -> Block:
-    position = keyed(tables, "position", "view")
+    position, titles = keyed(tables, "position", "view"), view_titles(tables)
     appetite = position["standard"]["appetite"]
     return table(
-        [position[view] | {"view": VIEWS[view]} for view in views],
+        [position[view] | {"view": titles[view]} for view in views],
         f"Solvency on the valuation date, against a risk appetite of {limit(appetite)}.",
         {
             "view": "View",
@@ -110,10 +127,10 @@ def _tree(scr: dict[str, dict[str, float]], modules: dict[str, Row]) -> Iterator
         source, lacks = modules[name]["source"], modules[name]["lacks"]
         amounts = {view: None if source == "missing" else scr[view].get(name) for view in VIEWS}
         said = "Incomplete" if lacks and source != "missing" else _SOURCES[source]
-        return {"label": MODULES[name].label, "source": said, "style": style, **amounts}
+        return {"label": modules[name]["label"], "source": said, "style": style, **amounts}
 
     def below(parent: str, depth: int) -> Iterator[Row]:
-        for name in _parts(parent):
+        for name in _parts(parent, modules):
             missing = name in modules and modules[name]["source"] == "missing"
             if missing or any(amounts.get(name) for amounts in scr.values()):
                 yield line(name, ("major", "indent", "indent2", "indent3")[depth])
@@ -125,7 +142,7 @@ def _tree(scr: dict[str, dict[str, float]], modules: dict[str, Row]) -> Iterator
     yield from (line("bscr", "total"), line("operational"), line("adjustment"), line("scr", "total"))
 
 
-@section("From the standard formula to the own view", needs=["scr", "own_adoptions"])
+@section("Beyond the standard formula, step by step", needs=["scr", "own_adoptions"])
 def own_view(tables: Tables) -> Iterator[Block]:
     totals = {view: modules["scr"] for view, modules in scr_by_view(tables).items()}
     blank = {"replaced": None, "amount": None, "indicated": None}
@@ -133,8 +150,11 @@ def own_view(tables: Tables) -> Iterator[Block]:
         {"label": "Shocks calibrated on own experience", "effect": totals["usp"] - totals["standard"], **blank}
     ]
     for model in records(tables, "own_adoptions"):
-        why = "No credit, as in doubt" if model["adopted"] else "Not adopted"
-        steps.append(model if model["taken"] else model | {"label": f"{why}: {model['label']}", "effect": None})
+        if not model["taken"]:
+            why = "No credit, as in doubt" if model["adopted"] else "Not adopted"
+            steps.append(model | {"label": f"{why}: {model['label']}", "effect": None})
+        else:
+            steps.append(model if model["stated"] else model | {"label": f"{model['label']}, by default"})
     largest = max(steps, key=lambda step: abs(step["effect"] or 0))
     if effect := largest["effect"]:
         yield Text(
@@ -145,11 +165,11 @@ def own_view(tables: Tables) -> Iterator[Block]:
     rows = [
         {"label": "SCR, standard formula", "effect": money(totals["standard"])} | blank,
         *(step | {"effect": signed(money(step["effect"]))} for step in steps),
-        {"label": "SCR, own view", "effect": money(totals["own"])} | blank,
+        {"label": f"SCR, {authorship(tables).title.lower()}", "effect": money(totals["own"])} | blank,
     ]
     yield table(
         rows,
-        "What the own view adopts, one step at a time.",
+        f"From the standard formula to {authorship(tables).name}, one step at a time.",
         {
             "label": "Step",
             "replaced": ("Charge replaced", money),
@@ -174,8 +194,8 @@ def allocation(tables: Tables) -> Iterator[Block]:
     )
     nothing = dict.fromkeys(["standalone", "allocated", "share"])
     rows = [
-        standard.get(name, nothing) | {"label": MODULES[name].label, "own": own.get(name, nothing)["share"]}
-        for name in standard | own
+        standard.get(name, nothing) | {"label": row["label"], "own": own.get(name, nothing)["share"]}
+        for name, row in (standard | own).items()
     ]
     total = {"standalone": sum(row["standalone"] for row in standard.values()), "allocated": scr["standard"]["scr"]}
     columns = {"standalone": ("Alone", money), "allocated": ("Allocated", money), "share": ("Share", percent)}
@@ -185,7 +205,11 @@ def allocation(tables: Tables) -> Iterator[Block]:
         {
             "label": "Risk",
             **columns,
-            **({"own": ("Share in own view", percent)} if scr["own"] != scr["standard"] else {}),
+            **(
+                {"own": (f"Share in {authorship(tables).title.lower()}", percent)}
+                if scr["own"] != scr["standard"]
+                else {}
+            ),
         },
         [*("" for _ in rows), "total"],
     )

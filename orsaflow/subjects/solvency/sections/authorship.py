@@ -1,0 +1,58 @@
+"""Whose the own view is: the insurer's, orsaflow's by default, or partly each."""
+
+from dataclasses import dataclass
+
+from orsaflow.document.blocks import has_rows
+from orsaflow.store.tables import Tables
+from orsaflow.subjects.solvency.sections.capital import VIEWS
+
+MODELS = {
+    "predictive_shocks": "the model of disability shocks",
+    "medical_index": "the medical index model",
+    "pmi": "the PMI model",
+    "dependence": "the trends' correlation",
+}
+
+
+@dataclass(frozen=True)
+class Authorship:
+    """The view `is_own` once the study adopts a model or adds a risk. The `defaults` move its SCR unasked."""
+
+    is_own: bool
+    defaults: tuple[str, ...] = ()
+
+    @classmethod
+    def of(cls, tables: Tables, adoptions: str = "own_adoptions") -> "Authorship":
+        """From the table of adoptions, under its name in the stage that reads it."""
+        rows = tables.db.execute(f"SELECT model, effect, stated FROM {adoptions}").fetchall()
+        defaults = tuple(MODELS[model] for model, effect, stated in rows if effect and not stated)
+        return cls(any(stated for *_, stated in rows), defaults)
+
+    @property
+    def title(self) -> str:
+        """The view's name, as a heading."""
+        return VIEWS["own"] if self.is_own else "Default models"
+
+    @property
+    def name(self) -> str:
+        """Its name in a sentence."""
+        return "the own view" if self.is_own else "the default models"
+
+    @property
+    def basis(self) -> str:
+        """What a figure of the view rests on, in a sentence about the insurer."""
+        if not self.is_own:
+            return "orsaflow's default models, which the insurer has not adopted"
+        if self.defaults:
+            return "its own view of its risks, which rests in part on orsaflow's default models"
+        return "its own view of its risks"
+
+
+def authorship(tables: Tables) -> Authorship:
+    """That of a run. Without any adoption, nothing in the view is the insurer's choice."""
+    return Authorship.of(tables) if has_rows(tables, "own_adoptions") else Authorship(is_own=False)
+
+
+def view_titles(tables: Tables) -> dict[str, str]:
+    """The heading of each view in this run."""
+    return VIEWS | {"own": authorship(tables).title}
