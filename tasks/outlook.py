@@ -14,7 +14,8 @@ from orsaflow.subjects.solvency.queries.insurer import INSURER_SETTINGS
 from orsaflow.subjects.solvency.queries.models import MODEL_SETTINGS
 
 _CHOSEN = ("stresses.scenarios", "stresses.defaults")
-_SEARCH = tuple(dict.fromkeys([*MODEL_SETTINGS, *TESTER_SETTINGS, "plan", "stresses.reverse"]))
+_ON_DEMAND = tuple(dict.fromkeys([*MODEL_SETTINGS, *TESTER_SETTINGS, "plan"]))
+_SEARCH = (*_ON_DEMAND, "stresses.reverse")
 
 
 def _needs_assets(study: Study) -> str | None:
@@ -70,7 +71,7 @@ def projection(ctx: Context) -> None:
     write_projection(ctx)
 
 
-@stage(*TESTER_SETTINGS, *_CHOSEN, "plan", "actions", "liquidity", lacks=_needs_assets)
+@stage(*_ON_DEMAND, *_CHOSEN, "actions", "liquidity", lacks=_needs_assets)
 def stressed_plans(ctx: Context) -> None:
     """Project the plan under each stress, before and after the management actions."""
     write_stressed_plans(ctx)
@@ -95,7 +96,8 @@ def climate_exposure(ctx: Context) -> None:
 
 
 @stage(
-    *dict.fromkeys([*MODEL_SETTINGS, *TESTER_SETTINGS, "plan", "climate"]),
+    *_ON_DEMAND,
+    "climate",
     lacks=lambda study: _needs_assets(study) if study.climate.scenarios else "climate.below_2c and climate.above_2c",
 )
 def climate(ctx: Context) -> None:

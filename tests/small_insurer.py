@@ -25,7 +25,7 @@ from orsaflow.subjects.pmi.business import PmiModel
 from orsaflow.subjects.pmi.cover import Renewals
 from orsaflow.subjects.pmi.payments import LONGEST
 from orsaflow.subjects.pmi.products import Balances, Months, YearlyProduct
-from orsaflow.subjects.run_off import YEARS, Cohort, Model, RunOff, Volumes, by_year_end
+from orsaflow.subjects.run_off import YEARS, Cohort, Decisions, Model, RunOff, Volumes, by_year_end
 from orsaflow.subjects.solvency.insurer import Insurer
 from orsaflow.subjects.solvency.position import Cover
 from orsaflow.subjects.solvency.settings import Position, Treaty
@@ -68,6 +68,7 @@ class Toy:
     lapses: bool = False
     programme: Programme = field(default_factory=lambda: Programme(DAY))
     risks = frozenset({"rates"})
+    looks_ahead = False
 
     def planned(self, scenario, curve, sales):
         return []
@@ -131,20 +132,26 @@ class Contracts(Toy):
     benefit: float = 100.0
     shock: float = 0.3
     writes: bool = False
-    risks = frozenset({"incidence", "mass_lapse", "rates"})
+
+    @property
+    def risks(self):
+        of_sales = {"price", "new_business"} if self.writes else set()
+        return frozenset({"incidence", "mass_lapse", "rates", *of_sales})
 
     def in_force(self, scenario, curve):
         staying = np.cumprod(1 - scenario.path("mass_lapse", 10))
         return self._cohort(staying, scenario.path("incidence", 10), curve, Cohort())
 
     def planned(self, scenario, curve, sales):
+        decisions = Decisions.for_segment(scenario, "toy")
         parts = []
         for year in range(1, sales.years + 1) if self.writes else ():
             later = scenario.from_year(year - 1)
-            sold = sales.multiple("toy", year)
+            sold = sales.multiple("toy", year) * decisions.sales(year)
+            priced = replace(self, premium=self.premium * decisions.price_level(year))
             staying = sold * np.cumprod(np.append(1, 1 - later.path("mass_lapse", 10)[1:]))
-            gross, *treaties = self._cohort(staying, later.path("incidence", 10), curve, Cohort(year, year))
-            parts += [replace(gross, premiums_sold=sold * self.premium), *treaties]
+            gross, *treaties = priced._cohort(staying, later.path("incidence", 10), curve, Cohort(year, year))
+            parts += [replace(gross, premiums_sold=sold * priced.premium), *treaties]
         return parts
 
     def _cohort(self, staying, incidence, curve, cohort):
@@ -273,7 +280,7 @@ def stress_tester(company, scenarios, plan=None, margin=0.0, floor=1.0):
     parts = (on_obligations(changed, risks) for changed in scenarios)
     values = {name_of(part): company.valuer(plan).whole(part) for part in parts if part.changes}
     terms = Treaty(kind="quota_share", share=0, margin=margin, credit_step=0)
-    return StressTester(company.planning(plan), Revaluations(risks, values), Cover(terms, floor))
+    return StressTester(company.planning(plan), Revaluations(risks, values), Cover(terms, floor), company.valuer(plan))
 
 
 def under(company, margin=0.0, floor=1.0, plan=None, **changes):

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 
@@ -67,6 +67,14 @@ class Business:
         return present_value(self.flows, curve)
 
 
+DECISIONS = frozenset({"price", "price_lapse", "new_business", "renewals"})
+"""The keys of a scenario that change the cover which is not yet bound, and nothing else."""
+YEARLY = "pmi"
+"""As a segment's name: all the yearly products."""
+_ADDITIONS = frozenset({"medical_inflation", "inflation", "rates", "spread", "downgrade", "trade_amount"})
+_SHARES = frozenset({"mass_lapse", "reinsurer_default", "quota_share", "trade"})
+
+
 class Change(NamedTuple):
     """A change to one risk in each year of projection; the last holds. With a `segment`, it strikes only that one."""
 
@@ -118,6 +126,65 @@ class Scenario:
     def size(self, risk: str, segment: str | None = None) -> float:
         """A risk's change in the first year."""
         return float(self.path(risk, 1, segment)[0])
+
+    def path_of_yearly(self, risk: str, years: int, product: str) -> Array:
+        """The same for a yearly product: its own change, or else that of all PMI, or else the general one."""
+        named = {change.segment for change in self.changes if change.risk == risk}
+        own = next((name for name in (f"{YEARLY}/{product}", product) if name in named), YEARLY)
+        return self.path(risk, years, own)
+
+    def only(self, risks: Collection[str]) -> Scenario:
+        """Its changes to some risks."""
+        return Scenario(tuple(change for change in self.changes if change.risk in risks))
+
+    def without(self, risks: Collection[str]) -> Scenario:
+        """Its other changes."""
+        return Scenario(tuple(change for change in self.changes if change.risk not in risks))
+
+    def delayed(self, years: int) -> Scenario:
+        """The same changes, after so many years without any."""
+        return Scenario(tuple(change._replace(path=(0.0,) * years + change.path) for change in self.changes))
+
+    def with_decisions(self, decided: Scenario) -> Scenario:
+        """Both together. Relative changes compound, additions add up, and a share is taken of what the other leaves.
+
+        >>> Scenario.of(price=0.5, lapse=0.1).with_decisions(Scenario.of(price=(0, 1))).path("price", 3).tolist()
+        [0.5, 2.0, 2.0]
+        """
+        shared = {change.risk for change in self.changes} & {change.risk for change in decided.changes}
+        joined = (change for risk in sorted(shared) for change in _joined(risk, self, decided))
+        return Scenario((*self.without(shared).changes, *decided.without(shared).changes, *joined))
+
+
+def _joined(risk: str, one: Scenario, other: Scenario) -> Iterable[Change]:
+    """Two scenarios' changes to one risk, for each segment that either names.
+
+    A scenario does not know which names are yearly products. So where one names all PMI, each other name is also given
+    the path that it would have as such a product, under `pmi/` and its name.
+    """
+    changes = (*one.only({risk}).changes, *other.only({risk}).changes)
+    years = max(len(change.path) for change in changes)
+    names = list(dict.fromkeys(change.segment for change in changes))
+    prefix = f"{YEARLY}/"
+    for name in names:
+        if not (name and name.startswith(prefix)):
+            yield Change(risk, _together(risk, one.path(risk, years, name), other.path(risk, years, name)), name)
+    if YEARLY in names:
+        for product in dict.fromkeys(name.removeprefix(prefix) for name in names if name and name != YEARLY):
+            paths = (each.path_of_yearly(risk, years, product) for each in (one, other))
+            yield Change(risk, _together(risk, *paths), prefix + product)
+
+
+def _together(risk: str, one: Array, other: Array) -> tuple[float, ...]:
+    if risk == "price_lapse":  # it describes the customers, who react once to the whole rise
+        both = np.maximum(one, other)
+    elif risk in _ADDITIONS:
+        both = one + other
+    elif risk in _SHARES:
+        both = one + other - one * other
+    else:
+        both = one + other + one * other
+    return tuple(both.tolist())
 
 
 class Unvalued(NamedTuple):

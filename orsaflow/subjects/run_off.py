@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple, Protocol
 
@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 from orsaflow.core.aggregation import Amounts
 from orsaflow.core.curve import Array, Curve
 from orsaflow.subjects.business import KINDS, Kind, Scenario
-from orsaflow.subjects.cash_flows import CashFlowKind, CashFlows, merged, present_value
+from orsaflow.subjects.cash_flows import CashFlowKind, CashFlows, merged, present_value, scaled
 
 HORIZON = 160  # years: a whole life, written in the last year of the longest plan
 YEARS = np.arange(HORIZON + 1.0)
@@ -133,6 +133,19 @@ class RunOff:
         """The present value of its cash flows, or of those of some kinds."""
         return present_value(self.flows, curve, kinds)
 
+    def times(self, factor: float) -> RunOff:
+        """With so many times the contracts."""
+        if factor == 1:
+            return self
+        return replace(
+            self,
+            flows=scaled(self.flows, factor),
+            losses={shock: factor * loss for shock, loss in self.losses.items()},
+            volumes=self.volumes.times(factor),
+            premiums_sold=factor * self.premiums_sold,
+            on_other_rates={shift: part.times(factor) for shift, part in self.on_other_rates.items()},
+        )
+
     def after_shift(self, shift: float) -> RunOff:
         """With an addition to the curve's rates: on the line through the two nearest that were valued."""
         if not shift or not self.on_other_rates:
@@ -183,8 +196,67 @@ class Sales:
         return multiples[min(year, len(multiples)) - 1]
 
 
+class Decisions(NamedTuple):
+    """What a scenario decides for one segment. Each year's figure holds for the cover that becomes bound in that year.
+
+    Years count from 1, and year 0 stands for the cover that is bound today, which no decision reaches.
+    """
+
+    price: Array = NIL
+    price_lapse: Array = NIL
+    new_business: Array = NIL
+    renewals: Array = NIL
+
+    @classmethod
+    def of(cls, path: Callable[[str, int], Array]) -> Decisions:
+        """From the `path` of a key over so many years."""
+        return cls._make(np.append(0.0, path(key, HORIZON)) for key in cls._fields)
+
+    @classmethod
+    def for_segment(cls, scenario: Scenario, segment: str | None) -> Decisions:
+        """Those of a scenario."""
+        return cls.of(lambda key, years: scenario.path(key, years, segment))
+
+    def price_level(self, year: int) -> float:
+        """The premiums of the cover that is bound in a year, for each 1 in the plan."""
+        return 1 + float(self.price[year])
+
+    def sales(self, year: int) -> float:
+        """The contracts that are sold in a year, for each 1 in the plan."""
+        return 1 + float(self.new_business[year])
+
+    def renewing(self, priced: int, year: int) -> float:
+        """Of the plan's renewals in a year, the share that is left of contracts that were last `priced` in another.
+
+        (1 + renewals) × (1 - price_lapse × the rise since then)
+        """
+        rise = max(self.price_level(year) / self.price_level(priced) - 1, 0.0)
+        staying = max(1 - float(self.price_lapse[year]) * rise, 0.0)
+        return (1 + float(self.renewals[year])) * staying
+
+    def size(self, cohort: Cohort, renewal: int) -> float:
+        """A cohort's contracts at their first, second or later `renewal`, or 0 for their sale, for each 1 in the plan.
+
+        They renew once a year, and one that has left does not come back.
+        """
+        size = self.sales(cohort.written)
+        priced = cohort.written
+        for years_before in reversed(range(renewal)):
+            year = max(cohort.bound - years_before, cohort.written)
+            size *= self.renewing(priced, year)
+            priced = year
+        return size
+
+
+AS_PLANNED = Decisions()
+
+
 class Model(Protocol):
     """Values some businesses, gross and as each treaty takes them, under a scenario and a curve."""
+
+    @property
+    def looks_ahead(self) -> bool:
+        """Whether its figures in force depend on cover that is not yet bound, as a premium volume does."""
 
     @property
     def risks(self) -> frozenset[str]:

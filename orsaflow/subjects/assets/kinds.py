@@ -50,6 +50,15 @@ def of_family(*families: Family) -> list[str]:
     return [name for name, kind in KINDS.items() if kind.family in families]
 
 
+def traded_kinds(name: str) -> list[str]:
+    """The kinds that a trade means by a name: that kind, or those of that family, as far as the plan trades them.
+
+    >>> traded_kinds("equity"), traded_kinds("cash"), traded_kinds("loan")
+    (['equity_type_1', 'equity_type_2'], ['cash'], [])
+    """
+    return [own for own, kind in KINDS.items() if kind.traded and name in (own, kind.family)]
+
+
 def in_sector(sector: str, name: str) -> bool:
     """Whether a holding's sector is the one named, or a NACE code beneath it.
 

@@ -16,7 +16,7 @@ from orsaflow.subjects.assets import market
 from orsaflow.subjects.assets.ageing import a_year_on
 from orsaflow.subjects.assets.bonds import DUE, Flows, forward
 from orsaflow.subjects.assets.default import Counterparty, default_charge, probability
-from orsaflow.subjects.assets.kinds import GOVERNMENT, KINDS, in_sector, of_family
+from orsaflow.subjects.assets.kinds import GOVERNMENT, KINDS, in_sector, of_family, traded_kinds
 from orsaflow.subjects.assets.lines import CODE, NAMELESS, Lines
 from orsaflow.subjects.assets.reinvestment import Mandate
 from orsaflow.subjects.assets.settings import Assets
@@ -28,7 +28,6 @@ if TYPE_CHECKING:
 
 RISKS = frozenset({"assets", "rates", "equity", "property", "spread", "downgrade", "currency", "inflation"})
 POOLED_ABOVE = 1000  # lines
-_SOLD = [CODE["equity_type_1"], CODE["equity_type_2"]]
 
 
 @dataclass(frozen=True, eq=False)
@@ -190,13 +189,32 @@ class Portfolio:
         lines, cash = mandate.trade(this.lines, this.cash + amount, this.rates, this.inflation)
         return replace(this, lines=lines, cash=cash)
 
+    def held(self, name: str) -> float:
+        """What it could sell of a kind or a family."""
+        return float(self.lines.long @ self.lines.are(*traded_kinds(name)))
+
+    def traded(self, sell: str, buy: str, share: float) -> Portfolio:
+        """With a share of one kind or family sold for another, at market value. The allocation moves by that share too.
+
+        The kinds of a family are bought in the proportions in which they are held, or else its first is.
+        """
+        this, mandate = self._moving
+        sources = traded_kinds(sell)
+        targets = [CODE[kind] for kind in traded_kinds(buy) if kind not in sources]
+        mix = np.zeros(len(KINDS))
+        mix[targets] = this.lines.by_kind(this.lines.long)[targets]
+        if not mix.any():
+            mix[targets[0]] = 1.0
+        mix /= mix.sum()
+
+        sold = share * (this.lines.are(*sources) & (this.lines.value > 0))
+        proceeds = float(this.lines.value @ sold)
+        lines = mandate.buy(this.lines.scaled(1 - sold), proceeds * mix, this.rates, this.inflation)
+        return replace(this, lines=lines, mandate=mandate.moved(share, [CODE[kind] for kind in sources], mix))
+
     def without_equities(self, share: float) -> Portfolio:
         """With a share of its equities of types 1 and 2 sold for government bonds, and not to be bought back."""
-        this, mandate = self._moving
-        sold = share * (this.lines.are("equity_type_1", "equity_type_2") & (this.lines.value > 0))
-        proceeds = float(this.lines.value @ sold) * (np.arange(len(KINDS)) == CODE["government_bond"])
-        lines = mandate.buy(this.lines.scaled(1 - sold), proceeds, this.rates, this.inflation)
-        return replace(this, lines=lines, mandate=mandate.moved(share, _SOLD, CODE["government_bond"]))
+        return self.traded("equity", "government_bond", share)
 
     def haircuts(self, chosen: Mapping[str, float]) -> Array:
         """What a quick sale loses of each line: the study's share for its kind, or else ours.

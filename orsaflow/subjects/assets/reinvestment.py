@@ -97,10 +97,10 @@ class Mandate:
         face = np.where(new.reset > 0, new.value, new.value / prices) * new.debt
         return Lines.joined([lines, replace(new, face=face, duration=durations)])
 
-    def moved(self, share: float, sources: list[int], to: int) -> Mandate:
-        """With a share of some kinds' allocation given to another."""
+    def moved(self, share: float, sources: list[int], mix: Array) -> Mandate:
+        """With a share of some kinds' allocation given to others, in a `mix` that adds up to 1."""
         shares = self.shares.copy()
-        shares[to] += share * shares[sources].sum()
+        shares += mix * share * shares[sources].sum()
         shares[sources] *= 1 - share
         return replace(self, shares=shares)
 

@@ -12,21 +12,26 @@ from orsaflow.subjects.business import Change, Scenario
 from orsaflow.subjects.cash_flows import CashFlowKind, Payments, merged
 from orsaflow.subjects.medical.later_dates import Part, later_figures
 from orsaflow.subjects.medical.standard_formula import Book
-from orsaflow.subjects.run_off import Cohort, RunOff, Sales, Volumes, by_year_end
+from orsaflow.subjects.run_off import Cohort, Decisions, RunOff, Sales, Volumes, by_year_end
 from orsaflow.subjects.treaties import Programme, ceded
 
 MEDICAL = "medical"
+_RISKS = frozenset({"medical_inflation", "medical_claims", "inflation", "mortality", "lapse", "mass_lapse", "rates"})
 
 
 @dataclass(frozen=True, eq=False)
 class MedicalModel:
-    """The policies of the last twelve months, `recent`, stand for a year's new business, written in mid-year."""
+    """The policies of the last twelve months, `recent`, stand for a year's new business, written in mid-year.
+
+    Decisions reach new policies alone. One in force cannot be ended, and its premiums follow its indexing clause.
+    """
 
     book: Book
     recent: Book
     rules: RuleSet
     programme: Programme
-    risks = frozenset({"medical_inflation", "medical_claims", "inflation", "mortality", "lapse", "mass_lapse", "rates"})
+    risks = _RISKS | {"price", "new_business"}
+    looks_ahead = False
 
     def in_force(self, scenario: Scenario, curve: Curve) -> list[RunOff]:
         """The policies in force."""
@@ -34,6 +39,7 @@ class MedicalModel:
 
     def planned(self, scenario: Scenario, curve: Curve, sales: Sales) -> list[RunOff]:
         """Each year's new policies. They miss any mass lapse at the start of their year."""
+        decisions = Decisions.for_segment(scenario, MEDICAL)
         parts: list[RunOff] = []
         for year in range(1, sales.years + 1):
             multiple = sales.multiple(MEDICAL, year)
@@ -41,8 +47,10 @@ class MedicalModel:
                 continue
             later = Scenario(tuple(map(_without_first_lapse, scenario.from_year(year - 1).changes)))
             book = self._sold_in(year, multiple, scenario).under(later)
+            book = replace(book, premium=book.premium * decisions.price_level(year))
             gross, *treaties = self._run_offs(book, curve, Cohort(year, year))
-            parts += [replace(gross, premiums_sold=float(book.premium.sum())), *treaties]
+            gross = replace(gross, premiums_sold=float(book.premium.sum()))
+            parts += [part.times(decisions.sales(year)) for part in (gross, *treaties)]
         return parts
 
     def _sold_in(self, year: int, multiple: float, scenario: Scenario) -> Book:

@@ -6,16 +6,17 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, NamedTuple
 
-from orsaflow.core.formats import amount, counted, listing, percent
-from orsaflow.subjects.business import Scenario
-from orsaflow.subjects.solvency.position import Cover, Solvency
+from orsaflow.core.formats import amount, counted, listing, percent, within_sentence
+from orsaflow.subjects.business import DECISIONS, YEARLY, Change, Scenario
+from orsaflow.subjects.outlook.scenarios import describe, scenario
+from orsaflow.subjects.outlook.settings import Action, Stress, Trade
+from orsaflow.subjects.outlook.trades import after_trade, trade_words
+from orsaflow.subjects.solvency.position import Cover, Solvency, State
 from orsaflow.subjects.solvency.settings import Treaty
 
 if TYPE_CHECKING:
     from orsaflow.subjects.outlook.course import Course
-    from orsaflow.subjects.outlook.settings import Action
-
-_LASTING = ("cut_new_business", "sell_equities", "cede", "raise_capital")
+    from orsaflow.subjects.outlook.projection import KnownAt
 
 
 class Taken(NamedTuple):
@@ -45,7 +46,31 @@ def levers(action: Action) -> list[str]:
         f"cede {percent(action.cede, 0)} of the business": action.cede,
         f"raise {amount(action.raise_capital)} of capital": action.raise_capital,
     }
-    return [phrase for phrase, used in words.items() if used]
+    phrases = [phrase for phrase, used in words.items() if used]
+    if (stated := stated_decisions(action)).changes:
+        phrases.append(f"change the plan ({within_sentence(describe(stated))})")
+    if action.trade:
+        phrases.append(f"sell {trade_words(action.trade)}")
+    return phrases
+
+
+def stated_decisions(action: Action) -> Scenario:
+    """The keys that it shares with a stress, but for its trade."""
+    return scenario(Stress(**{key: getattr(action, key) for key in DECISIONS}))
+
+
+def decisions_of(action: Action) -> Scenario:
+    """What it changes in the valuation, from the year in which it is taken. `cut_new_business` spares PMI."""
+    if not action.cut_new_business:
+        return stated_decisions(action)
+    cut = Change("new_business", (-action.cut_new_business,)), Change("new_business", (0.0,), YEARLY)
+    return stated_decisions(action).with_decisions(Scenario(cut))
+
+
+def trades_in(action: Action) -> list[Trade]:
+    """Its trades, of which `sell_equities` is one."""
+    trades = [Trade(sell="equity", buy="government_bond", share=action.sell_equities)] if action.sell_equities else []
+    return [*trades, action.trade] if action.trade else trades
 
 
 def is_triggered(action: Action, position: Solvency) -> bool:
@@ -57,16 +82,16 @@ def is_triggered(action: Action, position: Solvency) -> bool:
 class Management:
     """The actions over one projection. Each is taken once and lasts, but a dividend is passed whenever it must be.
 
-    `quota_share` has the terms on which business can be ceded.
+    `quota_share` has the terms on which business can be ceded. `decided` is what the actions taken so far change in
+    the valuation, as paths that are 0 before the year in which each was taken.
     """
 
     actions: Mapping[str, Action]
     quota_share: Cover = field(default_factory=lambda: Cover(Treaty(kind="quota_share", share=0)))
-    still_writing: float = 1.0
     decided: Scenario = field(default_factory=Scenario)
     _due: dict[str, int] = field(default_factory=dict, init=False)
 
-    def act(self, course: Course, position: Solvency, dividend: float) -> tuple[Solvency, Done]:
+    def act(self, course: Course, position: Solvency, dividend: float, known_at: KnownAt) -> tuple[Solvency, Done]:
         """Test each action in turn, on the position that those before it leave, and take those that are due."""
         year = position.state.year
         raised = 0.0
@@ -77,14 +102,23 @@ class Management:
             if triggered:
                 self._due.setdefault(name, year + action.delay)
             # What is done this year: the lasting steps when they fall due, and the dividend whenever it must go.
-            passing, due = bool(action.pass_dividend and dividend and triggered), self._due.get(name) == year
-            steps = {lever: getattr(action, lever) * due for lever in _LASTING} | {"pass_dividend": passing}
-            now = action.model_copy(update=steps | ({} if position.portfolio else {"sell_equities": 0.0}))
+            passing = bool(action.pass_dividend and dividend and triggered)
+            due = self._due.get(name) == year
+            if not (passing or due):
+                continue
+            steps = action if due else Action(trigger=1, pass_dividend=True)
+            unlisted = {} if position.portfolio else {"sell_equities": 0.0, "trade": None}
+            now = steps.model_copy(update={"pass_dividend": passing, **unlisted})
             if not levers(now):
                 continue
+
             state = position.state
-            if now.sell_equities and state.portfolio:
-                state = replace(state, portfolio=state.portfolio.without_equities(now.sell_equities))
+            for trade in trades_in(now):
+                state = after_trade(state, trade)
+            if (decisions := decisions_of(now)).changes:
+                self.decided = self.decided.with_decisions(decisions.delayed(year))
+                course = known_at(year, self.decided)
+                state = self._with_covers_repriced(state, known_at)
             if now.cede:
                 cover = self.quota_share.of(now.cede)._replace(bought=year, priced_on=course.at(year).obligations)
                 bought = {f"the action {name}": cover}
@@ -92,11 +126,23 @@ class Management:
                 state = replace(state, covers={**state.covers, **bought}).plus(-price)
                 paid += price
             state = state.plus(now.raise_capital + dividend * passing)
-            self.still_writing *= 1 - now.cut_new_business
-            insurer, liabilities = course.at(year), position.liabilities
-            after = course.solvency(state) if now.cede else insurer.solvency(state, liabilities, position.rules)
+
+            if now.cede or decisions.changes:
+                after = course.solvency(state)
+            else:
+                after = course.at(year).solvency(state, position.liabilities, position.rules)
             delay = f", {counted(action.delay, 'year')} later" if due and action.delay else ""
             words = f"Below {100 * action.trigger:g}%: {listing(levers(now))}{delay}"
             taken.append(Taken(name, words, position.ratio, after.ratio))
             position, dividend, raised = after, dividend * (not passing), raised + now.raise_capital
         return position, Done(dividend, raised, paid, taken)
+
+    def _with_covers_repriced(self, state: State, known_at: KnownAt) -> State:
+        """An earlier cession keeps the assumptions of its own date, on the business that will now be written."""
+
+        def repriced(cover: Cover) -> Cover:
+            if cover.priced_on is None:
+                return cover
+            return cover._replace(priced_on=known_at(cover.bought, self.decided).at(cover.bought).obligations)
+
+        return replace(state, covers={name: repriced(cover) for name, cover in state.covers.items()})

@@ -10,6 +10,7 @@ import numpy as np
 from orsaflow.core.curve import MATURITIES, Curve
 from orsaflow.core.rules import RuleSet
 from orsaflow.subjects.business import Scenario
+from orsaflow.subjects.outlook.trades import after_trade, trades_of
 from orsaflow.subjects.rates.interest import extrapolated
 from orsaflow.subjects.solvency.insurer import Insurer
 from orsaflow.subjects.solvency.position import Cover, Liabilities, Solvency, State
@@ -22,7 +23,8 @@ class Course:
 
     A market's path is a level against the plan, which nobody foresees. `covers` are bought before the scenario strikes.
     `profits` are the plan's under the scenario, before tax and by year, and the credit for future profits counts
-    `horizon` years of them. Without them that credit stays as the study states it.
+    `horizon` years of them. Without them that credit stays as the study states it. `unsupported` is the part of the
+    stated profits that even the plan without the scenario lacks, where today's position is to keep it.
     """
 
     insurer: Insurer
@@ -30,6 +32,7 @@ class Course:
     covers: dict[str, Cover] = field(default_factory=dict)
     profits: tuple[float, ...] = ()
     horizon: int = 0
+    unsupported: float = 0.0
     _on_curves: dict[tuple[float, int | None], Insurer] = field(default_factory=dict, init=False, repr=False)
 
     def with_profits(self, profits: Sequence[float], horizon: int | None = None) -> Course:
@@ -71,19 +74,23 @@ class Course:
         return next((each for each in range(1, year) if applies[each]), year)
 
     def opening(self) -> Solvency:
-        """The position just after the scenario strikes.
+        """The position just after the scenario strikes. Its trades and its covers come first.
 
         Its loss releases deferred tax while there is any, and the rest is carried forward. The future profits that
         count are at most the plan's, less that whole loss. Without a stress they are as the study states them.
         """
         insurer, base, rules = self.insurer, self.insurer.base, self.insurer.rules(0)
         state = base.today.state
+        for trade in trades_of(self.scenario):
+            state = after_trade(state, trade)
         if self.covers:
             state = replace(state, covers=self.covers).plus(-base.price_of(self.covers, state, rules))
         state = self.struck(state)
         liabilities = insurer.liabilities(state, rules)
         gain = insurer.basic_own_funds(state, liabilities) - base.today.basic_own_funds
         profits = self.profits_after(0) if self.scenario.risks or self.covers else None
+        if profits is not None:
+            profits += self.unsupported
         tax = state.tax.struck(gain, profits, is_computed=insurer.settings.tax_balance_sheet is not None)
         return insurer.solvency(replace(state, tax=tax), liabilities, rules)
 

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, NamedTuple
 from orsaflow.subjects.business import Scenario
 from orsaflow.subjects.outlook.actions import Management, Taken
 from orsaflow.subjects.outlook.course import Course
+from orsaflow.subjects.outlook.scenarios import kind_of
 from orsaflow.subjects.solvency.position import Solvency, State
 
 if TYPE_CHECKING:
@@ -47,33 +48,50 @@ def with_planned_profits(course: Course, plan: Plan, horizon: int | None = None)
     """The course with its plan's profits, so that its `opening` is year 0 of `project`.
 
     They cost a projection, which is spared if the course has them already, or if the study takes no credit for them.
+    Decisions alone are no stress: today they take from the stated profits only what they take from the plan's.
     """
-    if course.profits or not course.insurer.base.tax_today.relies_on_profits:
+    base = course.insurer.base
+    if course.profits or not base.tax_today.relies_on_profits:
         return course
+    if kind_of(course.scenario) == "decision":
+        undecided = with_planned_profits(Course(base), plan, horizon).profits_after(0) or 0.0
+        course = replace(course, unsupported=max(base.tax_today.claimed_profits - undecided, 0.0))
     return course.with_profits(planned_profits(course, plan), horizon)
 
 
-def project(course: Course, plan: Plan, management: Management | None = None) -> Iterator[PlanYear]:
+def project(
+    course: Course, plan: Plan, management: Management | None = None, after: Callable[[Scenario], Course] | None = None
+) -> Iterator[PlanYear]:
     """The position just after a scenario strikes, and that at the end of each year of the plan.
 
     Cash flows turn out as the scenario expects, and rates as its curve implies. New contracts are written in mid-year.
     No dividend is paid that would leave the SCR uncovered. Future profits count for tax as far as the plan shows them.
+    `after` gives the course once management has decided something, and is needed if an action can.
     """
-    return unfold(_foreseen(with_planned_profits(course, plan)), plan, management or Management({}))
+    return unfold(_foreseen(with_planned_profits(course, plan), after), plan, management or Management({}))
 
 
-def _foreseen(course: Course) -> KnownAt:
-    return lambda year, decided: course
+def _foreseen(course: Course, after: Callable[[Scenario], Course] | None = None) -> KnownAt:
+    """The profits that support the credit for tax stay those without management actions."""
+    courses = {Scenario(): course}
+
+    def known_at(year: int, decided: Scenario) -> Course:
+        if decided not in courses:
+            assert after is not None, "an action changes the plan, and nothing can value it"
+            courses[decided] = after(decided).with_profits(course.profits, course.horizon)
+        return courses[decided]
+
+    return known_at
 
 
 def unfold(known_at: KnownAt, plan: Plan, management: Management) -> Iterator[PlanYear]:
     """The plan, where a year's cash flows and its closing position are both those that are known at its end."""
     course = known_at(0, management.decided)
-    last, done = management.act(course, course.opening(), 0.0)
+    last, done = management.act(course, course.opening(), 0.0, known_at)
     yield PlanYear(0, course.insurer.day, last, 0.0, 0.0, {"capital": done.capital}, done.actions)
     for year in range(1, plan.years + 1):
         course = known_at(year, management.decided)
-        written = (*last.state.written, management.still_writing)
+        written = (*last.state.written, 1.0)
         state, cash = _a_year_on(course, replace(last.state, written=written), plan)
         state = course.struck(state)
 
@@ -89,7 +107,7 @@ def unfold(known_at: KnownAt, plan: Plan, management: Management) -> Iterator[Pl
         if dividend and now.own_funds < now.scr:
             dividend, now = 0.0, insurer.solvency(state.plus(-tax - foreseen), liabilities, rules)
 
-        now, done = management.act(course, now, dividend)
+        now, done = management.act(course, now, dividend, known_at)
         profit = now.basic_own_funds - last.basic_own_funds + done.dividend - done.capital
         cash["reinsurance"] -= done.price
         cash |= {"tax": -tax, "dividends": -done.dividend - foreseen, "capital": done.capital}

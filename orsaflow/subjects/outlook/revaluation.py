@@ -6,8 +6,8 @@ import json
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 
-from orsaflow.subjects.business import Scenario
-from orsaflow.subjects.run_off import EVERY, Model, RunOff, Sales
+from orsaflow.subjects.business import YEARLY, Scenario
+from orsaflow.subjects.run_off import EVERY, Decisions, Model, RunOff, Sales
 
 
 def borne(models: Iterable[Model]) -> frozenset[str]:
@@ -39,12 +39,28 @@ def overlaid(base: Sequence[RunOff], revalued: Sequence[RunOff]) -> list[RunOff]
     return [by_key.get(part.key, part) for part in base]
 
 
+def with_sales_scaled(planned: Sequence[RunOff], decided: Scenario) -> list[RunOff] | None:
+    """The new business after some decisions, if they only multiply the long-term sales and so need no valuation."""
+    if decided.risks != {"new_business"} or any(change.segment not in (None, YEARLY) for change in decided.changes):
+        return None
+    of_yearly = decided.for_segment(YEARLY).changes
+    if of_yearly and any(part.kind.line == "nslt" for part in planned):
+        return None
+    decisions = Decisions.for_segment(decided, None)
+    return [part.times(decisions.sales(part.cohort.written)) for part in planned if part.cohort.written]
+
+
 @dataclass(frozen=True, eq=False)
 class Revaluations:
     """By the name of a scenario, what the models gave; and the `risks` to which they respond."""
 
     risks: frozenset[str]
     values: Mapping[str, Sequence[RunOff]] = field(repr=False)
+
+    def has(self, changed: Scenario) -> bool:
+        """Whether it holds all that a scenario changes."""
+        part = on_obligations(changed, self.risks)
+        return not part.changes or name_of(part) in self.values
 
     def of(self, changed: Scenario) -> Sequence[RunOff]:
         """The businesses that a scenario changes, in force and planned."""

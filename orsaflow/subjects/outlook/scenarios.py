@@ -8,14 +8,17 @@ from typing import Any
 import numpy as np
 
 from orsaflow.core.formats import capital
-from orsaflow.subjects.assets.kinds import nace
+from orsaflow.subjects.assets.kinds import GOVERNMENT, in_sector, nace
 from orsaflow.subjects.assets.portfolio import RISKS
-from orsaflow.subjects.business import Change, Scenario
+from orsaflow.subjects.business import DECISIONS, Change, Scenario
 from orsaflow.subjects.outlook.climate import sector_group
 from orsaflow.subjects.outlook.settings import BOUNDS, Stress, Stresses
+from orsaflow.subjects.outlook.trades import TRADES, as_change, trade_words, trades_of
 from orsaflow.subjects.run_off import EVERY
 
 MITIGATION = "quota_share"
+CHOSEN = DECISIONS | TRADES | {MITIGATION}
+"""The changes that the insurer chooses, as against those that strike it."""
 # Our sizes. Where there are two, the one that lowers the insurer's ratio more is taken.
 DEFAULT_SIZES = {
     "incidence": (0.25,),
@@ -67,6 +70,10 @@ _WORDS = {
     "currency": ("foreign currencies {}", _PERCENT),
     "reinsurer_default": ("default on {} of the reinsurance", ("{:.1f}%", 100)),
     MITIGATION: ("a quota share of {}", ("{:.1f}%", 100)),
+    "price": ("prices {}", _PERCENT),
+    "price_lapse": ("{} of the repriced policies lost for each 1% of rise", ("{:.2f}%", 1)),
+    "new_business": ("new business {}", _PERCENT),
+    "renewals": ("renewals {} a year", _PERCENT),
 }
 _LISTED_YEARS = 4  # a longer path is described by its ends
 
@@ -75,6 +82,8 @@ def scenario(stress: Stress) -> Scenario:
     """A stress in one form, whatever way it was written. A mass lapse is an event, so its path ends in 0."""
     found = []
     for risk, setting in stress:
+        if risk not in BOUNDS:
+            continue
         parts = setting if isinstance(setting, dict) else {EVERY: setting}
         paths = {name: [*np.atleast_1d(path).astype(float).tolist()] for name, path in parts.items()}
         for name, path in sorted(paths.items(), key=lambda entry: (entry[0] != EVERY, entry[0])):
@@ -83,7 +92,33 @@ def scenario(stress: Stress) -> Scenario:
                 path.pop()
             if any(path) or (name != EVERY and any(paths.get(EVERY, ()))):
                 found.append(Change(risk, tuple(path), None if name == EVERY else name))
-    return Scenario(tuple(found))
+    return Scenario((*found, as_change(stress.trade)) if stress.trade else tuple(found))
+
+
+def kind_of(changed: Scenario) -> str:
+    """A quota share alone is a `mitigation`, and other choices alone are a `decision`. Neither is a `stress`."""
+    if changed.risks == {MITIGATION}:
+        return "mitigation"
+    return "decision" if changed.risks and changed.risks <= CHOSEN else "stress"
+
+
+def on_top_of(stress: Scenario, alternative: Scenario) -> Scenario:
+    """A stress that strikes an insurer which has taken an alternative."""
+    return _by_sector(alternative, stress).with_decisions(_by_sector(stress, alternative))
+
+
+def _by_sector(changed: Scenario, other: Scenario) -> Scenario:
+    """With the path that it gives each sector which only the other names, so that both can be joined name by name."""
+    added = []
+    for risk, _, sector in other.only((RISKS - {"inflation"}) & changed.risks).changes:
+        own = {change.segment: change.path for change in changed.only({risk}).changes}
+        if sector is None or sector in own:
+            continue
+        if wider := [name for name in own if name and in_sector(sector, name)]:
+            added.append(Change(risk, own[max(wider, key=len)], sector))
+        elif sector == GOVERNMENT and risk in ("spread", "downgrade"):  # the general change spares these
+            added.append(Change(risk, (0.0,), sector))
+    return Scenario((*changed.changes, *added))
 
 
 def candidates(settings: Stresses, risks: Collection[str], listed: bool) -> Iterator[tuple[str, list[Scenario]]]:
@@ -125,7 +160,9 @@ def describe(changed: Scenario) -> str:
             sizes, when = " then ".join([first, *later]), ""
         return phrase.format(sizes) + when + (f" ({_named(risk, segment)})" if segment else "")
 
-    return capital(", ".join(words(*change) for change in changed.changes) or "no change")
+    phrases = [words(*change) for change in changed.without(TRADES).changes]
+    phrases += [f"a sale of {trade_words(trade)}" for trade in trades_of(changed)]
+    return capital(", ".join(phrases) or "no change")
 
 
 def summary(changed: Scenario) -> str:
@@ -136,9 +173,10 @@ def summary(changed: Scenario) -> str:
     'At their furthest: equities -5.0%, equities -50.0% (mining, oil and gas; refining)'
     """
     names: dict[tuple[str, float, bool], list[str]] = {}
-    for risk, path, name in changed.changes:
+    for risk, path, name in changed.without(TRADES).changes:
         names.setdefault((risk, max(path, key=abs), name is None), []).append(sector_group(name or "")[1].lower())
-    words = describe(Scenario(tuple(Change(risk, (size,), "; ".join(of)) for (risk, size, _), of in names.items())))
+    furthest = (Change(risk, (size,), "; ".join(of)) for (risk, size, _), of in names.items())
+    words = describe(Scenario((*furthest, *changed.only(TRADES).changes)))
     return words if changed.is_level else f"At their furthest: {words[0].lower()}{words[1:]}"
 
 
@@ -151,8 +189,8 @@ def _named(risk: str, name: str) -> str:
 
 
 def scalable(changed: Scenario) -> list[Change]:
-    """The changes that a reverse stress scales. Beside other changes, a quota share stays as it is."""
-    return [change for change in changed.changes if change.risk != MITIGATION] or list(changed.changes)
+    """The changes that a reverse stress scales. Beside other changes, what the insurer chooses stays as it is."""
+    return list(changed.without(CHOSEN).changes or changed.changes)
 
 
 def multiplied(changed: Scenario, multiple: float) -> Scenario:

@@ -12,7 +12,7 @@ from pydantic import (
 )
 
 from orsaflow.core.settings import Amount, AmountsByYear, ByYear, Probability, Rate, Settings
-from orsaflow.subjects.assets.kinds import KINDS
+from orsaflow.subjects.assets.kinds import KINDS, traded_kinds
 
 
 class Plan(Settings):
@@ -55,7 +55,55 @@ BOUNDS: dict[str, tuple[float, float]] = {
     **dict.fromkeys(("mass_lapse", "reinsurer_default", "quota_share"), (0, 1)),
     "rates": (-0.1, 0.1),
     "downgrade": (0, 6),
+    "price": (-0.5, 1),
+    "price_lapse": (0, 10),
+    "new_business": (-1, 10),
+    "renewals": (-1, 0),
 }
+
+
+def _bounded(value: Any, read: ValidatorFunctionWrapHandler, risk: str) -> Paths:
+    """A key's figures, each within its bounds."""
+    try:
+        setting: Paths = read(value)
+    except ValidationError:
+        forms = {"quota_share": "one number", "rates": "a number, or a list by year"}
+        raise ValueError(f"give {forms.get(risk, 'a number, a list by year, or either by name')}") from None
+    low, high = BOUNDS[risk]
+    for path in setting.values() if isinstance(setting, dict) else [setting]:
+        sizes = path if isinstance(path, tuple) else (path,)
+        if not sizes or not all(low <= size <= high for size in sizes):
+            raise ValueError(f"give figures from {low:g} to {high:g}, with a share as a fraction: 0.1 is 10%")
+    return setting
+
+
+class Trade(Settings):
+    """A sale of one kind of holding for another, at market value. The plan's allocation moves with it."""
+
+    sell: str
+    """A kind of holding, such as `equity_type_1`, or all of `equity` or `debt` that the plan trades."""
+    buy: str
+    """The same, for what is bought."""
+    share: float | None = Field(None, gt=0, le=1)
+    """Share of the holding that is sold."""
+    amount: float | None = Field(None, gt=0)
+    """Value that is sold, in place of a share."""
+
+    @field_validator("sell", "buy")
+    @classmethod
+    def _is_traded(cls, name: str) -> str:
+        if not traded_kinds(name):
+            traded = ", ".join(own for own, kind in KINDS.items() if kind.traded)
+            raise ValueError(f"the plan does not trade {name}; choose among equity, debt, {traded}")
+        return name
+
+    @model_validator(mode="after")
+    def _can_be_done(self) -> Self:
+        if (self.share is None) == (self.amount is None):
+            raise ValueError("give either share or amount")
+        if set(traded_kinds(self.buy)) <= set(traded_kinds(self.sell)):
+            raise ValueError("it would buy back what it sells; name single kinds in sell, and another in buy")
+        return self
 
 
 class Stress(Settings):
@@ -96,22 +144,21 @@ class Stress(Settings):
     """Share of each treaty whose reinsurer fails; 1 is all of it."""
     quota_share: float = 0
     """Share of the net business that is ceded to a reinsurer."""
+    price: Paths = 0
+    """Relative change in the premiums of new business, and of renewals that are not yet bound; 0.05 is 5% more."""
+    price_lapse: Paths = 0
+    """Share of the repriced policies that leave, for each 1 of rise; with 0.4, a rise of 5% loses 2% of them."""
+    new_business: Paths = 0
+    """Relative change in each year's sales, PMI's among them; -1 stops them."""
+    renewals: Paths = 0
+    """Relative change in each year's renewals that are not yet bound; -1 stops them. Those lost do not come back."""
+    trade: Trade | None = None
+    """A trade on the valuation date, before any other change strikes."""
 
-    @field_validator("*", mode="wrap")
+    @field_validator(*BOUNDS, mode="wrap")
     @classmethod
     def _within_bounds(cls, value: Any, read: ValidatorFunctionWrapHandler, field: ValidationInfo) -> Paths:
-        risk = str(field.field_name)
-        try:
-            setting: Paths = read(value)
-        except ValidationError:
-            forms = {"quota_share": "one number", "rates": "a number, or a list by year"}
-            raise ValueError(f"give {forms.get(risk, 'a number, a list by year, or either by name')}") from None
-        low, high = BOUNDS[risk]
-        for path in setting.values() if isinstance(setting, dict) else [setting]:
-            sizes = path if isinstance(path, tuple) else (path,)
-            if not sizes or not all(low <= size <= high for size in sizes):
-                raise ValueError(f"give figures from {low:g} to {high:g}, with a share as a fraction: 0.1 is 10%")
-        return setting
+        return _bounded(value, read, str(field.field_name))
 
 
 class Stresses(Settings):
@@ -196,9 +243,27 @@ class Action(Settings):
     """Share of the net business that is ceded by a quota share, priced after the stress."""
     raise_capital: Amount = 0
     """New unrestricted tier 1 capital."""
+    price: Paths = 0
+    """As in a stress, for the cover that is not yet bound when the action is taken. A list starts in that year."""
+    price_lapse: Paths = 0
+    """As in a stress."""
+    new_business: Paths = 0
+    """As in a stress, from the year in which the action is taken."""
+    renewals: Paths = 0
+    """As in a stress, from the year in which the action is taken."""
+    trade: Trade | None = None
+    """As in a stress, at the prices of the day. It sells at most what is then held."""
+
+    @field_validator("price", "price_lapse", "new_business", "renewals", mode="wrap")
+    @classmethod
+    def _within_bounds(cls, value: Any, read: ValidatorFunctionWrapHandler, field: ValidationInfo) -> Paths:
+        return _bounded(value, read, str(field.field_name))
 
     @model_validator(mode="after")
     def _does_something(self) -> Self:
-        if not any(self.model_dump(exclude={"trigger", "delay"}).values()):
-            raise ValueError("give pass_dividend, cut_new_business, sell_equities, cede or raise_capital")
+        if not any(self.model_dump(exclude={"trigger", "delay", "price_lapse"}).values()):
+            raise ValueError(
+                "give pass_dividend, cut_new_business, sell_equities, cede, raise_capital, price, new_business, "
+                "renewals or trade"
+            )
         return self

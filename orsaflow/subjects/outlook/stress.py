@@ -3,28 +3,35 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
-from orsaflow.subjects.business import Scenario
+from orsaflow.subjects.business import DECISIONS, Scenario
 from orsaflow.subjects.outlook.actions import Management
 from orsaflow.subjects.outlook.course import Course
 from orsaflow.subjects.outlook.projection import PlanYear, project, with_planned_profits
-from orsaflow.subjects.outlook.revaluation import Revaluations, overlaid
+from orsaflow.subjects.outlook.revaluation import Revaluations, on_obligations, overlaid, with_sales_scaled
 from orsaflow.subjects.outlook.scenarios import MITIGATION, scenario
 from orsaflow.subjects.outlook.settings import Action, Plan, Stress
+from orsaflow.subjects.outlook.trades import TRADES
 from orsaflow.subjects.run_off import RunOff
 from orsaflow.subjects.solvency.insurer import Insurer
 from orsaflow.subjects.solvency.position import Cover
+from orsaflow.subjects.solvency.valuer import Valuer
 
 
 @dataclass(frozen=True, eq=False)
 class StressTester:
-    """Applies scenarios to an insurer. `quota_share` has the terms on which a stress or an action cedes business."""
+    """Applies scenarios to an insurer. `quota_share` has the terms on which a stress or an action cedes business.
+
+    The `valuer` values what is not among the `revaluations`, such as the plan once an action has repriced it.
+    """
 
     insurer: Insurer
     revaluations: Revaluations
     quota_share: Cover
+    valuer: Valuer | None = None
+    _valued: dict[Scenario, Sequence[RunOff]] = field(default_factory=dict, init=False, repr=False)
 
     @cached_property
     def risks(self) -> frozenset[str]:
@@ -32,12 +39,32 @@ class StressTester:
         insurer = self.insurer
         found = {"assets", "rates", *self.revaluations.risks, *(insurer.portfolio.risks if insurer.portfolio else ())}
         found |= {"reinsurer_default", "downgrade"} if insurer.treaties else set()
+        found |= TRADES if insurer.portfolio else set()
         return frozenset(found | {MITIGATION} if insurer.in_force else found)
+
+    def revalued(self, changed: Scenario) -> Sequence[RunOff]:
+        """The businesses that a scenario changes. Of two with the same key, the later counts."""
+        if self.revaluations.has(changed):
+            return self.revaluations.of(changed)
+        part = on_obligations(changed, self.revaluations.risks)
+        if part not in self._valued:
+            self._valued[part] = self._value(part)
+        return self._valued[part]
+
+    def _value(self, changed: Scenario) -> list[RunOff]:
+        """Decisions leave most of the businesses as they are under the rest of the scenario."""
+        decided = changed.only(DECISIONS)
+        undecided = self.revalued(changed.without(DECISIONS)) if decided.changes else ()
+        scaled = with_sales_scaled(overlaid(self.insurer.planned, undecided), decided)
+        if scaled is not None:
+            return [*undecided, *scaled]
+        assert self.valuer is not None, "this scenario was not valued, and nothing can value it"
+        return [*undecided, *self.valuer.replanned(changed)] if decided.changes else self.valuer.whole(changed)
 
     def course(self, changed: Scenario, revalued: Sequence[RunOff] | None = None) -> Course:
         """The insurer under a scenario, with the businesses as they were valued for it, or else as `revalued`."""
         base = self.insurer
-        revalued = self.revaluations.of(changed) if revalued is None else revalued
+        revalued = self.revalued(changed) if revalued is None else revalued
         shift = changed.size("rates")
         insurer = base
         if revalued or shift:
@@ -51,6 +78,8 @@ class StressTester:
             )
         if not (share := changed.size(MITIGATION)):
             return Course(insurer, changed)
+        if changed.risks & DECISIONS:  # the reinsurer prices the business that will be written
+            insurer = replace(insurer, as_decided=self.course(changed.only(DECISIONS)).insurer, unstressed=base)
         cover = self.quota_share.of(share)._replace(before_stress=True)
         return Course(insurer, changed, {"the stress's quota share": cover})
 
@@ -59,7 +88,12 @@ class StressTester:
     ) -> list[PlanYear]:
         """The plan under a stress, with any management actions."""
         changed = scenario(stress) if isinstance(stress, Stress) else stress
-        return list(project(self.course(changed), plan, Management(actions or {}, self.quota_share)))
+        management = Management(actions or {}, self.quota_share)
+
+        def after(decided: Scenario) -> Course:
+            return self.course(changed.with_decisions(decided))
+
+        return list(project(self.course(changed), plan, management, after))
 
     def worse(self, directions: Sequence[Scenario], plan: Plan) -> Scenario:
         """The one that leaves the lower ratio."""

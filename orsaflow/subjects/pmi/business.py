@@ -4,15 +4,19 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
 
 from orsaflow.core.curve import Curve
 from orsaflow.core.rules import HealthNslt
-from orsaflow.subjects.business import Scenario
+from orsaflow.subjects.business import DECISIONS, Scenario
 from orsaflow.subjects.nslt import NsltLine
+from orsaflow.subjects.pmi.decisions import DecidedCover
 from orsaflow.subjects.pmi.products import Account, YearlyProduct
 from orsaflow.subjects.pmi.provisions import ValuedProduct
 from orsaflow.subjects.pmi.reinsurance import ceded_accounts, ceded_as_planned, with_commission_revised
-from orsaflow.subjects.run_off import RunOff, Sales, combined
+from orsaflow.subjects.run_off import Decisions, RunOff, Sales, combined
 from orsaflow.subjects.treaties import Programme
 
 _YEARS_BOUND = 6  # beyond a year-end: a year of cover, the longest notice, and the rest of that calendar year
@@ -27,12 +31,13 @@ class PmiModel:
     programme: Programme
     rules: HealthNslt
     premium_capped: bool = False
+    looks_ahead = True
 
     @property
     def risks(self) -> frozenset[str]:
         """Each line's claims follow risks of their own."""
         of_claims = (risk for product in self.products for risk in _RISKS[product.line])
-        return frozenset({"rates", "inflation", "mass_lapse", *of_claims})
+        return frozenset({"rates", "inflation", "mass_lapse", *of_claims, *DECISIONS})
 
     def in_force(self, scenario: Scenario, curve: Curve) -> list[RunOff]:
         """The claims outstanding and the cover that is bound."""
@@ -50,6 +55,8 @@ class PmiModel:
         day = self.programme.day
         months_ahead = 12 * (years + _YEARS_BOUND)
         gross = {each.segment: each.under(scenario, day, months_ahead) for each in self.products}
+        decided = self._decided(scenario, months_ahead)
+        gross |= {segment: cover.applied(gross[segment]) for segment, cover in decided.items()}
         ceded = ceded_accounts(self.products, gross, self.programme)
         if scenario.changes and any(treaty.profit_commission for treaty in self.programme.treaties.values()):
             planned = ceded_as_planned(self.products, self.programme, months_ahead)
@@ -60,5 +67,14 @@ class PmiModel:
         for product in self.products:
             accounts: dict[str | None, Account] = {None: gross[product.segment]}
             accounts |= {name: parts[product.segment] for name, parts in ceded.items() if product.segment in parts}
-            valued.append(ValuedProduct(product, accounts, day, curve, *terms))
+            valued.append(ValuedProduct(product, accounts, day, curve, *terms, decided.get(product.segment)))
         return valued
+
+    def _decided(self, scenario: Scenario, months_ahead: int) -> dict[str, DecidedCover]:
+        """The cover of each product whose plan a scenario's decisions change."""
+        decided = {}
+        for product in self.products if scenario.risks & DECISIONS else ():
+            decisions = Decisions.of(partial(scenario.path_of_yearly, product=product.segment))
+            if np.any(decisions):
+                decided[product.segment] = DecidedCover.of(product, decisions, self.programme.day, months_ahead)
+        return decided

@@ -10,12 +10,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from orsaflow.core.curve import Array
-from orsaflow.subjects.business import Scenario
+from orsaflow.subjects.business import YEARLY, Scenario
 from orsaflow.subjects.nslt import NsltLine
 from orsaflow.subjects.pmi import payments
 from orsaflow.subjects.pmi.cover import Renewals, sold_later
 
-PMI = "pmi"
+PMI = YEARLY
 PAST = 24  # months before the valuation date at which every array by month of cover starts
 
 
@@ -161,9 +161,7 @@ class YearlyProduct:
         )
 
     def _path(self, scenario: Scenario, risk: str, years: int) -> Array:
-        """The product's own change, or else that of all PMI, or else the general one."""
-        is_named = any(change.risk == risk and change.segment == self.segment for change in scenario.changes)
-        return scenario.path(risk, years, self.segment if is_named else PMI)
+        return scenario.path_of_yearly(risk, years, self.segment)
 
     def later(self, months: int) -> YearlyProduct:
         """As it is expected to stand so many months on. Its unearned premium stays as it is."""

@@ -22,6 +22,7 @@ from orsaflow.subjects.cash_flows import CashFlowKind, Payments
 from orsaflow.subjects.modules import NSLT_LAPSE
 from orsaflow.subjects.nslt import LineVolumes, NsltLine, years_bound_in_advance
 from orsaflow.subjects.pmi import payments
+from orsaflow.subjects.pmi.decisions import DecidedCover, Shares
 from orsaflow.subjects.pmi.products import PAST, PMI, Account, YearlyProduct
 from orsaflow.subjects.run_off import YEARS, Cohort, RunOff, Volumes, by_year_end
 from orsaflow.subjects.treaties import IN_THE_ACCOUNTS, gross_and_ceded_losses
@@ -36,7 +37,8 @@ class ValuedProduct:
     """A product with its `accounts`: the gross one by None, and then each treaty's.
 
     A `mass_lapse` is the law's share of policies. With `premium_capped`, the last 12 months are no premium volume.
-    The `stop_losses` among the treaties settle each calendar year as it ends.
+    The `stop_losses` among the treaties settle each calendar year as it ends. `decided` tells the cohorts apart where
+    decisions give them prices and sizes of their own.
     """
 
     product: YearlyProduct
@@ -46,6 +48,7 @@ class ValuedProduct:
     mass_lapse: float
     premium_capped: bool = False
     stop_losses: Collection[str] = ()
+    decided: DecidedCover | None = None
 
     @cached_property
     def _months_ahead(self) -> int:
@@ -72,9 +75,26 @@ class ValuedProduct:
             return np.zeros(PAST + self._months_ahead)
         return self.product.bound_by(self.day, 12 * year, self._months_ahead)
 
+    def _shares_by(self, year: int) -> Shares:
+        if self.decided:
+            return self.decided.bound_by(year)
+        bound = self.bound_by(year)
+        return Shares(bound, bound, bound, bound)
+
+    def _part(self, treaty: str | None, shares: Shares) -> Account:
+        """A cohort's premiums, claims and running expenses. A treaty's commission goes with its premiums."""
+        account = self.accounts[treaty]
+        return account._replace(
+            premium=account.premium * shares.premiums,
+            claims=account.claims * shares.claims,
+            expenses=account.expenses * (shares.premiums if treaty else shares.expenses),
+        )
+
     def margins(self, treaty: str | None) -> Array:
         """Today's value of each coming month's premiums, less its claims and its running expenses."""
-        account = self.accounts[treaty]
+        return self._margins(treaty, self.accounts[treaty])
+
+    def _margins(self, treaty: str | None, account: Account) -> Array:
         received = (account.premium - account.expenses)[PAST:] * self._discount[: self._months_ahead]
         return np.asarray(received - account.claims[PAST:] * self._schedules[treaty].values(self._discount))
 
@@ -90,27 +110,27 @@ class ValuedProduct:
 
     def cohort(self, year: int) -> list[RunOff]:
         """The cover that becomes bound in a year."""
-        earlier = self.bound_by(year - 1)
-        share = self.bound_by(year) - earlier
-        lapse = self._lapse_losses(share, year)
+        earlier = self._shares_by(year - 1)
+        shares = self._shares_by(year).less(earlier)
+        accounts = {treaty: self._part(treaty, shares) for treaty in self.accounts}
+        lapse = self._lapse_losses(accounts, year)
         parts = []
-        for treaty, account in self.accounts.items():
+        for treaty, account in accounts.items():
             flows = {
-                CashFlowKind.PREMIUM: -self._premiums_received(treaty, share, year),
-                _BENEFITS[self.product.line]: self._schedules[treaty].payments((account.claims * share)[PAST:]),
-                CashFlowKind.COMMISSION if treaty else CashFlowKind.EXPENSE: self._expenses(account, share, year),
+                CashFlowKind.PREMIUM: -self._premiums_received(treaty, account, year),
+                _BENEFITS[self.product.line]: self._schedules[treaty].payments(account.claims[PAST:]),
+                CashFlowKind.COMMISSION if treaty else CashFlowKind.EXPENSE: self._expenses(account, year),
             }
             best_estimate = np.sum([self._values(amounts) for amounts in flows.values()], axis=0)
-            volumes = self._volumes(treaty, share, earlier, year, best_estimate)
+            volumes = self._volumes(treaty, shares, earlier, year, best_estimate)
             paid = {kind: _monthly(amounts) for kind, amounts in flows.items()}
             parts.append(RunOff(PMI, paid, {NSLT_LAPSE: lapse[treaty]}, volumes, treaty, Cohort(bound=year)))
         return parts
 
-    def _premiums_received(self, treaty: str | None, share: Array, year: int) -> Array:
+    def _premiums_received(self, treaty: str | None, account: Account, year: int) -> Array:
         """By month from today. Every year-end has today's share of its bound premiums in advance, received evenly
         over the year before it."""
-        account = self.accounts[treaty]
-        earned = (account.premium * share)[PAST:]
+        earned = account.premium[PAST:]
         if not year:
             return np.asarray(earned - account.prepaid[PAST:])
         in_advance = self._prepaid_share(treaty) * earned[12 * year :]
@@ -131,10 +151,10 @@ class ValuedProduct:
         bound = float((premiums * self.bound_by(0))[PAST:].sum())
         return min(unearned / bound, 1.0) if bound else 0.0
 
-    def _expenses(self, account: Account, share: Array, year: int) -> Array:
+    def _expenses(self, account: Account, year: int) -> Array:
         """The strain of a year's sales is all paid in that year."""
         is_in_year = np.arange(self._months_ahead) // 12 == year - 1
-        return np.asarray((account.expenses * share)[PAST:] + account.strain[PAST:] * is_in_year)
+        return np.asarray(account.expenses[PAST:] + account.strain[PAST:] * is_in_year)
 
     def _values(self, by_month: Array) -> Array:
         """At each of YEARS, the value of the payments after it."""
@@ -143,43 +163,46 @@ class ValuedProduct:
     def _at_year_ends(self, values_today: Array) -> Array:
         return by_year_end(np.cumsum(values_today[::-1])[::-1][::12]) / self._from_year_ends
 
-    def _lapse_losses(self, share: Array, year: int) -> dict[str | None, Array]:
+    def _lapse_losses(self, accounts: Mapping[str | None, Account], year: int) -> dict[str | None, Array]:
         """The law's share of the profit in the cover that has still to run, where there is a profit."""
         is_bound = year <= YEARS
         profits = {
-            treaty: self._at_year_ends(self.margins(treaty) * share[PAST:]) * is_bound for treaty in self.accounts
+            treaty: self._at_year_ends(self._margins(treaty, account)) * is_bound
+            for treaty, account in accounts.items()
         }
         ceded = {treaty: profit for treaty, profit in profits.items() if treaty}
         return gross_and_ceded_losses(profits[None], ceded, lambda profit: self.mass_lapse * np.maximum(profit, 0))
 
-    def _volumes(self, treaty: str | None, share: Array, earlier: Array, year: int, best_estimate: Array) -> Volumes:
+    def _volumes(self, treaty: str | None, shares: Shares, earlier: Shares, year: int, best_estimate: Array) -> Volumes:
         """At its own year-end a cohort brings the volumes up to those of a going concern. After that it runs off, as
         the risk margin needs it to, and bears premium risk only on the cover that it has left."""
         account = self.accounts[treaty]
         is_bound = year <= YEARS
         is_own_year_end = year == YEARS
+        share = shares.premiums
 
         def in_year_before(amounts: Array, years_back: int = 1) -> Array:
             return by_year_end(amounts.reshape(-1, 12).sum(axis=1)[_YEARS_PAST - years_back :])
 
-        def in_year_after(amounts: Array) -> Array:
-            own = in_year_before(amounts * share, 0) * is_bound
-            return np.where(is_own_year_end, in_year_before(amounts * (1 - earlier), 0), own)
+        def in_year_after(amounts: Array, its_own: Array, bound_earlier: Array) -> Array:
+            own = in_year_before(amounts * its_own, 0) * is_bound
+            return np.where(is_own_year_end, in_year_before(amounts * (1 - bound_earlier), 0), own)
 
         next_year = in_year_before(account.premium, 0) * is_own_year_end
         if self.product.later_premiums is None:
             of_renewals = years_bound_in_advance(self.product.renewals.notice_days) * next_year
-            added_to_last = self._beyond_a_year(account.premium * (share + earlier)) * is_own_year_end + of_renewals
+            bound = account.premium * (share + earlier.premiums)
+            added_to_last = self._beyond_a_year(bound) * is_own_year_end + of_renewals
             added_to_next = self._beyond_a_year(account.premium * share) * is_bound + of_renewals
         else:
             added_to_last = added_to_next = self.product.later_premiums * next_year
 
         last_year = in_year_before(account.premium) * is_own_year_end + added_to_last
-        unpaid = self._schedules[treaty].provisions((account.claims * share)[PAST:], self._discount)
+        unpaid = self._schedules[treaty].provisions((account.claims * shares.claims)[PAST:], self._discount)
         claims_provision = by_year_end(unpaid) / self._from_year_ends
         line = LineVolumes(
             past_premiums=0.0 if self.premium_capped else last_year,
-            coming_premiums=in_year_after(account.premium) + added_to_next,
+            coming_premiums=in_year_after(account.premium, share, earlier.premiums) + added_to_next,
             claims_provision=claims_provision,
             best_estimate=best_estimate * is_bound,
             written_premium=in_year_before(account.written_premium * share),
@@ -190,7 +213,7 @@ class ValuedProduct:
             nslt_premium=earned,
             nslt_prior_premium=in_year_before(account.premium * share, 2),
             unearned_premium=by_year_end(0.0 if year else account.prepaid.sum()),
-            medical_lives=in_year_after(account.medical_lives) / 12,
+            medical_lives=in_year_after(account.medical_lives, shares.planned, earlier.planned) / 12,
         )
 
     def _beyond_a_year(self, premiums: Array) -> Array:

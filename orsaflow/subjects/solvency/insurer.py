@@ -50,7 +50,8 @@ class Insurer:
     """An insurer's obligations and settings, with its assets on the valuation date.
 
     `planned` has the renewals and the new business of each year of the plan. `unstressed` is the same insurer before
-    any stress: supplied charges, adjustments and the MCR's floor are given for that one.
+    any stress: supplied charges, adjustments and the MCR's floor are given for that one. `as_decided` is that one
+    with the scenario's decisions, where a cover is priced on them.
 
     `own_medical_sigma` is its approved σ for the premium risk of medical expense. `reinsurance_debtors` has, by treaty,
     what the reinsurer owes beside the recoverables.
@@ -72,6 +73,7 @@ class Insurer:
     catastrophes: Catastrophes = field(default_factory=Catastrophes)
     own_medical_sigma: float | None = None
     reinsurance_debtors: Mapping[str, float] = field(default_factory=dict)
+    as_decided: Insurer | None = None
 
     @property
     def base(self) -> Insurer:
@@ -106,7 +108,8 @@ class Insurer:
     @cached_property
     def _unstressed_business(self) -> Obligations:
         """As the business was before any stress, on this curve."""
-        return replace(self.obligations, in_force=self.base.obligations.in_force, planned=self.base.planned)
+        before = self.as_decided or self.base
+        return replace(self.obligations, in_force=before.obligations.in_force, planned=before.planned)
 
     def on_curve(self, curve: Curve, basic_curve: Curve, year: int = 0) -> Insurer:
         """Itself with other rates from a year-end on.

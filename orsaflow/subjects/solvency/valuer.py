@@ -8,7 +8,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from orsaflow.core.curve import Curve
-from orsaflow.subjects.business import Change, Scenario
+from orsaflow.subjects.business import DECISIONS, Change, Scenario
 from orsaflow.subjects.run_off import Model, RunOff, Sales
 
 PROBE = -0.0025
@@ -27,11 +27,11 @@ class Valuer:
 
     def today(self, changed: Scenario) -> list[RunOff]:
         """The business in force that a scenario changes, or all of it, as far as the valuation date needs it."""
-        return self._valued(changed, (), lambda model, *on: model.in_force(*on))
+        return self._in_force(changed, ())
 
     def in_force(self, changed: Scenario) -> list[RunOff]:
         """The same, with its charges at the rates of later years too."""
-        return self._valued(changed, self.later_shifts(changed), lambda model, *on: model.in_force(*on))
+        return self._in_force(changed, self.later_shifts(changed))
 
     def planned(self, changed: Scenario) -> list[RunOff]:
         """The renewals and the new business that it changes."""
@@ -41,6 +41,13 @@ class Valuer:
         """Both."""
         return [*self.in_force(changed), *self.planned(changed)]
 
+    def replanned(self, changed: Scenario) -> list[RunOff]:
+        """The part of `whole` that a scenario's decisions change. The rest is as it is without them."""
+        deciding = [model for model in self.models if model.risks & changed.risks & DECISIONS]
+        looking_ahead = [model for model in deciding if model.looks_ahead]
+        in_force = replace(self, models=looking_ahead).in_force(changed)
+        return [*in_force, *replace(self, models=deciding).planned(changed)]
+
     def later_shifts(self, changed: Scenario) -> list[float]:
         """What is added to the curve in later years. It is not known today, and moves the charges from then on."""
         path = changed.path("rates", self.sales.years + 1)
@@ -48,6 +55,14 @@ class Valuer:
         if len(shifts) > _MOST_LEVELS:
             shifts = np.setdiff1d(np.linspace(min(shifts[0], 0), max(shifts[-1], 0), _MOST_LEVELS + 1), 0)
         return shifts.tolist() or list(self.probes)
+
+    def _in_force(self, changed: Scenario, shifts: Sequence[float]) -> list[RunOff]:
+        """Decisions alone leave a business in force as it is, unless it looks ahead."""
+        models = self.models
+        if changed.risks & DECISIONS:
+            stressed = _with_medical_inflation(changed).risks - DECISIONS
+            models = [model for model in models if model.looks_ahead or model.risks & stressed]
+        return replace(self, models=models)._valued(changed, shifts, lambda model, *on: model.in_force(*on))
 
     def _valued(
         self, changed: Scenario, shifts: Sequence[float], value: Callable[[Model, Scenario, Curve], list[RunOff]]

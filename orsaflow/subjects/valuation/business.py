@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 from orsaflow.core.curve import Curve
-from orsaflow.subjects.business import Scenario
+from orsaflow.subjects.business import DECISIONS, Scenario
 from orsaflow.subjects.run_off import RunOff, Sales
 from orsaflow.subjects.valuation.future.book import GroupedBook
 from orsaflow.subjects.valuation.model.stresses import RISKS
@@ -16,6 +16,7 @@ class DisabilityModel:
     """Contracts and claims, gross and as each treaty takes them, through their model points."""
 
     book: GroupedBook
+    looks_ahead = False
 
     @property
     def risks(self) -> frozenset[str]:
@@ -24,6 +25,7 @@ class DisabilityModel:
         terms = self.book.assumptions.terms
         covered = bool(contracts["disability"].any() or contracts["waived_premium"].any())
         indexed = any(terms.of(name).indexation for name in (None, *terms.products))
+        renewable = any(terms.of(name).boundary == "renewal" for name in contracts["segment"].unique())
         borne = {
             "mortality": True,
             "rates": True,
@@ -32,17 +34,17 @@ class DisabilityModel:
             "lapse": len(contracts) > 0,
             "mass_lapse": len(contracts) > 0,
             "inflation": contracts["expense_value"].any() or indexed,
+            "price": len(contracts) > 0,
+            "new_business": len(contracts) > 0,
+            "price_lapse": renewable,
+            "renewals": renewable,
         }
         return frozenset(risk for risk, bears in borne.items() if bears)
 
     def in_force(self, scenario: Scenario, curve: Curve) -> list[RunOff]:
         """The contracts in force, the claims in payment and those not yet on file."""
-        return self.book.in_force(_on_the_basis(scenario), curve)
+        return self.book.in_force(scenario.only(RISKS), curve)
 
     def planned(self, scenario: Scenario, curve: Curve, sales: Sales) -> list[RunOff]:
         """Each year's renewals and new contracts."""
-        return self.book.planned(_on_the_basis(scenario), curve, sales)
-
-
-def _on_the_basis(scenario: Scenario) -> Scenario:
-    return Scenario(tuple(change for change in scenario.changes if change.risk in RISKS))
+        return self.book.planned(scenario.only(RISKS | DECISIONS), curve, sales)

@@ -54,7 +54,7 @@ def write_climate(ctx: Context) -> None:
     settings = ctx.study.climate
     chosen = {name: scenario(stress) for name, stress in settings.scenarios.items()}
     valuer = read_valuer(ctx, settings.years)
-    tester = read_tester(ctx)
+    tester = read_tester(ctx, valuer)
     tester = replace(
         tester,
         insurer=replace(tester.insurer, planned=valuer.planned(Scenario())),

@@ -13,6 +13,7 @@ from orsaflow.subjects.assets.queries.portfolio import read_portfolio
 from orsaflow.subjects.outlook.revaluation import sales_of
 from orsaflow.subjects.outlook.scenarios import scenario
 from orsaflow.subjects.outlook.settings import Stress
+from orsaflow.subjects.outlook.trades import TRADES
 from orsaflow.subjects.solvency.queries.terms import among, segments, segments_of_bases
 from orsaflow.subjects.treaties import IN_THE_ACCOUNTS
 from orsaflow.subjects.valuation.queries.terms import accounts_products
@@ -30,7 +31,12 @@ def check_new_business(ctx: Context) -> None:
 
 def check_names(ctx: Context, stresses: Mapping[str, Stress], setting: str) -> None:
     """Refuse a change that would strike nothing for a misspelt name, and warn of one with nothing to strike."""
-    named = [(key, change) for key, stress in stresses.items() for change in scenario(stress).changes if change.segment]
+    named = [
+        (key, change)
+        for key, stress in stresses.items()
+        for change in scenario(stress).without(TRADES).changes
+        if change.segment
+    ]
     if not named:
         return
     portfolio, products = read_portfolio(ctx), segments(ctx)

@@ -23,6 +23,7 @@ from orsaflow.subjects.solvency.queries.insurer import INSURER_SETTINGS, read_fu
 from orsaflow.subjects.solvency.queries.position import ratio_caveat
 from orsaflow.subjects.solvency.queries.run_offs import UNSTRESSED
 from orsaflow.subjects.solvency.settings import Treaty
+from orsaflow.subjects.solvency.valuer import Valuer
 
 Row = tuple[Any, ...]
 _NOTABLE_GROWTH = 0.05
@@ -34,13 +35,16 @@ TESTER_SETTINGS = (
 )
 
 
-def read_tester(ctx: Context) -> StressTester:
-    """For a stage that declares TESTER_SETTINGS, and comes after `new_business`, `revaluations` and the insurer's."""
+def read_tester(ctx: Context, valuer: Valuer | None = None) -> StressTester:
+    """For a stage that declares TESTER_SETTINGS, and comes after `new_business`, `revaluations` and the insurer's.
+
+    With a `valuer` it can also apply scenarios that those stages did not value.
+    """
     settings = ctx.study.stresses
     terms = Treaty(kind="quota_share", share=0, margin=settings.reinsurance_margin, credit_step=settings.reinsurer_step)
     revaluations = read_revaluations(ctx)
     insurer = read_funded_insurer(ctx, revaluations.values.get(UNSTRESSED, []))
-    return StressTester(insurer, revaluations, Cover(terms, settings.reinsurance_floor))
+    return StressTester(insurer, revaluations, Cover(terms, settings.reinsurance_floor), valuer)
 
 
 def write_projection(ctx: Context) -> None:

@@ -33,11 +33,12 @@ def write_reverse_stresses(ctx: Context) -> None:
 
 def _searches(ctx: Context) -> dict[str, Search]:
     """Each starts from the trials upstream."""
-    stresses = ctx.db.execute("SELECT scenario, changes FROM scenarios WHERE changes <> '[]' ORDER BY rank").fetchall()
+    query = "SELECT scenario, changes FROM scenarios WHERE changes <> '[]' AND kind <> 'decision' ORDER BY rank"
+    stresses = ctx.db.execute(query).fetchall()
     if not (ctx.study.stresses.reverse and stresses):
         return {}
-    tester = read_tester(ctx)
     valuer = read_valuer(ctx)
+    tester = read_tester(ctx, valuer)
     tried: dict[str, dict[float, Trial]] = defaultdict(dict)
     for name, multiple, *trial in ctx.db.execute("FROM reverse_trials ORDER BY ALL").fetchall():
         tried[name][multiple] = Trial(*trial)

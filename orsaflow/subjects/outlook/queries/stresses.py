@@ -13,9 +13,10 @@ from orsaflow.subjects.outlook.actions import is_triggered
 from orsaflow.subjects.outlook.liquidity import cash_years
 from orsaflow.subjects.outlook.queries.liquidity import write_shortfalls
 from orsaflow.subjects.outlook.queries.planning import Row, projection_rows, read_tester
+from orsaflow.subjects.outlook.queries.revaluations import read_valuer
 from orsaflow.subjects.outlook.queries.tax import tax_rows
 from orsaflow.subjects.outlook.reverse import Trial
-from orsaflow.subjects.outlook.scenarios import MITIGATION, candidates, describe, scenario
+from orsaflow.subjects.outlook.scenarios import candidates, describe, kind_of, scenario
 from orsaflow.subjects.outlook.settings import Action, Liquidity, Plan
 from orsaflow.subjects.outlook.stress import StressTester
 from orsaflow.subjects.solvency.queries.insurer import write_rows
@@ -34,7 +35,9 @@ _SUMMARY = """
 
 def write_stressed_plans(ctx: Context) -> None:
     """Project the plan under each stress, without and with the management actions."""
-    settings, actions, tester = ctx.study.stresses, ctx.study.actions, read_tester(ctx)
+    settings = ctx.study.stresses
+    actions = ctx.study.actions
+    tester = read_tester(ctx, read_valuer(ctx))
     listed = tester.insurer.portfolio is not None
     chosen = [("base", [Scenario()]), *candidates(settings, tester.risks, listed)]
     tables: dict[str, list[Row]] = {name: [] for name in (*_PLAN_TABLES, *(_MANAGED_TABLES if actions else ()))}
@@ -66,7 +69,7 @@ def _project(
     rank, (name, directions) = entry
     changed = tester.worse(directions, plan)
     years, rows = tester.project(changed, plan), dict[str, list[Row]]()
-    kind = "base" if name == "base" else "mitigation" if changed.risks == {MITIGATION} else "stress"
+    kind = "base" if name == "base" else kind_of(changed)
     rows["scenarios"] = [(name, rank, kind, describe(changed), json.dumps(changed.changes))]
     rows["projection"] = projection_rows(name, years) if rank else []
     rows["projection_tax"] = list(tax_rows(name, years)) if rank else []

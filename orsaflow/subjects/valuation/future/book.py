@@ -10,9 +10,9 @@ import numpy as np
 import pandas as pd
 
 from orsaflow.core.curve import Curve
-from orsaflow.subjects.business import Business, Scenario
+from orsaflow.subjects.business import DECISIONS, Business, Scenario
 from orsaflow.subjects.cash_flows import merged, scaled
-from orsaflow.subjects.run_off import RunOff, Sales, combined
+from orsaflow.subjects.run_off import Decisions, RunOff, Sales, combined
 from orsaflow.subjects.treaties import Programme
 from orsaflow.subjects.valuation.assumptions import Assumptions
 from orsaflow.subjects.valuation.bulk.model_points import RENEWAL_VALUES, VALUES
@@ -57,10 +57,13 @@ class GroupedBook:
     def planned(self, scenario: Scenario, curve: Curve, sales: Sales) -> list[RunOff]:
         """Each year's renewals and new contracts."""
         named = sales.segments | {change.segment for change in scenario.changes if change.segment}
-        pools = map(self._pool, self._members(named))
-        return combined(
-            part for pool in pools for part in pool.planned(pool.under(scenario), curve, self._division, sales)
-        )
+        stress = scenario.without(DECISIONS)
+        parts: list[RunOff] = []
+        for segments in self._members(named):
+            pool = self._pool(segments)
+            decisions = Decisions.for_segment(scenario, segments[0])
+            parts += pool.planned(pool.under(stress), curve, self._division, sales, decisions)
+        return combined(parts)
 
     def change_on(self, other: Assumptions, view: str | None = None) -> list[Business]:
         """What other assumptions add to today's gross cash flows, and to the losses of a view if one is named."""

@@ -153,7 +153,7 @@ class _Sizes:
             "capital_at_risk": in_force * self._capital_at_risk * share_at_risk,
         }
         if side.name is None:
-            volumes["annual_premium"] = in_force * self._batch.annual_premium(self._dates)
+            volumes["annual_premium"] = in_force * self._annual_premium
         if self._is_non_life:
             volumes["capital_at_risk"] = in_force * self._capital_at_risk * side.share("life_value")
             volumes |= self._non_life(side)
@@ -161,7 +161,7 @@ class _Sizes:
 
     def _non_life(self, side: Side) -> dict[str, Array]:
         batch = self._batch
-        of_health = self._in_force * batch.annual_premium(self._dates) * (1 - batch.life_share)
+        of_health = self._in_force * self._annual_premium * (1 - batch.life_share)
         premium = of_health * side.share("premium_value")
         last_year = premium * self._values.covered_in_year(side, self._month - 12)
         next_year = premium * self._values.covered_in_year(side, self._month)
@@ -184,6 +184,10 @@ class _Sizes:
         if events.mass_lapses.ndim:
             in_force[:, :-1] -= events.mass_lapses[:, 0]
         return np.asarray(in_force[self._batch.life][:, self._dates].T * self._batch.is_in_force(self._dates))
+
+    @cached_property
+    def _annual_premium(self) -> Array:
+        return self._batch.annual_premium(self._dates) * self._values.price
 
     @cached_property
     def _if_disabled_for_good(self) -> Array:

@@ -31,8 +31,8 @@ class UnreportedClaims:
         losses = added_losses(part.losses for part in gross)
         return cls(value, {shock: float(loss[0]) / annual_premium for shock, loss in losses.items()}, curve)
 
-    def set_apart(self, part: RunOff) -> RunOff:
-        """A business, with those claims moved from its SLT losses to its NSLT volumes."""
+    def set_apart(self, part: RunOff, price: float = 1.0) -> RunOff:
+        """A business, with those claims moved from its SLT losses to its NSLT volumes. Its `price` adds no claims."""
         is_later = YEARS > 0
         if part.name == UNREPORTED:
             volumes = Volumes.by_name(unreported_volumes(by_year_end(part.best_estimate(self.curve))))
@@ -41,7 +41,7 @@ class UnreportedClaims:
             )
         if part.name != IN_FORCE:
             return part
-        premiums = part.volumes.nslt_premium * is_later
+        premiums = part.volumes.nslt_premium * is_later / price
         losses = added_losses([part.losses, {shock: -loss * premiums for shock, loss in self.losses.items()}])
         volumes = part.volumes.plus(Volumes.by_name(unreported_volumes(self.value * premiums)))
         return replace(part, losses=losses, volumes=volumes)

@@ -16,7 +16,7 @@ import pandas as pd
 from orsaflow.core.curve import Curve
 from orsaflow.core.day_count import DAYS_IN_MONTH
 from orsaflow.subjects.business import Scenario
-from orsaflow.subjects.run_off import Cohort, RunOff, Sales
+from orsaflow.subjects.run_off import AS_PLANNED, Cohort, Decisions, RunOff, Sales
 from orsaflow.subjects.valuation.assumptions import Assumptions
 from orsaflow.subjects.valuation.bulk.model_points import RENEWAL_VALUES, VALUES
 from orsaflow.subjects.valuation.bulk.runs import Runs
@@ -96,17 +96,26 @@ class Pool:
         parts = chain(self._renewal(0, shocked, curve, division), self._todays_claims(shocked, curve, division))
         return self._by_technique(parts, shocked, curve, division)
 
-    def planned(self, shocked: Shocked, curve: Curve, division: Division, sales: Sales) -> Iterator[RunOff]:
+    def planned(
+        self, shocked: Shocked, curve: Curve, division: Division, sales: Sales, decisions: Decisions = AS_PLANNED
+    ) -> Iterator[RunOff]:
         """The renewals of the contracts in force, and each year's new contracts with theirs."""
-        return self._by_technique(self._planned(shocked, curve, division, sales), shocked, curve, division)
+        parts = self._planned(shocked, curve, division, sales, decisions)
+        return self._by_technique(parts, shocked, curve, division, decisions)
 
     def _by_technique(
-        self, parts: Iterator[RunOff], shocked: Shocked, curve: Curve, division: Division
+        self,
+        parts: Iterator[RunOff],
+        shocked: Shocked,
+        curve: Curve,
+        division: Division,
+        decisions: Decisions = AS_PLANNED,
     ) -> Iterator[RunOff]:
         if not is_non_life(self._basis.terms):
             return parts
         claims = self._todays_claims(shocked, curve, division)
-        return map(UnreportedClaims.among(claims, self._health_premium, curve).set_apart, parts)
+        unreported = UnreportedClaims.among(claims, self._health_premium, curve)
+        return (unreported.set_apart(part, decisions.price_level(part.cohort.bound)) for part in parts)
 
     def _todays_claims(self, shocked: Shocked, curve: Curve, division: Division) -> Iterator[RunOff]:
         for claims in self._claims:
@@ -120,19 +129,26 @@ class Pool:
         points = self._points[self._points["business"] == IN_FORCE]
         return float(((points["premium"] + points["waived_premium"]) * (1 - points["life_share"])).sum())
 
-    def _planned(self, shocked: Shocked, curve: Curve, division: Division, sales: Sales) -> Iterator[RunOff]:
+    def _planned(
+        self, shocked: Shocked, curve: Curve, division: Division, sales: Sales, decisions: Decisions
+    ) -> Iterator[RunOff]:
         for renewal in range(1, sales.years + 1):
-            yield from self._renewal(renewal, shocked, curve, division)
+            yield from self._renewal(renewal, shocked, curve, division, decisions)
         multiples = np.array([sales.multiple(self._segment, year) for year in range(1, sales.years + 1)])
         for renewal in range(sales.years + 1):
             for cover in self._batches_of(NEW, renewal):
-                yield from sold(cover, multiples, shocked, curve, division)
+                yield from sold(cover, multiples, shocked, curve, division, decisions)
 
-    def _renewal(self, renewal: int, shocked: Shocked, curve: Curve, division: Division) -> Iterator[RunOff]:
+    def _renewal(
+        self, renewal: int, shocked: Shocked, curve: Curve, division: Division, decisions: Decisions = AS_PLANNED
+    ) -> Iterator[RunOff]:
         """The contracts in force renew once in each year, so their first renewal is bound at the first year-end."""
+        cohort = Cohort(bound=renewal)
+        price = decisions.price_level(renewal)
+        size = decisions.size(cohort, renewal)
         for batch, *_ in self._batches_of(IN_FORCE, renewal):
-            values = ContractValues(batch, 0, Projected(batch, 0, shocked), curve, division)
-            yield from contract_run_offs(values, Cohort(bound=renewal))
+            values = ContractValues(batch, 0, Projected(batch, 0, shocked), curve, division, price)
+            yield from (part.times(size) for part in contract_run_offs(values, cohort))
 
     def _basis_on(self, assumptions: Assumptions) -> Basis:
         return assumptions.basis([(self._segment, None)], self._reach.steps * self._step, self._step)
@@ -155,7 +171,7 @@ class Pool:
                 bound_after = WRITTEN_AFTER + rows["opens"].to_numpy() - self._basis.terms.notice_days / DAYS_IN_MONTH
                 years_to_bind = np.maximum(np.ceil(bound_after / 12) - 1, 0).astype(np.int64)
             self._batches[business, renewal] = [
-                CoverPeriod(batch, renewal > 0, int(years))
+                CoverPeriod(batch, renewal, int(years))
                 for years, part in rows.groupby(years_to_bind)
                 for batch in point_batches(part, self._contracts.shares, self._basis, self._for_good)
             ]

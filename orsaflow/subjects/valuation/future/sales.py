@@ -10,7 +10,7 @@ import numpy as np
 
 from orsaflow.core.curve import Curve
 from orsaflow.subjects.cash_flows import Payments
-from orsaflow.subjects.run_off import Cohort, RunOff, Volumes, by_year_end
+from orsaflow.subjects.run_off import AS_PLANNED, Cohort, Decisions, RunOff, Volumes, by_year_end
 from orsaflow.subjects.valuation.future.batches import PointBatch
 from orsaflow.subjects.valuation.future.contracts import contract_run_offs
 from orsaflow.subjects.valuation.future.shocked import Shocked
@@ -24,18 +24,29 @@ _MOST_YEARS_APART = 5
 
 
 class CoverPeriod(NamedTuple):
-    """Some contracts in one period of cover. For new ones, it is bound so many years after the year of their sale."""
+    """Some contracts in one period of cover: their first, or that of a `renewal` from 1.
+
+    For new ones, it is bound so many years after the year of their sale.
+    """
 
     batch: PointBatch
-    is_renewal: bool
+    renewal: int
     years_to_bind: int
 
 
-def sold(cover: CoverPeriod, multiples: Array, shocked: Shocked, curve: Curve, division: Division) -> Iterator[RunOff]:
+def sold(
+    cover: CoverPeriod,
+    multiples: Array,
+    shocked: Shocked,
+    curve: Curve,
+    division: Division,
+    decisions: Decisions = AS_PLANNED,
+) -> Iterator[RunOff]:
     """Each year's cohort, at its multiple, as far as it is bound within those years.
 
     Every year is valued for as long as rates or treaties change with the calendar. After that only the forward rates
-    and the prices differ, so a year is interpolated between two that are at most five years apart.
+    and the prices differ, so a year is interpolated between two that are at most five years apart. Both are then valued
+    at that year's level of premiums, so a decision for later years leaves the earlier ones as they were.
     """
     last_year = len(multiples) - cover.years_to_bind
     if last_year < 1 or not multiples[:last_year].any():
@@ -46,20 +57,25 @@ def sold(cover: CoverPeriod, multiples: Array, shocked: Shocked, curve: Curve, d
         {*range(1, min(alike_from, last_year)), *range(alike_from, last_year, _MOST_YEARS_APART), last_year}
     )
     batch = cover.batch
-    premiums = 0.0 if cover.is_renewal else float((batch.insured.premium + batch.insured.waived_premium).sum())
+    premiums = 0.0 if cover.renewal else float((batch.insured.premium + batch.insured.waived_premium).sum())
 
     projected = None
     for valued_year in valued_years:
         start = 12 * (valued_year - 1) + WRITTEN_AFTER
         if projected is None or projected.timeline.start // 12 + 1 < level_from:
             projected = Projected(batch, start, shocked)
-        values = ContractValues(batch, start, projected, curve, division)
-        gross, *ceded = contract_run_offs(values, Cohort(valued_year, valued_year + cover.years_to_bind))
+        at_price: dict[float, list[RunOff]] = {}
         years = np.arange(1, last_year + 1)
         weights = np.interp(years, valued_years, np.equal(valued_years, valued_year)) * multiples[:last_year]
         for year in years[weights > 0].tolist():
-            for part in (replace(gross, premiums_sold=premiums), *ceded):
-                yield _moved(part, year - valued_year, weights[year - 1])
+            cohort = Cohort(year, year + cover.years_to_bind)
+            price = decisions.price_level(cohort.bound)
+            if price not in at_price:
+                values = ContractValues(batch, start, projected, curve, division, price)
+                gross, *ceded = contract_run_offs(values, Cohort(valued_year, valued_year + cover.years_to_bind))
+                at_price[price] = [replace(gross, premiums_sold=price * premiums), *ceded]
+            size = weights[year - 1] * decisions.size(cohort, cover.renewal)
+            yield from (_moved(part, year - valued_year, size) for part in at_price[price])
 
 
 def _moved(part: RunOff, years: int, factor: float) -> RunOff:

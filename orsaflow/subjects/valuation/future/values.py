@@ -68,11 +68,15 @@ class Projected:
 class ContractValues:
     """A batch's points as of `start` months from today.
 
-    Their lives may have been `projected` from an earlier start, if no rate changes between the two.
+    Their lives may have been `projected` from an earlier start, if no rate changes between the two. `price` multiplies
+    their premiums, and the commission with them.
     """
 
-    def __init__(self, batch: PointBatch, start: int, projected: Projected, curve: Curve, division: Division) -> None:
+    def __init__(
+        self, batch: PointBatch, start: int, projected: Projected, curve: Curve, division: Division, price: float = 1.0
+    ) -> None:
         self.batch = batch
+        self.price = price
         self.start = start
         self.projected = projected
         self.timeline = projected.timeline
@@ -96,7 +100,15 @@ class ContractValues:
         first_step = self.start // self.batch.step
         drift = expense_level(self.projected.shocked.basis, first_step + steps)[first_step:]
         drift = drift / expense_level(self.batch.basis, steps)
-        return [cost._replace(amounts=cost.amounts * drift) if cost.is_overhead else cost for cost in self.batch.costs]
+
+        def at_its_level(cost: Cost) -> Cost:
+            if cost.is_overhead:
+                return cost._replace(amounts=cost.amounts * drift)
+            if cost.value == "premium_value" and self.price != 1:
+                return cost._replace(amounts=cost.amounts * self.price)
+            return cost
+
+        return list(map(at_its_level, self.batch.costs))
 
     def discount(self, cost: Cost) -> Array:
         """To today, of a payment in each step."""
