@@ -54,7 +54,8 @@ def returns(tables: Tables) -> Iterator[Block]:
 @section("A year's new business", needs=["segment_new_business"], chapter="products")
 def new_business(tables: Tables) -> Iterator[Block]:
     year = tables.value("SELECT min(year) FROM segment_new_business")
-    rows = [row | {"name": _label(row)} for row in records(tables, "segment_new_business", f"WHERE year = {year}")]
+    sold = records(tables, "segment_new_business", f"WHERE year = {year}")
+    rows: list[Row] = [row | {"name": _label(row)} for row in sold]
     amounts = {
         "premiums": "Annual premiums",
         "expected_profit": "Expected profit",
@@ -73,7 +74,7 @@ def new_business(tables: Tables) -> Iterator[Block]:
     ]
     if losing := sorted((row for row in rows if row["value"] < -_NIL), key=lambda row: row["value"]):
         lost = -sum(row["value"] for row in losing)
-        said.append(f"The new business of {_names(losing)} is worth {rounded(lost)} less than it costs.")
+        said.append(f"The new business of {_names(losing)} has a negative value, of {rounded(lost)}.")
     yield Text(" ".join(said))
 
     note = (

@@ -105,7 +105,8 @@ class Year:
 
     def acquisition_cost(self, row: str) -> float:
         """That of a row's sales, which is paid in mid-year."""
-        return self.plan.acquisition_cost * self.opening.shared.premiums_sold(row, self.number)
+        sold = self.opening.shared.sold_in(row, self.number)
+        return self.plan.acquisition_cost * sold.premiums_sold if sold else 0.0
 
     def paid_with_interest(self, book: Book) -> float:
         """The year's net payments of some business, at the year's end."""

@@ -129,8 +129,8 @@ class Underwriting:
 
     def of(self, part: Figures) -> Array:
         """What some of the business contributes to the basic SCR, at each year-end from that one on."""
-        premium_and_reserve = sum(slope * getattr(part.volumes, name) for name, slope in self._of_volumes.items())
-        losses = {**part.losses, PREMIUM_RESERVE: premium_and_reserve}
+        on_volumes = [slope * getattr(part.volumes, name) for name, slope in self._of_volumes.items()]
+        losses = {**part.losses, PREMIUM_RESERVE: np.sum(on_volumes, axis=0)}
         return np.sum([self.basic.slope(shock) * loss[self.year :] for shock, loss in losses.items()], axis=0)
 
     @cached_property
@@ -147,7 +147,7 @@ def premium_and_reserve_slopes(volumes: Volumes, risk: PremiumReserveRisk) -> di
     lines = {line: LineVolumes.among(volumes._asdict(), line) for line in NsltLine}
     deviations = {line: risk.deviation(line, own) for line, own in lines.items()}
     together = risk.together(*deviations.values())
-    slopes = {}
+    slopes: dict[str, Amounts] = {}
     for line, own in lines.items():
         other = sum(deviation for each, deviation in deviations.items() if each is not line)
         of_line = rules.multiple * quotient(deviations[line] + rules.segment_correlation * other, together)

@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 from orsaflow.subjects.profitability.accounts import Year
 from orsaflow.subjects.profitability.products import Product, RowKind
-from orsaflow.subjects.run_off import Cohort
+from orsaflow.subjects.profitability.sharing import SharedObligations
 
 
 class NewBusiness(NamedTuple):
@@ -31,15 +31,15 @@ class NewBusiness(NamedTuple):
 def new_business(product: Product, year: Year) -> NewBusiness | None:
     """That of a product, if it writes any. A yearly product's is all the cover that it binds, renewals included."""
     is_yearly = product.kind is RowKind.YEARLY
-    cohort = Cohort(written=0 if is_yearly else year.number, bound=year.number)
-    in_the_year = year.opening.shared.cohort(product.name, cohort)
-    at_its_end = year.closing.shared.cohort(product.name, cohort)
-    if in_the_year is None or at_its_end is None or not in_the_year.gross.cash.total.any():
+    written_in = SharedObligations.renewed_in if is_yearly else SharedObligations.sold_in
+    on_opening_curve = written_in(year.opening.shared, product.name, year.number)
+    on_closing_curve = written_in(year.closing.shared, product.name, year.number)
+    if not (on_opening_curve and on_closing_curve and on_opening_curve.book.gross.cash.total.any()):
         return None
 
-    premiums = year.opening.shared.premiums_sold(product.name, year.number)
-    if is_yearly:
-        premiums = -float(in_the_year.gross.cash.premiums.sum())
+    in_the_year = on_opening_curve.book
+    at_its_end = on_closing_curve.book
+    premiums = -float(in_the_year.gross.cash.premiums.sum()) if is_yearly else on_opening_curve.premiums_sold
     allocation = year.closing.allocation
     expected_profit = -year.paid_with_interest(in_the_year) - allocation.net_best_estimate(at_its_end)
     acquisition_cost = 0.0 - year.acquisition_cost(product.name) * (1 + year.interest_from(0.5))

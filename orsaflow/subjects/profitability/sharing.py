@@ -8,9 +8,10 @@ own figure, within one business, treaty, cohort and year.
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -24,6 +25,20 @@ from orsaflow.subjects.solvency.net import Net
 from orsaflow.subjects.solvency.reinsurance import with_profit_commissions
 
 _YEAR_OF_STEP = np.arange(len(TIMES)) // STEPS
+
+
+class Joining(NamedTuple):
+    """Some business that joins the balance sheet, and the annual premiums that bear a cost of acquisition."""
+
+    book: Book
+    premiums_sold: float
+
+
+class _Entry(NamedTuple):
+    """The year-end by which some business is bound, and whether it was first sold in that year."""
+
+    year: int
+    is_sale: bool
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,18 +56,18 @@ class SharedObligations:
     def bound_by(self, row: str, year: int) -> Book:
         """A row's business that is bound by a year-end."""
         book = self._book_of([])
-        for cohort, joining in self._books[row].items():
-            if cohort.bound <= year:
-                book = book.plus(joining)
+        for entry, joining in self._joining[row].items():
+            if entry.year <= year:
+                book = book.plus(joining.book)
         return book
 
-    def cohort(self, row: str, cohort: Cohort) -> Book | None:
-        """One of a row's cohorts, if it has that one."""
-        return self._books[row].get(cohort)
+    def sold_in(self, row: str, year: int) -> Joining | None:
+        """A row's new contracts of a year, from 1, as far as they are bound by its end."""
+        return self._joining[row].get(_Entry(year, is_sale=True))
 
-    def premiums_sold(self, row: str, year: int) -> float:
-        """The annual premiums of the contracts that a row sells in a year, from 1."""
-        return sum(part.premiums_sold for part in self._parts[row] if part.cohort.written == year)
+    def renewed_in(self, row: str, year: int) -> Joining | None:
+        """Its other cover that becomes bound in that year."""
+        return self._joining[row].get(_Entry(year, is_sale=False))
 
     def books(self, net: Net) -> dict[str, Book]:
         """Each row's at the year-end of some figures. The catastrophes that the study states belong to no product."""
@@ -75,31 +90,29 @@ class SharedObligations:
         return Book.of(parts, list(self.obligations.programme.treaties))
 
     @cached_property
-    def _books(self) -> dict[str, dict[Cohort, Book]]:
-        return {
-            row: {cohort: self._book_of(own) for cohort, own in _by_cohort(parts).items()}
-            for row, parts in self._parts.items()
-        }
+    def _joining(self) -> dict[str, dict[_Entry, Joining]]:
+        by_row: dict[str, dict[_Entry, Joining]] = {row: {} for row in self.rows}
+        for row, part in self._shared_parts():
+            entry = _Entry(part.cohort.bound, is_sale=0 < part.cohort.written == part.cohort.bound)
+            book, premiums_sold = by_row[row].get(entry) or Joining(self._book_of([]), 0.0)
+            by_row[row][entry] = Joining(book.plus(self._book_of([part])), premiums_sold + part.premiums_sold)
+        return by_row
 
-    @cached_property
-    def _parts(self) -> dict[str, list[RunOff]]:
-        """A provision that is booked by judgement belongs to no product."""
+    def _shared_parts(self) -> Iterator[tuple[str, RunOff]]:
+        """Each with its row. A provision that is booked by judgement belongs to no product."""
         striking = self.obligations.catastrophes.striking
         own = {product.name: {part.key: striking(part) for part in product.parts} for product in self.products}
         whole = self._whole_parts()
-        parts: dict[str, list[RunOff]] = {row: [] for row in self.rows}
-        parts[UNALLOCATED] = [part for part in whole if CashFlowKind.ADJUSTMENT in part.flows]
+        yield from ((UNALLOCATED, part) for part in whole if CashFlowKind.ADJUSTMENT in part.flows)
         for part in combined(part for part in whole if CashFlowKind.ADJUSTMENT not in part.flows):
             gross_key = replace(part, treaty=None).key
             owners = [name for name, its_parts in own.items() if gross_key in its_parts]
             if not owners:
-                parts[UNALLOCATED].append(part)
+                yield UNALLOCATED, part
                 continue
             estimates = [own[name].get(part.key, RunOff(part.name)) for name in owners]
             sizes = np.array([_turnover(own[name][gross_key]) for name in owners])
-            for name, its_part in zip(owners, shared(part, estimates, sizes), strict=True):
-                parts[name].append(its_part)
-        return parts
+            yield from zip(owners, shared(part, estimates, sizes), strict=True)
 
     def _whole_parts(self) -> list[RunOff]:
         """With their catastrophe losses and profit commissions, and the prices that are owed for past claims."""

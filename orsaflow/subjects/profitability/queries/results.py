@@ -32,7 +32,7 @@ def write_results_by_product(ctx: Context) -> None:
     course = with_planned_profits(Course(insurer), plan)
     by_product = PlanByProduct(course, plan, list(project(course, plan)), read_products(ctx, insurer))
     results = list(by_product.results())
-    write_rows(ctx, "segment_results", (result._replace(kind=result.kind.value) for result in results))
+    write_rows(ctx, "segment_results", results)
     write_rows(ctx, "segment_returns", _return_rows(by_product, results))
     sold = (row for year in by_product.years for row in _new_business_rows(ctx, by_product.products, year))
     write_rows(ctx, "segment_new_business", sold)
