@@ -4,33 +4,36 @@ from collections.abc import Iterator
 
 from orsaflow.core.formats import counted, plain, words
 from orsaflow.document.blocks import Block, Table, Text, section
-from orsaflow.document.rows import Row, records
+from orsaflow.document.rows import Row, keyed, records
 from orsaflow.report.plain import rounded
 from orsaflow.report.sections.shared import changes, unit_of
 from orsaflow.store.tables import Tables
-from orsaflow.subjects.modules import is_own_risk
+from orsaflow.subjects.modules import own_risk_module
 
 
 @section("The insurer's own risks", needs=["own_risks"], chapter="own_risks")
 def added(tables: Tables) -> Iterator[Block]:
     unit, risks = unit_of(tables), records(tables, "own_risks")
-    effect = sum(row["effect"] for row in records(tables, "own_adoptions") if is_own_risk(row["model"]))
+    steps = keyed(tables, "own_adoptions", "model")
+    adds = {row["risk"]: steps.get(own_risk_module(row["risk"]), {}).get("effect") for row in risks}
+    effect = sum(filter(None, adds.values()))
     yield Text(
         f"The insurer names {counted(len(risks), 'risk')} that the standard formula omits. After diversification and "
         f"tax, the own view needs {rounded(effect) if effect else 'nothing'} more for {'them' if risks[1:] else 'it'}. "
         "The law's requirements do not change."
     )
     yield Table(
-        f"The insurer's own risks before tax, in {unit.name}.",
-        ["Risk", "Measured by", "Alone", "Correlation", "After diversification"],
+        f"The insurer's own risks, in {unit.name}.",
+        ["Risk", "Measured by", "Loss before tax", "Correlation", "Capital added"],
         [
-            [row["label"], _measure(row), unit(row["charge"]), plain(row["correlation"]), unit(row["allocated"])]
+            [row["label"], _measure(row), unit(row["charge"]), plain(row["correlation"]), unit(adds[row["risk"]])]
             for row in risks
         ],
         [False, False, True, True, True],
         ["" if row["charge"] else "warning" for row in risks],
-        "The correlation is with the formula's risks together: at 1 a risk adds in full, and at 0 it is independent of "
-        "them. The insurer judges each loss to be one of once in 200 years; the run does not test that.",
+        "The correlation is with the formula's risks together: at 1 a risk moves wholly with them, and at 0 it is "
+        "independent. Each adds its capital after those above it. The run does not test that a loss is one of once in "
+        "200 years.",
     )
 
 

@@ -1,8 +1,8 @@
 """The risks that the standard formula omits, and how they join the own view's basic SCR.
 
 A risk of charge x and correlation r has a part r x that moves with the formula's risks, and a part sqrt(1 - r²) x that
-does not. Nothing says how those other parts move with each other, so they add up in full. With the basic SCR B, the
-whole is then sqrt((B + Σ r x)² + (Σ sqrt(1 - r²) x)²). No correlation matrix that has the stated r gives more.
+does not. Those other parts are independent of each other, so two risks have the correlation r₁ r₂. With the basic SCR
+B, the whole is sqrt((B + Σ r x)² + Σ (1 - r²) x²). It rises with each correlation, and at 1 for all it is the sum.
 """
 
 import math
@@ -28,7 +28,7 @@ class OwnRisk(NamedTuple):
 
     @property
     def apart(self) -> float:
-        """The part that is independent of them."""
+        """The part that is independent of them, and of the other own risks."""
         return math.sqrt(1 - self.correlation**2) * self.charge
 
 
@@ -49,8 +49,8 @@ def contributions(bscr: float, risks: Sequence[OwnRisk]) -> dict[str, float]:
     whole = math.hypot(with_formula, apart)
     if not whole:
         return {risk.name: 0.0 for risk in risks}
-    return {risk.name: (risk.with_formula * with_formula + risk.apart * apart) / whole for risk in risks}
+    return {risk.name: (risk.with_formula * with_formula + risk.apart**2) / whole for risk in risks}
 
 
 def _sides(bscr: Amounts, risks: Sequence[OwnRisk]) -> tuple[Amounts, float]:
-    return bscr + sum(risk.with_formula for risk in risks), sum(risk.apart for risk in risks)
+    return bscr + sum(risk.with_formula for risk in risks), math.hypot(*(risk.apart for risk in risks))

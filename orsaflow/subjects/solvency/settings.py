@@ -125,7 +125,7 @@ class OmittedRisk(Settings):
     stress: str | None = Field(None, min_length=1)
     """The name of one of `stresses.scenarios`, or of a default stress. The charge is the loss just after it strikes."""
     correlation: Probability = 1
-    """Its correlation with the basic SCR. At 1 it adds in full, and at 0 it is independent of the formula's risks."""
+    """Its correlation with the basic SCR. At 1 it earns no diversification against it, and at 0 it is independent."""
 
     @model_validator(mode="after")
     def _amount_or_stress(self) -> Self:

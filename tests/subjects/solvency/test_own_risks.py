@@ -8,8 +8,11 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from orsaflow.closing.explain import explain
+from orsaflow.closing.what_if import what_if
 from orsaflow.core.errors import InputError
 from orsaflow.core.rules import rule_sets
+from orsaflow.flows.dag import quarterly_dag
 from orsaflow.report.compare import compare
 from orsaflow.report.sections import conclusions, needs
 from orsaflow.report.sections import own_risks as listed
@@ -28,13 +31,15 @@ RULES = rule_sets()["current"]
 @given(st.floats(0, 100), st.lists(st.tuples(st.floats(0, 100), st.floats(0, 1)), min_size=1, max_size=4))
 def test_the_whole_is_the_square_root_formula_on_a_valid_matrix_with_the_stated_correlations(bscr, stated):
     risks = [OwnRisk(str(place), *risk) for place, risk in enumerate(stated)]
-    angles = np.arccos([1, *(risk.correlation for risk in risks)])
-    matrix = np.cos(angles[:, None] - angles)
+    correlations = [1.0, *(risk.correlation for risk in risks)]
+    matrix = np.outer(correlations, correlations)
+    np.fill_diagonal(matrix, 1)
     charges = np.array([bscr, *(risk.charge for risk in risks)])
     assert np.linalg.eigvalsh(matrix).min() > -1e-12
     whole = with_own_risks(bscr, risks)
     assert whole == pytest.approx(math.sqrt(charges @ matrix @ charges))
     assert bscr <= whole <= charges.sum() + 1e-9
+    assert with_own_risks(bscr, [risks[0]._replace(correlation=1), *risks[1:]]) >= whole - 1e-9
     if whole > 1e-6:
         euler = charges * (matrix @ charges) / whole
         assert list(contributions(bscr, risks).values()) == pytest.approx(euler[1:], abs=1e-6)
@@ -190,7 +195,7 @@ def by_hand(ran, risks):
     """The SCR with some of the risks. Neither the cap on operational risk nor the limit on tax binds."""
     usp = modules(ran, "usp")
     together = usp["bscr"] + (risks.charge * risks.correlation).sum()
-    apart = (risks.charge * (1 - risks.correlation**2) ** 0.5).sum()
+    apart = math.sqrt((risks.charge**2 * (1 - risks.correlation**2)).sum())
     return (1 - TAX) * (math.hypot(together, apart) + usp["operational"])
 
 
@@ -235,6 +240,8 @@ def test_the_report_names_each_risk_as_the_study_does(ran):
     rows = {row[0]: row[1:] for row in table.rows}
     assert rows["Dependence"][:3] == ["The insurer's estimate", "80", "0"]
     assert rows[NAME][0] == "The stress “Sovereign”. Spreads +2 points (government)"
+    added = modules(ran, "own")["scr"] - modules(ran, "usp")["scr"]
+    assert sum(float(row[-1]) for row in rows.values()) == pytest.approx(added / 1000, abs=2)  # four are rounded
     assert "which causes no loss" in rows["Boom"][0]
     for annex in (position.requirement, position.allocation):
         assert NAME in [row[0] for block in said(ran, annex) for row in getattr(block, "rows", ())]
@@ -258,4 +265,20 @@ def test_without_assets_an_amount_counts_and_a_stress_is_said_to_be_lacking(run)
 def test_a_stress_that_buys_cover_is_warned_of(run):
     scenarios = {"ceded": {"recovery": -0.2, "quota_share": 0.5}}
     ran = run({"claims": {"stress": "ceded"}}, "own_risk_losses", stresses={"scenarios": scenarios})
-    assert "after a quota share that the insurer does not hold" in ran.notes()
+    assert "after a decision that the insurer has not taken" in ran.notes()
+
+
+@pytest.mark.integration
+def test_explain_and_what_if_pass_over_a_risk_and_its_stress(run, ran):
+    plain = run({}, "position", stresses={})
+    found = explain(quarterly_dag(), ran.store, plain.run, ran.run)
+    assert not found.limits
+    assert not any(step.scr or step.own_funds for step in found.steps)
+
+    study = run(RISKS, "position").store.home.with_name("study.yaml")
+    tried = what_if(quarterly_dag(), study, None, ["own.risks.dependence.amount=1e6"], ["property=-0.1"], ran.store)
+    assert tried.before.scr == modules(ran, "standard")["scr"]
+    assert tried.before.own_funds - tried.after.own_funds == pytest.approx(50000 * (1 - TAX))
+    assert not [warning for warning in tried.warnings if "own risk" in warning]
+    with pytest.raises(InputError, match="Did you mean boom"):
+        what_if(quarterly_dag(), study, None, ["own.risks.boom.stress=bom"], [], ran.store)

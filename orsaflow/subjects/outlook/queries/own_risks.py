@@ -12,7 +12,7 @@ from orsaflow.engine.context import Context
 from orsaflow.subjects.business import Scenario
 from orsaflow.subjects.outlook.queries.planning import read_tester
 from orsaflow.subjects.outlook.revaluation import Revaluations, borne, on_obligations
-from orsaflow.subjects.outlook.scenarios import DEFAULT_EVENTS, DEFAULT_SIZES, MITIGATION, candidates, describe
+from orsaflow.subjects.outlook.scenarios import CHOSEN, DEFAULT_EVENTS, DEFAULT_SIZES, candidates, describe
 from orsaflow.subjects.outlook.settings import Stresses
 from orsaflow.subjects.outlook.stress import StressTester
 from orsaflow.subjects.solvency.position import Solvency
@@ -95,10 +95,10 @@ def _note_doubts(ctx: Context, name: str, stress: str, struck: Struck) -> None:
             f"{risk} has no charge, as {under} {outcome} when it strikes. Name another stress, or state an amount in "
             "own.risks.",
         )
-    elif MITIGATION in struck.scenario.risks:
+    elif struck.scenario.risks & CHOSEN:
         ctx.note(
             "warning",
-            f"{risk} is measured after a quota share that the insurer does not hold, as {under} buys one. Name a "
-            "stress without it.",
+            f"{risk} is measured after a decision that the insurer has not taken, as {under} holds one. Name a "
+            "stress without a quota share, a trade or a change of prices or sales.",
             cost=struck.loss,
         )
