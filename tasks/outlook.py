@@ -3,9 +3,10 @@
 from orsaflow.engine.context import Context
 from orsaflow.engine.stage import stage
 from orsaflow.study.model import Study
+from orsaflow.subjects.outlook.queries.alternatives import write_alternatives
 from orsaflow.subjects.outlook.queries.climate import write_climate, write_exposure
 from orsaflow.subjects.outlook.queries.estimation_error import write_estimation_error, write_ratio_error
-from orsaflow.subjects.outlook.queries.names import check_names, check_new_business
+from orsaflow.subjects.outlook.queries.names import check_new_business, write_names
 from orsaflow.subjects.outlook.queries.planning import TESTER_SETTINGS, write_projection
 from orsaflow.subjects.outlook.queries.revaluations import VALUER_SETTINGS, write_new_business, write_revaluations
 from orsaflow.subjects.outlook.queries.reverse import write_reverse_stresses, write_trials
@@ -22,11 +23,10 @@ def _needs_assets(study: Study) -> str | None:
     return None if study.has_assets else "inputs.assets or position.assets"
 
 
-@stage("inputs", "assets", "reinsurance", "stresses.scenarios", "climate", checks=True)
+@stage("inputs", "assets", "reinsurance", "stresses.scenarios", "climate", "actions", checks=True)
 def scenario_names(ctx: Context) -> None:
-    """Check that the stresses name only segments, sectors and treaties that exist."""
-    check_names(ctx, ctx.study.stresses.scenarios, "stresses.scenarios")
-    check_names(ctx, ctx.study.climate.scenarios, "climate")
+    """Check that the stresses and actions name only segments, sectors, treaties and holdings that exist."""
+    write_names(ctx)
 
 
 @stage("inputs", "plan.years", "plan.new_business", checks=True)
@@ -84,9 +84,15 @@ def stresses(ctx: Context) -> None:
     write_reverse_stresses(ctx)
 
 
-@stage(lacks=lambda study: "alternatives")
+@stage(
+    *_ON_DEMAND,
+    *_CHOSEN,
+    "alternatives",
+    lacks=lambda study: _needs_assets(study) if study.alternatives else "alternatives",
+)
 def alternatives(ctx: Context) -> None:
-    """Project the plan under each alternative."""
+    """Project the plan under each alternative, and find the worst stress of each."""
+    write_alternatives(ctx)
 
 
 @stage("climate")

@@ -60,7 +60,7 @@ stresses:
   keys: [scenario]
   columns:
     scenario: text | base, or the stress's name
-    kind: text | base; stress; or mitigation, for a quota share alone
+    kind: text | base; stress; mitigation, for a quota share alone; or decision, for prices, sales, renewals and trades, alone or with a quota share
     description: text | Its changes in words
     own_funds: money | Eligible own funds just after it strikes
     scr: money | The SCR then
@@ -140,6 +140,47 @@ actions_taken:
     description: text | What is done, in words
     ratio_before: rate? | The ratio just before
     ratio_after: rate? | The ratio just after; a cut in new business shows only in later years
+
+alternatives:
+  about: The plan and each of the study's alternatives in the standard view, before management actions
+  keys: [alternative]
+  columns:
+    alternative: text | base for the plan, or the alternative's name
+    description: text | Its changes in words
+    profit: money | The gain in basic own funds over the whole plan, after tax and before dividends, with any on the first day
+    own_funds: money | Eligible own funds today, once it is decided
+    scr: money | The SCR then
+    ratio: rate? | The ratio then
+    lowest_ratio: rate? | The lowest ratio over the plan
+    lowest_year: integer? | The year of that ratio
+    final_scr: money | The SCR at the end of the plan
+    final_ratio: rate? | The ratio then
+    worst_stress: text? | The stress that gives the lowest ratio with the alternative in force; empty if none is run
+    stressed_ratio: rate? | That lowest ratio
+    stressed_year: integer? | Its year
+    guaranteed_premiums: money | Annual premiums in force that its change in prices cannot reach, as they are guaranteed
+    bound_premiums: money | Premiums of renewable cover that it cannot reach, as the cover is already bound
+
+alternative_projection:
+  about: Solvency over the plan under each alternative, whose name is in scenario, without a stress or management actions
+  keys: [scenario, year]
+  columns: *projection
+
+alternative_modules:
+  about: The modules of today's standard SCR under each alternative
+  keys: [alternative, module]
+  columns:
+    alternative: text | As in alternatives
+    module: text | As in scr
+    amount: money | The charge
+
+known_names:
+  about: The names that a scenario may use
+  private: true
+  keys: [kind, name]
+  columns:
+    kind: text | segments, treaties, or bases for the inputs of lives
+    name: text | The name
 
 scenarios:
   about: The stresses that were run

@@ -17,4 +17,10 @@ stresses:
 actions:
   no_dividend: {trigger: 1.5, pass_dividend: true}
   less_risk: {trigger: 1.4, sell_equities: 0.5, cut_new_business: 0.3}
+  reprice: {trigger: 1.3, price: 0.05}    # from the next renewal, and on new business
   reinsure: {trigger: 1.3, cede: 0.25, delay: 1}
+
+# The report sets each beside the plan. They are written as stresses are.
+alternatives:
+  higher_prices: {price: 0.05, price_lapse: 0.4}    # 2% of the repriced policies leave
+  safer_bonds: {trade: {sell: corporate_bond, buy: government_bond, share: 0.5}}

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import asdict
+from itertools import zip_longest
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -18,11 +19,13 @@ from orsaflow.store.runs import StageRecord, find_run
 from orsaflow.subjects.modules import MODULES
 
 if TYPE_CHECKING:
-    from orsaflow.closing.what_if import Side
+    from orsaflow.closing.sides import Side
 
 Scenario = Annotated[
     list[str] | None,
-    typer.Option("--scenario", metavar="KEY=VALUE", help="A change of a stress, such as lapse=0.1; may be repeated."),
+    typer.Option(
+        "--scenario", metavar="KEY=VALUE", help="A decision or a stress, such as price=0.05; may be repeated."
+    ),
 ]
 
 
@@ -46,13 +49,15 @@ def what_if(
     as_json: AsJson = False,
     home: Home = None,
 ) -> None:
-    """Show the position before and after a change. It never becomes the latest run, or a comparative."""
+    """Show the position and the plan before and after a change. It never becomes the latest run, or a comparative."""
     from orsaflow.closing import what_if as trying
     from orsaflow.flows.dag import quarterly_dag
     from orsaflow.sample.stored import stored_sample
 
     if not (overrides or scenario):
-        raise InputError("Say what changes: a setting with --set key=value, or a stress with --scenario lapse=0.1.")
+        raise InputError(
+            "Say what changes: a setting with --set key=value, or a decision or stress with --scenario price=0.05."
+        )
     store, day = Store.at(home), valuation_date.date() if valuation_date else None
     path = study or stored_sample(store.create())
     found = trying.what_if(quarterly_dag(), path, day, overrides or (), scenario or (), store, report, _say_computed)
@@ -81,6 +86,8 @@ def _print_sides(before: Side, after: Side, title: str) -> None:
         ("SCR ratio, %", before.ratio, after.ratio),
         ("Lowest ratio over the plan, %", before.lowest_ratio, after.lowest_ratio),
     ]
+    if after.worst_stress:
+        lines.append(("Lowest ratio under the worst stress, %", before.stressed_ratio, after.stressed_ratio))
     rows = []
     for label, old, new in lines:
         change, is_ratio = None if old is None or new is None else new - old, label.endswith("%")
@@ -88,6 +95,23 @@ def _print_sides(before: Side, after: Side, title: str) -> None:
     print_table(["standard view", "before", title, "change"], rows)
     if after.lacks:
         print(f"The SCR lacks {after.lacks}.")
+    if after.worst_stress:
+        was = f", and was {before.worst_stress}" if before.worst_stress not in (None, after.worst_stress) else ""
+        print(printable(f"The worst stress is {after.worst_stress}{was}. No figure counts on management actions."))
+    if before.years or after.years:
+        print()
+        _print_years(before, after)
+
+
+def _print_years(before: Side, after: Side) -> None:
+    """A year that only one side's plan has is blank on the other."""
+    rows = []
+    for number, both in enumerate(zip_longest(before.years, after.years)):
+        profits = [_cell(year.profit if year and number else None) for year in both]
+        capital = [_cell(year and year.scr) for year in both]
+        ratios = [_cell(year and year.ratio, is_ratio=True) for year in both]
+        rows.append((str(number), *profits, *capital, *ratios))
+    print_table(["year", "profit before", "after", "SCR before", "after", "ratio before, %", "after"], rows)
 
 
 def explain(

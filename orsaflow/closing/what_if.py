@@ -8,6 +8,7 @@ from pathlib import Path
 
 from orsaflow.closing.cession_price import CessionPrice, Pricing, pricing, with_prices
 from orsaflow.closing.finish import finish
+from orsaflow.closing.sides import TABLES, Side, side_of_alternative, side_of_plan, side_under_stress
 from orsaflow.closing.standard_view import StandardViewRunner
 from orsaflow.closing.stored_insurer import stored_insurer
 from orsaflow.core.errors import InputError, OrsaflowError
@@ -20,29 +21,21 @@ from orsaflow.store.runs import RunRecord, StageRecord, open_tables
 from orsaflow.store.tables import Tables
 from orsaflow.study.load import load_study
 from orsaflow.study.model import Study
-from orsaflow.subjects.modules import MAIN_MODULES
+from orsaflow.subjects.outlook.queries.reach import unreached_words
+from orsaflow.subjects.outlook.reach import Unreached
+from orsaflow.subjects.outlook.scenarios import kind_of
+from orsaflow.subjects.outlook.scenarios import scenario as as_scenario
 from orsaflow.subjects.solvency.queries.capital import NO_OWN_SHOCKS
 
 SCENARIO = "what_if"
 
 
 @dataclass(frozen=True)
-class Side:
-    """The standard view on the valuation date, and the lowest ratio over the plan. Without assets there is no ratio."""
-
-    scr: float
-    ratio: float | None
-    own_funds: float | None
-    lowest_ratio: float | None
-    modules: dict[str, float]
-    lacks: str | None
-
-
-@dataclass(frozen=True)
 class WhatIf:
-    """`scenarios` has each of the study's scenarios that was changed, as it strikes. `warnings` are the new ones.
+    """`scenarios` has each of the study's stresses and alternatives that was changed. `warnings` are the new ones.
 
-    `prices` are charged for ceding more of the claims already incurred, and `remarks` tell of a change of treaties.
+    `prices` are charged for ceding more of the claims already incurred. `remarks` tell of a change of treaties, and of
+    the premiums that new prices cannot reach.
     """
 
     before: Side
@@ -76,19 +69,23 @@ def what_if(
     report: bool = False,
     progress: Callable[[StageRecord], None] = lambda stage: None,
 ) -> WhatIf:
-    """`changes` are settings, and `scenario` the changes of one stress that strikes afterwards, each as key=value."""
-    changes = [*changes, *(f"stresses.scenarios.{SCENARIO}.{change}" for change in scenario)]
-    old, new = load_study(path, day), load_study(path, day, changes)
+    """`changes` are settings, and `scenario` the changes of one scenario that comes afterwards, each as key=value.
+
+    That scenario is tried as an alternative, so that it is in force under the stresses, whose own stages are reused.
+    """
+    old = load_study(path, day)
+    new = load_study(path, day, [*changes, *(f"alternatives.{SCENARIO}.{change}" for change in scenario)])
     struck = [name for name, stress in new.stresses.scenarios.items() if old.stresses.scenarios.get(name) != stress]
-    if struck and not report:  # each scenario is computed by itself, so the others can be left out
-        only = {
-            "scenarios": {name: new.stresses.scenarios[name] for name in struck},
-            "defaults": False,
-            "reverse": False,
-        }
-        new = new.model_copy(update={"stresses": new.stresses.model_copy(update=only)})
+    tried = {name: each for name, each in new.alternatives.items() if old.alternatives.get(name) != each}
+    tried |= {SCENARIO: new.alternatives[SCENARIO]} if scenario else {}
+    if not report:  # each alternative is computed by itself, so the others can be left out
+        new = new.model_copy(update={"alternatives": tried})
+    elif scenario and kind_of(as_scenario(tried[SCENARIO])) != "decision":  # the report lists it among the stresses too
+        stresses = new.stresses.model_copy(update={"scenarios": {**new.stresses.scenarios, SCENARIO: tried[SCENARIO]}})
+        new = new.model_copy(update={"stresses": stresses})
     # A study that a run would refuse gets no figure here either.
-    wanted = ["position", "projection", *(name for name, node in dag.nodes.items() if node.stage.checks)]
+    checks = (name for name, node in dag.nodes.items() if node.stage.checks)
+    wanted = ["position", "projection", "stressed_plans", *checks]
     with ExitStack() as stack:
 
         def ran(study: Study, part: Dag) -> RunRecord:
@@ -99,34 +96,36 @@ def what_if(
                 raise (InputError if run.bad_input else OrsaflowError)(run.error, aside=run.aside)
             return run
 
-        def results(study: Study, part: Dag) -> tuple[RunRecord, Tables]:
+        def results(study: Study, part: Dag, *needs: str) -> tuple[RunRecord, Tables]:
             run = ran(study, part)
-            for needed in ("position", *(["stresses"] if study is new and struck else [])):
+            for needed in ("position", *needs):
                 if not run.stages[needed].done:
                     raise InputError(f"There is nothing to compare: the stage {needed} {run.stages[needed].message}.")
-            names = ("scr", "position", "projection", "stresses", "stress_modules", "notes")
-            return run, stack.enter_context(open_tables(store, run, *names))
+            return run, stack.enter_context(open_tables(store, run, *TABLES, "notes"))
 
         _, before = results(old, dag.up_to(*wanted))
         priced = Pricing()
         if new.reinsurance != old.reinsurance:
             priced = _pricing(store, old, new, lambda study: ran(study, dag.up_to("run_off", "holdings")).stages)
             new = new.model_copy(update={"reinsurance": with_prices(new.reinsurance, priced.prices)})
-        run, after = results(new, dag if report else dag.up_to(*wanted, *["stresses"] * bool(struck)))
+        needs = [stage for stage, names in (("stressed_plans", struck), ("alternatives", tried)) if names]
+        run, after = results(new, dag if report else dag.up_to(*wanted, *needs), *needs)
         if report:
             run.overrides += [f"reinsurance.{p.treaty}.price={new.reinsurance[p.treaty].price}" for p in priced.prices]
             run.warnings += priced.remarks
             finish(store, run, new, dag)
-        known, scenarios = _warnings(before), {name: _side(after, name) for name in struck}
+        scenarios = {name: side_under_stress(after, name) for name in struck}
+        scenarios |= {name: side_of_alternative(after, name) for name in tried}
+        known = _warnings(before)
         known += [] if report else [NO_OWN_SHOCKS]  # they may have been passed over
         return WhatIf(
-            _side(before),
-            scenarios.pop(SCENARIO) if scenario else _side(after),
+            side_of_plan(before),
+            scenarios.pop(SCENARIO) if scenario else side_of_plan(after),
             scenarios,
             [message for message in _warnings(after) if message not in known],
             store.runs / run.id / "report.html" if report else None,
             priced.prices,
-            priced.remarks,
+            [*priced.remarks, *(remark for name in tried for remark in _unreached(after, name))],
         )
 
 
@@ -156,14 +155,8 @@ def _warnings(tables: Tables) -> list[str]:
     return [message for (message,) in rows]
 
 
-def _side(tables: Tables, scenario: str = "base") -> Side:
-    sources = ("position WHERE view = ?", "scr WHERE view = ?", "standard")
-    if scenario != "base":
-        sources = ("stresses WHERE scenario = ?", "stress_modules WHERE scenario = ?", scenario)
-    totals, modules, key = sources
-    ((scr, ratio, own_funds),) = tables.db.execute(f"SELECT scr, ratio, own_funds FROM {totals}", [key]).fetchall()
-    amounts = dict(tables.db.execute(f"SELECT module, amount FROM {modules}", [key]).fetchall())
-    planned = tables.has("projection")
-    lowest = tables.value("SELECT min(ratio) FROM projection WHERE scenario = ?", [scenario]) if planned else None
-    lacks = tables.value("SELECT lacks FROM position WHERE view = 'standard'")
-    return Side(scr, ratio, own_funds, lowest, {name: amounts[name] for name in MAIN_MODULES if name in amounts}, lacks)
+def _unreached(tables: Tables, alternative: str) -> list[str]:
+    query = "SELECT guaranteed_premiums, bound_premiums FROM alternatives WHERE alternative = ?"
+    (amounts,) = tables.db.execute(query, [alternative]).fetchall()
+    words = unreached_words(Unreached(*amounts))
+    return [f"The change in prices does not reach {words}."] if words else []

@@ -4,7 +4,7 @@ from datetime import date
 from pathlib import Path
 from typing import Any
 
-from pydantic import Field, model_validator
+from pydantic import Field, field_validator, model_validator
 
 from orsaflow.core.settings import AgeRange, Rules, Settings
 from orsaflow.inputs.sources import Sources, blocks_of
@@ -16,7 +16,7 @@ from orsaflow.subjects.assets.settings import Assets
 from orsaflow.subjects.experience.settings import Experience
 from orsaflow.subjects.futures.settings import Futures
 from orsaflow.subjects.medical.settings import Indexing, Medical
-from orsaflow.subjects.outlook.settings import Action, Climate, Liquidity, Plan, Stresses
+from orsaflow.subjects.outlook.settings import Action, Climate, Liquidity, Plan, Stress, Stresses
 from orsaflow.subjects.pmi.settings.book import Pmi
 from orsaflow.subjects.quality.settings import Ledger, Quality
 from orsaflow.subjects.rates.settings import CurveSetting
@@ -67,6 +67,8 @@ class Study(Settings):
     stresses: Stresses = Stresses()
     actions: dict[str, Action] = {}
     """Management actions, by name, in the order in which they are taken."""
+    alternatives: dict[str, Stress] = {}
+    """Courses of action that the report sets beside the plan, by name. Each is written as a stress is."""
     futures: Futures = Futures()
     climate: Climate = Climate()
     liquidity: Liquidity = Liquidity()
@@ -81,6 +83,13 @@ class Study(Settings):
     @classmethod
     def _with_medical_prices(cls, stated: Any) -> Any:
         return with_medical_prices(stated) if isinstance(stated, dict) else stated
+
+    @field_validator("alternatives")
+    @classmethod
+    def _base_is_taken(cls, alternatives: dict[str, Stress]) -> dict[str, Stress]:
+        if "base" in alternatives:
+            raise ValueError("base is the name of the plan itself: choose another")
+        return alternatives
 
     @property
     def has_assets(self) -> bool:

@@ -49,3 +49,23 @@ def test_with_a_report_it_is_still_neither_the_latest_run_nor_a_comparative(desk
 def test_it_needs_a_change(desk):
     with pytest.raises(InputError, match="Say what changes"):
         desk.command("what-if", desk.write())
+
+
+def test_a_decision_is_in_force_in_every_year_and_under_the_worst_stress(desk):
+    stresses = {"defaults": False, "reverse": False, "scenarios": {"claims": {"incidence": 0.3}}}
+    study = desk.write(stresses=stresses, plan={"years": 2, "new_business": 10})
+    found = desk.command("what-if", study, "--scenario", "price=-0.3", "--json")
+    both = "stresses.scenarios.both={price: -0.3, incidence: 0.3}"
+    run = desk.run("stresses.scenarios.cut.price=-0.3", both, up_to=("projection", "stressed_plans"))
+    for side, plan, stress in (("before", "base", "claims"), ("after", "cut", "both")):
+        years = figures(desk, run, "projection", "scenario", plan)[["year", "profit", "scr", "ratio"]]
+        assert found[side]["years"] == years.to_dict("records")
+        assert found[side]["worst_stress"] == "claims"
+        lowest = figures(desk, run, "projection", "scenario", stress).ratio.min()
+        assert found[side]["stressed_ratio"] == pytest.approx(lowest)
+    assert found["after"]["stressed_ratio"] < found["before"]["stressed_ratio"]
+
+    printed = desk.command("what-if", study, "--scenario", "price=-0.3")
+    assert f"{found['after']['years'][2]['profit']:,.0f}" in printed.splitlines()[-2]
+    assert "The worst stress is claims." in printed
+    assert "a year of guaranteed premiums" in printed

@@ -25,7 +25,7 @@ def named(label: str) -> str:
 
 
 def tested(tables: Tables, kind: str = "stress") -> list[Row]:
-    """The stresses, the most severe first. A cession alone is of the kind `mitigation`, and is no stress."""
+    """The stresses, the most severe first. Those of the kinds `mitigation` and `decision` are no stresses."""
     rows = records(tables, "stresses", "WHERE lowest_ratio IS NOT NULL ORDER BY lowest_ratio")
     return [row for row in rows if row["kind"] == kind]
 

@@ -107,6 +107,9 @@ def actions(tables: Tables) -> Iterator[Block]:
     for row in tested(tables, "mitigation"):
         gives = f"{changes(row)} would give a ratio of {ratio(row['ratio'], appetite)} at once."
         yield Text(f"{gives} That is a remedy, and is not counted as a stress.", "More reinsurance.")
+    for row in tested(tables, "decision"):
+        gives = f"{changes(row)} would give a lowest ratio of {ratio(row['lowest_ratio'], appetite)} over the plan."
+        yield Text(f"{gives} That is a decision, and is not counted as a stress.", f"{stress_name(row)}.")
 
 
 def _first_uses(uses: list[Row]) -> Iterator[str]:

@@ -13,7 +13,9 @@ from orsaflow.subjects.business import Scenario
 from orsaflow.subjects.outlook.climate import exposure, materiality
 from orsaflow.subjects.outlook.projection import PlanYear, project, with_planned_profits
 from orsaflow.subjects.outlook.queries.planning import read_tester
+from orsaflow.subjects.outlook.queries.reach import note_reach
 from orsaflow.subjects.outlook.queries.revaluations import read_valuer, revalue
+from orsaflow.subjects.outlook.reach import segment_terms
 from orsaflow.subjects.outlook.revaluation import Revaluations, borne
 from orsaflow.subjects.outlook.scenarios import scenario, summary
 from orsaflow.subjects.outlook.settings import Plan
@@ -64,6 +66,7 @@ def write_climate(ctx: Context) -> None:
     chosen = {"base": Scenario()} | chosen
     continued = partial(_continued, tester, ctx.study.plan, settings.years)
     plans = dict(zip(chosen, ctx.map(continued, chosen.values()), strict=True))
+    segments = list(segment_terms(valuer.models))
     rows, summaries = [], []
     for name, years in plans.items():
         rows += [
@@ -74,8 +77,7 @@ def write_climate(ctx: Context) -> None:
         last, illustrative = years[-1].solvency, settings.illustrative and name != "base"
         end = (settings.years, last.ratio, last.own_funds, last.own_funds - plans["base"][-1].solvency.own_funds)
         summaries.append((name, _LABELS[name], summary(chosen[name]), illustrative, *lowest, *end))
-        for risk in sorted(chosen[name].risks - tester.risks):
-            ctx.note("warning", f"In climate.{name}, {risk} has no effect: nothing valued here bears that risk.")
+        note_reach(ctx, f"climate.{name}", chosen[name], tester.risks, segments)
     write_rows(ctx, "climate_projection", rows)
     write_rows(ctx, "climate_scenarios", summaries)
 

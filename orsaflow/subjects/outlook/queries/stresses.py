@@ -9,12 +9,14 @@ from functools import partial
 from orsaflow.engine.context import Context
 from orsaflow.subjects.business import Scenario
 from orsaflow.subjects.modules import MODULES
-from orsaflow.subjects.outlook.actions import is_triggered
+from orsaflow.subjects.outlook.actions import is_triggered, stated_decisions
 from orsaflow.subjects.outlook.liquidity import cash_years
 from orsaflow.subjects.outlook.queries.liquidity import write_shortfalls
 from orsaflow.subjects.outlook.queries.planning import Row, projection_rows, read_tester
+from orsaflow.subjects.outlook.queries.reach import note_reach
 from orsaflow.subjects.outlook.queries.revaluations import read_valuer
 from orsaflow.subjects.outlook.queries.tax import tax_rows
+from orsaflow.subjects.outlook.reach import segment_terms
 from orsaflow.subjects.outlook.reverse import Trial
 from orsaflow.subjects.outlook.scenarios import candidates, describe, kind_of, scenario
 from orsaflow.subjects.outlook.settings import Action, Liquidity, Plan
@@ -37,7 +39,8 @@ def write_stressed_plans(ctx: Context) -> None:
     """Project the plan under each stress, without and with the management actions."""
     settings = ctx.study.stresses
     actions = ctx.study.actions
-    tester = read_tester(ctx, read_valuer(ctx))
+    valuer = read_valuer(ctx)
+    tester = read_tester(ctx, valuer)
     listed = tester.insurer.portfolio is not None
     chosen = [("base", [Scenario()]), *candidates(settings, tester.risks, listed)]
     tables: dict[str, list[Row]] = {name: [] for name in (*_PLAN_TABLES, *(_MANAGED_TABLES if actions else ()))}
@@ -48,9 +51,11 @@ def write_stressed_plans(ctx: Context) -> None:
         write_rows(ctx, name, found)
     write_shortfalls(ctx)
 
+    segments = list(segment_terms(valuer.models))
     for name, stress in settings.scenarios.items():
-        for risk in sorted(scenario(stress).risks - tester.risks):
-            ctx.note("warning", f"In the stress {name}, {risk} has no effect: nothing valued here bears that risk.")
+        note_reach(ctx, f"the stress {name}", scenario(stress), tester.risks, segments)
+    for name, action in actions.items():
+        note_reach(ctx, f"the action {name}", stated_decisions(action), tester.risks, segments)
     moves_rates = any("rates" in changed.risks for _, directions in chosen for changed in directions)
     if moves_rates and not listed and ctx.study.position.asset_duration is None:
         ctx.note("fallback", "A stress on rates leaves assets unchanged, as position.asset_duration is not given.")

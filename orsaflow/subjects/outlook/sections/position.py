@@ -154,7 +154,8 @@ def stresses(tables: Tables) -> Iterator[Block | None]:
     )
     yield Limit(
         "A stress's changes to claims, lapses and inflation are foreseen from its first day, and those to markets are "
-        "not. Prices stay as they are. A stress is a chosen size, and has no probability attached.",
+        "not. Prices stay as they are, unless it says otherwise. A stress is a chosen size, and has no probability "
+        "attached.",
         "The stresses.",
     )
 
