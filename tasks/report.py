@@ -28,6 +28,7 @@ _ANNEX: dict[str, tuple[str, ...]] = {
     "assets": (),
     "solvency": (),
     "outlook": ("position",),
+    "futures": (),
 }
 
 

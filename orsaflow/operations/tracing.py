@@ -37,6 +37,7 @@ _WITH_METHODS = (
     "assets",
     "solvency",
     "outlook",
+    "futures",
 )
 _SOURCES = {"supplied": "supplied by the study", "missing": "missing, counted as 0"}
 

@@ -41,7 +41,7 @@ ANNEX = {
     "capital": Entry("Capital and own funds", "solvency calibration changes"),
     "provisions": Entry("Valuation", "valuation rates"),
     "investments": Entry("Assets", "assets"),
-    "compliance": Entry("The plan and the stresses", "outlook"),
+    "compliance": Entry("The plan and the stresses", "outlook futures"),
     "models": Entry("The models", "+models experience back_test shocks trend medical pmi"),
     "data_quality": Entry("Data quality", "+data_quality quality reading"),
     "limits": Entry("Assumptions and limits", "+limits limits"),

@@ -31,6 +31,7 @@ _FORMER_DEFAULTS: dict[Key, _FormerDefault] = {
     ("pmi", "triangle", "provision"): _FormerDefault("chain_ladder"),
     ("medical", "index", "form"): _FormerDefault("additive", "reinsurance"),
     ("position", "adjustment"): _FormerDefault(0, "reinsurance"),
+    **{("own", model): _FormerDefault(True) for model in ("predictive_shocks", "medical_index", "pmi", "dependence")},
     **{("position", "market", name): _FormerDefault(0, "reinsurance") for name in _MARKET},
 }
 

@@ -41,7 +41,7 @@ FIGURES = {
     "stress_lowest_ratio": Figure("Lowest ratio under any stress", "ratio", "stresses", "min(lowest_ratio)", _STRESSED),
 }
 WORDS = ("valuation_date", "insurer", "currency", "run")
-CHARGES = {f"charge.{module}": module for module in MODULES if module != "scr"}
+CHARGES = {f"charge.{module}": module for module in MODULES if module not in ("scr", "own_risks")}
 ALLOCATIONS = {f"allocation.{name}": (within_sentence(kind.label), [name]) for name, kind in KINDS.items()} | {
     f"allocation.{family}": (label, [name for name, kind in KINDS.items() if kind.family == family])
     for family, label in (("equity", "equities"), ("debt", "bonds and loans"))

@@ -9,6 +9,7 @@ from orsaflow.document.rows import Row, keyed, records
 from orsaflow.report.plain import in_plain_words, points, rounded
 from orsaflow.report.sections.assumptions import doubt_sentence, ratio_error_sentence
 from orsaflow.report.sections.fit import fit_sentence
+from orsaflow.report.sections.odds import beyond_appetite, odds_sentence
 from orsaflow.report.sections.risks import limits_sentence
 from orsaflow.report.sections.shared import appetite_of, named, tested
 from orsaflow.report.sections.stresses import break_sentence, stress_sentence
@@ -47,7 +48,8 @@ def solvency(tables: Tables) -> Iterator[Block | None]:
     views = keyed(tables, "position", "view")
     today, appetite = views["standard"], views["standard"]["appetite"]
     plan = records(tables, "projection", "WHERE scenario = 'base' AND year > 0 AND ratio IS NOT NULL ORDER BY year")
-    yield with_doubt(verdict(today, views["own"], plan, authorship(tables)), doubt_sentence(tables))
+    doubts = " ".join(filter(None, [beyond_appetite(tables), doubt_sentence(tables)]))
+    yield with_doubt(verdict(today, views["own"], plan, authorship(tables)), doubts)
     yield _incomplete(tables)
     now, cover, wanted = today["ratio"], today["mcr_ratio"], f"Risk appetite: at least {limit(appetite)}"
     surplus = f"{rounded(abs(today['surplus']))} {'above' if today['surplus'] >= 0 else 'short of'} the appetite"
@@ -61,7 +63,7 @@ def solvency(tables: Tables) -> Iterator[Block | None]:
     )
     said = {
         "Solvency needs.": _needs(tables, today, views["own"]),
-        "The plan.": plan_sentence(plan, appetite),
+        "The plan.": f"{plan_sentence(plan, appetite)} {odds_sentence(tables)}".strip(),
         "Stresses.": stress_sentence(tables, appetite),
         "What would break it.": break_sentence(tables) if now > 1 else "",
         "Judgements.": f"{_judgements(tables, appetite)} {ratio_error_sentence(tables, appetite)}".strip(),
@@ -107,7 +109,7 @@ def verdict(today: Row, own: Row, plan: list[Row], whose: Authorship) -> Remark:
 
 
 def with_doubt(remark: Remark, doubt: str) -> Remark:
-    """The verdict, which is amber at best if there is a reason to doubt the assumptions."""
+    """The verdict, which is amber at best if the odds are too high or there is a reason to doubt the assumptions."""
     if not doubt:
         return remark
     return Remark(f"{remark.text} {doubt}", "bad" if remark.tone == "bad" else "warning")

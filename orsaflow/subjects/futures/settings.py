@@ -17,7 +17,6 @@ Risk = Literal[
     "recovery",
     "mortality",
     "lapse",
-    "medical_inflation",
     "medical_claims",
 ]
 
@@ -34,8 +33,8 @@ class Futures(Settings):
     persistence: dict[Risk, Probability] = {}
     """For a risk that follows a shock, the share of its departure from the plan that is left a year later. It is 1,
     a random walk, where it is not given."""
-    with_markets: float = Field(0.25, ge=0, le=1)
-    """Correlation of each underwriting risk with the markets. The default is the standard formula's."""
+    correlation: float = Field(0.25, ge=0, le=1)
+    """Of each underwriting risk with the markets, and with any other where no model measures it."""
     checked: int | None = Field(None, ge=1, le=10_000)
     """Futures that are also projected in full, to measure the proxy's error. If empty, up to 200, but only as many as
     need 20 valuations of the business."""
