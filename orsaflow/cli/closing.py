@@ -108,8 +108,8 @@ def _print_years(before: Side, after: Side) -> None:
     rows = []
     for number, both in enumerate(zip_longest(before.years, after.years)):
         profits = [_cell(year.profit if year and number else None) for year in both]
-        capital = [_cell(year and year.scr) for year in both]
-        ratios = [_cell(year and year.ratio, is_ratio=True) for year in both]
+        capital = [_cell(year.scr if year else None) for year in both]
+        ratios = [_cell(year.ratio if year else None, is_ratio=True) for year in both]
         rows.append((str(number), *profits, *capital, *ratios))
     print_table(["year", "profit before", "after", "SCR before", "after", "ratio before, %", "after"], rows)
 

@@ -281,7 +281,7 @@ def test_a_stress_and_an_alternative_are_joined_sector_by_sector():
 def test_the_worst_stress_of_an_alternative_is_that_of_trying_them_all(changes, worst):
     company = insurer(portfolio=holdings(equity=900, cash=300), writes=True)
     plan = Plan(years=3)
-    own = {"crash": Stress(equity=-0.95), "late_claims": Stress(incidence=0.15), "cheap": Stress(price=-0.5)}
+    own = {"crash": Stress(equity=-0.95), "late_claims": Stress(incidence=0.1), "cheap": Stress(price=-0.5)}
     stresses = Stresses(defaults=False, scenarios=own)
     tester = stress_tester(company, [], plan)
     outcome = Comparison(tester, plan, stresses, {}).outcome("tried", of(**changes))
