@@ -7,6 +7,7 @@ import sys
 SUBJECTS = (
     "whole_run",
     "closing",
+    "futures",
     "segments",
     "small_segments",
     "experience",

@@ -19,5 +19,7 @@ SCR: {stages: [scr]}
 Risk margin and MCR: {stages: [position]}
 Own funds, ratio and plan: {stages: [projection]}
 Stresses: {stages: [stresses]}
+Results by product: {stages: [segment_results]}
+Odds of a breach: {stages: [solvency_odds]}
 Liquidity: {stages: [holdings, stressed_plans]}
 Climate scenarios: {stages: [climate]}

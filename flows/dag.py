@@ -125,7 +125,8 @@ def quarterly_dag() -> Dag:
     tested = capital, rates, new, revalued, stressed
     trials = add(outlook.reverse_revaluations, *tested, any_of=sides, optional=revalued_on)
     add(outlook.stresses, *tested, trials, plan, any_of=sides, optional=revalued_on)
-    add(outlook.alternatives, *tested, spelt, plan, any_of=sides, optional=revalued_on)
+    possible = add(outlook.alternative_names, optional=[*products, held])
+    add(outlook.alternatives, *tested, possible, plan, any_of=sides, optional=revalued_on)
     add(outlook.climate_exposure, held)
     add(outlook.climate, capital, rates, spelt, selling, any_of=sides, optional=revalued_on)
 

@@ -6,7 +6,7 @@ from orsaflow.study.model import Study
 from orsaflow.subjects.outlook.queries.alternatives import write_alternatives
 from orsaflow.subjects.outlook.queries.climate import write_climate, write_exposure
 from orsaflow.subjects.outlook.queries.estimation_error import write_estimation_error, write_ratio_error
-from orsaflow.subjects.outlook.queries.names import check_new_business, write_names
+from orsaflow.subjects.outlook.queries.names import check_alternatives, check_names, check_new_business
 from orsaflow.subjects.outlook.queries.planning import TESTER_SETTINGS, write_projection
 from orsaflow.subjects.outlook.queries.revaluations import VALUER_SETTINGS, write_new_business, write_revaluations
 from orsaflow.subjects.outlook.queries.reverse import write_reverse_stresses, write_trials
@@ -26,7 +26,13 @@ def _needs_assets(study: Study) -> str | None:
 @stage("inputs", "assets", "reinsurance", "stresses.scenarios", "climate", "actions", checks=True)
 def scenario_names(ctx: Context) -> None:
     """Check that the stresses and actions name only segments, sectors, treaties and holdings that exist."""
-    write_names(ctx)
+    check_names(ctx)
+
+
+@stage("inputs", "assets", "reinsurance", "alternatives", checks=True)
+def alternative_names(ctx: Context) -> None:
+    """Check the same of the alternatives. A what-if changes those, and so repeats no stress."""
+    check_alternatives(ctx)
 
 
 @stage("inputs", "plan.years", "plan.new_business", checks=True)

@@ -174,14 +174,6 @@ alternative_modules:
     module: text | As in scr
     amount: money | The charge
 
-known_names:
-  about: The names that a scenario may use
-  private: true
-  keys: [kind, name]
-  columns:
-    kind: text | segments, treaties, or bases for the inputs of lives
-    name: text | The name
-
 scenarios:
   about: The stresses that were run
   private: true

@@ -8,7 +8,13 @@ from collections.abc import Iterable, Mapping
 from orsaflow.core.formats import counted, words
 from orsaflow.store.runs import RunRecord, StageRecord
 
-_TITLES = {"quality": "Data quality", "pmi": "PMI", "outlook": "Plan and stresses", "shocks": "Own shocks", "profitability": "Results by product"}
+_TITLES = {
+    "quality": "Data quality",
+    "pmi": "PMI",
+    "outlook": "Plan and stresses",
+    "shocks": "Own shocks",
+    "profitability": "Results by product",
+}
 _COLOURS = {
     "computed": "fill:#dcefe3,stroke:#2e7d4f",
     "reused": "fill:#e1ebf7,stroke:#3b6aa0",

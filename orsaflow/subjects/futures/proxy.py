@@ -2,8 +2,9 @@
 
     figure(t) = planned(t) + the effects by year-end t of each factor, of each action, and of cash that was kept
 
-A charge takes those effects as proportions, which compound. The position then follows from the figures year by year,
-by the rules of the projection: tax, the dividend, the SCR, the tiers and management's triggers.
+Charges and the parts of the provisions take those effects as proportions, which compound: a rise in claims costs more
+after a fall in rates. The position then follows from the figures year by year, by the rules of the projection: tax,
+the dividend, the SCR, the tiers and management's triggers.
 """
 
 from __future__ import annotations
@@ -24,6 +25,7 @@ from orsaflow.subjects.futures.responses import (
     PAID_OUT,
     PLANNED_PROFITS,
     PRICES,
+    PROVISIONS,
     Move,
     Prober,
     Response,
@@ -34,6 +36,8 @@ from orsaflow.subjects.solvency.capital import eligible_for_mcr, eligible_for_sc
 from orsaflow.subjects.solvency.position import in_tiers
 from orsaflow.subjects.solvency.standard_formula import solvency_capital
 
+# These leave out the two shocks to rates. Each is the gap between losses on assets and on liabilities, with either sign.
+_COMPOUNDED_CHARGES = [*MODULES, "market.total"]
 _LEAST_COMPOUNDED = 0.01  # of the SCR. A smaller charge says too little of its own proportions
 
 
@@ -77,49 +81,53 @@ class _Figures:
         self.retained = np.ones(paths.count)
         self._year = 0
         self._of_risks: list[Array] = []
-        # Each factor's moves, as they act on the charges, and as they act on the funds
+        self._sizes = [response.factor.sizes(paths) for response in proxy.responses]
+        # Each factor's moves, and the same as far as the insurer's funds then bear them
         self._moves = [response.moves(paths) for response in proxy.responses]
         self._borne = [moves.copy() for moves in self._moves]
 
     def reach(self, year: int) -> None:
         """Go on to the next year-end, and take its moves."""
-        if year:
-            self._scale_moves(year)
-        self._year = year
-        self._of_risks = []
-        money = [self.prober.column(name) for name in (FUNDS, PAID_OUT, PLANNED_PROFITS)]
-        for response, moves, borne in zip(self.proxy.responses, self._moves, self._borne, strict=True):
-            effects = response.effects[:, :, year]
-            effect = np.tensordot(moves, effects)
-            effect[:, money] = np.tensordot(borne, effects[:, :, money])
-            self._of_risks.append(effect)
-
-    def _scale_moves(self, year: int) -> None:
-        """A price moves what was held a year ago, and the business's risks strike only what has been retained."""
         a_year_ago = self.now()
-        for number, response in enumerate(self.proxy.responses):
-            driver, move = response.factor
-            if driver.risk in self.prober.projector.valued_risks:
-                self._borne[number][:, year] *= self.retained[:, None]
-            elif move is Move.RETURN:
-                charge = f"market.{PRICES[driver.risk]}"
-                column = self.prober.column(charge)
-                if (planned := self.prober.planned[year - 1, column]) > 0:
-                    self._moves[number][:, year] *= 1 + self._of_risks[number][:, [column]] / planned
-                    self._borne[number][:, year] *= a_year_ago[charge][:, None] / planned
+        self._of_risks = [self._effect(number, year, a_year_ago) for number in range(len(self.proxy.responses))]
+        self._year = year
+
+    def _effect(self, number: int, year: int, a_year_ago: Mapping[str, Array]) -> Array:
+        """That of one factor's moves so far. The business's risks strike only what has been retained."""
+        response = self.proxy.responses[number]
+        effects = response.effects[:, :, year]
+        effect = np.tensordot(self._moves[number], effects)
+        driver, move = response.factor
+        if driver.risk in self.prober.projector.valued_risks:
+            self._borne[number][:, year] *= self.retained[:, None]
+        elif move is Move.RETURN and year:
+            # A price moves what was held a year ago, which its charge shows. Reinvestment then takes that holding back
+            # towards its allocation, as it would after one move of the same size.
+            charge = f"market.{PRICES[driver.risk]}"
+            column = self.prober.column(charge)
+            if (planned := self.prober.planned[year - 1, column]) > 0:
+                self._borne[number][:, year] *= a_year_ago[charge][:, None] / planned
+                held = (1 + self._of_risks[number][:, column] / planned) * (1 + self._sizes[number][:, year])
+                effect[:, column] = response.weights(held - 1) @ effects[year, :, column]
+        money = [self.prober.column(name) for name in (FUNDS, PAID_OUT, PLANNED_PROFITS)]
+        effect[:, money] = np.tensordot(self._borne[number], effects[:, :, money])
+        return effect
 
     def now(self) -> dict[str, Array]:
-        """By name."""
+        """By name. What compounding adds to the provisions comes off the funds."""
         year = self._year
         planned = self.prober.planned[year]
         effects = [*self._of_risks, self.kept @ self.proxy.of_cash[:, year]]
         effects += [taken @ self.proxy.of_actions[name][:, year] for name, taken in self.taken.items()]
-        figures = planned + sum(effects, np.zeros((self.count, 1)))
+        added = planned + sum(effects, np.zeros((self.count, 1)))
 
-        is_charge = np.array([name in MODULES or name.startswith("market.") for name in self.prober.names])
-        compounds = is_charge & (planned > _LEAST_COMPOUNDED * self.prober.plan[year].solvency.scr)
+        is_provision = np.char.startswith(self.prober.names, PROVISIONS)
+        is_large = abs(planned) > _LEAST_COMPOUNDED * self.prober.plan[year].solvency.scr
+        compounds = is_large & (is_provision | np.isin(self.prober.names, _COMPOUNDED_CHARGES))
         proportions = [np.maximum(1 + effect[:, compounds] / planned[compounds], 0) for effect in effects]
+        figures = added.copy()
         figures[:, compounds] = planned[compounds] * np.prod(proportions, axis=0)
+        figures[:, self.prober.column(FUNDS)] -= (figures - added)[:, is_provision].sum(axis=1)
         return dict(zip(self.prober.names, figures.T, strict=True))
 
     def after_paying(self, paid_out: Array) -> dict[str, Array]:

@@ -23,15 +23,19 @@ from orsaflow.subjects.futures.outcomes import Outcomes, funds_before_payouts, p
 from orsaflow.subjects.futures.paths import EVENTS, Changes, Driver, Paths, far_out
 from orsaflow.subjects.outlook.projection import PlanYear
 from orsaflow.subjects.outlook.settings import Action
+from orsaflow.subjects.solvency.figures import Cash
+from orsaflow.subjects.solvency.position import Solvency
 
 FUNDS = "funds"
 PAID_OUT = "paid_out"
 PLANNED_PROFITS = "planned_profits"
 LINEAR_MCR = "linear_mcr"
 DEFAULT = "default"
+PROVISIONS = "provisions."
+"""How the name of each part of the provisions starts."""
 PRICES = {"equity": "equity", "property": "property", "currency": "currency", "assets": "total"}
 """The scenario keys that multiply the value of holdings, each with the market charge that shows how much is held."""
-_FAR = 0.9  # the quantile of a risk's moves in one direction at which it is tried
+_FAR = 0.97  # the quantile of a risk's moves in one direction at which it is tried
 _SLIGHT = 0.03  # of the SCR. A risk that does less when it is far out is taken to be linear and steady
 _MOST_SIZES = 4
 _CASH = 0.02  # of the assets
@@ -93,16 +97,17 @@ class Response(NamedTuple):
 
     def moves(self, paths: Paths) -> Array:
         """[future, year, size]: each year's move in some futures, as weights on the sizes that were tried."""
-        weights = self._weights(self.factor.sizes(paths))
+        weights = self.weights(self.factor.sizes(paths))
         return np.diff(weights, axis=1, prepend=0) if self.factor.move is Move.LEVEL else weights
 
-    def _weights(self, sizes: Array) -> Array:
+    def weights(self, sizes: Array) -> Array:
         """[..., size]: what each size that was tried counts for in others, on a smooth curve through them and 0.
 
-        Beyond them the curve goes on straight.
+        Beyond them the curve goes on straight. A price's is straight between them too, as reinvestment bends it at 0.
         """
         known = np.sort(np.append(self.sizes, 0.0))
-        curve = scipy.interpolate.make_interp_spline(known, np.eye(len(known))[:, known != 0], min(len(known) - 1, 2))
+        degree = 1 if self.factor.move is Move.RETURN else min(len(known) - 1, 2)
+        curve = scipy.interpolate.make_interp_spline(known, np.eye(len(known))[:, known != 0], degree)
         within = sizes.clip(known[0], known[-1])
         return np.asarray((curve(within) + curve(within, 1) * (sizes - within)[..., None]) * (sizes != 0)[..., None])
 
@@ -179,13 +184,14 @@ class Prober:
         return effects
 
     def _sizes(self, factor: Factor, paths: Paths) -> Array:
-        """All that it has, if they are few. Otherwise one that is far out in each direction."""
+        """All that it has, if they are few. Otherwise one that is far out in each direction, and for a market a near one."""
         sizes = factor.sizes(paths)
         if len(distinct := np.unique(sizes[sizes != 0].round(12))) <= _MOST_SIZES:
             return distinct
         if factor.driver == RATES:
             return np.array(self.projector.rate_levels)
-        return np.array(far_out(sizes, _FAR))
+        shares = (1,) if self._needs_valuing(factor) else (0.5, 1)
+        return np.array(sorted(share * size for size in far_out(sizes, _FAR) for share in shares))
 
     def _years_to_try(self, factor: Factor, paths: Paths) -> list[int]:
         """The first in which it moves, and the last before the plan's end. A market is cheap to try in between too."""
@@ -217,6 +223,7 @@ def _figures(years: Sequence[PlanYear]) -> dict[str, Array]:
     by_year = [
         {
             **position.liabilities.figures,
+            **_provisions(position),
             **{f"market.{name}": charge for name, charge in position.supplied.market.items()},
             DEFAULT: position.supplied.default,
             LINEAR_MCR: position.liabilities.linear_mcr(position.rules),
@@ -226,6 +233,15 @@ def _figures(years: Sequence[PlanYear]) -> dict[str, Array]:
     ]
     figures = {name: np.array([each.get(name, 0.0) for each in by_year]) for name in set[str]().union(*by_year)}
     return figures | {FUNDS: funds_before_payouts(years), PAID_OUT: paid_out(years)}
+
+
+def _provisions(position: Solvency) -> dict[str, float]:
+    """The net technical provisions in their parts. Premiums are negative."""
+    net = position.liabilities.net
+    parts = {"risk_margin": position.liabilities.risk_margin}
+    for heading, payments in net.book.net.cash._asdict().items():
+        parts[heading] = float(Cash(**{heading: payments}).values(net.obligations.discount)[net.year])
+    return {PROVISIONS + name: value for name, value in parts.items()}
 
 
 def _in_every_year(tried: Mapping[int, Array], years: int) -> Array:

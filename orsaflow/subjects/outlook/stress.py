@@ -42,6 +42,13 @@ class StressTester:
         found |= TRADES if insurer.portfolio else set()
         return frozenset(found | {MITIGATION} if insurer.in_force else found)
 
+    def risks_in(self, changed: Scenario) -> frozenset[str]:
+        """Those of a scenario to which it responds. A state's bonds bear a spread or a downgrade that names them."""
+        portfolio = self.insurer.portfolio
+        of_credit = changed.only({"spread", "downgrade"}).changes
+        named = {risk for risk, _, sector in of_credit if sector and portfolio and portfolio.matches(sector)}
+        return changed.risks & (self.risks | named)
+
     def revalued(self, changed: Scenario) -> Sequence[RunOff]:
         """The businesses that a scenario changes. Of two with the same key, the later counts."""
         if self.revaluations.has(changed):

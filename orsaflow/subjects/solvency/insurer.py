@@ -204,13 +204,16 @@ class Insurer:
         return max(0.0, *losses.values())
 
     def _computed_market(self, state: State, net: Net, rules: RuleSet) -> dict[str, float]:
-        """The computed sub-modules. Interest risk is on assets less liabilities (Art. 165)."""
+        """The computed sub-modules. A gain counts as zero."""
+        return _as_charges(self._market_losses(state, net, rules))
+
+    def _market_losses(self, state: State, net: Net, rules: RuleSet) -> dict[str, float]:
+        """Their signed losses. Interest risk is on assets less liabilities (Art. 165)."""
         if state.portfolio is None:
             return {}
         unsigned = self.rule_choice.interest_rise_2027 == "unsigned"
         charges = state.portfolio.charges(rules, self.settings.symmetric_adjustment or 0.0, unsigned)
-        losses = added([charges, self.interest_losses(net.payments, state.year, rules)])
-        return {name: max(loss, 0.0) for name, loss in losses.items()}
+        return added([charges, self.interest_losses(net.payments, state.year, rules)])
 
     @staticmethod
     def _computed_default(state: State, net: Net, rules: RuleSet) -> float:
@@ -349,16 +352,18 @@ class Insurer:
         base_charges = self.base_charges
         net = liabilities.net
         scale = max(state.assets, 0) / base.assets if base.assets else 1.0
+        market_losses = self._market_losses(state, net, rules)
+        stated = market.supplied_market(self.settings)
         market_charges = market.with_supplied(
-            computed=self._computed_market(state, net, rules),
+            computed=_as_charges(market_losses),
             today=base_charges.computed_market,
-            supplied=market.supplied_market(self.settings),
+            supplied=stated,
             scale=scale,
             rules=(base.rules(0), rules),
         )
         supplied = replace(
             base_charges.supplied,
-            market=market_charges,
+            market=market_charges | {name: loss for name, loss in market_losses.items() if name not in stated},
             default=self.default(state, net, rules),
             tax_limit=state.tax.limit(self.settings.adjustment),
             booked=base_charges.booked,
@@ -370,3 +375,7 @@ class Insurer:
     def today(self) -> Solvency:
         """The position on the valuation date."""
         return self.solvency(replace(self.opening, tax=self.tax_today), self.liabilities_today, self.rules(0))
+
+
+def _as_charges(losses: Mapping[str, float]) -> dict[str, float]:
+    return {name: max(loss, 0.0) for name, loss in losses.items()}

@@ -94,7 +94,7 @@ def operational_risk(bscr: Amounts, volumes: Mapping[str, Amounts], rules: RuleS
 def market_modules(supplied: Supplied, rules: RuleSet) -> dict[str, Amounts]:
     """The market module and its parts. Interest risk is the worse of its two shocks (Art. 164 and 165)."""
     charges = supplied.market
-    amounts = {f"market.{name.replace('_', '.')}": charges.get(name, 0.0) for name in INTEREST}
+    amounts = {f"market.{name.replace('_', '.')}": most(charges.get(name, 0.0), 0.0) for name in INTEREST}
     worse = most(*amounts.values())
     for name in _MARKET:
         charge = worse if name == "market.interest" else charges.get(name.partition(".")[2], 0.0)

@@ -8,6 +8,7 @@ import pandas as pd
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from small_insurer import insurer
 
 from orsaflow.core.curve import Curve
 from orsaflow.subjects.business import Scenario
@@ -26,7 +27,6 @@ from orsaflow.subjects.shocks.predictive import History, adverse_change
 
 from asset_cases import CURRENT, EXPECTED, REFERENCE, RISING, held
 from harness import ROOT, outside
-from small_insurer import insurer
 
 
 def random(seed=1):

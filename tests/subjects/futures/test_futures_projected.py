@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from small_insurer import FLAT, ZERO, Claims, Contracts, insurer, pmi, quota_share, reinsured, stress_tester
 
 from orsaflow.subjects.business import Scenario
 from orsaflow.subjects.futures.generator import Generator, Risk, Walk, correlations
@@ -20,7 +21,6 @@ from orsaflow.subjects.modules import MODULES
 from orsaflow.subjects.outlook.settings import Action, Plan
 
 from asset_cases import CURRENT, held
-from small_insurer import FLAT, ZERO, Claims, Contracts, insurer, pmi, quota_share, reinsured, stress_tester
 
 HOLDINGS = """asset_id,kind,market_value,nominal,coupon,maturity_date,credit_step,issuer
 1,government_bond,500,500,0.02,2032-12-31,0,State
@@ -142,7 +142,7 @@ def test_rates_that_come_back_leave_the_charges_as_they_were():
 
 @pytest.mark.parametrize("position", [{}, {"tax_balance_sheet": {"assets": 900, "technical_provisions": 250}}])
 def test_the_proxy_keeps_the_projections_rules_where_funds_alone_move(position):
-    """Total assets move and no charge follows them, so only tax, tiers, dividends and triggers are left to get right."""
+    """Total assets move and no charge follows them, so only tax, tiers, dividends and triggers are left."""
     company = insurer(ZERO, assets=700, tier2=80, restricted_tier1=40, future_profits=90, tax_rate=0.25, **position)
     company = replace(company, tax_rate=0.25)
     plan = Plan(years=4, tax_rate=0.25, payout=0.5, dividends=(3,), other_profit=(60,))

@@ -8,7 +8,6 @@ from orsaflow.engine.context import Context
 from orsaflow.subjects.business import Scenario
 from orsaflow.subjects.modules import MODULES
 from orsaflow.subjects.outlook.alternatives import Comparison, Lowest
-from orsaflow.subjects.outlook.queries.names import Names, check_scenarios
 from orsaflow.subjects.outlook.queries.planning import Row, projection_rows, read_tester
 from orsaflow.subjects.outlook.queries.reach import note_reach
 from orsaflow.subjects.outlook.queries.revaluations import read_valuer
@@ -26,7 +25,6 @@ _LOWEST = (
 def write_alternatives(ctx: Context) -> None:
     """Project the plan under each alternative, and find its worst stress."""
     chosen = {name: scenario(changes) for name, changes in ctx.study.alternatives.items()}
-    check_scenarios(ctx, Names.stored(ctx), chosen, "alternatives")
     valuer = read_valuer(ctx)
     tester = read_tester(ctx, valuer)
     segments = list(segment_terms(valuer.models))
@@ -38,7 +36,7 @@ def write_alternatives(ctx: Context) -> None:
     for table in _TABLES:
         write_rows(ctx, table, (row for rows in found for row in rows[table]))
     for name, changed in chosen.items():
-        note_reach(ctx, f"the alternative {name}", changed, tester.risks, segments)
+        note_reach(ctx, f"the alternative {name}", changed, tester, segments)
 
 
 def _rows(comparison: Comparison, segments: list[SegmentTerms], named: tuple[str, Scenario]) -> dict[str, list[Row]]:

@@ -77,7 +77,7 @@ def write_climate(ctx: Context) -> None:
         last, illustrative = years[-1].solvency, settings.illustrative and name != "base"
         end = (settings.years, last.ratio, last.own_funds, last.own_funds - plans["base"][-1].solvency.own_funds)
         summaries.append((name, _LABELS[name], summary(chosen[name]), illustrative, *lowest, *end))
-        note_reach(ctx, f"climate.{name}", chosen[name], tester.risks, segments)
+        note_reach(ctx, f"climate.{name}", chosen[name], tester, segments)
     write_rows(ctx, "climate_projection", rows)
     write_rows(ctx, "climate_scenarios", summaries)
 

@@ -17,7 +17,6 @@ from orsaflow.subjects.outlook.revaluation import sales_of
 from orsaflow.subjects.outlook.scenarios import scenario
 from orsaflow.subjects.outlook.settings import Trade
 from orsaflow.subjects.outlook.trades import TRADES, trades_of
-from orsaflow.subjects.solvency.queries.insurer import write_rows
 from orsaflow.subjects.solvency.queries.terms import among, segments, segments_of_bases
 from orsaflow.subjects.treaties import IN_THE_ACCOUNTS
 from orsaflow.subjects.valuation.queries.terms import accounts_products
@@ -46,30 +45,29 @@ class Names(NamedTuple):
         treaties = set(ctx.study.reinsurance) | ({IN_THE_ACCOUNTS} if ctx.has("pmi_accounts") else set())
         return cls(segments(ctx), treaties, set(filter(ctx.has, ("individuals", "claims"))))
 
-    @classmethod
-    def stored(cls, ctx: Context) -> Names:
-        """From the stage `scenario_names`."""
-        rows = ctx.frame("known_names")
-        return cls._make(set(rows["name"][rows["kind"] == kind]) for kind in cls._fields)
+
+def check_alternatives(ctx: Context) -> None:
+    """Check the names in the alternatives."""
+    chosen = {name: scenario(changes) for name, changes in ctx.study.alternatives.items()}
+    _check_scenarios(ctx, Names.of(ctx), chosen, "alternatives")
 
 
-def write_names(ctx: Context) -> None:
-    """Check the stresses, the climate scenarios and the actions, and keep the names for the alternatives."""
+def check_names(ctx: Context) -> None:
+    """Check those in the stresses, the climate scenarios and the actions."""
     names = Names.of(ctx)
-    write_rows(ctx, "known_names", ((kind, name) for kind, own in names._asdict().items() for name in sorted(own)))
     for setting, stresses in (
         ("stresses.scenarios", ctx.study.stresses.scenarios),
         ("climate", ctx.study.climate.scenarios),
     ):
-        check_scenarios(ctx, names, {key: scenario(stress) for key, stress in stresses.items()}, setting)
+        _check_scenarios(ctx, names, {key: scenario(stress) for key, stress in stresses.items()}, setting)
     actions = ctx.study.actions
-    check_scenarios(ctx, names, {key: stated_decisions(action) for key, action in actions.items()}, "actions")
+    _check_scenarios(ctx, names, {key: stated_decisions(action) for key, action in actions.items()}, "actions")
     for key, action in actions.items():
         if action.trade:  # it sells what is held by then, so its amount is not tested
             _check_trade(read_portfolio(ctx), action.trade.model_copy(update={"amount": None}), f"actions.{key}.trade")
 
 
-def check_scenarios(ctx: Context, names: Names, scenarios: Mapping[str, Scenario], setting: str) -> None:
+def _check_scenarios(ctx: Context, names: Names, scenarios: Mapping[str, Scenario], setting: str) -> None:
     """Refuse a change that would strike nothing for a misspelt name, and warn of one with nothing to strike."""
     if not any(change.segment for changed in scenarios.values() for change in changed.changes):
         return

@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Sequence
+from collections.abc import Sequence
 
 from orsaflow.core.formats import amount, listing
 from orsaflow.engine.context import Context
 from orsaflow.subjects.business import DECISIONS, Scenario
 from orsaflow.subjects.outlook.reach import SegmentTerms, Unreached
+from orsaflow.subjects.outlook.stress import StressTester
 
 _NO_RENEWALS = "its contracts cannot be repriced or refused. If they can, give its product `boundary: renewal`."
 _NO_SALES = "it shows no sales. Check start_date, or for PMI give the plan's new_premium."
@@ -15,15 +16,13 @@ _REASONS = {"price": "it has neither renewals nor sales.", "new_business": _NO_S
 
 
 def note_reach(
-    ctx: Context, where: str, changed: Scenario, risks: Collection[str], segments: Sequence[SegmentTerms]
+    ctx: Context, where: str, changed: Scenario, tester: StressTester, segments: Sequence[SegmentTerms]
 ) -> None:
-    """Warn of each change that has no effect, and say how much premium a change in prices leaves as it is.
-
-    `risks` are those that the insurer bears.
-    """
-    for risk in sorted(changed.risks - set(risks)):
+    """Warn of each change that has no effect, and say how much premium a change in prices leaves as it is."""
+    risks = tester.risks_in(changed)
+    for risk in sorted(changed.risks - risks):
         ctx.note("warning", f"In {where}, {risk} has no effect: nothing valued here bears that risk.")
-    for key in sorted(changed.risks & DECISIONS & set(risks)):
+    for key in sorted(risks & DECISIONS):
         named = {change.segment for change in changed.only({key}).changes} - {None}
         for segment in segments:
             # PMI always sells, so a plan that shows no sales lacks a column, whether or not it is named.

@@ -53,9 +53,9 @@ def write_stressed_plans(ctx: Context) -> None:
 
     segments = list(segment_terms(valuer.models))
     for name, stress in settings.scenarios.items():
-        note_reach(ctx, f"the stress {name}", scenario(stress), tester.risks, segments)
+        note_reach(ctx, f"the stress {name}", scenario(stress), tester, segments)
     for name, action in actions.items():
-        note_reach(ctx, f"the action {name}", stated_decisions(action), tester.risks, segments)
+        note_reach(ctx, f"the action {name}", stated_decisions(action), tester, segments)
     moves_rates = any("rates" in changed.risks for _, directions in chosen for changed in directions)
     if moves_rates and not listed and ctx.study.position.asset_duration is None:
         ctx.note("fallback", "A stress on rates leaves assets unchanged, as position.asset_duration is not given.")
