@@ -36,7 +36,7 @@ from orsaflow.subjects.solvency.capital import eligible_for_mcr, eligible_for_sc
 from orsaflow.subjects.solvency.position import in_tiers
 from orsaflow.subjects.solvency.standard_formula import solvency_capital
 
-# These leave out the two shocks to rates. Each is the gap between losses on assets and on liabilities, with either sign.
+# The two shocks to rates are not among these: each is a gap of either sign between assets and liabilities.
 _COMPOUNDED_CHARGES = [*MODULES, "market.total"]
 _LEAST_COMPOUNDED = 0.01  # of the SCR. A smaller charge says too little of its own proportions
 

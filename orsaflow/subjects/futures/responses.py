@@ -184,7 +184,7 @@ class Prober:
         return effects
 
     def _sizes(self, factor: Factor, paths: Paths) -> Array:
-        """All that it has, if they are few. Otherwise one that is far out in each direction, and for a market a near one."""
+        """All that it has, if they are few. Otherwise a far one each way, and for a market a near one too."""
         sizes = factor.sizes(paths)
         if len(distinct := np.unique(sizes[sizes != 0].round(12))) <= _MOST_SIZES:
             return distinct
