@@ -6,7 +6,7 @@ from orsaflow.engine.context import Context
 from orsaflow.engine.stage import Dag, Node, stage
 from orsaflow.study.model import Study
 from orsaflow.subjects.futures.queries.drawing import DRAWING_SETTINGS, write_futures
-from orsaflow.subjects.futures.queries.odds import write_odds
+from orsaflow.subjects.futures.queries.odds import write_odds, write_tolerated
 from orsaflow.subjects.futures.queries.projecting import PROJECTING_SETTINGS, write_by_proxy, write_in_full
 from orsaflow.subjects.solvency.queries.insurer import INSURER_SETTINGS
 
@@ -18,6 +18,7 @@ _LAWS = (
 
 def add_futures(dag: Dag, sides: Sequence[Node], bases: Sequence[Node]) -> None:
     """Add its stages. `sides` make up the balance sheet, and the businesses are valued on the `bases`."""
+    dag.add(odds_appetite)
     insurer = dag.named("scr curve")
     paths = dag.add(future_paths, *insurer, any_of=sides, optional=[*bases, *dag.named(_LAWS)])
     planned = [*insurer, dag["new_business"], paths]
@@ -30,6 +31,12 @@ def _lacks_futures(study: Study) -> str | None:
     if not study.has_assets:
         return "inputs.assets or position.assets"
     return None if study.futures.paths else "futures.paths above 0"
+
+
+@stage("appetite.odds", "futures.paths", checks=True)
+def odds_appetite(ctx: Context) -> None:
+    """Keep the chances that the board accepts, so that the report can tell if they go untested."""
+    write_tolerated(ctx)
 
 
 @stage(*dict.fromkeys(DRAWING_SETTINGS), lacks=_lacks_futures)

@@ -49,7 +49,8 @@ def folder(tmp_path_factory):
 
 
 def small_study(folder, names, curve=True):
-    return write_study(folder, {name: SMALL[name] for name in sorted(names)}, **({"curve": 0.02} if curve else {}))
+    settings = {"futures": {"paths": 500, "checked": 1}} | ({"curve": 0.02} if curve else {})
+    return write_study(folder, {name: SMALL[name] for name in sorted(names)}, **settings)
 
 
 def test_contracts_are_valued_on_tables_without_any_claims(folder):
@@ -81,6 +82,9 @@ def test_subsets_of_the_sample(sample_study, session_folder, folder, names):
         (folder / f"{name}.csv").write_text(SMALL[name])
         study["inputs"][name] = str(folder / f"{name}.csv")
     study["inputs"] = {name: source for name, source in study["inputs"].items() if name in names}
+    study["futures"] = {"paths": 500, "checked": 1}
+    if "assets" not in names:
+        del study["alternatives"]  # one of them trades holdings
     with tempfile.NamedTemporaryFile("w", suffix=".yaml", dir=sample_study.parent, encoding="utf-8") as file:
         yaml.safe_dump(study, file, sort_keys=False)
         file.flush()

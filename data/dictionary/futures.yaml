@@ -11,6 +11,14 @@ solvency_odds:
     managed_sampling_error: rate | Its standard error
     tolerated: rate? | The highest chance that appetite.odds accepts, in the plan's last year
 
+tolerated_odds:
+  about: The chances that the board accepts, whether or not any futures are simulated
+  private: true
+  keys: [limit]
+  columns:
+    limit: *limit
+    tolerated: rate | As in solvency_odds
+
 solvency_fan:
   about: Quantiles of the ratio of eligible own funds to the SCR, over the futures that have an SCR
   keys: [year, probability]

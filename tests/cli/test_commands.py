@@ -50,7 +50,8 @@ def test_the_branches_that_did_not_fail_finish_and_are_reused_once_the_file_is_m
     before, after = shown(history.home, history.failed_id)[1], shown(history.home)[1]
     assert (before["validate_claims"], before["exposure"], before["scr"]) == ("failed", "computed", "blocked")
     reused = {name for name, state in after.items() if state == "reused"}
-    assert reused == {"ingest_individuals", "validate_individuals", "exposure", "curve"}
+    of_settings_alone = {"own_risk_names", "odds_appetite"}
+    assert reused == {"ingest_individuals", "validate_individuals", "exposure", "curve", *of_settings_alone}
 
 
 def test_the_terminal_shows_progress_then_the_figures_and_the_report(history):

@@ -23,6 +23,7 @@ SETTINGS = {
     "position": {"assets": 9e6, "market": 4e5, "default": 1e5},
     "plan": {"years": 2},
     "stresses": {"defaults": False, "reverse": False},
+    "futures": {"paths": 0},
     "report": {"signatories": ["Actuary", "Chair"]},
 }
 

@@ -66,6 +66,7 @@ def awkward_report(tmp_path_factory, report_of):
         "curve": 0.02,
         "position": {"assets": 5e6},
         "plan": {"years": 12},
+        "futures": {"paths": 0},
         "stresses": {"defaults": False, "scenarios": {STRESS: {"assets": -0.1}, FORMULA: {"assets": -0.2}}},
         "report": {"insurer": INSURER, "title": FORMULA, "commentary": {"conclusions": MARKUP}},
     }

@@ -18,7 +18,7 @@ def _name(row: Row) -> str:
     return "The plan" if row["alternative"] == "base" else words(row["alternative"])
 
 
-@section("", needs=["alternatives", "position"], chapter="alternatives")
+@section("Alternatives to the plan", needs=["alternatives", "position"], chapter="alternatives")
 def side_by_side(tables: Tables) -> Iterator[Block | None]:
     plan, *others = rows = records(tables, "alternatives")
     appetite = appetite_of(tables)

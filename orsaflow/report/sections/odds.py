@@ -53,9 +53,10 @@ def odds_sentence(tables: Tables) -> str:
 
 
 def beyond_appetite(tables: Tables) -> str:
-    """A sentence on the chances that are higher than the board accepts; empty if none is."""
+    """A sentence on the chances that are higher than the board accepts, or are untested; empty if none is."""
     if not has_rows(tables, "solvency_odds"):
-        return ""
+        untested = "Its appetite for the chance of a breach was not tested, as no futures were simulated."
+        return untested if has_rows(tables, "tolerated_odds") else ""
     beyond = [
         f"under {_LIMITS[row['limit']]} is {_exactly(row['probability'])} against {_exactly(row['tolerated'])} accepted"
         for row in records(tables, "solvency_odds", "WHERE probability > tolerated")

@@ -61,7 +61,7 @@ class Walk:
     """x(t) = persistence x(t-1) + drift + volatility z(t), from x(0) = 0.
 
     The change is x itself or, if it `is_relative`, exp(x - variance / 2) - 1, whose mean without a drift is 0. It is
-    never under `lowest`.
+    never under `lowest`. A market moves on the year-ends, and a business risk is felt `in_the_year` that leads to one.
     """
 
     volatility: float
@@ -69,6 +69,7 @@ class Walk:
     persistence: float = 1.0
     drift: float = 0.0
     lowest: float = -1.0
+    in_the_year: bool = False
 
     @classmethod
     def passing(cls, risk: str, change: float, persistence: float = 1.0, lowest: float = -1.0) -> Walk:
@@ -76,21 +77,21 @@ class Walk:
 
         A relative change has ln(1 + change) = ± z σ - σ² / 2, which is solved for σ.
         """
-        if risk in _SYMMETRIC:
-            return cls(abs(change) / Z_995, False, persistence, lowest=lowest)
-        volatility = abs(np.sqrt(Z_995**2 - 2 * np.log1p(change)) - Z_995)
-        return cls(float(volatility), True, persistence, lowest=lowest)
+        is_relative = risk not in _SYMMETRIC
+        volatility = np.sqrt(Z_995**2 - 2 * np.log1p(change)) - Z_995 if is_relative else change / Z_995
+        in_the_year = risk not in _MARKET_MODULES
+        return cls(abs(float(volatility)), is_relative, persistence, lowest=lowest, in_the_year=in_the_year)
 
     def draw(self, scores: Array, generator: np.random.Generator) -> Changes:
-        """It moves on the year-ends."""
+        """Each year-end takes its level to last."""
         count, years = scores.shape
         level = np.zeros((count, years + 1))
         variance = np.zeros(years + 1)
         for year in range(years):
             level[:, year + 1] = self.persistence * level[:, year] + self.drift + self.volatility * scores[:, year]
             variance[year + 1] = self.persistence**2 * variance[year] + self.volatility**2
-        change = np.expm1(level - variance / 2) if self.is_relative else level
-        return Changes.at_year_ends(np.maximum(change, self.lowest))
+        change = np.maximum(np.expm1(level - variance / 2) if self.is_relative else level, self.lowest)
+        return Changes(change, change[:, 1:]) if self.in_the_year else Changes.at_year_ends(change)
 
 
 def correlations(

@@ -37,7 +37,7 @@ def _of_both_modules(*risks: str) -> tuple[str, ...]:
 
 
 _DISABILITY = Group("disability", "Disability: incidence and recovery", (INCOME, "life.disability"))
-_LAPSE = Group("lapse", "Lapses", (*_of_both_modules("lapse.up", "lapse.down", "lapse.mass"), NSLT_LAPSE))
+MASS_LAPSE = Group("mass_lapse", "Mass lapse", (*_of_both_modules("lapse.mass"), NSLT_LAPSE))
 _MEDICAL_COSTS = Group("medical_costs", "Medical costs", (MEDICAL, PREMIUM_RESERVE))
 _GROUPS = {
     Driver("assets"): Group("market", "Markets", ("market",)),
@@ -49,8 +49,8 @@ _GROUPS = {
     Driver("incidence"): _DISABILITY,
     Driver("recovery"): _DISABILITY,
     Driver("mortality"): Group("mortality", "Mortality and longevity", _of_both_modules("mortality", "longevity")),
-    Driver("lapse"): _LAPSE,
-    Driver("mass_lapse"): _LAPSE,
+    Driver("lapse"): Group("lapse", "Lapse rates", _of_both_modules("lapse.up", "lapse.down")),
+    Driver("mass_lapse"): MASS_LAPSE,
     Driver("inflation"): Group("expense", "Expenses", _of_both_modules("expense")),
     Driver("medical_claims", "medical"): Group("medical", "Lifelong medical cover", (MEDICAL,)),
     Driver("medical_claims", "pmi"): Group("pmi", "Yearly medical cover", (PREMIUM_RESERVE,)),

@@ -97,7 +97,10 @@ class Response(NamedTuple):
 
     def moves(self, paths: Paths) -> Array:
         """[future, year, size]: each year's move in some futures, as weights on the sizes that were tried."""
-        weights = self.weights(self.factor.sizes(paths))
+        sizes = self.factor.sizes(paths)
+        weights = self.weights(sizes)
+        if self.factor.move is Move.EVENT:  # a mass lapse takes its share of those that earlier ones have left
+            weights[:, 1:] *= np.cumprod(1 - sizes, axis=1)[:, :-1, None]
         return np.diff(weights, axis=1, prepend=0) if self.factor.move is Move.LEVEL else weights
 
     def weights(self, sizes: Array) -> Array:

@@ -11,9 +11,8 @@ from orsaflow.core.curve import Array, Curve
 from orsaflow.subjects.futures.paths import Changes
 from orsaflow.subjects.medical.indices import IndexModel, PremiumOutlook, premium_outlook
 from orsaflow.subjects.medical.standard_formula import Book
-from orsaflow.subjects.pmi.model import Draws, Model
+from orsaflow.subjects.pmi.model import EVENTS, Draws, Model
 from orsaflow.subjects.pmi.products import ratio
-from orsaflow.subjects.pmi.settings.risks import VARIANCES
 from orsaflow.subjects.shocks.predictive import Forecast, History
 
 
@@ -79,22 +78,30 @@ class MedicalIndex:
     curve: Curve
 
     def draw(self, scores: Array, generator: np.random.Generator) -> Changes:
-        """The scores are those of the company's index. A year's claims are at the level of its end."""
+        """The scores drive the gap between the indices. A year's claims are at the level of its end."""
+        tried = np.vstack([np.eye(2), -np.eye(2)])[:, None]
+        slopes = np.subtract(*self._changes(tried)[:, 1].reshape(2, 2))
+        expected = self._changes(_steered(generator.standard_normal((*scores.shape, 2)), slopes, scores))
+        return Changes(expected, expected[:, 1:])
+
+    def _changes(self, normals: Array) -> Array:
+        """[future, year-end], from two independent normals for each future and year."""
         model = self.model
-        count, years = scores.shape
-        of_market = model.rho * scores + np.sqrt(1 - model.rho**2) * generator.standard_normal(scores.shape)
+        count, years, _ = normals.shape
+        of_company = normals[..., 0]
+        of_market = model.rho * of_company + np.sqrt(1 - model.rho**2) * normals[..., 1]
         costs = np.ones(count)
         market = np.ones(count)
         premiums = np.ones(count)
         expected = np.zeros((count, years + 1))
         for year in range(1, years + 1):
-            growth = model.delta_c + model.sigma_c * scores[:, year - 1]
+            growth = model.delta_c + model.sigma_c * of_company[:, year - 1]
             costs = costs + growth if model.form == "additive" else costs * (1 + growth)
             start = market if model.form == "additive" else np.ones(count)
             market = model.next_level(start, of_market[:, year - 1])
             premiums = premiums * model.clause.revaluation(market / start - 1)
             expected[:, year] = self._mismatch(year, costs, market, premiums)
-        return Changes(expected, expected[:, 1:])
+        return expected
 
     @cached_property
     def _outlook(self) -> PremiumOutlook:
@@ -128,16 +135,40 @@ class PmiResults:
     model: Model
 
     def draw(self, scores: Array, generator: np.random.Generator) -> Changes:
-        """The scores are those of the model's variance of claims. Years beyond its horizon start it afresh."""
+        """The scores drive the model's normal risks, but not its cycle or its events. Years beyond its horizon start
+        it afresh."""
         count, years = scores.shape
-        model = replace(self.model, stop_losses=())
-        as_planned = model.with_risks(model.settings.risks.only(["new_business"]))
-        horizon = model.book.years
-        claims = model.book.net_claims[1:].sum(axis=1)[:, None]
+        horizon = self.model.book.years
         shortfalls = []
         for first in range(0, years, horizon):
             draws = Draws.of(generator, horizon, count)
-            given = scores[:, first : first + horizon].T
-            draws.normal[: len(given), VARIANCES.index("claims")] = given
-            shortfalls.append(ratio(as_planned.results(draws) - model.results(draws), claims))
+            given = scores[:, first : first + horizon]
+            normals = draws.normal[: given.shape[1]].transpose(2, 0, 1)
+            normals[:] = _steered(normals, self._slopes(draws.normal.shape[1]), given)
+            shortfalls.append(self._shortfalls(draws))
         return Changes(np.zeros((count, years + 1)), np.maximum(np.concatenate(shortfalls)[:years].T, -1.0))
+
+    def _shortfalls(self, draws: Draws) -> Array:
+        """[year, future]"""
+        model = replace(self.model, stop_losses=())
+        as_planned = model.with_risks(model.settings.risks.only(["new_business"]))
+        return ratio(as_planned.results(draws) - model.results(draws), model.book.net_claims[1:].sum(axis=1)[:, None])
+
+    def _slopes(self, normals: int) -> Array:
+        """What each of the normals adds to the first year's shortfall, without any event."""
+        horizon = self.model.book.years
+        one_at_a_time = np.tile(np.eye(normals, normals + 1), (horizon, 1, 1))
+        tried = Draws(one_at_a_time, np.ones((horizon, len(EVENTS), normals + 1)), np.zeros(normals + 1))
+        *moved, unmoved = self._shortfalls(tried)[0]
+        return np.array(moved) - float(unmoved)
+
+
+def _steered(normals: Array, slopes: Array, scores: Array) -> Array:
+    """Independent normals [future, year, normal], whose part along the `slopes` of a loss is replaced by the scores.
+
+    They stay independent and standard, and the loss then moves with the scores.
+    """
+    if not slopes.any():
+        return normals
+    direction = slopes / np.linalg.norm(slopes)
+    return np.asarray(normals + (scores - normals @ direction)[..., None] * direction)

@@ -10,7 +10,7 @@ import numpy as np
 from orsaflow.core.formats import capital
 from orsaflow.subjects.assets.kinds import GOVERNMENT, in_sector, nace
 from orsaflow.subjects.assets.portfolio import RISKS
-from orsaflow.subjects.business import DECISIONS, Change, Scenario
+from orsaflow.subjects.business import DECISIONS, YEARLY, Change, Scenario
 from orsaflow.subjects.outlook.climate import sector_group
 from orsaflow.subjects.outlook.settings import BOUNDS, Stress, Stresses
 from orsaflow.subjects.outlook.trades import TRADES, as_change, trade_words, trades_of
@@ -90,7 +90,9 @@ def scenario(stress: Stress) -> Scenario:
             path += [0.0] * (risk == "mass_lapse")
             while len(path) > 1 and path[-1] == path[-2]:
                 path.pop()
-            if any(path) or (name != EVERY and any(paths.get(EVERY, ()))):
+            # A name without a change is kept where it spares a part of something wider: all, all PMI, or a sector.
+            wider = paths if risk in RISKS else (EVERY, YEARLY)
+            if any(path) or (name != EVERY and any(any(paths.get(other, ())) for other in wider)):
                 found.append(Change(risk, tuple(path), None if name == EVERY else name))
     return Scenario((*found, as_change(stress.trade)) if stress.trade else tuple(found))
 

@@ -43,6 +43,12 @@ def test_a_walk_comes_to_its_shock_once_in_200(risk, change):
     assert walk.draw(np.array([[np.sign(change) * Z_995]]), random()).expected[0, 1] == pytest.approx(change)
 
 
+def test_a_years_step_in_claims_is_felt_in_that_year_and_a_markets_at_its_end():
+    step = np.array([[Z_995]])
+    assert Walk.passing("medical_claims", 0.1).draw(step, random()).experienced[0, 0] == pytest.approx(0.1)
+    assert Walk.passing("spread", 0.01).draw(step, random()).experienced[0, 0] == 0
+
+
 @pytest.mark.parametrize("persistence", [1, 0.6])
 def test_a_price_is_as_planned_on_average_and_forgets_as_told(persistence):
     walk = Walk.passing("equity", -0.39, persistence)
@@ -148,6 +154,14 @@ def test_the_medical_indices_cost_nothing_on_average(form):
     assert changes[:, 4].std() > 1.7 * changes[:, 1].std() > 0.03
 
 
+@pytest.mark.parametrize(("sigma_m", "rho"), [(0.01, 0.2), (0.06, 0.9)])
+def test_a_bad_score_is_bad_for_medical_cover_even_where_premiums_outrun_costs(sigma_m, rho):
+    model = IndexModel(0.02, 0.03, 0.02, sigma_m, rho, "geometric")
+    given = scores(20_000, 1)
+    changes = MedicalIndex(model, medical_book(model), Curve.flat(0)).draw(given, random()).expected
+    assert np.corrcoef(given[:, 0], changes[:, 1])[0, 1] > 0.97
+
+
 def test_pmi_claims_pass_the_pmi_models_loss_once_in_200_and_go_on_beyond_its_horizon():
     rows = [
         {"year": year, "business": business, "premium": 100.0, "claims": 80.0, "expenses": 10.0, "lives": 1.0}
@@ -158,7 +172,9 @@ def test_pmi_claims_pass_the_pmi_models_loss_once_in_200_and_go_on_beyond_its_ho
     settings = Pmi(horizon=2)
     model = Model(PmiBook.from_frame(frame, 2), BalanceSheet(), settings)
     model = model.with_risks(settings.risks.only(["claims", "pricing", "reserving"]))
-    changes = PmiResults(model).draw(scores(50_000, 5), random())
+    given = scores(50_000, 5)
+    changes = PmiResults(model).draw(given, random())
+    assert np.corrcoef(given[:, 4], changes.experienced[:, 4])[0, 1] == pytest.approx(1)
     assert changes.experienced.shape == (50_000, 5)
     loss = 160 * np.quantile(changes.experienced[:, [0, 2, 4]], 0.995)
     assert loss == pytest.approx(model.premium_and_reserve_loss(), rel=0.02)

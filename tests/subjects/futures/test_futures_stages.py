@@ -10,6 +10,8 @@ import pytest
 import scipy
 
 from orsaflow.engine.context import Context
+from orsaflow.report.sections.odds import beyond_appetite, odds_sentence
+from orsaflow.store.runs import open_tables
 
 from harness import run_stages, write_study
 
@@ -146,6 +148,23 @@ def test_a_stated_shock_replaces_the_formulas_and_one_for_nothing_is_reported(tm
     assert "change nothing for lapse" in ran.notes()
 
 
+@pytest.mark.parametrize(
+    ("overrides", "said"),
+    [
+        (["appetite.odds={scr: 0.6}"], ""),
+        (["appetite.odds={scr: 0.4, mcr: 0.3}"], "falling under the SCR is 50% against 40% accepted."),
+        (["appetite.odds={scr: 0.6}", "futures.paths=0"], "was not tested"),
+    ],
+)
+def test_the_board_is_told_of_odds_beyond_its_appetite_or_untested(tmp_path, home, overrides, said):
+    ran = run_stages(investor(tmp_path, FOUR_FUTURES), home, "solvency_odds", "odds_appetite", overrides=overrides)
+    with open_tables(ran.store, ran.run) as tables:
+        sentence = beyond_appetite(tables)
+        assert said in sentence and bool(said) == bool(sentence)
+        if said != "was not tested":
+            assert "risk appetite in 75% of 4 simulated futures, and under the SCR in 50%." in odds_sentence(tables)
+
+
 def test_the_sample_draws_each_risk_from_its_model_and_its_proxy_holds(run_sample):
     ran = run_sample("solvency_odds", "projection")
     laws = ran.table("future_laws").fillna({"segment": ""}).set_index(["risk", "segment"]).source
@@ -159,7 +178,11 @@ def test_the_sample_draws_each_risk_from_its_model_and_its_proxy_holds(run_sampl
     summary = ran.table("futures_summary").iloc[0]
     assert summary.futures == 10_000
     assert 0 < summary.error < 0.03
-    assert "hold no loss from life catastrophe" in ran.notes()
+    assert "hold no loss from mass lapse, life catastrophe" in ran.notes()
+    charges = ran.table("scr").query("view == 'standard'").set_index("module").amount
+    life, health = (charges[[f"{module}.lapse.up", f"{module}.lapse.down"]].max() for module in ("life", "health.slt"))
+    of_lapse_rates = ran.table("one_year_losses").set_index("item").standard["lapse"]
+    assert of_lapse_rates == pytest.approx(np.sqrt(life**2 + health**2 + 0.5 * life * health))
 
     today = ran.table("projection").ratio[0]
     assert ran.table("solvency_fan").query("year == 0").ratio.to_numpy() == pytest.approx(today)

@@ -145,3 +145,9 @@ def test_a_cession_after_a_stress_lowers_the_charges_and_takes_none_of_the_loss(
 def test_an_action_must_do_something():
     with pytest.raises(ValidationError, match="give pass_dividend"):
         Action(trigger=1.2)
+
+
+def test_a_product_or_a_sector_that_is_named_with_0_is_spared():
+    changed = scenario(Stress(price={"pmi": 0.05, "dental": 0}, equity={"C": -0.3, "C19": 0}))
+    assert [changed.path_of_yearly("price", 1, product)[0] for product in ("dental", "hospital")] == [0, 0.05]
+    assert ("equity", (0.0,), "C19") in changed.changes

@@ -292,3 +292,12 @@ def test_the_sample_leaves_only_its_other_profit_unallocated(run_sample):
     assert results.capital["unallocated"].abs().max() < 0.01
     assert results.kind["medical", 0] == "medical"
     assert "Valued one by one" not in ran.notes()
+
+
+@pytest.mark.parametrize(("renewal_date", "is_warned_of"), [("01-01", True), ("07-01", False)])
+def test_sales_that_miss_a_common_renewal_date_are_warned_of(run, renewal_date, is_warned_of):
+    """Sold on 1 July, they have 18 months bound by the year's end if they renew on 1 January, and otherwise 12."""
+    terms = {"group": {"boundary": "renewal", "renewal_date": renewal_date}}
+    notes = run([contracts("group", 200, sold=100)], products=terms).notes()
+    assert ("where a sale in mid-year has 18 bound" in notes) == is_warned_of
+    assert ("months of cover" in notes) == is_warned_of

@@ -181,7 +181,7 @@ def _mortality_trend(ctx: Context, shock: Shock) -> Iterator[Risk]:
         FROM trend_state_space AS own JOIN trend_walk USING (transition) WHERE transition = 'active_dead'"""
     )
     for drift, volatility in walks.to_numpy():
-        walk = Walk(abs(volatility), is_relative=True, drift=adverse * max(adverse * drift, 0.0))
+        walk = Walk(abs(volatility), is_relative=True, drift=adverse * max(adverse * drift, 0.0), in_the_year=True)
         yield Risk(Driver("mortality"), walk, adverse, "The trend model")
 
 

@@ -24,6 +24,16 @@ ACCEPTED_ERROR = 0.03
 _MOST_NAMED = 4  # risks in one warning
 
 
+def write_tolerated(ctx: Context) -> None:
+    """Store the appetite's chances, and warn if nothing will test them."""
+    odds = ctx.study.appetite.odds
+    write_rows(ctx, "tolerated_odds", odds.items())
+    if odds and not ctx.study.futures.paths:
+        ctx.note(
+            "warning", "The accepted chances of a breach are not tested. To test them, raise futures.paths above 0."
+        )
+
+
 def write_odds(ctx: Context) -> None:
     """Set the futures against the limits."""
     paths = read_paths(ctx)
@@ -125,12 +135,12 @@ def _left_out(ctx: Context, paths: Paths, today: Solvency) -> float:
     modules = today.modules
     moved = one_year.charges_of(one_year.groups_of(paths.changes), modules)
     left_out = max(modules["scr"] - modules["adjustment"] - one_year.basic_scr(moved, today.rules), 0.0)
-    covered = {*moved, *(parent for name in moved for parent in ancestors(name))}
+    covered = {*moved, *(parent for name in moved for parent in ancestors(name)), *one_year.MASS_LAPSE.charges}
     covered |= {name for name in SUB_MODULES if moved.keys() & ancestors(name)}
-    still = [name for name in SUB_MODULES if modules.get(name, 0.0) > 0 and name not in covered]
-    still.sort(key=lambda name: -modules[name])
-    if still:
-        labels = [within_sentence(MODULES[name].label) for name in still[:_MOST_NAMED]]
+    still = {MODULES[name].label: modules.get(name, 0.0) for name in SUB_MODULES if name not in covered}
+    still[one_year.MASS_LAPSE.label] = sum(modules[name] for name in one_year.MASS_LAPSE.charges if name not in moved)
+    if still := {label: charge for label, charge in still.items() if charge > 0}:
+        labels = [within_sentence(label) for label in sorted(still, key=lambda label: -still[label])[:_MOST_NAMED]]
         ctx.note(
             "warning",
             f"The simulated futures hold no loss from {listing([*labels, *['other'] * (len(still) > _MOST_NAMED)])} "

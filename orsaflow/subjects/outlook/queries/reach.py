@@ -22,6 +22,8 @@ def note_reach(
     risks = tester.risks_in(changed)
     for risk in sorted(changed.risks - risks):
         ctx.note("warning", f"In {where}, {risk} has no effect: nothing valued here bears that risk.")
+    if "price_lapse" in changed.risks and "price" not in changed.risks:
+        ctx.note("warning", f"In {where}, price_lapse has no effect until prices rise. Give price beside it.")
     for key in sorted(risks & DECISIONS):
         named = {change.segment for change in changed.only({key}).changes} - {None}
         for segment in segments:

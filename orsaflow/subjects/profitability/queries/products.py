@@ -8,13 +8,15 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from orsaflow.core.formats import counted
+from orsaflow.core.curve import Curve
+from orsaflow.core.formats import amount, counted
 from orsaflow.document.pooling import FEWEST, pooled
 from orsaflow.engine.context import Context
 from orsaflow.subjects.business import Scenario
 from orsaflow.subjects.medical.business import MEDICAL, MedicalModel
 from orsaflow.subjects.outlook.revaluation import sales_of
 from orsaflow.subjects.pmi.business import PmiModel
+from orsaflow.subjects.pmi.cover import Renewals
 from orsaflow.subjects.pmi.products import PMI
 from orsaflow.subjects.profitability.products import (
     ALL_SEGMENTS,
@@ -25,7 +27,8 @@ from orsaflow.subjects.profitability.products import (
     RowKind,
     free_name,
 )
-from orsaflow.subjects.run_off import RunOff, combined
+from orsaflow.subjects.run_off import Cohort, RunOff, combined
+from orsaflow.subjects.solvency.figures import Cash
 from orsaflow.subjects.solvency.insurer import Insurer
 from orsaflow.subjects.solvency.queries.models import read_models
 from orsaflow.subjects.valuation.bulk.model_points import RENEWAL_VALUES, VALUES
@@ -33,8 +36,12 @@ from orsaflow.subjects.valuation.bulk.totals import GROSS, NEW, UNREPORTED
 from orsaflow.subjects.valuation.business import DisabilityModel
 from orsaflow.subjects.valuation.future.book import GroupedBook
 from orsaflow.subjects.valuation.future.by_segment import SegmentBook
+from orsaflow.subjects.valuation.future.sales import WRITTEN_AFTER
+from orsaflow.subjects.valuation.settings import Valuation
 
 MOST_SHOWN = 15  # segments, and as many yearly products. Each segment costs a valuation of its model points
+_LONGEST_BOUND = 48  # months: a year of cover after the longest notice
+_NOTABLE_MONTHS = 2
 _SUFFIXES = {RowKind.SEGMENT: "segment", RowKind.YEARLY: "yearly cover"}
 
 
@@ -67,7 +74,7 @@ def _segments(ctx: Context, book: GroupedBook, stored: Sequence[RunOff]) -> list
     groups = _groups(ctx, _sizes_of_segments(book), "segment", OTHER_SEGMENTS)
     sales = sales_of(ctx.study.plan.years, ctx.study.plan.new_business)
     new = book.contracts[(book.contracts["treaty"] == GROSS) & (book.contracts["business"] == NEW)]
-    return [
+    products = [
         Product(
             name=name or (OTHER_SEGMENTS if len(groups) > 1 else ALL_SEGMENTS),
             kind=RowKind.SEGMENT,
@@ -77,6 +84,30 @@ def _segments(ctx: Context, book: GroupedBook, stored: Sequence[RunOff]) -> list
         )
         for name, members in groups.items()
     ]
+    for product, members in zip(products, groups.values(), strict=True):
+        if len(members) == 1 and product.new_contracts >= FEWEST:
+            _note_renewal_date(ctx, product, book.assumptions.terms.of(members[0] or None), book.assumptions.curve)
+    return products
+
+
+def _note_renewal_date(ctx: Context, product: Product, terms: Valuation, curve: Curve) -> None:
+    """The plan moves last year's sales to mid-year with their own first periods, so they miss a common renewal date."""
+    sold = [part for part in product.parts if part.cohort == Cohort(1, 1) and part.treaty is None]
+    annual_premiums = sum(part.premiums_sold for part in sold)
+    if not (terms.boundary == "renewal" and terms.renewal_date and annual_premiums):
+        return
+    counted_months = -12 * Cash.of(part.flows for part in sold).premiums.sum() / annual_premiums
+    renewals = Renewals(terms.renewal_date, terms.notice_days)
+    bound_months = 12 - WRITTEN_AFTER + renewals.bound(ctx.study.valuation_date, _LONGEST_BOUND).sum()
+    if counted_months and abs(bound_months - counted_months) > _NOTABLE_MONTHS:
+        gap = -sum(part.best_estimate(curve) for part in sold) * (bound_months / counted_months - 1)
+        ctx.note(
+            "warning",
+            f"The value of the new business of {product.name} counts about {counted_months:.0f} months of cover, where "
+            f"a sale in mid-year has {bound_months:.0f} bound by the year's end. Its gross expected profit is about "
+            f"{amount(abs(gap))} too {'low' if gap > 0 else 'high'}, and the plan has that amount in another year.",
+            cost=gap,
+        )
 
 
 def _sizes_of_segments(book: GroupedBook) -> dict[str, _Size]:
