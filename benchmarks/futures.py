@@ -8,8 +8,10 @@ from measure import BUILD, Row, middle_turn, python_command, run_stages
 
 from orsaflow.sample.write import write_sample
 from orsaflow.store.runs import open_tables
+from orsaflow.subjects.futures.queries.stored import Method, read_outcomes
 
 CHECKED = 200
+LOW = 1.2
 ALONE = (
     "import sys; sys.path.insert(0, sys.argv[1]); from pathlib import Path; import measure; "
     "measure.run_stages(Path(sys.argv[2]), 'solvency_odds')"
@@ -36,7 +38,14 @@ def rows() -> Iterator[Row]:
         yield Row("10,000 futures", "memory of their process", memory, "GB", 1, at_most=True)
 
         _, store, run = run_stages(study, "solvency_odds", overrides=[f"futures.checked={CHECKED}"])
-        with open_tables(store, run, "futures_summary") as tables:
+        with open_tables(store, run, "futures_summary", "future_outcomes") as tables:
             summary = tables.frame("futures_summary").iloc[0]
-    detail = f"{100 * summary.managed_error:.2g} with management actions"
+            in_full = read_outcomes(tables, Method.IN_FULL).ratio
+            by_proxy = read_outcomes(tables, Method.PROXY).ratio[:CHECKED]
+    breaches = " and ".join(str((ratios < 1).any(axis=1).sum()) for ratios in (by_proxy, in_full))
+    detail = (
+        f"{100 * summary.managed_error:.2g} with management actions; a mean of "
+        f"{100 * (by_proxy - in_full)[in_full < LOW].mean():+.2g} where the ratio is under {LOW:.0%}; "
+        f"{breaches} breaches of the SCR by proxy and in full"
+    )
     yield Row("The proxy's ratio", f"{CHECKED} futures in full", 100 * summary.error, "points", 3, True, detail)

@@ -32,5 +32,5 @@ rules:
 
 appetite:
   ratio: 1.5                  # the board wants own funds of at least 150% of the SCR
-  odds: {scr: 0.1}            # and at most a 10% chance of falling under the SCR during the plan
+  odds: {scr: 0.15}           # and at most a 15% chance of falling under the SCR during the plan
   deviation: 0.1              # a model that is 10% from the standard formula is a significant deviation

@@ -179,6 +179,7 @@ def _one_year(losses: dict[str, Row]) -> str:
         verdict = "about right" if abs(gap) <= _AGREEING else "prudent" if gap > 0 else "too low"
         text += (
             f" Before tax the risks together lose {rounded(together['simulated'])}. The formula's way of adding up "
-            f"their separate losses gives {rounded(by_formula)}, so it is {verdict} here."
+            f"their separate losses gives {rounded(by_formula)}, "
+            f"so on the simulation's links between the risks it is {verdict}."
         )
     return text

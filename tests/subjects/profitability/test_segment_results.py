@@ -294,10 +294,10 @@ def test_the_sample_leaves_only_its_other_profit_unallocated(run_sample):
     assert "Valued one by one" not in ran.notes()
 
 
-@pytest.mark.parametrize(("renewal_date", "is_warned_of"), [("01-01", True), ("07-01", False)])
-def test_sales_that_miss_a_common_renewal_date_are_warned_of(run, renewal_date, is_warned_of):
-    """Sold on 1 July, they have 18 months bound by the year's end if they renew on 1 January, and otherwise 12."""
-    terms = {"group": {"boundary": "renewal", "renewal_date": renewal_date}}
-    notes = run([contracts("group", 200, sold=100)], products=terms).notes()
-    assert ("where a sale in mid-year has 18 bound" in notes) == is_warned_of
+@pytest.mark.parametrize(("sold_on", "is_warned_of"), [("2025-02-01", True), ("2025-07-01", False)])
+def test_sales_that_miss_a_common_renewal_date_are_warned_of(run, sold_on, is_warned_of):
+    """A sale in mid-year has six months to 1 January, and by the year's end it has the next year bound too."""
+    book = contracts("group", 200, sold=100).replace("2025-07-01", sold_on)
+    notes = run([book], products={"group": {"boundary": "renewal", "renewal_date": "01-01"}}).notes()
+    assert ("about 11 months of cover, where a sale in mid-year has 18 bound" in notes) == is_warned_of
     assert ("months of cover" in notes) == is_warned_of

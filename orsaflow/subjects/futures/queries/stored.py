@@ -8,6 +8,7 @@ from enum import StrEnum
 import numpy as np
 
 from orsaflow.engine.context import Context
+from orsaflow.store.tables import Tables
 from orsaflow.subjects.futures.outcomes import Outcomes
 from orsaflow.subjects.futures.paths import Changes, Driver, Paths
 from orsaflow.subjects.solvency.queries.insurer import write_rows
@@ -57,9 +58,9 @@ def write_outcomes(ctx: Context, by_method: Mapping[Method, Sequence[tuple[Outco
     write_rows(ctx, "future_outcomes", rows)
 
 
-def read_outcomes(ctx: Context, method: Method, managed: bool = False) -> Outcomes | None:
+def read_outcomes(tables: Tables, method: Method, managed: bool = False) -> Outcomes | None:
     """Those upstream, if that method was used."""
-    rows = ctx.query("FROM future_outcomes WHERE method = ? AND managed = ? ORDER BY year", [method.value, managed])
+    rows = tables.query("FROM future_outcomes WHERE method = ? AND managed = ? ORDER BY year", [method.value, managed])
     if rows.empty:
         return None
     return Outcomes(**{str(name): np.column_stack(own["amounts"].tolist()) for name, own in rows.groupby("figure")})
