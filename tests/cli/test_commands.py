@@ -151,6 +151,7 @@ def test_text_that_looks_like_a_formula_is_exported_as_text(tmp_path):
     assert exported("volumes", tmp_path / "orsa")[0]["business"] == "'=1+1"
 
 
+@pytest.mark.integration
 def test_init_writes_a_study_that_checks_and_never_overwrites_one(tmp_path):
     orsaflow("init", tmp_path / "new", "--contracts", 5000)
     assert "not an empty folder" in orsaflow("init", tmp_path / "new", status=2).stderr

@@ -80,6 +80,7 @@ def test_a_recovery_is_an_exit_and_no_new_business(desk):
     assert steps["exits and claims"]["own_funds"] > 0
 
 
+@pytest.mark.integration
 def test_a_quarter_is_explained_from_the_store_and_says_what_pruning_lost(desk):
     desk.write("2025-09-30")
     before = desk.run(publish=True)

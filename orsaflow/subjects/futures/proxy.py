@@ -31,6 +31,7 @@ from orsaflow.subjects.futures.responses import (
     Response,
 )
 from orsaflow.subjects.modules import MODULES
+from orsaflow.subjects.outlook.projection import in_plan_year
 from orsaflow.subjects.outlook.settings import Action
 from orsaflow.subjects.solvency.capital import eligible_for_mcr, eligible_for_scr, minimum_capital
 from orsaflow.subjects.solvency.position import in_tiers
@@ -196,8 +197,7 @@ class _Books:
 
     def _dividend(self, year: int, profit: Array) -> Array:
         """None is paid that would leave the SCR uncovered."""
-        fixed = self._plan.dividends[min(year, len(self._plan.dividends)) - 1]
-        dividend = fixed + self._plan.payout * np.maximum(profit, 0)
+        dividend = in_plan_year(self._plan.dividends, year) + self._plan.payout * np.maximum(profit, 0)
         if not dividend.any():
             return dividend
         position = self._position(year, dividend)

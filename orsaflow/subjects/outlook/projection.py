@@ -102,7 +102,7 @@ def unfold(known_at: KnownAt, plan: Plan, management: Management) -> Iterator[Pl
         tax = plan.tax_rate * state.tax.taxable(gain)
         state = replace(state, tax=state.tax.after(gain).supported_by(course.profits_after(year)))
         after_tax = insurer.basic_own_funds(state, liabilities) - foreseen - tax - last.basic_own_funds
-        dividend = _in_year(plan.dividends, year) + plan.payout * max(after_tax, 0)
+        dividend = in_plan_year(plan.dividends, year) + plan.payout * max(after_tax, 0)
         now = insurer.solvency(state.plus(-tax - foreseen - dividend), liabilities, rules)
         if dividend and now.own_funds < now.scr:
             dividend, now = 0.0, insurer.solvency(state.plus(-tax - foreseen), liabilities, rules)
@@ -125,7 +125,7 @@ def _a_year_on(course: Course, state: State, plan: Plan) -> tuple[State, dict[st
     rate = start / end - 1
 
     acquisition = plan.acquisition_cost * state.written[-1] * insurer.obligations.premiums_sold(year + 1)
-    other = _in_year(plan.other_profit, year + 1) - rate * insurer.other_liabilities(state)
+    other = in_plan_year(plan.other_profit, year + 1) - rate * insurer.other_liabilities(state)
     received = other - book.net.paid_with_interest(year, discount) - acquisition * middle / end
 
     cash = {heading.value: -paid for heading, paid in book.gross.paid_in(year).items()}
@@ -142,5 +142,6 @@ def _a_year_on(course: Course, state: State, plan: Plan) -> tuple[State, dict[st
     return replace(state, year=year + 1, assets=assets, portfolio=portfolio), cash
 
 
-def _in_year(figures: Sequence[float], year: int) -> float:
+def in_plan_year(figures: Sequence[float], year: int) -> float:
+    """A yearly setting's figure for a year, from 1. Its last applies from then on."""
     return figures[min(year, len(figures)) - 1]

@@ -16,7 +16,7 @@ import numpy as np
 
 from orsaflow.subjects.cash_flows import Heading
 from orsaflow.subjects.outlook.course import Course
-from orsaflow.subjects.outlook.projection import PlanYear
+from orsaflow.subjects.outlook.projection import PlanYear, in_plan_year
 from orsaflow.subjects.outlook.results import YearResult, result_of
 from orsaflow.subjects.profitability.allocation import Allocation
 from orsaflow.subjects.profitability.products import INVESTMENTS, UNALLOCATED, Product, RowKind
@@ -145,8 +145,7 @@ class Year:
     def _other_income(self, row: str) -> float:
         """The investments earn the return on assets, and pay the forward rate on every liability."""
         if row == UNALLOCATED:
-            other_profit = self.plan.other_profit
-            return other_profit[min(self.number, len(other_profit)) - 1]
+            return in_plan_year(self.plan.other_profit, self.number)
         if row != INVESTMENTS:
             return 0.0
         allocation = self.opening.allocation

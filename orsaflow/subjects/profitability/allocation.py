@@ -12,7 +12,7 @@ from functools import cached_property
 import numpy as np
 
 from orsaflow.core.curve import Array
-from orsaflow.subjects.assets.default import Counterparty, default_charge
+from orsaflow.subjects.assets.default import Counterparty
 from orsaflow.subjects.profitability.counterparties import Cessions, DefaultRisk
 from orsaflow.subjects.profitability.euler import BasicScr, Underwriting
 from orsaflow.subjects.profitability.operational import OperationalRisk
@@ -23,8 +23,8 @@ from orsaflow.subjects.solvency.figures import STEPS
 from orsaflow.subjects.solvency.insurer import Insurer
 from orsaflow.subjects.solvency.market import supplied_market
 from orsaflow.subjects.solvency.net import Net
-from orsaflow.subjects.solvency.position import Solvency
-from orsaflow.subjects.solvency.standard_formula import INTEREST, Booked, Supplied, operational_risk
+from orsaflow.subjects.solvency.position import Solvency, reference_adjustments
+from orsaflow.subjects.solvency.standard_formula import INTEREST, Supplied, operational_risk
 
 
 @dataclass(frozen=True, eq=False)
@@ -153,27 +153,13 @@ class Allocation:
 
     @cached_property
     def _reference_scr(self) -> Requirement:
-        """As `solvency.position.reference_scr` has it: without market risk, cash at banks or the tax adjustment."""
+        """That of the undertaking that takes the business over: no market risk, cash at banks or tax adjustment."""
         net = self.net
-        booked = {
-            name: Booked(share, amount * net.losses_left)
-            for name, (share, amount) in self.position.supplied.booked.items()
-            if not name.startswith(("market", "non_life", "intangibles"))
-        }
-        computed = net.reference_default(self._on_receivables)
+        position = self.position
+        charges = self.insurer.reference_default(position.state, net, position.supplied.default, net.rules)
+        supplied = Supplied(default=charges, booked=reference_adjustments(net, position.supplied.booked))
         if self._is_default_supplied:
-            return Requirement(net, Supplied(default=self._with_supplied_default(computed), booked=booked), None)
-        receivables = self._on_receivables * (net.size / net.size[0] if net.size[0] else 0 * net.size)
-        receivables[0] = self._on_receivables
-        years_at_risk = np.flatnonzero(computed).max(initial=0) + 1
-        default = DefaultRisk(self._cessions, [], receivables[:years_at_risk])
-        return Requirement(net, Supplied(default=computed, booked=booked), default)
-
-    def _with_supplied_default(self, computed: Array) -> Array:
-        """What a supplied charge adds to the computed one runs off with the underwriting losses."""
-        supplied = self.position.supplied.default
-        if not supplied:
-            return np.zeros_like(computed)
-        parties = [*self._banks, *self._cessions.parties(0)]
-        gap = supplied - default_charge(parties, self.net.rules, self._on_receivables)
-        return np.asarray(np.maximum(computed + gap * self.net.losses_left, 0))
+            return Requirement(net, supplied, None)
+        years_at_risk = np.flatnonzero(charges).max(initial=0) + 1
+        receivables = net.later_receivables(self._on_receivables)[:years_at_risk]
+        return Requirement(net, supplied, DefaultRisk(self._cessions, [], receivables))

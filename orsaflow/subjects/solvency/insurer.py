@@ -233,7 +233,7 @@ class Insurer:
             return computed
         return market.carried(supplied, self.base_charges.computed_default, computed, size)
 
-    def _reference_default(self, state: State, net: Net, charge: float, rules: RuleSet) -> Array:
+    def reference_default(self, state: State, net: Net, charge: float, rules: RuleSet) -> Array:
         """The default risk that the risk margin bears at each later year-end, where today's `charge` stands.
 
         Nothing says what a supplied charge is on. So what it adds to the computed one counts in full.
@@ -270,7 +270,7 @@ class Insurer:
         )
         booked = booked_shares(supplied, net.first, rules)
         if "risk_margin" in amounts:
-            default = self._reference_default(self.opening, net, supplied.default, rules)
+            default = self.reference_default(self.opening, net, supplied.default, rules)
             margin = Liabilities.of(net, default, booked, self.basic_curve.forward(0), rules).risk_margin
             booked["risk_margin"] = Booked.share_of("risk_margin", margin, amounts["risk_margin"])
         return BaseCharges(computed_market, computed_default, supplied, booked)
@@ -278,7 +278,7 @@ class Insurer:
     def liabilities(self, state: State, rules: RuleSet) -> Liabilities:
         """The technical provisions and the recoverables, on the curve that today's implies for the year."""
         net, basic = self.net(state, rules), self.basic_curve.forward(state.year)
-        default = self._reference_default(state, net, self.default(state, net, rules), rules)
+        default = self.reference_default(state, net, self.default(state, net, rules), rules)
         return Liabilities.of(net, default, self.base_charges.booked, basic, rules)
 
     def price_of(self, covers: Mapping[str, Cover], state: State, rules: RuleSet) -> float:

@@ -143,13 +143,18 @@ class Net:
             found[name] = Cession(float(owed[0]), expected, mitigation, behind.collateral, party)
         return found
 
+    def later_receivables(self, loss: float) -> Array:
+        """The loss on receivables at each year-end, from that of the first. It follows the premiums."""
+        losses = loss * (self.size / self.size[0] if self.size[0] else 0 * self.size)
+        losses[0] = loss
+        return np.asarray(losses)
+
     def reference_default(self, on_receivables: float) -> Array:
         """The default charge of the undertaking that takes the business over, at each year-end (Art. 38(1)(i)).
 
-        It bears the reinsurers' default, and the loss `on_receivables`, which follows the premiums. It has no cash.
+        It bears the reinsurers' default, and the loss `on_receivables`. It has no cash.
         """
-        on_debtors = on_receivables * (self.size / self.size[0] if self.size[0] else 0 * self.size)
-        on_debtors[0] = on_receivables
+        on_debtors = self.later_receivables(on_receivables)
         charges = on_debtors.copy()
         at_risk = np.zeros(len(charges), dtype=bool)
         for name, behind in self.reinsurers.items():

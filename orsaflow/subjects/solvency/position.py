@@ -79,14 +79,19 @@ class State:
 def reference_scr(net: Net, default: Array, booked: Mapping[str, Booked], rules: RuleSet) -> Array:
     """SCR(t) of the undertaking that takes the business and its treaties over, and runs them off (Art. 38).
 
-    It has no market risk and no tax adjustment. An amount that is booked on a charge of nil follows the others.
+    It has no market risk and no tax adjustment.
     """
-    borne = {
+    supplied = Supplied(default=default, booked=reference_adjustments(net, booked))
+    return np.asarray(solvency_capital(net.figures, supplied, rules)["scr"])
+
+
+def reference_adjustments(net: Net, booked: Mapping[str, Booked]) -> dict[str, Booked]:
+    """Those that the reference undertaking bears. An amount that is booked on a charge of nil follows the others."""
+    return {
         name: Booked(share, amount * net.losses_left)
         for name, (share, amount) in booked.items()
         if not name.startswith(("market", "non_life", "intangibles"))
     }
-    return np.asarray(solvency_capital(net.figures, Supplied(default=default, booked=borne), rules)["scr"])
 
 
 @dataclass(frozen=True)

@@ -13,7 +13,7 @@ from orsaflow.store.runs import open_tables
 
 from harness import run_stages, write_study
 
-pytestmark = pytest.mark.xdist_group("decision_stages")
+pytestmark = pytest.mark.integration
 STRESS = {"incidence": 0.2, "lapse": -0.1, "medical_claims": 0.05}
 SALES = {"all": -0.5, "loans": [1, -1]}
 FIGURES = ["assets", "best_estimate", "risk_margin", "own_funds", "scr"]

@@ -98,6 +98,7 @@ def test_a_null_stress_is_the_base_and_each_reverse_stress_lands_on_its_target(s
     assert {name for name, state in ran.states().items() if state == "computed"} <= STRESS_STAGES
 
 
+@pytest.mark.integration
 def test_a_change_of_appetite_or_of_a_supplied_figure_values_nothing_again(sample, run_sample):
     ran = run_sample("stresses", overrides=["appetite.ratio=1.4"])
     assert {name for name, state in ran.states().items() if state == "computed"} <= {"stresses"}
