@@ -38,6 +38,7 @@ PRICES = {"equity": "equity", "property": "property", "currency": "currency", "a
 _FAR = 0.97  # the quantile of a risk's moves in one direction at which it is tried
 _SLIGHT = 0.03  # of the SCR. A risk that does less when it is far out is taken to be linear and steady
 _MOST_SIZES = 4
+_MOST_YEARS = 7  # in which a market is tried
 _CASH = 0.02  # of the assets
 
 
@@ -150,26 +151,38 @@ class Prober:
         return self._figures_in(self._unmoved)
 
     def of_factor(self, factor: Factor, paths: Paths) -> Response:
-        """It is tried at some sizes in the first year in which it moves, and at one size in some later years."""
-        sizes = self._sizes(factor, paths)
+        """A market is tried at each size in each year. A risk for which the business must be valued is tried less."""
+        sizes = factor.sizes(paths)
+        moves = np.diff(sizes, prepend=0) if factor.move is Move.LEVEL else sizes
+        years = np.flatnonzero(moves.any(axis=0)).tolist()
+        if self._needs_valuing(factor):
+            return self._of_business_risk(factor, self._sizes(factor, paths), years)
+        tried_years = {*years[:: len(years) // _MOST_YEARS + 1], years[-1]}
+        tried_sizes = self._sizes(factor, paths)
+        by_size = [{year: self._effect(factor, year, size) for year in tried_years} for size in tried_sizes]
+        return Response(factor, tried_sizes, np.stack([_in_every_year(each, self.years) for each in by_size], axis=1))
+
+    def _of_business_risk(self, factor: Factor, sizes: Array, years: Sequence[int]) -> Response:
+        """Each size is tried in the first year in which it moves, and the largest in the last before the plan's end."""
         largest = sizes[np.argmax(abs(sizes))]
-        first, *later = self._years_to_try(factor, paths)
-
-        def effect(year: int, size: float) -> Array:
-            return self._figures_in(self.projector.future(factor.alone(year, size, self.years))) - self.planned
-
+        first = years[0]
         moved = self.projector.future(factor.alone(first, largest, self.years))
         tried = {first: self._figures_in(moved) - self.planned}
-        if self._needs_valuing(factor) and self._is_slight(moved):
+        if self._is_slight(moved):
             return Response(factor, np.array([largest]), _in_every_year(tried, self.years)[:, None])
-        tried |= {year: effect(year, largest) for year in later}
+        if later := [year for year in years[1:] if year < self.years] or years[1:]:
+            tried[later[-1]] = self._effect(factor, later[-1], largest)
         of_largest = _in_every_year(tried, self.years)
         by_size = []
         for size in sizes:
             # What is not in proportion to the largest size is taken to be the same in every year.
-            rest = effect(first, size) - tried[first] * size / largest if size != largest else 0 * tried[first]
+            own = tried[first] if size == largest else self._effect(factor, first, size)
+            rest = own - tried[first] * size / largest
             by_size.append(of_largest * size / largest + _in_every_year({first: rest}, self.years))
         return Response(factor, sizes, np.stack(by_size, axis=1))
+
+    def _effect(self, factor: Factor, year: int, size: float) -> Array:
+        return self._figures_in(self.projector.future(factor.alone(year, size, self.years))) - self.planned
 
     def of_action(self, action: Action) -> Array:
         """[year in which it is taken, year-end, figure]: what its lasting steps do."""
@@ -195,16 +208,6 @@ class Prober:
             return np.array(self.projector.rate_levels)
         shares = (1,) if self._needs_valuing(factor) else (0.5, 1)
         return np.array(sorted(share * size for size in far_out(sizes, _FAR) for share in shares))
-
-    def _years_to_try(self, factor: Factor, paths: Paths) -> list[int]:
-        """The first in which it moves, and the last before the plan's end. A market is cheap to try in between too."""
-        sizes = factor.sizes(paths)
-        moves = np.diff(sizes, prepend=0) if factor.move is Move.LEVEL else sizes
-        years = np.flatnonzero(moves.any(axis=0))
-        if len(before_the_end := years[years < self.years]) > 1:
-            years = before_the_end
-        chosen = {years[0], years[-1]} | (set() if self._needs_valuing(factor) else set(years[:2]))
-        return sorted(map(int, chosen))
 
     def _needs_valuing(self, factor: Factor) -> bool:
         return factor.driver.risk in self.projector.valued_risks

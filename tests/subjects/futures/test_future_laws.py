@@ -201,6 +201,7 @@ def history_against_bands(rows, years):
         yield market, len(changes), (changes < low).mean(), (changes > high).mean()
 
 
+@pytest.mark.real
 def test_the_manual_says_how_often_history_left_the_bands():
     rows = pd.read_csv(outside("real/market_history.csv"))
     page = (ROOT / "docs" / "validation.md").read_text()
