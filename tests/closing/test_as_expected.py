@@ -13,7 +13,7 @@ import scipy
 
 from orsaflow import read_table
 
-pytestmark = pytest.mark.xdist_group("closing")
+pytestmark = pytest.mark.integration
 TODAY = date(2025, 12, 31)
 QUARTER, HALF, THREE_QUARTERS, YEAR = date(2026, 3, 31), date(2026, 6, 30), date(2026, 9, 30), date(2026, 12, 31)
 INCIDENCE, RECOVERY, DEATH, LAPSE = 0.02, 0.5, 0.004, 0.06  # yearly forces

@@ -6,7 +6,7 @@ import pytest
 from orsaflow import read_table
 from orsaflow.store.runs import load_run, run_ids
 
-pytestmark = pytest.mark.xdist_group("closing")
+pytestmark = pytest.mark.integration
 QUOTA = {"kind": "quota_share", "share": 0.2, "credit_step": 0}
 
 
