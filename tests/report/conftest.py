@@ -66,11 +66,9 @@ def part_of_sample(sample_study, session_folder, report_of):
     def run(*inputs, **blocks):
         study = yaml.safe_load(sample_study.read_text(encoding="utf-8"))
         kept = {name: source for name, source in study["inputs"].items() if name.startswith(inputs)}
-        study = {
-            key: value
-            for key, value in (study | {"inputs": kept, "alternatives": None} | blocks).items()
-            if value is not None
-        }
+        if "assets" not in kept:
+            del study["alternatives"]  # one of them trades holdings
+        study = {key: value for key, value in (study | {"inputs": kept} | blocks).items() if value is not None}
         made.append(sample_study.with_name(f"part-{os.getpid()}-{len(made)}.yaml"))
         made[-1].write_text(yaml.safe_dump(study, sort_keys=False), encoding="utf-8")
         return report_of(made[-1], session_folder / "sample-store")
