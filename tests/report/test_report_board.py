@@ -83,7 +83,7 @@ def test_libreoffice_opens_it_in_about_ten_pages_with_true_contents(sample_repor
     text = subprocess.check_output(["pdftotext", "-layout", tmp_path / "report.pdf", "-"], encoding="utf-8")
     pages = text.split("\f")[:-1]
     assert 7 <= len(pages) <= 13
-    entries = re.findall(r"^ *(\d+) +(\w[\w ]+?) ?\.{3,} ?(\d+)$", text, re.MULTILINE)
+    entries = re.findall(r"^ *(\d+) +(\w[\w ,]+?) ?\.{3,} ?(\d+)$", text, re.MULTILINE)
     assert len(entries) == 13
     assert all(re.search(rf"^ *{n} +{title}$", pages[int(page) - 1], re.MULTILINE) for n, title, page in entries)
 
