@@ -33,6 +33,12 @@ def square_root(charges: ArrayLike, matrix: ArrayLike) -> float:
     return math.sqrt(max(float(x @ np.asarray(matrix, dtype=float) @ x), 0.0))
 
 
+def matrix_root(matrix: ArrayLike) -> NDArray[np.float64]:
+    """A correlation matrix's symmetric square root. Unlike Cholesky's, it exists for correlations of 1."""
+    values, vectors = np.linalg.eigh(np.asarray(matrix, dtype=float))
+    return np.asarray((vectors * np.sqrt(values.clip(0))) @ vectors.T)
+
+
 def aggregate(charges: Mapping[str, Amounts], correlation: Correlation) -> Amounts:
     """The square-root formula over named charges. A risk that is not named counts as zero."""
     x = _in_order(charges, correlation)

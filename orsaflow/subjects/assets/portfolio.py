@@ -212,10 +212,6 @@ class Portfolio:
         lines = mandate.buy(this.lines.scaled(1 - sold), proceeds * mix, this.rates, this.inflation)
         return replace(this, lines=lines, mandate=mandate.moved(share, [CODE[kind] for kind in sources], mix))
 
-    def without_equities(self, share: float) -> Portfolio:
-        """With a share of its equities of types 1 and 2 sold for government bonds, and not to be bought back."""
-        return self.traded("equity", "government_bond", share)
-
     def haircuts(self, chosen: Mapping[str, float]) -> Array:
         """What a quick sale loses of each line: the study's share for its kind, or else ours.
 

@@ -8,17 +8,17 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from statistics import NormalDist
 from typing import NamedTuple, Protocol
 from zlib import crc32
 
 import numpy as np
 
+from orsaflow.core.aggregation import matrix_root
 from orsaflow.core.curve import Array
 from orsaflow.core.rules import Correlations
 from orsaflow.subjects.futures.paths import Changes, Driver, Paths
+from orsaflow.subjects.pmi.model import Z_995
 
-Z_995 = NormalDist().inv_cdf(0.995)
 CHUNK = 2_000
 """Futures that are drawn at once. Each chunk has its own seed, so the figures do not depend on the workers."""
 _MARKET_MODULES = {
@@ -148,6 +148,5 @@ class Generator:
 
     def _root(self) -> Array:
         """The matrix's square root. Correlations that cannot all hold are drawn in until they do."""
-        values, vectors = np.linalg.eigh(self.correlation)
-        root = (vectors * np.sqrt(values.clip(min=0))) @ vectors.T
+        root = matrix_root(self.correlation)
         return np.asarray(root / np.linalg.norm(root, axis=1, keepdims=True))

@@ -17,9 +17,9 @@ from orsaflow.core.rules import RuleSet
 from orsaflow.subjects.business import added
 from orsaflow.subjects.futures.paths import Driver
 from orsaflow.subjects.modules import INCOME, MEDICAL, NSLT_LAPSE, PREMIUM_RESERVE
+from orsaflow.subjects.shocks.predictive import CONFIDENCE
 from orsaflow.subjects.solvency.standard_formula import Supplied, solvency_capital
 
-CONFIDENCE = 0.995
 FEWEST_FUTURES = 200
 """With fewer, no future is as rare as one in 200."""
 

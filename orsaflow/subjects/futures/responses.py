@@ -155,10 +155,10 @@ class Prober:
         sizes = factor.sizes(paths)
         moves = np.diff(sizes, prepend=0) if factor.move is Move.LEVEL else sizes
         years = np.flatnonzero(moves.any(axis=0)).tolist()
+        tried_sizes = self._sizes_to_try(factor, sizes)
         if self._needs_valuing(factor):
-            return self._of_business_risk(factor, self._sizes(factor, paths), years)
+            return self._of_business_risk(factor, tried_sizes, years)
         tried_years = {*years[:: len(years) // _MOST_YEARS + 1], years[-1]}
-        tried_sizes = self._sizes(factor, paths)
         by_size = [{year: self._effect(factor, year, size) for year in tried_years} for size in tried_sizes]
         return Response(factor, tried_sizes, np.stack([_in_every_year(each, self.years) for each in by_size], axis=1))
 
@@ -199,9 +199,8 @@ class Prober:
         effects[:, :, self.column(FUNDS)] -= np.triu(np.ones((self.years + 1, self.years + 1)))
         return effects
 
-    def _sizes(self, factor: Factor, paths: Paths) -> Array:
+    def _sizes_to_try(self, factor: Factor, sizes: Array) -> Array:
         """All that it has, if they are few. Otherwise a far one each way, and for a market a near one too."""
-        sizes = factor.sizes(paths)
         if len(distinct := np.unique(sizes[sizes != 0].round(12))) <= _MOST_SIZES:
             return distinct
         if factor.driver == RATES:

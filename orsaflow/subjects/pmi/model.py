@@ -13,6 +13,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from orsaflow.core.aggregation import matrix_root
 from orsaflow.core.curve import Array
 from orsaflow.core.errors import InputError
 from orsaflow.subjects.pmi.book import BalanceSheet, Book
@@ -74,8 +75,7 @@ def volatilities(risks: Risks) -> Array:
 def variances(settings: Pmi, draws: Draws) -> dict[str, Array]:
     """Each variance by year and path, as a share of its base; `market` is the market-wide part of `claims`."""
     risks, sigma = settings.risks, volatilities(settings.risks)
-    values, vectors = np.linalg.eigh(settings.correlation.matrix())
-    root = (vectors * np.sqrt(values.clip(0))) @ vectors.T  # unlike Cholesky's, it exists for correlations of 1
+    root = matrix_root(settings.correlation.matrix())
     found = dict(zip(VARIANCES, (sigma[:, None] * root @ draws.normal[:, :-1]).swapaxes(0, 1), strict=True))
     share = risks.claims.market_wide
     found["market"] = share * found["claims"] + np.sqrt(share * (1 - share)) * sigma[0] * draws.normal[:, -1]

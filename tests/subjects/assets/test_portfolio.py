@@ -140,7 +140,7 @@ def test_property_is_sold_only_when_nothing_else_is_left():
 
 def test_equities_that_were_sold_are_not_bought_back():
     assets = held(REFERENCE)
-    sold = assets.without_equities(1)
+    sold = assets.traded("equity", "government_bond", 1)
     assert sold.value == pytest.approx(assets.value)
     assert sold.charges(CURRENT)["equity"] == pytest.approx(0.22 * 4e6)
     assert amount(sold.aged().invested(50e6), "equity_type_1") == 0
@@ -268,7 +268,7 @@ def test_new_money_earns_no_distressed_spread():
 
 
 def test_selling_half_of_the_equities_moves_half_of_their_allocation():
-    assets = held(HEAD + STATE + SHARES, FLAT).without_equities(0.5).invested(1200)
+    assets = held(HEAD + STATE + SHARES, FLAT).traded("equity", "government_bond", 0.5).invested(1200)
     kinds = ("government_bond", "equity_type_1", "equity_type_2")
     assert [amount(assets, kind) for kind in kinds] == pytest.approx([2200, 100, 100])
 

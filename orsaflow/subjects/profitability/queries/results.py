@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from typing import Any
 
 import numpy as np
 
@@ -12,6 +11,7 @@ from orsaflow.document.pooling import FEWEST, pooled
 from orsaflow.engine.context import Context
 from orsaflow.subjects.outlook.course import Course
 from orsaflow.subjects.outlook.projection import project, with_planned_profits
+from orsaflow.subjects.outlook.queries.planning import Row
 from orsaflow.subjects.profitability.accounts import PlanByProduct, SegmentResult, Year
 from orsaflow.subjects.profitability.new_business import new_business
 from orsaflow.subjects.profitability.products import OTHER_SEGMENTS, Product, RowKind
@@ -20,7 +20,6 @@ from orsaflow.subjects.profitability.returns import return_over_plan
 from orsaflow.subjects.solvency.insurer import Insurer
 from orsaflow.subjects.solvency.queries.insurer import read_funded_insurer, write_rows
 
-Row = tuple[Any, ...]
 _ROUNDING = 1e-6  # of the SCR
 _NOTABLE_GAP = 0.05  # of the products' profits, each taken without its sign
 

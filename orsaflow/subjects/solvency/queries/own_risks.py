@@ -7,6 +7,7 @@ from dataclasses import replace
 from typing import Any
 
 from orsaflow.core.formats import amount, listing, plain, words
+from orsaflow.document.rows import Row
 from orsaflow.engine.context import Context
 from orsaflow.subjects.modules import OWN_RISKS, own_risk_module
 from orsaflow.subjects.solvency.own import View
@@ -14,8 +15,6 @@ from orsaflow.subjects.solvency.own_risks import OwnRisk, contributions
 from orsaflow.subjects.solvency.queries.insurer import write_rows
 from orsaflow.subjects.solvency.standard_formula import formula_risks
 from orsaflow.subjects.solvency.views import Views
-
-Row = dict[str, Any]
 
 
 def read_own_risks(ctx: Context) -> list[OwnRisk]:
