@@ -10,7 +10,7 @@ from orsaflow.store import upkeep
 from orsaflow.store.runs import save_run
 from orsaflow.store.stated import STATED, changed_defaults
 
-pytestmark = pytest.mark.xdist_group("closing")
+pytestmark = pytest.mark.integration
 FIXED = ["code and rules", "passing of time", "exits and claims", "new business", "basis", "curve", "assets"]
 CURVE, ASSETS, EXPENSE = "curve=0.03", "position.assets=9500000", "valuation.expenses.per_contract=40"
 
@@ -80,7 +80,6 @@ def test_a_recovery_is_an_exit_and_no_new_business(desk):
     assert steps["exits and claims"]["own_funds"] > 0
 
 
-@pytest.mark.integration
 def test_a_quarter_is_explained_from_the_store_and_says_what_pruning_lost(desk):
     desk.write("2025-09-30")
     before = desk.run(publish=True)

@@ -107,6 +107,7 @@ def test_each_page_number_in_the_printed_contents_is_that_of_its_heading(opened,
     assert re.search(r"Key judgements \d", " ".join(pages[1]))
 
 
+@pytest.mark.integration
 def test_markup_in_a_name_stays_text_in_the_browser(opened, awkward_report):
     tab, events = opened(awkward_report)
     cells = tab.locator("td").all_text_contents()
@@ -122,6 +123,7 @@ def test_markup_in_a_name_stays_text_in_the_browser(opened, awkward_report):
     assert tab.evaluate(OVERFLOWS) == []
 
 
+@pytest.mark.integration
 def test_a_formula_in_a_name_stays_text_in_the_workbook(awkward_report):
     book = awkward_report.workbook()
     for sheet, expected in (("segments", {MARKUP, FORMULA}), ("stresses", {STRESS, FORMULA})):
