@@ -6,6 +6,9 @@ notes:
     level: text | fallback (something stood in for what was missing), warning or info
     message: text | The note
     cost: money? | The amount at stake, where it can be told
+    code: text | The kind of note, such as valuation.unreported. It stays the same when the wording changes
+    figures: text | The note's figures by name, in JSON
+    headline: text? | For a note that can reach the board, the entry of the catalogues that says it in one sentence
 
 charges:
   about: Loss of own funds under each shock of the standard formula, by business, before aggregation

@@ -1,12 +1,19 @@
-"""How the report writes numbers, dates and lists. Each number format takes a value and a number of decimals."""
+"""How the report writes numbers, dates and lists, in the current language.
+
+Each number format takes a value and a number of decimals.
+"""
 
 import math
 from collections.abc import Iterable
 from datetime import date
 from typing import Any
 
+from orsaflow.core.language import current, translatable, translated
+
 MINUS = "−"
 EMPTY = "–"
+_JOINTS = {"and": translatable("and"), "or": translatable("or")}
+_LARGE = ((1e9, translatable("billion")), (1e6, translatable("million")))
 
 
 def is_empty(value: Any) -> bool:
@@ -18,7 +25,16 @@ def number(value: Any, digits: int = 2) -> str:
     """1,234.57. What rounds to zero has no sign."""
     if is_empty(value):
         return EMPTY
-    return f"{float(value):z,.{digits}f}".replace("-", MINUS)
+    return _localised(f"{float(value):z,.{digits}f}")
+
+
+def _localised(digits: str) -> str:
+    return digits.replace("-", MINUS).translate(current().separators)
+
+
+def significant(value: Any, digits: int = 6) -> str:
+    """0.25 or 12.5: at most `digits` significant figures, without needless zeros."""
+    return EMPTY if is_empty(value) else _localised(f"{float(f'{value:.{digits}g}'):z.15g}")
 
 
 def count(value: Any, digits: int = 0) -> str:
@@ -35,16 +51,46 @@ def amount(value: Any, digits: int = 3) -> str:
     """An amount in a sentence, to `digits` significant figures from a million upwards: 12.3 million."""
     if is_empty(value):
         return EMPTY
-    rounded = float(f"{float(value):.{digits}g}")
-    for size, word in ((1e9, "billion"), (1e6, "million")):
-        if abs(rounded) >= size:
-            return f"{number(rounded / size, max(digits - 1 - int(math.log10(abs(rounded) / size)), 0))} {word}"
+    short = float(f"{float(value):.{digits}g}")
+    for size, word in _LARGE:
+        if abs(short) >= size:
+            return f"{_to_figures(short / size, digits)} {current().form(short / size, translated(word))}"
     return number(value, 0)
+
+
+def rounded(value: Any, digits: int = 3) -> str:
+    """An amount in a sentence for the board, to `digits` significant figures from a thousand upwards.
+
+    >>> [rounded(value) for value in (12_345_678, 999_700, 123_456, -1_234, 950)]
+    ['12.3 million', '1.00 million', '123 thousand', '−1.23 thousand', '950']
+    """
+    if is_empty(value):
+        return EMPTY
+    short = float(f"{float(value):.{digits}g}")
+    if not 1e3 <= abs(short) < 1e6:
+        return amount(value, digits)
+    # Translators: {whole} may stand here too. It is the same amount in full, as 123,000.
+    in_thousands = translated("{thousands} thousand")
+    return in_thousands.format(thousands=_to_figures(short / 1e3, digits), whole=count(short))
+
+
+def _to_figures(value: float, digits: int) -> str:
+    return number(value, max(digits - 1 - int(math.log10(abs(value))), 0))
+
+
+def points(change: Any, digits: int = 0) -> str:
+    """A change in a ratio, in points of percentage and with its sign; with a decimal where it is small."""
+    if is_empty(change):
+        return EMPTY
+    return signed(number(100 * change, digits or int(0 < abs(change) < 0.0995)))
 
 
 def percent(value: Any, digits: int = 1) -> str:
     """A fraction as 12.3%."""
-    return EMPTY if is_empty(value) else number(100 * value, digits) + "%"
+    if is_empty(value):
+        return EMPTY
+    before, after = current().percent_pattern
+    return before + number(100 * value, digits) + after
 
 
 def per_mille(value: Any, digits: int = 2) -> str:
@@ -62,10 +108,31 @@ def plain(value: Any) -> str:
     if is_empty(value):
         return EMPTY
     if type(value).__name__ == "bool":
-        return "yes" if value else "no"
+        return translated("yes") if value else translated("no")
     if isinstance(value, date):
-        return f"{value.day} {value:%B %Y}"
-    return f"{value:.10g}".replace("-", MINUS) if isinstance(value, float) else str(value)
+        return _date(value, "long")
+    return _localised(f"{value:.10g}") if isinstance(value, float) else str(value)
+
+
+def month(day: date) -> str:
+    """December 2025."""
+    return _date(day, "LLLL y")
+
+
+def short_month(day: date) -> str:
+    """Dec 2025, for an axis or a column's heading."""
+    return _date(day, "LLL y")
+
+
+def _date(day: date, pattern: str) -> str:
+    from babel.dates import format_date
+
+    return format_date(day, pattern, current().locale)
+
+
+def quoted(text: str) -> str:
+    """A name of the user's, in the language's quotation marks."""
+    return translated("“{text}”").format(text=text)
 
 
 def words(key: str) -> str:
@@ -79,18 +146,18 @@ def capital(text: str) -> str:
 
 
 def listing(items: Iterable[object], joint: str = "and") -> str:
-    """a, b and c."""
+    """a, b and c. The other `joint` is or."""
     *first, last = [str(item) for item in items] or [""]
-    return f"{', '.join(first)} {joint} {last}" if first else last
+    return f"{', '.join(first)} {translated(_JOINTS[joint])} {last}" if first else last
 
 
 def counted(size: float, noun: str, plural: str = "") -> str:
-    """1 claim; 1,200 claims."""
+    """1 claim; 1,200 claims. This is English alone, and so for the annex."""
     return f"{count(size)} {noun if size == 1 else plural or noun + 's'}"
 
 
 def against(value: float, base: float) -> str:
-    """An amount beside another: `1.20 million (8.0%) more`."""
+    """An amount beside another: `1.20 million (8.0%) more`. This is English alone, and so for the annex."""
     share = f" ({percent(abs(value / base - 1))})" if base > 0 else ""
     return f"{amount(abs(value - base))}{share} {'more' if value > base else 'less'}"
 

@@ -3,7 +3,9 @@
 from collections.abc import Callable, Iterable
 from typing import Literal
 
-Notify = Callable[[Literal["fallback", "warning", "info"], str], None]
+from orsaflow.core.messages import Note
+
+Notify = Callable[[Literal["fallback", "warning", "info"], Note], None]
 
 
 def span(years: range) -> str:

@@ -49,8 +49,11 @@ class Text:
 class Finding(Text):
     """A subject's main result, in a sentence or two that stand alone.
 
-    A partial study repeats it on its first page, and only there is its lead shown.
+    A partial study has no verdict, so its first page gives each finding's `lead` and `headline`. The lead is marked
+    `translatable`. The headline is a `Message` in JSON, which names no setting, table or method.
     """
+
+    headline: str = ""
 
 
 @dataclass(frozen=True)

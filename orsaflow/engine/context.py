@@ -7,10 +7,11 @@ from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Literal, TypeVar, cast
+from typing import TYPE_CHECKING, Any, Literal, TypeVar, cast, overload
 
 import duckdb
 
+from orsaflow.core.messages import BoardNote, Note
 from orsaflow.core.sql import connect_within, identifier
 from orsaflow.engine.threads import on_one_thread
 from orsaflow.store.tables import Tables, catalog_of, write_table
@@ -85,7 +86,7 @@ class Context(Tables):
         self.scratch = scratch
         self.written: dict[str, int] = {}
         self.borrows: dict[str, str] = {}
-        self.notes: dict[tuple[Level, str], float | None] = {}
+        self.notes: dict[tuple[Level, Note], float | None] = {}
         self.refusal: str | None = None
         self._mapper = mapper
 
@@ -104,10 +105,16 @@ class Context(Tables):
         self.written[name] = self.value(f"SELECT count(*) FROM {view}")
         self.borrows[name] = path.stem
 
-    def note(self, level: Level, *messages: str, cost: float | None = None) -> None:
+    @overload
+    def note(self, level: Level, *messages: Note) -> None: ...
+
+    @overload
+    def note(self, level: Level, *messages: BoardNote, cost: float | None) -> None: ...
+
+    def note(self, level: Level, *messages: Note, cost: float | None = None) -> None:
         """Tell the report's reader of a fallback, a warning or a remark. Never quote a row about a person.
 
-        `cost` is the amount at stake, by which the report ranks its warnings.
+        `cost` is the amount at stake, by which the report ranks its warnings. The board reads the costliest.
         """
         self.notes |= {(level, message): None if cost is None else abs(float(cost)) for message in messages}
 

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from orsaflow.core.errors import InputError, NotEnoughDataError
+from orsaflow.core.messages import Note, figures_to_json
 from orsaflow.core.sql import connect_within, literal
 from orsaflow.engine.context import OUTPUT, Context, GroupedFiles, Mapper
 from orsaflow.engine.fingerprint import code_recipe, fingerprint, settings_read
@@ -117,9 +118,8 @@ def _compute(
         except NotEnoughDataError as reason:
             skipped = str(reason)
         if context.notes:
-            rows = [(stage.name, *note, cost) for note, cost in context.notes.items()]
-            notes = pd.DataFrame(rows, columns=["stage", "level", "message", "cost"]).astype({"cost": float})
-            context.write("notes", notes)
+            rows = [_note_row(stage, level, note, cost) for (level, note), cost in context.notes.items()]
+            context.write("notes", pd.DataFrame(rows).astype({"cost": float}))
         read = context.tables_read()
         reads = {parent.name: [name for name in parent.tables if name in read] for parent in upstream}
         outcome = {
@@ -151,3 +151,17 @@ def _hash_input(path: Path) -> str:
         return sha256(path)
     except PermissionError:
         raise InputError(f"{path} may not be read. Close any program that holds it, or change its rights.") from None
+
+
+def _note_row(stage: Stage, level: str, note: Note, cost: float | None) -> dict[str, object]:
+    if not isinstance(note, Note):
+        note = Note("uncoded", "{text}", text=note)
+    return {
+        "stage": stage.name,
+        "level": level,
+        "message": str(note),
+        "cost": cost,
+        "code": note.code,
+        "figures": figures_to_json(note.figures),
+        "headline": note.headline,
+    }

@@ -1,11 +1,11 @@
 """The board's words and units: no abbreviation of the trade that it can do without, and thousands or millions."""
 
 import re
-from dataclasses import dataclass
-from typing import Any
 
-from orsaflow.core.formats import EMPTY, amount, capital, is_empty, number, signed
+from orsaflow.core.formats import capital, points, rounded
+from orsaflow.report.units import Unit
 
+__all__ = ["Unit", "in_plain_words", "is_technical", "points", "rounded", "sentences"]
 _WORDS = {
     r"SLT health disability": "disability and sickness",
     r"NSLT premium and reserve": "yearly health cover's premiums and claims",
@@ -44,41 +44,3 @@ def sentences(text: str) -> list[str]:
 def is_technical(text: str) -> bool:
     """Whether a sentence names a setting, a table or a method, and so belongs in the annex."""
     return bool(_JARGON.search(text))
-
-
-def rounded(value: Any, digits: int = 3) -> str:
-    """An amount in a sentence.
-
-    >>> [rounded(value) for value in (12_345_678, 999_700, 123_456, -1_234, 950)]
-    ['12.3 million', '1.00 million', '123 thousand', '−1.23 thousand', '950']
-    """
-    if is_empty(value) or not 1e3 <= abs(float(f"{value:.{digits}g}")) < 1e6:
-        return amount(value, digits)
-    return amount(1000 * value, digits).replace("million", "thousand")
-
-
-def points(change: Any, digits: int = 0) -> str:
-    """A change in a ratio, in points of percentage; with a decimal where it is small."""
-    if is_empty(change):
-        return EMPTY
-    return signed(number(100 * change, digits or int(0 < abs(change) < 0.0995)))
-
-
-@dataclass(frozen=True)
-class Unit:
-    """The unit of a table's amounts. It is also their format."""
-
-    size: float
-    name: str
-
-    @classmethod
-    def of(cls, scale: float | None) -> "Unit":
-        """For an insurer whose SCR, or another leading amount, is of this scale."""
-        return cls(1e6, "millions") if abs(scale or 0) >= 1e7 else cls(1e3, "thousands")
-
-    def __call__(self, value: Any) -> str:
-        return EMPTY if is_empty(value) else number(value / self.size, 1 if self.size == 1e6 else 0)
-
-    def change(self, value: Any) -> str:
-        """The same, with its sign."""
-        return signed(self(value))

@@ -107,6 +107,8 @@ class Report(Settings):
     """The run against which movement is shown; if empty, the previous quarter's approved run, or else its latest."""
     explain_movement: bool = True
     """Whether to split the movement by cause. That values the book several more times, so a very large one may not."""
+    workbook: Literal["main", "all"] = "main"
+    """Which result tables results.xlsx holds: the main ones, or all. results.duckdb always has them all."""
 
     def texts(self) -> dict[str, str]:
         """The insurer's texts, each under its setting."""

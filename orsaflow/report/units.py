@@ -1,0 +1,31 @@
+"""The unit of the board's tables: thousands or millions."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from orsaflow.core.formats import EMPTY, is_empty, number, signed
+from orsaflow.core.messages import say
+
+
+@dataclass(frozen=True)
+class Unit:
+    """The unit of a table's amounts. It is also their format."""
+
+    size: float
+
+    @classmethod
+    def of(cls, scale: float | None) -> "Unit":
+        """For an insurer whose SCR, or another leading amount, is of this scale."""
+        return cls(1e6 if abs(scale or 0) >= 1e7 else 1e3)
+
+    @property
+    def name(self) -> str:
+        """As in "Amounts are in millions"."""
+        return say("millions") if self.size == 1e6 else say("thousands")
+
+    def __call__(self, value: Any) -> str:
+        return EMPTY if is_empty(value) else number(value / self.size, 1 if self.size == 1e6 else 0)
+
+    def change(self, value: Any) -> str:
+        """The same, with its sign."""
+        return signed(self(value))
