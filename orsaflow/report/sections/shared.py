@@ -3,10 +3,26 @@
 import re
 
 from orsaflow.core.formats import within_sentence
+from orsaflow.core.language import translatable, translated
 from orsaflow.document.rows import Row, records
-from orsaflow.report.plain import Unit, in_plain_words
+from orsaflow.report.plain import in_plain_words
+from orsaflow.report.risk_names import risk_name
+from orsaflow.report.units import Unit
 from orsaflow.store.tables import Tables
 from orsaflow.subjects.solvency.sections.capital import stress_changes
+
+__all__ = ["appetite_of", "business_name", "risk_name", "unit_of"]
+_BUSINESSES = {
+    "contracts": translatable("Life and disability contracts"),
+    "claims": translatable("Disability claims in payment"),
+    "medical": translatable("Lifelong medical policies"),
+    "pmi": translatable("Yearly health cover"),
+}
+
+
+def business_name(business: str) -> str:
+    """The board's name for a business, such as pmi."""
+    return translated(_BUSINESSES[business])
 
 
 def unit_of(tables: Tables) -> Unit:

@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass
 
+from orsaflow.core.language import translated
+from orsaflow.core.messages import say
 from orsaflow.document.blocks import has_rows
 from orsaflow.store.tables import Tables
 from orsaflow.subjects.solvency.sections.capital import VIEWS
@@ -31,21 +33,21 @@ class Authorship:
     @property
     def title(self) -> str:
         """The view's name, as a heading."""
-        return VIEWS["own"] if self.is_own else "Default models"
+        return translated(VIEWS["own"]) if self.is_own else say("Default models")
 
     @property
     def name(self) -> str:
         """Its name in a sentence."""
-        return "the own view" if self.is_own else "the default models"
+        return say("the own view") if self.is_own else say("the default models")
 
     @property
     def basis(self) -> str:
         """What a figure of the view rests on, in a sentence about the insurer."""
         if not self.is_own:
-            return "orsaflow's default models, which the insurer has not adopted"
+            return say("orsaflow's default models, which the insurer has not adopted")
         if self.defaults:
-            return "its own view of its risks, which rests in part on orsaflow's default models"
-        return "its own view of its risks"
+            return say("its own view of its risks, which rests in part on orsaflow's default models")
+        return say("its own view of its risks")
 
 
 def authorship(tables: Tables) -> Authorship:
@@ -55,4 +57,4 @@ def authorship(tables: Tables) -> Authorship:
 
 def view_titles(tables: Tables) -> dict[str, str]:
     """The heading of each view in this run."""
-    return VIEWS | {"own": authorship(tables).title}
+    return {view: translated(title) for view, title in VIEWS.items()} | {"own": authorship(tables).title}

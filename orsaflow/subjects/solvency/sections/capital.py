@@ -2,12 +2,17 @@
 
 from itertools import pairwise
 
-from orsaflow.core.formats import MINUS, is_empty, percent, words
+from orsaflow.core.formats import MINUS, is_empty, percent, significant, words
+from orsaflow.core.language import current, translatable
 from orsaflow.document.blocks import Remark, Tone, has_rows
 from orsaflow.document.rows import Row, records
 from orsaflow.store.tables import Tables
 
-VIEWS = {"standard": "Standard formula", "usp": "Own shocks", "own": "Own view"}
+VIEWS = {
+    "standard": translatable("Standard formula"),
+    "usp": translatable("Own shocks"),
+    "own": translatable("Own view"),
+}
 
 
 def scr_by_view(tables: Tables) -> dict[str, dict[str, float]]:
@@ -47,7 +52,8 @@ def ratio(value: float | None, appetite: float = 1.0) -> str:
 
 def limit(value: float) -> str:
     """A limit that the board set, without needless decimals."""
-    return f"{100 * value:.6g}%"
+    before, after = current().percent_pattern
+    return before + significant(100 * value) + after
 
 
 def tone(value: float | None, appetite: float) -> Tone:
