@@ -69,6 +69,7 @@ stresses:
     lowest_ratio: rate? | The lowest ratio over the plan
     lowest_year: integer? | The year of that ratio
     status: text | At the lowest ratio, within_appetite, below_appetite or below_scr; below_mcr if the MCR is ever breached
+    wording: text | The description as a message in JSON, which the report translates
 
 reverse_stresses:
   about: The size at which each stress takes the ratio, just after it strikes, to a target
@@ -82,6 +83,7 @@ reverse_stresses:
     size: rate? | Where reached by a stress of one risk, the value of its setting
     description: text | The changes in words
     ratio: rate? | The ratio under those changes
+    wording: text | The description as a message in JSON, which the report translates
 
 projection_cash:
   about: The cash that each year of the plan brings in, without a stress and apart from the investments
@@ -140,6 +142,7 @@ actions_taken:
     description: text | What is done, in words
     ratio_before: rate? | The ratio just before
     ratio_after: rate? | The ratio just after; a cut in new business shows only in later years
+    wording: text | The description as a message in JSON, which the report translates
 
 alternatives:
   about: The plan and each of the study's alternatives in the standard view, before management actions
@@ -160,6 +163,7 @@ alternatives:
     stressed_year: integer? | Its year
     guaranteed_premiums: money | Annual premiums in force that its change in prices cannot reach, as they are guaranteed
     bound_premiums: money | Premiums of renewable cover that it cannot reach, as the cover is already bound
+    wording: text | The description as a message in JSON, which the report translates
 
 alternative_projection:
   about: Solvency over the plan under each alternative, whose name is in scenario, without a stress or management actions
@@ -184,6 +188,7 @@ scenarios:
     kind: text | As in stresses
     description: text | As in stresses
     changes: text | Each change's risk, path and segment, as JSON
+    wording: text | The description as a message in JSON, which the report translates
 
 borne_risks:
   about: The risks of a scenario to which the businesses respond
@@ -259,6 +264,7 @@ climate_exposure:
     amount: money | Value held
     share: rate | That as a share of the investments
     exposed: boolean? | Whether it counts as exposed to climate risk; empty where the sector is unknown
+    wording: text | The label as a message in JSON, which the report translates
 
 climate_materiality:
   about: The test of whether the investments' exposure to climate risk is material
@@ -284,6 +290,7 @@ climate_scenarios:
     final_ratio: rate? | The ratio then
     final_own_funds: money | Eligible own funds then
     own_funds_change: money | Those less the base's
+    wording: text | The description as a message in JSON, which the report translates
 
 climate_projection:
   about: Solvency in each year of the climate scenarios

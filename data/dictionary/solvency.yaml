@@ -73,6 +73,7 @@ own_risk_losses:
     description: text | What the stress changes, in words
     loss: money | The fall in assets and recoverables less the best estimate; a gain is negative
     risk_margin: money | The rise in the risk margin
+    wording: text | The description as a message in JSON, which the report translates
 
 own_risks:
   about: The risks that the standard formula omits and the own view adds; amounts are before tax

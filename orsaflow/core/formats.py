@@ -93,6 +93,14 @@ def percent(value: Any, digits: int = 1) -> str:
     return before + number(100 * value, digits) + after
 
 
+def short_percent(value: Any, digits: int = 4) -> str:
+    """25% or 12.5%: a fraction with at most `digits` decimals, and no needless zeros."""
+    if is_empty(value):
+        return EMPTY
+    before, after = current().percent_pattern
+    return before + significant(round(100 * value, digits), 15) + after
+
+
 def per_mille(value: Any, digits: int = 2) -> str:
     """A fraction as 1.23‰."""
     return EMPTY if is_empty(value) else number(1000 * value, digits) + "‰"

@@ -34,6 +34,7 @@ FORMATS: dict[str, Callable[..., str]] = {
     "number": formats.number,
     "significant": formats.significant,
     "percent": formats.percent,
+    "short_percent": formats.short_percent,
     "per_mille": formats.per_mille,
     "points": formats.points,
     "month": formats.month,
@@ -121,6 +122,10 @@ class Note(Aside):
         note = super().__new__(cls, entry, **figures)
         note.code = code
         return note
+
+    def about(self, file: str) -> Note:
+        """The same note, after the name of the file that it concerns."""
+        return Note(self.code, "{file}: " + self.entry, file=file, **self.figures)
 
 
 class BoardNote(Note):

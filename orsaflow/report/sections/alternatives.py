@@ -7,7 +7,8 @@ from orsaflow.document.blocks import Block, Table, Text, section
 from orsaflow.document.charts import ORANGE, axes, chart
 from orsaflow.document.rows import Row, records
 from orsaflow.report.plain import rounded
-from orsaflow.report.sections.shared import appetite_of, changes, unit_of
+from orsaflow.report.sections.shared import appetite_of, unit_of
+from orsaflow.report.sections.stress_words import changes
 from orsaflow.store.tables import Tables
 from orsaflow.subjects.solvency.sections.capital import breach, ratio
 

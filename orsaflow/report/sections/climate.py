@@ -6,7 +6,8 @@ from orsaflow.core.formats import listing, percent, within_sentence
 from orsaflow.document.blocks import Block, Remark, Table, Text, has_rows, section
 from orsaflow.document.rows import records
 from orsaflow.report.plain import rounded
-from orsaflow.report.sections.shared import appetite_of, changes, unit_of
+from orsaflow.report.sections.shared import appetite_of, unit_of
+from orsaflow.report.sections.stress_words import changes
 from orsaflow.store.tables import Tables
 from orsaflow.subjects.solvency.sections.capital import breach, limit, ratio
 

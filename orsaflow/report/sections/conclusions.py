@@ -11,7 +11,8 @@ from orsaflow.report.sections.assumptions import doubt_sentence, ratio_error_sen
 from orsaflow.report.sections.fit import fit_sentence
 from orsaflow.report.sections.odds import beyond_appetite, odds_sentence
 from orsaflow.report.sections.risks import limits_sentence
-from orsaflow.report.sections.shared import appetite_of, named, tested
+from orsaflow.report.sections.shared import appetite_of, named
+from orsaflow.report.sections.stress_words import tested
 from orsaflow.report.sections.stresses import break_sentence, stress_sentence
 from orsaflow.store.tables import Tables
 from orsaflow.subjects.modules import is_own_risk

@@ -6,7 +6,8 @@ from orsaflow.core.formats import counted, listing, number
 from orsaflow.document.blocks import Block, Remark, Table, Text, has_rows, section
 from orsaflow.document.rows import keyed, records
 from orsaflow.report.plain import rounded
-from orsaflow.report.sections.shared import tested, unit_of
+from orsaflow.report.sections.shared import unit_of
+from orsaflow.report.sections.stress_words import tested
 from orsaflow.store.tables import Tables
 from orsaflow.subjects.solvency.sections.capital import stress_name
 

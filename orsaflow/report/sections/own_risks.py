@@ -6,7 +6,8 @@ from orsaflow.core.formats import counted, plain, words
 from orsaflow.document.blocks import Block, Table, Text, section
 from orsaflow.document.rows import Row, keyed, records
 from orsaflow.report.plain import rounded
-from orsaflow.report.sections.shared import changes, unit_of
+from orsaflow.report.sections.shared import unit_of
+from orsaflow.report.sections.stress_words import changes
 from orsaflow.store.tables import Tables
 from orsaflow.subjects.modules import own_risk_module
 

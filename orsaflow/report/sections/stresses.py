@@ -7,7 +7,8 @@ from orsaflow.document.blocks import Block, Table, Text, section
 from orsaflow.document.charts import ORANGE, RED, SKY, TEAL, bars, chart
 from orsaflow.document.rows import Row, keyed, records
 from orsaflow.report.plain import in_plain_words
-from orsaflow.report.sections.shared import appetite_of, changes, named, tested, year_words
+from orsaflow.report.sections.shared import appetite_of, named
+from orsaflow.report.sections.stress_words import changes, tested
 from orsaflow.store.tables import Tables
 from orsaflow.subjects.solvency.sections.capital import breach, ratio, stress_name
 
@@ -34,6 +35,11 @@ def stress_sentence(tables: Tables, appetite: float) -> str:
         f"Of {counted(len(rows), 'stress', 'stresses')} followed over the plan, {listing(parts[:shown])}. The worst, "
         f"“{stress_name(worst)}”, gives {ratio(worst['lowest_ratio'], appetite)} {when}{acted}."
     )
+
+
+def year_words(year: int) -> str:
+    """When something happens under a stress."""
+    return f"in year {year}" if year else "at once"
 
 
 def _breaks(tables: Tables, target: str) -> list[Row]:

@@ -6,11 +6,12 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, NamedTuple
 
-from orsaflow.core.formats import amount, counted, listing, percent, within_sentence
+from orsaflow.core.messages import Message
 from orsaflow.subjects.business import DECISIONS, YEARLY, Change, Scenario
-from orsaflow.subjects.outlook.scenarios import describe, scenario
+from orsaflow.subjects.outlook.scenarios import scenario
 from orsaflow.subjects.outlook.settings import Action, Stress, Trade
-from orsaflow.subjects.outlook.trades import after_trade, trade_words
+from orsaflow.subjects.outlook.trades import after_trade
+from orsaflow.subjects.outlook.words import phrases, trade_words
 from orsaflow.subjects.solvency.position import Cover, Solvency, State
 from orsaflow.subjects.solvency.settings import Treaty
 
@@ -23,7 +24,7 @@ class Taken(NamedTuple):
     """An action that was taken, with the ratio just before and just after."""
 
     name: str
-    description: str
+    description: Message
     before: float | None
     after: float | None
 
@@ -37,21 +38,37 @@ class Done(NamedTuple):
     actions: list[Taken]
 
 
-def levers(action: Action) -> list[str]:
+def levers(action: Action) -> list[Message]:
     """What an action does, in words."""
-    words = {
-        "pass the dividend": action.pass_dividend,
-        f"cut new business by {percent(action.cut_new_business, 0)}": action.cut_new_business,
-        f"sell {percent(action.sell_equities, 0)} of the equities": action.sell_equities,
-        f"cede {percent(action.cede, 0)} of the business": action.cede,
-        f"raise {amount(action.raise_capital)} of capital": action.raise_capital,
-    }
-    phrases = [phrase for phrase, used in words.items() if used]
+    found = []
+    if action.pass_dividend:
+        # Translators: to pass a dividend is to pay none. This and the following are listed after a colon.
+        found.append(Message("pass the dividend"))
+    if action.cut_new_business:
+        found.append(Message("cut new business by {share:short_percent}", share=action.cut_new_business))
+    if action.sell_equities:
+        found.append(Message("sell {share:short_percent} of the equities", share=action.sell_equities))
+    if action.cede:
+        found.append(Message("cede {share:short_percent} of the business", share=action.cede))
+    if action.raise_capital:
+        found.append(Message("raise {capital:rounded} of capital", capital=action.raise_capital))
     if (stated := stated_decisions(action)).changes:
-        phrases.append(f"change the plan ({within_sentence(describe(stated))})")
+        found.append(Message("change the plan ({changes:commas})", changes=phrases(stated)))
     if action.trade:
-        phrases.append(f"sell {trade_words(action.trade)}")
-    return phrases
+        found.append(Message("sell {trade}", trade=trade_words(action.trade)))
+    return found
+
+
+def _described(trigger: float, steps: list[Message], delay: int) -> Message:
+    if not delay:
+        # Translators: below this solvency ratio, management takes these steps.
+        return Message("Below {trigger:short_percent}: {steps:and}", trigger=trigger, steps=steps)
+    return Message(
+        "Below {trigger:short_percent}: {steps:and}, {delay:# year|# years} later",
+        trigger=trigger,
+        steps=steps,
+        delay=delay,
+    )
 
 
 def stated_decisions(action: Action) -> Scenario:
@@ -131,8 +148,7 @@ class Management:
                 after = course.solvency(state)
             else:
                 after = course.at(year).solvency(state, position.liabilities, position.rules)
-            delay = f", {counted(action.delay, 'year')} later" if due and action.delay else ""
-            words = f"Below {100 * action.trigger:g}%: {listing(levers(now))}{delay}"
+            words = _described(action.trigger, levers(now), action.delay if due else 0)
             taken.append(Taken(name, words, position.ratio, after.ratio))
             position, dividend, raised = after, dividend * (not passing), raised + now.raise_capital
         return position, Done(dividend, raised, paid, taken)

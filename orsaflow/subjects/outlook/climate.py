@@ -8,37 +8,48 @@ from collections.abc import Sequence
 import pandas as pd
 
 from orsaflow.core.formats import capital
+from orsaflow.core.messages import Message
 from orsaflow.subjects.assets.kinds import GOVERNMENT, in_sector, nace, of_family
 
 UNKNOWN, BUILDINGS = "unknown", "property"
 # NACE's sections, by their letters in revision 2 and their last divisions.
 _SECTIONS = {
-    "A": (3, "Agriculture, forestry and fishing"),
-    "B": (9, "Mining, oil and gas"),
-    "C": (33, "Manufacturing"),
-    "D": (35, "Electricity and gas"),
-    "E": (39, "Water and waste"),
-    "F": (43, "Construction"),
-    "G": (47, "Trade"),
-    "H": (53, "Transport and storage"),
-    "I": (56, "Hotels and restaurants"),
-    "J": (63, "Information and communication"),
-    "K": (66, "Finance and insurance"),
-    "L": (68, "Real estate companies"),
-    "M": (75, "Professional services"),
-    "N": (82, "Support services"),
-    "O": (84, "Public administration"),
-    "P": (85, "Education"),
-    "Q": (88, "Health and social work"),
-    "R": (93, "Arts and recreation"),
-    "S": (99, "Other services"),
+    "A": (3, Message("Agriculture, forestry and fishing")),
+    "B": (9, Message("Mining, oil and gas")),
+    "C": (33, Message("Manufacturing")),
+    "D": (35, Message("Electricity and gas")),
+    "E": (39, Message("Water and waste")),
+    "F": (43, Message("Construction")),
+    "G": (47, Message("Trade")),
+    "H": (53, Message("Transport and storage")),
+    "I": (56, Message("Hotels and restaurants")),
+    "J": (63, Message("Information and communication")),
+    "K": (66, Message("Finance and insurance")),
+    "L": (68, Message("Real estate companies")),
+    "M": (75, Message("Professional services")),
+    "N": (82, Message("Support services")),
+    "O": (84, Message("Public administration")),
+    "P": (85, Message("Education")),
+    "Q": (88, Message("Health and social work")),
+    "R": (93, Message("Arts and recreation")),
+    "S": (99, Message("Other services")),
 }
-_DIVISIONS = {"19": "Refining", "20": "Chemicals", "23": "Cement and glass", "24": "Metals", "29": "Motor vehicles"}
-_OWN_LABELS = {UNKNOWN: "Sector not given", BUILDINGS: "Buildings", GOVERNMENT: "Governments"}
+_DIVISIONS = {
+    "19": Message("Refining"),
+    "20": Message("Chemicals"),
+    "23": Message("Cement and glass"),
+    "24": Message("Metals"),
+    "29": Message("Motor vehicles"),
+}
+_OWN_LABELS = {
+    UNKNOWN: Message("Sector not given"),
+    BUILDINGS: Message("Buildings"),
+    GOVERNMENT: Message("Governments"),
+}
 
 
 def sector_group(sector: str) -> tuple[str, str]:
-    """The line under which a sector is shown: its code and its name.
+    """The line under which a sector is shown: its code and its name, which is a message unless it is the user's.
 
     >>> sector_group("C19.20"), sector_group("C10"), sector_group("M6820"), sector_group("utilities")
     (('C19', 'Refining'), ('C', 'Manufacturing'), ('L', 'Real estate companies'), ('utilities', 'Utilities'))
@@ -60,11 +71,17 @@ def exposure(holdings: pd.DataFrame, exposed: Sequence[str]) -> pd.DataFrame:
     """
     held = holdings[holdings["kind"].isin(of_family("debt", "equity", "property")) & (holdings["amount"] > 0)]
     sectors = held["sector"].mask(held["sector"] == "", UNKNOWN).mask(held["kind"] == "property", BUILDINGS)
-    rows = pd.DataFrame([sector_group(sector) for sector in sectors], held.index, ["sector", "label"])
+    groups = [sector_group(sector) for sector in sectors]
+    rows = pd.DataFrame({"sector": [code for code, _ in groups]}, held.index)
     marked = [sector == BUILDINGS or any(in_sector(sector, name) for name in exposed) for sector in sectors]
     rows = rows.assign(amount=held["amount"], exposed=pd.Series(marked, held.index, "boolean").mask(sectors == UNKNOWN))
-    rows = rows.groupby(["sector", "exposed"], as_index=False, dropna=False).agg({"label": "first", "amount": "sum"})
-    rows["label"] = rows["label"].mask(rows["sector"].duplicated(), rows["label"] + ", exposed part")
+    rows = rows.groupby(["sector", "exposed"], as_index=False, dropna=False).agg({"amount": "sum"})
+    names = dict(reversed(groups))
+    labels = [
+        Message("{sector}, exposed part", sector=names[code]) if is_second else Message("{sector}", sector=names[code])
+        for code, is_second in zip(rows["sector"], rows["sector"].duplicated(), strict=True)
+    ]
+    rows = rows.assign(label=[str(label) for label in labels], wording=[label.to_json() for label in labels])
     return rows.assign(share=rows["amount"] / rows["amount"].sum()).sort_values(
         "amount", ascending=False, kind="stable"
     )

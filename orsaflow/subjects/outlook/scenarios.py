@@ -1,4 +1,4 @@
-"""A stress as a scenario: the default set, its words, and its multiples."""
+"""A stress as a scenario: the default set, and its multiples."""
 
 from __future__ import annotations
 
@@ -7,13 +7,11 @@ from typing import Any
 
 import numpy as np
 
-from orsaflow.core.formats import capital
-from orsaflow.subjects.assets.kinds import GOVERNMENT, in_sector, nace
+from orsaflow.subjects.assets.kinds import GOVERNMENT, in_sector
 from orsaflow.subjects.assets.portfolio import RISKS
 from orsaflow.subjects.business import DECISIONS, YEARLY, Change, Scenario
-from orsaflow.subjects.outlook.climate import sector_group
 from orsaflow.subjects.outlook.settings import BOUNDS, Stress, Stresses
-from orsaflow.subjects.outlook.trades import TRADES, as_change, trade_words, trades_of
+from orsaflow.subjects.outlook.trades import TRADES, as_change
 from orsaflow.subjects.run_off import EVERY
 
 MITIGATION = "quota_share"
@@ -51,31 +49,6 @@ DEFAULT_EVENTS: dict[str, tuple[dict[str, Any], ...]] = {
         {"assets": (-0.06, -0.03, 0)},
     ),
 }
-_PERCENT, _POINTS = ("{:+.1f}%", 100), ("{:+.2f}", 100)
-_WORDS = {
-    "incidence": ("incidence {}", _PERCENT),
-    "recovery": ("recovery rates {}", _PERCENT),
-    "mortality": ("mortality {}", _PERCENT),
-    "lapse": ("lapse rates {}", _PERCENT),
-    "mass_lapse": ("a mass lapse of {}", ("{:.1f}%", 100)),
-    "medical_inflation": ("medical inflation {} points a year", _POINTS),
-    "medical_claims": ("medical claims {}", _PERCENT),
-    "inflation": ("inflation {} points a year", _POINTS),
-    "rates": ("risk-free rates {} points", _POINTS),
-    "assets": ("asset values {}", _PERCENT),
-    "equity": ("equities {}", _PERCENT),
-    "property": ("property {}", _PERCENT),
-    "spread": ("spreads {} points", _POINTS),
-    "downgrade": ("credit quality {} steps lower", ("{:.1f}", 1)),
-    "currency": ("foreign currencies {}", _PERCENT),
-    "reinsurer_default": ("default on {} of the reinsurance", ("{:.1f}%", 100)),
-    MITIGATION: ("a quota share of {}", ("{:.1f}%", 100)),
-    "price": ("prices {}", _PERCENT),
-    "price_lapse": ("{} of the repriced policies lost for each 1% of rise", ("{:.2f}%", 1)),
-    "new_business": ("new business {}", _PERCENT),
-    "renewals": ("renewals {} a year", _PERCENT),
-}
-_LISTED_YEARS = 4  # a longer path is described by its ends
 
 
 def scenario(stress: Stress) -> Scenario:
@@ -141,53 +114,6 @@ def candidates(settings: Stresses, risks: Collection[str], listed: bool) -> Iter
                 found[name] = [Stress(**borne)]
     for name, stresses in (found | {name: [stress] for name, stress in settings.scenarios.items()}).items():
         yield name, [scenario(stress) for stress in stresses]
-
-
-def describe(changed: Scenario) -> str:
-    """A scenario in words.
-
-    >>> describe(scenario(Stress(incidence=0.25, rates=-0.01)))
-    'Incidence +25.0%, risk-free rates -1.00 points'
-    >>> describe(scenario(Stress(equity={"all": [-0.3, 0], "K": -0.4})))
-    'Equities -30.0% then 0, equities -40.0% (finance and insurance)'
-    """
-
-    def words(risk: str, path: tuple[float, ...], segment: str | None) -> str:
-        phrase, (form, unit) = _WORDS[risk]
-        shown = path[:-1] if risk == "mass_lapse" and len(path) > 1 else path
-        first, *later = (form.format(unit * size) if size else "0" for size in shown)
-        if len(shown) > _LISTED_YEARS:
-            sizes, when = f"{first} moving to {later[-1]}", f" by year {len(shown)}"
-        else:
-            sizes, when = " then ".join([first, *later]), ""
-        return phrase.format(sizes) + when + (f" ({_named(risk, segment)})" if segment else "")
-
-    phrases = [words(*change) for change in changed.without(TRADES).changes]
-    phrases += [f"a sale of {trade_words(trade)}" for trade in trades_of(changed)]
-    return capital(", ".join(phrases) or "no change")
-
-
-def summary(changed: Scenario) -> str:
-    """A long scenario in words, by how far each of its paths goes.
-
-    >>> oil = (Change("equity", (0, -0.5), name) for name in ("B", "C19"))
-    >>> summary(Scenario((Change("equity", (-0.01, -0.05)), *oil)))
-    'At their furthest: equities -5.0%, equities -50.0% (mining, oil and gas; refining)'
-    """
-    names: dict[tuple[str, float, bool], list[str]] = {}
-    for risk, path, name in changed.without(TRADES).changes:
-        names.setdefault((risk, max(path, key=abs), name is None), []).append(sector_group(name or "")[1].lower())
-    furthest = (Change(risk, (size,), "; ".join(of)) for (risk, size, _), of in names.items())
-    words = describe(Scenario((*furthest, *changed.only(TRADES).changes)))
-    return words if changed.is_level else f"At their furthest: {words[0].lower()}{words[1:]}"
-
-
-def _named(risk: str, name: str) -> str:
-    """A sector's name in place of its code, where the code has one."""
-    if risk not in RISKS or not nace(name):
-        return name
-    code, label = sector_group(name)
-    return label.lower() + ("" if code == name.upper() else f", {name}")
 
 
 def scalable(changed: Scenario) -> list[Change]:

@@ -28,8 +28,9 @@ from orsaflow.subjects.business import Scenario
 from orsaflow.subjects.outlook.actions import decisions_of
 from orsaflow.subjects.outlook.alternatives import Comparison, Lowest
 from orsaflow.subjects.outlook.reach import Unreached, segment_terms
-from orsaflow.subjects.outlook.scenarios import candidates, describe, kind_of, multiplied, on_top_of, scenario
+from orsaflow.subjects.outlook.scenarios import candidates, kind_of, multiplied, on_top_of, scenario
 from orsaflow.subjects.outlook.settings import Action, Plan, Stress, Stresses
+from orsaflow.subjects.outlook.words import describe
 from orsaflow.subjects.pmi.cover import Renewals
 from orsaflow.subjects.pmi.products import PAST
 from orsaflow.subjects.run_off import Cohort, Decisions
@@ -196,7 +197,7 @@ def test_an_action_reprices_from_the_year_in_which_it_is_taken():
     assert figures(managed) == approx(figures(stressed_plan(company, stress | {"price": [0, 0, 0.1, 0.2]}, years=4)))
     assert figures(managed)[:2] == approx(figures(stressed_plan(company, stress, years=4))[:2])
     (taken,) = managed[2].actions
-    assert taken.description == "Below 1000%: change the plan (prices +10.0% then +20.0%), 2 years later"
+    assert taken.description == "Below 1000%: change the plan (prices +10% then +20%), 2 years later"
 
 
 def test_two_rises_compound():

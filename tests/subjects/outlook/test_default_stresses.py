@@ -6,14 +6,13 @@ from orsaflow.subjects.business import Change, Scenario
 from orsaflow.subjects.outlook.climate import sector_group
 from orsaflow.subjects.outlook.scenarios import (
     candidates,
-    describe,
     largest_multiple,
     multiplied,
     scenario,
     single_size,
-    summary,
 )
 from orsaflow.subjects.outlook.settings import Stress, Stresses
+from orsaflow.subjects.outlook.words import describe, summary
 
 
 def defaults(listed):
@@ -25,31 +24,31 @@ def test_each_single_risk():
     found = defaults(listed=True)
     del found["recession"], found["pandemic"]
     assert found == {
-        "incidence": ["Incidence +25.0%"],
-        "recovery": ["Recovery rates -20.0%"],
-        "mortality": ["Mortality +20.0%", "Mortality -20.0%"],
-        "lapse": ["Lapse rates +50.0%", "Lapse rates -50.0%"],
-        "mass_lapse": ["A mass lapse of 20.0%"],
-        "medical_inflation": ["Medical inflation +1.00 points a year"],
-        "inflation": ["Inflation +1.00 points a year"],
-        "rates": ["Risk-free rates -1.00 points", "Risk-free rates +1.00 points"],
-        "assets": ["Asset values -10.0%"],
-        "equity": ["Equities -30.0%"],
-        "property": ["Property -20.0%"],
-        "spread": ["Spreads +1.00 points"],
-        "downgrade": ["Credit quality 1.0 steps lower"],
-        "currency": ["Foreign currencies -20.0%", "Foreign currencies +20.0%"],
-        "reinsurer_default": ["Default on 100.0% of the reinsurance"],
-        "quota_share": ["A quota share of 30.0%"],
+        "incidence": ["Incidence +25%"],
+        "recovery": ["Recovery rates −20%"],
+        "mortality": ["Mortality +20%", "Mortality −20%"],
+        "lapse": ["Lapse rates +50%", "Lapse rates −50%"],
+        "mass_lapse": ["A mass lapse of 20%"],
+        "medical_inflation": ["Medical inflation +1 point a year"],
+        "inflation": ["Inflation +1 point a year"],
+        "rates": ["Risk-free rates −1 point", "Risk-free rates +1 point"],
+        "assets": ["Asset values −10%"],
+        "equity": ["Equities −30%"],
+        "property": ["Property −20%"],
+        "spread": ["Spreads +1 point"],
+        "downgrade": ["Credit quality 1 step lower"],
+        "currency": ["Foreign currencies −20%", "Foreign currencies +20%"],
+        "reinsurer_default": ["Default on 100% of the reinsurance"],
+        "quota_share": ["A quota share of 30%"],
     }
 
 
 @pytest.mark.parametrize(
     ("listed", "markets"),
-    [(True, "equities -30.0%, property -15.0%, spreads +1.00 points"), (False, "asset values -8.0%")],
+    [(True, "equities −30%, property −15%, spreads +1 point"), (False, "asset values −8%")],
 )
 def test_the_recession(listed, markets):
-    obligations = "Incidence +15.0%, recovery rates -10.0%, risk-free rates -0.50 points"
+    obligations = "Incidence +15%, recovery rates −10%, risk-free rates −0.5 points"
     assert defaults(listed)["recession"] == [f"{obligations}, {markets}"]
 
 
@@ -76,11 +75,11 @@ def test_a_scenario_of_the_same_name_replaces_a_default_and_only_risks_that_are_
     ("stress", "words"),
     [
         ({}, "No change"),
-        ({"mass_lapse": [0.1, 0.2]}, "A mass lapse of 10.0% then 20.0%"),
-        ({"lapse": [0.1, 0.2, 0.3, 0]}, "Lapse rates +10.0% then +20.0% then +30.0% then 0"),
-        ({"lapse": [0.1, 0.2, 0.3, 0.4, 0.5]}, "Lapse rates +10.0% moving to +50.0% by year 5"),
-        ({"incidence": {"B": 0.1}}, "Incidence +10.0% (B)"),
-        ({"equity": {"C10": -0.1, "tech": -0.2}}, "Equities -10.0% (manufacturing, C10), equities -20.0% (tech)"),
+        ({"mass_lapse": [0.1, 0.2]}, "A mass lapse of 10% then 20%"),
+        ({"lapse": [0.1, 0.2, 0.3, 0]}, "Lapse rates +10% then +20% then +30% then 0"),
+        ({"lapse": [0.1, 0.2, 0.3, 0.4, 0.5]}, "Lapse rates +10% moving to +50% by year 5"),
+        ({"incidence": {"B": 0.1}}, "Incidence +10% (B)"),
+        ({"equity": {"C10": -0.1, "tech": -0.2}}, "Equities −10% (manufacturing, C10), equities −20% (tech)"),
     ],
 )
 def test_a_path_or_a_name_in_words(stress, words):
@@ -88,7 +87,7 @@ def test_a_path_or_a_name_in_words(stress, words):
 
 
 def test_a_level_scenario_is_summed_up_as_it_is_described():
-    assert summary(Scenario.of(equity=-0.2)) == "Equities -20.0%"
+    assert summary(Scenario.of(equity=-0.2)) == "Equities −20%"
 
 
 def test_a_multiple_stops_at_the_first_limit_and_leaves_a_quota_share_alone():

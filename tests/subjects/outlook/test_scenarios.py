@@ -10,8 +10,9 @@ from small_insurer import ZERO, Claims, OnePayment, holdings, insurer, planned, 
 from orsaflow.core.curve import MATURITIES, Curve
 from orsaflow.subjects.cash_flows import CashFlowKind
 from orsaflow.subjects.modules import INCOME
-from orsaflow.subjects.outlook.scenarios import candidates, describe, scenario
+from orsaflow.subjects.outlook.scenarios import candidates, scenario
 from orsaflow.subjects.outlook.settings import Action, Stress, Stresses
+from orsaflow.subjects.outlook.words import describe
 
 
 def figures(years, name):
@@ -45,7 +46,7 @@ def test_the_recession_and_the_pandemic_strike_both_sides_with_or_without_holdin
     for listed, market in ((True, "equity"), (False, "assets")):
         chosen = dict(candidates(Stresses(), {"incidence", "assets", "equity"}, listed))
         assert [chosen[name][0].risks for name in ("recession", "pandemic")] == [{"incidence", market}] * 2
-    assert describe(scenario(Stress(incidence=np.linspace(0.1, 0.3, 9).tolist()))).endswith("to +30.0% by year 9")
+    assert describe(scenario(Stress(incidence=np.linspace(0.1, 0.3, 9).tolist()))).endswith("to +30% by year 9")
 
 
 def test_a_path_of_claims_is_provided_for_at_once_and_strikes_only_the_new_business_that_it_meets():

@@ -187,7 +187,7 @@ def test_a_stress_that_is_a_gain_or_strikes_nothing_has_no_charge_and_is_warned_
 
 def test_of_two_directions_the_loss_stands(ran):
     risk = ran.table("own_risks").set_index("risk").loc["curve"]
-    assert risk.description == "Risk-free rates +1.00 points"
+    assert risk.description == "Risk-free rates +1 point"
     assert 0 < risk.charge < BOND - 1e6 / 1.03**5
 
 

@@ -12,8 +12,9 @@ from orsaflow.subjects.outlook.queries.planning import Row, projection_rows, rea
 from orsaflow.subjects.outlook.queries.reach import note_reach
 from orsaflow.subjects.outlook.queries.revaluations import read_valuer
 from orsaflow.subjects.outlook.reach import SegmentTerms, Unreached, segment_terms
-from orsaflow.subjects.outlook.scenarios import describe, scenario
+from orsaflow.subjects.outlook.scenarios import scenario
 from orsaflow.subjects.outlook.settings import Stresses
+from orsaflow.subjects.outlook.words import describe
 from orsaflow.subjects.solvency.queries.insurer import write_rows
 
 _TABLES = ("alternatives", "alternative_projection", "alternative_modules")
@@ -48,9 +49,10 @@ def _rows(comparison: Comparison, segments: list[SegmentTerms], named: tuple[str
     at_once = today.basic_own_funds - comparison.tester.insurer.today.basic_own_funds
     profit = at_once + sum(year.profit for year in years)
     positions = (today.own_funds, today.scr, today.ratio, *_cells(Lowest.of(years)), last.scr, last.ratio)
-    summary = (name, describe(changed), profit, *positions, worst_stress, *_cells(stressed))
+    description = describe(changed)
+    summary = (name, description, profit, *positions, worst_stress, *_cells(stressed))
     return {
-        "alternatives": [(*summary, *Unreached.by(changed, segments))],
+        "alternatives": [(*summary, *Unreached.by(changed, segments), description.to_json())],
         "alternative_projection": projection_rows(name, years),
         "alternative_modules": [(name, module, today.modules[module]) for module in MODULES],
     }

@@ -17,9 +17,10 @@ from orsaflow.subjects.outlook.queries.reach import note_reach
 from orsaflow.subjects.outlook.queries.revaluations import read_valuer, revalue
 from orsaflow.subjects.outlook.reach import segment_terms
 from orsaflow.subjects.outlook.revaluation import Revaluations, borne
-from orsaflow.subjects.outlook.scenarios import scenario, summary
+from orsaflow.subjects.outlook.scenarios import scenario
 from orsaflow.subjects.outlook.settings import Plan
 from orsaflow.subjects.outlook.stress import StressTester
+from orsaflow.subjects.outlook.words import summary
 from orsaflow.subjects.solvency.queries.insurer import write_rows
 
 _LABELS = {
@@ -76,7 +77,8 @@ def write_climate(ctx: Context) -> None:
         lowest = min(((y.solvency.ratio, y.year) for y in years if y.solvency.ratio is not None), default=(None, None))
         last, illustrative = years[-1].solvency, settings.illustrative and name != "base"
         end = (settings.years, last.ratio, last.own_funds, last.own_funds - plans["base"][-1].solvency.own_funds)
-        summaries.append((name, _LABELS[name], summary(chosen[name]), illustrative, *lowest, *end))
+        description = summary(chosen[name])
+        summaries.append((name, _LABELS[name], description, illustrative, *lowest, *end, description.to_json()))
         note_reach(ctx, f"climate.{name}", chosen[name], tester, segments)
     write_rows(ctx, "climate_projection", rows)
     write_rows(ctx, "climate_scenarios", summaries)

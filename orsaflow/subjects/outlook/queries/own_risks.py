@@ -12,9 +12,10 @@ from orsaflow.engine.context import Context
 from orsaflow.subjects.business import Scenario
 from orsaflow.subjects.outlook.queries.planning import read_tester
 from orsaflow.subjects.outlook.revaluation import Revaluations, borne, on_obligations
-from orsaflow.subjects.outlook.scenarios import CHOSEN, DEFAULT_EVENTS, DEFAULT_SIZES, candidates, describe
+from orsaflow.subjects.outlook.scenarios import CHOSEN, DEFAULT_EVENTS, DEFAULT_SIZES, candidates
 from orsaflow.subjects.outlook.settings import Stresses
 from orsaflow.subjects.outlook.stress import StressTester
+from orsaflow.subjects.outlook.words import describe
 from orsaflow.subjects.solvency.position import Solvency
 from orsaflow.subjects.solvency.queries.insurer import read_curves, write_rows
 from orsaflow.subjects.solvency.queries.models import read_models
@@ -67,7 +68,8 @@ def write_own_risk_losses(ctx: Context) -> None:
         outcomes = [_struck(tester, valuer, changed) for changed in directions.get(stress, [Scenario()])]
         worst = max(outcomes, key=lambda outcome: outcome.loss)
         _note_doubts(ctx, name, stress, worst)
-        rows.append((name, describe(worst.scenario), worst.loss, worst.risk_margin))
+        description = describe(worst.scenario)
+        rows.append((name, description, worst.loss, worst.risk_margin, description.to_json()))
     write_rows(ctx, "own_risk_losses", rows)
 
 

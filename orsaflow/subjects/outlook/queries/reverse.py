@@ -12,7 +12,8 @@ from orsaflow.subjects.business import Change, Scenario
 from orsaflow.subjects.outlook.queries.planning import Row, read_tester
 from orsaflow.subjects.outlook.queries.revaluations import read_valuer
 from orsaflow.subjects.outlook.reverse import Search, Trial
-from orsaflow.subjects.outlook.scenarios import describe, multiplied, single_size
+from orsaflow.subjects.outlook.scenarios import multiplied, single_size
+from orsaflow.subjects.outlook.words import describe
 from orsaflow.subjects.solvency.queries.insurer import write_rows
 
 
@@ -64,5 +65,6 @@ def _rows(targets: Mapping[str, float], named: tuple[str, Search]) -> list[Row]:
         found = search.reverse(ratio)
         scaled = multiplied(search.scenario, found.multiple)
         size = (found.multiple, single_size(scaled)) if found.outcome == "reached" else (None, None)
-        rows.append((name, target, ratio, found.outcome, *size, describe(scaled), found.ratio))
+        description = describe(scaled)
+        rows.append((name, target, ratio, found.outcome, *size, description, found.ratio, description.to_json()))
     return rows

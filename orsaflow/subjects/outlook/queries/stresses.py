@@ -18,9 +18,10 @@ from orsaflow.subjects.outlook.queries.revaluations import read_valuer
 from orsaflow.subjects.outlook.queries.tax import tax_rows
 from orsaflow.subjects.outlook.reach import segment_terms
 from orsaflow.subjects.outlook.reverse import Trial
-from orsaflow.subjects.outlook.scenarios import candidates, describe, kind_of, scenario
+from orsaflow.subjects.outlook.scenarios import candidates, kind_of, scenario
 from orsaflow.subjects.outlook.settings import Action, Liquidity, Plan
 from orsaflow.subjects.outlook.stress import StressTester
+from orsaflow.subjects.outlook.words import describe
 from orsaflow.subjects.solvency.queries.insurer import write_rows
 from orsaflow.subjects.solvency.queries.position import ratio_caveat
 
@@ -75,7 +76,8 @@ def _project(
     changed = tester.worse(directions, plan)
     years, rows = tester.project(changed, plan), dict[str, list[Row]]()
     kind = "base" if name == "base" else kind_of(changed)
-    rows["scenarios"] = [(name, rank, kind, describe(changed), json.dumps(changed.changes))]
+    description = describe(changed)
+    rows["scenarios"] = [(name, rank, kind, description, json.dumps(changed.changes), description.to_json())]
     rows["projection"] = projection_rows(name, years) if rank else []
     rows["projection_tax"] = list(tax_rows(name, years)) if rank else []
     rows["stress_modules"] = [(name, module, years[0].solvency.modules[module]) for module in MODULES]
@@ -85,7 +87,11 @@ def _project(
         if any(is_triggered(action, year.solvency) for action in actions.values() for year in years):
             years = tester.project(changed, plan, actions)
         rows["managed_projection"] = projection_rows(name, years)
-        rows["actions_taken"] = [(name, taken.name, y.year, *taken[1:]) for y in years for taken in y.actions]
+        rows["actions_taken"] = [
+            (name, taken.name, year.year, taken.description, taken.before, taken.after, taken.description.to_json())
+            for year in years
+            for taken in year.actions
+        ]
     return rows
 
 
