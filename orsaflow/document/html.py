@@ -9,6 +9,7 @@ from markupsafe import Markup, escape
 
 from orsaflow.document.blocks import Block, Heading
 from orsaflow.document.emphasis import spans
+from orsaflow.document.labels import Labels, around_number
 from orsaflow.document.pages import column_shares, paginate, row_styles
 from orsaflow.document.whole import Document
 
@@ -41,6 +42,7 @@ TEMPLATES = Environment(
 )
 TEMPLATES.filters |= {"emphasised": _emphasised, "css_string": _css_string, "kind": lambda b: type(b).__name__}
 TEMPLATES.globals |= {"column_shares": column_shares, "row_styles": row_styles, "by_page": _by_page, "spans": spans}
+TEMPLATES.globals |= {"around_number": around_number, "english": Labels()}
 
 
 def page_numbers(blocks: list[Block], pages: list[list[int]]) -> dict[str, int]:

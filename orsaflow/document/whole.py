@@ -2,11 +2,12 @@
 
 import json
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 from orsaflow.document import blocks
 from orsaflow.document.blocks import Block
+from orsaflow.document.labels import Labels
 
 
 @dataclass(frozen=True)
@@ -20,12 +21,18 @@ class Chapter:
 
 @dataclass(frozen=True)
 class Document:
-    """`footer` and `status` stand at the foot of every page."""
+    """`footer` and `status` stand at the foot of every page.
+
+    `language` is a locale's code, such as fr or nl_BE. It and the `labels` are those of the board's part: the annex is
+    in English.
+    """
 
     title: str
     footer: str
     status: str
     chapters: Sequence[Chapter]
+    language: str = "en"
+    labels: Labels = field(default_factory=Labels)
 
 
 def to_json(value: Block | Document) -> str:
@@ -35,5 +42,5 @@ def to_json(value: Block | Document) -> str:
 
 def from_json(text: str) -> Any:
     """What `to_json` was given."""
-    kinds = vars(blocks) | {"Chapter": Chapter, "Document": Document}
+    kinds = vars(blocks) | {"Chapter": Chapter, "Document": Document, "Labels": Labels}
     return json.loads(text, object_hook=lambda fields: kinds[fields.pop("kind")](**fields))

@@ -7,15 +7,18 @@ from itertools import count
 from typing import Any
 
 import docx
+from babel.core import get_global, parse_locale
 from docx.enum.style import WD_STYLE_TYPE
 from docx.image.image import Image
 from docx.oxml import parse_xml
-from docx.oxml.ns import nsdecls
+from docx.oxml.ns import nsdecls, qn
 from docx.shared import Mm, Pt, RGBColor
 
+from orsaflow.core.language import Language
 from orsaflow.document.blocks import Chart, Items, Masthead
 from orsaflow.document.emphasis import unmarked
 from orsaflow.document.html import TEMPLATES, page_numbers
+from orsaflow.document.labels import around_number
 from orsaflow.document.pages import paginate
 from orsaflow.document.whole import Document
 
@@ -44,6 +47,7 @@ def as_word(document: Document) -> bytes:
     parts = _Parts(word)
     body = TEMPLATES.get_template("word.xml").render(
         blocks=blocks,
+        labels=document.labels,
         page_of=page_numbers(blocks, paginate(blocks)),
         width=_WIDTH.twips,
         namespaces=nsdecls("w"),
@@ -74,14 +78,30 @@ def _set_up(word: Any, document: Document) -> None:
     page.page_width, page.page_height, page.footer_distance = Mm(210), Mm(297), Mm(8)
     page.left_margin = page.right_margin = page.top_margin = page.bottom_margin = Mm(15)
     footer = page.footer.paragraphs[0]
-    footer.text = unmarked(f"{document.status} · {document.footer} · Page ")
+    before_page, after_page = around_number(document.labels.page)
+    footer.text = unmarked(f"{document.status} · {document.footer} · {before_page}")
     footer._p.append(parse_xml(f'<w:fldSimple {nsdecls("w")} w:instr="PAGE"><w:r><w:t>1</w:t></w:r></w:fldSimple>'))
+    footer.add_run(unmarked(after_page))
+    language = _proofing_language(document.language)
+    word.styles.element.xpath("w:docDefaults//w:lang")[0].set(qn("w:val"), language)
     # Word lays out its own pages, so it is asked to work the contents' numbers out again.
     compatibility = word.settings.element.xpath("w:compat")[0]
     compatibility.addprevious(parse_xml(f'<w:updateFields {nsdecls("w")} w:val="true"/>'))
     about = word.core_properties
     about.title, about.author, about.comments = unmarked(document.title)[:255], "orsaflow", ""
+    about.language = language
     about.created = about.modified = datetime.now(UTC)
+
+
+def _proofing_language(code: str) -> str:
+    """Word's dictionaries go by language and country, so a code without a country gets its likeliest.
+
+    >>> [_proofing_language(code) for code in ("en", "fr", "nl_BE")]
+    ['en-GB', 'fr-FR', 'nl-BE']
+    """
+    locale = Language(code).locale
+    country = locale.territory or parse_locale(get_global("likely_subtags").get(locale.language, code))[1]
+    return f"{locale.language}-{country}" if country else locale.language
 
 
 class _Parts:
@@ -93,10 +113,10 @@ class _Parts:
     def picture(self, chart: Chart) -> str:
         return self._inline(base64.b64decode(chart.png), _WIDTH, chart.caption)
 
-    def logo(self, masthead: Masthead) -> str:
+    def logo(self, masthead: Masthead, description: str) -> str:
         content = base64.b64decode(masthead.logo.partition(",")[2])
         image = Image.from_blob(content)
-        return self._inline(content, min(Mm(36), Mm(16 * image.px_width / image.px_height)), "Logo")
+        return self._inline(content, min(Mm(36), Mm(16 * image.px_width / image.px_height)), description)
 
     def _inline(self, content: bytes, width: int, description: str) -> str:
         inline = self._word.part.new_pic_inline(io.BytesIO(content), width, None)

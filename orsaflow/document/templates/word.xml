@@ -12,8 +12,9 @@
 {% macro field(code, shown) %}
 <w:fldSimple w:instr="{{ code }}"><w:r><w:t>{{ shown }}</w:t></w:r></w:fldSimple>
 {% endmacro %}
-{% macro caption(word, text) %}
-<w:p><w:pPr><w:pStyle w:val="Caption"/></w:pPr>{{ runs(word ~ " ") }}{{ field("SEQ " ~ word, next(counters[word])) }}{{ runs(". " ~ text) }}</w:p>
+{% macro caption(counter, label, text) %}
+{% set before, after = around_number(label) %}
+<w:p><w:pPr><w:pStyle w:val="Caption"/></w:pPr>{{ runs(before) }}{{ field("SEQ " ~ counter, next(counters[counter])) }}{{ runs(after ~ " " ~ text) }}</w:p>
 {% endmacro %}
 {% macro grid(shares) %}
 <w:tblPr><w:tblW w:w="{{ width }}" w:type="dxa"/><w:tblLayout w:type="fixed"/><w:tblCellMar><w:left w:w="70" w:type="dxa"/><w:right w:w="70" w:type="dxa"/></w:tblCellMar></w:tblPr>
@@ -42,7 +43,7 @@
 <w:bookmarkStart w:id="{{ loop.index }}" w:name="_Toc{{ loop.index }}"/>{{ runs((block.number ~ "  " ~ block.text) | trim) }}<w:bookmarkEnd w:id="{{ loop.index }}"/></w:p>
 {% elif kind == "Masthead" %}
 {% if block.logo %}
-<w:p><w:pPr><w:jc w:val="right"/></w:pPr><w:r><w:drawing>{{ logo(block) | safe }}</w:drawing></w:r></w:p>
+<w:p><w:pPr><w:jc w:val="right"/></w:pPr><w:r><w:drawing>{{ logo(block, labels.logo) | safe }}</w:drawing></w:r></w:p>
 {% endif %}
 <w:p>{{ runs(block.insurer, true, colour("muted")) }}</w:p>
 <w:p><w:pPr><w:pStyle w:val="Title"/></w:pPr>{{ runs(block.title) }}</w:p>
@@ -78,7 +79,7 @@
 </w:tr></w:tbl>
 {% elif kind == "Table" %}
 {% set shares = column_shares(block) %}
-{% if block.caption %}{{ caption("Table", block.caption) }}{% else %}<w:p><w:pPr><w:pStyle w:val="Cell"/></w:pPr></w:p>{% endif %}
+{% if block.caption %}{{ caption("Table", labels.table, block.caption) }}{% else %}<w:p><w:pPr><w:pStyle w:val="Cell"/></w:pPr></w:p>{% endif %}
 <w:tbl>{{ grid(shares) }}{{ row(block.headings, shares, block.numeric, "head", true) }}
 {% for style in row_styles(block) %}
 {{ row(block.rows[loop.index0], shares, block.numeric, style, loop.length <= 10 and (not loop.last or block.note)) }}
@@ -86,7 +87,7 @@
 </w:tbl>
 {% if block.note %}<w:p><w:pPr><w:pStyle w:val="Note"/></w:pPr>{{ runs(block.note) }}</w:p>{% endif %}
 {% elif kind == "Chart" %}
-{{ caption("Figure", block.caption) }}
+{{ caption("Figure", labels.figure, block.caption) }}
 <w:p><w:r><w:drawing>{{ picture(block) | safe }}</w:drawing></w:r></w:p>
 {% else %}
 <w:p>{{ runs(block.text if kind == "Finding" else block) }}</w:p>
