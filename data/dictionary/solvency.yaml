@@ -29,6 +29,13 @@ scr:
     source: text | computed, supplied (by the study), model (adopted), none (no such exposure) or missing (counted as 0)
     lacks: text? | What the figure leaves out, in words
 
+scr_gaps:
+  about: What the SCR of the standard view leaves out
+  private: true
+  columns:
+    module: text? | A module that counts as zero; empty for a business that has no value
+    label: text | The module or the business, in words
+
 unvalued:
   about: Business that the study shows to exist and that could not be valued
   private: true
@@ -88,6 +95,7 @@ own_risks:
     charge: money? | The stated amount, or the loss and at least 0; empty where the stress could not be valued
     correlation: number | With the basic SCR
     allocated: money? | Its contribution to the own view's SCR, as in scr_allocation
+    wording: text? | The description as a message in JSON, which the report translates
 
 formula_fit:
   about: The standard formula against the insurer's models, risk by risk
@@ -96,12 +104,13 @@ formula_fit:
     risk: text | The risk
     label: text | Its name in words
     method: text? | The model; empty where none covers the risk
-    standard: money | The standard formula's figure
+    standard: money | The standard formula's figure, net of treaties but for trend; for dependence, with the own view's shocks
     model: money? | The model's figure
     gap: money? | Model less standard
     relative_gap: rate? | The gap as a share of the standard figure; empty where that is 0
     threshold: rate | The insurer's threshold for a significant gap
     exceeds: boolean? | Whether the gap, in either direction, exceeds the threshold
+    standing: text? | counted (the own view holds the model's figure), not_counted, or superseded (it holds another method's for this risk)
 
 balance_sheet:
   about: The balance sheet and own funds by tier; only the technical provisions where the study gives no assets
@@ -131,6 +140,29 @@ position:
     mcr_own_funds: money? | Own funds eligible to cover it
     mcr_ratio: rate? | Those own funds over the MCR
     lacks: text? | What the SCR leaves out, in words
+
+mcr_notional:
+  about: The MCR by activity. A composite has two rows, the notional MCRs of Art. 252; any other insurer has one, its MCR.
+  keys: [activity]
+  columns:
+    activity: text | life or non_life
+    authorisation: text | life, non_life or composite
+    stated: boolean | Whether position.authorisation states it; otherwise it is the prudent reading of the business
+    medical_expense_provisions: money | Best estimate of NSLT medical expense; like the next five, net and at least 0
+    medical_expense_premiums: money | Its premiums written in the last 12 months
+    income_protection_provisions: money | Best estimate of NSLT income protection
+    income_protection_premiums: money | Its premiums written in the last 12 months
+    life_provisions: money | Best estimate of the activity's life and SLT health obligations
+    capital_at_risk: money | Their capital at risk
+    linear_non_life: money | The linear formula's component for the NSLT obligations
+    linear_life: money | Its component for the life and SLT health obligations
+    linear: money | The sum of both
+    scr: money | The standard SCR, shared between the activities in proportion to that sum
+    cap: money | 45% of that SCR
+    floor: money | 25% of it
+    combined: money | The linear MCR, held between the floor and the cap
+    absolute_floor: money | The activity's absolute floor
+    mcr: money | The higher of the last two
 
 risk_margin:
   about: The risk margin, year by year; the costs add up to it
@@ -162,6 +194,7 @@ judgement_effects:
     view: text? | own, if only the own view changes; otherwise standard
     module: text? | A shock, as in scr
     charge: money? | Change in the gross loss under that shock
+    wording: text? | The label as a message in JSON, which the report translates; empty where the label is a fixed text
 
 key_judgements:
   about: The choices that move the ratio, each with the position under its alternative
@@ -176,6 +209,7 @@ key_judgements:
     scr: money | The SCR under the alternative
     ratio: rate | The ratio under the alternative
     change: rate | That ratio less today's in the same view
+    wording: text? | The label as a message in JSON, which the report translates; empty where the label is a fixed text
 
 supplied_charges:
   about: Each charge that the study supplies, beside the computed one; both are before adjustments
@@ -231,6 +265,7 @@ treaties:
     mitigation: money | Underwriting capital without the treaty, less that with it
     loss_given_default: money | As the default module takes it
     probability: rate | The reinsurer's probability of default within a year
+    wording: text | The description as a message in JSON, which the report translates
 
 recoverables:
   about: Each treaty's recoverables by business, after expected default

@@ -165,7 +165,7 @@ mcr:
     workers_compensation: {provisions: 0.107, premiums: 0.075}
     non_proportional:     {provisions: 0.186, premiums: 0.159}
   # Directive 2009/138/EC, Art. 129(1)(d), in euros, as indexed by notice 2021/C 423/12
-  absolute_floors: {life: 4000000, non_life: 2700000, composite: 6700000, reinsurer: 3900000, captive_reinsurer: 1300000}
+  absolute_floors: {life: 4000000, non_life: 2700000, classes_10_to_15: 4000000}
 
 tiers:
   article: Art. 82

@@ -4,6 +4,8 @@ curve: 0.0225
 
 # Total assets and the market and default charges are computed from inputs.assets. A figure given here would win.
 position:
+  authorisation: composite    # life, and accident and sickness; it sets the MCR's absolute floor
+  disability_activity: non_life
   other_liabilities: {{ money(14) }}
   future_profits: {{ money(32) }}   # taxable, and probable even after the loss of the SCR: they limit the tax adjustment
   foreseeable_dividends: 0    # none is still to be paid out of the profits to date

@@ -46,8 +46,8 @@ class Rules(Settings):
     set: Literal["by_date", "current", "2027"] = "by_date"
     """The rule set: that in force on each date, or one for all dates. The `2027` set applies from 30 January 2027."""
     absolute_mcr: Amount | None = None
-    """Absolute floor of the MCR, in the study's money. If empty, the Directive's amount in euros for the business
-    written, as indexed in 2021. Unconfirmed: whether it has been indexed since."""
+    """Absolute floor of the MCR, in the study's money. If empty, the Directive's amount in euros for
+    `position.authorisation`, as indexed in 2021. Unconfirmed: whether it has been indexed since."""
     interest_rise_2027: Literal["signed", "unsigned"] = "signed"
     """Unconfirmed: the form of the 2027 rise in rates, r + s r + b (signed) or r + s |r| + b (unsigned). They differ
     only for negative rates."""

@@ -101,6 +101,11 @@ class Obligations:
         names = dict.fromkeys(part.name for part in parts)
         return {name: self._book_of([part for part in parts if part.name == name]) for name in names}
 
+    @property
+    def parts_today(self) -> Sequence[RunOff]:
+        """The businesses in force and the treaties' parts of them, with profit commissions and prices still owed."""
+        return self._todays
+
     def _book_of(self, parts: Sequence[RunOff]) -> Book:
         return Book.of(parts, list(self.programme.treaties))
 

@@ -12,9 +12,6 @@ from orsaflow.core.aggregation import least, most
 from orsaflow.core.curve import Array, Curve
 from orsaflow.core.rules import RiskMargin, RuleSet
 
-# Art. 253: a side with no more than this share of premiums does not add its floor to the other's.
-ANCILLARY_SHARE = 0.10
-
 
 def cost_of_capital(scr: ArrayLike, basic_curve: Curve, rules: RiskMargin) -> Array:
     """The terms of the risk margin, CoC w(t) SCR(t) / (1 + r(t+1))^(t+1) for t = 0, 1, ... (Art. 37)."""
@@ -55,16 +52,6 @@ def linear_non_life_mcr(segments: Mapping[str, tuple[float, float]], rules: Rule
 def minimum_capital(linear: float, scr: float, absolute_floor: float, rules: RuleSet) -> float:
     """The linear MCR, held between 25% and 45% of the SCR, and then above its absolute floor (Art. 248)."""
     return most(absolute_floor, least(most(linear, rules.mcr.floor * scr), rules.mcr.cap * scr))
-
-
-def kind_of_insurer(life_premium: float | None, non_life_premium: float | None) -> str:
-    """Which absolute floor applies. A side that is not written has no premium at all."""
-    if life_premium is None:
-        return "non_life"
-    if non_life_premium is None:
-        return "life"
-    smaller, total = min(life_premium, non_life_premium), life_premium + non_life_premium
-    return "life" if smaller <= ANCILLARY_SHARE * total else "composite"
 
 
 class Tiers(NamedTuple):

@@ -15,12 +15,13 @@ from orsaflow.core.errors import InputError
 from orsaflow.core.rules import RuleSet, rule_set
 from orsaflow.subjects.assets.default import default_charge, probability
 from orsaflow.subjects.business import added
+from orsaflow.subjects.cash_flows import CashFlowKind
 from orsaflow.subjects.nslt import PremiumReserveRisk
 from orsaflow.subjects.run_off import RunOff
 from orsaflow.subjects.solvency import market, reinsurance
 from orsaflow.subjects.solvency.adjustments import by_target, ceded_provisions, provisions
+from orsaflow.subjects.solvency.authorisation import Authorisation, Written, possible_authorisations
 from orsaflow.subjects.solvency.book import Book, Obligations
-from orsaflow.subjects.solvency.capital import kind_of_insurer
 from orsaflow.subjects.solvency.catastrophe import Catastrophes
 from orsaflow.subjects.solvency.figures import STEPS, TIMES
 from orsaflow.subjects.solvency.net import Net, Reinsurer
@@ -34,6 +35,8 @@ if TYPE_CHECKING:
     from orsaflow.core.settings import Rules
     from orsaflow.subjects.assets.portfolio import Portfolio
     from orsaflow.subjects.solvency.settings import Adjustment, Position, Treaty
+
+_LIFE_BENEFITS = (CashFlowKind.DEATH, CashFlowKind.SURVIVAL, CashFlowKind.ANNUITY)
 
 
 class BaseCharges(NamedTuple):
@@ -54,7 +57,8 @@ class Insurer:
     with the scenario's decisions, where a cover is priced on them.
 
     `own_medical_sigma` is its approved σ for the premium risk of medical expense. `reinsurance_debtors` has, by treaty,
-    what the reinsurer owes beside the recoverables.
+    what the reinsurer owes beside the recoverables. `life_cover_premium` is the part of the contracts' annual premiums
+    that pays for benefits on death or survival.
     """
 
     day: date
@@ -74,6 +78,7 @@ class Insurer:
     own_medical_sigma: float | None = None
     reinsurance_debtors: Mapping[str, float] = field(default_factory=dict)
     as_decided: Insurer | None = None
+    life_cover_premium: float = 0.0
 
     @property
     def base(self) -> Insurer:
@@ -131,11 +136,28 @@ class Insurer:
         )
 
     @cached_property
-    def kind(self) -> str:
-        """Life, non-life or composite, for the MCR's absolute floor."""
-        life, nslt = self.obligations.premiums
-        lines = {part.kind.line for part in self.in_force}
-        return kind_of_insurer(life if "long_term" in lines else None, nslt if nslt or "nslt" in lines else None)
+    def written(self) -> Written:
+        """Its business on the valuation date, as an authorisation divides it."""
+        long_term, nslt = self.obligations.premiums
+        lasting = [part for part in self.gross if part.kind.line == "long_term"]
+        medical = sum(float(part.volumes.annual_premium[0]) for part in lasting if not part.kind.disability)
+        return Written(
+            has_long_term=bool(lasting),
+            has_life_cover=any(part.best_estimate(self.curve, _LIFE_BENEFITS) > 0 for part in lasting),
+            life_cover=self.life_cover_premium,
+            slt_disability=max(long_term - medical - self.life_cover_premium, 0.0),
+            other_health=medical + nslt,
+        )
+
+    @cached_property
+    def possible_authorisations(self) -> list[Authorisation]:
+        """Those that the study leaves open. No stress and no later year changes them."""
+        return possible_authorisations(self.settings, self.base.written)
+
+    @cached_property
+    def authorisation(self) -> Authorisation:
+        """Of those, the one with the highest floor."""
+        return max(self.possible_authorisations, key=lambda each: each.floor(self.rules(0)))
 
     def anniversary(self, year: int) -> date:
         """An anniversary of the valuation date."""
@@ -149,7 +171,7 @@ class Insurer:
     def absolute_mcr(self, rules: RuleSet) -> float:
         """The study's floor, or else the Directive's."""
         chosen = self.rule_choice.absolute_mcr
-        return rules.mcr.absolute_floors[self.kind] if chosen is None else chosen
+        return self.authorisation.floor(rules) if chosen is None else chosen
 
     def book(self, state: State) -> Book:
         """The gross figures and each treaty's, without what has failed and with the covers bought since."""

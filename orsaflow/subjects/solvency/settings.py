@@ -58,6 +58,15 @@ class TaxBalanceSheet(Settings):
 class Position(Settings):
     """What the insurer supplies. A charge given here takes the place of the computed one."""
 
+    authorisation: Literal["life", "non_life", "composite"] | None = None
+    """What the insurer is authorised for, which sets the MCR's absolute floor. A `composite` has both life and accident
+    and sickness (classes 1 and 2). If empty, the one with the highest floor that the business allows."""
+    disability_activity: Literal["life", "non_life"] | None = None
+    """The activity under which a composite writes its SLT disability cover: `life` as supplementary or permanent health
+    insurance, or `non_life` as classes 1 and 2. If empty, `non_life`, unless `life` gives a higher floor."""
+    classes_10_to_15: bool | None = None
+    """Whether it is also authorised for liability, credit or suretyship, which raises the non-life floor to the life
+    one. If empty, it is taken to be so where `non_life` is above 0."""
     market: MarketCharges | None = None
     """The market risk charge: one amount, or its sub-modules. If empty, computed from `inputs.assets`."""
     default: Amount | None = None
@@ -104,6 +113,14 @@ class Position(Settings):
     """The part of basic own funds that is tier 3."""
     ancillary: Amount = 0
     """Approved ancillary own funds of tier 2, which are off the balance sheet."""
+
+    @model_validator(mode="after")
+    def _within_the_authorisation(self) -> Self:
+        if self.authorisation == "life" and self.classes_10_to_15:
+            raise ValueError("classes 10 to 15 are non-life: remove classes_10_to_15, or change the authorisation")
+        if self.authorisation not in (None, "composite") and self.disability_activity not in (None, self.authorisation):
+            raise ValueError("only a composite has two activities: remove disability_activity, or change authorisation")
+        return self
 
     @model_validator(mode="after")
     def _tax_is_a_liability(self) -> Self:

@@ -13,7 +13,6 @@ from orsaflow.subjects.solvency.capital import (
     Tiers,
     eligible_for_mcr,
     eligible_for_scr,
-    kind_of_insurer,
     linear_non_life_mcr,
     minimum_capital,
 )
@@ -114,11 +113,6 @@ def test_the_mcr_keeps_to_its_corridor_and_then_its_floor(linear, floor, mcr):
 def test_the_medical_expense_mcr_factor_rises_in_2027():
     segments = {"medical_expense": (1000, 2000), "income_protection": (-50, 0)}
     assert [linear_non_life_mcr(segments, rules) for rules in (RULES, NEW)] == pytest.approx([141, 148])
-
-
-def test_a_side_with_a_tenth_of_premiums_does_not_make_a_composite():
-    kinds = [kind_of_insurer(*premiums) for premiums in [(None, 5), (5, None), (90, 10), (89, 11)]]
-    assert kinds == ["non_life", "life", "life", "composite"]
 
 
 def test_tier_limits_on_a_worked_case():

@@ -6,11 +6,13 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 
 from orsaflow.core.formats import words
+from orsaflow.core.language import translatable
+from orsaflow.core.messages import Note
 from orsaflow.engine.context import Context
 from orsaflow.subjects.business import KINDS, Business, Unvalued, added
 from orsaflow.subjects.modules import INCOME, MAIN_MODULES, MODULES, OWN_RISKS, ancestors, own_risk_module, parts
 from orsaflow.subjects.solvency.insurer import Insurer
-from orsaflow.subjects.solvency.queries.charges import origins, write_supplied
+from orsaflow.subjects.solvency.queries.charges import origins, write_gaps, write_supplied
 from orsaflow.subjects.solvency.queries.insurer import read_businesses, write_rows
 from orsaflow.subjects.solvency.queries.own import write_own_view
 from orsaflow.subjects.solvency.queries.own_risks import (
@@ -21,12 +23,14 @@ from orsaflow.subjects.solvency.queries.own_risks import (
     write_own_risks,
 )
 from orsaflow.subjects.solvency.queries.yearly import write_nslt_segments
-from orsaflow.subjects.solvency.sections.conclusions_doubts import own_view_doubts
+from orsaflow.subjects.solvency.sections.authorship import own_view_doubts
 from orsaflow.subjects.solvency.standard_formula import euler_allocation
 from orsaflow.subjects.solvency.views import Views, lacking, sources
 
-NO_OWN_SHOCKS = "Experience gives no credible disability shock, so every view has the standard ones."
-_BANKS = Unvalued("the default of banks and debtors", ("default",))
+NO_OWN_SHOCKS = Note(
+    "solvency.no_own_shocks", "Experience gives no credible disability shock, so every view has the standard ones."
+)
+_BANKS = Unvalued(translatable("the default of banks and debtors"), ("default",))
 _UNLESS_NONE = {"intangibles", "dependence", OWN_RISKS, *(name for name in MODULES if name.startswith("market."))}
 
 
@@ -47,14 +51,26 @@ def write_scr(ctx: Context, insurer: Insurer, unvalued: Sequence[Unvalued]) -> N
     if insurer.obligations.premiums[0] and not settings.earned_premiums:
         ctx.note(
             "fallback",
-            "Operational risk takes the annual premiums in force as those earned in each of the last two years. "
-            "Give the accounts' figures in position.earned_premiums.",
+            Note(
+                "solvency.earned_premiums_assumed",
+                "Operational risk takes the annual premiums in force as those earned in each of the last two years. "
+                "Give the accounts' figures in position.earned_premiums.",
+            ),
         )
     for label, _, remedy in unvalued:
-        ctx.note("warning", f"The SCR, the technical provisions and own funds leave out {label}. {remedy}")
+        ctx.note(
+            "warning",
+            Note(
+                "solvency.business_left_out",
+                "The SCR, the technical provisions and own funds leave out {business}. {remedy}",
+                business=label,
+                remedy=remedy,
+            ),
+        )
     write_rows(ctx, "unvalued", ((part.label,) for part in unvalued))
     partial = [_BANKS] if source["default"] == "computed" and insurer.portfolio is None else []
     lacks = dict.fromkeys(amounts, lacking(source, [*unvalued, *partial]))
+    write_gaps(ctx, source, [*unvalued, *partial])
     if left_out := unvalued_risks(ctx, with_risks.own_risks):
         lacks["own"] = lacking(source, [*unvalued, *partial, Unvalued(left_out, (OWN_RISKS,))])
     own_source = source | dict.fromkeys(adopted, "model") | ({OWN_RISKS: "computed"} if ctx.study.own.risks else {})
@@ -75,9 +91,13 @@ def write_scr(ctx: Context, insurer: Insurer, unvalued: Sequence[Unvalued]) -> N
     if missing := lacking(source, partial).get("scr"):
         ctx.note(
             "warning",
-            f"The SCR lacks {missing}. Add inputs.assets, or supply position.market and position.default; supply "
-            "position.non_life; add the inputs of other business; and list modules without business in "
-            "position.not_written.",
+            Note(
+                "solvency.scr_incomplete",
+                "The SCR lacks {missing}. Add inputs.assets, or supply position.market and position.default; supply "
+                "position.non_life; add the inputs of other business; and list modules without business in "
+                "position.not_written.",
+                missing=missing,
+            ),
         )
 
 

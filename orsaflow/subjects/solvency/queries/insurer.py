@@ -185,7 +185,16 @@ def read_insurer(ctx: Context, parts: Sequence[RunOff] | None = None) -> Insurer
         tax_rate=study.plan.tax_rate if settings.tax_rate is None else settings.tax_rate,
         own_medical_sigma=read_nslt_risk(ctx).own_medical_sigma,
         reinsurance_debtors={IN_THE_ACCOUNTS: items.reinsurance_debtors},
+        life_cover_premium=read_volume(ctx, "annual_premium_life"),
     )
+
+
+def read_volume(ctx: Context, measure: str, table: str = "volumes") -> float:
+    """A measure of the contracts in force; zero without any."""
+    if not ctx.has(table):
+        return 0.0
+    query = f"SELECT coalesce(fsum(amount), 0) FROM {table} WHERE business = 'contracts' AND measure = ?"
+    return float(ctx.value(query, [measure]))
 
 
 def read_funded_insurer(ctx: Context, parts: Sequence[RunOff] | None = None) -> Insurer:

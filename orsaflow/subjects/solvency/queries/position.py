@@ -8,6 +8,7 @@ import numpy as np
 
 from orsaflow.core.errors import NotEnoughDataError
 from orsaflow.core.formats import capital
+from orsaflow.core.messages import Note
 from orsaflow.core.remarks import listed
 from orsaflow.core.rules import rule_set
 from orsaflow.engine.context import Context
@@ -22,6 +23,7 @@ from orsaflow.subjects.solvency.queries.capital import caveat
 from orsaflow.subjects.solvency.queries.charges import write_treaties
 from orsaflow.subjects.solvency.queries.insurer import read_curves, read_valued, write_rows
 from orsaflow.subjects.solvency.queries.judgements import write_adjustment_effects
+from orsaflow.subjects.solvency.queries.mcr import note_absolute_floor, write_mcr_notional
 from orsaflow.subjects.solvency.queries.tax import write_tax_gap
 from orsaflow.subjects.solvency.queries.yearly import note_other_items, note_yearly_treaties
 
@@ -86,22 +88,24 @@ def write_position(ctx: Context, insurer: Insurer) -> None:
     ]
     write_rows(ctx, "headline", ((200 + rank, *line) for rank, line in enumerate(lines) if line[2] is not None))
 
-    if ctx.study.rules.absolute_mcr is None:
-        ctx.note(
-            "fallback",
-            f"Unconfirmed: the MCR's absolute floor is {floor:,.0f}, the amount in euros for a "
-            f"{insurer.kind.replace('_', '-')} insurer as indexed in 2021. Set rules.absolute_mcr if it has been "
-            "indexed since, or if the study's money is not euros.",
-        )
+    write_mcr_notional(ctx, insurer)
+    note_absolute_floor(ctx, insurer)
     if not funded:
         ctx.note(
-            "warning", "The study has no own funds, ratios or outlook. Add inputs.assets, or give position.assets."
+            "warning",
+            Note(
+                "solvency.no_own_funds",
+                "The study has no own funds, ratios or outlook. Add inputs.assets, or give position.assets.",
+            ),
         )
     elif today.funds.unrestricted_tier1 < 0:
         ctx.note(
             "warning",
-            "Unrestricted tier 1 is negative: assets do not cover the liabilities and the lower tiers. Check that "
-            "the assets are in the same unit of money as the inputs.",
+            Note(
+                "solvency.negative_tier1",
+                "Unrestricted tier 1 is negative: assets do not cover the liabilities and the lower tiers. Check that "
+                "the assets are in the same unit of money as the inputs.",
+            ),
         )
 
 

@@ -73,6 +73,7 @@ class InsuredPortfolio:
             annual_premium_life=premiums * each["life_share"],
             disability_one_year=rows["disability"],
             capital_at_risk=each["capital_at_risk"],
+            capital_at_risk_life=each["capital_at_risk"] * (1.0 if is_non_life(terms) else each["life_share"]),
             disability_permanent=each["disability_permanent"],
         )
         if is_non_life(terms):
