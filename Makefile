@@ -7,7 +7,7 @@ SIZE ?= 60
 SEED ?= 1
 PACKAGES ?= valuation solvency outlook assets
 
-.PHONY: run test integration drill mutants lint benchmarks docs constraints
+.PHONY: run test integration drill mutants lint benchmarks docs catalogues constraints
 
 run: .venv/.product
 	$(BIN)/orsaflow run $(STUDY)
@@ -34,6 +34,10 @@ benchmarks: .venv/.tests
 
 docs: .venv/.product
 	$(BIN)/python docs/generate.py
+
+catalogues: .venv/.product
+	$(BIN)/orsaflow catalogue orsaflow/report/languages/fr.po --language fr
+	$(BIN)/orsaflow catalogue orsaflow/report/languages/nl.po --language nl
 
 constraints: $(BIN)/uv
 	$(BIN)/uv pip compile pyproject.toml --all-extras --universal --python-version 3.11 --no-header --no-annotate \

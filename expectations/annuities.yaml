@@ -12,6 +12,7 @@ relevance:
     effect: Later annuities are left out.
   ends_by_valuation_date:
     expect: An annuity's end is known at the valuation date.
+    headline: Some annuities have an end date that lies in the future, and are taken as in payment.
     column: end_date
     holds: end_date <= $valuation_date
     severity: warning
@@ -65,6 +66,7 @@ accuracy:
     remedy: Remove them if they are repeats.
   child_is_young:
     expect: A child who is paid is at most 30.
+    headline: Some annuities are paid to children over 30.
     column: birth_date
     where: kind = 'child' AND end_date IS NULL
     holds: year($valuation_date) - year(birth_date) <= 31
@@ -73,6 +75,7 @@ accuracy:
     status: kind
   paid_within_its_term:
     expect: An annuity without an end date has not passed its term.
+    headline: Some annuities have passed their term without an end date, and are not valued.
     column: cover_end_date
     where: end_date IS NULL
     holds: coalesce(cover_end_date, (birth_date + to_years(least(abs(end_age), 200)::INTEGER))::DATE - 1) >= $valuation_date
@@ -82,6 +85,7 @@ accuracy:
     remedy: Give its end_date if it has ended, and otherwise correct cover_end_date or end_age.
   most_annuities_go_on:
     expect: Half of the annuities in payment do not end in the last quarter, other than at their term.
+    headline: Most annuities are shown as ending in the last quarter, and are not valued.
     column: end_date
     where: end_date BETWEEN $valuation_date - 92 AND $valuation_date AND end_date IS DISTINCT FROM cover_end_date
     holds: >-

@@ -93,6 +93,7 @@ accuracy:
     remedy: Give the sum as a positive amount, and remove reversals with the rows that they cancel.
   amount_due_is_of_a_death:
     expect: Only a death has an amount that is still due.
+    headline: Some disability claims show an amount still due, which is not valued.
     column: amount_due
     where: cover = 'disability' AND settlement_date IS NULL
     holds: amount_due = 0
@@ -127,12 +128,14 @@ accuracy:
     severity: warning
   ends_under_cover:
     expect: A spell does not outlast its cover.
+    headline: Some claims last beyond the end of their cover.
     column: end_date
     holds: end_date <= cover_end_date
     severity: warning
     sized: true
   closed_spell_has_ended:
     expect: A recovery, death or transfer is at most six months after both the valuation date and the file's latest start.
+    headline: Some claims have an end date far in the future, and are taken as in payment.
     column: end_date
     where: outcome IN ('recovered', 'died', 'transferred') AND end_date > $valuation_date + 183
     holds: end_date <= (SELECT max(start_date) FROM input) + 183
@@ -142,6 +145,7 @@ accuracy:
     remedy: If the column holds the day on which each claim is due to stop, map it to cover_end_date.
   end_is_not_the_extract:
     expect: Where no spell is open, a third of the last year's ends are not on the last day that the base shows.
+    headline: Many claims end on the file's last day, and none is valued as in payment.
     column: end_date
     where: end_date BETWEEN $valuation_date - 92 AND $valuation_date
     holds: >-
@@ -157,6 +161,7 @@ accuracy:
       ongoing under `values.outcome`.
   death_has_no_spell:
     expect: A death has no recovery, transfer or benefit in payment.
+    headline: Some deaths also show a disability benefit, which is not valued.
     column: cover
     where: cover = 'death' AND outcome_as_read IS NOT NULL
     holds: >-
@@ -168,6 +173,7 @@ accuracy:
     remedy: Give a spell of disability the cover `disability`.
   settled_after_death:
     expect: A death is not settled before it happens.
+    headline: Some death claims are shown as settled before the death, and are not valued.
     column: settlement_date
     where: cover = 'death'
     holds: settlement_date >= start_date
@@ -186,6 +192,7 @@ exhaustiveness:
     status: outcome
   ended_spell_has_outcome:
     expect: A spell with an end date says how it ended.
+    headline: Some claims do not say how they ended, and are taken as recoveries.
     column: outcome
     where: end_date <= $valuation_date
     filled: true
@@ -195,6 +202,7 @@ exhaustiveness:
     sized: true
   open_spell_has_cover:
     expect: A spell without an end date is still under cover.
+    headline: Some open claims are no longer under cover, and are taken as ended.
     column: cover_end_date
     where: outcome = 'ongoing' AND end_date IS NULL
     holds: cover_end_date >= $valuation_date
@@ -205,6 +213,7 @@ exhaustiveness:
     status: outcome
   ongoing_spell_followed_to_date:
     expect: An ongoing spell is followed up to the valuation date.
+    headline: Some open claims were last seen before the valuation date, and are not valued as in payment.
     column: end_date
     where: outcome = 'ongoing'
     holds: end_date >= $valuation_date

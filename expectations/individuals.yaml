@@ -30,6 +30,7 @@ relevance:
     effect: A contract that exits later is taken as in force, unless it has matured.
   active_contract_has_no_exit:
     expect: A contract whose status is active has no exit date.
+    headline: Some active contracts have an exit date, and are taken as in force.
     column: exit_date
     where: exit_reason = 'active' AND coalesce(maturity_date >= $valuation_date, true)
     holds: exit_date > $valuation_date
@@ -146,12 +147,14 @@ accuracy:
     remedy: Leave a date empty where it stands for no end.
   exits_by_maturity:
     expect: A contract does not exit after its maturity.
+    headline: Some contracts end after their maturity.
     column: exit_date
     holds: exit_date <= maturity_date
     severity: warning
     sized: true
   matures_at_maturity:
     expect: A contract that has matured did not exit more than a month before its maturity.
+    headline: Some contracts are shown as matured well before their maturity, and are not valued.
     column: exit_date
     where: exit_reason = 'matured' AND exit_date <= $valuation_date
     holds: exit_date >= maturity_date - 31
@@ -161,6 +164,7 @@ accuracy:
     remedy: A surrender or an early repayment is `lapsed`, and a contract in force is `active`.
   ended_contract_has_ended:
     expect: A death or lapse is at most a year after both the valuation date and the file's latest start.
+    headline: Some contracts have an exit date far in the future, and are taken as in force.
     column: exit_date
     where: exit_reason IN ('died', 'lapsed') AND exit_date > $valuation_date + 366
     holds: exit_date <= (SELECT max(start_date) FROM input) + 366
@@ -170,6 +174,7 @@ accuracy:
     remedy: If the column holds the day on which each contract is due to end, map it to maturity_date.
   most_contracts_remain:
     expect: Half of the contracts do not end in the last quarter, other than at maturity.
+    headline: Most contracts are shown as ending in the last quarter, and are not valued.
     column: exit_date
     where: exit_date BETWEEN $valuation_date - 92 AND $valuation_date AND exit_reason IN ('died', 'lapsed', 'other')
     holds: >-
@@ -190,6 +195,7 @@ exhaustiveness:
     status: exit_reason
   matured_contract_has_exit:
     expect: A contract past its maturity has an exit date, and is not active.
+    headline: Some contracts are still shown as active after their maturity, and are taken as ended.
     column: exit_date
     where: maturity_date < $valuation_date
     holds: exit_date IS NOT NULL AND exit_reason IS DISTINCT FROM 'active'
@@ -200,6 +206,7 @@ exhaustiveness:
     status: exit_reason
   other_exit_has_date:
     expect: A contract that ended for another reason has an exit date.
+    headline: Some contracts are shown as ended without a date, and are taken as in force.
     column: exit_date
     where: exit_reason = 'other' AND coalesce(maturity_date >= $valuation_date, true)
     filled: true
@@ -209,6 +216,7 @@ exhaustiveness:
     status: exit_reason
   exit_has_reason:
     expect: A contract that has exited says why.
+    headline: Some contracts do not say why they ended, and count as neither deaths nor lapses.
     column: exit_reason
     where: exit_date <= $valuation_date
     filled: true

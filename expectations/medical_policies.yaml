@@ -57,6 +57,7 @@ accuracy:
     remedy: Give each insured person one row, with an identifier of their own.
   most_policies_remain:
     expect: Half of the policies do not end in the last quarter.
+    headline: Most medical policies are shown as ending in the last quarter, and are not valued.
     column: exit_date
     where: exit_date BETWEEN $valuation_date - 92 AND $valuation_date
     holds: >-

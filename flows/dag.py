@@ -111,6 +111,7 @@ def quarterly_dag() -> Dag:
     add(solvency.rate_sensitivity, rates, any_of=books)
     add(assets.asset_charges, capital, rates, any_of=sides)
     add(solvency.position, capital, rates, any_of=sides)
+    add(solvency.bank_codes, held, valid["assets"])
     add(solvency.key_judgements, capital, rates, any_of=sides, optional=named("pmi_reserve recovery_step"))
 
     unsure = add(outlook.estimation_error, valued, rates, optional=[individuals, *revalued_on])
@@ -137,6 +138,7 @@ def quarterly_dag() -> Dag:
 
     add(report.risks, valid["risk_register"])
     add(report.wording)
+    add(report.report_language)
     report.add_sections(dag)
     return dag
 

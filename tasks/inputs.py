@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, cast
 
 from orsaflow.core.errors import InputError
+from orsaflow.core.messages import Note
 from orsaflow.engine.context import OUTPUT, Context, GroupedFiles
 from orsaflow.engine.stage import Stage, stage
 from orsaflow.inputs.layouts import layouts
@@ -70,8 +71,9 @@ def validate(name: str) -> Stage:
         ctx.write("quality", findings.quality_table(screening))
         ctx.write("quarantine", screening.quarantine())
         ctx.write("input_rows", findings.row_accounts(screening, kept=ctx.written[name]))
-        for note in findings.row_notes(screening) + findings.rule_notes(screening):
-            ctx.note(note.level, note.message, cost=note.cost)
+        ctx.note("warning", *findings.row_notes(screening))
+        for found in findings.rule_notes(screening):
+            ctx.note(found.level, found.note, cost=found.cost)
         # The stage `statuses` stops the run on these, as an explanation validates a file again at other dates.
         doubts = findings.contradictions(screening)
         if doubts:
@@ -106,4 +108,11 @@ def curve(ctx: Context) -> None:
     ctx.write("curve", used.to_frame())
     ctx.write("basic_curve", basic.to_frame())
     if (highest := abs(used.rates).max()) > 0.1:
-        ctx.note("warning", f"The curve has a rate of {highest:.1%}. Check that its rates are not percentages.")
+        ctx.note(
+            "warning",
+            Note(
+                "rates.high_rate",
+                "The curve has a rate of {rate:percent}. Check that its rates are not percentages.",
+                rate=highest,
+            ),
+        )

@@ -37,8 +37,8 @@ def reconcile(ctx: Context) -> None:
     if checks.rules:
         screening = Screening(ctx.db, "years", checks, ctx.study, ctx.scratch)
         ctx.write("quality", findings.quality_table(screening))
-        for note in findings.rule_notes(screening, "year"):
-            ctx.note(note.level, note.message)
+        for found in findings.rule_notes(screening, "year"):
+            ctx.note(found.level, found.note)
 
 
 @stage("valuation_date", "quality.allow_stale", *_LAGS, checks=True)

@@ -6,6 +6,8 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from orsaflow.core.errors import InputError
+from orsaflow.core.language import ENGLISH, Language, speaking
+from orsaflow.core.messages import Note
 from orsaflow.core.sql import identifier
 from orsaflow.engine.context import Context
 from orsaflow.engine.stage import Dag, Stage, stage
@@ -39,16 +41,21 @@ def sections(subject: str) -> Stage:
         import pandas as pd
 
         from orsaflow.report.figures import figures
+        from orsaflow.report.languages.stored import language_of
         from orsaflow.report.render import render_sections
 
-        blocks, terms = render_sections(ctx, subject)
+        language = language_of(ctx, ctx.study.report.language) if subject == "report" else ENGLISH
+        blocks, terms = render_sections(ctx, subject, language)
         ctx.write("report_blocks", blocks)
         ctx.write("report_terms", terms)
         if subject == "report":
-            ctx.write("report_figures", pd.DataFrame(figures(ctx).values()))
+            with speaking(language):
+                ctx.write("report_figures", pd.DataFrame(figures(ctx).values()))
 
     if subject == "report":
-        return Stage("report", "Write the board's chapters.", write, code=["orsaflow.report.sections"])
+        return Stage(
+            "report", "Write the board's chapters.", write, ["report.language"], code=["orsaflow.report.sections"]
+        )
     about = f"Write the annex on {subject.replace('_', '-')}, and draw its charts."
     return Stage(f"report_{subject}", about, write, code=[f"orsaflow.subjects.{subject}.sections"])
 
@@ -89,3 +96,38 @@ def wording(ctx: Context) -> None:
     from orsaflow.report.wording import read_file
 
     ctx.write("report_files", pd.DataFrame(enumerate(map(read_file, ctx.files)), columns=["place", "content"]))
+
+
+def _own_catalogue(study: Study) -> list[Path]:
+    return study.locate(study.report.catalogue, "report.catalogue")[:1] if study.report.catalogue else []
+
+
+@stage(
+    "report.language",
+    files=_own_catalogue,
+    lacks=lambda study: None if study.report.language != "en" or study.report.catalogue else "report.language",
+    code=["orsaflow.report.languages"],
+    checks=True,
+)
+def report_language(ctx: Context) -> None:
+    """Read the translations of the board's part."""
+    import pandas as pd
+
+    from orsaflow.report.languages.catalogues import read_translations, shipped
+
+    language = ctx.study.report.language
+    ours = shipped(language)
+    translations = read_translations(ours) if ours.exists() else {}
+    for path in ctx.files:
+        translations |= read_translations(path)
+    ctx.write("report_translations", pd.DataFrame(translations.items(), columns=["entry", "translation"], dtype=object))
+    # Our French catalogue has every entry, and is far quicker to read than the source.
+    missing = read_translations(shipped("fr")).keys() - translations.keys()
+    if missing and not Language(language).is_english:
+        note = Note(
+            "report.untranslated",
+            "report.catalogue lacks {entries:# translation|# translations}, so parts of the board's report may be in "
+            "English. `orsaflow catalogue` brings the file up to date, and leaves those entries empty.",
+            entries=len(missing),
+        )
+        ctx.note("warning", note)

@@ -23,6 +23,14 @@ report_files:
     place: integer | The file's place among those that the report's settings name
     content: text | Its text, or a picture as a data address
 
+report_translations:
+  about: The catalogue of the report's language
+  private: true
+  keys: [entry]
+  columns:
+    entry: text | A text of the board's part, in English
+    translation: text | The same in the report's language
+
 report_figures:
   about: The figures that the insurer's text and its risk limits can name
   keys: [name]

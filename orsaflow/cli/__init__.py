@@ -7,7 +7,7 @@ from typing import Annotated, NoReturn
 import duckdb
 import typer
 
-from orsaflow.cli import closing, compare, lineage, reading, running, serve, starting, trace, upkeep
+from orsaflow.cli import catalogue, closing, compare, lineage, reading, running, serve, starting, trace, upkeep
 from orsaflow.cli.common import Home, print_any_text, say
 from orsaflow.core.errors import InputError, OrsaflowError
 from orsaflow.operations import interruption
@@ -26,6 +26,7 @@ for _command in (
     closing.what_if,
     closing.explain,
     closing.approve,
+    catalogue.catalogue,
     serve.serve,
     running.backfill,
     upkeep.verify,

@@ -2,9 +2,10 @@
 
 from contextlib import suppress
 from dataclasses import asdict, replace
+from datetime import date
 
 from orsaflow.core.errors import InputError
-from orsaflow.core.formats import listing
+from orsaflow.core.messages import BoardNote, Message
 from orsaflow.engine.stage import Dag
 from orsaflow.store.comparative import comparative
 from orsaflow.store.explanation import Explanation
@@ -14,10 +15,10 @@ from orsaflow.store.runs import RunRecord, completed_runs
 from orsaflow.study.model import Study
 
 CHANGE_EACH_QUARTER = {
-    "claims": "claims base",
-    "classes": "classes base",
-    "individuals": "individuals base",
-    "assets": "list of assets",
+    "claims": Message("the claims base"),
+    "classes": Message("the classes base"),
+    "individuals": Message("the individuals base"),
+    "assets": Message("the list of assets"),
 }
 # The figures of `position` that are measured at each date, as against terms and choices.
 MEASURED = (
@@ -51,17 +52,34 @@ def finish(store: Store, run: RunRecord, study: Study, dag: Dag | None = None) -
 
 
 def _unchanged(run: RunRecord, previous: RunRecord) -> list[str]:
-    since = f"unchanged since the run valued at {previous.valuation_date}"
-    warnings = []
+    day = date.fromisoformat(previous.valuation_date)
+    warnings: list[str] = []
     for name, label in CHANGE_EACH_QUARTER.items():
         now, then = (r.stages.get(f"ingest_{name}") for r in (run, previous))
         if now and then and now.files and list(now.files.values()) == list(then.files.values()):
-            warnings.append(f"The {label} is {since}. Check that this quarter's extract is in place.")
+            warnings.append(
+                BoardNote(
+                    "run.input_unchanged",
+                    "{input:capital} is unchanged since the run valued at {day}.",
+                    "{input:capital} is unchanged since the run valued at {day:iso}. Check that this quarter's extract "
+                    "is in place.",
+                    input=label,
+                    day=day,
+                )
+            )
     given, before = run.settings["position"], previous.settings["position"]
-    same = [key for key in MEASURED if _has_figure(given.get(key)) and given[key] == before.get(key)]
+    same = [f"position.{key}" for key in MEASURED if _has_figure(given.get(key)) and given[key] == before.get(key)]
     if same:
-        keys = listing(f"position.{key}" for key in same)
-        warnings.append(f"Supplied figures are {since}. Check {keys}, which can come from a dated file.")
+        warnings.append(
+            BoardNote(
+                "run.supplied_unchanged",
+                "Supplied figures are unchanged since the run valued at {day}.",
+                "Supplied figures are unchanged since the run valued at {day:iso}. Check {settings:and}, which can "
+                "come from a dated file.",
+                settings=same,
+                day=day,
+            )
+        )
     return warnings
 
 

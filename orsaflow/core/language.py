@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from contextvars import ContextVar
@@ -21,6 +22,11 @@ class Language:
 
     code: str
     translations: Mapping[str, str] = field(default_factory=dict, repr=False)
+
+    @property
+    def is_english(self) -> bool:
+        """Whether an entry without a translation is still in this language."""
+        return self.code.partition("_")[0] == "en"
 
     @cached_property
     def locale(self) -> Locale:
@@ -70,6 +76,15 @@ def speaking(language: Language) -> Iterator[None]:
         yield
     finally:
         _CURRENT.reset(before)
+
+
+def unknown_language(code: str) -> str | None:
+    """Why a code is not that of a locale, with the remedy."""
+    from babel.localedata import exists
+
+    if re.fullmatch(r"[a-z]{2,3}(_[A-Z]{2})?", code) and exists(code):
+        return None
+    return f"{code!r} is not the code of a language. Give one such as en, fr, nl or nl_BE."
 
 
 def translatable(text: str) -> str:

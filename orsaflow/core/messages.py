@@ -30,7 +30,7 @@ FORMATS: dict[str, Callable[..., str]] = {
     "amount": formats.amount,
     "rounded": formats.rounded,
     "money": formats.money,
-    "count": formats.count,
+    "count": lambda figure: formats.count(_size(figure)),
     "number": formats.number,
     "significant": formats.significant,
     "percent": formats.percent,
@@ -42,9 +42,10 @@ FORMATS: dict[str, Callable[..., str]] = {
     "and": formats.listing,
     "or": lambda items: formats.listing(items, "or"),
     "commas": lambda items: ", ".join(map(formats.plain, items)),
+    "semicolons": lambda items: "; ".join(map(formats.plain, items)),
     "sentences": lambda items: " ".join(filter(None, items)),
-    "capital": formats.capital,
-    "within_sentence": formats.within_sentence,
+    "capital": lambda figure: formats.capital(formats.plain(figure)),
+    "within_sentence": lambda figure: formats.within_sentence(formats.plain(figure)),
 }
 Figures = Mapping[str, Any]
 
@@ -74,12 +75,17 @@ def _formatted(figure: Any, form: str) -> str:
     if not form:
         return formats.plain(figure)
     if "|" in form:
-        size = len(figure) if isinstance(figure, list | tuple) else figure
+        size = _size(figure)
         shown = formats.count(size) if size == round(size) else formats.plain(float(size))
         return current().form(size, form).replace("#", shown)
     name, _, digits = form.removeprefix("+").partition(".")
     text = FORMATS[name](figure, int(digits)) if digits else FORMATS[name](figure)
     return formats.signed(text) if form.startswith("+") else text
+
+
+def _size(figure: Any) -> Any:
+    """A number, or the length of a list."""
+    return len(figure) if isinstance(figure, list | tuple) else figure
 
 
 class Message(str):
@@ -142,6 +148,10 @@ class BoardNote(Note):
         note.headline = headline
         return note
 
+    def for_the_board(self) -> Message:
+        """Its headline, with the figures."""
+        return Message(self.headline, **self.figures)
+
 
 def message_from_json(text: str) -> Message:
     """What `Message.to_json` was called on."""
@@ -165,7 +175,7 @@ def _kept(figure: Any) -> Any:
         return figure
     if isinstance(figure, str):
         return str(figure)
-    if isinstance(figure, Iterable) and getattr(figure, "ndim", 1):
+    if isinstance(figure, Iterable) and getattr(figure, "shape", None) != ():
         return [_kept(item) for item in figure]
     if formats.is_empty(figure):
         return None

@@ -33,6 +33,7 @@ class Document:
     chapters: Sequence[Chapter]
     language: str = "en"
     labels: Labels = field(default_factory=Labels)
+    translations: Sequence[tuple[str, str]] = ()  # of the entries that its approved copy adds
 
 
 def to_json(value: Block | Document) -> str:

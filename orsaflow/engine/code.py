@@ -13,7 +13,7 @@ from pathlib import Path
 
 from orsaflow.core.resources import folder
 
-_ENDINGS = {".py", ".yaml", ".sql", ".html", ".css", ".xml"}
+_ENDINGS = {".py", ".yaml", ".sql", ".html", ".css", ".xml", ".po"}
 _BESIDE_THE_LIBRARY = ("data", "expectations", "flows", "tasks")
 # A pattern that opens with plain text is sought many times more quickly than one that opens with ^ or \b.
 _FOR_TYPES_ALONE = re.compile(r"\nif TYPE_CHECKING:\n(?:(?: .*)?\n)+")

@@ -11,6 +11,8 @@ from typing import TYPE_CHECKING
 from markupsafe import escape
 
 from orsaflow.core.formats import listing, plain
+from orsaflow.core.language import Language, speaking, translatable, translated
+from orsaflow.core.messages import say
 from orsaflow.document.blocks import Block, Masthead, Table, Text
 from orsaflow.document.html import as_html
 from orsaflow.document.whole import Chapter, Document, from_json
@@ -23,24 +25,39 @@ if TYPE_CHECKING:
 
 SOURCE = "report.json"
 COPIES = ("report-approved.html", "report-approved.docx")
-_ONLY_A_RECORD = (
+_ONLY_A_RECORD = translatable(
     "An approval is a record and not authentication: it holds the name that was given, the time and a digest of what "
     "was published, and does not prove who gave it."
 )
+_APPROVED_ON = translatable("Approved on {day}")
+_APPROVED_AT = translatable("{day}, {time} UTC")
+_APPROVALS_ARE_OF = translatable("The approvals are of run {run}, whose report has a digest that begins {digest}.")
+_HEADINGS = (translatable("Role"), translatable("Name"), translatable("Approved"), translatable("Remark"))
+# The draft carries these in its language, as the run's catalogue may have been pruned by the time that it is approved.
+_OF_THE_COPY = (_ONLY_A_RECORD, _APPROVED_ON, _APPROVED_AT, _APPROVALS_ARE_OF, *_HEADINGS)
 
 
 def as_draft(document: Document, run: RunRecord, signatories: Sequence[str]) -> Document:
     """The document as a run publishes it, before anyone has approved."""
-    if run.kind != "run":
-        return _marked(document, f"Draft of a {run.kind}", [Text(f"A {run.kind} cannot be approved.")])
-    blocks: list[Block] = [Text("This is a draft, and stays one, as no signatory is named.")]
+    document = replace(document, translations=[(entry, translated(entry)) for entry in (*_OF_THE_COPY, *signatories)])
+    if run.kind == "what-if":
+        return _marked(document, say("Draft of a what-if"), [Text(say("A what-if cannot be approved."))])
+    if run.kind == "check":
+        return _marked(document, say("Draft of a check"), [Text(say("A check cannot be approved."))])
+    blocks: list[Block] = [Text(say("This is a draft, and stays one, as no signatory is named."))]
     if signatories:
-        rows = [[role, "", "", ""] for role in signatories]
+        headings = [say("Role"), say("Name"), say("Date"), say("Signature")]
+        rows = [[translated(role), "", "", ""] for role in signatories]
         blocks = [
-            Text(f"This is a draft of run {run.id}. Once each role below has approved, a copy is issued that says so."),
-            Table("", ["Role", "Name", "Date", "Signature"], rows, styles=["sign"] * len(rows), note=_ONLY_A_RECORD),
+            Text(
+                say(
+                    "This is a draft of run {run}. Once each role below has approved, a copy is issued that says so.",
+                    run=run.id,
+                )
+            ),
+            Table("", headings, rows, styles=["sign"] * len(rows), note=translated(_ONLY_A_RECORD)),
         ]
-    return _marked(document, "Draft, not approved", blocks)
+    return _marked(document, say("Draft, not approved"), blocks)
 
 
 def issue(store: Store, run: RunRecord, approvals: Sequence[Approval]) -> list[Path]:
@@ -49,28 +66,34 @@ def issue(store: Store, run: RunRecord, approvals: Sequence[Approval]) -> list[P
 
     folder = store.runs / run.id
     html, word = (folder / name for name in COPIES)
-    times = [datetime.fromisoformat(approval.at) for approval in approvals]
-    status = f"Approved on {plain(max(times).date())}"
+    day = max(datetime.fromisoformat(approval.at) for approval in approvals).date()
     if SOURCE not in run.published:  # an earlier release published the page alone
         by = listing(f"{approval.by} ({approval.role})" for approval in approvals)
-        said = f'<main><p class="remark good">{escape(f"{status} by {by}. {_ONLY_A_RECORD}")}</p>'
-        write_whole(html, (folder / "report.html").read_text(encoding="utf-8").replace("<main>", said, 1))
+        said = escape(f"Approved on {plain(day)} by {by}. {_ONLY_A_RECORD}")
+        page = (folder / "report.html").read_text(encoding="utf-8")
+        write_whole(html, page.replace("<main>", f'<main><p class="remark good">{said}</p>', 1))
         return [html]
-    rows = [
-        [a.role, a.by, f"{plain(at.date())}, {at:%H:%M} UTC", a.reason] for a, at in zip(approvals, times, strict=True)
-    ]
-    columns = 4 if any(approval.reason for approval in approvals) else 3
-    digest = run.published["report.html"][:32]
-    blocks: list[Block] = [
-        Text(f"The approvals are of run {run.id}, whose report has a digest that begins {digest}."),
-        Table(
-            "", ["Role", "Name", "Approved", "Remark"][:columns], [row[:columns] for row in rows], note=_ONLY_A_RECORD
-        ),
-    ]
-    document = _marked(from_json((folder / SOURCE).read_text(encoding="utf-8")), status, blocks)
+    draft: Document = from_json((folder / SOURCE).read_text(encoding="utf-8"))
+    with speaking(Language(draft.language, dict(draft.translations))):
+        document = _marked(draft, say(_APPROVED_ON, day=day), _approvals(run, approvals))
     write_whole(word, as_word(document))
     write_whole(html, as_html(document))
     return [html, word]
+
+
+def _approvals(run: RunRecord, approvals: Sequence[Approval]) -> list[Block]:
+    """Who approved what, and when."""
+    columns = 4 if any(approval.reason for approval in approvals) else 3
+    rows = []
+    for approval in approvals:
+        at = datetime.fromisoformat(approval.at)
+        when = say(_APPROVED_AT, day=at.date(), time=f"{at:%H:%M}")
+        rows.append([translated(approval.role), approval.by, when, approval.reason][:columns])
+    headings = [translated(heading) for heading in _HEADINGS[:columns]]
+    return [
+        Text(say(_APPROVALS_ARE_OF, run=run.id, digest=run.published["report.html"][:32])),
+        Table("", headings, rows, note=translated(_ONLY_A_RECORD)),
+    ]
 
 
 def _marked(document: Document, status: str, approval: list[Block]) -> Document:

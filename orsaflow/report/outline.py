@@ -4,10 +4,11 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
+from orsaflow.core.language import ENGLISH, speaking, translatable, translated
+from orsaflow.core.messages import message_from_json, say
 from orsaflow.document.blocks import Block, Chart, Contents, Finding, Heading, Items, Limit, Remark, Terms, Text
 from orsaflow.document.glossary import used_terms
 from orsaflow.document.whole import Chapter
-from orsaflow.report.plain import in_plain_words, is_technical, sentences
 from orsaflow.report.stored import Written
 from orsaflow.report.wording import Wording
 
@@ -23,44 +24,56 @@ class Entry(NamedTuple):
 
 
 BOARD = {
-    "conclusions": Entry("Conclusions", "conclusions +conclusions reliance"),
-    "judgements": Entry("Key judgements", "+judgements judgements assumptions"),
-    "business": Entry("Business and plan", "+business business +compliance"),
-    "risks": Entry("Risk profile", "+risks risks"),
-    "solvency_needs": Entry("Solvency needs", "+solvency_needs solvency_needs"),
-    "movement": Entry("Movement", "movement +movement"),
-    "stresses": Entry("Stresses and management actions", "+stresses stresses"),
-    "strategy": Entry("Products, alternatives and the odds", "+strategy products alternatives odds own_risks"),
-    "climate": Entry("Climate", "+climate climate"),
-    "liquidity": Entry("Liquidity and the economy", "+liquidity liquidity economy +economy"),
-    "standard_formula": Entry("Fit of the standard formula", "+standard_formula standard_formula"),
-    "decisions": Entry("Decisions", "+decisions"),
-    "approval": Entry("Approval", "approval"),
+    "conclusions": Entry(translatable("Conclusions"), "conclusions +conclusions reliance"),
+    "judgements": Entry(translatable("Key judgements"), "+judgements judgements assumptions"),
+    "business": Entry(translatable("Business and plan"), "+business business +compliance"),
+    "risks": Entry(translatable("Risk profile"), "+risks risks"),
+    "solvency_needs": Entry(translatable("Solvency needs"), "+solvency_needs solvency_needs"),
+    "movement": Entry(translatable("Movement"), "movement +movement"),
+    "stresses": Entry(translatable("Stresses and management actions"), "+stresses stresses"),
+    "strategy": Entry(
+        translatable("Products, alternatives and the odds"), "+strategy products alternatives odds own_risks"
+    ),
+    "climate": Entry(translatable("Climate"), "+climate climate"),
+    "liquidity": Entry(translatable("Liquidity and the economy"), "+liquidity liquidity economy +economy"),
+    "standard_formula": Entry(translatable("Fit of the standard formula"), "+standard_formula standard_formula"),
+    "decisions": Entry(translatable("Decisions"), "+decisions"),
+    "approval": Entry(translatable("Approval"), "approval"),
 }
 ANNEX = {
-    "capital": Entry("Capital and own funds", "solvency calibration changes"),
-    "provisions": Entry("Valuation", "valuation rates"),
-    "investments": Entry("Assets", "assets"),
-    "compliance": Entry("The plan and the stresses", "outlook futures"),
-    "models": Entry("The models", "+models experience back_test shocks trend medical pmi"),
-    "data_quality": Entry("Data quality", "+data_quality quality reading"),
-    "limits": Entry("Assumptions and limits", "+limits limits"),
-    "record": Entry("Record of the run", "record"),
+    "capital": Entry(translatable("Capital and own funds"), "solvency calibration changes"),
+    "provisions": Entry(translatable("Valuation"), "valuation rates"),
+    "investments": Entry(translatable("Assets"), "assets"),
+    "compliance": Entry(translatable("The plan and the stresses"), "outlook futures"),
+    "models": Entry(translatable("The models"), "+models experience back_test shocks trend medical pmi"),
+    "data_quality": Entry(translatable("Data quality"), "+data_quality quality reading"),
+    "limits": Entry(translatable("Assumptions and limits"), "+limits limits"),
+    "record": Entry(translatable("Record of the run"), "record"),
 }
-# What only the insurer can write.
+# What only the insurer can write, and what stands in its place until it does.
 OWED = {
-    "business": "its account of the business and its strategy",
-    "risks": "its account of its risks, among them those that no figure measures",
-    "climate": "its judgement of whether climate risk is material",
-    "economy": "its view of the economy",
-    "standard_formula": "its judgement of whether the standard formula fits",
-    "decisions": "the decisions that it takes on these results",
+    "business": translatable("Missing: the insurer has not given its account of the business and its strategy."),
+    "risks": translatable(
+        "Missing: the insurer has not given its account of its risks, among them those that no figure measures."
+    ),
+    "climate": translatable("Missing: the insurer has not given its judgement of whether climate risk is material."),
+    "economy": translatable("Missing: the insurer has not given its view of the economy."),
+    "standard_formula": translatable(
+        "Missing: the insurer has not given its judgement of whether the standard formula fits."
+    ),
+    "decisions": translatable("Missing: the insurer has not given the decisions that it takes on these results."),
 }
+
+
+def is_for_the_board(chapter: str) -> bool:
+    """Whether the sections that name this chapter stand in the board's part."""
+    return any(chapter in entry.holds.split() for entry in BOARD.values())
 
 
 def missing_parts(sections: Sequence[Written], wording: Wording) -> list[str]:
     """The titles of the board's chapters that lack a part that only the insurer can supply."""
-    return [entry.title for entry in BOARD.values() if any(map(_is_missing, _body(entry, sections, wording, "")))]
+    lacking = (entry for entry in BOARD.values() if any(map(_is_missing, _body(entry, sections, wording, ""))))
+    return [translated(entry.title) for entry in lacking]
 
 
 def _is_missing(block: Block) -> bool:
@@ -75,8 +88,8 @@ def arrange(sections: Sequence[Written], wording: Wording, terms: Mapping[str, s
     bodies: dict[str, tuple[str, list[Block]]] = {}
     for key, entry in BOARD.items():
         bodies[key] = (
-            entry.title,
-            list(_body(entry, sections, wording, "")) or [Text("This run has no figures for it.")],
+            translated(entry.title),
+            list(_body(entry, sections, wording, "")) or [Text(say("This run has no figures for it."))],
         )
         bodies |= {f"own_{n}": (own.title, own.blocks) for n, own in enumerate(wording.chapters, 1) if own.after == key}
     board = [
@@ -87,13 +100,16 @@ def arrange(sections: Sequence[Written], wording: Wording, terms: Mapping[str, s
     for key, entry in ANNEX.items():
         letter = chr(ord("A") + len(annex))
         if body := list(_body(entry, sections, wording, letter)):
-            annex.append(Chapter(key, [Heading(entry.title, 2, key, letter), *body], True))
-    board.append(_glossary("terms", "Terms", board, terms))
-    annex.append(replace(_glossary("abbreviations", "Terms and abbreviations", [*board, *annex], terms), in_annex=True))
-    opening = Heading("Annex", 1, "annex", new_page=True)
+            annex.append(Chapter(key, [Heading(translated(entry.title), 2, key, letter), *body], True))
+    board.append(_glossary("terms", say("Terms"), board, terms))
+    title = say("Terms and abbreviations")
+    with speaking(ENGLISH):
+        annex.append(replace(_glossary("abbreviations", title, [*board, *annex], terms), in_annex=True))
+    # Translators: add that the annex is in English, as in "Annexe (en anglais)".
+    opening = Heading(say("Annex"), 1, "annex", new_page=True)
     annex.insert(0, Chapter("annex", [opening, Contents(_headings(annex, 3))], True))
     contents: list[Block] = [
-        Heading("Contents", 2, "contents", new_page=True),
+        Heading(say("Contents"), 2, "contents", new_page=True),
         Contents(_headings([*board, *annex], 2)),
     ]
     return [board[0], Chapter("contents", contents), *board[1:], *annex]
@@ -104,7 +120,7 @@ def _gathered(sections: Sequence[Written]) -> list[Written]:
     names = {section.name for section in sections}
     said = {"conclusions", "shocks"} if "calibration.own_shocks" in names else {"conclusions"}
     limits = [block for section in sections for block in section.blocks if isinstance(block, Limit)]
-    findings = [b for s in sections if s.chapter not in said for b in s.blocks if isinstance(b, Finding)]
+    findings = [b for s in sections if s.chapter not in said for b in s.blocks if isinstance(b, Finding) and b.headline]
     kept = [replace(s, blocks=[block for block in s.blocks if not isinstance(block, Limit)]) for s in sections]
     if limits:
         kept.insert(0, Written("limits", "limits.methods", "Methods", [Items(list(dict.fromkeys(limits)))]))
@@ -114,8 +130,7 @@ def _gathered(sections: Sequence[Written]) -> list[Written]:
 
 
 def _for_the_board(finding: Finding) -> Text:
-    said = [sentence for sentence in sentences(finding.text) if not is_technical(sentence)]
-    return Text(" ".join(said) or "See the annex.", in_plain_words(finding.lead))
+    return Text(message_from_json(finding.headline).said(), translated(finding.lead))
 
 
 def _body(entry: Entry, sections: Sequence[Written], wording: Wording, letter: str) -> Iterator[Block]:
@@ -125,7 +140,7 @@ def _body(entry: Entry, sections: Sequence[Written], wording: Wording, letter: s
         if own := wording.commentary.get(name.removeprefix("+")) if name.startswith("+") else None:
             yield from own
         elif name.startswith("+") and name[1:] in OWED:
-            yield Remark(f"Missing: the insurer has not given {OWED[name[1:]]}.", "missing")
+            yield Remark(translated(OWED[name[1:]]), "missing")
         for section in (section for section in sections if section.chapter == name):
             if section.title:
                 titled += 1

@@ -22,7 +22,7 @@ if TYPE_CHECKING:
     from orsaflow.store.explanation import Explanation
 
 PUBLISHED = ("report.html", "report.docx", "results.xlsx", "results.duckdb", SOURCE)
-_READ = ("report_blocks", "report_terms", "report_figures", "report_files", "notes", "detected")
+_READ = ("report_blocks", "report_terms", "report_figures", "report_files", "report_translations", "notes", "detected")
 
 
 def prepare(store: Store) -> None:

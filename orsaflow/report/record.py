@@ -11,7 +11,7 @@ from orsaflow.core.formats import capital, count, counted, listing, money, plain
 from orsaflow.document.blocks import Block, Heading, Remark, Table, Text
 from orsaflow.inputs.sources import blocks_of
 from orsaflow.report.stored import Written
-from orsaflow.report.warnings import Note, cautions, tally
+from orsaflow.report.warnings import RankedNote, cautions, tally
 from orsaflow.store.runs import RunRecord
 from orsaflow.store.tables import Tables
 from orsaflow.study.model import Study
@@ -20,7 +20,7 @@ _INPUT_STAGES = ("ingest_", "validate_")
 _OWN_STAGES = ("report_", "wording")
 
 
-def notes_section(notes: list[Note]) -> Written:
+def notes_section(notes: list[RankedNote]) -> Written:
     """Every warning, with the costliest first, and every remark."""
     ranked = [
         [

@@ -1,47 +1,60 @@
 """How far the board can rely on the figures: the costliest warnings, and what the report lacks."""
 
-from orsaflow.core.formats import capital, count, counted, listing
+from orsaflow.core.formats import quoted, rounded
+from orsaflow.core.messages import say
 from orsaflow.document.blocks import Block, Remark, Table, Text
-from orsaflow.report.plain import is_technical, rounded, sentences
 from orsaflow.report.stored import Written
-from orsaflow.report.warnings import Note, cautions, tally
+from orsaflow.report.warnings import RankedNote, cautions
 from orsaflow.store.runs import RunRecord
 
 _MOST = 5
 
 
-def closing(run: RunRecord, notes: list[Note], missing: list[str]) -> Written:
+def closing(run: RunRecord, notes: list[RankedNote], missing: list[str]) -> Written:
     """The end of the first page."""
-    blocks: list[Block] = [Remark(_gist(note, notes)) for note in notes if note.stage == "run"]
-    text = f"The run recorded {tally(notes)}"
-    costs = [note.cost for note in cautions(notes) if note.cost]
-    text += f"; the costliest puts {rounded(costs[0])} at stake." if costs else "."
-    if changed := len(run.overrides):
-        text += f" It departs from the insurer's standing assumptions in {counted(changed, 'place')}."
+    blocks: list[Block] = [Remark(note.for_the_board()) for note in notes if note.stage == "run"]
+    said = [_recorded(cautions(notes))]
+    if run.overrides:
+        said.append(
+            say(
+                "It departs from the insurer's standing assumptions in {changes:# place|# places}.",
+                changes=len(run.overrides),
+            )
+        )
     if missing:
-        text += f" The insurer's own part is missing from {listing(f'“{title}”' for title in missing)}."
-    return Written("reliance", "conclusions.reliance", "", [*blocks, Text(text, "Reliance.")])
+        said.append(say("The insurer's own part is missing from {chapters:and}.", chapters=list(map(quoted, missing))))
+    return Written("reliance", "conclusions.reliance", "", [*blocks, Text(" ".join(said), say("Reliance."))])
 
 
-def costliest(notes: list[Note]) -> Written:
+def costliest(notes: list[RankedNote]) -> Written:
     """The warnings with the most at stake."""
-    costed = [note for note in cautions(notes) if note.cost]
-    unsized = len(cautions(notes)) - len(costed)
-    rest = f"The annex lists all {count(len(cautions(notes)))} under “Assumptions and limits”."
-    if unsized:
-        rest += f" No amount could be put on {count(unsized)}, which does not mean that they cost nothing."
-    rows = [[_gist(note, notes), rounded(note.cost)] for note in costed[:_MOST]]
-    blocks: list[Block] = [
-        Table("The warnings with most at stake.", ["Warning", "At stake"], rows, [False, True], (), rest)
-    ]
-    if not rows:
-        blocks = [Text(f"The run recorded {tally(notes)}. {rest if unsized else ''}".strip())]
-    return Written("judgements", "judgements.warnings", "Warnings", blocks)
+    warnings = cautions(notes)
+    costed = [note for note in warnings if note.cost]
+    said = [] if costed else [_recorded(warnings)]
+    if warnings:
+        said.append(say("The annex lists all {warnings:count} under “Assumptions and limits”.", warnings=len(warnings)))
+    if unsized := len(warnings) - len(costed):
+        said.append(
+            say(
+                "No amount could be put on {unsized:count}, which does not mean that they cost nothing.",
+                unsized=unsized,
+            )
+        )
+    block: Block = Text(" ".join(said))
+    if costed:
+        rows = [[note.for_the_board(), rounded(note.cost)] for note in costed[:_MOST]]
+        headings = [say("Warning"), say("At stake")]
+        block = Table(say("The warnings with most at stake."), headings, rows, [False, True], (), " ".join(said))
+    return Written("judgements", "judgements.warnings", say("Warnings"), [block])
 
 
-def _gist(note: Note, notes: list[Note]) -> str:
-    """Its first sentence, unless that is technical."""
-    first = sentences(note.message)[0]
-    if is_technical(first):
-        return f"A technical point: see warning {cautions(notes).index(note) + 1} in the annex."
-    return capital(first)
+def _recorded(warnings: list[RankedNote]) -> str:
+    if not warnings:
+        return say("The run recorded no warning.")
+    if costs := [note.cost for note in warnings if note.cost]:
+        return say(
+            "The run recorded {warnings:# warning|# warnings}; the costliest puts {cost:rounded} at stake.",
+            warnings=len(warnings),
+            cost=max(costs),
+        )
+    return say("The run recorded {warnings:# warning|# warnings}.", warnings=len(warnings))

@@ -2,15 +2,15 @@
 
 import importlib
 import pkgutil
-from dataclasses import replace
 
 import pandas as pd
 
 from orsaflow import subjects
-from orsaflow.document.blocks import Remark, Section, Text
+from orsaflow.core.language import ENGLISH, Language, speaking, translated
+from orsaflow.document.blocks import Section
 from orsaflow.document.charts import house_style
 from orsaflow.document.whole import to_json
-from orsaflow.report.plain import in_plain_words
+from orsaflow.report.outline import is_for_the_board
 from orsaflow.store.tables import Tables
 
 BOARD = "report"
@@ -42,20 +42,20 @@ def all_sections() -> list[Section]:
     return [section for name in names for section in sections_of(name)]
 
 
-def render_sections(tables: Tables, subject: str) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """A subject's rows of `report_blocks` and `report_terms`."""
+def render_sections(tables: Tables, subject: str, language: Language = ENGLISH) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """A subject's rows of `report_blocks` and `report_terms`. The board's chapters are in the `language`."""
     rows: list[tuple[str, ...]] = []
     terms: dict[str, str] = {}
     for section in sections_of(subject):
+        for_the_board = is_for_the_board(section.chapter)
         try:
-            with house_style(for_word=bool(section.chapter)):
+            with house_style(for_word=for_the_board), speaking(language if for_the_board else ENGLISH):
+                title = translated(section.title)
                 blocks = section.blocks(tables)
         except Exception as error:
             error.add_note(f"while writing the report's section {section.name}")
             raise
-        if section.chapter and subject != BOARD:  # a subject's words for the board
-            blocks = [replace(b, text=in_plain_words(b.text)) if isinstance(b, Text | Remark) else b for b in blocks]
-        place = (section.chapter or subject, section.name, section.title)
+        place = (section.chapter or subject, section.name, title)
         rows += [(*place, type(block).__name__, to_json(block)) for block in blocks]
         terms |= section.terms
     return (

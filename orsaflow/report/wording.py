@@ -10,7 +10,8 @@ from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
 
 from orsaflow.core.errors import InputError
-from orsaflow.core.formats import listing, plain
+from orsaflow.core.formats import plain
+from orsaflow.core.messages import BoardNote, say
 from orsaflow.document.blocks import Block
 from orsaflow.document.markdown import blocks_of
 from orsaflow.document.rows import keyed
@@ -86,10 +87,15 @@ def wording(tables: Tables, run: RunRecord, study: Study) -> Wording:
     def fill(name: str) -> str:
         if not values.get(name):
             absent[f"{{{name}}}"] = None
-        return values.get(name) or "[figure missing]"
+        return values.get(name) or say("[figure missing]")
 
     texts = {key: blocks_of(read.get(key, text), fill) for key, text in settings.texts().items()}
     own = [Own(c.title, c.after, texts[f"report.chapters.{n}.text"]) for n, c in enumerate(settings.chapters)]
     commentary = {key: texts[f"report.commentary.{key}"] for key, _ in settings.commentary}
-    warning = f"The insurer's text names figures that this run does not have. They are {listing(absent)}."
+    warning = BoardNote(
+        "report.figures_missing",
+        "The insurer's text names figures that this run does not have.",
+        "The insurer's text names figures that this run does not have. They are {names:and}.",
+        names=absent,
+    )
     return Wording(commentary, own, read.get("report.logo", ""), [warning] if absent else [])

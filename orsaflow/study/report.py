@@ -1,11 +1,14 @@
 """Settings of the report."""
 
-from typing import Annotated, Literal
+from typing import Annotated, Literal, Self
 
-from pydantic import AfterValidator, Field
+from pydantic import AfterValidator, Field, model_validator
 
+from orsaflow.core.language import translatable, unknown_language
 from orsaflow.core.settings import Settings
 from orsaflow.study.figures import unknown_placeholder
+
+LANGUAGES = ("en", "fr", "nl")
 
 
 def names_file(text: str) -> bool:
@@ -18,6 +21,12 @@ def _known_placeholders(text: str) -> str:
     if not names_file(text) and (problem := unknown_placeholder(text)):
         raise ValueError(f"in its {problem}")
     return text
+
+
+def _known_language(code: str) -> str:
+    if code not in LANGUAGES and (problem := unknown_language(code)):
+        raise ValueError(problem)
+    return code
 
 
 Markdown = Annotated[str, AfterValidator(_known_placeholders)]
@@ -90,18 +99,26 @@ class OwnChapter(Settings):
 class Report(Settings):
     """The report's wording. Changing it recomputes no figure."""
 
-    title: str = Field("Own risk and solvency assessment", min_length=1, max_length=120)
+    title: str = Field(translatable("Own risk and solvency assessment"), min_length=1, max_length=120)
     """The report's title."""
     insurer: str = Field("", max_length=120)
     """The insurer's name, on every printed page. Only runs with the same name are compared between quarters."""
     currency: str = Field("", max_length=20)
     """The currency of the inputs, such as EUR. It is a label: nothing is converted."""
+    language: Annotated[str, AfterValidator(_known_language)] = "en"
+    """The language of the board's part: en, fr or nl, or another with a `catalogue`. The annex is in English."""
+    catalogue: str | None = Field(None, pattern=r"\.po$")
+    """The path of a .po file of your own: another language, or your own terms in place of some of ours."""
     logo: str | None = Field(None, pattern=r"(?i)\.(png|jpe?g)$")
     """The path of a .png or .jpg file, for the first page."""
     commentary: Commentary = Commentary()
     chapters: tuple[OwnChapter, ...] = ()
     """Chapters of your own."""
-    signatories: tuple[str, ...] = ("Actuarial function", "Risk management function", "For the board")
+    signatories: tuple[str, ...] = (
+        translatable("Actuarial function"),
+        translatable("Risk management function"),
+        translatable("For the board"),
+    )
     """The roles that approve the report. It is a draft until all have."""
     compare_with: str | None = None
     """The run against which movement is shown; if empty, the previous quarter's approved run, or else its latest."""
@@ -109,6 +126,16 @@ class Report(Settings):
     """Whether to split the movement by cause. That values the book several more times, so a very large one may not."""
     workbook: Literal["main", "all"] = "main"
     """Which result tables results.xlsx holds: the main ones, or all. results.duckdb always has them all."""
+
+    @model_validator(mode="after")
+    def _has_translations(self) -> Self:
+        if self.language.partition("_")[0] not in LANGUAGES and not self.catalogue:
+            raise ValueError(
+                f"orsaflow has no translation into the language {self.language}. Give en, fr or nl. Or translate the "
+                f"file that `orsaflow catalogue {self.language}.po --language {self.language}` writes, and name it in "
+                "report.catalogue"
+            )
+        return self
 
     def texts(self) -> dict[str, str]:
         """The insurer's texts, each under its setting."""

@@ -9,6 +9,7 @@ from pathlib import Path
 import duckdb
 
 from orsaflow.core.errors import InputError
+from orsaflow.core.messages import Note
 from orsaflow.inputs.layouts import Layout
 from orsaflow.inputs.reading.read import last_row, read_block
 from orsaflow.inputs.reading.review import review
@@ -97,6 +98,10 @@ def _warn_of_a_lacking_segment(readings: list[Reading]) -> None:
     for reading in readings if with_one else ():
         if reading.setting not in with_one and "segment" not in reading.source.columns:
             reading.warn(
-                f"it has no segment, unlike the input's other blocks. Name its product in {reading.setting}.defaults."
-                f"segment, or set {reading.setting}.columns.segment: null."
+                Note(
+                    "reading.block_without_segment",
+                    "it has no segment, unlike the input's other blocks. Name its product in "
+                    "{setting}.defaults.segment, or set {setting}.columns.segment: null.",
+                    setting=reading.setting,
+                )
             )

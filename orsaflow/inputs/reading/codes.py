@@ -5,6 +5,7 @@ import re
 from collections.abc import Collection
 from functools import lru_cache
 
+from orsaflow.core.messages import Note
 from orsaflow.inputs.reading.sheet import Reading
 from orsaflow.inputs.reading.words import SPACES, fold, is_empty, listed, unaccented, unmarked, with_umlauts_spelt_out
 
@@ -105,8 +106,12 @@ def warn_of_v_and_m(found: Collection[str], header: str, reading: Reading) -> No
     """Say how such letters were read."""
     if is_v_and_m(found, header, reading):
         reading.warn(
-            "its sexes are V and M, and are read as in Dutch, where V is a woman. If V is a man, as in Spanish, "
-            f"set {reading.setting}.values.sex: {{V: male, M: female}}."
+            Note(
+                "reading.sexes_as_in_dutch",
+                "its sexes are V and M, and are read as in Dutch, where V is a woman. If V is a man, as in Spanish, "
+                "set {setting}.values.sex: {{V: male, M: female}}.",
+                setting=reading.setting,
+            )
         )
 
 

@@ -4,6 +4,7 @@ import re
 from collections.abc import Sequence
 from typing import Any
 
+from orsaflow.core.messages import Note
 from orsaflow.core.sql import identifier
 from orsaflow.inputs.reading import limits
 from orsaflow.inputs.reading.codes import read_codes
@@ -128,7 +129,13 @@ def _ask_for_columns(
     if not (needed or reading.eager or any(columns[key].type != "text" for key in guesses)):
         for key, position in guesses.items():
             reading.warn(
-                f"column {sheet.label(position)} is ignored. If it is {key}, say so in {reading.setting}.columns."
+                Note(
+                    "reading.column_ignored",
+                    "column {theirs} is ignored. If it is {ours}, say so in {setting}.columns.",
+                    theirs=sheet.label(position),
+                    ours=key,
+                    setting=reading.setting,
+                )
             )
         return set(guesses.values())
 
@@ -267,10 +274,17 @@ def _record(sheet: Sheet, match: Match, spare: list[int], reading: Reading) -> N
     reading.facts |= {what: value for what, value in facts.items() if value}
     if defaults:
         reading.warn(
-            f"every row takes the study's {facts['defaults']}.", "info" if set(defaults) <= _OF_A_FILE else "fallback"
+            Note("reading.defaults_used", "every row takes the study's {defaults}.", defaults=facts["defaults"]),
+            "info" if set(defaults) <= _OF_A_FILE else "fallback",
         )
     for key in sorted(reading.source.defaults.keys() - defaults.keys()):
-        reading.warn(f"the default for {key} is not used, as the file has that column.")
+        reading.warn(
+            Note(
+                "reading.default_unused",
+                "the default for {column} is not used, as the file has that column.",
+                column=key,
+            )
+        )
 
 
 def _heed_unused(sheet: Sheet, match: Match, spare: list[int], is_unsettled: bool, reading: Reading) -> None:
@@ -285,11 +299,22 @@ def _heed_unused(sheet: Sheet, match: Match, spare: list[int], is_unsettled: boo
     if dates and (dated := [position for position in unused if profile(sheet, position).year]):
         unused = [position for position in unused if position not in dated]
         reading.warn(
-            f"the dates in {listed(map(sheet.label, dated))} are ignored, and nothing feeds {listed(dates)}. "
-            f"If one is the other, say so in {reading.setting}.columns; if not, name them in {reading.setting}.ignore."
+            Note(
+                "reading.dates_ignored",
+                "the dates in {ignored} are ignored, and nothing feeds {unfed}. If one is the other, say so in "
+                "{setting}.columns; if not, name them in {setting}.ignore.",
+                ignored=listed(map(sheet.label, dated)),
+                unfed=listed(dates),
+                setting=reading.setting,
+            )
         )
     if unused:
         reading.warn(
-            f"these columns hold data and are not used: {listed(map(sheet.label, unused), 100)}. "
-            f"Map them in {reading.setting}.columns, or name them in {reading.setting}.ignore."
+            Note(
+                "reading.columns_unused",
+                "these columns hold data and are not used: {columns}. Map them in {setting}.columns, or name them in "
+                "{setting}.ignore.",
+                columns=listed(map(sheet.label, unused), 100),
+                setting=reading.setting,
+            )
         )

@@ -7,6 +7,7 @@ from dataclasses import replace
 
 import duckdb
 
+from orsaflow.core.messages import Note
 from orsaflow.core.sql import identifier, literal
 from orsaflow.inputs.formulas import Token
 from orsaflow.inputs.layouts import Column
@@ -130,8 +131,15 @@ class Computation:
         count, first = _count(db, rows, lost)
         if count:
             self.reading.warn(
-                f"{formula.key} is left empty in {count:,} of its rows, first on line {first:,}, as a cell that its "
-                f'formula needs is empty. Give that cell a value in {self._setting(formula)}: coalesce("Column", 0).'
+                Note(
+                    "reading.formula_left_empty",
+                    "{column} is left empty in {rows:count} of its rows, first on line {line:count}, as a cell that "
+                    'its formula needs is empty. Give that cell a value in {setting}: coalesce("Column", 0).',
+                    column=formula.key,
+                    rows=count,
+                    line=first,
+                    setting=self._setting(formula),
+                )
             )
 
     def _warn_of_empty_conditions(self, db: duckdb.DuckDBPyConnection, rows: str, formula: Formula) -> None:
@@ -141,9 +149,16 @@ class Computation:
             count, first = _count(db, rows, empty)
             if count:
                 self.reading.warn(
-                    f"column {operand.label} is empty, or stands for no end, in {count:,} of its rows, first on line "
-                    f"{first:,}. Any condition on it fails there. Say what such a row gets in "
-                    f"{self._setting(formula)}, with coalesce or IS NULL."
+                    Note(
+                        "reading.condition_on_empty_cell",
+                        "column {column} is empty, or stands for no end, in {rows:count} of its rows, first on line "
+                        "{line:count}. Any condition on it fails there. Say what such a row gets in {setting}, with "
+                        "coalesce or IS NULL.",
+                        column=operand.label,
+                        rows=count,
+                        line=first,
+                        setting=self._setting(formula),
+                    )
                 )
 
     def _column(self, operand: Operand) -> str:

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterable
 
+from orsaflow.core.messages import Note
 from orsaflow.inputs.layouts import Layout
 from orsaflow.inputs.reading.sheet import Reading, Sheet
 from orsaflow.inputs.reading.words import listed, unaccented
@@ -59,4 +60,12 @@ def ask_about_currency(
             f"the column's unit in {reading.currency} as {setting}.scale.{key}."
         )
     else:
-        reading.warn(f"column {label} is in {named}, and the study names no currency. Nothing is converted. {remedy}")
+        reading.warn(
+            Note(
+                "reading.column_in_a_currency",
+                "column {column} is in {currency}, and the study names no currency. Nothing is converted. {remedy}",
+                column=label,
+                currency=named,
+                remedy=remedy,
+            )
+        )

@@ -3,6 +3,7 @@
 from dataclasses import replace
 from datetime import date
 
+from orsaflow.core.messages import Note
 from orsaflow.core.sql import identifier, literal
 from orsaflow.inputs.reading import conventions
 from orsaflow.inputs.reading.cells import Typed, quoted
@@ -115,7 +116,13 @@ class Dating:
             )
             said = f"{each.key} is {each.text} in {most:,} rows, first on line {each.line:,}"
             if each.meaning.short_year and meant.year == 9999 and impossible:
-                self.reading.warn(f"{said}. Some of them start later, so it is read as 9999-12-31, which is no end.")
+                self.reading.warn(
+                    Note(
+                        "reading.no_end_date",
+                        "{finding}. Some of them start later, so it is read as 9999-12-31, which is no end.",
+                        finding=said,
+                    )
+                )
                 return [replace(e, meaning=Spelling({}, empty=True)) if e is each else e for e in ends]
             if commonest and (impossible or (each.meaning.short_year and meant.year == 9999)):
                 self._ask_about_end(each, day, meant, said, starts_later=bool(impossible))
@@ -164,11 +171,22 @@ class Dating:
         remedy = f"To be sure of them, give the zone in {self.reading.setting}.timezone."
         if midnights and (in_utc or len(hours & {21 * 60, 22 * 60, 23 * 60}) > 1):
             self.reading.warn(
-                f"the times of {key} are local midnights in UTC, so each is read as the next day. {remedy}"
+                Note(
+                    "reading.local_midnights",
+                    "the times of {column} are local midnights in UTC, so each is read as the next day. {remedy}",
+                    column=key,
+                    remedy=remedy,
+                )
             )
             return f"({value} + coalesce({minutes} >= {min(evenings)}, false)::INTEGER)"
         if midnights or in_utc:
             self.reading.warn(
-                f"the times of {key} {'are' if in_utc else 'may be'} in UTC, and so are its dates. {remedy}"
+                Note(
+                    "reading.times_in_utc",
+                    "the times of {column} {are} in UTC, and so are its dates. {remedy}",
+                    column=key,
+                    are="are" if in_utc else "may be",
+                    remedy=remedy,
+                )
             )
         return value

@@ -9,6 +9,7 @@ from dataclasses import dataclass, replace
 
 import duckdb
 
+from orsaflow.core.messages import Note
 from orsaflow.core.sql import identifier, literal
 from orsaflow.inputs.reading.cic import depends_on_country, is_cic, kind_of
 from orsaflow.inputs.reading.countries import country_code
@@ -228,8 +229,14 @@ def _warn_of_countries(rows: _Holdings) -> None:
     """A manager's file is not stopped by one position."""
     for name, line in _unknown_countries(rows, "true").items():
         rows.reading.warn(
-            f"the country {listed([name])}, first on line {line:,}, is not understood, so its positions take the "
-            f"higher charge. Map it to its code, such as DE, in {rows.reading.setting}.values.country."
+            Note(
+                "reading.country_unknown",
+                "the country {country}, first on line {line:count}, is not understood, so its positions take the "
+                "higher charge. Map it to its code, such as DE, in {setting}.values.country.",
+                country=listed([name]),
+                line=line,
+                setting=rows.reading.setting,
+            )
         )
 
 
@@ -280,9 +287,16 @@ def _take_steps_from_ratings(rows: _Holdings, sheet: Sheet, match: Match) -> Non
         unstepped = rows.select(f"line, {', '.join(keys)}", "credit_step IS NULL", "ORDER BY line")
         if rated := [line for line, *texts in unstepped if any(steps_in(text or "") for text in texts)]:
             reading.warn(
-                f"{len(rated):,} of its rows have a rating in {headers} and no credit step, first on line "
-                f"{rated[0]:,}, and stay unrated. To take all steps from the ratings, set "
-                f"{reading.setting}.columns.credit_step: null."
+                Note(
+                    "reading.rating_without_step",
+                    "{rows:count} of its rows have a rating in {columns} and no credit step, first on line "
+                    "{line:count}, and stay unrated. To take all steps from the ratings, set "
+                    "{setting}.columns.credit_step: null.",
+                    rows=len(rated),
+                    columns=headers,
+                    line=rated[0],
+                    setting=reading.setting,
+                )
             )
         _warn_of_contrary_steps(rows, keys, headers)
         return
@@ -305,9 +319,19 @@ def _warn_of_contrary_steps(rows: _Holdings, keys: list[str], headers: str) -> N
     if contrary:
         line, step, ratings, implied = min(contrary)
         rows.reading.warn(
-            f"the credit step contradicts {headers} in {len(contrary):,} of its rows, first on line {line:,}, where "
-            f"step {step} stands beside {ratings}, which is step {implied}. The stated steps are used. To take all "
-            f"steps from the ratings, set {rows.reading.setting}.columns.credit_step: null."
+            Note(
+                "reading.step_contradicts_rating",
+                "the credit step contradicts {columns} in {rows:count} of its rows, first on line {line:count}, "
+                "where step {step} stands beside {ratings}, which is step {implied}. The stated steps are used. To "
+                "take all steps from the ratings, set {setting}.columns.credit_step: null.",
+                columns=headers,
+                rows=len(contrary),
+                line=line,
+                step=step,
+                ratings=ratings,
+                implied=implied,
+                setting=rows.reading.setting,
+            )
         )
 
 

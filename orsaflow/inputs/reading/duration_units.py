@@ -5,6 +5,7 @@ import re
 from collections.abc import Iterable
 from itertools import pairwise
 
+from orsaflow.core.messages import Note
 from orsaflow.inputs.reading.codes import read_codes
 from orsaflow.inputs.reading.guesses import EVIDENT, resemblance
 from orsaflow.inputs.reading.headers import name_columns
@@ -47,8 +48,14 @@ def ask_for_unit(key: str, labels: Iterable[str], word: str, of_rates: bool, she
     said = f"the durations {counts[0]} to {counts[-1]}{under}, from line {sheet.header_line},"
     if not likely and ours == "months" and counts[-1] > 12 and counts[-1] % 12 == 0:
         reading.warn(
-            f"each of {said} is read in months. If they are in another unit, give the factor in "
-            f"{reading.setting}.scale.{key}; 1 confirms it."
+            Note(
+                "reading.durations_in_months",
+                "each of {columns} is read in months. If they are in another unit, give the factor in "
+                "{setting}.scale.{column}; 1 confirms it.",
+                columns=said,
+                setting=reading.setting,
+                column=key,
+            )
         )
         return
     factors = {span: round(YEARS_IN[span] / YEARS_IN[ours], 12) for span in [likely or ours, ours, *YEARS_IN]}

@@ -5,6 +5,7 @@ A formula must convert each such unit, and must not convert what the cells have 
 
 import math
 
+from orsaflow.core.messages import Note
 from orsaflow.inputs.formulas import ARITHMETIC, Token
 from orsaflow.inputs.reading.currencies import currency_named
 from orsaflow.inputs.reading.operands import Formula, Operand
@@ -68,7 +69,15 @@ def _check_currencies(operand: Operand, formula: Formula, sheet: Sheet, reading:
     if len(currencies) > 1:
         said = f"the cells of column {operand.label} are in several currencies: {listed(currencies)}."
         if len(set(formula.operands.values())) > 1:
-            reading.warn(f"{said} Check that {reading.setting}.formulas.{formula.key} converts each.")
+            reading.warn(
+                Note(
+                    "reading.formula_mixes_units",
+                    "{finding} Check that {setting}.formulas.{column} converts each.",
+                    finding=said,
+                    setting=reading.setting,
+                    column=formula.key,
+                )
+            )
         else:
             reading.ask(f"{said} Multiply each by its rate in {reading.setting}.formulas.{formula.key}.")
 

@@ -5,6 +5,7 @@ from bisect import bisect
 from dataclasses import dataclass, field, replace
 from itertools import combinations
 
+from orsaflow.core.messages import Note
 from orsaflow.inputs.reading.form import Form
 from orsaflow.inputs.reading.form_tables import Row, Table
 from orsaflow.inputs.reading.overlaps import ask_if_separate, is_separate, names_each_sheet
@@ -149,5 +150,10 @@ def warn_of_idle_assets(assets: list[Table], positions: list[Table], form: Form,
     for table in assets:
         if idle := [row for row in chosen_rows(table, reading) if key_of(row, table, form) not in held]:
             reading.warn(
-                f"{len(idle):,} assets have no position, the first on line {idle[0].line:,}. Check that none is lost."
+                Note(
+                    "reading.assets_without_position",
+                    "{assets:count} assets have no position, the first on line {line:count}. Check that none is lost.",
+                    assets=len(idle),
+                    line=idle[0].line,
+                )
             )

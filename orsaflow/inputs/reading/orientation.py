@@ -3,6 +3,7 @@
 import re
 from dataclasses import replace
 
+from orsaflow.core.messages import Note
 from orsaflow.inputs.reading.codes import read_age
 from orsaflow.inputs.reading.exit_rates import read_time
 from orsaflow.inputs.reading.guesses import EVIDENT, resemblance
@@ -43,7 +44,10 @@ def oriented(spread: Spread, sheet: Sheet, positions: dict[str, int], reading: R
     if named or (ages_across and spread.across != "age"):
         reading.facts["axes"] = f"{across} across and {other} down, as only these labels can be ages at onset"
         is_misnamed = named and not re.search(r"[/\\|]", sheet.header[down])
-        reading.warn(f"it is read with {reading.facts['axes']}.", "warning" if is_misnamed else "info")
+        reading.warn(
+            Note("reading.axes", "it is read with {axes}.", axes=reading.facts["axes"]),
+            "warning" if is_misnamed else "info",
+        )
     labels = spread.labels
     if ages_across and spread.across != "age":
         labels = {position: (label, "") for position, (label, _) in labels.items()}

@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+from orsaflow.core.messages import Note
 from orsaflow.inputs.reading.headers import words_in_pairs
 from orsaflow.inputs.reading.sheet import Reading, Sheet
 from orsaflow.inputs.reading.spread import Spread, parts_of
@@ -13,8 +14,13 @@ def warn_of_v_and_m(spread: Spread, sheet: Sheet, reading: Reading) -> None:
     letters = {part.upper() for position in spread.labels for part in parts_of(sheet.header[position])}
     if {"V", "M"} <= letters and {"v", "m"}.isdisjoint(map(fold, reading.source.values.get("sex", {}))):
         reading.warn(
-            f"on line {sheet.header_line}, V is read as female and M as male, as in Dutch. If they are varón and "
-            f"mujer, put `values: {{sex: {{V: male, M: female}}}}` under {reading.setting}; the reverse confirms it."
+            Note(
+                "reading.paired_sexes_as_in_dutch",
+                "on line {line}, V is read as female and M as male, as in Dutch. If they are varón and mujer, put "
+                "`values: {{sex: {{V: male, M: female}}}}` under {setting}; the reverse confirms it.",
+                line=sheet.header_line,
+                setting=reading.setting,
+            )
         )
 
 

@@ -13,6 +13,7 @@ import duckdb
 import pandas as pd
 
 from orsaflow.core.errors import InputError
+from orsaflow.core.messages import Note
 from orsaflow.core.sql import column_definition, connect_within
 from orsaflow.inputs.layouts import Layout
 from orsaflow.inputs.reading import quick
@@ -80,7 +81,13 @@ def read_block(db: duckdb.DuckDBPyConnection, target: str, wanted: Reading) -> l
     if len({reading.facts.get("absent columns") for reading in readings}) > 1:
         for reading in readings:
             if absent := reading.facts.get("absent columns"):
-                reading.warn(f"the input's files differ in their columns. This one lacks {absent}.")
+                reading.warn(
+                    Note(
+                        "reading.files_differ",
+                        "the input's files differ in their columns. This one lacks {columns}.",
+                        columns=absent,
+                    )
+                )
     return readings
 
 
@@ -286,8 +293,18 @@ def _count(db: duckdb.DuckDBPyConnection, target: str, reading: Reading, base: i
     ).fetchall()
     reading.facts["rows read"] = f"{rows:,}" + (f", of which {unreadable:,} unreadable" if unreadable else "")
     if reading.source.where and not rows:
-        reading.warn(f"no row has the values in {reading.setting}.where, so none is read. Check their spelling.")
+        reading.warn(
+            Note(
+                "reading.no_row_kept",
+                "no row has the values in {setting}.where, so none is read. Check their spelling.",
+                setting=reading.setting,
+            )
+        )
     if last_is_short:
         reading.warn(
-            f"its last row, on line {last:,}, has the wrong number of cells. The file may have been cut short."
+            Note(
+                "reading.last_row_short",
+                "its last row, on line {line:count}, has the wrong number of cells. The file may have been cut short.",
+                line=last,
+            )
         )

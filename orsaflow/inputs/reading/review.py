@@ -9,6 +9,7 @@ import pandas as pd
 
 from orsaflow.core.day_count import OLDEST_AGE
 from orsaflow.core.errors import InputError
+from orsaflow.core.messages import Note
 from orsaflow.core.sql import literal
 from orsaflow.inputs.reading.draft import Draft
 from orsaflow.inputs.reading.orientation import YOUNGEST_AT_ONSET
@@ -54,7 +55,9 @@ class _Table:
         deleted = self.db.execute(f"DELETE FROM {self.target} WHERE {self._mine} AND {where} RETURNING line").fetchall()
         if lines := sorted({line for (line,) in deleted}):
             place = self.reading.facts[f"{what} skipped"] = f"line{'s' * (len(lines) > 1)} {listed(lines, 5)}"
-            self.reading.warn(f"{what} are skipped on {place}.", "info")
+            self.reading.warn(
+                Note("reading.rows_skipped", "{rows} are skipped on {lines}.", rows=what, lines=place), "info"
+            )
 
 
 def _ages_at_onset(table: _Table) -> None:
@@ -92,8 +95,15 @@ def _bands_by_first_age(table: _Table) -> None:
     ends = " ".join(f"WHEN {age} THEN {age + gap - 1}" for age, gap in zip(starts, [*gaps, gaps[-1]], strict=True))
     table.change(f"age_to = CASE age {ends} END", "age_to IS NOT NULL")
     table.reading.warn(
-        f"{said} labelled by their first age, so {starts[1]} is read as {starts[1]}-{starts[2] - 1}. "
-        "Write each as a band to confirm it."
+        Note(
+            "reading.ages_as_bands",
+            "{columns} labelled by their first age, so {label} is read as {first_age}-{last_age}. Write each as a "
+            "band to confirm it.",
+            columns=said,
+            label=starts[1],
+            first_age=starts[1],
+            last_age=starts[2] - 1,
+        )
     )
 
 
@@ -123,7 +133,10 @@ def _life_table(table: _Table) -> None:
         if (both["years"] > 1).any() and over_the_gap.mean() >= 0.8 > in_a_year.mean():
             table.change("death_rate = NULL", f"row IN ({listed(one['row'], len(one))})")
             reading.warn(
-                "its death rates are for several years of age, as its survivors show. Only the survivors are used."
+                Note(
+                    "reading.death_rates_over_years",
+                    "its death rates are for several years of age, as its survivors show. Only the survivors are used.",
+                )
             )
         elif (~in_a_year).sum() > max(1, 0.2 * len(both)):
             reading.ask(
@@ -139,4 +152,8 @@ def _life_table(table: _Table) -> None:
             if abridged and "death_rate" not in reading.source.columns:
                 reading.ask(f"{said} Add the survivors; or, if they are for one year, name their column in `columns`.")
             else:
-                reading.warn(f"{said} They are taken as rates for one year.")
+                reading.warn(
+                    Note(
+                        "reading.rates_taken_as_yearly", "{finding} They are taken as rates for one year.", finding=said
+                    )
+                )

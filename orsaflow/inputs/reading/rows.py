@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import duckdb
 
+from orsaflow.core.messages import Note
 from orsaflow.core.sql import identifier, literal
 from orsaflow.inputs.reading.cells import KEY_TYPES, may_need_trimming, normalised, read_as
 from orsaflow.inputs.reading.headers import Match
@@ -162,6 +163,8 @@ def _drop_skipped(db: duckdb.DuckDBPyConnection, table: str, sheet: Sheet, readi
             where = f"line{'s' * (count > 1)} {listed(lines)}" + (f" and {count - 5:,} more" if count > 5 else "")
             reading.facts[f"{reason} skipped"] = where
             if reason != "empty rows":
-                reading.warn(f"{reason} are skipped on {where}.", "info")
+                reading.warn(
+                    Note("reading.lines_skipped", "{kind} are skipped on {lines}.", kind=reason, lines=where), "info"
+                )
     if skipped:
         db.execute(f"DELETE FROM {table} WHERE skip != 'maybe remarks' OR line >= {footer}")

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 
 import duckdb
 
+from orsaflow.core.messages import Note
 from orsaflow.inputs.reading.codes import read_age
 from orsaflow.inputs.reading.durations import (
     Ages,
@@ -202,7 +203,15 @@ def _policy_years(sheet: Sheet, header: SelectHeader, reading: Reading) -> dict[
 def _note_count(columns: str, first_number: int, reading: Reading) -> None:
     why = "as they include 0" if first_number == 0 else "as they have no 0 and a table begins with the first year"
     reading.facts["durations"] = f"{columns}, counted from {first_number}"
-    reading.warn(f"its durations count from {first_number}, {why}. Duration {first_number} is policy year 1.", "info")
+    reading.warn(
+        Note(
+            "reading.first_duration",
+            "its durations count from {first}, {reason}. Duration {first} is policy year 1.",
+            first=first_number,
+            reason=why,
+        ),
+        "info",
+    )
 
 
 def _proofs_in_header(sheet: Sheet, age: int) -> list[_Proof]:
@@ -263,8 +272,13 @@ def _years_to_ultimate(sheet: Sheet, ultimate: Duration, position: int, select_p
     if ultimate.symbol:  # qx is the rate at age x itself
         return 0
     reading.warn(
-        f"column {sheet.label(position)} gives no age, so its rates are taken to be those at the age at issue plus "
-        f"{select_period}. Add a column of attained ages to confirm it."
+        Note(
+            "reading.no_attained_age",
+            "column {column} gives no age, so its rates are taken to be those at the age at issue plus "
+            "{select_period}. Add a column of attained ages to confirm it.",
+            column=sheet.label(position),
+            select_period=select_period,
+        )
     )
     return select_period
 

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any, Literal
 
 from orsaflow.core.errors import InputError
+from orsaflow.core.messages import Note
 from orsaflow.inputs.layouts import Layout
 from orsaflow.inputs.reading import limits
 from orsaflow.inputs.reading.words import SPACES, fits, fold, is_empty
@@ -105,7 +106,7 @@ class Reading:
     today: date | None = None
     siblings: Sequence[Path] = ()
     facts: dict[str, str] = field(default_factory=dict)
-    notes: list[tuple[Literal["fallback", "warning", "info"], str]] = field(default_factory=list)
+    notes: list[tuple[Literal["fallback", "warning", "info"], Note]] = field(default_factory=list)
     problems: list[Problem] = field(default_factory=list)
     sheets: list[str] = field(default_factory=list)
     part: int = 0
@@ -165,9 +166,9 @@ class Reading:
         if width > limits.COLUMNS:
             raise self.refusal(f"it has {width:,} columns, and the limit is {limits.COLUMNS:,}. Export fewer.")
 
-    def warn(self, message: str, level: Literal["fallback", "warning", "info"] = "warning") -> None:
+    def warn(self, note: Note, level: Literal["fallback", "warning", "info"] = "warning") -> None:
         """Leave a note about this file for the report."""
-        self.notes.append((level, f"{self.name}: {message}"))
+        self.notes.append((level, note.about(self.name)))
 
     def ask(self, cause: str, *, private: bool = False, instead: str = "", **settings: Any) -> None:
         """Record a problem, with our best guess at the settings that would mend it."""

@@ -6,6 +6,7 @@ from itertools import chain, combinations, islice
 from math import inf
 from pathlib import Path
 
+from orsaflow.core.messages import Note
 from orsaflow.inputs.layouts import layouts
 from orsaflow.inputs.reading import limits
 from orsaflow.inputs.reading.codes import read_codes
@@ -193,6 +194,12 @@ def _warn_of_unread(book: Workbook, unread: list[str], reading: Reading) -> None
     elsewhere = {"curve", *map(fold, layouts())} - {fold(reading.layout.name)}
     if unread := [name + " (hidden)" * (name not in book.visible) for name in unread if fold(name) not in elsewhere]:
         reading.warn(
-            f"these sheets hold data and are not read for {reading.layout.name}: {listed(unread)}. "
-            f"Add them to {reading.setting}.sheet, or name them in {reading.setting}.ignore."
+            Note(
+                "reading.sheets_unread",
+                "these sheets hold data and are not read for {input}: {sheets}. Add them to {setting}.sheet, or name "
+                "them in {setting}.ignore.",
+                input=reading.layout.name,
+                sheets=listed(unread),
+                setting=reading.setting,
+            )
         )

@@ -13,6 +13,7 @@ from dataclasses import replace
 from itertools import chain, islice
 from pathlib import Path
 
+from orsaflow.core.messages import Note
 from orsaflow.core.sql import literal
 from orsaflow.inputs.reading import limits
 from orsaflow.inputs.reading.aligned import better_split
@@ -32,8 +33,12 @@ def open_text(path: Path, reading: Reading, rewrite: bool = False) -> Sheet:
     name = reading.facts["encoding"] = USUAL_NAMES.get(encoding, encoding.upper())
     if encoding == "cp1252" and not reading.source.encoding and looks_foreign(path):
         reading.warn(
-            "it is not Unicode, and read as Windows-1252 it has words of accented letters or signs. If its text is "
-            f"garbled, give its code page in {reading.setting}.encoding, such as cp1250, cp1251, cp1253 or cp850."
+            Note(
+                "reading.code_page_doubtful",
+                "it is not Unicode, and read as Windows-1252 it has words of accented letters or signs. If its text "
+                "is garbled, give its code page in {setting}.encoding, such as cp1250, cp1251, cp1253 or cp850.",
+                setting=reading.setting,
+            )
         )
     try:
         return _open(path, encoding, reading, rewrite)

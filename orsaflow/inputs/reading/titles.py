@@ -2,6 +2,7 @@
 
 import re
 
+from orsaflow.core.messages import Note
 from orsaflow.inputs.reading.currencies import CURRENCY, currency_named
 from orsaflow.inputs.reading.dates import is_month_end, read_date
 from orsaflow.inputs.reading.sheet import Reading, Sheet
@@ -31,8 +32,14 @@ def _check_date(titles: list[str], reading: Reading) -> None:
     month_ends = sorted(filter(is_month_end, days))
     if reading.today and month_ends and reading.today not in days:
         reading.warn(
-            f"a title or footnote dates it {listed(month_ends)}, and the valuation date is {reading.today}. Its values "
-            f"are used as they stand. Name the list of the valuation date in {reading.setting}.file."
+            Note(
+                "reading.title_of_another_date",
+                "a title or footnote dates it {dates}, and the valuation date is {valuation_date:iso}. Its values "
+                "are used as they stand. Name the list of the valuation date in {setting}.file.",
+                dates=listed(month_ends),
+                valuation_date=reading.today,
+                setting=reading.setting,
+            )
         )
 
 
@@ -55,4 +62,12 @@ def _check_currency(titles: list[str], reading: Reading) -> None:
             {"scale": {"market_value": 1}},
         )
     else:
-        reading.warn(f"a title or footnote names {theirs}, and the study is in {ours}. Nothing is converted. {remedy}")
+        reading.warn(
+            Note(
+                "reading.title_in_another_currency",
+                "a title or footnote names {theirs}, and the study is in {ours}. Nothing is converted. {remedy}",
+                theirs=theirs,
+                ours=ours,
+                remedy=remedy,
+            )
+        )

@@ -7,6 +7,7 @@ from typing import Any
 import duckdb
 import yaml
 
+from orsaflow.core.messages import Note
 from orsaflow.core.sql import identifier
 from orsaflow.inputs.reading.cells import KEY_TYPES
 from orsaflow.inputs.reading.rows import Cells
@@ -40,7 +41,10 @@ def skip_totals(
         db.execute(f"DELETE FROM {target} WHERE row IN (SELECT unnest(?))", [[row.number for row in totals]])
         reading.facts["rows of totals skipped"] = _lines(totals)
         could_be_data = not all(row.incomplete for row in totals)
-        reading.warn(f"rows of totals are skipped on {_lines(totals)}.", "warning" if could_be_data else "info")
+        reading.warn(
+            Note("reading.totals_skipped", "rows of totals are skipped on {lines}.", lines=_lines(totals)),
+            "warning" if could_be_data else "info",
+        )
     if doubts:
         reading.doubts.append(_question(doubts, reading))
     explained = {row.line for row in [*totals, *doubts]}
@@ -85,7 +89,11 @@ class _Table:
             if count <= MOST_ROWS:
                 return self._each("true")
             self.reading.warn(
-                f"it has over {MOST_ROWS:,} rows, so only those without a date, age or year are examined as totals."
+                Note(
+                    "reading.too_long_for_totals",
+                    "it has over {most:count} rows, so only those without a date, age or year are examined as totals.",
+                    most=MOST_ROWS,
+                )
             )
         dates = [identifier(key) for key in self.keys if self.columns[key].type in KEY_TYPES]
         undated = " AND ".join(f"{name} IS NULL" for name in dates) or "unreadable IS NOT NULL"

@@ -6,6 +6,7 @@ import duckdb
 import numpy as np
 import pandas as pd
 
+from orsaflow.core.messages import Note
 from orsaflow.inputs.reading.increments import Cell, Measure, age_of, measure_shown
 from orsaflow.inputs.reading.period_labels import read_period
 from orsaflow.inputs.reading.sheet import Reading
@@ -50,8 +51,13 @@ def _name_parts_by_sheet(
             others = [name for name in sheets.values() if name != sheet]
             reading.ask("it adds up the other sheets, and would count twice. Leave it out.", sheet=others)
     readings[0].warn(
-        f"the sheets {listed(sheets.values())} have the same cells, so each is taken as a part of the book, and they "
-        f"are added up. If they are versions of one triangle, name only one in {readings[0].setting}.sheet."
+        Note(
+            "reading.sheets_added_up",
+            "the sheets {sheets} have the same cells, so each is taken as a part of the book, and they are added up. "
+            "If they are versions of one triangle, name only one in {setting}.sheet.",
+            sheets=listed(sheets.values()),
+            setting=readings[0].setting,
+        )
     )
     return rows["file"].map(sheets)
 

@@ -11,6 +11,7 @@ from typing import Any
 
 import duckdb
 
+from orsaflow.core.messages import Note
 from orsaflow.inputs.reading.guesses import LIKELY, profile, resemblance
 from orsaflow.inputs.reading.headers import name_columns
 from orsaflow.inputs.reading.increments import FEWEST_AGES, Cell, Measure, age_of, measure_shown
@@ -121,8 +122,12 @@ def _without_earlier_years(lines: list[Line], axes: _Axes, reading: Reading) -> 
         return lines
     reading.facts["earlier origins skipped"] = f"line {number:,}"
     reading.warn(
-        f"line {number:,} has one amount for all the earlier origins, which cannot be developed and is left out. If "
-        "they have more to pay, state pmi.triangle.tail."
+        Note(
+            "reading.earlier_origins_left_out",
+            "line {line:count} has one amount for all the earlier origins, which cannot be developed and is left "
+            "out. If they have more to pay, state pmi.triangle.tail.",
+            line=number,
+        )
     )
     return lines[1:]
 
@@ -197,7 +202,7 @@ def _with_axes_named(sheet: Sheet, axes: _Axes, positions: dict[str, int], readi
         reading.facts["triangle"] = "its origins run across, and its development down"
     elif found:
         said = reading.facts["triangle"] = listed(f"{sheet.label(p)} as {key}" for key, p in found.items())
-        reading.warn(f"its cells make a triangle with {said}.", "info")
+        reading.warn(Note("reading.triangle_shape", "its cells make a triangle with {shape}.", shape=said), "info")
     return header
 
 
@@ -241,7 +246,12 @@ def _measure_of_wide(rows: list[list[str]], sheet: Sheet, axes: _Axes, reading: 
     if measure:
         reading.facts["amounts"] = IN_WORDS[measure]
     if measure == "payments":
-        reading.warn(f"its amounts are {IN_WORDS[measure]}. They are added up.", "info")
+        reading.warn(
+            Note(
+                "reading.amounts_added_up", "its amounts are {measure}. They are added up.", measure=IN_WORDS[measure]
+            ),
+            "info",
+        )
     if measure is None and len({cell.age for cell in cells if cell.amount}) >= FEWEST_AGES:
         reading.choose(
             f"the amounts below line {sheet.header_line} do not show whether they are cumulative (paid) or each "

@@ -7,17 +7,18 @@ from typing import Literal, NamedTuple
 import pandas as pd
 
 from orsaflow.core.formats import amount, listing
+from orsaflow.core.messages import Aside, BoardNote, Message, Note
 from orsaflow.inputs.validation.screening import Amount, Result, Screening
 from orsaflow.inputs.validation.suites import READABLE, REJECTING
 
 _FEWEST_SHOWN = 10  # the sum of fewer rows' amounts could show someone's
 
 
-class Note(NamedTuple):
-    """A note for the report. `cost` is the amount at stake, where there is one."""
+class FailedRule(NamedTuple):
+    """A rule's note for the report. `cost` is the amount at stake, where there is one."""
 
     level: Literal["fallback", "warning", "info"]
-    message: str
+    note: BoardNote
     cost: float | None = None
 
 
@@ -48,31 +49,55 @@ def row_accounts(screening: Screening, kept: int) -> pd.DataFrame:
     return pd.DataFrame([{"input": screening.suite.name, "rows_read": screening.rows_read, **counts}])
 
 
-def rule_notes(screening: Screening, noun: str = "row") -> list[Note]:
+def rule_notes(screening: Screening, noun: str = "row") -> list[FailedRule]:
     """A note for each failed rule whose rows were not quarantined."""
-    notes: list[Note] = []
+    failed = []
     for result in screening.results:
         rule = result.rule
-        if result.rows_failed and rule.severity not in REJECTING:
-            amounts = screening.amounts(rule) if rule.gives_amounts else []
-            parts = [f"{screening.suite.name}: {_failure(result, noun)}", _size(amounts), rule.effect, rule.remedy]
-            message = " ".join(filter(None, parts))
-            cost = _shown(amounts[0]) if amounts else None
-            if rule.severity == "warning":
-                notes.append(Note("fallback" if rule.then else "warning", message, cost))
-            else:
-                notes.append(Note("info", message))
-    return notes
+        if not result.rows_failed or rule.severity in REJECTING:
+            continue
+        amounts = screening.amounts(rule) if rule.gives_amounts else []
+        note = BoardNote(
+            f"validation.{screening.suite.name}.{rule.name}",
+            "{finding} That concerns {rows:# row|# rows} of the inputs.",
+            "{input}: {details:sentences}",
+            input=screening.suite.name,
+            details=[_failure(result, noun), _size(amounts), rule.effect, rule.remedy],
+            finding=Message(rule.headline),
+            rows=result.rows_failed,
+        )
+        if rule.severity != "warning":
+            failed.append(FailedRule("info", note))
+            continue
+        cost = _shown(amounts[0]) if amounts else None
+        failed.append(FailedRule("fallback" if rule.then else "warning", note, cost))
+    return failed
 
 
 def row_notes(screening: Screening) -> list[Note]:
-    """Notes on the rows that were quarantined, and on an input that is left without any."""
-    name, notes = screening.suite.name, list[Note]()
+    """Warnings of the rows that were quarantined, and of an input that is left without any."""
+    name = screening.suite.name
+    notes = []
     if screening.rows_quarantined:
-        message = f"{name}: {_share(screening)} were quarantined; the quarantine table lists them."
-        notes.append(Note("warning", f"{message} {_size(screening.amounts())}".rstrip()))
+        size = _size(screening.amounts())
+        notes.append(
+            Note(
+                "validation.quarantined",
+                "{input}: {share} were quarantined; the quarantine table lists them.{size}",
+                input=name,
+                share=_share(screening),
+                size=size and f" {size}",
+            )
+        )
     if _is_emptied(screening):
-        notes.append(Note("warning", f"{name}: no row is left to use, of {screening.rows_read:,} read."))
+        notes.append(
+            Note(
+                "validation.no_rows",
+                "{input}: no row is left to use, of {rows:count} read.",
+                input=name,
+                rows=screening.rows_read,
+            )
+        )
     return notes
 
 
@@ -118,10 +143,15 @@ def _is_emptied(screening: Screening) -> bool:
     return bool(screening.rows_read == screening.rows_quarantined + screening.rows_out_of_period)
 
 
-def _share(screening: Screening) -> str:
+def _share(screening: Screening) -> Aside:
     share = 100 * screening.rows_quarantined / screening.rows_read
     percent = f"{share:.3g}" if share >= 0.01 else "under 0.01"
-    return f"{screening.rows_quarantined:,} of {screening.rows_read:,} rows ({percent}%)"
+    return Aside(
+        "{rows:count} of {read:count} rows ({percent}%)",
+        rows=screening.rows_quarantined,
+        read=screening.rows_read,
+        percent=percent,
+    )
 
 
 def _failure(result: Result, noun: str = "row") -> str:

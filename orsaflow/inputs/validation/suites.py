@@ -27,7 +27,7 @@ class Rule(BaseModel):
 
     A rule with a `status` sets that column of codes against the row's dates. One that is `misread` fails only where
     the file as a whole seems to be misread. Their notes give the amounts of the rows that fail, as do those of a rule
-    that is `sized`.
+    that is `sized`. Such a warning can reach the board, and so has a `headline`: an entry of the catalogues.
     """
 
     model_config = ConfigDict(extra="forbid", frozen=True)
@@ -48,6 +48,7 @@ class Rule(BaseModel):
     status: str = ""
     misread: bool = False
     sized: bool = False
+    headline: str = ""
 
     @model_validator(mode="after")
     def _is_complete(self) -> "Rule":
@@ -59,6 +60,8 @@ class Rule(BaseModel):
             raise ValueError(f"{self.name}: `then` needs an `effect`, and a rule that keeps the row and reads it alone")
         if self.severity in REJECTING and not self.remedy:
             raise ValueError(f"{self.name} needs a remedy")
+        if self.gives_amounts and self.severity == "warning" and not self.headline:
+            raise ValueError(f"{self.name} needs a headline")
         return self
 
     @property
