@@ -7,6 +7,8 @@ from enum import StrEnum
 import numpy as np
 from numpy.typing import ArrayLike
 
+from orsaflow.core.language import translatable
+
 FALSE_ALARMS = 0.01
 """The chance that a sound basis fails any of a run's tests."""
 MATERIAL = 0.05
@@ -31,12 +33,12 @@ class Quantity(StrEnum):
 
 
 LABELS = {
-    Quantity.NEW_CLAIMS: "New claims",
-    Quantity.CLAIM_DAYS: "Days of the claims then open",
-    Quantity.TRANSFERS: "Transfers to permanent disability",
-    Quantity.LAPSES: "Lapses",
-    Quantity.DEATHS: "Deaths",
-    Quantity.LONG_CLAIMS: "Claims that lasted over a year",
+    Quantity.NEW_CLAIMS: translatable("New claims"),
+    Quantity.CLAIM_DAYS: translatable("Days of the claims then open"),
+    Quantity.TRANSFERS: translatable("Transfers to permanent disability"),
+    Quantity.LAPSES: translatable("Lapses"),
+    Quantity.DEATHS: translatable("Deaths"),
+    Quantity.LONG_CLAIMS: translatable("Claims that lasted over a year"),
 }
 
 

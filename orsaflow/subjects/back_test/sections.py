@@ -3,11 +3,14 @@
 from collections.abc import Iterator
 from datetime import timedelta
 
-from orsaflow.core.formats import EMPTY, amount, count, listing, money, percent, plain, signed, within_sentence
+from orsaflow.core.formats import EMPTY, amount, count, money, percent, plain, signed
+from orsaflow.core.language import translatable
+from orsaflow.core.messages import Message
 from orsaflow.document.blocks import Block, Finding, Limit, Text, section, table
 from orsaflow.document.rows import Row, records
 from orsaflow.store.tables import Tables
 from orsaflow.subjects.back_test.forecast import FALSE_ALARMS, LABELS, MATERIAL, Quantity
+from orsaflow.subjects.back_test.wording import gap_in_words
 
 Blocks = Iterator[Block | None]
 _MOST_COHORTS = 12
@@ -19,38 +22,41 @@ def forecasts_made(tables: Tables) -> list[Row]:
     return [row | {"label": LABELS[row["test"]]} for row in rows if row["test"] != Quantity.LONG_CLAIMS]
 
 
-def gap_in_words(row: Row) -> str:
-    """Such as `new claims were 30% above the forecast`."""
-    subject = "the " * (row["test"] == Quantity.CLAIM_DAYS) + within_sentence(LABELS[row["test"]])
-    if row["gap"] is None:
-        return f"{subject} occurred though none was forecast"
-    if row["gap"] > 1:
-        return f"{subject} were {row['gap'] + 1:,.1f} times the forecast"
-    return f"{subject} were {percent(abs(row['gap']), 0)} {'above' if row['gap'] > 0 else 'below'} the forecast"
+def gaps_in_words(rows: list[Row]) -> list[Message]:
+    """A clause for each of these rows of `back_test`."""
+    return [gap_in_words(row["test"], row["gap"]) for row in rows]
 
 
-def outcome_in_words(tables: Tables) -> str:
-    """How the earlier basis did, in plain words; empty where it forecast nothing."""
-    if not (rows := forecasts_made(tables)):
-        return ""
-    fitted_at, last_day = rows[0]["first_day"] - timedelta(1), max(row["last_day"] for row in rows)
-    text = (
-        f"The assumptions were set again by today's methods, with only what was known on {plain(fitted_at)}, and "
-        f"held against what happened up to {plain(last_day)}. "
+def outcome_in_words(rows: list[Row]) -> Message:
+    """How the earlier basis did in the forecasts that it made, in plain words."""
+    return Message(
+        "The assumptions were set again by today's methods, with only what was known on {fitted_at}, and held against "
+        "what happened up to {last_day}. {result}",
+        fitted_at=rows[0]["first_day"] - timedelta(1),
+        last_day=max(row["last_day"] for row in rows),
+        result=_result(rows),
     )
-    if not (gaps := [gap_in_words(row) for row in rows if row["significant"]]):
-        return f"{text}No gap is both beyond chance and over {percent(MATERIAL, 0)}."
-    text += f"Beyond what chance explains, {listing(gaps)}."
+
+
+def _result(rows: list[Row]) -> Message:
+    if not (gaps := gaps_in_words([row for row in rows if row["significant"]])):
+        return Message("No gap is both beyond chance and over {material:percent.0}.", material=MATERIAL)
     if any(row["entry_depends_on_exit"] for row in rows):
-        text += " The file dates the claims' entry too late, which makes them seem shorter than they are."
-    return text
+        return Message(
+            "Beyond what chance explains, {gaps:and}. The file dates the claims' entry too late, which makes them seem "
+            "shorter than they are.",
+            gaps=gaps,
+        )
+    # Translators: each of {gaps} is a main clause, such as "lapses were 30% above the forecast". A colon may lead in.
+    return Message("Beyond what chance explains, {gaps:and}.", gaps=gaps)
 
 
 @section("Back-test of the basis", needs=["back_test"])
 def gaps(tables: Tables) -> Blocks:
     """Each forecast, its outcome and the range that chance explains."""
-    if outcome := outcome_in_words(tables):
-        yield Finding(outcome, lead="Back-test.")
+    if forecasts := forecasts_made(tables):
+        outcome = outcome_in_words(forecasts)
+        yield Finding(str(outcome), lead=translatable("Back-test."), headline=outcome.to_json())
     rows = records(tables, "back_test")
     for row in rows:
         row["label"] = LABELS[row["test"]]

@@ -1,8 +1,8 @@
-"""The back-test's warnings. The board reads the first sentence of each, which therefore names no setting."""
+"""The back-test's gaps in words, and its warnings."""
 
 from datetime import timedelta
 
-from orsaflow.core.formats import amount, percent, plain
+from orsaflow.core.messages import Aside, BoardNote, Message
 from orsaflow.subjects.back_test.forecast import Forecast, Quantity
 
 _UNITS = {
@@ -12,7 +12,6 @@ _UNITS = {
     Quantity.LAPSES: "lapses",
     Quantity.DEATHS: "deaths",
 }
-_IF_PASSING = "If a year will not recur, add it to experience.exclude_years."
 _REMEDIES = {
     Quantity.NEW_CLAIMS: "If the change lasts, shorten experience.level_years or set experience.incidence_multiplier.",
     Quantity.CLAIM_DAYS: (
@@ -25,64 +24,114 @@ _REMEDIES = {
 }
 
 
-def gap_warning(forecast: Forecast, cost: str) -> str:
+def gap_in_words(test: Quantity, gap: float | None) -> Message:
+    """Such as `new claims were 30% above the forecast`."""
+    size = _against_forecast(gap)
+    clauses = {
+        # Translators: this and the next five follow a colon or a comma. {size} is such as "30% above the forecast".
+        Quantity.NEW_CLAIMS: Message("new claims were {size}", size=size),
+        Quantity.CLAIM_DAYS: Message("the days of the claims then open were {size}", size=size),
+        Quantity.TRANSFERS: Message("transfers to permanent disability were {size}", size=size),
+        Quantity.LAPSES: Message("lapses were {size}", size=size),
+        Quantity.DEATHS: Message("deaths were {size}", size=size),
+        Quantity.LONG_CLAIMS: Message("claims that lasted over a year were {size}", size=size),
+    }
+    return clauses[test]
+
+
+def _against_forecast(gap: float | None) -> Message:
+    if gap is None:
+        # Translators: this and the next three complete "new claims were", "lapses were" and the like.
+        return Message("above a forecast of none")
+    if gap > 1:
+        return Message("{multiple:number.1} times the forecast", multiple=gap + 1)
+    if gap > 0:
+        return Message("{gap:percent.0} above the forecast", gap=gap)
+    return Message("{gap:percent.0} below the forecast", gap=abs(gap))
+
+
+def gap_warning(forecast: Forecast, cost: str) -> BoardNote:
     """For a significant gap. `cost` is a sentence, or empty."""
     if forecast.test is Quantity.LONG_CLAIMS:
-        return (
-            f"{_count_against_curve(forecast)} Claims have not ended alike in all years, or some are not closed in "
-            "the file. The table claim_cohorts shows the years."
+        return BoardNote(
+            "back_test.long_claims",
+            "The number of claims that lasted over a year does not agree with the rates at which claims are seen to "
+            "end.",
+            "{comparison} Claims have not ended alike in all years, or some are not closed in the file. The table "
+            "claim_cohorts shows the years.",
+            comparison=_count_against_curve(forecast),
         )
-    said = [_outcome(forecast), "Chance does not explain the gap."]
+    today = ""
     if forecast.todays_forecast is not None:
-        said.append(f"Today's basis expects {amount(forecast.todays_forecast)} in the same time.")
-    return " ".join(filter(None, [*said, cost, _REMEDIES[forecast.test], _IF_PASSING]))
-
-
-def entry_warning(long_claims: Forecast, days: Forecast | None, cost: str) -> str:
-    """For claims whose entry depends on their exit."""
-    said = [
-        "Claims last much longer than is assumed, as the file dates their entry too late.",
-        _outcome(days) if days else "",
-        _count_against_curve(long_claims),
-        "The claims' entry_date depends on when they end, as the start of a last payment would, so the days before it "
-        "are wrongly left out of every rate of exit.",
-        cost,
-        "Under inputs.claims.columns, map entry_date to the first day of benefit. If the file has no such column, set "
-        "entry_date: null, and state any deferred period in experience.deferred_days.",
-    ]
-    return " ".join(filter(None, said))
-
-
-def valued_cost(cost: float) -> str:
-    """The sentence on a cost that the valuation gives."""
-    side = "low" if cost > 0 else "high"
-    return f"If today's basis errs as much, the best estimate is about {amount(abs(cost))} too {side}."
-
-
-def benefit_cost(forecast: Forecast, cost: float) -> str:
-    """The sentence on a cost that only the claims' benefits give."""
-    unit = "of benefits" if forecast.test is Quantity.CLAIM_DAYS else "of yearly benefit"
-    return f"The gap is worth about {amount(abs(cost))} {unit}."
-
-
-def _outcome(forecast: Forecast) -> str:
-    size = ""
-    if (gap := forecast.gap) is not None:
-        size = (
-            f", {gap + 1:,.1f} times as many"
-            if gap > 1
-            else f", {percent(abs(gap), 0)} {'more' if gap > 0 else 'fewer'}"
-        )
-    return (
-        f"The assumptions as at {plain(forecast.first_day - timedelta(1))} forecast {amount(forecast.forecast)} "
-        f"{_UNITS[forecast.test]} by {plain(forecast.last_day)}, and there were {amount(forecast.actual)}{size}."
+        today = Aside("Today's basis expects {events:amount} in the same time.", events=forecast.todays_forecast)
+    return BoardNote(
+        "back_test.gap",
+        "A test of the assumptions on the insurer's own history shows a gap that chance does not explain: {gap}.",
+        "{outcome} Chance does not explain the gap. {advice:sentences} If a year will not recur, add it to "
+        "experience.exclude_years.",
+        gap=gap_in_words(forecast.test, forecast.gap),
+        outcome=_outcome(forecast),
+        advice=[today, cost, _REMEDIES[forecast.test]],
     )
 
 
-def _count_against_curve(forecast: Forecast) -> str:
+def entry_warning(long_claims: Forecast, days: Forecast | None, cost: str) -> BoardNote:
+    """For claims whose entry depends on their exit."""
+    cause = Aside(
+        "The claims' entry_date depends on when they end, as the start of a last payment would, so the days before it "
+        "are wrongly left out of every rate of exit."
+    )
+    return BoardNote(
+        "back_test.entry_depends_on_exit",
+        "Claims last much longer than is assumed, as the file dates their entry too late.",
+        "Claims last much longer than is assumed, as the file dates their entry too late. {evidence:sentences} Under "
+        "inputs.claims.columns, map entry_date to the first day of benefit. If the file has no such column, set "
+        "entry_date: null, and state any deferred period in experience.deferred_days.",
+        evidence=[_outcome(days) if days else "", _count_against_curve(long_claims), cause, cost],
+    )
+
+
+def valued_cost(cost: float) -> Aside:
+    """The sentence on a cost that the valuation gives."""
+    return Aside(
+        "If today's basis errs as much, the best estimate is about {cost:amount} too {side}.",
+        cost=abs(cost),
+        side="low" if cost > 0 else "high",
+    )
+
+
+def benefit_cost(forecast: Forecast, cost: float) -> Aside:
+    """The sentence on a cost that only the claims' benefits give."""
+    unit = "benefits" if forecast.test is Quantity.CLAIM_DAYS else "yearly benefit"
+    return Aside("The gap is worth about {cost:amount} of {unit}.", cost=abs(cost), unit=unit)
+
+
+def _outcome(forecast: Forecast) -> Aside:
+    return Aside(
+        "The assumptions as at {fitted_at} forecast {forecast:amount} {unit} by {last_day}, and there were "
+        "{actual:amount}{size}.",
+        fitted_at=forecast.first_day - timedelta(1),
+        forecast=forecast.forecast,
+        unit=_UNITS[forecast.test],
+        last_day=forecast.last_day,
+        actual=forecast.actual,
+        size="" if forecast.gap is None else _size(forecast.gap),
+    )
+
+
+def _size(gap: float) -> Aside:
+    if gap > 1:
+        return Aside(", {multiple:number.1} times as many", multiple=gap + 1)
+    return Aside(", {gap:percent.0} {side}", gap=abs(gap), side="more" if gap > 0 else "fewer")
+
+
+def _count_against_curve(forecast: Forecast) -> Aside:
     assert forecast.most
-    counted, by_curve = (f"{100 * part / forecast.most:.3g}%" for part in (forecast.actual, forecast.forecast))
-    return (
-        f"Of the claims begun from {plain(forecast.first_day)} to {plain(forecast.last_day)}, {counted} lasted over a "
-        f"year by plain count, where the observed continuance curve has {by_curve}."
+    return Aside(
+        "Of the claims begun from {first_day} to {last_day}, {counted:significant.3}% lasted over a year by plain "
+        "count, where the observed continuance curve has {by_curve:significant.3}%.",
+        first_day=forecast.first_day,
+        last_day=forecast.last_day,
+        counted=100 * forecast.actual / forecast.most,
+        by_curve=100 * forecast.forecast / forecast.most,
     )

@@ -9,7 +9,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from orsaflow.core.errors import NotEnoughDataError
-from orsaflow.report.plain import is_technical, sentences
+from orsaflow.core.messages import fill
 from orsaflow.subjects.back_test import wording
 from orsaflow.subjects.back_test.costs import Sensitivities
 from orsaflow.subjects.back_test.durations import Continuance
@@ -130,10 +130,25 @@ def test_days_that_more_transfers_cut_short_are_no_gain():
 
 
 @pytest.mark.parametrize("test", Quantity)
-def test_the_board_can_read_each_warnings_first_sentence(test):
+def test_each_warning_has_a_headline_for_the_board_that_names_no_setting(test):
     gap = forecast(100, 300, test=test, most=1000)
-    for message in (wording.gap_warning(gap, ""), wording.entry_warning(gap, None, "")):
-        assert not is_technical(sentences(message)[0])
+    for note in (wording.gap_warning(gap, ""), wording.entry_warning(gap, None, "")):
+        assert "_" in note
+        assert "_" not in fill(note.headline, note.figures)
+
+
+@pytest.mark.parametrize(
+    ("expected", "actual", "size"),
+    [
+        (100, 130, "30% above the forecast"),
+        (100, 70, "30% below the forecast"),
+        (100, 250, "2.5 times the forecast"),
+        (0, 40, "above a forecast of none"),
+    ],
+)
+def test_the_headline_gives_the_side_and_size_of_a_gap(expected, actual, size):
+    note = wording.gap_warning(forecast(expected, actual, test=Quantity.LAPSES), "")
+    assert fill(note.headline, note.figures).endswith(f": lapses were {size}.")
 
 
 def spells(entry, last):

@@ -6,6 +6,7 @@ from dataclasses import replace
 import pandas as pd
 
 from orsaflow.core.formats import amount, counted, listing, percent
+from orsaflow.core.language import translatable
 from orsaflow.document.pooling import pooled
 from orsaflow.engine.context import Context
 from orsaflow.store import dictionary
@@ -20,6 +21,16 @@ from orsaflow.subjects.valuation.queries import claim_notes
 from orsaflow.subjects.valuation.queries.rows import RowsToValue
 
 _YEARS_TO_INVALIDITY = 3
+_STEP_JUDGEMENTS = {  # the choice made, and its alternative
+    "month": (
+        translatable("The shock to recoveries applies to monthly rates"),
+        translatable("Applying it to yearly rates"),
+    ),
+    "year": (
+        translatable("The shock to recoveries applies to yearly rates"),
+        translatable("Applying it to monthly rates"),
+    ),
+}
 _POINTS = (
     ("contracts", "model_points", "contracts"),
     ("claims", "claim_points", "claims"),
@@ -196,9 +207,9 @@ def write_choices(ctx: Context, book: GroupedBook) -> None:
     step = given.calibration.recovery_step
     other: ShockStep = "year" if step == "month" else "month"
     own = {"usp": ctx.frame("other_step_shocks")} if ctx.has("other_step_shocks") else {}
-    label = f"The shock to recoveries applies to {step}ly rates"
+    label, alternative = _STEP_JUDGEMENTS[step]
     on_other_step = replace(given, calibration=replace(given.calibration, recovery_step=other, own=own))
-    by_step = {step: income, other: judged("recovery_step", label, f"Applying it to {other}ly rates", on_other_step)}
+    by_step = {step: income, other: judged("recovery_step", label, alternative, on_other_step)}
     rows = [(name, name == step, by_step[name]["standard"], by_step[name].get("usp")) for name in ("month", "year")]
     ctx.write("recovery_step", pd.DataFrame(rows, columns=["step", "adopted", "amount", "usp"]))
 
@@ -208,10 +219,9 @@ def write_choices(ctx: Context, book: GroupedBook) -> None:
     periods = any(waits["period_days"].any() for waits in given.bases.rows["deferred"].values())
     if periods and terms.defaults.shock_deferred_months:
         without = replace(terms, defaults=terms.defaults.model_copy(update={"shock_deferred_months": 0}))
-        label = "The shock to recoveries lets more claims outlast the deferred period"
-        after = judged(
-            "deferred_shock", label, "Applying it only once benefit is paid", replace(standard, terms=without)
-        )
+        label = translatable("The shock to recoveries lets more claims outlast the deferred period")
+        alternative = translatable("Applying it only once benefit is paid")
+        after = judged("deferred_shock", label, alternative, replace(standard, terms=without))
         added = income["standard"] - after["standard"]
     ctx.write("deferred_shock", pd.DataFrame({"amount": [income["standard"]], "added": [added]}))
     stated = all(terms.of(name).deferred_recovery is not None for name in book.contracts["segment"].fillna("").unique())
@@ -224,9 +234,9 @@ def write_choices(ctx: Context, book: GroupedBook) -> None:
             cost=added,
         )
     if ctx.has("all_years_continuance"):
-        label = "Claims end at the rates of recent years"
+        label = translatable("Claims end at the rates of recent years")
         on_all_years = replace(standard, bases=read_bases(ctx, all_years=True))
-        judged("recent_continuance", label, "The rates of all years together", on_all_years)
+        judged("recent_continuance", label, translatable("The rates of all years together"), on_all_years)
     frame = pd.DataFrame(
         effects, columns=["judgement", "label", "alternative", "best_estimate", "view", "module", "charge"]
     )
