@@ -13,6 +13,16 @@ def span(years: range) -> str:
     return f"{years[0]}-{years[-1]}" if len(years) > 1 else str(years[0])
 
 
+def as_printed(amount: float) -> float:
+    """An amount that may be one person's, with no more digits than a note's text gives. Its figures are published.
+
+    >>> as_printed(1234.56), as_printed(1_234_567.89)
+    (1235.0, 1230000.0)
+    """
+    short = float(f"{amount:.3g}")
+    return short if abs(short) >= 1e6 else float(round(amount))
+
+
 def listed(items: Iterable[object]) -> str:
     """Distinct items as `a, b and c`."""
     *others, last = map(str, dict.fromkeys(items))

@@ -7,7 +7,8 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from orsaflow.core.bands import ALL, Bands
-from orsaflow.core.remarks import Notify, listed
+from orsaflow.core.messages import Aside, Note
+from orsaflow.core.remarks import Notify
 from orsaflow.subjects.experience.kaplan_meier import CAUSES, Floats, RiskSets, hazard, kaplan_meier
 
 
@@ -59,25 +60,30 @@ def _bridged(sets: RiskSets) -> RiskSets:
 def _note_empty_risk_sets(
     labels: NDArray[np.str_], borrowed: NDArray[np.bool_], breaks: NDArray[np.bool_], survival: NDArray, note: Notify
 ) -> None:
-    def first_days(marked: NDArray[np.bool_]) -> str:
-        return listed(
-            f"{label} (day {row.argmax() + 1})" for label, row in zip(labels, marked, strict=True) if row.any()
-        )
+    def first_days(marked: NDArray[np.bool_]) -> list[Aside]:
+        rows = zip(labels, marked, strict=True)
+        return [Aside("{band} (day {day})", band=label, day=row.argmax() + 1) for label, row in rows if row.any()]
 
     if borrowed.any():
-        note(
-            "fallback",
-            f"The risk set empties before later entrants arrive in {first_days(borrowed)}. On such days the "
-            "continuance curve takes the exits of a wider band.",
+        remark = Note(
+            "experience.risk_set_bridged",
+            "The risk set empties before later entrants arrive in {bands:and}. On such days the continuance curve "
+            "takes the exits of a wider band.",
+            bands=first_days(borrowed),
         )
+        note("fallback", remark)
     if breaks.any():
-        note(
-            "warning",
-            f"The risk set empties before later entrants arrive in {first_days(breaks)}, and no wider band fills the "
-            "gap. The continuance curve is not identified from there on; the valuation uses graduated rates.",
+        remark = Note(
+            "experience.risk_set_empty",
+            "The risk set empties before later entrants arrive in {bands:and}, and no wider band fills the gap. The "
+            "continuance curve is not identified from there on; the valuation uses graduated rates.",
+            bands=first_days(breaks),
         )
+        note("warning", remark)
     if (survival == 0).any():
-        note(
-            "info",
-            f"Continuance falls to zero in {first_days(survival == 0)}, where the last claims at risk all ended.",
+        remark = Note(
+            "experience.continuance_reaches_zero",
+            "Continuance falls to zero in {bands:and}, where the last claims at risk all ended.",
+            bands=first_days(survival == 0),
         )
+        note("info", remark)

@@ -5,7 +5,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 
-from orsaflow.core.remarks import Notify, listed
+from orsaflow.core.messages import Note
+from orsaflow.core.remarks import Notify
 
 _failures: ContextVar[list[str] | None] = ContextVar("failures", default=None)
 
@@ -29,8 +30,11 @@ def noting_convergence(note: Notify, rate: str) -> Iterator[None]:
     finally:
         _failures.reset(token)
     if failures:
-        note(
-            "warning",
-            f"In estimating {rate}, {listed(failures)} did not converge. The last iteration is used. Check the table "
+        remark = Note(
+            "experience.not_converged",
+            "In estimating {rate}, {fits:and} did not converge. The last iteration is used. Check the table "
             "actual_expected before relying on these rates, or value on a table.",
+            rate=rate,
+            fits=failures,
         )
+        note("warning", remark)

@@ -8,6 +8,8 @@ import pandas as pd
 from orsaflow.core.bands import ALL, group_starts
 from orsaflow.core.day_count import DAYS_IN_MONTH, DAYS_IN_YEAR
 from orsaflow.core.formats import count, counted, listing, number, per_mille, percent, plain, words
+from orsaflow.core.language import translatable
+from orsaflow.core.messages import Message
 from orsaflow.core.remarks import span
 from orsaflow.document.blocks import Block, ColumnSpec, Finding, Limit, Text, has_rows, section, table
 from orsaflow.document.charts import GREY, NAVY, ORANGE, axes, band, chart, panels
@@ -45,12 +47,22 @@ def incidence(tables: Tables) -> Blocks:
     ages = tables.frame("incidence")
     claims, exposure = ages.claims.sum(), ages.exposure.sum()
     if not claims:
-        yield Finding(f"No claim began in {count(exposure)} years of cover, so incidence is zero.", lead="Incidence.")
+        headline = Message("No claim began in {years:count} years of cover, so none is expected.", years=exposure)
+        text = f"No claim began in {count(exposure)} years of cover, so incidence is zero."
+        yield Finding(text, lead=translatable("Incidence."), headline=headline.to_json())
         return
+    headline = Message(
+        "{claims:# claim|# claims} lasted long enough to be paid in {years:count} years of cover: {rate:per_mille.1} a "
+        "year.",
+        claims=round(claims),
+        years=exposure,
+        rate=claims / exposure,
+    )
     yield Finding(
         f"{counted(claims, 'claim')} outlasted the deferred period in {count(exposure)} years of active cover: "
         f"{per_mille(claims / exposure, 1)} a year, with a standard error of {per_mille(claims**0.5 / exposure)}.",
-        lead="Incidence.",
+        lead=translatable("Incidence."),
+        headline=headline.to_json(),
     )
     basis = tables.frame("incidence_basis")
     middle = (ages.first_age + ages.last_age) / 2
@@ -82,7 +94,8 @@ def continuance(tables: Tables) -> Blocks:
     yield Finding(
         f"Of claims open on the earliest day of claim observed, {listing(shares).replace(' in ', ' end in ', 1)}."
         f"{halfway} This rests on {counted(whole.exits.sum(), 'ended claim')}.",
-        lead="Continuance.",
+        lead=translatable("Continuance."),
+        headline=_continuance_headline(whole, causes).to_json(),
     )
 
     last_day = min(max(whole.day[whole.survival > 0.01].max() if whole.survival.max() > 0.01 else 0, 90), 1826)
@@ -161,6 +174,31 @@ def _on(curve: pd.DataFrame, days: np.ndarray | int) -> tuple[np.ndarray, np.nda
     """A curve's survival and standard error after these days."""
     passed = np.searchsorted(curve.day, days, side="right")
     return np.append(1.0, curve.survival)[passed], np.append(0.0, curve.std_error)[passed]
+
+
+def _continuance_headline(curve: pd.DataFrame, causes: pd.Series) -> Message:
+    """`causes` has the share of the claims that end by each."""
+    endings = {
+        # Translators: this and the next two are shares of the claims, by how they end.
+        "recovered": Message("{share:percent.0} in recovery", share=causes.get("recovered")),
+        "transferred": Message("{share:percent.0} in permanent disability", share=causes.get("transferred")),
+        "died": Message("{share:percent.0} in death", share=causes.get("died")),
+    }
+    shares = [ending for cause, ending in endings.items() if cause in causes]
+    ended = round(curve.exits.sum())
+    if pd.isna(day := _median(curve)):
+        return Message(
+            "Claims end as follows: {shares:and}. This rests on {ended:# ended claim|# ended claims}.",
+            shares=shares,
+            ended=ended,
+        )
+    return Message(
+        "Claims end as follows: {shares:and}. Half have ended by day {day:count}. This rests on "
+        "{ended:# ended claim|# ended claims}.",
+        shares=shares,
+        day=day,
+        ended=ended,
+    )
 
 
 def _median(curve: pd.DataFrame) -> float:

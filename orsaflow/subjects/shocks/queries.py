@@ -4,6 +4,7 @@ import pandas as pd
 
 from orsaflow.core.day_count import OLDEST_AGE
 from orsaflow.core.errors import NotEnoughDataError
+from orsaflow.core.messages import Aside, Note
 from orsaflow.core.remarks import listed
 from orsaflow.core.resources import documents
 from orsaflow.core.rules import HealthSltShocks
@@ -45,24 +46,31 @@ def credibility_table(ctx: Context) -> pd.DataFrame:
         factors["credibility"] = chosen_factor(factors, settings.credibility)
         parts.append(factors.assign(risk=risk, step=step, claim_year=claim_year or None))
         if settings.credibility == "buhlmann_straub" and factors.buhlmann_straub.isna().any():
-            ctx.note(
-                "fallback",
-                f"Bühlmann-Straub needs two bands and two years. For {_subject(risk, claim_year)}, credibility is the "
-                "lower of limited fluctuation and the history table.",
-            )
+            ctx.note("fallback", _too_few_note(risk, claim_year))
     return pd.concat(parts) if parts else pd.DataFrame()
+
+
+def _too_few_note(risk: str, claim_year: float) -> Note:
+    return Note(
+        "shocks.too_few_for_buhlmann_straub",
+        "Bühlmann-Straub needs two bands and two years. For {rate}, credibility is the lower of limited fluctuation "
+        "and the history table.",
+        rate=_subject(risk, claim_year),
+    )
 
 
 def _subject(risk: str, claim_year: float) -> str:
     return f"recovery in year {claim_year:.0f} of claim" if risk == "recovery" else "incidence"
 
 
-def _where(rows: pd.DataFrame) -> str:
+def _where(rows: pd.DataFrame) -> list[Aside]:
     """The series of some rows, in words."""
-    return "; ".join(
-        f"{subject} at " + ("all ages" if part.band.nunique() == part.bands.iloc[0] else f"ages {listed(part.band)}")
+    return [
+        Aside("{rate} at all ages", rate=subject)
+        if part.band.nunique() == part.bands.iloc[0]
+        else Aside("{rate} at ages {bands:and}", rate=subject, bands=part.band.unique())
         for subject, part in rows.groupby("subject")
-    )
+    ]
 
 
 def note_shocks(ctx: Context, shocks: pd.DataFrame) -> None:
@@ -70,31 +78,66 @@ def note_shocks(ctx: Context, shocks: pd.DataFrame) -> None:
     shocks = shocks.assign(subject=list(map(_subject, shocks.risk, shocks.claim_year)))
     shocks["bands"] = shocks.groupby("subject").band.transform("nunique")
     for (model, failure, source), rows in shocks.groupby(["model", "failure", "source"]):
-        instead = "The standard shock" if source == "standard" else f"The {MODEL_NAMES[source]} model"
-        ctx.note(
-            "fallback" if rows.adopted.any() or source == "standard" else "info",
-            f"The {MODEL_NAMES[model]} model cannot be fitted, as {failure}: {_where(rows)}. {instead} stands in.",
+        instead = Aside("The standard shock")
+        if source != "standard":
+            instead = Aside("The {model} model", model=MODEL_NAMES[source])
+        note = Note(
+            "shocks.model_not_fitted",
+            "The {model} model cannot be fitted, as {why}: {series:semicolons}. {instead} stands in.",
+            model=MODEL_NAMES[model],
+            why=failure,
+            series=_where(rows),
+            instead=instead,
         )
+        ctx.note("fallback" if rows.adopted.any() or source == "standard" else "info", note)
     for risk in ("incidence", "recovery"):
         if not shocks.risk.str.startswith(risk).any():
-            ctx.note("fallback", f"The bases give no {risk} rate to calibrate on, so its shock is the standard one.")
+            note = Note(
+                "shocks.no_rate",
+                "The bases give no {risk} rate to calibrate on, so its shock is the standard one.",
+                risk=risk,
+            )
+            ctx.note("fallback", note)
 
     used = shocks[(shocks.model == shocks.source) & (shocks.credibility > 0)]
     used = used.sort_values("adopted", ascending=False, kind="stable").drop_duplicates(SERIES).sort_index()
-    remedy = " Consider shocks.quantile: student." if ctx.study.shocks.quantile == "normal" else ""
-    possible = shocked_probability(used).between(0, 1)
-    warnings = {
-        f"Under {SHORT_HISTORY} years of history lie behind the shocks for {{}}. On so few, the normal quantile is "
-        f"passed more often than it should be.{remedy}": used.years < SHORT_HISTORY,
-        f"Adding the last year moved the specific shock by over {100 * STABLE_WITHIN:.0f} points for {{}}.": (
-            used.stable.eq(False).fillna(False)
-        ),
-        "The AR(1) slope is 1 or more in size, so the fitted series does not settle, for {}.": used.slope.abs() >= 1,
-        "The shocked probability falls outside 0 to 1, and is clipped, for {}.": ~possible,
-    }
-    for message, marked in warnings.items():
-        if marked.any():
-            ctx.note("warning", message.format(_where(used[marked])))
+    _note_doubts(ctx, used)
+
+
+def _note_doubts(ctx: Context, used: pd.DataFrame) -> None:
+    """Warn of the fits in use that should not be trusted."""
+    if len(short := used[used.years < SHORT_HISTORY]):
+        note = Note(
+            "shocks.short_history",
+            "Under {years} years of history lie behind the shocks for {series:semicolons}. On so few, the normal "
+            "quantile is passed more often than it should be.{remedy}",
+            years=SHORT_HISTORY,
+            series=_where(short),
+            remedy=Aside(" Consider shocks.quantile: student.") if ctx.study.shocks.quantile == "normal" else "",
+        )
+        ctx.note("warning", note)
+    if len(unstable := used[used.stable.eq(False).fillna(False)]):
+        note = Note(
+            "shocks.unstable",
+            "Adding the last year moved the specific shock by over {points:count} points for {series:semicolons}.",
+            points=100 * STABLE_WITHIN,
+            series=_where(unstable),
+        )
+        ctx.note("warning", note)
+    if len(unsettled := used[(used.slope.abs() >= 1).fillna(False)]):
+        note = Note(
+            "shocks.series_does_not_settle",
+            "The AR(1) slope is 1 or more in size, so the fitted series does not settle, for {series:semicolons}.",
+            series=_where(unsettled),
+        )
+        ctx.note("warning", note)
+    if len(clipped := used[~shocked_probability(used).between(0, 1)]):
+        note = Note(
+            "shocks.probability_clipped",
+            "The shocked probability falls outside 0 to 1, and is clipped, for {series:semicolons}.",
+            series=_where(clipped),
+        )
+        ctx.note("warning", note)
 
 
 def experiences(ctx: Context) -> list[Experience]:
@@ -115,17 +158,28 @@ def write_predictive(ctx: Context, shocks: pd.DataFrame, past: list[pd.DataFrame
     ctx.write("own_shocks", used[["risk", "claim_year", "shock"]].assign(first_age=0, last_age=OLDEST_AGE))
     ctx.write("predictive_history", pd.concat(past) if past else pd.DataFrame())
     for reason, rows in shocks.groupby("reason"):
-        subjects = listed(map(_subject, rows.risk, rows.claim_year))
-        ctx.note("fallback", f"The own view keeps the standard shock for {subjects}: {reason}.")
+        subjects = list(dict.fromkeys(map(_subject, rows.risk, rows.claim_year)))
+        note = Note(
+            "shocks.standard_kept",
+            "The own view keeps the standard shock for {rates:and}: {why}.",
+            rates=subjects,
+            why=reason,
+        )
+        ctx.note("fallback", note)
     odd = ctx.query("FROM output.predictive_history WHERE unforeseen")
     if len(odd):
-        years = listed(f"{_subject(row.risk, row.claim_year)} in {row.year}" for row in odd.itertuples())
-        ctx.note(
-            "warning",
-            f"The years before could not have foreseen {years}. The predictive shock assumes no such leaps. If the "
+        years = [
+            Aside("{rate} in {year}", rate=_subject(row.risk, row.claim_year), year=row.year)
+            for row in odd.itertuples()
+        ]
+        note = Note(
+            "shocks.unforeseen_years",
+            "The years before could not have foreseen {years:and}. The predictive shock assumes no such leaps. If the "
             "cause is late reporting or a change in the base, set experience.reporting_lag_months or first_year.",
+            years=years,
         )
-        doubt = f"which could not have foreseen {years}"
+        ctx.note("warning", note)
+        doubt = f"which could not have foreseen {listed(years)}"
         ctx.write("model_doubts", pd.DataFrame([{"model": "predictive_shocks", "doubt": doubt}]))
 
 

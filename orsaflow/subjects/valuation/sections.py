@@ -6,6 +6,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from orsaflow.core.formats import against, amount, counted, is_empty, listing, money, percent, signed, within_sentence
+from orsaflow.core.language import translatable
+from orsaflow.core.messages import Message
 from orsaflow.document.blocks import Block, ColumnSpec, Finding, Limit, Text, has_rows, section, table
 from orsaflow.document.charts import GREY, NAVY, ORANGE, axes, chart
 from orsaflow.document.rows import Row, keyed, records
@@ -47,6 +49,26 @@ def _across(rows: list[Row], key: str, labels: dict[str, str]) -> tuple[list[Row
     )
 
 
+def _finding(total: float, counts: dict[str, float]) -> Finding:
+    """The best estimate, with the number of contracts, claims or policies of each business."""
+    sizes = []
+    if "contracts" in counts:
+        sizes.append(Message("{size:# contract in force|# contracts in force}", size=round(counts["contracts"])))
+    if "claims" in counts:
+        sizes.append(Message("{size:# claim in payment|# claims in payment}", size=round(counts["claims"])))
+    if "medical" in counts:
+        sizes.append(
+            Message("{size:# lifelong medical policy|# lifelong medical policies}", size=round(counts["medical"]))
+        )
+
+    if sizes:
+        headline = Message("The best estimate of {sizes:and} is {total:rounded}.", sizes=sizes, total=total)
+    else:
+        headline = Message("The best estimate of the business is {total:rounded}.", total=total)
+    text = f"The best estimate of {listing(sizes) or 'the business'} is {amount(total)}."
+    return Finding(text, lead=translatable("Valuation."), headline=headline.to_json())
+
+
 @section("Technical provisions", needs=["best_estimate"])
 def provisions(tables: Tables) -> Iterator[Block | None]:
     rows = [row for row in records(tables, "best_estimate") if row["amount"]]
@@ -54,13 +76,7 @@ def provisions(tables: Tables) -> Iterator[Block | None]:
         return
     total = sum(row["amount"] for row in rows)
     volumes = {(row["business"], row["measure"]): row["amount"] for row in records(tables, "volumes")}
-    nouns = {
-        "contracts": ("contract in force", "contracts in force"),
-        "claims": ("claim in payment", "claims in payment"),
-        "medical": ("lifelong medical policy", "lifelong medical policies"),
-    }
-    sizes = [counted(volumes[name, "count"], *noun) for name, noun in nouns.items() if (name, "count") in volumes]
-    yield Finding(f"The best estimate of {listing(sizes) or 'the business'} is {amount(total)}.", "Valuation.")
+    yield _finding(total, {name: size for (name, measure), size in volumes.items() if measure == "count"})
     lines, columns = _across(rows, "kind", _KINDS)
     lines += _across([row | {"kind": "all"} for row in rows], "kind", {"all": "Best estimate"})[0]
     yield table(

@@ -5,6 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
+from orsaflow.core.messages import Aside, BoardNote
 from orsaflow.core.remarks import span
 from orsaflow.engine.context import Context
 from orsaflow.subjects.experience.bases import Floats
@@ -74,14 +75,20 @@ def _note_understatement(ctx: Context, risk: str, rows: pd.DataFrame, years: ran
     adverse = basis[basis.low > 1.1] if risk == "incidence" else basis[basis.high < 0.9]
     if len(adverse):
         worst, what = adverse.loc[(adverse.actual - adverse.expected).abs().idxmax()], _EVENTS[risk]
-        where = "" if worst.dimension == "all" else f" in {worst.label} of claim"
-        ctx.note(
-            "warning",
-            f"{what} of {span(years)}{where} are {worst.ratio:.0%} of those that the valuation expects, so it "
-            "understates the cost of claims if that lasts. Check the study's table and its multiplier, or value on "
-            "the experience.",
-            cost=benefits_in_payment(ctx) * (worst.actual - worst.expected) / basis.expected.iloc[0] or None,
+        where = "" if worst.dimension == "all" else Aside(" in {duration} of claim", duration=worst.label)
+        warning = BoardNote(
+            "experience.basis_understates_claims",
+            "The valuation expects fewer new claims, or shorter ones, than recent years show, so it understates the "
+            "cost of claims if that lasts.",
+            "{events} of {years}{where} are {ratio:percent.0} of those that the valuation expects, so it understates "
+            "the cost of claims if that lasts. Check the study's table and its multiplier, or value on the experience.",
+            events=what,
+            years=span(years),
+            where=where,
+            ratio=worst.ratio,
         )
+        cost = benefits_in_payment(ctx) * (worst.actual - worst.expected) / basis.expected.iloc[0]
+        ctx.note("warning", warning, cost=cost or None)
 
 
 def benefits_in_payment(ctx: Context) -> float:

@@ -7,7 +7,7 @@ import pandas as pd
 from orsaflow.core.bands import ALL, COCHRAN, Bands
 from orsaflow.core.day_count import OLDEST_AGE
 from orsaflow.core.errors import NotEnoughDataError
-from orsaflow.core.remarks import listed
+from orsaflow.core.messages import Aside, Note
 from orsaflow.engine.context import Context
 from orsaflow.subjects.experience import periods
 from orsaflow.subjects.experience.bases import GROUP
@@ -31,18 +31,29 @@ def estimate_continuance(ctx: Context) -> None:
         refuse_open_claims_alone(ctx, "continuance")
     bands = Bands.cut(ctx.study.claim_ages, ctx.study.experience.bands)
     if opened := extract_opening(ctx):
-        ctx.note(
-            "fallback",
-            f"The claims base holds claims that were open before {opened.year} but next to none that ended before "
-            f"then. Continuance counts them as observed from 1 January {opened.year} only.",
-        )
+        ctx.note("fallback", _opening_note(opened))
     if year := ctx.study.experience.continuance_from:
-        ctx.note("info", f"Continuance rests on the days in claim from 1 January {year} on.")
+        ctx.note("info", _first_year_note(year))
     rows = _yearly_rows(ctx, _level_spells(ctx, opened))
     curves, by_cause = continuance_curves(_risk_sets(rows, bands), bands, ctx.note)
     ctx.write("continuance", curves)
     ctx.write("continuance_by_cause", by_cause)
     adopt_continuance(ctx, rows)
+
+
+def _opening_note(opened: date) -> Note:
+    return Note(
+        "experience.claims_observed_from",
+        "The claims base holds claims that were open before {year} but next to none that ended before then. "
+        "Continuance counts them as observed from 1 January {year} only.",
+        year=opened.year,
+    )
+
+
+def _first_year_note(year: int) -> Note:
+    return Note(
+        "experience.continuance_from", "Continuance rests on the days in claim from 1 January {year} on.", year=year
+    )
 
 
 def _yearly_rows(ctx: Context, known: str) -> pd.DataFrame:
@@ -91,17 +102,30 @@ def estimate_recovery(ctx: Context) -> None:
     ctx.write("band_rates", pd.concat(levels))
     ctx.write("rate_history", pd.concat(histories))
     if study.experience.continuance_level != "recent" and (drift := recent_drift(levels[0], histories[0])):
-        ctx.note(
-            "warning",
-            f"In the last {RECENT_YEARS} years, recoveries in the first year of claim were {abs(drift):.0%} "
-            f"{'more' if drift > 0 else 'less'} frequent than over the years on which the valuation's continuance "
-            f"rests. If that lasts, claims cost {'less' if drift > 0 else 'more'} than is reserved. To value them on "
-            "recent years, set experience.continuance_level: recent.",
-        )
+        ctx.note("warning", _drift_note(drift))
     used = {k: list(level.band[level.band != ALL].unique()) for k, level in zip(claim_years, levels, strict=True)}
-    if merged := [f"year {k}: {listed(labels)}" for k, labels in used.items() if labels and labels != bands.labels]:
-        ctx.note(
-            "fallback",
-            f"For the recovery shocks, bands with under {COCHRAN} recoveries a year were merged (Cochran's rule). "
-            f"The bands by year of claim are {'; '.join(merged)}.",
-        )
+    if merged := {k: labels for k, labels in used.items() if labels and labels != bands.labels}:
+        ctx.note("fallback", _merged_bands_note(merged))
+
+
+def _drift_note(drift: float) -> Note:
+    return Note(
+        "experience.recovery_drift",
+        "In the last {years} years, recoveries in the first year of claim were {drift:percent.0} {more_or_less} "
+        "frequent than over the years on which the valuation's continuance rests. If that lasts, claims cost "
+        "{cost_side} than is reserved. To value them on recent years, set experience.continuance_level: recent.",
+        years=RECENT_YEARS,
+        drift=abs(drift),
+        more_or_less="more" if drift > 0 else "less",
+        cost_side="less" if drift > 0 else "more",
+    )
+
+
+def _merged_bands_note(merged: dict[int, list[str]]) -> Note:
+    return Note(
+        "experience.recovery_bands_merged",
+        "For the recovery shocks, bands with under {fewest} recoveries a year were merged (Cochran's rule). The bands "
+        "by year of claim are {bands:semicolons}.",
+        fewest=COCHRAN,
+        bands=[Aside("year {year}: {bands:and}", year=year, bands=labels) for year, labels in merged.items()],
+    )

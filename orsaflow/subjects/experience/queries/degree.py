@@ -5,7 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
-from orsaflow.core.remarks import listed
+from orsaflow.core.messages import Aside, Note
 from orsaflow.engine.context import Context
 from orsaflow.subjects.experience.bases import ANY, BOOK, stacked
 from orsaflow.subjects.experience.degree import Degree, credible_degree, observed_degree
@@ -57,13 +57,15 @@ def estimate_degrees(ctx: Context, years: range, shifts: Shifts) -> dict[str, De
 
 def _note_implausible(ctx: Context, observed: Mapping[str, Degree]) -> None:
     low, high = _PLAUSIBLE
-    if odd := sorted({f"{degree.mean:.0%}" for degree in observed.values() if not low <= degree.mean <= high}):
-        ctx.note(
-            "warning",
-            f"The claims' annual_benefit is {listed(odd[:5])} of their contracts' disability_benefit, in the book or "
-            "in some segments. New claims are valued at the greater of the two. Check that both are yearly amounts, in "
+    if odd := sorted({round(degree.mean, 2) for degree in observed.values() if not low <= degree.mean <= high}):
+        note = Note(
+            "experience.implausible_degree",
+            "The claims' annual_benefit is {degrees:and} of their contracts' disability_benefit, in the book or in "
+            "some segments. New claims are valued at the greater of the two. Check that both are yearly amounts, in "
             "the same unit.",
+            degrees=[Aside("{degree:percent.0}", degree=degree) for degree in odd[:5]],
         )
+        ctx.note("warning", note)
 
 
 def as_if_in_full(onsets: pd.DataFrame, degrees: Mapping[str, Degree]) -> pd.DataFrame:

@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from orsaflow.core.day_count import sql_date
+from orsaflow.core.messages import Note
 from orsaflow.core.remarks import span
 from orsaflow.engine.context import Context
 from orsaflow.subjects.experience.bases import ANY, BOOK, GROUP, Floats, Group, crossed, days_to_file, nearest, stacked
@@ -67,38 +68,53 @@ def _deferred(ctx: Context, claims: pd.DataFrame, years: range) -> dict[Group, p
     _note_deferred(ctx, claims[~claims.segment.isin(stated) & (default is None)], found, years)
     late = claims[claims.segment.isin(stated) | (default is not None)]
     if (share := late.claims[late.entered_late].sum() / max(late.claims.sum(), 1)) > 0.05:
-        ctx.note(
-            "warning",
-            f"{share:.0%} of claims enter the base after their stated deferred period. Claims that ended in between "
-            "are unseen, so the cost of new claims may be understated. Check deferred_days.",
-        )
+        ctx.note("warning", _late_entry_note(share))
     if not ctx.has("claims") and default is None and not stated:
-        ctx.note(
-            "fallback",
-            "The study has no claims and states no deferred period, so benefit is paid from the first day of a claim. "
-            "If it starts later, set deferred_days under experience or products.",
-        )
+        ctx.note("fallback", _no_deferred_period_note())
     return found
+
+
+def _late_entry_note(share: float) -> Note:
+    return Note(
+        "experience.entry_after_deferred_period",
+        "{share:percent.0} of claims enter the base after their stated deferred period. Claims that ended in between "
+        "are unseen, so the cost of new claims may be understated. Check deferred_days.",
+        share=share,
+    )
+
+
+def _no_deferred_period_note() -> Note:
+    return Note(
+        "experience.no_deferred_period",
+        "The study has no claims and states no deferred period, so benefit is paid from the first day of a claim. If "
+        "it starts later, set deferred_days under experience or products.",
+    )
 
 
 def _note_deferred(ctx: Context, claims: pd.DataFrame, found: dict[Group, pd.DataFrame], years: range) -> None:
     if claims.empty:
         return
-    ctx.note(
-        "info",
-        f"Where the study states no deferred period, it is taken from the claims that began in {span(years)}: "
-        f"{np.average(claims.deferred, weights=claims.claims):.0f} days on average from onset to entry.",
+    note = Note(
+        "experience.deferred_period_observed",
+        "Where the study states no deferred period, it is taken from the claims that began in {years}: {days:count} "
+        "days on average from onset to entry.",
+        years=span(years),
+        days=np.average(claims.deferred, weights=claims.claims),
     )
+    ctx.note("info", note)
     late = 0
     for segment, part in claims[claims.deferred > _LONG_DEFERRAL].groupby("segment"):
         periods = found[nearest(found, str(segment), ANY)].period_days
         late += part.claims[~part.deferred.isin(periods)].sum()
     if (share := late / claims.claims.sum()) > 0.01:
-        ctx.note(
-            "warning",
-            f"{share:.0%} of claims enter the base over a year after onset, on days that few others share. They are "
-            "taken as late entries, which are paid from then on. If benefit is due from earlier, state deferred_days.",
+        note = Note(
+            "experience.late_entries",
+            "{share:percent.0} of claims enter the base over a year after onset, on days that few others share. They "
+            "are taken as late entries, which are paid from then on. If benefit is due from earlier, state "
+            "deferred_days.",
+            share=share,
         )
+        ctx.note("warning", note)
 
 
 def _delay(ctx: Context, claims: pd.DataFrame) -> dict[Group, pd.Series]:
@@ -119,7 +135,12 @@ def _delay(ctx: Context, claims: pd.DataFrame) -> dict[Group, pd.Series]:
         found = {BOOK: stated_delay(default)}
     elif found[BOOK].index.max() > 0:
         mean = found[BOOK] @ found[BOOK].index.to_numpy().clip(0)
-        ctx.note("info", f"Claims come on file {mean:.0f} days after their first day of benefit, on average.")
+        note = Note(
+            "experience.reporting_delay",
+            "Claims come on file {days:count} days after their first day of benefit, on average.",
+            days=mean,
+        )
+        ctx.note("info", note)
     return found | {(name, ANY): stated_delay(days) for name, days in stated.items() if days is not None}
 
 

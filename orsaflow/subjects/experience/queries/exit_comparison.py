@@ -8,7 +8,7 @@ import pandas as pd
 
 from orsaflow.core.bands import Bands
 from orsaflow.core.day_count import DAYS_IN_YEAR
-from orsaflow.core.formats import amount
+from orsaflow.core.messages import BoardNote
 from orsaflow.core.numbering import numbered, one_of_each
 from orsaflow.engine.context import Context
 from orsaflow.subjects.experience import periods
@@ -113,10 +113,16 @@ def _note_amounts(ctx: Context, sums: pd.Series) -> None:
     variance = max(sums["hoped_square"] / sums["hoped"] / mean**2 - 1, 0)
     if abs(gap) > max(0.05, 3 * np.sqrt(variance / sums["recovered"])):
         paid = benefits_in_payment(ctx)
-        ctx.note(
-            "warning",
-            f"Weighed by their benefits, claims recover {abs(gap):.0%} {'more' if gap > 0 else 'less'} often than by "
-            f"their number, so their cost is {'over' if gap > 0 else 'under'}stated by about that share, or "
-            f"{amount(abs(gap) * paid)} a year. Put large and small benefits in segments of their own.",
-            cost=gap * paid,
+        warning = BoardNote(
+            "experience.recovery_by_size",
+            "Large claims do not recover at the same rate as small ones, which misstates the cost of claims by about "
+            "{cost:rounded} a year.",
+            "Weighed by their benefits, claims recover {gap:percent.0} {more_or_less} often than by their number, so "
+            "their cost is {side}stated by about that share, or {cost:amount} a year. Put large and small benefits in "
+            "segments of their own.",
+            gap=abs(gap),
+            more_or_less="more" if gap > 0 else "less",
+            side="over" if gap > 0 else "under",
+            cost=abs(gap) * paid,
         )
+        ctx.note("warning", warning, cost=gap * paid)

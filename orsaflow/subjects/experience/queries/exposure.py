@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from orsaflow.core.day_count import DAYS_IN_YEAR, age_last_birthday, exposure_by_age_and_year, sql_date
+from orsaflow.core.messages import Note
 from orsaflow.engine.context import Context
 from orsaflow.subjects.experience.bases import GROUP
 from orsaflow.subjects.experience.cells import NO_ROWS
@@ -120,11 +121,14 @@ def years_of_cover(ctx: Context, base: str, cover: Literal["disability", "death"
     if cover:
         held = ctx.value(f"SELECT coalesce(sum(days) FILTER ({cover}), 0) / sum(days) FROM exposure_by_cover")
     if 0 < held < 1:
-        ctx.note(
-            "info",
-            f"Contracts that state other benefits but none on {cover} make up {1 - held:.1%} of the individuals' "
-            f"exposure. The {cover} claims are counted against the rest.",
+        note = Note(
+            "experience.contracts_without_cover",
+            "Contracts that state other benefits but none on {cover} make up {share:percent} of the individuals' "
+            "exposure. The {cover} claims are counted against the rest.",
+            cover=cover,
+            share=1 - held,
         )
+        ctx.note("info", note)
     return ctx.query(f"""SELECT segment, sex, age AS first_age, age AS last_age, year,
         sum(days) / {DAYS_IN_YEAR} AS exposure
         FROM exposure_by_cover WHERE {cover if cover and held else "true"} GROUP BY ALL ORDER BY ALL""")

@@ -4,8 +4,7 @@ import numpy as np
 import pandas as pd
 
 from orsaflow.core.day_count import DAYS_IN_YEAR
-from orsaflow.core.formats import amount, capital
-from orsaflow.core.remarks import listed
+from orsaflow.core.messages import Aside, BoardNote, Note
 from orsaflow.engine.context import Context
 from orsaflow.subjects.experience.bases import ANY, GROUP, NO_SEGMENT, nearest
 from orsaflow.subjects.experience.by_age import Rates, expected_events
@@ -53,20 +52,28 @@ def note_segments(ctx: Context, base: str, cells: pd.DataFrame, silent: pd.Serie
     """Warn of the segments that only one base has."""
     if len(silent):
         share = silent.sum() / (silent.sum() + cells.exposure.sum())
-        ctx.note(
-            "warning",
-            f"{share:.0%} of the disability cover is in segments that have no claim to measure, and takes the other "
-            f"segments' rates: {some(silent)}. If their claims go by another name, map it under inputs.claims.values.",
+        note = Note(
+            "experience.segments_without_claims",
+            "{share:percent.0} of the disability cover is in segments that have no claim to measure, and takes the "
+            "other segments' rates: {segments:and}. If their claims go by another name, map it under "
+            "inputs.claims.values.",
+            share=share,
+            segments=some(silent),
         )
+        ctx.note("warning", note)
     strays = onsets[~onsets.segment.isin([NO_SEGMENT, *cells.segment.unique(), *silent.index])]
     if len(strays):
-        ctx.note(
-            "warning",
-            f"{strays.events.sum() / onsets.events.sum():.0%} of recent claims are in segments that have no disability "
-            f"cover in the {base}, and set no incidence: {some(strays.groupby('segment').events.sum())}. If their "
-            "contracts go by another name, map it under inputs.claims.values.",
-            cost=strays.benefits.sum() / onsets.year.nunique() or None,
+        warning = BoardNote(
+            "experience.claims_without_cover",
+            "{share:percent.0} of recent claims are of products that have no disability cover on file, and do not "
+            "count in the rate of new claims.",
+            "{share:percent.0} of recent claims are in segments that have no disability cover in the {base}, and set "
+            "no incidence: {segments:and}. If their contracts go by another name, map it under inputs.claims.values.",
+            share=strays.events.sum() / onsets.events.sum(),
+            base=base,
+            segments=some(strays.groupby("segment").events.sum()),
         )
+        ctx.note("warning", warning, cost=strays.benefits.sum() / onsets.year.nunique() or None)
 
 
 def note_amounts(
@@ -90,30 +97,54 @@ def note_amounts(
         ctx, cells, onsets[onsets.segment.isin(cells.segment.unique()) | ("segment" not in keys)], rates
     )
     gap = gap if gap > 0 else min((1 + gap) * (1 + growth) - 1, 0)
-    size = "the bases give no benefits by which to measure the error"
-    if yearly and abs(gap) < 0.005:
-        size = "recent claims insure within 1% of what the rates lead one to expect"
-    elif yearly:
-        size = (
-            f"recent claims insure {abs(gap):.0%} {'more' if gap > 0 else 'less'} on average than the rates lead one "
-            f"to expect, so the cost of new claims is {'under' if gap > 0 else 'over'}stated by about "
-            f"{abs(gap / (1 + gap)):.0%}, or {amount(abs(gap) * yearly)} of yearly benefit in a year's claims"
-        )
+    size = _size_of_error(gap, yearly)
     if several:
-        why = listed(
-            f"only the {apart[key][0]} give the {key}" if len(apart[key]) == 1 else f"the bases share no {key}'s name"
-            for key in several
-        )
-        ctx.note(
-            "warning",
-            f"Incidence is not told apart by {' or '.join(several)}, as {why}; {size}. Give both bases the column, "
-            "with the same labels.",
-            cost=gap * yearly or None,
-        )
+        ctx.note("warning", _not_told_apart(several, apart, size), cost=gap * yearly or None)
     elif abs(gap) > max(0.05, 3 * error):
-        ctx.note(
-            "warning", f"{capital(size)}. Put large and small benefits in segments of their own.", cost=gap * yearly
+        warning = BoardNote(
+            "experience.incidence_by_size",
+            "Recent claims are not of the size that the assumptions expect, which misstates the cost of new claims.",
+            "{size:capital}. Put large and small benefits in segments of their own.",
+            size=size,
         )
+        ctx.note("warning", warning, cost=gap * yearly)
+
+
+def _size_of_error(gap: float, yearly: float) -> Aside:
+    if not yearly:
+        return Aside("the bases give no benefits by which to measure the error")
+    if abs(gap) < 0.005:
+        return Aside("recent claims insure within 1% of what the rates lead one to expect")
+    return Aside(
+        "recent claims insure {gap:percent.0} {more_or_less} on average than the rates lead one to expect, so the cost "
+        "of new claims is {misstated} by about {error:percent.0}, or {benefit:amount} of yearly benefit in a year's "
+        "claims",
+        gap=abs(gap),
+        more_or_less="more" if gap > 0 else "less",
+        misstated="understated" if gap > 0 else "overstated",
+        error=abs(gap / (1 + gap)),
+        benefit=abs(gap) * yearly,
+    )
+
+
+def _not_told_apart(keys: list[str], apart: dict[str, list[str]], size: Aside) -> BoardNote:
+    """`apart` has the bases that give each key."""
+    reasons = [
+        Aside("only the {base} give the {key}", base=apart[key][0], key=key)
+        if len(apart[key]) == 1
+        else Aside("the bases share no {key}'s name", key=key)
+        for key in keys
+    ]
+    return BoardNote(
+        "experience.incidence_not_told_apart",
+        "The files do not allow the rate of new claims to be set for each product or sex, which may misstate their "
+        "cost.",
+        "Incidence is not told apart by {keys:or}, as {reasons:and}; {size}. Give both bases the column, with the same "
+        "labels.",
+        keys=keys,
+        reasons=reasons,
+        size=size,
+    )
 
 
 def _gap(ctx: Context, cells: pd.DataFrame, onsets: pd.DataFrame, rates: Rates) -> tuple[float, float, float]:

@@ -1,19 +1,22 @@
 """Incidence of disability."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from datetime import date
 
 import numpy as np
 import pandas as pd
 
 from orsaflow.core.bands import COCHRAN, Bands
 from orsaflow.core.errors import NotEnoughDataError
-from orsaflow.core.remarks import listed, span
+from orsaflow.core.messages import Aside, Note
+from orsaflow.core.remarks import span
 from orsaflow.engine.context import Context
 from orsaflow.subjects.experience import periods
 from orsaflow.subjects.experience.bases import BOOK, stacked
 from orsaflow.subjects.experience.by_age import Rates, expected_events, rates_by_age
 from orsaflow.subjects.experience.cells import AGES, active_cells, group_cells, shared_keys
+from orsaflow.subjects.experience.departures import Departures
 from orsaflow.subjects.experience.incidence import band_rates, incidence_by_age, series_bands
 from orsaflow.subjects.experience.queries import spells
 from orsaflow.subjects.experience.queries.choices import shifts_of, unmeasured_selection
@@ -86,15 +89,16 @@ def estimate_incidence(ctx: Context) -> None:
     except NotEnoughDataError as reason:
         if not table or source == "experience":
             raise
-        ctx.note("info", f"Incidence is that of the study's table alone. {reason}")
+        ctx.note("info", _no_history_note(reason))
         _adopt(ctx, select)
         return
     _write_series(ctx, level, history, source)
     cells = _observed_in_time(ctx, level, history)
     against_table = InTime.of_table(ctx, select, level.base, "disability")
     if source != "experience":
-        how = "times actual over expected, weighted by credibility" if source == "blend" else "as it is"
-        ctx.note("info", f"Incidence is that of the study's table, {how}.")
+        how = Aside("times actual over expected, weighted by credibility") if source == "blend" else Aside("as it is")
+        note = Note("experience.incidence_from_table", "Incidence is that of the study's table, {how}.", how=how)
+        ctx.note("info", note)
     rates: SelectRates
     if source == "table":
         in_time = against_table
@@ -132,6 +136,12 @@ def estimate_incidence(ctx: Context) -> None:
     ctx.write("incidence", incidence_by_age(level.book, adopted[BOOK][-1]))
 
 
+def _no_history_note(reason: NotEnoughDataError) -> Note:
+    return Note(
+        "experience.incidence_without_history", "Incidence is that of the study's table alone. {why}", why=str(reason)
+    )
+
+
 def _observed_in_time(ctx: Context, level: _Counts, history: _Counts | None) -> Observed:
     years = complete_years(ctx)
     shared = periods.common(years.get(level.base, range(0)), years["claims"], range(level.years.stop))
@@ -164,7 +174,7 @@ def _estimated(
 def _adopt(ctx: Context, rates: SelectRates) -> SelectRates:
     """Write and return the rates of every policy year, times the study's multiplier; and write their future trend."""
     if (multiple := ctx.study.experience.incidence_multiplier) != 1:
-        ctx.note("info", f"Incidence is multiplied by {multiple:g}, as the study asks.")
+        ctx.note("info", _multiplier_note(multiple))
     adopted = {group: multiple * rate for group, rate in rates.items()}
     ultimate = ultimate_rates(adopted)
     rows = {group: pd.DataFrame({"age": AGES, "rate": rate}) for group, rate in ultimate.items()}
@@ -173,13 +183,27 @@ def _adopt(ctx: Context, rates: SelectRates) -> SelectRates:
     ctx.write("incidence_by_policy_year", stacked({group: as_rows(rate, "rate") for group, rate in adopted.items()}))
     if rises := ctx.study.experience.incidence_trend:
         ctx.write("incidence_trend", pd.DataFrame({"year": range(1, len(rises) + 1), "rise": rises}))
-        in_ten_years = np.prod(1 + np.array(rises).take(range(10), mode="clip")) - 1
-        ctx.note(
-            "info",
-            f"Incidence changes by {in_ten_years:+.0%} over the next ten years, as experience.incidence_trend asks."
-            + f" Its last figure, {rises[-1]:+.1%} a year, goes on for as long as the cover does." * bool(rises[-1]),
-        )
+        ctx.note("info", _trend_note(rises))
     return adopted
+
+
+def _multiplier_note(multiple: float) -> Note:
+    return Note(
+        "experience.incidence_multiplied",
+        "Incidence is multiplied by {multiple:significant}, as the study asks.",
+        multiple=multiple,
+    )
+
+
+def _trend_note(rises: Sequence[float]) -> Note:
+    lasting = Aside(" Its last figure, {rise:+percent} a year, goes on for as long as the cover does.", rise=rises[-1])
+    return Note(
+        "experience.incidence_trend",
+        "Incidence changes by {change:+percent.0} over the next ten years, as experience.incidence_trend asks."
+        "{lasting}",
+        change=np.prod(1 + np.array(rises).take(range(10), mode="clip")) - 1,
+        lasting=lasting if rises[-1] else "",
+    )
 
 
 def _observed(ctx: Context, needs_ends: bool) -> tuple[pd.DataFrame, _Counts, _Counts | None]:
@@ -205,18 +229,10 @@ def _observed(ctx: Context, needs_ends: bool) -> tuple[pd.DataFrame, _Counts, _C
             cover = with_those_gone(ctx, cover, leaving)
             if not ctx.value("SELECT count(*) FROM exits"):  # the contracts that have matured are missing too
                 claimed = ctx.query(spells.onsets(study, still_covered=True))
-            ctx.note(
-                "info",
-                f"The claims show that contracts have left the individual base at {leaving.force:.1%} a year. For "
-                "incidence, its past exposure is raised to match.",
-            )
+            ctx.note("info", _departures_note(leaving))
         book, unmatched = active_cells(cover, in_claim, claimed, years, ages)
         if unmatched:
-            ctx.note(
-                "warning",
-                f"Claims of {span(years)} at ages and in years for which the {base} have no active exposure: "
-                f"{unmatched:,}. Incidence leaves them out. Check that the bases cover the same business.",
-            )
+            ctx.note("warning", _unmatched_note(base, years, unmatched))
         book["exposure"] *= share_counted(ctx, book)
         cells = group_cells(cover, in_claim, claimed, years, ages)
         covered = cells.groupby("segment").exposure.sum()
@@ -237,6 +253,26 @@ def _observed(ctx: Context, needs_ends: bool) -> tuple[pd.DataFrame, _Counts, _C
     return onsets, level, counts(base, years) if years else None
 
 
+def _departures_note(leaving: Departures) -> Note:
+    return Note(
+        "experience.exposure_raised",
+        "The claims show that contracts have left the individual base at {rate:percent} a year. For incidence, its "
+        "past exposure is raised to match.",
+        rate=leaving.force,
+    )
+
+
+def _unmatched_note(base: str, years: range, unmatched: int) -> Note:
+    return Note(
+        "experience.claims_without_exposure",
+        "Claims of {years} at ages and in years for which the {base} have no active exposure: {claims:count}. "
+        "Incidence leaves them out. Check that the bases cover the same business.",
+        years=span(years),
+        base=base,
+        claims=unmatched,
+    )
+
+
 def _history_base(ctx: Context) -> tuple[str, range]:
     """The classes, unless the individuals share more whole years with the claims."""
     complete, study = complete_years(ctx), ctx.study
@@ -254,22 +290,46 @@ def _write_series(ctx: Context, level: _Counts, history: _Counts | None, source:
     ctx.write("band_rates", band_rates(level.book, bands, settings.estimator))
     ctx.write("rate_history", band_rates(past, bands, settings.estimator, by_year=True))
 
-    whence = f"its history from the {history.base} in {span(history.years)}" if history else "it has no whole year"
-    ctx.note("info", f"The level of incidence comes from the {level.base} in {span(level.years)}, and {whence}.")
+    ctx.note("info", _years_note(level, history))
     if source == "experience":
         _note_claims(ctx, int(level.book.events.sum()), level.years)
     if (hidden := 1 - share_counted(ctx, pd.DataFrame({"year": [today.year]}))[0]) > 1e-9:
-        ctx.note(
-            "info",
-            f"At the valuation date {hidden:.0%} of the claims of {today.year} are still within their deferred period "
-            "or not yet reported. Incidence counts none of them, and reduces that year's exposure to match.",
-        )
+        ctx.note("info", _hidden_note(hidden, today))
     if bands != asked and level.book.events.any():
-        ctx.note(
-            "fallback",
-            f"The incidence shocks use the bands {listed(bands.labels)}. The study's were merged where they had under "
-            f"{COCHRAN} claims a year (Cochran's rule) or would have split a class.",
-        )
+        ctx.note("fallback", _merged_bands_note(bands))
+
+
+def _years_note(level: _Counts, history: _Counts | None) -> Note:
+    whence = Aside("it has no whole year")
+    if history:
+        whence = Aside("its history from the {base} in {years}", base=history.base, years=span(history.years))
+    return Note(
+        "experience.incidence_years",
+        "The level of incidence comes from the {base} in {years}, and {history}.",
+        base=level.base,
+        years=span(level.years),
+        history=whence,
+    )
+
+
+def _hidden_note(hidden: float, today: date) -> Note:
+    return Note(
+        "experience.claims_not_yet_counted",
+        "At the valuation date {share:percent.0} of the claims of {year} are still within their deferred period or "
+        "not yet reported. Incidence counts none of them, and reduces that year's exposure to match.",
+        share=hidden,
+        year=today.year,
+    )
+
+
+def _merged_bands_note(bands: Bands) -> Note:
+    return Note(
+        "experience.incidence_bands_merged",
+        "The incidence shocks use the bands {bands:and}. The study's were merged where they had under {fewest} claims "
+        "a year (Cochran's rule) or would have split a class.",
+        bands=bands.labels,
+        fewest=COCHRAN,
+    )
 
 
 def _compare(
@@ -294,14 +354,19 @@ def _compare(
 
 def _note_claims(ctx: Context, claims: int, years: range) -> None:
     if not claims:
-        ctx.note(
-            "warning",
-            f"No disability claim began in {span(years)}, so incidence is zero and the disability cover is valued at "
-            "no cost. If claims are missing from the base, so is their risk from every figure.",
+        note = Note(
+            "experience.no_claim_began",
+            "No disability claim began in {years}, so incidence is zero and the disability cover is valued at no "
+            "cost. If claims are missing from the base, so is their risk from every figure.",
+            years=span(years),
         )
+        ctx.note("warning", note)
     elif claims < 100:
-        ctx.note(
-            "warning",
-            f"Incidence rests on few claims ({claims}): its level alone has a standard error of {claims**-0.5:.0%}. "
-            "The table estimation_error gives the interval of the best estimate.",
+        note = Note(
+            "experience.few_claims",
+            "Incidence rests on few claims ({claims}): its level alone has a standard error of {error:percent.0}. The "
+            "table estimation_error gives the interval of the best estimate.",
+            claims=claims,
+            error=claims**-0.5,
         )
+        ctx.note("warning", note)

@@ -4,6 +4,7 @@ import pandas as pd
 
 from orsaflow.core.day_count import OLDEST_AGE
 from orsaflow.core.errors import InputError
+from orsaflow.core.messages import Note
 from orsaflow.engine.context import Context
 from orsaflow.store.tables import Tables
 from orsaflow.subjects.experience.bases import Floats, Group
@@ -42,12 +43,7 @@ def with_transfer_table(ctx: Context, exits: Exits | None) -> Exits | None:
     continuance = table_rows(ctx, "continuance")
     transfers = compounded(_rows(ctx, "transfer_table"), "month")
     if transfers.rate_period.isin(["quarter", "year"]).any():
-        ctx.note(
-            "warning",
-            "The transfer table's rates are for longer than a month, and are compounded as if they were the only exit. "
-            "If they are shares of the claims open as the period begins, too few claims are transferred. Give them "
-            "as transfer_rate in inputs.continuance_table, beside its other exits.",
-        )
+        ctx.note("warning", _compounding_note())
     if continuance.transfer_rate.notna().any():
         raise InputError("Both inputs.continuance_table and inputs.transfer_table give transfers. Keep one of them.")
     by_survivors = continuance[["exit_rate", "recovery_rate"]].isna().all(axis=None)
@@ -64,6 +60,15 @@ def with_transfer_table(ctx: Context, exits: Exits | None) -> Exits | None:
     among_exits = continuance.recovery_rate.isna().all() or continuance.exit_rate.notna().any()
     last_month = continuance.month.max() if by_survivors else None
     return with_transfer_chances(exits, chances, among_exits, last_month)
+
+
+def _compounding_note() -> Note:
+    return Note(
+        "experience.transfers_compounded",
+        "The transfer table's rates are for longer than a month, and are compounded as if they were the only exit. If "
+        "they are shares of the claims open as the period begins, too few claims are transferred. Give them as "
+        "transfer_rate in inputs.continuance_table, beside its other exits.",
+    )
 
 
 def _check_counts(transfers: pd.DataFrame, continuance: pd.DataFrame, by_survivors: bool) -> None:

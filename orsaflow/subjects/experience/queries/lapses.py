@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from orsaflow.core.day_count import OLDEST_AGE
+from orsaflow.core.messages import Note
 from orsaflow.engine.context import Context
 from orsaflow.subjects.experience.bases import BOOK, stacked
 from orsaflow.subjects.experience.by_age import rates_by_age
@@ -96,24 +97,30 @@ def _note_seasons(ctx: Context, seasons: pd.Series, level: pd.DataFrame) -> None
     sums = level.groupby("segment")[["events", "exposure"]].sum()
     still_to_come = (time_today(ctx) % 1 * (1 - seasons) * sums.events / sums.exposure).dropna()
     if len(still_to_come) and (error := still_to_come.abs().max()) > _TELLING_SEASON:
-        ctx.note(
-            "warning",
-            f"Lapses fall at certain times of the year in {some(still_to_come.abs())}, and are valued as spread "
-            f"evenly. At this date that {'over' if still_to_come.max() == error else 'under'}states the premiums and "
-            f"benefits after the next renewal by up to {error:.0%}.",
+        note = Note(
+            "experience.seasonal_lapses",
+            "Lapses fall at certain times of the year in {segments:and}, and are valued as spread evenly. At this "
+            "date that {side}states the premiums and benefits after the next renewal by up to {error:percent.0}.",
+            segments=some(still_to_come.abs()),
+            side="over" if still_to_come.max() == error else "under",
+            error=error,
         )
+        ctx.note("warning", note)
 
 
 def _note_segments_in_force_only(ctx: Context) -> None:
     if len(days := segments_in_force_only(ctx)):
         share = days.sum() / ctx.value("SELECT sum(days) FROM exposure_by_cover")
-        ctx.note(
-            "warning",
-            f"No contract has died or lapsed in {some(days)}, with {share:.0%} of the cover, so the base seems to hold "
-            "only the contracts in force there. They take the other segments' mortality and lapses, and their "
+        note = Note(
+            "experience.segments_without_exits",
+            "No contract has died or lapsed in {segments:and}, with {share:percent.0} of the cover, so the base seems "
+            "to hold only the contracts in force there. They take the other segments' mortality and lapses, and their "
             "incidence is overstated. Give their ended contracts. If they cannot lapse, state lapse_rate: 0 for the "
             "product.",
+            segments=some(days),
+            share=share,
         )
+        ctx.note("warning", note)
 
 
 def _write_rates(ctx: Context, rates: SelectRates) -> None:

@@ -5,6 +5,7 @@ from datetime import date, timedelta
 import pandas as pd
 
 from orsaflow.core.day_count import DAYS_IN_YEAR, age_last_birthday, sql_date
+from orsaflow.core.messages import Note
 from orsaflow.engine.context import Context
 from orsaflow.subjects.experience.kaplan_meier import CAUSES
 from orsaflow.subjects.experience.queries import spells
@@ -126,9 +127,13 @@ def note_relapses(ctx: Context, level: pd.DataFrame) -> None:
     share = (counts.soon_after - by_chance) / max(counts.linked, 1)
     if share > _TELLING_RELAPSES and counts.soon_after > 2 * by_chance + 10:
         more = (1 - min(share, 0.6)) / (1 - 1.25 * min(share, 0.6)) - 1
-        ctx.note(
-            "warning",
-            f"{share:.0%} of claims are relapses, within six months of the last one's end. They are valued as new "
-            "claims of any life. That keeps the best estimate, but a shock to incidence does not compound through "
-            f"them. If it did, 25% more onsets would cost up to {more:.0%} more than the shocked value of new claims.",
+        note = Note(
+            "experience.relapses",
+            "{share:percent.0} of claims are relapses, within six months of the last one's end. They are valued as "
+            "new claims of any life. That keeps the best estimate, but a shock to incidence does not compound through "
+            "them. If it did, 25% more onsets would cost up to {more:percent.0} more than the shocked value of new "
+            "claims.",
+            share=share,
+            more=more,
         )
+        ctx.note("warning", note)

@@ -8,6 +8,7 @@ import pandas as pd
 
 from orsaflow.core.day_count import DAYS_IN_YEAR, OLDEST_AGE
 from orsaflow.core.errors import InputError
+from orsaflow.core.messages import Aside, Note
 from orsaflow.core.remarks import span
 from orsaflow.engine.context import Context
 from orsaflow.subjects.experience import mortality as laws
@@ -223,13 +224,16 @@ def _deaths_in_claim(ctx: Context) -> _Deaths | None:
     return found if found.count else None
 
 
-def _objection(ctx: Context, deaths: _Deaths | None) -> str | None:
+def _objection(ctx: Context, deaths: _Deaths | None) -> Aside | None:
     """Why these deaths do not set the mortality, if they do not."""
     settings, count = ctx.study.experience, deaths.count if deaths else 0
     if settings.mortality == "table":
-        return "the study asks for the table"
-    least = settings.min_deaths
-    return f"the bases give {count} such deaths, and {least} are needed" if count < least else None
+        return Aside("the study asks for the table")
+    if count < settings.min_deaths:
+        return Aside(
+            "the bases give {deaths} such deaths, and {least} are needed", deaths=count, least=settings.min_deaths
+        )
+    return None
 
 
 def _active(
@@ -242,26 +246,15 @@ def _active(
     shape = "the mortality table" if table else "the built-in Makeham law"
     why = _objection(ctx, deaths)
     if deaths and not why:
-        ctx.note(
-            "info",
-            f"Mortality of active lives is graduated from {deaths.source} ({deaths.count:,} out of claim). Beyond "
-            f"their ages it follows the shape of {shape}.",
-        )
+        ctx.note("info", _graduated_note(deaths, shape))
         if deaths.unmatched > 0:
-            ctx.note(
-                "warning",
-                f"Mortality leaves out deaths at ages and in years without active exposure: {deaths.unmatched:,}.",
-            )
+            ctx.note("warning", _unmatched_note(deaths))
         cells = deaths.observed(ctx)
         fitted = InTime.fitted(ctx, cells, reference)
         forces = deaths.graduated(ultimate_rates(reference), fitted)
         note_selection(ctx, "mortality", reference, fitted.observed, deaths.base, deaths.by_group)
         if peak := laws.age_of_decline(forces[BOOK]):
-            ctx.note(
-                "warning",
-                f"The observed mortality falls after age {peak}, which suggests that deaths or exits are missing at "
-                "older ages. Check the bases, or set experience.mortality: table.",
-            )
+            ctx.note("warning", _decline_note(peak))
         select = {group: np.minimum(own, laws.GREATEST_FORCE) for group, own in fitted.by_policy_year(forces).items()}
         shifts_of(cells, fitted, select).write(ctx)
         ctx.write("actual_expected", pd.concat(ratios_in_time(cells, fitted, select, with_total=True)))
@@ -274,27 +267,72 @@ def _active(
             "actual_expected", pd.concat(ratios_in_time(deaths.observed(ctx), in_time, reference, with_total=True))
         )
     if not table:
-        ctx.note(
-            "fallback",
-            f"Mortality of active lives is {shape}, {laws.MAKEHAM}, which is not the insurer's: "
-            f"{why}. Add inputs.mortality_table before relying on a death or survival cover's value.",
-        )
+        ctx.note("fallback", _built_in_note(shape, why))
         actual = deaths.count if deaths else 0
         expected = expected_events(deaths.by_group, ultimate_rates(reference)).sum() if deaths else 0.0
         Shifts("mortality", [error_of_a_stand_in(actual, expected)]).write(ctx)
         return reference, in_time, shape
     asked = ctx.study.experience.mortality == "table"
-    ctx.note("info" if asked else "fallback", f"Mortality of active lives is the mortality table's: {why}.")
+    note = Note(
+        "experience.mortality_from_table", "Mortality of active lives is the mortality table's: {why}.", why=why
+    )
+    ctx.note("info" if asked else "fallback", note)
     if BOOK not in table and ctx.has("exposure_by_cover"):
         _note_unplaced(ctx, table)
     if not pd.Index(range(18, 100)).isin(ages := min(table.values(), key=len).index).all():
-        ctx.note(
-            "fallback",
-            f"The mortality table gives {'ultimate rates at ' * has_selection(reference)}{len(ages)} ages from "
-            f"{ages.min()} to {ages.max()}. The others "
-            "follow the shape of the built-in Makeham law.",
-        )
+        ctx.note("fallback", _lacking_ages_note(reference, ages))
     return reference, in_time, shape
+
+
+def _graduated_note(deaths: _Deaths, shape: str) -> Note:
+    return Note(
+        "experience.mortality_graduated",
+        "Mortality of active lives is graduated from {source} ({deaths:count} out of claim). Beyond their ages it "
+        "follows the shape of {shape}.",
+        source=deaths.source,
+        deaths=deaths.count,
+        shape=shape,
+    )
+
+
+def _unmatched_note(deaths: _Deaths) -> Note:
+    return Note(
+        "experience.deaths_without_exposure",
+        "Mortality leaves out deaths at ages and in years without active exposure: {deaths:count}.",
+        deaths=deaths.unmatched,
+    )
+
+
+def _decline_note(peak: int) -> Note:
+    return Note(
+        "experience.mortality_falls_with_age",
+        "The observed mortality falls after age {age}, which suggests that deaths or exits are missing at older ages. "
+        "Check the bases, or set experience.mortality: table.",
+        age=peak,
+    )
+
+
+def _built_in_note(shape: str, why: Aside | None) -> Note:
+    return Note(
+        "experience.mortality_built_in",
+        "Mortality of active lives is {shape}, {law}, which is not the insurer's: {why}. Add inputs.mortality_table "
+        "before relying on a death or survival cover's value.",
+        shape=shape,
+        law=laws.MAKEHAM,
+        why=why,
+    )
+
+
+def _lacking_ages_note(reference: SelectRates, ages: pd.Index) -> Note:
+    return Note(
+        "experience.mortality_table_lacks_ages",
+        "The mortality table gives {ultimate}{ages} ages from {youngest} to {oldest}. The others follow the shape of "
+        "the built-in Makeham law.",
+        ultimate=Aside("ultimate rates at ") if has_selection(reference) else "",
+        ages=len(ages),
+        youngest=ages.min(),
+        oldest=ages.max(),
+    )
 
 
 def _note_unplaced(ctx: Context, table: dict[Group, pd.Series]) -> None:
@@ -302,28 +340,41 @@ def _note_unplaced(ctx: Context, table: dict[Group, pd.Series]) -> None:
     lacking = [nearest(table, *group) == BOOK for group in zip(sizes.segment, sizes.sex, strict=True)]
     if share := sizes.days[lacking].sum() / max(sizes.days.sum(), 1):
         at_50 = [laws.at_every_age(forces, laws.makeham())[50] for forces in table.values()]
-        ctx.note(
-            "warning",
-            f"For {share:.0%} of the cover the mortality table has no rates of the contract's own sex or segment, so "
-            f"the mean of its rates stands in. At age 50 they differ from that by up to "
-            f"{np.abs(at_50 / np.mean(at_50) - 1).max():.0%}. Give the individuals' sex, or add rows to the table.",
+        note = Note(
+            "experience.mortality_table_lacks_groups",
+            "For {share:percent.0} of the cover the mortality table has no rates of the contract's own sex or "
+            "segment, so the mean of its rates stands in. At age 50 they differ from that by up to "
+            "{spread:percent.0}. Give the individuals' sex, or add rows to the table.",
+            share=share,
+            spread=np.abs(at_50 / np.mean(at_50) - 1).max(),
         )
+        ctx.note("warning", note)
 
 
 def _disabled(ctx: Context, deaths: _Deaths | None, table: dict[Group, pd.Series], active: Rates) -> tuple[Rates, str]:
     if table:
-        ctx.note("info", "Mortality of disabled lives is the mortality table's.")
+        note = Note("experience.disabled_mortality_from_table", "Mortality of disabled lives is the mortality table's.")
+        ctx.note("info", note)
         given = {group: laws.at_every_age(forces, _of(active, group)) for group, forces in table.items()}
         return completed(given), "the mortality table"
     if deaths and not _objection(ctx, deaths):
-        ctx.note("info", f"Mortality of disabled lives is graduated from {deaths.source} ({deaths.count:,}).")
+        note = Note(
+            "experience.disabled_mortality_graduated",
+            "Mortality of disabled lives is graduated from {source} ({deaths:count}).",
+            source=deaths.source,
+            deaths=deaths.count,
+        )
+        ctx.note("info", note)
         return deaths.graduated({group: forces for group, forces in active.items() if group[0] == ANY}), deaths.source
     multiple = ctx.study.experience.disabled_mortality_multiple or _credible_multiple(ctx, deaths, active)
-    ctx.note(
-        "fallback",
-        f"Mortality of disabled lives is {multiple:g} times that of active lives "
-        f"(experience.disabled_mortality_multiple): {_objection(ctx, deaths)}.",
+    note = Note(
+        "experience.disabled_mortality_multiple",
+        "Mortality of disabled lives is {multiple:significant} times that of active lives "
+        "(experience.disabled_mortality_multiple): {why}.",
+        multiple=multiple,
+        why=_objection(ctx, deaths),
     )
+    ctx.note("fallback", note)
     forces = {group: np.minimum(multiple * own, laws.GREATEST_FORCE) for group, own in active.items()}
     return forces, f"{multiple:g} times the active lives' mortality"
 

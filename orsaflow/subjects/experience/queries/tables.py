@@ -4,7 +4,7 @@ import pandas as pd
 
 from orsaflow.core.day_count import OLDEST_AGE
 from orsaflow.core.errors import InputError
-from orsaflow.core.remarks import listed
+from orsaflow.core.messages import Aside, Note
 from orsaflow.engine.context import Context
 from orsaflow.subjects.experience.bases import ANY, NO_SEGMENT
 from orsaflow.subjects.experience.tables import compounded
@@ -47,13 +47,30 @@ def check_tables(ctx: Context) -> None:
             continue
         first, last = rows.first_age.min(), rows.last_age.max()
         if first > ctx.study.claim_ages[0] or last < ctx.study.claim_ages[1]:
-            ctx.note("info", f"The {risk} table gives ages {first} to {last}. Other ages take the nearest one's rates.")
+            ctx.note("info", _ages_note(risk, first, last))
         if risk == "continuance":
             _note_yearly_rows(ctx, rows)
         if rows.sex.notna().all() and rows.sex.nunique() == 1:
-            ctx.note(
-                "warning", f"The {risk} table is for {rows.sex[0]} lives alone, and is used for all. Add the other sex."
-            )
+            ctx.note("warning", _one_sex_note(risk, rows))
+
+
+def _ages_note(risk: str, first: int, last: int) -> Note:
+    return Note(
+        "experience.table_ages",
+        "The {risk} table gives ages {youngest} to {oldest}. Other ages take the nearest one's rates.",
+        risk=risk,
+        youngest=first,
+        oldest=last,
+    )
+
+
+def _one_sex_note(risk: str, rows: pd.DataFrame) -> Note:
+    return Note(
+        "experience.table_of_one_sex",
+        "The {risk} table is for {sex} lives alone, and is used for all. Add the other sex.",
+        risk=risk,
+        sex=rows.sex[0],
+    )
 
 
 def _note_yearly_rows(ctx: Context, rows: pd.DataFrame) -> None:
@@ -63,26 +80,37 @@ def _note_yearly_rows(ctx: Context, rows: pd.DataFrame) -> None:
     if not is_by_year or rates.isna().all() or rows.rate_period.notna().any():
         return
     highest = rates.max()
-    ctx.note(
-        "warning" if highest >= _LIKE_A_YEAR_S else "info",
-        f"The continuance table has a row for each year, and its rates of exit are read as monthly ones: {highest:.1%} "
-        f"ends {1 - (1 - highest) ** 12:.0%} of the claims in a year. Say which they are beside its `file`, with "
-        "`defaults: {rate_period: month}` or `defaults: {rate_period: year}`.",
+    note = Note(
+        "experience.table_rows_by_year",
+        "The continuance table has a row for each year, and its rates of exit are read as monthly ones: "
+        "{monthly:percent} ends {yearly:percent.0} of the claims in a year. Say which they are beside its `file`, "
+        "with `defaults: {{rate_period: month}}` or `defaults: {{rate_period: year}}`.",
+        monthly=highest,
+        yearly=1 - (1 - highest) ** 12,
     )
+    ctx.note("warning" if highest >= _LIKE_A_YEAR_S else "info", note)
 
 
 def note_missing_segments(ctx: Context, risk: str, sizes: pd.Series, unit: str) -> None:
     """Tell of the segments, each with its size, for which a table by segment has no row."""
     given = set(ctx.query(f"SELECT DISTINCT coalesce(segment, '{ANY}') AS segment FROM {risk}_table").segment)
     if ANY not in given and (missing := sizes[~sizes.index.isin(given)]).sum():
-        ctx.note(
-            "warning",
-            f"The {risk} table has no rates for {missing.sum() / sizes.sum():.0%} of the {unit}, which take the mean "
-            f"of its segments' rates. Add rows for {some(missing)}, or rows with no segment.",
+        note = Note(
+            "experience.table_lacks_segments",
+            "The {risk} table has no rates for {share:percent.0} of the {unit}, which take the mean of its segments' "
+            "rates. Add rows for {segments:and}, or rows with no segment.",
+            risk=risk,
+            share=missing.sum() / sizes.sum(),
+            unit=unit,
+            segments=some(missing),
         )
+        ctx.note("warning", note)
 
 
-def some(sizes: pd.Series, most: int = 5) -> str:
-    """The largest segments, by name."""
-    names = [f"“{name}”" if name != NO_SEGMENT else "rows with no segment" for name in sizes.nlargest(most).index]
-    return listed([*names, f"{len(sizes) - most:,} more"] if len(sizes) > most else names)
+def some(sizes: pd.Series, most: int = 5) -> list[Aside]:
+    """The largest segments by name, and the number of the others."""
+    names = [
+        Aside("rows with no segment") if name == NO_SEGMENT else Aside("“{segment}”", segment=name)
+        for name in sizes.nlargest(most).index
+    ]
+    return [*names, Aside("{others:count} more", others=len(sizes) - most)] if len(sizes) > most else names

@@ -7,7 +7,8 @@ import pandas as pd
 
 from orsaflow.core.day_count import DAYS_IN_MONTH, DAYS_IN_YEAR
 from orsaflow.core.errors import NotEnoughDataError
-from orsaflow.core.remarks import listed, span
+from orsaflow.core.messages import Aside, BoardNote, Note
+from orsaflow.core.remarks import span
 from orsaflow.engine.context import Context
 from orsaflow.subjects.experience.bases import ANY, BOOK, Floats, nearest, stacked
 from orsaflow.subjects.experience.calendar_trend import CalendarTrend
@@ -54,10 +55,10 @@ def adopt_continuance(ctx: Context, rows: pd.DataFrame | None) -> None:
     has_table = table is not None and source != "experience"
     no_history = rows is not None and extract_of_open_claims(ctx)
     if rows is not None and not (no_history or (rows.cause != CENSORED).any()):
-        no_history = "No claim of the base has ended"
+        no_history = Aside("No claim of the base has ended")
     if has_table and (rows is None or no_history):
         if no_history:
-            ctx.note("info", f"{no_history}, so it is no history: continuance is the table's alone.")
+            ctx.note("info", _no_history_note(no_history))
         source, history = "table", None
     else:
         history = rows if rows is not None and len(rows) else None
@@ -85,7 +86,7 @@ def adopt_continuance(ctx: Context, rows: pd.DataFrame | None) -> None:
         ctx.write("all_years_continuance", _stored(rules.laid_over(pooled.times(multiple))))
     if multiple != 1:
         smooth = smooth.times(multiple)
-        ctx.note("info", f"Every force of exit from claim is multiplied by {multiple:g}, as the study asks.")
+        ctx.note("info", _multiplier_note(multiple))
     adopted = rules.laid_over(smooth)
     ctx.write("continuance_basis", replace(adopted, chances={BOOK: adopted.chances[BOOK]}).rows()[BOOK])
     ctx.write("continuance_bases", _stored(adopted))
@@ -98,8 +99,34 @@ def adopt_continuance(ctx: Context, rows: pd.DataFrame | None) -> None:
     else:
         _note_experience(ctx, adopted, rows)
     if rules.days:
-        days = listed(f"{day:,} ({rules.chances[ANY][day].sum():.0%})" for day in rules.days[:8])
-        ctx.note("info", f"Claims end together by rule, which the basis keeps, on these days of claim: {days}.")
+        ctx.note("info", _rules_note(rules))
+
+
+def _no_history_note(why: Aside) -> Note:
+    return Note(
+        "experience.continuance_without_history",
+        "{why}, so it is no history: continuance is the table's alone.",
+        why=why,
+    )
+
+
+def _multiplier_note(multiple: float) -> Note:
+    return Note(
+        "experience.continuance_multiplied",
+        "Every force of exit from claim is multiplied by {multiple:significant}, as the study asks.",
+        multiple=multiple,
+    )
+
+
+def _rules_note(rules: Rules) -> Note:
+    return Note(
+        "experience.ends_by_rule",
+        "Claims end together by rule, which the basis keeps, on these days of claim: {days:and}.",
+        days=[
+            Aside("{day:count} ({share:percent.0})", day=day, share=rules.chances[ANY][day].sum())
+            for day in rules.days[:8]
+        ],
+    )
 
 
 def _mortality(ctx: Context, lives: str) -> Floats:
@@ -189,13 +216,21 @@ def _level_differs(ctx: Context, rows: pd.DataFrame, recent: Exits, pooled: Exit
     level["expected"] = pooled.expected(rows).sum(axis=0)
     level = level.assign(factor=recent.expected(rows).sum(axis=0) / level.expected)[level.expected > 0]
     ctx.write("continuance_level", level)
-    if moved := [f"{row.factor - 1:+.0%} {row.cause}" for row in level.itertuples() if abs(row.factor - 1) >= 0.005]:
-        ctx.note(
-            "info",
-            f"Continuance is brought to the level of {span(years)}, or of the valuation date where recoveries show a "
-            "trend. Against all years together, the rates of exit are "
-            f"{listed(moved)}. To value on all years, set experience.continuance_level: all_years.",
+    moved = [
+        Aside("{change:+percent.0} {cause}", change=row.factor - 1, cause=row.cause)
+        for row in level.itertuples()
+        if abs(row.factor - 1) >= 0.005
+    ]
+    if moved:
+        note = Note(
+            "experience.continuance_level",
+            "Continuance is brought to the level of {years}, or of the valuation date where recoveries show a trend. "
+            "Against all years together, the rates of exit are {changes:and}. To value on all years, set "
+            "experience.continuance_level: all_years.",
+            years=span(years),
+            changes=moved,
         )
+        ctx.note("info", note)
     return bool(moved)
 
 
@@ -214,32 +249,46 @@ def _monthly(adopted: Exits, day: int) -> float:
 
 def _note_experience(ctx: Context, adopted: Exits, rows: pd.DataFrame | None) -> None:
     if rows is None or not (exits := rows.claims[rows.cause != CENSORED].sum()):
-        ctx.note(
-            "warning",
+        note = Note(
+            "experience.no_claim_has_ended",
             "No claim has been seen to recover, die or be transferred, so the valuation pays any claim until its "
             "cover ends. Give the claims that have ended, or inputs.continuance_table.",
         )
+        ctx.note("warning", note)
         return
     tail = _tail(ctx, rows)
     share = _share_after(ctx, adopted, tail)
-    ctx.note(
-        "fallback" if share >= 0.05 else "info",
-        f"Few claims are observed after day {tail:,} of claim, where {share:.0%} of the benefit of a new claim at 45 "
-        f"falls. There the rate of exit follows the graduation's trend, from {_monthly(adopted, tail + 1):.1%} a "
-        f"month to {_monthly(adopted, tail + 3652):.1%} ten years later.",
+    note = Note(
+        "experience.continuance_tail",
+        "Few claims are observed after day {day:count} of claim, where {share:percent.0} of the benefit of a new "
+        "claim at 45 falls. There the rate of exit follows the graduation's trend, from {monthly:percent} a month to "
+        "{later:percent} ten years later.",
+        day=tail,
+        share=share,
+        monthly=_monthly(adopted, tail + 1),
+        later=_monthly(adopted, tail + 3652),
     )
+    ctx.note("fallback" if share >= 0.05 else "info", note)
     if exits < 100:
-        ctx.note(
-            "warning",
-            f"The length of claims rests on few that have ended ({exits:.0f}), so their cost has a standard error of "
-            f"at least {exits**-0.5:.0%}. A market table in inputs.continuance_table would steady it.",
-            cost=benefits_in_payment(ctx) * exits**-0.5 or None,
-        )
+        ctx.note("warning", _few_ended_note(exits), cost=benefits_in_payment(ctx) * exits**-0.5 or None)
+
+
+def _few_ended_note(exits: int) -> BoardNote:
+    return BoardNote(
+        "experience.few_ended_claims",
+        "The length of claims rests on only {ended:# claim that has|# claims that have} ended, so their cost is "
+        "unsure by at least {error:percent.0}.",
+        "The length of claims rests on few that have ended ({ended:count}), so their cost has a standard error of at "
+        "least {error:percent.0}. A market table in inputs.continuance_table would steady it.",
+        ended=exits,
+        error=exits**-0.5,
+    )
 
 
 def _note_table(ctx: Context, adopted: Exits, rows: pd.DataFrame | None, source: str) -> None:
-    how = "times actual over expected, weighted by credibility" if source == "blend" else "as it is"
-    ctx.note("info", f"Continuance is that of the study's table, {how}.")
+    how = Aside("times actual over expected, weighted by credibility") if source == "blend" else Aside("as it is")
+    note = Note("experience.continuance_from_table", "Continuance is that of the study's table, {how}.", how=how)
+    ctx.note("info", note)
     last, transfers = ctx.db.execute(
         f"SELECT max(coalesce(day, month * {DAYS_IN_MONTH})), count(transfer_rate) FROM continuance_table"
     ).fetchall()[0]
@@ -247,20 +296,32 @@ def _note_table(ctx: Context, adopted: Exits, rows: pd.DataFrame | None, source:
     limits = [months or ctx.study.valuation.incapacity_months for months in limits]
     stops_with_table = all(months and months * DAYS_IN_MONTH <= last + 1 for months in limits)
     if not stops_with_table and (share := _share_after(ctx, adopted, round(last))) >= 0.01:
-        ctx.note(
-            "warning",
-            f"The continuance table stops after {last / DAYS_IN_MONTH:.0f} months, and {share:.0%} of the benefit of "
-            f"a new claim at 45 falls later, where exits are held at {_monthly(adopted, round(last) + 1):.1%} a month. "
-            "If incapacity stops with the table, state incapacity_months; if all benefit does, benefit_months.",
-        )
+        ctx.note("warning", _short_table_note(adopted, last, share))
     if rows is None:
         return
     note_missing_segments(ctx, "continuance", rows.groupby("segment", observed=True).claims.sum(), "claims")
     ended = np.bincount(rows.cause, rows.claims, CENSORED + 1)[:CENSORED]
     if source == "table" and not (transfers or ctx.has("transfer_table")) and ended[TRANSFERRED]:
-        ctx.note(
-            "warning",
-            f"{ended[TRANSFERRED] / ended.sum():.0%} of the claims' exits are transfers to permanent disability, but "
-            "the table has none, so no benefit is valued after a future transfer. Add transfer_rate to the table, or "
-            "inputs.transfer_table, or set experience.continuance: blend.",
-        )
+        ctx.note("warning", _no_transfers_note(ended))
+
+
+def _short_table_note(adopted: Exits, last: float, share: float) -> Note:
+    return Note(
+        "experience.continuance_table_stops",
+        "The continuance table stops after {months:count} months, and {share:percent.0} of the benefit of a new claim "
+        "at 45 falls later, where exits are held at {monthly:percent} a month. If incapacity stops with the table, "
+        "state incapacity_months; if all benefit does, benefit_months.",
+        months=last / DAYS_IN_MONTH,
+        share=share,
+        monthly=_monthly(adopted, round(last) + 1),
+    )
+
+
+def _no_transfers_note(ended: np.ndarray) -> Note:
+    return Note(
+        "experience.table_without_transfers",
+        "{share:percent.0} of the claims' exits are transfers to permanent disability, but the table has none, so no "
+        "benefit is valued after a future transfer. Add transfer_rate to the table, or inputs.transfer_table, or set "
+        "experience.continuance: blend.",
+        share=ended[TRANSFERRED] / ended.sum(),
+    )

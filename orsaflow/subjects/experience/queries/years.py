@@ -6,7 +6,8 @@ import pandas as pd
 
 from orsaflow.core.day_count import DAYS_IN_YEAR, close_in_years, sql_date
 from orsaflow.core.errors import NotEnoughDataError
-from orsaflow.core.remarks import listed, span
+from orsaflow.core.messages import Aside, Note
+from orsaflow.core.remarks import span
 from orsaflow.engine.context import Context
 from orsaflow.subjects.experience import periods
 from orsaflow.subjects.experience.bases import NO_SEGMENT
@@ -19,8 +20,8 @@ STATED, NO_CLAIM = "the study says so", "it holds no claim"
 _TELLING_CLAIMS = 10
 _TELLING_IN_A_SEGMENT = 30
 _WHY_NONE = {
-    "next to none of its contracts ended earlier": " Give the contracts that ended in at least one whole year.",
-    "next to none of its claims ended earlier": " Give the claims that ended in at least one whole year.",
+    "next to none of its contracts ended earlier": Aside(" Give the contracts that ended in at least one whole year."),
+    "next to none of its claims ended earlier": Aside(" Give the claims that ended in at least one whole year."),
 }
 _TELLING_EXPOSURE = 500
 """Years of cover in which some contract would have ended."""
@@ -41,27 +42,48 @@ def decide_years(ctx: Context) -> None:
         found["claims"] = range(min(others, default=year), year + 1), NO_CLAIM
     rows = [(name, years[0], years[-1], why) for name, (years, why) in found.items() if years]
     ctx.write("observed_years", pd.DataFrame(rows, columns=["input", "first_year", "last_year", "reason"]))
-    if excluded := sorted(ctx.study.experience.exclude_years):
-        ctx.note(
-            "info",
-            f"No rate of the valuation rests on {listed(map(str, excluded))} (experience.exclude_years), nor "
-            "continuance on the claims that began then. The history on which the own shocks are calibrated keeps those "
-            "years.",
-        )
+    if excluded := sorted(set(ctx.study.experience.exclude_years)):
+        ctx.note("info", _exclusion_note(excluded))
+    _note_complete_years(ctx, found)
+
+
+def _exclusion_note(excluded: list[int]) -> Note:
+    return Note(
+        "experience.years_excluded",
+        "No rate of the valuation rests on {years:and} (experience.exclude_years), nor continuance on the claims that "
+        "began then. The history on which the own shocks are calibrated keeps those years.",
+        years=excluded,
+    )
+
+
+def _note_complete_years(ctx: Context, found: dict[str, tuple[range, str]]) -> None:
     for name, (years, why) in found.items():
         if not years:
-            ctx.note(
-                "warning",
-                f"The {name} base has no complete year, so no rate is counted against it." + _WHY_NONE.get(why, ""),
+            note = Note(
+                "experience.no_complete_year",
+                "The {base} base has no complete year, so no rate is counted against it.{remedy}",
+                base=name,
+                remedy=_WHY_NONE.get(why, ""),
             )
+            ctx.note("warning", note)
         elif why != STATED:
-            ctx.note(
-                "info",
-                f"The {name} base is taken as complete for {span(years)}: {why}. If it is complete from another "
-                f"year, set experience.complete_from.{name}.",
+            note = Note(
+                "experience.complete_years",
+                "The {base} base is taken as complete for {years}: {why}. If it is complete from another year, set "
+                "experience.complete_from.{base}.",
+                base=name,
+                years=span(years),
+                why=why,
             )
+            ctx.note("info", note)
         if years and years[-1] < periods.last_whole_year(ctx.study.valuation_date):
-            ctx.note("warning", f"The {name} base stops in {years[-1]}, before the valuation date. Check the extract.")
+            note = Note(
+                "experience.base_stops_early",
+                "The {base} base stops in {year}, before the valuation date. Check the extract.",
+                base=name,
+                year=years[-1],
+            )
+            ctx.note("warning", note)
 
 
 def _complete_classes(ctx: Context) -> tuple[range, str]:
@@ -85,17 +107,21 @@ def _complete_individuals(ctx: Context) -> tuple[range, str]:
     latest = max(first, periods.last_whole_year(today))
     if exits.empty and cover.loc[: latest - 1].sum() / DAYS_IN_YEAR > _TELLING_EXPOSURE:
         trusted = study.first_year and not ctx.has("classes")
-        ctx.note(
-            "warning",
-            "No contract of the individual base has ended. If it holds only those still in force, it understates past "
-            "exposure, and rates counted against it are too high, the more so the earlier the year.",
-        )
+        ctx.note("warning", _in_force_only_note())
         if not trusted:
             return range(latest, stop), "it holds only contracts still in force"
     if recorded := periods.first_recorded_year(exits.set_index("year"), cover):
         recorded += recorded == today.year and periods.only_the_latest(exits.set_index("year"), today)
         return range(recorded, stop), "next to none of its contracts ended earlier"
     return range(first, stop), STATED if study.first_year == first else "its first contract is of then"
+
+
+def _in_force_only_note() -> Note:
+    return Note(
+        "experience.no_contract_has_ended",
+        "No contract of the individual base has ended. If it holds only those still in force, it understates past "
+        "exposure, and rates counted against it are too high, the more so the earlier the year.",
+    )
 
 
 def opening_year(ctx: Context, known: str, days: pd.DataFrame) -> int | None:
@@ -141,7 +167,7 @@ def complete_claims(ctx: Context) -> tuple[range, str]:
     return range(first, last + 1), why
 
 
-def extract_of_open_claims(ctx: Context) -> str | None:
+def extract_of_open_claims(ctx: Context) -> Aside | None:
     """Why the claims base is taken for an extract of the claims in payment, if it is."""
     counts = ctx.query(
         f"""SELECT coalesce(segment, '{NO_SEGMENT}') AS segment, count(*) FILTER (outcome = 'ongoing') AS still_open,
@@ -149,12 +175,12 @@ def extract_of_open_claims(ctx: Context) -> str | None:
         FROM claims WHERE cover = 'disability' GROUP BY ALL ORDER BY ALL"""
     ).set_index("segment")
     if counts.still_open.sum() >= _TELLING_CLAIMS * (counts.ended.sum() + 0.5):
-        return "Next to no claim of the base has ended"
+        return Aside("Next to no claim of the base has ended")
     if len(never := counts.still_open[(counts.still_open >= _TELLING_IN_A_SEGMENT) & (counts.ended == 0)]):
-        return f"No claim has ended in {some(never)}"
+        return Aside("No claim has ended in {segments:and}", segments=some(never))
     opened = extract_opening(ctx) if ctx.has("claim_years") else None
     if opened and opened > ctx.study.valuation_date:
-        return "The base holds only the claims that were open in the last few months"
+        return Aside("The base holds only the claims that were open in the last few months")
     return None
 
 

@@ -5,6 +5,8 @@ from collections.abc import Iterator
 import pandas as pd
 
 from orsaflow.core.formats import capital, count, number, percent
+from orsaflow.core.language import translatable
+from orsaflow.core.messages import Message
 from orsaflow.document.blocks import Block, Finding, Text, section, table
 from orsaflow.document.charts import GREY, NAVY, ORANGE, band, chart, panels
 from orsaflow.store.tables import Tables
@@ -32,19 +34,36 @@ def with_subjects(rows: pd.DataFrame) -> pd.DataFrame:
     return rows.assign(subject=pd.Series(subjects, rows.index, dtype=object)).sort_values("subject", kind="stable")
 
 
+def _headline(incidence: pd.Series, recovery: pd.Series) -> Message:
+    return Message(
+        "The shock to next year's new claims is {incidence:percent.0} (the standard is "
+        "{standard_incidence:percent.0}), and that to recoveries in the first year of claim is {recovery:percent.0} "
+        "(the standard is {standard_recovery:percent.0}).",
+        incidence=incidence.shock,
+        standard_incidence=incidence.standard,
+        recovery=recovery.shock,
+        standard_recovery=recovery.standard,
+    )
+
+
 @section("The own view's disability shocks", needs=["predictive_shocks"])
 def own_view(tables: Tables) -> Blocks:
     """The predictive shocks, and the history with its fan."""
     shocks = with_subjects(tables.frame("predictive_shocks"))
     first = shocks[(shocks.risk == "incidence_first_year") | shocks.subject.eq("Recovery, year 1")]
     if (shocks.source == "standard").all():
-        yield Finding(f"The standard shocks stand, as {first.reason.iloc[0]}.", lead="Predictive shocks.")
+        yield Finding(
+            f"The standard shocks stand, as {first.reason.iloc[0]}.",
+            lead=translatable("Predictive shocks."),
+            headline=Message("The standard shocks stand, as the insurer's history is too short or too thin.").to_json(),
+        )
         return
     sizes = [f"{percent(row.shock, 0)} (the standard is {percent(row.standard, 0)})" for row in first.itertuples()]
     yield Finding(
         f"The shock to next year's incidence is {sizes[0]}, and that to recovery in the first year of claim is "
         f"{sizes[1]}.",
-        lead="Predictive shocks.",
+        lead=translatable("Predictive shocks."),
+        headline=_headline(first.iloc[0], first.iloc[1]).to_json(),
     )
     yield Text(
         "Each year's events are set against those expected for its mix of ages, sexes and products, so a change in "

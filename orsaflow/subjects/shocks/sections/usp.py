@@ -6,6 +6,8 @@ import pandas as pd
 
 from orsaflow.core.bands import ALL
 from orsaflow.core.formats import capital, count, counted, percent, plain, signed, words
+from orsaflow.core.language import translatable
+from orsaflow.core.messages import Message
 from orsaflow.document.blocks import Block, Finding, Limit, Text, section, table
 from orsaflow.document.charts import GREY, NAVY, ORANGE, TEAL, chart, panels
 from orsaflow.store.tables import Tables
@@ -125,7 +127,9 @@ def own_shocks(tables: Tables) -> Blocks:
     shocks = _in_use(tables, "usp").query("adopted and band != @ALL")
     if not shocks.credibility.any():
         yield Finding(
-            "The experience earns no credibility, so the standard shocks apply throughout.", lead="Own shocks."
+            "The experience earns no credibility, so the standard shocks apply throughout.",
+            lead=translatable("Own shocks."),
+            headline=Message("The insurer's history is too thin to change the standard shocks.").to_json(),
         )
         return
     first_year = shocks[(shocks.risk == "incidence_first_year") | (shocks.claim_year == 1).fillna(False)]
@@ -134,7 +138,7 @@ def own_shocks(tables: Tables) -> Blocks:
         f"by {_extent(rows.shock)}, against the standard {_extent(rows.standard)}."
         for risk, rows in first_year.groupby("risk")
     ]
-    yield Finding(" ".join(sentences), lead="Own shocks.")
+    yield Finding(" ".join(sentences), lead=translatable("Own shocks."), headline=_headline(first_year).to_json())
 
     fits = _in_use(tables, "process_error")[["subject", "band", "model", "stable"]]
     shocks = shocks.merge(fits.rename(columns={"model": "source"}), how="left", on=["subject", "band", "source"])
@@ -177,6 +181,24 @@ def own_shocks(tables: Tables) -> Blocks:
         "has not yet happened.",
         lead="Own shocks.",
     )
+
+
+def _headline(first_year: pd.DataFrame) -> Message:
+    shocks = [
+        Message(
+            "up to {own:percent.0} for recoveries in the first year of claim (the standard is {standard:percent.0})",
+            own=rows.shock.max(),
+            standard=rows.standard.max(),
+        )
+        if risk == "recovery"
+        else Message(
+            "up to {own:percent.0} for next year's new claims (the standard is {standard:percent.0})",
+            own=rows.shock.max(),
+            standard=rows.standard.max(),
+        )
+        for risk, rows in first_year.groupby("risk")
+    ]
+    return Message("The insurer's own history gives these shocks, by age: {shocks:and}.", shocks=shocks)
 
 
 def _extent(sizes: pd.Series) -> str:

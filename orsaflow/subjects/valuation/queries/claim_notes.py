@@ -7,7 +7,8 @@ import numpy as np
 import pandas as pd
 
 from orsaflow.core.day_count import DAYS_IN_MONTH, DAYS_IN_YEAR
-from orsaflow.core.formats import amount, counted, listing
+from orsaflow.core.messages import Aside, BoardNote, Note
+from orsaflow.core.remarks import as_printed
 from orsaflow.engine.context import Context
 from orsaflow.subjects.business import Business
 from orsaflow.subjects.cash_flows import CashFlowKind, present_value
@@ -34,83 +35,115 @@ _TYPICAL_AGE = 45
 _REMEDY = "If that limit is on incapacity alone, state incapacity_months, which counts from onset, in its place."
 
 
-def first_line(rows: pd.DataFrame) -> str:
+def first_line(rows: pd.DataFrame) -> Aside:
     """Where the first of some rows is."""
-    return f"the first is on line {rows['line'].iloc[0]} of {rows['file'].iloc[0]}"
+    return Aside("the first is on line {line} of {file}", line=rows["line"].iloc[0], file=rows["file"].iloc[0])
 
 
 def note_annuities(ctx: Context, rows: RowsToValue, valued: pd.DataFrame) -> None:
     """Note what is assumed of annuities and of sums due on death. Each of the `valued` rows has its `value`."""
     if len(old := valued[valued["days_unpaid"] > _LONG_UNPAID]):
-        ctx.note(
-            "warning",
-            f"The sums of {counted(len(old), 'death')} of over two years ago are valued as still due "
-            f"({first_line(old)}). If they are paid, give their settlement_date, or empty their amount_due.",
-            cost=old["value"].sum(),
+        warning = BoardNote(
+            "valuation.old_deaths_unpaid",
+            "The provisions hold the sums of {deaths:# death|# deaths} of over two years ago as still due, though "
+            "they may have been paid.",
+            "The sums of {deaths:# death|# deaths} of over two years ago are valued as still due ({first}). If they "
+            "are paid, give their settlement_date, or empty their amount_due.",
+            deaths=len(old),
+            first=first_line(old),
         )
+        ctx.note("warning", warning, cost=old["value"].sum())
     if len(over := rows.claims[rows.claims["listed"] & ~rows.claims["valued"]]):
-        ctx.note(
-            "warning",
-            f"Nothing is valued for {counted(len(over), 'annuity', 'annuities')} with no end_date, and past the end of "
-            f"cover ({first_line(over)}). Check cover_end_date, end_age and cover_end_age.",
-            cost=(over["disability"] + over["annuity"]).sum(),
+        warning = BoardNote(
+            "valuation.annuities_past_cover",
+            "Nothing is reserved for {annuities:# annuity|# annuities} still on file after the end of cover.",
+            "Nothing is valued for {annuities:# annuity|# annuities} with no end_date, and past the end of cover "
+            "({first}). Check cover_end_date, end_age and cover_end_age.",
+            annuities=len(over),
+            first=first_line(over),
         )
-    listed = valued[valued["listed"]]
+        ctx.note("warning", warning, cost=(over["disability"] + over["annuity"]).sum())
+    _note_listed_annuities(ctx, valued[valued["listed"]])
+    if ctx.has("annuities") and ctx.has("claims"):
+        _note_overlap(ctx, valued)
+
+
+def _note_listed_annuities(ctx: Context, listed: pd.DataFrame) -> None:
     if len(undated := listed[listed["undated"] & (listed["months_transferred"] + listed["days_open"] > 0)]):
-        ctx.note(
-            "fallback",
-            f"There is no start_date for {counted(len(undated), 'annuity', 'annuities')} ({first_line(undated)}). "
-            f"Each is taken to have been paid for {DAYS_WITHOUT_START / DAYS_IN_YEAR:.1f} years.",
+        note = Note(
+            "valuation.annuities_undated",
+            "There is no start_date for {annuities:# annuity|# annuities} ({first}). Each is taken to have been paid "
+            "for {years:number.1} years.",
+            annuities=len(undated),
+            first=first_line(undated),
+            years=DAYS_WITHOUT_START / DAYS_IN_YEAR,
         )
+        ctx.note("fallback", note)
     if (listed["annuity"] > 0).any():
-        ctx.note(
-            "info",
+        note = Note(
+            "valuation.survivors_annuities",
             "Survivors' and children's annuities are valued on the mortality of active lives, with no future "
             "improvement. A survivor's remarriage and a child's end of studies do not stop them.",
         )
+        ctx.note("info", note)
     if ctx.has("invalidity_table"):
-        ctx.note(
-            "info",
+        note = Note(
+            "valuation.invalidity_table",
             "After a transfer, annuities end as the invalidity table says. Beyond its last year for an age at entry, "
             "they end only at the mortality of disabled lives.",
         )
-    if ctx.has("annuities") and ctx.has("claims"):
-        _note_overlap(ctx, valued)
+        ctx.note("info", note)
 
 
 def _note_overlap(ctx: Context, valued: pd.DataFrame) -> None:
     open_or_transferred = "cover = 'disability' AND outcome IN ('ongoing', 'transferred')"
     if replaced := ctx.value(f"SELECT count(*) FROM claims WHERE {open_or_transferred} AND {on_file.HAS_ANNUITY}"):
-        ctx.note("info", f"The annuities take the place of {counted(replaced, 'claim')} that they follow.")
+        note = Note(
+            "valuation.annuities_replace_claims",
+            "The annuities take the place of {claims:# claim|# claims} that they follow.",
+            claims=replaced,
+        )
+        ctx.note("info", note)
     is_spell = ~valued["listed"] & (valued["death"] == 0) & ~valued["past_limit"]
     unmatched = valued[is_spell & (valued["transferred"] == 1)]
     if len(unmatched) and ctx.value("SELECT count(*) FROM annuities WHERE kind = 'invalidity'"):
-        ctx.note(
-            "warning",
-            f"No annuity is found for {counted(len(unmatched), 'transferred claim')} ({first_line(unmatched)}), and "
-            "each is valued beside the invalids' annuities, which may count it twice. Give the annuities a claim_id or "
-            "a contract_id. If they list every invalid, set valuation.transfers_reserved_elsewhere.",
-            cost=unmatched["value"].sum(),
+        warning = BoardNote(
+            "valuation.transfers_without_annuity",
+            "The provisions may count twice {claims:# claim|# claims} that passed to permanent disability, as no "
+            "matching annuity is found.",
+            "No annuity is found for {claims:# transferred claim|# transferred claims} ({first}), and each is valued "
+            "beside the invalids' annuities, which may count it twice. Give the annuities a claim_id or a "
+            "contract_id. If they list every invalid, set valuation.transfers_reserved_elsewhere.",
+            claims=len(unmatched),
+            first=first_line(unmatched),
         )
+        ctx.note("warning", warning, cost=unmatched["value"].sum())
 
 
 def note_past_limit(ctx: Context, rows: RowsToValue, valued: pd.DataFrame) -> None:
     """Note the open claims that have outlasted their incapacity."""
     past = rows.claims[rows.claims["past_limit"] & ~rows.claims["past_cap"]]
     if len(paid := valued[valued["past_limit"]]):
-        ctx.note(
-            "warning",
-            f"The limit on incapacity has passed for {counted(len(paid), 'open claim')} ({first_line(paid)}). Each is "
-            "valued as transferred. Give their outcome, or check incapacity_months.",
-            cost=paid["value"].sum(),
+        warning = BoardNote(
+            "valuation.past_incapacity_transferred",
+            "The provisions treat {claims:# open claim|# open claims} past the limit on incapacity as permanent "
+            "disability.",
+            "The limit on incapacity has passed for {claims:# open claim|# open claims} ({first}). Each is valued as "
+            "transferred. Give their outcome, or check incapacity_months.",
+            claims=len(paid),
+            first=first_line(paid),
         )
+        ctx.note("warning", warning, cost=paid["value"].sum())
     if len(unpaid := past[~past["valued"]]):
-        ctx.note(
-            "warning",
-            f"Nothing more is valued for {counted(len(unpaid), 'open claim')} past the limit on incapacity "
-            f"({first_line(unpaid)}), as nothing is paid after a transfer. Check incapacity_months.",
-            cost=unpaid["insured"].sum(),
+        warning = BoardNote(
+            "valuation.past_incapacity_unpaid",
+            "Nothing more is reserved for {claims:# open claim|# open claims} past the limit on incapacity.",
+            "Nothing more is valued for {claims:# open claim|# open claims} past the limit on incapacity ({first}), "
+            "as nothing is paid after a transfer. Check incapacity_months.",
+            claims=len(unpaid),
+            first=first_line(unpaid),
         )
+        ctx.note("warning", warning, cost=unpaid["insured"].sum())
 
 
 def note_capped_annuities(ctx: Context, rows: RowsToValue) -> None:
@@ -136,17 +169,29 @@ def note_capped_annuities(ctx: Context, rows: RowsToValue) -> None:
     ended = pd.concat(parts).query("lost > 0.005").sort_values("row")
     if ended.empty:
         return
-    past = ended[ended["transferred"] == 1]
+    ctx.note("warning", _capped_annuities_note(ended), cost=ended["lost"].sum())
+
+
+def _capped_annuities_note(ended: pd.DataFrame) -> BoardNote:
+    """Each of these claims has the value that it has `lost`."""
     losses = []
-    if len(past):
-        annuities = counted(len(past), "annuity", "annuities")
-        losses.append(f"{amount(past['lost'].sum())} from {annuities} already in payment ({first_line(past)})")
+    if len(past := ended[ended["transferred"] == 1]):
+        in_payment = Aside(
+            "{lost:amount} from {annuities:# annuity|# annuities} already in payment ({first})",
+            lost=as_printed(past["lost"].sum()),
+            annuities=len(past),
+            first=first_line(past),
+        )
+        losses.append(in_payment)
     if future := ended["lost"][ended["transferred"] == 0].sum():
-        losses.append(f"{amount(future)} from the future transfers of the open claims")
-    ctx.note(
-        "warning",
-        f"benefit_months also ends the annuity after a transfer. It takes {listing(losses)}. {_REMEDY}",
-        cost=ended["lost"].sum(),
+        losses.append(Aside("{lost:amount} from the future transfers of the open claims", lost=as_printed(future)))
+    return BoardNote(
+        "valuation.annuities_capped",
+        "The limit on the months of benefit is taken to end the annuities for permanent disability too, which lowers "
+        "the provisions for the claims on file.",
+        "benefit_months also ends the annuity after a transfer. It takes {losses:and}. {remedy}",
+        losses=losses,
+        remedy=_REMEDY,
     )
 
 
@@ -164,23 +209,36 @@ def note_limits(ctx: Context, book: GroupedBook) -> None:
 
     capped = [name for name in paying if _transfers_before_cap(given, name)]
     if capped and (cost := rise(_caps_as_limits(given, segments, capped), lambda name: name != "claims")):
-        ctx.note(
-            "warning",
-            f"benefit_months also ends the annuities of claims that are not yet on file or have yet to begin, which "
-            f"takes about {amount(cost)} from the best estimate. {_REMEDY}",
-            cost=cost,
-        )
+        ctx.note("warning", _future_annuities_note(cost), cost=cost)
 
     silent = [name for name in paying if _few_pass_at_limit(given, name)]
     silent = [] if ctx.has("transfer_table") or not silent or _claims_show_limit(ctx, given) else silent
     if silent and (cost := rise(_all_pass_at_limit(given, silent), lambda _: True)):
-        ctx.note(
-            "warning",
-            "The continuance transfers few or none of the claims that reach incapacity_months, so they end there. If "
-            f"all passed to invalidity, the best estimate would be about {amount(cost)} higher. Give "
-            "inputs.transfer_table or the claims that have reached the limit, or set paid_after_transfer: false.",
-            cost=cost,
-        )
+        ctx.note("warning", _few_pass_note(cost), cost=cost)
+
+
+def _future_annuities_note(cost: float) -> BoardNote:
+    return BoardNote(
+        "valuation.future_annuities_capped",
+        "The limit on the months of benefit is taken to end the annuities of future claims too, which lowers the "
+        "provisions by about {cost:rounded}.",
+        "benefit_months also ends the annuities of claims that are not yet on file or have yet to begin, which takes "
+        "about {cost:amount} from the best estimate. {remedy}",
+        cost=cost,
+        remedy=_REMEDY,
+    )
+
+
+def _few_pass_note(cost: float) -> BoardNote:
+    return BoardNote(
+        "valuation.few_pass_to_invalidity",
+        "Most claims that reach the limit on incapacity are taken to end there, and the provisions would be about "
+        "{cost:rounded} higher if all passed to permanent disability.",
+        "The continuance transfers few or none of the claims that reach incapacity_months, so they end there. If all "
+        "passed to invalidity, the best estimate would be about {cost:amount} higher. Give inputs.transfer_table or "
+        "the claims that have reached the limit, or set paid_after_transfer: false.",
+        cost=cost,
+    )
 
 
 def _benefits(parts: Iterable[Business], given: Assumptions, counts: Callable[[str], bool]) -> float:

@@ -6,6 +6,7 @@ from collections.abc import Callable
 
 from orsaflow.core.errors import InputError
 from orsaflow.core.formats import counted
+from orsaflow.core.messages import Note
 from orsaflow.engine.context import Context
 from orsaflow.subjects.valuation.assumptions import ProductTerms
 from orsaflow.subjects.valuation.queries import in_force
@@ -38,13 +39,28 @@ def note_idle_terms(ctx: Context, terms: ProductTerms) -> None:
             reached = {block: products for block, products in reached.items() if block not in acting}
         for block, products in reached.items():
             if not any(map(acts, products)):
-                ctx.note("warning", f"{block}.{name} changes nothing under the other terms. {remedy}, or remove it.")
+                ctx.note("warning", _idle_term_note(block, name, remedy))
             elif name == "renewal_date" and all(each.boundary == "maturity" for each in products):
-                ctx.note(
-                    "fallback",
-                    f"{block}.renewal_date sets only the dates of the premiums, which are valued to maturity. If the "
-                    "insurer can end or reprice the contracts on that date, set boundary to renewal.",
-                )
+                ctx.note("fallback", _no_boundary_note(block))
+
+
+def _idle_term_note(block: str, name: str, remedy: str) -> Note:
+    return Note(
+        "valuation.idle_term",
+        "{block}.{term} changes nothing under the other terms. {remedy}, or remove it.",
+        block=block,
+        term=name,
+        remedy=remedy,
+    )
+
+
+def _no_boundary_note(block: str) -> Note:
+    return Note(
+        "valuation.renewal_date_is_no_boundary",
+        "{block}.renewal_date sets only the dates of the premiums, which are valued to maturity. If the insurer can "
+        "end or reprice the contracts on that date, set boundary to renewal.",
+        block=block,
+    )
 
 
 def _youngest_priced(terms: Valuation) -> int | None:

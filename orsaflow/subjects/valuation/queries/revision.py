@@ -1,6 +1,7 @@
 """Say what a study leaves out where it spares indexed benefits the revision shock."""
 
-from orsaflow.core.formats import amount
+from orsaflow.core.messages import BoardNote
+from orsaflow.core.remarks import as_printed
 from orsaflow.engine.context import Context
 from orsaflow.subjects.valuation.assumptions import Assumptions
 from orsaflow.subjects.valuation.bulk.totals import IN_FORCE
@@ -24,10 +25,13 @@ def note_unrevised_benefits(ctx: Context, assumptions: Assumptions) -> None:
     rules = assumptions.calibration.rules
     charge = rules.health_slt.revision * (future_claims + claims_begun) + rules.life.revision * life_annuities
     if charge:
-        ctx.note(
-            "warning",
-            f"Indexed benefits are spared a revision charge of {amount(charge)}, before reinsurance and "
+        warning = BoardNote(
+            "valuation.revision_spared",
+            "Indexed benefits are taken to be safe from unforeseen rises, which spares a capital charge of "
+            "{charge:rounded} before reinsurance and diversification.",
+            "Indexed benefits are spared a revision charge of {charge:amount}, before reinsurance and "
             "diversification. The study sets revisable to false for them, under valuation or under their product. "
             "Remove that, unless they cannot rise with inflation, the law or the insured's health (Art. 141 and 158).",
-            cost=charge,
+            charge=as_printed(charge),
         )
+        ctx.note("warning", warning, cost=charge)

@@ -2,18 +2,21 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from difflib import get_close_matches
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from orsaflow.core.day_count import DAYS_IN_MONTH, DAYS_IN_YEAR, sql_date
 from orsaflow.core.errors import InputError
-from orsaflow.core.formats import amount, count, counted, listing, percent
+from orsaflow.core.messages import Aside, BoardNote, Message, Note
+from orsaflow.core.remarks import as_printed
 from orsaflow.engine.context import Context
 from orsaflow.subjects.valuation.assumptions import ProductTerms
 from orsaflow.subjects.valuation.model.arrays import force
 from orsaflow.subjects.valuation.model.basis import NO_CAP, cap_in_days, limit_in_days
 from orsaflow.subjects.valuation.model.non_life import is_non_life
 from orsaflow.subjects.valuation.queries import in_force, on_file
+from orsaflow.subjects.valuation.settings import Valuation
 
 if TYPE_CHECKING:
     from orsaflow.study.model import Study
@@ -24,6 +27,13 @@ _NEAR = 16  # days within which two durations are the same
 _NEAR_SHARE = 0.1  # within which two shares of a benefit are the same
 _MOST_SEGMENTS = 8
 _YEARLY_TERMS = ("renewal_date", "notice_days", "nslt_line")
+_TERMS_IN_WORDS = {
+    "benefit_months": Message("the limit on the months of benefit"),
+    "incapacity_months": Message("the limit on the months of incapacity"),
+    "deferred_days": Message("the wait before benefit starts"),
+    "indexation": Message("the yearly rise in benefits"),
+    "benefit_after_transfer": Message("the benefit paid in permanent disability"),
+}
 
 
 def terms_of(study: Study) -> ProductTerms:
@@ -74,11 +84,14 @@ def _note_idle_yearly_terms(ctx: Context, name: str) -> None:
     """Warn where a product that only the PMI accounts have states the terms of contracts."""
     stated = ctx.study.products[name].model_dump(exclude_defaults=True)
     if idle := [f"products.{name}.{term}" for term in stated if term not in _YEARLY_TERMS]:
-        ctx.note(
-            "warning",
-            f"The product {name} is valued on the premiums, claims and expenses of the PMI plan, and its premiums are "
-            f"taken to come as the cover runs. Nothing uses {listing(idle)}: allow for that in inputs.pmi_plan.",
+        note = Note(
+            "valuation.idle_yearly_terms",
+            "The product {product} is valued on the premiums, claims and expenses of the PMI plan, and its premiums "
+            "are taken to come as the cover runs. Nothing uses {terms:and}: allow for that in inputs.pmi_plan.",
+            product=name,
+            terms=idle,
         )
+        ctx.note("warning", note)
 
 
 def check_products(ctx: Context) -> None:
@@ -108,26 +121,64 @@ def check_products(ctx: Context) -> None:
                 f"products.{name}: no row has this segment, and one with a like name has no terms. Correct the name."
             )
             raise InputError(message, aside=f"Did you mean {free[near[0]]}?")
-        ctx.note(
-            "warning",
-            f"No contract or claim is of the product {name}, so its terms are not used. Check products.{name}.",
-        )
+        ctx.note("warning", _no_rows_note(name))
 
 
-def _note(ctx: Context, found: list[tuple[str | None, str, str, float]]) -> None:
-    """Warn of each segment's finding, setting and cost; the costliest first, and the rest together."""
-    found = sorted(found, key=lambda finding: -finding[3])
-    for segment, text, setting, cost in found[:_MOST_SEGMENTS]:
-        where = f"In {segment}" if segment else "In the claims"
-        default_block = "experience" if setting == "deferred_days" else "valuation"
-        block = f"products.{segment}" if segment else default_block
-        ctx.note("warning", f"{where}, {text}. Check {block}.{setting}.", cost=cost or None)
+def _no_rows_note(name: str) -> Note:
+    return Note(
+        "valuation.product_without_rows",
+        "No contract or claim is of the product {product}, so its terms are not used. Check products.{product}.",
+        product=name,
+    )
+
+
+class _Contradiction(NamedTuple):
+    """What a segment's claims show against a `setting`. Its open claims pay `benefit` a year."""
+
+    segment: str | None
+    evidence: Aside
+    setting: str
+    benefit: float
+
+
+def _note_contradictions(ctx: Context, found: list[_Contradiction]) -> None:
+    """Warn of each, the costliest first, and of the rest together."""
+    found = sorted(found, key=lambda each: -each.benefit)
+    for each in found[:_MOST_SEGMENTS]:
+        ctx.note("warning", _contradiction_note(each), cost=each.benefit or None)
     if rest := found[_MOST_SEGMENTS:]:
-        text = f"The claims contradict the terms in {counted(len(rest), 'more way')}, in smaller segments."
-        ctx.note("warning", text, cost=sum(finding[3] for finding in rest) or None)
+        warning = BoardNote(
+            "valuation.more_terms_contradicted",
+            "The claims of smaller products also contradict the terms on which they are valued.",
+            "The claims contradict the terms in {ways:# more way|# more ways}, in smaller segments.",
+            ways=len(rest),
+        )
+        ctx.note("warning", warning, cost=sum(each.benefit for each in rest) or None)
 
 
-def _annuity_findings(ctx: Context, terms: ProductTerms) -> list[tuple[str | None, str, str, float]]:
+def _contradiction_note(found: _Contradiction) -> BoardNote:
+    if found.segment:
+        return BoardNote(
+            "valuation.product_term_contradicted",
+            "The claims of the product {segment} contradict a term on which it is valued: {term}.",
+            "In {segment}, {evidence}. Check products.{segment}.{setting}.",
+            segment=found.segment,
+            term=_TERMS_IN_WORDS[found.setting],
+            evidence=found.evidence,
+            setting=found.setting,
+        )
+    return BoardNote(
+        "valuation.term_contradicted",
+        "The claims on file contradict a term on which they are valued: {term}.",
+        "In the claims, {evidence}. Check {block}.{setting}.",
+        term=_TERMS_IN_WORDS[found.setting],
+        evidence=found.evidence,
+        block="experience" if found.setting == "deferred_days" else "valuation",
+        setting=found.setting,
+    )
+
+
+def _annuity_contradictions(ctx: Context, terms: ProductTerms) -> list[_Contradiction]:
     """The segments of `spells` whose invalids are paid another share than is stated, by more than chance explains.
 
     The share is of the insured benefit, over the same share for the claims in incapacity.
@@ -142,10 +193,77 @@ def _annuity_findings(ctx: Context, terms: ProductTerms) -> list[tuple[str | Non
     for segment, paid, error, benefit in segments:
         own = terms.of(segment)
         if own.paid_after_transfer and abs(paid - own.benefit_after_transfer) > max(_NEAR_SHARE, 3 * error):
-            text = f"transferred claims are paid {percent(paid)} of the benefit in incapacity, and future transfers "
-            text += f"are valued at {percent(own.benefit_after_transfer)}"
-            found.append((segment, text, "benefit_after_transfer", benefit))
+            evidence = Aside(
+                "transferred claims are paid {paid:percent} of the benefit in incapacity, and future transfers are "
+                "valued at {valued:percent}",
+                paid=paid,
+                valued=own.benefit_after_transfer,
+            )
+            found.append(_Contradiction(segment, evidence, "benefit_after_transfer", benefit))
     return found
+
+
+def _against_limits(row: Any, own: Valuation) -> Iterator[tuple[Aside, str]]:
+    """What a segment's `row` in `check_claims` shows against its limits on a claim, each with the setting."""
+    if row.months and abs(row.months * DAYS_IN_MONTH - row.cap) > 2 * _NEAR:
+        stated = Aside("the stated limit is {limit} months", limit=own.benefit_months)
+        evidence = Aside(
+            "{stopped:count} of the {reached:count} claims that reach {months} months of benefit stop there, and "
+            "{stated}",
+            stopped=row.stopped,
+            reached=row.reached,
+            months=row.months,
+            stated=Aside("no limit is stated") if row.cap == NO_CAP else stated,
+        )
+        yield evidence, "benefit_months"
+    if row.beyond >= max(3, 0.005 * row.claims):
+        evidence = Aside(
+            "{claims:count} claims last beyond the limit of {limit} months of benefit",
+            claims=row.beyond,
+            limit=own.benefit_months,
+        )
+        yield evidence, "benefit_months"
+    if row.outlasting >= max(3, 0.005 * row.claims):
+        evidence = Aside(
+            "{claims:count} claims ended after the limit of {limit} months from onset",
+            claims=row.outlasting,
+            limit=own.incapacity_months,
+        )
+        yield evidence, "incapacity_months"
+    if (row.lag if row.stated is None else row.stated) >= limit_in_days(own):
+        evidence = Aside(
+            "benefit starts after the limit of {limit} months from onset, so none is valued",
+            limit=own.incapacity_months,
+        )
+        yield evidence, "incapacity_months"
+
+
+def _against_payments(row: Any, own: Valuation) -> Iterator[tuple[Aside, str]]:
+    """The same, against its deferred period and its indexation. A median is one claim's, and so is rounded."""
+    if row.other_lag > 0.5 * row.claims and abs(row.lag - row.stated) > 3:
+        evidence = Aside(
+            "most claims enter about {observed:count} days after onset, and the stated deferred period is "
+            "{stated:count} days",
+            observed=round(row.lag),
+            stated=row.stated,
+        )
+        yield evidence, "deferred_days"
+    if row.aged >= _FEWEST and abs(row.growth - own.indexation) > 0.005:
+        evidence = Aside(
+            "benefits in payment have risen by {observed:percent} a year over those insured, and are valued as rising "
+            "by {stated:percent}",
+            observed=round(row.growth, 3),
+            stated=own.indexation,
+        )
+        yield evidence, "indexation"
+    if own.indexation > 0 and (row.behind or 0) >= _FEWEST:
+        evidence = Aside(
+            "the annual_benefit of {claims:count} transferred claims lacks the latest rises. It should be today's, and "
+            "each year left out is {indexation:percent} of the claim's value",
+            claims=row.behind,
+            indexation=own.indexation,
+        )
+        yield evidence, "indexation"
 
 
 def check_claims(ctx: Context) -> None:
@@ -208,50 +326,39 @@ def check_claims(ctx: Context) -> None:
     found = []
     for row in segments.astype(object).where(segments.notna(), None).itertuples():
         own = terms.of(row.segment)
-        texts = []
-        if row.months and abs(row.months * DAYS_IN_MONTH - row.cap) > 2 * _NEAR:
-            stated = "no limit is stated" if row.cap == NO_CAP else f"the stated limit is {own.benefit_months} months"
-            text = f"{count(row.stopped)} of the {count(row.reached)} claims that reach {row.months} months of benefit"
-            text += f" stop there, and {stated}"
-            texts.append((text, "benefit_months"))
-        if row.beyond >= max(3, 0.005 * row.claims):
-            text = f"{count(row.beyond)} claims last beyond the limit of {own.benefit_months} months of benefit"
-            texts.append((text, "benefit_months"))
-        if row.outlasting >= max(3, 0.005 * row.claims):
-            text = f"{count(row.outlasting)} claims ended after the limit of {own.incapacity_months} months from onset"
-            texts.append((text, "incapacity_months"))
-        if (row.lag if row.stated is None else row.stated) >= limit_in_days(own):
-            text = f"benefit starts after the limit of {own.incapacity_months} months from onset, so none is valued"
-            texts.append((text, "incapacity_months"))
-        if row.other_lag > 0.5 * row.claims and abs(row.lag - row.stated) > 3:
-            text = f"most claims enter about {count(row.lag)} days after onset, "
-            text += f"and the stated deferred period is {count(row.stated)} days"
-            texts.append((text, "deferred_days"))
-        if row.aged >= _FEWEST and abs(row.growth - own.indexation) > 0.005:
-            text = f"benefits in payment have risen by {percent(row.growth)} a year over those insured, "
-            text += f"and are valued as rising by {percent(own.indexation)}"
-            texts.append((text, "indexation"))
-        if own.indexation > 0 and (row.behind or 0) >= _FEWEST:
-            text = f"the annual_benefit of {count(row.behind)} transferred claims lacks the latest rises. It should "
-            text += f"be today's, and each year left out is {percent(own.indexation)} of the claim's value"
-            texts.append((text, "indexation"))
-        size = f"; its open claims pay {amount(row.benefit)} a year" * bool(row.benefit)
-        found += [(row.segment, text + size, setting, row.benefit) for text, setting in texts]
-    _note(ctx, found + _annuity_findings(ctx, terms))
+        for evidence, setting in (*_against_limits(row, own), *_against_payments(row, own)):
+            sized = Aside(
+                "{evidence}; its open claims pay {benefit:amount} a year",
+                evidence=evidence,
+                benefit=as_printed(row.benefit),
+            )
+            found.append(_Contradiction(row.segment, sized if row.benefit else evidence, setting, row.benefit))
+    _note_contradictions(ctx, found + _annuity_contradictions(ctx, terms))
+    _note_claims_outside_terms(ctx)
+
+
+def _note_claims_outside_terms(ctx: Context) -> None:
+    """Warn of the `spells` that are past the end of cover, or that no product's terms reach."""
     late, benefit = ctx.db.execute(
         "SELECT count(*), fsum(annual_benefit) FROM spells WHERE too_old AND outcome = 'ongoing'"
     ).fetchall()[0]
     if late:
-        ctx.note(
-            "warning",
-            f"Nothing is valued for {counted(late, 'open claim')} past the age at which cover ends. "
-            "Give their cover_end_date, or check cover_end_age.",
-            cost=benefit,
+        warning = BoardNote(
+            "valuation.claims_past_cover",
+            "Nothing is reserved for {claims:# open claim|# open claims} past the age at which cover ends.",
+            "Nothing is valued for {claims:# open claim|# open claims} past the age at which cover ends. Give their "
+            "cover_end_date, or check cover_end_age.",
+            claims=late,
         )
+        ctx.note("warning", warning, cost=benefit)
     if ctx.study.products and ctx.value("SELECT count(*) > 0 AND count(segment) = 0 FROM spells"):
+        warning = BoardNote(
+            "valuation.claims_without_segment",
+            "The claims on file name no product, so they are valued without their products' own terms.",
+            "The claims have no segment, so they are valued without the terms of {products:and}. Map their column "
+            "segment, or contract_id.",
+            products=list(ctx.study.products),
+        )
         ctx.note(
-            "warning",
-            f"The claims have no segment, so they are valued without the terms of {listing(ctx.study.products)}. Map "
-            "their column segment, or contract_id.",
-            cost=ctx.value("SELECT fsum(annual_benefit) FROM spells WHERE outcome = 'ongoing'"),
+            "warning", warning, cost=ctx.value("SELECT fsum(annual_benefit) FROM spells WHERE outcome = 'ongoing'")
         )

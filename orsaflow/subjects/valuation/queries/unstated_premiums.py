@@ -7,7 +7,7 @@ from dataclasses import replace
 import pandas as pd
 
 from orsaflow.core.day_count import OLDEST_AGE
-from orsaflow.core.formats import amount, percent
+from orsaflow.core.messages import Aside, BoardNote, Message, Note
 from orsaflow.engine.context import Context
 from orsaflow.subjects.valuation.assumptions import Assumptions, ProductTerms
 from orsaflow.subjects.valuation.bulk.batches import columns_of, contract_batches
@@ -41,12 +41,19 @@ def note_unstated_premiums(ctx: Context, assumptions: Assumptions) -> None:
         if pattern.rise_with_age is None and not pattern.on_balance:
             continue
         if warned == _MOST_SEGMENTS:
-            ctx.note("warning", "The premiums of smaller segments also seem to move. Check their premium_follows.")
+            ctx.note("warning", _smaller_segments_note())
             return
         change = _relative_change(ctx, assumptions, segment, samples[segment], pattern)
         if abs(change) > _MATERIAL:
-            ctx.note("warning", _message(segment, pattern, change * value), cost=abs(change * value))
+            ctx.note("warning", _moving_premiums_note(segment, pattern, change * value), cost=abs(change * value))
             warned += 1
+
+
+def _smaller_segments_note() -> Note:
+    return Note(
+        "valuation.more_premiums_not_level",
+        "The premiums of smaller segments also seem to move. Check their premium_follows.",
+    )
 
 
 def _draw_sample(ctx: Context) -> None:
@@ -95,18 +102,38 @@ def _value_of_premiums(rows: pd.DataFrame, segment: str, assumptions: Assumption
     return float(figures["premium_value"].sum())
 
 
-def _message(segment: str, pattern: PremiumPattern, gain: float) -> str:
-    block = f"products.{segment}" if segment else "valuation"
+def _moving_premiums_note(segment: str, pattern: PremiumPattern, gain: float) -> BoardNote:
     follows = []
-    if pattern.rise_with_age is not None:
-        follows.append(f"the attained age, by {percent(pattern.rise_with_age)} a year, and not the age at issue")
+    if (rise := pattern.rise_with_age) is not None:
+        follows.append(Aside("the attained age, by {rise:percent} a year, and not the age at issue", rise=rise))
     if pattern.on_balance:
-        follows.append("the loan's balance, and not the initial loan")
-    remedy = f"Set {block}.premium_follows to " + ("loan_balance" if pattern.on_balance else "age, with premium_by_age")
-    if len(follows) > 1:
-        remedy = f"{block}.premium_follows can state only one of the two, and loan_balance is the prudent one"
-    return (
-        f"The premiums {f'of {segment} ' if segment else ''}are valued as level, but in the rows they follow "
-        f"{'; and '.join(follows)}. If they go on so, the best estimate is about {amount(abs(gain))} too "
-        f"{'high' if gain > 0 else 'low'}. {remedy}."
+        follows.append(Aside("the loan's balance, and not the initial loan"))
+    return BoardNote(
+        "valuation.premiums_not_level",
+        "Some premiums are valued as level though the contracts show that they move. {effect}",
+        "The premiums {whose}are valued as level, but in the rows they follow {follows}. If they go on so, the best "
+        "estimate is about {error:amount} too {side}. {remedy}.",
+        whose=Aside("of {segment} ", segment=segment) if segment else "",
+        follows=Aside("{age}; and {loan}", age=follows[0], loan=follows[1]) if len(follows) > 1 else follows[0],
+        error=abs(gain),
+        side="high" if gain > 0 else "low",
+        effect=_effect(gain),
+        remedy=_remedy(segment, pattern),
+    )
+
+
+def _effect(gain: float) -> Message:
+    if gain > 0:
+        return Message("The provisions may be about {error:rounded} too high.", error=gain)
+    return Message("The provisions may be about {error:rounded} too low.", error=-gain)
+
+
+def _remedy(segment: str, pattern: PremiumPattern) -> Aside:
+    block = f"products.{segment}" if segment else "valuation"
+    if not pattern.on_balance:
+        return Aside("Set {block}.premium_follows to age, with premium_by_age", block=block)
+    if pattern.rise_with_age is None:
+        return Aside("Set {block}.premium_follows to loan_balance", block=block)
+    return Aside(
+        "{block}.premium_follows can state only one of the two, and loan_balance is the prudent one", block=block
     )
