@@ -5,6 +5,7 @@ from dataclasses import asdict
 import pandas as pd
 
 from orsaflow.core.curve import Curve
+from orsaflow.core.messages import Note
 from orsaflow.core.rules import rule_set
 from orsaflow.engine.context import Context
 from orsaflow.engine.stage import stage
@@ -57,7 +58,10 @@ def medical_standard(ctx: Context) -> None:
     indices.write_form_judgement(ctx, book, valued, curve, rules)
     note_premiums(ctx, book, curve)
     if not (terms.expense_per_policy or terms.expense_share):
-        ctx.note("fallback", "The medical policies are valued without expenses: state medical.expenses.")
+        ctx.note(
+            "fallback",
+            Note("medical.no_expenses", "The medical policies are valued without expenses: state medical.expenses."),
+        )
     ctx.write("charges", valued.charges())
     ctx.write("best_estimate", valued.best_estimate())
     ctx.write("cash_flows", valued.cash_flows())
@@ -94,11 +98,7 @@ def medical_scr(ctx: Context) -> None:
     basis, discount, model, technical_rate, ages = indices.new_policies(ctx)
     by_age = index_scr.scr_by_entry_age(basis, discount, model, technical_rate, ages)
     if (chance := by_age.floor_chance.max()) > 0.005:
-        ctx.note(
-            "warning",
-            f"The market's medical index reaches its floor of {model.floor:g} with a chance of {chance:.1%}, so option "
-            "2 depends on that floor." + " Compare with medical.index.form: geometric." * (model.form == "additive"),
-        )
+        indices.note_floor(ctx, model, chance)
     ctx.write("medical_scr", by_age.drop(columns="rho"))
     described = pd.DataFrame([asdict(model) | asdict(model.clause)]).drop(columns="clause")
     stated = " ".join(ctx.study.medical.index.stated())

@@ -3,7 +3,7 @@
 import pandas as pd
 
 from orsaflow.core.errors import NotEnoughDataError
-from orsaflow.core.remarks import listed
+from orsaflow.core.messages import Note
 from orsaflow.core.rules import rule_set
 from orsaflow.engine.context import Context
 from orsaflow.engine.stage import stage
@@ -27,7 +27,14 @@ def transition_panels(ctx: Context) -> None:
         raise NotEnoughDataError("no transition has exposure in a whole calendar year up to the valuation date")
     ctx.write("transition_panels", pd.concat(panels).sort_values(["transition", "age", "year"]))
     if given and derived:
-        ctx.note("info", f"The transitions file replaces the bases for {listed(given)}.")
+        ctx.note(
+            "info",
+            Note(
+                "trend.file_replaces_bases",
+                "The transitions file replaces the bases for {transitions:and}.",
+                transitions=list(given),
+            ),
+        )
 
 
 @stage("trend.method", "trend.ages", "trend.min_events")

@@ -10,10 +10,12 @@ from numpy.typing import NDArray
 from orsaflow.core.curve import Array
 from orsaflow.core.day_count import months_ended
 from orsaflow.core.errors import InputError, NotEnoughDataError
+from orsaflow.core.messages import Aside, Note
 from orsaflow.subjects.pmi import periods
 from orsaflow.subjects.pmi.budget import AgainstBudget, claims_against_budget
-from orsaflow.subjects.pmi.periods import AMOUNTS, FIGURES, PART, Part, month_in_words
+from orsaflow.subjects.pmi.periods import AMOUNTS, FIGURES, PART, Part
 from orsaflow.subjects.pmi.seasons import Seasons, seasons_of
+from orsaflow.subjects.pmi.triangle import first_day
 
 Figures = dict[str, Array]
 """By the names of FIGURES: [year, month of the year]."""
@@ -30,7 +32,7 @@ class MonthlyBook:
 
     months: pd.DataFrame
     budget: pd.DataFrame
-    notes: list[str]
+    notes: list[Note]
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,7 +47,7 @@ class _Sources:
     today: int
     weight: float | None = None
     strain: float = 0.0
-    notes: list[str] = field(default_factory=list)
+    notes: list[Note] = field(default_factory=list)
 
     @property
     def closed(self) -> pd.DataFrame:
@@ -112,10 +114,7 @@ def _sources(accounts: pd.DataFrame, plan: pd.DataFrame | None, origins: pd.Data
     given = periods.as_periods(accounts)
     accounts = periods.ended(given, day)
     if len(late := given.drop(accounts.index)):
-        first = late.iloc[0]
-        which = f"of {_listed(sorted(set(late['year'])))}"
-        which = which if first["months"] == 12 else f"from {month_in_words(first['first'])}"
-        notes.append(f"The PMI accounts {which} are not used: they end after the valuation date.")
+        notes.append(_after_valuation_date(late))
     if periods.whole_years(accounts).empty:
         raise NotEnoughDataError(f"inputs.pmi_accounts has no year up to {today // 12 - 1}, the last that has ended")
     periods.require_every_period(accounts, "pmi_accounts", periods.end_of(accounts))
@@ -135,29 +134,94 @@ def _sources(accounts: pd.DataFrame, plan: pd.DataFrame | None, origins: pd.Data
     return _Sources(accounts.assign(planned=False), planned.assign(planned=True), origins, today, notes=notes)
 
 
+def _after_valuation_date(late: pd.DataFrame) -> Note:
+    first = late.iloc[0]
+    if first["months"] == 12:
+        which = Aside("of {years}", years=_listed(sorted(set(late["year"]))))
+    else:
+        which = Aside("from {first:month}", first=first_day(first["first"]))
+    return Note(
+        "pmi.accounts_after_valuation_date",
+        "The PMI accounts {which} are not used: they end after the valuation date.",
+        which=which,
+    )
+
+
 def _note_missing_years(sources: _Sources, years: range) -> None:
     given = sources.years_given
     missing = [year for year in years if year not in given and year >= sources.today // 12 - 3]
     if gaps := [year for year in missing if year < given[-1]]:
         sources.notes.append(
-            f"Neither the PMI accounts nor the plan give {_listed(gaps)}: the figures are interpolated."
+            Note(
+                "pmi.years_interpolated",
+                "Neither the PMI accounts nor the plan give {years}: the figures are interpolated.",
+                years=_listed(gaps),
+            )
         )
     if beyond := [year for year in missing if year > given[-1]]:
-        sources.notes.append(f"There is no PMI plan for {_listed(beyond)}: the figures of {given[-1]} are repeated.")
+        sources.notes.append(
+            Note(
+                "pmi.plan_repeated",
+                "There is no PMI plan for {years}: the figures of {last} are repeated.",
+                years=_listed(beyond),
+                last=given[-1],
+            )
+        )
     if stale := sorted(year for year in set(sources.plan["year"]) if year < sources.today // 12):
         last = sources.closed["year"].max()
-        sources.notes.append(f"The PMI accounts end in {last}: the plan stands in for {_listed(stale)}.")
+        sources.notes.append(
+            Note(
+                "pmi.plan_stands_in",
+                "The PMI accounts end in {last}: the plan stands in for {years}.",
+                last=last,
+                years=_listed(stale),
+            )
+        )
 
 
 def _note_months_not_shown(sources: _Sources, by_triangle: bool) -> None:
     first = max(periods.end_of(sources.accounts), sources.today - sources.today % 12)
     if first < sources.today:
-        stand_in = (
-            "The claims triangle gives their claims, and the plan the rest" if by_triangle else "The plan stands in"
-        )
+        if by_triangle:
+            stand_in = Aside("The claims triangle gives their claims, and the plan the rest")
+        else:
+            stand_in = Aside("The plan stands in")
         sources.notes.append(
-            f"The PMI accounts lack the months from {month_in_words(first)} to the valuation date. {stand_in}. Add "
-            "them to inputs.pmi_accounts, with the column quarter or month."
+            Note(
+                "pmi.months_missing",
+                "The PMI accounts lack the months from {first:month} to the valuation date. {stand_in}. Add "
+                "them to inputs.pmi_accounts, with the column quarter or month.",
+                first=first_day(first),
+                stand_in=stand_in,
+            )
+        )
+
+
+def _note_empty_figures(sources: _Sources, latest: pd.DataFrame) -> None:
+    """`latest` is the last whole year of the accounts."""
+    plan = sources.plan
+    notes = sources.notes
+    if latest["written_premium"].isna().any():
+        notes.append(
+            Note("pmi.no_written_premium", "The PMI accounts give no written_premium: earned premiums stand in.")
+        )
+    if plan["lives"].isna().any():
+        notes.append(
+            Note("pmi.no_planned_lives", "Where the PMI plan gives no lives, those of the year before stand in.")
+        )
+    if plan["new_premium"].isna().any():
+        notes.append(
+            Note(
+                "pmi.no_planned_sales",
+                "Where the PMI plan gives no new_premium, there are no sales and no new-business strain.",
+            )
+        )
+    if latest["ceded_premium"].sum() and plan["ceded_premium"].isna().any():
+        notes.append(
+            Note(
+                "pmi.no_planned_reinsurance",
+                "The PMI accounts show reinsurance. Where the plan gives no ceded_premium, it has none.",
+            )
         )
 
 
@@ -166,14 +230,7 @@ def _with_stand_ins(sources: _Sources) -> pd.DataFrame:
     accounts = sources.accounts
     plan = sources.plan
     latest = sources.closed[sources.closed["year"] == sources.closed["year"].max()]
-    if latest["written_premium"].isna().any():
-        sources.notes.append("The PMI accounts give no written_premium: earned premiums stand in.")
-    if plan["lives"].isna().any():
-        sources.notes.append("Where the PMI plan gives no lives, those of the year before stand in.")
-    if plan["new_premium"].isna().any():
-        sources.notes.append("Where the PMI plan gives no new_premium, there are no sales and no new-business strain.")
-    if latest["ceded_premium"].sum() and plan["ceded_premium"].isna().any():
-        sources.notes.append("The PMI accounts show reinsurance. Where the plan gives no ceded_premium, it has none.")
+    _note_empty_figures(sources, latest)
 
     rows = pd.concat([accounts, plan] if len(plan) else [accounts]).sort_values("first", kind="stable")
     rows = rows.reset_index(drop=True)
@@ -272,6 +329,7 @@ def _source(sources: _Sources, months: NDArray[np.int64]) -> Array:
     return np.select([is_in_accounts, np.isin(months // 12, sources.plan["year"])], ["accounts", "plan"], "other")
 
 
-def _listed(years: list[int]) -> str:
-    consecutive = len(years) > 2 and years[-1] - years[0] == len(years) - 1
-    return f"{years[0]} to {years[-1]}" if consecutive else " and ".join(map(str, years))
+def _listed(years: list[int]) -> Aside:
+    if len(years) > 2 and years[-1] - years[0] == len(years) - 1:
+        return Aside("{first} to {last}", first=years[0], last=years[-1])
+    return Aside("{years:and}", years=years)

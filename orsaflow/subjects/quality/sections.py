@@ -6,6 +6,8 @@ from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any
 
 from orsaflow.core.formats import capital, count, counted, is_empty, listing, money, percent, plain, words
+from orsaflow.core.language import translatable
+from orsaflow.core.messages import Message
 from orsaflow.document.blocks import Block, Finding, Limit, Text, section, table
 from orsaflow.document.charts import NAVY, ORANGE, chart, panels
 from orsaflow.subjects.quality.drift import MIXES, label_of
@@ -33,7 +35,7 @@ def _label(name: str) -> str:
 def inputs(tables: Tables) -> Iterator[Block]:
     rows = tables.frame("input_rows")
     checks = tables.query("FROM quality WHERE input <> 'reconciliation' AND own_suite IS NULL")
-    yield Finding(_verdict(rows, checks), lead="Data quality.")
+    yield Finding(_verdict(rows, checks), translatable("Data quality."), _headline(rows, checks).to_json())
     yield Text(
         "Each row was checked for relevance (it belongs to the study), accuracy (its values are possible) and "
         "exhaustiveness (nothing needed is missing). An impossible row is quarantined: no figure uses it. One that is "
@@ -88,11 +90,36 @@ def _verdict(rows: pd.DataFrame, checks: pd.DataFrame) -> str:
         text += f"The largest share of any input was {worst} ({_label(rows.input[shares.idxmax()])})."
     else:
         text += "none was quarantined."
-    if warnings := int(((checks.severity == "warning") & (checks.rows_failed > 0)).sum()):
+    if warnings := _warnings(checks):
         text += f" {counted(warnings, 'check')} gave a warning on rows that were kept."
     if empty := [name.replace("_", " ") for name in rows.input[rows.rows_kept == 0]]:
         text += f" No row is left in the {listing(empty)}."
     return text
+
+
+def _warnings(checks: pd.DataFrame) -> int:
+    return int(((checks.severity == "warning") & (checks.rows_failed > 0)).sum())
+
+
+def _headline(rows: pd.DataFrame, checks: pd.DataFrame) -> Message:
+    read = rows.rows_read.sum()
+    if quarantined := rows.rows_quarantined.sum():
+        headline = Message(
+            "Of {read:# row|# rows} of data, {quarantined:# was|# were} set aside as impossible.",
+            read=read,
+            quarantined=quarantined,
+        )
+    else:
+        headline = Message("Of {read:# row|# rows} of data, none was set aside as impossible.", read=read)
+    if warnings := _warnings(checks):
+        headline = Message(
+            "{before} {checks:# check|# checks} gave a warning on rows that were kept.",
+            before=headline,
+            checks=warnings,
+        )
+    if empty := (rows.rows_kept == 0).sum():
+        headline = Message("{before} No row is left in {inputs:# set|# sets} of data.", before=headline, inputs=empty)
+    return headline
 
 
 @section("The insurer's own checks", needs=["quality"])
@@ -106,7 +133,16 @@ def own_suites(tables: Tables) -> Iterator[Block]:
     )
     failed = ~checks.passed
     if (failed & (checks.severity != "info")).any():
-        yield Finding(f"{text} Of these, {count(failed.sum())} did not pass.", lead="Own checks.")
+        headline = Message(
+            "The data did not pass {failed:count} of the insurer's own checks, out of {checks:count}.",
+            failed=failed.sum(),
+            checks=len(checks),
+        )
+        yield Finding(
+            f"{text} Of these, {count(failed.sum())} did not pass.",
+            lead=translatable("Own checks."),
+            headline=headline.to_json(),
+        )
     else:
         yield Text(f"{text} None gave a warning.")
     results = [_own_result(row.passed, row.severity, row.rows_failed) for row in checks.itertuples()]
@@ -151,7 +187,16 @@ def comparison(tables: Tables) -> Iterator[Block]:
     )
     if moved := int((~figures.passed).sum()):
         inputs = listing(name.replace("_", " ") for name in figures.input[~figures.passed].unique())
-        yield Finding(f"{text} An unusual change shows in {count(moved)} of them ({inputs}).", lead="Comparative.")
+        headline = Message(
+            "Since {then}, {moved:# figure of the data has|# figures of the data have} changed more than is ordinary.",
+            then=figures.comparative_date[0],
+            moved=moved,
+        )
+        yield Finding(
+            f"{text} An unusual change shows in {count(moved)} of them ({inputs}).",
+            lead=translatable("Comparative."),
+            headline=headline.to_json(),
+        )
     else:
         yield Text(f"{text} None has changed more than is ordinary.")
     shown = figures[~figures.measure.isin(MIXES) | ~figures.passed]
@@ -192,7 +237,13 @@ def reconciliation(tables: Tables) -> Iterator[Block | None]:
         yield Finding(
             f"The bases do not fully agree: {count(len(warned))} of {counted(len(checks), 'check')} across bases and "
             "years gave a warning. Rates that divide one base by another may be biased.",
-            lead="Reconciliation.",
+            lead=translatable("Reconciliation."),
+            headline=Message(
+                "The insurer's sets of data do not fully agree with each other: {warned:# check|# checks} out of "
+                "{checks:count} gave a warning. The rates of claims and deaths may be biased.",
+                warned=len(warned),
+                checks=len(checks),
+            ).to_json(),
         )
     else:
         yield Text(f"No warning came from the {counted(len(checks), 'check')} across bases and years.")
@@ -240,7 +291,12 @@ def ledger(tables: Tables) -> Iterator[Block]:
     stated, open_items = (rows.result != "").sum(), rows.result.isin(["Differs", "No data"])
     if open_items.any():
         text = f"The data do not support {count(open_items.sum())} of the ledger's {counted(stated, 'total')}."
-        yield Finding(text, lead="Ledger.")
+        headline = Message(
+            "The data do not support {unsupported:count} of the ledger's totals, out of {totals:count}.",
+            unsupported=open_items.sum(),
+            totals=stated,
+        )
+        yield Finding(text, translatable("Ledger."), headline.to_json())
     else:
         yield Text(f"The data agree with the ledger on {counted(stated, 'total')}, within the study's tolerance.")
     amounts = {

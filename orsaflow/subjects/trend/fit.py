@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from orsaflow.core.curve import Array
+from orsaflow.core.messages import Aside
 from orsaflow.subjects.trend.panel import Panel
 
 COMPONENTS = 3
@@ -32,7 +33,7 @@ class Fit:
     index: Array
     regular: NDArray[np.bool_]
     explained: Array | None = None
-    fallbacks: tuple[str, ...] = ()
+    fallbacks: tuple[Aside, ...] = ()
     weights: Array | float = 1.0
     response: Array | None = None
 

@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 
 from orsaflow.core.curve import Array
 from orsaflow.core.errors import NotEnoughDataError
+from orsaflow.core.messages import Aside
 from orsaflow.subjects.trend.fit import Fit, principal_component
 from orsaflow.subjects.trend.lee_carter import completed, lee_carter
 from orsaflow.subjects.trend.panel import MIN_YEARS, Panel, first_few
@@ -34,7 +35,8 @@ def hyndman_ullah(panel: Panel) -> Fit:
         crude = lee_carter(panel)
         curves, response = np.where(panel.observed, panel.crude_log_rates(), crude.log_rates), None
         typical = _typical_years(curves, (crude.log_rate_errors**2).sum(axis=0))
-        fallbacks = [f"rates were not smoothed, as that takes {MIN_GROUPS} age groups", *crude.fallbacks]
+        unsmoothed = Aside("rates were not smoothed, as that takes {fewest} age groups", fewest=MIN_GROUPS)
+        fallbacks = [unsmoothed, *crude.fallbacks]
     else:
         empty, expected = panel.events.sum(axis=0) == 0, panel.exposure * panel.rates_by_age[:, None]
         filled = replace(panel, events=panel.events + empty * 0.5 * expected / expected.sum(axis=0))
@@ -43,12 +45,12 @@ def hyndman_ullah(panel: Panel) -> Fit:
         if not typical.all():
             curves, response = smooth_log_rates(filled, typical)
         years = first_few([str(year) for year in panel.years[empty]])
-        fallbacks = [f"years with no event were given half of one: {years}"] if years else []
+        fallbacks = [Aside("years with no event were given half of one: {years}", years=years)] if years else []
         if not panel.observed.all():
             try:
                 curves, response = _across_missing_cells(filled, curves, typical)
             except NotEnoughDataError as reason:
-                fallbacks.append(f"each year's own smooth curve stands in, as {reason}")
+                fallbacks.append(Aside("each year's own smooth curve stands in, as {reason}", reason=str(reason)))
     level, loading, explained = principal_component(curves[:, typical])
     index = loading @ (curves - level[:, None])
     fit = Fit(panel, level, loading, index, ~_passing(~typical), explained, tuple(fallbacks), response=response)

@@ -4,6 +4,7 @@ import numpy as np
 
 from orsaflow.core.curve import Array
 from orsaflow.core.errors import NotEnoughDataError
+from orsaflow.core.messages import Aside
 from orsaflow.subjects.trend.fit import Fit, principal_component
 from orsaflow.subjects.trend.panel import Panel, first_few
 
@@ -20,7 +21,9 @@ def lee_carter(panel: Panel) -> Fit:
     index = loading @ (curves - level[:, None])
     fallbacks = []
     if (empty := panel.observed & (panel.events == 0)).any():
-        fallbacks.append(f"cells with no event were given at most half of one: {panel.name_cells(empty)}")
+        fallbacks.append(
+            Aside("cells with no event were given at most half of one: {cells}", cells=panel.name_cells(empty))
+        )
     fit = Fit(panel, level, loading, index, np.ones(len(index), dtype=bool), explained, fallbacks=tuple(fallbacks))
     return fit.summing_to_one()
 

@@ -6,6 +6,8 @@ import numpy as np
 import pandas as pd
 
 from orsaflow.core.formats import amount, count, listing, money, number, per_mille, percent, plain, signed
+from orsaflow.core.language import translatable
+from orsaflow.core.messages import Message
 from orsaflow.document.blocks import Block, ColumnSpec, Finding, Limit, Remark, Text, has_rows, section, table
 from orsaflow.document.charts import GREY, NAVY, ORANGE, RED, band, bars, chart, panels
 from orsaflow.store.tables import Tables
@@ -13,6 +15,12 @@ from orsaflow.subjects.trend.fit import noise_dominates
 from orsaflow.subjects.trend.multistate.chain import TRANSITIONS
 
 RATES = dict(zip(TRANSITIONS, ("incidence", "active mortality", "recovery", "disabled mortality"), strict=True))
+_RATES_FOR_THE_BOARD = {
+    "active_disabled": Message("new disability claims"),
+    "active_dead": Message("deaths among the active"),
+    "disabled_active": Message("recoveries"),
+    "disabled_dead": Message("deaths among the disabled"),
+}
 METHODS = {"hyndman_ullah": "Hyndman-Ullah", "lee_carter": "Lee-Carter", "poisson": "Poisson Lee-Carter"}
 TESTS = {"portmanteau": "Portmanteau", "lm": "Lagrange multiplier", "jarque_bera": "Jarque-Bera"}
 _ADOPTED = "JOIN (SELECT transition, method FROM trend_fit WHERE adopted) USING (transition, method)"
@@ -50,11 +58,7 @@ def fits(tables: Tables) -> Iterator[Block | None]:
         + (f" The projection uses the {METHODS[adopted.method.iloc[0]]} fit." if len(adopted) else "")
     )
     if len(adopted):
-        moves = [f"{RATES[fit.transition]} by {_change(fit.drift * fit.mean_loading)}" for fit in adopted.itertuples()]
-        yield (Text if has_rows(tables, "trend_var") else Finding)(
-            f"In an average year, and for a fixed mix of ages, the rates have changed as follows: {listing(moves)}.",
-            lead="Trends.",
-        )
+        yield _yearly_changes(adopted, is_main_result=not has_rows(tables, "trend_var"))
     yield table(
         rows.assign(
             rate=rows.transition.map(titles).mask(rows.transition.duplicated(), ""),
@@ -82,6 +86,24 @@ def fits(tables: Tables) -> Iterator[Block | None]:
             f"The yearly moves in {listing(noisy)} are not much larger than chance would give with so few events. A "
             "fit may then follow the noise and miss a real trend, and the lasting changes are only roughly known."
         )
+
+
+def _yearly_changes(adopted: pd.DataFrame, is_main_result: bool) -> Text:
+    changes = {fit.transition: fit.drift * fit.mean_loading for fit in adopted.itertuples()}
+    moves = listing(f"{RATES[name]} by {_change(change)}" for name, change in changes.items())
+    text = f"In an average year, and for a fixed mix of ages, the rates have changed as follows: {moves}."
+    lead = translatable("Trends.")
+    if not is_main_result:
+        return Text(text, lead)
+    headline = Message(
+        "In an average year, and for a fixed mix of ages, the rates have changed as follows: {moves:and}.",
+        moves=[
+            # Translators: one item of a list of changes, as in "recoveries by −1.2%".
+            Message("{rate} by {change:+percent}", rate=_RATES_FOR_THE_BOARD[name], change=change)
+            for name, change in changes.items()
+        ],
+    )
+    return Finding(text, lead, headline.to_json())
 
 
 def _age_chart(tables: Tables, titles: dict[str, str]) -> Block | None:
@@ -196,7 +218,8 @@ def capital(tables: Tables) -> Iterator[Block | None]:
     """The VaR by four methods, and the implied correlations."""
     var = _products(tables, "trend_var").assign(one_year=tables.frame("trend_var_one_year").monte_carlo)
     qis5, whole = _products(tables, "trend_qis5"), var[var["product"] == "portfolio"]
-    yield Finding(_finding(var, qis5, noisy=bool(_noisy(tables))), lead="Trend risk.")
+    noisy = bool(_noisy(tables))
+    yield Finding(_finding(var, qis5, noisy), translatable("Trend risk."), _headline(var, noisy).to_json())
     if len(whole) and (fewest := tables.value("SELECT min(yearly_events) FROM trend_state_space WHERE thin")):
         yield Remark(
             f"One of the rates rests on {count(fewest)} events a year, too few to show a correlation. The own view "
@@ -262,3 +285,22 @@ def _finding(var: pd.DataFrame, qis5: pd.DataFrame, noisy: bool) -> str:
         f"{amount(last.one_year)} over one year, and the same chance of {amount(last.monte_carlo)} to run-off."
         f"{implied if np.isfinite(last.correlation) else ''}{doubt}"
     )
+
+
+def _headline(var: pd.DataFrame, noisy: bool) -> Message:
+    last = var.iloc[-1]
+    if last["product"] == "portfolio":
+        result = Message(
+            "There is a chance of 1 in 200 that trends in disability, recovery and death cost the portfolio more than "
+            "{one_year:rounded} over one year, and the same chance of {run_off:rounded} until its contracts end.",
+            one_year=last.one_year,
+            run_off=last.monte_carlo,
+        )
+    else:
+        result = Message(
+            "Across seven model products, the correlation between death and disability risk runs from {lowest:number} "
+            "to {highest:number}, where 0 or 0.25 is prescribed.",
+            lowest=var.correlation.min(),
+            highest=var.correlation.max(),
+        )
+    return Message("{result} With so few events, these estimates are unreliable.", result=result) if noisy else result

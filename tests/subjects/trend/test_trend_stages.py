@@ -127,7 +127,7 @@ def test_a_half_reported_last_year_and_noise_in_the_shared_years_alone_are_warne
     onsets = rows.transition == "active_disabled"
     factor = np.where(onsets, 1 + 0.1 * (rows.year < 2012) * (rows.year % 2), 1 - 0.5 * (rows.year == 2025))
     ran = run(tmp_path, {"transitions": rows.assign(events=rows.events * factor)}, "trend_dynamics")
-    assert re.search(r"disabled_dead moves by -49% in 2025, .* not all reported", ran.notes())
+    assert re.search(r"disabled_dead moves by −49% in 2025, .* not all reported", ran.notes())
     assert "volatility of active_disabled: in the years that the transitions share" in ran.notes()
     assert ran.table("trend_walk").noisy.tolist() == [True, False]
 

@@ -8,6 +8,7 @@ import pandas as pd
 
 from orsaflow.core.day_count import age_last_birthday, sql_date
 from orsaflow.core.errors import InputError, NotEnoughDataError
+from orsaflow.core.messages import Note
 from orsaflow.core.remarks import Notify
 from orsaflow.store.tables import Tables
 from orsaflow.subjects.medical import basis as laws
@@ -41,7 +42,15 @@ def assemble_basis(
         )
     if has_own and apart:
         source = "medical.mortality" if law else "inputs.medical_mortality"
-        note("info", f"The medical basis takes its mortality from {source}, and not from {file}.")
+        note(
+            "info",
+            Note(
+                "medical.mortality_from_elsewhere",
+                "The medical basis takes its mortality from {source}, and not from {file}.",
+                source=source,
+                file=file,
+            ),
+        )
 
     if not apart and rows["death_rate"].isna().all():
         _require_one_life_table(rows)
@@ -57,12 +66,23 @@ def assemble_basis(
     death_rate = _closed(death_rate, note)
 
     if (last := death_rate.index[-1]) > by_age.index[-1]:
-        note("fallback", f"The medical costs end at age {by_age.index[-1]}; that age's figures hold to age {last}.")
+        note(
+            "fallback",
+            Note(
+                "medical.costs_end_early",
+                "The medical costs end at age {last_cost}; that age's figures hold to age {last}.",
+                last_cost=by_age.index[-1],
+                last=last,
+            ),
+        )
     by_age = by_age.reindex(death_rate.index, method="ffill")
     if by_age["cost"].iloc[-1] <= 0:
         raise InputError(f"{file}: the cost is zero at the last age, {last}. Lifelong cover needs a cost there.")
     if by_age["lapse_rate"].isna().all():
-        note("info", "The medical basis has no lapse rates: every policy stays in force until death.")
+        note(
+            "info",
+            Note("medical.no_lapses", "The medical basis has no lapse rates: every policy stays in force until death."),
+        )
     cost, lapse_rate = by_age["cost"].to_numpy(float), by_age["lapse_rate"].fillna(0).to_numpy(float)
     return TechnicalBasis(int(death_rate.index[0]), cost, death_rate.to_numpy(float), lapse_rate)
 
@@ -90,7 +110,14 @@ def _single_ages(bands: pd.DataFrame, file: str, note: Notify) -> pd.DataFrame:
     first, last = bands.index.to_numpy(int), bands["last"].fillna(_OLDEST).to_numpy(int, copy=True)
     if np.any(first[1:] > last[:-1] + 1):
         last[-1] = _OLDEST
-        note("fallback", f"{file} skips ages: each row is read as the first age of a band, and the last band as open.")
+        note(
+            "fallback",
+            Note(
+                "medical.ages_read_as_bands",
+                "{file} skips ages: each row is read as the first age of a band, and the last band as open.",
+                file=file,
+            ),
+        )
     return bands.reindex(range(first[0], last[-1] + 1), method="ffill")
 
 
@@ -120,13 +147,29 @@ def _closed(death_rate: pd.Series, note: Notify) -> pd.Series:
     if not len(certain):
         note(
             "fallback",
-            f"The medical mortality ends at age {last} with lives left: cover is taken to end with that age.",
+            Note(
+                "medical.mortality_ends_with_lives",
+                "The medical mortality ends at age {last} with lives left: cover is taken to end with that age.",
+                last=last,
+            ),
         )
     elif (death_rate.loc[last:] < _CERTAIN).any():
-        note("warning", f"The medical death rate is 1 at age {last}, so the basis's later ages are not used.")
+        note(
+            "warning",
+            Note(
+                "medical.later_ages_unused",
+                "The medical death rate is 1 at age {last}, so the basis's later ages are not used.",
+                last=last,
+            ),
+        )
     elif last < 100:
         note(
-            "warning", f"The medical mortality leaves nobody alive after age {last}, which is early for lifelong cover."
+            "warning",
+            Note(
+                "medical.mortality_ends_early",
+                "The medical mortality leaves nobody alive after age {last}, which is early for lifelong cover.",
+                last=last,
+            ),
         )
     return death_rate.loc[:last].mask(lambda rates: rates.index == last, 1.0)
 
@@ -170,7 +213,14 @@ def groups_in_force(tables: Tables, day: date, basis: TechnicalBasis, note: Noti
             "the medical basis. Extend the basis to the youngest insured."
         )
     if old := tables.value(f"SELECT count(*) FROM {in_force} WHERE age > {basis.last_age}"):
-        note("fallback", f"Medical policies older than the basis's last age are valued at that age (rows: {old:,}).")
+        note(
+            "fallback",
+            Note(
+                "medical.policies_beyond_basis",
+                "Medical policies older than the basis's last age are valued at that age (rows: {rows:count}).",
+                rows=old,
+            ),
+        )
     groups = tables.query(f"""
         SELECT least(age, {basis.last_age}) AS age, new,
             floor(ln(greatest(annual_premium / cost_factor, 1e-12)) / {_PREMIUM_BAND}) AS premium_band,

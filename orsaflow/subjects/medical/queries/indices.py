@@ -7,7 +7,8 @@ import pandas as pd
 
 from orsaflow.core.curve import Curve
 from orsaflow.core.errors import InputError, NotEnoughDataError
-from orsaflow.core.formats import amount, signed
+from orsaflow.core.language import translatable
+from orsaflow.core.messages import Aside, BoardNote, Note
 from orsaflow.core.rules import RuleSet
 from orsaflow.engine.context import Context
 from orsaflow.subjects.medical import indices
@@ -20,7 +21,10 @@ from orsaflow.subjects.modules import charge_name
 
 _PARAMETERS = ("delta_c", "sigma_c", "delta_m", "sigma_m", "rho")
 _USUAL_AGES = (30, 50, 70)
-_FORMS = {"geometric": "Medical inflation compounds", "additive": "Medical inflation adds the same amount each year"}
+_FORMS = {
+    "geometric": translatable("Medical inflation compounds"),
+    "additive": translatable("Medical inflation adds the same amount each year"),
+}
 _DOUBTS = {
     "independence": "is correlated from one year to the next",
     "normality": "is not normally distributed",
@@ -42,14 +46,35 @@ def index_growth(ctx: Context) -> pd.DataFrame:
             f"the medical indices share {len(growth)} whole years of growth, and {indices.FEWEST_YEARS} are needed"
         )
     if unused := len(ctx.frame("medical_indices")) - len(growth) - 1:
-        span = f"{growth.year.iloc[0] - 1} to {growth.year.iloc[-1]}"
         ctx.note(
-            "info", f"The medical indices are calibrated on {span}; the file's other years ({unused}) are not used."
+            "info",
+            Note(
+                "medical.index_years_unused",
+                "The medical indices are calibrated on {first} to {last}; the file's other years ({unused}) are not "
+                "used.",
+                first=growth.year.iloc[0] - 1,
+                last=growth.year.iloc[-1],
+                unused=unused,
+            ),
         )
     if years[1] - (last := growth.year.iloc[-1]) > 1:
-        ctx.note("warning", f"The medical indices share no year after {last}: their calibration misses those since.")
+        ctx.note(
+            "warning",
+            Note(
+                "medical.indices_end_early",
+                "The medical indices share no year after {last}: their calibration misses those since.",
+                last=last,
+            ),
+        )
     if len(growth) < 10:
-        ctx.note("warning", f"The medical indices are calibrated on only {len(growth)} years of growth.")
+        ctx.note(
+            "warning",
+            Note(
+                "medical.indices_short",
+                "The medical indices are calibrated on only {years} years of growth.",
+                years=len(growth),
+            ),
+        )
     return growth
 
 
@@ -57,7 +82,28 @@ def note_failures(ctx: Context, tests: pd.DataFrame) -> None:
     """Warn of the tests that an index fails."""
     for series, failed in tests[tests.rejected].groupby("series"):
         doubts = ", and ".join(_DOUBTS[test] for test in failed.test)
-        ctx.note("warning", f"Growth of the {series} medical index {doubts}. The index model assumes otherwise.")
+        ctx.note(
+            "warning",
+            Note(
+                "medical.index_fails_tests",
+                "Growth of the {series} medical index {doubts}. The index model assumes otherwise.",
+                series=series,
+                doubts=doubts,
+            ),
+        )
+
+
+def note_floor(ctx: Context, model: IndexModel, chance: float) -> None:
+    """Warn of the `chance` that the market's index reaches its floor."""
+    note = Note(
+        "medical.index_reaches_floor",
+        "The market's medical index reaches its floor of {floor:significant} with a chance of {chance:percent}, so "
+        "option 2 depends on that floor.{remedy}",
+        floor=model.floor,
+        chance=chance,
+        remedy=Aside(" Compare with medical.index.form: geometric.") if model.form == "additive" else "",
+    )
+    ctx.note("warning", note)
 
 
 def new_policies(ctx: Context) -> tuple[TechnicalBasis, Array, IndexModel, float, list[int]]:
@@ -105,8 +151,11 @@ def outlook(ctx: Context, basis: TechnicalBasis) -> pd.DataFrame:
     if (model := _index_model(ctx, basis)) is None:
         ctx.note(
             "fallback",
-            "The medical best estimate holds no future inflation or indexing: give inputs.medical_indices or "
-            "medical.index.",
+            Note(
+                "medical.no_inflation",
+                "The medical best estimate holds no future inflation or indexing: give inputs.medical_indices or "
+                "medical.index.",
+            ),
         )
         return level
     return expected_levels(model, basis.years)
@@ -125,15 +174,18 @@ def write_form_judgement(ctx: Context, book: Book, valued: Valued, curve: Curve,
     change, charges = sum(otherwise.values.values()) - sum(valued.values.values()), otherwise.charges()
     rows = pd.DataFrame({"module": list(map(charge_name, charges.module, charges.scenario))})
     rows = rows.assign(charge=charges.amount - valued.charges().amount, best_estimate=pd.Series([change]), scr=None)
-    words = {"label": _FORMS[model.form], "alternative": _FORMS[other.form]}
+    words = {"label": _FORMS[model.form], "alternative": _FORMS[other.form], "wording": None}
     ctx.write("judgement_effects", rows.assign(judgement="medical_index_form", view="standard", **words))
     if model.form == "additive" and not {"delta_c", "delta_m"} <= ctx.study.medical.index.stated().keys():
-        ctx.note(
-            "warning",
-            f"Medical inflation is measured as compound growth but projected by addition; compounding would change the "
-            f"best estimate by {signed(amount(change))}. Leave medical.index.form empty to compound it.",
-            cost=change,
+        note = BoardNote(
+            "medical.inflation_not_compounded",
+            "Medical inflation is projected by addition, and compounding it would change the provisions by "
+            "{change:+rounded}.",
+            "Medical inflation is measured as compound growth but projected by addition; compounding would change the "
+            "best estimate by {change:+amount}. Leave medical.index.form empty to compound it.",
+            change=change,
         )
+        ctx.note("warning", note, cost=change)
 
 
 def terms(ctx: Context) -> Terms:
@@ -150,17 +202,25 @@ def write_indexing(ctx: Context, contracts: Contracts) -> None:
 
     all_ages = contracts.by_entry_age()
     chosen = all_ages[all_ages.entry_age.isin(ages)]
-    if unsolved := ", ".join(map(str, chosen.entry_age[chosen.alpha.isna()])):
+    if unsolved := list(chosen.entry_age[chosen.alpha.isna()]):
         ctx.note(
             "warning",
-            f"No one α is fair at entry age {unsolved}: there is no inflation to share before the last age, or no "
-            "multiple of it balances the reserve increases.",
+            Note(
+                "medical.no_fair_alpha",
+                "No one α is fair at entry age {ages:commas}: there is no inflation to share before the last age, or "
+                "no multiple of it balances the reserve increases.",
+                ages=unsolved,
+            ),
         )
     alphas = {age: contracts.fair_alpha({age: 1}) if settings.alpha is None else settings.alpha for age in ages}
     reserves = pd.concat([contracts.under_each_rule(age, settings.reserve_increase, alphas[age]) for age in ages])
     if (reserves.premium < 0).any():
         ctx.note(
-            "warning", "An indexing rule makes a premium negative: see indexing.reserve_increase and indexing.alpha."
+            "warning",
+            Note(
+                "medical.negative_premium",
+                "An indexing rule makes a premium negative: see indexing.reserve_increase and indexing.alpha.",
+            ),
         )
     whole = contracts.fairness(entrants)
     assumed = {"entrants": source, "technical_rate": contracts.rate, "reserve_increase": settings.reserve_increase}
@@ -187,11 +247,24 @@ def _entrants(ctx: Context, basis: TechnicalBasis) -> tuple[dict[int, float], st
         recent = recent_entrants(ctx, ctx.study.valuation_date, _RECENT_YEARS) if ctx.has("medical_policies") else {}
         counts, source = {age: count for age, count in recent.items() if age in basis.ages}, "policies"
         if len(counts) < len(recent):
-            ctx.note("fallback", "Medical entrants at ages outside the basis are left out of the portfolio's fair α.")
+            ctx.note(
+                "fallback",
+                Note(
+                    "medical.entrants_outside_basis",
+                    "Medical entrants at ages outside the basis are left out of the portfolio's fair α.",
+                ),
+            )
         if not counts:
             counts, source = dict.fromkeys(ages_within(basis, None, _USUAL_ENTRANTS, ""), 1.0), "default"
-            span = f"{min(counts)} to {max(counts)}"
-            ctx.note("fallback", f"The portfolio's fair α is for equal numbers aged {span}: state indexing.entrants.")
+            ctx.note(
+                "fallback",
+                Note(
+                    "medical.usual_entrants",
+                    "The portfolio's fair α is for equal numbers aged {youngest} to {oldest}: state indexing.entrants.",
+                    youngest=min(counts),
+                    oldest=max(counts),
+                ),
+            )
     return {age: counts[age] / sum(counts.values()) for age in sorted(counts)}, source
 
 

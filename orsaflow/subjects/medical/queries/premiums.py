@@ -7,7 +7,7 @@ import pandas as pd
 
 from orsaflow.core.curve import Curve
 from orsaflow.core.day_count import age_last_birthday, sql_date
-from orsaflow.core.formats import amount, signed
+from orsaflow.core.messages import BoardNote
 from orsaflow.engine.context import Context
 from orsaflow.subjects.medical.age_rating import observed_prices
 from orsaflow.subjects.medical.basis import TechnicalBasis
@@ -25,22 +25,29 @@ def note_premiums(ctx: Context, book: Book, curve: Curve) -> None:
         last_age = max(medical.premium_by_age)
         if last_age < basis.last_age:
             change = _change(book, _rising_with_cost(basis, last_age), curve)
-            ctx.note(
-                "warning" if last_age < _RETIRED else "info",
-                f"medical.premium_by_age ends at age {last_age}, so that age's price holds to age {basis.last_age}. "
-                "Prices that went on rising with the costs would change the best estimate by "
-                f"{signed(amount(change))}.",
-                cost=change,
+            note = BoardNote(
+                "medical.prices_end_early",
+                "The price of lifelong medical cover is taken not to rise with age after {last_priced}; prices that "
+                "rose with the costs would change the provisions by {change:+rounded}.",
+                "medical.premium_by_age ends at age {last_priced}, so that age's price holds to age {last}. Prices "
+                "that went on rising with the costs would change the best estimate by {change:+amount}.",
+                last_priced=last_age,
+                last=basis.last_age,
+                change=change,
             )
+            ctx.note("warning" if last_age < _RETIRED else "info", note, cost=change)
     elif medical.premium_follows is None and (prices := observed_prices(_premium_cells(ctx))):
         change = _change(book, basis.priced_by_age(prices), curve)
-        ctx.note(
-            "warning",
+        note = BoardNote(
+            "medical.premiums_follow_age",
+            "The premiums of lifelong medical cover rise with age but are valued as if they did not; allowing for that "
+            "would change the provisions by {change:+rounded}.",
             "The medical premiums follow attained age and not the age at issue, but are valued as level. At the "
-            f"prices that the policies show, the best estimate would change by {signed(amount(change))}. State "
+            "prices that the policies show, the best estimate would change by {change:+amount}. State "
             "medical.premium_by_age, or medical.premium_follows: level.",
-            cost=change,
+            change=change,
         )
+        ctx.note("warning", note, cost=change)
 
 
 def _change(book: Book, basis: TechnicalBasis, curve: Curve) -> float:

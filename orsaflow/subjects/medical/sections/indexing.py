@@ -5,6 +5,8 @@ from collections.abc import Iterator
 import pandas as pd
 
 from orsaflow.core.formats import is_empty, money, number, percent, plain
+from orsaflow.core.language import translatable
+from orsaflow.core.messages import Message
 from orsaflow.document.blocks import Block, Chart, Finding, Limit, Text, section, table
 from orsaflow.document.charts import GREY, NAVY, ORANGE, PURPLE, TEAL, chart, panels
 from orsaflow.store.tables import Tables
@@ -33,15 +35,7 @@ def premium_indexing(tables: Tables) -> Iterator[Block | None]:
     """The fair α, and the paper's figures on the user's basis."""
     by_age, whole = tables.frame("indexing"), tables.frame("indexing_portfolio").iloc[0]
     entrants = tables.frame("indexing_entrants")
-    who = f"{_ENTRANTS[whole.entrants]} (aged {entrants.entry_age.min()} to {entrants.entry_age.max()})"
-    if is_empty(whole.alpha):
-        yield Finding(f"No one multiple of medical inflation is fair to {who}.", lead="Premium indexing.")
-    else:
-        yield Finding(
-            f"For {who}, indexing is fair when premiums rise {number(1 + whole.alpha)} times as fast as medical "
-            f"inflation: α is {number(whole.alpha)}.",
-            lead="Premium indexing.",
-        )
+    yield _finding(whole, entrants.entry_age.min(), entrants.entry_age.max())
     low, high = percent(whole.lowest_inflation), percent(whole.highest_inflation)
     yield Text(
         "A level premium builds a reserve for old age. Inflation raises all future claims, the part that the reserve "
@@ -71,6 +65,31 @@ def premium_indexing(tables: Tables) -> Iterator[Block | None]:
         "basis. Those who leave forfeit their reserve.",
         lead="Premium indexing.",
     )
+
+
+def _finding(whole: pd.Series, youngest: int, oldest: int) -> Finding:
+    who = f"{_ENTRANTS[whole.entrants]} (aged {youngest} to {oldest})"
+    if is_empty(whole.alpha):
+        text = f"No one multiple of medical inflation is fair to {who}."
+        headline = Message(
+            "No one multiple of medical inflation is a fair rise in premiums for those who join at ages {youngest} to "
+            "{oldest}.",
+            youngest=youngest,
+            oldest=oldest,
+        )
+    else:
+        text = (
+            f"For {who}, indexing is fair when premiums rise {number(1 + whole.alpha)} times as fast as medical "
+            f"inflation: α is {number(whole.alpha)}."
+        )
+        headline = Message(
+            "For those who join at ages {youngest} to {oldest}, indexing is fair when premiums rise {multiple:number} "
+            "times as fast as medical inflation.",
+            youngest=youngest,
+            oldest=oldest,
+            multiple=1 + whole.alpha,
+        )
+    return Finding(text, translatable("Premium indexing."), headline.to_json())
 
 
 def _basis(tables: Tables) -> Chart | None:

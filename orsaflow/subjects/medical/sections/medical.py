@@ -7,6 +7,8 @@ import numpy as np
 import pandas as pd
 
 from orsaflow.core.formats import amount, counted, listing, money, number, percent, plain
+from orsaflow.core.language import translatable
+from orsaflow.core.messages import Message
 from orsaflow.document.blocks import Block, Chart, Finding, Limit, Remark, Text, has_rows, section, table
 from orsaflow.document.charts import INK, axes, chart, panels
 from orsaflow.store.tables import Tables
@@ -49,12 +51,7 @@ def index_scr(tables: Tables) -> Iterator[Block | None]:
         yield from _portfolio_finding(tables, pooled := whole.set_index("option").loc[2])
     else:
         policy = by_age[by_age.option == 2].set_index("entry_age").loc[_some(by_age.entry_age, 1)[0]]
-        premium, scr = (money(max(figure, 0), decimals(policy.premium)) for figure in (policy.premium, policy.scr))
-        yield Finding(
-            f"A new policy at age {policy.name}, with a yearly premium of {premium}, needs capital of "
-            f"{scr} against a mismatch of the company's and the market's medical indices.",
-            lead="Medical indices.",
-        )
+        yield _policy_finding(policy)
     yield Text(
         "Claims follow the company's own medical inflation, while premiums may follow only the market's index: they "
         f"rise by {plain(float(model.factor))} times its growth, and by at most {plain(100 * float(model.margin))} "
@@ -99,6 +96,25 @@ def index_scr(tables: Tables) -> Iterator[Block | None]:
     )
 
 
+def _policy_finding(policy: pd.Series) -> Finding:
+    premium = max(policy.premium, 0)
+    scr = max(policy.scr, 0)
+    cents = decimals(policy.premium)
+    headline = Message(
+        "A new policy at age {age}, with a yearly premium of {premium:money.2}, needs capital of "
+        "{scr:money.2} in case medical costs rise faster than its premiums may.",
+        age=policy.name,
+        premium=premium,
+        scr=scr,
+    )
+    return Finding(
+        f"A new policy at age {policy.name}, with a yearly premium of {money(premium, cents)}, needs capital of "
+        f"{money(scr, cents)} against a mismatch of the company's and the market's medical indices.",
+        lead=translatable("Medical indices."),
+        headline=headline.to_json(),
+    )
+
+
 def _portfolio_finding(tables: Tables, option: pd.Series) -> Iterator[Block]:
     standard = tables.frame("medical_standard_portfolio").iloc[0]
     charge = max(standard.medical_up, standard.medical_down, 0)
@@ -107,7 +123,13 @@ def _portfolio_finding(tables: Tables, option: pd.Series) -> Iterator[Block]:
         f"A mismatch of the company's and the market's medical indices needs capital of {amount(option.scr)} for the "
         f"{counted(policies, 'policy', 'policies')} in force (option 2). The standard formula charges {amount(charge)} "
         "for medical costs.",
-        lead="Medical indices.",
+        lead=translatable("Medical indices."),
+        headline=Message(
+            "Lifelong medical cover needs capital of {scr:rounded} in case medical costs rise faster than its premiums "
+            "may. The standard formula charges {charge:rounded} for medical costs.",
+            scr=option.scr,
+            charge=charge,
+        ).to_json(),
     )
     if charge > 1.5 * option.scr:
         yield Remark(
@@ -132,7 +154,13 @@ def standard_formula(tables: Tables) -> Iterator[Block | None]:
             index[_IN_FORCE] = tables.frame("medical_scr_portfolio").scr.tolist()
         else:
             yield Finding(
-                f"Alone, this cover has an SLT health charge of {amount(whole.slt_health)}.", "Medical cover."
+                f"Alone, this cover has an SLT health charge of {amount(whole.slt_health)}.",
+                lead=translatable("Medical cover."),
+                headline=Message(
+                    "Taken alone, lifelong medical cover needs capital of {charge:rounded} for its long-term health "
+                    "risks under the standard formula.",
+                    charge=whole.slt_health,
+                ).to_json(),
             )
         share = tables.value("SELECT pass_through FROM medical_terms")
         response = f"gains {plain(share)} of a point for each point of" if share else "does not respond to"

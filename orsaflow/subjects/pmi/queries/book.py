@@ -4,7 +4,7 @@ from datetime import date
 
 import pandas as pd
 
-from orsaflow.core.formats import amount, listing, percent, signed
+from orsaflow.core.messages import Aside, BoardNote
 from orsaflow.engine.context import Context
 from orsaflow.store import dictionary
 from orsaflow.subjects.pmi import periods
@@ -68,27 +68,56 @@ def _note_budget(ctx: Context, budget: pd.DataFrame) -> None:
     gaps = budget["claims"] - budget["budget_claims"]
     moved = (budget["claims_factor"] - 1) * budget["budget_claims"] * (12 / budget["months"] - 1)
     if abs(gaps.sum()) > _MATERIAL * budget["budget_claims"].sum() > 0:
-        ctx.note(
-            "warning" if gaps.sum() > 0 else "info",
-            f"PMI claims so far this year are {percent(abs(gaps.sum()) / budget['budget_claims'].sum())} "
-            f"{'over' if gaps.sum() > 0 else 'under'} their budget. The claims expected in the rest of the year move "
-            f"by about {signed(amount(moved.sum()))} (pmi.year_to_date_weight). Later years follow the plan.",
-            cost=moved.sum(),
-        )
+        _note_claims_gap(ctx, gaps.sum() / budget["budget_claims"].sum(), moved.sum())
     unseasoned = (budget["seasons"] == "none") & (gaps.abs() > _MATERIAL * budget["budget_claims"])
     if unseasoned.any():
-        ctx.note(
-            "warning",
-            f"Nothing shows the seasons of {listing(budget['segment'][unseasoned].unique())}, so an even budget "
-            f"stands in. The gap to it moves the rest of the year by {amount(moved[unseasoned].sum())}, which is wrong "
-            "if it is seasonal. Give the plan, a past year's accounts or the triangle by quarter or by month.",
-            cost=moved[unseasoned].sum(),
+        note = BoardNote(
+            "pmi.no_seasons",
+            "The budget of yearly health cover is spread evenly over the year, so a seasonal swing in claims may have "
+            "been taken for a lasting one.",
+            "Nothing shows the seasons of {products:and}, so an even budget stands in. The gap to it moves the rest of "
+            "the year by {moved:amount}, which is wrong if it is seasonal. Give the plan, a past year's accounts or "
+            "the triangle by quarter or by month.",
+            products=budget["segment"][unseasoned].unique(),
+            moved=moved[unseasoned].sum(),
         )
+        ctx.note("warning", note, cost=moved[unseasoned].sum())
     premium_gaps = budget["premium"] - budget["budget_premium"]
     if (far := (premium_gaps.abs() > _IMPLAUSIBLE * budget["budget_premium"])).any():
-        ctx.note(
-            "warning",
-            f"This year's premiums of {listing(budget['segment'][far].unique())} are over {percent(_IMPLAUSIBLE, 0)} "
-            "from their budget. Check that each row of inputs.pmi_accounts has the premiums earned in its own period.",
-            cost=premium_gaps[far].sum(),
+        note = BoardNote(
+            "pmi.premiums_far_from_budget",
+            "Some of this year's premiums for yearly health cover are over {limit:percent.0} from their budget, so the "
+            "data may be wrong.",
+            "This year's premiums of {products:and} are over {limit:percent.0} from their budget. Check that each row "
+            "of inputs.pmi_accounts has the premiums earned in its own period.",
+            products=budget["segment"][far].unique(),
+            limit=_IMPLAUSIBLE,
         )
+        ctx.note("warning", note, cost=premium_gaps[far].sum())
+
+
+def _note_claims_gap(ctx: Context, excess: float, moved: float) -> None:
+    """The claims so far exceed their budget by a share, `excess`, by which those still to come are `moved`."""
+    effect = Aside(
+        "The claims expected in the rest of the year move by about {moved:+amount} (pmi.year_to_date_weight). Later "
+        "years follow the plan.",
+        moved=moved,
+    )
+    if excess > 0:
+        note = BoardNote(
+            "pmi.claims_over_budget",
+            "So far this year, the claims of yearly health cover are {share:percent} over their budget.",
+            "PMI claims so far this year are {share:percent} over their budget. {effect}",
+            share=excess,
+            effect=effect,
+        )
+        ctx.note("warning", note, cost=moved)
+    else:
+        note = BoardNote(
+            "pmi.claims_under_budget",
+            "So far this year, the claims of yearly health cover are {share:percent} under their budget.",
+            "PMI claims so far this year are {share:percent} under their budget. {effect}",
+            share=-excess,
+            effect=effect,
+        )
+        ctx.note("info", note, cost=moved)

@@ -6,8 +6,8 @@ from dataclasses import asdict, replace
 import numpy as np
 import pandas as pd
 
-from orsaflow.core.formats import amount, percent
-from orsaflow.core.remarks import listed
+from orsaflow.core.language import translatable
+from orsaflow.core.messages import BoardNote, Note
 from orsaflow.core.rules import Usp
 from orsaflow.engine.context import Context
 from orsaflow.subjects.nslt import NsltLine
@@ -57,7 +57,10 @@ def write_capital(ctx: Context, left_for_it: float | None, mix: Mapping[str, flo
         behind = max(model.balance.net_provisions + (held or 0.0), 0.0)
         model = replace(model, balance=replace(model.balance, **{name: behind * share for name, share in mix.items()}))
     if not model.balance.own_assets:
-        ctx.note("warning", "No input lists the assets, so the PMI book's ECR and ICA have no charge for them.")
+        ctx.note(
+            "warning",
+            Note("pmi.no_assets", "No input lists the assets, so the PMI book's ECR and ICA have no charge for them."),
+        )
 
     simulation = Simulation(model, ctx.study.seed, ctx.map)
     margins = requirements.Margins.of(model.balance, settings)
@@ -75,7 +78,14 @@ def _formula_parts(ctx: Context, model: Model) -> dict[str, dict[str, float]]:
     years = ctx.frame("pmi_book").groupby("year").sum(numeric_only=True)
     past, last, rates = years.loc[:0], years.loc[0], model.settings.mcr
     if len(past) < 3 and past.ceded_claims.any():
-        ctx.note("fallback", f"The Solvency I reinsurance ratio rests on {len(past)} of its three years of claims.")
+        ctx.note(
+            "fallback",
+            Note(
+                "pmi.short_reinsurance_ratio",
+                "The Solvency I reinsurance ratio rests on {years} of its three years of claims.",
+                years=len(past),
+            ),
+        )
     retention = requirements.reinsurance_ratio((past.claims - past.ceded_claims).sum(), past.claims.sum(), rates)
     net_written = last.written_premium - model.book.ceded_premium[0].sum()
     return {
@@ -92,63 +102,88 @@ def _note_doubts(ctx: Context, model: Model) -> None:
         ctx.write("model_doubts", pd.DataFrame([{"model": "pmi", "doubt": doubt}]))
     competition = settings.risks.competition
     if competition.enabled and (competition.start_year or 0) > settings.horizon:
-        ctx.note("warning", "pmi.risks.competition.start_year is beyond pmi.horizon, so the ICA holds no price cut.")
+        ctx.note(
+            "warning",
+            Note(
+                "pmi.price_cut_beyond_horizon",
+                "pmi.risks.competition.start_year is beyond pmi.horizon, so the ICA holds no price cut.",
+            ),
+        )
 
 
 def _turned_off(ctx: Context, model: Model) -> str | None:
     unmodelled = [name for name in ("claims", "pricing", "reserving") if name not in model.settings.risks.active()]
     if not unmodelled:
         return None
-    ctx.note("warning", f"The PMI model's premium and reserve loss leaves out {listed(unmodelled)} risk.")
-    return f"in which the study turns off {listed(unmodelled)} risk"
+    ctx.note(
+        "warning",
+        Note(
+            "pmi.risks_turned_off",
+            "The PMI model's premium and reserve loss leaves out {risks:and} risk.",
+            risks=unmodelled,
+        ),
+    )
+    return translatable("in which the study turns off some of the risks of claims, pricing and reserving")
 
 
 def _of_reserving(ctx: Context, model: Model) -> str | None:
     reserving = model.settings.risks.reserving
     if not ctx.has("pmi_reserve") or ctx.value("SELECT reason = 'partial' FROM pmi_reserve"):
-        return "whose reserving risk no claims triangle bears out"
+        return translatable("whose reserving risk no claims triangle bears out")
     # The share of the claims that is kept, on Mack's gross error.
     last = model.book.net_claims[0].sum()
     shown = Z_995 * ctx.frame("pmi_reserve").error[0] * last / (model.book.claims[0].sum() or 1)
     if not reserving.enabled or (gap := shown - reserving.months / 12 * last) <= 0:
         return None
-    ctx.note(
-        "warning",
-        f"The claims triangle shows {amount(gap)} more reserving risk than the PMI model holds. Raise "
-        f"pmi.risks.reserving.months to {12 * shown / last:.2g}.",
-        cost=gap,
+    note = BoardNote(
+        "pmi.reserving_risk_understated",
+        "Past payments show more risk in the claims provision of yearly health cover than the insurer's model holds.",
+        "The claims triangle shows {gap:amount} more reserving risk than the PMI model holds. Raise "
+        "pmi.risks.reserving.months to {months:significant.2}.",
+        gap=gap,
+        months=12 * shown / last,
     )
-    return "which holds less reserving risk than the claims triangle shows"
+    ctx.note("warning", note, cost=gap)
+    return translatable("which holds less reserving risk than the claims triangle shows")
 
 
 def _of_claims(ctx: Context, model: Model) -> str | None:
     """The accounts must have settled the volatility of claims, and must not show more risk than the model holds."""
     found = ctx.frame("pmi_volatility").iloc[0]
     if found.credibility < 1:
-        return "whose sizes of risk the accounts are too short to calibrate"
+        return translatable("whose sizes of risk the accounts are too short to calibrate")
     if found.observed < _SMOOTHED:
-        return "whose accounts vary so little that they may have been smoothed"
+        return translatable("whose accounts vary so little that they may have been smoothed")
     if found.used < found.observed * (1 - 1e-9) or found.p_value < _SIGNIFICANT:
-        return "whose volatility of claims is less than the accounts show"
+        return translatable("whose volatility of claims is less than the accounts show")
     sizes = volatilities(model.settings.risks)[:2]
     modelled = np.sqrt(sizes @ np.array(model.settings.correlation.matrix())[:2, :2] @ sizes)
     observed = calibration.loss_ratio_volatility(closed_accounts(ctx), ctx.study.pmi.exclude_years)
     if observed <= modelled:
         return None
-    ctx.note(
-        "warning",
-        f"PMI's loss ratio has varied by {percent(observed)} of itself, and the model's claims and pricing by "
-        f"{percent(modelled)}. Raise pmi.risks.pricing.up_to.",
-        cost=Z_995 * (observed - modelled) * model.book.net_claims[1].sum(),
+    note = BoardNote(
+        "pmi.pricing_risk_understated",
+        "The claims of yearly health cover have varied more against its premiums than the insurer's model allows for.",
+        "PMI's loss ratio has varied by {observed:percent} of itself, and the model's claims and pricing by "
+        "{modelled:percent}. Raise pmi.risks.pricing.up_to.",
+        observed=observed,
+        modelled=modelled,
     )
-    return "whose loss ratio varies less than the accounts' did"
+    ctx.note("warning", note, cost=Z_995 * (observed - modelled) * model.book.net_claims[1].sum())
+    return translatable("whose loss ratio varies less than the accounts' did")
 
 
 def _of_income_protection(ctx: Context) -> str | None:
     if not ctx.value("SELECT bool_or(nslt_line = ?) FROM pmi_provisions", [NsltLine.INCOME.value]):
         return None
-    ctx.note("warning", "The PMI model gives the accounts' income protection the risks of medical cover.")
-    return "whose risks are those of medical cover alone"
+    ctx.note(
+        "warning",
+        Note(
+            "pmi.income_protection_as_medical",
+            "The PMI model gives the accounts' income protection the risks of medical cover.",
+        ),
+    )
+    return translatable("whose risks are those of medical cover alone")
 
 
 def _write_measures(ctx: Context, simulation: Simulation, margins: requirements.Margins) -> None:
@@ -189,18 +224,43 @@ def write_volatility(ctx: Context, usp: Usp) -> None:
     chosen = ctx.study.pmi.risks.claims.up_to
     accounts, excluded = closed_accounts(ctx), ctx.study.pmi.exclude_years
     if absent := sorted(set(excluded) - set(accounts.year)):
-        ctx.note("warning", f"pmi.exclude_years names {listed(absent)}, for which there are no closed PMI accounts.")
+        ctx.note(
+            "warning",
+            Note(
+                "pmi.excluded_years_absent",
+                "pmi.exclude_years names {years:and}, for which there are no closed PMI accounts.",
+                years=absent,
+            ),
+        )
     growth = calibration.cost_growth(accounts, excluded)
     found, fixed = calibration.claims_volatility(growth, usp), None if chosen is None else chosen / Z_995
     source = "study" if fixed is not None else "accounts" if found.credibility else "paper"
     if source == "paper":
-        ctx.note("fallback", "Claims volatility needs five consecutive years of PMI accounts: the paper's stands in.")
+        ctx.note(
+            "fallback",
+            Note(
+                "pmi.volatility_stands_in",
+                "Claims volatility needs five consecutive years of PMI accounts: the paper's stands in.",
+            ),
+        )
     if source == "accounts" and found.used < _SMOOTHED:
-        ctx.note("warning", "The PMI accounts give under half the paper's claims volatility. Were they smoothed?")
+        ctx.note(
+            "warning",
+            Note(
+                "pmi.accounts_look_smoothed",
+                "The PMI accounts give under half the paper's claims volatility. Were they smoothed?",
+            ),
+        )
     tested = calibration.back_test(growth, usp, fixed)
     p_value = calibration.back_test_p_value(int(tested.outside.sum()), len(tested)) if len(tested) else None
     if p_value is not None and p_value < _SIGNIFICANT:
-        ctx.note("warning", "PMI claims volatility fails its back-test. Consider raising pmi.risks.claims.up_to.")
+        ctx.note(
+            "warning",
+            Note(
+                "pmi.volatility_fails_back_test",
+                "PMI claims volatility fails its back-test. Consider raising pmi.risks.claims.up_to.",
+            ),
+        )
     used = found.used if fixed is None else fixed
     ctx.write("pmi_volatility", pd.DataFrame([asdict(found) | {"used": used, "source": source, "p_value": p_value}]))
     ctx.write("pmi_backtest", tested)

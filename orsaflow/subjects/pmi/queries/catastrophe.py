@@ -5,7 +5,7 @@ import statistics
 import pandas as pd
 
 from orsaflow.core.day_count import months_ended
-from orsaflow.core.formats import amount, listing
+from orsaflow.core.messages import BoardNote, Message, Note
 from orsaflow.core.rules import HealthCat
 from orsaflow.engine.context import Context
 from orsaflow.subjects.nslt import NsltLine
@@ -14,6 +14,11 @@ from orsaflow.subjects.pmi.queries.book import read_months
 from orsaflow.subjects.pmi.queries.products import line_of
 
 STAND_IN_COSTS = {"accident_cost": 10_000, "hospital_cost": 5_000, "consultation_cost": 100}
+_COSTS_IN_WORDS = {
+    "accident_cost": Message("the cost of treating a victim of an accident"),
+    "hospital_cost": Message("the cost of a stay in hospital"),
+    "consultation_cost": Message("the cost of a consultation"),
+}
 _BENEFITS_FOR_GOOD = 500  # times the premiums of income protection, as a guide: 50 years' of them, paid for ten
 
 
@@ -34,8 +39,11 @@ def write_losses(ctx: Context, rules: HealthCat) -> dict[str, float]:
     if settings.buildings is None and permanent:
         ctx.note(
             "warning",
-            "Accident concentration is taken as nil, as pmi.catastrophe.buildings is not set. It applies to group "
-            "income protection; set it to [] if there is none.",
+            Note(
+                "pmi.no_buildings",
+                "Accident concentration is taken as nil, as pmi.catastrophe.buildings is not set. It applies to group "
+                "income protection; set it to [] if there is none.",
+            ),
         )
     buildings = [(place.people, place.model_dump(exclude={"people"})) for place in settings.buildings or []]
     care = {
@@ -50,14 +58,23 @@ def write_losses(ctx: Context, rules: HealthCat) -> dict[str, float]:
     }
     for key, cost in stand_ins.items() if lives else ():
         loss = gross["mass_accident" if key == "accident_cost" else "pandemic"]
-        ctx.note(
-            "fallback",
-            f"A catastrophe charge of {amount(loss)} rests on the {key.replace('_', ' ')} of {cost:,}, which is not "
-            f"the insurer's own. pmi.catastrophe.{key} is not set.",
-            cost=loss,
-        )
+        ctx.note("fallback", _cost_stands_in(key, cost, loss), cost=loss)
     ctx.write("health_cat", pd.DataFrame([{"lives": lives, **benefits, **gross, "ceded": settings.ceded}]))
     return {name: loss * (1 - settings.ceded) for name, loss in gross.items()}
+
+
+def _cost_stands_in(key: str, stand_in: float, loss: float) -> BoardNote:
+    return BoardNote(
+        "pmi.catastrophe_cost_stands_in",
+        "A catastrophe charge of {loss:rounded} rests on a figure that is not the insurer's own: {what}.",
+        "A catastrophe charge of {loss:amount} rests on the {name} of {stand_in:money}, which is not the insurer's "
+        "own. pmi.catastrophe.{key} is not set.",
+        loss=loss,
+        what=_COSTS_IN_WORDS[key],
+        name=key.replace("_", " "),
+        stand_in=stand_in,
+        key=key,
+    )
 
 
 def _health_exposure(ctx: Context, rules: HealthCat) -> tuple[float, float, float]:
@@ -69,7 +86,12 @@ def _health_exposure(ctx: Context, rules: HealthCat) -> tuple[float, float, floa
     permanent = totals.get("disability_permanent")
     books = {"annually renewable medical": pmi, "lifelong medical": lifelong, "income protection": permanent}
     if absent := [name for name, exposure in books.items() if exposure is None]:
-        ctx.note("info", f"Health catastrophe covers no {' or '.join(absent)} contracts, as this run values none.")
+        note = Note(
+            "pmi.catastrophe_lacks_books",
+            "Health catastrophe covers no {books} contracts, as this run values none.",
+            books=" or ".join(absent),
+        )
+        ctx.note("info", note)
     return (pmi or 0.0) + (lifelong or 0.0), totals.get("disability_one_year", 0.0), permanent or 0.0
 
 
@@ -80,13 +102,17 @@ def _yearly_lives(ctx: Context, rules: HealthCat) -> float:
     is_medical = last_year["segment"].map(lambda name: line_of(ctx.study.products, name) is NsltLine.MEDICAL)
     if premiums := last_year["premium"][~is_medical].sum():
         likely = rules.pandemic_income * _BENEFITS_FOR_GOOD * premiums
-        ctx.note(
-            "warning",
-            f"Health catastrophe leaves out {listing(last_year['segment'][~is_medical].unique())}, as the accounts do "
-            f"not give the benefits insured. Were those worth {_BENEFITS_FOR_GOOD} times the premiums, a pandemic "
-            f"would cost {amount(likely)}. Give the contracts in inputs.individuals instead, or book an adjustment.",
-            cost=likely,
+        note = BoardNote(
+            "pmi.catastrophe_lacks_income_protection",
+            "The capital for a catastrophe leaves out yearly income protection, as its insured benefits are not known.",
+            "Health catastrophe leaves out {products:and}, as the accounts do not give the benefits insured. Were "
+            "those worth {multiple} times the premiums, a pandemic would cost {likely:amount}. Give the contracts in "
+            "inputs.individuals instead, or book an adjustment.",
+            products=last_year["segment"][~is_medical].unique(),
+            multiple=_BENEFITS_FOR_GOOD,
+            likely=likely,
         )
+        ctx.note("warning", note, cost=likely)
     return float(last_year["lives"][is_medical].sum() / 12)
 
 
@@ -97,10 +123,14 @@ def _accident_ratios(ctx: Context, rules: HealthCat, benefits: nslt.Benefits) ->
         return [(ratios[country], share) for country, share in shares.items()]
     median, worst = statistics.median(ratios.values()), max(ratios.values())
     more = nslt.mass_accident([(worst - median, benefits)], rules)
-    ctx.note(
-        "fallback",
-        f"The mass accident strikes {median:.2%} of the insured, the median of the law's ratios; the highest, "
-        f"{worst:.2%}, would cost {amount(more)} more. pmi.catastrophe.countries is not set.",
-        cost=more,
+    note = BoardNote(
+        "pmi.no_countries",
+        "The countries of the insured are not stated, so the capital for a mass accident is that of a typical country.",
+        "The mass accident strikes {median:percent.2} of the insured, the median of the law's ratios; the highest, "
+        "{worst:percent.2}, would cost {more:amount} more. pmi.catastrophe.countries is not set.",
+        median=median,
+        worst=worst,
+        more=more,
     )
+    ctx.note("fallback", note, cost=more)
     return [(median, 1.0)]

@@ -10,7 +10,8 @@ import pandas as pd
 from orsaflow.core.curve import Array
 from orsaflow.core.day_count import months_ended
 from orsaflow.core.errors import InputError
-from orsaflow.core.formats import amount, listing
+from orsaflow.core.formats import listing
+from orsaflow.core.messages import BoardNote
 from orsaflow.core.rules import rule_set
 from orsaflow.engine.context import Context
 from orsaflow.subjects.nslt import NsltLine
@@ -146,13 +147,16 @@ def _claims_provisions(ctx: Context, past_claims: Mapping[str, Array]) -> tuple[
     lines = {line_of(ctx.study.products, name) for name in weights}
     is_stated = ctx.value("SELECT count(segment) FROM pmi_balance WHERE item = 'claims_provision'")
     if len(lines) > 1 and total and not (is_by_product or is_stated):
-        ctx.note(
-            "warning",
-            f"The PMI claims provision of {amount(total)} is shared between medical cover and income protection by "
+        note = BoardNote(
+            "pmi.provision_shared_between_lines",
+            "A claims provision of {provision:rounded} is shared between medical cover and income protection by a "
+            "rough rule, which may understate the capital that it needs.",
+            "The PMI claims provision of {provision:amount} is shared between medical cover and income protection by "
             "their claims, though income protection pays more slowly and bears over twice the reserve risk. Give its "
             "segment in inputs.pmi_balance.",
-            cost=total,
+            provision=total,
         )
+        ctx.note("warning", note, cost=total)
     return booked, standing
 
 
@@ -191,22 +195,31 @@ def _note_bound_cover(ctx: Context, products: Sequence[YearlyProduct]) -> None:
         bound = float((planned.premium * product.bound_by(day, 0, 60))[PAST:].sum())
         next_year = slice(PAST, PAST + 12)
         if (excess := product.balances.unearned_premium - bound) > _OWED_BACK * planned.premium[next_year].sum():
-            ctx.note(
-                "warning",
-                f"The unearned premium of {product.segment} is {amount(excess)} more than the premiums of all its "
-                f"bound cover, and that part is held as a debt. Check it, and products.{product.segment}.renewal_date.",
-                cost=excess,
+            note = BoardNote(
+                "pmi.unearned_beyond_cover",
+                "The unearned premium of “{product}” is {excess:rounded} more than its cover explains, and that part "
+                "is held as a debt.",
+                "The unearned premium of {product} is {excess:amount} more than the premiums of all its bound cover, "
+                "and that part is held as a debt. Check it, and products.{product}.renewal_date.",
+                product=product.segment,
+                excess=excess,
             )
+            ctx.note("warning", note, cost=excess)
         if not product.renewals.renewal_date and planned.premium[next_year].any():
             margin = (planned.premium - planned.claims - planned.expenses)[next_year].sum()
             spread[product.segment] = abs(margin) * max(product.renewals.unexpired, 1 - product.renewals.unexpired)
     if spread:
-        ctx.note(
-            "fallback",
-            f"The renewals of {listing(spread)} are taken to be spread over the year. One common date could move the "
-            f"premium provision by up to {amount(sum(spread.values()))}. Give any renewal_date under products.",
-            cost=sum(spread.values()),
+        most = sum(spread.values())
+        note = BoardNote(
+            "pmi.renewals_spread",
+            "Yearly health cover is taken to renew evenly over the year, and a single renewal date would change its "
+            "provisions.",
+            "The renewals of {products:and} are taken to be spread over the year. One common date could move the "
+            "premium provision by up to {most:amount}. Give any renewal_date under products.",
+            products=list(spread),
+            most=most,
         )
+        ctx.note("fallback", note, cost=most)
 
 
 def write_products(ctx: Context, products: Sequence[YearlyProduct]) -> None:

@@ -9,7 +9,9 @@ import pandas as pd
 from orsaflow.core.curve import Array
 from orsaflow.core.day_count import months_ended
 from orsaflow.core.errors import InputError, NotEnoughDataError
-from orsaflow.core.formats import amount, listing, percent, plain
+from orsaflow.core.formats import amount, listing
+from orsaflow.core.language import translatable
+from orsaflow.core.messages import Aside, BoardNote, Note
 from orsaflow.engine.context import Context
 from orsaflow.inputs.reading.period_labels import read_period
 from orsaflow.subjects.pmi.book import BalanceSheet
@@ -22,14 +24,14 @@ from orsaflow.subjects.pmi.triangle import Corner, Triangle, first_day, triangle
 _UNFINISHED = 0.005  # growth in the last period of development that shows more to come
 _APART = 0.1  # between a year's claims in the triangle and in the accounts
 _ROUNDING = 1e-9  # of the claims paid
-_BOOKED = "PMI claims provision as booked"
-_ESTIMATED = "PMI claims provision from the claims triangle"
+_BOOKED = translatable("The claims provision of yearly health cover as booked")
+_ESTIMATED = translatable("The claims provision of yearly health cover as past payments show it")
 _MOVED = ("raised", "lowered")
 _USED = (*_MOVED, "moved_by_product", "none_booked", "chosen")
 _NOT_LOWERED = {
-    "untested": "it is too short to be back-tested",
-    "unreliable": "its back-test erred by more than pmi.triangle.tolerance",
-    "confirmed": "its back-test, a backlog or a surge in the latest claims could explain the gap",
+    "untested": Aside("it is too short to be back-tested"),
+    "unreliable": Aside("its back-test erred by more than pmi.triangle.tolerance"),
+    "confirmed": Aside("its back-test, a backlog or a surge in the latest claims could explain the gap"),
 }
 
 
@@ -114,32 +116,16 @@ def write_reserve(ctx: Context) -> None:
     }
     ctx.write("pmi_reserve", pd.DataFrame([row]))
 
-    if verdict.reason == "earlier":
-        ctx.note(
-            "fallback",
-            f"The PMI claims triangle ends on {plain(cells.closed)}, so the booked claims provision stands. Give "
-            "inputs.pmi_triangle up to the valuation date, by quarter or by month.",
-        )
-    elif lacking:
-        ctx.note(
-            "fallback",
-            f"The PMI claims triangle lacks {listing(lacking)}, so the booked claims provision stands. Add their "
-            "payments to inputs.pmi_triangle.",
-        )
-    elif verdict.reason == "open_origin":
-        ctx.note(
-            "fallback",
-            f"The newest period of the PMI claims triangle has not ended, so its figure, {amount(estimate)}, does not "
-            "replace the booked claims provision. Give inputs.pmi_triangle by quarter or by month of treatment.",
-        )
+    if fallback := _why_booked_stands(verdict.reason, cells, lacking, estimate):
+        ctx.note("fallback", fallback)
     elif booked is None:
         _note_backlog(ctx, today)
     else:
         if verdict.reason != "moved_by_product":
-            _compare(ctx, estimate - booked, ladder.total_error, verdict, used)
+            _compare(ctx, estimate, booked, ladder.total_error, verdict, used)
         net = (provision - booked) * (1 - items.get("ceded_claims_provision", 0.0) / (booked or 1))
         label, alternative = (_ESTIMATED, _BOOKED) if used else (_BOOKED, _ESTIMATED)
-        words = {"judgement": "pmi_provision", "label": label, "alternative": alternative}
+        words = {"judgement": "pmi_provision", "label": label, "alternative": alternative, "wording": None}
         effect = {"view": "standard", "best_estimate": -net if used else net, "scr": None, "module": None}
         ctx.write("judgement_effects", pd.DataFrame([words | effect | {"charge": None}]))
 
@@ -160,43 +146,90 @@ def _verdict(
     return _tested_by_product(ctx, today) or tested_provision(today, trials, booked)
 
 
+def _why_booked_stands(reason: str, cells: Triangle, lacking: list[str], estimate: float) -> Note | None:
+    """Why the triangle's `estimate` cannot be set against the booked provision, if it cannot."""
+    if reason == "earlier":
+        return Note(
+            "pmi.triangle_ends_early",
+            "The PMI claims triangle ends on {closed}, so the booked claims provision stands. Give "
+            "inputs.pmi_triangle up to the valuation date, by quarter or by month.",
+            closed=cells.closed,
+        )
+    if lacking:
+        return Note(
+            "pmi.triangle_lacks_products",
+            "The PMI claims triangle lacks {products:and}, so the booked claims provision stands. Add their payments "
+            "to inputs.pmi_triangle.",
+            products=lacking,
+        )
+    if reason == "open_origin":
+        return Note(
+            "pmi.open_origin_not_used",
+            "The newest period of the PMI claims triangle has not ended, so its figure, {estimate:amount}, does not "
+            "replace the booked claims provision. Give inputs.pmi_triangle by quarter or by month of treatment.",
+            estimate=estimate,
+        )
+    return None
+
+
 def _note_corner(ctx: Context, corner: Corner) -> None:
-    whose = f"The triangle of {corner.part}" if corner.part else "The PMI triangle"
-    said = (
-        f"{whose} has no payment before {plain(corner.opens)}, so {corner.origins:,} of its origins lack their first "
-        "cells."
+    lack = Aside(
+        "{whose} has no payment before {opens}, so {origins:count} of its origins lack their first cells.",
+        whose=Aside("The triangle of {product}", product=corner.part) if corner.part else Aside("The PMI triangle"),
+        opens=corner.opens,
+        origins=corner.origins,
     )
     if not corner.left_out:
-        ctx.note("info", f"{said} Their later cells are taken to include what was paid before.")
+        kept = Note(
+            "pmi.first_cells_in_later_ones",
+            "{lack} Their later cells are taken to include what was paid before.",
+            lack=lack,
+        )
+        ctx.note("info", kept)
         return
-    later = (
-        f" They show about {amount(corner.unseen)} still to pay beyond the others' last period, which the reserve "
-        "lacks unless pmi.triangle.tail allows for it."
+    later = Aside(
+        " They show about {unseen:amount} still to pay beyond the others' last period, which the reserve lacks unless "
+        "pmi.triangle.tail allows for it.",
+        unseen=corner.unseen,
     )
-    ctx.note(
-        "warning",
-        f"{said} They are left out.{later * (corner.unseen > 0)} Extract the payments from the first origin on.",
-        cost=corner.unseen,
+    left_out = BoardNote(
+        "pmi.origins_left_out",
+        "The record of payments on the oldest claims of yearly health cover is incomplete, so their provision may be "
+        "too low.",
+        "{lack} They are left out.{later} Extract the payments from the first origin on.",
+        lack=lack,
+        later=later if corner.unseen > 0 else "",
     )
+    ctx.note("warning", left_out, cost=corner.unseen)
 
 
 def _incurred_so_far(ctx: Context, cells: Triangle, whole: Reserving) -> Reserving:
     """Without the rest of an origin that has not ended. Its claims are taken to fall evenly, if the pattern allows."""
-    newest = f"The newest period of the PMI triangle has run for {cells.first_age} of its {cells.months} months"
+    newest = Aside(
+        "The newest period of the PMI triangle has run for {age} of its {months} months",
+        age=cells.first_age,
+        months=cells.months,
+    )
     share_paid = max(float(estimate.share_paid[-1]) for estimate in whole.estimates.values())
     to_come = (1 - cells.elapsed) * sum(float(estimate.prior[-1]) for estimate in whole.estimates.values())
     if share_paid > cells.elapsed:
-        ctx.note(
-            "warning",
-            f"{newest}, by when {percent(share_paid)} of such a period's claims are paid. So they do not fall evenly, "
+        note = Note(
+            "pmi.open_origin_uneven",
+            "{newest}, by when {share_paid:percent} of such a period's claims are paid. So they do not fall evenly, "
             "and the triangle's reserve includes claims that have yet to occur.",
+            newest=newest,
+            share_paid=share_paid,
         )
+        ctx.note("warning", note)
         return whole
-    ctx.note(
-        "warning",
-        f"{newest}. Its claims are taken to fall evenly, so {amount(to_come)} of them have yet to occur, and are not "
-        "in the reserve. Seasons make that share uncertain: give inputs.pmi_triangle by quarter or by month.",
+    note = Note(
+        "pmi.open_origin_taken_as_even",
+        "{newest}. Its claims are taken to fall evenly, so {to_come:amount} of them have yet to occur, and are not in "
+        "the reserve. Seasons make that share uncertain: give inputs.pmi_triangle by quarter or by month.",
+        newest=newest,
+        to_come=to_come,
     )
+    ctx.note("warning", note)
     return replace(whole, elapsed=cells.elapsed)
 
 
@@ -208,12 +241,16 @@ def _note_negative_reserves(ctx: Context, today: Reserving, total: float) -> Non
         if estimate.reserves.sum() < -_ROUNDING * estimate.paid.sum()
     }
     for name, reserve in (reserves or ({WHOLE_BOOK: total} if total else {})).items():
-        ctx.note(
-            "warning",
-            f"The triangle of {name or 'PMI claims'} gives a negative reserve, {amount(reserve)}, as its cumulative "
-            "claims fall. Check that they are cumulative, and that recoveries have the right sign.",
-            cost=reserve,
+        note = BoardNote(
+            "pmi.negative_reserve",
+            "Past payments give yearly health cover a negative claims provision, {reserve:rounded}, so the data may be "
+            "wrong.",
+            "The triangle of {product} gives a negative reserve, {reserve:amount}, as its cumulative claims fall. "
+            "Check that they are cumulative, and that recoveries have the right sign.",
+            product=name or Aside("PMI claims"),
+            reserve=reserve,
         )
+        ctx.note("warning", note, cost=reserve)
 
 
 def _tested_by_product(ctx: Context, today: Reserving) -> Verdict | None:
@@ -230,42 +267,71 @@ def _tested_by_product(ctx: Context, today: Reserving) -> Verdict | None:
         own = today.part(name)
         verdicts[name] = verdict = tested_provision(own, back_test(own), booked[name])
         if verdict.reason in _MOVED:
-            ctx.note(
-                "warning",
-                f"The claims provision of {name} is {verdict.reason} from {amount(booked[name])} to "
-                f"{amount(verdict.provision)}, as its triangle supports (pmi.triangle.provision).",
-                cost=verdict.provision - booked[name],
-            )
+            ctx.note("warning", _product_moved(name, booked[name], verdict), cost=verdict.provision - booked[name])
     table = pd.DataFrame([{"segment": name, "booked": booked[name], **verdicts[name]._asdict()} for name in booked])
     ctx.write("pmi_reserve_products", table)
     is_moved = table["reason"].isin(_MOVED).any()
     return Verdict(table["provision"].sum(), "moved_by_product" if is_moved else "stands_by_product")
 
 
+def _product_moved(product: str, booked: float, verdict: Verdict) -> BoardNote:
+    return BoardNote(
+        "pmi.product_provision_moved",
+        "Before discounting, this report takes the claims provision of “{product}” at {provision:rounded}, as past "
+        "payments support, and not at the {booked:rounded} booked.",
+        "The claims provision of {product} is {moved} from {booked:amount} to {provision:amount}, as its triangle "
+        "supports (pmi.triangle.provision).",
+        product=product,
+        moved=verdict.reason,
+        booked=booked,
+        provision=verdict.provision,
+    )
+
+
 def _fitted(ctx: Context, cells: Triangle) -> ChainLadder:
     paid, settings = cells.paid, ctx.study.pmi.triangle
     if cells.later:
-        ctx.note("info", f"{cells.later:,} cells of the PMI triangle end after the valuation date, and are left out.")
+        ctx.note(
+            "info",
+            Note(
+                "pmi.cells_after_valuation_date",
+                "{cells:count} cells of the PMI triangle end after the valuation date, and are left out.",
+                cells=cells.later,
+            ),
+        )
     if min(paid.shape) < FEWEST_PERIODS:
         raise NotEnoughDataError(f"the chain ladder needs {FEWEST_PERIODS} origins and as many periods of development")
     if not can_develop(paid):
         raise NotEnoughDataError("a period of development has no claims to develop from; use longer periods")
     ladder = chain_ladder(paid, settings.tail)
-    if settings.tail == 1 and (growth := ladder.factors[-1] - 1) > _UNFINISHED:
-        ctx.note(
-            "warning",
-            f"PMI claims still grow by {growth:.1%} in the triangle's last period, and one more such period would add "
-            f"{amount(cost := growth * ladder.ultimate.sum())} to the provision. State pmi.triangle.tail.",
-            cost=cost,
-        )
-    if not ladder.latest[-1] and settings.provision == "chain_ladder":
-        ctx.note(
-            "warning",
-            f"The newest period of the PMI triangle has no payment, so the chain ladder holds nothing for it; the "
-            f"period before it cost {amount(ladder.ultimate[-2])}. Remove pmi.triangle.provision.",
-            cost=ladder.ultimate[-2],
-        )
+    _note_what_ladder_lacks(ctx, ladder)
     return ladder
+
+
+def _note_what_ladder_lacks(ctx: Context, ladder: ChainLadder) -> None:
+    settings = ctx.study.pmi.triangle
+    if settings.tail == 1 and (growth := ladder.factors[-1] - 1) > _UNFINISHED:
+        more = growth * ladder.ultimate.sum()
+        note = BoardNote(
+            "pmi.no_tail",
+            "The oldest claims of yearly health cover are still being paid, so the provision that past payments give "
+            "may be too low.",
+            "PMI claims still grow by {growth:percent} in the triangle's last period, and one more such period would "
+            "add {more:amount} to the provision. State pmi.triangle.tail.",
+            growth=growth,
+            more=more,
+        )
+        ctx.note("warning", note, cost=more)
+    if not ladder.latest[-1] and settings.provision == "chain_ladder":
+        note = BoardNote(
+            "pmi.newest_origin_unpaid",
+            "The provision that past payments give for yearly health cover holds nothing for the newest claims, as "
+            "none has been paid yet.",
+            "The newest period of the PMI triangle has no payment, so the chain ladder holds nothing for it; the "
+            "period before it cost {before:amount}. Remove pmi.triangle.provision.",
+            before=ladder.ultimate[-2],
+        )
+        ctx.note("warning", note, cost=ladder.ultimate[-2])
 
 
 def _write_ladder(ctx: Context, cells: Triangle, ladder: ChainLadder) -> None:
@@ -311,7 +377,14 @@ def _parts(ctx: Context, cells: Triangle, premiums: pd.DataFrame | None) -> tupl
         [] if premiums is None else [name for name in products if name not in cells.parts and premiums[name].any()]
     )
     if thin := [name for name, paid in cells.parts.items() if not can_develop(paid)]:
-        ctx.note("fallback", f"The triangle of {listing(thin)} is too thin, so the PMI products are reserved together.")
+        ctx.note(
+            "fallback",
+            Note(
+                "pmi.triangle_too_thin",
+                "The triangle of {products:and} is too thin, so the PMI products are reserved together.",
+                products=thin,
+            ),
+        )
         return whole, lacking
     return cells.parts, lacking
 
@@ -358,40 +431,72 @@ def _reconcile(ctx: Context, cells: Triangle, today: Reserving, lacking: list[st
     claims = accounts[~accounts["segment"].isin(lacking)].groupby("year").claims.sum()
     both = years[years["size"] == 12 // cells.months].join(claims[claims > 0], how="inner")
     for year, (in_triangle, _, booked) in both.tail(1).iterrows():
-        gap = f"PMI claims of {year} are {amount(in_triangle)} in the triangle and {amount(booked)} in the accounts"
+        gap = Aside(
+            "PMI claims of {year} are {in_triangle:amount} in the triangle and {booked:amount} in the accounts",
+            year=year,
+            in_triangle=in_triangle,
+            booked=booked,
+        )
         if ctx.study.pmi.triangle.provision != "booked" and not 0.5 < in_triangle / booked < 2:
             raise InputError(
                 f"inputs.pmi_triangle: {gap}. Give the whole book's triangle, in the accounts' unit, or keep it for "
                 "information with pmi.triangle.provision: booked."
             )
         if abs(share := booked / (in_triangle or 1) - 1) > _APART:
-            cost = share * today.reserve
-            ctx.note("warning", f"{gap}. Check that inputs.pmi_triangle holds the whole book, gross.", cost=cost)
+            note = BoardNote(
+                "pmi.triangle_differs_from_accounts",
+                "The record of payments and the accounts disagree on the claims of yearly health cover in {year}, so "
+                "the claims provision may be wrong.",
+                "{gap}. Check that inputs.pmi_triangle holds the whole book, gross.",
+                year=year,
+                gap=gap,
+            )
+            ctx.note("warning", note, cost=share * today.reserve)
 
 
 def _note_backlog(ctx: Context, today: Reserving) -> None:
     if (owed := backlog(today)) > today.settings.tolerance * today.reserve:
-        ctx.note(
-            "warning",
-            f"The last period of the PMI triangle paid {amount(owed)} less than expected. If that is a backlog, the "
+        note = BoardNote(
+            "pmi.backlog",
+            "The latest payments on yearly health cover are {owed:rounded} less than expected, and if that is a "
+            "backlog the claims provision is as much too low.",
+            "The last period of the PMI triangle paid {owed:amount} less than expected. If that is a backlog, the "
             "claims provision is as much too low. Give the booked claims_provision in inputs.pmi_balance.",
-            cost=owed,
+            owed=owed,
         )
+        ctx.note("warning", note, cost=owed)
 
 
-def _compare(ctx: Context, gap: float, error: float, verdict: Verdict, used: bool) -> None:
+def _compare(ctx: Context, estimate: float, booked: float, error: float, verdict: Verdict, used: bool) -> None:
+    gap = estimate - booked
     if abs(gap) <= 2 * error and verdict.reason != "lowered":
         return
-    outcome = f"The {'triangle' if used else 'booked one'} is used"
-    if verdict.reason == "lowered":
-        outcome = f"The back-test supports a provision of {amount(verdict.provision)}, which is used"
-    elif gap < 0 and verdict.reason in _NOT_LOWERED:
-        outcome = f"The booked one stands, as {_NOT_LOWERED[verdict.reason]}"
-    handling = ctx.study.pmi.triangle.handling
-    with_handling = f"with {percent(handling)} for handling" if handling else "without the cost of handling the claims"
-    ctx.note(
-        "warning",
-        f"The claims triangle puts the PMI claims provision {amount(abs(gap))} {'above' if gap > 0 else 'below'} the "
-        f"booked one, {with_handling} (pmi.triangle.handling). {outcome} (pmi.triangle.provision).",
-        cost=gap,
+    if handling := ctx.study.pmi.triangle.handling:
+        with_handling = Aside("with {handling:percent} for handling", handling=handling)
+    else:
+        with_handling = Aside("without the cost of handling the claims")
+    note = BoardNote(
+        "pmi.provision_differs_from_triangle",
+        "Past payments put the claims provision of yearly health cover at {estimate:rounded}, against {booked:rounded} "
+        "booked, and this report uses {provision:rounded} before discounting.",
+        "The claims triangle puts the PMI claims provision {gap:amount} {side} the booked one, {with_handling} "
+        "(pmi.triangle.handling). {outcome} (pmi.triangle.provision).",
+        estimate=estimate,
+        booked=booked,
+        provision=verdict.provision if used else booked,
+        gap=abs(gap),
+        side=Aside("above") if gap > 0 else Aside("below"),
+        with_handling=with_handling,
+        outcome=_outcome(gap, verdict, used),
     )
+    ctx.note("warning", note, cost=gap)
+
+
+def _outcome(gap: float, verdict: Verdict, used: bool) -> Aside:
+    if verdict.reason == "lowered":
+        return Aside(
+            "The back-test supports a provision of {provision:amount}, which is used", provision=verdict.provision
+        )
+    if gap < 0 and verdict.reason in _NOT_LOWERED:
+        return Aside("The booked one stands, as {reason}", reason=_NOT_LOWERED[verdict.reason])
+    return Aside("The triangle is used") if used else Aside("The booked one is used")

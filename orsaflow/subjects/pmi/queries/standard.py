@@ -11,7 +11,7 @@ import pandas as pd
 
 from orsaflow.core.curve import Array, Curve
 from orsaflow.core.errors import InputError
-from orsaflow.core.formats import amount, listing
+from orsaflow.core.messages import Aside, BoardNote, Note
 from orsaflow.core.rules import RuleSet
 from orsaflow.engine.context import Context
 from orsaflow.subjects.business import Scenario
@@ -45,9 +45,16 @@ def write_nslt(ctx: Context, rules: RuleSet) -> None:
     balance = balance_sheet(ctx)
     ctx.note("warning", *doubts_about_size(years, balance))
     if -1 not in years.index:
-        ctx.note("fallback", "The PMI accounts do not reach back 24 months: operational risk assumes no growth.")
+        ctx.note(
+            "fallback",
+            Note(
+                "pmi.no_prior_year", "The PMI accounts do not reach back 24 months: operational risk assumes no growth."
+            ),
+        )
     if not ctx.has("curve"):
-        ctx.note("fallback", "The study has no curve, so the PMI provisions are not discounted.")
+        ctx.note(
+            "fallback", Note("pmi.not_discounted", "The study has no curve, so the PMI provisions are not discounted.")
+        )
     curve = Curve.from_frame(ctx.frame("curve")) if ctx.has("curve") else Curve.flat(0)
     risk = PremiumReserveRisk(rules.health_nslt, _chosen_usp(ctx, rules))
 
@@ -109,18 +116,28 @@ def _write_provisions(ctx: Context, valued: Sequence[ValuedProduct]) -> None:
     ctx.write("pmi_provisions", table)
     implied = table[table["pattern"] == "provision"]
     if discount := (implied["claims_outstanding"] - implied["claims_provision"]).sum() if ctx.has("curve") else 0:
-        remedy = (
-            f"To give one, inputs.pmi_triangle needs {FEWEST_PERIODS} origins that have ended, with their payments "
-            "from the start; within a year, give them by quarter or by month."
+        _note_implied_pattern(ctx, list(implied["segment"]), discount)
+
+
+def _note_implied_pattern(ctx: Context, products: list[str], discount: float) -> None:
+    if ctx.has("pmi_patterns"):
+        remedy = Aside("Add the payments of {products:and} to inputs.pmi_triangle.", products=products)
+    else:
+        remedy = Aside(
+            "To give one, inputs.pmi_triangle needs {fewest} origins that have ended, with their payments from the "
+            "start; within a year, give them by quarter or by month.",
+            fewest=FEWEST_PERIODS,
         )
-        if ctx.has("pmi_patterns"):
-            remedy = f"Add the payments of {listing(list(implied['segment']))} to inputs.pmi_triangle."
-        ctx.note(
-            "fallback",
-            "Without a pattern from a claims triangle, PMI claims are paid at the even pace that their provision "
-            f"implies. Discounting then moves that provision by {amount(abs(discount))}. {remedy}",
-            cost=discount,
-        )
+    note = BoardNote(
+        "pmi.no_payment_pattern",
+        "The claims provision of yearly health cover is discounted at an assumed pace of payment, for lack of a record "
+        "of past payments.",
+        "Without a pattern from a claims triangle, PMI claims are paid at the even pace that their provision implies. "
+        "Discounting then moves that provision by {discount:amount}. {remedy}",
+        discount=abs(discount),
+        remedy=remedy,
+    )
+    ctx.note("fallback", note, cost=discount)
 
 
 def _write_cash_flows(ctx: Context, in_force: Sequence[RunOff], curve: Curve) -> None:
@@ -228,8 +245,11 @@ def _premium_usp(ctx: Context, rules: RuleSet, standard: float) -> float | None:
     if rows.lacks_first_estimate[rows.year.isin(run.index)].any():
         ctx.note(
             "fallback",
-            "Where the PMI accounts give no first_estimate, the premium-risk USP uses incurred claims. These lack "
-            "handling costs and include earlier years' run-off, so they do not meet Annex XVII.",
+            Note(
+                "pmi.no_first_estimate",
+                "Where the PMI accounts give no first_estimate, the premium-risk USP uses incurred claims. These lack "
+                "handling costs and include earlier years' run-off, so they do not meet Annex XVII.",
+            ),
         )
     fit = nslt.fit_premium_risk(run.premium, run.loss)
     sigma = nslt.usp_sigma(fit.sigma, len(run), credibility, standard)

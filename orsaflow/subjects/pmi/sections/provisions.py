@@ -3,6 +3,8 @@
 from collections.abc import Iterable, Iterator
 from datetime import date
 
+import pandas as pd
+
 from orsaflow.core.day_count import months_ended
 from orsaflow.core.formats import (
     amount,
@@ -14,6 +16,8 @@ from orsaflow.core.formats import (
     signed,
 )
 from orsaflow.core.formats import capital as capitalised
+from orsaflow.core.language import translatable
+from orsaflow.core.messages import Message
 from orsaflow.document.blocks import Block, Finding, Limit, Text, section, table
 from orsaflow.document.charts import NAVY, axes, chart
 from orsaflow.document.rows import Row, records
@@ -62,7 +66,13 @@ def provisions(tables: Tables) -> Blocks:
         f"{amount(total['premium_provision'])}, before reinsurance. Against unearned premiums of "
         f"{amount(total['unearned_premium'])}, the bound cover is expected to bring a {outcome} of "
         f"{amount(abs(total['unearned_premium'] - total['premium_provision']))}.",
-        lead="Yearly cover.",
+        lead=translatable("Yearly cover."),
+        headline=Message(
+            "Before reinsurance, yearly health cover needs a provision of {claims:rounded} for claims, and one of "
+            "{premiums:rounded} for the cover still to run.",
+            claims=total["claims_provision"],
+            premiums=total["premium_provision"],
+        ).to_json(),
     )
     yield table(
         [*rows, total | {"product": "All", "renews": ""}],
@@ -91,7 +101,8 @@ def outstanding(tables: Tables) -> Blocks:
         f"On {plain(found.closed)}, claims still to pay, reported or not, were {amount(found.estimate)} with "
         f"Bornhuetter-Ferguson for the latest periods. The chain ladder alone gives {amount(found.reserve)}, with a "
         f"standard error of {amount(found.error)}.{booked} {verdict}",
-        lead="PMI claims outstanding.",
+        lead=translatable("Claims outstanding."),
+        headline=_outstanding_headline(found).to_json(),
     )
     yield _origins(tables, period, found.error)
     yield from _back_test(tables)
@@ -107,6 +118,23 @@ def outstanding(tables: Tables) -> Blocks:
         "Both methods take claims to be paid at their past speed, so a backlog makes them too low. The latest period "
         f"paid {amount(found.backlog) + ' less than' if found.backlog >= 1 else 'at least what'} was expected.",
         lead="PMI claims outstanding.",
+    )
+
+
+def _outstanding_headline(found: pd.Series) -> Message:
+    if is_empty(found.booked):
+        return Message(
+            "Past payments show that yearly health cover had {estimate:rounded} of claims still to pay on {closed}.",
+            estimate=found.estimate,
+            closed=found.closed,
+        )
+    return Message(
+        "Past payments show that yearly health cover had {estimate:rounded} of claims still to pay on {closed}. The "
+        "booked provision is {booked:rounded}, and this report uses {provision:rounded} before discounting.",
+        estimate=found.estimate,
+        closed=found.closed,
+        booked=found.booked,
+        provision=found.provision if found.used else found.booked,
     )
 
 

@@ -2,6 +2,8 @@
 
 from collections.abc import Iterator
 
+import pandas as pd
+
 from orsaflow.core.formats import (
     amount,
     count,
@@ -13,6 +15,8 @@ from orsaflow.core.formats import (
     plain,
     words,
 )
+from orsaflow.core.language import translatable
+from orsaflow.core.messages import Message
 from orsaflow.document.blocks import Block, Finding, Heading, KeyFigure, KeyFigures, Limit, Remark, Text, section, table
 from orsaflow.document.charts import GREY, NAVY, ORANGE, RED, axes, band, bars, chart
 from orsaflow.store.tables import Tables
@@ -66,6 +70,19 @@ def _chance(value: float) -> str:
     return "under 0.01%" if value < 0.0001 else percent(value, 2 if value < 0.1 else 0)
 
 
+def _headline(needed: float, ruin: pd.Series) -> Message:
+    need = Message(
+        "The book needs {needed:rounded} to keep its chance of ruin within {years:# year|# years} under "
+        "{target:short_percent}.",
+        needed=needed,
+        years=ruin.horizon,
+        target=ruin.target,
+    )
+    if is_empty(ruin.capital_held):
+        return Message("{need} The capital that it holds is not known.", need=need)
+    return Message("{need} It has {held:rounded}.", need=need, held=ruin.capital_held)
+
+
 @section("Private medical insurance: risk-based capital", needs=["pmi_capital"], terms=TERMS)
 def capital(tables: Tables) -> Blocks:
     """The three measures, the ruin probability, and what causes ruin."""
@@ -92,7 +109,7 @@ def capital(tables: Tables) -> Blocks:
             KeyFigure("Capital held", amount(held), "left for this book", "good" if enough else "bad"),
             KeyFigure("Chance of ruin", _chance(ruin.ruin_probability), f"within {span}, at that capital"),
         ]
-    yield Finding(need, lead="Private medical insurance.")
+    yield Finding(need, lead=translatable("Private medical insurance."), headline=_headline(ica.amount, ruin).to_json())
     yield KeyFigures(
         [*figures, KeyFigure("One-year 99.5% loss", amount(ruin.one_year_loss), "against the mean result")]
     )

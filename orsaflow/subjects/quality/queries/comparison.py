@@ -13,11 +13,11 @@ from pathlib import Path
 
 from orsaflow.core.day_count import DAYS_IN_YEAR
 from orsaflow.core.errors import NotEnoughDataError
-from orsaflow.core.formats import amount, listing, percent, plain
+from orsaflow.core.messages import Aside, BoardNote, Message, Note
 from orsaflow.core.resources import folder
 from orsaflow.core.sql import identifier, literal
 from orsaflow.document.pooling import FEWEST
-from orsaflow.engine.context import Context
+from orsaflow.engine.context import Context, Level
 from orsaflow.inputs.layouts import layouts
 from orsaflow.inputs.validation import gx
 from orsaflow.inputs.validation.gx_suites import Expectation, read_suite
@@ -39,6 +39,17 @@ from orsaflow.subjects.quality.queries.populations import Population, population
 _EXPORT = "compared"
 _MOST_GROUPS_NAMED = 3
 _OF_MONEY = ("", "a year")
+_FOR_THE_BOARD = {
+    "claims": Message("disability and death claims"),
+    "individuals": Message("contracts"),
+    "annuities": Message("annuities"),
+    "medical_policies": Message("lifelong medical policies"),
+    "pmi_accounts": Message("the accounts of yearly health cover"),
+    "pmi_triangle": Message("the payments of yearly health cover"),
+    "assets": Message("investments"),
+    "funds": Message("the holdings of funds"),
+}
+_OTHER_DATA = Message("other data")
 
 
 @dataclass(frozen=True)
@@ -153,17 +164,37 @@ def _rows_kept(earlier: Tables) -> dict[str, int]:
 
 def _note_scope(ctx: Context, earlier: Tables, kept: dict[str, int], compared: set[str], then: date) -> None:
     """Say which inputs were not compared in full, and why."""
-    run = f"the run valued at {plain(then)}"
     present = [name for name in layouts() if ctx.has(name)]
     if gone := [name for name in kept if name not in present]:
-        ctx.note("warning", f"This study lacks {listing(gone)}, which {run} had. Check that this is meant.")
+        ctx.note(
+            "warning",
+            Note(
+                "quality.input_gone",
+                "This study lacks {inputs:and}, which the run valued at {then} had. Check that this is meant.",
+                inputs=gone,
+                then=then,
+            ),
+        )
     if absent := [name for name in present if name not in compared]:
-        ctx.note("info", f"Nothing was compared for {listing(absent)}, as the store has no like rows of {run}.")
+        ctx.note(
+            "info",
+            Note(
+                "quality.input_not_compared",
+                "Nothing was compared for {inputs:and}, as the store has no like rows of the run valued at {then}.",
+                inputs=absent,
+                then=then,
+            ),
+        )
     if pruned := [name for name in present if name in kept and not earlier.has(name)]:
         ctx.note(
             "fallback",
-            f"The rows of {listing(pruned)} in {run} are no longer in the store, so no total or mix was compared. "
-            "Run that quarter again to restore them.",
+            Note(
+                "quality.earlier_rows_pruned",
+                "The rows of {inputs:and} in the run valued at {then} are no longer in the store, so no total or mix "
+                "was compared. Run that quarter again to restore them.",
+                inputs=pruned,
+                then=then,
+            ),
         )
 
 
@@ -260,7 +291,7 @@ def _judged(ctx: Context, figures: list[_Figure], database: Path, then: date) ->
     by_measure = {expectation.meta["measure"]: expectation for expectation in suite.expectations}
     judged = []
     with gx.validator(database, ctx.db) as validator:
-        for (name, measure), found in groupby(figures, lambda figure: (figure.input, figure.measure)):
+        for (_, measure), found in groupby(figures, lambda figure: (figure.input, figure.measure)):
             expectation = by_measure[measure]
             if measure in MIXES:
                 verdicts = _judge_mix(validator, expectation, list(found))
@@ -268,10 +299,7 @@ def _judged(ctx: Context, figures: list[_Figure], database: Path, then: date) ->
                 verdicts = [_judge_sum(validator, expectation, figure) for figure in found]
             judged += verdicts
             if failed := [figure for figure in verdicts if not figure.passed]:
-                year = _year_compared(name, ctx.study.valuation_date, then)
-                rows = f"{name}, year {year}" if year else name
-                message = f"{rows}: {_movement(failed, then)} {expectation.meta['remedy']}"
-                ctx.note("info" if expectation.severity == "info" else "warning", message, cost=_at_stake(failed))
+                _note_movement(ctx, expectation, failed, then)
     return judged
 
 
@@ -297,16 +325,59 @@ def _judge_mix(validator: gx.Validator, expectation: Expectation, groups: list[_
     return [replace(group, passed=number not in verdict.first_rows) for number, group in enumerate(groups)]
 
 
-def _movement(failed: list[_Figure], then: date) -> str:
-    """The figures of one measure that moved too far, in a sentence."""
-    measure = failed[0].measure
-    since = f"since the run valued at {plain(then)}"
-    if measure in MIXES:
-        largest = sorted(failed, key=lambda figure: -abs(figure.present - figure.earlier))[:_MOST_GROUPS_NAMED]
-        moves = [f"{each.item} from {percent(each.earlier)} to {percent(each.present)}" for each in largest]
-        return f"{since}, the mix by {measure} has moved more than is ordinary: {listing(moves)}."
+def _note_movement(ctx: Context, expectation: Expectation, failed: list[_Figure], then: date) -> None:
+    """Tell of the figures of one input and measure that moved too far."""
+    name = failed[0].input
+    year = _year_compared(name, ctx.study.valuation_date, then)
+    rows = Aside("{input}, year {year}", input=name, year=year) if year else name
+    level: Level = "info" if expectation.severity == "info" else "warning"
+    remedy = expectation.meta["remedy"]
+    if failed[0].measure in MIXES:
+        ctx.note(level, _mix_moved(rows, failed, then, remedy))
+    else:
+        ctx.note(level, _sums_moved(rows, failed, then, remedy), cost=_at_stake(failed))
+
+
+def _mix_moved(rows: str, failed: list[_Figure], then: date, remedy: str) -> Note:
+    largest = sorted(failed, key=lambda figure: -abs(figure.present - figure.earlier))[:_MOST_GROUPS_NAMED]
     moves = [
-        f"the {label_of(measure, each.item).lower()} went from {amount(each.earlier)} to {amount(each.present)}"
+        Aside(
+            "{group} from {earlier:percent} to {present:percent}",
+            group=each.item,
+            earlier=each.earlier,
+            present=each.present,
+        )
+        for each in largest
+    ]
+    return Note(
+        "quality.mix_moved",
+        "{rows}: since the run valued at {then}, the mix by {mix} has moved more than is ordinary: {moves:and}. "
+        "{remedy}",
+        rows=rows,
+        then=then,
+        mix=failed[0].measure,
+        moves=moves,
+        remedy=remedy,
+    )
+
+
+def _sums_moved(rows: str, failed: list[_Figure], then: date, remedy: str) -> BoardNote:
+    moves = [
+        Aside(
+            "the {label} went from {earlier:amount} to {present:amount}",
+            label=label_of(each.measure, each.item).lower(),
+            earlier=each.earlier,
+            present=each.present,
+        )
         for each in failed
     ]
-    return f"{since}, {listing(moves)}, which is more than an ordinary change."
+    return BoardNote(
+        "quality.total_moved",
+        "Since {then}, a total has changed more than is ordinary in this part of the data: {data}.",
+        "{rows}: since the run valued at {then}, {moves:and}, which is more than an ordinary change. {remedy}",
+        data=_FOR_THE_BOARD.get(failed[0].input, _OTHER_DATA),
+        rows=rows,
+        then=then,
+        moves=moves,
+        remedy=remedy,
+    )

@@ -1,7 +1,7 @@
 """Find the bases whose events stop before the valuation date."""
 
 from orsaflow.core.day_count import DAYS_IN_YEAR
-from orsaflow.core.formats import count, counted
+from orsaflow.core.messages import Aside, Note
 from orsaflow.engine.context import Context
 from orsaflow.subjects.quality.staleness import GRACE_DAYS, YEAR, Events, Silence, silence, thinning
 
@@ -23,17 +23,20 @@ def check_freshness(ctx: Context) -> None:
         events, lag, name = _events(ctx, base), _lag(ctx, base), base.replace("_", " ")
         if (gap := silence(events, ctx.study.valuation_date, lag)) is None:
             if thin := thinning(events, lag):
-                ctx.note(
-                    "warning",
-                    f"The {name} base may be out of date: its last {GRACE_DAYS + lag:.0f} days hold "
-                    f"{counted(thin[0], 'event')}, where its own pace gives about {count(thin[1])}. {_REMEDY}",
-                )
+                ctx.note("warning", _thinning_out(name, *thin, lag))
             continue
         # A list of medical policies may hold only those in force, so it stops no run.
         allowed = base == "medical_policies" or allow is True or base in (allow or ())
         rows.append({"input": base, **vars(gap), "allowed": allowed})
         if allowed:
-            ctx.note("warning", f"{_stale(name, gap, lag)} The figures take it that nothing has happened since.")
+            ctx.note(
+                "warning",
+                Note(
+                    "quality.stale_base",
+                    "{stale} The figures take it that nothing has happened since.",
+                    stale=_stale(name, gap, lag),
+                ),
+            )
         else:
             refusals.append(_stale(name, gap, lag))
     ctx.write("stale_bases", pd.DataFrame(rows))
@@ -44,11 +47,28 @@ def check_freshness(ctx: Context) -> None:
         )
 
 
-def _stale(name: str, gap: Silence, lag: float) -> str:
-    beyond = f", beyond a reporting lag of {lag:.0f} days," if lag else ""
-    return (
-        f"The {name} base is stale: its latest event is on {gap.latest_event}, {count(gap.days)} days before the "
-        f"valuation date, and its own pace would{beyond} have given about {count(gap.expected)} more."
+def _thinning_out(name: str, events: int, expected: float, lag: float) -> Note:
+    return Note(
+        "quality.base_thins_out",
+        "The {base} base may be out of date: its last {days:count} days hold {events:# event|# events}, where its own "
+        "pace gives about {expected:count}. {remedy}",
+        base=name,
+        days=GRACE_DAYS + lag,
+        events=events,
+        expected=expected,
+        remedy=_REMEDY,
+    )
+
+
+def _stale(name: str, gap: Silence, lag: float) -> Aside:
+    return Aside(
+        "The {base} base is stale: its latest event is on {latest:iso}, {days:count} days before the valuation date, "
+        "and its own pace would{beyond} have given about {expected:count} more.",
+        base=name,
+        latest=gap.latest_event,
+        days=gap.days,
+        beyond=Aside(", beyond a reporting lag of {lag:count} days,", lag=lag) if lag else "",
+        expected=gap.expected,
     )
 
 

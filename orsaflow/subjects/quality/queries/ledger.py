@@ -5,7 +5,7 @@ from datetime import timedelta
 from typing import Any
 
 from orsaflow.core.day_count import DAYS_IN_YEAR
-from orsaflow.core.formats import amount, percent
+from orsaflow.core.messages import Aside, BoardNote, Message, Note
 from orsaflow.engine.context import Context
 
 LABELS = {
@@ -21,6 +21,11 @@ LABELS = {
     "annuities": "Annuities",
     "holdings": "List of assets",
     "position": "Stated in the study",
+}
+_FOR_THE_BOARD = {
+    "premiums": Message("premiums earned"),
+    "claims_paid": Message("claims paid"),
+    "assets": Message("assets"),
 }
 _IN_PERIOD = "exit_date BETWEEN first_day AND last_day"
 # A loan's balance at death over its first amount: a(years left) / a(term), for level instalments.
@@ -73,29 +78,50 @@ def reconcile_to_ledger(ctx: Context) -> None:
     for row in (row for row in rows if row["ledger"] is not None):
         what = LABELS[row["item"]].lower() + ("" if row["part"] == "total" else f" ({row['label'].lower()})")
         if row["inputs"] is None:
-            ctx.note("warning", f"The ledger's {what} could not be reconciled, as no input gives these amounts.")
+            ctx.note(
+                "warning",
+                Note(
+                    "quality.ledger_not_reconciled",
+                    "The ledger's {what} could not be reconciled, as no input gives these amounts.",
+                    what=what,
+                ),
+            )
             continue
         row["gap"] = gap = row["inputs"] - row["ledger"]
         row["agrees"] = abs(gap) <= row["ledger"] * (
             ledger.asset_tolerance if row["item"] == "assets" else ledger.tolerance
         )
         if not row["agrees"]:
-            share = f" ({percent(abs(gap) / row['ledger'])})" if row["ledger"] else ""
-            ctx.note(
-                "warning",
-                f"The data give {what} of {amount(row['inputs'])}, which is {amount(abs(gap))}{share} "
-                f"{'more' if gap > 0 else 'less'} than the ledger's {amount(row['ledger'])}. Look for rows that are "
-                "missing, repeated or quarantined, and check the units and ledger.months.",
-                cost=gap,
-            )
+            ctx.note("warning", _differs(row, what), cost=gap)
     if any(row["part"] == "pmi" for row in rows) and ctx.has("pmi_months") and ctx.value(_NOT_FROM_ACCOUNTS):
         ctx.note(
             "fallback",
-            "The PMI accounts do not cover all of the ledger's period, so it is set against the plan for the rest. Add "
-            "the year to date to inputs.pmi_accounts, with the column quarter or month.",
+            Note(
+                "quality.ledger_against_plan",
+                "The PMI accounts do not cover all of the ledger's period, so it is set against the plan for the rest. "
+                "Add the year to date to inputs.pmi_accounts, with the column quarter or month.",
+            ),
         )
     columns = ["item", "part", "label", "ledger", "inputs", "gap", "agrees"]
     ctx.write("ledger_reconciliation", pd.DataFrame(rows, columns=columns).astype({"agrees": "boolean"}))
+
+
+def _differs(row: dict[str, Any], what: str) -> BoardNote:
+    gap = abs(row["gap"])
+    return BoardNote(
+        "quality.ledger_differs",
+        "The data behind this report differ from the ledger by {gap:rounded} on this item: {item}.",
+        "The data give {what} of {inputs:amount}, which is {gap:amount}{share} {side} than the ledger's "
+        "{ledger:amount}. Look for rows that are missing, repeated or quarantined, and check the units and "
+        "ledger.months.",
+        item=_FOR_THE_BOARD[row["item"]],
+        what=what,
+        inputs=row["inputs"],
+        gap=gap,
+        share=Aside(" ({share:percent})", share=gap / row["ledger"]) if row["ledger"] else "",
+        side=Aside("more") if row["gap"] > 0 else Aside("less"),
+        ledger=row["ledger"],
+    )
 
 
 def _rows(ctx: Context, item: str) -> Iterator[dict[str, Any]]:

@@ -9,7 +9,8 @@ from typing import Any
 import duckdb
 
 from orsaflow.core.errors import InputError
-from orsaflow.core.formats import count, counted, plain
+from orsaflow.core.formats import counted
+from orsaflow.core.messages import Aside, Note
 from orsaflow.core.sql import identifier, literal
 from orsaflow.engine.context import Context
 from orsaflow.inputs.layouts import Layout
@@ -26,7 +27,6 @@ _COMPOUND = "expect_compound_columns_to_be_unique"
 _OF_ANOTHER_TABLE = ("expect_query_results_to_match_comparison", "expect_table_row_count_to_equal_other_table")
 # What these observe is a number of rows or values. What the others observe, such as a minimum, may be someone's cell.
 _OBSERVES_A_COUNT = ("row_count", "column_count", "unique_value_count", "proportion_of")
-_NOTHING_TESTED = "Check that the file feeds its columns, and that any condition uses our codes."
 
 
 @dataclass(frozen=True)
@@ -61,13 +61,7 @@ def run_own_suites(ctx: Context, files: Mapping[str, Path]) -> None:
         suite = read_suite(path)
         for outcome in _outcomes(ctx, layout, suite):
             rows.append(_quality_row(name, suite, outcome))
-            expectation = outcome.expectation
-            named = f'the expectation "{expectation.in_words.rstrip(".")}" ({suite.place(expectation)})'
-            if outcome.tested_nothing:
-                message = f"{name}: {named} had no value to test. {_NOTHING_TESTED}"
-            elif not outcome.verdict.success:
-                message = f"{name}: {named} is not met{_detail(outcome, layout)}."
-            else:
+            if (message := _failure(outcome, layout, suite)) is None:
                 continue
             if outcome.severity == "critical":
                 critical.append(message)
@@ -188,16 +182,45 @@ def _first_lines(ctx: Context, table: str, verdict: gx.Verdict) -> str:
     return places(first, verdict.unexpected or 0) if first else ""
 
 
+def _failure(outcome: _Outcome, layout: Layout, suite: GxSuite) -> Note | None:
+    """What is said of an expectation that has not passed."""
+    expectation = outcome.expectation
+    named = Aside(
+        '{input}: the expectation "{rule}" ({place})',
+        input=layout.name,
+        rule=expectation.in_words.rstrip("."),
+        place=suite.place(expectation),
+    )
+    if outcome.tested_nothing:
+        return Note(
+            "quality.own_check_tested_nothing",
+            "{expectation} had no value to test. Check that the file feeds its columns, and that any condition uses "
+            "our codes.",
+            expectation=named,
+        )
+    if outcome.verdict.success:
+        return None
+    return Note(
+        "quality.own_check_not_met",
+        "{expectation} is not met{detail}.",
+        expectation=named,
+        detail=_detail(outcome, layout),
+    )
+
+
 def _detail(outcome: _Outcome, layout: Layout) -> str:
     """What can be said of a failure without showing a cell about a person."""
     verdict = outcome.verdict
     if verdict.unexpected is not None:
-        among = f" of the {count(verdict.tested)} tested" if verdict.tested else ""
-        lines = f" ({outcome.first_lines})" if outcome.first_lines else ""
-        return f" by {counted(verdict.unexpected, 'row')}{among}{lines}"
+        return Aside(
+            " by {rows:# row|# rows}{among}{lines}",
+            rows=verdict.unexpected,
+            among=Aside(" of the {tested:count} tested", tested=verdict.tested) if verdict.tested else "",
+            lines=Aside(" ({lines})", lines=outcome.first_lines) if outcome.first_lines else "",
+        )
     is_count = any(words in outcome.expectation.type for words in _OBSERVES_A_COUNT)
     if isinstance(verdict.observed, Real) and (is_count or not layout.personal):
-        return f": it finds {plain(float(verdict.observed))}"
+        return Aside(": it finds {observed}", observed=float(verdict.observed))
     return ""
 
 

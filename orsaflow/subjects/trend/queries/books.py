@@ -7,7 +7,7 @@ import pandas as pd
 
 from orsaflow.core.curve import Array, Curve
 from orsaflow.core.errors import NotEnoughDataError
-from orsaflow.core.remarks import listed
+from orsaflow.core.messages import Note
 from orsaflow.engine.context import Context
 from orsaflow.subjects.trend.book import Book, Outlook, product_book
 from orsaflow.subjects.trend.multistate.chain import PRODUCTS, TRANSITIONS
@@ -19,7 +19,6 @@ from orsaflow.subjects.trend.random_walk import Projection, years_since
 from orsaflow.subjects.valuation.queries import in_force
 from orsaflow.subjects.valuation.queries.terms import lapse_force, terms_of
 
-_ALONE = "is measured for the model products alone"
 BOOK_SETTINGS = ("valuation_date", "trend.ages", "trend.entry_age", "trend.term", "trend.technical_rate", "trend.walk")
 _TRANSFERS_A_YEAR = 20  # ages are pooled until they average this many
 
@@ -86,14 +85,25 @@ def require_fits(ctx: Context) -> None:
     if len(gaps):
         raise NotEnoughDataError(f"reserves need all four transitions. {gaps_text(gaps.values)}")
     if permanent:
-        ctx.note("fallback", "The data hold no recovery, so the trend model takes disability to be permanent.")
+        ctx.note(
+            "fallback",
+            Note(
+                "trend.no_recovery", "The data hold no recovery, so the trend model takes disability to be permanent."
+            ),
+        )
     latest = ctx.query(f"SELECT transition, max(year) AS year FROM trend_index {ADOPTED} GROUP BY ALL ORDER BY ALL")
     for name, year in latest.values:
         if (gap := years_since(int(year), ctx.study.valuation_date)) >= 1:
             ctx.note(
                 "warning",
-                f"The data of {name} end with {year}. Its drift carries it over the {gap:.3g} years since, and the VaR "
-                "leaves out their uncertainty.",
+                Note(
+                    "trend.data_end_early",
+                    "The data of {transition} end with {year}. Its drift carries it over the {gap:significant.3} years "
+                    "since, and the VaR leaves out their uncertainty.",
+                    transition=name,
+                    year=year,
+                    gap=gap,
+                ),
             )
 
 
@@ -117,11 +127,23 @@ def contracts(ctx: Context) -> pd.DataFrame:
         rows = in_force.contracts(ctx.study.valuation_date, terms_of(ctx.study))
         points = ctx.query(grouped_query(rows))
     else:
-        ctx.note("info", f"Trend risk {_ALONE}. Add inputs.individuals for the portfolio.")
+        ctx.note(
+            "info",
+            Note(
+                "trend.no_portfolio",
+                "Trend risk is measured for the model products alone. Add inputs.individuals for the portfolio.",
+            ),
+        )
         return pd.DataFrame()
     points = points[points.months > 0]
     if not points[["disability", "death", "instalment", "survival"]].to_numpy().any():
-        ctx.note("warning", f"No contract in force has a benefit, so trend risk {_ALONE}.")
+        ctx.note(
+            "warning",
+            Note(
+                "trend.no_benefits",
+                "No contract in force has a benefit, so trend risk is measured for the model products alone.",
+            ),
+        )
         return pd.DataFrame()
     return points
 
@@ -130,14 +152,31 @@ def cover_of(ctx: Context, points: pd.DataFrame) -> pd.DataFrame:
     """The table `trend_cover` of some model points."""
     settings, rate = ctx.study.valuation, ctx.study.trend.technical_rate
     if not ctx.has("curve"):
-        ctx.note("fallback", f"There is no curve, so the portfolio's trend risk is discounted at {rate:.2%}.")
+        ctx.note(
+            "fallback",
+            Note(
+                "trend.no_curve",
+                "There is no curve, so the portfolio's trend risk is discounted at {rate:percent.2}.",
+                rate=rate,
+            ),
+        )
     if (lapse := lapse_force(ctx)) is None:
-        ctx.note("fallback", "No lapse is recorded and valuation.lapse_rate is not set, so trend risk assumes none.")
+        ctx.note(
+            "fallback",
+            Note(
+                "trend.no_lapses",
+                "No lapse is recorded and valuation.lapse_rate is not set, so trend risk assumes none.",
+            ),
+        )
     if terms := _terms_left_out(ctx):
         ctx.note(
             "fallback",
-            f"Trend risk leaves out {listed(terms)}, so the portfolio's VaR is a rough guide. Of its figures, only the "
-            "correlation reaches the own view.",
+            Note(
+                "trend.terms_left_out",
+                "Trend risk leaves out {terms:and}, so the portfolio's VaR is a rough guide. Of its figures, only the "
+                "correlation reaches the own view.",
+                terms=terms,
+            ),
         )
     curve = Curve.from_frame(ctx.frame("curve")) if ctx.has("curve") else Curve.flat(rate)
     return yearly_cover(points, curve, settings.expenses, lapse or 0.0)
@@ -157,7 +196,7 @@ def _terms_left_out(ctx: Context) -> list[str]:
         differs = (terms.expenses, terms.lapse_rate) != (block.expenses, block.lapse_rate)
         found += ["the lapses of the early policy years"] * (np.size(terms.lapse_rate or 0.0) > 1)
         found += ["each product's own expenses and lapses"] * differs
-    return found
+    return list(dict.fromkeys(found))
 
 
 def note_ages(ctx: Context, what: str, youngest: float, oldest: float) -> None:
@@ -171,6 +210,14 @@ def note_ages(ctx: Context, what: str, youngest: float, oldest: float) -> None:
     if youngest < low or oldest > high:
         ctx.note(
             "fallback",
-            f"The {what} run from age {youngest:.0f} to {oldest:.0f}, and the trends are fitted from {low} to {high} "
-            "(trend.ages). Beyond those ages, log rates go on at the slope of the nearest ten years of age.",
+            Note(
+                "trend.ages_beyond_fit",
+                "The {what} run from age {youngest:count} to {oldest:count}, and the trends are fitted from {low} to "
+                "{high} (trend.ages). Beyond those ages, log rates go on at the slope of the nearest ten years of age.",
+                what=what,
+                youngest=youngest,
+                oldest=oldest,
+                low=low,
+                high=high,
+            ),
         )

@@ -8,7 +8,8 @@ import pandas as pd
 
 from orsaflow.core.aggregation import aggregate, square_root
 from orsaflow.core.curve import Array
-from orsaflow.core.remarks import listed
+from orsaflow.core.language import translatable
+from orsaflow.core.messages import Aside, Note
 from orsaflow.core.resources import documents
 from orsaflow.core.rules import Correlation, RuleSet
 from orsaflow.engine.context import Context
@@ -49,23 +50,32 @@ def write_dependence(ctx: Context, rules: RuleSet) -> None:
     """Offer the own view the portfolio's correlation of mortality with disability, where the data can show it."""
     var, doubt = ctx.query("FROM output.trend_var"), None
     if "portfolio" in _nonlinear(ctx, var):
-        doubt = "which is of first order, while the portfolio's loss is far from linear"
+        doubt = translatable("which is of first order, while the portfolio's loss is far from linear")
     if ctx.value("SELECT bool_or(noisy) FROM trend_walk"):
-        doubt = "which sampling noise makes unreliable"
+        doubt = translatable("which sampling noise makes unreliable")
     rows = pd.DataFrame({"implied": var.correlation[var["product"] == "portfolio"].dropna()})
     thin, prescribed = ctx.query("FROM trend_state_space WHERE thin"), rules.correlations.bscr.between("life", "health")
     if len(rows) and len(thin):
-        ctx.note(
-            "fallback",
-            "The own view keeps the prescribed correlation of mortality with disability, as events are too few to show "
-            f"one. That takes over {RECOVERABLE_ABOVE:,} a year in each transition, and there are about "
-            f"{listed(f'{row.yearly_events:,.0f} in {row.transition}' for row in thin.itertuples())}. Give a larger "
-            "population's figures in inputs.transitions.",
-        )
+        ctx.note("fallback", _too_few_events(thin))
     correlation = rows.implied if thin.empty else prescribed
     ctx.write("trend_dependence", rows.assign(recoverable=thin.empty, correlation=correlation))
     if doubt:
         ctx.write("model_doubts", pd.DataFrame([{"model": "dependence", "doubt": doubt}]))
+
+
+def _too_few_events(thin: pd.DataFrame) -> Note:
+    """`thin` has the rows of `trend_state_space` whose events cannot show a correlation."""
+    return Note(
+        "trend.correlation_not_recoverable",
+        "The own view keeps the prescribed correlation of mortality with disability, as events are too few to show "
+        "one. That takes over {needed:count} a year in each transition, and there are about {events:and}. Give a "
+        "larger population's figures in inputs.transitions.",
+        needed=RECOVERABLE_ABOVE,
+        events=[
+            Aside("{events:count} in {transition}", events=row.yearly_events, transition=row.transition)
+            for row in thin.itertuples()
+        ],
+    )
 
 
 def write_parts(ctx: Context, linear: dict[tuple[str, str], LinearLoss]) -> None:
@@ -111,10 +121,15 @@ def _nonlinear(ctx: Context, var: pd.DataFrame) -> list[str]:
     """The products whose first-order VaR is far from the simulated one, of which the reader is warned."""
     apart = (var.asymptotic - var.monte_carlo).abs() > _NONLINEAR * var.monte_carlo.abs()
     if apart.any():
-        names = listed(f"product {name}" if name in PRODUCTS else "the portfolio" for name in var["product"][apart])
-        ctx.note(
-            "warning",
-            f"For {names}, the first-order VaR of trend risk is more than {_NONLINEAR:.0%} from the simulated one. "
-            "Rely on the simulation. The implied correlation is of first order too, and is a rough guide there.",
+        note = Note(
+            "trend.far_from_linear",
+            "For {products:and}, the first-order VaR of trend risk is more than {limit:percent.0} from the simulated "
+            "one. Rely on the simulation. The implied correlation is of first order too, and is a rough guide there.",
+            products=[
+                Aside("product {name}", name=name) if name in PRODUCTS else Aside("the portfolio")
+                for name in var["product"][apart]
+            ],
+            limit=_NONLINEAR,
         )
+        ctx.note("warning", note)
     return list(var["product"][apart])

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from orsaflow.core.errors import NotEnoughDataError
-from orsaflow.core.remarks import listed
+from orsaflow.core.messages import Aside, Note
 from orsaflow.engine.context import Context, Level
 from orsaflow.subjects.trend.fit import Fit, noise_dominates
 from orsaflow.subjects.trend.hyndman_ullah import hyndman_ullah
@@ -57,12 +57,26 @@ def _panel(ctx: Context, transition: str) -> Panel:
     if len(pooled.ages) < len(panel.ages):
         ctx.note(
             "info",
-            f"The {len(panel.ages)} ages or bands of {transition} are pooled into {len(pooled.ages)}, to average "
-            f"{ctx.study.trend.min_events:g} events a year in each (trend.min_events).",
+            Note(
+                "trend.ages_pooled",
+                "The {ages} ages or bands of {transition} are pooled into {groups}, to average {events:significant} "
+                "events a year in each (trend.min_events).",
+                ages=len(panel.ages),
+                transition=transition,
+                groups=len(pooled.ages),
+                events=ctx.study.trend.min_events,
+            ),
         )
     if not pooled.observed.all():
-        missing = pooled.name_cells(~pooled.observed)
-        ctx.note("fallback", f"{transition} has no exposure at {missing}. Each fit fills these cells from the others.")
+        ctx.note(
+            "fallback",
+            Note(
+                "trend.cells_without_exposure",
+                "{transition} has no exposure at {missing}. Each fit fills these cells from the others.",
+                transition=transition,
+                missing=pooled.name_cells(~pooled.observed),
+            ),
+        )
     return pooled
 
 
@@ -90,37 +104,56 @@ def summary(ctx: Context, transition: str, method: str, fit: Fit) -> dict[str, A
 
 
 def _note_fit(ctx: Context, transition: str, fit: Fit, volatility: float) -> None:
-    ctx.note("fallback", *(f"In the trend of {transition}, {fallback}." for fallback in fit.fallbacks))
+    for fallback in fit.fallbacks:
+        note = Note(
+            "trend.fit_fallback", "In the trend of {transition}, {fallback}.", transition=transition, fallback=fallback
+        )
+        ctx.note("fallback", note)
     if not fit.regular.all():
-        ctx.note(
-            "warning",
-            f"The robust fit of {transition} takes {listed(fit.panel.years[~fit.regular])} for a passing shock, which "
-            "adds nothing to its volatility or to the VaR. The other two methods keep every year.",
+        note = Note(
+            "trend.passing_shock",
+            "The robust fit of {transition} takes {years:and} for a passing shock, which adds nothing to its "
+            "volatility or to the VaR. The other two methods keep every year.",
+            transition=transition,
+            years=fit.panel.years[~fit.regular],
         )
+        ctx.note("warning", note)
     if leaps := fit.leaps:
-        moves = listed(f"{change:+.0%} in {year}" for year, change in leaps.items())
-        last = (
-            " The projection starts from that last year. If its events are not all reported yet, set "
-            "experience.reporting_lag_months, or take the year out of inputs.transitions."
-        )
-        ctx.note(
-            "warning",
-            f"The rate of {transition} moves by {moves}, far more than in other years. The trend takes this for real, "
-            f"in its drift and its volatility.{last * (int(fit.panel.years[-1]) in leaps)}",
-        )
+        ctx.note("warning", _rate_leaps(transition, leaps, int(fit.panel.years[-1])))
     if noise_dominates(fit.noise, volatility):
-        yearly = fit.panel.events.sum(axis=0).mean()
-        note_noise(ctx, transition, volatility, fit.noise, f"with {yearly:,.0f} events a year")
+        setting = Aside("with {events:count} events a year", events=fit.panel.events.sum(axis=0).mean())
+        note_noise(ctx, transition, volatility, fit.noise, setting)
 
 
-def note_noise(ctx: Context, transition: str, volatility: float, noise: float, setting: str) -> None:
-    """Warn that an index's volatility is mostly noise."""
-    ctx.note(
-        "warning",
-        f"Sampling noise is likely to dominate the volatility of {transition}: {setting}, the fit finds "
-        f"{volatility:.3g}, and would find {noise:.3g} in noise alone. What is left without the noise is a "
-        "rough estimate, as are its VaR and correlations. Give a larger population's figures in inputs.transitions.",
+def _rate_leaps(transition: str, leaps: dict[int, float], last_year: int) -> Note:
+    in_last_year = Aside(
+        " The projection starts from that last year. If its events are not all reported yet, set "
+        "experience.reporting_lag_months, or take the year out of inputs.transitions."
     )
+    return Note(
+        "trend.rate_leaps",
+        "The rate of {transition} moves by {moves:and}, far more than in other years. The trend takes this for real, "
+        "in its drift and its volatility.{in_last_year}",
+        transition=transition,
+        moves=[Aside("{change:+percent.0} in {year}", change=change, year=year) for year, change in leaps.items()],
+        in_last_year=in_last_year if last_year in leaps else "",
+    )
+
+
+def note_noise(ctx: Context, transition: str, volatility: float, noise: float, setting: Aside) -> None:
+    """Warn that an index's volatility is mostly noise."""
+    note = Note(
+        "trend.noise_dominates",
+        "Sampling noise is likely to dominate the volatility of {transition}: {setting}, the fit finds "
+        "{volatility:significant.3}, and would find {noise:significant.3} in noise alone. What is left without the "
+        "noise is a rough estimate, as are its VaR and correlations. Give a larger population's figures in "
+        "inputs.transitions.",
+        transition=transition,
+        setting=setting,
+        volatility=volatility,
+        noise=noise,
+    )
+    ctx.note("warning", note)
 
 
 def by_age(fit: Fit) -> pd.DataFrame:
@@ -151,7 +184,16 @@ def fit_transitions(ctx: Context) -> tuple[dict[tuple[str, str], Fit], list[tupl
                 why = f"{reason}; raise trend.min_events, or change trend.ages or the method"
                 gaps.append((transition, method, why))
                 level: Level = "warning" if method == ctx.study.trend.method else "info"
-                ctx.note(level, f"There is no {method} fit of {transition}: {why}.")
+                ctx.note(
+                    level,
+                    Note(
+                        "trend.no_fit",
+                        "There is no {method} fit of {transition}: {why}.",
+                        method=method,
+                        transition=transition,
+                        why=why,
+                    ),
+                )
     return fits, gaps
 
 

@@ -3,7 +3,8 @@
 import pandas as pd
 
 from orsaflow.core.day_count import DAYS_IN_YEAR, OLDEST_AGE, exposure_by_age_and_year, sql_date
-from orsaflow.core.remarks import listed, span
+from orsaflow.core.messages import Note
+from orsaflow.core.remarks import span
 from orsaflow.engine.context import Context
 from orsaflow.subjects.experience import periods
 from orsaflow.subjects.experience.cells import active_cells
@@ -25,11 +26,23 @@ def _from_file(ctx: Context) -> dict[str, pd.DataFrame]:
     if not used.all():
         ctx.note(
             "info",
-            f"{(~used).sum():,} rows of the transitions file are before first_year, or after {last}, the last whole "
-            "year. The trends leave them out.",
+            Note(
+                "trend.rows_out_of_period",
+                "{rows:count} rows of the transitions file are before first_year, or after {last}, the last whole "
+                "year. The trends leave them out.",
+                rows=(~used).sum(),
+                last=last,
+            ),
         )
     if lost := sorted(set(rows.transition) - set(rows.transition[used])):
-        ctx.note("warning", f"The transitions file has no usable year for {listed(lost)}, and does not replace it.")
+        ctx.note(
+            "warning",
+            Note(
+                "trend.file_has_no_usable_year",
+                "The transitions file has no usable year for {transitions:and}, and does not replace it.",
+                transitions=lost,
+            ),
+        )
     return {str(name): cells for name, cells in rows[used].groupby("transition")}
 
 
@@ -46,7 +59,15 @@ def _from_bases(ctx: Context, wanted: set[str]) -> dict[str, pd.DataFrame]:
         ages = ctx.study.claim_ages if name == "active_disabled" else _EVERY_AGE
         cells, unmatched = active_cells(cover, absent, ctx.query(events), years, ages)
         if unmatched:
-            ctx.note("warning", f"The trend of {name} leaves out events at ages without exposure: {unmatched:,}.")
+            ctx.note(
+                "warning",
+                Note(
+                    "trend.events_without_exposure",
+                    "The trend of {transition} leaves out events at ages without exposure: {events:count}.",
+                    transition=name,
+                    events=unmatched,
+                ),
+            )
         last_ages = cells.pop("last_age")
         found[name] = cells.rename(columns={"first_age": "age"}).assign(age_to=last_ages.where(last_ages < OLDEST_AGE))
 
@@ -83,14 +104,22 @@ def _settled_years(ctx: Context, counted: str, years: range) -> range:
     if settled is None or settled <= years.start:
         return years
     first = max(years.start, min(int(settled), years.stop - ctx.study.trend.min_years))
-    why = "the base then holds few long claims, so recovery looks too high"
     if first > years.start:
-        ctx.note(
-            "info", f"The trends in recovery and death in claim leave out {span(range(years.start, first))}: {why}."
+        note = Note(
+            "trend.early_years_left_out",
+            "The trends in recovery and death in claim leave out {years}: the base then holds few long claims, so "
+            "recovery looks too high.",
+            years=span(range(years.start, first)),
         )
+        ctx.note("info", note)
     if first < settled:
-        early = span(range(first, min(int(settled), years.stop)))
-        ctx.note("warning", f"The trend in recovery needs {early}, though {why}. It may show a fall that is not real.")
+        note = Note(
+            "trend.early_years_needed",
+            "The trend in recovery needs {years}, though the base then holds few long claims, so recovery looks too "
+            "high. It may show a fall that is not real.",
+            years=span(range(first, min(int(settled), years.stop))),
+        )
+        ctx.note("warning", note)
     return range(first, years.stop)
 
 

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from orsaflow.core.errors import NotEnoughDataError
+from orsaflow.core.messages import Aside, Note
 from orsaflow.core.remarks import listed, span
 from orsaflow.engine.context import Context
 from orsaflow.subjects.trend.capital import correlations
@@ -41,7 +42,8 @@ def write_walk(ctx: Context) -> RandomWalk:
     noisy = noise_dominates(fits.noise, fits.volatility)
     for name in fits.index[noise_dominates(fits.noise, summary.volatility) & ~noisy]:
         noisy[name] = True
-        note_noise(ctx, name, summary.volatility[name], fits.noise[name], "in the years that the transitions share")
+        setting = Aside("in the years that the transitions share")
+        note_noise(ctx, name, summary.volatility[name], fits.noise[name], setting)
     ctx.write(
         "trend_walk",
         summary.join(summary.mul(fits.mean_loading, axis=0).add_prefix("rate_"))
@@ -85,13 +87,23 @@ def write_tests(ctx: Context, residuals: np.ndarray) -> None:
     try:
         tests = pd.DataFrame(diagnostics(residuals))
     except NotEnoughDataError as reason:
-        ctx.note("warning", f"The random walk of the trend indices cannot be tested: {reason}.")
+        ctx.note(
+            "warning",
+            Note(
+                "trend.walk_not_tested",
+                "The random walk of the trend indices cannot be tested: {reason}.",
+                reason=str(reason),
+            ),
+        )
         return
     ctx.write("trend_tests", tests)
     if len(failed := tests[tests.p_value < _SIGNIFICANCE]):
-        results = listed(f"{row.test} (p = {row.p_value:.2g})" for row in failed.itertuples())
-        ctx.note(
-            "warning",
-            f"The trend indices' steps fail the {results} test of a normal random walk at the 5% level. The VaR "
+        note = Note(
+            "trend.walk_fails_test",
+            "The trend indices' steps fail the {tests:and} test of a normal random walk at the 5% level. The VaR "
             "assumes that walk all the same.",
+            tests=[
+                Aside("{test} (p = {p:significant.2})", test=row.test, p=row.p_value) for row in failed.itertuples()
+            ],
         )
+        ctx.note("warning", note)
