@@ -130,13 +130,15 @@ class Table:
 class Chart:
     """A drawn chart, from `orsaflow.document.charts.chart`. Its name is unique in the report.
 
-    One of the board's part also has a `png`, in base 64, for Word.
+    One of the board's part also has a `png`, in base 64, for Word. `phone_svg` is the same chart laid out for a narrow
+    screen; one that an earlier release stored has none.
     """
 
     name: str
     caption: str
     svg: str = field(repr=False)
     png: str = field(default="", repr=False)
+    phone_svg: str = field(default="", repr=False)
 
 
 @dataclass(frozen=True)

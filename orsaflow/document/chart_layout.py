@@ -1,25 +1,38 @@
-"""Margins, ticks and the legend of a chart, placed by counting letters: measuring them would draw it twice."""
+"""Place a chart's panels, labels and legend on a sheet of some width. Lengths are in inches."""
 
 from __future__ import annotations
 
 import math
-import re
-from itertools import compress
+from itertools import pairwise
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from orsaflow.core.formats import MINUS, amount, money, number
 from orsaflow.document.blocks import Format
+from orsaflow.document.chart_text import line_count, text_width, wrapped
+from orsaflow.document.chart_ticks import Ticks, ticks_of
 
 if TYPE_CHECKING:
-    from matplotlib.axis import Axis
+    from matplotlib.artist import Artist
+    from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
-WIDTH = 7.2  # inches, the width of the printed text
-_EM = 8.5 / 72 * 1.06  # inches, with some room for a browser's other fonts
-_LINE = 0.19
 LABEL_COLOUR = "#55606b"
+_LINE = 0.19  # a line of text with the space around it
+_LEADING = 0.145  # each further line of the same text
+_KEY = 0.42  # a legend's mark with the space around it
+
+
+class Sheet(NamedTuple):
+    """Its width, the most panels that stand side by side on it, and the width at which a bar's label wraps."""
+
+    width: float
+    most_columns: int
+    label_width: float
+
+
+PAGE = Sheet(7.2, 12, 3.0)  # the printed text's width
+PHONE = Sheet(3.5, 1, 1.75)  # shown 360 pixels wide, its text is 12 pixels high
 
 
 class Plan(NamedTuple):
@@ -34,127 +47,162 @@ class Plan(NamedTuple):
     share_y: bool
 
 
-def lay_out(figure: Figure, plan: Plan) -> None:
-    """Size the figure, and place everything in it."""
-    columns, height, x, y, x_format, y_format, share_y = plan
-    plots = figure.axes
-    columns = min(columns, len(plots))
-    rows = math.ceil(len(plots) / columns)
-    widest = max(max(map(_width, _fix_ticks(ax.yaxis, y_format)), default=0) for ax in plots)
-    across = [label for ax in plots for label in _fix_ticks(ax.xaxis, x_format)]
-    left = widest + 0.14
-    inner = 0.28 if share_y else left + 0.16
-    right = max(map(_width, across), default=0) / 2 + 0.04
-    labels = [(ax.get_xlabel() or x, ax.get_ylabel() or y) for ax in plots]
-    one_label = len({label for _, label in labels}) == 1
-    below = _LINE * (1.3 + max((label.count("\n") for label in across), default=0) + any(a for a, _ in labels))
-    above = 0.1 + 0.06 * (rows > 1) + _LINE * (any(ax.get_title("left") for ax in plots) + (not one_label))
-    entries = {text: mark for ax in plots for mark, text in zip(*ax.get_legend_handles_labels(), strict=True)}
-    legend_columns = _legend_columns(list(entries))
-    legend_height = _LINE * math.ceil(len(entries) / legend_columns) + 0.04 * bool(entries)
-    head = legend_height + _LINE * bool(one_label and labels[0][1])
-    total = head + rows * (above + height + below)
-    width = (WIDTH - left - right - inner * (columns - 1)) / columns
-    figure.set_size_inches(WIDTH, total)
+class _Panel(NamedTuple):
+    """A plot with its words and ticks, as the section left them."""
 
-    def write(text: str, at: float, up: float, align: str = "left") -> None:
-        if text:
-            figure.text(at / WIDTH, up / total, text, ha=align, va="baseline", color=LABEL_COLOUR)
+    ax: Axes
+    title: str
+    x_label: str
+    y_label: str
+    x_ticks: Ticks
+    y_ticks: Ticks
 
-    for place, (ax, (x_label, y_label)) in enumerate(zip(plots, labels, strict=True)):
-        row, column = divmod(place, columns)
-        start, foot = left + column * (width + inner), (rows - 1 - row) * (above + height + below) + below
-        ax.set_position((start / WIDTH, foot / total, width / WIDTH, height / total))
-        for axis in (ax.xaxis, ax.yaxis):
-            axis.set_label_text("")
-            axis.set_label_coords(0, 0)
-        if ax.legend_:
-            ax.legend_.remove()
-        if share_y and column:
-            ax.tick_params(labelleft=False)
-        write(x_label, start + width / 2, foot - below + 0.05, "center")
-        if not one_label:
-            write(y_label, start, foot + height + 0.09)
-            ax.set_title(ax.get_title("left"), pad=72 * (_LINE + 0.06))
-    if one_label:
-        write(labels[0][1], 0.02, total - head + 0.04)
-    if entries:
-        figure.legend(
-            list(entries.values()),
-            [text[:90] for text in entries],
+
+class Layout:
+    """A drawn figure, which can be laid out on one sheet after another."""
+
+    def __init__(self, figure: Figure, plan: Plan) -> None:
+        self._figure = figure
+        self._plan = plan
+        self._panels = [_take_panel(ax, plan) for ax in figure.axes]
+        self._legend: dict[str, Artist] = {}
+        for ax in figure.axes:
+            marks, texts = ax.get_legend_handles_labels()
+            self._legend.update(zip(texts, marks, strict=True))
+
+    def place_on(self, sheet: Sheet) -> None:
+        """Size the figure, and place everything in it."""
+        figure, plan = self._figure, self._plan
+        figure.texts.clear()
+        figure.legends.clear()
+        columns = min(plan.columns, sheet.most_columns, len(self._panels))
+        rows = math.ceil(len(self._panels) / columns)
+        panels = [_with_wrapped_ticks(panel, sheet.label_width) for panel in self._panels]
+
+        left = 0.14 + max((text_width(label) for panel in panels for label in panel.y_ticks.labels), default=0)
+        inner = 0.28 if plan.share_y else left + 0.16
+        right = 0.04 + max((text_width(label) for panel in panels for label in panel.x_ticks.labels), default=0) / 2
+        width = (sheet.width - left - right - inner * (columns - 1)) / columns
+        if columns == 1:
+            width = min(width, *(_width_for_values(panel.ax, sheet.width - left) for panel in panels))
+
+        one_label = len({panel.y_label for panel in panels}) == 1
+        common_label = wrapped(panels[0].y_label, sheet.width) if one_label else ""
+        panels = [_fitted(panel, width, width + (right if columns == 1 else inner), one_label) for panel in panels]
+        x_label_height = max(_height(panel.x_label) for panel in panels)
+        y_label_height = max(_height(panel.y_label) for panel in panels)
+        tick_lines = max((line_count(label) for panel in panels for label in panel.x_ticks.labels), default=1)
+        below = _LINE * (0.3 + max(tick_lines, 1)) + x_label_height
+        above = 0.1 + 0.06 * (rows > 1) + max(_height(panel.title) for panel in panels) + y_label_height
+        height = max(plan.height, *(_height_for_labels(panel.y_ticks) for panel in panels))
+        head = self._add_legend(sheet) + _height(common_label)
+        total = head + rows * (above + height + below)
+        figure.set_size_inches(sheet.width, total)
+
+        self._write(common_label, 0.02, total - head + 0.04)
+        for place, panel in enumerate(panels):
+            row, column = divmod(place, columns)
+            start = left + column * (width + inner)
+            foot = (rows - 1 - row) * (above + height + below) + below
+            panel.ax.set_position((start / sheet.width, foot / total, width / sheet.width, height / total))
+            panel.x_ticks.put_on(panel.ax.xaxis)
+            self._label_rows(panel, start, foot, height, shown=not (plan.share_y and column))
+            self._write(panel.x_label, start + width / 2, foot - below + 0.05, "center")
+            self._write(panel.y_label, start, foot + height + 0.09)
+            panel.ax.set_title(panel.title, pad=72 * (y_label_height + 0.06) if y_label_height else None)
+
+    def _label_rows(self, panel: _Panel, start: float, foot: float, height: float, shown: bool) -> None:
+        ticks = panel.y_ticks
+        ticks.put_on(panel.ax.yaxis)
+        is_wrapped = any(line_count(label) > 1 for label in ticks.labels)
+        panel.ax.tick_params(labelleft=shown and not is_wrapped)
+        if shown and is_wrapped:
+            for label, place in zip(ticks.labels, ticks.places, strict=True):
+                last_line = foot + place * height - 0.04 - _LEADING * (line_count(label) - 1) / 2
+                self._write(label, start - 0.1, last_line, "right")
+
+    def _write(self, text: str, across: float, last_line: float, align: str = "left") -> None:
+        """Line by line, as matplotlib would align several lines by the widths of a font that the browser lacks."""
+        width, height = self._figure.get_size_inches()
+        for lines_up, line in enumerate(reversed(text.splitlines())):
+            up = last_line + lines_up * _LEADING
+            self._figure.text(across / width, up / height, line, ha=align, va="baseline", color=LABEL_COLOUR)
+
+    def _add_legend(self, sheet: Sheet) -> float:
+        """Put it at the top left, and give its height."""
+        if not self._legend:
+            return 0
+        columns = _legend_columns(list(self._legend), sheet.width)
+        texts = [wrapped(text, sheet.width - _KEY) for text in self._legend]
+        self._figure.legend(
+            list(self._legend.values()),
+            texts,
             loc="upper left",
-            ncols=legend_columns,
+            ncols=columns,
             borderaxespad=0,
             borderpad=0.2,
             handlelength=1.6,
             handletextpad=0.5,
             columnspacing=1.4,
         )
+        return 0.04 + max(part.sum() for part in np.array_split([_height(text) for text in texts], columns))
 
 
-def _width(text: str) -> float:
-    """About how many inches the text's longest line takes in Arial."""
+def _take_panel(ax: Axes, plan: Plan) -> _Panel:
+    """Read a plot's words and ticks, and take from it the labels and legend that the layout writes itself."""
+    x_ticks = ticks_of(ax.xaxis, plan.x_format)
+    y_ticks = ticks_of(ax.yaxis, plan.y_format)
+    panel = _Panel(ax, ax.get_title("left"), ax.get_xlabel() or plan.x, ax.get_ylabel() or plan.y, x_ticks, y_ticks)
+    for axis in (ax.xaxis, ax.yaxis):
+        axis.set_label_text("")
+        axis.set_label_coords(0, 0)
+    if ax.legend_:
+        ax.legend_.remove()
+    return panel
 
-    def ems(letter: str) -> float:
-        if letter in "mwMW%‰…@" or ord(letter) > 0x2E7F:
-            return 0.95
-        return 0.3 if letter in " fijlrtI.,:;'()-/" else 0.7 if letter.isupper() else 0.56
 
-    return _EM * max(sum(map(ems, line)) for line in text.split("\n"))
+def _with_wrapped_ticks(panel: _Panel, width: float) -> _Panel:
+    labels = [wrapped(label, width) for label in panel.y_ticks.labels]
+    return panel._replace(y_ticks=panel.y_ticks._replace(labels=labels))
 
 
-def _legend_columns(labels: list[str]) -> int:
+def _fitted(panel: _Panel, width: float, room: float, one_label: bool) -> _Panel:
+    """Its words and ticks for a plot of this width. What stands above the plot has `room` to the right."""
+    return panel._replace(
+        title=wrapped(panel.title, room),
+        x_label=wrapped(panel.x_label, room),
+        y_label="" if one_label else wrapped(panel.y_label, room),
+        x_ticks=panel.x_ticks.fitted(width),
+    )
+
+
+def _height(text: str) -> float:
+    return _LINE + _LEADING * (line_count(text) - 1) if text else 0
+
+
+def _height_for_labels(ticks: Ticks) -> float:
+    """The least height of a plot at which its wrapped labels keep clear of each other and of its edges."""
+    if all(line_count(label) <= 1 for label in ticks.labels):
+        return 0
+    rows = sorted(zip(ticks.places, map(_height, ticks.labels), strict=True))
+    pairs = pairwise([(0, 0), *rows, (1, 0)])
+    return max((lower + upper) / 2 / (top - bottom) for (bottom, lower), (top, upper) in pairs if top - bottom > 1e-6)
+
+
+def _width_for_values(ax: Axes, room: float) -> float:
+    """The greatest width of a plot at which the values written after its bars end within `room`."""
+    low, high = ax.get_xlim()
+    widths = [room]
+    for text in ax.texts:
+        place = (text.get_position()[0] - low) / (high - low)
+        if text.get_horizontalalignment() == "left" and place > 0:
+            widths.append((room - text_width(text.get_text())) / place)
+    return float(min(widths))
+
+
+def _legend_columns(labels: list[str], width: float) -> int:
     for columns in range(len(labels), 1, -1):
-        parts = np.array_split([1.15 * _width(label) for label in labels], columns)  # spaced as DejaVu Sans
-        if sum(part.max() + 0.42 for part in parts) <= WIDTH:
+        parts = np.array_split([1.15 * text_width(label) for label in labels], columns)  # spaced as DejaVu Sans
+        if sum(part.max() + _KEY for part in parts) <= width:
             return columns
     return 1
-
-
-def _fix_ticks(axis: Axis, form: Format | None) -> list[str]:
-    """Settle an axis's ticks, which matplotlib would otherwise work out several times, and give their labels."""
-    from matplotlib import ticker
-
-    low, high = sorted(axis.get_view_interval())
-    axis.set_minor_locator(ticker.NullLocator())
-    ticks = np.asarray(axis.get_majorticklocs(), dtype=float)
-    formatter = axis.get_major_formatter()
-    if form is None and max(-low, high) >= 1000 and not 1800 < low < high < 2300:  # years have no comma
-        form = number
-    if axis.get_scale() == "log" and isinstance(formatter, ticker.LogFormatter):
-        ticks = _log_ticks(low, high)
-        labels = [_tick_labels(np.array([tick]), form)[0] for tick in ticks]
-    else:
-        inside = (ticks >= low - 1e-9 * (high - low)) & (ticks <= high + 1e-9 * (high - low))
-        if isinstance(formatter, ticker.ScalarFormatter):
-            labels = _tick_labels(ticks[inside], form)
-        else:
-            labels = list(compress(formatter.format_ticks(list(ticks)), inside))
-        ticks = ticks[inside]
-    axis.set_major_locator(ticker.FixedLocator(list(ticks)))
-    axis.set_major_formatter(ticker.FixedFormatter(list(labels)))
-    return [str(label) for label in labels]
-
-
-def _log_ticks(low: float, high: float) -> np.ndarray:
-    powers = 10.0 ** np.arange(math.floor(math.log10(low)), math.ceil(math.log10(high)) + 1)
-    for multiples in ([1], [1, 3], [1, 2, 5], [1, 1.5, 2, 3, 5, 7], range(1, 10), np.arange(1, 10, 0.1)):
-        ticks = np.outer(powers, multiples).ravel()
-        ticks = ticks[(ticks >= low) & (ticks <= high)]
-        if len(ticks) >= 3:
-            break
-    return ticks[:: math.ceil(len(ticks) / 6) or 1]
-
-
-def _tick_labels(ticks: np.ndarray, form: Format | None) -> list[str]:
-    """Labels with the fewest decimals that lose nothing."""
-    if form is None:
-        return [f"{tick:z.10g}".replace("-", MINUS) for tick in ticks.round(12)]
-    if form in (money, amount):
-        for size, unit in ((1e9, "bn"), (1e6, "m")):
-            if np.abs(ticks).max(initial=0) >= size:
-                return [label + unit if label.strip("0.") else "0" for label in _tick_labels(ticks / size, number)]
-        form = number
-    tails = (re.search(r"\.(\d*?)0*(?!\d)", form(tick, 8)) for tick in ticks)
-    digits = max((len(tail[1]) for tail in tails if tail), default=0)
-    return [form(tick, digits) for tick in ticks]

@@ -1,14 +1,14 @@
 """Charts in the house style: take `axes` or `panels`, draw on them with matplotlib, and yield `chart(...)`.
 
 The legend is made from the artists' labels, and the margins from the tick labels: call neither `legend` nor
-`tight_layout`. Each panel and each tick costs time, so keep both few, and draw many like lines in one call.
+`tight_layout`. Long labels are wrapped. A chart is laid out twice, for a page and for a phone, and each panel and each
+tick costs time, so keep both few, and draw many like lines in one call.
 """
 
 from __future__ import annotations
 
 import base64
 import io
-import re
 import textwrap
 import threading
 import warnings
@@ -21,7 +21,8 @@ import numpy as np
 
 from orsaflow.core.formats import money
 from orsaflow.document.blocks import Chart, Format
-from orsaflow.document.chart_layout import LABEL_COLOUR, Plan, lay_out
+from orsaflow.document.chart_layout import LABEL_COLOUR, PAGE, PHONE, Layout, Plan
+from orsaflow.document.chart_svg import as_svg
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -36,7 +37,6 @@ VIEW_COLOURS = {"standard": NAVY, "usp": ORANGE, "own": TEAL}
 _STEPS = (1, 2, 5, 10)
 _STYLE: dict[Any, Any] = {
     "svg.fonttype": "none",
-    "svg.hashsalt": "orsaflow",
     "text.parse_math": False,
     "text.hinting": "none",
     "text.color": INK,
@@ -149,7 +149,7 @@ def bars(
         drawn.sticky_edges.x.append(0)
         ax.add_collection(drawn)
     ax.autoscale_view()
-    ax.set_yticks(range(len(labels)), [label if len(label) <= 44 else label[:43] + "…" for label in labels])
+    ax.set_yticks(range(len(labels)), labels)
     ax.set_ylim(len(labels) - 0.5, -0.5)
     ax.grid(False, axis="y")
     ax.grid(True, axis="x")
@@ -164,20 +164,20 @@ def band(ax: Axes, x: ArrayLike, low: ArrayLike, high: ArrayLike, colour: str = 
 
 def chart(drawn: Axes | Sequence[Axes], name: str, caption: str) -> Chart | None:
     """Finish a chart; None where nothing was drawn. Empty panels are dropped."""
-    from matplotlib.backends.backend_svg import FigureCanvasSVG
-
     figure = cast("Figure", (drawn[0] if isinstance(drawn, Sequence) else drawn).figure)
     for ax in figure.axes:
         if not (ax.has_data() and np.isfinite(ax.dataLim.get_points()).all()):
             figure.delaxes(ax)
     if not figure.axes:
         return None
-    text = io.StringIO()
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")  # the browser draws the text, in its own fonts
-        lay_out(figure, figure.plan)  # type: ignore[attr-defined]
-        FigureCanvasSVG(figure).print_svg(text, metadata=dict.fromkeys(("Creator", "Date", "Format", "Type")))
-        return Chart(name, caption, _compact(text.getvalue()), _png(figure) if _FOR_WORD.get() else "")
+        layout = Layout(figure, figure.plan)  # type: ignore[attr-defined]
+        layout.place_on(PHONE)
+        phone_svg = as_svg(figure, "phone")
+        layout.place_on(PAGE)
+        svg = as_svg(figure, "page")
+        return Chart(name, caption, svg, _png(figure) if _FOR_WORD.get() else "", phone_svg)
 
 
 def _png(figure: Figure) -> str:
@@ -190,11 +190,3 @@ def _png(figure: Figure) -> str:
     file = io.BytesIO()
     FigureCanvasAgg(figure).print_png(file, metadata={"Software": None})
     return base64.b64encode(file.getvalue()).decode()
-
-
-def _compact(svg: str) -> str:
-    """The SVG as it can stand in a page among others: no prolog, unused names, style sheet or control characters."""
-    svg = re.sub(r"<style.*?</style>", "", svg[svg.index("<svg") :], count=1, flags=re.DOTALL)
-    svg = re.sub(r'<g id="[^"]*"', "<g", svg).replace("'DejaVu Sans'", "Arial, Helvetica, sans-serif")
-    svg = re.sub(r' d="[^"<>]*"', lambda path: re.sub(r"(\.\d\d)\d+", r"\1", path[0]), svg)
-    return re.sub(r"[\s\x00-\x1f]+", " ", svg).replace("> <", "><").replace("<svg ", '<svg stroke-linejoin="round" ', 1)

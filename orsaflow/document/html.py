@@ -7,10 +7,11 @@ from typing import Any
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup, escape
 
-from orsaflow.document.blocks import Block, Heading
-from orsaflow.document.emphasis import spans
+from orsaflow.document.blocks import Block, Heading, Table
+from orsaflow.document.columns import column_shares, is_wide, phone_shares, stacked_shares, term_width
+from orsaflow.document.emphasis import spans, unmarked
 from orsaflow.document.labels import Labels, around_number
-from orsaflow.document.pages import column_shares, paginate, row_styles
+from orsaflow.document.pages import paginate, row_styles
 from orsaflow.document.whole import Document
 
 
@@ -29,6 +30,15 @@ def _css_string(text: str) -> str:
     return "".join(letter if letter.isalnum() else f"\\{ord(letter):06x}" for letter in text)
 
 
+def _stacking(table: Table) -> str:
+    """CSS properties with each later column's heading and width, for the cells of a stacked row."""
+    _, *columns = zip(table.headings, stacked_shares(table), strict=True)
+    return ";".join(
+        f"--h{place}:'{_css_string(unmarked(heading))}';--w{place}:{share:.0%}"
+        for place, (heading, share) in enumerate(columns, 2)
+    )
+
+
 def _by_page(pages: list[int], *columns: list[Any]) -> list[tuple[int, list[Any]]]:
     return [(page, list(rows)) for page, rows in groupby(zip(pages, *columns, strict=True), itemgetter(0))]
 
@@ -42,7 +52,8 @@ TEMPLATES = Environment(
 )
 TEMPLATES.filters |= {"emphasised": _emphasised, "css_string": _css_string, "kind": lambda b: type(b).__name__}
 TEMPLATES.globals |= {"column_shares": column_shares, "row_styles": row_styles, "by_page": _by_page, "spans": spans}
-TEMPLATES.globals |= {"around_number": around_number, "english": Labels()}
+TEMPLATES.globals |= {"around_number": around_number, "english": Labels(), "term_width": term_width}
+TEMPLATES.globals |= {"is_wide": is_wide, "phone_shares": phone_shares, "stacking": _stacking}
 
 
 def page_numbers(blocks: list[Block], pages: list[list[int]]) -> dict[str, int]:
@@ -55,4 +66,5 @@ def as_html(document: Document) -> str:
     blocks = [block for chapter in document.chapters for block in chapter.blocks]
     pages = paginate(blocks)
     values = {"pages": iter(pages), "page_of": page_numbers(blocks, pages), "last": pages[-1][-1] if pages else 1}
+    values["most_columns"] = max((len(block.headings) for block in blocks if isinstance(block, Table)), default=0)
     return TEMPLATES.get_template("report.html").render(document=document, next=next, iter=iter, **values)

@@ -7,12 +7,13 @@ from typing import NamedTuple
 from markdown_it import MarkdownIt
 from markdown_it.tree import SyntaxTreeNode
 
+from orsaflow.core.formats import rounded
 from orsaflow.document.blocks import Block, Heading, Items, Remark, Table, Text
 from orsaflow.document.emphasis import BOLD, CODE, ITALIC, unmarked
 
 _PARSER = MarkdownIt("commonmark", {"html": False}).enable("table")
 _PLACEHOLDER = re.compile(r"\{\{\s*([^\W\d][\w.-]*)\s*\}\}|\{([^\W\d][\w.-]*)\}")
-_FIGURE = re.compile(r"[-+−(]?[\d.,\s]+\s?(%|‰|million|billion|thousand)?\)?|[-–]?")
+_FIGURE = re.compile(r"[-+−(]?[\d.,\s]+(?P<unit>[^\W\d]*|%|‰)\)?|[-–]?")
 Fill = Callable[[str], str]
 
 
@@ -70,10 +71,19 @@ def _table(node: SyntaxTreeNode, fill: Fill) -> Table | Text:
     numeric = [
         cell.attrs["style"] == "text-align:right"
         if "style" in cell.attrs
-        else all(_FIGURE.fullmatch(unmarked(row[place])) for row in rows)
+        else all(_is_figure(unmarked(row[place])) for row in rows)
         for place, cell in enumerate(lines[0])
     ]
     return Table("", headings, rows, numeric)
+
+
+def _is_figure(text: str) -> bool:
+    """Whether it is a number, a percentage or an amount, as the current language writes them, or a blank."""
+    found = _FIGURE.fullmatch(text)
+    if not found:
+        return False
+    amounts = [rounded(size) for size in (1e3, 2e3, 1e6, 2e6, 1e9, 2e9)]  # in the singular and the plural
+    return not found["unit"] or found["unit"] in {"%", "‰", *" ".join(amounts).split()}
 
 
 def _words(node: SyntaxTreeNode, fill: Fill) -> str:

@@ -16,6 +16,7 @@ from docx.shared import Mm, Pt, RGBColor
 
 from orsaflow.core.language import Language
 from orsaflow.document.blocks import Chart, Items, Masthead
+from orsaflow.document.columns import word_shares
 from orsaflow.document.emphasis import unmarked
 from orsaflow.document.html import TEMPLATES, page_numbers
 from orsaflow.document.labels import around_number
@@ -54,6 +55,7 @@ def as_word(document: Document) -> bytes:
         colour=lambda style: next((_COLOURS[name] for name in style.split() if name in _COLOURS), ""),
         counters={"Table": count(1), "Figure": count(1)},
         next=next,
+        word_shares=word_shares,
         picture=parts.picture,
         logo=parts.logo,
         numbering=parts.numbering,

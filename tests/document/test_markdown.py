@@ -1,15 +1,18 @@
 """Markdown as blocks, and blocks as HTML, Word and pages."""
 
 import io
+import json
 import re
 
 import docx
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from orsaflow.core.language import Language, speaking
 from orsaflow.document.blocks import Heading, Items, Table, Text
 from orsaflow.document.emphasis import BOLD, ITALIC
 from orsaflow.document.html import as_html
+from orsaflow.document.labels import current_labels
 from orsaflow.document.markdown import blocks_of, placeholders
 from orsaflow.document.pages import paginate
 from orsaflow.document.whole import Chapter, Document, from_json, to_json
@@ -40,6 +43,26 @@ def test_each_construct_becomes_its_block():
         Items(["f", Items(["g"], 1)]),
         Table("", ["h", "i"], [["j", "1.5%"]], [False, True]),
     ]
+
+
+def test_a_column_of_figures_is_known_in_the_current_language():
+    source = "|a|b|c|\n|-|-|-|\n|1\u202f234,5|12,3 millions|3 ans|\n|36,0\u00a0%|1,5 milliard|4 ans|"
+    with speaking(Language("fr", {"million": "million|millions", "billion": "milliard|milliards"})):
+        assert blocks_of(source, str)[0].numeric == [True, True, False]
+
+
+def test_word_has_the_documents_language_and_labels_without_the_catalogue():
+    with speaking(Language("nl", {"Table {number}.": "Tabel {number}.", "Page {number}": "Pagina {number}"})):
+        stored = to_json(Document("", "", "", [Chapter("a", [Table("B", ["C"], [["D"]])])], "nl", current_labels()))
+    word = docx.Document(io.BytesIO(as_word(from_json(stored))))
+    assert "".join(word.paragraphs[0]._p.xpath(".//w:t/text()")) == "Tabel 1. B"
+    assert word.sections[0].footer.paragraphs[0].text.endswith("Pagina ")
+    assert word.styles.element.xpath("w:docDefaults//w:lang/@w:val") == ["nl-NL"]
+
+
+def test_a_document_of_an_earlier_release_is_english():
+    stored = json.dumps({"kind": "Document", "title": "A", "footer": "", "status": "", "chapters": []})
+    assert '<html lang="en">' in as_html(from_json(stored))
 
 
 def test_a_placeholders_value_is_never_read_as_markdown():

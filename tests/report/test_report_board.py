@@ -67,7 +67,7 @@ def test_word_has_the_same_headings_tables_and_charts(sample_report):
     chapters = [" ".join(p.text.split()) for p in word.paragraphs if p.style.name == "Heading 1"]
     assert chapters == [re.sub("<.*?>", "", title) for title in re.findall("<h2.*?>(.*?)</h2>", html)]
     assert len(word.tables) == html.count('<div class="table') + html.count('<dl class="key-figures"')
-    assert len(word.inline_shapes) == html.count("<svg") >= 3
+    assert len(word.inline_shapes) == html.count("<figure") >= 3
     board = sample_report.text("board")
     cells = {cell.text for table in word.tables for row in table.rows for cell in row.cells}
     assert [cell for cell in cells if " ".join(cell.split()) not in board] == []

@@ -20,7 +20,7 @@
 <w:tblPr><w:tblW w:w="{{ width }}" w:type="dxa"/><w:tblLayout w:type="fixed"/><w:tblCellMar><w:left w:w="70" w:type="dxa"/><w:right w:w="70" w:type="dxa"/></w:tblCellMar></w:tblPr>
 <w:tblGrid>{% for share in shares %}<w:gridCol w:w="{{ (share * width) | int }}"/>{% endfor %}</w:tblGrid>
 {% endmacro %}
-{% macro row(cells, shares, numeric, style, with_next) %}
+{% macro row(cells, shares, numeric, style, with_next, size) %}
 <w:tr><w:trPr><w:cantSplit/>{% if "sign" in style %}<w:trHeight w:val="560"/>{% elif style == "head" %}<w:tblHeader/>{% endif %}</w:trPr>
 {% for cell in cells %}
 <w:tc><w:tcPr><w:tcW w:w="{{ (shares[loop.index0] * width) | int }}" w:type="dxa"/>
@@ -31,7 +31,7 @@
 {% if with_next %}<w:keepNext/>{% endif %}
 {% if loop.first and "indent" in style %}<w:ind w:left="200"/>{% endif %}
 {% if numeric and numeric[loop.index0] %}<w:jc w:val="right"/>{% endif %}
-</w:pPr>{{ runs(cell, style == "head" or "total" in style or "major" in style, colour(style)) }}</w:p></w:tc>
+</w:pPr>{{ runs(cell, style == "head" or "total" in style or "major" in style, colour(style), size) }}</w:p></w:tc>
 {% endfor %}
 </w:tr>
 {% endmacro %}
@@ -78,11 +78,12 @@
 {% endfor %}
 </w:tr></w:tbl>
 {% elif kind == "Table" %}
-{% set shares = column_shares(block) %}
+{% set shares = word_shares(block) %}
+{% set size = 15 if is_wide(block) else 0 %}
 {% if block.caption %}{{ caption("Table", labels.table, block.caption) }}{% else %}<w:p><w:pPr><w:pStyle w:val="Cell"/></w:pPr></w:p>{% endif %}
-<w:tbl>{{ grid(shares) }}{{ row(block.headings, shares, block.numeric, "head", true) }}
+<w:tbl>{{ grid(shares) }}{{ row(block.headings, shares, block.numeric, "head", true, size) }}
 {% for style in row_styles(block) %}
-{{ row(block.rows[loop.index0], shares, block.numeric, style, loop.length <= 10 and (not loop.last or block.note)) }}
+{{ row(block.rows[loop.index0], shares, block.numeric, style, loop.length <= 10 and (not loop.last or block.note), size) }}
 {% endfor %}
 </w:tbl>
 {% if block.note %}<w:p><w:pPr><w:pStyle w:val="Note"/></w:pPr>{{ runs(block.note) }}</w:p>{% endif %}
