@@ -1,11 +1,13 @@
 """The SCR in three views, the fit of the formula, and solvency on the valuation date."""
 
+from orsaflow.core.rules import EXTRAPOLATION_SETTINGS
 from orsaflow.engine.context import Context
 from orsaflow.engine.stage import stage
 from orsaflow.study.model import Study
 from orsaflow.subjects.outlook.queries.own_risks import check_stress_names, write_own_risk_losses
 from orsaflow.subjects.outlook.queries.planning import TESTER_SETTINGS
 from orsaflow.subjects.solvency.queries.capital import unvalued_inputs, write_scr
+from orsaflow.subjects.solvency.queries.fit import write_fit
 from orsaflow.subjects.solvency.queries.insurer import (
     BUSINESS_SETTINGS,
     INSURER_SETTINGS,
@@ -15,10 +17,10 @@ from orsaflow.subjects.solvency.queries.insurer import (
 )
 from orsaflow.subjects.solvency.queries.judgements import write_key_judgements
 from orsaflow.subjects.solvency.queries.models import MODEL_SETTINGS, write_run_off
-from orsaflow.subjects.solvency.queries.own import write_fit
 from orsaflow.subjects.solvency.queries.position import write_position, write_rate_sensitivity
-from orsaflow.subjects.solvency.queries.reporting import write_reporting_figures
+from orsaflow.subjects.solvency.queries.reporting import write_bank_codes, write_reporting_figures
 from orsaflow.subjects.solvency.queries.terms import write_terms
+from orsaflow.subjects.solvency.queries.volatility import VOLATILITY_SETTINGS
 from orsaflow.subjects.valuation.queries.unvalued import UNVALUED_SETTINGS, unvalued
 
 
@@ -72,12 +74,18 @@ def formula_fit(ctx: Context) -> None:
     write_fit(ctx)
 
 
-@stage(*INSURER_SETTINGS, "appetite.ratio")
+@stage(*INSURER_SETTINGS, *VOLATILITY_SETTINGS, "appetite.ratio")
 def position(ctx: Context) -> None:
     """Compute the risk margin, the recoverables, the MCR, own funds and the ratios."""
     insurer = read_insurer(ctx)
     write_position(ctx, insurer)
     write_reporting_figures(ctx, insurer)
+
+
+@stage()
+def bank_codes(ctx: Context) -> None:
+    """Find each bank's identifier, for the supervisor's templates."""
+    write_bank_codes(ctx)
 
 
 @stage(*INSURER_SETTINGS, lacks=_needs_assets)
@@ -86,7 +94,7 @@ def key_judgements(ctx: Context) -> None:
     write_key_judgements(ctx, read_funded_insurer(ctx))
 
 
-@stage("valuation_date", "rules.set", "rules.interest_rise_2027", "rules.first_smoothing_point")
+@stage("valuation_date", "rules.set", *EXTRAPOLATION_SETTINGS)
 def rate_sensitivity(ctx: Context) -> None:
     """Value the cash flows on shocked curves."""
     write_rate_sensitivity(ctx)

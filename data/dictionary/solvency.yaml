@@ -172,6 +172,21 @@ risk_margin:
     scr: money | SCR of the reference undertaking, which runs the business off
     cost: money | Present value of the cost of holding that SCR for the year
 
+volatility_adjustment:
+  about: The volatility adjustment in use, and the insurer's own by the 2027 rules where the study gives the spread
+  keys: [source]
+  columns:
+    source: text | eiopa (its workbook), stated (by the study) or none
+    used: rate | The adjustment in the curve in use
+    effect: money | What it adds to the gross best estimate; usually negative
+    spread: rate? | The risk-corrected spread, as the study states it
+    notional: rate? | 85% of it; like the rest, empty without the spread or without holdings
+    assets_fall: money? | Fall in the bonds and loans in the insurer's currency, on the curve with that notional adjustment
+    best_estimate_fall: money? | Fall in the gross best estimate on that curve
+    sensitivity_ratio: rate? | The credit spread sensitivity ratio, which is the first over the second, between 0 and 1
+    own: rate? | The insurer's own adjustment, which is 85% of that ratio times the spread
+    own_effect: money? | What that would add to the gross best estimate
+
 rate_sensitivity:
   about: The gross best estimate, before adjustments, under other curves
   keys: [scenario]

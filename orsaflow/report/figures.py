@@ -2,38 +2,60 @@
 
 import re
 from collections.abc import Iterator
+from typing import NamedTuple
 
-from orsaflow.core.formats import percent, words
+from orsaflow.core.formats import percent, rounded
+from orsaflow.core.language import ENGLISH, speaking, translated
+from orsaflow.core.messages import say
 from orsaflow.document.rows import Row, records
-from orsaflow.report.plain import in_plain_words, rounded
+from orsaflow.report.risk_names import risk_name
+from orsaflow.report.sections.stress_words import stress_label
 from orsaflow.store.tables import Tables
 from orsaflow.study.figures import ALLOCATIONS, CHARGES, FIGURES
 from orsaflow.subjects.solvency.sections.capital import limit, ratio
 
 
+class _Found(NamedTuple):
+    name: str
+    label: str
+    value: float | None
+    unit: str
+
+
 def figures(tables: Tables) -> dict[str, Row]:
-    """The rows of `report_figures`, by name. A figure that the run lacks has none."""
-    found = [figure for figure in _found(tables) if figure[2] is not None]
-    appetite = next((value for name, _, value, _ in found if name == "appetite"), 1.0)
+    """The rows of `report_figures`, by name. A figure that the run lacks has none.
+
+    The `label` is English, as the workbook is, and `shown` is in the current language.
+    """
+    with speaking(ENGLISH):
+        found = {figure.name: figure._asdict() for figure in _found(tables) if figure.value is not None}
+    appetite = found["appetite"]["value"] if "appetite" in found else 1.0
     forms = {"money": rounded, "share": percent, "ratio": lambda value: ratio(value, appetite)}
     return {
-        name: {"name": name, "label": label, "value": value, "unit": unit, "main": name in FIGURES}
-        | {"shown": (limit if name == "appetite" else forms[unit])(value)}
-        for name, label, value, unit in found
+        name: row
+        | {"main": name in FIGURES, "shown": (limit if name == "appetite" else forms[row["unit"]])(row["value"])}
+        for name, row in found.items()
     }
 
 
-def _found(tables: Tables) -> Iterator[tuple[str, str, float, str]]:
+def figure_labels(tables: Tables) -> dict[str, str]:
+    """The same figures' labels in the current language."""
+    return {figure.name: figure.label for figure in _found(tables) if figure.value is not None}
+
+
+def _found(tables: Tables) -> Iterator[_Found]:
     for name, (label, unit, table, column, where) in FIGURES.items():
         if tables.has(table):
-            yield name, label, tables.value(f"SELECT {column} FROM {table} WHERE {where}"), unit
+            yield _Found(name, translated(label), tables.value(f"SELECT {column} FROM {table} WHERE {where}"), unit)
     for row in records(tables, "scr", "WHERE view = 'standard' AND source <> 'missing'"):
         if (name := f"charge.{row['module']}") in CHARGES:
-            yield name, f"Capital for {in_plain_words(row['label']).lower()}", row["amount"], "money"
+            yield _Found(name, say("Capital charge: {risk}", risk=risk_name(row["module"])), row["amount"], "money")
     for row in records(tables, "stresses", "WHERE scenario <> 'base'"):
         name = re.sub(r"[^\w.-]+", "_", row["scenario"])
-        yield f"stress.{name}", f"Lowest ratio under “{words(row['scenario'])}”", row["lowest_ratio"], "ratio"
+        label = say("Lowest ratio under “{stress}”", stress=stress_label(row["scenario"]))
+        yield _Found(f"stress.{name}", label, row["lowest_ratio"], "ratio")
     held = {row["kind"]: row["amount"] for row in records(tables, "asset_allocation")}
     if total := sum(held.values()):
-        for name, (label, kinds) in ALLOCATIONS.items():
-            yield name, f"Share of the assets in {label}", sum(held.get(kind, 0) for kind in kinds) / total, "share"
+        for name, (kind, kinds) in ALLOCATIONS.items():
+            share = sum(held.get(each, 0) for each in kinds) / total
+            yield _Found(name, say("Share of all assets: {kind}", kind=translated(kind)), share, "share")

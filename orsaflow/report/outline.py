@@ -9,6 +9,7 @@ from orsaflow.core.messages import message_from_json, say
 from orsaflow.document.blocks import Block, Chart, Contents, Finding, Heading, Items, Limit, Remark, Terms, Text
 from orsaflow.document.glossary import used_terms
 from orsaflow.document.whole import Chapter
+from orsaflow.report.decisions import decisions_asked
 from orsaflow.report.stored import Written
 from orsaflow.report.wording import Wording
 
@@ -24,7 +25,7 @@ class Entry(NamedTuple):
 
 
 BOARD = {
-    "conclusions": Entry(translatable("Conclusions"), "conclusions +conclusions reliance"),
+    "conclusions": Entry(translatable("Conclusions"), "conclusions asked +conclusions reliance"),
     "judgements": Entry(translatable("Key judgements"), "+judgements judgements assumptions"),
     "business": Entry(translatable("Business and plan"), "+business business +compliance"),
     "risks": Entry(translatable("Risk profile"), "+risks risks"),
@@ -83,6 +84,7 @@ def _is_missing(block: Block) -> bool:
 def arrange(sections: Sequence[Written], wording: Wording, terms: Mapping[str, str]) -> list[Chapter]:
     """The board's part, and then the chapters of the annex that have something to say."""
     sections = _gathered(sorted(sections, key=lambda section: section.name != "conclusions.stale"))
+    sections.append(decisions_asked(wording.decisions))
     known = {name for entry in (BOARD | ANNEX).values() for name in entry.holds.split()}
     sections = [s if s.chapter in known else replace(s, chapter="pmi") for s in sections]  # ends the models
     bodies: dict[str, tuple[str, list[Block]]] = {}

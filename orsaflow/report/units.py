@@ -23,8 +23,21 @@ class Unit:
         """As in "Amounts are in millions"."""
         return say("millions") if self.size == 1e6 else say("thousands")
 
+    @property
+    def step(self) -> float:
+        """The amount for which the last printed digit stands."""
+        return self.size / 10 if self.size == 1e6 else self.size
+
     def __call__(self, value: Any) -> str:
-        return EMPTY if is_empty(value) else number(value / self.size, 1 if self.size == 1e6 else 0)
+        return EMPTY if is_empty(value) else number(value / self.size, self._decimals)
+
+    @property
+    def _decimals(self) -> int:
+        return 1 if self.size == 1e6 else 0
+
+    def as_printed(self, value: float) -> float:
+        """The amount that a reader takes from the table."""
+        return round(value / self.size, self._decimals) * self.size
 
     def change(self, value: Any) -> str:
         """The same, with its sign."""

@@ -41,6 +41,7 @@ class Wording:
     chapters: list[Own]
     logo: str
     warnings: list[str]
+    decisions: list[str]
 
 
 def read_file(path: Path) -> str:
@@ -98,4 +99,5 @@ def wording(tables: Tables, run: RunRecord, study: Study) -> Wording:
         "The insurer's text names figures that this run does not have. They are {names:and}.",
         names=absent,
     )
-    return Wording(commentary, own, read.get("report.logo", ""), [warning] if absent else [])
+    decisions = [str(texts[f"report.decisions.{place}"][0]) for place in range(len(settings.decisions))]
+    return Wording(commentary, own, read.get("report.logo", ""), [warning] if absent else [], decisions)

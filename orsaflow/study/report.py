@@ -29,7 +29,20 @@ def _known_language(code: str) -> str:
     return code
 
 
+def _one_paragraph(text: str) -> str:
+    from orsaflow.document.blocks import Text
+    from orsaflow.document.markdown import blocks_of
+
+    if names_file(text) or [type(block) for block in blocks_of(text, str)] != [Text]:
+        raise ValueError(
+            "a decision is one short paragraph, with no number, bullet or heading, and is not a file. Give each as an "
+            "item of the list, and put a longer text in report.commentary.decisions"
+        )
+    return text
+
+
 Markdown = Annotated[str, AfterValidator(_known_placeholders)]
+Decision = Annotated[Markdown, Field(max_length=300), AfterValidator(_one_paragraph)]
 BoardChapter = Literal[
     "conclusions",
     "judgements",
@@ -111,6 +124,8 @@ class Report(Settings):
     """The path of a .po file of your own: another language, or your own terms in place of some of ours."""
     logo: str | None = Field(None, pattern=r"(?i)\.(png|jpe?g)$")
     """The path of a .png or .jpg file, for the first page."""
+    decisions: tuple[Decision, ...] = Field((), max_length=6)
+    """What the board is asked to decide: up to six short texts for the first page, with `{ratio}` and its like."""
     commentary: Commentary = Commentary()
     chapters: tuple[OwnChapter, ...] = ()
     """Chapters of your own."""
@@ -140,6 +155,7 @@ class Report(Settings):
     def texts(self) -> dict[str, str]:
         """The insurer's texts, each under its setting."""
         texts = {f"report.commentary.{key}": text for key, text in self.commentary}
+        texts |= {f"report.decisions.{place}": text for place, text in enumerate(self.decisions)}
         return texts | {f"report.chapters.{place}.text": own.text for place, own in enumerate(self.chapters)}
 
     def files(self) -> dict[str, str]:

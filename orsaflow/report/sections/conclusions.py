@@ -2,25 +2,27 @@
 
 from collections.abc import Iterator
 
-from orsaflow.core.formats import count, counted, listing, percent, plain, within_sentence
-from orsaflow.document.blocks import Block, KeyFigure, KeyFigures, Remark, Text, has_rows, section
+from orsaflow.core.formats import percent, quoted, rounded, short_month, within_sentence
+from orsaflow.core.language import translatable, translated
+from orsaflow.core.messages import say
+from orsaflow.document.blocks import Block, KeyFigure, KeyFigures, Remark, Text, Tone, has_rows, section
 from orsaflow.document.charts import GREY, NAVY, ORANGE, RED, axes, chart
 from orsaflow.document.rows import Row, keyed, records
-from orsaflow.report.plain import in_plain_words, points, rounded
 from orsaflow.report.sections.assumptions import doubt_sentence, ratio_error_sentence
 from orsaflow.report.sections.fit import fit_sentence
+from orsaflow.report.sections.judgements import judgements_sentence
 from orsaflow.report.sections.odds import beyond_appetite, odds_sentence
 from orsaflow.report.sections.risks import limits_sentence
-from orsaflow.report.sections.shared import appetite_of, named
+from orsaflow.report.sections.shared import appetite_of, risk_name
 from orsaflow.report.sections.stress_words import tested
 from orsaflow.report.sections.stresses import break_sentence, stress_sentence
 from orsaflow.store.tables import Tables
+from orsaflow.subjects.business import KINDS
 from orsaflow.subjects.modules import is_own_risk
 from orsaflow.subjects.solvency.sections.authorship import Authorship, authorship, view_titles
 from orsaflow.subjects.solvency.sections.capital import (
     breach,
     distinct_views,
-    incomplete,
     is_funded,
     limit,
     ratio,
@@ -28,18 +30,29 @@ from orsaflow.subjects.solvency.sections.capital import (
     tone,
 )
 
-_BASES = {"claims": "claims", "individuals": "contracts"}
+_MOST_RISKS = 3
+_FILES = {
+    "claims": translatable("The file of claims"),
+    "individuals": translatable("The file of contracts"),
+    "medical_policies": translatable("The file of medical policies"),
+}
+_UNVALUED = {
+    KINDS["medical"].label: translatable("the medical policies"),
+    KINDS["pmi"].label: translatable("the business of yearly health cover"),
+}
 
 
 @section("", needs=["stale_bases"], chapter="conclusions")
 def stale(tables: Tables) -> Iterator[Block]:
     for row in records(tables, "stale_bases"):
-        yield Remark(
-            f"The file of {_BASES.get(row['input'], row['input'])} is stale: its latest event is on "
-            f"{plain(row['latest_event'])}, {counted(row['days'], 'day')} before the valuation date. The run was "
-            "allowed to go on, so every figure here may be wrong by what has happened since.",
-            "bad",
+        text = say(
+            "{file} is stale: its latest event is on {latest}, {days:# day|# days} before the valuation date. The run "
+            "was allowed to go on, so every figure here may be wrong by what has happened since.",
+            file=translated(_FILES[row["input"]]),
+            latest=row["latest_event"],
+            days=row["days"],
         )
+        yield Remark(text, "bad")
 
 
 @section("", needs=["position"], chapter="conclusions")
@@ -49,34 +62,60 @@ def solvency(tables: Tables) -> Iterator[Block | None]:
     views = keyed(tables, "position", "view")
     today, appetite = views["standard"], views["standard"]["appetite"]
     plan = records(tables, "projection", "WHERE scenario = 'base' AND year > 0 AND ratio IS NOT NULL ORDER BY year")
-    doubts = " ".join(filter(None, [beyond_appetite(tables), doubt_sentence(tables)]))
+    doubts = _joined(beyond_appetite(tables), doubt_sentence(tables))
     yield with_doubt(verdict(today, views["own"], plan, authorship(tables)), doubts)
-    yield _incomplete(tables)
-    now, cover, wanted = today["ratio"], today["mcr_ratio"], f"Risk appetite: at least {limit(appetite)}"
-    surplus = f"{rounded(abs(today['surplus']))} {'above' if today['surplus'] >= 0 else 'short of'} the appetite"
-    yield KeyFigures(
-        [
-            KeyFigure("Solvency ratio", ratio(now, appetite), wanted, tone(now, appetite)),
-            KeyFigure("Eligible own funds", rounded(today["own_funds"]), surplus),
-            KeyFigure("Capital requirement (SCR)", rounded(today["scr"]), "Standard formula"),
-            KeyFigure("Cover of the minimum (MCR)", ratio(cover), f"MCR: {rounded(today['mcr'])}", breach(cover, 1)),
-        ]
-    )
+    yield incomplete(tables)
+    yield _key_figures(today)
     said = {
-        "Solvency needs.": _needs(tables, today, views["own"]),
-        "The plan.": f"{plan_sentence(plan, appetite)} {odds_sentence(tables)}".strip(),
-        "Stresses.": stress_sentence(tables, appetite),
-        "What would break it.": break_sentence(tables) if now > 1 else "",
-        "Judgements.": f"{_judgements(tables, appetite)} {ratio_error_sentence(tables, appetite)}".strip(),
-        "Risk limits.": limits_sentence(tables),
-        "Fit of the formula.": fit_sentence(tables),
+        say("Solvency needs."): _joined(
+            needs_sentence(today, views["own"], authorship(tables)), _largest_risks(tables)
+        ),
+        say("The plan."): _joined(plan_sentence(plan, appetite), odds_sentence(tables)),
+        say("Stresses."): stress_sentence(tables, appetite),
+        say("What would break it."): break_sentence(tables) if today["ratio"] > 1 else "",
+        say("Judgements."): _joined(judgements_sentence(tables, appetite), ratio_error_sentence(tables, appetite)),
+        say("Risk limits."): limits_sentence(tables),
+        say("Fit of the formula."): fit_sentence(tables),
     }
     yield from (Text(text, lead) for lead, text in said.items() if text)
 
 
-def _incomplete(tables: Tables) -> Remark | None:
-    remark = incomplete(tables)
-    return remark and Remark(in_plain_words(remark.text), remark.tone)
+def _joined(*sentences: str) -> str:
+    return " ".join(filter(None, sentences))
+
+
+def _key_figures(today: Row) -> KeyFigures:
+    now, appetite, cover = today["ratio"], today["appetite"], today["mcr_ratio"]
+    wanted = say("Risk appetite: at least {appetite}", appetite=limit(appetite))
+    if today["surplus"] >= 0:
+        surplus = say("{surplus:rounded} above the appetite", surplus=today["surplus"])
+    else:
+        surplus = say("{shortfall:rounded} short of the appetite", shortfall=-today["surplus"])
+    minimum = say("MCR: {mcr:rounded}", mcr=today["mcr"])
+    return KeyFigures(
+        [
+            KeyFigure(say("Solvency ratio"), ratio(now, appetite), wanted, tone(now, appetite)),
+            KeyFigure(say("Eligible own funds"), rounded(today["own_funds"]), surplus),
+            KeyFigure(say("Capital requirement (SCR)"), rounded(today["scr"]), say("Standard formula")),
+            KeyFigure(say("Cover of the minimum (MCR)"), ratio(cover), minimum, breach(cover, 1)),
+        ]
+    )
+
+
+def incomplete(tables: Tables) -> Remark | None:
+    """The remark beside an SCR that lacks a module or a business."""
+    gaps = records(tables, "scr_gaps")
+    if not gaps:
+        return None
+    if is_funded(tables):
+        said = [say("The SCR is incomplete, and the ratios may be overstated.")]
+    else:
+        said = [say("The SCR is incomplete.")]
+    if modules := [within_sentence(risk_name(gap["module"])) for gap in gaps if gap["module"]]:
+        said.append(say("It lacks {risks:this risk|these risks}: {risks:and}.", risks=modules))
+    if businesses := [translated(_UNVALUED.get(gap["label"], gap["label"])) for gap in gaps if not gap["module"]]:
+        said.append(say("It leaves out {businesses:and}.", businesses=businesses))
+    return Remark(" ".join(said))
 
 
 def _misses_mcr(year: Row) -> bool:
@@ -87,26 +126,54 @@ def verdict(today: Row, own: Row, plan: list[Row], whose: Authorship) -> Remark:
     """The worst thing that holds without a stress: today, over the plan, or in the own view."""
     appetite = today["appetite"]
     if _misses_mcr(today):
-        return Remark("Own funds do not cover the minimum capital requirement.", "bad")
+        return Remark(say("Own funds do not cover the minimum capital requirement."), "bad")
     if today["ratio"] < 1:
-        return Remark("Own funds do not cover the solvency capital requirement.", "bad")
-    within = today["ratio"] >= appetite
-    now = "For the risks that are counted, the" if today["lacks"] else "The"
-    now += f" insurer is solvent{' and within' if within else ', but below'} its risk appetite today"
+        return Remark(say("Own funds do not cover the solvency capital requirement."), "bad")
+
+    def solvent(but: str, mood: Tone, years: int = 0) -> Remark:
+        return Remark(_joined(_solvent_today(today, years), but), mood)
+
     if breached := [year for year in plan if _misses_mcr(year) or year["ratio"] < 1]:
-        which = "minimum" if _misses_mcr(breached[0]) else "solvency"
-        when = plain(breached[0]["date"])
-        return Remark(f"{now}. On its plan, it no longer covers the {which} capital requirement at {when}.", "bad")
+        return solvent(_breach_sentence(breached[0]), "bad")
     if own["ratio"] < 1:
-        return Remark(f"{now}. On {whose.basis}, own funds do not cover its needs.", "bad")
-    if not within:
-        return Remark(f"{now}.", "warning")
+        return solvent(say("On {basis}, own funds do not cover its needs.", basis=whose.basis), "bad")
+    if today["ratio"] < appetite:
+        return solvent("", "warning")
     if below := [year for year in plan if year["ratio"] < appetite]:
-        return Remark(f"{now}. On its plan, it is below that appetite at {plain(below[0]['date'])}.", "warning")
-    now += f", and stays so over its {len(plan)}-year plan" if plan else ""
+        return solvent(say("On its plan, it is below that appetite at {day}.", day=below[0]["date"]), "warning")
     if own["ratio"] < appetite:
-        return Remark(f"{now}. On {whose.basis}, it is below that appetite.", "warning")
-    return Remark(f"{now}.", "warning" if today["lacks"] else "good")
+        return solvent(say("On {basis}, it is below that appetite.", basis=whose.basis), "warning", len(plan))
+    return solvent("", "warning" if today["lacks"] else "good", len(plan))
+
+
+def _solvent_today(today: Row, years: int) -> str:
+    """`years` are those of a plan that stays within the appetite."""
+    is_below = today["ratio"] < today["appetite"]
+    if not today["lacks"]:
+        if is_below:
+            return say("The insurer is solvent, but below its risk appetite today.")
+        if not years:
+            return say("The insurer is solvent and within its risk appetite today.")
+        return say(
+            "The insurer is solvent and within its risk appetite today, and stays so over its "
+            "{years:#-year|#-year} plan.",
+            years=years,
+        )
+    if is_below:
+        return say("For the risks that are counted, the insurer is solvent, but below its risk appetite today.")
+    if not years:
+        return say("For the risks that are counted, the insurer is solvent and within its risk appetite today.")
+    return say(
+        "For the risks that are counted, the insurer is solvent and within its risk appetite today, and stays so over "
+        "its {years:#-year|#-year} plan.",
+        years=years,
+    )
+
+
+def _breach_sentence(year: Row) -> str:
+    if _misses_mcr(year):
+        return say("On its plan, it no longer covers the minimum capital requirement at {day}.", day=year["date"])
+    return say("On its plan, it no longer covers the solvency capital requirement at {day}.", day=year["date"])
 
 
 def with_doubt(remark: Remark, doubt: str) -> Remark:
@@ -118,40 +185,55 @@ def with_doubt(remark: Remark, doubt: str) -> Remark:
 
 def needs_sentence(today: Row, own: Row, whose: Authorship) -> str:
     """What the own view asks beside the standard formula, and whose view that is."""
-    gap = own["scr"] - today["scr"]
-    asked = (
-        f"{rounded(own['scr'])}: {rounded(abs(gap))} {'more' if gap > 0 else 'less'} than the standard formula asks. "
-        f"Its ratio on that view is {ratio(own['ratio'], own['appetite'])}."
+    if own["scr"] == today["scr"]:
+        if whose.is_own:
+            equal = say("The insurer's own view of its needs equals the standard formula's.")
+            return _joined(equal, _defaults_sentence(whose))
+        return say(
+            "The insurer has adopted no model and added no risk, so its needs are taken as the standard formula's."
+        )
+    cover = say("Its ratio on that view is {ratio}.", ratio=ratio(own["ratio"], own["appetite"]))
+    if whose.is_own:
+        asked = say(
+            "On its own view, the insurer needs {own:rounded}, where the standard formula asks {standard:rounded}.",
+            own=own["scr"],
+            standard=today["scr"],
+        )
+        return _joined(asked, cover, _defaults_sentence(whose))
+    # Translators: the second "it" is the insurer.
+    asked = say(
+        "On orsaflow's default models, which the insurer has not adopted, it needs {own:rounded}, where the standard "
+        "formula asks {standard:rounded}.",
+        own=own["scr"],
+        standard=today["scr"],
     )
-    if not whose.is_own:
-        if gap:
-            return f"On {whose.basis}, it needs {asked}"
-        return "The insurer has adopted no model and added no risk, so its needs are taken as the standard formula's."
-    text = "The insurer's own view of its needs equals the standard formula's."
-    if gap:
-        text = f"On its own view, the insurer needs {asked}"
-    return f"{text} {_defaults_sentence(whose)}".strip()
+    return _joined(asked, cover)
 
 
 def _defaults_sentence(whose: Authorship) -> str:
     if not whose.defaults:
         return ""
-    held = counted(len(whose.defaults), "default model")
-    return f"That view also holds {held} of orsaflow's, which the insurer has not adopted."
+    return say(
+        "That view also holds {models:# default model|# default models} of orsaflow's, which the insurer has not "
+        "adopted.",
+        models=len(whose.defaults),
+    )
 
 
-def _needs(tables: Tables, today: Row, own: Row) -> str:
-    text = needs_sentence(today, own, authorship(tables))
+def _largest_risks(tables: Tables) -> str:
     largest = records(tables, "scr_allocation", "WHERE view = 'own' AND NOT divided AND share > 0 ORDER BY share DESC")
     supplied = keyed(tables, "scr", "module", "WHERE source = 'supplied'")
     # Beside a large tax adjustment a share can exceed 100%, which needs more words than this page has.
     with_shares = all(row["share"] <= 1 for row in largest)
     risks = []
-    for row in largest[:3]:
-        facts = [percent(row["share"], 0)] * with_shares + ["supplied"] * (row["module"] in supplied)
-        name = f"“{row['label']}”" if is_own_risk(row["module"]) else named(row["label"])
+    for row in largest[:_MOST_RISKS]:
+        # Translators: of a charge that the insurer gave, and that was not computed.
+        facts = [percent(row["share"], 0)] * with_shares + [say("supplied")] * (row["module"] in supplied)
+        name = quoted(row["label"]) if is_own_risk(row["module"]) else within_sentence(risk_name(row["module"]))
         risks.append(name + (f" ({', '.join(facts)})" if facts else ""))
-    return f"{text} The largest {'risks are' if risks[1:] else 'risk is'} {listing(risks)}." if risks else text
+    if not risks:
+        return ""
+    return say("The largest {risks:part|parts} of that need, after diversification: {risks:and}.", risks=risks)
 
 
 def plan_sentence(plan: list[Row], appetite: float) -> str:
@@ -159,22 +241,19 @@ def plan_sentence(plan: list[Row], appetite: float) -> str:
     if not plan:
         return ""
     worst, last = min(plan, key=lambda year: year["ratio"]), plan[-1]
-    text = f"The ratio ends the plan at {ratio(last['ratio'], appetite)}, in {last['date']:%B %Y}."
+    ending = ratio(last["ratio"], appetite)
+    said = [say("The ratio ends the plan at {ratio}, in {day:month}.", ratio=ending, day=last["date"])]
     if worst is not last:
-        text += f" Its lowest at a year's end is {ratio(worst['ratio'], appetite)}, in {worst['date']:%B %Y}."
+        lowest = ratio(worst["ratio"], appetite)
+        said.append(say("Its lowest at a year's end is {ratio}, in {day:month}.", ratio=lowest, day=worst["date"]))
     if below := sum(year["ratio"] < appetite for year in plan):
-        text += f" It is below the risk appetite in {count(below)} of {counted(len(plan), 'year')}."
-    return text
-
-
-def _judgements(tables: Tables, appetite: float) -> str:
-    said = []
-    for row in records(tables, "key_judgements", "WHERE change IS NOT NULL ORDER BY rank LIMIT 1"):
-        view = f" on {authorship(tables).name}" if row["view"] == "own" else ""
-        size = points(abs(row["change"])).removeprefix("+")
-        said.append(f"The one that weighs most is worth {size} points of the ratio{view}: {named(row['label'])}.")
-    for row in records(tables, "adjustment_effects", "WHERE figure = 'ratio'"):
-        said.append(f"Without the adjustments booked by hand, the ratio is {ratio(row['without'], appetite)}.")
+        said.append(
+            say(
+                "It is below the risk appetite in {below:count} of {years:# year|# years}.",
+                below=below,
+                years=len(plan),
+            )
+        )
     return " ".join(said)
 
 
@@ -183,21 +262,20 @@ def outlook(tables: Tables) -> Iterator[Block | None]:
     if not is_funded(tables):
         return
     appetite, years = appetite_of(tables), tables.frame("projection")
-    base, stressed = (
-        years[years.scenario == "base"],
-        years[years.scenario.isin([row["scenario"] for row in tested(tables)])],
-    )
+    base = years[years.scenario == "base"]
+    stressed = years[years.scenario.isin([row["scenario"] for row in tested(tables)])]
     ax = axes(y_format=percent, height=1.15)
-    ax.plot(base.year, base.ratio, marker="o", color=NAVY, label="On the plan")
+    ax.plot(base.year, base.ratio, marker="o", color=NAVY, label=say("On the plan"))
     if len(stressed):
         lowest = stressed.groupby("year").ratio.min()
-        ax.plot(lowest.index, lowest, marker="o", color=GREY, label="Under each year's worst stress")
-    ax.plot(base.year, [appetite] * len(base), color=ORANGE, linestyle="--", linewidth=1, label="Risk appetite")
-    ax.plot(base.year, [1] * len(base), color=RED, linestyle=":", linewidth=1, label="SCR just covered")
+        ax.plot(lowest.index, lowest, marker="o", color=GREY, label=say("Under each year's worst stress"))
+    ax.plot(base.year, [appetite] * len(base), color=ORANGE, linestyle="--", linewidth=1, label=say("Risk appetite"))
+    ax.plot(base.year, [1] * len(base), color=RED, linestyle=":", linewidth=1, label=say("SCR just covered"))
     ax.margins(y=0.12)
     marked = base.iloc[:: len(base) // 9 + 1]
-    ax.set_xticks(marked.year, [f"{day:%b %Y}" for day in marked.date])
-    yield chart(ax, "projection", "The solvency ratio over the plan, in the standard formula.")
+    ax.set_xticks(marked.year, [short_month(day) for day in marked.date])
+    caption = say("The solvency ratio over the plan, in the standard formula and before management acts.")
+    yield chart(ax, "projection", caption)
 
 
 @section("", chapter="conclusions")
@@ -205,15 +283,21 @@ def capital(tables: Tables) -> Iterator[Block | None]:
     if is_funded(tables):
         return
     if not has_rows(tables, "scr"):
-        yield Remark("These inputs give no SCR and no solvency ratio. “What was not assessed” says why.", "")
+        # Translators: the part of the annex that is named here is in English, so keep its title.
+        yield Remark(say("These inputs give no SCR and no solvency ratio. “What was not assessed” says why."), "")
         return
     scr = scr_by_view(tables)
     views, titles, whose = distinct_views(scr), view_titles(tables), authorship(tables)
-    yield KeyFigures([KeyFigure(f"SCR: {within_sentence(titles[view])}", rounded(scr[view]["scr"])) for view in views])
-    yield _incomplete(tables)
+    yield KeyFigures(
+        [KeyFigure(say("SCR: {view:within_sentence}", view=titles[view]), rounded(scr[view]["scr"])) for view in views]
+    )
+    yield incomplete(tables)
     if "own" in views and (whose.defaults or not whose.is_own):
-        yield Text(f"The last figure is the insurer's need on {whose.basis}.", "Solvency needs.")
-    why = "There is no ratio to an SCR of zero" if not scr["standard"]["scr"] else "The run has no balance sheet"
-    yield Text(f"{why}, so this report does not say whether the insurer is solvent.", "Solvency.")
+        yield Text(say("The last figure is the insurer's need on {basis}.", basis=whose.basis), say("Solvency needs."))
+    if scr["standard"]["scr"]:
+        why = say("The run has no balance sheet, so this report does not say whether the insurer is solvent.")
+    else:
+        why = say("There is no ratio to an SCR of zero, so this report does not say whether the insurer is solvent.")
+    yield Text(why, say("Solvency."))
     if fit := fit_sentence(tables):
-        yield Text(fit, "Fit of the formula.")
+        yield Text(fit, say("Fit of the formula."))

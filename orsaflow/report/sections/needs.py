@@ -2,92 +2,204 @@
 
 from collections.abc import Iterator
 
-from orsaflow.core.formats import listing
+from orsaflow.core.formats import rounded, within_sentence
+from orsaflow.core.language import translatable, translated
+from orsaflow.core.messages import say
 from orsaflow.document.blocks import Block, Table, Text, section
-from orsaflow.document.rows import keyed, records
-from orsaflow.report.plain import in_plain_words, rounded
-from orsaflow.report.sections.shared import named, unit_of
+from orsaflow.document.rows import Row, keyed, records
+from orsaflow.report.rounding import rounding_rows
+from orsaflow.report.sections.doubts import doubt_of
+from orsaflow.report.sections.shared import risk_name, unit_of
+from orsaflow.report.units import Unit
 from orsaflow.store.tables import Tables
-from orsaflow.subjects.modules import MODULES, parts
+from orsaflow.subjects.modules import parts
 from orsaflow.subjects.solvency.sections.authorship import Authorship, authorship, view_titles
 from orsaflow.subjects.solvency.sections.capital import is_funded, ratio, scr_by_view
 
 _VIEWS = ("standard", "own")
-_MARKS = {"supplied": " (supplied)", "missing": " (missing)"}
-_LABELS = {"dependence": "Mortality and disability moving together", "adjustment": "Tax that a loss would save"}
-_OWED = ("best_estimate", "risk_margin", "other_liabilities", "deferred_tax_liability", "foreseeable_dividends")
+_HELD = {
+    "assets": translatable("Assets"),
+    "recoverables": translatable("Reinsurance recoverables"),
+    "deferred_tax_asset": translatable("Deferred tax asset"),
+    "adjustments": translatable("Adjustments to own funds"),
+}
+_OWED = {
+    "best_estimate": translatable("Less best estimate, before reinsurance"),
+    "risk_margin": translatable("Less risk margin"),
+    "other_liabilities": translatable("Less other liabilities"),
+    "deferred_tax_liability": translatable("Less deferred tax liability"),
+    "foreseeable_dividends": translatable("Less foreseeable dividends"),
+}
+_TIERS = {
+    "unrestricted_tier1": translatable("tier 1, unrestricted"),
+    "restricted_tier1": translatable("tier 1, restricted"),
+    "tier2": translatable("tier 2"),
+    "ancillary": translatable("tier 2, ancillary"),
+    "tier3": translatable("tier 3"),
+}
+_PROVISIONS = {
+    "contracts": translatable("Contracts in force"),
+    "claims": translatable("Claims in payment"),
+    "unreported": translatable("Claims not yet on file"),
+    "disability": translatable("Life and disability business"),
+    "medical": translatable("Medical policies"),
+    "long_term": translatable("All long-term business"),
+    "pmi": translatable("Yearly health cover"),
+    "adjustments": translatable("Adjustments"),
+    "gross": translatable("Best estimate in the balance sheet"),
+    "recoverables": translatable("Less reinsurance recoverables"),
+    "net": translatable("Best estimate net of reinsurance"),
+}
 
 
 @section("", needs=["scr"], chapter="solvency_needs")
 def by_risk(tables: Tables) -> Iterator[Block]:
     scr, unit = scr_by_view(tables), unit_of(tables)
     source = {name: row["source"] for name, row in keyed(tables, "scr", "module", "WHERE view = 'standard'").items()}
-
-    def line(name: str) -> list[str]:
-        label = _LABELS.get(name, MODULES[name].label) + _MARKS.get(source.get(name, ""), "")
-        return [label, *(unit(None if source.get(name) == "missing" else scr[view].get(name, 0)) for view in _VIEWS)]
-
-    def lines(names: list[str]) -> list[list[str]]:
-        return [line(n) for n in names if source.get(n) == "missing" or any(scr[view].get(n) for view in _VIEWS)]
-
-    gains = (scr[view]["bscr"] - sum(scr[view].get(name, 0) for name in parts("bscr")) for view in _VIEWS)
-    rows = [*lines(parts("bscr")), ["Diversification", *map(unit, gains)]]
-    rows += [*lines([name for name in parts("scr") if name != "bscr"]), ["Capital needed (SCR)", *line("scr")[1:]]]
+    views = [_with_diversification(scr[view]) for view in _VIEWS]
+    names = [*parts("bscr"), "diversification", *(name for name in parts("scr") if name != "bscr")]
+    missing = [name for name in names if source.get(name) == "missing"]
+    rows = [
+        [_marked(name, source.get(name)), *(unit(None if name in missing else view.get(name, 0)) for view in views)]
+        for name in names
+        if name in (*missing, "diversification") or any(view.get(name) for view in views)
+    ]
+    rows += rounding_rows(unit, (([view.get(name, 0) for name in names], view["scr"]) for view in views))
+    styles = [*[""] * len(rows), "total"]
+    rows.append([say("Capital needed (SCR)"), *(unit(view["scr"]) for view in views)])
     if is_funded(tables):
         position = keyed(tables, "position", "view")
-        rows.append(["Eligible own funds", *(unit(position[view]["own_funds"]) for view in _VIEWS)])
-        rows.append(["Solvency ratio", *(ratio(position[v]["ratio"], position[v]["appetite"]) for v in _VIEWS)])
+        rows.append([say("Eligible own funds"), *(unit(position[view]["own_funds"]) for view in _VIEWS)])
+        rows.append([say("Solvency ratio"), *(ratio(position[v]["ratio"], position[v]["appetite"]) for v in _VIEWS)])
+        styles += ["", "total"]
+    notes = [say("The standard formula is the law's measure."), *_whose_view(authorship(tables))]
+    if missing:
+        notes.append(say("A missing charge counts as zero."))
     yield Table(
-        f"The capital needed against a loss that is exceeded once in 200 years, in {unit.name}.",
-        ["Risk", *(view_titles(tables)[view] for view in _VIEWS)],
+        say(
+            "The capital needed against a loss that is exceeded once in 200 years, net of reinsurance, in {unit}.",
+            unit=unit.name,
+        ),
+        [say("Risk"), *(view_titles(tables)[view] for view in _VIEWS)],
         rows,
         [False, True, True],
-        ["total" if row[0] in ("Capital needed (SCR)", "Solvency ratio") else "" for row in rows],
-        f"The standard formula is the law's measure. {_whose_view(authorship(tables))}"
-        + " A missing charge counts as zero." * any(row[0].endswith("(missing)") for row in rows),
+        styles,
+        " ".join(notes),
     )
     if supplied := records(tables, "supplied_charges", "WHERE supplied <> 0 OR computed <> 0"):
-        said = listing(
-            f"{named(row['label'])}, {rounded(row['supplied'])} "
-            + ("(not checked)" if row["computed"] is None else f"(computed here: {rounded(row['computed'])})")
-            for row in supplied
-        )
-        yield Text(f"These stand in place of any computed here: {said}.", "Supplied figures.")
+        text = say("These stand in place of any computed here: {charges:and}.", charges=list(map(_supplied, supplied)))
+        yield Text(text, say("Supplied figures."))
 
 
-def _whose_view(whose: Authorship) -> str:
+def _with_diversification(modules: dict[str, float]) -> dict[str, float]:
+    return modules | {"diversification": modules["bscr"] - sum(modules.get(name, 0) for name in parts("bscr"))}
+
+
+def _marked(module: str, source: str | None) -> str:
+    if source == "supplied":
+        return say("{risk} (supplied)", risk=risk_name(module))
+    return say("{risk} (missing)", risk=risk_name(module)) if source == "missing" else risk_name(module)
+
+
+def _supplied(row: Row) -> str:
+    risk = within_sentence(risk_name(row["module"]))
+    if row["computed"] is None:
+        return say("{risk}, {supplied:rounded} (not checked)", risk=risk, supplied=row["supplied"])
+    return say(
+        "{risk}, {supplied:rounded} (computed here: {computed:rounded})",
+        risk=risk,
+        supplied=row["supplied"],
+        computed=row["computed"],
+    )
+
+
+def _whose_view(whose: Authorship) -> Iterator[str]:
     if not whose.is_own:
-        return (
+        yield say(
             "The default models are orsaflow's, fitted to the insurer's experience. The insurer has not adopted them."
         )
-    text = "The own view has the insurer's experience, the models that it adopts and the risks that it adds."
+        return
+    yield say("The own view has the insurer's experience, the models that it adopts and the risks that it adds.")
     if whose.defaults:
-        defaults = in_plain_words(listing(whose.defaults))
-        text += f" By orsaflow's default it also holds {defaults}, which the insurer has not adopted."
-    return text
+        yield say(
+            "By orsaflow's default it also holds {models:and}, which the insurer has not adopted.",
+            models=[translated(model) for model in whose.defaults],
+        )
+
+
+@section("", needs=["own_adoptions"], chapter="solvency_needs")
+def credits_withheld(tables: Tables) -> Iterator[Block]:
+    view = authorship(tables).name
+    if withheld := records(tables, "own_adoptions", "WHERE adopted AND NOT taken ORDER BY indicated"):
+        said = [say("The needs on {view} take no credit from a model in doubt.", view=view)]
+        for row in withheld:
+            credit = say("That leaves aside {credit:rounded} of the SCR.", credit=-row["indicated"])
+            said += [doubt_of(row["model"]), credit]
+        yield Text(" ".join(said))
+    for row in records(tables, "own_adoptions", "WHERE model = 'whole_contracts' AND indicated > 0"):
+        benefit = say(
+            "A contract with both life and disability cover is split between the two modules, whose risks then "
+            "diversify, though one lapse ends both covers. That takes {benefit:rounded} off the SCR on {view}.",
+            benefit=row["indicated"],
+            view=view,
+        )
+        if row["taken"]:
+            yield Text(f"{benefit} {say('That view gives this up, and keeps each contract whole.')}")
+        else:
+            yield Text(f"{benefit} {say('That view keeps this benefit.')}")
 
 
 @section("", needs=["balance_sheet", "position"], chapter="solvency_needs")
 def balance_sheet(tables: Tables) -> Iterator[Block]:
-    unit, items = unit_of(tables), records(tables, "balance_sheet")
-    sheet = [row for row in items if not row["item"].startswith(("tier", "ancillary")) and "_tier" not in row["item"]]
-    tied = records(tables, "provisions")
-    left = [[("Less " + named(r["label"]) if r["item"] in _OWED else r["label"]), unit(r["amount"])] for r in sheet]
+    unit = unit_of(tables)
     if is_funded(tables):
-        styles = ["total" if row["item"] == "own_funds" else "" for row in sheet]
-        yield Table(
-            f"The balance sheet, in {unit.name}.", ["Item", "Amount"], left, [False, True], styles, _quality(tables)
-        )
-    yield Table(
-        f"How the totals of the best estimate tie, in {unit.name}. A negative amount is an expected gain.",
-        ["Part", "Amount"],
-        [[in_plain_words(row["label"]), unit(row["amount"])] for row in tied],
+        yield _own_funds(tables, unit)
+    yield _provisions(tables, unit)
+
+
+def _own_funds(tables: Tables, unit: Unit) -> Table:
+    items = keyed(tables, "balance_sheet", "item", "WHERE eligible_scr IS NULL")
+    own_funds = items.pop("own_funds")["amount"]
+    rows = [[translated((_HELD | _OWED)[item]), unit(row["amount"])] for item, row in items.items()]
+    signed = [-row["amount"] if item in _OWED else row["amount"] for item, row in items.items()]
+    rows += rounding_rows(unit, [(signed, own_funds)])
+    return Table(
+        say("The balance sheet, in {unit}.", unit=unit.name),
+        [say("Item"), say("Amount")],
+        [*rows, [say("Basic own funds"), unit(own_funds)]],
         [False, True],
-        ["total" if row["total"] else "" for row in tied],
+        [*[""] * len(rows), "total"],
+        _quality(tables),
     )
 
 
 def _quality(tables: Tables) -> str:
-    tiers = records(tables, "balance_sheet", "WHERE eligible_scr <> 0")
-    counted = listing(f"{rounded(row['eligible_scr'])} ({row['label'].lower()})" for row in tiers)
-    return f"The own funds that count against the SCR are, from the best in quality: {counted}." if tiers else ""
+    counted = records(tables, "balance_sheet", "WHERE eligible_scr <> 0")
+    if tiers := [f"{rounded(row['eligible_scr'])} ({translated(_TIERS[row['item']])})" for row in counted]:
+        return say("The own funds that count against the SCR are, from the best in quality: {tiers:and}.", tiers=tiers)
+    return ""
+
+
+def _provisions(tables: Tables, unit: Unit) -> Table:
+    """Each total is the total before it and the rows between."""
+    rows: list[list[str]] = []
+    styles: list[str] = []
+    above: list[float] = []
+    for row in records(tables, "provisions"):
+        if row["total"]:
+            rounding = rounding_rows(unit, [(above, row["amount"])])
+            rows += rounding
+            styles += [""] * len(rounding)
+            above = []
+        above.append(row["amount"])
+        rows.append([translated(_PROVISIONS[row["item"]]), unit(row["amount"])])
+        styles.append("total" if row["total"] else "")
+    return Table(
+        say(
+            "How the totals of the best estimate tie, in {unit}. A negative amount is an expected gain.", unit=unit.name
+        ),
+        [say("Part"), say("Amount")],
+        rows,
+        [False, True],
+        styles,
+    )

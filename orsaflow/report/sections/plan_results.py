@@ -2,27 +2,26 @@
 
 from collections.abc import Iterator
 
-from orsaflow.core.formats import listing
+from orsaflow.core.formats import short_month
+from orsaflow.core.language import translatable, translated
+from orsaflow.core.messages import say
 from orsaflow.document.blocks import Block, Remark, Table, section
 from orsaflow.document.rows import Row, keyed, records
+from orsaflow.report.rounding import rounding_rows
 from orsaflow.report.sections.shared import unit_of
 from orsaflow.store.tables import Tables
 
 _LINES = {
-    "premiums": "Premiums",
-    "claims": "Claims paid",
-    "expenses": "Expenses",
-    "reinsurance": "Reinsurance",
-    "provisions": "Change in provisions",
-    "investment_and_other": "Investments and other",
-    "tax": "Tax",
-    "profit": "Gain after tax",
+    "premiums": translatable("Premiums"),
+    "claims": translatable("Claims paid"),
+    "expenses": translatable("Expenses"),
+    "reinsurance": translatable("Reinsurance"),
+    "provisions": translatable("Change in provisions"),
+    "investment_and_other": translatable("Investments and other"),
+    "tax": translatable("Tax"),
+    "profit": translatable("Gain after tax"),
 }
 _MOST_YEARS = 6  # columns of a table
-_NOTE = (
-    "A cost is negative, as is a rise in provisions. The gain is that in own funds, so it counts a new contract's "
-    "whole expected profit in the year of its sale, and differs from the profit in the accounts."
-)
 
 
 @section("", needs=["plan_results", "projection"], chapter="business")
@@ -30,28 +29,53 @@ def by_year(tables: Tables) -> Iterator[Block]:
     unit = unit_of(tables)
     ends = keyed(tables, "projection", "year", "WHERE scenario = 'base'")
     results = records(tables, "plan_results", "ORDER BY year")
-    years = [row | {"end": f"{ends[row['year']]['date']:%b %Y}"} for row in results]
+    years = [row | {"end": short_month(ends[row["year"]]["date"])} for row in results]
     is_reinsured = any(year["reinsurance"] for year in years)
-    lines = {key: label for key, label in _LINES.items() if is_reinsured or key != "reinsurance"}
+    lines = {key: translated(label) for key, label in _LINES.items() if is_reinsured or key != "reinsurance"}
+    caption = say("The result of each year of the plan, in {unit}.", unit=unit.name)
+    continued = say("The result of each year of the plan, in {unit}, continued.", unit=unit.name)
     for start in range(0, len(years), _MOST_YEARS):
         shown = years[start : start + _MOST_YEARS]
+        *rows, total = ([label, *(unit(year[key]) for year in shown)] for key, label in lines.items())
+        sums = (([year[key] for key in lines if key != "profit"], year["profit"]) for year in shown)
+        rows += rounding_rows(unit, sums)
         yield Table(
-            f"The result of each year of the plan, in {unit.name}{', continued' if start else ''}.",
-            ["Year to", *(year["end"] for year in shown)],
-            [[label, *(unit(year[key]) for year in shown)] for key, label in lines.items()],
+            continued if start else caption,
+            [say("Year to"), *(year["end"] for year in shown)],
+            [*rows, total],
             [False, *(True for _ in shown)],
-            ["total" if key == "profit" else "" for key in lines],
-            "" if start else _NOTE,
+            [*("" for _ in rows), "total"],
+            "" if start else " ".join(_basis(is_reinsured)),
         )
     yield from _remarks(years)
 
 
+def _basis(is_reinsured: bool) -> Iterator[str]:
+    yield say("A cost is negative, as is a rise in provisions.")
+    if is_reinsured:
+        yield say("Premiums, claims and expenses are before reinsurance, and the provisions after it.")
+    yield say(
+        "The gain is that in own funds, so it counts a new contract's whole expected profit in the year of its sale, "
+        "and differs from the profit in the accounts."
+    )
+
+
 def _remarks(years: list[Row]) -> Iterator[Remark]:
-    for direction in ("fall", "jump"):
-        if ends := [year["end"] for year in years if year["unasked"] == direction]:
-            yield Remark(
-                f"The premiums of life and long-term health cover {direction} in the "
-                f"{'years' if len(ends) > 1 else 'year'} to {listing(ends)}, by more than the planned sales explain. "
-                "The later ratios may not describe the business that the board expects. The warnings in the annex "
-                "give the likely cause."
-            )
+    doubt = say(
+        "The later ratios may not describe the business that the board expects. The warnings in the annex give the "
+        "likely cause."
+    )
+    if ends := [year["end"] for year in years if year["unasked"] == "fall"]:
+        fall = say(
+            "The premiums of life and long-term health cover fall in the {ends:year|years} to {ends:and}, by more than "
+            "the planned sales explain.",
+            ends=ends,
+        )
+        yield Remark(f"{fall} {doubt}")
+    if ends := [year["end"] for year in years if year["unasked"] == "jump"]:
+        jump = say(
+            "The premiums of life and long-term health cover jump in the {ends:year|years} to {ends:and}, by more than "
+            "the planned sales explain.",
+            ends=ends,
+        )
+        yield Remark(f"{jump} {doubt}")

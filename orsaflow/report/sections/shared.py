@@ -1,13 +1,13 @@
 """What several of the board's chapters need."""
 
-from orsaflow.core.formats import within_sentence
+from orsaflow.core.formats import percent
 from orsaflow.core.language import translatable, translated
-from orsaflow.report.plain import in_plain_words
+from orsaflow.core.messages import say
 from orsaflow.report.risk_names import risk_name
 from orsaflow.report.units import Unit
 from orsaflow.store.tables import Tables
 
-__all__ = ["appetite_of", "business_name", "risk_name", "unit_of"]
+__all__ = ["appetite_of", "business_name", "percent_range", "risk_name", "unit_of"]
 _BUSINESSES = {
     "contracts": translatable("Life and disability contracts"),
     "claims": translatable("Disability claims in payment"),
@@ -31,6 +31,7 @@ def appetite_of(tables: Tables) -> float:
     return tables.value("SELECT appetite FROM position")
 
 
-def named(label: str) -> str:
-    """A subject's label, within a sentence."""
-    return within_sentence(in_plain_words(label))
+def percent_range(low: float, high: float, decimals: int = 1) -> str:
+    """13% to 24%, or one percentage where both print alike."""
+    ends = percent(low, decimals), percent(high, decimals)
+    return ends[0] if ends[0] == ends[1] else say("{low} to {high}", low=ends[0], high=ends[1])

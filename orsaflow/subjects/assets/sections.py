@@ -3,11 +3,13 @@
 from collections.abc import Iterator
 
 from orsaflow.core.formats import amount, count, money, number, percent, plain
+from orsaflow.core.language import translatable
+from orsaflow.core.messages import Message
 from orsaflow.document.blocks import Block, Finding, Limit, Text, section, table
 from orsaflow.document.charts import axes, chart
 from orsaflow.document.rows import records
 from orsaflow.store.tables import Tables
-from orsaflow.subjects.assets.kinds import KINDS, of_family
+from orsaflow.subjects.assets.kinds import EXEMPT, KINDS, of_family
 
 Blocks = Iterator[Block | None]
 _MOST_ROWS = 10
@@ -31,7 +33,14 @@ def holdings(tables: Tables) -> Blocks:
         yield Finding(
             f"The listed assets are worth {amount(whole)}: {percent(debt / whole, 0)} is in bonds, loans and deposits, "
             f"and {percent(equity / whole, 0)} in equities and the like, after looking through the funds.",
-            "Assets.",
+            lead=translatable("Assets."),
+            headline=Message(
+                "The assets are worth {whole:rounded}, of which {debt:percent.0} is in bonds, loans and deposits, and "
+                "{equity:percent.0} in equities and the like.",
+                whole=whole,
+                debt=debt / whole,
+                equity=equity / whole,
+            ).to_json(),
         )
     lines = rows.assign(label=[KINDS[kind].label for kind in rows.index], share=rows["amount"] / (whole or 1))
     total = dict.fromkeys(lines.columns) | dict(lines[["lines", "amount", "through_funds", "share"]].sum())
@@ -42,7 +51,7 @@ def holdings(tables: Tables) -> Blocks:
             "label": "Kind",
             "lines": ("Lines", count),
             "amount": ("Value", money),
-            "share": ("Share", percent),
+            "share": ("Share of all assets", percent),
             "through_funds": ("In funds", money),
             "duration": ("Duration", number, 1),
             "spread": ("Spread", percent, 2),
@@ -73,7 +82,7 @@ def holdings(tables: Tables) -> Blocks:
 def _maturities(tables: Tables) -> Blocks:
     ladder = tables.query(
         f"""SELECT least(ceil(term), {_LAST_YEAR}) AS year, fsum(market_value) AS amount,
-            coalesce(fsum(market_value) FILTER (kind = 'government_bond'), 0) AS exempt
+            coalesce(fsum(market_value) FILTER (kind IN {EXEMPT}), 0) AS exempt
         FROM holdings WHERE term IS NOT NULL AND market_value > 0 GROUP BY ALL ORDER BY ALL"""
     )
     if len(ladder) > 1:

@@ -9,22 +9,37 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from orsaflow.core.formats import amount, signed, words
+from orsaflow.core.formats import words
+from orsaflow.core.language import translatable
+from orsaflow.core.messages import Message
 from orsaflow.subjects.run_off import NIL, RunOff, by_year_end
 from orsaflow.subjects.solvency.insurer import Insurer
 from orsaflow.subjects.solvency.settings import Adjustment
 from orsaflow.subjects.treaties import IN_THE_ACCOUNTS
 
 _RATED = 2  # the credit step that stands for a rated reinsurer
+_SUPPLIED = {
+    "market": translatable("The market charge is supplied"),
+    "default": translatable("The default charge is supplied"),
+}
 
 
 class Alternative(NamedTuple):
-    """A choice and its alternative in words, with the insurer under the alternative."""
+    """A choice and its alternative in words, with the insurer under the alternative.
+
+    The words are fixed texts of the catalogues. A label that has figures is a message, whose JSON is the `wording`.
+    """
 
     name: str
     label: str
     alternative: str
     insurer: Insurer
+    wording: str | None = None
+
+    @classmethod
+    def with_figures(cls, name: str, label: Message, alternative: str, insurer: Insurer) -> Alternative:
+        """One whose label is a message."""
+        return cls(name, label, alternative, insurer, label.to_json())
 
 
 def alternatives(insurer: Insurer, adjustments: Mapping[str, Adjustment]) -> Iterator[Alternative]:
@@ -35,31 +50,36 @@ def alternatives(insurer: Insurer, adjustments: Mapping[str, Adjustment]) -> Ite
         return replace(insurer, settings=settings.model_copy(update=changes))
 
     for name, booked in adjustments.items():
-        others = [other for key, other in adjustments.items() if key != name]
-        label = f"An adjustment of {signed(amount(booked.amount))} by judgement: {words(name).lower()}"
-        yield Alternative(f"adjustment {name}", label, "No such adjustment", replace(insurer, adjustments=others))
+        without = replace(insurer, adjustments=[other for key, other in adjustments.items() if key != name])
+        choice = Message(
+            "An adjustment of {size:+rounded} by judgement: {name}", size=booked.amount, name=words(name).lower()
+        )
+        yield Alternative.with_figures(f"adjustment {name}", choice, translatable("No such adjustment"), without)
     if saved := -insurer.today.modules["adjustment"]:
-        label = f"Tax absorbs {amount(saved)} of the loss"
-        yield Alternative("deferred_tax", label, "No credit for tax", stating(adjustment=0.0))
-    for name in ("market", "default"):
+        choice = Message("Tax absorbs {saved:rounded} of the loss", saved=saved)
+        untaxed = stating(adjustment=0.0)
+        yield Alternative.with_figures("deferred_tax", choice, translatable("No credit for tax"), untaxed)
+    for name, label in _SUPPLIED.items():
         if insurer.portfolio and getattr(settings, name) is not None:
-            label, other = f"The {name} charge is supplied", "The charge computed from the holdings"
+            other = translatable("The charge computed from the holdings")
             yield Alternative(f"supplied_{name}", label, other, stating(**{name: None}))
     if insurer.portfolio and settings.symmetric_adjustment is None:
-        label, other = "The equity charge ignores the level of markets", "The largest adjustment that the law allows"
+        label = translatable("The equity charge ignores the level of markets")
+        other = translatable("The largest adjustment that the law allows")
         yield Alternative("symmetric_adjustment", label, other, stating(symmetric_adjustment=1.0))
     for name, treaty in insurer.treaties.items():
         if treaty.credit_step is None:
             rated = replace(
                 insurer, treaties={**insurer.treaties, name: treaty.model_copy(update={"credit_step": _RATED})}
             )
-            ceding = "yearly cover" if name == IN_THE_ACCOUNTS else words(name).lower()
-            yield Alternative(f"unrated {name}", f"The reinsurer of {ceding} is unrated", "A reinsurer rated A", rated)
+            choice = Message("The reinsurer of {treaty} is unrated", treaty=words(name).lower())
+            if name == IN_THE_ACCOUNTS:
+                choice = Message("The reinsurer of yearly cover is unrated")
+            yield Alternative.with_figures(f"unrated {name}", choice, translatable("A reinsurer rated A"), rated)
     if not np.array_equal(insurer.curve.rates, insurer.basic_curve.rates):
+        label = translatable("Provisions use the volatility adjustment")
         basic = insurer.on_curve(insurer.basic_curve, insurer.basic_curve)
-        yield Alternative(
-            "volatility_adjustment", "Provisions use the volatility adjustment", "The basic risk-free rates", basic
-        )
+        yield Alternative("volatility_adjustment", label, translatable("The basic risk-free rates"), basic)
 
 
 def changed(insurer: Insurer, best_estimate: float, losses: Mapping[str, float]) -> Insurer:

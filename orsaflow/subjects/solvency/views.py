@@ -6,6 +6,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from orsaflow.core.formats import within_sentence
 from orsaflow.core.remarks import listed
 from orsaflow.core.rules import RuleSet
 from orsaflow.subjects.business import Business, Unvalued, added
@@ -57,14 +58,21 @@ def sources(computed: Iterable[str], supplied: Mapping[str, bool], not_written: 
     return found | {name: "supplied" if given else "missing" for name, given in supplied.items()}
 
 
+def missing_modules(source: Mapping[str, str]) -> list[str]:
+    """Those that count as zero, without the parts of one that is missing as a whole."""
+    return [
+        name
+        for name, module in MODULES.items()
+        if source[name] == "missing" and source[module.parent or "scr"] != "missing"
+    ]
+
+
 def lacking(source: Mapping[str, str], unvalued: Sequence[Unvalued] = ()) -> dict[str, str]:
     """What each total leaves out, in words."""
     gaps: dict[str, list[str]] = {}
-    for name, module in MODULES.items():
-        if source[name] == "missing" and source[module.parent or "scr"] != "missing":
-            words = module.label if module.label[:2].isupper() else module.label.lower()
-            for total in ancestors(name):
-                gaps.setdefault(total, []).append(words)
+    for name in missing_modules(source):
+        for total in ancestors(name):
+            gaps.setdefault(total, []).append(within_sentence(MODULES[name].label))
     found = {total: [f"{listed(words)} risk"] for total, words in gaps.items()}
     for total in MODULES:
         labels = [part.label for part in unvalued if any(total in (name, *ancestors(name)) for name in part.modules)]

@@ -170,13 +170,13 @@ def sensitivities(tables: Tables) -> Iterator[Block | None]:
             "The law shocks the model's own recovery rates, whatever their unit of time, and the unit matters. On the "
             f"{used['step']}ly rates used here, the standard shocks cost income protection {amount(used['amount'])}. "
             f"On {other['step']}ly rates they would cost {amount(other['amount'])}, "
-            f"{against(other['amount'], used['amount'])}.{own}",
+            f"{against(other['amount'], used['amount'])}.{own} These are before reinsurance.",
             "The step of the recovery shock.",
         )
     for row in records(tables, "deferred_shock", "WHERE added > 0"):
         yield Text(
             "With fewer recoveries inside a deferred period, more claims outlast it. That makes up "
-            f"{amount(row['added'])} of the income protection charge of {amount(row['amount'])}.",
+            f"{amount(row['added'])} of the income protection charge of {amount(row['amount'])}, before reinsurance.",
             "The recovery shock in the deferred period.",
         )
     if has_rows(tables, "charges"):
@@ -202,8 +202,9 @@ def _losses(tables: Tables) -> Block | None:
     lines, columns = _across(rows, "name", {name: module.label for name, module in MODULES.items()})
     return table(
         lines,
-        "The loss of own funds under each standard shock, by business. A gain is negative.",
+        "The loss of own funds under each standard shock, by business, before reinsurance. A gain is negative.",
         columns | {"label": "Shock"},
         note="In the SCR a total gain counts as zero, and only the worst lapse and medical expense scenarios count. "
-        "A health catastrophe strikes all health business together.",
+        "A health catastrophe strikes all health business together. PMI's premium and reserve risk is net of the "
+        "reinsurance that its accounts state.",
     )

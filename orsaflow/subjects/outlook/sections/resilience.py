@@ -62,8 +62,8 @@ def climate_exposure(tables: Tables) -> Blocks:
     rows = records(tables, "climate_exposure", f"ORDER BY exposed DESC, amount DESC, label LIMIT {_MOST_SECTORS}")
     yield table(
         rows,
-        "The investments by sector, the exposed ones first.",
-        {"label": "Sector", "amount": ("Value", money), "share": ("Share", percent), "exposed": ("Exposed", plain)},
+        "The investments by sector, without cash, receivables and derivatives. The exposed ones are first.",
+        {"label": "Sector", "amount": ("Value", money), "exposed": ("Exposed", plain)},
         ["" if row["exposed"] else "muted" for row in rows],
     )
     yield Limit("The test of materiality reads each issuer's sector, and not its emissions or its sites.", "Climate.")

@@ -127,7 +127,7 @@ def write_reserve(ctx: Context) -> None:
         label, alternative = (_ESTIMATED, _BOOKED) if used else (_BOOKED, _ESTIMATED)
         words = {"judgement": "pmi_provision", "label": label, "alternative": alternative, "wording": None}
         effect = {"view": "standard", "best_estimate": -net if used else net, "scr": None, "module": None}
-        ctx.write("judgement_effects", pd.DataFrame([words | effect | {"charge": None}]))
+        ctx.write("judgement_effects", pd.DataFrame([words | effect | {"charge": None, "wording": None}]))
 
 
 def _verdict(

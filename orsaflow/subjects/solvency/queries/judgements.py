@@ -20,15 +20,20 @@ def write_key_judgements(ctx: Context, insurer: Insurer) -> None:
     """Compute the position under the alternative to each choice, and rank the choices."""
     scr = dict(ctx.query("SELECT view, amount FROM scr WHERE module = 'scr'").to_numpy())
     ours = ((alternative, "standard", 0.0) for alternative in alternatives(insurer, ctx.study.adjustments))
-    rows: list[tuple[Any, ...]] = []
-    for (*words, other), view, more in (*ours, *_recorded(ctx, insurer)):
+    found: list[tuple[float, Alternative, tuple[Any, ...]]] = []
+    for choice, view, more in (*ours, *_recorded(ctx, insurer)):
+        other = choice.insurer
         needed = scr[view] + other.today.scr - insurer.today.scr + more
         funds, before = _eligible(other.today, needed), cover(_eligible(insurer.today, scr[view]), scr[view])
         ratio = cover(funds, needed)
         if ratio is not None and before is not None and abs(ratio - before) > _NOTHING:
-            rows.append((*words, view, funds, needed, ratio, ratio - before))
-    rows.sort(key=lambda row: -abs(row[-1]))
-    write_rows(ctx, "key_judgements", ((name, rank, *rest) for rank, (name, *rest) in enumerate(rows, 1)))
+            found.append((ratio - before, choice, (view, funds, needed, ratio)))
+    found.sort(key=lambda each: -abs(each[0]))
+    rows = (
+        (choice.name, rank, choice.label, choice.alternative, *position, change, choice.wording)
+        for rank, (change, choice, position) in enumerate(found, 1)
+    )
+    write_rows(ctx, "key_judgements", rows)
 
 
 def _eligible(position: Solvency, scr: float) -> float:
@@ -51,7 +56,8 @@ def _recorded(ctx: Context, insurer: Insurer) -> Iterator[tuple[Alternative, str
         else:
             more = 0.0
         label, alternative = rows[["label", "alternative"]].iloc[0]
-        yield Alternative(str(name), label, alternative, other), view, more + float(rows["scr"].sum())
+        wording = next(iter(rows["wording"].dropna()), None)
+        yield Alternative(str(name), label, alternative, other, wording), view, more + float(rows["scr"].sum())
 
 
 def write_adjustment_effects(ctx: Context, insurer: Insurer, funded: bool) -> None:

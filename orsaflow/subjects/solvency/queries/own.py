@@ -1,4 +1,4 @@
-"""The tables of the own view, and of how well the standard formula fits."""
+"""The tables of the own view."""
 
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
@@ -7,48 +7,57 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
-from orsaflow.core.rules import rule_set
+from orsaflow.core.messages import Message
 from orsaflow.engine.context import Context
 from orsaflow.store import dictionary
 from orsaflow.subjects.business import Business, added
-from orsaflow.subjects.modules import INCOME, MEDICAL, MODULES, PREMIUM_RESERVE, SUB_MODULES, charge_name, is_own_risk
+from orsaflow.subjects.modules import INCOME, MEDICAL, PREMIUM_RESERVE, charge_name
 from orsaflow.subjects.solvency import own
 from orsaflow.subjects.solvency.queries.insurer import (
     read_businesses,
     read_contracts_nslt_charge,
     read_nslt_risk,
     read_valued,
-    write_rows,
 )
 from orsaflow.subjects.solvency.queries.own_risks import risk_adoptions, risk_judgements
 from orsaflow.subjects.solvency.standard_formula import underwriting
-from orsaflow.subjects.solvency.views import Gap, Views, biometric_charge
+from orsaflow.subjects.solvency.views import Views
 
 
 class Adoption(NamedTuple):
     """The module that a model speaks of, the model in words, and what stands without it."""
 
     module: str
-    label: str
-    otherwise: str
+    label: Message
+    otherwise: Message
 
 
 ADOPTIONS = {
     "predictive_shocks": Adoption(
-        INCOME, "Disability shocks from the whole book's history", "Shocks by age band, blended with the standard ones"
+        INCOME,
+        Message("Disability shocks from the whole book's history"),
+        Message("Shocks by age band, blended with the standard ones"),
     ),
-    "medical_index": Adoption(MEDICAL, "Medical index model for the medical expense charge", "The standard charge"),
-    "pmi": Adoption(PREMIUM_RESERVE, "PMI model for premium and reserve risk", "The standard charge"),
+    "medical_index": Adoption(
+        MEDICAL, Message("Medical index model for the medical expense charge"), Message("The standard charge")
+    ),
+    "pmi": Adoption(
+        PREMIUM_RESERVE,
+        Message("Yearly health cover's model for premium and reserve risk"),
+        Message("The standard charge"),
+    ),
     "dependence": Adoption(
         "dependence",
-        "Trend model's correlation of mortality and disability (an approximation)",
-        "The prescribed correlation",
+        Message("Trend model's correlation of mortality and disability (an approximation)"),
+        Message("The prescribed correlation"),
     ),
     "whole_contracts": Adoption(
-        "bscr", "Each contract kept whole", "Contracts split between life and health, whose parts then diversify"
+        "bscr",
+        Message("Each contract kept whole"),
+        Message("Contracts split between life and health, whose parts then diversify"),
     ),
 }
-_SHOCKS = "predictive_shocks"
+SHOCKS = "predictive_shocks"
 _MEDICAL_INDEX = "SELECT scr FROM medical_scr_portfolio WHERE option = 2"
 
 
@@ -77,7 +86,7 @@ def write_own_view(ctx: Context, views: Views) -> tuple[dict[str, float], list[s
         change = views.capital(otherwise.parts, otherwise.figures)["scr"] - amounts["scr"]
         judgements.append(_judgement(step) | {"scr": change, "view": "own"})
     ctx.write("judgement_effects", _frame("judgement_effects", [*judgements, *risk_judgements(views, view)]))
-    reshocked = [INCOME] if any(step.taken and step.indicated for step in steps[:1] if step.model == _SHOCKS) else []
+    reshocked = [INCOME] if any(step.taken and step.indicated for step in steps[:1] if step.model == SHOCKS) else []
     return amounts, [*reshocked, *view.figures]
 
 
@@ -88,18 +97,20 @@ def _frame(table: str, rows: Iterable[dict[str, Any]]) -> pd.DataFrame:
 def _judgement(step: own.Step) -> dict[str, str]:
     _, model, otherwise = ADOPTIONS[step.model]
     if step.taken:
-        return {"judgement": step.model, "label": model, "alternative": otherwise}
-    if step.adopted:
-        label = f"No credit from a model in doubt: {model[0].lower() + model[1:] if model[1].islower() else model}"
-        return {"judgement": step.model, "label": label, "alternative": "Taking the credit"}
-    return {"judgement": step.model, "label": otherwise, "alternative": model}
+        choice, alternative = model, otherwise
+    elif step.adopted:
+        choice = Message("No credit from a model in doubt: {model:within_sentence}", model=model)
+        alternative = Message("Taking the credit")
+    else:
+        choice, alternative = otherwise, model
+    return {"judgement": step.model, "label": choice, "alternative": alternative, "wording": choice.to_json()}
 
 
 def _models(ctx: Context, views: Views, usp: own.View) -> dict[str, own.Model]:
     """Each model that ran, in the order of adoption."""
     models: dict[str, own.Model] = {}
     if ctx.has("charges") and ctx.value("SELECT bool_or(view = 'own') FROM charges"):
-        models[_SHOCKS] = partial(own.other_shocks, read_businesses(ctx, "own"))
+        models[SHOCKS] = partial(own.other_shocks, read_businesses(ctx, "own"))
     gross = read_valued(ctx)
     before, after = (
         underwriting(added(part.losses for part in gross), views.rules),
@@ -113,10 +124,10 @@ def _models(ctx: Context, views: Views, usp: own.View) -> dict[str, own.Model]:
         modelled = ctx.value("SELECT premium_reserve_loss FROM pmi_ruin")
         amount = float(read_nslt_risk(ctx).together(modelled, read_contracts_nslt_charge(ctx)))
         models["pmi"] = partial(own.in_place_of, PREMIUM_RESERVE, after[PREMIUM_RESERVE], amount)
-    if ctx.has("trend_dependence") and _disability_cover(usp.parts):
+    if ctx.has("trend_dependence") and disability_cover(usp.parts):
         for correlation in ctx.frame("trend_dependence").correlation:
             models["dependence"] = partial(own.dependence, correlation, views.rules)
-    if shares := dict(_split_shares(ctx, added(part.losses for part in _disability_cover(gross)))):
+    if shares := dict(_split_shares(ctx, added(part.losses for part in disability_cover(gross)))):
         models["whole_contracts"] = partial(own.whole_contracts, shares, views.capital)
     return models
 
@@ -129,45 +140,6 @@ def _split_shares(ctx: Context, losses: dict[str, float]) -> Iterator[tuple[str,
             yield shock, row.amount / losses[shock]
 
 
-def _disability_cover(valued: Iterable[Business]) -> list[Business]:
+def disability_cover(valued: Iterable[Business]) -> list[Business]:
+    """The contracts that are valued on the disability basis, without the claims."""
     return [part for part in valued if part.kind.disability and not part.kind.incurred]
-
-
-def write_fit(ctx: Context) -> None:
-    """Compare the standard formula with the insurer's models, risk by risk."""
-    amounts = ctx.frame("scr").pivot(index="module", columns="view", values="amount")
-    adoptions = ctx.frame("own_adoptions")
-    models = {ADOPTIONS[row.model].module: row for row in adoptions.itertuples() if row.model in ADOPTIONS}
-    whole = ctx.value("SELECT bool_or(taken) FROM own_adoptions WHERE model = 'whole_contracts'")
-    risks = [name for name in SUB_MODULES if name.startswith(("life.", "health."))]
-    at = risks.index("health.slt.disability")
-    risks[at : at + 1] = [INCOME, MEDICAL]
-    lines: list[tuple[str, str, str | None, float, float | None]] = []
-    for risk in risks:
-        standard, usp, label = amounts.at[risk, "standard"], amounts.at[risk, "usp"], MODULES[risk].label
-        if usp != standard:
-            lines.append((risk, label, "Own shocks by age band, blended with the standard ones", standard, usp))
-        if risk == "life.disability" and amounts.at[risk, "own"] != usp and not whole:
-            lines.append((risk, label, ADOPTIONS[_SHOCKS].label, standard, amounts.at[risk, "own"]))
-        elif risk in models:
-            lines.append((risk, label, models[risk].label, standard, models[risk].amount))
-        elif standard and usp == standard:
-            lines.append((risk, label, None, standard, None))
-    if pair := models.get("dependence"):
-        lines.append(("dependence", "Mortality and disability together", pair.label, pair.replaced, pair.amount))
-    if ctx.has("trend_var_one_year") and ctx.has("charges"):
-        contracts = _disability_cover(read_businesses(ctx))
-        standard = biometric_charge(contracts, rule_set(ctx.study.valuation_date, ctx.study.rules))
-        label = "Mortality, longevity and disability of the contracts in force"
-        method = "Trend model's one-year 99.5% loss (trend risk alone)"
-        for row in ctx.query("FROM trend_var_one_year WHERE product = 'portfolio'").itertuples() if contracts else ():
-            lines.append(("trend", label, method, standard, row.monte_carlo))
-    modelled = any(method for _, _, method, _, _ in lines) or any(map(is_own_risk, adoptions.model))
-    own = amounts.at["scr", "own"] if modelled else None
-    lines.append(
-        ("scr", MODULES["scr"].label, "The own view" if modelled else None, amounts.at["scr", "standard"], own)
-    )
-    threshold = ctx.study.appetite.deviation
-    gaps = [Gap.between(standard, model, threshold) for *_, standard, model in lines]
-    rows = ((*line, gap.gap, gap.relative_gap, threshold, gap.exceeds) for line, gap in zip(lines, gaps, strict=True))
-    write_rows(ctx, "formula_fit", rows)

@@ -6,7 +6,9 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
-from orsaflow.core.formats import amount, listing, plain, words
+from orsaflow.core.formats import listing, words
+from orsaflow.core.language import translatable
+from orsaflow.core.messages import Message, Note
 from orsaflow.document.rows import Row
 from orsaflow.engine.context import Context
 from orsaflow.subjects.modules import OWN_RISKS, own_risk_module
@@ -69,19 +71,27 @@ def risk_judgements(views: Views, view: View) -> Iterator[Row]:
     scr = _scr(views, view, risks)
     for risk in (risk for risk in risks if risk.charge):
         others = [other for other in risks if other.name != risk.name]
-        name = f"“{words(risk.name)}”"
+        name = words(risk.name)
+        held = Message("An own risk of {charge:rounded} for “{risk}”", charge=risk.charge, risk=name)
         yield {
             "judgement": own_risk_module(risk.name),
-            "label": f"An own risk of {amount(risk.charge)} for {name}",
-            "alternative": "No capital for it",
+            "label": held,
+            "wording": held.to_json(),
+            "alternative": translatable("No capital for it"),
             "scr": _scr(views, view, others) - scr,
             "view": "own",
         }
         if risk.correlation < 1:
+            linked = Message(
+                "A correlation of {correlation} between “{risk}” and the formula's risks",
+                correlation=risk.correlation,
+                risk=name,
+            )
             yield {
                 "judgement": f"correlation {risk.name}",
-                "label": f"A correlation of {plain(risk.correlation)} between {name} and the formula's risks",
-                "alternative": "A correlation of 1",
+                "label": linked,
+                "wording": linked.to_json(),
+                "alternative": translatable("A correlation of 1"),
                 "scr": _scr(views, view, [*others, risk._replace(correlation=1.0)]) - scr,
                 "view": "own",
             }
@@ -111,11 +121,16 @@ def write_own_risks(ctx: Context, views: Views, amounts: Mapping[str, float]) ->
     for name, stated in ctx.study.own.risks.items():
         struck = losses.get(name, {})
         basis = (stated.stress, struck.get("description"), struck.get("loss"), struck.get("risk_margin"))
-        rows.append((name, words(name), *basis, charges.get(name), stated.correlation, allocated.get(name)))
+        capital = (charges.get(name), stated.correlation, allocated.get(name))
+        rows.append((name, words(name), *basis, *capital, struck.get("wording")))
     write_rows(ctx, "own_risks", rows)
     if lacking := unvalued_risks(ctx, views.own_risks):
         ctx.note(
             "warning",
-            f"The own view lacks {lacking}, as the run cannot value a stress without a balance sheet. Give the curve, "
-            "and inputs.assets or position.assets; or state an amount in own.risks.",
+            Note(
+                "solvency.own_risk_unvalued",
+                "The own view lacks {risks}, as the run cannot value a stress without a balance sheet. Give the curve, "
+                "and inputs.assets or position.assets; or state an amount in own.risks.",
+                risks=lacking,
+            ),
         )

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from orsaflow.core.formats import amount
+from orsaflow.core.messages import BoardNote
 from orsaflow.engine.context import Context
 from orsaflow.subjects.solvency.insurer import Insurer
 from orsaflow.subjects.solvency.queries.insurer import write_rows
@@ -27,7 +27,12 @@ def write_tax_gap(ctx: Context, insurer: Insurer) -> None:
     if settings.tier3:
         ctx.note(
             "warning",
-            f"position.tier3 is {amount(settings.tier3)}, and deferred tax is computed besides. If that amount is a "
-            "deferred tax asset, it is counted twice: remove it from position.tier3 and from the assets.",
+            BoardNote(
+                "solvency.tier3_beside_deferred_tax",
+                "Own funds of {tier3:rounded} in tier 3 are counted twice if they are a deferred tax asset.",
+                "position.tier3 is {tier3:amount}, and deferred tax is computed besides. If that amount is a "
+                "deferred tax asset, it is counted twice: remove it from position.tier3 and from the assets.",
+                tier3=settings.tier3,
+            ),
             cost=settings.tier3,
         )

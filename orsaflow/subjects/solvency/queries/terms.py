@@ -8,6 +8,7 @@ from itertools import combinations, product
 
 from orsaflow.core.errors import InputError
 from orsaflow.core.formats import capital, listing
+from orsaflow.core.messages import Note
 from orsaflow.engine.context import Context
 from orsaflow.subjects.business import KINDS
 from orsaflow.subjects.modules import MODULES
@@ -56,7 +57,14 @@ def _check_stop_losses(ctx: Context) -> None:
                 "Add that input, or remove the treaty."
             )
         if not treaty.segments and (segments_of_bases(ctx) or ctx.has("individuals")):
-            ctx.note("info", f"The stop loss {name} covers the business of the PMI accounts alone.")
+            ctx.note(
+                "info",
+                Note(
+                    "solvency.stop_loss_on_accounts_alone",
+                    "The stop loss {treaty} covers the business of the PMI accounts alone.",
+                    treaty=name,
+                ),
+            )
     for (name, one), (other_name, other) in combinations(stop_losses.items(), 2):
         is_shared = any(covers(one, segment) and covers(other, segment) for segment in products)
         lowest_top = min(one.to_ratio or 0.0, other.to_ratio or 0.0)

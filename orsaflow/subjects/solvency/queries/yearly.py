@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import pandas as pd
 
-from orsaflow.core.formats import amount
+from orsaflow.core.messages import BoardNote, Note
 from orsaflow.engine.context import Context
 from orsaflow.subjects.nslt import LineVolumes, NsltLine
 from orsaflow.subjects.pmi.queries.products import read_model
@@ -30,19 +30,30 @@ def note_other_items(ctx: Context, insurer: Insurer) -> None:
     """Say how each of them reached own funds, and warn where it may count twice or not at all."""
     items = read_other_items(ctx)
     stated = ctx.study.position
-    owed = amount(items.other_liabilities)
     if items.other_liabilities and items.are_among(stated):
         ctx.note(
             "fallback",
-            f"The other liabilities of {owed} in inputs.pmi_balance are taken to be among position.other_liabilities. "
-            "If they are not, add them to it. If they are, remove them from the file.",
+            BoardNote(
+                "solvency.yearly_liabilities_among_stated",
+                "Yearly health cover's other liabilities of {owed:rounded} are taken to be among those stated for the "
+                "whole insurer, and own funds are too high if they are not.",
+                "The other liabilities of {owed:amount} in inputs.pmi_balance are taken to be among "
+                "position.other_liabilities. If they are not, add them to it. If they are, remove them from the file.",
+                owed=items.other_liabilities,
+            ),
             cost=items.other_liabilities,
         )
     elif items.other_liabilities and stated.other_liabilities:
         ctx.note(
             "warning",
-            f"The other liabilities of {owed} in inputs.pmi_balance are added to position.other_liabilities, which is "
-            "too small to include them. Give them all in one place, so that none counts twice.",
+            BoardNote(
+                "solvency.yearly_liabilities_added",
+                "Yearly health cover's other liabilities of {owed:rounded} are added to those stated for the whole "
+                "insurer, so some may count twice.",
+                "The other liabilities of {owed:amount} in inputs.pmi_balance are added to position.other_liabilities, "
+                "which is too small to include them. Give them all in one place, so that none counts twice.",
+                owed=items.other_liabilities,
+            ),
             cost=min(items.other_liabilities, stated.other_liabilities),
         )
 
@@ -50,18 +61,36 @@ def note_other_items(ctx: Context, insurer: Insurer) -> None:
     if is_stated and items.assets > insurer.assets:
         ctx.note(
             "warning",
-            f"inputs.pmi_balance lists assets of {amount(items.assets)}, more than the insurer's total of "
-            f"{amount(insurer.assets)}, which stands. Complete inputs.assets or position.assets.",
+            BoardNote(
+                "solvency.yearly_assets_over_total",
+                "The accounts of yearly health cover show more assets than the insurer's total of {total:rounded}, "
+                "which is the figure used.",
+                "inputs.pmi_balance lists assets of {listed:amount}, more than the insurer's total of {total:amount}, "
+                "which stands. Complete inputs.assets or position.assets.",
+                listed=items.assets,
+                total=insurer.assets,
+            ),
             cost=items.assets - insurer.assets,
         )
     elif is_stated and items.assets:
-        ctx.note("info", f"The assets of {amount(items.assets)} in inputs.pmi_balance count as part of the total.")
+        ctx.note(
+            "info",
+            Note(
+                "solvency.yearly_assets_within_total",
+                "The assets of {listed:amount} in inputs.pmi_balance count as part of the total.",
+                listed=items.assets,
+            ),
+        )
     elif items.assets and insurer.is_funded:
         ctx.note(
             "warning",
-            f"The assets of {amount(items.assets)} in inputs.pmi_balance are taken as the insurer's total. They bear "
-            "only the charges that position states, and no stress on equities, spreads or property. List them in "
-            "inputs.assets.",
+            Note(
+                "solvency.yearly_assets_as_total",
+                "The assets of {listed:amount} in inputs.pmi_balance are taken as the insurer's total. They bear only "
+                "the charges that position states, and no stress on equities, spreads or property. List them in "
+                "inputs.assets.",
+                listed=items.assets,
+            ),
         )
 
 
@@ -74,8 +103,14 @@ def note_yearly_treaties(ctx: Context, insurer: Insurer) -> None:
         if recovery:
             ctx.note(
                 "warning",
-                f"Last year's claims reached the stop loss {name}, for about {amount(recovery)}. That is taken as "
-                "settled. If it is still owed, count it among the assets.",
+                BoardNote(
+                    "solvency.stop_loss_taken_as_settled",
+                    "About {recovery:rounded} that a reinsurer owed on last year's claims is taken as already paid.",
+                    "Last year's claims reached the stop loss {treaty}, for about {recovery:amount}. That is taken as "
+                    "settled. If it is still owed, count it among the assets.",
+                    treaty=name,
+                    recovery=recovery,
+                ),
                 cost=recovery,
             )
     parts = insurer.in_force
@@ -84,6 +119,10 @@ def note_yearly_treaties(ctx: Context, insurer: Insurer) -> None:
     if shares and IN_THE_ACCOUNTS in insurer.treaties:
         ctx.note(
             "warning",
-            f"The treaty {shares[0]} takes its share of what the PMI accounts' own reinsurance leaves. If they are the "
-            "same treaty, it counts twice: empty the accounts' ceded columns, or leave PMI out of its segments.",
+            Note(
+                "solvency.quota_share_after_accounts",
+                "The treaty {treaty} takes its share of what the PMI accounts' own reinsurance leaves. If they are the "
+                "same treaty, it counts twice: empty the accounts' ceded columns, or leave PMI out of its segments.",
+                treaty=shares[0],
+            ),
         )

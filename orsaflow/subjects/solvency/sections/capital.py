@@ -2,8 +2,8 @@
 
 from itertools import pairwise
 
-from orsaflow.core.formats import MINUS, is_empty, percent, significant, words
-from orsaflow.core.language import current, translatable
+from orsaflow.core.formats import MINUS, is_empty, percent, short_percent, words
+from orsaflow.core.language import translatable
 from orsaflow.document.blocks import Remark, Tone, has_rows
 from orsaflow.document.rows import Row, records
 from orsaflow.store.tables import Tables
@@ -34,7 +34,7 @@ def is_funded(tables: Tables) -> bool:
 
 
 def incomplete(tables: Tables) -> Remark | None:
-    """The remark that goes beside an SCR that lacks a module."""
+    """The annex's remark beside an SCR that lacks a module."""
     lacks = tables.value("SELECT lacks FROM scr WHERE view = 'standard' AND module = 'scr'")
     ratios = ", and the ratios may be overstated" if is_funded(tables) else ""
     return Remark(f"The SCR is incomplete{ratios}: it lacks {lacks}.") if lacks else None
@@ -42,18 +42,22 @@ def incomplete(tables: Tables) -> Remark | None:
 
 def ratio(value: float | None, appetite: float = 1.0) -> str:
     """A solvency ratio in whole percent, or with the decimals that show it to be just under a limit."""
+    return percent(value, ratio_decimals(value, appetite))
+
+
+def ratio_decimals(value: float | None, appetite: float) -> int:
+    """How many decimals `ratio` prints."""
     digits = 0
     if value is not None and not is_empty(value):
         missed = [limit for limit in (1.0, appetite) if value < limit - 1e-6]
         while digits < 4 and any(round(100 * value, digits) >= round(100 * limit, 6) for limit in missed):
             digits += 1
-    return percent(value, digits)
+    return digits
 
 
 def limit(value: float) -> str:
     """A limit that the board set, without needless decimals."""
-    before, after = current().percent_pattern
-    return before + significant(100 * value) + after
+    return short_percent(value)
 
 
 def tone(value: float | None, appetite: float) -> Tone:

@@ -2,7 +2,8 @@
 
 from collections.abc import Callable, Iterator
 
-from orsaflow.core.formats import amount, capital, money, percent
+from orsaflow.core.formats import amount, capital, money
+from orsaflow.core.messages import say
 from orsaflow.document.blocks import Block, Limit, Text, section, table
 from orsaflow.document.rows import Row, records
 from orsaflow.store.tables import Tables
@@ -17,14 +18,15 @@ def epifp_sentences(tables: Tables, in_words: Callable[[float], str]) -> str:
     """The total, with its share of own funds."""
     rows = records(tables, "epifp")
     counted = sum(row["amount"] for row in rows)
-    text = "The provisions count no profit from premiums that are still to be received."
-    if counted:
-        text = (
-            f"The provisions count {in_words(counted)} of profit from premiums that are still to be received, before "
-            f"reinsurance and tax.{_share_of_own_funds(tables, counted)} It is not cash, and is lost if policyholders "
-            "stop paying."
-        )
-    return text
+    if not counted:
+        return say("The provisions count no profit from premiums that are still to be received.")
+    total = say(
+        "The provisions count {profit} of profit from premiums that are still to be received, before reinsurance and "
+        "tax.",
+        profit=in_words(counted),
+    )
+    caution = say("It is not cash, and is lost if policyholders stop paying.")
+    return " ".join(filter(None, [total, _share_of_own_funds(tables, counted), caution]))
 
 
 def _share_of_own_funds(tables: Tables, profit: float) -> str:
@@ -32,8 +34,8 @@ def _share_of_own_funds(tables: Tables, profit: float) -> str:
         return ""
     own_funds = tables.value("SELECT own_funds FROM position WHERE view = 'standard'")
     if own_funds <= 0:
-        return " Own funds are not positive even with it."
-    return f" That is {percent(profit / own_funds, 0)} of eligible own funds."
+        return say("Own funds are not positive even with it.")
+    return say("That is {share:percent.0} of eligible own funds.", share=profit / own_funds)
 
 
 @section("Expected profit in future premiums", needs=["epifp"], terms=_TERMS)

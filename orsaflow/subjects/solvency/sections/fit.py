@@ -20,7 +20,7 @@ def deviations(tables: Tables) -> Iterator[Block]:
     yield Text(fit_sentence(tables))
     yield table(
         [row | {"exceeds": _significance(row)} | (whole if row["risk"] == "scr" else {}) for row in compared],
-        "The standard formula against the models.",
+        "The standard formula against the models, net of reinsurance unless a row says otherwise.",
         {
             "label": "Risk",
             "method": "Model",
@@ -33,7 +33,8 @@ def deviations(tables: Tables) -> Iterator[Block]:
         [_style(row) for row in compared],
         f"A gap is significant where it exceeds {limit(rows[0]['threshold'])} of the standard figure, in either "
         "direction. That threshold is the insurer's; the law sets none. Own shocks are blended with the standard "
-        "ones by credibility, so a small gap can also mean little experience.",
+        "ones by credibility, so a small gap can also mean little experience. For mortality and disability together, "
+        "both figures have the own view's shocks, and only the correlation differs.",
     )
     if any(row["exceeds"] and row["gap"] < 0 for row in compared):
         yield Remark(

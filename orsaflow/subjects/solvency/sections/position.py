@@ -10,7 +10,7 @@ from orsaflow.document.charts import VIEW_COLOURS, bars, chart
 from orsaflow.document.rows import Row, keyed, records
 from orsaflow.store.tables import Tables
 from orsaflow.subjects.modules import INCOME, MEDICAL, MODULES, OWN_RISKS, is_own_risk, parts, undivided
-from orsaflow.subjects.solvency.sections.authorship import Authorship, authorship, view_titles
+from orsaflow.subjects.solvency.sections.authorship import MODELS, Authorship, authorship, view_titles
 from orsaflow.subjects.solvency.sections.capital import (
     VIEWS,
     breach,
@@ -51,12 +51,12 @@ def requirement(tables: Tables) -> Iterator[Block | None]:
         labels = [_short_label(modules[name]) + " (supplied)" * _is_supplied(modules[name]) for name in risks]
         series = {titles[view]: [scr[view].get(name, math.nan) for name in risks] for view in views}
         drawn = bars(labels, series, colours=[VIEW_COLOURS[view] for view in views])
-        yield chart(drawn, "scr_by_module", f"The charge for {which}, before diversification.")
+        yield chart(drawn, "scr_by_module", f"The charge for {which}, net of reinsurance and before diversification.")
 
     rows = list(_tree(scr, modules))
     yield table(
         rows,
-        "The SCR by module.",
+        "The SCR by module, net of reinsurance.",
         {"label": "Module", **{view: (titles[view], money) for view in views}, "source": "Source"},
         [row["style"] for row in rows],
         "A module is at most the sum of its indented parts, as they diversify; parts without a charge are left out. "
@@ -179,6 +179,9 @@ def own_view(tables: Tables) -> Iterator[Block]:
         },
         ["total", *("" for _ in steps), "total"],
     )
+    doubted = records(tables, "own_adoptions", "WHERE doubt IS NOT NULL")
+    if doubts := [f"{MODELS[row['model']]}, {row['doubt']}" for row in doubted]:
+        yield Text(f"The run doubts {'; and '.join(doubts)}.", "Models in doubt.")
 
 
 @section("What drives the capital", needs=["scr_allocation"])
@@ -201,7 +204,7 @@ def allocation(tables: Tables) -> Iterator[Block]:
     columns = {"standalone": ("Alone", money), "allocated": ("Allocated", money), "share": ("Share", percent)}
     yield table(
         [*rows, total | {"label": "Total", "share": 1, "own": 1}],
-        "The standard formula's SCR, allocated to risks.",
+        "The standard formula's SCR, allocated to risks, net of reinsurance.",
         {
             "label": "Risk",
             **columns,
@@ -224,7 +227,8 @@ def own_funds(tables: Tables) -> Iterator[Block]:
         owed = ("best_estimate", "risk_margin", "other_liabilities", "deferred_tax_liability", "foreseeable_dividends")
         yield table(
             [row | {"label": f"Less {row['label'].lower()}"} if row["item"] in owed else row for row in sheet],
-            "The balance sheet. The best estimate and the risk margin are the technical provisions.",
+            "The balance sheet. The best estimate, before reinsurance, and the risk margin are the technical "
+            "provisions.",
             {"label": "Item", "amount": ("Amount", money), "source": "Source"},
             ["total" if row["item"] == "own_funds" else "" for row in sheet],
         )

@@ -319,7 +319,7 @@ def _deferred_shock_note(added: float, charge: float) -> BoardNote:
         "The capital charge for disability includes {added:rounded} for fewer recoveries before benefit starts, at a "
         "rate that the claims on file may not show.",
         "The shock to recoveries inside the deferred period adds {added:amount} to the income protection charge of "
-        "{charge:amount}, at a rate of recovery that the claims may not show. State that rate as "
+        "{charge:amount} before reinsurance, at a rate of recovery that the claims may not show. State that rate as "
         "valuation.deferred_recovery, or set valuation.shock_deferred_months to 0.",
         added=added,
         charge=charge,

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 
+from orsaflow.core.language import translatable
 from orsaflow.engine.context import Context
 from orsaflow.subjects.business import Business, Unvalued
 from orsaflow.subjects.valuation.queries import in_force
@@ -9,7 +10,7 @@ from orsaflow.subjects.valuation.queries.rows import read_claims
 from orsaflow.subjects.valuation.queries.terms import TERMS_SETTINGS, terms_of
 
 UNVALUED_SETTINGS = (*TERMS_SETTINGS, "inputs")
-_CONTRACTS = ("the contracts in force", ("health.slt", "health.cat"))
+_CONTRACTS = (translatable("the contracts in force"), ("health.slt", "health.cat"))
 
 
 def unvalued(ctx: Context, valued: Sequence[Business]) -> Iterator[Unvalued]:
@@ -19,7 +20,7 @@ def unvalued(ctx: Context, valued: Sequence[Business]) -> Iterator[Unvalued]:
     if contracts := parts.get("contracts"):
         if contracts.volumes.get("disability_one_year") and "disability" not in contracts.flows:
             remedy = "The inputs show no claim to estimate it from. Check that the claims base is whole."
-            yield Unvalued("the cost of new disability claims", ("health.slt",), remedy)
+            yield Unvalued(translatable("the cost of new disability claims"), ("health.slt",), remedy)
     elif "individuals" not in inputs and inputs.keys() & {"claims", "classes", "annuities"}:
         remedy = "Add inputs.individuals. If no contract is left, give a file with a header and no row."
         yield Unvalued(*_CONTRACTS, remedy)
@@ -27,7 +28,7 @@ def unvalued(ctx: Context, valued: Sequence[Business]) -> Iterator[Unvalued]:
         remedy = "Valuing them takes a curve, premiums or benefits in the individual base and, for disability, claims."
         yield Unvalued(*_CONTRACTS, remedy)
     if "claims" not in parts and _has_claims(ctx):
-        yield Unvalued("the claims in payment", ("health.slt",))
+        yield Unvalued(translatable("the claims in payment"), ("health.slt",))
 
 
 def _has_contracts(ctx: Context) -> bool:
