@@ -13,26 +13,9 @@ from orsaflow.core.rules import rule_set
 from orsaflow.core.settings import as_list
 from orsaflow.engine.fingerprint import LIBRARIES
 from orsaflow.inputs.layouts import layouts
+from orsaflow.store.explanation import ADJUSTMENTS, ASSETS, BASIS, CODE, CURVE, EXPERIENCE, LABELS, NEW_BUSINESS, TIME
 from orsaflow.store.runs import RunRecord
 
-CODE = "code and rules"
-TIME = "passing of time"
-EXPERIENCE = "exits and claims"
-NEW_BUSINESS = "new business"
-BASIS = "basis"
-CURVE = "curve"
-ASSETS = "assets"
-ADJUSTMENTS = "adjustments"
-_LABELS = {
-    CODE: "Software and rules",
-    TIME: "Passing of time, as expected",
-    EXPERIENCE: "Exits and claims against expected",
-    NEW_BUSINESS: "New business",
-    BASIS: "Rates estimated afresh",
-    CURVE: "Interest rates",
-    ASSETS: "Assets",
-    ADJUSTMENTS: "Adjustments",
-}
 # The cause of a change in each input. Any other is part of the basis.
 _INPUTS = {
     **dict.fromkeys([*CONTRACTS, "claims", "annuities", "pmi_accounts", "pmi_balance", "pmi_triangle"], EXPERIENCE),
@@ -53,7 +36,7 @@ _SETTINGS: dict[Key, str] = {
 _DIVIDENDS = ("position", "foreseeable_dividends")
 # Between two dates the plan's assets stand until the step of the assets, and these mean nothing without the later ones.
 _WITH_LATER_ASSETS = (("assets",), _DIVIDENDS, ("position", "tax_balance_sheet"))
-_MOVE_NO_FIGURE = ("inputs", "report", "resources", "schedule", "ledger")
+_MOVE_NO_FIGURE = ("inputs", "report", "resources", "schedule", "ledger", "filing")
 
 
 @dataclass(frozen=True)
@@ -104,14 +87,14 @@ def causes(a: RunRecord, b: RunRecord, used: Iterable[str], defaults: Collection
     keys = changed_keys(_after_paying(old, years).settings, new.settings)
     keys = [key for key in keys if key[0] not in _MOVE_NO_FIGURE or key in _SETTINGS]
     by_key = {key: _cause_of(key, of_settings) for key in keys}
-    labels = {name: _in_words(key) for key, name in by_key.items() if name not in _LABELS}
+    labels = {name: _in_words(key) for key, name in by_key.items() if name not in LABELS}
 
     contracts = later or any(f"ingest_{name}" in reading for name in CONTRACTS)
     bases = contracts or "ingest_claims" in reading
     implied = {EXPERIENCE: bases, NEW_BUSINESS: contracts, BASIS: bases, CURVE: later, ASSETS: later}
     implied[CODE] = code_of(a.versions) != code_of(b.versions)
     found = []
-    order = list(_LABELS)
+    order = list(LABELS)
     mixture = replace(old, assets_at=a.valuation_date) if ASSETS in reading.values() else old
     for name in (*order[:5], *labels, *order[5:]):
         if name == TIME:
@@ -130,7 +113,7 @@ def causes(a: RunRecord, b: RunRecord, used: Iterable[str], defaults: Collection
         written_by = a.valuation_date if name == EXPERIENCE and contracts else None
         applied = replace(mixture, old_basis=name in (EXPERIENCE, NEW_BUSINESS), written_by=written_by)
         changed = implied.get(name) or name in (*by_key.values(), *reading.values())
-        found.append(Cause(name, (_LABELS | labels)[name], changed, applied))
+        found.append(Cause(name, (LABELS | labels)[name], changed, applied))
     return found
 
 

@@ -11,19 +11,7 @@ from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
-from orsaflow.closing.causes import (
-    ADJUSTMENTS,
-    ASSETS,
-    CODE,
-    EXPERIENCE,
-    NEW_BUSINESS,
-    TIME,
-    Cause,
-    causes,
-    code_of,
-    gap_between,
-    mixture_of,
-)
+from orsaflow.closing.causes import Cause, causes, code_of, gap_between, mixture_of
 from orsaflow.closing.expectation import Expectation
 from orsaflow.closing.replay import Mixture, ReplayError, replay
 from orsaflow.core.errors import InputError, OrsaflowError
@@ -31,7 +19,19 @@ from orsaflow.core.formats import listing
 from orsaflow.engine.fingerprint import code_in_use
 from orsaflow.engine.readiness import Ended
 from orsaflow.engine.stage import Dag
-from orsaflow.store.explanation import FIGURES, Explanation, Figures, Step
+from orsaflow.store.explanation import (
+    ADJUSTMENTS,
+    ASSETS,
+    CODE,
+    EXPERIENCE,
+    FIGURES,
+    NEW_BUSINESS,
+    TIME,
+    TOGETHER,
+    Explanation,
+    Figures,
+    Step,
+)
 from orsaflow.store.home import Store
 from orsaflow.store.runs import RunRecord, open_tables
 from orsaflow.store.stated import changed_defaults
@@ -188,7 +188,8 @@ class _Walk:
 
     def _step(self, together: list[Cause], old: Figures, new: Figures) -> Step:
         change = self._change(old, new)
-        name, label = " + ".join(cause.name for cause in together), "; ".join(cause.label for cause in together)
+        name = TOGETHER.join(cause.name for cause in together)
+        label = "; ".join(cause.label for cause in together)
         return Step(
             name, label, change.get("best_estimate"), change.get("own_funds"), change["scr"], change.get("ratio")
         )

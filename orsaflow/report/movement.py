@@ -1,22 +1,26 @@
 """The movement since the previous quarter. It depends on the store's other runs, so it is not stored."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from datetime import date
 from itertools import groupby
 from typing import Any
 
 from orsaflow.core.errors import StoreError
-from orsaflow.core.formats import EMPTY, listing, money, percent, plain, signed, within_sentence
-from orsaflow.document.blocks import Block, ColumnSpec, Remark, Table, Text, table
+from orsaflow.core.formats import EMPTY, count, listing, money, plain, rounded, signed
+from orsaflow.core.language import ENGLISH, speaking, translated
+from orsaflow.core.messages import say
+from orsaflow.document.blocks import Block, Remark, Table, Text, table
 from orsaflow.report import movement_charts
 from orsaflow.report.compare import Comparison, Figures, compare, figures_of
-from orsaflow.report.plain import Unit, in_plain_words, points, rounded
+from orsaflow.report.movement_rounding import as_printed
 from orsaflow.report.record import show_setting, spoken
+from orsaflow.report.risk_names import risk_name
 from orsaflow.report.stored import Written
+from orsaflow.report.units import Unit
 from orsaflow.store.approvals import is_approved
 from orsaflow.store.comparative import Assessment, approved_history, comparative_of
-from orsaflow.store.explanation import FIGURES, Explanation, Step
+from orsaflow.store.explanation import FIGURES, LABELS, TOGETHER, Explanation, Step
 from orsaflow.store.home import Store
 from orsaflow.store.runs import RunRecord, open_tables
 from orsaflow.store.stated import changed_defaults
@@ -29,54 +33,51 @@ from orsaflow.subjects.solvency.sections.capital import ratio
 _NO_FIGURE = ("valuation_date", "report", "resources", "schedule")
 # Earlier releases recorded these as true where they are now empty. The models are taken either way.
 _SAME_DEFAULT = {f"own.{model}" for model in MODELS}
-_HOW_TO_READ = (
-    "The causes are taken one at a time, in this order; each effect depends on it. The passing of time is what the "
-    "earlier plan expected, with its renewals, interest, tax and dividends."
-)
+_AMOUNTS = ("best_estimate", "own_funds", "scr")
+_POINT = 0.01  # of the ratio
 _MOST_SETTINGS = 20
 _MOST_QUARTERS = 12
 
 
 def movement(store: Store, run: RunRecord, study: Study, explanation: Explanation | None = None) -> list[Written]:
-    """A sentence for the first page, the board's chapter and the annex's detail, where this run has an SCR."""
+    """A sentence for the first page, the board's chapter and the annex's detail, where this run has an SCR.
+
+    The annex's is in English, and the rest in the current language.
+    """
     earlier = earlier_run(store, run, study.report)
     if not any("scr" in stage.tables for stage in run.stages.values()):
         return []
-    history = Written("movement", "movement.history", "", list(_history(store, run, study.appetite.ratio)))
+    appetite = study.appetite.ratio
+    history = Written("movement", "movement.history", "", list(_history(store, run, appetite)))
     if earlier is None:
-        text = "There is no assessment of this insurer at the previous quarter's end, so no movement is shown."
+        text = say("There is no assessment of this insurer at the previous quarter's end, so no movement is shown.")
         return [Written("movement", "movement.bridge", "", [Text(text)]), history]
     try:
         comparison = compare(store, earlier, run, detailed=True)
     except StoreError:
-        text = f"The results of run {earlier.id} are no longer in the store, so no movement is shown."
+        text = say("The results of run {run} are no longer in the store, so no movement is shown.", run=earlier.id)
         return [Written("movement", "movement.bridge", "", [Remark(text)]), history]
-    then, approved = plain(date.fromisoformat(earlier.valuation_date)), is_approved(store, earlier)
-    basis = f"The comparison is with the {'approved' if approved else 'unapproved'} run {earlier.id}, valued at {then}."
+    if explanation and explanation.run_a != earlier.id:
+        explanation = None
+    approved = is_approved(store, earlier)
+    basis = _basis(comparison.before, approved)
     board: list[Block] = [Text(basis) if approved else Remark(basis)]
-    detail: list[Block] = [Text(f"{basis} Its study is {earlier.study}.")]
     first_page: list[Block] = []
     if comparison.bridges:
-        summary, unit = (
-            _summary(comparison, then, study.appetite.ratio),
-            Unit.of(comparison.after.scr["standard"]["scr"]),
-        )
-        first_page.append(Text(summary + ("" if approved else " The earlier figures are unapproved."), "Movement."))
-        board += [Text(summary), *_scope(comparison)]
-        if explanation and explanation.run_a == earlier.id:
-            detail.append(_steps(explanation))
-            board += _explained(explanation, then, plain(study.valuation_date), unit, study.appetite.ratio)
-        else:
-            board.append(_by_module(comparison, then, plain(study.valuation_date), unit))
-        detail.append(_bridge(comparison, then, plain(study.valuation_date), _whose_view(store, run)))
+        summary = " ".join(_summary(comparison, appetite))
+        caveat = "" if approved else " " + say("The earlier figures are unapproved.")
+        first_page.append(Text(summary + caveat, say("Movement.")))
+        board += [Text(summary), *_chapter(comparison, explanation, appetite)]
     else:
-        board.append(Text("That run has no SCR."))
-    defaults = sorted(map(".".join, changed_defaults(store, earlier, run)))
+        board.append(Text(say("That run has no SCR.")))
+    with speaking(ENGLISH):
+        detail = list(_detail(store, earlier, run, comparison, explanation))
+        title = f"Movement since {plain(_day(comparison.before))}"
     return [
         Written("conclusions", "conclusions.movement", "", first_page),
         Written("movement", "movement.bridge", "", board),
         history,
-        Written("changes", "movement.detail", f"Movement since {then}", [*detail, *_causes(comparison, defaults)]),
+        Written("changes", "movement.detail", title, detail),
     ]
 
 
@@ -90,73 +91,135 @@ def _whose_view(store: Store, run: RunRecord) -> Authorship:
         return authorship(tables)
 
 
-def _summary(comparison: Comparison, then: str, appetite: float) -> str:
+def _day(figures: Figures) -> date:
+    return date.fromisoformat(figures.valuation_date)
+
+
+def _basis(earlier: Figures, approved: bool) -> str:
+    if approved:
+        return say(
+            "The comparison is with the approved run {run}, valued at {day}.", run=earlier.run, day=_day(earlier)
+        )
+    return say("The comparison is with the unapproved run {run}, valued at {day}.", run=earlier.run, day=_day(earlier))
+
+
+def _summary(comparison: Comparison, appetite: float) -> Iterator[str]:
+    """It gives levels, as a change in three figures would not be the difference of the table's."""
     *lines, _, total = comparison.bridges["standard"]
-    if round(total.change):
-        share = f" ({percent(abs(total.change) / total.before)})" if total.before else ""
-        moved = "risen" if total.change > 0 else "fallen"
-        text = f"Since {then} the SCR has {moved} by {rounded(abs(total.change))}{share}"
+    then = _day(comparison.before)
+    before = rounded(total.before)
+    after = rounded(total.after)
+    if before == after:
+        yield say("The SCR is {scr}, as it was at {day}.", scr=after, day=then)
+    elif total.change > 0:
+        yield say("Since {day} the SCR has risen from {before} to {after}.", day=then, before=before, after=after)
     else:
-        text = f"The SCR is as it was at {then}"
+        yield say("Since {day} the SCR has fallen from {before} to {after}.", day=then, before=before, after=after)
     largest = max(lines, key=lambda line: abs(line.change), default=None)
-    if largest and round(largest.change):
-        label = within_sentence(in_plain_words(largest.label))
-        text += f"; the charge that moved most is {label} ({signed(rounded(largest.change))})"
-    before, after = (side.ratio.get("standard") for side in (comparison.before, comparison.after))
-    if before is not None and after is not None:
-        text += f". The ratio was {ratio(before, appetite)}, and is {ratio(after, appetite)}"
+    if largest and rounded(largest.before) != rounded(largest.after):
+        yield say(
+            "The charge that moved most is {risk:within_sentence}, from {before:rounded} to {after:rounded}.",
+            risk=risk_name(largest.module, largest.label),
+            before=largest.before,
+            after=largest.after,
+        )
+    old, new = (side.ratio.get("standard") for side in (comparison.before, comparison.after))
+    if old is not None and new is not None:
+        yield say("The ratio was {before}, and is {after}.", before=ratio(old, appetite), after=ratio(new, appetite))
     if comparison.before.lacks != comparison.after.lacks:
-        text += ". The two runs do not cover the same risks"
-    return text + "."
+        yield say("The two runs do not cover the same risks.")
 
 
-def _scope(comparison: Comparison) -> Iterator[Block]:
-    before, after = (in_plain_words(side.lacks or "nothing") for side in (comparison.before, comparison.after))
-    if before != after:
-        yield Remark(f"The scope has changed: the earlier SCR lacked {before}, and this one lacks {after}.")
+def _chapter(comparison: Comparison, explanation: Explanation | None, appetite: float) -> Iterator[Block]:
+    """The movement by cause where that is known, and otherwise by risk."""
+    unit = Unit.of(comparison.after.scr["standard"]["scr"])
+    days = _day(comparison.before), _day(comparison.after)
+    if comparison.before.lacks != comparison.after.lacks:
+        yield Remark(say("The scope has changed: the annex says which risks each SCR lacks."))
+    if explanation:
+        yield from _explained(explanation, days, unit, appetite)
+    else:
+        yield _by_module(comparison, days, unit)
 
 
-def _explained(explanation: Explanation, then: str, now: str, unit: Unit, appetite: float) -> Iterator[Block]:
-    keys = ("best_estimate", "own_funds", "scr")
-    steps = [step for step in _grouped(explanation.steps) if any(round(getattr(step, key) or 0) for key in keys)]
-    if drawn := movement_charts.waterfall(explanation, steps, then, now):
-        yield drawn
-    ends = [
-        [f"At {day}", *(unit(side[key]) for key in keys), ratio(side["ratio"], appetite)]
-        for day, side in ((then, explanation.before), (now, explanation.after))
+def _explained(explanation: Explanation, days: tuple[date, date], unit: Unit, appetite: float) -> Iterator[Block]:
+    sides = explanation.before, explanation.after
+    ends = [say("At {day}", day=day) for day in days]
+    steps = [step for step in _grouped(explanation.steps) if any(round(getattr(step, key) or 0) for key in _AMOUNTS)]
+    shown = {key: _printed(explanation, steps, key, unit.step) for key in _AMOUNTS}
+    shown["ratio"] = _printed(explanation, steps, "ratio", _POINT)
+    levels = [
+        [end, *(unit(side[key]) for key in _AMOUNTS), ratio(side["ratio"], appetite)]
+        for end, side in zip(ends, sides, strict=True)
     ]
-    rows = [[step.label, *(unit.change(getattr(step, key)) for key in keys), points(step.ratio)] for step in steps]
+    rows = [
+        [step.label, *(unit.change(shown[key][place]) for key in _AMOUNTS), _points(shown["ratio"][place])]
+        for place, step in enumerate(steps)
+    ]
+    lines = [levels[0], *rows, levels[1]]
+    key = "scr" if None in (side["ratio"] for side in sides) else "ratio"
+    bars = [(line[0], line[1 + FIGURES.index(key)]) for line in lines]
+    if drawn := movement_charts.waterfall(explanation, steps, key, bars, unit):
+        yield drawn
+    note = say(
+        "The causes are taken one at a time, in this order; each effect depends on it. The passing of time is what the "
+        "earlier plan expected, with its renewals, interest, tax and dividends. The best estimate is before "
+        "reinsurance. The effects are rounded so that they add up."
+    )
+    if explanation.limits:
+        note += " " + say("The split between the causes is incomplete or uncertain, and the annex says why.")
     yield Table(
-        f"Why the figures moved, in {unit.name}, and in points of the ratio.",
-        ["Cause", "Best estimate", "Eligible own funds", "SCR", "Ratio"],
-        [ends[0], *rows, ends[1]],
+        say("Why the figures moved, in {unit}, and in points of the ratio.", unit=unit.name),
+        [say("Cause"), say("Best estimate"), say("Eligible own funds"), say("SCR"), say("Ratio")],
+        lines,
         [False, *[True] * 4],
         ["total", *[""] * len(rows), "total"],
-        " ".join([_HOW_TO_READ, *explanation.limits]),
+        note,
     )
 
 
+def _printed(explanation: Explanation, steps: list[Step], key: str, last_digit: float) -> Sequence[float | None]:
+    """Each step's change in one figure, as it is printed. A figure that one of the runs lacks has none."""
+    start = explanation.before[key]
+    end = explanation.after[key]
+    if start is None or end is None:
+        return [None] * len(steps)
+    return as_printed(start, [getattr(step, key) for step in steps], end, last_digit)
+
+
+def _points(change: float | None) -> str:
+    """Whole points, as the ratios are in whole percent."""
+    return signed(count(None if change is None else change / _POINT))
+
+
 def _grouped(steps: list[Step]) -> Iterator[Step]:
-    """The changed settings as one cause, as the board's part names none."""
-    for settings, group in groupby(steps, lambda step: step.cause.startswith("setting ")):
-        found = list(group)
-        if settings:
-            changes = [[getattr(step, key) for step in found] for key in FIGURES]
-            totals: list[Any] = [None if None in parts else sum(parts) for parts in changes]
-            found = [Step("settings", "Changed assumptions and supplied figures", *totals)]
-        yield from found
+    """Under the board's labels. The changed settings become one cause, as the board's part names none."""
+    for label, group in groupby(steps, _label):
+        first, *_ = found = list(group)
+        changes = [[getattr(step, key) for step in found] for key in FIGURES]
+        totals: list[Any] = [None if None in parts else sum(parts) for parts in changes]
+        yield Step(first.cause, label, *totals)
 
 
-def _by_module(comparison: Comparison, then: str, now: str, unit: Unit) -> Table:
+def _label(step: Step) -> str:
+    settings = say("Changed assumptions and supplied figures")
+    labels = (translated(LABELS[cause]) if cause in LABELS else settings for cause in step.cause.split(TOGETHER))
+    return "; ".join(dict.fromkeys(labels))
+
+
+def _by_module(comparison: Comparison, days: tuple[date, date], unit: Unit) -> Table:
     lines = bridge(comparison.before.scr["standard"], comparison.after.scr["standard"], False)
-    columns: dict[str, ColumnSpec] = {
-        "label": "Risk",
-        "before": (then, unit),
-        "after": (now, unit),
-        "change": ("Change", unit.change),
-    }
-    styles = [*[""] * len(lines[1:]), "total"]
-    return table([line._asdict() for line in lines], f"The SCR by risk, in {unit.name}.", columns, styles)
+    rows = []
+    for line in lines:
+        (change,) = as_printed(line.before, [line.change], line.after, unit.step)
+        rows.append([risk_name(line.module, line.label), unit(line.before), unit(line.after), unit.change(change)])
+    return Table(
+        say("The SCR by risk, in {unit}.", unit=unit.name),
+        [say("Risk"), *map(plain, days), say("Change")],
+        rows,
+        [False, True, True, True],
+        [*[""] * len(lines[1:]), "total"],
+    )
 
 
 def _history(store: Store, run: RunRecord, appetite: float) -> Iterator[Block]:
@@ -173,7 +236,22 @@ def _history(store: Store, run: RunRecord, appetite: float) -> Iterator[Block]:
         yield drawn
 
 
-def _bridge(comparison: Comparison, then: str, now: str, whose: Authorship) -> Table:
+def _detail(
+    store: Store, earlier: RunRecord, run: RunRecord, comparison: Comparison, explanation: Explanation | None
+) -> Iterator[Block]:
+    """The annex's section."""
+    yield Text(f"{_basis(comparison.before, is_approved(store, earlier))} Its study is {earlier.study}.")
+    if comparison.bridges:
+        before, after = (side.lacks or "nothing" for side in (comparison.before, comparison.after))
+        if before != after:
+            yield Remark(f"The scope has changed: the earlier SCR lacked {before}, and this one lacks {after}.")
+        if explanation:
+            yield _steps(explanation)
+        yield _bridge(comparison, _whose_view(store, run))
+    yield from _causes(comparison, sorted(map(".".join, changed_defaults(store, earlier, run))))
+
+
+def _bridge(comparison: Comparison, whose: Authorship) -> Table:
     lines = comparison.bridges["standard"]
     rows = [[line.label, money(line.before), money(line.after), signed(money(line.change))] for line in lines]
     styles = [*("" for _ in lines[1:]), "total"]
@@ -183,13 +261,15 @@ def _bridge(comparison: Comparison, then: str, now: str, whose: Authorship) -> T
         others["Eligible own funds"] = (before.own_funds["standard"], after.own_funds["standard"])
     rows += [[label, money(old), money(new), signed(money(new - old))] for label, (old, new) in others.items()]
     caption = "The standard formula's SCR, risk by risk. Diversification is that at every level."
-    return Table(caption, ["Risk", then, now, "Change"], rows, [False, *[True] * 3], styles + ["muted"] * len(others))
+    headings = ["Risk", plain(_day(before)), plain(_day(after)), "Change"]
+    return Table(caption, headings, rows, [False, *[True] * 3], styles + ["muted"] * len(others))
 
 
 def _steps(explanation: Explanation) -> Table:
     columns = {"best_estimate": "Best estimate", "own_funds": "Own funds", "scr": "SCR"}
     amounts = {key: (heading, lambda change: signed(money(change))) for key, heading in columns.items()}
-    return table(map(vars, explanation.steps), "The change from each cause.", {"label": "Cause", **amounts})
+    note = " ".join(explanation.limits)
+    return table(map(vars, explanation.steps), "The change from each cause.", {"label": "Cause", **amounts}, note=note)
 
 
 def _causes(comparison: Comparison, defaults: list[str]) -> Iterator[Block]:

@@ -3,13 +3,38 @@
 from dataclasses import dataclass, field, replace
 from typing import Any
 
+from orsaflow.core.language import translatable
+
+CODE = "code and rules"
+TIME = "passing of time"
+EXPERIENCE = "exits and claims"
+NEW_BUSINESS = "new business"
+BASIS = "basis"
+CURVE = "curve"
+ASSETS = "assets"
+ADJUSTMENTS = "adjustments"
+LABELS = {
+    CODE: translatable("Software and rules"),
+    TIME: translatable("Passing of time, as expected"),
+    # Translators: exits are the lapses, deaths and expiries of contracts.
+    EXPERIENCE: translatable("Exits and claims against expected"),
+    NEW_BUSINESS: translatable("New business"),
+    # Translators: the rates of disability, recovery, death and lapse.
+    BASIS: translatable("Rates estimated afresh"),
+    CURVE: translatable("Interest rates"),
+    ASSETS: translatable("Assets"),
+    ADJUSTMENTS: translatable("Adjustments"),
+}
+"""The causes, in the order in which they are applied. Any other is a changed setting."""
+TOGETHER = " + "
+"""What joins the causes of one step, where they cannot be split."""
 FIGURES = ("best_estimate", "own_funds", "scr", "ratio")
 Figures = dict[str, float | None]
 
 
 @dataclass(frozen=True)
 class Step:
-    """One cause, in a word and in the board's words, and the change that it made in the standard view.
+    """One cause, in a word and in English words, and the change that it made in the standard view.
 
     A figure that one of the runs lacks has no change.
     """

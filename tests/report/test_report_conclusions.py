@@ -56,7 +56,7 @@ def test_stresses_are_counted_by_the_limit_that_they_break_and_neither_the_base_
     managed = [{"scenario": "c", "actions": "raise", "lowest_ratio": 1.1}]
     assert stress_sentence(tables_of(stresses=rows, managed_stresses=managed), 1.5) == (
         "Of 3 stresses followed over the plan, 2 take the ratio below the risk appetite, 1 takes it below 100% and "
-        "none takes own funds below the MCR. The worst, “C”, gives 90% in year 2; after management acts, the lowest "
+        "none takes own funds below the MCR. The worst, “C”, gives 90% in year 2. After management acts, the lowest "
         "is 110%."
     )
 
@@ -69,7 +69,7 @@ def test_the_nearest_break_is_named_first_though_it_has_several_changes(tables_o
     ]
     rows = [stress("incidence", 1.6), stress("recession", 1.3), stress("quota_share", 2, kind="mitigation")]
     assert break_sentence(tables_of(stresses=rows, reverse_stresses=reverse)) == (
-        "The ratio would fall at once to 100% with 1.4 times the stress “Recession” or incidence +70%."
+        "The ratio would fall at once to 100% with 1.44 times the stress “Recession” or incidence +70%."
     )
 
 

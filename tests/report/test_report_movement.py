@@ -1,6 +1,7 @@
 """Two quarters of a small medical insurer: what differs, the bridge, the report's section and the command."""
 
 import json
+import re
 import shutil
 import subprocess
 import sys
@@ -12,6 +13,7 @@ from typer.testing import CliRunner
 
 from orsaflow.cli import app
 from orsaflow.core.errors import InputError
+from orsaflow.core.language import Language, speaking
 from orsaflow.report.compare import Change, compare
 from orsaflow.report.movement import movement
 from orsaflow.store.explanation import Explanation, Step
@@ -88,8 +90,8 @@ def test_the_bridge_sums_to_the_movement_in_every_view(quarters, detailed):
 def test_the_report_shows_the_movement_since_the_previous_quarter(quarters, ids):
     third, fourth = quarters
     assert "no assessment of this insurer at the previous quarter's end" in third.text("movement")
-    assert "Since 30 September 2025 the SCR has risen by" in fourth.text("conclusions")
-    assert "moved most is market (+50.0 thousand)" in fourth.text("conclusions")
+    assert "Since 30 September 2025 the SCR has risen from" in fourth.text("conclusions")
+    assert "moved most is market, from 100 thousand to 150 thousand." in fourth.text("conclusions")
     assert "The earlier figures are unapproved" in fourth.text("conclusions")
     assert f"the unapproved run {ids[0]}" in fourth.text("movement")
     assert "Market 100 150 +50" in fourth.text("movement")
@@ -101,7 +103,7 @@ def test_the_report_shows_the_movement_since_the_previous_quarter(quarters, ids)
 
 
 def test_an_explanation_is_a_waterfall_in_which_the_settings_are_one_cause(quarters, ids, tmp_path):
-    steps = [Step("time", "Time", 0, 2e4, 0, 0.2), Step("curve", "Rates", 0, 0, 0, 0)]
+    steps = [Step("passing of time", "Time", 0, 2e4, 0, 0.2), Step("curve", "Rates", 0, 0, 0, 0)]
     steps += [Step(f"setting a.{key}", f"a.{key}", 0, 0, 25e3, -0.25) for key in "bc"]
     before = {"best_estimate": 1e4, "own_funds": 2e5, "scr": 1e5, "ratio": 2.0}
     explanation = Explanation(*ids, before, before | {"own_funds": 2.2e5, "scr": 1.5e5, "ratio": 1.7}, steps)
@@ -111,17 +113,51 @@ def test_an_explanation_is_a_waterfall_in_which_the_settings_are_one_cause(quart
     assert drawn.png
     assert causes.rows == [
         ["At 30 September 2025", "10", "200", "100", "200%"],
-        ["Time", "0", "+20", "0", "+20"],
+        ["Passing of time, as expected", "0", "+20", "0", "+20"],
         ["Changed assumptions and supplied figures", "0", "0", "+50", "−50"],
         ["At 31 December 2025", "10", "220", "150", "170%"],
     ]
+
+
+def test_the_printed_effects_lead_from_one_printed_level_to_the_other(quarters, ids, tmp_path):
+    """Rounded one by one, the effects on own funds and on the ratio would all be 0."""
+    steps = [Step(cause, cause, 0, size, 0, size / 1e5) for cause, size in (("basis", 300), ("curve", 450))]
+    steps += [Step("assets", "assets", 0, 400, 0, 0.004)]
+    before = {"best_estimate": 1e4, "own_funds": 200_400, "scr": 1e5, "ratio": 2.004}
+    explanation = Explanation(*ids, before, before | {"own_funds": 201_550, "ratio": 2.0155}, steps)
+    study = load_study(quarter(tmp_path, "2025-12-31", 0))
+    *_, causes = movement(quarters[1].ran.store, quarters[1].ran.run, study, explanation)[1].blocks
+    assert [row[2] for row in causes.rows] == ["200", "0", "+1", "+1", "202"]
+    assert [row[4] for row in causes.rows] == ["200%", "0", "+1", "+1", "202%"]
+
+
+def test_the_board_reads_the_causes_in_its_language_and_the_annex_stays_in_english(quarters, ids, tmp_path):
+    before = {"best_estimate": None, "own_funds": None, "scr": 1e5, "ratio": None}
+    step = Step("setting a.b + curve", "A: b; Interest rates", None, None, 2.5e6, None)
+    explanation = Explanation(*ids, before, before | {"scr": 2.6e6}, [step], ["It cannot split setting a.b and curve."])
+    study = load_study(quarter(tmp_path, "2025-12-31", 0))
+    french = {
+        "Interest rates": "Taux",
+        "Changed assumptions and supplied figures": "Hypothèses",
+        "At {day}": "Au {day}",
+    }
+    with speaking(Language("fr", french)):
+        _, board, _, annex = movement(quarters[1].ran.store, quarters[1].ran.run, study, explanation)
+    *_, drawn, causes = board.blocks
+    assert [row[0] for row in causes.rows] == ["Au 30 septembre 2025", "Hypothèses; Taux", "Au 31 décembre 2025"]
+    assert causes.rows[1][1:] == ["–", "–", "+2\u202f500", "–"]
+    assert ">+2\u202f500<" in drawn.svg
+    assert "the annex says why" in causes.note
+    assert annex.title == "Movement since 30 September 2025"
+    assert annex.blocks[1].rows == [["A: b; Interest rates", "–", "–", "+2,500,000"]]
+    assert annex.blocks[1].note == "It cannot split setting a.b and curve."
 
 
 def test_an_approved_quarter_is_called_so_and_is_drawn_in_the_history(quarters, ids, tmp_path):
     with patch("orsaflow.store.approvals.awaited", return_value=[]):
         _, board, history, _ = sections(quarters, tmp_path)
     assert f"the approved run {ids[0]}" in board.blocks[0].text
-    assert all(month in history.blocks[0].svg for month in ("Sep 2025", "Dec 2025"))
+    assert set(re.findall(r">(\w{3})t? 2025<", history.blocks[0].svg)) == {"Sep", "Dec"}
     assert sections(quarters, tmp_path)[2].blocks == []
 
 

@@ -2,16 +2,22 @@
 
 from collections.abc import Iterator
 
-from orsaflow.core.formats import count, counted, listing, percent, within_sentence
+from orsaflow.core.formats import percent, short_percent, within_sentence
+from orsaflow.core.language import translatable, translated
+from orsaflow.core.messages import say
 from orsaflow.document.blocks import Block, Remark, Table, Text, has_rows, section
 from orsaflow.document.charts import GREY, NAVY, ORANGE, RED, TEAL, axes, band, chart
 from orsaflow.document.rows import Row, keyed, records
-from orsaflow.report.plain import rounded
 from orsaflow.report.sections.shared import appetite_of
 from orsaflow.store.tables import Tables
 from orsaflow.subjects.futures.sections import accuracy_sentence, change_words, risk_label
 
-_LIMITS = {"appetite": "the risk appetite", "scr": "the SCR", "mcr": "the MCR"}
+_LIMITS = {
+    # Translators: these three stand for {limit}, after "under" or "for".
+    "appetite": translatable("the risk appetite"),
+    "scr": translatable("the SCR"),
+    "mcr": translatable("the MCR"),
+}
 _MOST_YEARS = 5  # columns
 _FEWEST_BREACHES = 20  # from which to draw their traits
 _MARKED = 0.4  # standard deviations
@@ -21,10 +27,13 @@ _AGREEING = 0.1  # of the joint loss
 
 def chance(probability: float) -> str:
     """With two figures, and never rounded to nothing or to certainty."""
-    if probability in (0, 1):
-        return "none" if probability == 0 else "100%"
-    if not 0.001 <= probability <= 0.99:
-        return "under 0.1%" if probability < 0.5 else "over 99%"
+    if probability == 0:
+        # Translators: none of the simulated futures.
+        return say("none")
+    if probability < 0.001:
+        return say("under {share:percent}", share=0.001)
+    if 0.99 < probability < 1:
+        return say("over {share:percent.0}", share=0.99)
     return percent(probability, 0 if probability >= 0.0995 else 1)
 
 
@@ -36,53 +45,78 @@ def _has_actions(tables: Tables) -> bool:
     return bool(tables.value("SELECT bool_or(ratio <> managed_ratio) FROM solvency_fan"))
 
 
+def _limit(key: str) -> str:
+    return translated(_LIMITS[key])
+
+
 def odds_sentence(tables: Tables) -> str:
     """The chances over the whole plan."""
     if not has_rows(tables, "solvency_odds"):
         return ""
     odds = _over_the_plan(tables)
-    futures = tables.value("SELECT futures FROM futures_summary")
-    text = (
-        f"Within {counted(odds['scr']['year'], 'year')}, own funds fall under the risk appetite in "
-        f"{chance(odds['appetite']['probability'])} of {count(futures)} simulated futures, and under the SCR in "
-        f"{chance(odds['scr']['probability'])}"
-    )
+    under_scr = chance(odds["scr"]["probability"])
     if odds["scr"]["probability"] and _has_actions(tables):
-        text += f" ({chance(odds['scr']['managed_probability'])} if management acts)"
-    return f"{text}."
+        managed = chance(odds["scr"]["managed_probability"])
+        under_scr = say("{share} ({managed} if management acts)", share=under_scr, managed=managed)
+    # Translators: {under_appetite} and {under_scr} are such as "44%", "under 0.1%" or "none".
+    return say(
+        "Within {years:# year|# years}, own funds fall under the risk appetite in {under_appetite} of {futures:count} "
+        "simulated futures, and under the SCR in {under_scr}.",
+        years=odds["scr"]["year"],
+        under_appetite=chance(odds["appetite"]["probability"]),
+        futures=tables.value("SELECT futures FROM futures_summary"),
+        under_scr=under_scr,
+    )
 
 
 def beyond_appetite(tables: Tables) -> str:
     """A sentence on the chances that are higher than the board accepts, or are untested; empty if none is."""
     if not has_rows(tables, "solvency_odds"):
-        untested = "Its appetite for the chance of a breach was not tested, as no futures were simulated."
+        untested = say("Its appetite for the chance of a breach was not tested, as no futures were simulated.")
         return untested if has_rows(tables, "tolerated_odds") else ""
-    beyond = [
-        f"under {_LIMITS[row['limit']]} is {_exactly(row['probability'])} against {_exactly(row['tolerated'])} accepted"
-        for row in records(tables, "solvency_odds", "WHERE probability > tolerated")
-    ]
-    return f"The chance of a breach is beyond its appetite: that of falling {listing(beyond)}." if beyond else ""
+    beyond = [_excess(row) for row in records(tables, "solvency_odds", "WHERE probability > tolerated")]
+    return say("The chance of a breach is beyond its appetite: {chances:and}.", chances=beyond) if beyond else ""
 
 
-def _exactly(probability: float) -> str:
-    return f"{round(100 * probability, 2):g}%"
+def _excess(row: Row) -> str:
+    """The chance is printed as in the table, unless that would hide the excess."""
+    shown = chance(row["probability"])
+    if shown == chance(row["tolerated"]):
+        shown = short_percent(row["probability"], 2)
+    # Translators: "that" is the chance.
+    return say(
+        "that of falling under {limit} is {chance} against {accepted:short_percent} accepted",
+        limit=_limit(row["limit"]),
+        chance=shown,
+        accepted=row["tolerated"],
+    )
 
 
-@section("The odds of a breach", needs=["solvency_odds"], chapter="odds")
+@section(translatable("The odds of a breach"), needs=["solvency_odds"], chapter="odds")
 def odds(tables: Tables) -> Iterator[Block | None]:
     (summary,) = records(tables, "futures_summary")
-    source = "the insurer's own generator" if summary["supplied"] else "its markets, claims and lapses together"
-    yield Text(
-        f"The whole insurer was followed through {counted(summary['futures'], 'future')} of {source}, with nothing "
-        f"foreseen. {odds_sentence(tables)}"
-    )
+    yield Text(f"{_method(summary)} {odds_sentence(tables)}")
     yield _against_appetite(tables)
     yield _odds_table(tables, summary)
     yield _fan(tables)
     if traits := _traits(tables):
-        yield Text(traits, "What the breaches share.")
+        yield Text(traits, say("What the breaches share."))
     if has_rows(tables, "one_year_losses"):
-        yield Text(_one_year(keyed(tables, "one_year_losses", "item")), "One year in 200.")
+        yield Text(" ".join(_one_year(keyed(tables, "one_year_losses", "item"))), say("One year in 200."))
+
+
+def _method(summary: Row) -> str:
+    if summary["supplied"]:
+        return say(
+            "The whole insurer was followed through {futures:# future|# futures} of the insurer's own generator, with "
+            "nothing foreseen.",
+            futures=summary["futures"],
+        )
+    return say(
+        "The whole insurer was followed through {futures:# future|# futures} of its markets, claims and lapses "
+        "together, with nothing foreseen.",
+        futures=summary["futures"],
+    )
 
 
 def _against_appetite(tables: Tables) -> Block | None:
@@ -91,12 +125,18 @@ def _against_appetite(tables: Tables) -> Block | None:
         return Remark(beyond)
     if not stated:
         return None
-    accepted = listing(f"{_exactly(row['tolerated'])} for {_LIMITS[row['limit']]}" for row in stated)
-    is_close = any(row["probability"] + 2 * row["sampling_error"] > row["tolerated"] for row in stated)
-    within = f"These chances are within those that the board accepts ({accepted})"
-    if is_close:
-        return Remark(f"{within}, though by less than the simulation's own error.")
-    return Remark(f"{within}.", "good")
+    accepted = [
+        say("{chance:short_percent} for {limit}", chance=row["tolerated"], limit=_limit(row["limit"])) for row in stated
+    ]
+    if any(row["probability"] + 2 * row["sampling_error"] > row["tolerated"] for row in stated):
+        barely = say(
+            "These chances are within those that the board accepts ({accepted:and}), though by less than the "
+            "simulation's own error.",
+            accepted=accepted,
+        )
+        return Remark(barely)
+    within = say("These chances are within those that the board accepts ({accepted:and}).", accepted=accepted)
+    return Remark(within, "good")
 
 
 def _odds_table(tables: Tables, summary: Row) -> Table:
@@ -105,23 +145,27 @@ def _odds_table(tables: Tables, summary: Row) -> Table:
     years = sorted({1, *range(last, 0, -((last - 1) // _MOST_YEARS + 1))})
     lines = []
     styles = []
-    for limit, words in _LIMITS.items():
-        lines.append([f"Under {words}", *(chance(rows[limit, year]["probability"]) for year in years)])
+    for limit in _LIMITS:
+        chances = [rows[limit, year] for year in years]
+        lines.append([say("Under {limit}", limit=_limit(limit)), *(chance(row["probability"]) for row in chances)])
         styles.append("")
         if _has_actions(tables) and rows[limit, last]["probability"]:
-            lines.append(["if management acts", *(chance(rows[limit, year]["managed_probability"]) for year in years)])
+            lines.append([say("if management acts"), *(chance(row["managed_probability"]) for row in chances)])
             styles.append("indent")
-    largest_error = max(row["sampling_error"] for row in rows.values())
-    note = f"Chance alone could move a figure by up to {200 * largest_error:.1f} points. " * (largest_error > 0)
-    if summary["left_out"]:
-        note += f"The futures leave out risks that add {rounded(summary['left_out'])} to the SCR. "
+    notes = []
+    if error := max(row["sampling_error"] for row in rows.values()):
+        notes.append(say("Chance alone could move a figure by up to {points:number.1} points.", points=200 * error))
+    if left_out := summary["left_out"]:
+        notes.append(
+            say("The futures leave out risks that add {amount:rounded} to the SCR before tax.", amount=left_out)
+        )
     return Table(
-        "The share of futures that have been under each limit at any year-end so far.",
-        ["", *(f"By year {year}" for year in years)],
+        say("The share of futures that have been under each limit at any year-end so far."),
+        ["", *(say("By year {year}", year=year) for year in years)],
         lines,
         [False, *[True] * len(years)],
         styles,
-        note + accuracy_sentence(summary),
+        " ".join([*notes, accuracy_sentence(summary)]),
     )
 
 
@@ -131,17 +175,19 @@ def _fan(tables: Tables) -> Block | None:
     quantiles = tables.frame("solvency_fan")
     fan = quantiles.pivot(index="year", columns="probability", values="ratio")
     years = fan.index
-    ax = axes("Years from today", y_format=percent, height=1.6)
-    band(ax, years, fan[0.005], fan[0.995], label="99 futures in 100")
-    band(ax, years, fan[0.05], fan[0.95], TEAL, label="9 in 10")
-    ax.plot(years, fan[0.5], color=NAVY, label="The middle future")
+    ax = axes(say("Years from today"), y_format=percent, height=1.6)
+    band(ax, years, fan[0.005], fan[0.995], label=say("99 futures in 100"))
+    band(ax, years, fan[0.05], fan[0.95], TEAL, label=say("9 in 10"))
+    # Translators: the median of the simulated futures.
+    ax.plot(years, fan[0.5], color=NAVY, label=say("The middle future"))
     if _has_actions(tables):
         lowest = quantiles[quantiles.probability == 0.005]
-        ax.plot(lowest.year, lowest.managed_ratio, color=GREY, linewidth=1, label="Lower edge, if management acts")
-    ax.plot(years, [appetite_of(tables)] * len(years), color=ORANGE, linestyle="--", linewidth=1, label="Risk appetite")
-    ax.plot(years, [1] * len(years), color=RED, linestyle=":", linewidth=1, label="SCR just covered")
+        ax.plot(lowest.year, lowest.managed_ratio, color=GREY, linewidth=1, label=say("Lower edge, if management acts"))
+    appetite = [appetite_of(tables)] * len(years)
+    ax.plot(years, appetite, color=ORANGE, linestyle="--", linewidth=1, label=say("Risk appetite"))
+    ax.plot(years, [1] * len(years), color=RED, linestyle=":", linewidth=1, label=say("SCR just covered"))
     ax.set_xticks(years[:: len(years) // 11 + 1])
-    return chart(ax, "solvency_fan", "The solvency ratio in the simulated futures, before management acts.")
+    return chart(ax, "solvency_fan", say("The solvency ratio in the simulated futures, before management acts."))
 
 
 def _traits(tables: Tables) -> str:
@@ -151,35 +197,52 @@ def _traits(tables: Tables) -> str:
         rows = records(tables, "breach_traits", f"WHERE \"limit\" = '{limit}' ORDER BY abs(deviations) DESC")
         if not rows or odds[limit]["probability"] == 1:
             continue
-        if rows[0]["breaches"] < _FEWEST_BREACHES and limit == "scr":
+        breaches = rows[0]["breaches"]
+        if breaches < _FEWEST_BREACHES and limit == "scr":
             continue
         marked = [row for row in rows[:_MOST_TRAITS] if abs(row["deviations"]) >= _MARKED]
-        breaching = f"In the {counted(rows[0]['breaches'], 'future')} under {_LIMITS[limit]}"
         if not marked:
-            return f"{breaching}, no one risk stands out."
+            return say(
+                "In the {futures:# future|# futures} under {limit}, no one risk stands out.",
+                futures=breaches,
+                limit=_limit(limit),
+            )
         changes = [
             f"{within_sentence(risk_label(row))} {change_words(row['risk'], row['at_breach'])}" for row in marked
         ]
-        return (
-            f"{breaching}, the mean changes from the plan at the first breach are: {listing(changes)}. In "
-            f"{percent(marked[0]['in_the_tail'], 0)} of them, the first is among the furthest fifth of all futures."
+        # Translators: "the first" is the first of the changes that are listed.
+        return say(
+            "In the {futures:# future|# futures} under {limit}, the mean changes from the plan at the first breach "
+            "are: {changes:and}. In {share:percent.0} of them, the first is among the furthest fifth of all futures.",
+            futures=breaches,
+            limit=_limit(limit),
+            changes=changes,
+            share=marked[0]["in_the_tail"],
         )
     return ""
 
 
-def _one_year(losses: dict[str, Row]) -> str:
-    after_tax, together = losses["scr"], losses["together"]
-    text = (
-        f"The simulated loss that one year in 200 passes is {rounded(after_tax['simulated'])} after tax, against an "
-        f"SCR of {rounded(after_tax['standard'])}. This is information, and lowers no requirement."
+def _one_year(losses: dict[str, Row]) -> Iterator[str]:
+    yield say(
+        "The simulated loss that one year in 200 passes is {loss:rounded} after tax, against an SCR of {scr:rounded}. "
+        "This is information, and lowers no requirement.",
+        loss=losses["scr"]["simulated"],
+        scr=losses["scr"]["standard"],
     )
-    if "aggregated" in losses and together["simulated"] > 0:
-        by_formula = losses["aggregated"]["simulated"]
-        gap = by_formula / together["simulated"] - 1
-        verdict = "about right" if abs(gap) <= _AGREEING else "prudent" if gap > 0 else "too low"
-        text += (
-            f" Before tax the risks together lose {rounded(together['simulated'])}. The formula's way of adding up "
-            f"their separate losses gives {rounded(by_formula)}, "
-            f"so on the simulation's links between the risks it is {verdict}."
-        )
-    return text
+    together = losses["together"]["simulated"]
+    if "aggregated" not in losses or together <= 0:
+        return
+    by_formula = losses["aggregated"]["simulated"]
+    yield say(
+        "Before tax the risks together lose {together:rounded}. The formula's way of adding up their separate losses "
+        "gives {by_formula:rounded}.",
+        together=together,
+        by_formula=by_formula,
+    )
+    gap = by_formula / together - 1
+    if abs(gap) <= _AGREEING:
+        yield say("So on the simulation's links between the risks, that sum is about right.")
+    elif gap > 0:
+        yield say("So on the simulation's links between the risks, that sum is prudent.")
+    else:
+        yield say("So on the simulation's links between the risks, that sum is too low.")

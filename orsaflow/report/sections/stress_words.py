@@ -43,5 +43,10 @@ def stress_label(name: str) -> str:
 
 
 def changes(row: Row) -> str:
-    """What a scenario or an action changes. A run of an earlier release has that in English alone."""
-    return message_from_json(row["wording"]).said() if row.get("wording") else row["description"]
+    """What a scenario or an action changes."""
+    return worded(row, "description")
+
+
+def worded(row: Row, english: str) -> str:
+    """A row's `wording`, in the current language. A run of an earlier release has only its `english` column."""
+    return message_from_json(row["wording"]).said() if row.get("wording") else row[english]

@@ -2,63 +2,83 @@
 
 from collections.abc import Iterator
 
-from orsaflow.core.formats import count, counted, money, number, percent, signed
+from orsaflow.core.formats import count, money, percent, signed
+from orsaflow.core.language import translatable, translated
+from orsaflow.core.messages import say
 from orsaflow.document.blocks import Block, Limit, Text, has_rows, section, table
 from orsaflow.document.rows import Row, records
 from orsaflow.store.tables import Tables
 
 _RISKS = {
-    "incidence": "Disability incidence",
-    "recovery": "Recovery rates",
-    "mortality": "Mortality",
-    "lapse": "Lapse rates",
-    "mass_lapse": "Mass lapses",
-    "medical_inflation": "Medical inflation",
-    "medical_claims": "Medical claims",
-    "inflation": "Inflation",
-    "rates": "Interest rates",
-    "assets": "Asset values",
-    "equity": "Equities",
-    "property": "Property",
-    "spread": "Credit spreads",
-    "downgrade": "Downgrades",
-    "currency": "Foreign currencies",
-    "reinsurer_default": "Reinsurers' default",
-    "quota_share": "The quota share",
-    "price": "Prices",
-    "price_lapse": "The reaction to prices",
-    "new_business": "New business",
-    "renewals": "Renewals",
+    "incidence": translatable("Disability incidence"),
+    "recovery": translatable("Recovery rates"),
+    "mortality": translatable("Mortality"),
+    "lapse": translatable("Lapse rates"),
+    "mass_lapse": translatable("Mass lapses"),
+    "medical_inflation": translatable("Medical inflation"),
+    "medical_claims": translatable("Medical claims"),
+    "inflation": translatable("Inflation"),
+    "rates": translatable("Interest rates"),
+    "assets": translatable("Asset values"),
+    "equity": translatable("Equities"),
+    "property": translatable("Property"),
+    "spread": translatable("Credit spreads"),
+    "downgrade": translatable("Downgrades"),
+    "currency": translatable("Foreign currencies"),
+    "reinsurer_default": translatable("Reinsurers' default"),
+    "quota_share": translatable("The quota share"),
+    "price": translatable("Prices"),
+    "price_lapse": translatable("The reaction to prices"),
+    "new_business": translatable("New business"),
+    "renewals": translatable("Renewals"),
 }
-_BUSINESSES = {"medical": "Lifelong medical claims", "pmi": "Yearly medical claims"}
+_BUSINESSES = {"medical": translatable("Lifelong medical claims"), "pmi": translatable("Yearly medical claims")}
 _IN_POINTS = ("rates", "spread", "inflation", "medical_inflation")
 _ENOUGH_CHECKED = 30  # futures, for the proxy's error to be more than a guide
 
 
 def risk_label(row: Row) -> str:
     """A row's risk and segment, in words."""
-    return _BUSINESSES.get(row["segment"]) or _RISKS[row["risk"]]
+    return translated(_BUSINESSES.get(row["segment"]) or _RISKS[row["risk"]])
 
 
 def change_words(risk: str, change: float) -> str:
     """A change against the plan, in the risk's own unit."""
     if risk == "downgrade":
-        return f"{number(change, 1)} steps"
-    return f"{signed(number(100 * change, 1))} points" if risk in _IN_POINTS else signed(percent(change, 0))
+        # Translators: credit quality steps.
+        return say("{steps:number.1} steps", steps=change)
+    if risk in _IN_POINTS:
+        return say("{points:+number.1} points", points=100 * change)
+    return signed(percent(change, 0))
 
 
 def accuracy_sentence(summary: Row) -> str:
     """How the futures were projected."""
-    if summary["checked"] == summary["futures"]:
-        return "Every future was projected in full."
-    checked = counted(summary["checked"], "future")
-    text = f"A quicker model stands in for the full projection, which was run on {checked}."
-    if summary["error"] is None:
-        return text
-    text += f" Its ratio was typically {number(100 * summary['error'], 1)} points out"
-    if round(summary["managed_error"], 3) != round(summary["error"], 3):
-        text += f", and {number(100 * summary['managed_error'], 1)} after management acts"
-    return text + ("; so few give only a rough guide." if summary["checked"] < _ENOUGH_CHECKED else ".")
+    checked = summary["checked"]
+    if checked == summary["futures"]:
+        return say("Every future was projected in full.")
+    sentences = [
+        say(
+            "A quicker model stands in for the full projection, which was run on {futures:# future|# futures}.",
+            futures=checked,
+        )
+    ]
+    if summary["error"] is not None:
+        sentences.append(_error_sentence(100 * summary["error"], 100 * summary["managed_error"]))
+        if checked < _ENOUGH_CHECKED:
+            # Translators: so few futures.
+            sentences.append(say("So few give only a rough guide."))
+    return " ".join(sentences)
+
+
+def _error_sentence(error: float, managed: float) -> str:
+    if round(managed, 1) == round(error, 1):
+        return say("Its ratio was typically {error:number.1} points out.", error=error)
+    return say(
+        "Its ratio was typically {error:number.1} points out, and {managed:number.1} after management acts.",
+        error=error,
+        managed=managed,
+    )
 
 
 @section("The simulated futures", needs=["futures_summary"])

@@ -6,16 +6,18 @@ from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field
 from enum import StrEnum
 
+from orsaflow.core.language import translatable
 from orsaflow.subjects.run_off import RunOff
 
 INVESTMENTS = "investments"
 UNALLOCATED = "unallocated"
 """What belongs to no segment."""
-OTHER_SEGMENTS = "other segments"
-OTHER_YEARLY_PRODUCTS = "other yearly products"
-ALL_SEGMENTS = "contracts and claims"
+OTHER_SEGMENTS = translatable("other segments")
+OTHER_YEARLY_PRODUCTS = translatable("other yearly products")
+ALL_SEGMENTS = translatable("contracts and claims")
 """The name of the pool of segments, where no segment is shown beside it."""
-OUR_NAMES = (INVESTMENTS, UNALLOCATED, OTHER_SEGMENTS, OTHER_YEARLY_PRODUCTS, ALL_SEGMENTS)
+POOLS = (OTHER_SEGMENTS, OTHER_YEARLY_PRODUCTS, ALL_SEGMENTS)
+OUR_NAMES = (INVESTMENTS, UNALLOCATED, *POOLS)
 
 
 class RowKind(StrEnum):
