@@ -11,7 +11,7 @@ from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field, replace
 from math import ceil
 
-from orsaflow.core.formats import listing, money
+from orsaflow.core.messages import BoardNote
 from orsaflow.subjects.business import KINDS
 from orsaflow.subjects.solvency.insurer import Insurer
 from orsaflow.subjects.solvency.settings import Treaty
@@ -35,7 +35,7 @@ class Pricing:
     """The `prices` of a change of treaties, and what is to be said of it."""
 
     prices: list[CessionPrice] = field(default_factory=list)
-    remarks: list[str] = field(default_factory=list)
+    remarks: list[BoardNote] = field(default_factory=list)
 
 
 def with_prices(treaties: Mapping[str, Treaty], prices: Collection[CessionPrice]) -> dict[str, Treaty]:
@@ -62,16 +62,9 @@ def pricing(before: Insurer, after: Insurer, stated: Collection[str]) -> Pricing
     if fewer := [name for name, rise in rises.items() if rise < -_NOTHING]:
         remarks.append(_on_commutation(fewer, -total))
     if (reserves := sum(_rises(before, after, names, incurred=False).values())) > _NOTHING:
-        remarks.append(
-            f"The treaties also owe {money(reserves)} more on the cover still to run, whose ceded premiums fall short "
-            "of its ceded benefits. Nothing is charged for that, and a reinsurer would ask for it. Include it in the "
-            "treaty's price, or raise its margin."
-        )
+        remarks.append(_on_unpriced_cover(reserves))
     if (backdated := _last_years_premiums(before) - _last_years_premiums(after)) > _NOTHING:
-        remarks.append(
-            f"The treaties are taken to have had {money(backdated)} more of the last 12 months' premiums, which lowers "
-            "NSLT premium risk at once. If the change applies only from now on, state it as a treaty with a first_year."
-        )
+        remarks.append(_on_backdating(backdated))
     return Pricing(prices, remarks)
 
 
@@ -132,21 +125,57 @@ def _prices(kept: Insurer, ceded: Insurer, owes: float, shares: Mapping[str, flo
     return divided(margin)
 
 
-def _in_words(price: CessionPrice) -> str:
-    return (
-        f"The treaty {price.treaty} takes more of the claims already incurred or of the unearned premium, so a price "
-        f"of {money(price.charged)} is charged: {money(price.owes)} for their value, and {money(price.risk_margin)} "
-        f"for the risk margin released. To state another, add --set reinsurance.{price.treaty}.price=AMOUNT."
+def _in_words(price: CessionPrice) -> BoardNote:
+    return BoardNote(
+        "cession.price_charged",
+        "The treaty “{treaty}” takes on more of the business already written, for which a price of {charged:rounded} "
+        "is assumed.",
+        "The treaty {treaty} takes more of the claims already incurred or of the unearned premium, so a price of "
+        "{charged:money} is charged: {owes:money} for their value, and {risk_margin:money} for the risk margin "
+        "released. To state another, add --set reinsurance.{treaty}.price=AMOUNT.",
+        treaty=price.treaty,
+        charged=price.charged,
+        owes=price.owes,
+        risk_margin=price.risk_margin,
     )
 
 
-def _on_commutation(names: list[str], taken_back: float) -> str:
+def _on_commutation(names: list[str], taken_back: float) -> BoardNote:
     if taken_back <= _NOTHING:
-        return (
-            f"Less is owed on the claims already incurred under {listing(names)}, and that is set against what the "
-            "other treaties take on."
+        return BoardNote(
+            "cession.set_off",
+            "Some treaties owe less on the claims already incurred, and that is set against what the others take on.",
+            "Less is owed on the claims already incurred under {treaties:and}, and that is set against what the other "
+            "treaties take on.",
+            treaties=names,
         )
-    return (
-        f"The insurer takes back incurred claims worth {money(taken_back)} from {listing(names)}. No commutation value "
-        "is counted, which is prudent. To count one, raise position.assets by it."
+    return BoardNote(
+        "cession.taken_back",
+        "The insurer takes back claims worth {value:rounded} from its reinsurers, and counts on no payment for that.",
+        "The insurer takes back incurred claims worth {value:money} from {treaties:and}. No commutation value is "
+        "counted, which is prudent. To count one, raise position.assets by it.",
+        value=taken_back,
+        treaties=names,
+    )
+
+
+def _on_unpriced_cover(owed: float) -> BoardNote:
+    return BoardNote(
+        "cession.cover_not_priced",
+        "The reinsurers would owe {owed:rounded} more on the cover still to run, and nothing is charged for that.",
+        "The treaties also owe {owed:money} more on the cover still to run, whose ceded premiums fall short of its "
+        "ceded benefits. Nothing is charged for that, and a reinsurer would ask for it. Include it in the treaty's "
+        "price, or raise its margin.",
+        owed=owed,
+    )
+
+
+def _on_backdating(premiums: float) -> BoardNote:
+    return BoardNote(
+        "cession.backdated",
+        "The reinsurers are taken to have had {premiums:rounded} more of the last 12 months' premiums, which lowers "
+        "the capital needed at once.",
+        "The treaties are taken to have had {premiums:money} more of the last 12 months' premiums, which lowers NSLT "
+        "premium risk at once. If the change applies only from now on, state it as a treaty with a first_year.",
+        premiums=premiums,
     )

@@ -12,6 +12,7 @@ from orsaflow.closing.sides import TABLES, Side, side_of_alternative, side_of_pl
 from orsaflow.closing.standard_view import StandardViewRunner
 from orsaflow.closing.stored_insurer import stored_insurer
 from orsaflow.core.errors import InputError, OrsaflowError
+from orsaflow.core.formats import listing
 from orsaflow.engine.readiness import Ended
 from orsaflow.engine.run import DirectRunner, drive, recorded_run
 from orsaflow.engine.stage import Dag
@@ -21,7 +22,7 @@ from orsaflow.store.runs import RunRecord, StageRecord, open_tables
 from orsaflow.store.tables import Tables
 from orsaflow.study.load import load_study
 from orsaflow.study.model import Study
-from orsaflow.subjects.outlook.queries.reach import unreached_words
+from orsaflow.subjects.outlook.queries.reach import unreached_premiums
 from orsaflow.subjects.outlook.reach import Unreached
 from orsaflow.subjects.outlook.scenarios import kind_of
 from orsaflow.subjects.outlook.scenarios import scenario as as_scenario
@@ -158,5 +159,5 @@ def _warnings(tables: Tables) -> list[str]:
 def _unreached(tables: Tables, alternative: str) -> list[str]:
     query = "SELECT guaranteed_premiums, bound_premiums FROM alternatives WHERE alternative = ?"
     (amounts,) = tables.db.execute(query, [alternative]).fetchall()
-    words = unreached_words(Unreached(*amounts))
-    return [f"The change in prices does not reach {words}."] if words else []
+    premiums = unreached_premiums(Unreached(*amounts))
+    return [f"The change in prices does not reach {listing(premiums, 'or')}."] if premiums else []

@@ -8,7 +8,7 @@ from math import ceil
 import numpy as np
 
 from orsaflow.core.errors import NotEnoughDataError
-from orsaflow.core.formats import listing
+from orsaflow.core.messages import Note
 from orsaflow.engine.context import Context
 from orsaflow.subjects.business import Scenario
 from orsaflow.subjects.futures.generator import CHUNK, Generator, Risk, Walk, correlations
@@ -88,15 +88,23 @@ def _risks(ctx: Context, insurer: Insurer) -> list[Risk]:
     if idle := sorted({*(risk for risk, size in stated.items() if size), *persistence} - walking):
         ctx.note(
             "warning",
-            f"futures.shocks and futures.persistence change nothing for {listing(idle)}: the insurer does not bear "
-            "that risk, or it follows a model and has no shock.",
+            Note(
+                "futures.idle_shocks",
+                "futures.shocks and futures.persistence change nothing for {risks:and}: the insurer does not bear that "
+                "risk, or it follows a model and has no shock.",
+                risks=idle,
+            ),
         )
     unmodelled = [risk.driver.risk for risk in risks if risk.source == FORMULA and not risk.is_market]
     if unmodelled := [name.replace("_", " ") for name in unmodelled if name != "lapse"]:
         ctx.note(
             "fallback",
-            f"In the simulated futures, no model of the insurer's covers {listing(unmodelled)}. Each follows the "
-            "standard formula's shock, and every change lasts.",
+            Note(
+                "futures.unmodelled",
+                "In the simulated futures, no model of the insurer's covers {risks:and}. Each follows the standard "
+                "formula's shock, and every change lasts.",
+                risks=unmodelled,
+            ),
         )
     return risks
 

@@ -7,7 +7,8 @@ from collections.abc import Iterator, Mapping
 import numpy as np
 
 from orsaflow.core.curve import Array
-from orsaflow.core.formats import amount, counted, listing, within_sentence
+from orsaflow.core.formats import within_sentence
+from orsaflow.core.messages import BoardNote, Note
 from orsaflow.engine.context import Context
 from orsaflow.subjects.futures import one_year
 from orsaflow.subjects.futures.odds import FAN, Chance, Flags, Trait, breaches, ratio_errors, standing
@@ -30,7 +31,11 @@ def write_tolerated(ctx: Context) -> None:
     write_rows(ctx, "tolerated_odds", odds.items())
     if odds and not ctx.study.futures.paths:
         ctx.note(
-            "warning", "The accepted chances of a breach are not tested. To test them, raise futures.paths above 0."
+            "warning",
+            Note(
+                "futures.appetite_untested",
+                "The accepted chances of a breach are not tested. To test them, raise futures.paths above 0.",
+            ),
         )
 
 
@@ -86,7 +91,14 @@ def _ranges(paths: Paths) -> Iterator[Row]:
 
 def _one_year_losses(ctx: Context, paths: Paths, outcomes: Outcomes, today: Solvency) -> Iterator[Row]:
     if paths.count < one_year.FEWEST_FUTURES:
-        ctx.note("info", f"A loss of one year in 200 cannot be read from {counted(paths.count, 'future')}.")
+        ctx.note(
+            "info",
+            Note(
+                "futures.too_few",
+                "A loss of one year in 200 cannot be read from {futures:# future|# futures}.",
+                futures=paths.count,
+            ),
+        )
         return
     modules, rules = today.modules, today.rules
     of_these_risks = one_year.basic_scr(one_year.charges_of(one_year.groups_of(paths.changes), modules), rules)
@@ -124,8 +136,14 @@ def _errors(ctx: Context) -> tuple[int, float | None, float | None, float | None
     if error > ACCEPTED_ERROR:
         ctx.note(
             "warning",
-            f"The odds of a breach rest on a proxy whose ratio is {100 * error:.1f} points from the full projection's, "
-            f"over {counted(in_full.futures, 'future')}. Raise futures.checked to project more of them in full.",
+            Note(
+                "futures.proxy_error",
+                "The odds of a breach rest on a proxy whose ratio is {points:number.1} points from the full "
+                "projection's, over {futures:# future|# futures}. Raise futures.checked to project more of them in "
+                "full.",
+                points=100 * error,
+                futures=in_full.futures,
+            ),
         )
     return in_full.futures, error, managed_error, float(abs(np.concatenate(errors)).max())
 
@@ -143,8 +161,14 @@ def _left_out(ctx: Context, paths: Paths, today: Solvency) -> float:
         labels = [within_sentence(label) for label in sorted(still, key=lambda label: -still[label])[:_MOST_NAMED]]
         ctx.note(
             "warning",
-            f"The simulated futures hold no loss from {listing([*labels, *['other'] * (len(still) > _MOST_NAMED)])} "
-            f"risk, so the odds of a breach are too low. Those risks add {amount(left_out)} to the SCR.",
+            BoardNote(
+                "futures.risks_left_out",
+                "The simulated futures leave out some of the risks in the SCR, so the odds of a breach are too low.",
+                "The simulated futures hold no loss from {risks:and} risk, so the odds of a breach are too low. Those "
+                "risks add {left_out:amount} to the SCR.",
+                risks=[*labels, "other"] if len(still) > _MOST_NAMED else labels,
+                left_out=left_out,
+            ),
             cost=left_out,
         )
     return left_out

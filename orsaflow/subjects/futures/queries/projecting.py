@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping
 from functools import partial
 
+from orsaflow.core.messages import Note
 from orsaflow.engine.context import Context
 from orsaflow.subjects.futures.generator import CHUNK
 from orsaflow.subjects.futures.in_full import Projector
@@ -38,7 +39,14 @@ def write_in_full(ctx: Context) -> None:
     plan = Outcomes.of(projector.future().project())
     write_outcomes(ctx, {Method.PLAN: [(plan, plan)], Method.IN_FULL: parts})
     for risk in sorted({driver.risk for driver in paths.changes} - projector.tester.risks):
-        ctx.note("warning", f"In the simulated futures, {risk} has no effect: nothing valued here bears that risk.")
+        ctx.note(
+            "warning",
+            Note(
+                "futures.risk_not_borne",
+                "In the simulated futures, {risk} has no effect: nothing valued here bears that risk.",
+                risk=risk,
+            ),
+        )
 
 
 def write_by_proxy(ctx: Context) -> None:

@@ -9,7 +9,7 @@ import pandas as pd
 
 from orsaflow.core.curve import Array
 from orsaflow.core.errors import InputError
-from orsaflow.core.formats import listing
+from orsaflow.core.messages import Note
 from orsaflow.engine.context import Context
 from orsaflow.subjects.futures.paths import EVENTS, Changes, Driver, Paths
 from orsaflow.subjects.futures.responses import PRICES
@@ -45,15 +45,24 @@ def _note_years(ctx: Context, rows: pd.DataFrame, years: int) -> None:
     if rows["year"].min() > 0:
         ctx.note(
             "warning",
-            "inputs.futures has no year 0, so nothing changes on the valuation date. Its year 1 strikes at the first "
-            "year-end, and sets the claims of the second year. If it is meant for the first, number the years from 0.",
+            Note(
+                "futures.no_year_0",
+                "inputs.futures has no year 0, so nothing changes on the valuation date. Its year 1 strikes at the "
+                "first year-end, and sets the claims of the second year. If it is meant for the first, number the "
+                "years from 0.",
+            ),
         )
     lasts = sorted(rows.groupby("path")["year"].max().unique())
-    if early := [str(year) for year in lasts if year < years]:
+    if early := [year for year in lasts if year < years]:
         ctx.note(
             "warning",
-            f"The plan has {years} years, and futures of inputs.futures end in year {listing(early)}. Their last "
-            "figures apply from then on, so the odds of the later years lack those years' risks.",
+            Note(
+                "futures.end_early",
+                "The plan has {years} years, and futures of inputs.futures end in year {ends:and}. Their last figures "
+                "apply from then on, so the odds of the later years lack those years' risks.",
+                years=years,
+                ends=early,
+            ),
         )
 
 
@@ -65,13 +74,24 @@ def _note_meaning(ctx: Context, risk: str, levels: Array) -> None:
     if today[0] and not np.ptp(today):
         ctx.note(
             "warning",
-            f"In inputs.futures, {risk} is {today[0]:g} in year 0 of every future, so that change strikes today. If "
-            "the column holds the market's own level, give its departure from the plan, as a formula can.",
+            Note(
+                "futures.level_given",
+                "In inputs.futures, {risk} is {level:significant} in year 0 of every future, so that change strikes "
+                "today. If the column holds the market's own level, give its departure from the plan, as a formula "
+                "can.",
+                risk=risk,
+                level=today[0],
+            ),
         )
     varying = np.flatnonzero(np.ptp(levels, axis=0))
     if len(varying) > 1 and abs(correlation(*levels[:, varying[:2]].T.tolist())) < _UNRELATED:
         ctx.note(
             "warning",
-            f"In inputs.futures, one year's {risk} says little of the next year's, so each move is soon undone. If the "
-            "column holds each year's own move, give the moves so far, added up or compounded: the odds are too low.",
+            Note(
+                "futures.moves_given",
+                "In inputs.futures, one year's {risk} says little of the next year's, so each move is soon undone. If "
+                "the column holds each year's own move, give the moves so far, added up or compounded: the odds are "
+                "too low.",
+                risk=risk,
+            ),
         )

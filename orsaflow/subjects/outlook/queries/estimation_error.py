@@ -9,10 +9,10 @@ import numpy as np
 import pandas as pd
 
 from orsaflow.core.errors import NotEnoughDataError
-from orsaflow.core.formats import amount, percent
+from orsaflow.core.messages import BoardNote, Message
 from orsaflow.engine.context import Context
 from orsaflow.subjects.business import Scenario
-from orsaflow.subjects.experience.queries.shifts import Shifts, read_shifts
+from orsaflow.subjects.experience.queries.shifts import Choice, Shifts, read_shifts
 from orsaflow.subjects.outlook.estimation_error import Z_95, EstimationError
 from orsaflow.subjects.outlook.revaluation import overlaid
 from orsaflow.subjects.solvency.queries.insurer import read_funded_insurer, write_rows
@@ -25,6 +25,13 @@ from orsaflow.subjects.valuation.queries.future_events import read_future_events
 _LARGE = 0.02  # of the benefits' value: a choice that is worth more is a warning
 _NEGLIGIBLE = 0.001  # a change in a rate's level that is not worth a word
 _UNSURE = 0.2  # of the benefits' value: so wide a half of the interval is a warning
+_EVENTS = {
+    "incidence": Message("new claims"),
+    # Translators: recoveries from disability.
+    "recovery": Message("recoveries"),
+    "mortality": Message("deaths"),
+    "lapse": Message("lapses"),
+}
 
 
 def write_estimation_error(ctx: Context) -> None:
@@ -75,13 +82,51 @@ def _write_choices(
             rows.append((risk, choice.name, choice.statement, choice.alternative, worth))
             is_large = abs(worth) > _LARGE * error.estimate.benefits
             warns = choice.warns == "always" or (choice.warns == "if large" and is_large)
-            ctx.note(
-                "warning" if warns else "info",
-                f"{choice.statement} {choice.alternative}, the best estimate would be about {amount(abs(worth))} "
-                f"{'higher' if worth > 0 else 'lower'}.",
-                cost=worth if warns else None,
-            )
+            ctx.note("warning" if warns else "info", _note_of(choice, risk, worth), cost=worth if warns else None)
     ctx.write("assumption_effects", pd.DataFrame(rows, columns=["risk", "choice", "assumed", "alternative", "change"]))
+
+
+def _note_of(choice: Choice, risk: str, worth: float) -> BoardNote:
+    figures = {
+        "doubt": _doubt(choice.name, risk),
+        "statement": choice.statement,
+        "alternative": choice.alternative,
+        "change": abs(worth),
+    }
+    if worth > 0:
+        return BoardNote(
+            "estimation_error.choice_lowers",
+            "{doubt}, and on another assumption the best estimate would be about {change:rounded} higher.",
+            "{statement} {alternative}, the best estimate would be about {change:amount} higher.",
+            **figures,
+        )
+    return BoardNote(
+        "estimation_error.choice_raises",
+        "{doubt}, and on another assumption the best estimate would be about {change:rounded} lower.",
+        "{statement} {alternative}, the best estimate would be about {change:amount} lower.",
+        **figures,
+    )
+
+
+def _doubt(choice: str, risk: str) -> Message:
+    """For the board, what a choice of this name leaves in doubt."""
+    events = _EVENTS[risk]
+    if choice == "unmeasured selection":
+        # Translators: this and the following open a sentence that goes on ", and on another assumption ...".
+        return Message("The history does not show how much less new policyholders claim")
+    if choice == "degree":
+        return Message("New claims are valued at only a part of the benefit that is insured")
+    if choice == "inferred":
+        return Message("The rate of lapse is inferred from former claimants alone")
+    if choice == "year to date":
+        return Message("This year so far is unlike the earlier ones ({events})", events=events)
+    if choice.startswith("year "):
+        return Message("An unusual year counts in the assumptions ({events})", events=events)
+    if choice == "beyond the ages":
+        return Message("The history says little of the oldest ages ({events})", events=events)
+    if choice.startswith("beyond the policy years"):
+        return Message("The history does not reach the later years of the contracts ({events})", events=events)
+    return Message("An assumption rests on a choice of method ({events})", events=events)
 
 
 def _note_width(ctx: Context, intervals: Mapping[str, tuple[float, float, float]]) -> None:
@@ -90,9 +135,17 @@ def _note_width(ctx: Context, intervals: Mapping[str, tuple[float, float, float]
     if high - estimate > _UNSURE * benefits > 0:
         ctx.note(
             "warning",
-            f"The rates rest on a short or thin history. Their estimation error alone puts the best estimate of the "
-            f"contracts and claims between {amount(low)} and {amount(high)}, at 95%. The upper end adds "
-            f"{percent((high - estimate) / benefits, 0)} of the benefits' value. Market tables would steady it.",
+            BoardNote(
+                "estimation_error.wide",
+                "The assumptions rest on a short or thin history, which alone puts the best estimate of life and "
+                "disability cover between {low:rounded} and {high:rounded}.",
+                "The rates rest on a short or thin history. Their estimation error alone puts the best estimate of the "
+                "contracts and claims between {low:amount} and {high:amount}, at 95%. The upper end adds "
+                "{share:percent.0} of the benefits' value. Market tables would steady it.",
+                low=low,
+                high=high,
+                share=(high - estimate) / benefits,
+            ),
             cost=high - estimate,
         )
 

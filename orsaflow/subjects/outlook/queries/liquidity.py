@@ -1,6 +1,6 @@
 """The first shortfall of cash, in the plan and under each stress."""
 
-from orsaflow.core.formats import amount, counted
+from orsaflow.core.messages import Aside, BoardNote
 from orsaflow.engine.context import Context
 
 
@@ -21,8 +21,18 @@ def write_shortfalls(ctx: Context) -> None:
         name, year, size = short[["scenario", "first_shortfall_year", "shortfall"]].iloc[0]
         ctx.note(
             "warning",
-            f"Cash runs short by {amount(size)} in year {year} of {'the plan' if name == 'base' else 'a stress'}, even "
-            f"with the liquid assets sold. It does so in {counted(len(short), 'case')}, first in {name}. The plan "
-            "goes on as if other assets could be sold, or money borrowed.",
+            BoardNote(
+                "liquidity.shortfall",
+                "On the plan or under a stress, cash runs short by {shortfall:rounded} in year {year}, even with the "
+                "liquid assets sold.",
+                "Cash runs short by {shortfall:amount} in year {year} of {case}, even with the liquid assets sold. It "
+                "does so in {cases:# case|# cases}, first in {scenario}. The plan goes on as if other assets could be "
+                "sold, or money borrowed.",
+                shortfall=size,
+                year=year,
+                case=Aside("the plan") if name == "base" else Aside("a stress"),
+                cases=len(short),
+                scenario=name,
+            ),
             cost=size,
         )

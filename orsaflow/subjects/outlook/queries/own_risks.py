@@ -7,7 +7,8 @@ from difflib import get_close_matches
 from typing import NamedTuple
 
 from orsaflow.core.errors import InputError
-from orsaflow.core.formats import amount, listing, words
+from orsaflow.core.formats import listing, words
+from orsaflow.core.messages import Aside, BoardNote, Note
 from orsaflow.engine.context import Context
 from orsaflow.subjects.business import Scenario
 from orsaflow.subjects.outlook.queries.planning import read_tester
@@ -89,18 +90,29 @@ def _net_assets(position: Solvency) -> float:
 
 
 def _note_doubts(ctx: Context, name: str, stress: str, struck: Struck) -> None:
-    risk, under = f"The own risk “{words(name)}”", f"its stress, “{words(stress)}”,"
     if struck.loss <= 0:
-        outcome = f"is a gain of {amount(-struck.loss)}" if struck.loss else "costs nothing"
+        outcome = Aside("is a gain of {gain:amount}", gain=-struck.loss) if struck.loss else Aside("costs nothing")
         ctx.note(
             "warning",
-            f"{risk} has no charge, as {under} {outcome} when it strikes. Name another stress, or state an amount in "
-            "own.risks.",
+            Note(
+                "own_risks.no_loss",
+                "The own risk “{risk}” has no charge, as its stress, “{stress}”, {outcome} when it strikes. Name "
+                "another stress, or state an amount in own.risks.",
+                risk=words(name),
+                stress=words(stress),
+                outcome=outcome,
+            ),
         )
     elif struck.scenario.risks & CHOSEN:
         ctx.note(
             "warning",
-            f"{risk} is measured after a decision that the insurer has not taken, as {under} holds one. Name a "
-            "stress without a quota share, a trade or a change of prices or sales.",
+            BoardNote(
+                "own_risks.after_a_decision",
+                "The risk “{risk}” is measured after a decision that the insurer has not taken.",
+                "The own risk “{risk}” is measured after a decision that the insurer has not taken, as its stress, "
+                "“{stress}”, holds one. Name a stress without a quota share, a trade or a change of prices or sales.",
+                risk=words(name),
+                stress=words(stress),
+            ),
             cost=struck.loss,
         )

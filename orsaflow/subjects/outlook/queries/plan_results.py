@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from itertools import pairwise
 
-from orsaflow.core.formats import amount, listing
+from orsaflow.core.messages import Aside, BoardNote
 from orsaflow.engine.context import Context
 from orsaflow.subjects.cash_flows import Heading
 from orsaflow.subjects.outlook.premium_changes import MOST_FALL, MOST_RISE, Direction, PremiumChange, unasked_changes
@@ -61,18 +61,41 @@ def _pmi_premiums(insurer: Insurer, year: int) -> float:
 
 def _warn(ctx: Context, changes: Sequence[PremiumChange]) -> None:
     """One warning for the changes in one direction. Its cost is their sum."""
-    named = [f"from {amount(each.before)} to {amount(each.after)} in year {each.year}" for each in changes]
+    named = [
+        Aside(
+            "from {before:amount} to {after:amount} in year {year}",
+            before=each.before,
+            after=each.after,
+            year=each.year,
+        )
+        for each in changes
+    ]
     if len(named) > _MOST_NAMED + 1:
-        named[_MOST_NAMED:] = [f"in {len(changes) - _MOST_NAMED} later years, to {amount(changes[-1].after)}"]
-    ctx.note(
-        "warning",
-        f"The plan's premiums for life and long-term health cover {changes[0].direction} by more than it asks for: "
-        f"{listing(named)}. {' '.join(_likely_causes(ctx, changes))}",
-        cost=sum(change.after - change.before for change in changes),
-    )
+        later = len(changes) - _MOST_NAMED
+        named[_MOST_NAMED:] = [Aside("in {years} later years, to {last:amount}", years=later, last=changes[-1].after)]
+    causes = _likely_causes(ctx, changes)
+    if changes[0].direction is Direction.JUMP:
+        note = BoardNote(
+            "plan.premiums_jump",
+            "The plan's premiums for life and long-term health cover jump by more than the planned sales explain.",
+            "The plan's premiums for life and long-term health cover jump by more than it asks for: {changes:and}. "
+            "{causes:sentences}",
+            changes=named,
+            causes=causes,
+        )
+    else:
+        note = BoardNote(
+            "plan.premiums_fall",
+            "The plan's premiums for life and long-term health cover fall by more than the planned sales explain.",
+            "The plan's premiums for life and long-term health cover fall by more than it asks for: {changes:and}. "
+            "{causes:sentences}",
+            changes=named,
+            causes=causes,
+        )
+    ctx.note("warning", note, cost=sum(change.after - change.before for change in changes))
 
 
-def _likely_causes(ctx: Context, changes: Sequence[PremiumChange]) -> list[str]:
+def _likely_causes(ctx: Context, changes: Sequence[PremiumChange]) -> list[Aside]:
     """Sentences that each name a cause and its setting."""
     causes = []
     first = changes[0]
@@ -80,27 +103,33 @@ def _likely_causes(ctx: Context, changes: Sequence[PremiumChange]) -> list[str]:
     follows_the_book = (1 - MOST_FALL) * annual <= first.after <= (1 + MOST_RISE) * annual
     if first.year == 1 and ctx.study.position.earned_premiums and follows_the_book:
         causes.append(
-            f"The business in force has annual premiums of {amount(annual)}, far from position.earned_premiums. Check "
-            "that setting, and whether the inputs lack some policies or their annual_premium."
+            Aside(
+                "The business in force has annual premiums of {annual:amount}, far from position.earned_premiums. "
+                "Check that setting, and whether the inputs lack some policies or their annual_premium.",
+                annual=annual,
+            )
         )
         if len(changes) == 1:
             return causes
+    return [*causes, _cause_in_sales(first.direction, _new_premiums(ctx))]
 
-    new = _new_premiums(ctx)
-    written = f"New business repeats that of the last 12 months, which has annual premiums of {amount(new)}"
-    if first.direction is Direction.JUMP:
-        causes.append(
-            f"{written}. If that year was unusual, or start_date holds the latest renewal, lower plan.new_business or "
-            "correct the dates. Otherwise check the products' cover_growth and premium_by_age."
+
+def _cause_in_sales(direction: Direction, new: float) -> Aside:
+    if direction is Direction.JUMP:
+        return Aside(
+            "New business repeats that of the last 12 months, which has annual premiums of {new:amount}. If that year "
+            "was unusual, or start_date holds the latest renewal, lower plan.new_business or correct the dates. "
+            "Otherwise check the products' cover_growth and premium_by_age.",
+            new=new,
         )
-    elif new:
-        causes.append(
-            f"{written}, and does not replace the contracts that end. Check the products' boundary and lapse_rate, or "
-            "state the sales that are planned as plan.new_business."
+    if new:
+        return Aside(
+            "New business repeats that of the last 12 months, which has annual premiums of {new:amount}, and does not "
+            "replace the contracts that end. Check the products' boundary and lapse_rate, or state the sales that are "
+            "planned as plan.new_business.",
+            new=new,
         )
-    else:
-        causes.append(
-            "No premium began in the last 12 months, so nothing replaces the contracts that end. Check start_date and "
-            "the products' boundary, or set plan.new_business to 0 if the book is closed."
-        )
-    return causes
+    return Aside(
+        "No premium began in the last 12 months, so nothing replaces the contracts that end. Check start_date and "
+        "the products' boundary, or set plan.new_business to 0 if the book is closed."
+    )

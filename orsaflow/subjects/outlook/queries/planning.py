@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable
 from typing import Any
 
-from orsaflow.core.formats import amount, percent
+from orsaflow.core.messages import BoardNote, Note
 from orsaflow.core.rules import rule_sets
 from orsaflow.engine.context import Context
 from orsaflow.subjects.modules import MAIN_MODULES, parts
@@ -63,7 +63,7 @@ def write_projection(ctx: Context) -> None:
     write_plan_results(ctx, insurer, years)
     rows = []
     for year in years:
-        for rules in rule_sets().values():
+        for rules in (insurer.rules(year.year, name) for name in rule_sets()):
             applied = rules.name == year.solvency.rules.name
             then = year.solvency if applied else course.under_rules(year.solvency, rules)
             figures = (then.liabilities.risk_margin, then.own_funds, then.scr, then.mcr, then.ratio)
@@ -90,9 +90,23 @@ def _note_gaps(ctx: Context, insurer: Insurer) -> None:
         if any(sales.multiple(part.name, year) for year in range(1, plan.years + 1))
     ]
     if closed:
-        ctx.note("fallback", f"The plan has no new business for {' or '.join(closed)}, as none began in the last year.")
+        ctx.note(
+            "fallback",
+            Note(
+                "plan.no_new_business",
+                "The plan has no new business for {businesses:or}, as none began in the last year.",
+                businesses=closed,
+            ),
+        )
     if ctx.has("pmi_outlook") and (planned := ctx.value("SELECT max(year) FROM pmi_outlook")) <= plan.years:
-        ctx.note("fallback", f"PMI is planned for {planned} years, and the last is then repeated.")
+        ctx.note(
+            "fallback",
+            Note(
+                "plan.pmi_repeated",
+                "PMI is planned for {years} years, and the last is then repeated.",
+                years=planned,
+            ),
+        )
     _note_nslt_growth(ctx, insurer)
 
 
@@ -107,9 +121,16 @@ def _note_nslt_growth(ctx: Context, insurer: Insurer) -> None:
         cost = rules.multiple * rules.segments[NsltLine.INCOME].premium * (in_a_year - today) / 2
         ctx.note(
             "warning",
-            f"The plan grows the premiums of the NSLT contracts by {percent(in_a_year / today - 1, 0)} in a year, and "
-            f"their premium risk is on those in force today. That charge may be up to {amount(cost)} too low. Add it "
-            "under adjustments.",
+            BoardNote(
+                "plan.nslt_growth",
+                "The capital for short-term disability cover rests on today's premiums, which the plan grows by "
+                "{growth:percent.0} in a year, and so may be too low.",
+                "The plan grows the premiums of the NSLT contracts by {growth:percent.0} in a year, and their premium "
+                "risk is on those in force today. That charge may be up to {cost:amount} too low. Add it under "
+                "adjustments.",
+                growth=in_a_year / today - 1,
+                cost=cost,
+            ),
             cost=cost,
         )
 

@@ -6,6 +6,7 @@ import json
 from collections.abc import Mapping, Sequence
 from functools import partial
 
+from orsaflow.core.messages import Note
 from orsaflow.engine.context import Context
 from orsaflow.subjects.business import Scenario
 from orsaflow.subjects.modules import MODULES
@@ -59,9 +60,22 @@ def write_stressed_plans(ctx: Context) -> None:
         note_reach(ctx, f"the action {name}", stated_decisions(action), tester, segments)
     moves_rates = any("rates" in changed.risks for _, directions in chosen for changed in directions)
     if moves_rates and not listed and ctx.study.position.asset_duration is None:
-        ctx.note("fallback", "A stress on rates leaves assets unchanged, as position.asset_duration is not given.")
+        ctx.note(
+            "fallback",
+            Note(
+                "stresses.no_asset_duration",
+                "A stress on rates leaves assets unchanged, as position.asset_duration is not given.",
+            ),
+        )
     for name in (name for name, action in actions.items() if action.sell_equities and "equity" not in tester.risks):
-        ctx.note("warning", f"The action {name} sells no equities, as none is listed. List them in inputs.assets.")
+        ctx.note(
+            "warning",
+            Note(
+                "actions.no_equities",
+                "The action {action} sells no equities, as none is listed. List them in inputs.assets.",
+                action=name,
+            ),
+        )
 
 
 def _project(

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import Any
 
-from orsaflow.core.formats import amount, counted, number
+from orsaflow.core.messages import Aside, BoardNote
 from orsaflow.engine.context import Context
 from orsaflow.subjects.outlook.course import Course
 from orsaflow.subjects.outlook.projection import PlanYear
@@ -36,19 +36,30 @@ def _note_unplanned_profits(ctx: Context, course: Course, today: Solvency) -> No
     if planned is None or planned >= account.claimed_profits:
         return
     supported = _in_state(course, today, replace(today.state, tax=account.supported_by(planned)))
-    stated = "position.future_profits is"
+    stated = Aside("position.future_profits is")
     if not course.insurer.settings.future_profits:
-        stated = "position.adjustment needs future profits of"
+        stated = Aside("position.adjustment needs future profits of")
     more_scr = supported.scr - today.scr
     less_funds = today.basic_own_funds - supported.basic_own_funds
-    asset = f", the deferred tax asset {amount(less_funds)} lower" if less_funds > 0 else ""
+    asset = Aside(", the deferred tax asset {fall:amount} lower", fall=less_funds) if less_funds > 0 else ""
     ctx.note(
         "warning",
-        f"{stated} {amount(account.claimed_profits)}, which is {amount(account.claimed_profits - planned)} more than "
-        f"the plan's profits before tax over {counted(ctx.study.plan.years, 'year')}. Today's position takes the "
-        f"study's figure. With the plan's, the SCR would be {amount(more_scr)} higher{asset} and the ratio "
-        f"{_points(today, supported)} lower. Every stress and later year takes the plan's, and so shows that fall "
-        "too. Lower the figure, or correct the plan.",
+        BoardNote(
+            "tax.profits_beyond_the_plan",
+            "Today's position counts on tax relief from {excess:rounded} more of future profits than the plan makes, "
+            "and without that the ratio would be {points:number.1} points lower.",
+            "{stated} {claimed:amount}, which is {excess:amount} more than the plan's profits before tax over "
+            "{years:# year|# years}. Today's position takes the study's figure. With the plan's, the SCR would be "
+            "{more_scr:amount} higher{asset} and the ratio {points:number.1} points lower. Every stress and later year "
+            "takes the plan's, and so shows that fall too. Lower the figure, or correct the plan.",
+            stated=stated,
+            claimed=account.claimed_profits,
+            excess=account.claimed_profits - planned,
+            years=ctx.study.plan.years,
+            more_scr=more_scr,
+            asset=asset,
+            points=_points(today, supported),
+        ),
         cost=more_scr + less_funds,
     )
 
@@ -62,9 +73,17 @@ def _note_lasting_liability(ctx: Context, course: Course, last: Solvency) -> Non
     if paid.scr > last.scr:
         ctx.note(
             "fallback",
-            f"The plan does not project the tax balance sheet, so a deferred tax liability of "
-            f"{amount(account.liability)} still absorbs losses in year {last.state.year}. If all of it had been paid "
-            f"by then, as in a book that runs off, that year's ratio would be {_points(last, paid)} lower.",
+            BoardNote(
+                "tax.lasting_liability",
+                "The plan takes it that deferred tax still absorbs losses in year {year}, and if that tax had been "
+                "paid by then the ratio would be {points:number.1} points lower.",
+                "The plan does not project the tax balance sheet, so a deferred tax liability of {liability:amount} "
+                "still absorbs losses in year {year}. If all of it had been paid by then, as in a book that runs off, "
+                "that year's ratio would be {points:number.1} points lower.",
+                liability=account.liability,
+                year=last.state.year,
+                points=_points(last, paid),
+            ),
             cost=paid.scr - last.scr,
         )
 
@@ -77,9 +96,16 @@ def _note_unforeseen_dividend(ctx: Context, course: Course, years: Sequence[Plan
     after = _in_state(course, today, replace(today.state, assets=today.assets - dividend))
     ctx.note(
         "fallback",
-        f"The plan pays a dividend of {amount(dividend)} for its first year, but today's own funds deduct none for "
-        f"the year just ended. One of that size would lower the ratio by about {_points(today, after)}. Give "
-        "position.foreseeable_dividends, or set it to 0 if none is due.",
+        BoardNote(
+            "plan.dividend_not_foreseen",
+            "Today's own funds deduct no dividend for the year just ended, and one like that of the plan's first year "
+            "would lower the ratio by about {points:number.1} points.",
+            "The plan pays a dividend of {dividend:amount} for its first year, but today's own funds deduct none for "
+            "the year just ended. One of that size would lower the ratio by about {points:number.1} points. Give "
+            "position.foreseeable_dividends, or set it to 0 if none is due.",
+            dividend=dividend,
+            points=_points(today, after),
+        ),
         cost=dividend,
     )
 
@@ -89,5 +115,6 @@ def _in_state(course: Course, position: Solvency, state: State) -> Solvency:
     return course.at(state.year).solvency(state, position.liabilities, position.rules)
 
 
-def _points(before: Solvency, after: Solvency) -> str:
-    return f"{number(100 * ((before.ratio or 0.0) - (after.ratio or 0.0)), 1)} points"
+def _points(before: Solvency, after: Solvency) -> float:
+    """The fall in the ratio, in points of percentage."""
+    return 100 * ((before.ratio or 0.0) - (after.ratio or 0.0))

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import pandas as pd
 
 from orsaflow.core.curve import Curve
-from orsaflow.core.formats import amount, counted
+from orsaflow.core.messages import Aside, BoardNote, Note
 from orsaflow.document.pooling import FEWEST, pooled
 from orsaflow.engine.context import Context
 from orsaflow.subjects.business import Scenario
@@ -103,9 +103,19 @@ def _note_renewal_date(ctx: Context, product: Product, terms: Valuation, curve: 
         gap = -sum(part.best_estimate(curve) for part in sold) * (bound_months / counted_months - 1)
         ctx.note(
             "warning",
-            f"The value of the new business of {product.name} counts about {counted_months:.0f} months of cover, where "
-            f"a sale in mid-year has {bound_months:.0f} bound by the year's end. Its gross expected profit is about "
-            f"{amount(abs(gap))} too {'low' if gap > 0 else 'high'}, and the plan has that amount in another year.",
+            BoardNote(
+                "products.renewal_date",
+                "The plan puts a part of the expected profit on new business in the wrong year for one product: "
+                "{product}.",
+                "The value of the new business of {product} counts about {counted:count} months of cover, where a sale "
+                "in mid-year has {bound:count} bound by the year's end. Its gross expected profit is about "
+                "{gap:amount} too {side}, and the plan has that amount in another year.",
+                product=product.name,
+                counted=counted_months,
+                bound=bound_months,
+                gap=abs(gap),
+                side=Aside("low") if gap > 0 else Aside("high"),
+            ),
             cost=gap,
         )
 
@@ -158,8 +168,16 @@ def _groups(ctx: Context, sizes: Mapping[str, _Size], noun: str, pool_name: str)
     if groups and any(pool):
         ctx.note(
             "info",
-            f"The results by product pool {counted(sum(map(bool, pool)), noun)} as {pool_name!r}. They show at most "
-            f"the {MOST_SHOWN} largest, and no group of under {FEWEST} persons.",
+            Note(
+                "products.pooled",
+                "The results by product pool {pooled:count} {noun}{pooled:|s} as '{pool}'. They show at most the "
+                "{most} largest, and no group of under {fewest} persons.",
+                pooled=sum(map(bool, pool)),
+                noun=noun,
+                pool=pool_name,
+                most=MOST_SHOWN,
+                fewest=FEWEST,
+            ),
         )
     return groups | {None: pool} if pool else groups
 
@@ -173,7 +191,15 @@ def _named_apart(ctx: Context, products: Sequence[Product]) -> list[Product]:
         if not product.is_pool and product.kind is not RowKind.MEDICAL:
             name = free_name(name, _SUFFIXES[product.kind], taken)
         if name != product.name:
-            ctx.note("info", f"The results by product show {product.name!r} as {name!r}, as another row has its name.")
+            ctx.note(
+                "info",
+                Note(
+                    "products.renamed",
+                    "The results by product show '{name}' as '{shown}', as another row has its name.",
+                    name=product.name,
+                    shown=name,
+                ),
+            )
         taken.append(name)
         named.append(replace(product, name=name))
     return named

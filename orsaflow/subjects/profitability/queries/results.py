@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from orsaflow.core.formats import amount, percent
+from orsaflow.core.messages import Aside, BoardNote, Note
 from orsaflow.document.pooling import FEWEST, pooled
 from orsaflow.engine.context import Context
 from orsaflow.subjects.outlook.course import Course
@@ -53,8 +53,16 @@ def _new_business_rows(ctx: Context, products: Sequence[Product], year: Year) ->
     for name, members in _sales_shown(list(sold)).items():
         kind = members[0].kind
         if kind is not RowKind.YEARLY and sum(product.new_contracts for product in members) < FEWEST:
-            what = "medical policies" if kind is RowKind.MEDICAL else "contracts"
-            ctx.note("info", f"The value of new {what} is not shown, as under {FEWEST} began in the last 12 months.")
+            what = Aside("medical policies") if kind is RowKind.MEDICAL else Aside("contracts")
+            ctx.note(
+                "info",
+                Note(
+                    "products.few_sales",
+                    "The value of new {what} is not shown, as under {fewest} began in the last 12 months.",
+                    what=what,
+                    fewest=FEWEST,
+                ),
+            )
             continue
         yield name, year.number, kind.value, *np.sum([sold[product] for product in members], axis=0)
 
@@ -81,8 +89,13 @@ def _note_what_does_not_add_up(ctx: Context, by_product: PlanByProduct, results:
     if max(gaps) > max(_ROUNDING * by_product.projection[0].solvency.scr, 1.0):
         ctx.note(
             "warning",
-            f"The profit or the capital by product misses the projection's by up to {amount(max(gaps))} in a year. "
-            "Do not rely on the results by product within that amount.",
+            BoardNote(
+                "products.unreconciled",
+                "The profit or the capital by product differs from the plan's total by up to {gap:rounded} in a year.",
+                "The profit or the capital by product misses the projection's by up to {gap:amount} in a year. Do not "
+                "rely on the results by product within that amount.",
+                gap=max(gaps),
+            ),
             cost=max(gaps),
         )
 
@@ -99,9 +112,17 @@ def _note_shared_gap(
     if gap > _NOTABLE_GAP * profits > 0:
         ctx.note(
             "warning",
-            f"Valued one by one, the segments' renewals and new business are worth {amount(gap)} "
-            f"{'more' if on_their_own < in_the_plan else 'less'} than in the plan, where small segments borrow the "
-            f"basis of larger ones. That is {percent(gap / profits, 0)} of their profits and losses, and is shared "
-            "between them by size. A segment that plan.new_business names has its own basis in the plan too.",
+            BoardNote(
+                "products.shared_basis",
+                "The plan values small products on the assumptions of larger ones, so the results by product may be "
+                "out by {gap:rounded} in all.",
+                "Valued one by one, the segments' renewals and new business are worth {gap:amount} {side} than in the "
+                "plan, where small segments borrow the basis of larger ones. That is {share:percent.0} of their "
+                "profits and losses, and is shared between them by size. A segment that plan.new_business names has "
+                "its own basis in the plan too.",
+                gap=gap,
+                side=Aside("more") if on_their_own < in_the_plan else Aside("less"),
+                share=gap / profits,
+            ),
             cost=gap,
         )
