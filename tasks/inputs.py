@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, cast
 
 from orsaflow.core.errors import InputError
 from orsaflow.core.messages import Note
+from orsaflow.core.rules import EXTRAPOLATION_SETTINGS
 from orsaflow.engine.context import OUTPUT, Context, GroupedFiles
 from orsaflow.engine.stage import Stage, stage
 from orsaflow.inputs.layouts import layouts
@@ -97,6 +98,8 @@ def _curve_file(study: Study) -> list[Path]:
 @stage(
     "curve",
     "valuation_date",
+    "rules.set",
+    *EXTRAPOLATION_SETTINGS,
     files=_curve_file,
     lacks=lambda study: None if study.curve else "curve (such as curve: 0.025 for a flat rate)",
 )

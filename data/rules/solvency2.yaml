@@ -200,9 +200,11 @@ equity:
   type_2:
     equity_type_2:          [0.49, 1]
     other:                  [0.49, 1]     # Art. 168(3)
+    money_market_fund:      [0.49, 1]     # as any fund that is not looked through
+    bond_fund:              [0.49, 1]
     strategic_equity:       [0.22, 0]
-    infrastructure_project: [0.30, 0.77]  # unconfirmed
-    infrastructure_company: [0.36, 0.92]  # unconfirmed
+    infrastructure_project: [0.30, 0.77]  # Art. 169(3)
+    infrastructure_company: [0.36, 0.92]  # Art. 169(4)
   correlation: 0.75
   adjustment_limit: 0.10
 
@@ -234,6 +236,7 @@ spread:
     - [[0, 0.025], [0.125, 0.015], [0.200, 0.010], [0.250, 0.010], [0.300, 0.005]]
     - [[0, 0.045], [0.225, 0.025], [0.350, 0.018], [0.440, 0.005], [0.465, 0.005]]
     - [[0, 0.045], [0.225, 0.025], [0.350, 0.018], [0.440, 0.005], [0.465, 0.005]]
+  unlisted_region_step: 2  # of other_states, whatever the rating: Art. 180(3a)
   unrated_bank_step: 3.814814814814815  # 22/27 of the way from step 3 to step 4: Art. 180(4) and (8)
 
 concentration:
@@ -242,6 +245,7 @@ concentration:
   factors:             [0.12, 0.12, 0.21, 0.27, 0.73, 0.73, 0.73]
   covered_thresholds:  [0.15, 0.15, 0.03, 0.015, 0.015, 0.015, 0.015]
   other_state_factors: [0, 0, 0.12, 0.21, 0.27, 0.73, 0.73]
+  unlisted_region_step: 2  # of other_state_factors: Art. 187(4a), unconfirmed
   property_threshold: 0.10
   property_factor: 0.12
   unrated_step: 5
@@ -250,7 +254,7 @@ concentration:
 currency:
   article: Art. 188, and Implementing Regulation (EU) 2015/2017
   shock: 0.25
-  pegged_to_euro: {DKK: 0.0039, BGN: 0.0181, XOF: 0.0218, XAF: 0.0196, KMF: 0.02}  # later changes are unconfirmed
+  pegged_to_euro: {DKK: 0.0039, BGN: 0.0181, XOF: 0.0218, XAF: 0.0196, KMF: 0.02}
 
 default:
   article: Art. 189 to 202
@@ -262,4 +266,7 @@ default:
   correlation: 0.75                                                      # Art. 189
   reinsurance_loss: 0.5                                                  # Art. 192(2)
   mitigation_share: 0.5
-  collateral_share: 0.5                                                  # Art. 197(7); unconfirmed
+  collateral_share: 0.5                                                  # Art. 197(7)
+  # The same two, where 60% or more of the reinsurer's assets are pledged
+  encumbered_reinsurance_loss: 0.9
+  encumbered_collateral_share: 0.18

@@ -32,14 +32,19 @@ equity:
 default:
   article: Art. 189 to 202 as amended
   type_2: {defaulted_loan: 1}
+  encumbered_collateral_share: 0.9
 
-# The form of the rise, r (1 + relative) + absolute, is unconfirmed: see the setting rules.interest_rise_2027.
+# A rate r rises to r (1 + relative) + absolute, and falls to r (1 - relative) - absolute.
 interest:
   article: Art. 43a, 46, 166 and 167 as amended
   least_rise: 0
   shocks_negative_rates: true
   floor: {7: -0.0125, 20: -0.00893}
-  extrapolation: {first_smoothing_point: 20, convergence: 0.11, ultimate_rate_shock: 0.0015}
+  extrapolation:
+    weights: {20: 0.33, 25: 0.12, 30: 0.48, 40: 0.04, 50: 0.03}  # the euro's in EIOPA's workbook of 19 May 2026
+    convergence: 0.11
+    phased_convergence: {2027: 0.20, 2028: 0.182, 2029: 0.164, 2030: 0.146, 2031: 0.128}  # Art. 46a
+    ultimate_rate_shock: 0.0015
   up:
     relative: {
       1: 0.61, 2: 0.53, 3: 0.49, 4: 0.46, 5: 0.45, 6: 0.41, 7: 0.37, 8: 0.34, 9: 0.32,

@@ -1,6 +1,8 @@
 {%- macro money(millions) %}{{ (millions * 1e6 * scale) | round | int }}{% endmacro -%}
 # The risk-free curve: a flat annual rate, a maturity/rate file or EIOPA's workbook.
 curve: 0.0225
+# From 2027 the insurer states its volatility adjustment, and the run checks it against EIOPA's spread:
+# curve: {rate: 0.0225, volatility_adjustment: 0.0021, risk_corrected_spread: 0.004}
 
 # Total assets and the market and default charges are computed from inputs.assets. A figure given here would win.
 position:

@@ -26,11 +26,20 @@ class RateShock(Frozen):
 
 
 class Extrapolation(Frozen):
-    """The curve beyond its first smoothing point; the figures are the euro's."""
+    """The curve beyond its first smoothing point; the figures are the euro's.
 
-    first_smoothing_point: int
+    The last liquid forward rate has `weights` by maturity from that point on. `phased_convergence` is by year.
+    """
+
+    weights: dict[int, float]
     convergence: float
+    phased_convergence: dict[int, float]
     ultimate_rate_shock: float
+
+    @property
+    def first_smoothing_point(self) -> int:
+        """The last maturity that is not extrapolated."""
+        return min(self.weights)
 
 
 class Interest(Cited):
@@ -72,6 +81,7 @@ class Spread(Cited):
     bonds: tuple[Bands, ...]
     covered: tuple[Bands, ...]
     other_states: tuple[Bands, ...]
+    unlisted_region_step: int
     unrated_bank_step: float
 
 
@@ -82,6 +92,7 @@ class Concentration(Cited):
     factors: tuple[float, ...]
     covered_thresholds: tuple[float, ...]
     other_state_factors: tuple[float, ...]
+    unlisted_region_step: int
     property_threshold: float
     property_factor: float
     unrated_step: int
@@ -107,3 +118,5 @@ class Default(Cited):
     reinsurance_loss: float
     mitigation_share: float
     collateral_share: float
+    encumbered_reinsurance_loss: float
+    encumbered_collateral_share: float

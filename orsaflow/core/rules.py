@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from datetime import date
 from functools import cache
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from orsaflow.core.market_rules import (
     Cited,
@@ -12,15 +12,16 @@ from orsaflow.core.market_rules import (
     Currency,
     Default,
     Equity,
+    Extrapolation,
     Frozen,
     Interest,
     Property,
     Spread,
 )
 from orsaflow.core.resources import documents
+from orsaflow.core.settings import Rules
 
-if TYPE_CHECKING:
-    from orsaflow.core.settings import Rules
+EXTRAPOLATION_SETTINGS = ("rules.first_smoothing_point", "rules.forward_weights", "rules.phasing_in")
 
 
 class Correlation(Cited):
@@ -238,3 +239,39 @@ def rule_set(day: date, choice: Rules | None = None) -> RuleSet:
     if choice is not None and choice.set != "by_date":
         return sets[choice.set]
     return next((rules for rules in reversed(sets.values()) if rules.applies_from <= day), sets["current"])
+
+
+def chosen_rules(day: date, choice: Rules, name: str | None = None) -> RuleSet:
+    """The rules of a day, or a named set, with the study's choices for the extrapolation.
+
+    Whatever shocks or extrapolates a curve needs these, and its stage must declare EXTRAPOLATION_SETTINGS.
+    """
+    weights = tuple(choice.forward_weights.items())
+    phased_year = day.year if choice.phasing_in else None
+    return _with_choices(name or rule_set(day, choice).name, choice.first_smoothing_point, weights, phased_year)
+
+
+def extrapolation_for(day: date, choice: Rules) -> Extrapolation:
+    """That of the 2027 rules with the study's choices, even before they apply."""
+    extrapolation = chosen_rules(day, choice, "2027").interest.extrapolation
+    assert extrapolation is not None
+    return extrapolation
+
+
+@cache
+def _with_choices(name: str, point: int | None, weights: tuple[tuple[int, float], ...], year: int | None) -> RuleSet:
+    rules = rule_sets()[name]
+    law = rules.interest.extrapolation
+    if law is None:
+        return rules
+    changes: dict[str, Any] = {}
+    if weights:
+        changes["weights"] = dict(weights)
+    elif point not in (None, law.first_smoothing_point):
+        changes["weights"] = {point: 1.0}
+    if year is not None:
+        changes["convergence"] = law.phased_convergence.get(max(year, rules.applies_from.year), law.convergence)
+    if not changes:
+        return rules
+    interest = rules.interest.model_copy(update={"extrapolation": law.model_copy(update=changes)})
+    return rules.model_copy(update={"interest": interest})

@@ -36,14 +36,19 @@ def reinsurer(
     mitigation: float,
     rules: RuleSet,
     collateral: float = 0.0,
+    encumbered: bool = False,
+    segregated: bool = False,
 ) -> Counterparty:
     """A reinsurer, whose default loses max(0, 0.5 (recoverables + 0.5 RM) - 0.5 collateral) (Art. 192(2)).
 
-    RM, the `mitigation`, is the underwriting capital without its treaties less that with them.
+    RM, the `mitigation`, is the underwriting capital without its treaties less that with them. The two factors
+    differ if it is `encumbered`, with 60% of its assets pledged. Collateral that is `segregated` counts in full.
     """
     law = rules.default
     exposure = recoverables + law.mitigation_share * max(mitigation, 0.0)
-    loss = max(law.reinsurance_loss * exposure - law.collateral_share * collateral, 0.0)
+    share_lost = law.encumbered_reinsurance_loss if encumbered else law.reinsurance_loss
+    collateral_share = law.encumbered_collateral_share if encumbered else law.collateral_share
+    loss = max(share_lost * exposure - (1.0 if segregated else collateral_share) * collateral, 0.0)
     return Counterparty(name, loss, probability(credit_step, rules))
 
 

@@ -16,9 +16,10 @@ from orsaflow.subjects.assets import market
 from orsaflow.subjects.assets.ageing import a_year_on
 from orsaflow.subjects.assets.bonds import DUE, Flows, forward
 from orsaflow.subjects.assets.default import Counterparty, default_charge, probability
-from orsaflow.subjects.assets.kinds import GOVERNMENT, KINDS, in_sector, of_family, traded_kinds
+from orsaflow.subjects.assets.kinds import GOVERNMENT, KINDS, traded_kinds
 from orsaflow.subjects.assets.lines import CODE, NAMELESS, Lines
 from orsaflow.subjects.assets.reinvestment import Mandate
+from orsaflow.subjects.assets.sectors import in_sector
 from orsaflow.subjects.assets.settings import Assets
 from orsaflow.subjects.assets.shocks import Moves
 from orsaflow.subjects.rates.interest import shocked_rates
@@ -68,22 +69,22 @@ class Portfolio:
         """Each line's value on other curves, at its own spread."""
         return self.lines.value * self._flows.prices(rates, self.lines.spread) / self._prices
 
-    def interest_losses(self, rules: RuleSet, up: bool, unsigned: bool = False) -> Array:
+    def interest_losses(self, rules: RuleSet, up: bool) -> Array:
         """Each line's loss when every currency's curve takes a shock of the standard formula."""
         law = rules.interest.model_dump_json()
-        shocked = [_shocked(row.tobytes(), law, up, unsigned) for row in self.rates]
+        shocked = [_shocked(row.tobytes(), law, up) for row in self.rates]
         return self.lines.value - self.values_on(np.array(shocked))
 
-    def charges(self, rules: RuleSet, symmetric_adjustment: float = 0.0, unsigned: bool = False) -> dict[str, float]:
+    def charges(self, rules: RuleSet, symmetric_adjustment: float = 0.0) -> dict[str, float]:
         """The market sub-modules. `interest_up` and `interest_down` are signed losses on the assets alone."""
         lines = self.lines
         return {
-            "interest_up": float(self.interest_losses(rules, True, unsigned).sum()),
+            "interest_up": float(self.interest_losses(rules, True).sum()),
             "interest_down": float(self.interest_losses(rules, False).sum()),
             "equity": market.equity(lines, rules.equity, symmetric_adjustment),
             "property": rules.property.fall * float(lines.long @ lines.are("property")),
             "spread": float(market.spread_losses(lines, rules).sum()),
-            "concentration": float(np.linalg.norm(market.concentrations(lines, rules).charge)),
+            "concentration": market.concentration(lines, rules),
             "currency": float(np.abs(market.currency_losses(lines, self.currencies, rules.currency)).sum()),
         }
 
@@ -110,10 +111,10 @@ class Portfolio:
     def risks(self) -> frozenset[str]:
         """The risks of a scenario to which it responds."""
         lines = self.lines
-        credit = lines.debt & ~lines.are("government_bond")
+        credit = lines.debt & ~lines.exempt
         exposed = {
             "rates": lines.debt,
-            "equity": lines.are(*of_family("equity")),
+            "equity": lines.as_equity,
             "property": lines.are("property"),
             "spread": credit,
             "downgrade": (credit | lines.are("cash")) & (lines.step < market.WORST),
@@ -220,7 +221,7 @@ class Portfolio:
         lines = self.lines
         by_step = np.interp(lines.step + lines.downgrade_steps, [1, 2, 3, 4], [0, 0.5, 0.5, 1])
         ours = np.array([kind.haircut for kind in KINDS.values()])[lines.kind]
-        ours = np.maximum(ours, by_step * (lines.debt & ~lines.are("government_bond")))
+        ours = np.maximum(ours, by_step * (lines.debt & ~lines.exempt))
         stated = np.array([chosen.get(kind, np.nan) for kind in KINDS])[lines.kind]
         return np.where(np.isnan(stated), ours, stated)
 
@@ -239,6 +240,6 @@ def at_own_spreads(lines: Lines, rates: Array) -> Lines:
 
 
 @lru_cache(maxsize=4096)
-def _shocked(rates: bytes, rules: str, up: bool, unsigned: bool) -> Array:
+def _shocked(rates: bytes, rules: str, up: bool) -> Array:
     """A curve after a shock. Most scenarios leave rates alone, so the same curves come again and again."""
-    return shocked_rates(Curve(MATURITIES, np.frombuffer(rates)), Interest.model_validate_json(rules), up, unsigned)
+    return shocked_rates(Curve(MATURITIES, np.frombuffer(rates)), Interest.model_validate_json(rules), up)

@@ -11,7 +11,7 @@ from orsaflow.core.curve import MATURITIES, Curve
 from orsaflow.core.rules import RuleSet
 from orsaflow.subjects.business import Scenario
 from orsaflow.subjects.outlook.trades import after_trade, trades_of
-from orsaflow.subjects.rates.interest import extrapolated
+from orsaflow.subjects.rates.extrapolation import extrapolated, phased_in
 from orsaflow.subjects.solvency.insurer import Insurer
 from orsaflow.subjects.solvency.position import Cover, Liabilities, Solvency, State
 from orsaflow.subjects.solvency.reinsurance import settlement
@@ -33,7 +33,7 @@ class Course:
     profits: tuple[float, ...] = ()
     horizon: int = 0
     unsupported: float = 0.0
-    _on_curves: dict[tuple[float, int | None], Insurer] = field(default_factory=dict, init=False, repr=False)
+    _on_curves: dict[tuple[float | None, ...], Insurer] = field(default_factory=dict, init=False, repr=False)
 
     def with_profits(self, profits: Sequence[float], horizon: int | None = None) -> Course:
         """With the plan's profits. The horizon is all their years, unless another is given."""
@@ -57,14 +57,18 @@ class Course:
         """The insurer on a curve whose forward rates are the market's from that anniversary on."""
         insurer, rules = self.insurer, rules or self.insurer.rules(year)
         shift, since = self.level("rates", year) - self.level("rates", 0), self._extrapolated_since(year, rules)
-        if (shift, since) not in self._on_curves:
+        today, then = insurer.rules(0).interest.extrapolation, rules.interest.extrapolation
+        key = shift, since, then.convergence if then and insurer.rule_choice.phasing_in else None
+        if key not in self._on_curves:
             curve, basic = insurer.curve.shifted(shift), insurer.basic_curve.shifted(shift)
             if since is not None:
                 curve, basic = _extrapolated_from(since, curve, basic, rules)
+            else:
+                curve, basic = phased_in(curve, today, then), phased_in(basic, today, then)
             same = np.allclose(basic.spot(MATURITIES), insurer.basic_curve.spot(MATURITIES), rtol=0, atol=1e-13)
             moved = insurer if same else replace(insurer.on_curve(curve, basic, year), unstressed=insurer.base)
-            self._on_curves[shift, since] = moved
-        return self._on_curves[shift, since]
+            self._on_curves[key] = moved
+        return self._on_curves[key]
 
     def _extrapolated_since(self, year: int, rules: RuleSet) -> int | None:
         """When the curve took these rules' extrapolation, if the study's curve is from before they applied."""

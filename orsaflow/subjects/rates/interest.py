@@ -6,62 +6,58 @@ import numpy as np
 
 from orsaflow.core.curve import MATURITIES, Array, Curve
 from orsaflow.core.market_rules import Extrapolation, Interest
-
-# The law's last liquid forward rate needs market quotes. The curve's forward rate over its last years stands for it.
-_LIQUID_YEARS = 5
+from orsaflow.subjects.rates.extrapolation import extrapolate, implied_market, last_liquid_forward, ultimate_forward
 
 
-def shocked_rates(basic: Curve, rules: Interest, up: bool, unsigned: bool = False) -> Array:
-    """The basic curve's spot rates at MATURITIES after a shock. `unsigned` scales a rise by |r| instead of r."""
-    rates = basic.spot(MATURITIES)
-    shock = rules.up if up else rules.down
-    relative, absolute = _by_maturity(shock.relative), _by_maturity(shock.absolute)
-    if up:
-        shocked = rates + np.maximum(relative * (abs(rates) if unsigned else rates) + absolute, rules.least_rise)
-    else:
-        shocked = rates * (1 - relative) - absolute
-        if rules.floor:
-            shocked = np.maximum(shocked, np.minimum(_by_maturity(rules.floor), rates))
-        if not rules.shocks_negative_rates:
-            shocked = np.where(rates < 0, rates, shocked)
-    if rules.extrapolation is None:
-        return shocked
-    # Only the change in the extrapolation is applied, so that a curve built in another way does not jump.
-    ultimate = _last_forward(basic)
-    moved = ultimate + rules.extrapolation.ultimate_rate_shock * (1 if up else -1)
-    return rates + extrapolate(shocked, moved, rules.extrapolation) - extrapolate(rates, ultimate, rules.extrapolation)
+def shocked_rates(basic: Curve, rules: Interest, up: bool) -> Array:
+    """The basic curve's spot rates at MATURITIES after a shock."""
+    return _floored(_before_floor(basic.spot(MATURITIES), rules, up), rules, up)
 
 
-def extrapolate(rates: Array, ultimate_forward: float, rules: Extrapolation) -> Array:
-    """Spot rates at MATURITIES, with those beyond the first smoothing point rebuilt as in Art. 46 from 2027.
+def shocked_curve(curve: Curve, basic: Curve, rules: Interest, up: bool) -> Curve:
+    """The curve in use after a shock to the basic curve. Any volatility adjustment stays as it is.
 
-    The forward rate over the next h years is ln(1 + UFR) + (LLFR - ln(1 + UFR)) (1 - exp(-a h)) / (a h).
+    It is an addition to the spot rates until 2027, and from then on to the continuous forward rates.
     """
-    point = rules.first_smoothing_point
-    force = np.concatenate([[0.0], MATURITIES * np.log1p(rates)])
-    span = min(_LIQUID_YEARS, point)
-    last_liquid, ultimate = (force[point] - force[point - span]) / span, np.log1p(ultimate_forward)
-    h = MATURITIES[point:] - point
-    forward = ultimate - (last_liquid - ultimate) * np.expm1(-rules.convergence * h) / (rules.convergence * h)
-    return np.concatenate([rates[:point], np.expm1((force[point] + h * forward) / (point + h))])
+    in_use = curve.spot(MATURITIES)
+    rates = basic.spot(MATURITIES)
+    shocked = _before_floor(rates, rules, up)
+    adjustment = in_use - rates
+    if rules.extrapolation:
+        adjustment *= (1 + shocked) / (1 + rates)
+    return Curve(MATURITIES, _floored(shocked + adjustment, rules, up))
 
 
-def extrapolated(basic: Curve, rules: Interest, ultimate: float | None = None) -> Curve:
-    """A curve as these rules extrapolate it, towards its own last forward rate unless an `ultimate` one is given."""
+def _before_floor(rates: Array, rules: Interest, up: bool) -> Array:
     if rules.extrapolation is None:
-        return basic
-    ultimate = _last_forward(basic) if ultimate is None else ultimate
-    return Curve(MATURITIES, extrapolate(basic.spot(MATURITIES), ultimate, rules.extrapolation))
+        return _shocked(rates, rules, up)
+    return _extrapolated_again(rates, rules, rules.extrapolation, up)
 
 
-def shocked_curve(curve: Curve, basic: Curve, rules: Interest, up: bool, unsigned: bool = False) -> Curve:
-    """The curve in use after a shock to the basic curve; any volatility adjustment stays as it is."""
-    change = shocked_rates(basic, rules, up, unsigned) - basic.spot(MATURITIES)
-    return Curve(MATURITIES, curve.spot(MATURITIES) + change)
+def _shocked(rates: Array, rules: Interest, up: bool) -> Array:
+    shock = rules.up if up else rules.down
+    change = _by_maturity(shock.relative) * rates + _by_maturity(shock.absolute)
+    if up:
+        return rates + (np.maximum(change, rules.least_rise) if rules.least_rise else change)
+    return rates - (change if rules.shocks_negative_rates else np.where(rates < 0, 0.0, change))
 
 
-def _last_forward(curve: Curve) -> float:
-    return float(curve.forward(MATURITIES[-2]).rates[0])
+def _extrapolated_again(rates: Array, rules: Interest, extrapolation: Extrapolation, up: bool) -> Array:
+    """The market's rates take the shock, and give a new last liquid forward rate. The ultimate one moves too.
+
+    Only the change in the extrapolation is applied, so that a curve built in another way does not jump.
+    """
+    market = implied_market(rates, extrapolation)
+    shocked = _shocked(market, rules, up)
+    ultimate = ultimate_forward(rates)
+    shocked_ultimate = float(np.log(np.exp(ultimate) + extrapolation.ultimate_rate_shock * (1 if up else -1)))
+    before = extrapolate(market, last_liquid_forward(market, extrapolation), ultimate, extrapolation)
+    after = extrapolate(shocked, last_liquid_forward(shocked, extrapolation), shocked_ultimate, extrapolation)
+    return rates + after - before
+
+
+def _floored(rates: Array, rules: Interest, up: bool) -> Array:
+    return rates if up or rules.floor is None else np.maximum(rates, _by_maturity(rules.floor))
 
 
 def _by_maturity(table: Mapping[int, float]) -> Array:

@@ -13,6 +13,8 @@ import numpy as np
 
 from orsaflow.core.curve import MATURITIES, Curve
 from orsaflow.core.errors import InputError
+from orsaflow.core.messages import Aside, Note
+from orsaflow.core.rules import extrapolation_for, rule_set, rule_sets
 from orsaflow.core.settings import LARGEST_RATE
 from orsaflow.engine.context import Context
 from orsaflow.inputs.layouts import Column, Layout
@@ -23,6 +25,7 @@ from orsaflow.inputs.reading.words import fold
 from orsaflow.inputs.reading.workbooks import is_workbook, opened
 from orsaflow.inputs.sources import Source
 from orsaflow.subjects.rates.settings import RiskFreeCurve
+from orsaflow.subjects.rates.volatility import BASIS_POINT, with_adjustment
 
 LAYOUT = Layout(
     "curve",
@@ -64,36 +67,89 @@ class Published:
 
 def read_curves(ctx: Context) -> tuple[Curve, Curve]:
     """The curve to use, and the same without a volatility adjustment."""
-    setting = ctx.study.curve
+    setting, today = ctx.study.curve, ctx.study.valuation_date
     assert setting is not None
+    if setting.volatility_adjustment is True and today >= rule_sets()["2027"].applies_from:
+        raise InputError(
+            "curve.volatility_adjustment: from 30 January 2027 each insurer has its own, and EIOPA publishes none. "
+            "State it, as in volatility_adjustment: 0.0021. To find it, set it to 0 and give EIOPA's "
+            "curve.risk_corrected_spread: the run then computes it from the holdings and the best estimate."
+        )
+    used, basic = _read(ctx, setting)
+    if setting.volatility_adjustment is True or not setting.volatility_adjustment:
+        return used, basic
+    return _with_stated_adjustment(ctx, basic, setting.volatility_adjustment), basic
+
+
+def _with_stated_adjustment(ctx: Context, basic: Curve, adjustment: float) -> Curve:
+    today, choice = ctx.study.valuation_date, ctx.study.rules
+    rules = extrapolation_for(today, choice)
+    ctx.note(
+        "info",
+        Note(
+            "rates.stated_volatility_adjustment",
+            "The study states a volatility adjustment of {size:count} basis points. It is added to the curve in full "
+            "up to {point} years, and fades beyond.",
+            size=adjustment / BASIS_POINT,
+            point=rules.first_smoothing_point,
+        ),
+    )
+    if rule_set(today, choice).interest.extrapolation is None:
+        # Smith and Wilson's method starts from the last liquid point, with the whole adjustment in its forward rate.
+        rules = rules.model_copy(update={"weights": {rules.first_smoothing_point: 1.0}})
+    return with_adjustment(basic, adjustment, rules)
+
+
+def _read(ctx: Context, setting: RiskFreeCurve) -> tuple[Curve, Curve]:
+    """The curve with any adjustment that EIOPA publishes, and the basic one."""
     if setting.rate is not None:
         return Curve.flat(setting.rate), Curve.flat(setting.rate)
-    (path,), today = ctx.files, ctx.study.valuation_date
-    workbook = eiopa_workbook(path, ctx.scratch)
-    if workbook is None:
-        if setting.volatility_adjustment or setting.country:
-            raise InputError(
-                f"{path.name} is not EIOPA's workbook of term structures. Name that workbook in curve.file, or remove "
-                "curve.country and curve.volatility_adjustment."
-            )
-        table = read_table(ctx, path, setting)
-        if (last := table.maturities[-1]) < MATURITIES[-1]:
-            forward = table.forward(last).rates[0]
-            ctx.note(
-                "fallback", f"The curve ends at {last:g} years. Its last forward rate, {forward:.2%}, holds after."
-            )
-        return table, table
+    (path,) = ctx.files
+    if workbook := eiopa_workbook(path, ctx.scratch):
+        return _read_published(ctx, workbook, path.name, setting)
+    if setting.volatility_adjustment is True or setting.country:
+        raise InputError(
+            f"{path.name} is not EIOPA's workbook of term structures. Name that workbook in curve.file, or remove "
+            "curve.country, and remove curve.volatility_adjustment or state it, as 0.0021."
+        )
+    table = read_table(ctx, path, setting)
+    if (last := table.maturities[-1]) < MATURITIES[-1]:
+        ctx.note(
+            "fallback",
+            Note(
+                "rates.short_curve",
+                "The curve ends at {years} years. Its last forward rate, {forward:percent.2}, holds after.",
+                years=f"{last:g}",
+                forward=table.forward(last).rates[0],
+            ),
+        )
+    return table, table
 
+
+def _read_published(ctx: Context, workbook: Path, name: str, setting: RiskFreeCurve) -> tuple[Curve, Curve]:
+    today = ctx.study.valuation_date
+    is_adjusted = setting.volatility_adjustment is True
     basic = read_eiopa(workbook, setting.country or "Euro")
-    used = read_eiopa(workbook, basic.country, volatility_adjustment=True) if setting.volatility_adjustment else basic
+    used = read_eiopa(workbook, basic.country, volatility_adjustment=True) if is_adjusted else basic
     for day in sorted({basic.day, used.day} - {today}):
-        problem = f"{path.name} holds the curves of {day}, and the valuation date is {today}."
+        problem = Aside(
+            "{file} holds the curves of {day:iso}, and the valuation date is {today:iso}.",
+            file=name,
+            day=day,
+            today=today,
+        )
         if not setting.allow_other_date:
             raise InputError(f"{problem} Use that date's workbook, or set curve.allow_other_date to true.")
-        ctx.note("warning", f"{problem} The study allows that.")
-    adjustment = "with" if setting.volatility_adjustment else "without"
+        ctx.note("warning", Note("rates.other_date", "{problem} The study allows that.", problem=problem))
     ctx.note(
-        "info", f"The curve is EIOPA's for {basic.country} at {basic.day}, {adjustment} the volatility adjustment."
+        "info",
+        Note(
+            "rates.published_curve",
+            "The curve is EIOPA's for {country} at {day:iso}, {adjusted} the volatility adjustment.",
+            country=basic.country,
+            day=basic.day,
+            adjusted=Aside("with") if is_adjusted else Aside("without"),
+        ),
     )
     return used.curve, basic.curve
 
@@ -148,7 +204,15 @@ def read_table(ctx: Context, path: Path, setting: RiskFreeCurve) -> Curve:
     for level, message in rows.attrs["notes"]:
         ctx.note(level, message)
     if (today := rows["maturity"] == 0).any() and not today.all():
-        ctx.note("info", f"{path.name}: line {rows['line'][today].iloc[0]} is skipped, as maturity 0 needs no rate.")
+        ctx.note(
+            "info",
+            Note(
+                "rates.maturity_zero",
+                "{file}: line {line} is skipped, as maturity 0 needs no rate.",
+                file=path.name,
+                line=rows["line"][today].iloc[0],
+            ),
+        )
         rows = rows[~today]
     if rows.empty:
         raise InputError(f"{path.name}: it has no rows. Give a maturity and a rate on each line.")

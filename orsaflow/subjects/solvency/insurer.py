@@ -12,7 +12,7 @@ import numpy as np
 
 from orsaflow.core.curve import Array, Curve
 from orsaflow.core.errors import InputError
-from orsaflow.core.rules import RuleSet, rule_set
+from orsaflow.core.rules import RuleSet, chosen_rules
 from orsaflow.subjects.assets.default import default_charge, probability
 from orsaflow.subjects.business import added
 from orsaflow.subjects.cash_flows import CashFlowKind
@@ -164,9 +164,9 @@ class Insurer:
         leap_day = (self.day.month, self.day.day) == (2, 29) and year > 0
         return self.day.replace(year=self.day.year + year, day=self.day.day - leap_day)
 
-    def rules(self, year: int) -> RuleSet:
-        """The rules that apply on that anniversary."""
-        return rule_set(self.anniversary(year), self.rule_choice)
+    def rules(self, year: int, name: str | None = None) -> RuleSet:
+        """The rules that apply on that anniversary, or a named set as it would."""
+        return chosen_rules(self.anniversary(year), self.rule_choice, name)
 
     def absolute_mcr(self, rules: RuleSet) -> float:
         """The study's floor, or else the Directive's."""
@@ -205,6 +205,8 @@ class Insurer:
                 chance=probability(treaty.credit_step, rules, state.downgrade_steps.get(name, 0.0)),
                 collateral=treaty.collateral * (1 - state.failed.get(name, 0.0)),
                 debts=self.reinsurance_debtors.get(name, 0.0) * (1 - state.failed.get(name, 0.0)),
+                encumbered=treaty.encumbered,
+                segregated=treaty.collateral_segregated,
             )
             for name, treaty in terms.items()
         }
@@ -215,7 +217,7 @@ class Insurer:
     def interest_losses(self, payments: Array, year: int, rules: RuleSet) -> dict[str, float]:
         """The rise in the value of some payments from a year on, under each shock to the curve of that year."""
         curves = self.curve.forward(year), self.basic_curve.forward(year)
-        return market.interest_losses(payments, *curves, rules, self.rule_choice.interest_rise_2027 == "unsigned")
+        return market.interest_losses(payments, *curves, rules)
 
     def interest_by_duration(self) -> float:
         """Today's interest charge if all assets were one payment, at the duration that the study supplies."""
@@ -233,8 +235,7 @@ class Insurer:
         """Their signed losses. Interest risk is on assets less liabilities (Art. 165)."""
         if state.portfolio is None:
             return {}
-        unsigned = self.rule_choice.interest_rise_2027 == "unsigned"
-        charges = state.portfolio.charges(rules, self.settings.symmetric_adjustment or 0.0, unsigned)
+        charges = state.portfolio.charges(rules, self.settings.symmetric_adjustment or 0.0)
         return added([charges, self.interest_losses(net.payments, state.year, rules)])
 
     @staticmethod

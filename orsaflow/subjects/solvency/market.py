@@ -15,11 +15,11 @@ if TYPE_CHECKING:
     from orsaflow.subjects.solvency.settings import Position
 
 
-def interest_losses(payments: Array, curve: Curve, basic: Curve, rules: RuleSet, unsigned: bool) -> dict[str, float]:
+def interest_losses(payments: Array, curve: Curve, basic: Curve, rules: RuleSet) -> dict[str, float]:
     """The rise in the value of payments at TIMES when rates take each shock of Art. 166 and 167."""
     due = payments != 0
     times, amounts = TIMES[: len(payments)][due], payments[due]
-    shocked = (shocked_curve(curve, basic, rules.interest, up, unsigned) for up in (True, False))
+    shocked = (shocked_curve(curve, basic, rules.interest, up) for up in (True, False))
     value = amounts @ curve.discount(times)
     return {name: float(amounts @ on.discount(times) - value) for name, on in zip(INTEREST, shocked, strict=True)}
 

@@ -29,10 +29,13 @@ class Reinsurer(NamedTuple):
     chance: float
     collateral: float
     debts: float = 0.0
+    encumbered: bool = False
+    segregated: bool = False
 
     def exposure(self, recoverable: float, mitigation: float, rules: RuleSet) -> Counterparty:
         """As the default charge sees it."""
-        party = reinsurer(self.name, None, recoverable + self.debts, mitigation, rules, self.collateral)
+        owed = recoverable + self.debts
+        party = reinsurer(self.name, None, owed, mitigation, rules, self.collateral, self.encumbered, self.segregated)
         return party._replace(probability=self.chance)
 
 

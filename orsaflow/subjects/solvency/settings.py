@@ -251,6 +251,11 @@ class Treaty(Settings):
     """The reinsurer's credit quality step; unrated if empty."""
     collateral: Amount = 0
     """Risk-adjusted value of what the reinsurer has pledged."""
+    collateral_segregated: bool = False
+    """Whether the insurer's share of an insolvent reinsurer's estate would ignore that collateral, which then counts in
+    full for default risk (Art. 197(7))."""
+    encumbered: bool = False
+    """Whether 60% or more of the reinsurer's assets are pledged, so that its default loses 90% and not 50%."""
 
     @model_validator(mode="after")
     def _terms_of_its_kind(self) -> Self:

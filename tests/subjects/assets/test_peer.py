@@ -79,8 +79,10 @@ def test_default_of_random_banks_in_every_branch(rules):
         assert type_1(ours, rules) == pytest.approx(theirs(rules, "default_type1", rows))
 
 
-def test_a_reinsurers_loss_given_default(rules):
-    options = {"counterparty_is_insurer": True, "collateral_ignored_in_estate_share": False}
-    options |= {"qualification_reference": "test", "encumbered_asset_fraction": 0.1}
+@pytest.mark.parametrize("encumbered", [False, True])
+@pytest.mark.parametrize("segregated", [False, True])
+def test_a_reinsurers_loss_given_default(rules, encumbered, segregated):
+    options = {"counterparty_is_insurer": True, "collateral_ignored_in_estate_share": segregated}
+    options |= {"qualification_reference": "test", "encumbered_asset_fraction": 0.7 if encumbered else 0.1}
     loss = theirs(rules, "default_reinsurance_lgd", 900, 400, 150, **options)
-    assert reinsurer("Re", 2, 900, 400, rules, collateral=150).loss_given_default == pytest.approx(loss)
+    assert reinsurer("Re", 2, 900, 400, rules, 150, encumbered, segregated).loss_given_default == pytest.approx(loss)

@@ -5,10 +5,10 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from orsaflow.core.curve import Curve
+from orsaflow.core.curve import MATURITIES, Curve
 from orsaflow.subjects.assets.lines import CODE
 from orsaflow.subjects.business import Change, Scenario
-from orsaflow.subjects.rates.interest import extrapolated
+from orsaflow.subjects.rates.extrapolation import extrapolated
 
 from asset_cases import CURRENT, FROM_2027, REFERENCE, RISING, all_charges, duration_at_par, held, random_holdings
 
@@ -176,7 +176,8 @@ def test_a_trade_adds_exactly_its_cash_after_any_scenario(seed, share, equity, s
 
 def test_the_2027_extrapolation_moves_only_what_lies_beyond_twenty_years():
     assert extrapolated(RISING, CURRENT.interest) is RISING
-    new = extrapolated(FLAT, FROM_2027.interest, ultimate=0.04)
+    force = np.log(1.03) * np.minimum(MATURITIES, 20) + np.log(1.04) * np.maximum(MATURITIES - 20, 0)
+    new = extrapolated(Curve(MATURITIES, np.expm1(force / MATURITIES)), FROM_2027.interest)
     forward = np.log(1.04) + np.log(1.03 / 1.04) * (1 - np.exp(-1.1)) / 1.1
     assert new.rates[:20] == pytest.approx(0.03)
     assert new.rates[29] == pytest.approx(np.exp((20 * np.log(1.03) + 10 * forward) / 30) - 1)

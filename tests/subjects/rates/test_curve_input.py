@@ -161,3 +161,31 @@ def test_a_bad_setting_is_refused(tmp_path, curve, message):
     for name in ("a.csv", "b.csv"):
         (tmp_path / name).write_text("maturity,rate\n1,0.02\n")
     assert message in refusal(tmp_path, curve)
+
+
+def test_a_stated_adjustment_is_added_to_any_curve_and_fades_beyond_the_smoothing_point(tmp_path):
+    ran = run(tmp_path, {"rate": 0.02, "volatility_adjustment": 0.003}, valuation_date="2027-03-31")
+    beyond = 0.33 * (1 - 2.718281828**-1.1) / 0.11
+    assert set(rates(ran, "basic_curve").values()) == {0.02}
+    assert rates(ran)[20] == pytest.approx(1.02 * 1.003 - 1)
+    assert rates(ran)[30] == pytest.approx(1.02 * 1.003 ** ((20 + beyond) / 30) - 1)
+    assert "a volatility adjustment of 30 basis points" in ran.notes()
+
+
+@pytest.mark.real
+def test_before_2027_a_stated_adjustment_is_close_to_eiopas_own_curve(tmp_path):
+    curve = {"file": str(outside(EIOPA))}
+    published, stated = (rates(run(tmp_path, curve | {"volatility_adjustment": each})) for each in (True, 0.0014))
+    assert stated == pytest.approx(published, abs=0.6e-4)
+
+
+def test_from_2027_eiopas_adjustment_is_refused_with_the_remedy(tmp_path):
+    curve = {"file": workbook(tmp_path), "volatility_adjustment": True, "allow_other_date": True}
+    assert "give EIOPA's curve.risk_corrected_spread" in refusal(tmp_path, curve, valuation_date="2027-01-30")
+    assert rates(run(tmp_path, curve, valuation_date="2027-01-29"))
+
+
+@pytest.mark.parametrize("key", ["volatility_adjustment", "risk_corrected_spread"])
+@pytest.mark.parametrize("written", [21, 0.21])
+def test_an_adjustment_in_points_or_percent_is_refused(tmp_path, key, written):
+    assert "such as 0.0021 for 21 basis points" in refusal(tmp_path, {"rate": 0.02, key: written})

@@ -5,7 +5,8 @@ from hypothesis import strategies as st
 
 from orsaflow.core.curve import MATURITIES, Curve
 from orsaflow.core.rules import rule_sets
-from orsaflow.subjects.rates.interest import extrapolate, shocked_curve, shocked_rates
+from orsaflow.subjects.rates.extrapolation import extrapolate
+from orsaflow.subjects.rates.interest import shocked_curve, shocked_rates
 
 CURRENT, NEW = (rules.interest for rules in rule_sets().values())
 SLOPED = Curve(np.array([1.0, 2.0, 10.0]), np.array([-0.005, 0.001, 0.02]))
@@ -39,7 +40,7 @@ def test_discounting_in_two_steps_is_discounting_in_one(first, second):
         (NEW, 0.03, 1, 0.03 * 1.61 + 0.0214, 0.03 * 0.42 - 0.0116),
         (NEW, 0.03, 20, 0.03 * 1.25 + 0.0088, 0.03 * 0.5 - 0.005),
         (NEW, -0.004, 1, -0.004 * 1.61 + 0.0214, -0.0125),  # the floor
-        (NEW, -0.01, 20, -0.01 * 1.25 + 0.0088, -0.01),  # which never raises a rate
+        (NEW, -0.01, 20, -0.01 * 1.25 + 0.0088, -0.00893),  # which is applied last, even to a lower rate
     ],
 )
 def test_shocks_worked_from_the_articles(rules, rate, years, up, down):
@@ -47,13 +48,8 @@ def test_shocks_worked_from_the_articles(rules, rate, years, up, down):
     assert shocked == pytest.approx([up, down])
 
 
-def test_the_unconfirmed_form_of_the_2027_rise_matters_only_for_negative_rates():
-    assert shocked_rates(Curve.flat(-0.004), NEW, True, unsigned=True)[0] == pytest.approx(-0.004 * 0.39 + 0.0214)
-    assert np.array_equal(*(shocked_rates(Curve.flat(0.02), NEW, True, unsigned) for unsigned in (True, False)))
-
-
 def test_extrapolated_forward_rates_converge_exponentially_to_the_ultimate_rate():
-    curve = Curve(MATURITIES, extrapolate(np.full(150, 0.02), 0.033, NEW.extrapolation))
+    curve = Curve(MATURITIES, extrapolate(np.full(150, 0.02), np.log(1.02), np.log(1.033), NEW.extrapolation))
     h = np.array([0, 10, 100])
     gap = np.log(curve.discount(20 + h) / curve.discount(21 + h) / 1.033)
     assert gap == pytest.approx(np.log(1.02 / 1.033) * (np.exp(-0.11 * h) - np.exp(-0.11 * (h + 1))) / 0.11)

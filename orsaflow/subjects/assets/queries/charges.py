@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
-from orsaflow.core.rules import RuleSet, rule_set
+from orsaflow.core.rules import RuleSet, chosen_rules
 from orsaflow.subjects.assets import market
 from orsaflow.subjects.assets.default import Counterparty, single_names, type_1
 from orsaflow.subjects.assets.kinds import KINDS
@@ -23,13 +23,12 @@ Part = tuple[str, str, str, float, float]
 
 def write_asset_charges(ctx: Context, assets: Portfolio | None, reinsurers: Sequence[Counterparty]) -> None:
     """The loss on each kind of holding and each currency, the concentrations, and the counterparties."""
-    rules = rule_set(ctx.study.valuation_date, ctx.study.rules)
+    rules = chosen_rules(ctx.study.valuation_date, ctx.study.rules)
     names = single_names([*(assets.banks(rules) if assets else ()), *reinsurers])
     exposed = sum((party.loss_given_default for party in names), 0.0)
     rows = [("default", "type_1", "Banks and reinsurers", exposed, type_1(names, rules))]
     if assets:
-        adjustment, rise = ctx.study.position.symmetric_adjustment or 0.0, ctx.study.rules.interest_rise_2027
-        rows += _parts(assets, rules, adjustment, rise == "unsigned")
+        rows += _parts(assets, rules, ctx.study.position.symmetric_adjustment or 0.0)
         found = market.concentrations(assets.lines, rules)
         table = pd.DataFrame(found._asdict()).drop(columns="base").rename(columns={"step": "credit_step"})
         table = table[table["charge"] > 0].sort_values("charge", ascending=False, kind="stable")
@@ -39,12 +38,12 @@ def write_asset_charges(ctx: Context, assets: Portfolio | None, reinsurers: Sequ
     ctx.write("counterparties", pd.DataFrame(ranked, columns=["rank", *Counterparty._fields]))
 
 
-def _parts(assets: Portfolio, rules: RuleSet, symmetric_adjustment: float, unsigned: bool) -> Iterator[Part]:
+def _parts(assets: Portfolio, rules: RuleSet, symmetric_adjustment: float) -> Iterator[Part]:
     lines = assets.lines
     held = lines.by_kind(lines.long)
     receivables = assets.receivable_losses(rules)
     by_kind = {
-        "market.interest.up": lines.by_kind(assets.interest_losses(rules, True, unsigned)),
+        "market.interest.up": lines.by_kind(assets.interest_losses(rules, True)),
         "market.interest.down": lines.by_kind(assets.interest_losses(rules, False)),
         "market.equity": held * sum(market.equity_falls(rules.equity, symmetric_adjustment)),
         "market.property": held * rules.property.fall * (np.arange(len(KINDS)) == CODE["property"]),

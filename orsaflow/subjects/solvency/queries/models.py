@@ -2,16 +2,18 @@
 
 from __future__ import annotations
 
+from datetime import date
+
 import numpy as np
 
 from orsaflow.core.curve import MATURITIES
-from orsaflow.core.rules import rule_set, rule_sets
+from orsaflow.core.rules import EXTRAPOLATION_SETTINGS, extrapolation_for, rule_set, rule_sets
 from orsaflow.engine.context import Context
 from orsaflow.subjects.business import Scenario
 from orsaflow.subjects.medical.business import MedicalModel
 from orsaflow.subjects.medical.standard_formula import Book
 from orsaflow.subjects.pmi.queries.products import read_model
-from orsaflow.subjects.rates.interest import extrapolated
+from orsaflow.subjects.rates.extrapolation import extrapolated, phased_in
 from orsaflow.subjects.run_off import Model
 from orsaflow.subjects.solvency.queries.insurer import read_curves
 from orsaflow.subjects.solvency.queries.run_offs import UNSTRESSED, write_run_offs
@@ -20,7 +22,7 @@ from orsaflow.subjects.treaties import Programme
 from orsaflow.subjects.valuation.business import DisabilityModel
 from orsaflow.subjects.valuation.queries.book import BOOK_SETTINGS, grouped_book
 
-MODEL_SETTINGS = (*BOOK_SETTINGS, "reinsurance")
+MODEL_SETTINGS = (*BOOK_SETTINGS, *EXTRAPOLATION_SETTINGS, "reinsurance")
 
 
 def read_models(ctx: Context) -> list[Model]:
@@ -39,9 +41,11 @@ def read_models(ctx: Context) -> list[Model]:
 def curve_will_change(ctx: Context) -> bool:
     """Whether rules that apply later would extrapolate the curve in another way."""
     _, basic = read_curves(ctx)
-    later = [rules for rules in rule_sets().values() if rules.applies_from > ctx.study.valuation_date]
-    rates = basic.spot(MATURITIES)
-    return not all(np.allclose(extrapolated(basic, rules.interest).spot(MATURITIES), rates, 0, 1e-7) for rules in later)
+    day, choice = ctx.study.valuation_date, ctx.study.rules
+    later = [rules for rules in rule_sets().values() if rules.applies_from > day]
+    curves = [extrapolated(basic, rules.interest) for rules in later]
+    curves.append(phased_in(basic, extrapolation_for(day, choice), extrapolation_for(date.max, choice)))
+    return not all(np.allclose(curve.spot(MATURITIES), basic.spot(MATURITIES), 0, 1e-7) for curve in curves)
 
 
 def write_run_off(ctx: Context) -> None:

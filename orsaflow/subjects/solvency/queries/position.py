@@ -10,7 +10,7 @@ from orsaflow.core.errors import NotEnoughDataError
 from orsaflow.core.formats import capital
 from orsaflow.core.messages import Note
 from orsaflow.core.remarks import listed
-from orsaflow.core.rules import rule_set
+from orsaflow.core.rules import chosen_rules
 from orsaflow.engine.context import Context
 from orsaflow.subjects.business import KINDS, added
 from orsaflow.subjects.rates.interest import shocked_curve
@@ -25,6 +25,7 @@ from orsaflow.subjects.solvency.queries.insurer import read_curves, read_valued,
 from orsaflow.subjects.solvency.queries.judgements import write_adjustment_effects
 from orsaflow.subjects.solvency.queries.mcr import note_absolute_floor, write_mcr_notional
 from orsaflow.subjects.solvency.queries.tax import write_tax_gap
+from orsaflow.subjects.solvency.queries.volatility import write_volatility_adjustment
 from orsaflow.subjects.solvency.queries.yearly import note_other_items, note_yearly_treaties
 
 _TIERS = {
@@ -90,6 +91,7 @@ def write_position(ctx: Context, insurer: Insurer) -> None:
 
     write_mcr_notional(ctx, insurer)
     note_absolute_floor(ctx, insurer)
+    write_volatility_adjustment(ctx, insurer)
     if not funded:
         ctx.note(
             "warning",
@@ -171,23 +173,11 @@ def _provisions(insurer: Insurer) -> Iterator[tuple[str, str, float, bool]]:
 
 def write_rate_sensitivity(ctx: Context) -> None:
     """Value the cash flows on shocked curves."""
-    choice, (curve, basic) = ctx.study.rules, read_curves(ctx)
-    rules = rule_set(ctx.study.valuation_date, choice).interest
-    if rules.extrapolation:
-        ctx.note(
-            "info",
-            f"Unconfirmed: the form of the 2027 rise in rates, set by rules.interest_rise_2027 to "
-            f"{choice.interest_rise_2027}. The two forms differ only for negative rates.",
-        )
-        if choice.first_smoothing_point:
-            extrapolation = rules.extrapolation.model_copy(
-                update={"first_smoothing_point": choice.first_smoothing_point}
-            )
-            rules = rules.model_copy(update={"extrapolation": extrapolation})
-    unsigned = choice.interest_rise_2027 == "unsigned"
+    curve, basic = read_curves(ctx)
+    rules = chosen_rules(ctx.study.valuation_date, ctx.study.rules).interest
     curves = {
         "base": ("The curve in use", curve),
-        "up": ("Standard formula's rise in rates", shocked_curve(curve, basic, rules, True, unsigned)),
+        "up": ("Standard formula's rise in rates", shocked_curve(curve, basic, rules, True)),
         "down": ("Standard formula's fall in rates", shocked_curve(curve, basic, rules, False)),
         "plus_100bp": ("All rates one point higher", curve.shifted(0.01)),
         "minus_100bp": ("All rates one point lower", curve.shifted(-0.01)),
