@@ -110,7 +110,7 @@ def quarterly_dag() -> Dag:
     add(solvency.formula_fit, capital, optional=[*named("valuation trend_capital"), later, rates])
     add(solvency.rate_sensitivity, rates, any_of=books)
     add(assets.asset_charges, capital, rates, any_of=sides)
-    add(solvency.position, capital, rates, any_of=sides)
+    add(solvency.position, capital, rates, any_of=sides, optional=named("cessions"))
     add(solvency.bank_codes, held, valid["assets"])
     add(solvency.key_judgements, capital, rates, any_of=sides, optional=named("pmi_reserve recovery_step"))
 

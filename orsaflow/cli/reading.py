@@ -1,7 +1,6 @@
 """The commands that only read the store. They import neither Prefect nor Great Expectations."""
 
 import csv
-import re
 import sys
 from collections.abc import Iterable
 from dataclasses import asdict
@@ -10,6 +9,7 @@ from typing import Annotated, Any
 import typer
 
 from orsaflow.cli.common import AsJson, Home, WhichRun, print_json, print_table, printable, say
+from orsaflow.core.spreadsheet import kept_as_text
 from orsaflow.core.sql import identifier
 from orsaflow.report.warnings import ranked_notes, tally
 from orsaflow.store.approvals import Approval, approvals, signatories
@@ -21,7 +21,6 @@ from orsaflow.store.summary import headline
 Table = Annotated[str, typer.Argument(metavar="TABLE", help="A table's name, such as scr.")]
 Run = Annotated[str | None, typer.Argument(metavar="[RUN]", help="A run's identifier; by default the latest.")]
 _NO_RESULT = ("ingest_", "validate_", "report_", "wording")  # stages that nobody misses when they are skipped
-_FORMULA = re.compile(r"\s*([=+@]|-\D|-.*[=(|!])|[\t\r]")
 
 
 def runs(as_json: AsJson = False, home: Home = None) -> None:
@@ -115,9 +114,4 @@ def export(table: Table, run: WhichRun = None, home: Home = None) -> None:
         result = tables.db.execute(f"FROM {identifier(table)}")
         out.writerow(column[0] for column in result.description)
         while rows := result.fetchmany(10_000):
-            out.writerows(map(_as_text, row) for row in rows)
-
-
-def _as_text(cell: object) -> object:
-    """An apostrophe keeps a spreadsheet from running text as a formula."""
-    return f"'{cell}" if isinstance(cell, str) and _FORMULA.match(cell) else cell
+            out.writerows(map(kept_as_text, row) for row in rows)

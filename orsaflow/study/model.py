@@ -9,6 +9,7 @@ from pydantic import Field, field_validator, model_validator
 from orsaflow.core.settings import AgeRange, Rules, Settings
 from orsaflow.inputs.sources import Sources, blocks_of
 from orsaflow.study.dated import locate
+from orsaflow.study.filing import Filing
 from orsaflow.study.medical_prices import with_medical_prices
 from orsaflow.study.operations import Resources, Schedule
 from orsaflow.study.report import Report
@@ -73,6 +74,7 @@ class Study(Settings):
     climate: Climate = Climate()
     liquidity: Liquidity = Liquidity()
     report: Report = Report()
+    filing: Filing = Filing()
     resources: Resources = Resources()
     schedule: Schedule = Schedule()
 

@@ -200,5 +200,5 @@ def test_a_study_without_inputs_says_what_it_needs(tmp_path, report_of):
     report = report_of(write_study(tmp_path), tmp_path / "store")
     assert "give no SCR" in report.text("conclusions")
     assert "inputs.claims" in report.text("limits")
-    assert report.workbook().sheetnames == ["Summary", "Contents", "Settings", "Columns", "report_figures"]
+    assert report.workbook().sheetnames == ["Summary", "Contents", "Settings", "Columns"]
     assert_readable(report)

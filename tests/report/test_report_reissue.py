@@ -1,5 +1,6 @@
 """A repeated run publishes what a first one would, under its own identifier."""
 
+import json
 import re
 
 import duckdb
@@ -11,6 +12,7 @@ from orsaflow.engine.run import DirectRunner, drive, recorded_run
 from orsaflow.flows.dag import quarterly_dag
 from orsaflow.report.publish import same_results
 from orsaflow.store.home import Store
+from orsaflow.store.runs import altered_files, find_run
 from orsaflow.study.load import load_study
 
 from harness import write_study
@@ -60,9 +62,22 @@ def test_nothing_is_copied_after_a_change_of_input_or_of_a_setting_that_no_stage
     assert "Second draft" in published
 
 
-@pytest.mark.parametrize("name", ["results.xlsx", "results.duckdb"])
+@pytest.mark.parametrize("name", ["results.xlsx", "results.duckdb", "templates.csv"])
 def test_a_file_that_was_edited_since_is_not_copied(run, name):
     first, _, published = run()
     with (first / name).open("ab") as file:
         file.write(b" ")
     assert run()[1:] == (None, published)
+
+
+def test_a_run_from_before_the_flat_file_is_whole_and_is_not_copied(run):
+    first, _, published = run()
+    record = json.loads((first / "run.json").read_text(encoding="utf-8"))
+    del record["published"]["templates.csv"]
+    (first / "run.json").write_text(json.dumps(record), encoding="utf-8")
+    (first / "templates.csv").unlink()
+    store = Store.at(first.parents[1])
+    assert altered_files(store, find_run(store, first.name)) == []
+    second, *again = run()
+    assert again == [None, published]
+    assert (second / "templates.csv").read_text(encoding="utf-8") == "template,row,column,value\n"

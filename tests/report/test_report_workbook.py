@@ -1,8 +1,17 @@
+import csv
+import io
 import math
 
+import openpyxl
 import pytest
 
+from orsaflow.closing.replay import study_of
 from orsaflow.report.reporting_rows import reporting_rows
+from orsaflow.report.reporting_rows.filing import Submission
+from orsaflow.report.workbook import MAIN_TABLES, MOST_ROWS, workbook
+from orsaflow.store import dictionary
+from orsaflow.store.runs import open_tables
+from orsaflow.study.model import Study
 from orsaflow.subjects.modules import MODULES
 
 
@@ -13,9 +22,18 @@ def book(sample_report):
 
 @pytest.fixture(scope="module")
 def cells(book):
-    """Each template's values by row code; a row with several columns gives its last."""
-    names = ("S.25.01", "S.26.03", "S.26.04")
-    return {name: {row[0]: row[3] for row in book[name].iter_rows(min_row=5, values_only=True)} for name in names}
+    """Each template's charges and volumes by row code; a row with several gives its last."""
+    sheets = {name: book[name].iter_rows(min_row=5, values_only=True) for name in ("S.25.01", "S.26.03", "S.26.04")}
+    return {name: {row[0]: row[3] for row in rows} for name, rows in sheets.items()}
+
+
+def book_of(report, **blocks):
+    """The workbook of the same run, with other settings that no figure depends on."""
+    ran = report.ran
+    study = study_of(ran.run.settings | blocks)
+    with open_tables(ran.store, ran.run) as tables:
+        content = workbook(tables, ran.run, study.report, Submission.of(tables, study))
+    return openpyxl.load_workbook(io.BytesIO(content), read_only=True)
 
 
 def test_tables_are_real_numbers_with_formats(book, sample_report):
@@ -32,7 +50,8 @@ def test_tables_are_real_numbers_with_formats(book, sample_report):
 def test_the_workbook_opens_on_a_summary_and_the_reporting_sheets(book, sample_report):
     front = book.sheetnames[: book.sheetnames.index("Contents")]
     assert front[0] == book.active.title == "Summary"
-    assert front[1:] == [name for name in book.sheetnames if name.startswith("S.")] != []
+    assert front[1] == "Filing"
+    assert front[2:] == [name for name in book.sheetnames if name.startswith("S.")] != []
     summary = {row[0]: row[1] for row in book["Summary"].iter_rows(min_row=5, values_only=True)}
     assert summary["Solvency ratio"] == pytest.approx(sample_report.ran.table("position").ratio[0], rel=1e-15)
     assert any("The insurer is solvent" in str(text) for text in summary)
@@ -45,6 +64,51 @@ def test_each_table_has_a_sheet_or_is_said_to_be_elsewhere(book, sample_report):
         "Contents"
     }
     assert not {"claims", "individuals", "quarantine", "contract_values"} & listed.keys()
+
+
+def test_only_the_main_tables_have_sheets_and_the_contents_say_where_the_others_are(book):
+    assert book.sheetnames[book.sheetnames.index("Columns") + 1 :] == list(MAIN_TABLES)
+    assert "report.workbook: all" in book["Contents"]["A2"].value
+    assert not any(dictionary.tables()[name].private for name in MAIN_TABLES)
+
+
+@pytest.mark.integration
+def test_the_setting_gives_every_table_that_is_short_enough(sample_report):
+    book = book_of(sample_report, report={"workbook": "all"})
+    listed = {name: rows for name, rows, _ in book["Contents"].iter_rows(min_row=5, values_only=True)}
+    assert {name[:31] for name, rows in listed.items() if (rows or 0) <= MOST_ROWS} == set(book.sheetnames) - {
+        "Contents"
+    }
+    assert {"usp", "reporting_figures"} <= set(book.sheetnames)
+
+
+def test_the_first_sheets_say_what_the_filing_lacks(book, sample_report):
+    def words(sheet):
+        return " ".join(str(cell) for row in sheet.iter_rows(values_only=True) for cell in row)
+
+    assert "templates.csv lacks" not in words(book["Summary"])
+    without = book_of(sample_report, filing={}, ledger={})
+    assert "templates.csv lacks all or part of S.05.01, S.23.01" in words(without["Summary"])
+    assert "Give filing.share_capital" in words(without["Filing"])
+    assert "ledger.lines" in words(without["Filing"])
+    assert "S.05.01" not in without.sheetnames
+
+
+def test_the_flat_file_has_the_lines_that_the_sheets_mark_as_filed(book, sample_report):
+    with (sample_report.folder / "templates.csv").open(encoding="utf-8", newline="") as file:
+        facts = {(fact["template"][:7], fact["row"], fact["column"]): fact["value"] for fact in csv.DictReader(file)}
+    marked = {
+        (name, row, column): value
+        for name in book.sheetnames
+        if name.startswith("S.")
+        for row, columns, _, value, _, filed in book[name].iter_rows(min_row=5, values_only=True)
+        for column in columns.split(", ")
+        if filed == "Yes"
+    }
+    assert facts.keys() == marked.keys()
+    for cell, value in marked.items():
+        assert facts[cell] == value if isinstance(value, str) else float(facts[cell]) == pytest.approx(value, abs=0.005)
+    assert {"S.28.01", "S.28.02"} & {name for name, _, _ in facts} == {"S.28.02"}
 
 
 @pytest.mark.parametrize(
@@ -84,7 +148,7 @@ def test_a_published_filing_lands_on_its_own_row_codes(tables_of):
         | ({"source": "missing"} if name == "health.cat" else {})
         for name in MODULES
     ]
-    rows = reporting_rows(tables_of(scr=scr))
+    rows = reporting_rows(tables_of(scr=scr), Study(valuation_date="2024-12-31"))
     expected = {"R0010": 249791, "R0020": 46156, "R0030": 50376, "R0040": 48746, "R0050": 278151, "R0060": -208412}
     expected |= {"R0070": 0, "R0100": 464808, "R0130": 58031, "R0140": 0, "R0150": -78832, "R0200": 444007}
     assert {line.row: line.value for line in rows["S.25.01"]} == expected | {"R0210": None, "R0220": 444007}

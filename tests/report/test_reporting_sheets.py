@@ -4,8 +4,9 @@ import math
 
 import pytest
 
-from orsaflow.report.reporting_rows import TITLES, reporting_rows
-from orsaflow.store.runs import open_tables
+from orsaflow.report.reporting_rows import TITLES
+
+from template_cases import submission_of
 
 BOOKED = "reason: A test, owner: A, expiry: 2030-01-01"
 STUDIES = {
@@ -30,18 +31,17 @@ def run(request, run_sample):
 @pytest.fixture(scope="module")
 def sheets(run):
     """For each template, a function from a row's number, and optionally its column, to its first value."""
-    with open_tables(run.store, run.run) as tables:
-        templates = reporting_rows(tables)
+    templates = submission_of(run).templates
     assert list(templates) == list(TITLES)
 
-    def reader(lines):
-        def cell(row, column=""):
+    def reader(lines, usual):
+        def cell(row, column=usual):
             value = next(line.value for line in lines if line.row == f"R{row:04}" and column in line.columns)
             return value[0] if isinstance(value, tuple) else value
 
         return cell
 
-    return {name: reader(lines) for name, lines in templates.items()}
+    return {name: reader(lines, "C0080" if name.startswith("S.26") else "") for name, lines in templates.items()}
 
 
 def test_the_balance_sheet_is_the_runs(sheets, run):
@@ -63,7 +63,8 @@ def test_the_provisions_are_the_balance_sheets(sheets):
         assert provisions(230, column) + provisions(260, column) - provisions(270, column) == pytest.approx(
             sheet(estimate)
         )
-    assert provisions(210) == pytest.approx(sheet(600) - sheet(310))
+    assert provisions(210, "C0150") + provisions(210, "C0210") == pytest.approx(sheet(600) - sheet(310))
+    assert [sheets["S.17.01"](row, "C0180") for row in (320, 330)] == pytest.approx([sheet(560), sheet(280)])
 
 
 def test_own_funds_are_the_excess_of_assets_and_cover_the_other_sheets_requirements(sheets, run):
@@ -76,9 +77,12 @@ def test_own_funds_are_the_excess_of_assets_and_cover_the_other_sheets_requireme
 
 
 def test_the_mcr_follows_from_its_sheet_by_the_law(sheets):
-    mcr = sheets["S.28.01"]
-    assert mcr(10) == pytest.approx(0.047 * mcr(20, "C0020") + 0.047 * mcr(20, "C0030"))
-    assert mcr(200) == pytest.approx(0.021 * mcr(240) + 0.0007 * mcr(250))
+    """But for the reinsurers' expected default, which is in the sheet's provisions and not in the linear MCR."""
+    mcr, nslt, long_term = sheets["S.28.01"], sheets["S.17.01"], sheets["S.12.01"]
+    of_nslt = nslt(100, "C0020") + nslt(200, "C0020") - nslt(330, "C0020")
+    of_long_term = sum(long_term(40, column) - long_term(80, column) for column in ("C0150", "C0210"))
+    assert mcr(10) == pytest.approx(0.047 * (mcr(20, "C0020") - of_nslt) + 0.047 * mcr(20, "C0030"))
+    assert mcr(200) == pytest.approx(0.021 * (mcr(240) - of_long_term) + 0.0007 * mcr(250))
     assert [mcr(300), mcr(320), mcr(330)] == pytest.approx([mcr(10) + mcr(200), 0.45 * mcr(310), 0.25 * mcr(310)])
     assert [mcr(310), mcr(400)] == pytest.approx([sheets["S.25.01"](220), max(mcr(340), mcr(350))])
 
@@ -96,5 +100,6 @@ def test_market_and_default_risk_follow_from_their_parts(sheets, run):
     assert market(600) == pytest.approx(market(610) + market(620))
     assert market(500) == pytest.approx(math.hypot(*run.table("concentrations")["charge"]))
     assert market(410) == pytest.approx(run.table("asset_charges").query("module == 'market.spread'")["loss"].sum())
-    assert default(400) == pytest.approx(joined(default(100), default(310) + default(320)))
+    assert default(400) == pytest.approx(joined(default(100), default(300)))
+    assert default(300) == pytest.approx(0.9 * default(310, "C0050") + 0.15 * default(320, "C0050"))
     assert default(110, "C0050") >= default(120, "C0050") > 0

@@ -1,22 +1,19 @@
 """The templates of the SCR: S.25.01, and S.26.01 to S.26.04."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator, Mapping
 
 from orsaflow.document.rows import Row, keyed, records
-from orsaflow.report.reporting_rows.line import SOURCES, Line
+from orsaflow.report.reporting_rows import counterparties
+from orsaflow.report.reporting_rows.line import SOURCES, Assumed, Lacking, Line
+from orsaflow.report.reporting_rows.shocks import CHARGE, Shocks
 from orsaflow.store.tables import Tables
+from orsaflow.study.model import Study
 from orsaflow.subjects.modules import INCOME, MEDICAL, MODULES, PREMIUM_RESERVE, parts
 
 _LESS = "diversification within "
-_CHARGE, _DEFAULT_CHARGE = "C0060, C0080", "C0070, C0080"
 _SEGMENTS = {"medical_expense": ("R1000", "Medical expense"), "income_protection": ("R1010", "Income protection")}
-# The parts of the equity charge: the kinds of holding, and the row's words.
-_EQUITY_ROWS = {
-    "R0210": (("equity_type_1", "long_term_equity"), "Type 1 equities"),
-    "R0250": (("equity_type_2", "strategic_equity", "other"), "Type 2 equities"),
-    "R0291": (("infrastructure_company",), "Qualifying infrastructure companies"),
-    "R0292": (("infrastructure_project",), "Qualifying infrastructure projects"),
-}
+_ADJUSTED = Assumed("An adjustment is booked on it, so EIOPA's rules may find that it does not follow from its parts")
+_NO_PARTS = Lacking("The charge is supplied, so its exposures are not known")
 
 
 def _life_technique(module: str) -> dict[str, str]:
@@ -36,20 +33,20 @@ _ROWS = [
     ("S.25.01", "C0100", {"R0130": "operational", "R0150": "adjustment", "R0200": "scr", "R0220": "scr"}),
     (
         "S.26.01",
-        _CHARGE,
+        CHARGE,
         {"R0100": "market.interest", "R0110": "market.interest.down", "R0120": "market.interest.up"}
         | {"R0200": "market.equity", "R0300": "market.property", "R0400": "market.spread"}
         | {"R0500": "market.concentration", "R0600": "market.currency", "R0700": _LESS + "market", "R0800": "market"},
     ),
-    ("S.26.02", _DEFAULT_CHARGE, {"R0400": "default"}),
+    ("S.26.02", "C0070, C0080", {"R0400": "default"}),
     (
         "S.26.03",
-        _CHARGE,
+        CHARGE,
         _life_technique("life") | {"R0700": "life.cat", "R0800": _LESS + "life", "R0900": "life"},
     ),
     (
         "S.26.04",
-        _CHARGE,
+        CHARGE,
         _life_technique("health.slt")
         | {"R0310": MEDICAL, "R0320": f"{MEDICAL}_up", "R0330": f"{MEDICAL}_down", "R0340": INCOME}
         | {"R0700": _LESS + "health.slt", "R0800": "health.slt"},
@@ -67,75 +64,77 @@ _ROWS = [
 ]
 
 
-def templates(tables: Tables) -> dict[str, list[Line]]:
+def templates(tables: Tables, study: Study) -> dict[str, list[Line]]:
     """The lines of each template; nothing where the run has no SCR."""
     modules = keyed(tables, "scr", "module", "WHERE view = 'standard'")
     if not modules:
         return {}
     modules.setdefault("intangibles", {"amount": 0.0, "source": "none", "lacks": None})
+    booked = {adjustment.target for adjustment in study.adjustments.values()}
+    shocks = Shocks(tables, modules, booked)
     found: dict[str, list[Line]] = {template: [] for template, *_ in _ROWS}
     for template, columns, rows in _ROWS:
         for row, entry in rows.items():
             name = entry.removeprefix(_LESS)
-            if name not in modules or (entry != name and not modules.keys() & set(parts(name))):
+            if name not in modules:
                 continue
-            label = MODULES[name].label
-            value, source, lacks = (modules[name][key] for key in ("amount", "source", "lacks"))
             if entry != name:
-                label = "Diversification"
-                value -= sum(modules[part]["amount"] for part in parts(name) if part in modules)
-            elif (template, row) == ("S.25.01", "R0200"):
-                label += ", before capital add-ons"
-            said = f"Incomplete: lacks {lacks}" if lacks and source != "missing" else SOURCES[source]
-            found[template].append(Line(row, columns, label, None if source == "missing" else value, said))
-    found["S.25.01"] += [
-        Line("R0140", "C0100", "Adjustment for technical provisions", 0.0, "No discretionary benefit is modelled"),
-        Line("R0210", "C0100", "Capital add-ons", None, "Not modelled: add any to R0220"),
-    ]
+                found[template] += _diversification(row, columns, name, modules)
+            elif template == "S.25.01":
+                label = MODULES[name].label + (", before capital add-ons" if row == "R0200" else "")
+                found[template].append(_charge(row, columns, label, modules[name]))
+            else:
+                found[template] += _sub_module(row, columns, name, modules[name], shocks, booked)
+    found["S.25.01"] += _beyond_the_modules(tables, modules["adjustment"])
+    found["S.26.01"] += shocks.market_parts()
+    if shocks.is_computed("default"):
+        found["S.26.02"] += counterparties.lines(
+            tables, study, shocks.holdings("default"), modules["default"]["amount"]
+        )
+    elif modules["default"]["source"] == "supplied":
+        found["S.26.02"].append(Line("R0100", "C0080", "Type 1 exposures", None, _NO_PARTS))
     found["S.26.04"] += _volumes(tables)
-    found["S.26.01"] += _market_parts(tables, modules)
-    found["S.26.02"] += _default_parts(tables, modules["default"])
     return found
 
 
-def _losses(tables: Tables, module: str) -> dict[str, float]:
-    return {row["item"]: row["loss"] for row in records(tables, "asset_charges") if row["module"] == module}
+def _charge(row: str, columns: str, label: str, module: Row) -> Line:
+    if module["source"] == "missing":
+        return Line(row, columns, label, None, SOURCES["missing"])
+    source = Lacking(f"Incomplete: lacks {module['lacks']}") if module["lacks"] else SOURCES[module["source"]]
+    return Line(row, columns, label, module["amount"], source)
 
 
-def _market_parts(tables: Tables, modules: dict[str, Row]) -> Iterator[Line]:
-    """The rows beneath the sub-modules that were computed."""
-    computed = {name for name, module in modules.items() if module["source"] == "computed"}
-    if "market.equity" in computed:
-        losses = _losses(tables, "market.equity")
-        for row, (kinds, label) in _EQUITY_ROWS.items():
-            yield Line(row, _CHARGE, label, sum((losses.get(kind, 0.0) for kind in kinds), 0.0))
-    if "market.spread" in computed:
-        yield Line("R0410", _CHARGE, "Bonds and loans", modules["market.spread"]["amount"])
-        yield Line("R0420", _CHARGE, "Credit derivatives", None, "Not modelled")
-        yield Line("R0450", _CHARGE, "Securitisations", None, "Not modelled: any are among the type 2 equities")
-    if "market.currency" in computed:
-        falls = _losses(tables, "market.currency").values()
-        yield Line("R0610", _CHARGE, "Rise in foreign currencies", sum((max(-loss, 0.0) for loss in falls), 0.0))
-        yield Line("R0620", _CHARGE, "Fall in foreign currencies", sum((max(loss, 0.0) for loss in falls), 0.0))
+def _diversification(row: str, columns: str, name: str, modules: Mapping[str, Row]) -> Iterator[Line]:
+    """A module less its parts, if it has any."""
+    if charges := [modules[part]["amount"] for part in parts(name) if part in modules]:
+        less_parts = modules[name] | {"amount": modules[name]["amount"] - sum(charges)}
+        yield _charge(row, columns, "Diversification", less_parts)
 
 
-def _default_parts(tables: Tables, default: Row) -> Iterator[Line]:
-    """The two types of exposure, and the ten names with the largest loss given default."""
-    losses = _losses(tables, "default")
-    if default["source"] != "computed" or not losses:
-        return
-    first, overdue = losses.pop("type_1"), losses.get("overdue_receivable", 0.0)
-    second = sum(losses.values(), 0.0)
-    yield Line("R0100", _DEFAULT_CHARGE, "Type 1 exposures", first)
-    for row, party in zip(range(110, 210, 10), records(tables, "counterparties", "ORDER BY rank"), strict=False):
-        yield Line(f"R{row:04}", "C0050", f"Loss given default: {party['name']}", party["loss_given_default"])
-        yield Line(f"R{row:04}", "C0060", f"Probability of default: {party['name']}", (party["probability"], "number"))
-    yield Line("R0300", _DEFAULT_CHARGE, "Type 2 exposures", second)
-    yield Line("R0310", _DEFAULT_CHARGE, "Intermediaries' debts over three months overdue", overdue)
-    if "defaulted_loan" in losses:
-        yield Line("R0315", _DEFAULT_CHARGE, "Defaulted loans", losses["defaulted_loan"])
-    yield Line("R0320", _DEFAULT_CHARGE, "Other type 2 exposures", losses.get("receivable", 0.0))
-    yield Line("R0330", _DEFAULT_CHARGE, "Diversification", default["amount"] - first - second)
+def _sub_module(
+    row: str, columns: str, name: str, module: Row, shocks: Shocks, booked: Collection[str]
+) -> Iterator[Line]:
+    """A charge of S.26, with what stands beside it."""
+    charge = _charge(row, columns, MODULES[name].label, module)
+    beside = list(shocks.beside(row, name, MODULES[name].label))
+    has_values = name == "market.spread" or any(line.row == row for line in beside)
+    is_in_doubt = name in booked and not has_values and not isinstance(charge.source, Lacking)
+    yield charge._replace(source=_ADJUSTED) if is_in_doubt else charge
+    yield from beside
+
+
+def _beyond_the_modules(tables: Tables, adjustment: Row) -> Iterator[Line]:
+    """The other rows of S.25.01. The adjustment for deferred tax releases the liability before it relies on profits."""
+    no_benefits = "No discretionary benefit is modelled"
+    yield Line("R0140", "C0100", "Adjustment for technical provisions", 0.0, no_benefits)
+    yield Line("R0210", "C0100", "Capital add-ons", None, Assumed("None is modelled. Add any here, and to the SCR"))
+    for tax in records(tables, "deferred_tax"):
+        label = "Loss-absorbing capacity of deferred taxes"
+        of_liability = max(tax["adjustment"], -tax["liability"])
+        yield Line("R0460", "C0100", "Net future discretionary benefits", 0.0, no_benefits)
+        yield Line("R0640", "C0130", label, tax["adjustment"], SOURCES[adjustment["source"]])
+        yield Line("R0650", "C0130", f"{label}, from the deferred tax liability", of_liability)
+        yield Line("R0660", "C0130", f"{label}, from future profits", tax["adjustment"] - of_liability)
 
 
 def _volumes(tables: Tables) -> Iterator[Line]:

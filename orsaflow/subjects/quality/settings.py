@@ -2,7 +2,7 @@
 
 from typing import Annotated, Literal
 
-from pydantic import BeforeValidator, Field
+from pydantic import BeforeValidator, Field, field_validator
 
 from orsaflow.core.settings import Amount, Probability, Settings, as_list
 
@@ -30,8 +30,34 @@ class Quality(Settings):
     A longer gap to the comparative, or a small input, is allowed more. The default is ours."""
 
 
+ExpenseKind = Literal["administration", "investment", "claims_handling", "acquisition", "overhead"]
+
+
+class Account(Settings):
+    """A line's figures in the financial statements, from the start of the financial year to the valuation date."""
+
+    written: float
+    """Premiums written."""
+    earned: float
+    """Premiums earned."""
+    claims: float
+    """Claims incurred: those paid, and the change in the statements' claims provision, without claims handling."""
+    expenses: float | dict[ExpenseKind, float]
+    """Expenses incurred: one amount or, as the yearly filing needs, one for any of `administration`, `investment`,
+    `claims_handling`, `acquisition` and `overhead`. Under `ceded`, the reinsurers' commissions."""
+
+
+class LineAccount(Account):
+    """A line of business, gross of reinsurance."""
+
+    ceded: Account | None = None
+    """The reinsurers' share; none if empty."""
+    surrenders: Amount | None = None
+    """The surrenders among the claims of `health` or `life`."""
+
+
 class Ledger(Settings):
-    """The ledger's totals, to which the inputs are reconciled."""
+    """The ledger's totals, to which the inputs are reconciled, and the accounts that S.05.01 shows."""
 
     premiums: Amount | dict[Literal["contracts", "medical", "pmi"], Amount] | None = None
     """Gross premiums earned in the period: one amount, or one for any of `contracts`, `medical` and `pmi`."""
@@ -49,6 +75,17 @@ class Ledger(Settings):
     inputs: dict[str, dict[str, float]] = {}
     """Control totals: for an input, its `rows` and the sum of any of our columns of amounts, as the source system
     reports them, such as `claims: {rows: 1200, annual_benefit: 9800000}`. A gap beyond rounding stops the run."""
+    lines: dict[Literal["medical_expense", "income_protection", "health", "life"], LineAccount] = {}
+    """The accounts by line of business, for S.05.01. The first two are NSLT health, and `health` is SLT."""
+    other_expenses: dict[Literal["non_life", "life"], float] = {}
+    """Technical expenses that belong to no line, less such income, for S.05.01."""
+
+    @field_validator("lines")
+    @classmethod
+    def _only_life_is_surrendered(cls, lines: dict[str, LineAccount]) -> dict[str, LineAccount]:
+        if any(account.surrenders is not None for name, account in lines.items() if name not in ("health", "life")):
+            raise ValueError("only health and life have surrenders: remove them from the other lines")
+        return lines
 
     @property
     def lacks(self) -> str | None:

@@ -4,10 +4,9 @@ import pytest
 from pytest import approx
 
 from orsaflow.core.formats import amount
-from orsaflow.report.reporting_rows import reporting_rows
-from orsaflow.store.runs import open_tables
 
 from harness import run_stages, write_study
+from template_cases import submission_of
 
 CLAIMS = """birth_date,start_date,end_date,outcome,annual_benefit,cover_end_date,segment
 1980-01-01,2023-01-01,2025-01-10,recovered,12000,,staff
@@ -59,8 +58,7 @@ def test_every_table_and_sheet_has_the_same_deferred_tax_and_dividends(run, tax_
     assert ran.table("deferred_tax").capacity[0] == approx(0.25 * (4e5 + gap))
     assert f"deferred tax {item} of {amount(0.25 * abs(gap))}" in " ".join(ran.table("report_blocks").content)
 
-    with open_tables(ran.store, ran.run) as tables:
-        templates = reporting_rows(tables)
+    templates = submission_of(ran).templates
     balance, funds = ({line.row: line.value for line in reversed(templates[name])} for name in ("S.02.01", "S.23.01"))
     assert balance[row] == approx(0.25 * abs(gap))
     assert (funds["R0720"], funds["R0140"], funds["R0160"]) == approx((3e4, 5e4, max(-0.25 * gap, 0)))

@@ -3,12 +3,12 @@
 import numpy as np
 import pytest
 
-from orsaflow.report.reporting_rows import reporting_rows
 from orsaflow.report.sections.own_funds import future_premiums
 from orsaflow.store.runs import open_tables
 from orsaflow.subjects.solvency.sections.epifp import by_group
 
 from harness import run_stages, write_study
+from template_cases import submission_of
 
 pytestmark = pytest.mark.xdist_group("epifp")
 DEATHS, LAPSES, INTEREST = -np.log(0.99), -np.log(0.95), np.log(1.02)
@@ -137,8 +137,8 @@ def test_the_sheet_has_all_of_it_by_technique_and_own_funds_count_it_all(ran):
     life = rows.amount[rows.business != "pmi"].sum()
     total = rows.amount.sum()
     own_funds = ran.table("position").set_index("view").own_funds["standard"]
+    cells = {line.row: line.value for line in submission_of(ran).templates["S.23.01"] if line.columns == "C0060"}
     with open_tables(ran.store, ran.run) as tables:
-        cells = {line.row: line.value for line in reporting_rows(tables)["S.23.01"] if line.columns == "C0060"}
         (for_the_board,) = future_premiums.blocks(tables)
         _, annex, _ = by_group.blocks(tables)
     assert [cells[row] for row in ("R0770", "R0780", "R0790")] == pytest.approx([life, total - life, total])

@@ -5,10 +5,9 @@ import pandas as pd
 import pytest
 from small_insurer import premium_and_reserve_risk
 
-from orsaflow.report.reporting_rows import reporting_rows
-from orsaflow.store.runs import open_tables
 from orsaflow.subjects.modules import INCOME, NSLT_LAPSE, PREMIUM_RESERVE
 
+from template_cases import cells_of
 from yearly_cases import M, book, modules, runner
 
 pytestmark = pytest.mark.xdist_group("non_life_techniques")
@@ -76,12 +75,7 @@ def test_the_mcr_and_the_sheets_have_it_as_non_life(run):
     provisions = value["contracts"] + value["unreported"]
     linear = 0.085 * PREMIUMS + 0.131 * max(provisions, 0) + 0.021 * value["claims"]
     assert ran.table("position").linear_mcr[0] == pytest.approx(linear)
-    with open_tables(ran.store, ran.run) as tables:
-        cells = {
-            (name, line.row, line.columns): line.value
-            for name, lines in reporting_rows(tables).items()
-            for line in lines
-        }
+    cells = cells_of(ran)
     assert cells["S.02.01", "R0580", "C0010"] == pytest.approx(provisions)
     assert cells["S.02.01", "R0630", "C0010"] == pytest.approx(value["claims"])
     assert cells["S.26.04", "R1010", "C0140"] == pytest.approx(PREMIUMS)

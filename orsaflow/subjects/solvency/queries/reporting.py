@@ -1,19 +1,32 @@
-"""The splits of the balance sheet and of the MCR that the reporting sheets need."""
+"""The splits of the balance sheet, of the shocks and of the MCR that the supervisor's templates need."""
 
 from __future__ import annotations
 
-import numpy as np
+from collections.abc import Iterator, Mapping
 
+from orsaflow.core.curve import Curve
+from orsaflow.core.lei import is_lei
 from orsaflow.engine.context import Context
-from orsaflow.subjects.cash_flows import HEADINGS, CashFlowKind, Heading
-from orsaflow.subjects.nslt import NSLT, NsltLine
+from orsaflow.subjects.assets.classification import bare_code
+from orsaflow.subjects.cash_flows import CashFlowKind, Heading
+from orsaflow.subjects.modules import INCOME, MEDICAL, MODULES, NSLT_LAPSE
+from orsaflow.subjects.nslt import NsltLine
 from orsaflow.subjects.solvency.adjustments import by_target
-from orsaflow.subjects.solvency.capital import cost_of_capital, linear_life_mcr
+from orsaflow.subjects.solvency.capital import linear_life_mcr
 from orsaflow.subjects.solvency.insurer import Insurer
+from orsaflow.subjects.solvency.lines_of_business import (
+    HEALTH,
+    LIFE,
+    OTHER_LIFE,
+    SLT_DISABILITY,
+    SLT_MEDICAL,
+    Group,
+    LinesOfBusiness,
+    PresentValues,
+    Provision,
+)
 from orsaflow.subjects.solvency.queries.insurer import write_rows
-from orsaflow.subjects.solvency.standard_formula import underwriting
 
-_MODULES = {"life": "life", "health": "health.slt", "nslt": "health.nslt"}
 _MCR_VOLUMES = (
     "net_best_estimate",
     "capital_at_risk",
@@ -22,7 +35,7 @@ _MCR_VOLUMES = (
 
 
 def write_reporting_figures(ctx: Context, insurer: Insurer) -> None:
-    """Assets by item, provisions by line, the other liabilities, and the MCR's parts."""
+    """Assets by item, provisions by line and under each shock, the other liabilities, and the MCR's parts."""
     today, settings = insurer.today, insurer.settings
     listed = "SELECT item, fsum(market_value) FROM holdings GROUP BY item ORDER BY item"
     figures = dict(ctx.db.execute(listed).fetchall()) if ctx.has("holdings") else {}
@@ -44,48 +57,84 @@ def write_reporting_figures(ctx: Context, insurer: Insurer) -> None:
     life = linear_life_mcr(
         today.rules, other_life=volumes["net_best_estimate"], capital_at_risk=volumes["capital_at_risk"]
     )
-    figures |= volumes | {"linear_life_mcr": life} | _best_estimates(ctx, insurer) | _risk_margins(insurer)
+    lines = LinesOfBusiness(insurer, _gross_values(ctx), _ceded_values(ctx, insurer.curve))
+    provisions = lines.provisions()
+    figures |= volumes | {"linear_life_mcr": life} | _by_line(lines, provisions)
     write_rows(ctx, "reporting_figures", figures.items())
+    write_rows(ctx, "line_provisions", ((str(line), part, *amounts) for (line, part), amounts in provisions.items()))
+    write_rows(ctx, "shocked_liabilities", _shocked_liabilities(insurer, provisions))
 
 
-def _best_estimates(ctx: Context, insurer: Insurer) -> dict[str, float]:
-    """Each line's, with its parts. An adjustment to long-term business counts as benefits of SLT health."""
-    owed = insurer.today.liabilities
-    found = {f"{line}_{name}": 0.0 for line in ("life", "health") for name in Heading}
-    flows = "SELECT module, kind, fsum(amount) FROM best_estimate WHERE module <> ? GROUP BY ALL ORDER BY ALL"
-    for line, kind, amount in ctx.db.execute(flows, [NSLT]).fetchall() if ctx.has("best_estimate") else ():
-        found[f"{line}_{HEADINGS[CashFlowKind(kind)]}"] += amount
-    booked = (part for part in insurer.booked if part.kind.line != "nslt")
-    found["health_benefits"] += sum(part.best_estimate(insurer.curve) for part in booked)
-    found |= {f"{line}_best_estimate": sum(found[f"{line}_{name}"] for name in Heading) for line in ("life", "health")}
-    of_nslt = sum((_nslt_recoverables(insurer, name) for name in insurer.treaties), 0.0)
-    return found | {
-        "nslt_best_estimate": owed.figures["nslt_provisions"],
-        "nslt_recoverables": of_nslt,
-        "recoverables": owed.recoverables - of_nslt,
-    }
+def write_bank_codes(ctx: Context) -> None:
+    """The LEI of each single name that holds cash, where its holdings give one and no other."""
+    given = """SELECT DISTINCT holdings.issuer, assets.issuer_code FROM holdings JOIN assets USING (asset_id)
+        WHERE holdings.kind = 'cash' AND holdings.fund IS NULL AND assets.issuer_code IS NOT NULL ORDER BY ALL"""
+    codes: dict[str, set[str]] = {}
+    for name, code in ctx.db.execute(given).fetchall():
+        if is_lei(bare_code(code)):
+            codes.setdefault(name, set()).add(bare_code(code))
+    write_rows(ctx, "bank_codes", ((name, *leis) for name, leis in codes.items() if len(leis) == 1))
 
 
-def _nslt_recoverables(insurer: Insurer, treaty: str) -> float:
-    """A treaty's, less their share of its expected default."""
-    cession = insurer.net_today.cessions[treaty]
-    of_nslt = float(insurer.net_today.book.ceded[treaty].volumes.nslt_best_estimate[0])
-    whole = abs(of_nslt) + abs(cession.owed - of_nslt)
-    return of_nslt - cession.expected_default * abs(of_nslt) / (whole or 1.0)
+def _gross_values(ctx: Context) -> PresentValues:
+    listed = "SELECT business, module, kind, amount FROM best_estimate ORDER BY ALL"
+    rows = ctx.db.execute(listed).fetchall() if ctx.has("best_estimate") else ()
+    return {(business, module, CashFlowKind(kind)): amount for business, module, kind, amount in rows}
 
 
-def _risk_margins(insurer: Insurer) -> dict[str, float]:
-    """The risk margin, shared in proportion to what each line's underwriting risk would cost alone (Art. 37(3))."""
-    today = insurer.today
-    charges, years = underwriting(today.liabilities.net.figures, today.rules), today.liabilities.reference_scr.shape
-    alone = {
-        line: cost_of_capital(
-            np.broadcast_to(charges[module], years), insurer.basic_curve, today.rules.risk_margin
-        ).sum()
-        for line, module in _MODULES.items()
-    }
-    shares = alone if any(alone.values()) else alone | {"health": 1.0}
-    return {
-        f"{line}_risk_margin": today.liabilities.risk_margin * share / sum(shares.values())
-        for line, share in shares.items()
-    }
+def _ceded_values(ctx: Context, curve: Curve) -> dict[str, PresentValues]:
+    """By treaty, of what it takes contract by contract."""
+    if not ctx.has("ceded_cash_flows"):
+        return {}
+    flows = ctx.frame("ceded_cash_flows")
+    flows["value"] = flows["amount"] * curve.discount(flows["time"].to_numpy(float))
+    found: dict[str, dict[tuple[str, str, CashFlowKind], float]] = {}
+    totals = flows.groupby(["treaty", "business", "module", "kind"], as_index=False)["value"].sum()
+    for treaty, business, module, kind, value in totals.itertuples(index=False):
+        found.setdefault(treaty, {})[business, module, CashFlowKind(kind)] = value
+    return dict(found)
+
+
+def _by_line(lines: LinesOfBusiness, provisions: Mapping[Group, Provision]) -> dict[str, float]:
+    """Each line's best estimate and risk margin, with the parts of the long-term ones, and the recoverables."""
+    found = {f"{line}_{heading}": 0.0 for line in (LIFE, HEALTH) for heading in Heading}
+    for (group, heading), value in lines.values().items():
+        if group.line in (LIFE, HEALTH):
+            found[f"{group.line}_{heading}"] += value
+    for line in (LIFE, HEALTH):
+        found[f"{line}_best_estimate"] = sum(found[f"{line}_{heading}"] for heading in Heading)
+    long_term = [provision for group, provision in provisions.items() if group.line in (LIFE, HEALTH)]
+    nslt = [provision for group, provision in provisions.items() if group.line not in (LIFE, HEALTH)]
+    found["nslt_best_estimate"] = sum(provision.best_estimate for provision in nslt)
+    found["nslt_recoverables"] = sum(provision.recoverables for provision in nslt)
+    found["recoverables"] = sum(provision.recoverables for provision in long_term)
+    return found | {f"{line}_risk_margin": margin for line, margin in lines.risk_margins().items()}
+
+
+def _shocked_liabilities(insurer: Insurer, provisions: Mapping[Group, Provision]) -> Iterator[tuple[str, float, float]]:
+    """Each shock's revaluation, with its sign. The risk margin and the reinsurers' expected default do not move."""
+    net = insurer.net_today
+    on_rates = insurer.interest_losses(net.payments, 0, net.rules)
+    rises = {f"market.{shock.replace('_', '.')}": rise for shock, rise in on_rates.items()}
+    rises |= {shock: net.first[shock] for shock in MODULES if shock in net.first and _revalues(shock)}
+    for shock, rise in rises.items():
+        before = sum((provision.net for group, provision in provisions.items() if _bears(group, shock)), 0.0)
+        yield shock, before, before + rise
+
+
+def _revalues(shock: str) -> bool:
+    return shock.startswith(("life.", "health.slt.")) or shock == NSLT_LAPSE
+
+
+def _bears(group: Group, shock: str) -> bool:
+    if shock.startswith("market."):
+        return True
+    if shock.startswith("life."):
+        return group == OTHER_LIFE
+    if shock.startswith(MEDICAL):
+        return group == SLT_MEDICAL
+    if shock == INCOME:
+        return group == SLT_DISABILITY
+    if shock == NSLT_LAPSE:
+        return group.part == "premium"
+    return group.line == HEALTH
