@@ -44,7 +44,7 @@ accuracy:
   duration_possible:
     expect: The duration of debt lies from -1 to 100 years.
     column: duration
-    where: suffix(kind, 'bond') OR kind IN ('deposit', 'loan', 'defaulted_loan')
+    where: suffix(kind, 'bond') OR kind IN ('deposit', 'loan', 'defaulted_loan', 'guaranteed_loan')
     between: [-1, 100]
     remedy: Give the modified duration in years.
   duration_within_term:

@@ -11,8 +11,10 @@ import pytest
 from orsaflow.core.curve import MATURITIES, Curve
 from orsaflow.core.errors import InputError
 from orsaflow.core.rules import rule_sets
+from orsaflow.core.sql import connect
 from orsaflow.inputs.layouts import layouts
-from orsaflow.inputs.reading.read import draft
+from orsaflow.inputs.reading.cic import country_codes, with_kinds
+from orsaflow.inputs.reading.read import create_table, draft, read_into
 from orsaflow.inputs.sources import Source
 from orsaflow.subjects.assets.completion import Completion
 from orsaflow.subjects.assets.holdings import portfolio
@@ -43,6 +45,7 @@ def completed(rows, curve=RISING, own=None, **settings):
     rows = rows.reindex(columns=list(columns))
     rows = rows.astype({key: object for key, column in columns.items() if column.type in ("text", "code")})
     rows["maturity_date"] = pd.to_datetime(rows["maturity_date"])
+    rows["country"] = country_codes(rows["country"])
     own = {"EUR": curve} | (own or {})
     borrowed = set(rows["currency"].dropna()) - own.keys()
     curves = {name: found.spot(MATURITIES) for name, found in (own | dict.fromkeys(sorted(borrowed), curve)).items()}
@@ -94,6 +97,26 @@ def files(folder, *texts):
     for path, text in zip(paths, texts, strict=True):
         path.write_text(text, encoding="utf-8")
     return paths
+
+
+def read_frame(name, *paths):
+    """The rows of the input `assets` or `funds`, each with its kind."""
+    with connect() as db:
+        create_table(db, "found", layouts()[name])
+        read_into(db, "found", paths, layouts()[name], Source(file="*"), paths[0].parent)
+        rows = db.execute("FROM found").df()
+    return with_kinds(rows) if name == "funds" else rows
+
+
+def from_files(assets, funds=None, kinds=None):
+    """As `completed`, from a list of assets and a TPT."""
+    direct = read_frame("assets", assets)
+    opening = LookThrough(DAY, funds and read_frame("funds", funds), kinds or {})
+    rows = opening.holdings(direct.assign(country=country_codes(direct["country"])))
+    curves = dict.fromkeys(["EUR", *rows["currency"].dropna()], RISING.spot(MATURITIES))
+    completion = Completion(rows, curves, Assets())
+    table = completion.holdings()
+    return table, completion.remarks, portfolio(table, curves, set(), Assets())
 
 
 def listing(paths, name="assets", **settings):

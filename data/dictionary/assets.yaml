@@ -13,7 +13,7 @@ holdings:
     exposure: money? | For a fund's derivative, the insurer's share of its market exposure
     currency: text | Currency of the exposure
     issuer: text | The single name of the concentration and default charges
-    sector: text | Sector; government for a state's debt, and empty text if not known
+    sector: text | Sector; government for the debt of a state or its regions, and empty text if not known. A point after the letter marks a code of NACE 2.1
     credit_step: integer? | Credit quality step; empty if unrated
     duration: number? | Modified duration for the spread charge
     term: number? | Years to maturity
@@ -25,7 +25,7 @@ holdings:
     spread: rate? | Over the risk-free curve, such that its cash flows are worth its value
 
 asset_allocation:
-  about: The assets by kind, after look-through
+  about: The assets by kind, after look-through. A money market or bond fund that is not looked through has a kind of its own
   keys: [kind]
   columns:
     kind: text | The kind of holding

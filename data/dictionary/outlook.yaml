@@ -263,14 +263,14 @@ climate_exposure:
     label: text | Its name in words
     amount: money | Value held
     share: rate | That as a share of the investments
-    exposed: boolean? | Whether it counts as exposed to climate risk; empty where the sector is unknown
+    exposed: boolean? | Whether it counts as exposed to climate risk; empty where the sector is unknown, or too broad to tell
     wording: text | The label as a message in JSON, which the report translates
 
 climate_materiality:
   about: The test of whether the investments' exposure to climate risk is material
   columns:
     exposed: money | Held in exposed sectors and in buildings
-    unknown: money | Held in no known sector
+    unknown: money | Held in no known sector, or in one too broad to tell
     investments: money | All investments
     share: rate | The exposed share
     threshold: rate | The share from which it is material

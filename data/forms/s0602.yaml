@@ -32,11 +32,19 @@ fields:
   C0200: {column: direct_issuer, labels: [Issuer Name]}
   C0210: {column: direct_issuer_code, labels: [Issuer Code, Issuer Code and Type of code]}
   C0230: {column: sector, labels: [Issuer Sector]}
+  C0235: {column: sector_nace21, labels: [Issuer Sector (NACE 2.1)]}
   C0240: {column: issuer, labels: [Issuer Group]}
   C0250: {column: issuer_code, labels: [Issuer Group Code, Issuer Group Code and Type of code]}
   C0270: {column: country, labels: [Issuer Country]}
   C0280: {column: currency, labels: [Currency]}
   C0290: {column: cic, labels: [CIC]}
+  C0294:
+    column: listed_issuer
+    labels: [Regional Governments and Local Authorities (RGLA)]
+    codes:
+      "yes": ["1", "s2c_MC:x300", Listed in the Implementing Regulation (EU) 2015/2011]
+      "no": ["2", "s2c_MC:x301", Not listed in the Implementing Regulation (EU) 2015/2011]
+    empty: ["9", "s2c_MC:x0", Not applicable, Total/NA]
   C0310:
     column: participation
     labels: ["Holdings in related undertakings, including participations"]
@@ -77,7 +85,6 @@ fields:
   C0260: {labels: [Type of issuer group code]}
   C0292: {labels: [SCR calculation approach for CIU]}
   C0293: {labels: [Bail-in rules]}
-  C0294: {labels: [Regional Governments and Local Authorities (RGLA)]}
   C0295: {labels: [Crypto-assets]}
   C0296: {labels: [Property type]}
   C0297: {labels: [Property location]}

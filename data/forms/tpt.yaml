@@ -40,5 +40,7 @@ fields:
   "52": {column: country}
   "54": {column: sector}
   "55": {column: covered}
+  "57": {column: state_guarantee}
   "59": {column: credit_step}
   "90": {column: duration}
+  "148": {column: sector_nace21}

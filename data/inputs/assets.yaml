@@ -10,7 +10,7 @@ columns:
   kind:
     type: code
     required: true
-    about: What it is. The first two kinds are an EEA state's and another state's debt, each in its own currency. A CIC may stand in for it
+    about: What it is. The first two kinds are an EEA state's and another state's debt, each in its own currency, and regional_bond is that of an EEA region or local authority. A CIC may stand in for it
     aliases: [asset kind, asset class, asset type]
     hints: [type, category, class]
     codes:
@@ -36,6 +36,10 @@ columns:
       fund: [funds]
       derivative: [derivatives]
       other: []
+      regional_bond: [regional bonds, municipal bonds, local authority bonds]
+      guaranteed_loan: []
+      money_market_fund: [money market funds]
+      bond_fund: [bond funds]
   market_value:
     type: number
     required: true
@@ -80,7 +84,7 @@ columns:
   unit_linked: {type: code, about: "Whether it backs unit-linked contracts, and is so left out", codes: *yes_or_no}
   country:
     type: text
-    about: The issuer's country, as a code or a name. With the CIC, it tells a state's debt from other public debt
+    about: The issuer's country, as a code or a name. With the CIC, it tells a state's debt from other public debt, and an EEA covered bond from another
     aliases: [issuer country, country of issuer, pays de l'émetteur]
   long_term: {type: code, about: "With the CIC, whether a share is a long-term equity investment", codes: *yes_or_no}
   direct_issuer: {type: text, about: "The issuer itself, which stands for its group where none is given"}
@@ -98,3 +102,18 @@ columns:
   rating_moodys: {type: text, about: That of Moody's, aliases: [Moody's, Moody's rating, Moodys rating, Moody], hints: [mdy]}
   rating_fitch: {type: text, about: That of Fitch, aliases: [Fitch, Fitch rating]}
   rating_other: {type: text, about: That of a further agency with the same scale, aliases: [DBRS, DBRS rating, Scope rating]}
+  listed_issuer:
+    type: code
+    about: Whether a region, a local authority or a supranational is on the law's list of exempt issuers; empty for any other issuer
+    aliases: [rgla, listed rgla]
+    codes: *yes_or_no
+  state_guarantee:
+    type: code
+    about: Whether the state of the issuer's `country` guarantees it in full, unconditionally and irrevocably
+    aliases: [state guaranteed, government guarantee, government guaranteed]
+    codes: *yes_or_no
+  sector_nace21: {type: text, about: "The issuer's code in NACE 2.1, which is taken before `sector`", aliases: [nace 2.1, nace rev 2.1]}
+  nace_revision:
+    type: code
+    about: The revision of NACE in `sector`, where the file's codes do not show it
+    codes: {"2": [NACE 2, Rev. 2], "2.1": [NACE 2.1, Rev. 2.1]}

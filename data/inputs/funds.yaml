@@ -41,4 +41,13 @@ columns:
     type: code
     about: Whether it is never repaid, as a maturity of 9999-12-31 also says
     codes: {"yes": ["true"], "no": ["false"]}
+  state_guarantee:
+    type: code
+    about: Whether the issuer's state guarantees it in full, or it is a listed region's or local authority's (57)
+    codes: {"yes": ["y", "true", o, oui, ja], "no": ["n", "false", non, nein, nee]}
+  sector_nace21: {type: text, about: "The issuer's code in NACE 2.1, which is taken before `sector` (148)"}
+  nace_revision:
+    type: code
+    about: The revision of NACE in `sector`, where the file's codes do not show it
+    codes: {"2": [NACE 2, Rev. 2], "2.1": [NACE 2.1, Rev. 2.1]}
 one_of: [[cic], [market_value, weight]]

@@ -1,19 +1,15 @@
 """From the regulator's complementary identification code (CIC) to our kinds of holding.
 
 A CIC is the country of listing, a category and a subclass, as in FR21. Where it leaves a doubt, the kind with the
-higher charge is taken.
+higher charge is taken. What an issuer's listing, guarantee or country then changes is in subjects/assets/exemptions.py.
 """
 
 import re
 
 import pandas as pd
 
-from orsaflow.inputs.reading.countries import SUPRANATIONAL, country_code
-
-_UNION = "EU"
-_EURO = frozenset(re.findall(r"\w+", "AT BE BG CY DE EE ES FI FR GR HR IE IT LT LU LV MT NL PT SI SK"))
-EEA = _EURO | {"CZ", "DK", "HU", "IS", "LI", "NO", "PL", "RO", "SE"}
-EEA_OR_OECD = EEA | {"AU", "CA", "CH", "CL", "CO", "CR", "GB", "IL", "JP", "KR", "MX", "NZ", "TR", "US"}
+from orsaflow.core.eea import EEA, EEA_OR_OECD, UNION, is_own_currency
+from orsaflow.inputs.reading.countries import country_code
 
 _BY_CATEGORY = {"4": "fund", "8": "loan", "9": "property"} | dict.fromkeys("ABCDEF", "derivative")
 _BY_CLASS = {"71": "cash", "72": "cash", "73": "deposit", "74": "deposit", "75": "cash", "79": "cash", "95": "other"}
@@ -25,8 +21,8 @@ def is_cic(text: str) -> bool:
 
 
 def depends_on_country(cic: str) -> bool:
-    """Whether the issuer's country bears on the kind: for public debt, and for a share that is priced elsewhere."""
-    return cic[2:3] == "1" or cic.startswith("XV3")
+    """Whether the issuer's country bears on the charge: for public debt, covered bonds and a share priced elsewhere."""
+    return cic[2:3] == "1" or cic[2:4] == "27" or cic.startswith("XV3")
 
 
 def kind_of(cic: str, country: str, currency: str, covered: str = "", zone: str = "") -> str:
@@ -47,30 +43,30 @@ def kind_of(cic: str, country: str, currency: str, covered: str = "", zone: str 
 
 
 def _public_debt(subclass: str, country: str, currency: str) -> str:
-    if subclass == "12" and country in (SUPRANATIONAL, _UNION):
-        return "government_bond"
-    # A currency's code starts with its country's.
-    is_national = currency[:2] == ("CH" if country == "LI" else country)
-    is_euro = currency == "EUR" and country in {*_EURO, _UNION}
-    if not (is_national or is_euro) or not country or subclass == "18":
+    if subclass in ("13", "14"):
+        return "regional_bond" if country in EEA else "public_bond"
+    if subclass in ("12", "18") or not is_own_currency(country, currency):
         return "public_bond"
-    if country in {*EEA, _UNION}:
+    if country in {*EEA, UNION}:
         return "government_bond"
     return "other_government_bond" if subclass in ("11", "15", "17") else "public_bond"
+
+
+def country_codes(countries: pd.Series) -> pd.Series:
+    """Each country as its code, or empty where it is not understood."""
+    return countries.map({name: country_code(name) or None for name in countries.dropna().unique()}).astype(object)
 
 
 def with_kinds(positions: pd.DataFrame) -> pd.DataFrame:
     """The rows of the input `funds`, each with its `kind`. One without a CIC is of the kind other.
 
-    `country` becomes the code of the country on which the kind depends, and is empty where that is not understood.
+    `country` becomes a code, and is empty where it is not understood.
     """
+    positions = positions.assign(country=country_codes(positions["country"]))
     text = positions[["cic", "country", "covered", "listing_zone"]].fillna("").astype(str)
     cics = [cic if is_cic(cic) else "" for cic in text["cic"]]
-    countries = [
-        country_code(name) if depends_on_country(cic) else "" for name, cic in zip(text["country"], cics, strict=True)
-    ]
     currencies = positions["currency"].fillna(positions["fund_currency"]).fillna("")
     covered = [cell.upper() for cell in text["covered"]]
     zones = [cell[:1] if cell[:1].isdigit() else "" for cell in text["listing_zone"]]
-    kinds = list(map(kind_of, cics, countries, currencies, covered, zones))
-    return positions.assign(kind=kinds, country=[code or None for code in countries])
+    kinds = list(map(kind_of, cics, text["country"], currencies, covered, zones))
+    return positions.assign(kind=kinds)

@@ -4,9 +4,9 @@ import re
 from collections.abc import Iterator
 from functools import cache
 
+from orsaflow.core.eea import SUPRANATIONAL
 from orsaflow.inputs.reading.words import fold
 
-SUPRANATIONAL = "XA"
 # English, and then the other official languages of the EEA's states.
 _LANGUAGES = "en fr de nl it es pt bg cs da el et fi ga hr hu is lt lv mt no pl ro sk sl sv"
 # What EIOPA and Eurostat write otherwise than ISO 3166 does.

@@ -33,7 +33,7 @@ _MOST_RATINGS = 30  # a column with more unknown texts than this holds something
 _CODED = {
     "cic": r"([A-Za-z0-9]{2}[0-9A-Fa-f][0-9])(?:[\s(].*)?",
     "currency": r"(?:s2c_\w+:)?([A-Za-z]{3})(?:\s*[-(].*)?|([A-Z]{3}) .*[a-z].*",
-    "sector": r"(?:s2c_\w+:)?([A-V][0-9.]*)(?:\s+-\s.*)?",
+    **dict.fromkeys(("sector", "sector_nace21"), r"(?:s2c_\w+:)?([A-V][0-9._]*)(?:\s+-\s.*)?"),
 }
 _PERPETUAL = re.compile(r"perp(\.|et\w*)?( \w+)?|undated")
 # Of the dates that stand for none, those at the end of time. The last is 9999-12-31 as Excel counts it.

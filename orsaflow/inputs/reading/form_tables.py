@@ -10,6 +10,7 @@ from pathlib import Path
 
 import duckdb
 
+from orsaflow.core.messages import Note
 from orsaflow.inputs.reading import limits
 from orsaflow.inputs.reading.cic import is_cic
 from orsaflow.inputs.reading.encodings import USUAL_NAMES, decoded, find_encoding
@@ -69,7 +70,7 @@ class Table:
     place: str = ""
     tab: str = ""
     facts: dict[str, str] = field(default_factory=dict)
-    warnings: list[str] = field(default_factory=list)
+    warnings: list[Note] = field(default_factory=list)
 
     def position(self, code: str) -> int | None:
         """The first column of a field."""
@@ -277,7 +278,13 @@ def _mark_ragged(table: Table, parts: list[range]) -> None:
     if (usual >= named and 2 * lines > counts.total()) or len(counts) == 1:
         fitting.add(usual)
     if usual < named and len(counts) == 1:
-        table.warnings.append(f"every line ends before column {table.header[usual]}, which is read as empty.")
+        table.warnings.append(
+            Note(
+                "reading.lines_end_early",
+                "every line ends before column {column}, which is read as empty.",
+                column=table.header[usual],
+            )
+        )
     for row in table.rows:
         if not row.flaw and (len(row.cells) not in fitting or any(cell.strip(SPACES) for cell in row.cells[width:])):
             row.flaw = (

@@ -9,7 +9,6 @@ import numpy as np
 from orsaflow.core.curve import Array
 from orsaflow.core.rules import rule_sets
 from orsaflow.subjects.assets.bonds import DUE, Flows, forward, spot
-from orsaflow.subjects.assets.kinds import of_family
 from orsaflow.subjects.assets.lines import Lines, Mask
 from orsaflow.subjects.assets.settings import Assets
 
@@ -23,7 +22,7 @@ def lost_spread(lines: Lines, borrowed: Mask, settings: Assets) -> Array:
     whichever is most. Over another currency's curve a spread is mostly a gap in interest rates, and none is earned.
     """
     defaults = LOSS_GIVEN_DEFAULT * lines.at_step(rule_sets()["current"].default.probabilities)
-    lost = np.maximum(settings.credit_losses * lines.spread, defaults * ~lines.are("government_bond"))
+    lost = np.maximum(settings.credit_losses * lines.spread, defaults * ~lines.exempt)
     lost = np.clip(np.maximum(lost, lines.spread - settings.spreads[-1]), 0, np.maximum(lines.spread, 0))
     return np.where(borrowed[lines.currency], lines.spread, lost) * lines.debt
 
@@ -57,7 +56,7 @@ def a_year_on(
     shortening = later_durations / np.maximum(durations, DUE)
 
     # Floating rates and bank balances keep their value and pay their interest.
-    floats, real = lines.reset > 0, lines.are(*of_family("equity", "property"))
+    floats, real = lines.reset > 0, lines.as_equity | lines.are("property")
     grown = kept * lines.value * (1 + own) * (1 + lines.spread / (1 + own)) ** held
     value = np.where(floats, kept * lines.value, value)
     paid = np.where(floats, grown - value * ~due, paid) + (real | lines.are("cash")) * lines.value * home

@@ -5,9 +5,7 @@ A CIC is the country of listing, a category and a subclass, as in FR21.
 
 import re
 
-from orsaflow.subjects.assets.kinds import FUND
-
-EEA_CURRENCIES = ("EUR", "BGN", "CHF", "CZK", "DKK", "HUF", "ISK", "NOK", "PLN", "RON", "SEK")
+from orsaflow.subjects.assets.kinds import FUND, of_family
 
 DERIVATIVES = {"A": "futures", "B": "call options", "C": "put options", "D": "swaps", "E": "forwards"}
 DERIVATIVES |= {"F": "credit derivatives"}
@@ -17,14 +15,15 @@ _ITEM_BY_CLASS = {"71": "cash", "72": "cash", "75": "deposits_to_cedants", "79":
 _ITEM_BY_CLASS |= dict.fromkeys(("93", "95", "96"), "own_use_property")
 _ITEM_BY_CATEGORY = {"1": "government_bonds", "2": "corporate_bonds", "5": "structured_notes", "6": "collateralised"}
 _ITEM_BY_KIND = {
-    **dict.fromkeys(("government_bond", "other_government_bond", "public_bond"), "government_bonds"),
+    **dict.fromkeys(("government_bond", "other_government_bond", "public_bond", "regional_bond"), "government_bonds"),
     **dict.fromkeys(("corporate_bond", "covered_bond"), "corporate_bonds"),
     **dict.fromkeys(("equity_type_1", "long_term_equity"), "listed_equities"),
     **dict.fromkeys(("equity_type_2", "infrastructure_project", "infrastructure_company"), "unlisted_equities"),
-    **dict.fromkeys(("loan", "defaulted_loan"), "loans"),
+    **dict.fromkeys(("loan", "defaulted_loan", "guaranteed_loan"), "loans"),
     **dict.fromkeys(("cash", "notes_and_coin"), "cash"),
     **dict.fromkeys(("receivable", "overdue_receivable"), "receivables"),
-    **{"strategic_equity": "participations", "property": "property", "deposit": "deposits", FUND: "funds"},
+    **{"strategic_equity": "participations", "property": "property", "deposit": "deposits"},
+    **dict.fromkeys((FUND, *of_family("fund")), "funds"),
     **{"derivative": "derivatives", "other": "other_investments"},
 }
 

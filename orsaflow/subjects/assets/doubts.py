@@ -32,7 +32,7 @@ def widest_spreads(lines: Lines, usual: Sequence[float]) -> Array:
 
     The margin is halved in a foreign currency, where a wrong nominal is far likelier than such a spread.
     """
-    is_unrated_state = lines.are("government_bond") & (lines.step >= UNRATED)
+    is_unrated_state = lines.exempt & (lines.step >= UNRATED)
     usual_spread = np.where(is_unrated_state, usual[_UNRATED_STATE_STEP], lines.at_step(usual))
     margin = np.where(lines.currency > 0, WIDEST_MARGIN / 2, WIDEST_MARGIN)
     distressed = (lines.step == _DISTRESSED_STEP) | lines.are("defaulted_loan")

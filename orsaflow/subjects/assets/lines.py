@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from orsaflow.core.curve import Array
-from orsaflow.subjects.assets.kinds import KINDS, UNRATED, UNRATED_AS, of_family
+from orsaflow.subjects.assets.kinds import EXEMPT, KINDS, UNRATED, UNRATED_AS, of_family
 
 Codes = NDArray[np.int64]
 Mask = NDArray[np.bool_]
@@ -71,6 +71,16 @@ class Lines:
     def debt(self) -> Mask:
         """Which are bonds, loans or term deposits."""
         return self.are(*of_family("debt"))
+
+    @cached_property
+    def exempt(self) -> Mask:
+        """Which bear no spread or concentration charge. A general change in spreads or steps spares them too."""
+        return self.are(*EXEMPT)
+
+    @cached_property
+    def as_equity(self) -> Mask:
+        """Which are equities, or are charged and stressed as such."""
+        return self.are(*of_family("equity", "fund"))
 
     @cached_property
     def fixed(self) -> Mask:

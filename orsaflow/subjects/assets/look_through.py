@@ -5,15 +5,15 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from datetime import date
-from typing import Literal, NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from orsaflow.core.errors import InputError
-from orsaflow.core.formats import amount, counted, listing
+from orsaflow.core.messages import Aside, BoardNote, Note
 from orsaflow.subjects.assets.classification import bare_code, item_of
-from orsaflow.subjects.assets.kinds import FUND, UNRATED_AS
+from orsaflow.subjects.assets.kinds import FUND, UNRATED_AS, of_family
+from orsaflow.subjects.assets.notes import Remark, named
 from orsaflow.subjects.assets.settings import Assets
 from orsaflow.subjects.assets.terms import HIGHEST_COUPON, years_between
 
@@ -22,21 +22,8 @@ ROUNDING = 0.005  # of a fund's value
 MOST_GEARED = 1.5
 OPAQUE_LOSS = 0.49  # ranks the notes about what is charged as type 2 equity
 CLEARLY_NEARER = 0.0025  # in yield; by less, the template's own unit for a coupon stands
+_FUND_BY_CLASS = {"42": "bond_fund", "43": "money_market_fund"}
 _RATE_TYPES = {"fl": "floating", "va": "floating", "fr": "floating", "in": "linked", "fi": "fixed"}
-
-
-class Remark(NamedTuple):
-    """A note for the report, with the amount at stake."""
-
-    level: Literal["fallback", "warning", "info"]
-    message: str
-    cost: float | None = None
-
-
-def named(names: pd.Series, most: int = 5) -> str:
-    """The first few of some names."""
-    distinct = list(dict.fromkeys(names))
-    return listing([*distinct[:most], *([f"{len(distinct) - most:,} more"] if len(distinct) > most else [])])
 
 
 @dataclass
@@ -61,32 +48,42 @@ class LookThrough:
         self._files = {} if rows is None else dict(list(rows.groupby(rows["fund_id"].map(bare_code))))
 
     def holdings(self, direct: pd.DataFrame) -> pd.DataFrame:
-        """The direct holdings and the funds' positions, each with its `fund`, its `item` and the day it was priced."""
+        """The direct holdings and the funds' positions, each with its `fund`, its `item` and the day it was priced.
+
+        `kind_chosen` marks those whose kind is the study's, and `opaque` the funds that were not looked through.
+        """
         facts = direct[["kind"]].assign(cic=direct["cic"].fillna(""), related=direct["participation"] == "yes")
         places = [item_of(kind, cic.upper(), related) for kind, cic, related in facts.drop_duplicates().to_numpy()]
         items = np.array(places, object)[facts.groupby(list(facts), sort=False).ngroup()]
         rows = direct.assign(item=items, priced_on=pd.Timestamp(self.day))
-        rows = rows.assign(fund=None, exposure=np.nan, leg_group=None)
+        rows = rows.assign(fund=None, exposure=np.nan, leg_group=None, kind_chosen=False, opaque=False)
         rows = self._opened(rows, ()).reindex(columns=rows.columns)
         held = {fund for fund, *_ in self.funds}
         if idle := sorted(self._files.keys() - held):
-            message = f"No holding of the kind fund has the identifier of {counted(len(idle), 'look-through file')}"
-            self.remarks.append(Remark("warning", f"{message}: {named(pd.Series(idle))}. Check the asset_id."))
+            note = Note(
+                "assets.fund_file_idle",
+                "No holding of the kind fund has the identifier of {files:# look-through file|# look-through files}: "
+                "{names}. Check the asset_id.",
+                files=len(idle),
+                names=named(pd.Series(idle)),
+            )
+            self.remarks.append(Remark("warning", note))
         return rows.reset_index(drop=True)
 
     def _opened(self, rows: pd.DataFrame, within: tuple[str, ...]) -> pd.DataFrame:
+        rows = rows.assign(kind_chosen=False, opaque=False)
         if self.kinds:
             codes = rows["asset_id"].map(bare_code)
             self.seen.update(codes)
-            rows = rows.assign(kind=codes.map(self.kinds).fillna(rows["kind"]))
-        is_fund = rows["kind"] == FUND
+            rows = rows.assign(kind=codes.map(self.kinds).fillna(rows["kind"]), kind_chosen=codes.isin(self.kinds))
+        is_fund = rows["kind"].isin([FUND, *of_family("fund")])
         parts, opaque = [rows[~is_fund]], []
         for code, held in rows[is_fund].groupby(rows["asset_id"][is_fund].map(bare_code)):
             value = float(held["market_value"].sum())
             lines = None if code in within else self._usable(code, value)
             if lines is None:
                 self.funds.append((code, value, None, 0, 0.0, 0.0))
-                opaque.append(held.assign(kind="equity_type_2", credit_step=None))
+                opaque.append(held.assign(kind=_opaque_kinds(held), credit_step=None, opaque=True))
                 continue
             share = self._shares(code, lines)
             inside = _as_holdings(lines, share * value).assign(fund=code, item=held["item"].iloc[0])
@@ -98,14 +95,7 @@ class LookThrough:
             exposure = derivative_exposures(inside[inside["kind"] == "derivative"]).sum()
             self.funds.append((code, value, lines["priced_on"].iloc[0], len(lines), value - max(rest, 0), exposure))
             parts.append(self._opened(inside, (*within, code)))
-        if opaque:
-            parts.append(pd.concat(opaque))
-            value, inside_of = parts[-1]["market_value"].sum(), f" inside {within[-1]}" if within else ""
-            message = (
-                f"Funds worth {amount(value)}{inside_of} are charged as type 2 equity, for want of a list of what they "
-                f"hold. Give the TPT of {named(parts[-1]['asset_id'])} in inputs.funds."
-            )
-            self.remarks.append(Remark("fallback", message, OPAQUE_LOSS * value))
+        parts += opaque
         return pd.concat([part for part in parts if len(part)] or parts[:1], ignore_index=True)
 
     def _usable(self, code: str, value: float) -> pd.DataFrame | None:
@@ -116,17 +106,34 @@ class LookThrough:
         oldest = (today + pd.Timedelta(days=1)) - pd.DateOffset(months=MONTHS_USABLE) - pd.Timedelta(days=1)
         known = lines["priced_on"][lines["priced_on"] <= today]
         day = known.max() if len(known) else lines["priced_on"].min()
-        about = f"The list of what the fund {code} holds is of {day:%Y-%m-%d}"
+        about = Aside("The list of what the fund {fund} holds is of {day:iso}", fund=code, day=day)
         if not oldest <= day <= today:
-            fault = "after" if day > today else "over six months before"
-            self.remarks.append(Remark("warning", f"{about}, {fault} the valuation date, and is not used."))
+            note = Note(
+                "assets.fund_file_unusable",
+                "{about}, {fault} the valuation date, and is not used.",
+                about=about,
+                fault=Aside("after") if day > today else Aside("over six months before"),
+            )
+            self.remarks.append(Remark("warning", note))
             return None
         if day < today:
-            self.remarks.append(Remark("fallback", f"{about}. Its mix is applied to the {amount(value)} held today."))
+            note = Note(
+                "assets.fund_file_earlier",
+                "{about}. Its mix is applied to the {value:amount} held today.",
+                about=about,
+                value=value,
+            )
+            self.remarks.append(Remark("fallback", note))
         lines = lines[lines["priced_on"] == day]
         first = lines[lines["file"] == lines["file"].iloc[0]]
         if len(first) < len(lines) and any(abs(share.sum() - 1) <= ROUNDING for share in _readings(first)):
-            self.remarks.append(Remark("info", f"{about}, and is given twice. {first['file'].iloc[0]} is used."))
+            note = Note(
+                "assets.fund_file_twice",
+                "{about}, and is given twice. {file} is used.",
+                about=about,
+                file=first["file"].iloc[0],
+            )
+            self.remarks.append(Remark("info", note))
             return first
         return lines
 
@@ -163,12 +170,19 @@ class LookThrough:
         if gap_in_yield(points / 100) <= gap_in_yield(points) + CLEARLY_NEARER:
             return points / 100
         value = float(inside["market_value"][paying].abs().sum())
-        message = (
-            f"The coupons of the fund {code} (field 33) are at most {points.max():g}, and fit the bonds' prices better "
-            f"as fractions than as per cent. So {points.max():g} is read as {100 * points.max():g}%, for bonds worth "
-            f"{amount(value)}. Ask the fund's manager to confirm it."
+        note = BoardNote(
+            "assets.fund_coupons_as_fractions",
+            "The interest on bonds worth {value:rounded} in the fund {fund} is read as a hundred times what its "
+            "manager gives, because that fits their prices.",
+            "The coupons of the fund {fund} (field 33) are at most {highest:significant}, and fit the bonds' prices "
+            "better as fractions than as per cent. So {highest:significant} is read as {per_cent:significant}%, for "
+            "bonds worth {value:amount}. Ask the fund's manager to confirm it.",
+            fund=code,
+            highest=points.max(),
+            per_cent=100 * points.max(),
+            value=value,
         )
-        self.remarks.append(Remark("warning", message, 0.005 * value))
+        self.remarks.append(Remark("warning", note, 0.005 * value))
         return points
 
     def _remark_on_unclassified(self, code: str, lines: pd.DataFrame, inside: pd.DataFrame) -> None:
@@ -179,21 +193,53 @@ class LookThrough:
         values = inside["market_value"][lacking]
         exposures = (lines["exposure"][lacking].abs() * _part_held(lines, inside["market_value"])).fillna(values.abs())
         first = lines[lacking].iloc[0]
-        message = (
-            f"The fund {code} has {counted(len(values), 'position')} without a CIC (field 12), first on line "
-            f"{first['line']:,} of {first['file']}: {named(inside['asset_id'][lacking])}. The insurer's share is worth "
-            f"{amount(values.sum())}, with an exposure of {amount(exposures.sum())}. What has a positive value is "
-            "charged as type 2 equity. Ask the fund's manager for the code, or give the kind in assets.kinds."
+        note = BoardNote(
+            "assets.fund_positions_unclassified",
+            "The fund {fund} does not say what positions with an exposure of {exposure:rounded} are, so their value "
+            "is charged as equity.",
+            "The fund {fund} has {positions:# position|# positions} without a CIC (field 12), first on line "
+            "{line:count} of {file}: {names}. The insurer's share is worth {value:amount}, with an exposure of "
+            "{exposure:amount}. What has a positive value is charged as type 2 equity. Ask the fund's manager for the "
+            "code, or give the kind in assets.kinds.",
+            fund=code,
+            positions=len(values),
+            line=first["line"],
+            file=first["file"],
+            names=named(inside["asset_id"][lacking]),
+            value=values.sum(),
+            exposure=exposures.sum(),
         )
-        self.remarks.append(Remark("fallback", message, OPAQUE_LOSS * float(exposures.sum())))
+        self.remarks.append(Remark("fallback", note, OPAQUE_LOSS * float(exposures.sum())))
 
     def _remainder(self, code: str, held: pd.DataFrame, rest: float) -> pd.DataFrame:
         """What the positions leave of the fund's value is opaque, and what they exceed it by is borrowed."""
-        kind, words = ("equity_type_2", "fall short of") if rest > 0 else ("cash", "exceed")
-        taken = "charged as type 2 equity" if rest > 0 else "taken to be borrowed"
-        message = f"The positions of the fund {code} {words} its value by {amount(abs(rest))}, which is {taken}."
-        self.remarks.append(Remark("warning", message, OPAQUE_LOSS * abs(rest)))
+        if rest > 0:
+            note = BoardNote(
+                "assets.fund_positions_short",
+                "The fund {fund} does not say how {rest:rounded} of its value is invested, so that part is charged as "
+                "equity.",
+                "The positions of the fund {fund} fall short of its value by {rest:amount}, which is charged as type 2 "
+                "equity.",
+                fund=code,
+                rest=rest,
+            )
+        else:
+            note = BoardNote(
+                "assets.fund_positions_beyond",
+                "The fund {fund} holds {excess:rounded} more than it is worth, and is taken to have borrowed that.",
+                "The positions of the fund {fund} exceed its value by {excess:amount}, which is taken to be borrowed.",
+                fund=code,
+                excess=-rest,
+            )
+        self.remarks.append(Remark("warning", note, OPAQUE_LOSS * abs(rest)))
+        kind = "equity_type_2" if rest > 0 else "cash"
         return held.iloc[:1].assign(kind=kind, market_value=rest, fund=code, credit_step=None, cic=None)
+
+
+def _opaque_kinds(funds: pd.DataFrame) -> pd.Series:
+    """A fund that is not looked through counts as equity, unless its kind or its CIC says that it holds debt."""
+    by_class = funds["cic"].fillna("").astype(str).str[2:].map(_FUND_BY_CLASS).fillna("equity_type_2")
+    return funds["kind"].mask(funds["kind"] == FUND, by_class)
 
 
 def _readings(lines: pd.DataFrame) -> list[pd.Series]:
@@ -217,7 +263,8 @@ def _as_holdings(lines: pd.DataFrame, values: pd.Series) -> pd.DataFrame:
     """Positions with the columns of the input `assets`, at the insurer's share and in its currency."""
     currency = lines["currency"].fillna(lines["fund_currency"])
     quoted = lines["quoted_value"].fillna(lines["market_value"].where(currency == lines["fund_currency"]))
-    return lines[["name", "cic", "issuer", "issuer_code", "sector", "credit_step", "duration", "frequency"]].assign(
+    issuer = ["issuer", "issuer_code", "direct_issuer", "state_guarantee", "sector", "sector_nace21", "nace_revision"]
+    return lines[["name", "cic", *issuer, "credit_step", "duration", "frequency"]].assign(
         asset_id=lines["asset_id"].fillna(lines["name"]).fillna("line " + lines["line"].astype(str)),
         kind=lines["kind"],
         market_value=values,

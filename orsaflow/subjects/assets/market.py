@@ -35,22 +35,24 @@ def equity(lines: Lines, rules: Equity, symmetric_adjustment: float) -> float:
 
 def bears_spread(lines: Lines, rules: RuleSet) -> Array:
     """The value of each line that is in the spread module and not exempt from it."""
-    return lines.long * (lines.debt & ~lines.are("government_bond", *rules.default.type_2))
+    return lines.long * (lines.debt & ~lines.exempt & ~lines.are(*rules.default.type_2))
 
 
 def spread_losses(lines: Lines, rules: RuleSet) -> Array:
     """Each line's loss, value min(a + b (duration - start), 1), with a duration of at least 1 (Art. 176 and 180).
 
-    A step that is not whole, after a downgrade, lies between its neighbours.
+    A step that is not whole, after a downgrade, lies between its neighbours. An unlisted region has one step of the
+    other states' rows, whatever its rating (Art. 180(3a)).
     """
     spread = rules.spread
     # table: (ordinary, covered or another state's; step, then unrated; band; a or b)
     table = np.array([(*own, *spread.bonds[len(own) :]) for own in ((), spread.covered, spread.other_states)])
-    sort = lines.are("covered_bond") + 2 * lines.are("other_government_bond")
+    sort = lines.are("covered_bond") + 2 * lines.are("other_government_bond", "regional_bond")
     duration = np.maximum(lines.duration, 1)
     band = np.searchsorted(spread.starts, duration) - 1
     step = np.where(lines.step == UNRATED_BANK, spread.unrated_bank_step, lines.step)
     step = np.where(lines.step == UNRATED, UNRATED, np.minimum(step + lines.downgrade_steps, WORST))
+    step = np.where(lines.are("regional_bond"), spread.unlisted_region_step, step)
 
     def fall(whole: Array) -> Array:
         a, b = table[sort, whole.astype(np.int64), band].T
@@ -83,25 +85,38 @@ class Names(NamedTuple):
 
 
 def concentrations(lines: Lines, rules: RuleSet) -> Names:
-    """Each name's charge, g max(0, exposure - threshold base), at its average step rounded up (Art. 182 to 187)."""
+    """Each name's charge, g max(0, exposure - threshold base), at its average step rounded up (Art. 182 to 187).
+
+    An unlisted region has the threshold of its own step, and the g of another state at one fixed step.
+    """
     law: Concentration = rules.concentration
     counted = ~lines.are("cash", *of_family("derivative"), *rules.default.type_2)
     base = float(lines.long @ counted)
-    held = lines[
-        counted & (lines.value > 0) & (lines.name != NAMELESS) & ~lines.are("government_bond", "notes_and_coin")
-    ]
+    held = lines[counted & (lines.value > 0) & (lines.name != NAMELESS) & ~lines.exempt & ~lines.are("notes_and_coin")]
     rated = held.debt & (held.step != UNRATED)
     steps = np.where(rated, np.where(held.step == UNRATED_BANK, law.unrated_bank_step, held.step), law.unrated_step)
-    # sort: 0 ordinary, 1 covered bond, 2 another state with a rating, 3 building
-    sorts = held.are("covered_bond") + 2 * (held.are("other_government_bond") & rated) + 3 * held.are("property")
-    keys, group = np.unique(4 * held.name + sorts, return_inverse=True)
+    apart = [
+        held.are("covered_bond"),
+        held.are("other_government_bond") & rated,
+        held.are("property"),
+        held.are("regional_bond"),
+    ]
+    sorts = np.select(apart, range(1, len(apart) + 1))  # 0 for any other holding
+    keys, group = np.unique((len(apart) + 1) * held.name + sorts, return_inverse=True)
+    name, sort = np.divmod(keys, len(apart) + 1)
     exposure = np.bincount(group, held.value).astype(float)
     step = np.ceil(np.bincount(group, held.value * steps) / exposure - _NOISE)
     step = np.minimum(step + np.bincount(group, held.value * held.downgrade_steps * rated) / exposure, WORST)
 
     def by_sort(*rows: Sequence[float]) -> Array:
-        return np.choose(keys % 4, [np.interp(step, STEPS, row) for row in rows])
+        return np.choose(sort, [np.interp(step, STEPS, row) for row in rows])
 
-    threshold = base * by_sort(law.thresholds, law.covered_thresholds, law.thresholds, [law.property_threshold] * 7)
-    factor = by_sort(law.factors, law.factors, law.other_state_factors, [law.property_factor] * 7)
-    return Names(keys // 4, exposure, np.abs(step), threshold, factor * np.maximum(exposure - threshold, 0), base)
+    usual, region_factor = law.thresholds, law.other_state_factors[law.unlisted_region_step]
+    threshold = base * by_sort(usual, law.covered_thresholds, usual, [law.property_threshold] * 7, usual)
+    factor = by_sort(law.factors, law.factors, law.other_state_factors, [law.property_factor] * 7, [region_factor] * 7)
+    return Names(name, exposure, np.abs(step), threshold, factor * np.maximum(exposure - threshold, 0), base)
+
+
+def concentration(lines: Lines, rules: RuleSet) -> float:
+    """The root of the sum of the squares of the names' charges (Art. 183)."""
+    return float(np.linalg.norm(concentrations(lines, rules).charge))

@@ -110,8 +110,9 @@ def _usual(kinds: np.ndarray, settings: Assets, government: int) -> Lines:
     ones, zeros = np.ones(len(kinds)), np.zeros(len(kinds))
     whole = zeros.astype(np.int64)
     state = kinds == CODE["government_bond"]
+    public = state | (kinds == CODE["regional_bond"])
     lines = Lines(
-        kind=kinds.astype(np.int64), value=ones, currency=whole, sector=state * government, name=whole + NAMELESS,
+        kind=kinds.astype(np.int64), value=ones, currency=whole, sector=public * government, name=whole + NAMELESS,
         step=whole + _NEW_STEP, downgrade_steps=zeros, duration=zeros, face=zeros, coupon=zeros, frequency=whole + 1,
         maturity=zeros, reset=zeros, spread=zeros, linked=zeros > 0,
     )  # fmt: skip

@@ -9,8 +9,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from orsaflow.core.curve import Array
-from orsaflow.subjects.assets.kinds import in_sector, of_family
 from orsaflow.subjects.assets.lines import Lines
+from orsaflow.subjects.assets.sectors import in_sector, narrowness
 
 if TYPE_CHECKING:
     from orsaflow.subjects.business import Scenario
@@ -27,13 +27,13 @@ class Moves:
     def _levels(self, path: Sequence[float]) -> tuple[float, float]:
         return path[min(self.year, len(path)) - 1] if self.year else 0.0, path[min(self.year, len(path) - 1)]
 
-    def _by_line(self, risk: str, lines: Lines, spared: str | None = None) -> tuple[Array, Array]:
-        """Each line's level of a risk before and after. The `spared` kind takes only its sector's own path."""
+    def _by_line(self, risk: str, lines: Lines, spares_exempt: bool = False) -> tuple[Array, Array]:
+        """Each line's level of a risk before and after. Exempt debt may take only its sector's own path."""
         before, now = np.zeros((2, len(lines)))
         changes = [change for change in self.scenario.changes if change.risk == risk]
-        for change in sorted(changes, key=lambda change: len(change.segment or "")):
+        for change in sorted(changes, key=lambda change: narrowness(change.segment or "")):
             if change.segment is None:
-                struck = ~lines.are(spared or "")
+                struck = ~(lines.exempt & spares_exempt)
             else:
                 struck = np.array([in_sector(sector, change.segment) for sector in self.sectors])[lines.sector]
             before[struck], now[struck] = self._levels(change.path)
@@ -41,12 +41,12 @@ class Moves:
 
     def widened(self, lines: Lines) -> Lines:
         """With the change in spreads."""
-        before, now = self._by_line("spread", lines, spared="government_bond")
+        before, now = self._by_line("spread", lines, spares_exempt=True)
         return replace(lines, spread=lines.spread + (now - before) * lines.debt)
 
     def downgraded(self, lines: Lines, spreads: Sequence[float]) -> Lines:
         """With the change in credit steps, and the change in the usual spread that goes with it."""
-        before, now = self._by_line("downgrade", lines, spared="government_bond")
+        before, now = self._by_line("downgrade", lines, spares_exempt=True)
         after = replace(lines, downgrade_steps=np.maximum(lines.downgrade_steps + now - before, 0))
         return replace(after, spread=lines.spread + (after.at_step(spreads) - lines.at_step(spreads)) * lines.debt)
 
@@ -54,7 +54,7 @@ class Moves:
         """The factor on each line's value from the changes in prices and in exchange rates."""
         exposed = {
             "assets": lines.value > 0,
-            "equity": lines.are(*of_family("equity")) & (lines.value > 0),
+            "equity": lines.as_equity & (lines.value > 0),
             "property": lines.are("property"),
             "currency": (lines.currency > 0) & ~lines.are("derivative"),
         }

@@ -2,15 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Literal, NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from orsaflow.core.curve import Array
+from orsaflow.core.messages import BoardNote
+from orsaflow.subjects.assets import notes
 from orsaflow.subjects.assets.bonds import LONGEST, Flows, coupon_for, spot
 from orsaflow.subjects.assets.doubts import Quotes, widest_spreads
 from orsaflow.subjects.assets.lines import Lines, Mask
@@ -20,17 +22,14 @@ UNKNOWN_DURATION = 10.0  # years, unless the list has a longer one of the same k
 HIGHEST_COUPON = 0.15  # a bond that would need more to be as short as its duration is not fixed to its maturity
 _A_DAY = 1 / 360
 _CHARGE_A_YEAR = 0.02  # roughly what a year of duration adds to the charges, as a share of the value
-_NO_BOND = "no bond of their credit step"
-_AS_FRACTION = "If the list's coupons are in per cent, set inputs.assets.scale.coupon to 0.01"
 
 
 class Gap(NamedTuple):
-    """Holdings that lack something, what was taken, the rough share of their value at stake, and the remedy."""
+    """Holdings that lack something, the note on what was taken, and the rough share of their value at stake."""
 
     holdings: Mask
-    words: str
+    note: Callable[[notes.Held], BoardNote]
     at_stake: float
-    remedy: str = ""
     level: Literal["fallback", "warning"] = "fallback"
 
 
@@ -97,7 +96,7 @@ class Terms:
         """The columns of the table `holdings` that only debt has, and what was lacking."""
         floats, duration, undated = self._floats, self._duration, np.isnan(self._dated)
         nominal, coupon, frequency = map(self._given, ("nominal", "coupon", "frequency"))
-        usual = self.lines.at_step(self.spreads) * ~self.lines.are("government_bond")
+        usual = self.lines.at_step(self.spreads) * ~self.lines.exempt
         rate = usual + spot(self.rates, self.lines.currency, np.where(undated, duration, self._dated).clip(max=LONGEST))
         term = np.minimum(np.where(undated, duration * (1 + rate), self._dated), LONGEST)
 
@@ -143,26 +142,17 @@ class Terms:
             "spread": spread,
         }
         fits, short = ~stated & ~resets & ~self._unknown & ~at_par, own > 1.25 * np.maximum(taken, 1) + 0.5
-        longest = f"the longest of their kind, and at least {UNKNOWN_DURATION:g} years for a bond"
-        flag = "If their rate floats, say so in the column rate_type"
-        call = "If they are priced to their first call, give the duration to it and no coupon"
         return columns, [
-            Gap(self._unknown, f"have no maturity or duration, and take {longest}", 0.1, "Give their maturity_date"),
+            Gap(self._unknown, partial(notes.no_term, least=UNKNOWN_DURATION), 0.1),
             *doubts,
-            Gap(
-                overpaying,
-                f"float with a coupon that {_NO_BOND} pays, which is set aside",
-                0.02,
-                _AS_FRACTION,
-                "warning",
-            ),
-            Gap(self._perpetual, f"are perpetual, and are taken to be repaid after {LONGEST:g} years", 0.01, call),
-            Gap(at_par, "have no coupon or duration, and are taken to pay their step's usual yield", 0.01),
-            Gap(stated & ~has_nominal, "have no nominal, and are taken to be worth it", 0.002),
-            Gap(fits & np.isnan(duration), "have no coupon or duration, and are taken to pay all at maturity", 0.01),
-            Gap(fits & ~np.isnan(duration), "lack a coupon or a maturity, and take what fits their duration", 0.001),
-            Gap(early, "are far shorter than their maturity, and are taken to float or to be callable", 0.01),
-            Gap(short, "have a duration well below their cash flows', which lowers their spread charge", 0.03, flag),
+            Gap(overpaying, notes.floating_coupon_impossible, 0.02, "warning"),
+            Gap(self._perpetual, partial(notes.perpetuals, years=LONGEST), 0.01),
+            Gap(at_par, notes.perpetuals_without_coupon, 0.01),
+            Gap(stated & ~has_nominal, notes.no_nominal, 0.002),
+            Gap(fits & np.isnan(duration), notes.no_coupon_or_duration, 0.01),
+            Gap(fits & ~np.isnan(duration), notes.flows_from_duration, 0.001),
+            Gap(early, notes.taken_to_float, 0.01),
+            Gap(short, notes.duration_too_short, 0.03),
         ]
 
     def _mended(self, lines: Lines, stated: Mask, price: Array, usual: Array, widest: Array) -> tuple[Lines, list[Gap]]:
@@ -176,27 +166,16 @@ class Terms:
         coupon[stated], spread[stated] = found.coupon, found.spread
         mended = replace(lines, coupon=coupon, spread=spread)
 
-        def gap(among: Mask, cause: str, taken: str, remedy: str) -> Gap:
+        def gap(among: Mask, note: Callable[..., BoardNote]) -> Gap:
             chosen = np.zeros(len(lines), bool)
             chosen[stated] = among
             given = lines.spread[chosen]
             before, after = (_mean_duration(each[chosen], self.rates) for each in (lines, mended))
-            words = (
-                f"have {cause}: it gives a spread of as much as {given[np.abs(given).argmax()]:.0%}, which {_NO_BOND} "
-                f"has. {taken}, which moves the duration of their cash flows from {before:.1f} to {after:.1f} years"
-            )
-            return Gap(chosen, words, _CHARGE_A_YEAR * max(abs(after - before), 1), remedy, "warning")
+            note_on = partial(note, spread=given[np.abs(given).argmax()], before=before, after=after)
+            return Gap(chosen, note_on, _CHARGE_A_YEAR * max(abs(after - before), 1), "warning")
 
-        gaps = []
-        if found.in_per_cent.any():
-            cause = "a coupon that their price cannot fit"
-            remedy = f"{_AS_FRACTION}; if not, check their nominal and credit step"
-            gaps.append(gap(found.in_per_cent, cause, "A hundredth of it is taken", remedy))
-        if found.misfits.any():
-            cause = "a nominal that their value cannot fit"
-            remedy = "Give the nominal in the study's money, and check their coupon, credit step and currency's curve"
-            gaps.append(gap(found.misfits, cause, "They are priced at no more than their step's usual spread", remedy))
-        return mended, gaps
+        causes = ((found.in_per_cent, notes.coupon_in_per_cent), (found.misfits, notes.nominal_misfits))
+        return mended, [gap(among, note) for among, note in causes if among.any()]
 
 
 def _mean_duration(lines: Lines, rates: Array) -> float:

@@ -13,7 +13,6 @@ import scipy
 from orsaflow.core.curve import MATURITIES, Curve
 from orsaflow.core.rules import RuleSet
 from orsaflow.subjects.assets import market
-from orsaflow.subjects.assets.kinds import of_family
 from orsaflow.subjects.assets.portfolio import Portfolio
 from orsaflow.subjects.business import Scenario
 from orsaflow.subjects.outlook.settings import BOUNDS
@@ -65,7 +64,7 @@ def rates_shock(basic_curve: Curve, rules: RuleSet) -> float:
 
 def _equity_fall(portfolio: Portfolio, rules: RuleSet, symmetric_adjustment: float) -> float:
     """The charge, as a share of the equities."""
-    held = float(portfolio.lines.long @ portfolio.lines.are(*of_family("equity")))
+    held = float(portfolio.lines.long @ portfolio.lines.as_equity)
     charge = market.equity(portfolio.lines, rules.equity, symmetric_adjustment)
     return min(charge / held, _LARGEST_FALL) if held else 0.0
 
@@ -88,7 +87,7 @@ def _widening(portfolio: Portfolio, rules: RuleSet) -> float:
 def _mean_spread(portfolio: Portfolio) -> float:
     """Of the debt that spreads move. They cannot narrow by more."""
     lines = portfolio.lines
-    held = lines.long * (lines.debt & ~lines.are("government_bond"))
+    held = lines.long * (lines.debt & ~lines.exempt)
     return max(float(held @ lines.spread / held.sum()), 0.0) if held.any() else 0.0
 
 

@@ -9,7 +9,8 @@ import pandas as pd
 
 from orsaflow.core.formats import capital
 from orsaflow.core.messages import Message
-from orsaflow.subjects.assets.kinds import GOVERNMENT, in_sector, nace, of_family
+from orsaflow.subjects.assets.kinds import GOVERNMENT, of_family
+from orsaflow.subjects.assets.sectors import in_sector, nace, perhaps_in_sector
 
 UNKNOWN, BUILDINGS = "unknown", "property"
 # NACE's sections, by their letters in revision 2 and their last divisions.
@@ -54,12 +55,11 @@ def sector_group(sector: str) -> tuple[str, str]:
     >>> sector_group("C19.20"), sector_group("C10"), sector_group("M6820"), sector_group("utilities")
     (('C19', 'Refining'), ('C', 'Manufacturing'), ('L', 'Real estate companies'), ('utilities', 'Utilities'))
     """
-    letter, digits = nace(sector) or ("", "")
-    if digits:
-        letter = list(_SECTIONS)[bisect_left([last for last, _ in _SECTIONS.values()], int(digits[:2]))]
-    if digits[:2] in _DIVISIONS:
-        return letter + digits[:2], _DIVISIONS[digits[:2]]
-    if letter in _SECTIONS:
+    if code := nace(sector):
+        first, last = code.activities[0][:2], code.activities[-1][:2]
+        letter = list(_SECTIONS)[bisect_left([end for end, _ in _SECTIONS.values()], int(first))]
+        if first == last and first in _DIVISIONS:
+            return letter + first, _DIVISIONS[first]
         return letter, _SECTIONS[letter][1]
     return sector.casefold(), _OWN_LABELS.get(sector, capital(sector))
 
@@ -69,22 +69,34 @@ def exposure(holdings: pd.DataFrame, exposed: Sequence[str]) -> pd.DataFrame:
 
     Cash, receivables and derivatives are left out. A line of which only a part is exposed is shown as two.
     """
-    held = holdings[holdings["kind"].isin(of_family("debt", "equity", "property")) & (holdings["amount"] > 0)]
+    held = holdings[holdings["kind"].isin(of_family("debt", "equity", "fund", "property")) & (holdings["amount"] > 0)]
     sectors = held["sector"].mask(held["sector"] == "", UNKNOWN).mask(held["kind"] == "property", BUILDINGS)
     groups = [sector_group(sector) for sector in sectors]
     rows = pd.DataFrame({"sector": [code for code, _ in groups]}, held.index)
-    marked = [sector == BUILDINGS or any(in_sector(sector, name) for name in exposed) for sector in sectors]
-    rows = rows.assign(amount=held["amount"], exposed=pd.Series(marked, held.index, "boolean").mask(sectors == UNKNOWN))
+    marked = [_is_exposed(sector, exposed) for sector in sectors]
+    rows = rows.assign(amount=held["amount"], exposed=pd.Series(marked, held.index, "boolean"))
     rows = rows.groupby(["sector", "exposed"], as_index=False, dropna=False).agg({"amount": "sum"})
     names = dict(reversed(groups))
-    labels = [
-        Message("{sector}, exposed part", sector=names[code]) if is_second else Message("{sector}", sector=names[code])
-        for code, is_second in zip(rows["sector"], rows["sector"].duplicated(), strict=True)
-    ]
+    too_broad = rows["exposed"].isna() & (rows["sector"] != UNKNOWN)
+    labels = list(map(_label, [names[code] for code in rows["sector"]], rows["sector"].duplicated(), too_broad))
     rows = rows.assign(label=[str(label) for label in labels], wording=[label.to_json() for label in labels])
     return rows.assign(share=rows["amount"] / rows["amount"].sum()).sort_values(
         "amount", ascending=False, kind="stable"
     )
+
+
+def _is_exposed(sector: str, exposed: Sequence[str]) -> bool | None:
+    """None if the sector is not known, or is too broad to tell."""
+    if sector == BUILDINGS or any(in_sector(sector, name) for name in exposed):
+        return True
+    return None if sector == UNKNOWN or any(perhaps_in_sector(sector, name) for name in exposed) else False
+
+
+def _label(sector: str, is_second: bool, is_too_broad: bool) -> Message:
+    if is_too_broad:
+        # Translators: the data give only the broad sector, and not which part of it.
+        return Message("{sector}, part not given", sector=sector)
+    return Message("{sector}, exposed part", sector=sector) if is_second else Message("{sector}", sector=sector)
 
 
 def materiality(rows: pd.DataFrame, threshold: float) -> dict[str, float | str]:

@@ -7,8 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from orsaflow.subjects.assets.kinds import GOVERNMENT, in_sector
+from orsaflow.subjects.assets.kinds import GOVERNMENT
 from orsaflow.subjects.assets.portfolio import RISKS
+from orsaflow.subjects.assets.sectors import in_sector, narrowness
 from orsaflow.subjects.business import DECISIONS, YEARLY, Change, Scenario
 from orsaflow.subjects.outlook.settings import BOUNDS, Stress, Stresses
 from orsaflow.subjects.outlook.trades import TRADES, as_change
@@ -90,7 +91,7 @@ def _by_sector(changed: Scenario, other: Scenario) -> Scenario:
         if sector is None or sector in own:
             continue
         if wider := [name for name in own if name and in_sector(sector, name)]:
-            added.append(Change(risk, own[max(wider, key=len)], sector))
+            added.append(Change(risk, own[max(wider, key=narrowness)], sector))
         elif sector == GOVERNMENT and risk in ("spread", "downgrade"):  # the general change spares these
             added.append(Change(risk, (0.0,), sector))
     return Scenario((*changed.changes, *added))

@@ -7,8 +7,9 @@ from functools import reduce
 
 from orsaflow.core.language import translatable
 from orsaflow.core.messages import Message
-from orsaflow.subjects.assets.kinds import GOVERNMENT, nace
+from orsaflow.subjects.assets.kinds import GOVERNMENT
 from orsaflow.subjects.assets.portfolio import RISKS
+from orsaflow.subjects.assets.sectors import nace
 from orsaflow.subjects.business import YEARLY, Scenario
 from orsaflow.subjects.outlook.climate import sector_group
 from orsaflow.subjects.outlook.settings import Trade
@@ -68,8 +69,12 @@ _PHRASES: dict[str, tuple[str, Callable[[float], Message]]] = {
 _TRADED = {
     "equity": Message("equities"),
     "debt": Message("bonds and deposits"),
+    "fund": Message("money market and bond funds"),
     "government_bond": Message("EEA government bonds"),
     "other_government_bond": Message("other states' bonds"),
+    "regional_bond": Message("regional and local bonds"),
+    "money_market_fund": Message("money market funds"),
+    "bond_fund": Message("bond funds"),
     "public_bond": Message("other public debt"),
     "corporate_bond": Message("corporate bonds"),
     "covered_bond": Message("covered bonds"),
@@ -93,7 +98,9 @@ def describe(changed: Scenario) -> Message:
 
 def phrases(changed: Scenario) -> list[Message]:
     """Each change of a scenario, as it stands within a sentence."""
-    found = [_of_part(_phrase(risk, path), _part(risk, name)) for risk, path, name in changed.without(TRADES).changes]
+    found = [
+        _of_parts(_phrase(risk, path), [_part(risk, name)]) for risk, path, name in changed.without(TRADES).changes
+    ]
     return [*found, *_sales(changed)] or [Message("no change")]
 
 
@@ -110,7 +117,7 @@ def summary(changed: Scenario) -> Message:
     parts: dict[tuple[str, float, bool], list[str]] = {}
     for risk, path, name in changed.without(TRADES).changes:
         parts.setdefault((risk, max(path, key=abs), name is None), []).append(_part(risk, name))
-    furthest = [_of_part(_phrase(risk, (size,)), reduce(_beside, names)) for (risk, size, _), names in parts.items()]
+    furthest = [_of_parts(_phrase(risk, (size,)), names) for (risk, size, _), names in parts.items()]
     return Message("At their furthest: {changes:commas}", changes=[*furthest, *_sales(changed)])
 
 
@@ -145,12 +152,8 @@ def _then(earlier: str, later: str) -> str:
     return Message("{earlier} then {later}", earlier=earlier, later=later)
 
 
-def _beside(first: str, second: str) -> str:
-    return Message("{first}; {second}", first=first, second=second)
-
-
-def _of_part(change: Message, part: str) -> Message:
-    return Message("{change} ({part})", change=change, part=part) if part else change
+def _of_parts(change: Message, parts: list[str]) -> Message:
+    return Message("{change} ({parts:semicolons})", change=change, parts=parts) if any(parts) else change
 
 
 def _part(risk: str, name: str | None) -> str:

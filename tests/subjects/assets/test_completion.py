@@ -5,7 +5,8 @@ import pandas as pd
 import pytest
 
 from orsaflow.core.curve import Curve
-from orsaflow.inputs.reading.cic import EEA, EEA_OR_OECD, kind_of
+from orsaflow.core.eea import EEA, EEA_OR_OECD
+from orsaflow.inputs.reading.cic import kind_of
 from orsaflow.inputs.reading.countries import country_code
 from orsaflow.subjects.assets.classification import item_of
 from orsaflow.subjects.assets.terms import years_between
@@ -85,7 +86,7 @@ def test_a_bond_of_no_known_term_is_as_long_as_the_longest_of_its_kind():
         ({"coupon": None}, "are taken to pay all at maturity", 10),
         ({"coupon": None, "duration": 4.5}, "take what fits their duration", 1),
         ({"duration": 2.9}, "have a duration well below their cash flows'", 30),
-        ({"kind": "public_bond", "cic": "FR13", "country": "FR"}, "are public debt, but not a state's", 50),
+        ({"kind": "public_bond", "cic": "US13", "country": "US"}, "are public debt, but not a state's", 50),
         ({"kind": "public_bond", "cic": "FR11"}, "are public debt of no known country", 50),
         ({"cic": "FR26"}, "are covered bonds under no specific law", 50),
         (NOT_DEBT | {"kind": "equity_type_1", "participation": "yes"}, "are participations", 50),
@@ -109,7 +110,7 @@ def test_each_gap_has_one_note_with_the_amount_at_stake(changes, words, at_stake
         {"nominal": 850},
         {"rate_type": "floating"},
         {"kind": "government_bond", "credit_step": None, "issuer": None},
-        {"kind": "government_bond", "currency": "USD", "cic": "XA12"},
+        {"kind": "government_bond", "currency": "USD", "cic": "XA12", "issuer": "EIB"},
         {"kind": "covered_bond", "issuer": None},
         {"kind": "public_bond"},
         NOT_DEBT | {"kind": "equity_type_1", "credit_step": None},

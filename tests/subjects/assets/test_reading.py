@@ -10,26 +10,15 @@ import pytest
 
 from orsaflow.core.curve import Curve
 from orsaflow.core.errors import InputError
-from orsaflow.core.sql import connect
 from orsaflow.inputs.layouts import layouts
-from orsaflow.inputs.reading.cic import with_kinds
 from orsaflow.inputs.reading.form import forms
-from orsaflow.inputs.reading.read import create_table, read_into
-from orsaflow.inputs.sources import Source
 from orsaflow.subjects.assets.completion import Completion
 from orsaflow.subjects.assets.look_through import LookThrough
 from orsaflow.subjects.assets.settings import Assets
 
 from asset_cases import CURRENT, DAY, EXPECTED, REFERENCE, all_charges, completed, held
+from asset_cases import read_frame as read
 from harness import outside, run_stages, write_study
-
-
-def read(name, *paths):
-    with connect() as db:
-        create_table(db, "found", layouts()[name])
-        read_into(db, "found", paths, layouts()[name], Source(file="*"), paths[0].parent)
-        rows = db.execute("FROM found").df()
-    return with_kinds(rows) if name == "funds" else rows
 
 
 def save(path, *tables, separator=",", names=None):
@@ -148,7 +137,8 @@ def test_tables_that_do_not_join_are_refused(tmp_path, spoil, words):
     [
         ("XS11,PL,EUR", "public_bond"),
         ("PL11,Poland,PLN", "government_bond"),
-        ("LU12,XA,USD", "government_bond"),
+        ("LU12,XA,USD", "public_bond"),
+        ("FR13,FR,EUR", "regional_bond"),
         ("US13,US,USD", "public_bond"),
         ("FR11,,EUR", "public_bond"),
         ("FR26,FR,EUR", "corporate_bond"),
@@ -394,10 +384,10 @@ def test_positions_beyond_the_funds_value_are_borrowed_and_those_short_of_it_are
 def test_a_fund_without_a_file_is_opaque_and_a_file_without_a_fund_is_named(tmp_path):
     direct = pd.DataFrame([{"asset_id": "F2", "kind": "fund", "market_value": 100}])
     funds = LookThrough(DAY, read("funds", save(tmp_path / "f.csv", template())), {})
-    funds.holdings(direct.reindex(columns=layouts()["assets"].columns).astype({"cic": object}))
+    rows = funds.holdings(direct.reindex(columns=layouts()["assets"].columns).astype({"cic": object}))
     assert funds.funds == [("F2", 100, None, 0, 0, 0)]
-    opaque, idle = funds.remarks
-    assert opaque.cost == pytest.approx(49) and "Funds worth 100 are charged as type 2 equity" in opaque.message
+    assert rows[["kind", "opaque"]].to_numpy().tolist() == [["equity_type_2", True]]
+    (idle,) = funds.remarks
     assert "the identifier of 1 look-through file: F1" in idle.message
 
 

@@ -9,13 +9,15 @@ import pandas as pd
 
 from orsaflow.core.curve import MATURITIES, Array, Curve
 from orsaflow.core.errors import InputError
-from orsaflow.core.formats import amount, listing
+from orsaflow.core.formats import listing
+from orsaflow.core.messages import BoardNote, Note
 from orsaflow.inputs.layouts import layouts
-from orsaflow.inputs.reading.cic import with_kinds
+from orsaflow.inputs.reading.cic import country_codes, with_kinds
 from orsaflow.subjects.assets.classification import bare_code
 from orsaflow.subjects.assets.completion import Completion
 from orsaflow.subjects.assets.kinds import KINDS, of_family
-from orsaflow.subjects.assets.look_through import LookThrough, named
+from orsaflow.subjects.assets.look_through import LookThrough
+from orsaflow.subjects.assets.notes import named
 
 if TYPE_CHECKING:
     from orsaflow.engine.context import Context
@@ -49,7 +51,7 @@ def write_holdings(ctx: Context) -> None:
     positions = with_kinds(_input(ctx, "funds")) if ctx.has("funds") else None
     risk_free = Curve.from_frame(ctx.frame("basic_curve")).spot(MATURITIES)[_USUAL_TERM - 1]
     funds = LookThrough(ctx.study.valuation_date, positions, chosen, float(risk_free), ctx.study.assets.spreads)
-    rows = funds.holdings(direct)
+    rows = funds.holdings(direct.assign(country=country_codes(direct["country"])))
     if unknown := chosen.keys() - funds.seen:
         raise InputError(
             f"assets.kinds: no holding has the identifier {listing(sorted(unknown))}. Correct or remove it."
@@ -66,7 +68,10 @@ def write_holdings(ctx: Context) -> None:
     frames = [Curve(MATURITIES, r).to_frame().assign(currency=c, borrowed=c in borrowed) for c, r in curves.items()]
     ctx.write("asset_curves", pd.concat(frames))
     for level, message, cost in funds.remarks + completion.remarks:
-        ctx.note(level, message, cost=cost)
+        if isinstance(message, BoardNote):
+            ctx.note(level, message, cost=cost)
+        else:
+            ctx.note(level, message)
 
 
 def _input(ctx: Context, name: str) -> pd.DataFrame:
@@ -80,8 +85,13 @@ def _without_unit_linked(ctx: Context, rows: pd.DataFrame) -> pd.DataFrame:
     if linked.any():
         ctx.note(
             "warning",
-            f"Assets of {amount(rows['market_value'][linked].sum())} back unit-linked contracts, which are not valued, "
-            f"and are left out. Leave their liabilities out too. They are {named(rows['asset_id'][linked])}.",
+            Note(
+                "assets.unit_linked_left_out",
+                "Assets of {value:amount} back unit-linked contracts, which are not valued, and are left out. Leave "
+                "their liabilities out too. They are {names}.",
+                value=rows["market_value"][linked].sum(),
+                names=named(rows["asset_id"][linked]),
+            ),
         )
     return rows[~linked]
 
@@ -99,8 +109,15 @@ def _curves(ctx: Context, rows: pd.DataFrame) -> tuple[dict[str, Array], set[str
         value = debt["market_value"].sum()
         ctx.note(
             "fallback",
-            f"Bonds worth {amount(value)} in {listing(sorted(set(debt['currency'])))} are priced and shocked on the "
-            "study's curve, for want of their currency's own. Give it in assets.curves, or use EIOPA's workbook.",
+            BoardNote(
+                "assets.curve_borrowed",
+                "Bonds worth {value:rounded} in foreign currencies are priced at the interest rates of the insurer's "
+                "own currency.",
+                "Bonds worth {value:amount} in {currencies:and} are priced and shocked on the study's curve, for want "
+                "of their currency's own. Give it in assets.curves, or use EIOPA's workbook.",
+                value=value,
+                currencies=sorted(set(debt["currency"])),
+            ),
             cost=0.01 * value,
         )
     return {home: basic} | {currency: own.get(currency, basic) for currency in foreign}, borrowed

@@ -7,7 +7,8 @@ from functools import partial
 
 import pandas as pd
 
-from orsaflow.core.formats import amount, listing, percent
+from orsaflow.core.language import translatable
+from orsaflow.core.messages import Note
 from orsaflow.engine.context import Context
 from orsaflow.subjects.business import Scenario
 from orsaflow.subjects.outlook.climate import exposure, materiality
@@ -15,6 +16,7 @@ from orsaflow.subjects.outlook.projection import PlanYear, project, with_planned
 from orsaflow.subjects.outlook.queries.planning import read_tester
 from orsaflow.subjects.outlook.queries.reach import note_reach
 from orsaflow.subjects.outlook.queries.revaluations import read_valuer, revalue
+from orsaflow.subjects.outlook.queries.sector_names import note_sector_names
 from orsaflow.subjects.outlook.reach import segment_terms
 from orsaflow.subjects.outlook.revaluation import Revaluations, borne
 from orsaflow.subjects.outlook.scenarios import scenario
@@ -24,9 +26,9 @@ from orsaflow.subjects.outlook.words import summary
 from orsaflow.subjects.solvency.queries.insurer import write_rows
 
 _LABELS = {
-    "base": "The plan, continued",
-    "below_2c": "Warming under 2\u00a0°C",
-    "above_2c": "Warming well over 2\u00a0°C",
+    "base": translatable("The plan, continued"),
+    "below_2c": translatable("Warming under 2\u00a0°C"),
+    "above_2c": translatable("Warming well over 2\u00a0°C"),
 }
 
 
@@ -35,20 +37,30 @@ def write_exposure(ctx: Context) -> None:
     settings = ctx.study.climate
     held = ctx.query("SELECT kind, sector, fsum(market_value) AS amount FROM holdings GROUP BY ALL ORDER BY ALL")
     rows = exposure(held, settings.sectors)
+    note_sector_names(ctx, "climate.sectors", settings.sectors)
     found = materiality(rows, settings.materiality)
     ctx.write("climate_exposure", rows)
     ctx.write("climate_materiality", pd.DataFrame([found]))
     if found["verdict"] == "undetermined":
         ctx.note(
             "warning",
-            f"Whether climate risk is material is not known, as investments of {amount(found['unknown'])} have no "
-            "sector. Give it in the column sector of inputs.assets.",
+            Note(
+                "climate.sectors_unknown",
+                "Whether climate risk is material is not known, as investments of {unknown:amount} have no sector, "
+                "or too broad a one. Give it in the column sector of inputs.assets.",
+                unknown=found["unknown"],
+            ),
         )
     elif found["verdict"] == "material" and (lacking := sorted(_LABELS.keys() - {"base", *settings.scenarios})):
         ctx.note(
             "warning",
-            f"{percent(found['share'], 0)} of the investments is exposed to climate risk, which is material and calls "
-            f"for two long scenarios. Give {listing(f'climate.{name}' for name in lacking)}.",
+            Note(
+                "climate.scenarios_missing",
+                "{share:percent.0} of the investments is exposed to climate risk, which is material and calls for two "
+                "long scenarios. Give {settings:and}.",
+                share=found["share"],
+                settings=[f"climate.{name}" for name in lacking],
+            ),
         )
 
 

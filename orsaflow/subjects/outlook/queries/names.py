@@ -7,12 +7,15 @@ from typing import NamedTuple
 
 from orsaflow.core.errors import InputError
 from orsaflow.core.formats import amount, listing
+from orsaflow.core.messages import Note
 from orsaflow.engine.context import Context
-from orsaflow.subjects.assets.kinds import KINDS, nace
+from orsaflow.subjects.assets.kinds import KINDS
 from orsaflow.subjects.assets.portfolio import RISKS, Portfolio
 from orsaflow.subjects.assets.queries.portfolio import read_portfolio
+from orsaflow.subjects.assets.sectors import nace
 from orsaflow.subjects.business import Scenario
 from orsaflow.subjects.outlook.actions import stated_decisions
+from orsaflow.subjects.outlook.queries.sector_names import note_broad_sectors, note_sector_names
 from orsaflow.subjects.outlook.revaluation import sales_of
 from orsaflow.subjects.outlook.scenarios import scenario
 from orsaflow.subjects.outlook.settings import Trade
@@ -89,9 +92,19 @@ def _check_scenarios(ctx: Context, names: Names, scenarios: Mapping[str, Scenari
             continue
         sectors = set(portfolio.sectors) - {""} if portfolio and risk in RISKS else set()
         raise InputError(f"{setting}.{key}.{risk}: nothing here is named {name!r}. {among(name, known | sectors)}")
+    of_assets = [name for _, (risk, _, name) in named if name and risk in RISKS - {"inflation"}]
+    note_sector_names(ctx, setting, of_assets)
+    note_broad_sectors(ctx, setting, of_assets)
     if absent:
-        listed = listing(list(dict.fromkeys(absent)))
-        ctx.note("warning", f"The inputs hold nothing in {listed}, so those parts of {setting} change no figure.")
+        ctx.note(
+            "warning",
+            Note(
+                "stresses.name_not_held",
+                "The inputs hold nothing in {names:and}, so those parts of {setting} change no figure.",
+                names=list(dict.fromkeys(absent)),
+                setting=setting,
+            ),
+        )
 
 
 def _check_trade(portfolio: Portfolio | None, trade: Trade, setting: str) -> None:
