@@ -86,8 +86,7 @@ def test_with_every_risk_off_the_ica_is_its_margins_and_the_report_says_so(run):
     assert by(ran, "pmi_capital", "measure")["ica"] == pytest.approx(1.12 * 8.55e6)
     assert list(ran.table("pmi_surplus").p005[1:]) == pytest.approx(list(ran.table("pmi_cash_flow").surplus))
     assert "The study turns off" in written(ran, [ruin.capital])[0]
-    assert "turns off some of the risks" in ran.table("model_doubts").doubt.item()
-    assert "leaves out claims, pricing and reserving risk" in ran.notes()
+    assert "turns off claims, pricing and reserving risk" in ran.table("model_doubts").doubt.item()
 
 
 def test_settings_that_have_no_effect_are_warned_of(run):

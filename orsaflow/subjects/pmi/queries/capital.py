@@ -6,8 +6,8 @@ from dataclasses import asdict, replace
 import numpy as np
 import pandas as pd
 
-from orsaflow.core.language import translatable
 from orsaflow.core.messages import BoardNote, Note
+from orsaflow.core.remarks import listed
 from orsaflow.core.rules import Usp
 from orsaflow.engine.context import Context
 from orsaflow.subjects.nslt import NsltLine
@@ -123,13 +123,13 @@ def _turned_off(ctx: Context, model: Model) -> str | None:
             risks=unmodelled,
         ),
     )
-    return translatable("in which the study turns off some of the risks of claims, pricing and reserving")
+    return f"in which the study turns off {listed(unmodelled)} risk"
 
 
 def _of_reserving(ctx: Context, model: Model) -> str | None:
     reserving = model.settings.risks.reserving
     if not ctx.has("pmi_reserve") or ctx.value("SELECT reason = 'partial' FROM pmi_reserve"):
-        return translatable("whose reserving risk no claims triangle bears out")
+        return "whose reserving risk no claims triangle bears out"
     # The share of the claims that is kept, on Mack's gross error.
     last = model.book.net_claims[0].sum()
     shown = Z_995 * ctx.frame("pmi_reserve").error[0] * last / (model.book.claims[0].sum() or 1)
@@ -144,18 +144,18 @@ def _of_reserving(ctx: Context, model: Model) -> str | None:
         months=12 * shown / last,
     )
     ctx.note("warning", note, cost=gap)
-    return translatable("which holds less reserving risk than the claims triangle shows")
+    return "which holds less reserving risk than the claims triangle shows"
 
 
 def _of_claims(ctx: Context, model: Model) -> str | None:
     """The accounts must have settled the volatility of claims, and must not show more risk than the model holds."""
     found = ctx.frame("pmi_volatility").iloc[0]
     if found.credibility < 1:
-        return translatable("whose sizes of risk the accounts are too short to calibrate")
+        return "whose sizes of risk the accounts are too short to calibrate"
     if found.observed < _SMOOTHED:
-        return translatable("whose accounts vary so little that they may have been smoothed")
+        return "whose accounts vary so little that they may have been smoothed"
     if found.used < found.observed * (1 - 1e-9) or found.p_value < _SIGNIFICANT:
-        return translatable("whose volatility of claims is less than the accounts show")
+        return "whose volatility of claims is less than the accounts show"
     sizes = volatilities(model.settings.risks)[:2]
     modelled = np.sqrt(sizes @ np.array(model.settings.correlation.matrix())[:2, :2] @ sizes)
     observed = calibration.loss_ratio_volatility(closed_accounts(ctx), ctx.study.pmi.exclude_years)
@@ -170,7 +170,7 @@ def _of_claims(ctx: Context, model: Model) -> str | None:
         modelled=modelled,
     )
     ctx.note("warning", note, cost=Z_995 * (observed - modelled) * model.book.net_claims[1].sum())
-    return translatable("whose loss ratio varies less than the accounts' did")
+    return "whose loss ratio varies less than the accounts' did"
 
 
 def _of_income_protection(ctx: Context) -> str | None:
@@ -183,7 +183,7 @@ def _of_income_protection(ctx: Context) -> str | None:
             "The PMI model gives the accounts' income protection the risks of medical cover.",
         ),
     )
-    return translatable("whose risks are those of medical cover alone")
+    return "whose risks are those of medical cover alone"
 
 
 def _write_measures(ctx: Context, simulation: Simulation, margins: requirements.Margins) -> None:

@@ -67,18 +67,28 @@ def provisions(tables: Tables) -> Blocks:
         f"{amount(total['unearned_premium'])}, the bound cover is expected to bring a {outcome} of "
         f"{amount(abs(total['unearned_premium'] - total['premium_provision']))}.",
         lead=translatable("Yearly cover."),
-        headline=Message(
-            "Before reinsurance, yearly health cover needs a provision of {claims:rounded} for claims, and one of "
-            "{premiums:rounded} for the cover still to run.",
-            claims=total["claims_provision"],
-            premiums=total["premium_provision"],
-        ).to_json(),
+        headline=_provisions_headline(total).to_json(),
     )
     yield table(
         [*rows, total | {"product": "All", "renews": ""}],
         "The best estimates by product, discounted.",
         {"product": "Product", "renews": "Renews", **amounts},
         styles=[""] * len(rows) + ["total"],
+    )
+
+
+def _provisions_headline(total: Row) -> Message:
+    profit = total["unearned_premium"] - total["premium_provision"]
+    if profit < 0:
+        outlook = Message("The cover already promised is expected to bring a loss of {loss:rounded}.", loss=-profit)
+    else:
+        outlook = Message(
+            "The cover already promised is expected to bring a profit of {profit:rounded}.", profit=profit
+        )
+    return Message(
+        "Before reinsurance, yearly health cover needs a provision of {claims:rounded} for past claims. {outlook}",
+        claims=total["claims_provision"],
+        outlook=outlook,
     )
 
 

@@ -8,7 +8,6 @@ import pandas as pd
 
 from orsaflow.core.aggregation import aggregate, square_root
 from orsaflow.core.curve import Array
-from orsaflow.core.language import translatable
 from orsaflow.core.messages import Aside, Note
 from orsaflow.core.resources import documents
 from orsaflow.core.rules import Correlation, RuleSet
@@ -50,9 +49,9 @@ def write_dependence(ctx: Context, rules: RuleSet) -> None:
     """Offer the own view the portfolio's correlation of mortality with disability, where the data can show it."""
     var, doubt = ctx.query("FROM output.trend_var"), None
     if "portfolio" in _nonlinear(ctx, var):
-        doubt = translatable("which is of first order, while the portfolio's loss is far from linear")
+        doubt = "which is of first order, while the portfolio's loss is far from linear"
     if ctx.value("SELECT bool_or(noisy) FROM trend_walk"):
-        doubt = translatable("which sampling noise makes unreliable")
+        doubt = "which sampling noise makes unreliable"
     rows = pd.DataFrame({"implied": var.correlation[var["product"] == "portfolio"].dropna()})
     thin, prescribed = ctx.query("FROM trend_state_space WHERE thin"), rules.correlations.bscr.between("life", "health")
     if len(rows) and len(thin):
