@@ -1,11 +1,12 @@
 """templates.csv against EIOPA's data point model and its validation rules."""
 
+import re
 from functools import cache
 
 import pytest
 from eiopa_rules import Filing
 
-from harness import outside
+from harness import ROOT, outside
 from template_cases import STAGES, composite, non_life, run_insurer, submission_of
 
 pytestmark = [pytest.mark.real, pytest.mark.integration]
@@ -13,7 +14,6 @@ pytestmark = [pytest.mark.real, pytest.mark.integration]
 VERSIONS = ("2.8.2", "2.10.0")
 MODULES = ("quarterly", "yearly")
 INSURERS = ("sample", "composite", "non-life")
-WARNINGS = {}
 
 
 @pytest.fixture(scope="module")
@@ -47,12 +47,9 @@ def test_every_cell_exists_and_no_error_rule_fails(flat_file, insurer, version, 
     verdict = Filing(flat_file(insurer, version, module), version, module).verdict()
     assert verdict.unknown_cells == []
     assert verdict.failed("error") == []
-    assert verdict.failed("warning") == WARNINGS.get((insurer, version, module), [])
+    assert verdict.failed("warning") == []
     assert all(rule.startswith("TV0_") for rule in verdict.rules["unreadable"])
-    print("ROW", insurer, version, module, dict(verdict.counts))
-    counts = " | ".join(
-        str(verdict.counts[outcome]) for outcome in ("passed", "failed warning", "no fact", "unreadable")
-    )
+    counts = " | ".join(str(verdict.counts[outcome]) for outcome in ("passed", "no fact", "unreadable"))
     documented = (ROOT / "docs" / "validation.md").read_text(encoding="utf-8")
     assert f"| {insurer.capitalize()} | {version} | {module.capitalize()} | {counts} |" in documented
 

@@ -12,7 +12,7 @@ from orsaflow.subjects.quality.settings import Ledger
 from template_cases import ACCOUNT, CAPITAL, FORMULA, LEI, cells_of, composite, non_life, run_insurer, submission_of
 from yearly_cases import M, merged
 
-pytestmark = pytest.mark.xdist_group("templates_by_hand")
+pytestmark = pytest.mark.integration
 BEFORE_AND_AFTER = ("C0020", "C0030", "C0040", "C0050")
 
 
@@ -169,7 +169,6 @@ def test_a_wrong_setting_is_refused(block, stated, said):
         block.model_validate(stated)
 
 
-@pytest.mark.integration
 def test_an_incomplete_scr_and_the_values_of_a_supplied_charge_are_kept_out_of_the_file(tmp_path):
     inputs, settings = non_life()
     ran = run_insurer(
@@ -182,7 +181,6 @@ def test_an_incomplete_scr_and_the_values_of_a_supplied_charge_are_kept_out_of_t
     assert lacking(ran).keys() == {"S.23.01", "S.25.01", "S.26.01", "S.28.01"}
 
 
-@pytest.mark.integration
 def test_a_composites_lines_are_those_of_its_cover_valued_apart(tmp_path):
     """The surplus treaty takes half of the larger loans, which is the same as to value 250 such contracts."""
     inputs, settings = composite()
@@ -207,14 +205,14 @@ def test_a_composites_lines_are_those_of_its_cover_valued_apart(tmp_path):
     assert {template for template, _, _ in facts_of(ran) if template.startswith("S.28")} == {"S.28.02.01"}
 
 
-@pytest.mark.integration
 def test_the_liabilities_after_a_shock_are_those_of_a_run_on_the_shocked_table(tmp_path):
     """Every contract loses from the 15% more deaths, as each has only cover on death."""
     inputs, settings = composite()
     inputs["individuals"] = inputs["individuals"].tail(2).assign(disability_benefit=0, annual_premium=100)
     settings |= {"adjustments": {}, "reinsurance": {}, "products": {"hospital": settings["products"]["hospital"]}}
+    inputs["mortality_table"] = inputs["mortality_table"].replace(",0.002,0.02", ",0.002,0.002")
     cells = cells_of(run_insurer(tmp_path / "base", inputs, settings))
-    inputs["mortality_table"] = inputs["mortality_table"].replace(",0.002,0.02", ",0.0023,0.023")
+    inputs["mortality_table"] = inputs["mortality_table"].replace(",0.002", ",0.0023")
     shocked = run_insurer(tmp_path / "shocked", inputs, settings).table("best_estimate").query("module == 'life'")
     assert cells["S.26.03", "R0100", "C0030"] == cells["S.12.01", "R0090", "C0150"]
     assert cells["S.26.03", "R0100", "C0050"] == approx(shocked.amount.sum(), rel=1e-3)

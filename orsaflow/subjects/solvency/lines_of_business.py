@@ -19,6 +19,7 @@ from orsaflow.subjects.solvency.insurer import Insurer
 from orsaflow.subjects.solvency.standard_formula import underwriting
 
 LIFE, HEALTH = "life", "health"
+_BENEFITS = frozenset(kind for kind, heading in HEADINGS.items() if heading is Heading.BENEFITS)
 _MODULES = {LIFE: "life", HEALTH: "health.slt", NSLT: "health.nslt"}
 
 PresentValues = Mapping[tuple[str, str, CashFlowKind], float]
@@ -143,9 +144,8 @@ class LinesOfBusiness:
         """Each module's share of a kind of cash flow. A kind that was not valued, such as an adjustment or the premium
         of an excess treaty, follows the benefits."""
         like = CashFlowKind.PREMIUM if kind is CashFlowKind.COMMISSION else kind
-        benefits = {each for each, heading in HEADINGS.items() if heading is Heading.BENEFITS}
         own = self.by_row.get(part.treaty, {}) if part.treaty else {}
-        for valued, kinds in product((own, self.gross), ({like}, benefits)):
+        for valued, kinds in product([own, self.gross], [frozenset({like}), _BENEFITS]):
             sizes: dict[str, float] = defaultdict(float)
             for (business, module, its_kind), value in valued.items():
                 if business == part.name and its_kind in kinds:
