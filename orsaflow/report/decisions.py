@@ -9,8 +9,8 @@ from orsaflow.report.stored import Written
 
 def decisions_asked(decisions: Sequence[str]) -> Written:
     """The insurer's own words, numbered for the minutes."""
-    lead = say("Decisions.")
-    blocks: list[Block] = [Text(say("The insurer has not said which decisions it asks of the board."), lead)]
+    lead = say("Decisions asked of the board.")
+    blocks: list[Block] = [Text(say("The insurer has named no decision."), lead)]
     if decisions:
-        blocks = [Text(say("The board is asked for the following."), lead), Items(decisions, start=1)]
+        blocks = [Text("", lead), Items(decisions, start=1)]
     return Written("asked", "conclusions.decisions", "", blocks)

@@ -12,6 +12,7 @@ class Unit:
     """The unit of a table's amounts. It is also their format."""
 
     size: float
+    decimals_of_millions: int = 1
 
     @classmethod
     def of(cls, scale: float | None) -> "Unit":
@@ -26,14 +27,14 @@ class Unit:
     @property
     def step(self) -> float:
         """The amount for which the last printed digit stands."""
-        return self.size / 10 if self.size == 1e6 else self.size
+        return self.size / 10.0**self._decimals
 
     def __call__(self, value: Any) -> str:
         return EMPTY if is_empty(value) else number(value / self.size, self._decimals)
 
     @property
     def _decimals(self) -> int:
-        return 1 if self.size == 1e6 else 0
+        return self.decimals_of_millions if self.size == 1e6 else 0
 
     def as_printed(self, value: float) -> float:
         """The amount that a reader takes from the table."""

@@ -29,7 +29,7 @@ def test_a_large_gap_turns_a_green_verdict_amber_and_the_first_page_gives_the_in
         "history: new claims were 30% above the forecast. As great an error today would cost about 12.0 million.",
         "warning",
     )
-    assert Text("Estimation error alone puts the ratio between 149.6% and 230%.", "Judgements.") in rest
+    assert Text("Estimation error alone puts the law's ratio between 149.6% and 230%.", "Judgements.") in rest
 
 
 def test_a_small_or_favourable_gap_leaves_the_verdict_and_none_makes_a_red_one_amber(tables_of):

@@ -50,9 +50,9 @@ def test_nor_has_that_of_a_study_without_a_balance_sheet(part_of_sample):
 
 def test_the_board_is_given_the_five_largest_judgements_and_every_stress_before_and_after_actions(sample_report):
     found, said = sample_report.ran.table("key_judgements"), sample_report.text("judgements")
-    shown = re.findall(r"%\*? ([+−][\d.]+) ", said.partition("Each is changed alone")[0])
-    largest = sorted(100 * found.change.dropna(), key=abs, reverse=True)[:5]
-    assert [float(text.replace("−", "-")) for text in shown] == pytest.approx(largest, abs=0.5)
+    shown = re.findall(r"([\d.]+)%\*? [+−][\d.]+ ", said.partition("Each is changed alone")[0])
+    largest = found.sort_values("change", key=abs, ascending=False).ratio[:5]
+    assert list(map(float, shown)) == pytest.approx(list(100 * largest), abs=0.5)
     (table,) = (table for table in sample_report.word().tables if table.cell(0, 0).text == "Stress")
     rows = {row.cells[0].text.lower().replace(" ", "_"): row.cells[3:5] for row in table.rows[1:]}
     before = sample_report.ran.table("stresses").query("kind == 'stress'").set_index("scenario").lowest_ratio

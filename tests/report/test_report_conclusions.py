@@ -5,9 +5,11 @@ from datetime import date
 import pytest
 
 from orsaflow.report.sections.calibration import own_shocks
-from orsaflow.report.sections.conclusions import needs_sentence, plan_sentence, stale, verdict
+from orsaflow.report.sections.conclusions import incomplete, needs_sentence, plan_sentence, stale, verdict
 from orsaflow.report.sections.fit import fit_sentence
 from orsaflow.report.sections.stresses import break_sentence, stress_sentence
+from orsaflow.subjects.business import KINDS
+from orsaflow.subjects.modules import INCOME, NSLT_LAPSE
 from orsaflow.subjects.solvency.sections.authorship import Authorship, authorship
 
 
@@ -81,15 +83,24 @@ def test_a_stale_file_that_was_allowed_is_said_in_red(tables_of):
 
 
 def test_only_significant_gaps_are_named_each_on_its_side(tables_of):
-    rows = [("a", "Pandemic", 30, True), ("b", "NSLT lapse", -30, True), ("c", "Expense", 5, False)]
-    rows += [("d", "Income protection", 30, True), ("d", "Income protection", -30, True)]
+    rows = [("health.cat.pandemic", 30, "counted"), (NSLT_LAPSE, -30, "not_counted"), ("life.expense", 5, "counted")]
+    rows += [(INCOME, 30, "superseded"), (INCOME, -30, "counted"), ("scr", 30, "counted")]
     fit = [
-        {"risk": risk, "label": label, "model": 100 + gap, "gap": gap, "exceeds": exceeds, "threshold": 0.1}
-        for risk, label, gap, exceeds in [*rows, ("scr", "Total", 30, True)]
+        {"risk": risk, "label": "", "model": 100 + gap, "gap": gap, "exceeds": abs(gap) > 10, "threshold": 0.1}
+        | {"standing": standing}
+        for risk, gap, standing in rows
     ]
     assert fit_sentence(tables_of(formula_fit=fit)) == (
-        "The models ask over 10% more than the formula for pandemic. They ask over 10% less for yearly "
-        "health cover lapse. For income protection, one method asks more than the formula and another less."
+        "The models ask over 10% more than the formula for: pandemic. The models ask over 10% less than the formula "
+        "for: yearly health cover lapse; income protection."
+    )
+
+
+def test_an_incomplete_scr_names_its_modules_and_businesses_without_abbreviations(tables_of):
+    gaps = [{"module": "health.nslt", "label": "NSLT health"}, {"module": None, "label": KINDS["pmi"].label}]
+    assert incomplete(tables_of(scr_gaps=gaps)).text == (
+        "The SCR is incomplete. It lacks this risk: yearly health cover. It leaves out the business of yearly health "
+        "cover."
     )
 
 
@@ -116,8 +127,8 @@ def adoptions(*rows):
         (
             adoptions(("pmi", 20, False), ("dependence", 0, False)),
             "On orsaflow's default models, which the insurer has not adopted, it is below",
-            "On orsaflow's default models, which the insurer has not adopted, it needs 120: 20 more than the standard "
-            "formula asks. Its ratio on that view is 140%.",
+            "On orsaflow's default models, which the insurer has not adopted, it needs 120, where the standard "
+            "formula asks 100. Its ratio on that view is 140%.",
         ),
         (
             adoptions(("pmi", -5, False), ("own_risks.cyber", 25, True)),
@@ -127,7 +138,7 @@ def adoptions(*rows):
         (
             adoptions(("pmi", 20, True), ("dependence", 0, False)),
             "On its own view of its risks, it is below",
-            "On its own view, the insurer needs 120: 20 more than the standard formula asks. Its ratio on that view is "
+            "On its own view, the insurer needs 120, where the standard formula asks 100. Its ratio on that view is "
             "140%.",
         ),
     ],

@@ -162,7 +162,7 @@ def test_without_a_balance_sheet_the_report_leads_with_the_shocks(part_of_sample
     report = part_of_sample("claims", "classes", "individuals", "medical", "pmi", "transitions", position=None)
     first = report.text("conclusions")
     assert "Conclusions Standard against own shocks." in first
-    assert "The SCR is incomplete: it lacks market" in first
+    assert "The SCR is incomplete. It lacks these risks: market" in first
     assert "does not say whether the insurer is solvent" in first
     assert "Needs inputs.assets or position.assets" in report.text("limits")
     assert_readable(report)

@@ -30,8 +30,8 @@ def ratio_error_sentence(tables: Tables, appetite: float) -> str:
     for row in records(tables, "ratio_error", "WHERE low IS NOT NULL AND high IS NOT NULL"):
         low, high = ratio(row["low"], appetite), ratio(row["high"], appetite)
         if low == high:
-            return say("Estimation error alone leaves the ratio at {ratio}.", ratio=low)
-        return say("Estimation error alone puts the ratio between {low} and {high}.", low=low, high=high)
+            return say("Estimation error alone leaves the law's ratio at {ratio}.", ratio=low)
+        return say("Estimation error alone puts the law's ratio between {low} and {high}.", low=low, high=high)
     return ""
 
 

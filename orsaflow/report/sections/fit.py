@@ -17,6 +17,7 @@ from orsaflow.subjects.solvency.sections.authorship import authorship
 from orsaflow.subjects.solvency.sections.capital import limit
 
 _MOST_UNTESTED = 4
+_MOST_NAMED = 3  # on the first page, of the risks for which the formula is the more prudent
 _SHOCKS = {
     # Translators: this and the next two are listed after "allows for". {own} and {standard} are percentages.
     "incidence_first_year": translatable("{own} more claims next year (the formula has {standard})"),
@@ -54,7 +55,15 @@ def fit_sentence(tables: Tables) -> str:
         said.append(
             say("The models ask over {gap} more than the formula for: {risks}.", gap=threshold, risks="; ".join(more))
         )
-    if less:
+    if len(less) > _MOST_NAMED:
+        said.append(
+            say(
+                "The models ask over {gap} less than the formula for {risks:count} risks.",
+                gap=threshold,
+                risks=len(less),
+            )
+        )
+    elif less:
         said.append(
             say("The models ask over {gap} less than the formula for: {risks}.", gap=threshold, risks="; ".join(less))
         )

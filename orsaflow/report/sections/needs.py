@@ -133,7 +133,7 @@ def credits_withheld(tables: Tables) -> Iterator[Block]:
     if withheld := records(tables, "own_adoptions", "WHERE adopted AND NOT taken ORDER BY indicated"):
         said = [say("The needs on {view} take no credit from a model in doubt.", view=view)]
         for row in withheld:
-            credit = say("That leaves aside {credit:rounded} of the SCR.", credit=-row["indicated"])
+            credit = say("That credit would lower the SCR by {credit:rounded}.", credit=-row["indicated"])
             said += [doubt_of(row["model"]), credit]
         yield Text(" ".join(said))
     for row in records(tables, "own_adoptions", "WHERE model = 'whole_contracts' AND indicated > 0"):

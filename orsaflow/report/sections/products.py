@@ -1,14 +1,15 @@
 """Which products earn their capital, and what a year's new business adds and needs."""
 
-from collections.abc import Callable, Iterator
-from typing import Any
+from collections.abc import Iterator
 
-from orsaflow.core.formats import capital, number, percent
+from orsaflow.core.formats import capital, percent
 from orsaflow.core.language import translatable, translated
 from orsaflow.core.messages import say
 from orsaflow.document.blocks import Block, Limit, Text, section, table
 from orsaflow.document.rows import Row, records
+from orsaflow.report.rounding import rounding_records
 from orsaflow.report.sections.shared import unit_of
+from orsaflow.report.units import Unit
 from orsaflow.store.tables import Tables
 from orsaflow.subjects.profitability.products import POOLS
 
@@ -39,8 +40,9 @@ def returns(tables: Tables) -> Iterator[Block]:
     rows = [*(row | {"name": _label(row), "earns": _earns(row)} for row in products), *beside]
     total = {key: sum(row[key] or 0.0 for row in rows) for key in ("premiums", "profit", "capital")}
     money = _money(tables)
+    rounding = [_other_row(**row) for row in rounding_records(money, rows, total)]
     yield table(
-        [*rows, _other_row(say("Whole insurer"), **total)],
+        [*rows, *rounding, _other_row(say("Whole insurer"), **total)],
         say("Each product's profit and capital in an average year of the plan, in {unit}.", unit=unit_of(tables).name),
         {
             "name": say("Product"),
@@ -51,7 +53,7 @@ def returns(tables: Tables) -> Iterator[Block]:
             "return_on_capital": (say("Return on capital"), percent, 1),
             "earns": say("Earns its capital"),
         },
-        [*("warning" if _falls_short(row) else "" for row in products), *("" for _ in beside), "total"],
+        [*("warning" if _falls_short(row) else "" for row in products), *("" for _ in (*beside, *rounding)), "total"],
         say(
             "The loss ratio is the benefits paid, with maturities and surrenders, over the premiums received, both "
             "before reinsurance. The profit is the gain in own funds after reinsurance and tax, so it counts a "
@@ -96,15 +98,16 @@ def new_business(tables: Tables) -> Iterator[Block]:
             "The figures of {products:and} are those of a year's renewals and sales together.", products=_names(yearly)
         )
     money = _money(tables)
+    rounding = rounding_records(money, rows, total)
     yield table(
-        [*rows, total | {"name": say("All products")}],
+        [*rows, *rounding, total | {"name": say("All products")}],
         say(
             "The value and the strain of the business that is written in year {year}, in {unit}.",
             year=year,
             unit=unit_of(tables).name,
         ),
         {"name": say("Product")} | {key: (translated(heading), money) for key, heading in _NEW_BUSINESS.items()},
-        [*("warning" if row in losing else "" for row in rows), "total"],
+        [*("warning" if row in losing else "" for row in (*rows, *rounding)), "total"],
         note,
     )
 
@@ -246,10 +249,9 @@ def _other_row(name: str, **amounts: float) -> Row:
     return {"name": name, "premiums": None, "loss_ratio": None, "return_on_capital": None, "earns": ""} | amounts
 
 
-def _money(tables: Tables) -> Callable[[Any], str]:
+def _money(tables: Tables) -> Unit:
     """The board's unit. Millions have a further decimal, as one product's profit is small beside the SCR."""
-    unit = unit_of(tables)
-    return lambda value: number(None if value is None else value / unit.size, 2 if unit.size == 1e6 else 0)
+    return Unit(unit_of(tables).size, decimals_of_millions=2)
 
 
 def _name(product: Row) -> str:

@@ -54,7 +54,9 @@ def test_the_board_is_shown_the_quarter_against_its_budget(run):
     ran = run(inputs(quarters(2025), quarters(2026, 1, 0.04)), "pmi_book", **Q1)
     with open_tables(ran.store, ran.run) as tables:
         *_, text, table = year_to_date.against_budget.blocks(tables)
-    assert "first 3 months of the year, claims are 4.0% over their budget, allowing for the seasons" in text.text
+    assert (
+        "first 3 months of the year, claims are 4.0% over their budget. That budget allows for the seasons" in text.text
+    )
     assert table.rows[0][-1] == "+4.0%"
 
 

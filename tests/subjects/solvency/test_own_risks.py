@@ -14,13 +14,13 @@ from orsaflow.core.errors import InputError
 from orsaflow.core.rules import rule_sets
 from orsaflow.flows.dag import quarterly_dag
 from orsaflow.report.compare import compare
-from orsaflow.report.sections import conclusions, needs
+from orsaflow.report.sections import conclusions, doubts, needs
 from orsaflow.report.sections import own_risks as listed
 from orsaflow.store.runs import open_tables
 from orsaflow.study.load import load_study
 from orsaflow.subjects.modules import INCOME
 from orsaflow.subjects.solvency.own_risks import OwnRisk, contributions, with_own_risks
-from orsaflow.subjects.solvency.sections import conclusions_doubts, position
+from orsaflow.subjects.solvency.sections import position
 from orsaflow.subjects.solvency.standard_formula import Supplied, euler_allocation, formula_risks, solvency_capital
 
 from harness import run_stages, write_study
@@ -258,7 +258,7 @@ def test_without_assets_an_amount_counts_and_a_stress_is_said_to_be_lacking(run)
     lacks = ran.table("position").set_index("view").lacks
     assert "the own risk “State”" in lacks["own"] and "State" not in lacks["standard"]
     assert "The own view lacks the own risk “State”" in ran.notes()
-    (remark,) = said(ran, conclusions_doubts.risks_left_out)
+    (remark,) = said(ran, doubts.risks_left_out)
     assert "No figure holds capital for “State”" in remark.text
 
 

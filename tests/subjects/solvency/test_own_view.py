@@ -9,11 +9,11 @@ from hypothesis import strategies as st
 
 from orsaflow.core.formats import amount
 from orsaflow.core.rules import rule_sets
+from orsaflow.report.sections import doubts, needs
 from orsaflow.store.runs import open_tables
 from orsaflow.subjects.business import Business, added
 from orsaflow.subjects.modules import INCOME, MEDICAL, PREMIUM_RESERVE
 from orsaflow.subjects.solvency import own
-from orsaflow.subjects.solvency.sections import conclusions_doubts
 from orsaflow.subjects.solvency.settings import Own
 from orsaflow.subjects.solvency.standard_formula import underwriting
 
@@ -81,7 +81,7 @@ def own_view(run_sample, block=None):
     steps = ran.table("own_adoptions").set_index("model")
     assert steps.effect.sum() == pytest.approx(amounts.own["scr"] - amounts.usp["scr"])
     with open_tables(ran.store, ran.run) as tables:
-        said = [*conclusions_doubts.own_view.blocks(tables), *conclusions_doubts.credits_withheld.blocks(tables)]
+        said = [*doubts.own_view.blocks(tables), *needs.credits_withheld.blocks(tables)]
         return ran, amounts, steps, " ".join(block.text for block in said)
 
 
@@ -90,12 +90,12 @@ def test_the_sample_shows_the_medical_models_credit_and_takes_it_only_by_name(ru
     credit = steps.indicated["medical_index"]
     assert credit < 0 == steps.effect["medical_index"]
     assert amounts.own[MEDICAL] == amounts.standard[MEDICAL]
-    assert f"leaves aside {amount(-credit)} from the medical index model, which leaves out" in said
+    assert f"medical inflation. That credit would lower the SCR by {amount(-credit)}." in said
 
     _, allowed, steps, said = own_view(run_sample, "{credit: [medical_index]}")
     assert steps.effect["medical_index"] == credit
     assert allowed.own[MEDICAL] == steps.amount["medical_index"] < amounts.own[MEDICAL]
-    assert f"is {amount(-credit)} lower for the medical index model" in said
+    assert f"a model in doubt lowers the SCR by {amount(-credit)}. The medical index model leaves out" in said
     judged = ran.table("judgement_effects").set_index("judgement").scr["medical_index"]
     assert judged == pytest.approx(allowed.own["scr"] - amounts.own["scr"])
 
