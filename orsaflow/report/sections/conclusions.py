@@ -113,7 +113,8 @@ def incomplete(tables: Tables) -> Remark | None:
         said = [say("The SCR is incomplete.")]
     if modules := [within_sentence(risk_name(gap["module"])) for gap in gaps if gap["module"]]:
         said.append(say("It lacks {risks:this risk|these risks}: {risks:and}.", risks=modules))
-    if businesses := [translated(_UNVALUED.get(gap["label"], gap["label"])) for gap in gaps if not gap["module"]]:
+    labels: list[str] = [gap["label"] for gap in gaps if not gap["module"]]
+    if businesses := [translated(_UNVALUED.get(label, label)) for label in labels]:
         said.append(say("It leaves out {businesses:and}.", businesses=businesses))
     return Remark(" ".join(said))
 

@@ -29,7 +29,7 @@ def by_year(tables: Tables) -> Iterator[Block]:
     unit = unit_of(tables)
     ends = keyed(tables, "projection", "year", "WHERE scenario = 'base'")
     results = records(tables, "plan_results", "ORDER BY year")
-    years = [row | {"end": short_month(ends[row["year"]]["date"])} for row in results]
+    years: list[Row] = [row | {"end": short_month(ends[row["year"]]["date"])} for row in results]
     is_reinsured = any(year["reinsurance"] for year in years)
     lines = {key: translated(label) for key, label in _LINES.items() if is_reinsured or key != "reinsurance"}
     caption = say("The result of each year of the plan, in {unit}.", unit=unit.name)
