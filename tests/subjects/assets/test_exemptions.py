@@ -85,6 +85,7 @@ def test_public_debt_is_charged_alike_in_the_list_and_in_a_fund(tmp_path, cells,
         ("DE27,,EUR,Bank,N", CORPORATE, "covered_of_no_country"),
     ],
 )
+@pytest.mark.integration
 def test_guarantees_and_covered_bonds_in_a_fund(tmp_path, cells, expected, note):
     _, remarks, assets = from_files(*files(tmp_path, FUND, TPT.format(cells)))
     assert charges(assets) == pytest.approx(expected)

@@ -37,6 +37,7 @@ def shares(tmp_path, header, *cells):
     ],
     ids=str,
 )
+@pytest.mark.integration
 def test_a_letter_is_read_in_its_files_revision_and_is_never_guessed(tmp_path, header, cells, meant, note):
     (sector, *_), notes = shares(tmp_path, header, *cells)
     assert [name for name in (FINANCE, REAL_ESTATE) if in_sector(sector, name)] == ([meant] if meant else [])
@@ -63,6 +64,7 @@ def test_each_fund_has_its_own_revision_and_field_148_comes_before_54(tmp_path):
         ("s2c_NC:B6.1.0,", ["B06", "B.06.10", "B"], ["J61"]),
     ],
 )
+@pytest.mark.integration
 def test_a_code_picks_the_same_activity_in_either_revision(tmp_path, cells, inside, outside):
     ((sector,), _) = shares(tmp_path, "C0230,nace_revision", cells)
     assert [name for name in inside + outside if in_sector(sector, name)] == inside
@@ -87,6 +89,7 @@ def test_a_sector_too_broad_to_tell_may_tip_the_test_of_materiality():
     assert (test["exposed"], test["unknown"], test["verdict"]) == (2, 10, "undetermined")
 
 
+@pytest.mark.integration
 def test_a_study_is_warned_of_the_codes_that_may_miss_their_holdings(tmp_path):
     rows = "asset_id,kind,market_value,sector\nA,equity_type_1,700,C\nB,equity_type_1,300,H.49.11\n"
     climate = {"below_2c": {"equity": {"L": -0.1, "C19": -0.5, "H49.10": -0.2, "H": -0.1}}}
