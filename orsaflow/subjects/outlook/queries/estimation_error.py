@@ -87,24 +87,24 @@ def _write_choices(
 
 
 def _note_of(choice: Choice, risk: str, worth: float) -> BoardNote:
-    figures = {
-        "doubt": _doubt(choice.name, risk),
-        "statement": choice.statement,
-        "alternative": choice.alternative,
-        "change": abs(worth),
-    }
     if worth > 0:
         return BoardNote(
             "estimation_error.choice_lowers",
             "{doubt}, and on another assumption the best estimate would be about {change:rounded} higher.",
             "{statement} {alternative}, the best estimate would be about {change:amount} higher.",
-            **figures,
+            doubt=_doubt(choice.name, risk),
+            statement=choice.statement,
+            alternative=choice.alternative,
+            change=worth,
         )
     return BoardNote(
         "estimation_error.choice_raises",
         "{doubt}, and on another assumption the best estimate would be about {change:rounded} lower.",
         "{statement} {alternative}, the best estimate would be about {change:amount} lower.",
-        **figures,
+        doubt=_doubt(choice.name, risk),
+        statement=choice.statement,
+        alternative=choice.alternative,
+        change=-worth,
     )
 
 
