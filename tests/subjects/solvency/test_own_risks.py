@@ -239,7 +239,7 @@ def test_the_report_names_each_risk_as_the_study_does(ran):
     _, table = said(ran, listed.added)
     rows = {row[0]: row[1:] for row in table.rows}
     assert rows["Dependence"][:3] == ["The insurer's estimate", "80", "0"]
-    assert rows[NAME][0] == "The stress “Sovereign”. Spreads +2 points (government)"
+    assert rows[NAME][0] == "The stress “Sovereign”. Spreads +2 points (governments)"
     added = modules(ran, "own")["scr"] - modules(ran, "usp")["scr"]
     assert sum(float(row[-1]) for row in rows.values()) == pytest.approx(added / 1000, abs=2)  # four are rounded
     assert "which causes no loss" in rows["Boom"][0]
