@@ -45,6 +45,7 @@ TERMS = {
     translatable("MCR"): translatable(
         "Minimum capital requirement: the level below which the supervisor may withdraw the authorisation"
     ),
+    "NACE": "The European Union's classification of economic activities",
     "NSLT": "Health insurance run on a technical basis not similar to life techniques, such as yearly medical cover",
     translatable("ORSA"): translatable("Own risk and solvency assessment"),
     "PMI": "Private medical insurance",

@@ -154,8 +154,6 @@ def _hash_input(path: Path) -> str:
 
 
 def _note_row(stage: Stage, level: str, note: Note, cost: float | None) -> dict[str, object]:
-    if not isinstance(note, Note):
-        note = Note("uncoded", "{text}", text=note)
     return {
         "stage": stage.name,
         "level": level,

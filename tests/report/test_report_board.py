@@ -8,11 +8,13 @@ from datetime import UTC, datetime
 import docx
 import pytest
 
+from orsaflow.core.language import Language, speaking
+from orsaflow.core.messages import BoardNote, figures_to_json
 from orsaflow.report.approved import issue
 from orsaflow.report.compare import flatten
 from orsaflow.report.publish import PUBLISHED
 from orsaflow.report.reliance import costliest
-from orsaflow.report.warnings import Note, cautions, ranked_notes, tally
+from orsaflow.report.warnings import RankedNote, cautions, ranked_notes, tally
 from orsaflow.store import dictionary
 from orsaflow.store.approvals import Approval
 from orsaflow.store.files import sha256
@@ -111,22 +113,23 @@ def test_the_first_page_and_the_annex_count_the_same_warnings(sample_report):
 def test_warnings_are_ranked_by_cost_after_those_on_the_whole_run(tables_of):
     rows = [("a", "warning", "Unsized.", None), ("b", "fallback", "Dear.", 9e6), ("c", "warning", "Cheap.", 5.0)]
     rows += [("d", "info", "Remark.", 1e9), ("e", "warning", "Cheap.", 5.0)]
-    tables = tables_of(notes=[Note(*row)._asdict() for row in rows])
+    tables = tables_of(notes=[RankedNote(*row)._asdict() for row in rows])
     run = RunRecord("r", "running", "", "", "", "", {}, {}, warnings=["Unchanged."])
     notes = ranked_notes(tables, run)
     assert [note.message for note in cautions(notes)] == ["Unchanged.", "Dear.", "Cheap.", "Unsized."]
     assert tally(notes) == "4 warnings"
 
 
-def test_the_board_sees_a_warnings_first_sentence_unless_that_is_technical():
-    notes = [
-        Note("a", "warning", "SLT claims may cost 12,345,678 more. Set valuation.lapse_rate.", 12_345_678),
-        Note("b", "warning", "The Poisson fit of active_dead is poor.", 5e4),
-    ]
-    assert costliest(notes).blocks[0].rows == [
-        ["Long-term health claims may cost 12.3 million more.", "12.3 million"],
-        ["A technical point: see warning 2 in the annex.", "50.0 thousand"],
-    ]
+def test_the_board_reads_a_warnings_headline_in_its_own_language(tables_of):
+    note = BoardNote(
+        "a.b", "Claims may cost {cost:rounded} more.", "SLT claims: {cost:money}. Set a.b.", cost=12_345_678
+    )
+    row = {"stage": "a", "level": "warning", "message": str(note), "cost": 5e6, "headline": note.headline}
+    tables = tables_of(notes=[row | {"figures": figures_to_json(note.figures)}])
+    notes = ranked_notes(tables, RunRecord("r", "running", "", "", "", "", {}, {}))
+    assert costliest(notes).blocks[0].rows == [["Claims may cost 12.3 million more.", "5.00 million"]]
+    with speaking(Language("nl", {note.headline: "Tot {cost:rounded} meer.", "million": "miljoen"})):
+        assert costliest(notes).blocks[0].rows == [["Tot 12,3 miljoen meer.", "5,00 miljoen"]]
 
 
 def approved_copy(report, home, names):

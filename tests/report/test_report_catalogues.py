@@ -31,6 +31,14 @@ def test_a_catalogue_has_every_entry_and_no_other(language):
         assert not read_po(file).obsolete
 
 
+def test_no_entry_names_a_setting_a_table_or_a_method():
+    technical = re.compile(
+        r"\w_\w|\b[a-z]{2,}\.[a-z]{2,}|\b(N?SLT|PMI|USP|VaR|GLM|IBNR|QIS5)\b|Euler|Kaplan|Lee-Carter|Hyndman|Whittaker|"
+        r"Mack\b|Poisson|Bühlmann|lognormal"
+    )
+    assert [entry for entry in entries() if technical.search(re.sub(r"\{[^}]*\}", " ", entry))] == []
+
+
 @pytest.mark.parametrize("language", ["fr", "nl"])
 def test_no_sentence_is_left_in_english(language):
     translations = read_translations(shipped(language))

@@ -7,8 +7,7 @@ import pandas as pd
 import pytest
 import yaml
 
-from orsaflow.document.blocks import Table, Text
-from orsaflow.report.plain import is_technical
+from orsaflow.document.blocks import Table
 from orsaflow.report.sections import products
 from orsaflow.store.runs import open_tables
 from orsaflow.subjects.cash_flows import scaled
@@ -148,8 +147,6 @@ def test_the_board_is_told_which_products_earn_their_capital(many_products):
     said, sold = shown(many_products, products.new_business)
     assert "The new business of dental and other segments has a negative value" in said.text
     assert isinstance(sold, Table) and "dental are those of a year's renewals and sales together" in sold.note
-    blocks = [*shown(many_products, products.returns), said, sold]
-    assert not any(is_technical(block.text if isinstance(block, Text) else block.note) for block in blocks)
 
 
 @pytest.mark.integration
