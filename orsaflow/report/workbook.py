@@ -54,8 +54,10 @@ class _Book:
         self._title = self.book.add_format({"bold": True, "font_size": 13, "font_color": "#1f4e79"})
         self._about = self.book.add_format({"font_color": "#55606b"})
         heading = {"bold": True, "font_color": "white", "bg_color": "#1f4e79"}
-        self._headings = [self.book.add_format(heading | {"align": side}) for side in ("right", "left")]
+        sides = {"align": "right"}, {"align": "left", "indent": 1}
+        self._headings = [self.book.add_format(heading | side) for side in sides]
         self._cells = {kind: self.book.add_format({"num_format": form}) for kind, form in _NUMBER_FORMATS.items()}
+        self._cells["text"].set_indent(1)  # apart from a number on its left
 
     def sheet(self, name: str, title: str, about: str, columns: dict[str, str], rows: Sequence[Sequence[Any]]) -> Any:
         """Add a sheet. `columns` gives each heading's kind; a cell may be a pair of a value and its own kind."""
@@ -66,6 +68,8 @@ class _Book:
             sheet.write_string(_HEADING_ROW, place, heading, self._headings[kind == "text"])
             values = [row[place] for row in rows]
             longest = max((len(value) for value in values if isinstance(value, str)), default=12)
+            if kind != "text":  # a few short texts must not leave its numbers without room
+                longest = max(longest, 12)
             sheet.set_column(place, place, min(max(longest, len(heading)), 90) + 3)
             self._column(sheet, place, values, kind)
         sheet.freeze_panes(_HEADING_ROW + 1, 0)

@@ -27,9 +27,9 @@ def cells(book):
     return {name: {row[0]: row[3] for row in rows} for name, rows in sheets.items()}
 
 
-def book_of(report, **blocks):
+def book_of(published, **blocks):
     """The workbook of the same run, with other settings that no figure depends on."""
-    ran = report.ran
+    ran = published.ran
     study = study_of(ran.run.settings | blocks)
     with open_tables(ran.store, ran.run) as tables:
         content = workbook(tables, ran.run, study.report, Submission.of(tables, study))

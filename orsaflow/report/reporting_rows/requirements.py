@@ -127,7 +127,7 @@ def _beyond_the_modules(tables: Tables, adjustment: Row) -> Iterator[Line]:
     """The other rows of S.25.01. The adjustment for deferred tax releases the liability before it relies on profits."""
     no_benefits = "No discretionary benefit is modelled"
     yield Line("R0140", "C0100", "Adjustment for technical provisions", 0.0, no_benefits)
-    yield Line("R0210", "C0100", "Capital add-ons", None, Assumed("None is modelled. Add any here, and to the SCR"))
+    yield Line("R0210", "C0100", "Capital add-ons", None, Assumed("No add-on is modelled. Add any here and to R0220"))
     for tax in records(tables, "deferred_tax"):
         label = "Loss-absorbing capacity of deferred taxes"
         of_liability = max(tax["adjustment"], -tax["liability"])
