@@ -21,6 +21,7 @@ from orsaflow.tasks import (
     trend,
     valuation,
 )
+from orsaflow.tasks.rates import curve
 
 
 @cache
@@ -31,7 +32,7 @@ def quarterly_dag() -> Dag:
     valid = {name: add(inputs.validate(name), add(inputs.ingest(name))) for name in layouts()}
     claims, classes, individuals = valid["claims"], valid["classes"], valid["individuals"]
     annuities, transfers = valid["annuities"], valid["transfer_table"]
-    rates = add(inputs.curve)
+    rates = add(curve)
     read = [dag[f"ingest_{name}"] for name in layouts()]
     add(quality.control_totals, optional=read)
     add(quality.own_suites, optional=read)
@@ -107,7 +108,7 @@ def quarterly_dag() -> Dag:
     add(solvency.own_risk_names)
     omitted = add(solvency.own_risk_losses, terms, rates, any_of=sides, optional=revalued_on)
     capital = add(solvency.scr, terms, any_of=sides, optional=[*models, annuities, rates, fresh, omitted])
-    add(solvency.formula_fit, capital, optional=[*named("valuation trend_capital"), later, rates])
+    add(solvency.formula_fit, capital, optional=[*named("valuation trend_capital predictive_shocks"), later, rates])
     add(solvency.rate_sensitivity, rates, any_of=books)
     add(assets.asset_charges, capital, rates, any_of=sides)
     add(solvency.position, capital, rates, any_of=sides, optional=named("cessions"))
@@ -149,6 +150,6 @@ def checking_dag(quick: bool = False) -> Dag:
     wanted = [
         each.name
         for each in stages
-        if each.checks or each.subject == "inputs" or not (quick or each.subject == "report")
+        if each.checks or each.subject in ("inputs", "rates") or not (quick or each.subject == "report")
     ]
     return quarterly_dag().up_to(*wanted)

@@ -163,6 +163,7 @@ mcr_notional:
     combined: money | The linear MCR, held between the floor and the cap
     absolute_floor: money | The activity's absolute floor
     mcr: money | The higher of the last two
+    life_provisions_after_default: money | As life_provisions, with the reinsurers' expected default, as S.28.02 has it
 
 risk_margin:
   about: The risk margin, year by year; the costs add up to it

@@ -1,8 +1,8 @@
 line_provisions:
   about: The best estimate and the recoverables by line of business, with the adjustments that are booked on them
-  keys: [line, part]
+  keys: [business_line, part]
   columns:
-    line: text | life, health (SLT), medical_expense or income_protection
+    business_line: text | life, health (SLT), medical_expense or income_protection
     part: text | life; disability or medical for SLT health; premium or claims for the provisions of the two NSLT lines
     best_estimate: money | Gross of reinsurance
     ceded: money | What the treaties owe on it, before expected default

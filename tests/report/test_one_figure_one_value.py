@@ -127,7 +127,7 @@ def test_a_charge_is_the_same_in_the_limits_the_needs_and_the_annex(reader):
 
 
 def test_government_bonds_have_one_share(reader):
-    shares = {re.search(r"([\d.]+%) in government bonds", reader.words)[1]}
+    shares = {re.search(r"([\d.]+%) in public or state-guaranteed bonds", reader.words)[1]}
     value = cell(captioned(reader.annex, "The assets after look-through"), "EEA government bonds", "Value")
     rows = [(table, row) for table in reader.annex for row in table.rows if value in row]
     assert len(rows) >= 2  # among the assets by kind, and among the investments by sector

@@ -25,7 +25,6 @@ from harness import write_study
 
 CHAPTERS = ["conclusions", "judgements", "business", "risks", "solvency_needs", "movement", "stresses", "climate"]
 CHAPTERS += ["liquidity", "standard_formula", "decisions", "approval", "annex", "models", "data_quality", "limits"]
-SVG = "matplotlib.backends.backend_svg.FigureCanvasSVG.print_svg"
 # Capitals that are no abbreviation of ours: currencies, the law's reference and the reporting templates.
 UNDERSTOOD = {"EUR", "USD", "EC", "II"}
 
@@ -115,9 +114,9 @@ def test_new_words_recompute_nothing(sample_report, part_of_sample):
 def test_each_subjects_stage_sees_every_table_that_its_sections_read(sample_report):
     """The oracle is each section written from all of the run's tables. Charts are not drawn, to save time."""
     store, run = sample_report.ran.store, sample_report.ran.run
-    with open_tables(store, run) as tables, patch("orsaflow.document.charts.lay_out"), patch(SVG):
+    with open_tables(store, run) as tables, patch("orsaflow.document.charts.Layout"):
         stored = {(row.name, row.title): row.blocks for row in stored_sections(tables)}
-        with patch("orsaflow.document.charts._compact", return_value=""):
+        with patch("orsaflow.document.charts.as_svg", return_value=""):
             written = {(section.name, section.title): section.blocks(tables) for section in all_sections()}
 
     def words(sections):
@@ -191,7 +190,7 @@ def test_a_study_of_transitions_alone_reports_its_trend(tmp_path, report_of):
     deaths = cells.assign(transition="active_dead", exposure=1e5, events=np.random.default_rng(1).poisson(expected))
     report = report_of(write_study(tmp_path, {"transitions": deaths}), tmp_path / "store")
     assert "give no SCR" in report.text("conclusions")
-    assert "mortality" in report.text("conclusions")
+    assert "deaths among the active by −2.0%" in report.text("conclusions")
     assert "<svg" in report.html
     assert_readable(report)
 

@@ -56,7 +56,7 @@ def mismatch(entry: str, translation: str) -> str | None:
         if (name, "") in wanted and stand_in in given:
             given = given - {stand_in} | {(name, "")}
     # Any language may choose its words by a number that the entry has, and need not do so where English does.
-    choices = {(name, _PLURAL) for name, form in wanted if form.partition(".")[0] in _COUNTABLE}
+    choices = {(name, _PLURAL) for name, form in wanted if form.removeprefix("+").partition(".")[0] in _COUNTABLE}
     if unknown := given - wanted - choices:
         return f"the translation has {_shown(unknown)}, and its msgid has not. Copy the figures from the msgid."
     if lost := wanted - given - choices:

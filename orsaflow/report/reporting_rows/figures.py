@@ -25,7 +25,7 @@ class Provisions:
 
     def total(self, amount: str, lines: Collection[str], parts: Collection[str] | None = None) -> float:
         """A column of `line_provisions`, over some lines and all or some of their parts."""
-        chosen = (row for row in self.rows if row["line"] in lines and (parts is None or row["part"] in parts))
+        chosen = (row for row in self.rows if row["business_line"] in lines and (parts is None or row["part"] in parts))
         return sum((row[amount] for row in chosen), 0.0)
 
     def net(self, lines: Collection[str], parts: Collection[str] | None = None) -> float:
@@ -38,7 +38,7 @@ class Provisions:
 
     def parts(self, line: str) -> list[str]:
         """Those of a line that have an amount."""
-        return [row["part"] for row in self.rows if row["line"] == line]
+        return [row["part"] for row in self.rows if row["business_line"] == line]
 
     def has(self, line: str) -> bool:
         """Whether a line has any provision."""

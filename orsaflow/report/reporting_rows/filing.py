@@ -11,7 +11,7 @@ from orsaflow.core.settings import Rules
 from orsaflow.core.spreadsheet import kept_as_text
 from orsaflow.report.reporting_rows import reporting_rows
 from orsaflow.report.reporting_rows.edition import Edition
-from orsaflow.report.reporting_rows.line import SOURCES, Assumed, Lacking, Line
+from orsaflow.report.reporting_rows.line import Assumed, Lacking, Line
 from orsaflow.store.tables import Tables
 from orsaflow.study.model import Study
 
@@ -63,7 +63,7 @@ class Submission:
         """
         if template == "S.28.01" and "S.28.02" in self.templates:
             return None
-        if all(line.source == SOURCES["none"] for line in self.templates[template]):
+        if all(map(_shows_no_exposure, self.templates[template])):
             return None
         return self.edition.variant(template)
 
@@ -101,6 +101,12 @@ class Submission:
             for source, its_rows in rows.items():
                 found.append(OpenPoint(template, ", ".join(its_rows), isinstance(source, Lacking), source))
         return sorted(found, key=lambda point: not point.is_lacking)
+
+
+def _shows_no_exposure(line: Line) -> bool:
+    """Whether it is known, and no amount other than zero. A rate or an answer alone does not make a template."""
+    has_amount = isinstance(line.value, int | float) and line.value != 0
+    return not (has_amount or isinstance(line.source, Lacking))
 
 
 def _written(value: Any) -> str:

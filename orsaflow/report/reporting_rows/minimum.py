@@ -45,7 +45,7 @@ def templates(tables: Tables) -> dict[str, list[Line]]:
     if len(activities) > 1:
         found["S.28.02"] = [
             *_segments(figures, provisions, "C0030", "C0040"),
-            *_both_activities(activities, provisions, on_the_scr(position["lacks"])),
+            *_both_activities(activities, on_the_scr(position["lacks"])),
             *_overall(figures, position, "C0130", of_floor),
         ]
     return found
@@ -67,13 +67,10 @@ def _segments(figures: Mapping[str, float], provisions: Provisions, of_provision
     return found
 
 
-def _both_activities(activities: Mapping[str, Row], provisions: Provisions, source: str) -> Iterator[Line]:
-    """The notional MCRs of Art. 252. Expected default is shared in proportion to the activities' provisions."""
-    expected_default = provisions.total("ceded", _LONG_TERM) - provisions.total("recoverables", _LONG_TERM)
-    before_default = sum(activity["life_provisions"] for activity in activities.values())
+def _both_activities(activities: Mapping[str, Row], source: str) -> Iterator[Line]:
+    """The notional MCRs of Art. 252."""
     for name, columns in _ACTIVITIES.items():
         activity = activities[name]
-        net = activity["life_provisions"] * (1 + expected_default / before_default) if before_default else 0.0
         cells = [
             (
                 "R0010",
@@ -83,7 +80,7 @@ def _both_activities(activities: Mapping[str, Row], provisions: Provisions, sour
                 COMPUTED,
             ),
             ("R0200", columns.linear_life, "Linear MCR, life obligations", activity["linear_life"], COMPUTED),
-            ("R0240", columns.life_provisions, _OTHER_LIFE, net, COMPUTED),
+            ("R0240", columns.life_provisions, _OTHER_LIFE, activity["life_provisions_after_default"], COMPUTED),
             ("R0250", columns.capital_at_risk, "Capital at risk, net", activity["capital_at_risk"], COMPUTED),
             ("R0500", columns.notional, "Notional linear MCR", activity["linear"], COMPUTED),
             ("R0510", columns.notional, "Notional SCR", activity["scr"], source),

@@ -7,13 +7,18 @@ from orsaflow.core.language import translatable, translated
 from orsaflow.core.messages import message_from_json, say
 from orsaflow.document.blocks import Block, ColumnSpec, Table, Text, section, table
 from orsaflow.document.rows import Row, keyed, records
-from orsaflow.report.sections.shared import appetite_of, business_name, unit_of
+from orsaflow.report.sections.shared import appetite_of, unit_of
 from orsaflow.report.units import Unit
 from orsaflow.store.tables import Tables
 from orsaflow.subjects.solvency.sections.capital import ratio
 from orsaflow.subjects.treaties import IN_THE_ACCOUNTS
 
-_BUSINESSES = ("contracts", "claims", "medical", "pmi")
+_BUSINESSES = {
+    "contracts": translatable("Life and disability contracts"),
+    "claims": translatable("Claims and annuities in payment"),
+    "medical": translatable("Lifelong medical policies"),
+    "pmi": translatable("Yearly health cover (people covered)"),
+}
 _MEASURES = {
     # Translators: of contracts, claims or people.
     "count": translatable("Number"),
@@ -31,10 +36,6 @@ _PLAN_LINES = {
 _MOST_YEARS = 7  # columns of a table
 
 
-def _counted_business(name: str) -> str:
-    return say("Yearly health cover (people covered)") if name == "pmi" else business_name(name)
-
-
 @section("", needs=["volumes"], chapter="business")
 def in_force(tables: Tables) -> Iterator[Block]:
     unit, found = unit_of(tables), dict[str, Row]()
@@ -44,7 +45,11 @@ def in_force(tables: Tables) -> Iterator[Block]:
         key: (translated(heading), count if key == "count" else unit) for key, heading in _MEASURES.items()
     }
     yield table(
-        [found[name] | {"label": _counted_business(name)} for name in _BUSINESSES if found.get(name, {}).get("count")],
+        [
+            found[name] | {"label": translated(label)}
+            for name, label in _BUSINESSES.items()
+            if found.get(name, {}).get("count")
+        ],
         say("The business in force, before reinsurance. Amounts are in {unit}.", unit=unit.name),
         {"label": say("Business"), **columns},
     )
@@ -80,7 +85,7 @@ def reinsurance(tables: Tables) -> Iterator[Block]:
 @section(translatable("The plan"), needs=["projection", "position"], chapter="business")
 def plan(tables: Tables) -> Iterator[Block]:
     appetite, years = appetite_of(tables), records(tables, "projection", "WHERE scenario = 'base' ORDER BY year")
-    yield Text(" ".join([*_results(years), *_new_rules(tables, years, appetite)]))
+    yield Text(" ".join([*_results(years, _foreseeable_dividends(tables)), *_new_rules(tables, years, appetite)]))
     shown = years
     if len(years) > _MOST_YEARS:
         worst = min(years, key=lambda year: year["ratio"] or float("inf"))
@@ -88,7 +93,11 @@ def plan(tables: Tables) -> Iterator[Block]:
     yield _plan_table(shown, unit_of(tables), appetite, whole=shown is years)
 
 
-def _results(years: list[Row]) -> Iterator[str]:
+def _foreseeable_dividends(tables: Tables) -> float:
+    return sum(row["amount"] for row in records(tables, "balance_sheet", "WHERE item = 'foreseeable_dividends'"))
+
+
+def _results(years: list[Row], foreseeable: float) -> Iterator[str]:
     first, last = years[0], years[-1]
     profit, dividends = (sum(year[key] for year in years) for key in ("profit", "dividend"))
     if profit >= 0:
@@ -99,7 +108,16 @@ def _results(years: list[Row]) -> Iterator[str]:
         yield say(
             "Over {years:# year|# years} own funds lose {loss:rounded} after tax.", years=last["year"], loss=-profit
         )
-    yield say("Dividends take {paid:rounded}.", paid=dividends) if dividends else say("No dividend is paid.")
+    if dividends:
+        yield say("Dividends take {paid:rounded}.", paid=dividends)
+    elif not foreseeable:
+        yield say("No dividend is paid.")
+    if foreseeable:
+        yield say(
+            "Year 1 also pays {paid:rounded} of foreseeable dividends. Today's own funds already leave those out, so "
+            "they are not in the table's dividend.",
+            paid=foreseeable,
+        )
     yield say("The SCR goes from {first:rounded} to {last:rounded}.", first=first["scr"], last=last["scr"])
 
 

@@ -143,7 +143,7 @@ def disability(tables: Tables) -> Iterator[Block]:
         return
     shocks = []
     for risk, entry in _SHOCKS.items():
-        if rows := records(tables, "predictive_shocks", f"WHERE risk = '{risk}' AND shock IS NOT NULL"):
+        if rows := records(tables, "predictive_shocks", f"WHERE risk = '{risk}' AND source <> 'standard'"):
             sizes = [row["shock"] for row in rows]
             own = percent_range(min(sizes), max(sizes), 0)
             shocks.append(translated(entry).format(own=own, standard=limit(rows[0]["standard"])))

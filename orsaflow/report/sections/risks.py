@@ -19,8 +19,9 @@ from orsaflow.subjects.solvency.sections.authorship import view_titles
 from orsaflow.subjects.solvency.sections.capital import limit
 
 _MOST_BARS = 8
+_PUBLIC_BONDS = ("government_bond", "other_government_bond", "regional_bond", "public_bond")
 _SHARES = {
-    "government": translatable("{share} in government bonds"),
+    "government": translatable("{share} in public or state-guaranteed bonds"),
     "debt": translatable("{share} in other bonds, loans and deposits"),
     "equity": translatable("{share} in equities"),
     "property": translatable("{share} in property"),
@@ -60,7 +61,7 @@ def drivers(tables: Tables) -> Iterator[Block | None]:
 
 
 def _asset_group(kind: str) -> str:
-    if "government" in kind:
+    if kind in _PUBLIC_BONDS:
         return "government"
     family = KINDS[kind].family
     return family if family in _SHARES and kind != "other" else "other"

@@ -1,24 +1,12 @@
 """What several of the board's chapters need."""
 
 from orsaflow.core.formats import percent
-from orsaflow.core.language import translatable, translated
 from orsaflow.core.messages import say
 from orsaflow.report.risk_names import risk_name
 from orsaflow.report.units import Unit
 from orsaflow.store.tables import Tables
 
-__all__ = ["appetite_of", "business_name", "percent_range", "risk_name", "unit_of"]
-_BUSINESSES = {
-    "contracts": translatable("Life and disability contracts"),
-    "claims": translatable("Disability claims in payment"),
-    "medical": translatable("Lifelong medical policies"),
-    "pmi": translatable("Yearly health cover"),
-}
-
-
-def business_name(business: str) -> str:
-    """The board's name for a business, such as pmi."""
-    return translated(_BUSINESSES[business])
+__all__ = ["appetite_of", "percent_range", "risk_name", "unit_of"]
 
 
 def unit_of(tables: Tables) -> Unit:

@@ -146,5 +146,5 @@ def test_the_other_step_is_what_the_study_would_adopt_and_recomputes_one_stage(r
 
 def test_the_report_shows_every_chart(ran, tmp_path):
     pages = [preview(ran.store, ran.run, name, tmp_path / "page.html").read_text() for name in ("experience", "shocks")]
-    assert [page.count("<svg") for page in pages] == [4, 2]
+    assert [page.count("<figure") for page in pages] == [4, 2]
     assert "against the standard 35%" in pages[1]

@@ -81,7 +81,12 @@ def run(tmp_path_factory):
 
 @pytest.mark.integration
 def test_a_composites_activities_are_what_each_business_would_be_alone(run):
-    both = run(TERM + INCOME, authorisation="composite").table("mcr_notional").set_index("activity")
+    composite = run(TERM + INCOME, authorisation="composite")
+    both = composite.table("mcr_notional").set_index("activity")
+    lines = composite.table("line_provisions").groupby("business_line")[["best_estimate", "recoverables"]].sum()
+    net = lines.best_estimate - lines.recoverables
+    expected = {"life": net["life"], "non_life": net["health"]}
+    assert both.life_provisions_after_default.to_dict() == pytest.approx(expected, rel=1e-12)
     sizes = ["life_provisions", "capital_at_risk", "linear"]
     for activity, contracts in {"life": TERM, "non_life": INCOME}.items():
         ran = run(contracts, authorisation=activity)

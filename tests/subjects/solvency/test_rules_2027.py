@@ -78,10 +78,11 @@ D,deposit,500000,EUR,Bank,2,500000,0.02,2029-03-31
 
 @pytest.mark.integration
 def test_a_run_computes_its_own_volatility_adjustment_and_checks_the_stated_one(tmp_path):
-    def run(stated, inputs=("claims", "assets"), **curve):
+    def run(stated, inputs=("claims", "assets"), adjustments=None, **curve):
         files = {name: {"claims": CLAIMS, "assets": ASSETS}[name] for name in inputs}
         curve |= {"rate": 0.02, "volatility_adjustment": stated}
-        ran = run_stages(write_study(tmp_path, files, valuation_date=DAY, curve=curve), tmp_path / "orsa", "position")
+        study = write_study(tmp_path, files, valuation_date=DAY, curve=curve, adjustments=adjustments or {})
+        ran = run_stages(study, tmp_path / "orsa", "position")
         (row,) = ran.table("volatility_adjustment").itertuples()
         return ran, row
 
@@ -103,5 +104,7 @@ def test_a_run_computes_its_own_volatility_adjustment_and_checks_the_stated_one(
     assert "basis points, as the study states it" in text.text
     assert "Credit spread sensitivity ratio" in str(steps)
 
+    booked = {"target": "best_estimate", "amount": 5e5, "reason": "Late", "owner": "Actuary", "expiry": "2030-01-01"}
+    assert run(float(found.own), adjustments={"late": booked})[1].effect == pytest.approx(change)
     assert f"Set curve.volatility_adjustment to {found.own:.4f}" in run(0.0085, risk_corrected_spread=0.01)[0].notes()
     assert "the run has not checked it" in run(0.0085, inputs=["claims"])[0].notes()

@@ -66,9 +66,10 @@ def write_losses(ctx: Context, rules: HealthCat) -> dict[str, float]:
 def _cost_stands_in(key: str, stand_in: float, loss: float) -> BoardNote:
     return BoardNote(
         "pmi.catastrophe_cost_stands_in",
-        "A catastrophe charge of {loss:rounded} rests on a figure that is not the insurer's own: {what}.",
-        "A catastrophe charge of {loss:amount} rests on the {name} of {stand_in:money}, which is not the insurer's "
-        "own. pmi.catastrophe.{key} is not set.",
+        "A catastrophe charge of {loss:rounded}, before reinsurance, rests on a figure that is not the "
+        "insurer's own: {what}.",
+        "A catastrophe charge of {loss:amount}, before reinsurance, rests on the {name} of {stand_in:money}, which is "
+        "not the insurer's own. pmi.catastrophe.{key} is not set.",
         loss=loss,
         what=_COSTS_IN_WORDS[key],
         name=key.replace("_", " "),

@@ -33,6 +33,8 @@ def write_fit(ctx: Context) -> None:
     """Compare the standard formula with the insurer's models, risk by risk."""
     amounts = ctx.frame("scr").pivot(index="module", columns="view", values="amount")
     steps = keyed(ctx, "own_adoptions", "model")
+    if SHOCKS in steps and not ctx.value("SELECT bool_or(source <> 'standard') FROM predictive_shocks"):
+        steps[SHOCKS] |= {"amount": None}  # the standard shocks stand in for want of history, and test nothing
     risks = [name for name in SUB_MODULES if name.startswith(("life.", "health."))]
     at = risks.index("health.slt.disability")
     risks[at : at + 1] = [INCOME, MEDICAL]
@@ -67,7 +69,9 @@ def _of_risk(risk: str, amounts: pd.DataFrame, steps: dict[str, Row]) -> Iterato
         is_superseded = SHOCKS in taken and risk in (INCOME, _LIFE_DISABILITY)
         yield _Comparison(risk, label, _BY_AGE_BAND, standard, usp, "superseded" if is_superseded else "counted")
     step = next((steps[model] for model in steps.keys() & ADOPTIONS.keys() if ADOPTIONS[model].module == risk), None)
-    if risk == _LIFE_DISABILITY and own != usp and "whole_contracts" not in taken:
+    if step and step["amount"] is None:
+        step = None
+    if risk == _LIFE_DISABILITY and own not in (usp, standard) and "whole_contracts" not in taken:
         yield _Comparison(risk, label, ADOPTIONS[SHOCKS].label, standard, own, "counted")
     elif step:
         standing = "superseded" if by_age_band and not step["taken"] else _standing(step)

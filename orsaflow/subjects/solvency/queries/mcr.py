@@ -2,25 +2,26 @@
 
 from __future__ import annotations
 
-import numpy as np
+from collections.abc import Mapping
 
 from orsaflow.core.messages import Aside, BoardNote, Note
 from orsaflow.engine.context import Context
 from orsaflow.subjects.business import KINDS
-from orsaflow.subjects.cash_flows import CashFlowKind
 from orsaflow.subjects.nslt import NsltLine
 from orsaflow.subjects.solvency.authorisation import Activity, Authorisation, McrVolumes, notional_mcrs
 from orsaflow.subjects.solvency.capital import minimum_capital
 from orsaflow.subjects.solvency.insurer import Insurer
+from orsaflow.subjects.solvency.lines_of_business import OTHER_LIFE, SLT_DISABILITY, SLT_MEDICAL, Group, Provision
 from orsaflow.subjects.solvency.queries.insurer import read_volume, write_rows
 
 _NO_SEGMENTS = {line.value: (0.0, 0.0) for line in NsltLine}
 
 
-def write_mcr_notional(ctx: Context, insurer: Insurer) -> None:
+def write_mcr_notional(ctx: Context, insurer: Insurer, provisions: Mapping[Group, Provision]) -> None:
     """One row for each activity that the insurer is authorised for."""
     authorisation, today = insurer.authorisation, insurer.today
-    volumes = _by_activity(ctx, insurer)
+    long_term = _long_term_provisions(authorisation, provisions)
+    volumes = _by_activity(ctx, insurer, long_term)
     # A floor that the study states changes those of both activities in proportion.
     scale = insurer.absolute_mcr(today.rules) / authorisation.floor(today.rules)
     floors = {activity: scale * authorisation.floor_of(activity, today.rules) for activity in volumes}
@@ -29,11 +30,31 @@ def write_mcr_notional(ctx: Context, insurer: Insurer) -> None:
     for activity, notional in notional_mcrs(volumes, today.scr, floors, today.rules).items():
         own = volumes[activity]
         sizes = [*(size for line in NsltLine for size in own.segments[line]), own.life_provisions, own.capital_at_risk]
-        rows.append((activity, authorisation.licence, is_stated, *(max(size, 0.0) for size in sizes), *notional))
+        after_default = sum(provision.net for provision in long_term[activity])
+        at_least_zero = (max(size, 0.0) for size in sizes)
+        rows.append((activity, authorisation.licence, is_stated, *at_least_zero, *notional, max(after_default, 0.0)))
     write_rows(ctx, "mcr_notional", rows)
 
 
-def _by_activity(ctx: Context, insurer: Insurer) -> dict[Activity, McrVolumes]:
+def _long_term_provisions(
+    authorisation: Authorisation, provisions: Mapping[Group, Provision]
+) -> dict[Activity, list[Provision]]:
+    """The life and SLT health provisions of each activity."""
+    written_under: dict[Group, Activity] = {
+        OTHER_LIFE: "life",
+        SLT_DISABILITY: authorisation.disability_activity,
+        SLT_MEDICAL: "non_life",
+    }
+    found: dict[Activity, list[Provision]] = {"life": [], "non_life": []}
+    for group, activity in written_under.items():
+        licence = authorisation.licence
+        found[activity if licence == "composite" else licence].append(provisions.get(group, Provision()))
+    return found
+
+
+def _by_activity(
+    ctx: Context, insurer: Insurer, long_term: Mapping[Activity, list[Provision]]
+) -> dict[Activity, McrVolumes]:
     """A composite's non-life activity has all that is not its life activity."""
     figures = insurer.today.liabilities.figures
     segments = {line.value: (figures[f"{line}_net_provisions"], figures[f"{line}_net_premium"]) for line in NsltLine}
@@ -41,52 +62,27 @@ def _by_activity(ctx: Context, insurer: Insurer) -> dict[Activity, McrVolumes]:
     licence = insurer.authorisation.licence
     if licence != "composite":
         return {licence: whole}
-    life = _life_activity(ctx, insurer)
-    provisions = whole.life_provisions - life.life_provisions
-    return {"non_life": McrVolumes(segments, provisions, whole.capital_at_risk - life.capital_at_risk), "life": life}
+    of_life = sum(provision.best_estimate - provision.ceded for provision in long_term["life"])
+    at_risk = _capital_at_risk_of_life(ctx, insurer)
+    return {
+        "non_life": McrVolumes(segments, whole.life_provisions - of_life, whole.capital_at_risk - at_risk),
+        "life": McrVolumes(_NO_SEGMENTS, of_life, at_risk),
+    }
 
 
-def _life_activity(ctx: Context, insurer: Insurer) -> McrVolumes:
-    """The cover on death and survival, with the SLT disability cover if that is written under the life activity."""
+def _capital_at_risk_of_life(ctx: Context, insurer: Insurer) -> float:
+    """That of the cover on death, with the SLT disability cover if that is written under the life activity."""
     books = [book.net for name, book in insurer.obligations.by_business().items() if KINDS[name].disability]
-    discount = insurer.obligations.discount
-    provisions = sum(float(net.provisions(discount)[0] - net.volumes.nslt_best_estimate[0]) for net in books)
     at_risk = sum(float(net.volumes.capital_at_risk[0]) for net in books)
     if insurer.authorisation.disability_activity == "life" or not _has_slt_disability(ctx):
-        return McrVolumes(_NO_SEGMENTS, provisions, at_risk)
+        return at_risk
     of_all = _net_volume(ctx, "capital_at_risk")
-    share_at_risk = _net_volume(ctx, "capital_at_risk_life") / of_all if of_all else 0.0
-    return McrVolumes(_NO_SEGMENTS, _net_value_of_life_cover(ctx, insurer), share_at_risk * at_risk)
+    return at_risk * _net_volume(ctx, "capital_at_risk_life") / of_all if of_all else 0.0
 
 
 def _has_slt_disability(ctx: Context) -> bool:
     query = "SELECT count(*) FROM cash_flows WHERE module = 'health' AND kind = 'disability' AND amount <> 0"
     return ctx.has("cash_flows") and bool(ctx.value(query))
-
-
-def _net_value_of_life_cover(ctx: Context, insurer: Insurer) -> float:
-    """A treaty that cedes contract by contract has its own shares of life cover. Any other has the gross ones."""
-    shares = _life_shares(ctx, insurer, "cash_flows", "NULL") | _life_shares(ctx, insurer, "ceded_cash_flows", "treaty")
-    value = 0.0
-    for part in insurer.obligations.parts_today:
-        for kind, payments in part.flows.items():
-            follows = CashFlowKind.PREMIUM if kind is CashFlowKind.COMMISSION else kind
-            share = shares.get((part.treaty, part.name, follows), shares.get((None, part.name, follows), 0.0))
-            value += share * payments.value(insurer.curve) * (-1 if part.treaty else 1)
-    return value
-
-
-def _life_shares(ctx: Context, insurer: Insurer, table: str, treaty: str) -> dict[tuple[str | None, str, str], float]:
-    """By treaty, business and kind of cash flow, the share of its value that is of life cover."""
-    if not ctx.has(table):
-        return {}
-    query = f"""SELECT {treaty}, business, kind, list(time ORDER BY time, module), list(amount ORDER BY time, module),
-        list(module = 'life' ORDER BY time, module) FROM {table} GROUP BY 1, 2, 3"""
-    shares = {}
-    for name, business, kind, times, amounts, is_life in ctx.db.execute(query).fetchall():
-        values = np.array(amounts) * insurer.curve.discount(times)
-        shares[name, business, kind] = float(values[is_life].sum() / values.sum()) if values.sum() else 0.0
-    return shares
 
 
 def _net_volume(ctx: Context, measure: str) -> float:

@@ -23,7 +23,7 @@ from orsaflow.subjects.solvency.queries.capital import caveat
 from orsaflow.subjects.solvency.queries.charges import write_treaties
 from orsaflow.subjects.solvency.queries.insurer import read_curves, read_valued, write_rows
 from orsaflow.subjects.solvency.queries.judgements import write_adjustment_effects
-from orsaflow.subjects.solvency.queries.mcr import note_absolute_floor, write_mcr_notional
+from orsaflow.subjects.solvency.queries.mcr import note_absolute_floor
 from orsaflow.subjects.solvency.queries.tax import write_tax_gap
 from orsaflow.subjects.solvency.queries.volatility import write_volatility_adjustment
 from orsaflow.subjects.solvency.queries.yearly import note_other_items, note_yearly_treaties
@@ -89,7 +89,6 @@ def write_position(ctx: Context, insurer: Insurer) -> None:
     ]
     write_rows(ctx, "headline", ((200 + rank, *line) for rank, line in enumerate(lines) if line[2] is not None))
 
-    write_mcr_notional(ctx, insurer)
     note_absolute_floor(ctx, insurer)
     write_volatility_adjustment(ctx, insurer)
     if not funded:

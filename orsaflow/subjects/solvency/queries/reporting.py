@@ -26,6 +26,7 @@ from orsaflow.subjects.solvency.lines_of_business import (
     Provision,
 )
 from orsaflow.subjects.solvency.queries.insurer import write_rows
+from orsaflow.subjects.solvency.queries.mcr import write_mcr_notional
 
 _MCR_VOLUMES = (
     "net_best_estimate",
@@ -63,6 +64,7 @@ def write_reporting_figures(ctx: Context, insurer: Insurer) -> None:
     write_rows(ctx, "reporting_figures", figures.items())
     write_rows(ctx, "line_provisions", ((str(line), part, *amounts) for (line, part), amounts in provisions.items()))
     write_rows(ctx, "shocked_liabilities", _shocked_liabilities(insurer, provisions))
+    write_mcr_notional(ctx, insurer, provisions)
 
 
 def write_bank_codes(ctx: Context) -> None:

@@ -24,7 +24,7 @@ def write_volatility_adjustment(ctx: Context, insurer: Insurer) -> None:
     source, used = "stated", float(setting.volatility_adjustment)
     if setting.volatility_adjustment is True:
         source, used = "eiopa", round(float(insurer.curve.spot(1) - insurer.basic_curve.spot(1)), 4)
-    effect = _best_estimate(insurer, insurer.curve) - _best_estimate(insurer, insurer.basic_curve)
+    effect = _effect(insurer, insurer.curve)
     spread = setting.risk_corrected_spread
     own = _own(ctx, insurer, spread)
     own_effect = None
@@ -32,7 +32,7 @@ def write_volatility_adjustment(ctx: Context, insurer: Insurer) -> None:
         on_own = with_adjustment(
             insurer.basic_curve, own.adjustment, extrapolation_for(insurer.day, insurer.rule_choice)
         )
-        own_effect = _best_estimate(insurer, on_own) - _best_estimate(insurer, insurer.basic_curve)
+        own_effect = _effect(insurer, on_own)
     steps = own or (None,) * len(OwnAdjustment._fields)
     write_rows(ctx, "volatility_adjustment", [(source if used else "none", used, effect, spread, *steps, own_effect)])
     if own and own_effect is not None:
@@ -85,6 +85,11 @@ def _fixed_income(portfolio: Portfolio, curve: Curve) -> float:
 def _best_estimate(insurer: Insurer, curve: Curve) -> float:
     """Gross of reinsurance, with the adjustments that are booked."""
     return sum(part.best_estimate(curve) for part in (*insurer.gross, *insurer.booked))
+
+
+def _effect(insurer: Insurer, curve: Curve) -> float:
+    """The best estimate on a curve, less that on the basic one. A booked adjustment is the same amount on either."""
+    return sum(part.best_estimate(curve) - part.best_estimate(insurer.basic_curve) for part in insurer.gross)
 
 
 def _note_difference(ctx: Context, insurer: Insurer, used: float, own: float, change: float) -> None:
