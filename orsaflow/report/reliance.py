@@ -8,17 +8,18 @@ from orsaflow.report.warnings import RankedNote, cautions
 from orsaflow.store.runs import RunRecord
 
 _MOST = 5
+_OF_FORM = ("report.language", "report.catalogue", "report.workbook", "filing.module")  # these are no assumptions
 
 
 def closing(run: RunRecord, notes: list[RankedNote], missing: list[str]) -> Written:
     """The end of the first page."""
     blocks: list[Block] = [Remark(note.for_the_board()) for note in notes if note.stage == "run"]
     said = [_recorded(cautions(notes))]
-    if run.overrides:
+    if changes := [change for change in run.overrides if change.partition("=")[0].strip() not in _OF_FORM]:
         said.append(
             say(
                 "It departs from the insurer's standing assumptions in {changes:# place|# places}.",
-                changes=len(run.overrides),
+                changes=len(changes),
             )
         )
     if missing:

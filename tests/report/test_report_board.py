@@ -13,7 +13,7 @@ from orsaflow.core.messages import BoardNote, figures_to_json
 from orsaflow.report.approved import issue
 from orsaflow.report.compare import flatten
 from orsaflow.report.publish import PUBLISHED
-from orsaflow.report.reliance import costliest
+from orsaflow.report.reliance import closing, costliest
 from orsaflow.report.warnings import RankedNote, cautions, ranked_notes, tally
 from orsaflow.store import dictionary
 from orsaflow.store.approvals import Approval
@@ -130,6 +130,15 @@ def test_the_board_reads_a_warnings_headline_in_its_own_language(tables_of):
     assert costliest(notes).blocks[0].rows == [["Claims may cost 12.3 million more.", "5.00 million"]]
     with speaking(Language("nl", {note.headline: "Tot {cost:rounded} meer.", "million": "miljoen"})):
         assert costliest(notes).blocks[0].rows == [["Tot 12,3 miljoen meer.", "5,00 miljoen"]]
+
+
+def test_choosing_the_language_for_one_run_is_no_departure_from_the_assumptions():
+    def reliance(*overrides):
+        run = RunRecord("r", "running", "", "", "", "", {}, {}, overrides=list(overrides))
+        return closing(run, [], []).blocks[-1].text
+
+    assert reliance("report.language=fr") == "The run recorded no warning."
+    assert reliance("report.language=fr", "curve=0.02").endswith("standing assumptions in 1 place.")
 
 
 def approved_copy(report, home, names):

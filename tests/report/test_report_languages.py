@@ -3,6 +3,7 @@
 import re
 from collections import Counter
 from string import ascii_letters
+from types import SimpleNamespace
 
 import pytest
 
@@ -10,6 +11,7 @@ from orsaflow.closing.approve import approve
 from orsaflow.closing.finish import finish
 from orsaflow.document.blocks import Chart
 from orsaflow.document.whole import from_json
+from orsaflow.flows.dag import quarterly_dag
 from orsaflow.report.languages.catalogues import as_po, brought_up_to_date
 from orsaflow.report.languages.entries import entries
 from orsaflow.store.runs import save_run
@@ -74,6 +76,11 @@ def users_words(report):
     names += [
         name for block in ("stresses", "alternatives", "reinsurance", "actions") for name in settings.get(block) or {}
     ]
+    stages = report.ran.run.stages.values()
+    if any("risks" in stage.tables for stage in stages):
+        names += map(str, report.ran.table("risks").to_numpy().ravel())
+    if any("segment_results" in stage.tables for stage in stages):
+        names += [*settings["products"], *settings["pmi"]["products"]]
     return latin_words(names)
 
 
@@ -87,9 +94,10 @@ def test_a_language_is_added_without_code_and_no_english_is_left(part_of_sample,
 
 
 def figures_of(texts):
-    """The digits of each number, without its separators or its thousands."""
+    """The digits of each number, without its separators or its thousands. English has a word for zero."""
     numbers = (number for text in texts for number in re.findall(r"\d+(?:[.,\u202f\xa0]\d+)*", text))
-    return Counter(re.sub(r"\D", "", number).rstrip("0") for number in numbers)
+    digits = (re.sub(r"\D", "", number).rstrip("0") for number in numbers)
+    return Counter(filter(None, digits))
 
 
 @pytest.mark.integration
@@ -121,3 +129,23 @@ def test_a_draft_and_its_approved_copy_are_in_the_reports_language(tmp_path):
     assert "Approuvé le" in copy
     assert "Pour le conseil" in copy
     assert not re.search("Approved|Draft|Projet, non", copy)
+
+
+@pytest.mark.integration
+def test_the_movement_and_its_causes_leave_no_english(tmp_path, greek_catalogue):
+    basis = "age,cost,death_rate\n" + "".join(
+        f"{age},{20 * age},{0.0002 * 1.1 ** (age - 20)}\n" for age in range(18, 101)
+    )
+    policies = "birth_date,start_date,annual_premium\n" + "1970-05-01,2015-01-01,1100\n" * 30
+    inputs = {"medical_basis": basis, "medical_policies": policies}
+    report = {"language": "el", "catalogue": greek_catalogue}
+    for day, curve in (("2025-09-30", 0.02), ("2025-12-31", 0.03)):
+        position = {"market": 1e5, "assets": 2e6}
+        path = write_study(tmp_path / day, inputs, valuation_date=day, curve=curve, position=position, report=report)
+        ran = run_stages(path, tmp_path / "orsa")
+        finish(ran.store, ran.run, load_study(path), quarterly_dag())
+        save_run(ran.store, ran.run)
+    board = board_of(SimpleNamespace(folder=ran.store.runs / ran.run.id))
+    assert in_greek_letters("Interest rates") in board
+    assert in_greek_letters("Supplied figures are unchanged") in " ".join(board)
+    assert latin_words(re.sub(r"\d{8}-[\w-]+", "", text) for text in board) == set()
