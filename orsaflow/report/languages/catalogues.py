@@ -128,7 +128,7 @@ def _catalogue(path: Path) -> Catalog:
         line = content.count(b"\n", 0, error.start) + 1
         raise InputError(f"{path}, line {line}: the text is not in UTF-8. Save the file in that encoding.") from None
     try:
-        return read_po(io.StringIO(text), abort_invalid=True)
+        return read_po(io.StringIO(text, newline=None), abort_invalid=True)
     except PoFileError as error:
         raise InputError(f"{path}, line {error.lineno + 1}: this is not a line of a .po file. Mend it.") from None
     except (ValueError, LookupError, UnknownLocaleError):
