@@ -36,7 +36,7 @@ _SETTINGS: dict[Key, str] = {
 _DIVIDENDS = ("position", "foreseeable_dividends")
 # Between two dates the plan's assets stand until the step of the assets, and these mean nothing without the later ones.
 _WITH_LATER_ASSETS = (("assets",), _DIVIDENDS, ("position", "tax_balance_sheet"))
-_MOVE_NO_FIGURE = ("inputs", "report", "resources", "schedule", "ledger", "filing")
+_MOVE_NO_FIGURE = ("inputs", "report", "resources", "schedule", "ledger", "filing", "futures")
 
 
 @dataclass(frozen=True)

@@ -15,7 +15,7 @@ from orsaflow.core.curve import MATURITIES, Curve
 from orsaflow.core.errors import InputError
 from orsaflow.core.messages import Aside, Note
 from orsaflow.core.rules import extrapolation_for, rule_set, rule_sets
-from orsaflow.core.settings import LARGEST_RATE
+from orsaflow.core.settings import LARGEST_RATE, Rules
 from orsaflow.engine.context import Context
 from orsaflow.inputs.layouts import Column, Layout
 from orsaflow.inputs.reading.files import unpacked
@@ -96,6 +96,8 @@ def _with_stated_adjustment(ctx: Context, basic: Curve, adjustment: float) -> Cu
     )
     if rule_set(today, choice).interest.extrapolation is None:
         # Smith and Wilson's method starts from the last liquid point, with the whole adjustment in its forward rate.
+        # Nothing is phased in yet.
+        rules = extrapolation_for(today, Rules(first_smoothing_point=rules.first_smoothing_point))
         rules = rules.model_copy(update={"weights": {rules.first_smoothing_point: 1.0}})
     return with_adjustment(basic, adjustment, rules)
 

@@ -172,6 +172,13 @@ def test_a_stated_adjustment_is_added_to_any_curve_and_fades_beyond_the_smoothin
     assert "a volatility adjustment of 30 basis points" in ran.notes()
 
 
+def test_phasing_in_leaves_a_stated_adjustment_alone_until_2027(tmp_path):
+    curve = {"rate": 0.02, "volatility_adjustment": 0.003}
+    ran = run(tmp_path, curve, valuation_date="2026-09-30", rules={"phasing_in": True})
+    beyond = (1 - 2.718281828**-1.1) / 0.11
+    assert rates(ran)[30] == pytest.approx(1.02 * 1.003 ** ((20 + beyond) / 30) - 1)
+
+
 @pytest.mark.real
 def test_before_2027_a_stated_adjustment_is_close_to_eiopas_own_curve(tmp_path):
     curve = {"file": str(outside(EIOPA))}
