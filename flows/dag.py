@@ -150,6 +150,6 @@ def checking_dag(quick: bool = False) -> Dag:
     wanted = [
         each.name
         for each in stages
-        if each.checks or each.subject in ("inputs", "rates") or not (quick or each.subject == "report")
+        if each.checks or each.subject == "inputs" or not (quick or each.subject == "report")
     ]
     return quarterly_dag().up_to(*wanted)

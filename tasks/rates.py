@@ -1,4 +1,4 @@
-"""Read the risk-free curve."""
+"""Read the risk-free curve. It has a file of its own, so that the other inputs do not depend on the rule sets."""
 
 from __future__ import annotations
 
@@ -31,6 +31,7 @@ def _curve_file(study: Study) -> list[Path]:
     *EXTRAPOLATION_SETTINGS,
     files=_curve_file,
     lacks=lambda study: None if study.curve else "curve (such as curve: 0.025 for a flat rate)",
+    part_of="inputs",
 )
 def curve(ctx: Context) -> None:
     """Read the risk-free curve."""

@@ -52,11 +52,12 @@ class Stage:
     checks: bool = False
     gates: bool = False
     earlier: Callable[[Study, Store], Earlier | None] | None = None
+    part_of: str = ""
 
     @property
     def subject(self) -> str:
-        """The name of the file that declares it."""
-        return self.compute.__module__.rpartition(".")[2]
+        """The name of the file that declares it, unless it is `part_of` another file's subject."""
+        return self.part_of or self.compute.__module__.rpartition(".")[2]
 
 
 def stage(
@@ -67,12 +68,13 @@ def stage(
     checks: bool = False,
     gates: bool = False,
     earlier: Callable[[Study, Store], Earlier | None] | None = None,
+    part_of: str = "",
 ) -> Callable[[Callable[[Context], None]], Stage]:
     """Declare a function as a stage that reads these settings. Its docstring's first line describes it to users."""
 
     def declare(compute: Callable[[Context], None]) -> Stage:
         about = (compute.__doc__ or "").split("\n")[0]
-        return Stage(compute.__name__, about, compute, settings, files, lacks, code, checks, gates, earlier)
+        return Stage(compute.__name__, about, compute, settings, files, lacks, code, checks, gates, earlier, part_of)
 
     return declare
 

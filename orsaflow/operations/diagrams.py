@@ -10,7 +10,6 @@ from orsaflow.store.runs import RunRecord, StageRecord
 
 _TITLES = {
     "quality": "Data quality",
-    "rates": "Risk-free curve",
     "pmi": "PMI",
     "outlook": "Plan and stresses",
     "shocks": "Own shocks",
