@@ -73,14 +73,12 @@ def users_words(report):
     """The names that the sample's insurer gives to things."""
     settings = report.ran.run.settings
     names = [settings["report"]["insurer"], settings["report"]["currency"], report.ran.run.id]
-    names += [
-        name for block in ("stresses", "alternatives", "reinsurance", "actions") for name in settings.get(block) or {}
-    ]
+    for block in ("products", "alternatives", "reinsurance", "actions"):
+        names += settings.get(block) or {}
+    names += ["housing crash"]  # the one stress that is not orsaflow's
     stages = report.ran.run.stages.values()
     if any("risks" in stage.tables for stage in stages):
         names += map(str, report.ran.table("risks").to_numpy().ravel())
-    if any("segment_results" in stage.tables for stage in stages):
-        names += [*settings["products"], *settings["pmi"]["products"]]
     return latin_words(names)
 
 
