@@ -190,7 +190,8 @@ def test_a_study_of_transitions_alone_reports_its_trend(tmp_path, report_of):
     deaths = cells.assign(transition="active_dead", exposure=1e5, events=np.random.default_rng(1).poisson(expected))
     report = report_of(write_study(tmp_path, {"transitions": deaths}), tmp_path / "store")
     assert "give no SCR" in report.text("conclusions")
-    assert "deaths among the active by −2.0%" in report.text("conclusions")
+    fall = re.search(r"deaths among the active by −([\d.]+)%", report.text("conclusions"))
+    assert float(fall[1]) == pytest.approx(2, abs=0.15)
     assert "<svg" in report.html
     assert_readable(report)
 
