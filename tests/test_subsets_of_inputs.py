@@ -14,6 +14,8 @@ from orsaflow.study.load import load_study
 
 from harness import ROOT, run_stages, write_study
 
+pytestmark = pytest.mark.integration
+
 CASES = ROOT / "tests" / "inputs" / "validation" / "cases"
 # A few valid rows of each input. The tables and the triangle are whole, so that the models can use them.
 SMALL = {name: yaml.safe_load((CASES / f"{name}.yaml").read_text())["good"] for name in layouts()} | {
@@ -66,14 +68,12 @@ def test_a_few_subsets_of_small_inputs(folder, names, curve):
     publishes_or_is_refused(small_study(folder, names, curve), folder / "store")
 
 
-@pytest.mark.integration
 @settings(max_examples=40)
 @given(names=subsets(SMALL), curve=st.booleans())
 def test_many_subsets_of_small_inputs(folder, names, curve):
     publishes_or_is_refused(small_study(folder, names, curve), folder / "store")
 
 
-@pytest.mark.integration
 @settings(max_examples=6)
 @given(names=subsets(layouts()))
 def test_subsets_of_the_sample(sample_study, session_folder, folder, names):

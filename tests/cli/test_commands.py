@@ -19,7 +19,7 @@ from orsaflow.store.runs import find_run, save_run
 from command_cases import exported, orsaflow, small_study, spoil
 from engine_cases import run_small
 
-pytestmark = [pytest.mark.prefect, pytest.mark.xdist_group("commands")]
+pytestmark = [pytest.mark.integration, pytest.mark.prefect, pytest.mark.xdist_group("commands")]
 
 
 def shown(home, *run):
@@ -151,7 +151,6 @@ def test_text_that_looks_like_a_formula_is_exported_as_text(tmp_path):
     assert exported("volumes", tmp_path / "orsa")[0]["business"] == "'=1+1"
 
 
-@pytest.mark.integration
 def test_init_writes_a_study_that_checks_and_never_overwrites_one(tmp_path):
     orsaflow("init", tmp_path / "new", "--contracts", 5000)
     assert "not an empty folder" in orsaflow("init", tmp_path / "new", status=2).stderr

@@ -12,6 +12,8 @@ from orsaflow.operations import diagrams
 from orsaflow.operations.server_process import thin_edges
 from orsaflow.store.files import sha256
 
+pytestmark = pytest.mark.integration
+
 
 @pytest.fixture(scope="module")
 def ran(run_sample):

@@ -9,7 +9,7 @@ from orsaflow.store.runs import load_run
 
 from harness import run_stages
 
-pytestmark = pytest.mark.xdist_group("closing")
+pytestmark = [pytest.mark.integration, pytest.mark.xdist_group("closing")]
 
 
 def sign(desk, run, *roles, more=()):
@@ -63,7 +63,6 @@ def test_verify_finds_a_record_that_was_rewritten_or_removed(desk, harm):
     assert "changed or removed" in upkeep.verify(desk.store).problems[0]
 
 
-@pytest.mark.integration
 def test_the_comparative_is_the_approved_run_or_else_the_latest_without_overrides(desk):
     desk.write("2025-09-30")
     first, second, _ = desk.run(publish=True), desk.run(), desk.run("position.assets=5000000")

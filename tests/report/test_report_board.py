@@ -90,6 +90,7 @@ def test_libreoffice_opens_it_in_about_ten_pages_with_true_contents(sample_repor
     assert all(re.search(rf"^ *{n} +{title}$", pages[int(page) - 1], re.MULTILINE) for n, title, page in entries)
 
 
+@pytest.mark.integration
 def test_what_only_the_insurer_can_write_is_shown_as_missing(sample_report, part_of_sample):
     assert sample_report.text("board").count("Missing: the insurer") == 1
     assert "missing from “Decisions”" in sample_report.text("conclusions")

@@ -22,6 +22,8 @@ from orsaflow.study.load import load_study
 
 from harness import write_study
 
+pytestmark = pytest.mark.integration
+
 BASIS = "age,cost,death_rate\n" + "".join(
     f"{age},{20 * age},{0.0002 * 1.1 ** (age - 20):.6f}\n" for age in range(18, 101)
 )

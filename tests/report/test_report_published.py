@@ -175,6 +175,7 @@ def test_without_a_balance_sheet_the_report_leads_with_the_shocks(part_of_sample
         (["pmi"], "SCR: standard formula"),
     ],
 )
+@pytest.mark.integration
 def test_a_study_of_one_subject_has_a_sensible_report(part_of_sample, inputs, said):
     report = part_of_sample(*inputs, position=None, stresses=None)
     assert said in report.text("conclusions")

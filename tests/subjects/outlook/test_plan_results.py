@@ -104,6 +104,7 @@ def shown(ran):
         return by_year.blocks(tables)
 
 
+@pytest.mark.integration
 def test_a_steady_book_adds_up_and_gets_no_warning_whatever_pmi_plans(run):
     ran = run([100, 100, 100, 100], GROWING_PMI)
     results = ran.table("plan_results")
@@ -116,6 +117,7 @@ def test_a_steady_book_adds_up_and_gets_no_warning_whatever_pmi_plans(run):
     assert table.headings == ["Year to", "Dec 2026", "Dec 2027", "Dec 2028"]
 
 
+@pytest.mark.integration
 def test_nor_does_an_insurer_that_has_only_pmi(tmp_path):
     study = write_study(tmp_path, GROWING_PMI, curve=0.02, position={"assets": 2e6, "market": 0, "default": 0})
     ran = run_stages(study, tmp_path / "orsa", "projection")
