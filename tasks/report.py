@@ -121,9 +121,11 @@ def report_language(ctx: Context) -> None:
     for path in ctx.files:
         translations |= read_translations(path)
     ctx.write("report_translations", pd.DataFrame(translations.items(), columns=["entry", "translation"], dtype=object))
+    if ours.exists() or Language(language).is_english:
+        return  # nothing can be lacking
     # Our French catalogue has every entry, and is far quicker to read than the source.
     missing = read_translations(shipped("fr")).keys() - translations.keys()
-    if missing and not Language(language).is_english:
+    if missing:
         note = Note(
             "report.untranslated",
             "report.catalogue lacks {entries:# translation|# translations}, so parts of the board's report may be in "

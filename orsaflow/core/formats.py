@@ -87,18 +87,17 @@ def points(change: Any, digits: int = 0) -> str:
 
 def percent(value: Any, digits: int = 1) -> str:
     """A fraction as 12.3%."""
-    if is_empty(value):
-        return EMPTY
-    before, after = current().percent_pattern
-    return before + number(100 * value, digits) + after
+    return EMPTY if is_empty(value) else _as_percentage(number(100 * value, digits))
 
 
 def short_percent(value: Any, digits: int = 4) -> str:
     """25% or 12.5%: a fraction with at most `digits` decimals, and no needless zeros."""
-    if is_empty(value):
-        return EMPTY
+    return EMPTY if is_empty(value) else _as_percentage(significant(round(100 * value, digits), 15))
+
+
+def _as_percentage(digits: str) -> str:
     before, after = current().percent_pattern
-    return before + significant(round(100 * value, digits), 15) + after
+    return before + digits + after
 
 
 def per_mille(value: Any, digits: int = 2) -> str:
@@ -157,6 +156,11 @@ def listing(items: Iterable[object], joint: str = "and") -> str:
     """a, b and c. The other `joint` is or."""
     *first, last = [str(item) for item in items] or [""]
     return f"{', '.join(first)} {translated(_JOINTS[joint])} {last}" if first else last
+
+
+def paragraph(*sentences: str) -> str:
+    """Whole sentences one after another, without those that are empty."""
+    return " ".join(filter(None, sentences))
 
 
 def counted(size: float, noun: str, plural: str = "") -> str:

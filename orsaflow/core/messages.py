@@ -43,7 +43,7 @@ FORMATS: dict[str, Callable[..., str]] = {
     "or": lambda items: formats.listing(items, "or"),
     "commas": lambda items: ", ".join(map(formats.plain, items)),
     "semicolons": lambda items: "; ".join(map(formats.plain, items)),
-    "sentences": lambda items: " ".join(filter(None, items)),
+    "sentences": lambda items: formats.paragraph(*items),
     "capital": lambda figure: formats.capital(formats.plain(figure)),
     "within_sentence": lambda figure: formats.within_sentence(formats.plain(figure)),
 }

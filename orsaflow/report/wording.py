@@ -15,6 +15,7 @@ from orsaflow.core.messages import BoardNote, say
 from orsaflow.document.blocks import Block
 from orsaflow.document.markdown import blocks_of
 from orsaflow.document.rows import keyed
+from orsaflow.report.text_files import decoded
 from orsaflow.store.runs import RunRecord
 from orsaflow.store.tables import Tables
 from orsaflow.study.figures import unknown_placeholder
@@ -51,11 +52,8 @@ def read_file(path: Path) -> str:
     content = path.read_bytes()
     if path.suffix.lower() not in (".md", ".markdown"):
         return _image(path, content)
-    try:
-        text = content.decode("utf-16" if content[:2] in (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE) else "utf-8-sig")
-    except UnicodeDecodeError as error:
-        line = content.count(b"\n", 0, error.start) + 1
-        raise InputError(f"{path}, line {line}: the text is not in UTF-8. Save the file in that encoding.") from None
+    is_utf16 = content[:2] in (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)
+    text = decoded(path, content, "utf-16" if is_utf16 else "utf-8-sig")
     if problem := unknown_placeholder(text):
         raise InputError(f"{path}, {problem}")
     return text

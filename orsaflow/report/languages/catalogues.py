@@ -13,6 +13,7 @@ from babel.messages.pofile import PoFileError, read_po, write_po
 from orsaflow.core.errors import InputError
 from orsaflow.core.formats import listing
 from orsaflow.report.languages.entries import Entry
+from orsaflow.report.text_files import decoded
 
 _IN_FULL = {"thousands": ("whole", "")}  # a figure that may stand in for another: see `formats.rounded`
 _PLURAL = "|"
@@ -121,12 +122,7 @@ def as_po(catalogue: Catalog) -> bytes:
 
 
 def _catalogue(path: Path) -> Catalog:
-    content = path.read_bytes()
-    try:
-        text = content.decode("utf-8-sig")
-    except UnicodeDecodeError as error:
-        line = content.count(b"\n", 0, error.start) + 1
-        raise InputError(f"{path}, line {line}: the text is not in UTF-8. Save the file in that encoding.") from None
+    text = decoded(path, path.read_bytes())
     try:
         return read_po(io.StringIO(text, newline=None), abort_invalid=True)
     except PoFileError as error:

@@ -96,16 +96,13 @@ def _notes(tables: Tables) -> Iterator[str]:
             view=authorship(tables).name,
         )
     for other in records(tables, "recovery_step", "WHERE NOT adopted AND amount > 0"):
-        yield translated(_OTHER_STEP[other["step"]]).format(charge=rounded(other["amount"]))
+        yield say(_OTHER_STEP[other["step"]], charge=rounded(other["amount"]))
 
 
 def _shock_sentence(shocks: list[tuple[Any, ...]], standard_charge: float, own_charge: float) -> str:
     if all(low == high == standard for _, standard, _, low, high in shocks):
         return say("The insurer's experience changes no shock: its own shocks are the standard ones.")
-    sizes = [
-        translated(_SIZES[risk]).format(own=percent(own), standard=limit(standard))
-        for risk, standard, own, _, _ in shocks
-    ]
+    sizes = [say(_SIZES[risk], own=percent(own), standard=limit(standard)) for risk, standard, own, _, _ in shocks]
     text = say("On average, the insurer's own calibration shocks {sizes:and}.", sizes=sizes)
     if standard_charge == own_charge:
         return text

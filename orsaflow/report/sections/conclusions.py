@@ -2,18 +2,19 @@
 
 from collections.abc import Iterator
 
-from orsaflow.core.formats import percent, quoted, rounded, short_month, within_sentence
+from orsaflow.core.formats import paragraph, percent, quoted, rounded, short_month, within_sentence
 from orsaflow.core.language import translatable, translated
 from orsaflow.core.messages import say
 from orsaflow.document.blocks import Block, KeyFigure, KeyFigures, Remark, Text, Tone, has_rows, section
 from orsaflow.document.charts import GREY, NAVY, ORANGE, RED, axes, chart
 from orsaflow.document.rows import Row, keyed, records
+from orsaflow.report.risk_names import risk_name
 from orsaflow.report.sections.assumptions import doubt_sentence, ratio_error_sentence
 from orsaflow.report.sections.fit import fit_sentence
 from orsaflow.report.sections.judgements import judgements_sentence
 from orsaflow.report.sections.odds import beyond_appetite, odds_sentence
 from orsaflow.report.sections.risks import limits_sentence
-from orsaflow.report.sections.shared import appetite_of, risk_name
+from orsaflow.report.sections.shared import appetite_of
 from orsaflow.report.sections.stress_words import tested
 from orsaflow.report.sections.stresses import break_sentence, stress_sentence
 from orsaflow.store.tables import Tables
@@ -62,26 +63,22 @@ def solvency(tables: Tables) -> Iterator[Block | None]:
     views = keyed(tables, "position", "view")
     today, appetite = views["standard"], views["standard"]["appetite"]
     plan = records(tables, "projection", "WHERE scenario = 'base' AND year > 0 AND ratio IS NOT NULL ORDER BY year")
-    doubts = _joined(beyond_appetite(tables), doubt_sentence(tables))
+    doubts = paragraph(beyond_appetite(tables), doubt_sentence(tables))
     yield with_doubt(verdict(today, views["own"], plan, authorship(tables)), doubts)
     yield incomplete(tables)
     yield _key_figures(today)
     said = {
-        say("Solvency needs."): _joined(
+        say("Solvency needs."): paragraph(
             needs_sentence(today, views["own"], authorship(tables)), _largest_risks(tables)
         ),
-        say("The plan."): _joined(plan_sentence(plan, appetite), odds_sentence(tables)),
+        say("The plan."): paragraph(plan_sentence(plan, appetite), odds_sentence(tables)),
         say("Stresses."): stress_sentence(tables, appetite),
         say("What would break it."): break_sentence(tables) if today["ratio"] > 1 else "",
-        say("Judgements."): _joined(judgements_sentence(tables, appetite), ratio_error_sentence(tables, appetite)),
+        say("Judgements."): paragraph(judgements_sentence(tables, appetite), ratio_error_sentence(tables, appetite)),
         say("Risk limits."): limits_sentence(tables),
         say("Fit of the formula."): fit_sentence(tables),
     }
     yield from (Text(text, lead) for lead, text in said.items() if text)
-
-
-def _joined(*sentences: str) -> str:
-    return " ".join(filter(None, sentences))
 
 
 def _key_figures(today: Row) -> KeyFigures:
@@ -132,7 +129,7 @@ def verdict(today: Row, own: Row, plan: list[Row], whose: Authorship) -> Remark:
         return Remark(say("Own funds do not cover the solvency capital requirement."), "bad")
 
     def solvent(but: str, mood: Tone, years: int = 0) -> Remark:
-        return Remark(_joined(_solvent_today(today, years), but), mood)
+        return Remark(paragraph(_solvent_today(today, years), but), mood)
 
     if breached := [year for year in plan if _misses_mcr(year) or year["ratio"] < 1]:
         return solvent(_breach_sentence(breached[0]), "bad")
@@ -189,7 +186,7 @@ def needs_sentence(today: Row, own: Row, whose: Authorship) -> str:
     if own["scr"] == today["scr"]:
         if whose.is_own:
             equal = say("The insurer's own view of its needs equals the standard formula's.")
-            return _joined(equal, _defaults_sentence(whose))
+            return paragraph(equal, _defaults_sentence(whose))
         return say(
             "The insurer has adopted no model and added no risk, so its needs are taken as the standard formula's."
         )
@@ -200,7 +197,7 @@ def needs_sentence(today: Row, own: Row, whose: Authorship) -> str:
             own=own["scr"],
             standard=today["scr"],
         )
-        return _joined(asked, cover, _defaults_sentence(whose))
+        return paragraph(asked, cover, _defaults_sentence(whose))
     # Translators: the second "it" is the insurer.
     asked = say(
         "On orsaflow's default models, which the insurer has not adopted, it needs {own:rounded}, where the standard "
@@ -208,7 +205,7 @@ def needs_sentence(today: Row, own: Row, whose: Authorship) -> str:
         own=own["scr"],
         standard=today["scr"],
     )
-    return _joined(asked, cover)
+    return paragraph(asked, cover)
 
 
 def _defaults_sentence(whose: Authorship) -> str:

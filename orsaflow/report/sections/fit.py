@@ -10,7 +10,8 @@ from orsaflow.core.language import translatable, translated
 from orsaflow.core.messages import say
 from orsaflow.document.blocks import Block, Table, Text, section
 from orsaflow.document.rows import Row, records
-from orsaflow.report.sections.shared import percent_range, risk_name, unit_of
+from orsaflow.report.risk_names import risk_name
+from orsaflow.report.sections.shared import percent_range, unit_of
 from orsaflow.store.tables import Tables
 from orsaflow.subjects.modules import INCOME
 from orsaflow.subjects.solvency.sections.authorship import authorship
@@ -146,7 +147,7 @@ def disability(tables: Tables) -> Iterator[Block]:
         if rows := records(tables, "predictive_shocks", f"WHERE risk = '{risk}' AND source <> 'standard'"):
             sizes = [row["shock"] for row in rows]
             own = percent_range(min(sizes), max(sizes), 0)
-            shocks.append(translated(entry).format(own=own, standard=limit(rows[0]["standard"])))
+            shocks.append(say(entry, own=own, standard=limit(rows[0]["standard"])))
     if shocks:
         text = say("Once in 200 years, the insurer's own history allows for {shocks:and}.", shocks=shocks)
         yield Text(text, say("Disability."))

@@ -8,7 +8,8 @@ from orsaflow.core.language import translatable, translated
 from orsaflow.core.messages import message_from_json, say
 from orsaflow.document.blocks import Block, Table, section, table
 from orsaflow.document.rows import Row, keyed, records
-from orsaflow.report.sections.shared import appetite_of, risk_name, unit_of
+from orsaflow.report.risk_names import risk_name
+from orsaflow.report.sections.shared import appetite_of, unit_of
 from orsaflow.store.tables import Tables
 from orsaflow.subjects.solvency.sections.authorship import authorship
 from orsaflow.subjects.solvency.sections.capital import breach, ratio, ratio_decimals

@@ -7,9 +7,10 @@ from orsaflow.core.language import translatable, translated
 from orsaflow.core.messages import say
 from orsaflow.document.blocks import Block, Table, Text, section
 from orsaflow.document.rows import Row, keyed, records
+from orsaflow.report.risk_names import risk_name
 from orsaflow.report.rounding import rounding_rows
 from orsaflow.report.sections.doubts import doubt_of
-from orsaflow.report.sections.shared import risk_name, unit_of
+from orsaflow.report.sections.shared import unit_of
 from orsaflow.report.units import Unit
 from orsaflow.store.tables import Tables
 from orsaflow.subjects.modules import parts

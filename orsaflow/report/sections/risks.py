@@ -11,7 +11,7 @@ from orsaflow.document.charts import NAVY, TEAL, bars, chart
 from orsaflow.document.emphasis import BOLD
 from orsaflow.document.rows import Row, keyed, records
 from orsaflow.report.figures import figure_labels, figures
-from orsaflow.report.sections.shared import risk_name
+from orsaflow.report.risk_names import risk_name
 from orsaflow.store.tables import Tables
 from orsaflow.study.figures import CHARGES
 from orsaflow.subjects.assets.kinds import KINDS
@@ -75,7 +75,7 @@ def assets(tables: Tables) -> Iterator[Block]:
         held[group] = held.get(group, 0) + row["amount"]
     if total := sum(held.values()):
         largest = sorted(filter(held.get, held), key=lambda group: -held[group])
-        shares = [translated(_SHARES[group]).format(share=percent(held[group] / total)) for group in largest]
+        shares = [say(_SHARES[group], share=percent(held[group] / total)) for group in largest]
         text = say(
             "The insurer's listed assets, with cash and receivables, are worth {total:rounded}: {shares:and}.",
             total=total,

@@ -2,11 +2,8 @@
 
 from orsaflow.core.formats import percent
 from orsaflow.core.messages import say
-from orsaflow.report.risk_names import risk_name
 from orsaflow.report.units import Unit
 from orsaflow.store.tables import Tables
-
-__all__ = ["appetite_of", "percent_range", "risk_name", "unit_of"]
 
 
 def unit_of(tables: Tables) -> Unit:

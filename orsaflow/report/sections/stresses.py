@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from orsaflow.core.formats import EMPTY, number, percent, quoted, within_sentence, words
+from orsaflow.core.formats import EMPTY, number, paragraph, percent, quoted, within_sentence, words
 from orsaflow.core.messages import say
 from orsaflow.document.blocks import Block, Table, Text, section
 from orsaflow.document.charts import ORANGE, RED, SKY, TEAL, bars, chart
@@ -20,8 +20,7 @@ def stress_sentence(tables: Tables, appetite: float) -> str:
     """How many stresses break which limit, and the lowest ratio before and after management acts."""
     if not (rows := tested(tables)):
         return ""
-    sentences = [_breaches(rows, appetite), _worst(rows[0], appetite), _worst_after_actions(tables, rows, appetite)]
-    return " ".join(filter(None, sentences))
+    return paragraph(_breaches(rows, appetite), _worst(rows[0], appetite), _worst_after_actions(tables, rows, appetite))
 
 
 def _breaches(rows: list[Row], appetite: float) -> str:
